@@ -1,0 +1,110 @@
+// Makes a checkout runnable with only Node and npm. Plain JavaScript, because it runs before anything is installed.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const PNPM = "pnpm@10.34.9";
+const SOURCE_FOLDERS = ["domain", "infra", "projections", "services", "scripts", "examples"];
+const root = join(dirname(fileURLToPath(import.meta.url)), "..");
+
+/** @returns {Promise<void>} once the dependencies are installed and dist/ matches the source */
+export async function prepareCheckout() {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  if (major < 20 || (major === 20 && minor < 19))
+    fail(`Fieldcast needs Node 20.19 or newer; this is ${process.version}.`);
+  install();
+  await build();
+  process.setSourceMapsEnabled(true);
+}
+
+/** @returns {void} */
+function install() {
+  const stampPath = join(root, "node_modules", ".fieldcast-installed");
+  const wanted = createHash("sha256")
+    .update(readFileSync(join(root, "pnpm-lock.yaml")))
+    .digest("hex");
+  if (readIfPresent(stampPath) === wanted) return;
+  process.stderr.write("Installing dependencies...\n");
+  const options = ["--frozen-lockfile", "--prod=false", "--reporter=append-only", "--config.confirmModulesPurge=false"];
+  const { status } = spawnSync("npx", ["-y", PNPM, "install", ...options], {
+    cwd: root,
+    // `npm run --silent` would otherwise hide why an install failed.
+    env: { ...process.env, npm_config_loglevel: "warn" },
+    stdio: ["ignore", 2, 2],
+    shell: process.platform === "win32",
+  });
+  if (status !== 0) fail("The dependencies could not be installed; the output above says why.");
+  writeFileSync(stampPath, wanted);
+}
+
+/**
+ * Strips the types from each changed file. Each output is renamed into place, so several commands may build at once.
+ * @returns {Promise<void>}
+ */
+async function build() {
+  const stampPath = join(root, "dist", "built.json");
+  /** @type {Record<string, string>} */
+  const built = JSON.parse(readIfPresent(stampPath) ?? "{}");
+  const current = sourceStamps();
+  const changed = Object.keys(current).filter((path) => built[path] !== current[path]);
+  const removed = Object.keys(built).filter((path) => !(path in current));
+  if (changed.length + removed.length === 0) return;
+  const { transform, stop } = await import("esbuild");
+  await Promise.all(
+    changed.map(async (path) => {
+      const sourcefile = join(root, path);
+      const source = readFileSync(sourcefile, "utf8");
+      const { code } = await transform(source, {
+        loader: "ts",
+        target: "node20",
+        sourcefile,
+        sourcemap: "inline",
+        sourcesContent: false,
+      });
+      replaceFile(outputOf(path), code);
+    }),
+  );
+  await stop();
+  for (const path of removed) rmSync(outputOf(path), { force: true });
+  replaceFile(stampPath, JSON.stringify(current));
+}
+
+/** @returns {Record<string, string>} the size and modification time of each TypeScript file */
+function sourceStamps() {
+  const paths = SOURCE_FOLDERS.filter((folder) => existsSync(join(root, folder))).flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map((path) => join(folder, path)),
+  );
+  return Object.fromEntries(
+    paths
+      .filter((path) => path.endsWith(".ts"))
+      .map((path) => {
+        const { size, mtimeMs } = statSync(join(root, path));
+        return [path, `${size}:${mtimeMs}`];
+      }),
+  );
+}
+
+/** @param {string} path @returns {string} */
+function outputOf(path) {
+  return join(root, "dist", path.replace(/\.ts$/, ".js"));
+}
+
+/** @param {string} path @returns {string | undefined} */
+function readIfPresent(path) {
+  return existsSync(path) ? readFileSync(path, "utf8") : undefined;
+}
+
+/** @param {string} path @param {string} text @returns {void} */
+function replaceFile(path, text) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}`, text);
+  renameSync(`${path}.${process.pid}`, path);
+}
+
+/** @param {string} message @returns {never} */
+function fail(message) {
+  process.stderr.write(`${message}\n`);
+  process.exit(1);
+}
