@@ -1,0 +1,52 @@
+import type { Aggregate } from "../aggregate.js";
+import { accept, type Decision, refuse } from "../decision.js";
+import type { Role } from "./roles.js";
+
+const MAX_KEYS = 10_000;
+
+/** What a key may do. Its secret is never part of an event. */
+export interface Grant {
+  keyId: string;
+  role: Role;
+  name?: string;
+  agentId?: string;
+  requestsPerMinute?: number;
+}
+
+export type KeyringEvent = ({ type: "KeyIssued" } & Grant) | { type: "KeyRevoked"; keyId: string };
+
+export type IssuedKey = Grant & { issuedAtMs: number };
+
+export interface Keyring {
+  keys: Map<string, IssuedKey>;
+}
+
+/** There is one keyring. */
+export const KEYRING_ID = "keys";
+
+export const keyringAggregate: Aggregate<Keyring, KeyringEvent> = {
+  kind: "access",
+  stateVersion: 1,
+  initialState: () => ({ keys: new Map() }),
+  evolve({ keys }, event, { timeMs }) {
+    if (event.type === "KeyIssued") keys.set(event.keyId, { ...event, issuedAtMs: timeMs });
+    if (event.type === "KeyRevoked") keys.delete(event.keyId);
+  },
+};
+
+export function issue({ keys }: Keyring, grant: Grant): Decision<KeyringEvent> {
+  if (grant.role === "agent" && grant.agentId === undefined) {
+    return refuse("invalid", "agent_id is missing: a key with the agent role is for one agent.");
+  }
+  if (grant.role !== "agent" && grant.agentId !== undefined) {
+    return refuse("invalid", `agent_id would not restrict a key with the ${grant.role} role; leave it out.`);
+  }
+  if (keys.size >= MAX_KEYS)
+    return refuse("conflict", `There are ${MAX_KEYS} keys, which is the most; revoke one first.`);
+  return accept({ type: "KeyIssued", ...grant });
+}
+
+export function revoke({ keys }: Keyring, keyId: string): Decision<KeyringEvent> {
+  if (!keys.has(keyId)) return refuse("not_found", `There is no key ${keyId}.`);
+  return accept({ type: "KeyRevoked", keyId });
+}

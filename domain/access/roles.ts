@@ -1,0 +1,21 @@
+export const ROLES = ["admin", "operator", "pipeline", "agent", "CompanionPC", "analyst", "auditor"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** Who is calling. */
+export interface Principal {
+  /** Names the caller in the log. */
+  actor: string;
+  role: Role;
+  keyId?: string;
+  /** The agents that a caller with the `agent` role may act as. */
+  agentIds: readonly string[];
+  requestsPerMinute?: number;
+}
+
+export function holdsRole({ role }: Principal, allowed: readonly Role[]): boolean {
+  return role === "admin" || allowed.includes(role);
+}
+
+export function mayActAs({ role, agentIds }: Principal, agentId: string): boolean {
+  return role !== "agent" || agentIds.includes(agentId);
+}

@@ -1,0 +1,60 @@
+import { type Fact, type FactKey, fact, factKey } from "../aggregate.js";
+import { ACKNOWLEDGEMENTS, type Acknowledgement, OUTCOMES, type SessionEvent } from "./events.js";
+import type { Result } from "./steering/events.js";
+
+/** How an instruction left its session's state. */
+export interface Ending {
+  delivered: boolean;
+  /** The acknowledgement that ended it. None means that the server did. */
+  acknowledgement?: Acknowledgement;
+}
+
+/** The index keeps each fact's place in the log, so this one also leads to the instruction's payload. */
+export const sessionOfInstruction = (instructionId: string): FactKey<string> => factKey("instruction", instructionId);
+
+export const endingOf = (instructionId: string): FactKey<Ending> => factKey("ending", instructionId);
+
+export const lateAcknowledgement = (instructionId: string, status: Acknowledgement): FactKey<true> =>
+  factKey("late", instructionId, status);
+
+export function factsOfFinished(instructionId: string): string[] {
+  return [endingOf(instructionId), ...ACKNOWLEDGEMENTS.map((status) => lateAcknowledgement(instructionId, status))];
+}
+
+/** A result is a duplicate if any of these is known. */
+export function marksOfResult(sessionId: string, result: Result): FactKey<true>[] {
+  const message = factKey<true>("message", sessionId, result.messageId);
+  if (result.kind !== "micrograph") return [message];
+  return [message, factKey("measure", sessionId, result.micrographId, result.measure)];
+}
+
+export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
+  switch (event.type) {
+    case "InstructionQueued":
+      return [fact(sessionOfInstruction(event.instructionId), sessionId)];
+    case "InstructionRejected":
+    case "InstructionCancelled":
+      return ended(event, { delivered: false });
+    case "InstructionExpired":
+      return ended(event, { delivered: event.attempts > 0 });
+    case "InstructionAbandoned":
+      return ended(event, { delivered: true });
+    case "InstructionReceived":
+      return event.completes ? ended(event, { delivered: true, acknowledgement: "received" }) : [];
+    case "InstructionProcessed":
+    case "InstructionFailed":
+    case "InstructionDeclined":
+      if (event.late) return [fact(lateAcknowledgement(event.instructionId, OUTCOMES[event.type]), true)];
+      return ended(event, { delivered: true, acknowledgement: OUTCOMES[event.type] });
+    case "AcknowledgementNoted":
+      return [fact(lateAcknowledgement(event.instructionId, event.status), true)];
+    case "ResultRecorded":
+      return marksOfResult(sessionId, event.result).map((key) => fact(key, true));
+    default:
+      return [];
+  }
+}
+
+function ended({ instructionId }: { instructionId: string }, ending: Ending): Fact[] {
+  return [fact(endingOf(instructionId), ending)];
+}

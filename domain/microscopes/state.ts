@@ -1,0 +1,148 @@
+import type { Stamp } from "../aggregate.js";
+import type { AgentConnected, Dialect, InstructionEvent, Priority, SessionEvent } from "./events.js";
+import { DEFAULT_POLICY, type Policy } from "./policy.js";
+import { evolveSteering, initialSteering, type Steering } from "./steering/state.js";
+
+/** The payload stays in the log, so that a full queue is still a small state. */
+export interface OpenInstruction {
+  instructionId: string;
+  status: "awaiting_approval" | "queued" | "delivered" | "received";
+  priority: Priority;
+  expiresAtMs: number;
+  /** How often it was sent. */
+  attempts: number;
+  /** How many waits for an acknowledgement ran out. Only these count towards `max_attempts`. */
+  timeouts: number;
+  waitingSinceMs: number;
+  /** Its latest event, under the correlation id that it was created with. */
+  lastEvent: Stamp;
+}
+
+export interface Session {
+  status: "absent" | "active" | "paused" | "closed";
+  sessionId: string;
+  agentId: string;
+  dialect: Dialect;
+  policy: Policy;
+  connection?: AgentConnected;
+  /** Whether the agent sent `Fieldcast-Agent` when it last connected. */
+  dropsDuplicates: boolean;
+  lastSequenceNumber: number;
+  lastActivityMs: number;
+  /** Unfinished instructions in the order of their sequence numbers, the one in flight among them. */
+  open: Map<string, OpenInstruction>;
+  inFlight?: OpenInstruction;
+  steering: Steering;
+}
+
+export function initialState(): Session {
+  return {
+    status: "absent",
+    sessionId: "",
+    agentId: "",
+    dialect: "athena",
+    policy: DEFAULT_POLICY,
+    dropsDuplicates: false,
+    lastSequenceNumber: 0,
+    lastActivityMs: 0,
+    open: new Map(),
+    steering: initialSteering(),
+  };
+}
+
+export function isOpen({ status }: Session): boolean {
+  return status === "active" || status === "paused";
+}
+
+/** What the passing of time does is no sign that anyone still uses the session. */
+const CLOCK_EVENTS: ReadonlySet<SessionEvent["type"]> = new Set(["InstructionExpired", "InstructionAbandoned"]);
+
+export function evolve(session: Session, event: SessionEvent, stamp: Stamp): void {
+  if (!CLOCK_EVENTS.has(event.type)) session.lastActivityMs = stamp.timeMs;
+  evolveSteering(session.steering, event);
+  switch (event.type) {
+    case "SessionOpened":
+      session.status = "active";
+      session.sessionId = event.sessionId;
+      session.agentId = event.agentId;
+      session.dialect = event.dialect;
+      session.policy = { ...DEFAULT_POLICY, ...event.policy };
+      break;
+    case "SessionPaused":
+      session.status = "paused";
+      break;
+    case "SessionResumed":
+      session.status = "active";
+      break;
+    case "SessionClosed":
+      session.status = "closed";
+      break;
+    case "PolicyChanged":
+      session.policy = { ...session.policy, ...event.changes };
+      break;
+    case "AgentConnected":
+      session.connection = event;
+      session.dropsDuplicates = event.dropsDuplicates;
+      if (session.inFlight?.status === "delivered") session.inFlight.waitingSinceMs = stamp.timeMs;
+      break;
+    case "AgentDisconnected":
+      session.connection = undefined;
+      break;
+    case "ResultRecorded":
+    case "DecisionMade":
+      break;
+    default:
+      evolveInstruction(session, event, stamp);
+  }
+}
+
+function evolveInstruction(session: Session, event: InstructionEvent, stamp: Stamp): void {
+  if (event.type === "InstructionQueued") {
+    session.lastSequenceNumber = event.sequenceNumber;
+    session.open.set(event.instructionId, {
+      instructionId: event.instructionId,
+      status: event.awaitsApproval ? "awaiting_approval" : "queued",
+      priority: event.priority,
+      expiresAtMs: Date.parse(event.expiresAt),
+      attempts: 0,
+      timeouts: 0,
+      waitingSinceMs: stamp.timeMs,
+      lastEvent: stamp,
+    });
+    return;
+  }
+  const instruction = session.open.get(event.instructionId);
+  if (!instruction) return;
+  instruction.lastEvent = { ...instruction.lastEvent, eventId: stamp.eventId, timeMs: stamp.timeMs };
+  instruction.waitingSinceMs = stamp.timeMs;
+  switch (event.type) {
+    case "InstructionApproved":
+      instruction.status = "queued";
+      break;
+    case "InstructionDelivered":
+      instruction.status = "delivered";
+      instruction.attempts = event.attempt;
+      session.inFlight = instruction;
+      break;
+    case "AttemptTimedOut":
+      instruction.timeouts += 1;
+      break;
+    case "InstructionReceived":
+      instruction.status = "received";
+      if (event.completes) finish(session, instruction);
+      break;
+    case "InstructionRejected":
+    case "InstructionCancelled":
+    case "InstructionExpired":
+    case "InstructionProcessed":
+    case "InstructionFailed":
+    case "InstructionDeclined":
+    case "InstructionAbandoned":
+      finish(session, instruction);
+  }
+}
+
+function finish(session: Session, instruction: OpenInstruction): void {
+  session.open.delete(instruction.instructionId);
+  if (session.inFlight === instruction) session.inFlight = undefined;
+}

@@ -1,0 +1,76 @@
+import type { Moment } from "../../aggregate.js";
+import { accept, type Decision } from "../../decision.js";
+import type { JsonObject } from "../../json.js";
+import type { SessionEvent } from "../events.js";
+import { marksOfResult } from "../facts.js";
+import { changesTo } from "../policy.js";
+import { DEFAULT_LIFETIME_MS, queued, queueIsFull } from "../queue.js";
+import type { Session } from "../state.js";
+import type { Action, DecisionMade, Proposal, Result, ResultRecorded } from "./events.js";
+import { instructionFor } from "./payloads.js";
+import { propose } from "./rules.js";
+
+export interface RecordResult {
+  result: Result;
+  message: JsonObject;
+  /** Names the decision and its instruction, if the result leads to one. */
+  decisionId: string;
+}
+
+export function recordResult(
+  session: Session,
+  command: RecordResult,
+  { nowMs, recall }: Moment,
+): Decision<SessionEvent> {
+  const { result, message, decisionId } = command;
+  if (marksOfResult(session.sessionId, result).some(recall)) return accept();
+  const recorded: ResultRecorded = { type: "ResultRecorded", result, message };
+  // Pipelines run behind the microscope. What arrives after the close is kept, and steers nothing.
+  if (session.status === "closed") return accept(recorded);
+  if (result.kind === "parameters") {
+    const changes = changesTo(session.policy, result.thresholds);
+    return changes
+      ? accept<SessionEvent>(recorded, { type: "PolicyChanged", changes, messageId: result.messageId })
+      : accept(recorded);
+  }
+  const proposal = propose(session.steering, session.policy, result);
+  if (!proposal) return accept(recorded);
+
+  const { mode } = session.policy;
+  const decided: DecisionMade = { type: "DecisionMade", decisionId, messageId: result.messageId, mode, ...proposal };
+  if (mode === "observe") return accept<SessionEvent>(recorded, decided);
+  const replaced = replacedBy(session, proposal.action);
+  if (session.open.size - replaced.length >= session.policy.max_open_instructions) return queueIsFull(session);
+  const instruction = queued(session, {
+    instructionId: decisionId,
+    decisionId,
+    ...instructionFor(proposal, session.dialect),
+    priority: "normal",
+    expiresAt: new Date(nowMs + DEFAULT_LIFETIME_MS).toISOString(),
+    metadata: metadataOf(session, result, proposal, nowMs),
+    awaitsApproval: mode === "approve" || undefined,
+  });
+  return accept(recorded, { ...decided, instructionId: decisionId }, instruction, ...replaced);
+}
+
+/** A waiting order is overtaken by a newer one for the same target. */
+function replacedBy({ steering, open, inFlight }: Session, action: Action): SessionEvent[] {
+  if (action.kind === "skip_gridsquares") return [];
+  const ordering =
+    action.kind === "reorder_gridsquares" ? steering.squareOrder : steering.squares.get(action.gridsquareId)?.holeOrder;
+  const older = open.get(ordering?.instructionId ?? "");
+  if (!older || older === inFlight) return [];
+  return [{ type: "InstructionCancelled", instructionId: older.instructionId, reason: "replaced" }];
+}
+
+function metadataOf({ sessionId }: Session, result: Result, { threshold }: Proposal, nowMs: number): JsonObject {
+  const metadata: JsonObject = {
+    session_id: sessionId,
+    originating_message_id: result.messageId,
+    decision_timestamp: new Date(nowMs).toISOString(),
+    quality_threshold: threshold,
+  };
+  if (result.modelVersion !== undefined) metadata.model_version = result.modelVersion;
+  if (result.confidence !== undefined) metadata.prediction_confidence = result.confidence;
+  return metadata;
+}

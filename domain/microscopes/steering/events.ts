@@ -1,0 +1,80 @@
+import type { JsonObject } from "../../json.js";
+import type { Mode, Thresholds } from "../policy.js";
+
+export type Measure = "average_motion" | "ctf_resolution" | "particles_picked" | "selection_ratio";
+
+interface ResultBase {
+  messageId: string;
+  gridId?: string;
+  modelVersion?: string;
+  confidence?: number;
+}
+
+export interface MicrographResult extends ResultBase {
+  kind: "micrograph";
+  micrographId: string;
+  foilholeId?: string;
+  gridsquareId?: string;
+  measure: Measure;
+  value: number;
+}
+
+export interface GridsquareResult extends ResultBase {
+  kind: "gridsquare";
+  gridsquareId: string;
+  score: number;
+}
+
+export interface HolePrediction {
+  foilholeId: string;
+  score: number;
+  iceThicknessNm?: number;
+}
+
+export interface FoilholesResult extends ResultBase {
+  kind: "foilholes";
+  gridsquareId?: string;
+  holes: HolePrediction[];
+}
+
+export interface ParametersResult extends ResultBase {
+  kind: "parameters";
+  gridsquareId?: undefined;
+  thresholds: Partial<Thresholds>;
+}
+
+/** What a pipeline's message means, in whichever dialect it came. */
+export type Result = MicrographResult | GridsquareResult | FoilholesResult | ParametersResult;
+
+export interface Ranked {
+  id: string;
+  score: number;
+}
+
+export type Action =
+  | { kind: "skip_gridsquares"; gridsquareId: string; score?: number }
+  | { kind: "reorder_gridsquares"; order: Ranked[] }
+  | { kind: "reorder_foilholes"; gridsquareId: string; order: Ranked[] };
+
+/** What a rule wants done, and the figures that made it fire. */
+export interface Proposal {
+  action: Action;
+  rule: keyof Thresholds;
+  threshold: number;
+  values: JsonObject;
+  reason: string;
+}
+
+export interface DecisionMade extends Proposal {
+  type: "DecisionMade";
+  decisionId: string;
+  messageId: string;
+  mode: Mode;
+  /** Absent in `observe` mode. */
+  instructionId?: string;
+}
+
+/** `message` is what the pipeline sent, whole. */
+export type ResultRecorded = { type: "ResultRecorded"; result: Result; message: JsonObject };
+
+export type SteeringEvent = ResultRecorded | DecisionMade;
