@@ -1,0 +1,145 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { createInterface } from "node:readline";
+import { readIfPresent, writePrivately } from "../process/files.js";
+import { bootId, isRunning, markOf, type ProcessMark } from "../process/processes.js";
+import { pause } from "../process/waiting.js";
+import { type Logger, messageOf } from "../telemetry/logger.js";
+
+const STOP_WITHIN_MS = 10_000;
+const MAX_RESTART_PAUSE_MS = 5000;
+
+export interface EngineOptions {
+  name: string;
+  /** Names the running process, and is removed by a clean stop. */
+  recordPath: string;
+  /** Its stderr must be a pipe. It must stop cleanly on SIGINT. */
+  launch(): ChildProcess;
+  /** The line on stderr that says it takes connections. */
+  readyLine: RegExp;
+  troubleLine: RegExp;
+  logger: Logger;
+  onRestart(): void;
+}
+
+export interface Supervised {
+  /** The last run was not stopped cleanly and the machine has restarted since, so unsynced writes may be gone. */
+  mayHaveLostPower: boolean;
+  stop(): Promise<void>;
+}
+
+interface RunRecord extends ProcessMark {
+  boot: string;
+}
+
+/** Starts an engine, restarts it whenever it dies, and sees to it that it does not outlive this process. */
+export async function supervise(options: EngineOptions): Promise<Supervised> {
+  const { name, recordPath, logger } = options;
+  const last: RunRecord | undefined = JSON.parse(readIfPresent(recordPath) ?? "null") ?? undefined;
+  if (last) await end(last);
+
+  const stopping = new AbortController();
+  let running = launch(options);
+  await running.ready;
+  const watching = (async () => {
+    for (let failures = 0; ; ) {
+      const how = await running.exited;
+      if (stopping.signal.aborted) return;
+      logger.error({ engine: name }, `${name} stopped (${how}); restarting it`);
+      await pause(Math.min(MAX_RESTART_PAUSE_MS, 25 * 2 ** failures), stopping.signal);
+      if (stopping.signal.aborted) return;
+      options.onRestart();
+      running = launch(options);
+      failures = await running.ready.then(
+        () => 0,
+        () => failures + 1,
+      );
+    }
+  })();
+
+  return {
+    mayHaveLostPower: last !== undefined && last.boot !== bootId(),
+    async stop() {
+      stopping.abort();
+      if (running.mark) await end(running.mark);
+      await watching;
+      if (running.child.exitCode === 0) rmSync(recordPath, { force: true });
+    },
+  };
+}
+
+interface Running {
+  child: ChildProcess;
+  mark?: ProcessMark;
+  ready: Promise<void>;
+  /** Says how it ended. */
+  exited: Promise<string>;
+}
+
+function launch({ name, recordPath, launch, readyLine, troubleLine, logger }: EngineOptions): Running {
+  const child = launch();
+  const mark = child.pid === undefined ? undefined : markOf(child.pid);
+  if (mark) writePrivately(recordPath, JSON.stringify({ ...mark, boot: bootId() } satisfies RunRecord));
+  const guard = mark && guardAgainstOrphaning(mark.pid);
+  const exited = once(child, "exit")
+    .then(([code, signal]) => signal ?? `exit code ${code}`, messageOf)
+    .finally(() => guard?.kill("SIGKILL"));
+
+  const lastLines: string[] = [];
+  const ready = new Promise<void>((resolve, reject) => {
+    if (child.stderr) {
+      createInterface(child.stderr).on("line", (line) => {
+        logger[troubleLine.test(line) ? "warn" : "debug"]({ engine: name }, line);
+        if (lastLines.push(line) > 5) lastLines.shift();
+        if (readyLine.test(line)) resolve();
+      });
+    }
+    void exited.then(async (how) => {
+      // Its last lines may still be in the pipe.
+      await pause(50);
+      reject(new Error([`The embedded ${name} did not start (${how}).`, ...lastLines].join("\n")));
+    });
+  });
+  return { child, mark, ready, exited };
+}
+
+/** A shell that waits for this process's end of a pipe to close, which even `kill -9` brings about, and then stops the engine. */
+function guardAgainstOrphaning(pid: number): ChildProcess | undefined {
+  // Windows ends a process's children along with it.
+  if (process.platform === "win32") return undefined;
+  const script = 'read _; kill -CONT "$0"; kill -INT "$0"';
+  return spawn("/bin/sh", ["-c", script, String(pid)], { stdio: ["pipe", "ignore", "ignore"], detached: true }).on(
+    "error",
+    () => {},
+  );
+}
+
+async function end(mark: ProcessMark): Promise<void> {
+  const signal = (name: NodeJS.Signals): void => {
+    try {
+      if (isRunning(mark)) process.kill(mark.pid, name);
+    } catch {
+      // It ended by itself in between, or this system has no such signal.
+    }
+  };
+  signal("SIGCONT");
+  signal("SIGINT");
+  for (const forceAtMs = performance.now() + STOP_WITHIN_MS; isRunning(mark); await pause(10)) {
+    if (performance.now() > forceAtMs) signal("SIGKILL");
+    if (performance.now() > forceAtMs + STOP_WITHIN_MS)
+      throw new Error(`Process ${mark.pid} of an earlier run cannot be stopped.`);
+  }
+}
+
+/** In its own process group, so that Ctrl-C reaches only the server, which then stops the engines last. */
+export const OWN_GROUP = { detached: process.platform !== "win32", windowsHide: true } as const;
+
+export async function freePort(): Promise<number> {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}

@@ -1,0 +1,132 @@
+import type { DomainEvent } from "#domain/aggregate.js";
+import { accept, Refusal } from "#domain/decision.js";
+import { pause } from "../process/waiting.js";
+import type { Metrics } from "../telemetry/metrics.js";
+import type { Command, Origin } from "./command.js";
+import type { Commit } from "./commit.js";
+import type { Entity } from "./entity.js";
+import type { FactIndex, Known } from "./fact-index.js";
+import { factsNeeded, Group, type Verdict } from "./group.js";
+import type { EventLog } from "./log.js";
+import { streamName } from "./streams.js";
+
+const MAX_WAITING = 50_000;
+const MAX_GROUP_COMMANDS = 512;
+const MAX_CONFLICTS = 100;
+
+export interface QueueSources {
+  log: EventLog;
+  index: FactIndex;
+  metrics: Metrics;
+  nowMs(): number;
+}
+
+interface Waiting<State, Event> {
+  origin: Origin;
+  command: Command<State, Event, unknown>;
+  resolve(answer: unknown): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Load, decide, append and retry for one entity. Commands that arrive while an append is in flight share the next
+ * commit, and so its fsync. Every answer, a refusal too, waits until the log has confirmed what it was decided on.
+ */
+export class CommandQueue<State, Event extends DomainEvent> {
+  #waiting: Waiting<State, Event>[] = [];
+  #running = false;
+  #entity: Entity<State, Event>;
+  #sources: QueueSources;
+
+  constructor(entity: Entity<State, Event>, sources: QueueSources) {
+    this.#entity = entity;
+    this.#sources = sources;
+  }
+
+  submit<Answer>(origin: Origin, command: Command<State, Event, Answer>): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.length >= MAX_WAITING) {
+        throw new Refusal(
+          "busy",
+          `${MAX_WAITING} commands are already waiting for ${streamName(this.#entity.stream)}.`,
+        );
+      }
+      this.#waiting.push({ origin, command, resolve: resolve as (answer: unknown) => void, reject });
+      if (!this.#running) void this.#run();
+    });
+  }
+
+  async #run(): Promise<void> {
+    this.#running = true;
+    let conflicts = 0;
+    try {
+      while (this.#waiting.length > 0) {
+        await this.#entity.load();
+        if (await this.#commitGroup()) {
+          conflicts = 0;
+          continue;
+        }
+        this.#sources.metrics.conflicts.inc();
+        if (++conflicts > MAX_CONFLICTS)
+          throw new Refusal("unavailable", `Other gateways keep changing ${streamName(this.#entity.stream)}.`);
+        if (conflicts > 1) await pause(Math.random() * conflicts);
+        await this.#entity.refresh();
+      }
+    } catch (error) {
+      for (const { reject } of this.#waiting.splice(0)) reject(error);
+    } finally {
+      this.#running = false;
+    }
+  }
+
+  /** False if the entity had moved on, so that the same commands must be decided again. */
+  async #commitGroup(): Promise<boolean> {
+    const { log, nowMs } = this.#sources;
+    const { aggregate, stream } = this.#entity;
+    const draft = this.#entity.takeDraft();
+    const expected = draft.basedOn?.sequence ?? 0;
+    const candidates = this.#waiting.slice(0, MAX_GROUP_COMMANDS);
+    const known = await this.#lookUp(candidates, draft.state, expected);
+
+    const group = new Group({ aggregate, entityId: stream.entityId, state: draft.state, known, nowMs: nowMs() });
+    const verdicts: Verdict[] = [];
+    for (const { origin, command } of candidates) {
+      const verdict = group.add(origin, command);
+      if (!verdict) break;
+      verdicts.push(verdict);
+    }
+
+    const { events, encoded, receipts } = group;
+    const commit =
+      events.length > 0 ? await log.append({ stream, previous: draft.basedOn, events, encoded, receipts }) : undefined;
+    const confirmed = events.length > 0 ? commit !== undefined : (await log.lastOf(stream)) === expected;
+    if (confirmed || events.length === 0) this.#entity.returnDraft(draft, commit);
+    if (!confirmed) return false;
+    for (const [index, waiting] of this.#waiting.splice(0, verdicts.length).entries()) {
+      this.#settle(waiting, verdicts[index] as Verdict, commit).catch(waiting.reject);
+    }
+    return true;
+  }
+
+  async #lookUp(candidates: Waiting<State, Event>[], state: State, expected: number): Promise<Map<string, Known>> {
+    const { log, index } = this.#sources;
+    const keys = new Set(candidates.flatMap(({ origin, command }) => factsNeeded(state, origin, command)));
+    if (keys.size === 0) return new Map();
+    // An idempotency key may first have been used on another entity, through another gateway.
+    const spansEntities = candidates.some(({ origin }) => origin.fingerprint !== undefined);
+    return index.lookUp(keys, spansEntities ? await log.head() : expected);
+  }
+
+  async #settle({ origin, resolve, reject }: Waiting<State, Event>, verdict: Verdict, commit?: Commit): Promise<void> {
+    if ("error" in verdict) return reject(verdict.error);
+    const { answer, place, hasMoreFollowUps } = verdict;
+    if (place && origin.onStored) {
+      const holder = place.sequence === undefined ? commit : await this.#sources.log.at(place.sequence);
+      const cursor = holder?.events[place.offset]?.cursor;
+      if (cursor) origin.onStored(cursor);
+    }
+    if (hasMoreFollowUps)
+      await this.submit({ ...origin, fingerprint: undefined }, { decide: () => accept(), answer() {} });
+    resolve(answer);
+  }
+}

@@ -1,0 +1,145 @@
+import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { Refusal } from "#domain/decision.js";
+import type { Logger } from "../telemetry/logger.js";
+import type { Commit } from "./commit.js";
+import type { Mark } from "./cursor.js";
+import type { EventLog } from "./log.js";
+import type { Snapshots } from "./snapshots.js";
+import { type Stream, streamName } from "./streams.js";
+
+/** A snapshot is taken once the log since the last is this large, or as large as that snapshot if it was larger. */
+const SNAPSHOT_EVERY_BYTES = 2 ** 20;
+
+export interface EntitySources {
+  log: EventLog;
+  snapshots: Snapshots;
+  logger: Logger;
+}
+
+/** A private copy of an entity's state, which a group of commands changes before its commit is certain. */
+export interface Draft<State> {
+  state: State;
+  basedOn?: Mark;
+}
+
+/** One entity in memory. `state` only ever reflects what is in the log. */
+export class Entity<State, Event extends DomainEvent> {
+  readonly stream: Stream;
+  readonly aggregate: Aggregate<State, Event>;
+  state: State;
+  last?: Mark;
+  #sources: EntitySources;
+  #loading?: Promise<void>;
+  #loaded = false;
+  /** The newest commit that went by while it was loading. */
+  #missed = 0;
+  #spare?: Draft<State>;
+  #bytesToSnapshot = SNAPSHOT_EVERY_BYTES;
+  #needsNewerRelease?: string;
+
+  constructor(aggregate: Aggregate<State, Event>, entityId: string, sources: EntitySources) {
+    this.aggregate = aggregate;
+    this.stream = { kind: aggregate.kind, entityId };
+    this.state = aggregate.initialState();
+    this.#sources = sources;
+  }
+
+  get sequence(): number {
+    return this.last?.sequence ?? 0;
+  }
+
+  async load(): Promise<void> {
+    if (!this.#loaded) {
+      this.#loading ??= this.#load().finally(() => {
+        this.#loading = undefined;
+      });
+      await this.#loading;
+    }
+    if (this.#needsNewerRelease) throw new Refusal("unavailable", this.#needsNewerRelease);
+  }
+
+  /** Brings it up to the log as of this call. */
+  async refresh(): Promise<void> {
+    await this.#readUpTo(await this.#sources.log.lastOf(this.stream));
+  }
+
+  /** Takes the entity's commits in the order of the log. A repeat is ignored. */
+  hear(commit: Commit): void {
+    if (this.#loaded) this.#apply(commit);
+    else this.#missed = commit.sequence;
+  }
+
+  /** The copy is kept between groups and evolved alongside, so only a conflict or a failure costs a clone. */
+  takeDraft(): Draft<State> {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    if (spare && spare.basedOn?.sequence === this.last?.sequence) return spare;
+    return { state: structuredClone(this.state), basedOn: this.last };
+  }
+
+  /** `commit` holds the draft's changes, if it has any. */
+  returnDraft({ state, basedOn }: Draft<State>, commit?: Commit): void {
+    if (commit) this.#apply(commit);
+    this.#spare = { state, basedOn: commit ? markOf(commit) : basedOn };
+  }
+
+  async #load(): Promise<void> {
+    const { log, snapshots } = this.#sources;
+    const last = await log.lastOf(this.stream);
+    const snapshot = last > 0 && !this.last ? await snapshots.load<State>(this.#snapshotName()) : undefined;
+    if (snapshot && (await log.holds(snapshot.mark))) {
+      this.state = snapshot.state;
+      this.last = snapshot.mark;
+      this.#bytesToSnapshot = Math.max(SNAPSHOT_EVERY_BYTES, snapshot.sizeBytes);
+    }
+    let upTo = 0;
+    while (upTo < Math.max(last, this.#missed)) {
+      upTo = Math.max(last, this.#missed);
+      await this.#readUpTo(upTo);
+    }
+    this.#loaded = true;
+    this.#snapshotIfDue();
+  }
+
+  async #readUpTo(upTo: number): Promise<void> {
+    for await (const page of this.#sources.log.read({ after: this.sequence, upTo, stream: this.stream })) {
+      for (const commit of page) this.#apply(commit);
+    }
+  }
+
+  #apply(commit: Commit): void {
+    if (commit.sequence <= this.sequence) return;
+    const spare = this.#spare?.basedOn?.sequence === this.last?.sequence ? this.#spare : undefined;
+    if (commit.unreadable?.newer) {
+      this.#needsNewerRelease = `${streamName(this.stream)} was written by a newer Fieldcast (${commit.unreadable.reason}); upgrade this one.`;
+    }
+    for (const { body, stamp, cursor } of commit.events) {
+      try {
+        this.aggregate.evolve(this.state, body as Event, stamp);
+        if (spare) this.aggregate.evolve(spare.state, body as Event, stamp);
+      } catch (error) {
+        this.#spare = undefined;
+        this.#sources.logger.error({ err: error, cursor }, "Skipped an event that its entity cannot apply");
+      }
+    }
+    this.last = markOf(commit);
+    if (spare) spare.basedOn = this.last;
+    this.#bytesToSnapshot -= commit.sizeBytes;
+    if (this.#loaded) this.#snapshotIfDue();
+  }
+
+  #snapshotIfDue(): void {
+    if (this.#bytesToSnapshot > 0 || !this.last || this.#needsNewerRelease) return;
+    const { sizeBytes, saved } = this.#sources.snapshots.save(this.#snapshotName(), this.last, this.state);
+    this.#bytesToSnapshot = Math.max(SNAPSHOT_EVERY_BYTES, sizeBytes);
+    saved.catch((error: unknown) => this.#sources.logger.warn({ err: error }, "Could not save a snapshot"));
+  }
+
+  #snapshotName(): string {
+    return `${this.aggregate.stateVersion} ${streamName(this.stream)}`;
+  }
+}
+
+function markOf({ sequence, hash }: Commit): Mark {
+  return { sequence, hash };
+}

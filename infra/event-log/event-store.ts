@@ -1,0 +1,79 @@
+import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import type { Logger } from "../telemetry/logger.js";
+import type { Metrics } from "../telemetry/metrics.js";
+import { type Broker, connectBroker } from "./broker.js";
+import { type Bucket, openBucket } from "./buckets.js";
+import { createEntities, type Entities } from "./entities.js";
+import { type FactIndex, openFactIndex } from "./fact-index.js";
+import { type EventLog, openLog } from "./log.js";
+import { snapshotsIn } from "./snapshots.js";
+
+export interface EventStoreOptions {
+  url: string;
+  replicas: number;
+  aggregates: Aggregate<unknown, DomainEvent>[];
+  /** Set for the embedded server, whose derived buckets skip the fsync and so cannot be trusted after a power cut. */
+  embedded?: { mayHaveLostPower: boolean };
+  logger: Logger;
+  metrics: Metrics;
+  nowMs?: () => number;
+}
+
+/** Everything that lives in NATS. */
+export interface EventStore {
+  broker: Broker;
+  log: EventLog;
+  index: FactIndex;
+  entities: Entities;
+  /** A bucket whose loss costs only time. */
+  derivedBucket(name: string, maxAgeMs?: number): Promise<Bucket>;
+  /** A bucket that is as safe as the log. */
+  durableBucket(name: string): Promise<Bucket>;
+  stop(): Promise<void>;
+}
+
+export async function openEventStore(options: EventStoreOptions): Promise<EventStore> {
+  const broker = await connectBroker(options.url, options.logger);
+  let log: EventLog | undefined;
+  try {
+    const { replicas, embedded, logger, metrics, nowMs = Date.now } = options;
+    const aggregates = new Map(options.aggregates.map((aggregate) => [aggregate.kind, aggregate]));
+    const derivedBucket = async (name: string, maxAgeMs?: number): Promise<Bucket> => {
+      const bucket = await openBucket(broker, {
+        name: `fieldcast_${name}`,
+        replicas,
+        maxAgeMs,
+        unsynced: embedded !== undefined,
+      });
+      if (embedded?.mayHaveLostPower) await bucket.clear();
+      return bucket;
+    };
+    const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
+    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics });
+    log = opened;
+    const snapshots = snapshotsIn(await derivedBucket("snapshots"));
+    const index = await openFactIndex({
+      broker,
+      log,
+      bucket: await derivedBucket("index"),
+      factsOf: ({ stream, body }) => aggregates.get(stream.kind)?.factsOf?.(body, stream.entityId) ?? [],
+      logger,
+      metrics,
+    });
+    return {
+      broker,
+      log,
+      index,
+      entities: createEntities({ log, index, snapshots, logger, metrics, nowMs }),
+      derivedBucket,
+      durableBucket: (name) => openBucket(broker, { name: `fieldcast_${name}`, replicas }),
+      async stop() {
+        await index.stop().catch((error: unknown) => logger.warn({ err: error }, "Could not store the index"));
+        await Promise.all([opened.stop(), broker.close()]);
+      },
+    };
+  } catch (error) {
+    await Promise.all([log?.stop(), broker.close()]);
+    throw error;
+  }
+}

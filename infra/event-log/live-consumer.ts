@@ -1,0 +1,69 @@
+import { createInbox, JsHeaders, type Msg, nanos } from "nats";
+import { repeat, type Stoppable } from "../process/background.js";
+import { pause } from "../process/waiting.js";
+import type { Logger } from "../telemetry/logger.js";
+import type { Broker } from "./broker.js";
+import type { StoredMessage } from "./commit.js";
+import { deliveryOf, readerConfig, STREAM } from "./store.js";
+
+const HEARTBEAT_MS = 1000;
+const SILENCE_MS = 3 * HEARTBEAT_MS;
+const CHECK_EVERY_MS = 50;
+
+export interface LiveConsumerOptions {
+  broker: Broker;
+  logger: Logger;
+  /** The last sequence that the receiver has. A new consumer starts after it. */
+  position(): number;
+  /** Called in order and with no gaps, but perhaps with a message that the receiver already has. */
+  receive(message: StoredMessage): void;
+}
+
+/** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection) it is replaced by a new one. */
+export function consumeLive({ broker, logger, position, receive }: LiveConsumerOptions): Stoppable {
+  const { admin, connection } = broker;
+  return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
+    let delivered = 0;
+    let intact = true;
+    let heardAtMs = 0;
+    const take = (message: Msg): void => {
+      heardAtMs = performance.now();
+      if (message.headers?.code === 100) {
+        intact &&= answerControl(message, delivered, broker);
+        return;
+      }
+      const info = message.reply ? deliveryOf(message.reply) : undefined;
+      intact &&= info?.deliverySequence === ++delivered;
+      if (info && intact) receive({ sequence: info.sequence, subject: message.subject, bytes: message.data });
+    };
+
+    const inbox = createInbox();
+    const subscription = connection.subscribe(inbox, { callback: (error, message) => void (error || take(message)) });
+    // The name is fixed, so that a retried request cannot leave two consumers on one inbox.
+    const config = {
+      ...readerConfig(position()),
+      deliver_subject: inbox,
+      flow_control: true,
+      idle_heartbeat: nanos(HEARTBEAT_MS),
+    };
+    try {
+      const { name } = await broker.call(() => admin.consumers.add(STREAM, config));
+      const { outages } = broker;
+      heardAtMs = performance.now();
+      while (intact && !stopped.aborted && broker.outages === outages && performance.now() - heardAtMs < SILENCE_MS) {
+        await pause(CHECK_EVERY_MS, stopped);
+      }
+      admin.consumers.delete(STREAM, name).catch(() => {});
+    } finally {
+      subscription.unsubscribe();
+    }
+  });
+}
+
+/** Answers flow control. False if a heartbeat shows that the server sent more than arrived. */
+function answerControl(message: Msg, delivered: number, { connection }: Broker): boolean {
+  const reply = message.reply || message.headers?.get(JsHeaders.ConsumerStalledHdr);
+  if (reply) connection.publish(reply);
+  const sent = message.headers?.get(JsHeaders.LastConsumerSeqHdr);
+  return !sent || Number(sent) === delivered;
+}

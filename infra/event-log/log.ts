@@ -1,0 +1,168 @@
+import { Refusal } from "#domain/decision.js";
+import type { Logger } from "../telemetry/logger.js";
+import type { Metrics } from "../telemetry/metrics.js";
+import type { Broker } from "./broker.js";
+import {
+  type Commit,
+  decodeCommit,
+  encodeCommit,
+  hashOf,
+  type NewEvent,
+  place,
+  type Receipt,
+  type RecordedEvent,
+  type StoredMessage,
+  type UpcastsOf,
+} from "./commit.js";
+import { type Mark, parseCursor } from "./cursor.js";
+import { consumeLive } from "./live-consumer.js";
+import { openStore } from "./store.js";
+import { isWithin, type Stream, type StreamFilter, subjectOf } from "./streams.js";
+import { type Listener, Tail } from "./tail.js";
+
+const CATCH_UP_MS = 5000;
+
+export interface Range {
+  after: number;
+  upTo: number;
+  stream?: StreamFilter;
+}
+
+export interface Append {
+  stream: Stream;
+  /** The entity's last commit, if it has one. */
+  previous?: Mark;
+  events: NewEvent[];
+  /** The same events, encoded. */
+  encoded: string[];
+  receipts: Receipt[];
+}
+
+export type UnusableCursor = "malformed" | "other_log" | "past_head" | "diverged";
+
+export interface EventLog {
+  /** The newest commit that this process has passed to its listeners. */
+  readonly position: number;
+  /** The newest commit in the log, as of this call. */
+  head(): Promise<number>;
+  /** Undefined on a conflict, which is certain: these events are not in the log and never will be. */
+  append(append: Append): Promise<Commit | undefined>;
+  at(sequence: number): Promise<Commit | undefined>;
+  lastOf(stream: Stream): Promise<number>;
+  /** Yields pages at the caller's pace. */
+  read(range: Range): AsyncGenerator<Commit[]>;
+  /** Like `read`, and goes on with new commits until the signal aborts. */
+  follow(after: number, signal: AbortSignal): AsyncGenerator<Commit[]>;
+  listen(listener: Listener): () => void;
+  /** Waits until `position` is at least this. */
+  reached(sequence: number): Promise<void>;
+  /** Whether something derived up to this mark was derived from this log. */
+  holds(mark: Mark): Promise<boolean>;
+  locate(cursor: string): Promise<RecordedEvent | UnusableCursor>;
+  stop(): Promise<void>;
+}
+
+export interface LogOptions {
+  broker: Broker;
+  replicas: number;
+  upcastsOf: UpcastsOf;
+  logger: Logger;
+  metrics: Metrics;
+}
+
+export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: LogOptions): Promise<EventLog> {
+  const store = await openStore(broker, replicas);
+  const tail = new Tail(await store.head(), logger);
+  const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
+  tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
+  const consumer = consumeLive({
+    broker,
+    logger,
+    position: () => tail.position.value,
+    receive(message) {
+      if (message.sequence > tail.position.value) tail.advance(decode(message));
+    },
+  });
+
+  const log: EventLog = {
+    get position() {
+      return tail.position.value;
+    },
+    head: store.head,
+    listen: (listener) => tail.listen(listener),
+    stop: consumer.stop,
+
+    async append({ stream, previous, events, encoded, receipts }) {
+      const bytes = encodeCommit(stream, previous?.hash ?? null, encoded, receipts);
+      const [subject, expected] = [subjectOf(stream), previous?.sequence ?? 0];
+      const endTimer = metrics.appendSeconds.startTimer();
+      const published = store.publish(subject, bytes, expected);
+      const hash = hashOf(bytes);
+      let sequence = await published;
+      endTimer();
+      if (sequence === undefined) {
+        // When a reply is lost the same bytes are sent again, and then conflict with themselves.
+        const [next] = await store.page(subject, expected, await log.lastOf(stream));
+        if (!next || hashOf(next.bytes) !== hash) return undefined;
+        sequence = next.sequence;
+      }
+      const recorded = place(store.logId, stream, { sequence, hash }, events);
+      const commit: Commit = { sequence, hash, stream, events: recorded, receipts, sizeBytes: bytes.length };
+      for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
+      if (sequence === tail.position.value + 1) tail.advance(commit);
+      return commit;
+    },
+
+    async at(sequence) {
+      const recent = tail.at(sequence);
+      if (recent) return recent;
+      const message = await store.at(sequence);
+      return message && decode(message);
+    },
+
+    async lastOf(stream) {
+      return (await store.lastOn(subjectOf(stream)))?.sequence ?? 0;
+    },
+
+    async *read({ after, upTo, stream }) {
+      while (after < upTo) {
+        const recent = tail.between(after, upTo);
+        const page =
+          recent?.filter((commit) => isWithin(commit.stream, stream)) ??
+          (await store.page(subjectOf(stream), after, upTo)).map(decode);
+        after = recent ? upTo : (page.at(-1)?.sequence ?? upTo);
+        if (page.length > 0) yield page;
+      }
+    },
+
+    async *follow(after, signal) {
+      while ((await tail.position.reached(after + 1, signal)) && !signal.aborted) {
+        const upTo = tail.position.value;
+        for await (const page of log.read({ after, upTo })) {
+          if (signal.aborted) return;
+          yield page;
+        }
+        after = upTo;
+      }
+    },
+
+    async reached(sequence) {
+      if (await tail.position.reachedWithin(sequence, CATCH_UP_MS)) return;
+      throw new Refusal("unavailable", "This gateway is behind the event log.");
+    },
+
+    async holds({ sequence, hash }) {
+      return sequence === 0 || (await log.at(sequence))?.hash === hash;
+    },
+
+    async locate(text) {
+      const cursor = parseCursor(text);
+      if (!cursor) return "malformed";
+      if (cursor.logId !== store.logId) return "other_log";
+      const commit = await log.at(cursor.sequence);
+      if (!commit) return "past_head";
+      return commit.hash.startsWith(cursor.hash) ? (commit.events[cursor.offset] ?? "malformed") : "diverged";
+    },
+  };
+  return log;
+}

@@ -1,0 +1,46 @@
+/** One entity's history. Without an id, the histories of all entities of the kind. */
+export interface StreamFilter {
+  kind: string;
+  entityId?: string;
+}
+
+export interface Stream extends StreamFilter {
+  entityId: string;
+}
+
+/** How users see a stream: `session/grid-7`. */
+export function streamName({ kind, entityId }: Stream): string {
+  return `${kind}/${entityId}`;
+}
+
+export function parseStreamFilter(name: string): StreamFilter {
+  const slash = name.indexOf("/");
+  return slash < 0 ? { kind: name } : { kind: name.slice(0, slash), entityId: name.slice(slash + 1) || undefined };
+}
+
+export function isWithin(stream: Stream, filter: StreamFilter | undefined): boolean {
+  return !filter || (filter.kind === stream.kind && (filter.entityId ?? stream.entityId) === stream.entityId);
+}
+
+export function subjectOf(filter: StreamFilter | undefined): string {
+  if (!filter) return "events.>";
+  return `events.${encodeToken(filter.kind)}.${filter.entityId === undefined ? "*" : encodeToken(filter.entityId)}`;
+}
+
+export function streamOfSubject(subject: string): Stream {
+  const [, kind = "", ...rest] = subject.split(".");
+  return { kind: decodeToken(kind), entityId: decodeToken(rest.join(".")) };
+}
+
+/** Percent-encodes all but letters, digits, `_` and `-`, so that no id can add a token or a wildcard to a subject. */
+function encodeToken(text: string): string {
+  return encodeURIComponent(text).replace(/[.!~*'()]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+function decodeToken(token: string): string {
+  try {
+    return decodeURIComponent(token);
+  } catch {
+    return token;
+  }
+}

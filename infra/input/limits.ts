@@ -1,0 +1,18 @@
+export interface Limits {
+  jsonBytes: number;
+  batchBytes: number;
+  jsonDepth: number;
+  /** Of one instruction, acknowledgement or pipeline message, as JSON. */
+  instructionBytes: number;
+  idLength: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<Limits> = {
+  jsonBytes: 2 ** 20,
+  batchBytes: 8 * 2 ** 20,
+  jsonDepth: 64,
+  instructionBytes: 256 * 1024,
+  idLength: 200,
+};
+
+export const MAX_BATCH_ITEMS = 10_000;

@@ -1,0 +1,117 @@
+import * as v from "valibot";
+import { Refusal } from "#domain/decision.js";
+import { isJsonObject, type JsonObject } from "#domain/json.js";
+import { formatPath, type Path } from "./json.js";
+import type { Limits } from "./limits.js";
+import { flawIn, storable } from "./text.js";
+import { formatTime, parseTime } from "./time.js";
+
+export type Schema<Output> = v.GenericSchema<unknown, Output>;
+
+/** The checked value, or a refusal that names the field and the cause. `at` is where the value sits in its request. */
+export function check<Output>(schema: Schema<Output>, value: unknown, at: Path = []): Output {
+  const name = (path: Path): string => formatPath([...at, ...path]) || "The body";
+  if (Array.isArray(value) && schema.expects === "Object") {
+    throw new Refusal("invalid", `${name([])} must be an object, not a list.`);
+  }
+  const result = v.safeParse(schema, value, { abortEarly: true });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  const path = (issue.path ?? []).map(({ key }) => key as string | number);
+  throw new Refusal("invalid", `${name(path)} ${complaintOf(issue)}.`);
+}
+
+const TYPE_WORDS: Readonly<Record<string, string>> = {
+  string: "text",
+  number: "a number",
+  boolean: "true or false",
+  Array: "a list",
+  Object: "an object",
+};
+
+function complaintOf({ kind, type, expected, received, input, message, requirement, path }: v.GenericIssue): string {
+  const got = storable(Array.isArray(input) ? "a list" : (TYPE_WORDS[received] ?? received), 60);
+  if (kind === "schema" && expected === "never") return "is not a known field";
+  if (kind === "schema" && (input === undefined || path?.at(-1)?.origin === "key")) return "is missing";
+  switch (type) {
+    case "picklist":
+    case "literal":
+      return `must be ${expected?.replace(/^\(|\)$/g, "").replaceAll(" | ", " or ")}, not ${got}`;
+    case "min_value":
+      return `must be at least ${requirement}, not ${got}`;
+    case "gt_value":
+      return `must be more than ${requirement}, not ${got}`;
+    case "max_value":
+      return `must be at most ${requirement}, not ${got}`;
+    case "integer":
+      return `must be a whole number, not ${got}`;
+    case "min_length":
+      return "must not be empty";
+    case "max_length":
+      return `has ${received} ${Array.isArray(input) ? "items" : "characters"}; the most is ${requirement}`;
+    default:
+      return TYPE_WORDS[expected ?? ""] ? `must be ${TYPE_WORDS[expected ?? ""]}, not ${got}` : message;
+  }
+}
+
+/** May be left out, or null. */
+export function optional<Output>(
+  schema: Schema<Output>,
+): v.NullishSchema<Schema<Output>, undefined> & Schema<Output | undefined> {
+  const nullAsAbsent = v.transform((value: Output | null | undefined) => value ?? undefined);
+  return v.pipe(v.nullish(schema), nullAsAbsent) as never;
+}
+
+/** The user's own fields, passed on untouched: valibot's records would drop one named `constructor`. */
+export const AnyObject: Schema<JsonObject> = v.custom<JsonObject>(isJsonObject, "must be an object");
+
+export function text(maxLength: number): Schema<string> {
+  return v.pipe(
+    v.string(),
+    v.maxLength(maxLength),
+    v.check(
+      (value) => !flawIn(value),
+      ({ input }) => `has ${flawIn(input)}`,
+    ),
+  );
+}
+
+/** An id is opaque. Only what could not be used in a URL or shown on one line is refused. */
+export function idSchema({ idLength }: Limits): Schema<string> {
+  return v.pipe(
+    text(idLength),
+    v.string(),
+    v.minLength(1),
+    v.check((value) => !/\p{Cc}/u.test(value), "has a control character"),
+    v.check((value) => value !== "." && value !== "..", 'cannot be "." or "..", which URLs drop'),
+  );
+}
+
+/** Instruments number their squares and holes, and send those ids as text or as numbers. */
+export function looseIdSchema(limits: Limits): Schema<string> {
+  const asText = v.transform((value: unknown) => (Number.isSafeInteger(value) ? String(value) : value));
+  return v.pipe(v.unknown(), asText, idSchema(limits));
+}
+
+export function between(least: number, most: number): Schema<number> {
+  return v.pipe(v.number(), v.minValue(least), v.maxValue(most));
+}
+
+export function wholeBetween(least: number, most: number): Schema<number> {
+  return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
+}
+
+/** A number written as text, as in a query string or a setting. */
+export function numeral(schema: Schema<number>): Schema<number> {
+  const asNumber = v.transform((value: string): unknown =>
+    /^-?\d+(\.\d+)?$/.test(value.trim()) ? Number(value) : value,
+  );
+  return v.pipe(v.string(), asNumber, schema);
+}
+
+/** Comes out in UTC. */
+export const Time: Schema<string> = v.pipe(
+  v.string(),
+  v.check((value) => parseTime(value) !== undefined, "must be an ISO 8601 time such as 2025-03-01T14:30:00Z"),
+  v.transform((value) => formatTime(parseTime(value) ?? 0)),
+);

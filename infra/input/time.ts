@@ -1,0 +1,36 @@
+const TIME =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s?(?:Z|([-+ ])(\d\d)(?::?(\d\d))?)?)?$/i;
+
+/**
+ * Milliseconds since 1970 of an ISO 8601 time. No zone means UTC. A space stands for the `+` of an offset, which is
+ * what a query string makes of it.
+ */
+export function parseTime(text: string): number | undefined {
+  const match = TIME.exec(text.trim());
+  if (!match) return undefined;
+  const [
+    ,
+    year,
+    month,
+    day,
+    hour = "00",
+    minute = "00",
+    second = "00",
+    fraction = "",
+    sign,
+    hours = "0",
+    minutes = "0",
+  ] = match;
+  const local = `${year}-${month}-${day}T${hour}:${minute}:${second}.${fraction.padEnd(3, "0").slice(0, 3)}Z`;
+  const localMs = Date.parse(local);
+  // Date.parse takes 30 February for 2 March.
+  if (Number.isNaN(localMs) || new Date(localMs).toISOString() !== local) return undefined;
+  if (Number(hours) > 23 || Number(minutes) > 59) return undefined;
+  const timeMs = localMs - (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  const utcYear = new Date(timeMs).getUTCFullYear();
+  return utcYear >= 1 && utcYear <= 9999 ? timeMs : undefined;
+}
+
+export function formatTime(timeMs: number): string {
+  return new Date(timeMs).toISOString();
+}

@@ -1,0 +1,41 @@
+import { Kysely, PostgresDialect } from "kysely";
+import pg from "pg";
+import type { Logger } from "../telemetry/logger.js";
+
+/** Every table of the read models is in this schema. */
+export const SCHEMA = "fieldcast";
+
+const INT8 = 20;
+const TIMESTAMPTZ = 1184;
+
+/** Each projection narrows this to its own tables with `withTables`. */
+export type Database = Kysely<Record<never, never>>;
+
+/** Connects on first use, so a database that is down does not hold up the start. */
+export function openDatabase(url: string, logger: Logger): Database {
+  const parseTime = pg.types.getTypeParser(TIMESTAMPTZ);
+  const types = new pg.TypeOverrides();
+  types.setTypeParser(INT8, Number);
+  types.setTypeParser(TIMESTAMPTZ, (text: string) => parseTime(text).toISOString());
+  const pool = new pg.Pool({
+    connectionString: url,
+    application_name: "fieldcast",
+    connectionTimeoutMillis: 2000,
+    keepAlive: true,
+    types,
+  });
+  const noteLoss = (error: Error): void => logger.debug({ err: error }, "Lost a connection to Postgres");
+  pool.on("error", noteLoss).on("connect", (client) => client.on("error", noteLoss));
+  return new Kysely<Record<never, never>>({ dialect: new PostgresDialect({ pool }) }).withSchema(SCHEMA);
+}
+
+/** Whether Postgres refused the data itself (classes 22, 23 and 54), so that trying again cannot help. */
+export function isBadData(error: unknown): boolean {
+  return error instanceof pg.DatabaseError && /^(22|23|54)/.test(error.code ?? "");
+}
+
+/** Whether the database is away, starting, or without its tables yet, as opposed to having refused a query. */
+export function isOutage(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return /^(08|28|3D|3F|53|57|58|42P01)/.test(error.code ?? "");
+  return error instanceof Error && ("syscall" in error || "errors" in error || /connect|driver/i.test(error.message));
+}

@@ -1,0 +1,103 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+/** Waits, and returns early without an error when the signal aborts. */
+export async function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
+  await sleep(durationMs, undefined, { signal }).catch(() => {});
+}
+
+/** The work's result, or the given error if it takes too long. The work itself goes on. */
+export async function within<T>(limitMs: number, work: Promise<T>, tooLate: () => Error): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const deadline = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(tooLate()), limitMs);
+  });
+  try {
+    return await Promise.race([work, deadline]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Lets callers share one run of `ask`, but never a run that began before their call: every answer is fresh. */
+export function shareFresh<T>(ask: () => Promise<T>): () => Promise<T> {
+  let running: Promise<T> | undefined;
+  let next: Promise<T> | undefined;
+  const start = (): Promise<T> => {
+    next = undefined;
+    running = ask().finally(() => {
+      running = undefined;
+    });
+    return running;
+  };
+  return () => {
+    if (!running && !next) return start();
+    next ??= running?.then(start, start);
+    return next ?? start();
+  };
+}
+
+/** A number that rises, and that callers can wait for. */
+export class Watermark {
+  #waiters = new Set<{ wanted: number; wake: () => void }>();
+  value: number;
+
+  constructor(value: number) {
+    this.value = value;
+  }
+
+  raise(value: number): void {
+    this.value = value;
+    for (const waiter of this.#waiters) if (waiter.wanted <= value) waiter.wake();
+  }
+
+  /** False if the signal aborted first. */
+  async reached(wanted: number, signal: AbortSignal): Promise<boolean> {
+    if (this.value >= wanted || signal.aborted) return this.value >= wanted;
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        this.#waiters.delete(waiter);
+        signal.removeEventListener("abort", wake);
+        resolve();
+      };
+      const waiter = { wanted, wake };
+      this.#waiters.add(waiter);
+      signal.addEventListener("abort", wake);
+    });
+    return this.value >= wanted;
+  }
+
+  async reachedWithin(wanted: number, limitMs: number): Promise<boolean> {
+    if (this.value >= wanted) return true;
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), limitMs);
+    return this.reached(wanted, deadline.signal).finally(() => clearTimeout(timer));
+  }
+}
+
+/** Wakes one waiting worker. A ring that nobody is waiting for is kept for the next wait. */
+export class Bell {
+  #rung = false;
+  #wake?: () => void;
+
+  ring(): void {
+    this.#rung = true;
+    this.#wake?.();
+  }
+
+  async wait(signal: AbortSignal, atMostMs?: number): Promise<void> {
+    if (!this.#rung && !signal.aborted) {
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          signal.removeEventListener("abort", wake);
+          this.#wake = undefined;
+          resolve();
+        };
+        const timer = atMostMs === undefined ? undefined : setTimeout(wake, atMostMs);
+        signal.addEventListener("abort", wake);
+        this.#wake = wake;
+      });
+    }
+    this.#rung = false;
+  }
+}

@@ -1,0 +1,30 @@
+export interface Frame {
+  /** Left out of frames that say nothing about the reader's place in the log. */
+  id?: string;
+  event?: string;
+  data: unknown;
+}
+
+export const HEARTBEAT_COMMENT = ":heartbeat\n\n";
+
+/** JSON escapes every line break, so the data is always one line. */
+export function encodeFrame({ id, event, data }: Frame): string {
+  return `${id ? `id: ${id}\n` : ""}${event ? `event: ${event}\n` : ""}data: ${JSON.stringify(data)}\n\n`;
+}
+
+/** A frame whose data repeats its event name as `type`, for clients that look only at the data. */
+export function typedFrame(type: string, fields: object, id?: string): string {
+  return encodeFrame({ id, event: type, data: { type, ...fields } });
+}
+
+/** Text encoded once for any number of clients, with and without the framing of an HTTP chunk. */
+export interface Encoded {
+  chunk: Buffer;
+  plain: Buffer;
+}
+
+export function encodeOnce(text: string): Encoded {
+  const length = `${Buffer.byteLength(text).toString(16)}\r\n`;
+  const chunk = Buffer.from(`${length}${text}\r\n`);
+  return { chunk, plain: chunk.subarray(length.length, -2) };
+}

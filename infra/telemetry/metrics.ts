@@ -1,0 +1,70 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+
+const LATENCY_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120, 600];
+
+export interface Metrics {
+  registry: Registry;
+  requests: Counter<"method" | "route" | "status">;
+  requestSeconds: Histogram<"route">;
+  streams: Gauge<"kind">;
+  slowReaders: Counter;
+  appendSeconds: Histogram;
+  appendedEvents: Counter<"type">;
+  conflicts: Counter;
+  logPosition: Gauge;
+  cachedEntities: Gauge;
+  indexLag: Gauge;
+  projectionLag: Gauge<"projection">;
+  projectionSkips: Counter<"projection">;
+  openInstructions: Gauge;
+  connectedAgents: Gauge;
+  connections: Counter<"resumed">;
+  deliverySeconds: Histogram;
+  acknowledgementSeconds: Histogram;
+  outcomes: Counter<"status">;
+  results: Counter<"outcome">;
+  engineRestarts: Counter<"engine">;
+}
+
+/** Label values come from fixed sets, never from ids, so the number of series is bounded. */
+export function createMetrics(): Metrics {
+  const registry = new Registry();
+  const registers = [registry];
+  collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 20 });
+  // Gauges named like counters break Prometheus's naming rules, and each is the sum of a gauge that stays.
+  for (const kind of ["handles", "requests", "resources"]) registry.removeSingleMetric(`nodejs_active_${kind}_total`);
+
+  const counter = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Counter<Label> =>
+    new Counter({ name: `fieldcast_${name}_total`, help, labelNames, registers });
+  const gauge = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Gauge<Label> =>
+    new Gauge({ name: `fieldcast_${name}`, help, labelNames, registers });
+  const timer = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Histogram<Label> =>
+    new Histogram({ name: `fieldcast_${name}_seconds`, help, labelNames, buckets: LATENCY_SECONDS, registers });
+
+  return {
+    registry,
+    requests: counter("http_requests", "Requests answered.", "method", "route", "status"),
+    requestSeconds: timer("http_request", "Time to answer a request, or to open a stream.", "route"),
+    streams: gauge("open_streams", "Open SSE streams.", "kind"),
+    slowReaders: counter("slow_readers", "Times that a stream's reader fell over 1 MiB behind."),
+    appendSeconds: timer("append", "Time to store one commit."),
+    appendedEvents: counter("appended_events", "Events that this process appended.", "type"),
+    conflicts: counter("append_conflicts", "Groups of commands decided again because the entity had moved on."),
+    logPosition: gauge("log_position", "The newest commit that this process has seen."),
+    cachedEntities: gauge("cached_entities", "Entities held in memory."),
+    indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the stored index."),
+    projectionLag: gauge("projection_lag_commits", "Commits that a read model has yet to apply.", "projection"),
+    projectionSkips: counter("projection_skipped_events", "Events that a read model could not apply.", "projection"),
+    openInstructions: gauge("open_instructions", "Unfinished instructions over all sessions."),
+    connectedAgents: gauge("connected_agents", "Sessions whose agent is connected to any gateway."),
+    connections: counter("agent_connections", "Instruction streams opened.", "resumed"),
+    deliverySeconds: timer("instruction_delivery", "From an instruction's creation to its first frame."),
+    acknowledgementSeconds: timer(
+      "instruction_acknowledgement",
+      "From an instruction's frame to its first acknowledgement.",
+    ),
+    outcomes: counter("instruction_outcomes", "Instructions that finished, counted by the dispatcher.", "status"),
+    results: counter("results", "Pipeline messages taken in.", "outcome"),
+    engineRestarts: counter("engine_restarts", "Restarts of an embedded engine after a crash.", "engine"),
+  };
+}
