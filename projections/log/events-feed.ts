@@ -1,0 +1,64 @@
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { isWithin, type StreamFilter, streamName } from "#infra/event-log/streams.js";
+import { formatTime } from "#infra/input/time.js";
+import { encodeFrame } from "#infra/sse/frames.js";
+import type { Feed } from "#infra/sse/hub.js";
+
+export interface EventFilter {
+  stream?: StreamFilter;
+  types?: string[];
+  correlationId?: string;
+  fromMs?: number;
+  toMs?: number;
+}
+
+export interface EventItem {
+  cursor: string;
+  event_id: string;
+  stream: string;
+  type: string;
+  version: number;
+  time: string;
+  actor: string;
+  correlation_id: string;
+  causation_id: string | null;
+  traceparent?: string;
+  data: object;
+}
+
+export function matches(filter: EventFilter, { stream, body, stamp }: RecordedEvent): boolean {
+  const { types, correlationId = stamp.correlationId, fromMs = -Infinity, toMs = Infinity } = filter;
+  return (
+    isWithin(stream, filter.stream) &&
+    (types?.includes(body.type) ?? true) &&
+    correlationId === stamp.correlationId &&
+    stamp.timeMs >= fromMs &&
+    stamp.timeMs <= toMs
+  );
+}
+
+export function itemOf({ cursor, stamp, stream, body, version, actor, causationId }: RecordedEvent): EventItem {
+  const { type, ...data } = body;
+  return {
+    cursor,
+    event_id: stamp.eventId,
+    stream: streamName(stream),
+    type,
+    version,
+    time: formatTime(stamp.timeMs),
+    actor,
+    correlation_id: stamp.correlationId,
+    causation_id: causationId ?? null,
+    traceparent: stamp.traceparent,
+    data,
+  };
+}
+
+/** Its frames have no event name, so that one `onmessage` hears every type, those of later releases too. */
+export function eventsFeed(filter: EventFilter): Feed {
+  return {
+    key: `events ${JSON.stringify(filter)}`,
+    stream: filter.stream,
+    frameOf: (event) => (matches(filter, event) ? encodeFrame({ id: event.cursor, data: itemOf(event) }) : ""),
+  };
+}

@@ -1,0 +1,169 @@
+import {
+  type Dialect,
+  INSTRUCTION_STATUSES,
+  type InstructionStatus,
+  type SessionEvent,
+} from "#domain/microscopes/events.js";
+import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import type { InstructionRow } from "./instructions.js";
+
+export interface SessionRow extends Policy {
+  session_id: string;
+  position: number;
+  agent_id: string;
+  name: string | null;
+  acquisition_uuid: string | null;
+  dialect: Dialect;
+  status: "active" | "paused" | "closed";
+  created_at: string;
+  last_activity_at: string;
+  closed_at: string | null;
+  close_reason: string | null;
+}
+
+export interface ConnectionRow {
+  connection_id: string;
+  session_id: string;
+  client: string | null;
+  drops_duplicates: boolean;
+  connected_at: string;
+  disconnected_at: string | null;
+  disconnect_reason: string | null;
+}
+
+export const sessions = table<SessionRow>()("sessions", "session_id");
+export const connections = table<ConnectionRow>()("connections", "connection_id");
+
+export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
+  const { body } = event;
+  const [session_id, time] = [event.stream.entityId, timeOf(event)];
+  const update = (values?: Partial<SessionRow>): Change =>
+    sessions.update(session_id, { ...values, last_activity_at: time });
+  switch (body.type) {
+    case "SessionOpened":
+      return [
+        sessions.insert({
+          ...DEFAULT_POLICY,
+          ...body.policy,
+          session_id,
+          position: positionOf(event),
+          agent_id: body.agentId,
+          name: body.name,
+          acquisition_uuid: body.acquisitionUuid,
+          dialect: body.dialect,
+          status: "active",
+          created_at: time,
+          last_activity_at: time,
+        }),
+      ];
+    case "SessionPaused":
+      return [update({ status: "paused" })];
+    case "SessionResumed":
+      return [update({ status: "active" })];
+    case "SessionClosed":
+      return [update({ status: "closed", closed_at: time, close_reason: body.reason })];
+    case "PolicyChanged":
+      return [update(body.changes)];
+    case "AgentConnected": {
+      const { connectionId: connection_id, client, dropsDuplicates: drops_duplicates } = body;
+      return [
+        update(),
+        connections.insert({ connection_id, session_id, client, drops_duplicates, connected_at: time }),
+      ];
+    }
+    case "AgentDisconnected":
+      return [
+        update(),
+        connections.update(body.connectionId, { disconnected_at: time, disconnect_reason: body.reason }),
+      ];
+    default:
+      return [update()];
+  }
+}
+
+export interface SessionView extends Omit<SessionRow, keyof Policy | "position"> {
+  policy: Policy;
+  connected: boolean;
+  /** The open one, if there is one. */
+  connection: Pick<ConnectionRow, "connection_id" | "client" | "drops_duplicates" | "connected_at"> | null;
+  counts: Record<InstructionStatus, number>;
+}
+
+export interface SessionFilter {
+  sessionId?: string;
+  agentId?: string;
+  statuses?: SessionRow["status"][];
+}
+
+type Tables = { sessions: SessionRow; connections: ConnectionRow; instructions: InstructionRow };
+
+export async function listSessions(
+  database: Database,
+  filter: SessionFilter,
+  { after = 0, limit }: PageRequest,
+): Promise<Page<SessionView>> {
+  const tables = database.withTables<Tables>();
+  let query = tables.selectFrom("sessions").selectAll().where("position", ">", after);
+  if (filter.sessionId) query = query.where("session_id", "=", filter.sessionId);
+  if (filter.agentId) query = query.where("agent_id", "=", filter.agentId);
+  if (filter.statuses) query = query.where("status", "in", filter.statuses);
+  const rows = await query
+    .orderBy("position")
+    .limit(limit + 1)
+    .execute();
+  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+  if (items.length === 0) return { items: [], next };
+
+  const ids = items.map(({ session_id }) => session_id);
+  const open = await tables
+    .selectFrom("connections")
+    .selectAll()
+    .where("session_id", "in", ids)
+    .where("disconnected_at", "is", null)
+    .execute();
+  const counts = await tables
+    .selectFrom("instructions")
+    .select(({ fn }) => ["session_id", "status", fn.countAll<number>().as("count")])
+    .where("session_id", "in", ids)
+    .groupBy(["session_id", "status"])
+    .execute();
+  const views = new Map(
+    items.map((row) => [
+      row.session_id,
+      viewOf(
+        row,
+        open.find(({ session_id }) => session_id === row.session_id),
+      ),
+    ]),
+  );
+  for (const { session_id, status, count } of counts) {
+    const view = views.get(session_id);
+    if (view) view.counts[status] = count;
+  }
+  return { items: [...views.values()], next };
+}
+
+function viewOf({ position: _, ...row }: SessionRow, open: ConnectionRow | undefined): SessionView {
+  const entries = Object.entries(row);
+  return {
+    ...(Object.fromEntries(entries.filter(([name]) => !(name in DEFAULT_POLICY))) as Omit<
+      SessionRow,
+      keyof Policy | "position"
+    >),
+    policy: Object.fromEntries(entries.filter(([name]) => name in DEFAULT_POLICY)) as unknown as Policy,
+    connected: open !== undefined,
+    connection: open
+      ? {
+          connection_id: open.connection_id,
+          client: open.client,
+          drops_duplicates: open.drops_duplicates,
+          connected_at: open.connected_at,
+        }
+      : null,
+    counts: Object.fromEntries(INSTRUCTION_STATUSES.map((status) => [status, 0])) as SessionView["counts"],
+  };
+}

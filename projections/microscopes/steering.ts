@@ -1,0 +1,107 @@
+import type { JsonObject } from "#domain/json.js";
+import type { Action, Result, SteeringEvent } from "#domain/microscopes/steering/events.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+
+export interface ResultRow {
+  position: number;
+  session_id: string;
+  message_id: string;
+  kind: Result["kind"];
+  gridsquare_id: string | null;
+  foilhole_id: string | null;
+  micrograph_id: string | null;
+  measure: string | null;
+  value: number | null;
+  message: JsonObject;
+  received_at: string;
+  event_id: string;
+}
+
+export interface DecisionRow {
+  decision_id: string;
+  position: number;
+  session_id: string;
+  message_id: string;
+  instruction_id: string | null;
+  mode: string;
+  action: Action["kind"];
+  gridsquare_id: string | null;
+  rule: string;
+  threshold: number;
+  rule_values: JsonObject;
+  reason: string;
+  decided_at: string;
+}
+
+export const results = table<ResultRow>()("results", "position");
+export const decisions = table<DecisionRow>()("decisions", "decision_id");
+
+export function steeringChange(event: RecordedEvent<SteeringEvent>): Change {
+  const { body } = event;
+  const place = { position: positionOf(event), session_id: event.stream.entityId };
+  if (body.type === "ResultRecorded") {
+    const { result, message } = body;
+    return results.insert({
+      ...place,
+      ...measurementOf(result),
+      message_id: result.messageId,
+      kind: result.kind,
+      gridsquare_id: result.gridsquareId,
+      message,
+      received_at: timeOf(event),
+      event_id: event.stamp.eventId,
+    });
+  }
+  return decisions.insert({
+    ...place,
+    decision_id: body.decisionId,
+    message_id: body.messageId,
+    instruction_id: body.instructionId,
+    mode: body.mode,
+    action: body.action.kind,
+    gridsquare_id: "gridsquareId" in body.action ? body.action.gridsquareId : undefined,
+    rule: body.rule,
+    threshold: body.threshold,
+    rule_values: body.values,
+    reason: body.reason,
+    decided_at: timeOf(event),
+  });
+}
+
+function measurementOf(result: Result): Partial<ResultRow> {
+  if (result.kind === "gridsquare") return { measure: "quality_score", value: result.score };
+  if (result.kind !== "micrograph") return {};
+  return {
+    micrograph_id: result.micrographId,
+    foilhole_id: result.foilholeId,
+    measure: result.measure,
+    value: result.value,
+  };
+}
+
+export type DecisionView = Omit<DecisionRow, "position" | "rule_values"> & { values: JsonObject };
+
+export function decisionView({ position: _, rule_values, ...row }: DecisionRow): DecisionView {
+  return { ...row, values: rule_values };
+}
+
+export async function listDecisions(
+  database: Database,
+  sessionId: string,
+  { after = 0, limit }: PageRequest,
+): Promise<Page<DecisionView>> {
+  const rows = await database
+    .withTables<{ decisions: DecisionRow }>()
+    .selectFrom("decisions")
+    .selectAll()
+    .where("session_id", "=", sessionId)
+    .where("position", ">", after)
+    .orderBy("position")
+    .limit(limit + 1)
+    .execute();
+  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+  return { items: items.map(decisionView), next };
+}
