@@ -1,0 +1,141 @@
+import { type Decision, Refusal } from "#domain/decision.js";
+import type { JsonObject } from "#domain/json.js";
+import { type Acknowledge, acknowledge, factsToAcknowledge } from "#domain/microscopes/acknowledgements.js";
+import type { InstructionQueued, InstructionStatus, Priority, SessionEvent } from "#domain/microscopes/events.js";
+import { sessionOfInstruction } from "#domain/microscopes/facts.js";
+import { approve, cancel, DEFAULT_LIFETIME_MS, enqueue, reject, resend } from "#domain/microscopes/queue.js";
+import type { Session } from "#domain/microscopes/state.js";
+import { derivedId, type Origin } from "#infra/event-log/command.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
+import { formatTime } from "#infra/input/time.js";
+import type { Sessions } from "./sessions.js";
+
+export interface NewInstruction {
+  instructionType: string;
+  payload: JsonObject;
+  priority?: Priority;
+  lifetimeMs?: number;
+  metadata?: JsonObject;
+}
+
+export interface Created {
+  instructionId: string;
+  sequenceNumber: number;
+  status: InstructionStatus;
+  createdAt: string;
+}
+
+export interface Changed {
+  instructionId: string;
+  status: InstructionStatus;
+}
+
+export interface Instructions {
+  create(sessionId: string, instruction: NewInstruction, origin: Origin): Promise<Created>;
+  resend(instructionId: string, origin: Origin): Promise<Created>;
+  cancel(instructionId: string, reason: string, origin: Origin): Promise<Changed>;
+  approve(instructionId: string, origin: Origin): Promise<Changed>;
+  reject(instructionId: string, reason: string, origin: Origin): Promise<Changed>;
+  acknowledge(sessionId: string, command: Acknowledge, origin: Origin): Promise<void>;
+  sessionOf(instructionId: string): Promise<string>;
+  /** The event that created it, which holds its payload. */
+  creationOf(instructionId: string): Promise<RecordedEvent<InstructionQueued>>;
+}
+
+export function noSuchInstruction(instructionId: string): Refusal {
+  return new Refusal("not_found", `There is no instruction ${instructionId}.`);
+}
+
+export function createInstructions({ index, log }: EventStore, sessions: Sessions): Instructions {
+  async function sessionOf(instructionId: string): Promise<string> {
+    const known = await index.find(sessionOfInstruction(instructionId));
+    if (!known) throw noSuchInstruction(instructionId);
+    return known.value;
+  }
+
+  async function creationOf(instructionId: string): Promise<RecordedEvent<InstructionQueued>> {
+    const known = await index.find(sessionOfInstruction(instructionId));
+    const event = known && (await log.at(known.sequence))?.events[known.offset];
+    if (!event) throw noSuchInstruction(instructionId);
+    return event as RecordedEvent<InstructionQueued>;
+  }
+
+  function add(
+    sessionId: string,
+    instruction: NewInstruction,
+    origin: Origin,
+    original?: InstructionQueued,
+  ): Promise<Created> {
+    const {
+      instructionType,
+      payload,
+      priority = "normal",
+      lifetimeMs = DEFAULT_LIFETIME_MS,
+      metadata = {},
+    } = instruction;
+    const instructionId = derivedId(origin.requestId, "instruction");
+    return sessions.execute(sessionId, origin, {
+      decide(session, { nowMs }) {
+        const command = {
+          instructionId,
+          instructionType,
+          payload,
+          priority,
+          metadata,
+          expiresAt: formatTime(nowMs + lifetimeMs),
+        };
+        if (!original) return enqueue(session, command);
+        return resend(session, { ...command, resendOf: original.instructionId, decisionId: original.decisionId });
+      },
+      answer: ({ open, lastSequenceNumber, lastActivityMs }) => ({
+        instructionId,
+        sequenceNumber: lastSequenceNumber,
+        status: open.get(instructionId)?.status ?? "expired",
+        createdAt: formatTime(lastActivityMs),
+      }),
+    });
+  }
+
+  async function change(
+    instructionId: string,
+    origin: Origin,
+    decide: (session: Session) => Decision<SessionEvent>,
+  ): Promise<Changed> {
+    return sessions.execute(await sessionOf(instructionId), origin, {
+      decide,
+      answer: ({ open }, [first]) => ({
+        instructionId,
+        status: open.get(instructionId)?.status ?? (first?.type === "InstructionApproved" ? "expired" : "cancelled"),
+      }),
+    });
+  }
+
+  return {
+    sessionOf,
+    creationOf,
+    create: (sessionId, instruction, origin) => add(sessionId, instruction, origin),
+    cancel: (instructionId, reason, origin) =>
+      change(instructionId, origin, (session) => cancel(session, { instructionId, reason })),
+    approve: (instructionId, origin) => change(instructionId, origin, (session) => approve(session, instructionId)),
+    reject: (instructionId, reason, origin) =>
+      change(instructionId, origin, (session) => reject(session, { instructionId, reason })),
+
+    async resend(instructionId, origin) {
+      const { stream, body, stamp } = await creationOf(instructionId);
+      const copy = {
+        ...body,
+        lifetimeMs: Date.parse(body.expiresAt) - stamp.timeMs,
+        metadata: { ...body.metadata, resend_of: instructionId },
+      };
+      return add(stream.entityId, copy, { ...origin, causationId: stamp.eventId }, body);
+    },
+
+    acknowledge: (sessionId, command, origin) =>
+      sessions.execute(sessionId, origin, {
+        needs: (session) => factsToAcknowledge(session, command),
+        decide: (session, moment) => acknowledge(session, command, moment),
+        answer() {},
+      }),
+  };
+}

@@ -1,0 +1,110 @@
+import { accept, type Decision, Refusal } from "#domain/decision.js";
+import { agentAggregate, assign } from "#domain/microscopes/assignment.js";
+import type { SessionEvent } from "#domain/microscopes/events.js";
+import {
+  alreadyExists,
+  changePolicy,
+  close,
+  type Opening,
+  open,
+  pause,
+  resume,
+} from "#domain/microscopes/lifecycle.js";
+import type { Policy } from "#domain/microscopes/policy.js";
+import { sessionAggregate } from "#domain/microscopes/session.js";
+import { isOpen, type Session } from "#domain/microscopes/state.js";
+import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities.js";
+
+export type SessionState = Pick<Session, "sessionId" | "agentId" | "status" | "dialect" | "policy">;
+
+export interface Sessions {
+  open(opening: Omit<Opening, "sessionId"> & { sessionId?: string }, origin: Origin): Promise<Opening>;
+  pause(sessionId: string, origin: Origin): Promise<SessionState>;
+  resume(sessionId: string, origin: Origin): Promise<SessionState>;
+  close(sessionId: string, origin: Origin): Promise<SessionState>;
+  changePolicy(sessionId: string, wanted: Partial<Policy>, origin: Origin): Promise<SessionState>;
+  /** Runs any command on a session that exists. */
+  execute<Answer>(sessionId: string, origin: Origin, command: Command<Session, SessionEvent, Answer>): Promise<Answer>;
+  /** The live state, as `Entities.read` gives it. */
+  find(sessionId: string, suffices?: (session: Session) => boolean): Promise<Session | undefined>;
+  activeSessionOf(agentId: string): Promise<string | undefined>;
+}
+
+export function noSuchSession(sessionId: string): Refusal {
+  return new Refusal("not_found", `There is no session ${sessionId}.`);
+}
+
+export function createSessions(entities: Entities): Sessions {
+  const execute: Sessions["execute"] = (sessionId, origin, command) =>
+    entities.execute(sessionAggregate, sessionId, origin, {
+      ...command,
+      decide(session, moment) {
+        if (session.status === "absent") throw noSuchSession(sessionId);
+        return command.decide(session, moment);
+      },
+    });
+
+  const find: Sessions["find"] = async (sessionId, suffices = () => true) => {
+    const session = await entities.read(sessionAggregate, sessionId, (one) => one.status !== "absent" && suffices(one));
+    return session.status === "absent" ? undefined : session;
+  };
+
+  const change = (
+    sessionId: string,
+    origin: Origin,
+    decide: (session: Session) => Decision<SessionEvent>,
+  ): Promise<SessionState> =>
+    execute(sessionId, origin, {
+      decide,
+      answer: ({ agentId, status, dialect, policy }) => ({ sessionId, agentId, status, dialect, policy }),
+    });
+
+  /** The second half of opening. Whoever finds it undone may do it, so finding it done is no conflict. */
+  const complete = (opening: Opening, origin: Origin): Promise<void> =>
+    entities.execute(sessionAggregate, opening.sessionId, origin, {
+      decide: (session) => (session.agentId === opening.agentId ? accept() : open(session, opening)),
+      answer() {},
+    });
+
+  async function latestOf(agentId: string): Promise<{ sessionId?: string; isActive: boolean }> {
+    const { latest } = await entities.read(agentAggregate, agentId, FRESH);
+    if (!latest) return { isActive: false };
+    if (!(await find(latest.sessionId))) await complete(latest, systemOrigin("sessions"));
+    const session = await find(latest.sessionId, FRESH);
+    return { sessionId: latest.sessionId, isActive: session?.agentId === agentId && isOpen(session) };
+  }
+
+  return {
+    execute,
+    find,
+    pause: (sessionId, origin) => change(sessionId, origin, pause),
+    resume: (sessionId, origin) => change(sessionId, origin, resume),
+    close: (sessionId, origin) => change(sessionId, origin, close),
+    changePolicy: (sessionId, wanted, origin) => change(sessionId, origin, (session) => changePolicy(session, wanted)),
+
+    async open(request, origin) {
+      const opening = { ...request, sessionId: request.sessionId ?? derivedId(origin.requestId, "session") };
+      const latest = await latestOf(opening.agentId);
+      const isTaken = (await find(opening.sessionId)) !== undefined;
+      const finishedSessionId = latest.isActive ? undefined : latest.sessionId;
+      await entities.execute(
+        agentAggregate,
+        opening.agentId,
+        { ...origin, part: "assign" },
+        {
+          decide: (agent) =>
+            isTaken ? alreadyExists(opening.sessionId) : assign(agent, { opening, finishedSessionId }),
+          answer() {},
+        },
+      );
+      await complete(opening, origin);
+      return opening;
+    },
+
+    async activeSessionOf(agentId) {
+      const { sessionId, isActive } = await latestOf(agentId);
+      return isActive ? sessionId : undefined;
+    },
+  };
+}

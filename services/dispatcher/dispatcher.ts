@@ -1,0 +1,101 @@
+import { passTime } from "#domain/microscopes/deadlines.js";
+import { disconnect } from "#domain/microscopes/delivery.js";
+import { OUTCOMES } from "#domain/microscopes/events.js";
+import { systemOrigin } from "#infra/event-log/command.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
+import { askPeer } from "#infra/event-log/peers.js";
+import { repeat, type Stoppable } from "#infra/process/background.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Heartbeats } from "../commands/heartbeats.js";
+import type { Sessions } from "../commands/sessions.js";
+import { type Absent, createPresence } from "./presence.js";
+import { openWatchlist, type Watched } from "./watchlist.js";
+
+const TICK_MS = 100;
+const ROLL_CALL_MS = 1000;
+/** Some agents never reconnect, so a gateway is given up only after several seconds of silence. */
+const MISSES_ALLOWED = 4;
+const SAVE_MS = 5000;
+
+const ENDINGS: Readonly<Record<string, string>> = {
+  ...OUTCOMES,
+  InstructionAbandoned: "failed",
+  InstructionExpired: "expired",
+  InstructionCancelled: "cancelled",
+  InstructionRejected: "cancelled",
+};
+
+export interface DispatcherOptions {
+  store: EventStore;
+  sessions: Sessions;
+  heartbeats: Heartbeats;
+  logger: Logger;
+  metrics: Metrics;
+}
+
+export interface Dispatcher extends Stoppable {
+  /** Ends, without the usual patience, the connections of gateways that do not answer. */
+  sweep(): Promise<void>;
+}
+
+/** Lets time pass for sessions: timeouts, expiry, idleness and lost connections. Delivery itself needs no worker. */
+export async function startDispatcher({
+  store,
+  sessions,
+  heartbeats,
+  logger,
+  metrics,
+}: DispatcherOptions): Promise<Dispatcher> {
+  const watchlist = await openWatchlist(store);
+  const presence = createPresence(store, heartbeats);
+
+  const end = ({ sessionId, ...command }: Absent): Promise<void> =>
+    sessions.execute(sessionId, systemOrigin("dispatcher"), {
+      decide: (session) => disconnect(session, command),
+      answer() {},
+    });
+
+  async function act({ sessionId, connection }: Watched): Promise<void> {
+    // Time spent disconnected uses no attempts, also when the log does not know of the loss yet.
+    const isHeld = !connection || (await askPeer(store.broker, connection.gatewayId, connection.connectionId));
+    if (isHeld) {
+      await sessions.execute(sessionId, systemOrigin("dispatcher"), {
+        decide: (session, { nowMs }) => passTime(session, nowMs),
+        answer() {},
+      });
+    } else if (isHeld === false && connection) {
+      await end({ sessionId, connectionId: connection.connectionId, reason: "dropped" });
+    }
+  }
+
+  async function callRoll(missesAllowed: number): Promise<void> {
+    const watched = await watchlist.current();
+    metrics.openInstructions.set(watched.reduce((sum, { openInstructions }) => sum + openInstructions, 0));
+    metrics.connectedAgents.set(watched.filter(({ connection }) => connection).length);
+    await Promise.all((await presence.absentAmong(watched, missesAllowed)).map(end));
+  }
+
+  const stopCounting = store.log.listen(({ events }) => {
+    for (const { body } of events) {
+      const status = ENDINGS[body.type];
+      if (status && !("late" in body)) metrics.outcomes.inc({ status });
+    }
+  });
+  const workers = [
+    repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger }, async () => {
+      await Promise.all((await watchlist.current()).filter(({ deadlineMs }) => deadlineMs <= Date.now()).map(act));
+    }),
+    repeat({ what: "check connections", pauseMs: ROLL_CALL_MS, logger }, () => callRoll(MISSES_ALLOWED)),
+    repeat({ what: "save the list of open sessions", pauseMs: SAVE_MS, logger }, watchlist.save),
+  ];
+  return {
+    sweep: () => callRoll(0),
+    async stop() {
+      await Promise.all(workers.map((worker) => worker.stop()));
+      stopCounting();
+      watchlist.stop();
+      await watchlist.save();
+    },
+  };
+}

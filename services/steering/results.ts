@@ -1,0 +1,98 @@
+import { marksOfResult } from "#domain/microscopes/facts.js";
+import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
+import { recordResult } from "#domain/microscopes/steering/decide.js";
+import type { Result } from "#domain/microscopes/steering/events.js";
+import { derivedId, type Origin } from "#infra/event-log/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Sessions } from "../commands/sessions.js";
+import type { Incoming } from "./messages.js";
+
+export interface Tally {
+  accepted: number;
+  duplicates: number;
+  parked: number;
+}
+
+/** A result with its session. */
+export interface Routed {
+  sessionId: string;
+  result: Result;
+}
+
+export interface Results {
+  /** Takes messages in order. If one is refused, others may be stored, and sending all of them again is safe. */
+  take(messages: Incoming[], origin: Origin): Promise<Tally>;
+  /** Undefined for a message whose session is not known yet. */
+  route(messages: Incoming[]): Promise<(Routed | undefined)[]>;
+  record(routed: Routed, message: Incoming["message"], origin: Origin): Promise<keyof Tally>;
+  /** Oldest first. */
+  parked(): Promise<Waiting[]>;
+  discard(parkedId: string, origin: Origin): Promise<void>;
+}
+
+export function createResults({
+  entities,
+  sessions,
+  metrics,
+}: {
+  entities: Entities;
+  sessions: Sessions;
+  metrics: Metrics;
+}): Results {
+  const route: Results["route"] = async (messages) => {
+    const known = new Set<string>();
+    for (const sessionId of new Set(messages.map((one) => one.sessionId))) {
+      if (sessionId !== undefined && (await sessions.find(sessionId))) known.add(sessionId);
+    }
+    return messages.map(({ sessionId, result }) =>
+      sessionId !== undefined && known.has(sessionId) ? { sessionId, result } : undefined,
+    );
+  };
+
+  const record: Results["record"] = ({ sessionId, result }, message, origin) =>
+    sessions.execute(sessionId, origin, {
+      needs: () => marksOfResult(sessionId, result),
+      decide: (session, moment) =>
+        recordResult(
+          session,
+          { result, message, decisionId: derivedId(sessionId, result.messageId, "decision") },
+          moment,
+        ),
+      answer: (_, events) => (events.length > 0 ? "accepted" : "duplicates"),
+    });
+
+  function leaveWaiting(incoming: Incoming, origin: Origin): Promise<keyof Tally> {
+    const { result } = incoming;
+    // With no session named, two microscopes' pipelines may use one message id for different things.
+    const parkedId = derivedId(incoming.sessionId ?? JSON.stringify(result), result.messageId, "parked");
+    return entities.execute(parkingAggregate, PARKING_ID, origin, {
+      decide: (parking) => park(parking, { parkedId, ...incoming }),
+      answer: (_, events) => (events.length > 0 ? "parked" : "duplicates"),
+    });
+  }
+
+  return {
+    route,
+    record,
+    async take(messages, origin) {
+      const routes = await route(messages);
+      const outcomes = await Promise.all(
+        messages.map((incoming, index) => {
+          const [routed, own] = [routes[index], { ...origin, part: String(index) }];
+          return routed ? record(routed, incoming.message, own) : leaveWaiting(incoming, own);
+        }),
+      );
+      const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };
+      for (const outcome of outcomes) tally[outcome] += 1;
+      for (const [outcome, count] of Object.entries(tally)) metrics.results.inc({ outcome }, count);
+      return tally;
+    },
+    parked: async () => [...(await entities.read(parkingAggregate, PARKING_ID, FRESH)).waiting.values()],
+    discard: (parkedId, origin) =>
+      entities.execute(parkingAggregate, PARKING_ID, origin, {
+        decide: (parking) => discard(parking, parkedId),
+        answer() {},
+      }),
+  };
+}
