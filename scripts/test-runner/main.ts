@@ -1,0 +1,59 @@
+// Runs every *.test.ts in a process of its own. `npm test -- gateway steering` runs the files whose path has such a word.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { ROOT, sourceFiles } from "#harness/checkout.js";
+import { type Run, verdictOn } from "./verdict.js";
+
+const FILE_TIMEOUT_MS = 300_000;
+
+async function run(file: string): Promise<Run> {
+  const program = join(ROOT, "dist", file.replace(/\.ts$/, ".js"));
+  const child = spawn(process.execPath, ["--enable-source-maps", program], {
+    cwd: ROOT,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  let output = "";
+  let timedOut = false;
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text: string) => {
+      output += text;
+    });
+  }
+  const timer = setTimeout(() => {
+    timedOut = true;
+    child.kill("SIGTERM");
+    setTimeout(() => child.kill("SIGKILL"), 5000).unref();
+  }, FILE_TIMEOUT_MS);
+  const [exitCode] = await once(child, "close");
+  clearTimeout(timer);
+  return { output, exitCode, timedOut };
+}
+
+const words = process.argv.slice(2);
+const files = sourceFiles()
+  .filter((file) => file.endsWith(".test.ts") && (words.length === 0 || words.some((word) => file.includes(word))))
+  // The services' tests take longest, so they start first.
+  .reverse();
+const totals = { passed: 0, failed: files.length === 0 ? 1 : 0, skipped: 0 };
+if (files.length === 0) console.log(`No test file matches ${words.join(" or ")}.`);
+
+async function work(): Promise<void> {
+  for (let file = files.shift(); file; file = files.shift()) {
+    const startMs = performance.now();
+    const result = await run(file);
+    const { passed, failed, skipped, problem } = verdictOn(result);
+    totals.passed += passed;
+    totals.failed += failed;
+    totals.skipped += skipped;
+    const seconds = ((performance.now() - startMs) / 1000).toFixed(1);
+    console.log(`${failed ? "FAIL" : "ok  "} ${file} (${passed} in ${seconds} s)${problem ? `: ${problem}` : ""}`);
+    if (failed) console.log(result.output);
+    else for (const [line] of result.output.matchAll(/SKIPPED .*/g)) console.log(`     ${line}`);
+  }
+}
+
+await Promise.all(Array.from({ length: Math.min(4, availableParallelism()) }, work));
+console.log(`${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
+process.exitCode = totals.failed > 0 ? 1 : 0;
