@@ -1,5 +1,5 @@
 import { accept, type Decision } from "../decision.js";
-import { delivered, expired } from "./delivery.js";
+import { delivered, expired, followUp } from "./delivery.js";
 import type { SessionEvent } from "./events.js";
 import { isOpen, type OpenInstruction, type Session } from "./state.js";
 
@@ -8,11 +8,11 @@ const MAX_EXPIRIES_AT_ONCE = 500;
 
 /** When `passTime` will next have something to do, or Infinity. It derives from the state, so it survives a restart. */
 export function nextDeadlineMs(session: Session): number {
+  // Follow-ups are left over when a full commit cut them short. Any command takes them up, so `passTime` does too.
+  if (followUp(session, 0)) return 0;
   let earliest = Math.min(answerDeadlineMs(session), idleDeadlineMs(session));
   for (const instruction of session.open.values()) {
-    if (instruction === session.inFlight) continue;
-    // A closed session has waiting instructions only if its winding down was cut short.
-    earliest = Math.min(earliest, session.status === "closed" ? 0 : instruction.expiresAtMs);
+    if (instruction !== session.inFlight) earliest = Math.min(earliest, instruction.expiresAtMs);
   }
   return earliest;
 }

@@ -37,8 +37,11 @@ export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
       return ended(event, { delivered: false });
     case "InstructionExpired":
       return ended(event, { delivered: event.attempts > 0 });
-    case "InstructionAbandoned":
-      return ended(event, { delivered: true });
+    case "InstructionAbandoned": {
+      const received = fact(lateAcknowledgement(event.instructionId, "received"), true);
+      // Only a received instruction lacks an outcome, so a `received` after this is a repeat.
+      return [...ended(event, { delivered: true }), ...(event.reason === "no_outcome" ? [received] : [])];
+    }
     case "InstructionReceived":
       return event.completes ? ended(event, { delivered: true, acknowledgement: "received" }) : [];
     case "InstructionProcessed":
