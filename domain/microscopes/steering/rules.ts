@@ -8,7 +8,7 @@ import type {
   Ranked,
   Result,
 } from "./events.js";
-import { newSquare, type Ordering, type Square, type Steering } from "./state.js";
+import { addHoles, newSquare, type Ordering, type Square, type Steering } from "./state.js";
 
 const MAX_SKIP_DECISIONS = 3;
 /** An order lists the best that fit in this many bytes, which keeps its instruction under the size limit. */
@@ -51,7 +51,7 @@ export function propose(steering: Steering, policy: Policy, result: Result): Pro
 }
 
 function maySkip({ skip }: Square): boolean {
-  return skip.status === "none" && skip.decisions < MAX_SKIP_DECISIONS;
+  return skip.status === "none" && skip.decisionIds.length < MAX_SKIP_DECISIONS;
 }
 
 function skipByMeasure(
@@ -120,7 +120,7 @@ function reorderHoles(
 ): Proposal | undefined {
   const threshold = policy.foilhole_ice_thickness_max;
   const holes = new Map(square.holes);
-  for (const hole of result.holes) holes.set(hole.foilholeId, hole);
+  addHoles(holes, result.holes);
   const usable = [...holes.values()].filter(({ iceThicknessNm = 0 }) => iceThicknessNm <= threshold);
   const order = bestFirst(usable.map(({ foilholeId, score }) => ({ id: foilholeId, score })));
   if (isUnchanged(square.holeOrder, order)) return undefined;
@@ -145,6 +145,7 @@ function bestFirst(entries: Ranked[]): Ranked[] {
     });
 }
 
-function isUnchanged({ ids = [] }: Ordering, order: Ranked[]): boolean {
-  return ids.length === order.length && order.every(({ id }, index) => id === ids[index]);
+function isUnchanged(ordering: Ordering, order: Ranked[]): boolean {
+  const ids = ordering.observedIds ?? ordering.ids;
+  return ids?.length === order.length && order.every(({ id }, index) => id === ids[index]);
 }

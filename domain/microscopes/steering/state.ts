@@ -1,17 +1,22 @@
-import type { SessionEvent } from "../events.js";
+import type { InstructionQueued, SessionEvent } from "../events.js";
 import type { DecisionMade, HolePrediction, Measure, Result } from "./events.js";
 
 /** The latest order that was decided for the squares, or for one square's holes. */
 export interface Ordering {
   /** Absent once that order is known not to have taken effect, so that the same one can be sent again. */
   ids?: string[];
+  /** The latest order that `observe` mode recorded. The microscope knows nothing of it. */
+  observedIds?: string[];
   instructionId?: string;
 }
 
 export interface Skip {
   /** `decided` covers a skip that is on its way as well as one that is done. `vetoed` is never proposed again. */
   status: "none" | "decided" | "vetoed";
-  decisions: number;
+  /** The decisions that became instructions. */
+  decisionIds: string[];
+  /** Decided in `observe` mode, so it stands only while that mode lasts. */
+  observed?: true;
   instructionId?: string;
 }
 
@@ -36,7 +41,7 @@ export function initialSteering(): Steering {
 }
 
 export function newSquare(): Square {
-  return { measured: {}, holes: new Map(), holeOrder: {}, skip: { status: "none", decisions: 0 } };
+  return { measured: {}, holes: new Map(), holeOrder: {}, skip: { status: "none", decisionIds: [] } };
 }
 
 export function evolveSteering(steering: Steering, event: SessionEvent): void {
@@ -46,6 +51,12 @@ export function evolveSteering(steering: Steering, event: SessionEvent): void {
       break;
     case "DecisionMade":
       remember(steering, event);
+      break;
+    case "PolicyChanged":
+      if (event.changes.mode && event.changes.mode !== "observe") forgetObserved(steering);
+      break;
+    case "InstructionQueued":
+      followResentSkip(steering, event);
       break;
     case "InstructionProcessed":
       steering.awaited.delete(event.instructionId);
@@ -72,11 +83,19 @@ function squareOf({ squares }: Steering, gridsquareId: string): Square {
   return square;
 }
 
+/** A prediction that says nothing of a hole's ice leaves what was known of it. */
+export function addHoles(holes: Square["holes"], predictions: HolePrediction[]): void {
+  for (const hole of predictions) {
+    const iceThicknessNm = hole.iceThicknessNm ?? holes.get(hole.foilholeId)?.iceThicknessNm;
+    holes.set(hole.foilholeId, { ...hole, iceThicknessNm });
+  }
+}
+
 function record(steering: Steering, result: Result): void {
   if (result.gridsquareId === undefined) return;
   const square = squareOf(steering, result.gridsquareId);
   if (result.kind === "gridsquare") square.score = result.score;
-  if (result.kind === "foilholes") for (const hole of result.holes) square.holes.set(hole.foilholeId, hole);
+  if (result.kind === "foilholes") addHoles(square.holes, result.holes);
   if (result.kind === "micrograph") {
     const values = square.measured[result.measure] ?? [];
     values.push(result.value);
@@ -84,21 +103,45 @@ function record(steering: Steering, result: Result): void {
   }
 }
 
-function remember(steering: Steering, { action, instructionId }: DecisionMade): void {
+function remember(steering: Steering, { action, decisionId, instructionId }: DecisionMade): void {
   let target: Skip | Ordering;
   if (action.kind === "skip_gridsquares") {
     const { skip } = squareOf(steering, action.gridsquareId);
     skip.status = "decided";
-    skip.decisions += 1;
+    if (instructionId) skip.decisionIds.push(decisionId);
+    else skip.observed = true;
     target = skip;
   } else {
     target =
       action.kind === "reorder_foilholes" ? squareOf(steering, action.gridsquareId).holeOrder : steering.squareOrder;
-    target.ids = action.order.map(({ id }) => id);
+    target[instructionId ? "ids" : "observedIds"] = action.order.map(({ id }) => id);
   }
-  if (target.instructionId) steering.awaited.delete(target.instructionId);
+  if (instructionId) awaitOutcome(steering, target, instructionId);
+}
+
+function awaitOutcome({ awaited }: Steering, target: Skip | Ordering, instructionId: string): void {
+  if (target.instructionId) awaited.delete(target.instructionId);
   target.instructionId = instructionId;
-  if (instructionId) steering.awaited.set(instructionId, target);
+  awaited.set(instructionId, target);
+}
+
+function forgetObserved({ squares, squareOrder }: Steering): void {
+  squareOrder.observedIds = undefined;
+  for (const { skip, holeOrder } of squares.values()) {
+    holeOrder.observedIds = undefined;
+    if (skip.observed) skip.status = "none";
+    skip.observed = undefined;
+  }
+}
+
+/** A person's copy of a skip stands in for it, unless the square is skipped by then, or about to be by another. */
+function followResentSkip(steering: Steering, { instructionId, decisionId, resendOf }: InstructionQueued): void {
+  if (resendOf === undefined || decisionId === undefined) return;
+  const skip = [...steering.squares.values()].find((square) => square.skip.decisionIds.includes(decisionId))?.skip;
+  if (!skip || (skip.status === "decided" && !skip.observed && !steering.awaited.has(resendOf))) return;
+  skip.status = "decided";
+  skip.observed = undefined;
+  awaitOutcome(steering, skip, instructionId);
 }
 
 function undo({ awaited }: Steering, instructionId: string): void {
