@@ -4,7 +4,8 @@ import { flawIn, storable } from "./text.js";
 
 export type Path = readonly (string | number)[];
 
-const STRINGS_AND_NUMBERS = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][-+.\deE]*/g;
+/** A pattern for a whole string would overflow the stack on one with millions of escapes. */
+const ESCAPES_QUOTES_AND_NUMBERS = /\\.|"|[-\d][-+.\deE]*/g;
 
 /** `payload.holes[3].id` */
 export function formatPath(path: Path): string {
@@ -49,8 +50,11 @@ export function parseJson(text: string, what: string, maxDepth: number): Json {
 }
 
 function roundedInteger(text: string): string | undefined {
-  for (const [token] of text.matchAll(STRINGS_AND_NUMBERS)) {
-    if (/^-?\d{16,}$/.test(token) && BigInt(token).toString() !== JSON.stringify(Number(token))) return token;
+  let isInString = false;
+  for (const [token] of text.matchAll(ESCAPES_QUOTES_AND_NUMBERS)) {
+    if (token === '"') isInString = !isInString;
+    if (isInString || !/^-?\d{16,}$/.test(token)) continue;
+    if (BigInt(token).toString() !== JSON.stringify(Number(token))) return token;
   }
   return undefined;
 }

@@ -11,14 +11,34 @@ export type Schema<Output> = v.GenericSchema<unknown, Output>;
 /** The checked value, or a refusal that names the field and the cause. `at` is where the value sits in its request. */
 export function check<Output>(schema: Schema<Output>, value: unknown, at: Path = []): Output {
   const name = (path: Path): string => formatPath([...at, ...path]) || "The body";
-  if (Array.isArray(value) && schema.expects === "Object") {
-    throw new Refusal("invalid", `${name([])} must be an object, not a list.`);
-  }
+  const list = listInPlaceOfObject(schema, value);
+  if (list) throw new Refusal("invalid", `${name(list)} must be an object, not a list.`);
   const result = v.safeParse(schema, value, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
   const path = (issue.path ?? []).map(({ key }) => key as string | number);
   throw new Refusal("invalid", `${name(path)} ${complaintOf(issue)}.`);
+}
+
+/** The parts of a schema that lead to those inside it. */
+interface Nesting {
+  expects: string;
+  wrapped?: Nesting;
+  item?: Nesting;
+  entries?: Record<string, Nesting>;
+}
+
+/** valibot takes a list for an object whose fields are its indexes. */
+function listInPlaceOfObject({ expects, wrapped, item, entries = {} }: Nesting, value: unknown): Path | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  if (wrapped) return listInPlaceOfObject(wrapped, value);
+  if (Array.isArray(value) && expects === "Object") return [];
+  for (const [step, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    const inner = typeof step === "number" ? item : Object.hasOwn(entries, step) && entries[step];
+    const path = inner && listInPlaceOfObject(inner, child);
+    if (path) return [step, ...path];
+  }
+  return undefined;
 }
 
 const TYPE_WORDS: Readonly<Record<string, string>> = {
@@ -33,6 +53,7 @@ function complaintOf({ kind, type, expected, received, input, message, requireme
   const got = storable(Array.isArray(input) ? "a list" : (TYPE_WORDS[received] ?? received), 60);
   if (kind === "schema" && expected === "never") return "is not a known field";
   if (kind === "schema" && (input === undefined || path?.at(-1)?.origin === "key")) return "is missing";
+  const units = Array.isArray(input) ? "items" : "characters";
   switch (type) {
     case "picklist":
     case "literal":
@@ -46,9 +67,9 @@ function complaintOf({ kind, type, expected, received, input, message, requireme
     case "integer":
       return `must be a whole number, not ${got}`;
     case "min_length":
-      return "must not be empty";
+      return requirement === 1 ? "must not be empty" : `has ${received} ${units}; the least is ${requirement}`;
     case "max_length":
-      return `has ${received} ${Array.isArray(input) ? "items" : "characters"}; the most is ${requirement}`;
+      return `has ${received} ${units}; the most is ${requirement}`;
     default:
       return TYPE_WORDS[expected ?? ""] ? `must be ${TYPE_WORDS[expected ?? ""]}, not ${got}` : message;
   }

@@ -29,8 +29,9 @@ export interface ReadOptions {
 /** Reads a pipeline's message in either dialect, or refuses it by naming the field. */
 export type MessageReader = (message: unknown, options: ReadOptions) => Incoming;
 
-const Amount = v.pipe(v.number(), v.minValue(0));
-const Score = v.number();
+/** A file of results can hold an infinity, which JSON would store as null. */
+const Score = v.pipe(v.number(), v.finite("must be a finite number"));
+const Amount = v.pipe(Score, v.minValue(0));
 const Ratio = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
 
 /** What pipelines call the thresholds, besides the policy's own names. */
