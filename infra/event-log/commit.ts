@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { DomainEvent, Stamp, Upcast } from "#domain/aggregate.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
+import { storable } from "../input/text.js";
 import { messageOf } from "../telemetry/logger.js";
 import { formatCursor, type Mark } from "./cursor.js";
 import { type Stream, streamName, streamOfSubject } from "./streams.js";
@@ -118,13 +119,18 @@ export function decodeCommit(logId: string, { sequence, subject, bytes }: Stored
   const commit: Commit = { sequence, hash: hashOf(bytes), stream, events: [], receipts: [], sizeBytes: bytes.length };
   try {
     const stored: StoredCommit = JSON.parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString());
-    if (stored.format > FORMAT) throw new NewerRelease(`it has format ${stored.format}`);
+    if (isVersion(stored.format) && stored.format > FORMAT) throw new NewerRelease(`it has format ${stored.format}`);
     if (stored.format !== FORMAT) throw new Error("it names no format");
     const events = stored.events.map((event) => decodeEvent(event, upcastsOf(stream.kind, event.type)));
-    commit.receipts = [...(stored.receipts ?? [])];
+    const receipts = stored.receipts ?? [];
+    if (!receipts.every((one) => areTexts(one.commandId, one.requestId, one.fingerprint))) {
+      throw new Error("one of its receipts lacks an id or a fingerprint");
+    }
+    commit.receipts = receipts;
     commit.events = place(logId, stream, commit, events);
   } catch (error) {
-    commit.unreadable = { reason: messageOf(error), newer: error instanceof NewerRelease };
+    // A parser's message quotes the bytes, and the reason is kept in Postgres.
+    commit.unreadable = { reason: storable(messageOf(error), 200), newer: error instanceof NewerRelease };
   }
   return commit;
 }
@@ -133,11 +139,21 @@ function decodeEvent(stored: StoredEvent, upcasts: readonly Upcast[]): NewEvent 
   const { id, type, actor, commandId, correlationId, causationId, traceparent } = stored;
   const version = upcasts.length + 1;
   const timeMs = Date.parse(stored.time);
+  if (!isVersion(stored.version)) throw new Error("one of its events lacks a version");
   if (stored.version > version) throw new NewerRelease(`it has version ${stored.version} of ${type}`);
   if (typeof type !== "string" || Number.isNaN(timeMs) || !isJsonObject(stored.data satisfies Json)) {
     throw new Error("one of its events lacks a type, a time or data");
   }
+  if (!areTexts(id, actor, commandId, correlationId)) throw new Error("one of its events lacks an id or an actor");
   const data = upcasts.slice(stored.version - 1).reduce((older, upcast) => upcast(older), stored.data);
   const stamp = { eventId: id, timeMs, correlationId, traceparent };
-  return { stamp, version, actor, commandId, causationId, body: { type, ...data } };
+  return { stamp, version, actor, commandId, causationId, body: { ...data, type } };
+}
+
+function isVersion(value: number): boolean {
+  return Number.isInteger(value) && value >= 1;
+}
+
+function areTexts(...values: unknown[]): boolean {
+  return values.every((value) => typeof value === "string");
 }

@@ -32,12 +32,17 @@ export function streamOfSubject(subject: string): Stream {
   return { kind: decodeToken(kind), entityId: decodeToken(rest.join(".")) };
 }
 
+/** A subject cannot have an empty token. No other text is encoded as this. */
+const EMPTY_TOKEN = "%";
+
 /** Percent-encodes all but letters, digits, `_` and `-`, so that no id can add a token or a wildcard to a subject. */
 function encodeToken(text: string): string {
+  if (text === "") return EMPTY_TOKEN;
   return encodeURIComponent(text).replace(/[.!~*'()]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 function decodeToken(token: string): string {
+  if (token === EMPTY_TOKEN) return "";
   try {
     return decodeURIComponent(token);
   } catch {
