@@ -1,15 +1,18 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
+/** Node runs a longer timer after one millisecond, so longer waits are cut to this: nearly 25 days. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** Waits, and returns early without an error when the signal aborts. */
 export async function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
-  await sleep(durationMs, undefined, { signal }).catch(() => {});
+  await sleep(Math.min(durationMs, MAX_TIMER_MS), undefined, { signal }).catch(() => {});
 }
 
 /** The work's result, or the given error if it takes too long. The work itself goes on. */
 export async function within<T>(limitMs: number, work: Promise<T>, tooLate: () => Error): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(tooLate()), limitMs);
+    timer = setTimeout(() => reject(tooLate()), Math.min(limitMs, MAX_TIMER_MS));
   });
   try {
     return await Promise.race([work, deadline]);
@@ -69,7 +72,7 @@ export class Watermark {
   async reachedWithin(wanted: number, limitMs: number): Promise<boolean> {
     if (this.value >= wanted) return true;
     const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(), limitMs);
+    const timer = setTimeout(() => deadline.abort(), Math.min(limitMs, MAX_TIMER_MS));
     return this.reached(wanted, deadline.signal).finally(() => clearTimeout(timer));
   }
 }
@@ -93,7 +96,7 @@ export class Bell {
           this.#wake = undefined;
           resolve();
         };
-        const timer = atMostMs === undefined ? undefined : setTimeout(wake, atMostMs);
+        const timer = atMostMs === undefined ? undefined : setTimeout(wake, Math.min(atMostMs, MAX_TIMER_MS));
         signal.addEventListener("abort", wake);
         this.#wake = wake;
       });

@@ -24,6 +24,8 @@ export interface Encoded {
 }
 
 export function encodeOnce(text: string): Encoded {
+  // A chunk of no bytes would end the response.
+  if (text === "") return { chunk: Buffer.alloc(0), plain: Buffer.alloc(0) };
   const length = `${Buffer.byteLength(text).toString(16)}\r\n`;
   const chunk = Buffer.from(`${length}${text}\r\n`);
   return { chunk, plain: chunk.subarray(length.length, -2) };
