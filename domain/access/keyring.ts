@@ -15,10 +15,12 @@ export interface Grant {
 
 export type KeyringEvent = ({ type: "KeyIssued" } & Grant) | { type: "KeyRevoked"; keyId: string };
 
-export type IssuedKey = Grant & { issuedAtMs: number };
+/** `number` counts up in order of issue. */
+export type IssuedKey = Grant & { number: number; issuedAtMs: number };
 
 export interface Keyring {
   keys: Map<string, IssuedKey>;
+  issued: number;
 }
 
 /** There is one keyring. */
@@ -27,9 +29,10 @@ export const KEYRING_ID = "keys";
 export const keyringAggregate: Aggregate<Keyring, KeyringEvent> = {
   kind: "access",
   stateVersion: 1,
-  initialState: () => ({ keys: new Map() }),
-  evolve({ keys }, event, { timeMs }) {
-    if (event.type === "KeyIssued") keys.set(event.keyId, { ...event, issuedAtMs: timeMs });
+  initialState: () => ({ keys: new Map(), issued: 0 }),
+  evolve(keyring, event, { timeMs }) {
+    const { keys } = keyring;
+    if (event.type === "KeyIssued") keys.set(event.keyId, { ...event, number: ++keyring.issued, issuedAtMs: timeMs });
     if (event.type === "KeyRevoked") keys.delete(event.keyId);
   },
 };

@@ -7,7 +7,7 @@ import { evolve, initialState, type Session } from "./state.js";
 /** A session holds its queue and its steering together, so a result and the instruction it causes are one commit. */
 export const sessionAggregate: Aggregate<Session, SessionEvent> = {
   kind: "session",
-  stateVersion: 2,
+  stateVersion: 1,
   initialState,
   evolve,
   followUp,

@@ -10,6 +10,8 @@ import { freePort, OWN_GROUP, type Supervised, supervise } from "./supervisor.js
 export interface EmbeddedOptions {
   folder: string;
   logger: Logger;
+  /** A free one by default. */
+  port?: number;
   onRestart?(): void;
 }
 
@@ -17,9 +19,10 @@ export interface Embedded extends Supervised {
   url: string;
 }
 
-export async function startNats({ folder, logger, onRestart = () => {} }: EmbeddedOptions): Promise<Embedded> {
+export async function startNats(options: EmbeddedOptions): Promise<Embedded> {
+  const { folder, logger, onRestart = () => {} } = options;
   const program = findNatsServer(join(folder, "program"), logger);
-  const port = await freePort();
+  const port = options.port ?? (await freePort());
   const password = randomBytes(24).toString("hex");
   const config = {
     listen: `127.0.0.1:${port}`,

@@ -11,14 +11,15 @@ import { freePort, OWN_GROUP, supervise } from "./supervisor.js";
 
 const USER = "fieldcast";
 
-export async function startPostgres({ folder, logger, onRestart = () => {} }: EmbeddedOptions): Promise<Embedded> {
+export async function startPostgres(options: EmbeddedOptions): Promise<Embedded> {
+  const { folder, logger, onRestart = () => {} } = options;
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const account = accountFor(findInstallation(), folder);
   const { secret: password } = keptSecret(join(folder, "password"));
   account.own(join(folder, "password"));
   if (!existsSync(join(folder, "data"))) await initialise(account, folder);
 
-  const port = await freePort();
+  const port = options.port ?? (await freePort());
   const settings = {
     port,
     listen_addresses: "127.0.0.1",

@@ -3,10 +3,11 @@ import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { createInterface } from "node:readline";
+import { messageOf } from "../process/errors.js";
 import { readIfPresent, writePrivately } from "../process/files.js";
 import { bootId, isRunning, markOf, type ProcessMark } from "../process/processes.js";
 import { pause } from "../process/waiting.js";
-import { type Logger, messageOf } from "../telemetry/logger.js";
+import type { Logger } from "../telemetry/logger.js";
 
 const STOP_WITHIN_MS = 10_000;
 const MAX_RESTART_PAUSE_MS = 5000;

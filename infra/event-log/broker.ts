@@ -8,8 +8,9 @@ import {
   NatsError,
 } from "nats";
 import { Refusal } from "#domain/decision.js";
+import { messageOf } from "../process/errors.js";
 import { pause } from "../process/waiting.js";
-import { type Logger, messageOf } from "../telemetry/logger.js";
+import type { Logger } from "../telemetry/logger.js";
 
 export const REQUEST_TIMEOUT_MS = 2500;
 /** How long a call waits out an outage before its caller is told. */

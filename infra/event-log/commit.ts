@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { DomainEvent, Stamp, Upcast } from "#domain/aggregate.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { storable } from "../input/text.js";
-import { messageOf } from "../telemetry/logger.js";
+import { messageOf } from "../process/errors.js";
 import { formatCursor, type Mark } from "./cursor.js";
 import { type Stream, streamName, streamOfSubject } from "./streams.js";
 

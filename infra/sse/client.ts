@@ -4,7 +4,8 @@ import { type Encoded, encodeOnce, typedFrame } from "./frames.js";
 
 /** A reader with more than this unsent is no longer written to. */
 export const MAX_BEHIND_BYTES = 2 ** 20;
-const RETRY_MS = 1000;
+/** How every stream begins: it tells an EventSource to reconnect after a second. */
+export const OPENING = "retry: 1000\n\n";
 const STALL_MS = 60_000;
 const LAST_WORDS_MS = 2000;
 
@@ -17,17 +18,17 @@ export class SseClient {
   #framesChunks: boolean;
   #closing = new AbortController();
 
-  constructor(response: ServerResponse, headers: Record<string, string>, keyId?: string) {
+  constructor(response: ServerResponse, keyId?: string) {
     this.keyId = keyId;
     this.#response = response;
-    response.writeHead(200, { ...headers, ...STREAM_HEADERS });
+    response.writeHead(200, STREAM_HEADERS);
     response.flushHeaders();
     // Writing to the socket itself lets many clients share one buffer, chunk framing included.
     this.#out = response.socket ?? response;
     this.#framesChunks = response.socket !== null && response.chunkedEncoding;
     response.once("close", () => this.#closing.abort());
     if (isGone(response)) this.#closing.abort();
-    this.send(`retry: ${RETRY_MS}\n\n`);
+    this.send(OPENING);
   }
 
   get closed(): AbortSignal {

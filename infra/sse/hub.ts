@@ -26,7 +26,6 @@ export interface Start {
 export interface OpenStream {
   /** For the metrics. */
   kind: string;
-  headers: Record<string, string>;
   keyId?: string;
 }
 
@@ -134,8 +133,8 @@ export function createHub({
   }
 
   return {
-    open(response, { kind, headers, keyId }) {
-      const client = new SseClient(response, headers, keyId);
+    open(response, { kind, keyId }) {
+      const client = new SseClient(response, keyId);
       clients.add(client);
       metrics.streams.inc({ kind });
       client.onClose(() => {

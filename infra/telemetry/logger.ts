@@ -1,5 +1,7 @@
 import { type Logger, pino } from "pino";
 
+import { messageOf } from "../process/errors.js";
+
 export type { Logger };
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
@@ -11,11 +13,6 @@ export async function createLogger(level: LogLevel): Promise<Logger> {
   if (!process.stderr.isTTY) return pino(options, pino.destination({ dest: 2, sync: true }));
   const { default: pretty } = await import("pino-pretty");
   return pino(options, pretty({ destination: 2, sync: true, ignore: "pid,hostname", singleLine: true }));
-}
-
-export function messageOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.message || (error as NodeJS.ErrnoException).code || error.name;
 }
 
 /** Drivers hang their connections, passwords included, on their errors. Only these fields are safe to log. */

@@ -5,6 +5,7 @@ import {
   alreadyExists,
   changePolicy,
   close,
+  isForeign,
   type Opening,
   open,
   pause,
@@ -28,6 +29,10 @@ export interface Sessions {
   execute<Answer>(sessionId: string, origin: Origin, command: Command<Session, SessionEvent, Answer>): Promise<Answer>;
   /** The live state, as `Entities.read` gives it. */
   find(sessionId: string, suffices?: (session: Session) => boolean): Promise<Session | undefined>;
+  /** Like `find`, but refuses if there is none. */
+  get(sessionId: string, suffices?: (session: Session) => boolean): Promise<Session>;
+  /** Like `get`, but refuses another agent's session too. */
+  ownedBy(agentId: string, sessionId: string, suffices?: (session: Session) => boolean): Promise<Session>;
   activeSessionOf(agentId: string): Promise<string | undefined>;
 }
 
@@ -48,6 +53,12 @@ export function createSessions(entities: Entities): Sessions {
   const find: Sessions["find"] = async (sessionId, suffices = () => true) => {
     const session = await entities.read(sessionAggregate, sessionId, (one) => one.status !== "absent" && suffices(one));
     return session.status === "absent" ? undefined : session;
+  };
+
+  const get: Sessions["get"] = async (sessionId, suffices) => {
+    const session = await find(sessionId, suffices);
+    if (!session) throw noSuchSession(sessionId);
+    return session;
   };
 
   const change = (
@@ -78,6 +89,12 @@ export function createSessions(entities: Entities): Sessions {
   return {
     execute,
     find,
+    get,
+    async ownedBy(agentId, sessionId, suffices) {
+      const session = await get(sessionId, suffices);
+      if (session.agentId !== agentId) throw new Refusal("forbidden", isForeign(session, agentId).refusal.detail);
+      return session;
+    },
     pause: (sessionId, origin) => change(sessionId, origin, pause),
     resume: (sessionId, origin) => change(sessionId, origin, resume),
     close: (sessionId, origin) => change(sessionId, origin, close),

@@ -13,8 +13,9 @@ import {
   withLock,
 } from "#infra/postgres/projection.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
+import { messageOf } from "#infra/process/errors.js";
 import { Bell } from "#infra/process/waiting.js";
-import { type Logger, messageOf } from "#infra/telemetry/logger.js";
+import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 
 /** Events are gathered for this long, unless a reader is waiting, so that a busy log costs few transactions. */

@@ -1,0 +1,46 @@
+import type { Principal } from "#domain/access/roles.js";
+import { Refusal } from "#domain/decision.js";
+import type { Keys } from "../../commands/keys.js";
+import { type Env, headerOf, type RequestContext } from "../context.js";
+import { createRateLimit } from "./rate-limit.js";
+import type { Tokens } from "./tokens.js";
+
+export function createIdentify({ keys, tokens }: { keys: Keys; tokens: Tokens }): Env["Variables"]["identify"] {
+  const spend = createRateLimit(() => performance.now());
+
+  async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
+    const key = keyOf(c);
+    if (key) {
+      const holder = await keys.holderOf(key);
+      if (holder) return holder;
+      throw new Refusal(
+        "unauthenticated",
+        "This key is not valid. It may be mistyped, revoked, or for another server.",
+      );
+    }
+    const token = c.req.query("access_token");
+    if (token && isStream) return tokens.holderOf(token);
+    throw new Refusal(
+      "unauthenticated",
+      token
+        ? "An access_token opens only streams; send a key."
+        : "A key is needed. Send it as `Authorization: Bearer KEY`.",
+    );
+  }
+
+  return async (c, { isStream }) => {
+    const principal = await principalOf(c, isStream);
+    spend(principal);
+    return principal;
+  };
+}
+
+function keyOf(c: RequestContext): string | undefined {
+  const [scheme = "", value = ""] = headerOf(c, "authorization")?.split(/\s+/) ?? [];
+  if (scheme.toLowerCase() === "bearer" && value) return value;
+  // A proxy in front may use Basic for itself, so the header that can only be meant for Fieldcast comes first.
+  const direct = headerOf(c, "x-api-key");
+  if (direct || scheme.toLowerCase() !== "basic") return direct;
+  const pair = Buffer.from(value, "base64").toString();
+  return pair.slice(pair.indexOf(":") + 1);
+}

@@ -1,0 +1,68 @@
+import { Hono, type MiddlewareHandler } from "hono";
+import { matchedRoutes } from "hono/route";
+import type { Limits } from "#infra/input/limits.js";
+import { storable } from "#infra/input/text.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import { type App, type Env, headerOf } from "./context.js";
+import { cors } from "./http/cors.js";
+import { echoIds } from "./http/origin.js";
+import { answerErrors, problemResponse } from "./http/problems.js";
+
+export interface AppOptions {
+  identify: Env["Variables"]["identify"];
+  limits: Limits;
+  corsOrigins: readonly string[];
+  logger: Logger;
+  metrics: Metrics;
+}
+
+/** An app with what every route shares, and no route yet. */
+export function createApp(options: AppOptions): App {
+  const app = new Hono<Env>();
+  app.use(observe(options));
+  if (options.corsOrigins.length > 0) app.use(cors(options.corsOrigins));
+  app.use(echoIds);
+  app.onError(answerErrors(options.logger));
+  app.notFound((c) => {
+    const others = new Set(
+      ["GET", "POST", "PUT", "DELETE"].filter((method) =>
+        app.router.match(method, c.req.path)[0].some(([[, route]]) => route.method !== "ALL"),
+      ),
+    );
+    if (others.size === 0)
+      return problemResponse(404, `There is no route ${storable(c.req.path, 200)}. /docs lists the routes.`);
+    c.env.outgoing.setHeader("allow", [...others].join(", "));
+    return problemResponse(405, `This route takes ${[...others].join(" or ")}, not ${c.req.method}.`);
+  });
+  return app;
+}
+
+function observe({ identify, limits, logger, metrics }: AppOptions): MiddlewareHandler<Env> {
+  return async (c, next) => {
+    const startMs = performance.now();
+    c.set("identify", identify);
+    c.set("limits", limits);
+    await next();
+    const durationMs = performance.now() - startMs;
+    const { method } = c.req;
+    const { status } = c.res;
+    // The route's pattern and not its path, so that neither ids nor tokens reach the metrics or the log.
+    const route = matchedRoutes(c).at(-1)?.path ?? "/*";
+    metrics.requests.inc({ method, route, status });
+    metrics.requestSeconds.observe({ route }, durationMs / 1000);
+    if (logger.isLevelEnabled("debug")) {
+      logger.debug(
+        {
+          method,
+          route,
+          status,
+          durationMs,
+          actor: c.get("principal")?.actor,
+          correlationId: headerOf(c, "x-correlation-id"),
+        },
+        "Answered",
+      );
+    }
+  };
+}

@@ -1,0 +1,25 @@
+import type { HttpBindings } from "@hono/node-server";
+import type { Context, Hono } from "hono";
+import type { Principal } from "#domain/access/roles.js";
+import type { Limits } from "#infra/input/limits.js";
+
+export interface Env {
+  Bindings: HttpBindings;
+  Variables: {
+    limits: Limits;
+    /** Finds out who is calling. Only `allow` calls it. */
+    identify(c: RequestContext, options: { isStream: boolean }): Promise<Principal>;
+    principal: Principal;
+    /** As it was sent, for the fingerprint of an idempotent request. */
+    body?: Buffer;
+  };
+}
+
+export type App = Hono<Env>;
+export type RequestContext = Context<Env>;
+
+/** Reads Node's own headers, which spares building a `Headers` object for each request. `name` is in lower case. */
+export function headerOf(c: RequestContext, name: string): string | undefined {
+  const value = c.env.incoming.headers[name];
+  return (Array.isArray(value) ? value[0] : value) || undefined;
+}

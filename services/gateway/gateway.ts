@@ -1,0 +1,82 @@
+import type { Limits } from "#infra/input/limits.js";
+import { createHub } from "#infra/sse/hub.js";
+import { microscopesProjection } from "#projections/microscopes/projection.js";
+import type { Core } from "../commands/core.js";
+import type { ReadModels } from "../projector/read-models.js";
+import { createIdentify } from "./access/identify.js";
+import { addAccessRoutes } from "./access/routes.js";
+import { createTokens } from "./access/tokens.js";
+import { createApp } from "./app.js";
+import { createStreams } from "./http/streams.js";
+import { listen } from "./listen.js";
+import { addLogRoutes } from "./log/routes.js";
+import { addAgentRoutes } from "./microscopes/agent-routes.js";
+import { createAgentStreams } from "./microscopes/agent-streams.js";
+import { addInstructionRoutes } from "./microscopes/instruction-routes.js";
+import { addResultRoutes } from "./microscopes/result-routes.js";
+import type { MicroscopeServices } from "./microscopes/services.js";
+import { addSessionRoutes } from "./microscopes/session-routes.js";
+import { createHealthCheck } from "./platform/health.js";
+import { addPlatformRoutes } from "./platform/routes.js";
+
+export interface GatewaySettings {
+  host: string;
+  port: number;
+  /** Without `gateway` among them, the process answers only about itself: health, status and metrics. */
+  roles: readonly string[];
+  limits: Limits;
+  corsOrigins: readonly string[];
+  heartbeatMs: number;
+}
+
+export interface Gateway {
+  url: string;
+  stop(): Promise<void>;
+}
+
+export async function startGateway(core: Core, readModels: ReadModels, settings: GatewaySettings): Promise<Gateway> {
+  const { store, keys, vault, logger, metrics } = core;
+  const { roles, limits, corsOrigins, heartbeatMs } = settings;
+  const { log } = store;
+  const tokens = createTokens({ vault, keys });
+  const hub = createHub({ log, metrics, heartbeatMs });
+  const streams = createStreams({ log, hub, keys });
+  const agentStreams = createAgentStreams(core);
+  const app = createApp({ identify: createIdentify({ keys, tokens }), limits, corsOrigins, logger, metrics });
+
+  const isGateway = roles.includes("gateway");
+  if (isGateway) {
+    const microscopes: MicroscopeServices = {
+      ...core,
+      streams,
+      agentStreams,
+      limits,
+      read: (query) => readModels.read(microscopesProjection, query),
+    };
+    for (const add of [addSessionRoutes, addInstructionRoutes, addResultRoutes, addAgentRoutes]) add(app, microscopes);
+    addLogRoutes(app, { log, hub, streams, limits });
+    addAccessRoutes(app, { keys, tokens, limits });
+  }
+  addPlatformRoutes(app, {
+    checkHealth: createHealthCheck({ log, readModels }),
+    metrics,
+    limits,
+    roles,
+    features: { microscopes: isGateway },
+  });
+
+  const listener = await listen(app, settings).catch(async (error: unknown) => {
+    hub.stop();
+    await agentStreams.stop();
+    throw error;
+  });
+  return {
+    url: listener.url,
+    async stop() {
+      const closed = listener.close();
+      hub.stop();
+      await closed;
+      await agentStreams.stop();
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import type { MiddlewareHandler } from "hono";
+import { matchedRoutes } from "hono/route";
+import type { Role } from "#domain/access/roles.js";
+import type { Schema } from "#infra/input/schema.js";
+import type { App, Env, RequestContext } from "../context.js";
+
+export interface Description {
+  /** The heading that it stands under in the reference. */
+  area: string;
+  summary: string;
+  details?: string;
+  /** An example of the body. */
+  request?: unknown;
+  /** The status of success; 200 if left out. */
+  status?: 200 | 201 | 202 | 204;
+  /** An example of the answer. */
+  answer?: unknown;
+  /** JSON if left out. */
+  contentType?: string;
+  /** What each refusal means here, beyond those that any route can give. */
+  refusals?: Partial<Record<403 | 404 | 409 | 429, string>>;
+  /** Taken over from SmartEM, whose clients expect 422 for a bad body. */
+  isSmartem?: boolean;
+}
+
+/** What a route promises. It is gathered from the middleware that enforces it, so the two cannot drift apart. */
+export interface Contract extends Partial<Description> {
+  access?: readonly Role[] | "public";
+  body?: Schema<unknown>;
+  query?: Schema<unknown>;
+}
+
+export interface RouteContract extends Contract {
+  method: string;
+  path: string;
+}
+
+export const EVENT_STREAM = "text/event-stream";
+
+const parts = new WeakMap<object, Contract>();
+
+export function promising<Middleware extends object>(part: Contract, middleware: Middleware): Middleware {
+  parts.set(middleware, part);
+  return middleware;
+}
+
+export function describe(description: Description): MiddlewareHandler<Env> {
+  return promising<MiddlewareHandler<Env>>(description, (_, next) => next());
+}
+
+export function contractsOf(app: App): RouteContract[] {
+  const routes = new Map<string, RouteContract>();
+  for (const { method, path, handler } of app.routes) {
+    if (method === "ALL" && path === "/*") continue;
+    routes.set(`${method} ${path}`, { ...routes.get(`${method} ${path}`), ...parts.get(handler), method, path });
+  }
+  return [...routes.values()];
+}
+
+/** That of the route which is answering this request. */
+export function descriptionOf(c: RequestContext): Contract | undefined {
+  for (const { handler } of matchedRoutes(c)) {
+    const part = parts.get(handler);
+    if (part?.summary) return part;
+  }
+  return undefined;
+}

@@ -1,0 +1,71 @@
+import type { IncomingMessage } from "node:http";
+import type { MiddlewareHandler } from "hono";
+import * as v from "valibot";
+import { Refusal } from "#domain/decision.js";
+import { parseJson } from "#infra/input/json.js";
+import { check, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { decodeText } from "#infra/input/text.js";
+import type { Env } from "../context.js";
+import { promising } from "./contract.js";
+
+/** Many clients read no answer until they have sent everything, so this much of an oversized body is read and dropped. */
+const DRAIN_BYTES = 64 * 2 ** 20;
+
+type Checked<Target extends string, Output> = MiddlewareHandler<Env, string, { out: Record<Target, Output> }>;
+
+/** Reads the body as JSON, whatever its content type says. An empty body counts as `{}`. */
+export function body<Output extends object>(
+  schema: Schema<Output>,
+  limit: "jsonBytes" | "batchBytes" = "jsonBytes",
+): Checked<"json", Output> {
+  return promising<Checked<"json", Output>>({ body: schema }, async (c, next) => {
+    const limits = c.get("limits");
+    const bytes = await readBody(c.env.incoming, limits[limit]);
+    c.set("body", bytes);
+    const value = bytes.length === 0 ? {} : parseJson(decodeText(bytes, "The body"), "The body", limits.jsonDepth);
+    c.req.addValidatedData("json", check(schema, value));
+    await next();
+  });
+}
+
+/** An empty parameter counts as absent, and a repeated one as a list with commas. Unknown ones are ignored. */
+export function query<Output extends object>(schema: Schema<Output>): Checked<"query", Output> {
+  return promising<Checked<"query", Output>>({ query: schema }, (c, next) => {
+    const given = Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]);
+    c.req.addValidatedData("query", check(schema, Object.fromEntries(given.filter(([, value]) => value))));
+    return next();
+  });
+}
+
+export function commaList<Item>(item: Schema<Item>): Schema<Item[]> {
+  const split = v.transform((value: string): unknown => value.split(",").map((one) => one.trim()));
+  return v.pipe(v.string(), split, v.array(item));
+}
+
+export const Limit: Schema<number> = v.optional(numeral(wholeBetween(1, 1000)), "100");
+
+/** The parameters of every list. */
+export const PAGE = { limit: Limit, after: v.optional(numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER))) };
+
+function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer> {
+  const { "content-encoding": encoding = "identity", "content-length": length } = incoming.headers;
+  if (encoding.toLowerCase() !== "identity") {
+    throw new Refusal("invalid", `Content-Encoding ${encoding} is not taken; send the body uncompressed.`);
+  }
+  const tooLarge = (): Refusal =>
+    new Refusal("too_large", `The body is larger than ${maxBytes} bytes, which is the most here.`);
+  const cutOff = (): Refusal => new Refusal("invalid", "The body was cut off.");
+  if (Number(length) > maxBytes + DRAIN_BYTES) throw tooLarge();
+  if (incoming.destroyed) throw cutOff();
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let sizeBytes = 0;
+    incoming.on("data", (chunk: Buffer) => {
+      sizeBytes += chunk.length;
+      if (sizeBytes <= maxBytes) chunks.push(chunk);
+      if (sizeBytes > maxBytes + DRAIN_BYTES) reject(tooLarge());
+    });
+    incoming.once("end", () => (sizeBytes > maxBytes ? reject(tooLarge()) : resolve(Buffer.concat(chunks))));
+    incoming.once("close", () => incoming.readableEnded || reject(cutOff()));
+  });
+}

@@ -1,0 +1,104 @@
+import type { Limits } from "#infra/input/limits.js";
+import { formatTime } from "#infra/input/time.js";
+import { VERSION } from "#infra/process/version.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import { allow, allowAnyone, READERS } from "../access/allow.js";
+import type { App } from "../context.js";
+import { contractsOf, describe } from "../http/contract.js";
+import type { Health } from "./health.js";
+import { openApiOf } from "./openapi.js";
+import { REFERENCE_POLICY, referencePage } from "./reference-page.js";
+
+const area = "The server";
+const HEALTH: Health = {
+  status: "healthy",
+  version: VERSION,
+  timestamp: "2026-03-02T09:00:00.000Z",
+  services: {
+    log: { status: "ok", details: "42 commits" },
+    database: { status: "ok", details: "reachable" },
+    projections: { microscopes: { status: "ok", details: "0 commits behind", lag: 0, skipped_events: 0 } },
+  },
+  aiAvailability: "None",
+  errorMessage: null,
+};
+
+export interface PlatformOptions {
+  checkHealth(): Promise<Health>;
+  metrics: Metrics;
+  limits: Limits;
+  roles: readonly string[];
+  features: Record<string, boolean>;
+}
+
+export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, roles, features }: PlatformOptions): void {
+  const status = (): object => ({
+    status: "ok",
+    service: "fieldcast",
+    version: VERSION,
+    timestamp: formatTime(Date.now()),
+    uptime_seconds: Math.round(process.uptime()),
+    configuration: {
+      roles,
+      max_json_bytes: limits.jsonBytes,
+      max_batch_bytes: limits.batchBytes,
+      max_json_depth: limits.jsonDepth,
+      max_instruction_bytes: limits.instructionBytes,
+      max_id_length: limits.idLength,
+    },
+    endpoints: { health: "/health", status: "/status", metrics: "/metrics", openapi: "/openapi.json", docs: "/docs" },
+    features,
+  });
+
+  app.get(
+    "/health",
+    describe({
+      area,
+      summary: "Check the log, the database and the read models",
+      details: "503 only when the log is unreachable.",
+      answer: HEALTH,
+    }),
+    allowAnyone,
+    async (c) => {
+      const health = await checkHealth();
+      return health.services.log.status === "ok" ? c.json(health) : c.json(health, 503, { "retry-after": "1" });
+    },
+  );
+
+  app.get(
+    "/status",
+    describe({ area, summary: "Show the version and the limits", answer: status() }),
+    allowAnyone,
+    (c) => c.json(status()),
+  );
+
+  app.get(
+    "/metrics",
+    describe({
+      area,
+      summary: "Read the metrics, as Prometheus text",
+      contentType: "text/plain",
+      answer: "fieldcast_log_position 42\n",
+    }),
+    allow(...READERS),
+    async (c) => c.text(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType }),
+  );
+
+  let document: ReturnType<typeof openApiOf> | undefined;
+  const openApi = (): ReturnType<typeof openApiOf> => {
+    document ??= openApiOf(contractsOf(app));
+    return document;
+  };
+  app.get(
+    "/openapi.json",
+    describe({ area, summary: "Get this reference as OpenAPI", answer: { openapi: "3.1.0" } }),
+    allowAnyone,
+    (c) => c.json(openApi()),
+  );
+  app.get(
+    "/docs",
+    describe({ area, summary: "Read this reference", contentType: "text/html", answer: "<!doctype html>" }),
+    allowAnyone,
+    (c) => c.html(referencePage(openApi()), 200, { "content-security-policy": REFERENCE_POLICY }),
+  );
+}
