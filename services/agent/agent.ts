@@ -1,0 +1,118 @@
+import { join } from "node:path";
+import { VERSION } from "#infra/process/version.js";
+import { createClient, RequestError } from "./client.js";
+import { stayConnected, type Timing } from "./connection.js";
+import { type AgentEvent, count, noStatistics, type Statistics } from "./events.js";
+import type { Handlers, Instruction } from "./instruction.js";
+import { type Entry, openJournal } from "./journal.js";
+import { createOutbox } from "./outbox.js";
+import { createRunner } from "./runner.js";
+
+/** How long a stopping agent goes on trying to report. What is left is reported by its next run. */
+const LAST_REPORTS_MS = 5000;
+
+export interface AgentOptions extends Timing {
+  url: string;
+  /** May be left out if the URL holds it as its password. */
+  key?: string;
+  agentId: string;
+  /** The agent's active session if left out. */
+  sessionId?: string;
+  /** `.fieldcast-agent/<agentId>` if left out. It must outlast restarts. */
+  journalDir?: string;
+  /** What has no handler is declined. */
+  handlers?: Handlers;
+  onEvent?(event: AgentEvent): void;
+}
+
+export interface Agent {
+  readonly statistics: Readonly<Statistics>;
+  /** Rejects if the server refuses the agent, if another connection supersedes it, or if the journal cannot be written. */
+  readonly done: Promise<"stopped" | "session_closed">;
+  /** Lets the instruction in hand finish, and reports it. */
+  stop(): Promise<void>;
+}
+
+export function defaultJournalDir(agentId: string): string {
+  return join(
+    ".fieldcast-agent",
+    encodeURIComponent(agentId).replace(/[.*]/g, (mark) => (mark === "." ? "%2E" : "%2A")),
+  );
+}
+
+/** Resolves once the journal is open. It connects in the background, and keeps trying while the server is away. */
+export async function startAgent(options: AgentOptions): Promise<Agent> {
+  const { url, key, agentId, handlers = {}, maxPauseMs } = options;
+  const client = createClient({ url, key, headers: { "fieldcast-agent": `fieldcast/${VERSION}` } });
+  const journal = await openJournal(options.journalDir ?? defaultJournalDir(agentId), agentId);
+  const statistics = noStatistics();
+  const [stopping, givingUp] = [new AbortController(), new AbortController()];
+  const failures: unknown[] = [];
+  const tell = (event: AgentEvent): void => {
+    count(statistics, event);
+    options.onEvent?.(event);
+  };
+  const fail = (error: unknown): void => {
+    failures.push(error);
+    stopping.abort();
+  };
+  const outbox = createOutbox({ agentId, client, journal, maxPauseMs, signal: givingUp.signal, tell, fail });
+  const runner = createRunner({ handlers, journal, outbox, signal: stopping.signal, tell, fail });
+
+  function take(instruction: Instruction, cursor: string | undefined): void {
+    const { instruction_id: id, session_id: sessionId, expires_at, timestamp } = instruction;
+    const known = journal.entries.get(id);
+    // Both times are the server's, so this machine's clock may be wrong by any amount.
+    const entry: Entry = known ?? {
+      id,
+      sessionId,
+      cursor,
+      instruction,
+      runByMs: Date.now() + Date.parse(expires_at) - Date.parse(timestamp),
+    };
+    if (!known) journal.add(entry);
+    tell({ type: known ? "duplicate" : "received", instruction });
+    outbox.acknowledge(entry);
+    runner.work(sessionId);
+  }
+
+  async function run(): Promise<"stopped" | "session_closed"> {
+    for (const entry of journal.entries.values()) if (!entry.reported) outbox.acknowledge(entry);
+    const cursor = (): string | undefined => [...journal.entries.values()].at(-1)?.cursor;
+    // What the journal holds from an earlier run waits for the connection, which shows that its session is still open.
+    const connection = {
+      ...options,
+      client,
+      signal: stopping.signal,
+      cursor,
+      onConnected: runner.work,
+      onInstruction: take,
+      tell,
+    };
+    const ending = await stayConnected(connection).catch((error: unknown) => {
+      failures.push(error);
+      if (error instanceof RequestError && error.status === 409) return "session_closed";
+      stopping.abort();
+      return "stopped";
+    });
+    if (ending === "session_closed") runner.work(undefined);
+    await runner.idle();
+    const timer = setTimeout(() => givingUp.abort(), LAST_REPORTS_MS);
+    await outbox.emptied();
+    clearTimeout(timer);
+    client.close();
+    journal.close();
+    if (failures.length > 0) throw failures[0];
+    return ending;
+  }
+
+  const done = run();
+  return {
+    statistics,
+    done,
+    async stop() {
+      stopping.abort();
+      await done.catch(() => {});
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import type { EventSourceMessage } from "eventsource-parser";
+import { pause } from "#infra/process/waiting.js";
+import { backoffMs, type Client, RequestError, route } from "./client.js";
+import type { AgentEvent } from "./events.js";
+import type { Instruction } from "./instruction.js";
+
+const HEARTBEAT_MS = 30_000;
+/** A connection that lasted this long counts as a success, and the pauses start short again. */
+const STEADY_MS = 1000;
+
+export interface Timing {
+  /** The longest pause between tries. 10 s by default. */
+  maxPauseMs?: number;
+  /** A stream that carries nothing for this long is taken for dead. 45 s by default. */
+  silenceMs?: number;
+  /** 30 s by default. */
+  heartbeatMs?: number;
+}
+
+export interface ConnectionOptions extends Timing {
+  client: Client;
+  agentId: string;
+  sessionId?: string;
+  signal: AbortSignal;
+  cursor(): string | undefined;
+  onConnected(sessionId: string): void;
+  onInstruction(instruction: Instruction, cursor: string | undefined): void;
+  tell(event: AgentEvent): void;
+}
+
+/** Keeps the instruction stream open. Throws when coming back cannot help: a refusal, or a newer connection. */
+export async function stayConnected(options: ConnectionOptions): Promise<"stopped" | "session_closed"> {
+  const { client, agentId, signal, tell, silenceMs, heartbeatMs = HEARTBEAT_MS } = options;
+  // Without a session named, it takes the active one and then keeps to it.
+  let { sessionId } = options;
+  let hasConnected = false;
+  let heartbeats: NodeJS.Timeout | undefined;
+  let farewell: { error: string; message: string } | undefined;
+  const base = (): string =>
+    sessionId === undefined ? route`/agent/${agentId}` : route`/agent/${agentId}/session/${sessionId}`;
+
+  function onFrame({ id, event, data }: EventSourceMessage): void {
+    if (event === "instruction") options.onInstruction(JSON.parse(data), id);
+    if (event === "error") farewell = JSON.parse(data);
+    if (event === "reset") tell({ type: "warning", message: JSON.parse(data).message });
+    if (event !== "connection") return;
+    const connection: { session_id: string; connection_id: string } = JSON.parse(data);
+    sessionId = connection.session_id;
+    hasConnected = true;
+    heartbeats = setInterval(
+      () => client.request("POST", `${base()}/heartbeat`, { signal }).catch(() => {}),
+      heartbeatMs,
+    );
+    tell({ type: "connected", sessionId, connectionId: connection.connection_id });
+    options.onConnected(sessionId);
+  }
+
+  async function connectOnce(): Promise<{ error: string; message: string }> {
+    const cursor = options.cursor();
+    farewell = undefined;
+    try {
+      await client.stream(`${base()}/instructions/stream`, {
+        headers: cursor ? { "last-event-id": cursor } : {},
+        signal,
+        silenceMs,
+        onFrame,
+      });
+      return farewell ?? { error: "ended", message: "The server ended the stream." };
+    } catch (error) {
+      if (!(error instanceof RequestError)) throw error;
+      if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
+      if (!error.isPassing) throw error;
+      return farewell ?? { error: "broken", message: error.message };
+    } finally {
+      clearInterval(heartbeats);
+    }
+  }
+
+  for (let failures = 0; !signal.aborted; failures++) {
+    const startMs = performance.now();
+    const { error, message } = await connectOnce();
+    if (signal.aborted) break;
+    if (error === "session_closed") return error;
+    if (error === "superseded") throw new Error(`Superseded. ${message}`);
+    if (heartbeats && performance.now() - startMs > STEADY_MS) failures = 0;
+    heartbeats = undefined;
+    const retryInMs = Math.round(backoffMs(failures, options.maxPauseMs));
+    tell({ type: "disconnected", reason: message, retryInMs });
+    await pause(retryInMs, signal);
+  }
+  return "stopped";
+}

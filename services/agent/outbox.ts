@@ -1,0 +1,53 @@
+import { type Client, persist, RequestError, route } from "./client.js";
+import type { AgentEvent } from "./events.js";
+import type { Entry, Journal } from "./journal.js";
+
+/** A key can be replaced, so an outcome that was refused for its key is kept for the next run. */
+const KEY_REFUSALS = [401, 403];
+
+export interface OutboxOptions {
+  agentId: string;
+  client: Client;
+  journal: Journal;
+  maxPauseMs?: number;
+  /** Ends the retries. Outcomes that are left stay in the journal. */
+  signal: AbortSignal;
+  tell(event: AgentEvent): void;
+  fail(error: unknown): void;
+}
+
+/** Sends acknowledgements one at a time and in order, until the server has them. */
+export interface Outbox {
+  /** Sends the entry's outcome if it has one now, and otherwise `received`. */
+  acknowledge(entry: Entry): void;
+  emptied(): Promise<void>;
+}
+
+export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tell, fail }: OutboxOptions): Outbox {
+  let last = Promise.resolve();
+
+  async function send({ id, sessionId, outcome, instruction }: Entry): Promise<void> {
+    const path = route`/agent/${agentId}/session/${sessionId}/instructions/${id}/ack`;
+    try {
+      await persist(() => client.request("POST", path, { body: outcome ?? { status: "received" }, signal }), {
+        signal,
+        maxPauseMs,
+      });
+      if (outcome) tell({ type: "reported", instruction, outcome });
+    } catch (error) {
+      if (signal.aborted) return;
+      if (!(error instanceof RequestError)) throw error;
+      tell({ type: "warning", message: `The server refused the acknowledgement of ${id}: ${error.message}` });
+      if (KEY_REFUSALS.includes(error.status ?? 0)) return;
+    }
+    if (outcome && journal.entries.has(id)) journal.update(id, { reported: true });
+  }
+
+  return {
+    acknowledge(entry) {
+      const asItIsNow = { ...entry };
+      last = last.then(() => send(asItIsNow)).catch(fail);
+    },
+    emptied: () => last,
+  };
+}
