@@ -1,0 +1,64 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { FIELDCAST, ROOT } from "./checkout.js";
+
+export interface RunOptions {
+  env?: NodeJS.ProcessEnv;
+  input?: string | Buffer;
+  cwd?: string;
+}
+
+export interface Finished {
+  /** Null if it was ended by a signal. */
+  status: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Running {
+  child: ChildProcess;
+  /** What it has printed so far. */
+  output: Omit<Finished, "status">;
+  finished: Promise<Finished>;
+  /** Sends the signal and waits for the end. */
+  end(signal?: NodeJS.Signals): Promise<Finished>;
+}
+
+const running = new Set<ChildProcess>();
+process.prependListener("exit", () => {
+  for (const child of running) child.kill("SIGKILL");
+});
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
+
+/** Starts a program that will not outlive this process. It gets none of this process's own Fieldcast settings. */
+export function run(program: string, args: string[], { env, input, cwd = ROOT }: RunOptions = {}): Running {
+  const neutral = Object.entries(process.env).filter(
+    ([name]) => !/^(FIELDCAST_|NATS_URL|DATABASE_URL|AMQP_URL|INIT_CWD)|_proxy$/i.test(name),
+  );
+  const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(neutral), ...env } });
+  running.add(child);
+  child.stdin.on("error", () => {}).end(input);
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"] as const) {
+    child[name].setEncoding("utf8").on("data", (text: string) => {
+      output[name] += text;
+    });
+  }
+  const finished = once(child, "close").then(([status]) => {
+    running.delete(child);
+    return { status, ...output };
+  });
+  return {
+    child,
+    output,
+    finished,
+    end(signal = "SIGTERM") {
+      child.kill(signal);
+      return finished;
+    },
+  };
+}
+
+export function fieldcast(args: string[], options?: RunOptions): Running {
+  return run(process.execPath, [FIELDCAST, ...args], options);
+}

@@ -1,0 +1,22 @@
+import type { Instruction } from "../../agent/index.js";
+import { print } from "../output.js";
+
+/** Commands that work as printed, on an instruction that has just gone by. */
+export function printHints(
+  { url, keyFile }: { url: string; keyFile?: string },
+  { instruction_id, session_id }: Instruction,
+): void {
+  const quoted = keyFile && (/^[\w./-]+$/.test(keyFile) ? keyFile : `'${keyFile.replaceAll("'", "'\\''")}'`);
+  const curl = 'curl -H "X-API-Key: $KEY"';
+  print(`
+Try these in another terminal:
+
+  KEY=${quoted ? `$(cat ${quoted})` : "$FIELDCAST_ADMIN_KEY"}
+  # Why was the last instruction sent?
+  ${curl} ${url}/instructions/${instruction_id}/trace
+  # Send one yourself, and watch it arrive here
+  ${curl} ${url}/sessions/${session_id}/instructions -d '{"instruction_type":"hello","payload":{}}'
+  # Follow the event log
+  ${curl} -N '${url}/events/stream?from=now'
+`);
+}

@@ -1,0 +1,54 @@
+import { parse } from "csv-parse/sync";
+import { Refusal } from "#domain/decision.js";
+import { storable } from "#infra/input/text.js";
+import { messageOf } from "#infra/process/errors.js";
+import { columnName, messagesOfRow } from "./rows.js";
+import { type FileOptions, located, type Sourced } from "./source.js";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+
+export function messagesInCsv(text: string, options: FileOptions): Sourced[] {
+  const { name } = options;
+  const [header, ...rows] = recordsOf(text, name);
+  const columns = header?.record.map(columnName) ?? [];
+  const twice = columns.find((column, index) => column && columns.indexOf(column) !== index);
+  if (twice) throw new Refusal("invalid", `${name} has two columns that mean ${storable(twice, 80)}.`);
+  return rows.flatMap(({ record, info }) => {
+    // Files that were joined repeat their header.
+    if (record.every((cell, index) => columnName(cell) === columns[index])) return [];
+    const where = `${name} line ${info.lines}`;
+    const stray = record.findIndex((cell, index) => cell && index >= columns.length);
+    if (stray >= 0)
+      throw new Refusal("invalid", `${where} has ${stray + 1} values, but there are ${columns.length} columns.`);
+    const cells = new Map(
+      columns.flatMap((column, index) => (column && record[index] ? [[column, record[index]] as const] : [])),
+    );
+    return located(where, () => messagesOfRow(cells, options)).map((message) => ({ message, where }));
+  });
+}
+
+function recordsOf(text: string, name: string): { record: string[]; info: { lines: number } }[] {
+  // Excel's `sep=;` and leading comments are blanked, so that the line numbers stay true.
+  const stated = /^\s*"?sep=(.)/i.exec(text)?.[1];
+  const table = text
+    .replace(/\r\n?/g, "\n")
+    .replace(/^(?:[^\S\n]*(?:"?sep=.*|#.*)?\n)+/i, (lines) => lines.replace(/.+/g, ""));
+  const header = /.*\w.*/.exec(table)?.[0].replace(/"[^"]*"/g, "") ?? "";
+  const delimiter =
+    stated ?? DELIMITERS.reduce((best, one) => (header.split(one).length > header.split(best).length ? one : best));
+  try {
+    const records = parse(table, {
+      delimiter,
+      info: true,
+      trim: true,
+      relax_column_count: true,
+      relax_quotes: true,
+      skip_empty_lines: true,
+    }) as unknown as ReturnType<typeof recordsOf>;
+    return records
+      .map(({ record, info }) => ({ record: record.map((cell) => cell.trim()), info }))
+      .filter(({ record }) => record.some(Boolean));
+  } catch (error) {
+    throw new Refusal("invalid", `${name} is not valid CSV: ${storable(messageOf(error), 200)}.`);
+  }
+}

@@ -1,0 +1,48 @@
+import type { Command } from "commander";
+import { ROLES } from "#domain/access/roles.js";
+import { route } from "../agent/client.js";
+import { numberArgument } from "./arguments.js";
+import { show, table } from "./output.js";
+import { addRemoteCommand, allOf, call, type RemoteFlags } from "./remote.js";
+
+type Flags = RemoteFlags & Partial<Record<"role" | "name" | "agentId" | "requestsPerMinute", string>>;
+type Listed = Record<"key_id" | "role" | "agent_id" | "name" | "created_at", string | null>;
+
+export function addKeys(program: Command): void {
+  const keys = program.command("keys").alias("key").description("make, list and revoke keys");
+
+  addRemoteCommand(keys, "create", "make a key and print it; it cannot be shown again", [
+    "keys create --role agent --agent-id krios-1",
+    "keys create --role pipeline --name relion --requests-per-minute 6000",
+  ])
+    .requiredOption("--role <role>", ROLES.join(", "))
+    .option("--agent-id <id>", "the one agent that a key with the agent role is for")
+    .option("--name <text>", "a name for people")
+    .option("--requests-per-minute <count>", "no limit by default")
+    .action(async (flags: Flags) => {
+      const { role, name, agentId: agent_id } = flags;
+      const body = {
+        role,
+        name,
+        agent_id,
+        requests_per_minute: numberArgument(flags.requestsPerMinute, "--requests-per-minute"),
+      };
+      show(await call<{ key: string }>(flags, "POST", "/keys", body), flags, ({ key }) => key);
+    });
+
+  addRemoteCommand(keys, "list", "list the keys", ["keys list"]).action(async (flags: Flags) =>
+    show(await allOf<Listed>(flags, "/keys"), flags, ({ items }) =>
+      table([
+        ["KEY ID", "ROLE", "AGENT", "NAME", "CREATED"],
+        ...items.map((one) => [one.key_id, one.role, one.agent_id, one.name, one.created_at]),
+      ]),
+    ),
+  );
+
+  addRemoteCommand(keys, "revoke <key-id>", "revoke a key, and end its streams", ["keys revoke 3f9a1c07be52"]).action(
+    async (id: string, flags: Flags) => {
+      await call(flags, "DELETE", route`/keys/${id}`);
+      show({ key_id: id, revoked: true }, flags, () => `Key ${id} is revoked.`);
+    },
+  );
+}

@@ -1,0 +1,84 @@
+import { randomUUID } from "node:crypto";
+import type { Command } from "commander";
+import { readIfPresent } from "#infra/process/files.js";
+import type { Page } from "#projections/rows.js";
+import { type Client, createClient, persist } from "../agent/client.js";
+import { dataFolder } from "./data-folder.js";
+import { addCommand, asUsage } from "./usage.js";
+
+const DEFAULT_URL = "http://127.0.0.1:8080";
+/** Long enough to ride out a restart of an engine, and short enough for a person who is waiting. */
+const PATIENCE_MS = 3000;
+
+export interface RemoteFlags {
+  url?: string;
+  key?: string;
+  dataDir?: string;
+  json?: boolean;
+}
+
+/** A command that talks to a server. */
+export function addRemoteCommand(parent: Command, usage: string, description: string, examples: string[]): Command {
+  return addCommand(parent, usage, description, examples)
+    .option("--url <url>", "FIELDCAST_URL; by default the server of the data folder")
+    .option("--key <key>", "FIELDCAST_KEY; by default the admin key of the data folder")
+    .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default");
+}
+
+export function endpointOf(flags: RemoteFlags, env = process.env): { url: string; key?: string } {
+  const folder = dataFolder(flags.dataDir, env);
+  const readOwn = (path: string): string | undefined => {
+    try {
+      return readIfPresent(path)?.trim();
+    } catch {
+      // The folder belongs to the user who runs the server.
+      return undefined;
+    }
+  };
+  const localUrl: string = JSON.parse(readOwn(folder.address) ?? "{}").url ?? `${DEFAULT_URL}`;
+  const url = flags.url || env.FIELDCAST_URL || localUrl;
+  // The local admin key is never sent to another server.
+  const isLocal = url.replace("//localhost:", "//127.0.0.1:").replace(/\/+$/, "") === localUrl;
+  const localKey = isLocal ? env.FIELDCAST_ADMIN_KEY || readOwn(folder.adminKey) : undefined;
+  return { url, key: flags.key || env.FIELDCAST_KEY || localKey };
+}
+
+export function connect(flags: RemoteFlags): Client {
+  return asUsage(() => createClient(endpointOf(flags)));
+}
+
+/** One request. A POST carries an `Idempotency-Key`, so it too can be repeated if the answer is lost. */
+export function call<Answer>(flags: RemoteFlags, method: string, path: string, body?: unknown): Promise<Answer> {
+  const client = connect(flags);
+  const send = (): Promise<Answer> => client.request(method, path, { body, headers });
+  const headers = { "idempotency-key": randomUUID() };
+  return persist(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
+}
+
+export function withQuery(path: string, parameters: Record<string, string | undefined>): string {
+  const given = Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export async function* pagesOf<Item>(
+  flags: RemoteFlags,
+  path: string,
+  parameters: Record<string, string | undefined> = {},
+): AsyncGenerator<Item[]> {
+  let { after } = parameters;
+  do {
+    const page: Page<Item> = await call(flags, "GET", withQuery(path, { limit: "1000", ...parameters, after }));
+    yield page.items;
+    after = page.next ?? undefined;
+  } while (after);
+}
+
+export async function allOf<Item>(
+  flags: RemoteFlags,
+  path: string,
+  parameters?: Record<string, string | undefined>,
+): Promise<{ items: Item[] }> {
+  const items: Item[] = [];
+  for await (const page of pagesOf<Item>(flags, path, parameters)) items.push(...page);
+  return { items };
+}

@@ -1,0 +1,109 @@
+import * as v from "valibot";
+import { DEFAULT_LIMITS } from "#infra/input/limits.js";
+import { numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
+import type { GatewaySettings } from "../gateway/gateway.js";
+import { type DataFolder, dataFolder } from "./data-folder.js";
+import { checkSetting } from "./usage.js";
+
+export const SERVER_ROLES = ["gateway", "dispatcher", "steering", "projector"] as const;
+
+export interface ServeFlags {
+  port?: string;
+  host?: string;
+  dataDir?: string;
+  roles?: string;
+}
+
+export interface Settings extends GatewaySettings {
+  folder: DataFolder;
+  adminKey?: string;
+  secretKey?: string;
+  natsUrl?: string;
+  databaseUrl?: string;
+  replicas: number;
+  logLevel: LogLevel;
+}
+
+const whole = (least: number, most: number): Schema<number> => numeral(wholeBetween(least, most));
+
+function listOf<Item>(item: Schema<Item>): Schema<Item[]> {
+  return v.pipe(
+    v.string(),
+    v.transform((text): unknown => text.split(/[\s,]+/).filter(Boolean)),
+    v.array(item),
+    v.minLength(1),
+  );
+}
+
+/** Its message never quotes the value, which may hold a password. */
+function urlsWith(
+  protocols: string[],
+  example: string,
+  split: (text: string) => string[] = (text) => [text],
+): Schema<string> {
+  const isOne = (url: string): boolean => URL.canParse(url) && protocols.includes(new URL(url).protocol);
+  return v.pipe(
+    v.string(),
+    v.check((text) => split(text).every(isOne), `must be a URL such as ${example}`),
+  );
+}
+
+const Secret = v.pipe(
+  v.string(),
+  v.check((text) => /^[!-~]{32,512}$/.test(text), "must be 32 to 512 characters of ASCII, with no spaces"),
+);
+const Origin = v.pipe(
+  v.string(),
+  v.check(
+    (text) => text === "*" || (URL.canParse(text) && /^https?:/i.test(text) && new URL(text).pathname === "/"),
+    "must be * or an origin such as https://console.example.org",
+  ),
+  v.transform((text) => (text === "*" ? text : new URL(text).origin)),
+);
+const NatsUrl = urlsWith(["nats:", "tls:"], "nats://user:password@host:4222, or several with commas", (text) =>
+  text.split(","),
+);
+const DatabaseUrl = v.pipe(
+  v.string(),
+  v.regex(/^postgres(ql)?:\/\//, "must be a URL such as postgres://user:password@host:5432/database"),
+);
+
+/** A flag comes before its variable, and an empty variable counts as unset. */
+export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Settings {
+  function read<Value>(variable: string, schema: Schema<Value>, flag?: "port" | "host" | "roles"): Value | undefined {
+    if (flag && flags[flag] !== undefined) return checkSetting(schema, flags[flag], `--${flag}`);
+    const value = env[variable]?.trim();
+    return value ? checkSetting(schema, value, variable) : undefined;
+  }
+  const natsUrl = read("NATS_URL", NatsUrl);
+  const oneUnlessOutside = v.check(
+    (count: number) => count === 1 || natsUrl !== undefined,
+    "must be 1 with the embedded NATS; set NATS_URL to a cluster",
+  );
+  const roles = read("FIELDCAST_ROLES", listOf(v.picklist([...SERVER_ROLES, "all"])), "roles");
+  return {
+    port: read("FIELDCAST_PORT", whole(0, 65_535), "port") ?? 8080,
+    host: read("FIELDCAST_HOST", v.pipe(v.string(), v.minLength(1)), "host") ?? "127.0.0.1",
+    roles: !roles || roles.includes("all") ? SERVER_ROLES : roles,
+    folder: dataFolder(flags.dataDir, env),
+    adminKey: read("FIELDCAST_ADMIN_KEY", Secret),
+    secretKey: read("FIELDCAST_SECRET_KEY", Secret),
+    natsUrl,
+    databaseUrl: read("DATABASE_URL", DatabaseUrl),
+    replicas: read("FIELDCAST_REPLICAS", v.pipe(whole(1, 5), oneUnlessOutside)) ?? 1,
+    corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],
+    logLevel: read("FIELDCAST_LOG_LEVEL", v.pipe(v.string(), v.toLowerCase(), v.picklist(LOG_LEVELS))) ?? "info",
+    heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
+    limits: {
+      jsonBytes: read("FIELDCAST_MAX_JSON_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.jsonBytes,
+      batchBytes: read("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.batchBytes,
+      jsonDepth: read("FIELDCAST_MAX_JSON_DEPTH", whole(8, 512)) ?? DEFAULT_LIMITS.jsonDepth,
+      // An instruction must fit in one JetStream message of 1 MiB, with the events around it.
+      instructionBytes:
+        read("FIELDCAST_MAX_INSTRUCTION_BYTES", whole(1024, 768 * 1024)) ?? DEFAULT_LIMITS.instructionBytes,
+      // An id of this many characters, percent-encoded, still fits in a NATS subject.
+      idLength: read("FIELDCAST_MAX_ID_LENGTH", whole(36, 400)) ?? DEFAULT_LIMITS.idLength,
+    },
+  };
+}

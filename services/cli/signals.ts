@@ -1,0 +1,17 @@
+/** Aborts on the first SIGINT or SIGTERM. A later one ends the process at once. */
+export function stopSignal(): AbortSignal {
+  const stopping = new AbortController();
+  let firstAtMs = 0;
+  const stop = (): void => {
+    // npm passes Ctrl-C on to a process that has already had it from the terminal.
+    if (stopping.signal.aborted && performance.now() - firstAtMs > 500) process.exit(1);
+    firstAtMs ||= performance.now();
+    stopping.abort();
+  };
+  process.on("SIGINT", stop).on("SIGTERM", stop);
+  return stopping.signal;
+}
+
+export function aborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve())));
+}
