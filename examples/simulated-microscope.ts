@@ -13,6 +13,7 @@ const agent = await startAgent({
   url: process.env.FIELDCAST_URL ?? "http://127.0.0.1:8080",
   key: process.env.FIELDCAST_KEY,
   agentId: process.argv[2] ?? "simulated-1",
+  journalDir: process.env.JOURNAL,
   handlers: {
     "microscope.control.move_stage": {
       // A move to an absolute position ends in the same place however often it is made.

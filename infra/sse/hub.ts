@@ -61,6 +61,9 @@ export function createHub({
   const gathering = new Set<Channel>();
   let stopped = false;
 
+  metrics.unsentBytes.collect = () =>
+    metrics.unsentBytes.set([...clients].reduce((sum, { unsentBytes }) => sum + unsentBytes, 0));
+
   const heartbeat = encodeOnce(HEARTBEAT_COMMENT);
   const heartbeats = setInterval(() => {
     for (const client of clients) if (client.unsentBytes === 0) client.sendEncoded(heartbeat);

@@ -8,6 +8,8 @@ export interface Metrics {
   requestSeconds: Histogram<"route">;
   streams: Gauge<"kind">;
   slowReaders: Counter;
+  /** Set `collect` to keep it current. */
+  unsentBytes: Gauge & { collect?(): void };
   appendSeconds: Histogram;
   appendedEvents: Counter<"type">;
   conflicts: Counter;
@@ -47,6 +49,7 @@ export function createMetrics(): Metrics {
     requestSeconds: timer("http_request", "Time to answer a request, or to open a stream.", "route"),
     streams: gauge("open_streams", "Open SSE streams.", "kind"),
     slowReaders: counter("slow_readers", "Times that a stream's reader fell over 1 MiB behind."),
+    unsentBytes: gauge("unsent_bytes", "Bytes held for the readers of open streams."),
     appendSeconds: timer("append", "Time to store one commit."),
     appendedEvents: counter("appended_events", "Events that this process appended.", "type"),
     conflicts: counter("append_conflicts", "Groups of commands decided again because the entity had moved on."),

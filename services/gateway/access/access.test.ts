@@ -1,0 +1,189 @@
+import * as assert from "node:assert/strict";
+import { ROLES } from "#domain/access/roles.js";
+import { serverFor } from "#harness/server.js";
+import { tests, until } from "#harness/testing.js";
+
+const test = tests();
+const server = serverFor(test, {
+  env: { FIELDCAST_CORS_ORIGINS: "https://console.example.org", FIELDCAST_LOG_LEVEL: "debug" },
+});
+
+async function routes(ids = {}) {
+  const { paths } = await server.get("/openapi.json");
+  return Object.entries(paths).flatMap(([pattern, methods]) =>
+    Object.entries(methods).map(([method, operation]) => ({
+      name: `${method.toUpperCase()} ${pattern}`,
+      roles: operation["x-roles"],
+      async statusWith(key) {
+        const body = method === "post" ? operation.requestBody?.content["application/json"].example : undefined;
+        const response = await server.open(
+          method,
+          pattern.replace(/{(\w+)}/g, (_, name) => ids[name] ?? "nothing"),
+          { key, body },
+        );
+        response.destroy();
+        return response.statusCode;
+      },
+    })),
+  );
+}
+
+test("every route but the four public ones needs a key, and lets only its declared roles through", async () => {
+  const keys = {};
+  for (const role of ROLES) keys[role] = await server.makeKey(role, role === "agent" ? { agent_id: "nothing" } : {});
+  const open = [];
+  for (const { name, roles, statusWith } of await routes()) {
+    if ((await statusWith(null)) !== 401) {
+      open.push(name);
+      continue;
+    }
+    assert.equal(await statusWith(keys.admin.slice(0, -1) + (keys.admin.endsWith("0") ? "1" : "0")), 401, name);
+    for (const role of ROLES)
+      assert.equal((await statusWith(keys[role])) === 403, !roles.includes(role), `${name} as ${role}`);
+  }
+  assert.deepEqual(open.sort(), ["GET /docs", "GET /health", "GET /openapi.json", "GET /status"]);
+});
+
+test("the roles that only read or only post can do nothing else", async () => {
+  const all = await routes();
+  const may = (role) =>
+    all.filter(({ name, roles }) => roles.includes(role) && name !== "POST /tokens").map(({ name }) => name);
+  assert.deepEqual(
+    may("pipeline").filter((name) => !/^POST .*(results|completed)$/.test(name)),
+    [],
+  );
+  assert.deepEqual(
+    [...may("analyst"), ...may("auditor")].filter((name) => !/^GET |what-if$/.test(name)),
+    [],
+  );
+  assert.deepEqual(
+    may("auditor").filter((name) => !may("analyst").includes(name)),
+    ["GET /events", "GET /events/stream"],
+  );
+  assert.deepEqual(
+    ROLES.filter((role) => may(role).some((name) => name.includes("/keys"))),
+    ["admin"],
+  );
+});
+
+test("an agent's key cannot touch another agent, whichever ids it mixes", async () => {
+  const [own, victim] = [await server.session(), await server.session()];
+  const key = await server.makeKey("agent", { agent_id: own.agentId });
+  const stream = await victim.connect();
+  const instruction_id = await victim.send();
+  const history = () => server.all(`/events?stream=session/${victim.sessionId}`);
+  const before = await history();
+  let tried = 0;
+  for (const [agent_id, session_id] of [
+    [victim.agentId, victim.sessionId],
+    [own.agentId, victim.sessionId],
+    [victim.agentId, own.sessionId],
+    [own.agentId, own.sessionId],
+  ]) {
+    for (const { name, statusWith } of await routes({ agent_id, session_id, instruction_id })) {
+      const namesVictim =
+        name.includes("{instruction_id}") ||
+        (name.includes("{agent_id}") && agent_id === victim.agentId) ||
+        (name.includes("{session_id}") && session_id === victim.sessionId);
+      if (!namesVictim) continue;
+      assert.ok([403, 404].includes(await statusWith(key)), `${name} with ${agent_id} and ${session_id}`);
+      tried += 1;
+    }
+  }
+  assert.ok(tried > 40);
+  assert.deepEqual([await history(), stream.ended], [before, false]);
+});
+
+test("a key is taken as Bearer, as X-API-Key and as the password of Basic", async () => {
+  const key = await server.makeKey("ApiAdmin");
+  for (const headers of [
+    { authorization: `bearer ${key}` },
+    { "x-api-key": key },
+    { authorization: `Basic ${btoa(`anyone:${key}`)}` },
+  ]) {
+    assert.equal((await server.ask("GET", "/keys", { key: null, headers })).status, 200);
+  }
+  assert.match((await server.ask("POST", "/keys", { body: { role: "agent" } })).body.detail, /agent_id is missing/);
+});
+
+test("revoking a key ends its streams and its tokens on every gateway", async () => {
+  const peer = await server.peer().start();
+  const { key, key_id } = await server.post("/keys", { role: "auditor", name: "night audit" });
+  const { access_token } = await peer.call("POST", "/tokens", { key });
+  const withToken = `/events/stream?from=now&access_token=${access_token}`;
+  assert.equal(
+    (await peer.ask("GET", `/events?access_token=${access_token}`, { key: null })).status,
+    401,
+    "a token opens only streams",
+  );
+  const streams = [await peer.stream("/events/stream", { key }), await server.stream(withToken, { key: null })];
+  assert.equal((await server.all("/keys?limit=2")).at(-1).name, "night audit");
+  await server.call("DELETE", `/keys/${key_id}`);
+  for (const stream of streams) {
+    assert.equal((await stream.next("error")).data.error, "key_revoked");
+    await until("it ends", () => stream.ended);
+  }
+  for (const one of [server, peer]) {
+    assert.deepEqual(
+      [(await one.ask("GET", "/events", { key })).status, (await one.ask("GET", withToken, { key: null })).status],
+      [401, 401],
+    );
+  }
+  await peer.stop();
+});
+
+test("a key with a rate gets 429 beyond it, and is told how long to wait", async () => {
+  const key = await server.makeKey("analyst", { requests_per_minute: 2 });
+  const answers = [];
+  for (let n = 0; n < 3; n++) answers.push(await server.ask("GET", "/metrics", { key }));
+  assert.deepEqual(
+    answers.map(({ status }) => status),
+    [200, 200, 429],
+  );
+  assert.ok(answers[2].headers["retry-after"] > 20 && answers[2].headers["retry-after"] <= 30);
+});
+
+test("CORS lets only the listed origins in, on streams too", async () => {
+  const allowed = async (method, path, origin) => {
+    const response = await server.open(method, path, { headers: { origin } });
+    response.destroy();
+    return response.headers["access-control-allow-origin"];
+  };
+  for (const [method, path] of [
+    ["OPTIONS", "/sessions"],
+    ["GET", "/sessions/none"],
+    ["GET", "/events/stream"],
+  ]) {
+    assert.equal(await allowed(method, path, "https://console.example.org"), "https://console.example.org");
+    assert.equal(await allowed(method, path, "https://other.example.org"), undefined);
+  }
+});
+
+test("no key is in the event log, the read models, the metrics or the server's own log", async () => {
+  const { key } = await server.call("POST", "/keys", {
+    body: { role: "auditor" },
+    headers: { "idempotency-key": "k" },
+  });
+  const { access_token } = await server.call("POST", "/tokens", { key });
+  await server.stream(`/events/stream?access_token=${access_token}`, { key: null });
+  const everything = JSON.stringify([
+    await server.all("/events"),
+    await server.readModels(),
+    await server.get("/metrics"),
+    await server.get("/status"),
+    server.process.output.stderr,
+  ]);
+  assert.match(everything, /KeyIssued.*Answered/);
+  for (const secret of [
+    key.slice(-48),
+    access_token,
+    server.key,
+    server.read("secret.key"),
+    server.read("postgres", "password"),
+    new URL(server.natsUrl).password,
+  ]) {
+    assert.ok(!everything.includes(secret));
+  }
+});
+
+test.run();
