@@ -10,12 +10,9 @@ import { createApp } from "./app.js";
 import { createStreams } from "./http/streams.js";
 import { listen } from "./listen.js";
 import { addLogRoutes } from "./log/routes.js";
-import { addAgentRoutes } from "./microscopes/agent-routes.js";
 import { createAgentStreams } from "./microscopes/agent-streams.js";
-import { addInstructionRoutes } from "./microscopes/instruction-routes.js";
-import { addResultRoutes } from "./microscopes/result-routes.js";
+import { addMicroscopeRoutes } from "./microscopes/routes.js";
 import type { MicroscopeServices } from "./microscopes/services.js";
-import { addSessionRoutes } from "./microscopes/session-routes.js";
 import { createHealthCheck } from "./platform/health.js";
 import { addPlatformRoutes } from "./platform/routes.js";
 
@@ -53,7 +50,7 @@ export async function startGateway(core: Core, readModels: ReadModels, settings:
       limits,
       read: (query) => readModels.read(microscopesProjection, query),
     };
-    for (const add of [addSessionRoutes, addInstructionRoutes, addResultRoutes, addAgentRoutes]) add(app, microscopes);
+    addMicroscopeRoutes(app, microscopes);
     addLogRoutes(app, { log, hub, streams, limits });
     addAccessRoutes(app, { keys, tokens, limits });
   }
