@@ -30,10 +30,21 @@ export interface SessionOpened {
   sessionId: string;
   agentId: string;
   name?: string;
+  description?: string;
+  experimentalParameters?: JsonObject;
   acquisitionUuid?: string;
   dialect: Dialect;
   /** Whole, so that a later change of the defaults cannot change this session's history. */
   policy: Policy;
+}
+
+export interface PolicyChanged {
+  type: "PolicyChanged";
+  changes: Partial<Policy>;
+  /** The pipeline's parameter update that asked for it. */
+  messageId?: string;
+  /** Set where a threshold followed the session's own values. */
+  adapted?: { from: number; quantile: number; values: number };
 }
 
 export interface AgentConnected {
@@ -82,7 +93,7 @@ export type LifecycleEvent =
   | { type: "SessionPaused" }
   | { type: "SessionResumed" }
   | { type: "SessionClosed"; reason: "requested" | "idle" }
-  | { type: "PolicyChanged"; changes: Partial<Policy>; messageId?: string }
+  | PolicyChanged
   | AgentConnected
   | { type: "AgentDisconnected"; connectionId: string; reason: DisconnectReason };
 

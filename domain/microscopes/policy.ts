@@ -1,3 +1,5 @@
+import { isSameJson } from "../json.js";
+
 export const MODES = ["automatic", "approve", "observe"] as const;
 export type Mode = (typeof MODES)[number];
 
@@ -5,6 +7,7 @@ export type Mode = (typeof MODES)[number];
 export interface Policy extends Thresholds {
   min_micrographs: number;
   mode: Mode;
+  adaptive: Adaptive | false;
   at_most_once: boolean;
   ack_timeout_seconds: number;
   max_attempts: number;
@@ -28,6 +31,31 @@ export interface Thresholds {
   selection_ratio_min: number;
 }
 
+/** Thresholds follow the session's own values. */
+export interface Adaptive {
+  /** The share of the values that a threshold lets pass. */
+  quantile: number;
+  /** A threshold is set anew after this many of its values. */
+  every: number;
+  /** How many of the latest values count. */
+  window: number;
+  /** The least and the most. Only the thresholds that are named here adapt. */
+  bounds: Partial<Record<keyof Thresholds, [number, number]>>;
+}
+
+export const MAX_ADAPTIVE_WINDOW = 1000;
+
+export const DEFAULT_ADAPTIVE: Readonly<Adaptive> = {
+  quantile: 0.8,
+  every: 20,
+  window: 500,
+  bounds: {
+    ctf_resolution_minimum: [3, 6],
+    motion_correction_drift_max: [1, 4],
+    gridsquare_quality_threshold: [0.3, 0.8],
+  },
+};
+
 export const DEFAULT_POLICY: Readonly<Policy> = {
   gridsquare_quality_threshold: 0.7,
   gridsquare_priority_threshold: 0.8,
@@ -38,6 +66,7 @@ export const DEFAULT_POLICY: Readonly<Policy> = {
   selection_ratio_min: 0.1,
   min_micrographs: 5,
   mode: "automatic",
+  adaptive: false,
   at_most_once: false,
   ack_timeout_seconds: 30,
   max_attempts: 5,
@@ -50,7 +79,7 @@ export const DEFAULT_POLICY: Readonly<Policy> = {
 /** The wanted values that the policy does not have yet, if there are any. */
 export function changesTo(policy: Policy, wanted: Partial<Policy>): Partial<Policy> | undefined {
   const entries = Object.entries(wanted).filter(
-    ([name, value]) => value !== undefined && policy[name as keyof Policy] !== value,
+    ([name, value]) => value !== undefined && !isSameJson(policy[name as keyof Policy], value),
   );
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

@@ -2,6 +2,7 @@ import { accept, type Decision, type Refused, refuse } from "../decision.js";
 import type { InstructionQueued, SessionEvent } from "./events.js";
 import { isClosed } from "./lifecycle.js";
 import type { Session } from "./state.js";
+import { inDialect } from "./steering/payloads.js";
 
 export const DEFAULT_LIFETIME_MS = 3_600_000;
 
@@ -15,7 +16,7 @@ export interface Withdraw {
 export function enqueue(session: Session, command: Enqueue): Decision<SessionEvent> {
   if (session.status === "closed") return isClosed(session);
   if (session.open.size >= session.policy.max_open_instructions) return queueIsFull(session);
-  return accept(queued(session, command));
+  return accept(queued(session, { ...command, ...inDialect(command, session.dialect) }));
 }
 
 export function queued({ agentId, lastSequenceNumber }: Session, command: Enqueue): InstructionQueued {

@@ -5,6 +5,8 @@ export const MIGRATIONS: readonly string[] = [
     position bigint not null unique,
     agent_id text not null,
     name text,
+    description text,
+    experimental_parameters jsonb,
     acquisition_uuid text,
     dialect text not null,
     status text not null,
@@ -21,6 +23,7 @@ export const MIGRATIONS: readonly string[] = [
     selection_ratio_min double precision not null,
     min_micrographs integer not null,
     mode text not null,
+    adaptive jsonb not null,
     at_most_once boolean not null,
     ack_timeout_seconds double precision not null,
     max_attempts integer not null,
@@ -76,6 +79,7 @@ export const MIGRATIONS: readonly string[] = [
     unique (session_id, sequence_number)
   );
   create index on instructions (session_id, status);
+  create index on instructions (agent_id, created_at);
   comment on table instructions is 'Each instruction as it stands now.';
   comment on column instructions.reason is 'Why the server ended it. Null if the agent did.';
   comment on column instructions.attempt is 'How often it was sent.';
@@ -133,5 +137,44 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on decisions (session_id, position);
   comment on table decisions is 'Each time that a rule fired, and on what figures.';
+  `,
+  `
+  create table items (
+    key text primary key,
+    position bigint not null,
+    number integer not null,
+    kind text not null,
+    uuid text not null,
+    parent_uuid text,
+    acquisition_uuid text not null,
+    within jsonb not null,
+    fields jsonb not null,
+    created_at timestamptz not null,
+    updated_at timestamptz not null
+  );
+  create index on items (kind, position, number);
+  create index on items (kind, parent_uuid);
+  create index on items (acquisition_uuid, kind);
+  comment on table items is 'Acquisitions and their grids, atlases, tiles, squares, holes and micrographs.';
+  comment on column items.key is 'kind/uuid';
+  comment on column items.number is 'Orders the items that one event created.';
+  comment on column items.within is 'The uuids of what holds it, by kind.';
+
+  create table deleted_items (key text primary key, acquisition_uuid text not null, deleted_at timestamptz not null);
+  create index on deleted_items (acquisition_uuid);
+  comment on table deleted_items is 'What these hold counts as deleted too.';
+
+  create table agent_logs (
+    position bigint primary key,
+    session_id text not null,
+    agent_id text not null,
+    timestamp timestamptz not null,
+    level text not null,
+    logger_name text,
+    message text not null,
+    received_at timestamptz not null
+  );
+  create index on agent_logs (session_id, position);
+  comment on table agent_logs is 'Lines that agents sent from their own logs.';
   `,
 ];

@@ -1,10 +1,14 @@
+import { type AgentLogged, agentLogAggregate } from "#domain/microscopes/agent-log.js";
 import type { InstructionEvent, SessionEvent } from "#domain/microscopes/events.js";
+import { type AcquisitionEvent, acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { SteeringEvent } from "#domain/microscopes/steering/events.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { Change } from "#infra/postgres/changes.js";
 import type { Projection } from "#infra/postgres/projection.js";
+import { agentLogChange, agentLogs } from "./agent-logs.js";
 import { instructionChanges, instructions } from "./instructions.js";
+import { deletedItems, itemChanges, items } from "./items.js";
 import { MIGRATIONS } from "./migrations.js";
 import { connections, sessionChanges, sessions } from "./sessions.js";
 import { decisions, results, steeringChange } from "./steering.js";
@@ -14,12 +18,24 @@ export const microscopesProjection: Projection = {
   name: "microscopes",
   version: 1,
   migrations: MIGRATIONS,
-  tables: [sessions, connections, instructions, steps, results, decisions].map(({ name }) => name),
-  changesFor: (event) =>
-    event.stream.kind === sessionAggregate.kind ? changesFor(event as RecordedEvent<SessionEvent>) : [],
+  tables: [sessions, connections, instructions, steps, results, decisions, items, deletedItems, agentLogs].map(
+    ({ name }) => name,
+  ),
+  changesFor(event) {
+    switch (event.stream.kind) {
+      case sessionAggregate.kind:
+        return changesOfSession(event as RecordedEvent<SessionEvent>);
+      case acquisitionAggregate.kind:
+        return itemChanges(event as RecordedEvent<AcquisitionEvent>);
+      case agentLogAggregate.kind:
+        return [agentLogChange(event as RecordedEvent<AgentLogged>)];
+      default:
+        return [];
+    }
+  },
 };
 
-function changesFor(event: RecordedEvent<SessionEvent>): Change[] {
+function changesOfSession(event: RecordedEvent<SessionEvent>): Change[] {
   const { body } = event;
   const changes = sessionChanges(event);
   if (body.type === "ResultRecorded" || body.type === "DecisionMade") {

@@ -1,3 +1,4 @@
+import type { JsonObject } from "#domain/json.js";
 import {
   type Dialect,
   INSTRUCTION_STATUSES,
@@ -16,6 +17,9 @@ export interface SessionRow extends Policy {
   position: number;
   agent_id: string;
   name: string | null;
+  description: string | null;
+  experimental_parameters: JsonObject | null;
+  /** The one that joined it last. */
   acquisition_uuid: string | null;
   dialect: Dialect;
   status: "active" | "paused" | "closed";
@@ -53,6 +57,8 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
           position: positionOf(event),
           agent_id: body.agentId,
           name: body.name,
+          description: body.description,
+          experimental_parameters: body.experimentalParameters,
           acquisition_uuid: body.acquisitionUuid,
           dialect: body.dialect,
           status: "active",

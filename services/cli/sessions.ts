@@ -21,7 +21,9 @@ function countsOf({ counts }: SessionView): string {
 }
 
 function policyOf({ policy }: SessionView): string[] {
-  return table(Object.entries(policy));
+  return table(
+    Object.entries(policy).map(([name, value]) => [name, typeof value === "object" ? JSON.stringify(value) : value]),
+  );
 }
 
 export function addSessions(program: Command): void {

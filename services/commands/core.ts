@@ -1,6 +1,9 @@
 import { keyringAggregate } from "#domain/access/keyring.js";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { agentLogAggregate } from "#domain/microscopes/agent-log.js";
 import { agentAggregate } from "#domain/microscopes/assignment.js";
+import { acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
+import { directoryAggregate } from "#domain/microscopes/intake/directory.js";
 import { parkingAggregate } from "#domain/microscopes/parking.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -8,8 +11,10 @@ import { openVault, type Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import { createResults, type Results } from "../steering/results.js";
+import { createRouter } from "../steering/routing.js";
 import { type Heartbeats, openHeartbeats } from "./heartbeats.js";
 import { createInstructions, type Instructions } from "./instructions.js";
+import { createIntake, type Intake } from "./intake.js";
 import { createKeys, type Keys } from "./keys.js";
 import { createSessions, type Sessions } from "./sessions.js";
 
@@ -18,6 +23,9 @@ export const AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   agentAggregate,
   sessionAggregate,
   parkingAggregate,
+  acquisitionAggregate,
+  directoryAggregate,
+  agentLogAggregate,
 ];
 
 /** The commands that every role is built on. They need only the log. */
@@ -27,6 +35,7 @@ export interface Core {
   keys: Keys;
   sessions: Sessions;
   instructions: Instructions;
+  intake: Intake;
   results: Results;
   heartbeats: Heartbeats;
   logger: Logger;
@@ -51,7 +60,8 @@ export async function openCore({ store, adminKey, secretKey, logger, metrics }: 
     sessions,
     keys: createKeys({ entities, vault, adminKey }),
     instructions: createInstructions(store, sessions),
-    results: createResults({ entities, sessions, metrics }),
+    intake: createIntake(store, sessions),
+    results: createResults({ entities, sessions, route: createRouter(store, sessions), metrics }),
     heartbeats: await openHeartbeats(store),
     logger,
     metrics,

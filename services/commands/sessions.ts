@@ -16,11 +16,16 @@ import { sessionAggregate } from "#domain/microscopes/session.js";
 import { isOpen, type Session } from "#domain/microscopes/state.js";
 import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import { formatTime } from "#infra/input/time.js";
+import { joinSession } from "./joining.js";
 
 export type SessionState = Pick<Session, "sessionId" | "agentId" | "status" | "dialect" | "policy">;
 
 export interface Sessions {
-  open(opening: Omit<Opening, "sessionId"> & { sessionId?: string }, origin: Origin): Promise<Opening>;
+  open(
+    opening: Omit<Opening, "sessionId"> & { sessionId?: string },
+    origin: Origin,
+  ): Promise<Opening & { createdAt: string }>;
   pause(sessionId: string, origin: Origin): Promise<SessionState>;
   resume(sessionId: string, origin: Origin): Promise<SessionState>;
   close(sessionId: string, origin: Origin): Promise<SessionState>;
@@ -72,11 +77,15 @@ export function createSessions(entities: Entities): Sessions {
     });
 
   /** The second half of opening. Whoever finds it undone may do it, so finding it done is no conflict. */
-  const complete = (opening: Opening, origin: Origin): Promise<void> =>
-    entities.execute(sessionAggregate, opening.sessionId, origin, {
-      decide: (session) => (session.agentId === opening.agentId ? accept() : open(session, opening)),
+  async function complete(opening: Opening, origin: Origin): Promise<void> {
+    const { sessionId, agentId, acquisitionUuid } = opening;
+    if (acquisitionUuid !== undefined && !(await find(sessionId)))
+      await joinSession(entities, { acquisitionUuid, sessionId, agentId }, origin);
+    await entities.execute(sessionAggregate, sessionId, origin, {
+      decide: (session) => (session.agentId === agentId ? accept() : open(session, opening)),
       answer() {},
     });
+  }
 
   async function latestOf(agentId: string): Promise<{ sessionId?: string; isActive: boolean }> {
     const { latest } = await entities.read(agentAggregate, agentId, FRESH);
@@ -105,18 +114,18 @@ export function createSessions(entities: Entities): Sessions {
       const latest = await latestOf(opening.agentId);
       const isTaken = (await find(opening.sessionId)) !== undefined;
       const finishedSessionId = latest.isActive ? undefined : latest.sessionId;
-      await entities.execute(
+      const createdAt = await entities.execute(
         agentAggregate,
         opening.agentId,
         { ...origin, part: "assign" },
         {
           decide: (agent) =>
             isTaken ? alreadyExists(opening.sessionId) : assign(agent, { opening, finishedSessionId }),
-          answer() {},
+          answer: () => formatTime(Date.now()),
         },
       );
       await complete(opening, origin);
-      return opening;
+      return { ...opening, createdAt };
     },
 
     async activeSessionOf(agentId) {

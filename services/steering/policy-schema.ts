@@ -1,5 +1,12 @@
 import * as v from "valibot";
-import { MODES, type Policy, type Thresholds } from "#domain/microscopes/policy.js";
+import {
+  type Adaptive,
+  DEFAULT_ADAPTIVE,
+  MAX_ADAPTIVE_WINDOW,
+  MODES,
+  type Policy,
+  type Thresholds,
+} from "#domain/microscopes/policy.js";
 import { between, optional, type Schema, wholeBetween } from "#infra/input/schema.js";
 
 const DAY_SECONDS = 86_400;
@@ -14,10 +21,37 @@ export const THRESHOLDS: Readonly<Record<keyof Thresholds, Schema<number>>> = {
   selection_ratio_min: between(0, 1),
 };
 
+const { gridsquare_priority_threshold: _, ...ADAPTABLE } = THRESHOLDS;
+const boundsOf = (threshold: Schema<number>): Schema<unknown> =>
+  v.optional(
+    v.pipe(
+      v.array(threshold),
+      v.check(([least = 1, most = 0, ...more]) => least <= most && more.length === 0, "must be [least, most]"),
+    ),
+  );
+const AdaptiveSettings = v.strictObject({
+  quantile: v.optional(between(0.01, 1), DEFAULT_ADAPTIVE.quantile),
+  every: v.optional(wholeBetween(1, 100_000), DEFAULT_ADAPTIVE.every),
+  window: v.optional(wholeBetween(1, MAX_ADAPTIVE_WINDOW), DEFAULT_ADAPTIVE.window),
+  bounds: v.optional(
+    v.strictObject(Object.fromEntries(Object.entries(ADAPTABLE).map(([name, schema]) => [name, boundsOf(schema)]))),
+    DEFAULT_ADAPTIVE.bounds,
+  ),
+}) as Schema<Adaptive>;
+const Switch = v.pipe(
+  v.unknown(),
+  v.check(
+    (value) => [true, false, "on", "off"].includes(value as string),
+    "must be true, false or an object of settings",
+  ),
+  v.transform((value) => (value === true || value === "on") && DEFAULT_ADAPTIVE),
+);
+
 const FIELDS: { [Name in keyof Policy]: Schema<Policy[Name]> } = {
   ...THRESHOLDS,
   min_micrographs: wholeBetween(1, 100_000),
   mode: v.picklist(MODES),
+  adaptive: v.lazy((value) => (typeof value === "object" ? AdaptiveSettings : Switch)),
   at_most_once: v.boolean(),
   ack_timeout_seconds: between(0.01, DAY_SECONDS),
   max_attempts: wholeBetween(1, 20),

@@ -1,12 +1,12 @@
 import { marksOfResult } from "#domain/microscopes/facts.js";
 import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
 import { recordResult } from "#domain/microscopes/steering/decide.js";
-import type { Result } from "#domain/microscopes/steering/events.js";
 import { derivedId, type Origin } from "#infra/event-log/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Sessions } from "../commands/sessions.js";
 import type { Incoming } from "./messages.js";
+import type { Routed, Router } from "./routing.js";
 
 export interface Tally {
   accepted: number;
@@ -14,42 +14,24 @@ export interface Tally {
   parked: number;
 }
 
-/** A result with its session. */
-export interface Routed {
-  sessionId: string;
-  result: Result;
-}
-
 export interface Results {
   /** Takes messages in order. If one is refused, others may be stored, and sending all of them again is safe. */
   take(messages: Incoming[], origin: Origin): Promise<Tally>;
-  /** Undefined for a message whose session is not known yet. */
-  route(messages: Incoming[]): Promise<(Routed | undefined)[]>;
+  route: Router;
   record(routed: Routed, message: Incoming["message"], origin: Origin): Promise<keyof Tally>;
   /** Oldest first. */
   parked(): Promise<Waiting[]>;
   discard(parkedId: string, origin: Origin): Promise<void>;
 }
 
-export function createResults({
-  entities,
-  sessions,
-  metrics,
-}: {
+export interface ResultOptions {
   entities: Entities;
   sessions: Sessions;
+  route: Router;
   metrics: Metrics;
-}): Results {
-  const route: Results["route"] = async (messages) => {
-    const known = new Set<string>();
-    for (const sessionId of new Set(messages.map((one) => one.sessionId))) {
-      if (sessionId !== undefined && (await sessions.find(sessionId))) known.add(sessionId);
-    }
-    return messages.map(({ sessionId, result }) =>
-      sessionId !== undefined && known.has(sessionId) ? { sessionId, result } : undefined,
-    );
-  };
+}
 
+export function createResults({ entities, sessions, route, metrics }: ResultOptions): Results {
   const record: Results["record"] = ({ sessionId, result }, message, origin) =>
     sessions.execute(sessionId, origin, {
       needs: () => marksOfResult(sessionId, result),

@@ -6,6 +6,7 @@ import { marksOfResult } from "../facts.js";
 import { changesTo } from "../policy.js";
 import { DEFAULT_LIFETIME_MS, queued, queueIsFull } from "../queue.js";
 import type { Session } from "../state.js";
+import { adapt } from "./adaptive.js";
 import type { Action, DecisionMade, Proposal, Result, ResultRecorded } from "./events.js";
 import { instructionFor } from "./payloads.js";
 import { propose } from "./rules.js";
@@ -22,7 +23,7 @@ export function recordResult(
   command: RecordResult,
   { nowMs, recall }: Moment,
 ): Decision<SessionEvent> {
-  const { result, message, decisionId } = command;
+  const { result, message } = command;
   if (marksOfResult(session.sessionId, result).some(recall)) return accept();
   const recorded: ResultRecorded = { type: "ResultRecorded", result, message };
   // Pipelines run behind the microscope. What arrives after the close is kept, and steers nothing.
@@ -33,12 +34,20 @@ export function recordResult(
       ? accept<SessionEvent>(recorded, { type: "PolicyChanged", changes, messageId: result.messageId })
       : accept(recorded);
   }
+  const steered = steer(session, command, nowMs);
+  if ("refusal" in steered) return steered;
+  // A result is judged by the threshold from before it moved that threshold.
+  const adapted = adapt(session.steering.observations, session.policy, result);
+  return accept(recorded, ...steered.events, ...(adapted ? [adapted] : []));
+}
+
+function steer(session: Session, { result, decisionId }: RecordResult, nowMs: number): Decision<SessionEvent> {
   const proposal = propose(session.steering, session.policy, result);
-  if (!proposal) return accept(recorded);
+  if (!proposal) return accept();
 
   const { mode } = session.policy;
   const decided: DecisionMade = { type: "DecisionMade", decisionId, messageId: result.messageId, mode, ...proposal };
-  if (mode === "observe") return accept<SessionEvent>(recorded, decided);
+  if (mode === "observe") return accept(decided);
   const replaced = replacedBy(session, proposal.action);
   if (session.open.size - replaced.length >= session.policy.max_open_instructions) return queueIsFull(session);
   const instruction = queued(session, {
@@ -50,7 +59,7 @@ export function recordResult(
     metadata: metadataOf(session, result, proposal, nowMs),
     awaitsApproval: mode === "approve" || undefined,
   });
-  return accept(recorded, { ...decided, instructionId: decisionId }, instruction, ...replaced);
+  return accept({ ...decided, instructionId: decisionId }, instruction, ...replaced);
 }
 
 /** A waiting order is overtaken by a newer one for the same target. */

@@ -1,13 +1,25 @@
-import type { JsonObject } from "../../json.js";
+import type { Json, JsonObject } from "../../json.js";
 import type { Dialect } from "../events.js";
 import type { Proposal } from "./events.js";
 
+export interface Content {
+  instructionType: string;
+  payload: JsonObject;
+}
+
 /** A proposal as the instruction that an agent of this dialect understands. */
-export function instructionFor(proposal: Proposal, dialect: Dialect): { instructionType: string; payload: JsonObject } {
-  return {
-    instructionType: `${dialect}.control.${proposal.action.kind}`,
-    payload: dialect === "athena" ? athenaPayload(proposal) : microscopePayload(proposal),
-  };
+export function instructionFor(proposal: Proposal, dialect: Dialect): Content {
+  const content = { instructionType: `athena.control.${proposal.action.kind}`, payload: athenaPayload(proposal) };
+  return inDialect(content, dialect, proposal.reason);
+}
+
+/** SmartEM's agent ignores `athena.*` and still reports success, so the three are turned into what it knows. */
+export function inDialect({ instructionType, payload }: Content, dialect: Dialect, reason?: string): Content {
+  const kind = instructionType.replace(/^athena\.control\./, "");
+  const translated = dialect === "microscope" && kind !== instructionType && microscopePayload(kind, payload, reason);
+  return translated
+    ? { instructionType: `microscope.control.${kind}`, payload: translated }
+    : { instructionType, payload };
 }
 
 function athenaPayload({ action, reason }: Proposal): JsonObject {
@@ -31,9 +43,29 @@ function athenaPayload({ action, reason }: Proposal): JsonObject {
   }
 }
 
-function microscopePayload({ action, reason }: Proposal): JsonObject {
-  if (action.kind === "skip_gridsquares") return { gridsquare_ids: [action.gridsquareId], reason };
-  const ids = action.order.map(({ id }) => id);
-  if (action.kind === "reorder_gridsquares") return { gridsquare_ids: ids, priority: "high", reason };
-  return { gridsquare_id: action.gridsquareId, foilhole_ids: ids, priority: "high", reason };
+function microscopePayload(kind: string, payload: JsonObject, reason?: string): JsonObject | undefined {
+  const each = (list: string, field: string): Json[] =>
+    (payload[list] as JsonObject[]).map((entry) => entry[field] ?? null);
+  switch (kind) {
+    case "skip_gridsquares":
+      return {
+        gridsquare_ids: each("gridsquares_to_skip", "gridsquare_id"),
+        reason: [...new Set(each("gridsquares_to_skip", "skip_reason"))].join("; "),
+      };
+    case "reorder_gridsquares":
+      return {
+        gridsquare_ids: each("gridsquare_order", "gridsquare_id"),
+        priority: "high",
+        reason: reason ?? payload.reorder_strategy ?? "",
+      };
+    case "reorder_foilholes":
+      return {
+        gridsquare_id: payload.gridsquare_id ?? null,
+        foilhole_ids: each("foilhole_order", "foilhole_id"),
+        priority: "high",
+        reason: payload.reorder_reason ?? "",
+      };
+    default:
+      return undefined;
+  }
 }

@@ -1,37 +1,12 @@
-import type { Policy, Thresholds } from "../policy.js";
-import type {
-  FoilholesResult,
-  GridsquareResult,
-  Measure,
-  MicrographResult,
-  Proposal,
-  Ranked,
-  Result,
-} from "./events.js";
+import type { Policy } from "../policy.js";
+import type { FoilholesResult, GridsquareResult, MicrographResult, Proposal, Ranked, Result } from "./events.js";
+import { isBad, MEASURE_RULES } from "./measures.js";
 import { addHoles, newSquare, type Ordering, type Square, type Steering } from "./state.js";
 
 const MAX_SKIP_DECISIONS = 3;
 /** An order lists the best that fit in this many bytes, which keeps its instruction under the size limit. */
 const MAX_ORDER_BYTES = 128 * 1024;
 const ENTRY_BYTES = 64;
-
-interface MeasureRule {
-  rule: keyof Thresholds;
-  badWhen: "above" | "below";
-  words: string;
-}
-
-export const MEASURE_RULES: Readonly<Record<Measure, MeasureRule>> = {
-  ctf_resolution: { rule: "ctf_resolution_minimum", badWhen: "above", words: "a CTF resolution estimate" },
-  average_motion: { rule: "motion_correction_drift_max", badWhen: "above", words: "an average motion" },
-  particles_picked: { rule: "particles_picked_min", badWhen: "below", words: "a particle count" },
-  selection_ratio: { rule: "selection_ratio_min", badWhen: "below", words: "a selection ratio" },
-};
-
-export function isBad(measure: Measure, value: number, thresholds: Thresholds): boolean {
-  const { rule, badWhen } = MEASURE_RULES[measure];
-  return badWhen === "above" ? value > thresholds[rule] : value < thresholds[rule];
-}
 
 /** What a new result calls for. `steering` does not hold that result yet. */
 export function propose(steering: Steering, policy: Policy, result: Result): Proposal | undefined {

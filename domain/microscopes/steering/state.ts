@@ -1,4 +1,5 @@
 import type { InstructionQueued, SessionEvent } from "../events.js";
+import { type Observations, observe } from "./adaptive.js";
 import type { DecisionMade, HolePrediction, Measure, Result } from "./events.js";
 
 /** The latest order that was decided for the squares, or for one square's holes. */
@@ -34,10 +35,11 @@ export interface Steering {
   squareOrder: Ordering;
   /** What each instruction's outcome will bear on. */
   awaited: Map<string, Skip | Ordering>;
+  observations: Observations;
 }
 
 export function initialSteering(): Steering {
-  return { squares: new Map(), squareOrder: {}, awaited: new Map() };
+  return { squares: new Map(), squareOrder: {}, awaited: new Map(), observations: {} };
 }
 
 export function newSquare(): Square {
@@ -48,6 +50,7 @@ export function evolveSteering(steering: Steering, event: SessionEvent): void {
   switch (event.type) {
     case "ResultRecorded":
       record(steering, event.result);
+      observe(steering.observations, event.result);
       break;
     case "DecisionMade":
       remember(steering, event);

@@ -15,7 +15,8 @@ async function routes(ids = {}) {
       name: `${method.toUpperCase()} ${pattern}`,
       roles: operation["x-roles"],
       async statusWith(key) {
-        const body = method === "post" ? operation.requestBody?.content["application/json"].example : undefined;
+        const example = method === "post" ? operation.requestBody?.content["application/json"].example : undefined;
+        const body = example?.uuid ? { ...example, uuid: crypto.randomUUID() } : example;
         const response = await server.open(
           method,
           pattern.replace(/{(\w+)}/g, (_, name) => ids[name] ?? "nothing"),
@@ -49,7 +50,7 @@ test("the roles that only read or only post can do nothing else", async () => {
   const may = (role) =>
     all.filter(({ name, roles }) => roles.includes(role) && name !== "POST /tokens").map(({ name }) => name);
   assert.deepEqual(
-    may("pipeline").filter((name) => !/^POST .*(results|completed)$/.test(name)),
+    may("pipeline").filter((name) => !/^POST .*(results|completed)$|^PUT .micrographs/.test(name)),
     [],
   );
   assert.deepEqual(

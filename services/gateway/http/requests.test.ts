@@ -212,6 +212,28 @@ test("no mutation of a documented request gives a 500 or stops a read model", as
   const session = await server.session({ agent_id: "krios-1", session_id: "grid-7" });
   await session.connect();
   const ids = { agent_id: "krios-1", session_id: "grid-7", instruction_id: await session.send() };
+  await server.post("/acquisitions", { uuid: "acquisition-1" });
+  const chain = {
+    grid: "acquisition",
+    atlas: "grid",
+    atlas_tile: "atlas",
+    gridsquare: "grid",
+    foilhole: "gridsquare",
+    micrograph: "foilhole",
+  };
+  const fields = { name: "n", gridsquare_id: "1", foilhole_id: "2" };
+  const items = Object.entries(chain).map(([kind, parent]) => ({
+    kind,
+    uuid: `${kind}-1`,
+    parent_uuid: `${parent}-1`,
+    fields,
+  }));
+  await server.post("/acquisitions/acquisition-1/items", { items });
+  const uuidIn = (path) =>
+    `${path
+      .split("/")[1]
+      .replace(/(?<=atlas)es$|s$/, "")
+      .replace("-", "_")}-1`;
   const { paths } = await server.get("/openapi.json");
   const documented = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).flatMap(([method, { requestBody }]) =>
@@ -235,7 +257,7 @@ test("no mutation of a documented request gives a 500 or stops a read model", as
     async ({ method, path, example }, steps, replacement) => {
       const { status } = await server.ask(
         method,
-        path.replace(/{(\w+)}/g, (_, name) => ids[name] ?? "nothing"),
+        path.replace(/{(\w+)}/g, (_, name) => ids[name] ?? uuidIn(path)),
         { body: mutated(example, steps, replacement) },
       );
       return status < 500;

@@ -21,6 +21,8 @@ export const SESSION: SessionView = {
   session_id: "grid-7",
   agent_id: "krios-1",
   name: "Grid 7",
+  description: null,
+  experimental_parameters: null,
   acquisition_uuid: null,
   dialect: "athena",
   status: "active",

@@ -19,6 +19,21 @@ const Messages = v.union(
   "must be a message, or a list of messages",
 );
 
+const MICROGRAPH_STEPS = [
+  {
+    step: "motion_correction",
+    type: "motion_correction.completed",
+    request: { total_motion: 14.5, average_motion: 0.6 },
+    rename: () => ({}),
+  },
+  {
+    step: "ctf_estimation",
+    type: "ctf.completed",
+    request: { ctf_max_res: 3.4 },
+    rename: ({ ctf_max_res }: Record<string, unknown>) => ({ ctf_max_resolution_estimate: ctf_max_res }),
+  },
+];
+
 export function addResultRoutes(app: App, { results, limits }: MicroscopeServices): void {
   const readMessage = createMessageReader(limits);
 
@@ -48,6 +63,32 @@ export function addResultRoutes(app: App, { results, limits }: MicroscopeService
       return c.json(await results.take(messages, origin), 202);
     },
   );
+
+  for (const { step, type, request, rename } of MICROGRAPH_STEPS) {
+    app.post(
+      `/micrographs/:uuid/${step}/completed`,
+      describe({
+        area,
+        summary: `Post a micrograph's ${type} message`,
+        request,
+        status: 202,
+        answer: { published: true },
+        isSmartem: true,
+      }),
+      allow("pipeline"),
+      body(
+        v.looseObject(
+          Object.fromEntries(Object.keys(request).map((name) => [name, v.pipe(v.number(), v.minValue(0))])),
+        ),
+      ),
+      async (c) => {
+        const [given, origin] = [c.req.valid("json"), originOf(c)];
+        const message = { ...given, ...rename(given), event_type: type, micrograph_uuid: c.req.param("uuid") };
+        await results.take([readMessage(message, { at: [], fallbackId: origin.requestId })], origin);
+        return c.json({ published: true }, 202);
+      },
+    );
+  }
 
   app.get(
     "/results/parked",

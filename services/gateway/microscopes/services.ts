@@ -1,7 +1,9 @@
+import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Database } from "#infra/postgres/database.js";
 import type { Heartbeats } from "../../commands/heartbeats.js";
 import type { Instructions } from "../../commands/instructions.js";
+import type { Intake } from "../../commands/intake.js";
 import type { Sessions } from "../../commands/sessions.js";
 import type { Results } from "../../steering/results.js";
 import type { Streams } from "../http/streams.js";
@@ -11,6 +13,8 @@ import type { AgentStreams } from "./agent-streams.js";
 export interface MicroscopeServices {
   sessions: Sessions;
   instructions: Instructions;
+  intake: Intake;
+  store: EventStore;
   results: Results;
   heartbeats: Heartbeats;
   streams: Streams;

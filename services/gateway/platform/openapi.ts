@@ -153,12 +153,19 @@ function refusalsOf({ access, body, isSmartem, refusals }: RouteContract): Opera
 }
 
 function jsonSchemaOf(schema: Schema<unknown>): JsonSchema {
-  const { $schema: _, ...converted } = toJsonSchema(schema, {
+  const {
+    $schema: _,
+    $defs = {},
+    ...converted
+  } = toJsonSchema(schema, {
     errorMode: "ignore",
     typeMode: "input",
     overrideSchema: ({ valibotSchema }) => (valibotSchema.type === "custom" ? { type: "object" } : undefined),
   });
-  return converted as JsonSchema;
+  // A reference would resolve against the whole document, so what it names is put in its place.
+  const inlined = (_: string, value: JsonSchema | null): unknown =>
+    value?.$ref ? $defs[value.$ref.replace("#/$defs/", "")] : value;
+  return JSON.parse(JSON.stringify(converted, inlined));
 }
 
 /** The schema that an example implies. It says nothing of what is null there, and lets any other field be null. */

@@ -1,0 +1,116 @@
+import type { Stamp } from "../../aggregate.js";
+import type { SessionEvent } from "../events.js";
+import type { Policy } from "../policy.js";
+import { evolve, initialState } from "../state.js";
+import { recordResult } from "./decide.js";
+import type { DecisionMade, Measure, ResultRecorded } from "./events.js";
+import { evolveSteering } from "./state.js";
+
+export type TimedDecision = DecisionMade & { timeMs: number };
+
+export interface TriedMicrograph {
+  gridsquareId?: string;
+  firstResultMs: number;
+  measured: Partial<Record<Measure, number>>;
+  /** Its first result came while the tried policy had its square skipped. */
+  isSaved: boolean;
+}
+
+/**
+ * Runs a session's history through the same rules under another policy. What the agent or a person did with a decision
+ * counts wherever both policies made it; any other decision is taken to have been carried out.
+ */
+export class WhatIf {
+  readonly decisions: TimedDecision[] = [];
+  readonly realDecisions: TimedDecision[] = [];
+  readonly micrographs = new Map<string, TriedMicrograph>();
+  results = 0;
+  #session = initialState();
+  #held: Partial<Policy>;
+  /** Of each real instruction whose decision is made here too, the id that it has here. */
+  #twins = new Map<string, string>();
+
+  /** `held` stands for the whole session, whatever people and pipelines changed. */
+  constructor(held: Partial<Policy>) {
+    this.#held = held;
+  }
+
+  get policy(): Policy {
+    return this.#session.policy;
+  }
+
+  hear(event: SessionEvent, stamp: Stamp): void {
+    switch (event.type) {
+      case "SessionOpened":
+        evolve(this.#session, { ...event, policy: { ...event.policy, ...this.#held } }, stamp);
+        break;
+      case "SessionClosed":
+        // The squares stay as they were, so that results which came after the close are counted too.
+        this.#session.status = "closed";
+        break;
+      case "PolicyChanged":
+        // Changes that a result brought about are made anew from that result.
+        if (event.messageId === undefined && !event.adapted) this.#apply(event, stamp);
+        break;
+      case "ResultRecorded":
+        this.#judge(event, stamp);
+        break;
+      case "DecisionMade":
+        this.#pair(event, stamp);
+        break;
+      default:
+        if ("instructionId" in event) this.#feedBack(event);
+    }
+  }
+
+  #judge({ result, message }: ResultRecorded, stamp: Stamp): void {
+    this.results += 1;
+    if (result.kind === "micrograph") {
+      const { micrographId, gridsquareId, measure, value } = result;
+      const isSaved = this.#session.steering.squares.get(gridsquareId ?? "")?.skip.status === "decided";
+      const micrograph = this.micrographs.get(micrographId) ?? {
+        gridsquareId,
+        firstResultMs: stamp.timeMs,
+        measured: {},
+        isSaved,
+      };
+      micrograph.measured[measure] = value;
+      this.micrographs.set(micrographId, micrograph);
+    }
+    const decision = recordResult(
+      this.#session,
+      { result, message, decisionId: `tried ${result.messageId}` },
+      { nowMs: stamp.timeMs, recall: () => undefined },
+    );
+    for (const event of "events" in decision ? decision.events : []) {
+      if (event.type === "DecisionMade") this.decisions.push({ ...event, timeMs: stamp.timeMs });
+      if (event.type !== "InstructionQueued") this.#apply(event, stamp);
+    }
+  }
+
+  #apply(event: SessionEvent, stamp: Stamp): void {
+    if (event.type !== "PolicyChanged" || event.adapted) {
+      evolve(this.#session, event, stamp);
+      return;
+    }
+    const changes = Object.fromEntries(Object.entries(event.changes).filter(([name]) => !(name in this.#held)));
+    evolve(this.#session, { ...event, changes }, stamp);
+  }
+
+  #pair(real: DecisionMade, { timeMs }: Stamp): void {
+    this.realDecisions.push({ ...real, timeMs });
+    const own = this.decisions.at(-1);
+    if (own?.messageId === real.messageId && own.action.kind === real.action.kind)
+      this.#twins.set(real.decisionId, own.decisionId);
+  }
+
+  #feedBack(event: Extract<SessionEvent, { instructionId: string }>): void {
+    const twinOf = (id: string): string => this.#twins.get(id) ?? id;
+    const own = { ...event, instructionId: twinOf(event.instructionId) };
+    if (own.type === "InstructionQueued") {
+      own.decisionId &&= twinOf(own.decisionId);
+      own.resendOf &&= twinOf(own.resendOf);
+    }
+    evolveSteering(this.#session.steering, own);
+  }
+}

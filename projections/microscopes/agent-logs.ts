@@ -1,0 +1,59 @@
+import type { AgentLogged } from "#domain/microscopes/agent-log.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+
+export interface AgentLogRow {
+  position: number;
+  session_id: string;
+  agent_id: string;
+  timestamp: string;
+  level: string;
+  logger_name: string | null;
+  message: string;
+  received_at: string;
+}
+
+export type AgentLogView = Omit<AgentLogRow, "position">;
+
+export const agentLogs = table<AgentLogRow>()("agent_logs", "position");
+
+export function agentLogChange(event: RecordedEvent<AgentLogged>): Change {
+  const { agentId: agent_id, timestamp = timeOf(event), level, loggerName: logger_name, message } = event.body;
+  return agentLogs.insert({
+    position: positionOf(event),
+    session_id: event.stream.entityId,
+    agent_id,
+    timestamp,
+    level,
+    logger_name,
+    message,
+    received_at: timeOf(event),
+  });
+}
+
+export async function listAgentLogs(
+  database: Database,
+  filter: { sessionId: string; levels?: string[] },
+  { after = 0, limit }: PageRequest,
+): Promise<Page<AgentLogView>> {
+  let query = database
+    .withTables<{ agent_logs: AgentLogRow }>()
+    .selectFrom("agent_logs")
+    .selectAll()
+    .where("session_id", "=", filter.sessionId);
+  if (filter.levels) query = query.where("level", "in", filter.levels);
+  const rows = await query
+    .where("position", ">", after)
+    .orderBy("position")
+    .limit(limit + 1)
+    .execute();
+  const { items, next } = pageOf(
+    rows,
+    limit,
+    ({ position }) => position,
+    ({ message }) => message.length,
+  );
+  return { items: items.map(({ position: _, ...view }) => view), next };
+}

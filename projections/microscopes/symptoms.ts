@@ -1,0 +1,85 @@
+import { sql } from "kysely";
+import { formatTime } from "#infra/input/time.js";
+import type { Database } from "#infra/postgres/database.js";
+import type { AgentLogRow } from "./agent-logs.js";
+import { type Analysis, analyse } from "./analysis.js";
+import type { InstructionRow } from "./instructions.js";
+import { type ConnectionRow, listSessions, type SessionRow, type SessionView } from "./sessions.js";
+
+const RECENT_MS = 3_600_000;
+
+/** What a diagnosis is made from. `recent` covers the agent's latest session within the last hour. */
+export interface Symptoms {
+  nowMs: number;
+  session: SessionView;
+  lastConnection?: ConnectionRow;
+  inFlight?: Pick<InstructionRow, "sequence_number" | "status" | "attempt" | "delivered_at" | "received_at">;
+  recent: Analysis;
+  /** Recent instructions that SmartEM's agent called processed although it did not know their type. */
+  ignored: number;
+  lastError?: Pick<AgentLogRow, "message" | "received_at">;
+}
+
+type Tables = {
+  sessions: SessionRow;
+  connections: ConnectionRow;
+  instructions: InstructionRow;
+  agent_logs: AgentLogRow;
+};
+
+export function latestSessionOf(
+  database: Database,
+  agentId: string,
+): Promise<Pick<SessionRow, "session_id"> | undefined> {
+  return database
+    .withTables<Tables>()
+    .selectFrom("sessions")
+    .select("session_id")
+    .where("agent_id", "=", agentId)
+    .orderBy("position", "desc")
+    .limit(1)
+    .executeTakeFirst();
+}
+
+/** Undefined for an agent that never had a session. */
+export async function symptomsOf(database: Database, agentId: string, nowMs: number): Promise<Symptoms | undefined> {
+  const latest = await latestSessionOf(database, agentId);
+  const session = latest && (await listSessions(database, { sessionId: latest.session_id }, { limit: 1 })).items[0];
+  if (!session) return undefined;
+  const { session_id: id, created_at } = session;
+  const from = formatTime(Math.max(nowMs - RECENT_MS, Date.parse(created_at)));
+  const tables = database.withTables<Tables>();
+  const instructions = tables.selectFrom("instructions").where("session_id", "=", id);
+  const ignored = await instructions
+    .where("created_at", ">=", from)
+    .where("result", "like", "Logged unknown instruction type%")
+    .select(sql<number>`count(*)`.as("count"))
+    .executeTakeFirstOrThrow();
+  return {
+    nowMs,
+    session,
+    ignored: ignored.count,
+    recent: await analyse(database, { agentId, from }),
+    lastConnection: await tables
+      .selectFrom("connections")
+      .selectAll()
+      .where("session_id", "=", id)
+      .orderBy("connected_at", "desc")
+      .limit(1)
+      .executeTakeFirst(),
+    inFlight: await instructions
+      .select(["sequence_number", "status", "attempt", "delivered_at", "received_at"])
+      .where("status", "in", ["delivered", "received"])
+      .where("finished_at", "is", null)
+      .executeTakeFirst(),
+    lastError: await tables
+      .selectFrom("agent_logs")
+      .select(["message", "received_at"])
+      .where("session_id", "=", id)
+      .where("level", "in", ["ERROR", "CRITICAL"])
+      .where("received_at", ">=", from)
+      .orderBy("position", "desc")
+      .limit(1)
+      .executeTakeFirst(),
+  };
+}

@@ -1,0 +1,35 @@
+import { type Item, type ItemName, itemAt, keyOf } from "#domain/microscopes/intake/items.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
+
+/** The first revision of those that exist, by `keyOf`. It is enough to tell where an item is. */
+export async function firstRevisions(
+  { index }: EventStore,
+  names: ItemName[],
+  asOf: number,
+): Promise<Map<string, Item>> {
+  const found = await index.lookUp(new Set(names.map((name) => itemAt(name, 1))), asOf);
+  return new Map([...found.values()].map(({ value }) => [keyOf(value as Item), value as Item]));
+}
+
+/** The latest revision of each. The steps double and then halve, so an item that changes often is still found quickly. */
+export async function latestRevisions({ index }: EventStore, known: Item[], asOf: number): Promise<Map<string, Item>> {
+  const searches = known.map((item) => ({ item, absent: Infinity }));
+  for (;;) {
+    const probes = searches
+      .filter(({ item, absent }) => absent > item.revision + 1)
+      .map((search) => ({
+        search,
+        revision: Math.min(search.item.revision * 2, Math.floor((search.item.revision + search.absent) / 2)),
+      }));
+    if (probes.length === 0) return new Map(searches.map(({ item }) => [keyOf(item), item]));
+    const found = await index.lookUp(
+      probes.map(({ search, revision }) => itemAt(search.item, revision)),
+      asOf,
+    );
+    for (const { search, revision } of probes) {
+      const later = found.get(itemAt(search.item, revision));
+      if (later) search.item = later.value as Item;
+      else search.absent = revision;
+    }
+  }
+}
