@@ -1,0 +1,27 @@
+// `npm run bench` runs every benchmark, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
+import { cpus, totalmem } from "node:os";
+import { delivery } from "./delivery.js";
+import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
+import { history } from "./history.js";
+
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = { delivery, history };
+
+const isJson = process.argv.includes("--json");
+const named = process.argv.slice(2).filter((word) => word !== "--json");
+const unknown = named.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) {
+  console.error(`There is no benchmark ${unknown}. There are: ${Object.keys(BENCHMARKS).join(", ")}.`);
+  process.exit(2);
+}
+
+const machine = `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`;
+const results: Record<string, Figure[]> = {};
+if (!isJson) console.log(machine);
+for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
+  if (named.length > 0 && !named.includes(name)) continue;
+  const figures = await benchmark((text) => console.error(`${name}: ${text}`));
+  results[name] = figures;
+  if (!isJson) console.log([`\n${name}`, ...figures.map(lineOf), ""].join("\n"));
+}
+if (isJson) console.log(JSON.stringify({ machine, results }, null, 2));
+process.exit(Object.values(results).flat().some(isMissed) ? 1 : 0);
