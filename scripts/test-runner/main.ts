@@ -7,6 +7,8 @@ import { ROOT, sourceFiles } from "#harness/checkout.js";
 import { type Run, verdictOn } from "./verdict.js";
 
 const FILE_TIMEOUT_MS = 300_000;
+/** A file that has printed its summary and still runs has left something open. */
+const LINGER_MS = 20_000;
 
 async function run(file: string): Promise<Run> {
   const program = join(ROOT, "dist", file.replace(/\.ts$/, ".js"));
@@ -16,18 +18,20 @@ async function run(file: string): Promise<Run> {
   });
   let output = "";
   let timedOut = false;
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding("utf8").on("data", (text: string) => {
-      output += text;
-    });
-  }
-  const timer = setTimeout(() => {
+  const cutOff = (): void => {
     timedOut = true;
     child.kill("SIGTERM");
     setTimeout(() => child.kill("SIGKILL"), 5000).unref();
-  }, FILE_TIMEOUT_MS);
+  };
+  const timers = [setTimeout(cutOff, FILE_TIMEOUT_MS)];
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text: string) => {
+      output += text;
+      if (text.includes("  Duration:  ")) timers.push(setTimeout(cutOff, LINGER_MS));
+    });
+  }
   const [exitCode] = await once(child, "close");
-  clearTimeout(timer);
+  timers.forEach(clearTimeout);
   return { output, exitCode, timedOut };
 }
 

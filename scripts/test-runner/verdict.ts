@@ -22,7 +22,7 @@ export function verdictOn({ output, exitCode, timedOut }: Run): Verdict {
     Number([...plain.matchAll(new RegExp(`^ {2}${label}: +(\\d+)$`, "gm"))].at(-1)?.[1] ?? 0);
   const [total, passed, skipped] = [count("Total"), count("Passed"), count("Skipped")];
   const broken = (problem: string): Verdict => ({ passed, failed: Math.max(1, total - passed), skipped, problem });
-  if (timedOut) return broken("it ran out of time");
+  if (timedOut) return broken(total > 0 ? "it left something open" : "it ran out of time");
   if (total + skipped === 0) return broken("it ran no test");
   if (passed < total) return { passed, failed: total - passed, skipped };
   if (exitCode !== 0) return broken(`it ended with ${exitCode === null ? "a signal" : `exit code ${exitCode}`}`);

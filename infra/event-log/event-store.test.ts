@@ -1,0 +1,135 @@
+import * as assert from "node:assert/strict";
+import { createHash, randomUUID } from "node:crypto";
+import { NatsError } from "nats";
+import { pino } from "pino";
+import { fact, factKey } from "#domain/aggregate.js";
+import { accept, refuse } from "#domain/decision.js";
+import { temporaryFolder, tests, until } from "#harness/testing.js";
+import { startNats } from "../embedded/nats.js";
+import { createMetrics } from "../telemetry/metrics.js";
+import { FRESH } from "./entities.js";
+import { openEventStore } from "./event-store.js";
+
+const test = tests();
+const logger = pino({ level: "silent" });
+const nats = await startNats({ folder: temporaryFolder(), logger });
+let evolved = 0;
+const tally = {
+  kind: "tally",
+  stateVersion: 1,
+  initialState: () => ({ count: 0 }),
+  evolve(state) {
+    evolved += 1;
+    state.count += 1;
+  },
+  factsOf: ({ name }) => (name ? [fact(factKey("name", name), true)] : []),
+};
+const open = () =>
+  openEventStore({ url: nats.url, replicas: 1, aggregates: [tally], embedded: nats, logger, metrics: createMetrics() });
+const [one, other] = [await open(), await open()];
+test.after(() => Promise.all([one.stop(), other.stop()]).then(nats.stop));
+
+function count({ entities }, id, { limit = Infinity, ...data } = {}, origin = {}) {
+  return entities.execute(
+    tally,
+    id,
+    { actor: "test", requestId: randomUUID(), ...origin },
+    {
+      decide: (state) => (state.count < limit ? accept({ type: "Counted", ...data }) : refuse("conflict", "Full.")),
+      answer: (state) => state.count,
+    },
+  );
+}
+
+async function commitsOf(entityId) {
+  const commits = [];
+  for await (const page of one.log.read({ after: 0, upTo: await one.log.head(), stream: { kind: "tally", entityId } }))
+    commits.push(...page);
+  return commits;
+}
+
+test("commands that arrive together share commits, and are decided in order", async () => {
+  const answers = await Promise.allSettled(Array.from({ length: 300 }, () => count(one, "shared", { limit: 200 })));
+  assert.deepEqual(
+    answers.map(({ value, reason }) => value ?? reason.kind),
+    answers.map((_, n) => (n < 200 ? n + 1 : "conflict")),
+  );
+  assert.ok((await commitsOf("shared")).length <= 2);
+});
+
+test("a commit closes at 512 KiB, and a command that fits no commit is refused alone", async () => {
+  const sizes = [...Array(10).fill(200_000), 2 ** 20, 10];
+  const answers = await Promise.allSettled(sizes.map((size) => count(one, "large", { text: "x".repeat(size) })));
+  assert.deepEqual(
+    answers.map(({ value, reason }) => value ?? reason.kind),
+    [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, "too_large", 11],
+  );
+  assert.ok((await commitsOf("large")).every(({ sizeBytes }) => sizeBytes <= 512 * 1024));
+});
+
+test("two processes on one entity never both take the last place, and its commits form a hash chain", async () => {
+  const turns = async (store) => {
+    const answers = [];
+    for (let n = 0; n < 60; n++) answers.push(await count(store, "contended", { limit: 100 }).catch(() => undefined));
+    return answers.filter(Boolean);
+  };
+  const answers = (await Promise.all([turns(one), turns(other)])).flat();
+  assert.deepEqual(
+    answers.sort((a, b) => a - b),
+    Array.from({ length: 100 }, (_, n) => n + 1),
+  );
+  let previous = null;
+  for (const { sequence } of await commitsOf("contended")) {
+    const { data } = await one.broker.admin.streams.getMessage("FIELDCAST", { seq: sequence });
+    assert.equal(JSON.parse(Buffer.from(data)).previous, previous);
+    previous = createHash("sha256").update(data).digest("hex");
+  }
+});
+
+test("a commit whose reply is lost is found, and not stored again", async () => {
+  const { jetstream } = one.broker;
+  const publish = jetstream.publish.bind(jetstream);
+  jetstream.publish = async (subject, ...rest) => {
+    const reply = await publish(subject, ...rest);
+    if (subject !== "events.tally.lost") return reply;
+    jetstream.publish = publish;
+    throw new NatsError("lost", "TIMEOUT");
+  };
+  assert.deepEqual([await count(one, "lost"), await count(one, "lost"), (await commitsOf("lost")).length], [1, 2, 2]);
+});
+
+test("a long history loads from its snapshot, and from the log when the snapshot is gone", async () => {
+  await Promise.all(Array.from({ length: 20_000 }, () => count(one, "long")));
+  const load = async () => {
+    await other.log.reached(await one.log.head());
+    const store = await open();
+    evolved = 0;
+    const { count } = await store.entities.read(tally, "long", FRESH);
+    const applied = evolved;
+    await store.stop();
+    return { count, applied };
+  };
+  const snapshots = await one.derivedBucket("snapshots");
+  await until("there is a snapshot", () => snapshots.get("contents 1 tally/long"));
+  const quick = await load();
+  assert.ok(quick.count === 20_000 && quick.applied < 10_000, JSON.stringify(quick));
+  await snapshots.put("0 1 tally/long", "torn");
+  assert.deepEqual(await load(), { count: 20_000, applied: 20_000 });
+});
+
+test("the index and the idempotency keys are derived again when their bucket is emptied", async () => {
+  const origin = { requestId: "once", fingerprint: "same" };
+  await count(one, "indexed", { name: "ada" }, origin);
+  await one.broker.admin.streams.purge("KV_fieldcast_index");
+  const store = await open();
+  assert.equal((await store.index.find(factKey("name", "ada"))).value, true);
+  assert.deepEqual([await count(store, "indexed", {}, origin), (await commitsOf("indexed")).length], [1, 1]);
+  await store.stop();
+});
+
+test("JetStream itself refuses to delete or purge the log", async () => {
+  await assert.rejects(one.broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
+  await assert.rejects(one.broker.admin.streams.purge("FIELDCAST"), /not permitted/);
+});
+
+test.run();
