@@ -26,6 +26,11 @@ export interface Metrics {
   outcomes: Counter<"status">;
   results: Counter<"outcome">;
   engineRestarts: Counter<"engine">;
+  brokerConnected: Gauge;
+  brokerFailures: Counter;
+  brokerMessages: Counter<"outcome">;
+  brokerPublished: Counter;
+  brokerWaitingSessions: Gauge;
 }
 
 /** Label values come from fixed sets, never from ids, so the number of series is bounded. */
@@ -69,5 +74,10 @@ export function createMetrics(): Metrics {
     outcomes: counter("instruction_outcomes", "Instructions that finished, counted by the dispatcher.", "status"),
     results: counter("results", "Pipeline messages taken in.", "outcome"),
     engineRestarts: counter("engine_restarts", "Restarts of an embedded engine after a crash.", "engine"),
+    brokerConnected: gauge("rabbitmq_connected", "1 while the bridge works or stands by for another."),
+    brokerFailures: counter("rabbitmq_failures", "Connections to RabbitMQ that failed or were lost."),
+    brokerMessages: counter("rabbitmq_messages", "Messages from RabbitMQ that were acknowledged.", "outcome"),
+    brokerPublished: counter("rabbitmq_published", "Instruction events that RabbitMQ confirmed."),
+    brokerWaitingSessions: gauge("rabbitmq_waiting_sessions", "Sessions whose messages wait in RabbitMQ for room."),
   };
 }

@@ -17,7 +17,10 @@ export function addServe(program: Command): void {
     .option("--port <port>", "FIELDCAST_PORT; 8080 by default, and 0 takes a free one")
     .option("--host <address>", "FIELDCAST_HOST; 127.0.0.1 by default")
     .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default")
-    .option("--roles <list>", "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector; all by default")
+    .option(
+      "--roles <list>",
+      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, rabbitmq (with AMQP_URL); all by default",
+    )
     .action(serve);
 }
 

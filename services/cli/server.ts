@@ -15,6 +15,7 @@ import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { AGGREGATES, openCore } from "../commands/core.js";
 import { startDispatcher } from "../dispatcher/dispatcher.js";
 import { startGateway } from "../gateway/gateway.js";
+import type { Watched } from "../gateway/platform/health.js";
 import { startProjector } from "../projector/projector.js";
 import { createReadModels } from "../projector/read-models.js";
 import { startUnparking } from "../steering/unparking.js";
@@ -93,13 +94,19 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     hurry: (projection) => projectors.get(projection)?.hurry(),
   });
 
+  const watched: Watched = {};
+  // Before the roles that write, so that a first start publishes all that they do.
+  if (settings.rabbitmq && roles.includes("rabbitmq")) {
+    const { startBridge } = await import("../bridges/rabbitmq/bridge.js");
+    watched.event_broker = keep(await startBridge(core, settings.rabbitmq, settings.limits)).health;
+  }
   if (roles.includes("steering")) keep(startUnparking(core));
   if (roles.includes("dispatcher")) {
     const dispatcher = keep(await startDispatcher(core));
     // The connections of the last run are gone with it. Until the log says so, instructions would be sent into them.
     if (nats) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
   }
-  const gateway = keep(await startGateway(core, readModels, settings));
+  const gateway = keep(await startGateway(core, readModels, settings, watched));
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };

@@ -1,12 +1,16 @@
 import * as v from "valibot";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
-import { numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+import type { Schema } from "#infra/input/schema.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
+import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
 import { type DataFolder, dataFolder } from "./data-folder.js";
-import { checkSetting } from "./usage.js";
+import { readOidcSettings } from "./oidc-settings.js";
+import { readRabbitSettings } from "./rabbitmq-settings.js";
+import { listOf, urlsWith, whole } from "./setting-schemas.js";
+import { checkSetting, UsageError } from "./usage.js";
 
-export const SERVER_ROLES = ["gateway", "dispatcher", "steering", "projector"] as const;
+export const SERVER_ROLES = ["gateway", "dispatcher", "steering", "projector", "rabbitmq"] as const;
 
 export interface ServeFlags {
   port?: string;
@@ -21,32 +25,9 @@ export interface Settings extends GatewaySettings {
   secretKey?: string;
   natsUrl?: string;
   databaseUrl?: string;
+  rabbitmq?: RabbitSettings;
   replicas: number;
   logLevel: LogLevel;
-}
-
-const whole = (least: number, most: number): Schema<number> => numeral(wholeBetween(least, most));
-
-function listOf<Item>(item: Schema<Item>): Schema<Item[]> {
-  return v.pipe(
-    v.string(),
-    v.transform((text): unknown => text.split(/[\s,]+/).filter(Boolean)),
-    v.array(item),
-    v.minLength(1),
-  );
-}
-
-/** Its message never quotes the value, which may hold a password. */
-function urlsWith(
-  protocols: string[],
-  example: string,
-  split: (text: string) => string[] = (text) => [text],
-): Schema<string> {
-  const isOne = (url: string): boolean => URL.canParse(url) && protocols.includes(new URL(url).protocol);
-  return v.pipe(
-    v.string(),
-    v.check((text) => split(text).every(isOne), `must be a URL such as ${example}`),
-  );
 }
 
 const Secret = v.pipe(
@@ -82,10 +63,23 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     "must be 1 with the embedded NATS; set NATS_URL to a cluster",
   );
   const roles = read("FIELDCAST_ROLES", listOf(v.picklist([...SERVER_ROLES, "all"])), "roles");
+  const rabbitmq = readRabbitSettings(read);
+  if (roles?.includes("rabbitmq") && !rabbitmq) throw new UsageError("The role rabbitmq needs AMQP_URL.");
+  const allRoles = SERVER_ROLES.filter((role) => role !== "rabbitmq" || rabbitmq);
+  const limits = {
+    jsonBytes: read("FIELDCAST_MAX_JSON_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.jsonBytes,
+    batchBytes: read("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.batchBytes,
+    jsonDepth: read("FIELDCAST_MAX_JSON_DEPTH", whole(8, 512)) ?? DEFAULT_LIMITS.jsonDepth,
+    // An instruction must fit in one JetStream message of 1 MiB, with the events around it.
+    instructionBytes:
+      read("FIELDCAST_MAX_INSTRUCTION_BYTES", whole(1024, 768 * 1024)) ?? DEFAULT_LIMITS.instructionBytes,
+    // An id of this many characters, percent-encoded, still fits in a NATS subject.
+    idLength: read("FIELDCAST_MAX_ID_LENGTH", whole(36, 400)) ?? DEFAULT_LIMITS.idLength,
+  };
   return {
     port: read("FIELDCAST_PORT", whole(0, 65_535), "port") ?? 8080,
     host: read("FIELDCAST_HOST", v.pipe(v.string(), v.minLength(1)), "host") ?? "127.0.0.1",
-    roles: !roles || roles.includes("all") ? SERVER_ROLES : roles,
+    roles: !roles || roles.includes("all") ? allRoles : roles,
     folder: dataFolder(flags.dataDir, env),
     adminKey: read("FIELDCAST_ADMIN_KEY", Secret),
     secretKey: read("FIELDCAST_SECRET_KEY", Secret),
@@ -95,15 +89,8 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],
     logLevel: read("FIELDCAST_LOG_LEVEL", v.pipe(v.string(), v.toLowerCase(), v.picklist(LOG_LEVELS))) ?? "info",
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
-    limits: {
-      jsonBytes: read("FIELDCAST_MAX_JSON_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.jsonBytes,
-      batchBytes: read("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.batchBytes,
-      jsonDepth: read("FIELDCAST_MAX_JSON_DEPTH", whole(8, 512)) ?? DEFAULT_LIMITS.jsonDepth,
-      // An instruction must fit in one JetStream message of 1 MiB, with the events around it.
-      instructionBytes:
-        read("FIELDCAST_MAX_INSTRUCTION_BYTES", whole(1024, 768 * 1024)) ?? DEFAULT_LIMITS.instructionBytes,
-      // An id of this many characters, percent-encoded, still fits in a NATS subject.
-      idLength: read("FIELDCAST_MAX_ID_LENGTH", whole(36, 400)) ?? DEFAULT_LIMITS.idLength,
-    },
+    limits,
+    rabbitmq,
+    oidc: readOidcSettings(read, limits),
   };
 }

@@ -1,8 +1,9 @@
-import { type Decision, Refusal } from "#domain/decision.js";
+import { accept, type Decision, Refusal, refuse } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
 import { type Acknowledge, acknowledge, factsToAcknowledge } from "#domain/microscopes/acknowledgements.js";
 import type { InstructionQueued, InstructionStatus, Priority, SessionEvent } from "#domain/microscopes/events.js";
 import { sessionOfInstruction } from "#domain/microscopes/facts.js";
+import { isForeign } from "#domain/microscopes/lifecycle.js";
 import { approve, cancel, DEFAULT_LIFETIME_MS, enqueue, reject, resend } from "#domain/microscopes/queue.js";
 import type { Session } from "#domain/microscopes/state.js";
 import { derivedId, type Origin } from "#infra/event-log/command.js";
@@ -19,6 +20,14 @@ export interface NewInstruction {
   metadata?: JsonObject;
 }
 
+/** An instruction that another producer has already named. */
+export interface ForeignInstruction extends Omit<NewInstruction, "lifetimeMs"> {
+  instructionId: string;
+  sessionId: string;
+  agentId: string;
+  expiresAt?: string;
+}
+
 export interface Created {
   instructionId: string;
   sequenceNumber: number;
@@ -33,6 +42,8 @@ export interface Changed {
 
 export interface Instructions {
   create(sessionId: string, instruction: NewInstruction, origin: Origin): Promise<Created>;
+  /** Queues it under its own id, once: a repeat changes nothing. */
+  adopt(instruction: ForeignInstruction, origin: Origin): Promise<void>;
   resend(instructionId: string, origin: Origin): Promise<Created>;
   cancel(instructionId: string, reason: string, origin: Origin): Promise<Changed>;
   approve(instructionId: string, origin: Origin): Promise<Changed>;
@@ -120,6 +131,21 @@ export function createInstructions({ index, log }: EventStore, sessions: Session
     approve: (instructionId, origin) => change(instructionId, origin, (session) => approve(session, instructionId)),
     reject: (instructionId, reason, origin) =>
       change(instructionId, origin, (session) => reject(session, { instructionId, reason })),
+
+    adopt: ({ sessionId, agentId, priority = "normal", metadata = {}, expiresAt, ...given }, origin) =>
+      sessions.execute(sessionId, origin, {
+        needs: () => [sessionOfInstruction(given.instructionId)],
+        decide(session, { nowMs, recall }) {
+          if (session.agentId !== agentId) return isForeign(session, agentId);
+          const owner = recall(sessionOfInstruction(given.instructionId));
+          if (owner === sessionId) return accept();
+          if (owner)
+            return refuse("conflict", `Instruction ${given.instructionId} was already sent for session ${owner}.`);
+          const expiry = expiresAt ?? formatTime(nowMs + DEFAULT_LIFETIME_MS);
+          return enqueue(session, { ...given, priority, metadata, expiresAt: expiry });
+        },
+        answer() {},
+      }),
 
     async resend(instructionId, origin) {
       const { stream, body, stamp } = await creationOf(instructionId);

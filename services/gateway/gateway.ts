@@ -4,6 +4,7 @@ import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { Core } from "../commands/core.js";
 import type { ReadModels } from "../projector/read-models.js";
 import { createIdentify } from "./access/identify.js";
+import { type OidcSettings, startOidc } from "./access/oidc.js";
 import { addAccessRoutes } from "./access/routes.js";
 import { createTokens } from "./access/tokens.js";
 import { createApp } from "./app.js";
@@ -13,7 +14,7 @@ import { addLogRoutes } from "./log/routes.js";
 import { createAgentStreams } from "./microscopes/agent-streams.js";
 import { addMicroscopeRoutes } from "./microscopes/routes.js";
 import type { MicroscopeServices } from "./microscopes/services.js";
-import { createHealthCheck } from "./platform/health.js";
+import { createHealthCheck, type Watched } from "./platform/health.js";
 import { addPlatformRoutes } from "./platform/routes.js";
 
 export interface GatewaySettings {
@@ -24,6 +25,7 @@ export interface GatewaySettings {
   limits: Limits;
   corsOrigins: readonly string[];
   heartbeatMs: number;
+  oidc?: OidcSettings;
 }
 
 export interface Gateway {
@@ -31,7 +33,12 @@ export interface Gateway {
   stop(): Promise<void>;
 }
 
-export async function startGateway(core: Core, readModels: ReadModels, settings: GatewaySettings): Promise<Gateway> {
+export async function startGateway(
+  core: Core,
+  readModels: ReadModels,
+  settings: GatewaySettings,
+  watched: Watched = {},
+): Promise<Gateway> {
   const { store, keys, vault, logger, metrics } = core;
   const { roles, limits, corsOrigins, heartbeatMs } = settings;
   const { log } = store;
@@ -39,9 +46,10 @@ export async function startGateway(core: Core, readModels: ReadModels, settings:
   const hub = createHub({ log, metrics, heartbeatMs });
   const streams = createStreams({ log, hub, keys });
   const agentStreams = createAgentStreams(core);
-  const app = createApp({ identify: createIdentify({ keys, tokens }), limits, corsOrigins, logger, metrics });
-
   const isGateway = roles.includes("gateway");
+  const oidc = settings.oidc && startOidc(settings.oidc, logger);
+  const app = createApp({ identify: createIdentify({ keys, tokens, oidc }), limits, corsOrigins, logger, metrics });
+
   if (isGateway) {
     const microscopes: MicroscopeServices = {
       ...core,
@@ -55,16 +63,20 @@ export async function startGateway(core: Core, readModels: ReadModels, settings:
     addAccessRoutes(app, { keys, tokens, limits });
   }
   addPlatformRoutes(app, {
-    checkHealth: createHealthCheck({ log, readModels }),
+    checkHealth: createHealthCheck({
+      log,
+      readModels,
+      watched: { ...watched, ...(oidc && { oidc_issuer: oidc.health }) },
+    }),
     metrics,
     limits,
     roles,
-    features: { microscopes: isGateway },
+    features: { microscopes: isGateway, rabbitmq: roles.includes("rabbitmq"), oidc: oidc !== undefined },
   });
 
   const listener = await listen(app, settings).catch(async (error: unknown) => {
     hub.stop();
-    await agentStreams.stop();
+    await Promise.all([agentStreams.stop(), oidc?.stop()]);
     throw error;
   });
   return {
@@ -73,7 +85,7 @@ export async function startGateway(core: Core, readModels: ReadModels, settings:
       const closed = listener.close();
       hub.stop();
       await closed;
-      await agentStreams.stop();
+      await Promise.all([agentStreams.stop(), oidc?.stop()]);
     },
   };
 }

@@ -2,16 +2,25 @@ import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Keys } from "../../commands/keys.js";
 import { type Env, headerOf, type RequestContext } from "../context.js";
+import type { Oidc } from "./oidc.js";
 import { createRateLimit } from "./rate-limit.js";
 import type { Tokens } from "./tokens.js";
 
-export function createIdentify({ keys, tokens }: { keys: Keys; tokens: Tokens }): Env["Variables"]["identify"] {
+export function createIdentify({
+  keys,
+  tokens,
+  oidc,
+}: {
+  keys: Keys;
+  tokens: Tokens;
+  oidc?: Oidc;
+}): Env["Variables"]["identify"] {
   const spend = createRateLimit(() => performance.now());
 
   async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
     const key = keyOf(c);
     if (key) {
-      const holder = await keys.holderOf(key);
+      const holder = (await keys.holderOf(key)) ?? (await oidc?.holderOf(key));
       if (holder) return holder;
       throw new Refusal(
         "unauthenticated",

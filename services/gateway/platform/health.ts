@@ -13,11 +13,14 @@ export interface ServiceHealth {
   details: string;
 }
 
+/** Outside services that this process uses only if they are set up. Each answers from memory. */
+export type Watched = Partial<Record<"event_broker" | "oidc_issuer", () => ServiceHealth>>;
+
 export interface Health {
   status: "healthy" | "degraded";
   version: string;
   timestamp: string;
-  services: {
+  services: Partial<Record<keyof Watched, ServiceHealth>> & {
     log: ServiceHealth;
     database: ServiceHealth;
     projections: Record<string, ServiceHealth & { lag: number | null; skipped_events: number | null }>;
@@ -31,15 +34,18 @@ export interface Health {
 export function createHealthCheck({
   log,
   readModels,
+  watched,
 }: {
   log: EventLog;
   readModels: ReadModels;
+  watched: Watched;
 }): () => Promise<Health> {
   return shareFresh(async () => {
     const [head, ...progress] = await Promise.all([
       within(ANSWER_WITHIN_MS, log.head(), () => new Error("late")).catch(() => undefined),
       ...readModels.projections.map(readModels.progressOf),
     ]);
+    const others = Object.fromEntries(Object.entries(watched).map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
       log:
         head === undefined
@@ -48,6 +54,7 @@ export function createHealthCheck({
       database: progress.includes(undefined)
         ? { status: "down", details: "The database is unreachable." }
         : { status: "ok", details: "reachable" },
+      ...others,
       projections: {},
     };
     for (const [index, { name }] of readModels.projections.entries()) {
@@ -55,9 +62,12 @@ export function createHealthCheck({
       const lag = position === undefined ? null : Math.max(0, (head ?? log.position) - position);
       services.projections[name] = { ...judge(name, lag, skipped), lag, skipped_events: skipped?.count ?? null };
     }
-    const troubles = [services.log, services.database, ...Object.values(services.projections)].filter(
-      ({ status }) => status !== "ok",
-    );
+    const troubles = [
+      services.log,
+      services.database,
+      ...Object.values(others),
+      ...Object.values(services.projections),
+    ].filter(({ status }) => status !== "ok");
     return {
       status: troubles.length > 0 ? "degraded" : "healthy",
       version: VERSION,

@@ -17,6 +17,7 @@ const HEALTH: Health = {
   services: {
     log: { status: "ok", details: "42 commits" },
     database: { status: "ok", details: "reachable" },
+    event_broker: { status: "ok", details: "connected" },
     projections: { microscopes: { status: "ok", details: "0 commits behind", lag: 0, skipped_events: 0 } },
   },
   aiAvailability: "None",
@@ -55,7 +56,7 @@ export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, role
     describe({
       area,
       summary: "Check the log, the database and the read models",
-      details: "503 only when the log is unreachable.",
+      details: "503 only when the log is unreachable. `event_broker` and `oidc_issuer` appear where they are in use.",
       answer: HEALTH,
     }),
     allowAnyone,
