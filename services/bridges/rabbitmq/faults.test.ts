@@ -44,6 +44,7 @@ async function survive(fault) {
     "the last is recorded",
     async () => (await recorded(server, session, results.length + 1)).at(-1).gridsquare_uuid === "last",
   );
+  assert.equal((await recorded(server, session, 0)).length, results.length + 1);
   assert.deepEqual(await recorded(server, session, 0), [...results, last]);
   const queued = await server.all(`/events?stream=session/${session.sessionId}&type=InstructionQueued&limit=1000`);
   assert.deepEqual(
