@@ -19,7 +19,7 @@ export function addServe(program: Command): void {
     .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default")
     .option(
       "--roles <list>",
-      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, rabbitmq (with AMQP_URL); all by default",
+      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, tiler, localizer, rabbitmq (with AMQP_URL); all by default",
     )
     .action(serve);
 }

@@ -14,14 +14,17 @@ import { createMetrics } from "#infra/telemetry/metrics.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { AGGREGATES, openCore } from "../commands/core.js";
 import { startDispatcher } from "../dispatcher/dispatcher.js";
+import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS, startFlights } from "../flights/flights.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { Watched } from "../gateway/platform/health.js";
 import { startProjector } from "../projector/projector.js";
 import { createReadModels } from "../projector/read-models.js";
 import { startUnparking } from "../steering/unparking.js";
+import { MAP_AGGREGATES, MAP_PROJECTIONS, startMaps } from "../tiler/maps.js";
+import { openBlobs } from "./blob-settings.js";
 import type { Settings } from "./settings.js";
 
-const PROJECTIONS = [microscopesProjection];
+const PROJECTIONS = [microscopesProjection, ...MAP_PROJECTIONS, ...FLIGHT_PROJECTIONS];
 const SWEEP_MS = 2000;
 /** A part that waits for an engine which is away must not keep the others from stopping. */
 const STOP_PART_MS = 12_000;
@@ -75,7 +78,8 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const [nats, postgres] = await Promise.all(starting);
 
   const url = settings.natsUrl ?? nats?.url ?? "";
-  const store = keep(await openEventStore({ url, replicas, aggregates: AGGREGATES, embedded: nats, logger, metrics }));
+  const aggregates = [...AGGREGATES, ...MAP_AGGREGATES, ...FLIGHT_AGGREGATES];
+  const store = keep(await openEventStore({ url, replicas, aggregates, embedded: nats, logger, metrics }));
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
   const core = await openCore({ store, adminKey: admin.secret, secretKey, logger, metrics });
@@ -106,7 +110,11 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     // The connections of the last run are gone with it. Until the log says so, instructions would be sent into them.
     if (nats) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
   }
-  const gateway = keep(await startGateway(core, readModels, settings, watched));
+  const blobs = await openBlobs(settings.blobs, folder.path);
+  const context = { ...core, readModels, blobs, limits: settings.limits, roles, keep };
+  const maps = await startMaps(context, settings.maps);
+  const flights = await startFlights(context, settings.flights, maps.tiles);
+  const gateway = keep(await startGateway(core, readModels, settings, watched, [flights.addRoutes, maps.addRoutes]));
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };

@@ -4,13 +4,24 @@ import type { Schema } from "#infra/input/schema.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
 import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
+import { type BlobSettings, readBlobSettings } from "./blob-settings.js";
 import { type DataFolder, dataFolder } from "./data-folder.js";
+import { type FlightSettings, readFlightSettings } from "./flight-settings.js";
+import { type MapSettings, readMapSettings } from "./map-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 import { readRabbitSettings } from "./rabbitmq-settings.js";
 import { listOf, urlsWith, whole } from "./setting-schemas.js";
 import { checkSetting, UsageError } from "./usage.js";
 
-export const SERVER_ROLES = ["gateway", "dispatcher", "steering", "projector", "rabbitmq"] as const;
+export const SERVER_ROLES = [
+  "gateway",
+  "dispatcher",
+  "steering",
+  "projector",
+  "tiler",
+  "localizer",
+  "rabbitmq",
+] as const;
 
 export interface ServeFlags {
   port?: string;
@@ -26,6 +37,9 @@ export interface Settings extends GatewaySettings {
   natsUrl?: string;
   databaseUrl?: string;
   rabbitmq?: RabbitSettings;
+  blobs: BlobSettings;
+  maps: MapSettings;
+  flights: FlightSettings;
   replicas: number;
   logLevel: LogLevel;
 }
@@ -91,6 +105,9 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
     limits,
     rabbitmq,
+    blobs: readBlobSettings(read),
+    maps: readMapSettings(read),
+    flights: readFlightSettings(read),
     oidc: readOidcSettings(read, limits),
   };
 }

@@ -1,6 +1,7 @@
 import type { Limits } from "#infra/input/limits.js";
 import { createHub } from "#infra/sse/hub.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
+import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
 import type { ReadModels } from "../projector/read-models.js";
 import { createIdentify } from "./access/identify.js";
@@ -37,7 +38,8 @@ export async function startGateway(
   core: Core,
   readModels: ReadModels,
   settings: GatewaySettings,
-  watched: Watched = {},
+  watched: Watched,
+  areas: AddRoutes[],
 ): Promise<Gateway> {
   const { store, keys, vault, logger, metrics } = core;
   const { roles, limits, corsOrigins, heartbeatMs } = settings;
@@ -59,6 +61,7 @@ export async function startGateway(
       read: (query) => readModels.read(microscopesProjection, query),
     };
     addMicroscopeRoutes(app, microscopes);
+    for (const addRoutes of areas) addRoutes(app, { hub, streams });
     addLogRoutes(app, { log, hub, streams, limits });
     addAccessRoutes(app, { keys, tokens, limits });
   }
@@ -71,7 +74,13 @@ export async function startGateway(
     metrics,
     limits,
     roles,
-    features: { microscopes: isGateway, rabbitmq: roles.includes("rabbitmq"), oidc: oidc !== undefined },
+    features: {
+      microscopes: isGateway,
+      flights: isGateway,
+      maps: isGateway,
+      rabbitmq: roles.includes("rabbitmq"),
+      oidc: oidc !== undefined,
+    },
   });
 
   const listener = await listen(app, settings).catch(async (error: unknown) => {

@@ -1,0 +1,33 @@
+import type { Readable } from "node:stream";
+
+export interface StoredBlob {
+  sha256: string;
+  sizeBytes: number;
+}
+
+/** Bytes that are in a file on this machine, and not yet in the store. Call `keep` or `discard`. */
+export interface StagedBlob extends StoredBlob {
+  path: string;
+  /** Once it resolves, the bytes are durable and any process can read them. */
+  keep(): Promise<void>;
+  discard(): Promise<void>;
+}
+
+export type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
+
+/** Large bytes, named by their SHA-256. A blob is whole or absent, and never changes. */
+export interface Blobs {
+  /** Streams the bytes to a file, so that they can be checked before they are kept. If the source fails, nothing is left. */
+  stage(bytes: Bytes): Promise<StagedBlob>;
+  put(bytes: Bytes): Promise<StoredBlob>;
+  /** Undefined if there is no such blob. `end` is the last byte wanted. */
+  open(sha256: string, range?: { start: number; end: number }): Promise<Readable | undefined>;
+  read(sha256: string): Promise<Buffer | undefined>;
+  delete(sha256: string): Promise<void>;
+}
+
+/** Where kept blobs lie. */
+export interface Shelf extends Pick<Blobs, "open" | "delete"> {
+  /** May move the file. */
+  take(path: string, blob: StoredBlob): Promise<void>;
+}

@@ -1,0 +1,52 @@
+import { createHash, randomUUID } from "node:crypto";
+import { createWriteStream } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+import type { Blobs, Shelf } from "./blobs.js";
+
+/** `folder` is this process's alone. What an earlier run left in it is removed. */
+export async function stagingFor(shelf: Shelf, folder: string): Promise<Blobs> {
+  await rm(folder, { recursive: true, force: true });
+  await mkdir(folder, { recursive: true, mode: 0o700 });
+
+  const stage: Blobs["stage"] = async (bytes) => {
+    const path = join(folder, randomUUID());
+    const discard = (): Promise<void> => rm(path, { force: true });
+    const hash = createHash("sha256");
+    let sizeBytes = 0;
+    async function* measured(): AsyncGenerator<Uint8Array> {
+      for await (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
+        hash.update(chunk);
+        sizeBytes += chunk.length;
+        yield chunk;
+      }
+    }
+    const file = createWriteStream(path, { mode: 0o600 });
+    const closed = new Promise<void>((resolve) => file.once("close", resolve));
+    try {
+      await pipeline(measured, file);
+    } catch (error) {
+      await closed.then(discard);
+      throw error;
+    }
+    const blob = { sha256: hash.digest("hex"), sizeBytes };
+    return { ...blob, path, discard, keep: () => shelf.take(path, blob).finally(discard) };
+  };
+
+  return {
+    stage,
+    open: shelf.open,
+    delete: shelf.delete,
+    async put(bytes) {
+      const { sha256, sizeBytes, keep } = await stage(bytes);
+      await keep();
+      return { sha256, sizeBytes };
+    },
+    async read(sha256) {
+      const stream = await shelf.open(sha256);
+      return stream && buffer(stream);
+    },
+  };
+}

@@ -1,0 +1,7 @@
+import type { ReadSetting } from "./setting-schemas.js";
+
+export type FlightSettings = Record<never, never>;
+
+export function readFlightSettings(_read: ReadSetting): FlightSettings {
+  return {};
+}

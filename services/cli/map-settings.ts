@@ -1,0 +1,7 @@
+import type { ReadSetting } from "./setting-schemas.js";
+
+export type MapSettings = Record<never, never>;
+
+export function readMapSettings(_read: ReadSetting): MapSettings {
+  return {};
+}

@@ -1,0 +1,33 @@
+import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
+import type { Json } from "#domain/json.js";
+import type { TileAddress } from "#domain/maps/point.js";
+import type { Stoppable } from "#infra/process/background.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+
+export interface FlightToPlace {
+  /** Never used again for another flight. */
+  key: string;
+  setup: FlightSetup;
+  /** How many steps are stored. A child that holds any other number starts again from `memos`. */
+  steps: number;
+  memos(): AsyncIterable<Json>;
+  /** The file as it was uploaded, which may have an EXIF rotation. */
+  photo(frameId: number): Promise<Buffer>;
+  /** Undefined if the map has no such tile. A rejection fails the task, which can be run again later. */
+  tile(address: TileAddress): Promise<Buffer | undefined>;
+}
+
+/** Child processes that place photos. Flights take turns. One flight's tasks must be run one at a time. */
+export interface Placers extends Stoppable {
+  /** Rejects if the child dies, which is then replaced. A photo that cannot be decoded is just unplaced. */
+  run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep>;
+  forget(key: string): void;
+  /** Of the running children. */
+  pids(): number[];
+}
+
+export interface PlacerOptions {
+  /** The most children at once. Each starts when it is first needed. */
+  workers: number;
+  logger: Logger;
+}
