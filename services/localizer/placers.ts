@@ -30,4 +30,6 @@ export interface PlacerOptions {
   /** The most children at once. Each starts when it is first needed. */
   workers: number;
   logger: Logger;
+  /** A child that works this long without a word is replaced. Two minutes unless given. */
+  hangMs?: number;
 }
