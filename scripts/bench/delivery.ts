@@ -9,7 +9,7 @@ import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
 import { connectTimedAgent } from "./timed-agent.js";
 
 const AGENTS = 20;
-const ROUNDS = 10;
+const ROUNDS = 6;
 const WARM_UP_ROUNDS = 3;
 const EACH_A_ROUND = 15;
 /** With 20 senders, 100 instructions a second in all. */
