@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { messageOf } from "#infra/process/errors.js";
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
+import { addEpu } from "./epu.js";
 import { addFeed } from "./feed/feed.js";
 import { addInstructions } from "./instructions.js";
 import { addKeys } from "./keys.js";
@@ -18,7 +19,7 @@ const program = new Command("fieldcast")
   .showHelpAfterError("Add --help to see the usage.")
   .addHelpText("after", "\nExamples:\n  fieldcast serve --demo\n  fieldcast sessions list\n  fieldcast agent --help")
   .exitOverride();
-for (const add of [addServe, addAgent, addFeed, addLog, addSessions, addInstructions, addResults, addKeys])
+for (const add of [addServe, addAgent, addEpu, addFeed, addLog, addSessions, addInstructions, addResults, addKeys])
   add(program);
 
 // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.

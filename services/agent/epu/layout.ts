@@ -1,0 +1,108 @@
+import { readdir, realpath, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { messageOf } from "#infra/process/errors.js";
+import type { ImageKind } from "./image-files.js";
+
+export const MAX_FOLDER_DEPTH = 12;
+
+/** What a file's place and name say about it. Paths are relative to the folder that is read, with `/`. */
+export interface EpuFile {
+  kind: "session" | "square" | ImageKind;
+  path: string;
+  /** The session's folder; empty if that is the folder that is read. */
+  grid: string;
+  square: string;
+  hole: string;
+  location: string;
+  /** When an image was taken, in a form that sorts. */
+  taken: string;
+}
+
+const ID = String.raw`\d{1,20}`;
+const TAKEN = String.raw`(?<taken>\d{8}_\d{4}(?:\d\d)?)\.xml`;
+const VISITED = String.raw`Images-Disc\d+/GridSquare_(?<square>${ID})`;
+const PLACES = Object.entries({
+  micrograph: `${VISITED}/Data/FoilHole_(?<hole>${ID})_Data_(?<location>${ID})_${ID}_${TAKEN}`,
+  hole_image: `${VISITED}/FoilHoles/FoilHole_(?<hole>${ID})_${TAKEN}`,
+  square_image: `${VISITED}/GridSquare_${TAKEN}`,
+  square: String.raw`Metadata/GridSquare_(?<square>${ID})\.dm`,
+  session: String.raw`EpuSession\.dm`,
+}).map(([kind, pattern]) => ({
+  kind: kind as EpuFile["kind"],
+  pattern: new RegExp(`^(?:(?<grid>.*)/)?${pattern}$`, "is"),
+}));
+const EPU_NAME = /^(EpuSession\.dm|GridSquare_\d+\.dm|(GridSquare|FoilHole)_[\d_]+(Data_[\d_]+)?\.xml)$/i;
+/** What copying programs and file servers make, and rename or remove later. */
+const PASSING_FOLDER = /^[.~$]|\.(tmp|temp|part|partial)$|^(__MACOSX|System Volume Information|lost\+found)$/i;
+
+export function hasEpuName(name: string): boolean {
+  return EPU_NAME.test(name);
+}
+
+export function isPassingFolder(name: string): boolean {
+  return PASSING_FOLDER.test(name);
+}
+
+export function classify(path: string): EpuFile | undefined {
+  for (const { kind, pattern } of PLACES) {
+    const groups = pattern.exec(path);
+    if (!groups) continue;
+    const { grid = "", square = "", hole = "", location = "", taken = "" } = groups.groups ?? {};
+    return { kind, path, grid, square, hole, location, taken };
+  }
+  return undefined;
+}
+
+export function inside(folder: string, name: string): string {
+  return folder ? `${folder}/${name}` : name;
+}
+
+/** The one spelling of a folder, from which its uuids derive. */
+export async function rootOf(folder: string): Promise<string> {
+  const root = await realpath(folder).catch((error: NodeJS.ErrnoException) => {
+    throw new Error(`${folder} ${error.code === "ENOENT" ? "does not exist" : `cannot be read: ${messageOf(error)}`}.`);
+  });
+  if (!(await stat(root)).isDirectory()) throw new Error(`${folder} is not a folder.`);
+  return root;
+}
+
+export interface Listing {
+  /** The session's file first, and the newest image of a square or a hole before its older ones. */
+  files: EpuFile[];
+  folders: string[];
+  problems: string[];
+}
+
+/** What one folder holds. Links are not followed, so that a walk stays inside its root and ends. */
+export async function listFolder(root: string, folder: string): Promise<Listing> {
+  const listing: Listing = { files: [], folders: [], problems: [] };
+  const entries = await readdir(join(root, folder), { withFileTypes: true }).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== "ENOENT" || !folder) listing.problems.push(`${folder || root} cannot be read: ${error.code}.`);
+    return [];
+  });
+  const strays: string[] = [];
+  for (const entry of entries) {
+    const { name } = entry;
+    const path = inside(folder, name);
+    if (entry.isFile()) {
+      if (!hasEpuName(name)) continue;
+      const file = classify(path);
+      if (file) listing.files.push(file);
+      else strays.push(path);
+    } else if (entry.isSymbolicLink()) {
+      if (hasEpuName(name) || !name.includes(".")) listing.problems.push(`${path} is left out: it is a link.`);
+    } else if (entry.isDirectory() && !isPassingFolder(name)) {
+      if (path.split("/").length <= MAX_FOLDER_DEPTH) listing.folders.push(path);
+      else listing.problems.push(`${path} is left out: it is more than ${MAX_FOLDER_DEPTH} folders deep.`);
+    }
+  }
+  if (strays.length > 0) {
+    const others = strays.length > 1 ? ", like others beside it" : "";
+    listing.problems.push(
+      `${strays.sort()[0]} is left out${others}: EPU writes no such file there in a session's folder.`,
+    );
+  }
+  listing.files.sort((a, b) => (a.taken === b.taken ? Number(a.path > b.path) - 0.5 : Number(a.taken < b.taken) - 0.5));
+  listing.folders.sort();
+  return listing;
+}
