@@ -24,8 +24,12 @@ export function addFeed(program: Command): void {
   addRemoteCommand(
     program,
     "feed <file>",
-    "post a file of pipeline results: JSON Lines, a JSON list or CSV (- reads stdin)",
-    ["feed results.jsonl --session grid-7", "feed scores.csv --session grid-7 --gridsquare GS_4"],
+    "post a file of pipeline results: JSON Lines, a JSON list, CSV or RELION .star (- reads stdin)",
+    [
+      "feed results.jsonl --session grid-7",
+      "feed scores.csv --session grid-7 --gridsquare GS_4",
+      "feed corrected_micrographs.star --session grid-7 --frames 24",
+    ],
   )
     .option("--session <id>", "the session of the messages that name none")
     .option("--gridsquare <id>", "the square of a table's rows that name none")
@@ -38,7 +42,9 @@ async function feed(path: string, flags: Flags): Promise<void> {
   if (frames !== undefined && !(Number.isInteger(frames) && frames > 0))
     throw new UsageError("--frames must be a whole number above 0.");
   const name = path === "-" ? "the input" : path;
-  const sourced = messagesIn(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames });
+  const sourced = messagesIn(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames }, (message) =>
+    warn(plain(message)),
+  );
   const limits = await limitsOf(flags);
   const read = createMessageReader(limits);
   // The whole file is checked before any of it is sent.

@@ -5,10 +5,13 @@ import { parseJson } from "#infra/input/json.js";
 import { MAX_DEPTH } from "../arguments.js";
 import { messagesInCsv } from "./csv.js";
 import { type FileOptions, located, type Sourced } from "./source.js";
+import { messagesInStar } from "./star.js";
+import { isStar } from "./star-tables.js";
 
 /** The messages in a file. Its contents say what kind of file it is; its name does not. */
-export function messagesIn(text: string, options: FileOptions): Sourced[] {
-  const messages = /^\s*[[{]/.test(text) ? messagesInJson(text, options) : messagesInCsv(text, options);
+export function messagesIn(text: string, options: FileOptions, warn: (message: string) => void = () => {}): Sourced[] {
+  const read = /^\s*[[{]/.test(text) ? messagesInJson : isStar(text) ? messagesInStar : messagesInCsv;
+  const messages = read(text, options, warn);
   if (messages.length === 0) throw new Refusal("invalid", `There is no message in ${options.name}.`);
   const seen = new Map<string, number>();
   for (const { message } of messages) {
