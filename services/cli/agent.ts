@@ -1,6 +1,12 @@
 import type { Command } from "commander";
-import { type AgentEvent, execHandler, type Handlers, startAgent } from "../agent/index.js";
-import { numberArgument } from "./arguments.js";
+import { startAgent } from "../agent/agent.js";
+import { athenaHandlers } from "../agent/athena/handlers.js";
+import { rootOf } from "../agent/epu/layout.js";
+import type { WatchEvent, Watcher } from "../agent/epu/watcher.js";
+import type { AgentEvent } from "../agent/events.js";
+import { execHandler } from "../agent/exec.js";
+import type { Handlers } from "../agent/instruction.js";
+import { numberArgument, objectArgument } from "./arguments.js";
 import { ascii, clock, print, warn } from "./output.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "./remote.js";
 import { aborted, stopSignal } from "./signals.js";
@@ -10,13 +16,25 @@ const PAYLOAD_CHARACTERS = 2000;
 const DAY_SECONDS = 86_400;
 
 type Flags = RemoteFlags & { agentId: string; repeatable?: boolean } & Partial<
-    Record<"sessionId" | "journal" | "exec" | "execTimeout", string>
+    Record<
+      | "sessionId"
+      | "journal"
+      | "exec"
+      | "execTimeout"
+      | "watch"
+      | "watchPoll"
+      | "athena"
+      | "athenaSession"
+      | "athenaSettings",
+      string
+    >
   >;
 
 export function addAgent(program: Command): void {
   addRemoteCommand(program, "agent", "take a session's instructions, and run each at most once and in order", [
     "agent --agent-id krios-1 --session-id grid-7",
     'agent --agent-id krios-1 --exec "python act.py" --url https://fieldcast.example.org --key fc_...',
+    "agent --agent-id krios-1 --watch /data/visit-12 --athena http://localhost:5000",
   ])
     .requiredOption("--agent-id <id>", "who this agent is")
     .option("--session-id <id>", "the agent's active session by default")
@@ -27,42 +45,83 @@ export function addAgent(program: Command): void {
     )
     .option("--exec-timeout <seconds>", "stop the command after this long, and report it failed")
     .option("--repeatable", "the command is safe to run again if a crash cut it off")
+    .option("--watch <folder>", "report the grids, squares, holes and micrographs that EPU writes there")
+    .option("--watch-poll <seconds>", "rescan the folder this often, and ask for no change events")
+    .option("--athena <url>", "record skips and orders as decisions in Athena; --exec takes the other instructions")
+    .option("--athena-session <uuid>", "Athena's current session by default")
+    .option("--athena-settings <json>", "how an instruction becomes decisions: a JSON object, or @FILE")
     .action(runAgent);
 }
 
-function handlersOf({ exec, execTimeout, repeatable }: Flags): Handlers {
-  if (exec === undefined) return {};
-  const seconds = numberArgument(execTimeout, "--exec-timeout");
+function durationMs(text: string | undefined, flag: string): number | undefined {
+  const seconds = numberArgument(text, flag);
   if (seconds !== undefined && !(seconds > 0 && seconds <= DAY_SECONDS))
-    throw new UsageError(`--exec-timeout must be more than 0 and at most ${DAY_SECONDS}.`);
-  return { "*": { run: asUsage(() => execHandler(exec, { timeoutMs: seconds && seconds * 1000 })), repeatable } };
+    throw new UsageError(`${flag} must be more than 0 and at most ${DAY_SECONDS}.`);
+  return seconds && seconds * 1000;
+}
+
+function execHandlersOf({ exec, execTimeout, repeatable }: Flags): Handlers {
+  if (exec === undefined) return {};
+  const timeoutMs = durationMs(execTimeout, "--exec-timeout");
+  return { "*": { run: asUsage(() => execHandler(exec, { timeoutMs })), repeatable } };
+}
+
+function athenaHandlersOf({ athena, athenaSession, athenaSettings }: Flags): Handlers {
+  if (athena === undefined) {
+    if ((athenaSession ?? athenaSettings) === undefined) return {};
+    throw new UsageError("--athena-session and --athena-settings need --athena.");
+  }
+  const settings = athenaSettings === undefined ? {} : objectArgument(athenaSettings, "--athena-settings");
+  if (athenaSession !== undefined) settings.session_id = athenaSession;
+  return asUsage(() => athenaHandlers(athena, settings));
+}
+
+/** Checks the flags now, and gives what starts the watcher. */
+async function watcherOf(flags: Flags, onEvent: (event: WatchEvent) => void): Promise<(() => Watcher) | undefined> {
+  const pollMs = durationMs(flags.watchPoll, "--watch-poll");
+  if (flags.watch === undefined) {
+    if (pollMs === undefined) return undefined;
+    throw new UsageError("--watch-poll needs --watch.");
+  }
+  const root = await rootOf(flags.watch).catch(({ message }: Error) => Promise.reject(new UsageError(message)));
+  const { followEpuFolder } = await import("../agent/epu/watcher.js");
+  return () => followEpuFolder(root, { ...endpointOf(flags), agentId: flags.agentId, pollMs, onEvent });
 }
 
 async function runAgent(flags: Flags): Promise<void> {
   const stopped = stopSignal();
   const { agentId, sessionId, journal: journalDir, json } = flags;
-  const onEvent = (event: AgentEvent): void => (json ? print(ascii(JSON.stringify(event))) : announce(event));
+  const tell = (event: AgentEvent | WatchEvent): void => (json ? print(ascii(JSON.stringify(event))) : announce(event));
+  const handlers = { ...execHandlersOf(flags), ...athenaHandlersOf(flags) };
+  const startWatcher = await watcherOf(flags, tell);
+  let watcher: Watcher | undefined;
   const agent = await startAgent({
     ...endpointOf(flags),
     agentId,
     sessionId,
     journalDir,
-    handlers: handlersOf(flags),
-    onEvent,
+    handlers,
+    onEvent(event) {
+      tell(event);
+      // An acquisition joins the agent's session, so nothing is reported until that is known to be open.
+      if (event.type === "connected") watcher ??= startWatcher?.();
+    },
   });
   void aborted(stopped).then(agent.stop);
-  const ending = await agent.done;
+  const ending = await agent.done.finally(() => watcher?.stop());
   const figures = Object.entries(agent.statistics).map(([name, count]) => `${count} ${name}`);
   if (json) print(JSON.stringify({ type: ending, statistics: agent.statistics }));
   else warn(`${clock()} ${ending === "stopped" ? "Stopped" : "The session is closed"}: ${figures.join(", ")}.`);
 }
 
-function announce(event: AgentEvent): void {
+function announce(event: AgentEvent | WatchEvent): void {
   const line = (text: string): string => ascii(`${clock()} ${text}`);
   if (event.type === "connected") warn(line(`Connected to session ${event.sessionId}.`));
   if (event.type === "disconnected")
     warn(line(`${event.reason} Trying again in ${(event.retryInMs / 1000).toFixed(1)} s.`));
   if (event.type === "warning") warn(line(event.message));
+  if (event.type === "caught_up")
+    warn(line(`The server has the EPU folder as acquisition ${event.acquisitionUuid} (${event.recorded} changes).`));
   if (event.type === "received") {
     const { sequence_number, instruction_type, payload } = event.instruction;
     print(line(`#${sequence_number} ${instruction_type} ${JSON.stringify(payload).slice(0, PAYLOAD_CHARACTERS)}`));

@@ -1,0 +1,103 @@
+import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
+import { messageOf } from "#infra/process/errors.js";
+import { persist, RequestError, route } from "../client.js";
+
+const PROBLEM_CHARACTERS = 500;
+/** Keeps a query well inside the 8 KB that servers commonly allow a request line. */
+const AREAS_PER_QUERY = 200;
+
+export interface DecisionRecord {
+  id: string;
+  sessionId: string;
+  areaId: number;
+  decisionType: string;
+  pluginType: string;
+  decisionValue: string;
+  decidedBy: string;
+  details: string;
+  timestamp: string;
+}
+
+/** Each call is repeated while Athena is away or busy, until the signal aborts. */
+export interface Athena {
+  currentSession(signal: AbortSignal): Promise<string>;
+  holesOf(sessionId: string, squareAreaId: number, signal: AbortSignal): Promise<number[]>;
+  /** In one call. Decisions that Athena already has are no error. */
+  record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<void>;
+}
+
+export function connectAthena(url: string): Athena {
+  const given = URL.canParse(url) ? new URL(url) : undefined;
+  if (given?.protocol !== "http:" && given?.protocol !== "https:")
+    throw new Error("Athena's URL must begin with http:// or https://.");
+  if (given.username || given.password) throw new Error("Athena's URL must hold no user name or password.");
+  const base = `${given.origin}${given.pathname.replace(/(\/api\/v1)?\/*$/i, "")}/api/v1`;
+
+  async function send(path: string, signal: AbortSignal, body?: unknown): Promise<string> {
+    const method = body === undefined ? "GET" : "POST";
+    const headers = { accept: "application/json", "content-type": "application/json" };
+    // A redirect would turn a POST into a GET, whose success records nothing.
+    const [status, text] = await fetch(base + path, {
+      method,
+      headers,
+      signal,
+      redirect: "manual",
+      body: JSON.stringify(body),
+    })
+      .then(async (response) => [response.status, await response.text()] as const)
+      .catch((error: Error) => {
+        throw new RequestError(`No answer from Athena at ${base}: ${messageOf(error.cause ?? error)}.`);
+      });
+    if (status < 300) return text;
+    const request = `${method} ${path.split("?")[0]}`;
+    throw new RequestError(`Athena answered ${request} with ${status}: ${text.slice(0, PROBLEM_CHARACTERS)}`, status);
+  }
+
+  async function get(path: string, signal: AbortSignal): Promise<JsonObject[]> {
+    const text = await persist(() => send(path, signal), { signal });
+    try {
+      return [JSON.parse(text || "[]") as Json].flat().filter(isJsonObject);
+    } catch {
+      throw new Error(`${base}${path} did not answer with JSON. Is that Athena?`);
+    }
+  }
+
+  async function missingOf(
+    sessionId: string,
+    decisions: DecisionRecord[],
+    signal: AbortSignal,
+  ): Promise<DecisionRecord[]> {
+    const stored = new Set<string>();
+    for (let start = 0; start < decisions.length; start += AREAS_PER_QUERY) {
+      const query = decisions.slice(start, start + AREAS_PER_QUERY).map(({ areaId }) => `areaIds=${areaId}`);
+      for (const { id } of await get(`${route`/Session/${sessionId}/Decisions`}?${query.join("&")}`, signal))
+        stored.add(String(id).toLowerCase());
+    }
+    return decisions.filter(({ id }) => !stored.has(id));
+  }
+
+  async function record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<void> {
+    try {
+      await persist(() => send("/Decisions", signal, decisions), { signal });
+    } catch (error) {
+      if (!(error instanceof RequestError && error.status === 409)) throw error;
+      // The API does not say what a conflict means, so it counts as a repeat only if Athena shows the decisions.
+      const missing = await missingOf(sessionId, decisions, signal);
+      if (missing.length === decisions.length) throw error;
+      if (missing.length > 0) await record(sessionId, missing, signal);
+    }
+  }
+
+  return {
+    record,
+    async currentSession(signal) {
+      const [{ sessionId } = {}] = await get("/CurrentApplicationState", signal);
+      if (typeof sessionId === "string" && /[^0-]/.test(sessionId)) return sessionId;
+      throw new Error("Athena has no current session. Start one in EPU, or name one with --athena-session.");
+    },
+    async holesOf(sessionId, squareAreaId, signal) {
+      const path = `${route`/Session/${sessionId}/Areas`}?areaType=foilhole&parentAreaId=${squareAreaId}`;
+      return (await get(path, signal)).flatMap(({ id }) => (typeof id === "number" ? [id] : []));
+    },
+  };
+}
