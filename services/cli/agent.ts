@@ -84,8 +84,8 @@ async function watcherOf(flags: Flags, onEvent: (event: WatchEvent) => void): Pr
     throw new UsageError("--watch-poll needs --watch.");
   }
   const root = await rootOf(flags.watch).catch(({ message }: Error) => Promise.reject(new UsageError(message)));
-  const { followEpuFolder } = await import("../agent/epu/watcher.js");
-  return () => followEpuFolder(root, { ...endpointOf(flags), agentId: flags.agentId, pollMs, onEvent });
+  const { startWatcher } = await import("../agent/epu/watcher.js");
+  return () => startWatcher({ folder: root, ...endpointOf(flags), agentId: flags.agentId, pollMs, onEvent });
 }
 
 async function runAgent(flags: Flags): Promise<void> {

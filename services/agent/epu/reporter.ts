@@ -1,8 +1,8 @@
 import { type Client, persist, RequestError, route } from "../client.js";
 import type { Item, Visit } from "./visit.js";
 
-/** Small enough that neither end spends more than a few milliseconds on one request. */
-export const BATCH_ITEMS = 500;
+/** Small enough that the server, which also delivers instructions, spends only a few milliseconds on one request. */
+export const BATCH_ITEMS = 100;
 /** Refusals of what a request holds, as against who sent it. */
 const ITEM_REFUSALS = [400, 409, 413, 422];
 

@@ -1,24 +1,14 @@
-import { LRUCache } from "lru-cache";
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
 import { messageOf } from "#infra/process/errors.js";
-import { Bell, pause } from "#infra/process/waiting.js";
-import { backoffMs, createClient } from "../client.js";
-import { watchChanges } from "./changes.js";
+import { pause } from "#infra/process/waiting.js";
+import { createClient } from "../client.js";
 import { rootOf } from "./layout.js";
-import { BATCH_ITEMS, createReporter, type Reported } from "./reporter.js";
-import { createScanner } from "./scanner.js";
-import { Visit } from "./visit.js";
+import type { Reported } from "./reporter.js";
 
-const RESCAN_MS = 2000;
-const SETTLE_MS = 10_000;
-/** Every so many scans, one is thorough. */
-const THOROUGH_EVERY = 30;
-/** A file's writes come as a burst of events. */
-const GATHER_MS = 100;
-/** Looking for changes takes only a fifth of the time in a large folder or on a slow share. */
-const REST_PER_SCAN = 4;
-const MAX_REST_MS = 60_000;
-const REPEAT_WARNING_MS = 3_600_000;
-const MAX_RESTART_PAUSE_MS = 60_000;
+/** V8 collects garbage sooner in a heap that it knows to be small. With no limit, it lets the heap grow fourfold. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 512 };
+const RESTART_PAUSE_MS = 10_000;
 
 export type WatchEvent =
   | { type: "warning"; message: string }
@@ -41,8 +31,6 @@ export interface WatchOptions {
 }
 
 export interface Watcher {
-  readonly acquisitionUuid: string;
-  readonly totals: Readonly<Reported>;
   stop(): Promise<void>;
 }
 
@@ -51,69 +39,46 @@ export interface Watcher {
  * record, and the server stores nothing for what it is told twice.
  */
 export async function watchEpuFolder(options: WatchOptions): Promise<Watcher> {
-  return followEpuFolder(await rootOf(options.folder), options);
+  // A wrong URL or key is the caller's to hear of.
+  createClient(options).close();
+  return startWatcher({ ...options, folder: await rootOf(options.folder) });
 }
 
-/** `root` is what `rootOf` gave. The folder may be away for a time. */
-export function followEpuFolder(root: string, options: Omit<WatchOptions, "folder">): Watcher {
-  const { url, key, agentId, pollMs, settleMs = SETTLE_MS, maxPauseMs, onEvent } = options;
-  const client = createClient({ url, key });
+/** The work has a thread of its own, so that no instruction waits for it. `folder` is what `rootOf` gave. */
+export function startWatcher({
+  url,
+  key,
+  agentId,
+  folder,
+  pollMs,
+  settleMs,
+  maxPauseMs,
+  onEvent,
+}: WatchOptions): Watcher {
+  const workerData = { url, key, agentId, folder, pollMs, settleMs, maxPauseMs };
   const stopping = new AbortController();
-  const { signal } = stopping;
-  const totals: Reported = { recorded: 0, unchanged: 0 };
-  const warned = new LRUCache<string, true>({ max: 10_000, ttl: REPEAT_WARNING_MS });
-  const warn = (message: string): void => {
-    if (warned.has(message)) return;
-    warned.set(message, true);
-    onEvent?.({ type: "warning", message });
-  };
+  let thread: Worker | undefined;
 
-  async function follow(): Promise<void> {
-    const visit = new Visit(root, agentId);
-    const bell = new Bell();
-    const changes = pollMs === undefined ? watchChanges({ root, warn, onChange: () => bell.ring() }) : undefined;
-    const report = createReporter({ client, agentId, visit, signal, maxPauseMs, totals, warn });
-    const onRead = async (): Promise<void> => (visit.waiting >= BATCH_ITEMS ? report() : undefined);
-    const scanner = createScanner({ visit, changes, settleMs, signal, onRead, warn });
-    try {
-      for (let scans = 0; !signal.aborted; scans++) {
-        const startMs = performance.now() - scanner.busyMs;
-        await scanner.scan(scans % THOROUGH_EVERY === 0);
-        const lookedMs = performance.now() - scanner.busyMs - startMs;
-        await report();
-        if (scans === 0 && !signal.aborted) onEvent?.({ type: "caught_up", acquisitionUuid: visit.uuid, ...totals });
-        const nextScanMs =
-          performance.now() + Math.max(pollMs ?? RESCAN_MS, Math.min(lookedMs * REST_PER_SCAN, MAX_REST_MS));
-        while (performance.now() < nextScanMs && !signal.aborted) {
-          await bell.wait(signal, nextScanMs - performance.now());
-          if (!changes?.noted.size) continue;
-          await pause(GATHER_MS, signal);
-          await scanner.readChanges();
-          await report();
-        }
-      }
-    } finally {
-      changes?.close();
-    }
-  }
-
-  /** A server that has lost the acquisition, or that refuses the key for a time, is told everything again. */
   async function run(): Promise<void> {
-    for (let failures = 0; !signal.aborted; failures++) {
-      await follow().catch((error: unknown) => {
-        if (!signal.aborted) warn(`${root} will be read again, because reporting it failed: ${messageOf(error)}`);
+    while (!stopping.signal.aborted) {
+      thread = new Worker(new URL("./thread.js", import.meta.url), {
+        workerData,
+        resourceLimits: HEAP_LIMITS,
+        execArgv: [],
       });
-      await pause(backoffMs(failures, maxPauseMs ?? MAX_RESTART_PAUSE_MS), signal);
+      thread.on("message", (event: WatchEvent) => onEvent?.(event));
+      await once(thread, "exit").catch((error: unknown) =>
+        onEvent?.({ type: "warning", message: `The watcher of ${folder} will start again: ${messageOf(error)}` }),
+      );
+      await pause(RESTART_PAUSE_MS, stopping.signal);
     }
-    client.close();
   }
 
   const done = run();
   return {
-    acquisitionUuid: new Visit(root, agentId).uuid,
-    totals,
     stop() {
       stopping.abort();
+      thread?.postMessage("stop");
       return done;
     },
   };
