@@ -168,6 +168,23 @@ test("a file that stays broken is named once, and read when it is mended", async
   await watcher.stop();
 });
 
+test("an item that the server refuses is named, and costs only itself and what is under it", async () => {
+  const folder = temporaryFolder();
+  writeVisit(folder, { micrographs: 4 });
+  const first = await startLibrary(folder);
+  await first.watcher.stop();
+  const { grids, gridsquares } = await untilReported(folder, first.agentId);
+  const { uuid } = gridsquares.find((square) => square.gridsquare_id === "100001");
+  await server.call("DELETE", `/gridsquares/${uuid}`);
+  writeVisit(folder, { micrographs: 8 });
+  const { watcher, warned } = await startLibrary(folder, { agentId: first.agentId });
+  await warned(new RegExp(`refused the gridsquare ${uuid}`));
+  await watcher.stop();
+  const { micrographs } = await stored(grids[0].acquisition_uuid);
+  assert.deepEqual([...new Set(micrographs.map((one) => one.gridsquare_id))], ["100002"]);
+  assert.ok(micrographs.length >= 4);
+});
+
 test("what is written while the folder or the server is away arrives afterwards", async () => {
   const folder = join(temporaryFolder(), "share");
   mkdirSync(folder);
