@@ -59,29 +59,64 @@ export type StoredItem = Omit<Item, "revision">;
 
 export interface ItemFilter {
   kind: ItemKind;
+  acquisitionUuid?: string;
   parentUuids?: string[];
   /** The uuid of the last item of the page before. */
   after?: string;
   limit: number;
 }
 
+const isKept = sql<boolean>`not exists (
+    select from ${sql.id(SCHEMA, "deleted_items")} gone where gone.acquisition_uuid = items.acquisition_uuid
+    and (gone.key = items.key or gone.key in (select holder.key || '/' || holder.value from jsonb_each_text(items.within) holder)))`;
+
 /** In order of creation. */
-export function listItems(database: Database, { kind, parentUuids, after, limit }: ItemFilter): Promise<StoredItem[]> {
+export function listItems(
+  database: Database,
+  { kind, acquisitionUuid, parentUuids, after, limit }: ItemFilter,
+): Promise<StoredItem[]> {
   let query = database
     .withTables<{ items: ItemRow }>()
     .selectFrom("items")
     .select(["kind", "uuid", "within", "fields"])
     .where("kind", "=", kind);
+  if (acquisitionUuid !== undefined) query = query.where("acquisition_uuid", "=", acquisitionUuid);
   if (parentUuids) query = query.where(sql<boolean>`parent_uuid = any(${parentUuids})`);
   if (after !== undefined) {
     query = query.where(
       sql<boolean>`(position, number) > (select position, number from ${sql.id(SCHEMA, "items")} where key = ${keyOf({ kind, uuid: after })})`,
     );
   }
-  const isDeleted = sql`exists (
-    select from ${sql.id(SCHEMA, "deleted_items")} gone where gone.acquisition_uuid = items.acquisition_uuid
-    and (gone.key = items.key or gone.key in (select holder.key || '/' || holder.value from jsonb_each_text(items.within) holder)))`;
-  return query.where(sql<boolean>`not ${isDeleted}`).orderBy("position").orderBy("number").limit(limit).execute();
+  return query.where(isKept).orderBy("position").orderBy("number").limit(limit).execute();
+}
+
+export type Counts = Record<
+  "gridsquares" | "foilholes" | "micrographs",
+  { total: number; by_status: Record<string, number> }
+>;
+
+export async function countsIn(database: Database, grid: StoredItem): Promise<Counts> {
+  const rows = await database
+    .withTables<{ items: ItemRow }>()
+    .selectFrom("items")
+    .select([
+      "kind",
+      sql<string>`coalesce(fields ->> 'status', 'none')`.as("status"),
+      sql<number>`count(*)`.as("count"),
+    ])
+    .where("acquisition_uuid", "=", grid.within.acquisition ?? "")
+    .where(sql<boolean>`within ->> 'grid' = ${grid.uuid}`)
+    .where(isKept)
+    .groupBy(["kind", "status"])
+    .execute();
+  const of = (kind: ItemKind): Counts["foilholes"] => {
+    const own = rows.filter((row) => row.kind === kind);
+    return {
+      total: own.reduce((sum, { count }) => sum + count, 0),
+      by_status: Object.fromEntries(own.map(({ status, count }) => [status, count])),
+    };
+  };
+  return { gridsquares: of("gridsquare"), foilholes: of("foilhole"), micrographs: of("micrograph") };
 }
 
 /** When the microscope took each of the acquisition's micrographs, by its own clock. */

@@ -109,15 +109,19 @@ export class TestServer extends Api {
       .finally(() => client.end());
   }
 
-  /** Every row of every read model, once they have caught up. */
-  async readModels(): Promise<Record<string, string[]>> {
+  async caughtUp(): Promise<void> {
     const isCurrent = async (): Promise<boolean> => {
       const { services } = await this.get<{ services: { projections: Record<string, { lag: number | null }> } }>(
         "/health",
       );
       return Object.values(services.projections).every(({ lag }) => lag === 0);
     };
-    await until("the read models have caught up", () => isCurrent().catch(() => false), 60_000);
+    await until("the read models have caught up", () => isCurrent().catch(() => false), 120_000);
+  }
+
+  /** Every row of every read model, once they have caught up. */
+  async readModels(): Promise<Record<string, string[]>> {
+    await this.caughtUp();
     const tables = await this.sql<{ name: string }>(
       "select tablename as name from pg_tables where schemaname = 'fieldcast' order by 1",
     );

@@ -4,9 +4,11 @@ import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
 import { addEpu } from "./epu.js";
 import { addFeed } from "./feed/feed.js";
+import { addInsight } from "./insight.js";
 import { addInstructions } from "./instructions.js";
 import { addKeys } from "./keys.js";
 import { addLog } from "./log.js";
+import { addMcp } from "./mcp.js";
 import { ascii, plain, warn } from "./output.js";
 import { addResults } from "./results.js";
 import { addServe } from "./serve.js";
@@ -19,7 +21,19 @@ const program = new Command("fieldcast")
   .showHelpAfterError("Add --help to see the usage.")
   .addHelpText("after", "\nExamples:\n  fieldcast serve --demo\n  fieldcast sessions list\n  fieldcast agent --help")
   .exitOverride();
-for (const add of [addServe, addAgent, addEpu, addFeed, addLog, addSessions, addInstructions, addResults, addKeys])
+for (const add of [
+  addServe,
+  addAgent,
+  addEpu,
+  addFeed,
+  addLog,
+  addSessions,
+  addInstructions,
+  addResults,
+  addInsight,
+  addKeys,
+  addMcp,
+])
   add(program);
 
 // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.

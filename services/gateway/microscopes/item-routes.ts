@@ -7,7 +7,7 @@ import { noSuchItem } from "#domain/microscopes/intake/revise.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { idSchema, numeral, wholeBetween } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type ItemFilter, listItems, type StoredItem } from "#projections/microscopes/items.js";
+import { countsIn, type ItemFilter, listItems, type StoredItem } from "#projections/microscopes/items.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App, RequestContext } from "../context.js";
 import { describe } from "../http/contract.js";
@@ -42,18 +42,40 @@ export function addItemRoutes(app: App, { intake, read, limits }: MicroscopeServ
     v.object({
       limit: v.optional(numeral(wholeBetween(1, MAX_BATCH_ITEMS)), String(MAX_BATCH_ITEMS)),
       after: v.optional(idSchema(limits)),
+      acquisition_uuid: v.optional(idSchema(limits)),
     }),
   );
 
-  async function page(c: RequestContext, { limit, ...filter }: ItemFilter): Promise<JsonObject[]> {
+  async function page(
+    c: RequestContext,
+    { limit, acquisition_uuid: acquisitionUuid, ...filter }: ItemFilter & { acquisition_uuid?: string },
+  ): Promise<JsonObject[]> {
     return read(async (database) => {
-      const items = await listItems(database, { ...filter, limit: limit + 1 });
+      const items = await listItems(database, { ...filter, acquisitionUuid, limit: limit + 1 });
       const last = items.length > limit ? items[limit - 1] : undefined;
       if (last)
-        c.env.outgoing.setHeader("link", `<?limit=${limit}&after=${encodeURIComponent(last.uuid)}>; rel="next"`);
+        c.env.outgoing.setHeader(
+          "link",
+          `<?${new URLSearchParams({ ...c.req.query(), after: last.uuid })}>; rel="next"`,
+        );
       return repliesOf(filter.kind, await withTiles(database, items.slice(0, limit)));
     });
   }
+
+  const some = { total: 6, by_status: { none: 6 } };
+  app.get(
+    "/grids/:uuid/counts",
+    describe({
+      ...shared,
+      summary: "Count what a grid holds",
+      answer: { gridsquares: some, foilholes: some, micrographs: some },
+    }),
+    allow(...READERS, "agent"),
+    async (c) => {
+      const grid = await intake.get({ kind: "grid", uuid: c.req.param("uuid") }, c.get("principal"));
+      return c.json(await read((database) => countsIn(database, grid)));
+    },
+  );
 
   for (const [path, kind] of CHILD_ROUTES) {
     const isOne = kind === "atlas";

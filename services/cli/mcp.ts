@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { addRemoteCommand, connect, type RemoteFlags } from "./remote.js";
+import { collect } from "./usage.js";
+
+export function addMcp(program: Command): void {
+  addRemoteCommand(
+    program,
+    "mcp",
+    "offer read-only tools to an assistant, over the Model Context Protocol on stdin and stdout",
+    ["mcp --url https://fieldcast.example.org --key fc_... --root /data"],
+  )
+    .option("--root <folder>", "read EPU files only under this folder; may be repeated", collect)
+    .action(async (flags: RemoteFlags & { root?: string[] }) => {
+      const { serveMcp } = await import("../bridges/mcp/server.js");
+      await serveMcp({ client: connect(flags), roots: flags.root ?? [] });
+    });
+}
