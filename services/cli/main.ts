@@ -2,14 +2,19 @@ import { Command, CommanderError } from "commander";
 import { messageOf } from "#infra/process/errors.js";
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
+import { addEpu } from "./epu.js";
 import { addFeed } from "./feed/feed.js";
+import { addInsight } from "./insight.js";
 import { addInstructions } from "./instructions.js";
 import { addKeys } from "./keys.js";
 import { addLog } from "./log.js";
+import { addMaps } from "./maps.js";
+import { addMcp } from "./mcp.js";
 import { ascii, plain, warn } from "./output.js";
 import { addResults } from "./results.js";
 import { addServe } from "./serve.js";
 import { addSessions } from "./sessions.js";
+import { addSurvey } from "./survey/survey.js";
 import { UsageError } from "./usage.js";
 
 const program = new Command("fieldcast")
@@ -18,7 +23,21 @@ const program = new Command("fieldcast")
   .showHelpAfterError("Add --help to see the usage.")
   .addHelpText("after", "\nExamples:\n  fieldcast serve --demo\n  fieldcast sessions list\n  fieldcast agent --help")
   .exitOverride();
-for (const add of [addServe, addAgent, addFeed, addLog, addSessions, addInstructions, addResults, addKeys])
+for (const add of [
+  addServe,
+  addAgent,
+  addEpu,
+  addFeed,
+  addLog,
+  addSessions,
+  addInstructions,
+  addResults,
+  addInsight,
+  addSurvey,
+  addMaps,
+  addKeys,
+  addMcp,
+])
   add(program);
 
 // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.
