@@ -1,31 +1,26 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
-import type { Point, TileAddress } from "#domain/maps/point.js";
+import { sheetAggregate } from "#domain/maps/tiles.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import type { MapSettings } from "../cli/map-settings.js";
+import { addTileRoutes } from "../gateway/maps/tile-routes.js";
+import { createTileCache } from "./cache.js";
+import { createCopies } from "./copies.js";
+import { createTileSupply, type TileSupply } from "./supply.js";
 
-export const MAP_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [];
+export type { TileSupply };
+
+export const MAP_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [sheetAggregate];
 export const MAP_PROJECTIONS: Projection[] = [];
-
-/** The tile cache as flights use it. It needs only the log and the blobs. */
-export interface TileSupply {
-  /**
-   * From the cache, else from the source if its licence allows analysis. Undefined if there is no such tile to be had.
-   * Rejects as `unavailable` if the source is down and nothing is cached.
-   */
-  forAnalysis(address: TileAddress): Promise<Buffer | undefined>;
-  /** Fetches the tiles within `radiusMeters` of the path, nearest its start first, behind other downloads. Never rejects. */
-  prefetch(
-    path: Point[],
-    options: { radiusMeters: number; zoom: number; maxTiles: number; signal: AbortSignal },
-  ): Promise<void>;
-}
 
 export interface Maps {
   tiles: TileSupply;
   addRoutes: AddRoutes;
 }
 
-export async function startMaps(_context: AreaContext, _settings: MapSettings): Promise<Maps> {
-  return { tiles: { forAnalysis: async () => undefined, prefetch: async () => {} }, addRoutes() {} };
+export async function startMaps(context: AreaContext, settings: MapSettings): Promise<Maps> {
+  const { store, blobs, logger, keep } = context;
+  const copies = createCopies(store, blobs);
+  const cache = keep(createTileCache(copies, blobs, settings));
+  return { tiles: createTileSupply(cache, copies, logger), addRoutes: (app) => addTileRoutes(app, { cache, copies }) };
 }

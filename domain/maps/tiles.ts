@@ -1,0 +1,87 @@
+import { type Aggregate, type FactKey, fact, factKey, type Moment } from "../aggregate.js";
+import { accept, type Decision, refuse } from "../decision.js";
+import { nameOf } from "./mercator.js";
+import type { TileAddress } from "./point.js";
+
+export type SourceName = "url" | "google";
+export type ImageType = "jpg" | "png" | "webp";
+
+export interface TileImage {
+  sha256: string;
+  sizeBytes: number;
+  imageType: ImageType;
+  sizePixels: number;
+  /** Some of it is transparent. */
+  isPartial: boolean;
+}
+
+export interface NewCopy extends TileAddress, TileImage {
+  /** Counts a tile's copies from 1, with no gaps, so that all can be found without a list. */
+  revision: number;
+  source: SourceName | "import";
+  /** The region that it was downloaded for. */
+  regionId?: string;
+  /** The file or folder that it was imported from. */
+  importName?: string;
+  /** Of the image as it was imported, where that was laid over an earlier import. */
+  givenSha256?: string;
+}
+
+/** One stored image of a tile. No copy is ever replaced. */
+export interface Copy extends NewCopy {
+  storedAtMs: number;
+}
+
+export interface TileStored extends Copy {
+  type: "TileStored";
+}
+
+const SHEET_TILES = 32;
+
+/** Neighbouring tiles share an entity, and so can share a commit. */
+export function sheetOf({ z, x, y }: TileAddress): string {
+  return `${z}-${Math.floor(x / SHEET_TILES)}-${Math.floor(y / SHEET_TILES)}`;
+}
+
+export function copyKey(address: TileAddress, revision: number): FactKey<Copy> {
+  return factKey("tile", nameOf(address), String(revision));
+}
+
+/** A sheet has no state: all that is known of its tiles is in facts. */
+export const sheetAggregate: Aggregate<Record<string, never>, TileStored> = {
+  kind: "tiles",
+  stateVersion: 1,
+  initialState: () => ({}),
+  evolve() {},
+  factsOf: ({ type: _, ...copy }) => [fact(copyKey(copy, copy.revision), copy)],
+};
+
+export function storeCopies(copies: NewCopy[], { nowMs, recall }: Moment): Decision<TileStored> {
+  const overtaken = copies.find((copy) => recall(copyKey(copy, copy.revision)));
+  if (overtaken) return refuse("conflict", `Tile ${nameOf(overtaken)} was stored by another request meanwhile.`);
+  return accept(...copies.map((copy): TileStored => ({ type: "TileStored", ...copy, storedAtMs: nowMs })));
+}
+
+/** The calendar year, in UTC. */
+export function versionAt(timeMs: number): number {
+  return new Date(timeMs).getUTCFullYear();
+}
+
+/** What stands for a tile: one copy, and the download that shows through it if it is a partial import. */
+export interface Tile {
+  copy: Copy;
+  under?: Copy;
+}
+
+/** An import comes before any download, and a later copy before an earlier. `copies` are in order. */
+export function tileFrom(copies: Copy[]): Tile | undefined {
+  const imported = copies.findLast(({ source }) => source === "import");
+  const downloaded = copies.findLast(({ source }) => source !== "import");
+  if (imported) return { copy: imported, under: imported.isPartial ? downloaded : undefined };
+  return downloaded && { copy: downloaded };
+}
+
+export function needsDownload(copies: Copy[], nowMs: number): boolean {
+  if (copies.findLast(({ source }) => source === "import")?.isPartial === false) return false;
+  return !copies.some(({ source, storedAtMs }) => source !== "import" && versionAt(storedAtMs) >= versionAt(nowMs));
+}

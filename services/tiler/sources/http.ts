@@ -1,0 +1,53 @@
+import { VERSION } from "#infra/process/version.js";
+import { MAX_TILE_BYTES } from "../images.js";
+import { SourceFailure } from "./source.js";
+
+const MAX_RETRY_AFTER_MS = 3_600_000;
+
+export interface Reply {
+  status: number;
+  body: Buffer;
+  retryAfterMs: number;
+}
+
+export interface SourceRequest {
+  signal: AbortSignal;
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+export async function askSource(url: URL | string, request: SourceRequest): Promise<Reply> {
+  try {
+    const response = await fetch(url, {
+      ...request,
+      headers: { "user-agent": `Fieldcast/${VERSION}`, ...request.headers },
+    });
+    const chunks: Uint8Array[] = [];
+    let sizeBytes = 0;
+    for await (const chunk of response.body ?? []) {
+      sizeBytes += chunk.length;
+      if (sizeBytes > MAX_TILE_BYTES)
+        throw new SourceFailure(`sent more than ${MAX_TILE_BYTES} bytes`, { isLasting: true });
+      chunks.push(chunk);
+    }
+    const retryAfterMs = retryAfterMsOf(response.headers.get("retry-after") ?? "", Date.now());
+    return { status: response.status, body: Buffer.concat(chunks), retryAfterMs };
+  } catch (error) {
+    if (error instanceof SourceFailure) throw error;
+    if (request.signal.aborted) throw new SourceFailure("did not answer in time");
+    const code = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code;
+    throw new SourceFailure(`could not be reached${code ? ` (${code})` : ""}`);
+  }
+}
+
+/** The header holds seconds or a date. */
+export function retryAfterMsOf(header: string, nowMs: number): number {
+  const waitMs = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - nowMs;
+  return Math.max(0, Math.min(MAX_RETRY_AFTER_MS, waitMs || 0));
+}
+
+export function failureOf({ status, retryAfterMs }: Reply): SourceFailure {
+  const isLasting = status < 500 && status !== 408 && status !== 429;
+  return new SourceFailure(`answered ${status}`, { isLasting, retryAfterMs });
+}

@@ -1,0 +1,64 @@
+import { tilesAlong } from "#domain/maps/coverage.js";
+import { isOnMap, TILE_PIXELS } from "#domain/maps/mercator.js";
+import type { Point, TileAddress } from "#domain/maps/point.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { TileCache } from "./cache.js";
+import type { Copies } from "./copies.js";
+import { DownloadFailure } from "./downloads.js";
+import { standard } from "./images.js";
+import { inParallel, URGENCY } from "./turns.js";
+
+const PREFETCH_AT_ONCE = 4;
+const MAX_FAILURES_IN_A_ROW = 16;
+
+/** The tile cache as flights use it. It needs only the log and the blobs. */
+export interface TileSupply {
+  /**
+   * From the cache, else from the source if its licence allows analysis. Undefined if there is no such tile to be had.
+   * Rejects as `unavailable` if the source is down and nothing is cached. The image is 256 pixels square and opaque,
+   * with grey (128) where an import has no data.
+   */
+  forAnalysis(address: TileAddress): Promise<Buffer | undefined>;
+  /** Fetches the tiles within `radiusMeters` of the path, nearest its start first, behind other downloads. Never rejects. */
+  prefetch(
+    path: Point[],
+    options: { radiusMeters: number; zoom: number; maxTiles: number; signal: AbortSignal },
+  ): Promise<void>;
+  /** Set if no source may be asked, so that only stored tiles are to be had. It tells the user what to do. */
+  obstacle?: string;
+}
+
+export function createTileSupply(cache: TileCache, copies: Copies, logger: Logger): TileSupply {
+  const obstacle = cache.obstacleTo("offline");
+  return {
+    obstacle,
+
+    async forAnalysis(address) {
+      const tile = isOnMap(address) && (await cache.get(address, { use: "offline", urgency: URGENCY.request }));
+      if (!tile) return undefined;
+      const bytes = await copies.imageOf(tile);
+      if (!tile.copy.isPartial && tile.copy.sizePixels === TILE_PIXELS) return bytes;
+      return (await standard(bytes)).png({ compressionLevel: 1 }).toBuffer();
+    },
+
+    async prefetch(path, { radiusMeters, zoom, maxTiles, signal }) {
+      if (obstacle) return;
+      function* wanted(): Generator<TileAddress> {
+        let count = 0;
+        for (const address of tilesAlong(path, radiusMeters, zoom)) {
+          if (signal.aborted || count++ >= maxTiles || !isOnMap(address)) return;
+          yield address;
+        }
+      }
+      let failures = 0;
+      await inParallel(wanted(), PREFETCH_AT_ONCE, async (address) => {
+        try {
+          await cache.get(address, { use: "offline", urgency: URGENCY.prefetch });
+          failures = 0;
+        } catch (error) {
+          if (!(error instanceof DownloadFailure) || ++failures >= MAX_FAILURES_IN_A_ROW) throw error;
+        }
+      }).catch((error: unknown) => signal.aborted || logger.warn({ err: error }, "Gave up prefetching tiles"));
+    },
+  };
+}

@@ -1,0 +1,78 @@
+/** Lower goes first. */
+export const URGENCY = { request: 0, job: 1, prefetch: 2 } as const;
+
+export interface Ticket {
+  /** May be lowered while it waits. */
+  urgency: number;
+  isRetry?: boolean;
+}
+
+export interface Turns {
+  readonly waiting: number;
+  take<Result>(ticket: Ticket, work: () => Promise<Result>): Promise<Result>;
+}
+
+/** Lets a few run at once, a gap apart. Retries get half of the places at most, so that tiles which hang leave room. */
+export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }): Turns {
+  const queue: { ticket: Ticket; begin(): void }[] = [];
+  const running = new Set<{ isRetry?: boolean }>();
+  let nextAtMs = 0;
+  let timer: NodeJS.Timeout | undefined;
+
+  function admit(): void {
+    clearTimeout(timer);
+    while (running.size < atOnce) {
+      const mayRetry = [...running].filter(({ isRetry }) => isRetry).length < atOnce / 2;
+      const eligible = queue.filter(({ ticket }) => mayRetry || !ticket.isRetry);
+      if (eligible.length === 0) return;
+      if (performance.now() < nextAtMs) {
+        timer = setTimeout(admit, Math.ceil(nextAtMs - performance.now()));
+        return;
+      }
+      const next = eligible.reduce((best, one) => (one.ticket.urgency < best.ticket.urgency ? one : best));
+      queue.splice(queue.indexOf(next), 1);
+      nextAtMs = performance.now() + gapMs;
+      next.begin();
+    }
+  }
+
+  return {
+    get waiting() {
+      return queue.length;
+    },
+    async take(ticket, work) {
+      const place = { isRetry: ticket.isRetry };
+      await new Promise<void>((resolve) => {
+        const begin = (): void => {
+          running.add(place);
+          resolve();
+        };
+        queue.push({ ticket, begin });
+        admit();
+      });
+      try {
+        return await work();
+      } finally {
+        running.delete(place);
+        admit();
+      }
+    },
+  };
+}
+
+/** Works through the items in order, a few at once. After a failure it begins no more, and rejects once the rest have ended. */
+export async function inParallel<Item>(
+  items: Iterable<Item>,
+  atOnce: number,
+  work: (item: Item) => Promise<unknown>,
+): Promise<void> {
+  const iterator = items[Symbol.iterator]();
+  const errors: unknown[] = [];
+  const lane = async (): Promise<void> => {
+    for (let next = iterator.next(); !next.done && errors.length === 0; next = iterator.next()) {
+      await work(next.value).catch((error: unknown) => errors.push(error));
+    }
+  };
+  await Promise.all(Array.from({ length: atOnce }, lane));
+  if (errors.length > 0) throw errors[0];
+}
