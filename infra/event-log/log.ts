@@ -75,12 +75,16 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
   const tail = new Tail(await store.head(), logger);
   const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
   tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
+  /** By subject. The consumer often has a commit before its writer has the reply, and need not decode what is at hand. */
+  const appending = new Map<string, { bytes: Buffer; at(sequence: number): Commit }>();
   const consumer = consumeLive({
     broker,
     logger,
     position: () => tail.position.value,
     receive(message) {
-      if (message.sequence > tail.position.value) tail.advance(decode(message));
+      if (message.sequence <= tail.position.value) return;
+      const own = appending.get(message.subject);
+      tail.advance(own?.bytes.equals(message.bytes) ? own.at(message.sequence) : decode(message));
     },
   });
 
@@ -98,7 +102,12 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
       const endTimer = metrics.appendSeconds.startTimer();
       const published = store.publish(subject, bytes, expected);
       const hash = hashOf(bytes);
-      let sequence = await published;
+      const at = (sequence: number): Commit => {
+        const recorded = place(store.logId, stream, { sequence, hash }, events);
+        return { sequence, hash, stream, events: recorded, receipts, sizeBytes: bytes.length };
+      };
+      appending.set(subject, { bytes, at });
+      let sequence = await published.finally(() => appending.delete(subject));
       endTimer();
       if (sequence === undefined) {
         // When a reply is lost the same bytes are sent again, and then conflict with themselves.
@@ -106,10 +115,9 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
         if (!next || hashOf(next.bytes) !== hash) return undefined;
         sequence = next.sequence;
       }
-      const recorded = place(store.logId, stream, { sequence, hash }, events);
-      const commit: Commit = { sequence, hash, stream, events: recorded, receipts, sizeBytes: bytes.length };
-      for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
+      const commit = tail.at(sequence) ?? at(sequence);
       if (sequence === tail.position.value + 1) tail.advance(commit);
+      for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
       return commit;
     },
 

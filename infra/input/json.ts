@@ -22,26 +22,30 @@ export function parseJson(text: string, what: string, maxDepth: number): Json {
     throw new Refusal("invalid", `${what} is not valid JSON: ${storable((error as Error).message, 200)}.`);
   }
   const path: (string | number)[] = [];
+  // JSON can hold a NUL only as an escape.
+  const mayHaveFlaw = text.includes("\\u") || !text.isWellFormed();
   let hasHugeNumber = false;
   const refuse = (problem: string): never => {
     throw new Refusal("invalid", `${what} has ${problem}${path.length > 0 ? ` at ${formatPath(path)}` : ""}.`);
   };
   const visit = (node: Json): void => {
     if (typeof node === "string") {
-      const flaw = flawIn(node);
+      const flaw = mayHaveFlaw && flawIn(node);
       if (flaw) refuse(flaw);
     } else if (typeof node === "number") {
       if (!Number.isFinite(node)) refuse("a number too large to store");
       hasHugeNumber ||= Math.abs(node) > Number.MAX_SAFE_INTEGER;
     } else if (typeof node === "object" && node !== null) {
       if (path.length >= maxDepth) refuse(`more than ${maxDepth} levels of nesting`);
-      for (const [step, child] of Array.isArray(node) ? node.entries() : Object.entries(node)) {
-        path.push(step);
-        if (typeof step === "string") visit(step);
-        visit(child);
-        path.pop();
-      }
+      if (Array.isArray(node)) for (let index = 0; index < node.length; index++) descend(index, node[index]);
+      else for (const name in node) descend(name, node[name]);
     }
+  };
+  const descend = (step: string | number, child: Json = null): void => {
+    path.push(step);
+    if (mayHaveFlaw && typeof step === "string") visit(step);
+    visit(child);
+    path.pop();
   };
   visit(value);
   const rounded = hasHugeNumber ? roundedInteger(text) : undefined;
