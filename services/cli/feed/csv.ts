@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
-import { columnName, messagesOfRow } from "./rows.js";
+import { columnName, messagesOfRow, SCORE_COLUMNS } from "./rows.js";
 import { type FileOptions, located, type Sourced } from "./source.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -28,12 +28,20 @@ export function messagesInCsv(text: string, options: FileOptions): Sourced[] {
 }
 
 function recordsOf(text: string, name: string): { record: string[]; info: { lines: number } }[] {
-  // Excel's `sep=;` and leading comments are blanked, so that the line numbers stay true.
   const stated = /^\s*"?sep=(.)/i.exec(text)?.[1];
-  const table = text
-    .replace(/\r\n?/g, "\n")
-    .replace(/^(?:[^\S\n]*(?:"?sep=.*|#.*)?\n)+/i, (lines) => lines.replace(/.+/g, ""));
-  const header = /.*\w.*/.exec(table)?.[0].replace(/"[^"]*"/g, "") ?? "";
+  const lines = text.split(/\r\n|\r|\n/);
+  const namesScore = (line: string): boolean =>
+    !line.startsWith("#") &&
+    line
+      .split(/[,;\t|"]/)
+      .map(columnName)
+      .some((column) => SCORE_COLUMNS.includes(column));
+  const start = lines.findIndex(namesScore);
+  if (start < 0 && text.trim())
+    throw new Refusal("invalid", `${name} is no JSON, and has no header row with one of ${SCORE_COLUMNS.join(", ")}.`);
+  // What stands above the header (a title, comments, Excel's `sep=;`) is blanked, so that the line numbers stay true.
+  const table = lines.fill("", 0, start).join("\n");
+  const header = lines[start]?.replace(/"[^"]*"/g, "") ?? "";
   const delimiter =
     stated ?? DELIMITERS.reduce((best, one) => (header.split(one).length > header.split(best).length ? one : best));
   try {

@@ -73,6 +73,7 @@ test("a table gives the same results however it was saved", async () => {
   for (const saved of [
     `\ufeff${clean.replaceAll("\n", "\r\n")}`,
     Buffer.from(`\ufeff${clean.replaceAll(",", "\t")}`, "utf16le"),
+    `Grid 7; scores\n# exported\n\n${clean}`,
     `sep=;\n${clean.replaceAll(",", ";").replaceAll(".", ",").replace("1200", "1.200")};;;;\n`,
     `\n${clean
       .replace(/.*/, (header) => header.toUpperCase().replaceAll("_", " "))
@@ -108,6 +109,7 @@ test("a file with one bad line is refused by that line, and none of it is sent",
     ["micrograph_id,ctf_resolution\na,3,5\n", /line 2 has 3 values, but there are 2 columns/],
     ["micrograph_id,total_motion\na,14\n", /needs --frames/],
     [Buffer.from("micrograph_id,ctf_resolution\n\xe9,3\n", "latin1"), /not valid UTF-8 on line 2/],
+    ["name,size\na,1\n", /has no header row with one of event_type/],
     ["", /There is no message/],
   ]) {
     const { status, stderr } = await feed(session, contents);

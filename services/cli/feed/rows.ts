@@ -30,6 +30,13 @@ const SCORES: ReadonlyArray<{ columns: string[]; type: string; suffix: string }>
   { columns: ["prediction_value"], type: "gridsquare.model_prediction", suffix: "prediction" },
 ];
 
+/** A header row has at least one of these. */
+export const SCORE_COLUMNS: readonly string[] = [
+  "event_type",
+  "total_motion",
+  ...SCORES.flatMap(({ columns }) => columns),
+];
+
 /** These stay text even if they look like numbers, so that the square 007 keeps its zeros. */
 const TEXT_COLUMN = /(^|[._])(id|uuid|name|version|type|key|group|timestamp)$/;
 const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
