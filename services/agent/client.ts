@@ -1,6 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { text } from "node:stream/consumers";
+import { buffer, text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
@@ -20,6 +21,7 @@ export interface ClientOptions {
 }
 
 export interface RequestOptions {
+  /** Sent as JSON, unless it is a `FormData`. */
   body?: unknown;
   headers?: Record<string, string>;
   signal?: AbortSignal;
@@ -36,6 +38,8 @@ export interface Client {
   /** Without any key that the given URL held. */
   url: string;
   request<Answer>(method: string, path: string, options?: RequestOptions): Promise<Answer>;
+  /** The answer to a GET, as it was sent. */
+  download(path: string): Promise<Buffer>;
   /** Resolves when the server ends the stream, and rejects if it breaks or falls silent. */
   stream(path: string, options: StreamOptions): Promise<void>;
   close(): void;
@@ -55,6 +59,11 @@ export class RequestError extends Error {
   get isPassing(): boolean {
     return this.status === undefined || this.status >= 500 || this.status === 408 || this.status === 429;
   }
+}
+
+/** Not `instanceof`: the first mention of `FormData` loads all of `fetch`, which an agent has no use for. */
+function isForm(body: unknown): body is FormData {
+  return Object.prototype.toString.call(body) === "[object FormData]";
 }
 
 /** Builds a path, and encodes each id in it. */
@@ -108,9 +117,10 @@ export function createClient(options: ClientOptions): Client {
     { body, headers, signal }: RequestOptions,
     timeoutMs: number,
   ): Promise<IncomingMessage> {
+    const form = isForm(body) ? new Response(body) : undefined;
     const all = {
       ...(key && { authorization: `Bearer ${key}` }),
-      "content-type": "application/json",
+      "content-type": form?.headers.get("content-type") ?? "application/json",
       ...options.headers,
       ...headers,
     };
@@ -126,7 +136,8 @@ export function createClient(options: ClientOptions): Client {
       );
       request.on("timeout", () => (answer ?? request).destroy(new Error(`silence for ${timeoutMs / 1000} s`)));
       request.on("error", (error) => reject(broken(error)));
-      request.end(body === undefined ? undefined : JSON.stringify(body));
+      if (form?.body) pipeline(form.body, request).catch((error: unknown) => reject(broken(error)));
+      else request.end(body === undefined ? undefined : JSON.stringify(body));
     });
     const { statusCode = 0, statusMessage } = response;
     if (statusCode < 300) return response;
@@ -148,6 +159,12 @@ export function createClient(options: ClientOptions): Client {
       return text(response)
         .then((answer) => (answer ? JSON.parse(answer) : undefined))
         .catch((error: unknown) => Promise.reject(broken(error)));
+    },
+
+    async download(path) {
+      return buffer(await send("GET", path, {}, REQUEST_TIMEOUT_MS)).catch((error: unknown) =>
+        Promise.reject(broken(error)),
+      );
     },
 
     async stream(path, { onFrame, onOpen, silenceMs = SILENCE_MS, headers, signal }) {

@@ -1,0 +1,112 @@
+import { readdir, stat } from "node:fs/promises";
+import { join, relative, sep } from "node:path";
+import exifr from "exifr";
+import sharp from "sharp";
+import { Refusal } from "#domain/decision.js";
+import { messageOf } from "#infra/process/errors.js";
+
+const MAX_PHOTOS = 50_000;
+/** A 200-megapixel sensor, and a little more. */
+export const MAX_PIXELS = 2 ** 28;
+/** Deep enough for a card's DCIM/100MEDIA. */
+const MAX_DEPTH = 2;
+/** TIFF counts only where there is nothing else, since many cameras write one beside each JPEG. */
+const KINDS = [/\.(jpe?g|png)$/i, /\.tiff?$/i];
+
+/** EXIF and XMP tags by name, as far as the file has them. */
+export type Tags = Record<string, unknown>;
+
+export interface Photo {
+  path: string;
+  /** Within the folder, with forward slashes. */
+  name: string;
+  sizeBytes: number;
+  format: string;
+  /** As stored, before any EXIF rotation. */
+  width: number;
+  height: number;
+  isColour: boolean;
+  tags: Tags;
+}
+
+/** A camera's photos in the order in which they were taken. Side files are passed over, and `warn` hears of what cannot be used. */
+export async function photosIn(folder: string, warn: (text: string) => void): Promise<Photo[]> {
+  const paths = await pathsIn(folder);
+  if (paths.length > MAX_PHOTOS)
+    throw new Refusal("too_large", `${folder} has ${paths.length} photos; a flight takes ${MAX_PHOTOS}.`);
+  const photos: Photo[] = [];
+  for (const path of paths) {
+    const name = relative(folder, path).replaceAll(sep, "/");
+    await photoAt(path, name).then(
+      (photo) => photos.push(photo),
+      (error: unknown) => warn(`${name} is left out, as it cannot be read: ${messageOf(error).split("\n")[0]}`),
+    );
+  }
+  const byName = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
+  photos.sort((a, b) => byName.compare(a.name, b.name) || (a.name < b.name ? -1 : 1));
+  // A camera's counter starts again after 9999, so its clock comes first. The sort is stable, so names settle ties.
+  if (photos.every((photo) => timeOf(photo))) photos.sort((a, b) => timeOf(a).localeCompare(timeOf(b), "en"));
+  return photos;
+}
+
+/** Those of the nearest level that has any. */
+async function pathsIn(folder: string): Promise<string[]> {
+  let level = [folder];
+  for (let depth = 0; depth <= MAX_DEPTH; depth++) {
+    const listed = await Promise.all(
+      level.map((one) => visibleIn(one).catch((error: unknown) => (one === folder ? refuse(folder, error) : []))),
+    );
+    level = listed.flat();
+    const found = KINDS.map((kind) => level.filter((path) => kind.test(path))).find((paths) => paths.length > 0);
+    if (found) return found;
+  }
+  throw new Refusal("invalid", `There is no JPEG, PNG or TIFF photo in ${folder}.`);
+}
+
+async function visibleIn(folder: string): Promise<string[]> {
+  return (await readdir(folder)).filter((name) => !name.startsWith(".")).map((name) => join(folder, name));
+}
+
+function refuse(folder: string, error: unknown): never {
+  const problem = { ENOENT: "does not exist", ENOTDIR: "is no folder" }[(error as NodeJS.ErrnoException).code ?? ""];
+  throw new Refusal("invalid", `${folder} ${problem ?? `cannot be read: ${messageOf(error)}`}.`);
+}
+
+async function photoAt(path: string, name: string): Promise<Photo> {
+  const { format, width, height, space, exif, xmp } = await sharp(path, {
+    limitInputPixels: MAX_PIXELS,
+    failOn: "none",
+  }).metadata();
+  // The blocks begin with a signature, except in PNG files. A damaged one only means fewer tags.
+  const tiff = exif?.subarray(exif.toString("latin1", 0, 4) === "Exif" ? 6 : 0);
+  const tags = await exifr
+    .parse(tiff ?? Buffer.alloc(0), { reviveValues: false, translateValues: false })
+    .catch(() => undefined);
+  const { size: sizeBytes } = await stat(path);
+  return {
+    path,
+    name,
+    sizeBytes,
+    format,
+    width,
+    height,
+    isColour: space === "srgb",
+    tags: { ...heightsIn(xmp), ...tags },
+  };
+}
+
+/** Each maker has a namespace of its own, and writes the value as an attribute or as an element. */
+function heightsIn(xmp: Buffer | undefined): Tags {
+  const found =
+    xmp
+      ?.toString()
+      .matchAll(
+        /[<\s][\w-]+:(RelativeAltitude|AboveGroundAltitude|Height)\s*(?:=\s*["']|>)\s*([-+]?[\d.]+)(?:\/(\d+))?/g,
+      ) ?? [];
+  return Object.fromEntries([...found].map(([, name, value, divisor = 1]) => [name, Number(value) / Number(divisor)]));
+}
+
+function timeOf({ tags }: Photo): string {
+  const time = String(tags.DateTimeOriginal ?? "");
+  return /^(19|20)\d\d/.test(time) ? time : "";
+}

@@ -1,0 +1,53 @@
+import type { Point } from "#domain/maps/point.js";
+import { pause } from "#infra/process/waiting.js";
+import { type Client, persist, RequestError, route } from "../../agent/client.js";
+
+const LOOK_AGAIN_MS = 500;
+
+export interface Status {
+  status: string;
+  frames_total: number;
+  frames_placed: number;
+  next_expected: number;
+  blocked: boolean;
+  message: string;
+}
+
+/** The fields of a flight's frames that are used here. */
+export interface News {
+  frame_id: number;
+  gps: Point;
+  accuracy_meters: number;
+  reason: string;
+}
+
+export interface Following {
+  client: Client;
+  flightId: string;
+  /** A flight that waits too long for its next batch completes, and that batch reopens it. So the end is known by this count. */
+  photos: number;
+  signal: AbortSignal;
+  onNews(event: string, news: News): void;
+  onRetry?(error: RequestError, failures: number): void;
+}
+
+/** Follows a flight from its start, across breaks, until all its photos are handled. */
+export async function follow({ client, flightId, photos, signal, onNews, onRetry }: Following): Promise<Status> {
+  let cursor = "";
+  async function once(): Promise<Status> {
+    await client.stream(route`/flights/${flightId}/stream?last_event_id=${cursor}`, {
+      signal,
+      onFrame({ id, event = "", data }) {
+        cursor = id ?? cursor;
+        onNews(event, JSON.parse(data));
+      },
+    });
+    return client.request("GET", route`/flights/${flightId}/status`, { signal });
+  }
+  for (;;) {
+    const status = await persist(once, { signal, maxPauseMs: 2000, onRetry });
+    if (status.status === "failed") throw new RequestError(`The flight failed: ${status.message}`, 409);
+    if (status.status === "completed" && status.frames_total >= photos) return status;
+    await pause(LOOK_AGAIN_MS, signal);
+  }
+}

@@ -1,0 +1,54 @@
+import { createInterface } from "node:readline/promises";
+import { messageOf } from "#infra/process/errors.js";
+import { type Client, route } from "../../agent/client.js";
+import { plain, warn } from "../output.js";
+import { pointOf } from "./setup.js";
+
+export interface Lost {
+  client: Client;
+  flightId: string;
+  frameId: number;
+  name: string;
+  /** Aborts when the flight goes on, whoever helped it. */
+  signal: AbortSignal;
+}
+
+/** Says how to give a fix, and on a terminal asks for one. */
+export async function askForHelp({ client, flightId, frameId, name, signal }: Lost): Promise<void> {
+  const path = route`/flights/${flightId}`;
+  const curl = `curl -H "X-API-Key: $KEY" ${client.url}${path}`;
+  warn(
+    plain(
+      `The flight is lost at photo ${frameId} (${name}), and waits. Name one spot in that photo and its place on the map:`,
+    ),
+  );
+  warn(`  ${curl}/frames/${frameId}/context`);
+  warn(`  ${curl}/user-fix -d '{"frame_id":${frameId},"uav_pixel":[X,Y],"satellite_gps":{"lat":LAT,"lon":LON}}'`);
+  warn(`  ${curl}/skip -X POST`);
+  if (!process.stdin.isTTY) return;
+  const terminal = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
+  try {
+    while (!signal.aborted) {
+      const answer = (await terminal.question('Or type here "X,Y LAT,LON" or "skip": ', { signal })).trim();
+      try {
+        await (answer.toLowerCase() === "skip"
+          ? client.request("POST", `${path}/skip`)
+          : client.request("POST", `${path}/user-fix`, { body: fixOf(answer, frameId) }));
+        return;
+      } catch (error) {
+        warn(plain(messageOf(error)));
+      }
+    }
+  } finally {
+    terminal.close();
+  }
+}
+
+function fixOf(answer: string, frame_id: number): object {
+  const [x, y, ...place] = answer.split(/[\s,]+/);
+  return {
+    frame_id,
+    uav_pixel: [Number(x), Number(y)],
+    satellite_gps: pointOf(place.join(), "After the pixel, the place"),
+  };
+}
