@@ -129,6 +129,11 @@ test.needing(
     const hints = /^ {2}KEY=.*(?=# Follow)/ms.exec(output.stdout)[0];
     assert.match((await run("sh", ["-c", hints]).finished).stdout, /"triggered":true.*"sequence_number"/);
     await until("the sent one arrives", () => /delivered +hello/.test(output.stdout));
+    await until(
+      "the flight is placed",
+      () => /photo 1 placed.*12 of 12 photos are placed/s.test(output.stdout),
+      120_000,
+    );
     assert.deepEqual([(await end("SIGINT")).status, output.stderr], [0, ""]);
     await demo.start();
     assert.deepEqual([await demo.all("/keys"), await demo.all("/sessions?status=active")], [[], []]);

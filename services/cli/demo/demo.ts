@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import type { JsonObject } from "#domain/json.js";
+import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import { createClient, persist, route } from "../../agent/client.js";
 import { type AgentEvent, type Instruction, startAgent } from "../../agent/index.js";
-import { clock, plain, print } from "../output.js";
+import { clock, plain, print, warn } from "../output.js";
 import { allOf, call } from "../remote.js";
 import { generateGrid, holePredictions, micrographResults, squarePrediction } from "./grid.js";
 import { printHints } from "./hints.js";
@@ -34,7 +35,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   await clearUp(options);
   if (!json)
     print(
-      `\nDemo: ${MICROSCOPES.length} simulated microscopes and a simulated pipeline. All of its data is generated. Ctrl-C stops it.\n`,
+      `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n`,
     );
   const makeKey = async (grant: object): Promise<string> =>
     (await call<{ key: string }>(options, "POST", "/keys", { ...grant, name: KEY_NAME })).key;
@@ -88,7 +89,14 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     }
   }
 
-  const endings = await Promise.allSettled(MICROSCOPES.map(simulate));
+  async function fly(): Promise<void> {
+    const { flyDemo } = await import("./flight.js");
+    await flyDemo(options).catch(
+      (error: unknown) => stopped.aborted || warn(plain(`The demo's flight stopped: ${messageOf(error)}`)),
+    );
+  }
+
+  const endings = await Promise.allSettled([...MICROSCOPES.map(simulate), fly()]);
   pipeline.close();
   await clearUp(options);
   for (const ending of endings) if (ending.status === "rejected" && !stopped.aborted) throw ending.reason;

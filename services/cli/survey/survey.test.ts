@@ -17,7 +17,7 @@ await flight.writeTiles(tiles);
 const LIMITS = {
   FIELDCAST_BATCH_MIN_PHOTOS: "2",
   FIELDCAST_BATCH_MAX_PHOTOS: "2",
-  FIELDCAST_BATCH_MAX_SIZE: "1000x700",
+  FIELDCAST_PHOTO_MAX_SIZE: "1000x700",
 };
 const server = serverFor(test, { env: { FIELDCAST_TILE_URL: `${pathToFileURL(tiles)}/{z}/{x}/{y}.jpg`, ...LIMITS } });
 const { start, camera, altitudeMeters } = flight.setup;
