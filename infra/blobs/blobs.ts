@@ -31,3 +31,9 @@ export interface Shelf extends Pick<Blobs, "open" | "delete"> {
   /** May move the file. */
   take(path: string, blob: StoredBlob): Promise<void>;
 }
+
+/** A blob's name becomes part of a path, so nothing else may pass for one. */
+export function checkedName(sha256: string): string {
+  if (!/^[0-9a-f]{64}$/.test(sha256)) throw new Error(`"${sha256}" is no SHA-256.`);
+  return sha256;
+}

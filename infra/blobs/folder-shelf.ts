@@ -1,15 +1,12 @@
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { Shelf } from "./blobs.js";
+import { checkedName, type Shelf } from "./blobs.js";
 
 /** Files are moved in by renaming, so they must be staged on the same file system. */
 export function folderShelf(folder: string): Shelf {
-  const pathOf = (sha256: string): string => {
-    if (!/^[0-9a-f]{64}$/.test(sha256)) throw new Error(`"${sha256}" is no SHA-256.`);
-    return join(folder, sha256.slice(0, 2), sha256);
-  };
+  const pathOf = (sha256: string): string => join(folder, sha256.slice(0, 2), checkedName(sha256));
   return {
-    delete: (sha256) => rm(pathOf(sha256), { force: true }),
+    delete: async (sha256) => rm(pathOf(sha256), { force: true }),
     async take(staged, { sha256 }) {
       const path = pathOf(sha256);
       const [made] = await Promise.all([mkdir(dirname(path), { recursive: true, mode: 0o700 }), sync(staged)]);

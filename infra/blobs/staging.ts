@@ -2,8 +2,9 @@ import { createHash, randomUUID } from "node:crypto";
 import { createWriteStream } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
+import { Refusal } from "#domain/decision.js";
+import { messageOf } from "../process/errors.js";
 import type { Blobs, Shelf } from "./blobs.js";
 
 /** `folder` is this process's alone. What an earlier run left in it is removed. */
@@ -46,7 +47,11 @@ export async function stagingFor(shelf: Shelf, folder: string): Promise<Blobs> {
     },
     async read(sha256) {
       const stream = await shelf.open(sha256);
-      return stream && buffer(stream);
+      if (!stream) return undefined;
+      const chunks = await stream.toArray().catch((cause: unknown) => {
+        throw new Refusal("unavailable", `The blob store broke off a read: ${messageOf(cause)}.`, { cause });
+      });
+      return Buffer.concat(chunks);
     },
   };
 }

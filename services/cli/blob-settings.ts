@@ -1,15 +1,48 @@
 import { join } from "node:path";
+import * as v from "valibot";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import { folderShelf } from "#infra/blobs/folder-shelf.js";
+import type { S3Settings } from "#infra/blobs/s3-shelf.js";
 import { stagingFor } from "#infra/blobs/staging.js";
-import type { ReadSetting } from "./setting-schemas.js";
+import { type ReadSetting, urlsWith } from "./setting-schemas.js";
+import { UsageError } from "./usage.js";
 
-export type BlobSettings = Record<never, never>;
+export interface BlobSettings {
+  /** Without it, blobs lie in the data folder. */
+  s3?: S3Settings;
+}
 
-export function readBlobSettings(_read: ReadSetting): BlobSettings {
+const Endpoint = v.pipe(
+  urlsWith(["https:", "http:"], "https://s3.eu-west-2.amazonaws.com"),
+  v.check((text) => !/^[^/]*\/\/[^/]*@|[?#]/.test(text), "must have no user, query or fragment"),
+);
+const Bucket = v.pipe(
+  v.string(),
+  v.regex(/^[a-z0-9][\w.-]{1,253}[a-z0-9]$/i, "must be a bucket's name, such as fieldcast"),
+);
+const Region = v.pipe(v.string(), v.regex(/^[\w-]{1,64}$/, "must be a region such as eu-west-2"));
+const AccessKey = v.pipe(v.string(), v.regex(/^[!-~]+$/, "must be of ASCII characters, with no spaces"));
+
+export function readBlobSettings(read: ReadSetting): BlobSettings {
+  const given = {
+    S3_ENDPOINT: read("S3_ENDPOINT", Endpoint),
+    S3_BUCKET: read("S3_BUCKET", Bucket),
+    S3_ACCESS_KEY: read("S3_ACCESS_KEY", AccessKey),
+    S3_SECRET_KEY: read("S3_SECRET_KEY", v.string()),
+  };
+  const { S3_ENDPOINT: endpoint, S3_BUCKET: bucket, S3_ACCESS_KEY: accessKey, S3_SECRET_KEY: secretKey } = given;
+  if (endpoint && bucket && accessKey && secretKey) {
+    return { s3: { endpoint, bucket, accessKey, secretKey, region: read("S3_REGION", Region) ?? "us-east-1" } };
+  }
+  const names = (isSet: boolean): string[] =>
+    Object.entries(given).flatMap(([name, value]) => (Boolean(value) === isSet ? name : []));
+  if (names(true).length > 0) throw new UsageError(`${names(true)[0]} needs ${names(false).join(" and ")}.`);
   return {};
 }
 
-export function openBlobs(_settings: BlobSettings, dataFolder: string): Promise<Blobs> {
-  return stagingFor(folderShelf(join(dataFolder, "blobs")), join(dataFolder, "staging"));
+export async function openBlobs({ s3 }: BlobSettings, dataFolder: string): Promise<Blobs> {
+  const shelf = s3
+    ? await (await import("#infra/blobs/s3-shelf.js")).s3Shelf(s3)
+    : folderShelf(join(dataFolder, "blobs"));
+  return stagingFor(shelf, join(dataFolder, "staging"));
 }

@@ -52,6 +52,6 @@ export function readMapSettings(read: ReadSetting): MapSettings {
     },
     regionsAtOnce: read("FIELDCAST_REGIONS_AT_ONCE", whole(1, 100)) ?? 20,
     maxQueuedRegions: read("FIELDCAST_MAX_QUEUED_REGIONS", whole(1, 10_000)) ?? 1000,
-    maxZipBytes: read("FIELDCAST_MAX_ZIP_BYTES", whole(100_000, 2_000_000_000)) ?? 50_000_000,
+    maxZipBytes: read("FIELDCAST_MAX_ZIP_BYTES", whole(10_000, 2_000_000_000)) ?? 50_000_000,
   };
 }

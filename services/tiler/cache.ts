@@ -26,6 +26,8 @@ export interface Want {
   regionId?: string;
   /** Who is named in the log if the tile is stored. */
   origin?: Origin;
+  /** Told of a failed download, also when an older copy stands in. */
+  onFailure?(failure: DownloadFailure): void;
 }
 
 export interface TileCache extends Stoppable {
@@ -89,6 +91,7 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
         } catch (error) {
           if (!(error instanceof DownloadFailure)) throw error;
           failure ??= error;
+          want.onFailure?.(error);
         }
       }
       if (failure && known.length === 0) throw failure;

@@ -37,7 +37,7 @@ export interface Downloader {
 
 /** Asks one source, politely and with patience. */
 export function createDownloader(source: Source, settings: DownloadSettings, stopped: AbortSignal): Downloader {
-  const turns = createTurns(source.isLocal ? { atOnce: LOCAL_AT_ONCE, gapMs: 0 } : settings);
+  const turns = createTurns(source.isLocal ? { atOnce: LOCAL_AT_ONCE, gapMs: 0 } : settings, stopped);
   const remembered = new LRUCache<string, SourceFailure | "absent">({ max: REMEMBERED_TILES, ttl: ABSENCE_MS });
   const underWay = new Set<AbortController>();
   stopped.addEventListener("abort", () => {

@@ -1,17 +1,23 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate } from "#domain/maps/tiles.js";
 import type { Projection } from "#infra/postgres/projection.js";
+import { mapsProjection } from "#projections/maps/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import type { MapSettings } from "../cli/map-settings.js";
-import { addTileRoutes } from "../gateway/maps/tile-routes.js";
+import { addMapRoutes } from "../gateway/maps/routes.js";
 import { createTileCache } from "./cache.js";
 import { createCopies } from "./copies.js";
+import { createImports } from "./imports.js";
+import { createJobs } from "./jobs.js";
 import { createTileSupply, type TileSupply } from "./supply.js";
+import { createTurns } from "./turns.js";
+import { startWorker } from "./worker.js";
 
 export type { TileSupply };
 
-export const MAP_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [sheetAggregate];
-export const MAP_PROJECTIONS: Projection[] = [];
+export const MAP_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [sheetAggregate, jobQueueAggregate];
+export const MAP_PROJECTIONS: Projection[] = [mapsProjection];
 
 export interface Maps {
   tiles: TileSupply;
@@ -19,8 +25,27 @@ export interface Maps {
 }
 
 export async function startMaps(context: AreaContext, settings: MapSettings): Promise<Maps> {
-  const { store, blobs, logger, keep } = context;
+  const { store, blobs, readModels, limits, roles, logger, keep } = context;
   const copies = createCopies(store, blobs);
-  const cache = keep(createTileCache(copies, blobs, settings));
-  return { tiles: createTileSupply(cache, copies, logger), addRoutes: (app) => addTileRoutes(app, { cache, copies }) };
+  const cache = createTileCache(copies, blobs, settings);
+  const jobs = createJobs(store, settings.maxQueuedRegions);
+  const oneAtATime = createTurns({ atOnce: 1, gapMs: 0 });
+  const workshop = { cache, copies, blobs, settings, maxNameLength: limits.idLength, oneAtATime };
+  const worker = roles.includes("tiler") ? startWorker(store, jobs, workshop, logger) : undefined;
+  // Together, because the worker waits for downloads that only the cache can break off.
+  keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
+  return {
+    tiles: createTileSupply(cache, copies, logger),
+    addRoutes: (app) =>
+      addMapRoutes(app, {
+        cache,
+        copies,
+        jobs,
+        blobs,
+        limits,
+        importTiles: createImports(copies, blobs),
+        hasOnlyBarredSource: settings.google !== undefined && cache.obstacleTo("offline") !== undefined,
+        read: (query) => readModels.read(mapsProjection, query),
+      }),
+  };
 }

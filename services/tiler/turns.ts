@@ -13,7 +13,7 @@ export interface Turns {
 }
 
 /** Lets a few run at once, a gap apart. Retries get half of the places at most, so that tiles which hang leave room. */
-export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }): Turns {
+export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }, stopped?: AbortSignal): Turns {
   const queue: { ticket: Ticket; begin(): void }[] = [];
   const running = new Set<{ isRetry?: boolean }>();
   let nextAtMs = 0;
@@ -25,7 +25,7 @@ export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }
       const mayRetry = [...running].filter(({ isRetry }) => isRetry).length < atOnce / 2;
       const eligible = queue.filter(({ ticket }) => mayRetry || !ticket.isRetry);
       if (eligible.length === 0) return;
-      if (performance.now() < nextAtMs) {
+      if (performance.now() < nextAtMs && !stopped?.aborted) {
         timer = setTimeout(admit, Math.ceil(nextAtMs - performance.now()));
         return;
       }
@@ -35,6 +35,8 @@ export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }
       next.begin();
     }
   }
+
+  stopped?.addEventListener("abort", admit);
 
   return {
     get waiting() {

@@ -6,8 +6,6 @@ import { type ImageType, type Tile, versionAt } from "#domain/maps/tiles.js";
 import { derivedId } from "#infra/event-log/command.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
-import type { TileCache } from "../../tiler/cache.js";
-import type { Copies } from "../../tiler/copies.js";
 import { CONTENT_TYPES, convert } from "../../tiler/images.js";
 import { URGENCY } from "../../tiler/turns.js";
 import { allow, READERS } from "../access/allow.js";
@@ -15,6 +13,7 @@ import type { App, RequestContext } from "../context.js";
 import { describe, promising } from "../http/contract.js";
 import { body, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";
+import type { MapServices } from "./services.js";
 import { area, BASE, hasAlready, Latitude, Longitude, Zoom } from "./wire.js";
 
 const Place = v.strictObject({ latitude: Latitude, longitude: Longitude, zoomLevel: Zoom });
@@ -29,7 +28,7 @@ const EXAMPLE = viewOf({
   },
 });
 
-export function addTileRoutes(app: App, { cache, copies }: { cache: TileCache; copies: Copies }): void {
+export function addTileRoutes(app: App, { cache, copies }: MapServices): void {
   async function current(c: RequestContext, address: TileAddress): Promise<Tile> {
     // The cache makes a repeat harmless, so no receipt is kept.
     const origin = { ...originOf(c), fingerprint: undefined };

@@ -21,3 +21,9 @@ export function hasAlready(c: RequestContext, etag: string): boolean {
   const tags = headerOf(c, "if-none-match")?.split(",") ?? [];
   return tags.some((tag) => ["*", etag].includes(tag.trim().replace(/^W\//, "")));
 }
+
+export const SizeMeters = between(100, 10_000);
+export const JOB_REFUSALS = {
+  409: "The id was used with another body, or the only source's terms bar prefetching.",
+  429: "Too many regions are waiting.",
+};

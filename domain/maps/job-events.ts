@@ -1,0 +1,104 @@
+import type { Geofences } from "./geofence.js";
+import type { Point } from "./point.js";
+
+export const MAX_ROUTE_POINTS = 5000;
+
+export interface RegionRequest {
+  regionId: string;
+  centre: Point;
+  sizeMeters: number;
+  zoom: number;
+  wantsStitch: boolean;
+  routeId?: string;
+}
+
+export interface Waypoint extends Point {
+  name?: string;
+}
+
+export interface RouteRequest {
+  routeId: string;
+  name: string;
+  description?: string;
+  regionSizeMeters: number;
+  zoom: number;
+  waypoints: Waypoint[];
+  geofences?: Geofences;
+  wantsMaps: boolean;
+  wantsZip: boolean;
+}
+
+export interface RouteRegion extends Point {
+  regionId: string;
+  /** Of the route's point that is its centre. */
+  sequenceNumber: number;
+}
+
+export interface JobFile {
+  kind: "csv" | "summary" | "stitched" | "world" | "crs" | "zip";
+  name: string;
+  sha256: string;
+  sizeBytes: number;
+}
+
+export interface TileCounts {
+  downloaded: number;
+  reused: number;
+  missing: number;
+}
+
+export interface Outcome {
+  files: JobFile[];
+  /** Set if the job failed. */
+  error?: string;
+}
+
+export interface RegionOutcome extends Outcome {
+  counts: TileCounts;
+  /** The first few, as `z/x/y`. The summary has them all. */
+  missingTiles: string[];
+}
+
+export interface JobName {
+  kind: "region" | "archive";
+  /** Of the region, or of the archive's route. */
+  id: string;
+}
+
+/** Facts are derived from an event's body alone, so the body holds the time. */
+interface Timed {
+  atMs: number;
+}
+
+export type RegionRequested = Timed & { type: "RegionRequested"; request: RegionRequest };
+export type RouteCreated = Timed & {
+  type: "RouteCreated";
+  request: RouteRequest;
+  distanceMeters: number;
+  regions: RouteRegion[];
+};
+export type MapJobStarted = Timed & { type: "MapJobStarted"; job: JobName; workerId: string };
+export type RegionProgressed = Timed & { type: "RegionProgressed"; regionId: string; counts: TileCounts };
+export type RegionFinished = Timed & RegionOutcome & { type: "RegionFinished"; regionId: string };
+export type RouteArchived = Timed & Outcome & { type: "RouteArchived"; routeId: string };
+
+export type JobEvent =
+  RegionRequested | RouteCreated | MapJobStarted | RegionProgressed | RegionFinished | RouteArchived;
+
+export function regionsOf({ request, regions }: Pick<RouteCreated, "request" | "regions">): RegionRequest[] {
+  const { routeId, regionSizeMeters: sizeMeters, zoom } = request;
+  return regions.map(({ regionId, lat, lon }) => ({
+    regionId,
+    centre: { lat, lon },
+    sizeMeters,
+    zoom,
+    wantsStitch: false,
+    routeId,
+  }));
+}
+
+/** Safe in a URL, a header and any file system, and no longer than `maxLength`. */
+export function fileNameOf(owner: "region" | "route", id: string, ending: string, maxLength: number): string {
+  const room = Math.min(100, maxLength - "region__stitched.jpg.aux.xml".length);
+  return `${owner}_${id.replace(/[^\w.-]/gu, "_").slice(0, room)}_${ending}`;
+}

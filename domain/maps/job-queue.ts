@@ -1,0 +1,108 @@
+import { type Aggregate, type Fact, type FactKey, fact, factKey, type Stamp } from "../aggregate.js";
+import {
+  type JobEvent,
+  type JobName,
+  type RegionFinished,
+  type RegionRequest,
+  type RegionRequested,
+  type RouteArchived,
+  type RouteCreated,
+  regionsOf,
+  type TileCounts,
+} from "./job-events.js";
+
+/** All jobs share one entity, so that the limit on waiting regions is exact on any number of gateways. */
+export const QUEUE_ID = "queue";
+
+export interface OpenJob extends JobName {
+  cause: Stamp;
+  workerId?: string;
+  startedAtMs?: number;
+  updatedAtMs: number;
+  counts?: TileCounts;
+  /** Of a region that is part of a route. */
+  routeId?: string;
+  /** The regions that an archive still waits for. */
+  awaited: number;
+}
+
+/** Holds only what is open, oldest first. What was asked for, and how it ended, is in facts. */
+export type JobQueue = Record<JobName["kind"], Map<string, OpenJob>>;
+
+export const regionKey = (id: string): FactKey<Omit<RegionRequested, "type">> => factKey("region", id);
+export const regionEndKey = (id: string): FactKey<RegionFinished> => factKey("region end", id);
+export const routeKey = (id: string): FactKey<RouteCreated> => factKey("route", id);
+export const archiveKey = (id: string): FactKey<RouteArchived> => factKey("archive", id);
+
+export const jobQueueAggregate: Aggregate<JobQueue, JobEvent> = {
+  kind: "maps",
+  stateVersion: 1,
+  initialState: () => ({ region: new Map(), archive: new Map() }),
+  evolve,
+  factsOf,
+  causeOf(queue, event) {
+    if (event.type === "MapJobStarted") return queue[event.job.kind].get(event.job.id)?.cause;
+    if (event.type === "RouteArchived") return queue.archive.get(event.routeId)?.cause;
+    return "regionId" in event ? queue.region.get(event.regionId)?.cause : undefined;
+  },
+};
+
+function evolve(queue: JobQueue, event: JobEvent, cause: Stamp): void {
+  const updatedAtMs = event.atMs;
+  const open = ({ regionId: id, routeId }: RegionRequest): void =>
+    void queue.region.set(id, { kind: "region", id, routeId, cause, updatedAtMs, awaited: 0 });
+  switch (event.type) {
+    case "RegionRequested":
+      open(event.request);
+      break;
+    case "RouteCreated": {
+      const { routeId: id, wantsZip } = event.request;
+      regionsOf(event).forEach(open);
+      if (wantsZip) queue.archive.set(id, { kind: "archive", id, cause, updatedAtMs, awaited: event.regions.length });
+      break;
+    }
+    case "MapJobStarted": {
+      const job = queue[event.job.kind].get(event.job.id);
+      if (job)
+        Object.assign(job, { workerId: event.workerId, startedAtMs: job.startedAtMs ?? updatedAtMs, updatedAtMs });
+      break;
+    }
+    case "RegionProgressed":
+      Object.assign(queue.region.get(event.regionId) ?? {}, { counts: event.counts, updatedAtMs });
+      break;
+    case "RegionFinished": {
+      const archive = queue.archive.get(queue.region.get(event.regionId)?.routeId ?? "");
+      if (archive) archive.awaited -= 1;
+      queue.region.delete(event.regionId);
+      break;
+    }
+    case "RouteArchived":
+      queue.archive.delete(event.routeId);
+  }
+}
+
+function factsOf(event: JobEvent): Fact[] {
+  const requested = (request: RegionRequest): Fact => fact(regionKey(request.regionId), { request, atMs: event.atMs });
+  switch (event.type) {
+    case "RegionRequested":
+      return [requested(event.request)];
+    case "RouteCreated":
+      return [fact(routeKey(event.request.routeId), event), ...regionsOf(event).map(requested)];
+    case "RegionFinished":
+      return [fact(regionEndKey(event.regionId), event)];
+    case "RouteArchived":
+      return [fact(archiveKey(event.routeId), event)];
+    default:
+      return [];
+  }
+}
+
+/** In the order to work on them. A region by itself does not wait behind the many of a route. */
+export function readyJobs({ region, archive }: JobQueue): OpenJob[] {
+  const regions = [...region.values()];
+  return [
+    ...[...archive.values()].filter(({ awaited }) => awaited === 0),
+    ...regions.filter(({ routeId }) => routeId === undefined),
+    ...regions.filter(({ routeId }) => routeId !== undefined),
+  ];
+}

@@ -1,0 +1,122 @@
+import { type JobEvent, MAX_ROUTE_POINTS, type RegionRequest, regionsOf } from "#domain/maps/job-events.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+
+interface RegionRow {
+  region_id: string;
+  position: number;
+  route_id: string | null;
+  latitude: number;
+  longitude: number;
+  size_meters: number;
+  zoom: number;
+  status: string;
+  tiles_downloaded: number | null;
+  tiles_reused: number | null;
+  tiles_missing: number | null;
+  error: string | null;
+  created_at: string;
+  updated_at: string;
+}
+
+interface RouteRow {
+  route_id: string;
+  position: number;
+  name: string;
+  description: string | null;
+  region_size_meters: number;
+  zoom: number;
+  distance_meters: number;
+  created_at: string;
+}
+
+export const regions = table<RegionRow>()("map_regions", "region_id");
+export const routes = table<RouteRow>()("map_routes", "route_id");
+
+export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
+  const { body } = event;
+  const [position, time] = [positionOf(event), timeOf(event)];
+  const opened = ({ regionId, routeId, centre, sizeMeters, zoom }: RegionRequest, index: number): Change =>
+    regions.insert({
+      region_id: regionId,
+      // One event makes all of a route's regions, so each gets a place of its own among those left for its commit.
+      position: event.sequence * 10_000_000 + event.offset * MAX_ROUTE_POINTS + index,
+      route_id: routeId,
+      latitude: centre.lat,
+      longitude: centre.lon,
+      size_meters: sizeMeters,
+      zoom,
+      status: "pending",
+      created_at: time,
+      updated_at: time,
+    });
+  switch (body.type) {
+    case "RegionRequested":
+      return [opened(body.request, 0)];
+    case "RouteCreated": {
+      const { routeId: route_id, name, description, regionSizeMeters: region_size_meters, zoom } = body.request;
+      const route = { route_id, position, name, description, region_size_meters, zoom };
+      return [
+        routes.insert({ ...route, distance_meters: body.distanceMeters, created_at: time }),
+        ...regionsOf(body).map(opened),
+      ];
+    }
+    case "MapJobStarted":
+      return body.job.kind === "region"
+        ? [regions.update(body.job.id, { status: "processing", updated_at: time })]
+        : [];
+    case "RegionProgressed":
+    case "RegionFinished": {
+      const { downloaded: tiles_downloaded, reused: tiles_reused, missing: tiles_missing } = body.counts;
+      const end = body.type === "RegionFinished" && { status: body.error ? "failed" : "completed", error: body.error };
+      return [
+        regions.update(body.regionId, { tiles_downloaded, tiles_reused, tiles_missing, updated_at: time, ...end }),
+      ];
+    }
+    default:
+      return [];
+  }
+}
+
+export async function listRegions(
+  database: Database,
+  { status, after = 0, limit }: PageRequest & { status?: string },
+): Promise<Page<object>> {
+  let query = database
+    .withTables<{ map_regions: RegionRow }>()
+    .selectFrom("map_regions")
+    .select(["position", "region_id as id", "status", "latitude", "longitude", "size_meters as sizeMeters"])
+    .select(["zoom as zoomLevel", "route_id as routeId", "created_at as createdAt"]);
+  if (status) query = query.where("status", "=", status);
+  return listed(
+    await query
+      .where("position", ">", after)
+      .orderBy("position")
+      .limit(limit + 1)
+      .execute(),
+    limit,
+  );
+}
+
+export async function listRoutes(database: Database, { after = 0, limit }: PageRequest): Promise<Page<object>> {
+  const query = database
+    .withTables<{ map_routes: RouteRow }>()
+    .selectFrom("map_routes")
+    .select(["position", "route_id as id", "name", "zoom as zoomLevel"])
+    .select(["distance_meters as totalDistanceMeters", "created_at as createdAt"]);
+  return listed(
+    await query
+      .where("position", ">", after)
+      .orderBy("position")
+      .limit(limit + 1)
+      .execute(),
+    limit,
+  );
+}
+
+function listed(rows: { position: number }[], limit: number): Page<object> {
+  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+  return { items: items.map(({ position: _, ...view }) => view), next };
+}

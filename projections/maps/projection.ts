@@ -1,0 +1,19 @@
+import type { JobEvent } from "#domain/maps/job-events.js";
+import { jobQueueAggregate } from "#domain/maps/job-queue.js";
+import { sheetAggregate, type TileStored } from "#domain/maps/tiles.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { Projection } from "#infra/postgres/projection.js";
+import { jobChanges, regions, routes } from "./jobs.js";
+import { MIGRATIONS } from "./migrations.js";
+import { tileChange, tiles } from "./tiles.js";
+
+export const mapsProjection: Projection = {
+  name: "maps",
+  version: 1,
+  migrations: MIGRATIONS,
+  tables: [tiles, regions, routes].map(({ name }) => name),
+  changesFor(event) {
+    if (event.stream.kind === sheetAggregate.kind) return [tileChange(event as RecordedEvent<TileStored>)];
+    return event.stream.kind === jobQueueAggregate.kind ? jobChanges(event as RecordedEvent<JobEvent>) : [];
+  },
+};
