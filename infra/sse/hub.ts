@@ -15,6 +15,8 @@ export interface Feed {
   stream?: StreamFilter;
   /** Empty for an event that the feed leaves out. */
   frameOf(event: RecordedEvent): string;
+  /** For a feed that can end, and begin again. Undefined for an event that does neither. */
+  isOverAfter?(event: RecordedEvent): boolean | undefined;
 }
 
 /** Frames start after this event. With no offset, after the whole commit. */
@@ -31,8 +33,11 @@ export interface OpenStream {
 
 export interface Hub {
   open(response: ServerResponse, options: OpenStream): SseClient;
-  /** Sends history at the reader's pace, then live frames, until the client closes. */
-  follow(client: SseClient, feed: Feed, start: Start): Promise<void>;
+  /**
+   * Sends history at the reader's pace, then live frames, until the client closes or has all of a feed that is over.
+   * `isOver` is as of the start, or of any later moment that the log has reached.
+   */
+  follow(client: SseClient, feed: Feed, start: Start, isOver?: boolean): Promise<void>;
   endStreamsOf(keyId: string): void;
   stop(): void;
 }
@@ -71,7 +76,15 @@ export function createHub({
 
   const stopListening = log.listen((commit: Commit) => {
     for (const channel of channels.values()) {
-      const text = isWithin(commit.stream, channel.feed.stream) ? commit.events.map(channel.feed.frameOf).join("") : "";
+      const { stream, frameOf, isOverAfter } = channel.feed;
+      if (!isWithin(commit.stream, stream)) continue;
+      if (isOverAfter && commit.events.some(isOverAfter)) {
+        // Replay sends the end, since it knows how to wait for a slow reader.
+        flush(channel);
+        for (const fallBack of channel.readers.values()) fallBack(commit.sequence - 1);
+        continue;
+      }
+      const text = commit.events.map(frameOf).join("");
       if (!text) continue;
       if (!channel.unsent) channel.sent = commit.sequence - 1;
       channel.unsent += text;
@@ -113,8 +126,10 @@ export function createHub({
     });
   }
 
-  async function replay(client: SseClient, feed: Feed, start: Start, upTo: number): Promise<void> {
+  /** Says whether the feed is over, if the events say. */
+  async function replay(client: SseClient, feed: Feed, start: Start, upTo: number): Promise<boolean | undefined> {
     const { sequence, offset } = start;
+    let isOver: boolean | undefined;
     let text = "";
     for await (const page of log.read({
       after: offset === undefined ? sequence : sequence - 1,
@@ -123,6 +138,7 @@ export function createHub({
     })) {
       for (const event of page.flatMap(({ events }) => events)) {
         if (event.sequence > sequence || event.offset > (offset ?? Infinity)) text += feed.frameOf(event);
+        isOver = feed.isOverAfter?.(event) ?? isOver;
         if (text.length < REPLAY_SLICE_CHARACTERS) continue;
         client.send(text);
         text = "";
@@ -131,8 +147,9 @@ export function createHub({
       client.send(text);
       text = "";
       await client.drained();
-      if (client.closed.aborted) return;
+      if (client.closed.aborted) break;
     }
+    return isOver;
   }
 
   return {
@@ -148,16 +165,17 @@ export function createHub({
       return client;
     },
 
-    async follow(client, feed, from) {
-      let start = from;
+    async follow(client, feed, from, wasOver = false) {
+      let [start, isOver] = [from, wasOver];
       await log.reached(start.sequence);
       while (!client.closed.aborted) {
         if (start.offset === undefined && start.sequence === log.position) {
+          if (isOver) return client.end();
           start = { sequence: await goLive(client, feed) };
           await client.drained();
         } else {
           const upTo = log.position;
-          await replay(client, feed, start, upTo);
+          isOver = (await replay(client, feed, start, upTo)) ?? isOver;
           start = { sequence: upTo };
         }
       }

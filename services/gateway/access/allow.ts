@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from "hono";
-import { holdsRole, mayActAs, type Role } from "#domain/access/roles.js";
+import { holdsRole, mayActAs, type Principal, type Role } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 import { check, idSchema, type Schema } from "#infra/input/schema.js";
@@ -13,6 +13,12 @@ export const allowAnyone: MiddlewareHandler<Env> = promising<MiddlewareHandler<E
   next(),
 );
 
+export function requireRole(principal: Principal, roles: readonly Role[]): void {
+  if (holdsRole(principal, roles)) return;
+  const needed = [...roles, "admin"].join(" or ");
+  throw new Refusal("forbidden", `This needs a key with the role ${needed}; this key's role is ${principal.role}.`);
+}
+
 const idSchemas = new WeakMap<Limits, Schema<string>>();
 
 /**
@@ -21,11 +27,9 @@ const idSchemas = new WeakMap<Limits, Schema<string>>();
  */
 export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
   return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
-    const principal = await c.get("identify")(c, { isStream: descriptionOf(c)?.contentType === EVENT_STREAM });
-    if (!holdsRole(principal, roles)) {
-      const needed = [...roles, "admin"].join(" or ");
-      throw new Refusal("forbidden", `This needs a key with the role ${needed}; this key's role is ${principal.role}.`);
-    }
+    const { contentType, requestsPerMinute } = descriptionOf(c) ?? {};
+    const principal = await c.get("identify")(c, { isStream: contentType === EVENT_STREAM, requestsPerMinute });
+    requireRole(principal, roles);
     const limits = c.get("limits");
     const Id = idSchemas.get(limits) ?? idSchema(limits);
     idSchemas.set(limits, Id);

@@ -37,9 +37,9 @@ export function createIdentify({
     );
   }
 
-  return async (c, { isStream }) => {
+  return async (c, { isStream, requestsPerMinute }) => {
     const principal = await principalOf(c, isStream);
-    spend(principal);
+    spend(principal, requestsPerMinute);
     return principal;
   };
 }

@@ -4,10 +4,14 @@ import { Postponed } from "../http/problems.js";
 
 const MINUTE_MS = 60_000;
 
-/** Each key has a minute's worth of requests in hand, which refills evenly. Each gateway counts for itself. */
-export function createRateLimit(nowMs: () => number): (principal: Principal) => void {
+/**
+ * Each key has a minute's worth of requests in hand, which refills evenly. Each gateway counts for itself. `usual` holds
+ * for a key with no limit of its own, unless it is an admin's.
+ */
+export function createRateLimit(nowMs: () => number): (principal: Principal, usual?: number) => void {
   const allowances = new LRUCache<string, { left: number; atMs: number }>({ max: 10_000 });
-  return ({ actor, requestsPerMinute }) => {
+  return ({ actor, role, requestsPerMinute: own }, usual) => {
+    const requestsPerMinute = own ?? (role === "admin" ? undefined : usual);
     if (requestsPerMinute === undefined) return;
     const atMs = nowMs();
     const before = allowances.get(actor) ?? { left: requestsPerMinute, atMs };

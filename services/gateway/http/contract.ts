@@ -21,12 +21,16 @@ export interface Description {
   refusals?: Partial<Record<403 | 404 | 409 | 429, string>>;
   /** Taken over from SmartEM, whose clients expect 422 for a bad body. */
   isSmartem?: boolean;
+  /** For a key that has no limit of its own and is not an admin's. All routes that name one share the count. */
+  requestsPerMinute?: number;
 }
 
 /** What a route promises. It is gathered from the middleware that enforces it, so the two cannot drift apart. */
 export interface Contract extends Partial<Description> {
   access?: readonly Role[] | "public";
   body?: Schema<unknown>;
+  /** A multipart body: the name of its file parts, and its parts that hold JSON. */
+  form?: { files: string; json: Record<string, Schema<unknown>> };
   query?: Schema<unknown>;
 }
 

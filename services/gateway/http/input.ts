@@ -2,14 +2,15 @@ import type { IncomingMessage } from "node:http";
 import type { MiddlewareHandler } from "hono";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
+import type { Json } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
 import { check, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
 import { decodeText } from "#infra/input/text.js";
-import type { Env } from "../context.js";
+import type { Env, RequestContext } from "../context.js";
 import { promising } from "./contract.js";
 
 /** Many clients read no answer until they have sent everything, so this much of an oversized body is read and dropped. */
-const DRAIN_BYTES = 64 * 2 ** 20;
+export const DRAIN_BYTES = 64 * 2 ** 20;
 
 type Checked<Target extends string, Output> = MiddlewareHandler<Env, string, { out: Record<Target, Output> }>;
 
@@ -19,13 +20,16 @@ export function body<Output extends object>(
   limit: "jsonBytes" | "batchBytes" = "jsonBytes",
 ): Checked<"json", Output> {
   return promising<Checked<"json", Output>>({ body: schema }, async (c, next) => {
-    const limits = c.get("limits");
-    const bytes = await readBody(c.env.incoming, limits[limit]);
-    c.set("body", bytes);
-    const value = bytes.length === 0 ? {} : parseJson(decodeText(bytes, "The body"), "The body", limits.jsonDepth);
-    c.req.addValidatedData("json", check(schema, value));
+    c.req.addValidatedData("json", check(schema, await readJson(c, limit)));
     await next();
   });
+}
+
+export async function readJson(c: RequestContext, limit: "jsonBytes" | "batchBytes"): Promise<Json> {
+  const limits = c.get("limits");
+  const bytes = await readBody(c.env.incoming, limits[limit]);
+  c.set("body", bytes);
+  return bytes.length === 0 ? {} : parseJson(decodeText(bytes, "The body"), "The body", limits.jsonDepth);
 }
 
 /** An empty parameter counts as absent, and a repeated one as a list with commas. Unknown ones are ignored. */
@@ -47,11 +51,16 @@ export const Limit: Schema<number> = v.optional(numeral(wholeBetween(1, 1000)), 
 /** The parameters of every list. */
 export const PAGE = { limit: Limit, after: v.optional(numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER))) };
 
-function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  const { "content-encoding": encoding = "identity", "content-length": length } = incoming.headers;
+export function requireUncompressed({ headers }: IncomingMessage): void {
+  const encoding = headers["content-encoding"] ?? "identity";
   if (encoding.toLowerCase() !== "identity") {
     throw new Refusal("invalid", `Content-Encoding ${encoding} is not taken; send the body uncompressed.`);
   }
+}
+
+function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer> {
+  requireUncompressed(incoming);
+  const length = incoming.headers["content-length"];
   const tooLarge = (): Refusal =>
     new Refusal("too_large", `The body is larger than ${maxBytes} bytes, which is the most here.`);
   const cutOff = (): Refusal => new Refusal("invalid", "The body was cut off.");

@@ -7,6 +7,7 @@ import { problemOf } from "../http/problems.js";
 
 export interface JsonSchema {
   type?: string | string[];
+  format?: string;
   properties?: Record<string, JsonSchema>;
   required?: string[];
   items?: JsonSchema;
@@ -103,10 +104,21 @@ function operationOf(route: RouteContract): Operation {
     "x-roles": roles,
     parameters: parametersOf(route),
     requestBody: route.body && {
-      content: { "application/json": { schema: jsonSchemaOf(route.body), example: route.request } },
+      content: {
+        ...(route.form && { "multipart/form-data": { schema: formSchemaOf(route.form) } }),
+        "application/json": { schema: jsonSchemaOf(route.body), example: route.request },
+      },
     },
     responses: { [status]: success, ...refusalsOf(route) },
   };
+}
+
+function formSchemaOf({ files, json }: NonNullable<RouteContract["form"]>): JsonSchema {
+  const properties: Record<string, JsonSchema> = {
+    [files]: { type: "array", items: { type: "string", format: "binary" } },
+    ...Object.fromEntries(Object.entries(json).map(([name, schema]) => [name, jsonSchemaOf(schema)])),
+  };
+  return { type: "object", properties, required: Object.keys(properties) };
 }
 
 function parametersOf({ method, path, query, contentType }: RouteContract): Parameter[] {
