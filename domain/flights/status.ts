@@ -1,0 +1,43 @@
+import type { Flight, Phase } from "./flight.js";
+
+export const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
+export type FlightStatus = (typeof FLIGHT_STATUSES)[number];
+
+const NO_MAP = "There is no map for this place, so photos can be placed only from a person's fix.";
+const OTHER_MAP =
+  "Set FIELDCAST_TILE_URL to a source that covers it, or add imagery with `fieldcast maps import PATH`.";
+
+export function statusOf(phase: Phase, isPrefetched: boolean): FlightStatus | "deleted" {
+  if (phase !== "waiting") return phase;
+  return isPrefetched ? "ready" : "prefetching";
+}
+
+/** Where the flight stands, and what a person can do about it. `mapAdvice` says how to set a source, if there is none. */
+export function statusMessage(flight: Flight, mapAdvice = OTHER_MAP): string {
+  return flight.hasMap === false ? `${standing(flight)} ${NO_MAP} ${mapAdvice}` : standing(flight);
+}
+
+function standing({
+  phase,
+  trouble,
+  isPrefetched,
+  framesTotal,
+  framesHandled,
+  unplaced,
+  hasUploadsEnded,
+}: Flight): string {
+  const placed = `${framesHandled - unplaced.size} of ${framesTotal} photos are placed.`;
+  switch (phase) {
+    case "waiting":
+      return isPrefetched ? "Ready for photos." : "Fetching the map. Photos can be sent meanwhile.";
+    case "processing":
+      if (trouble) return `${placed} Placing waits, and tries again by itself: ${trouble}`;
+      return framesHandled < framesTotal || hasUploadsEnded ? placed : `${placed} Send more, or complete the flight.`;
+    case "blocked":
+      return `${trouble} Give a fix, or skip.`;
+    case "failed":
+      return `${trouble} Skip to try again.`;
+    default:
+      return placed;
+  }
+}

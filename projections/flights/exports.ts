@@ -1,0 +1,88 @@
+import type { FrameView } from "./frames.js";
+
+export interface Exporter {
+  contentType: string;
+  fileName: string;
+  write(flightName: string, frames: FrameView[]): string;
+}
+
+export const EXPORTERS = {
+  geojson: { contentType: "application/geo+json", fileName: "flight.geojson", write: asGeoJson },
+  csv: { contentType: "text/csv; charset=utf-8", fileName: "flight.csv", write: asCsv },
+  kml: { contentType: "application/vnd.google-earth.kml+xml", fileName: "flight.kml", write: asKml },
+  "geo.txt": { contentType: "text/plain; charset=utf-8", fileName: "geo.txt", write: asGeoTxt },
+} as const satisfies Record<string, Exporter>;
+
+export type ExportFormat = keyof typeof EXPORTERS;
+
+/** Eight decimals are about a millimetre. */
+const degrees = (value?: number): string => value?.toFixed(8) ?? "";
+const measure = (value: number | null): string => value?.toFixed(2) ?? "";
+
+/** A point for each photo, at the camera. An unplaced photo has no geometry. */
+function asGeoJson(name: string, frames: FrameView[]): string {
+  const features = frames.map(({ gps, ...properties }) => ({
+    type: "Feature",
+    id: properties.frame_id,
+    geometry: gps && { type: "Point", coordinates: [gps.lon, gps.lat] },
+    properties,
+  }));
+  return `${JSON.stringify({ type: "FeatureCollection", name, features })}\n`;
+}
+
+const CSV_HEADER = "frame_id,name,placed,lat,lon,altitude,heading,confidence,accuracy_meters,center_lat,center_lon";
+
+function asCsv(_: string, frames: FrameView[]): string {
+  const rows = frames.map(
+    ({ frame_id, name, placed, gps, center_gps, altitude, heading, confidence, accuracy_meters }) => [
+      frame_id,
+      csvText(name),
+      placed,
+      ...[gps?.lat, gps?.lon].map(degrees),
+      ...[altitude, heading, confidence, accuracy_meters].map(measure),
+      ...[center_gps?.lat, center_gps?.lon].map(degrees),
+    ],
+  );
+  return [CSV_HEADER, ...rows.map((row) => row.join(",")), ""].join("\r\n");
+}
+
+/** An apostrophe keeps a spreadsheet from running a name as a formula. */
+function csvText(text: string): string {
+  const inert = /^\s*[-=+@]/.test(text) ? `'${text}` : text;
+  return /[",;\s]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+function asKml(flightName: string, frames: FrameView[]): string {
+  const placemarks = frames.flatMap(({ frame_id, name, gps, altitude, heading, confidence, accuracy_meters }) => {
+    if (!gps) return [];
+    const values = {
+      frame_id,
+      heading: measure(heading),
+      confidence: measure(confidence),
+      accuracy_meters: measure(accuracy_meters),
+    };
+    const data = Object.entries(values).map(([key, value]) => `<Data name="${key}"><value>${value}</value></Data>`);
+    const coordinates = [degrees(gps.lon), degrees(gps.lat), measure(altitude)].join(",");
+    const point = `<Point><altitudeMode>relativeToGround</altitudeMode><coordinates>${coordinates}</coordinates></Point>`;
+    return `<Placemark><name>${xmlText(name)}</name><ExtendedData>${data.join("")}</ExtendedData>${point}</Placemark>`;
+  });
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>${xmlText(flightName)}</name>`,
+    ...placemarks,
+    "</Document></kml>\n",
+  ].join("\n");
+}
+
+/** XML cannot hold most control characters, nor U+FFFE and U+FFFF, even escaped. */
+function xmlText(text: string): string {
+  return text.replace(/[\p{Cc}\ufffe\uffff]/gu, " ").replace(/[<>&]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+}
+
+/** OpenDroneMap splits a line at any white space, takes `#` for a comment, and knows no quoting. */
+function asGeoTxt(_: string, frames: FrameView[]): string {
+  const lines = frames.flatMap(({ name, gps, altitude }) =>
+    gps ? [name.replace(/^#|[\s\p{Cc}]/gu, "_"), degrees(gps.lon), degrees(gps.lat), measure(altitude)].join(" ") : [],
+  );
+  return ["EPSG:4326", ...lines, ""].join("\n");
+}

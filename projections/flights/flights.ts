@@ -1,0 +1,106 @@
+import type { FlightEvent, OnLost } from "#domain/flights/events.js";
+import { type Phase, phaseAfter } from "#domain/flights/flight.js";
+import type { CameraParams, Geofence } from "#domain/flights/placement.js";
+import { statusOf } from "#domain/flights/status.js";
+import type { Point } from "#domain/maps/point.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Waypoint, waypointsOf } from "./waypoints.js";
+
+/** About that of a waypoint as JSON. */
+const WAYPOINT_BYTES = 200;
+
+interface FlightFields {
+  flight_id: string;
+  name: string;
+  description: string | null;
+  start_gps: Point;
+  geofences: { polygons: Geofence[] };
+  camera_params: CameraParams;
+  altitude: number;
+  on_lost: OnLost;
+  frames_processed: number;
+  frames_total: number;
+  created_at: string;
+  updated_at: string;
+}
+
+interface FlightRow extends FlightFields {
+  position: number;
+  rough_waypoints: number;
+  phase: Phase;
+  is_prefetched: boolean;
+}
+
+export interface FlightView extends FlightFields {
+  status: ReturnType<typeof statusOf>;
+  waypoints: Waypoint[];
+}
+
+export const flights = table<FlightRow>()("flights", "flight_id");
+
+export function flightChange(event: RecordedEvent<FlightEvent>): Change {
+  const { body, stream } = event;
+  if (body.type !== "FlightCreated") {
+    return flights.update(stream.entityId, {
+      updated_at: timeOf(event),
+      phase: phaseAfter(body),
+      is_prefetched: body.type === "TilesPrefetched" || undefined,
+      frames_total: body.type === "BatchStored" ? body.photos.at(-1)?.frameId : undefined,
+      frames_processed: body.type === "PlacingStepTaken" && body.task.kind === "photo" ? body.task.frameId : undefined,
+    });
+  }
+  const { name, description, setup, onLost } = body;
+  return flights.insert({
+    flight_id: stream.entityId,
+    position: positionOf(event),
+    name,
+    description,
+    start_gps: setup.start,
+    geofences: { polygons: setup.geofences },
+    camera_params: setup.camera,
+    altitude: setup.altitudeMeters,
+    on_lost: onLost,
+    rough_waypoints: setup.roughWaypoints.length,
+    phase: "waiting",
+    is_prefetched: false,
+    frames_processed: 0,
+    frames_total: 0,
+    created_at: timeOf(event),
+    updated_at: timeOf(event),
+  });
+}
+
+export async function listFlights(
+  database: Database,
+  filter: { flightId?: string },
+  { after = 0, limit }: PageRequest,
+): Promise<Page<FlightView>> {
+  let query = database
+    .withTables<{ flights: FlightRow }>()
+    .selectFrom("flights")
+    .selectAll()
+    .where("phase", "!=", "deleted");
+  if (filter.flightId !== undefined) query = query.where("flight_id", "=", filter.flightId);
+  const rows = await query
+    .where("position", ">", after)
+    .orderBy("position")
+    .limit(limit + 1)
+    .execute();
+  const mostWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
+  const page = pageOf(
+    rows,
+    limit,
+    ({ position }) => position,
+    (row) => mostWaypoints(row) * WAYPOINT_BYTES,
+  );
+  const items: FlightView[] = [];
+  for (const row of page.items) {
+    const { position: _, rough_waypoints: __, phase, is_prefetched, ...fields } = row;
+    const waypoints = mostWaypoints(row) > 0 ? await waypointsOf(database, row.flight_id) : [];
+    items.push({ ...fields, status: statusOf(phase, is_prefetched), waypoints });
+  }
+  return { items, next: page.next };
+}

@@ -1,0 +1,171 @@
+import type { FlightEvent } from "#domain/flights/events.js";
+import type { Placement } from "#domain/flights/placement.js";
+import type { Point } from "#domain/maps/point.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
+import type { Waypoint } from "./waypoints.js";
+
+/** Null in a row until its photo is first placed. */
+interface Estimate {
+  lat: number;
+  lon: number;
+  center_gps: Point;
+  footprint: Point[];
+  altitude: number;
+  heading: number;
+  confidence: number;
+  accuracy_meters: number;
+  pose: number[];
+  estimated_at: string;
+}
+
+export interface FrameRow extends Estimate {
+  frame_key: string;
+  flight_id: string;
+  frame_id: number;
+  name: string;
+  original_name: string | null;
+  sha256: string;
+  width: number;
+  height: number;
+  placed: boolean;
+  refined: boolean;
+  /** Where it most likely is, if it could not be placed. */
+  guess: Point | null;
+  edited_waypoint: Waypoint | null;
+}
+
+export interface FrameView {
+  frame_id: number;
+  name: string;
+  placed: boolean;
+  gps: Point | null;
+  center_gps: Point | null;
+  footprint: Point[] | null;
+  altitude: number | null;
+  heading: number | null;
+  confidence: number | null;
+  accuracy_meters: number | null;
+}
+
+export const frames = table<FrameRow>()("flight_frames", "frame_key");
+
+export const frameKeyOf = (flightId: string, frameId: number): string => `${frameId} ${flightId}`;
+
+export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
+  const { body, stream } = event;
+  const keyOf = (frameId: number): string => frameKeyOf(stream.entityId, frameId);
+  switch (body.type) {
+    case "BatchStored":
+      return body.photos.map(({ frameId, name, originalName, sha256, width, height }) =>
+        frames.insert({
+          frame_key: keyOf(frameId),
+          flight_id: stream.entityId,
+          frame_id: frameId,
+          name,
+          original_name: originalName,
+          sha256,
+          width,
+          height,
+          placed: false,
+          refined: false,
+        }),
+      );
+    case "PlacingStepTaken":
+      return body.guess && body.task.kind !== "finish"
+        ? [frames.update(keyOf(body.task.frameId), { guess: body.guess.gps })]
+        : [];
+    case "FramePlaced":
+    case "FrameRefined": {
+      const estimate = estimateOf(body.placement, timeOf(event));
+      return [
+        frames.update(keyOf(body.placement.frameId), {
+          ...estimate,
+          placed: true,
+          refined: body.type === "FrameRefined",
+        }),
+      ];
+    }
+    case "FrameWithdrawn":
+      return [frames.update(keyOf(body.frameId), { placed: false })];
+    default:
+      return [];
+  }
+}
+
+function estimateOf(placement: Placement, time: string): Estimate {
+  return {
+    ...placement.gps,
+    center_gps: placement.centerGps,
+    footprint: placement.footprint,
+    altitude: placement.altitudeMeters,
+    heading: placement.headingDegrees,
+    confidence: placement.confidence,
+    accuracy_meters: placement.accuracyMeters,
+    pose: placement.pose,
+    estimated_at: time,
+  };
+}
+
+export function placementOf(row: FrameRow): Placement | undefined {
+  if (!row.placed) return undefined;
+  return {
+    frameId: row.frame_id,
+    gps: { lat: row.lat, lon: row.lon },
+    centerGps: row.center_gps,
+    footprint: row.footprint,
+    altitudeMeters: row.altitude,
+    headingDegrees: row.heading,
+    confidence: row.confidence,
+    accuracyMeters: row.accuracy_meters,
+    pose: row.pose,
+  };
+}
+
+/** The ground at a photo's centre if it is placed, else the best that is known. */
+export function likelyPlaceOf({ placed, center_gps, guess }: FrameRow): Point | undefined {
+  return (placed ? center_gps : (guess ?? center_gps)) ?? undefined;
+}
+
+export function frameViewOf(row: FrameRow): FrameView {
+  const placement = placementOf(row);
+  return {
+    frame_id: row.frame_id,
+    name: row.original_name ?? row.name,
+    placed: row.placed,
+    gps: placement?.gps ?? null,
+    center_gps: placement?.centerGps ?? null,
+    footprint: placement?.footprint ?? null,
+    altitude: placement?.altitudeMeters ?? null,
+    heading: placement?.headingDegrees ?? null,
+    confidence: placement?.confidence ?? null,
+    accuracy_meters: placement?.accuracyMeters ?? null,
+  };
+}
+
+export function framesOf(database: Database, flightId: string) {
+  return database
+    .withTables<{ flight_frames: FrameRow }>()
+    .selectFrom("flight_frames")
+    .where("flight_id", "=", flightId)
+    .orderBy("frame_id");
+}
+
+export function findFrame(database: Database, flightId: string, frameId: number): Promise<FrameRow | undefined> {
+  return framesOf(database, flightId).selectAll().where("frame_id", "=", frameId).executeTakeFirst();
+}
+
+export async function listFrames(
+  database: Database,
+  flightId: string,
+  { after = 0, limit }: PageRequest,
+): Promise<Page<FrameView>> {
+  const rows = await framesOf(database, flightId)
+    .selectAll()
+    .where("frame_id", ">", Math.min(after, 2 ** 31 - 1))
+    .limit(limit + 1)
+    .execute();
+  return pageOf(rows.map(frameViewOf), limit, ({ frame_id }) => frame_id);
+}
