@@ -32,6 +32,20 @@ export function viewFrom([x, y, height, heading, pitch, roll]: Pose): (ray: Ray)
   };
 }
 
+/** The reverse of `viewFrom`: the ray to a place on the ground, or undefined if that lies behind the camera. */
+export function rayTowards([x, y, height, heading, pitch, roll]: Pose): (ground: Pair) => Ray | undefined {
+  const [sinH, cosH] = [Math.sin(heading), Math.cos(heading)];
+  const [sinP, cosP] = [Math.sin(pitch), Math.cos(pitch)];
+  const [sinR, cosR] = [Math.sin(roll), Math.cos(roll)];
+  return (ground) => {
+    const right = cosH * (ground[0] - x) + sinH * (ground[1] - y);
+    const down = cosH * (ground[1] - y) - sinH * (ground[0] - x);
+    const forward = sinP * down + cosP * height;
+    const depth = sinR * right + cosR * forward;
+    return depth > 0 ? [(cosR * right - sinR * forward) / depth, (cosP * down - sinP * height) / depth] : undefined;
+  };
+}
+
 /** What a placement keeps in its `pose`. */
 export type PoseDetails = [pitch: number, roll: number, centerAccuracyMeters: number, errorPerMeter: number];
 

@@ -1,0 +1,212 @@
+import type { Pair } from "#domain/flights/lens.js";
+import type { PhotoSize } from "#domain/flights/placement.js";
+import { distance } from "#domain/flights/plane.js";
+import { type Pose, viewFrom } from "#domain/flights/pose.js";
+import type { Camera, Constraint } from "./geometry/adjustment.js";
+import { carryPose, type Similarity } from "./geometry/similarity.js";
+import { Grid } from "./grid.js";
+import { type Change, packEstimates, unpackEstimates, unpackTies } from "./memo.js";
+
+/** The group whose place and heading on the Earth are known. Any other only floats where it is guessed to be. */
+export const GROUNDED = 0;
+
+export interface Evidence extends Constraint {
+  kind: "link" | "map" | "fix";
+  camera: Frame;
+  other?: Frame;
+  spots: number;
+}
+
+export interface Frame extends Camera {
+  id: number;
+  size: PhotoSize;
+  group: number;
+  evidence: Evidence[];
+  /** The estimate last given out, unless it has been withdrawn. */
+  told?: Camera;
+}
+
+/** A flight's photos and what ties them together. It changes only by `Change`s, so memos bring it back as it was. */
+export class Graph {
+  readonly frames = new Map<number, Frame>();
+  /** Grounded photos that wait for a wide optimisation. */
+  readonly unsettled = new Set<Frame>();
+  /** The photo from which `finish` goes on backwards with its last tries; 0 once those are over. */
+  finishing: number | null = null;
+  latest?: Frame;
+  /** The latest photo that is grounded. */
+  latestGrounded?: Frame;
+  readonly #groups = new Map<number, { members: Set<Frame>; fixes: Evidence[] }>();
+  readonly #grid: Grid<Frame>;
+  #lastGroup = GROUNDED;
+  #changes: Change[] = [];
+  readonly #touched = new Set<Frame>();
+
+  constructor(footprint: number) {
+    this.#grid = new Grid(footprint);
+  }
+
+  frame(id: number): Frame {
+    const frame = this.frames.get(id);
+    if (!frame) throw new Error(`Photo ${id} has not been through placing.`);
+    return frame;
+  }
+
+  membersOf(group: number): Set<Frame> {
+    return this.#groups.get(group)?.members ?? new Set();
+  }
+
+  /** Of a floating group. */
+  fixesOf(group: number): Evidence[] {
+    return this.#groups.get(group)?.fixes ?? [];
+  }
+
+  /** Photos whose centres are within the radius, nearest first. */
+  near(at: Pair, radius: number): Frame[] {
+    return this.#grid
+      .around(at, radius)
+      .map((frame) => ({ frame, gap: distance(centerOf(frame), at) }))
+      .filter(({ gap }) => gap <= radius)
+      .sort((a, b) => a.gap - b.gap)
+      .map(({ frame }) => frame);
+  }
+
+  record(change: Change): void {
+    this.#changes.push(change);
+    this.apply(change);
+  }
+
+  /** Says that an optimisation has changed this photo's estimate in place. */
+  touch(frame: Frame): void {
+    this.#touched.add(frame);
+    this.#grid.put(frame, centerOf(frame));
+  }
+
+  /** Records the estimates that have changed, and gives their photos. */
+  recordEstimates(): Frame[] {
+    const frames = [...this.#touched];
+    this.#touched.clear();
+    if (frames.length > 0) this.record(["poses", packEstimates(frames)]);
+    return frames;
+  }
+
+  takeMemo(): Change[] {
+    return this.#changes.splice(0);
+  }
+
+  apply(change: Change): void {
+    switch (change[0]) {
+      case "photo": {
+        const [, id, width, height, pose] = change;
+        this.latest = { id, size: { width, height }, pose, group: GROUNDED, evidence: [] };
+        this.frames.set(id, this.latest);
+        this.#isolate(this.latest);
+        this.finishing = null;
+        break;
+      }
+      case "link": {
+        const [kind, id, otherId, spots, sigma, ties] = change;
+        const link = { kind, camera: this.frame(id), other: this.frame(otherId), spots, sigma, ties: unpackTies(ties) };
+        for (const frame of [link.camera, link.other]) frame.evidence.push(link);
+        break;
+      }
+      case "map":
+      case "fix": {
+        const [kind, id, spots, sigma, ties] = change;
+        const frame = this.frame(id);
+        const anchor = { kind, camera: frame, spots, sigma, ties: unpackTies(ties) };
+        // Two matches of one photo with the map are the same evidence twice.
+        frame.evidence = [...frame.evidence.filter((each) => kind === "fix" || each.kind !== "map"), anchor];
+        if (kind === "fix") this.fixesOf(frame.group).push(anchor);
+        break;
+      }
+      case "move":
+        this.#move(change[1], change[2], change[3]);
+        break;
+      case "cut": {
+        const frame = this.frame(change[1]);
+        for (const neighbour of neighboursOf(frame))
+          neighbour.evidence = neighbour.evidence.filter((each) => !frame.evidence.includes(each));
+        const group = this.#groups.get(frame.group);
+        group?.members.delete(frame);
+        if (group) group.fixes = group.fixes.filter(({ camera }) => camera !== frame);
+        Object.assign(frame, { evidence: [], covariance: undefined });
+        this.unsettled.delete(frame);
+        this.#isolate(frame);
+        break;
+      }
+      case "unsettled":
+        for (const frame of change[1] === "all" ? this.membersOf(GROUNDED) : change[1].map((id) => this.frame(id)))
+          this.unsettled.add(frame);
+        break;
+      case "settled":
+        for (const id of change[1]) this.unsettled.delete(this.frame(id));
+        break;
+      case "told":
+      case "withdrawn":
+        for (const frame of change[1].map((id) => this.frame(id)))
+          frame.told = change[0] === "told" ? { pose: frame.pose, covariance: frame.covariance } : undefined;
+        break;
+      case "poses":
+        for (const estimate of unpackEstimates(change[1])) {
+          const frame = Object.assign(this.frame(estimate.id), estimate);
+          this.#grid.put(frame, centerOf(frame));
+        }
+        break;
+      case "finishing":
+        this.finishing = change[1];
+        break;
+      default:
+        throw new Error(`A memo has a change of the kind ${JSON.stringify(change[0])}, which needs a newer Fieldcast.`);
+    }
+  }
+
+  #isolate(frame: Frame): void {
+    frame.group = ++this.#lastGroup;
+    this.#groups.set(frame.group, { members: new Set([frame]), fixes: [] });
+    this.#grid.put(frame, centerOf(frame));
+  }
+
+  #move(from: number, into: number, by: Similarity): void {
+    const [moved, fixes] = [[...this.membersOf(from)], this.fixesOf(from)];
+    this.#groups.delete(from);
+    const target = this.#groups.get(into) ?? { members: new Set(), fixes: [] };
+    this.#groups.set(into, target);
+    target.fixes.push(...fixes);
+    for (const frame of moved) {
+      frame.pose = carryPose(by, frame.pose);
+      frame.group = into;
+      target.members.add(frame);
+      this.#grid.put(frame, centerOf(frame));
+      if (into !== GROUNDED) continue;
+      if (moved.length > 1) this.unsettled.add(frame);
+      if (frame.id > (this.latestGrounded?.id ?? 0)) this.latestGrounded = frame;
+    }
+  }
+}
+
+export function centerOf({ pose }: { pose: Pose }): Pair {
+  return groundOf(pose, [0, 0]);
+}
+
+/** The ground below the camera stands in for a ray that misses. */
+export function groundOf(pose: Pose, ray: Pair): Pair {
+  return viewFrom(pose)(ray) ?? [pose[0], pose[1]];
+}
+
+export function neighboursOf(frame: Frame): Frame[] {
+  return frame.evidence.flatMap(({ camera, other }) => (other ? [other === frame ? camera : other] : []));
+}
+
+export function isAnchored(frame: Frame): boolean {
+  return frame.evidence.some(({ other }) => !other);
+}
+
+/** Outwards along the links from a photo, nearest first, through those that pass. */
+export function spreadFrom(seed: Frame, most: number, passes: (frame: Frame) => boolean = () => true): Frame[] {
+  const reached = new Set([seed]);
+  for (const frame of reached) {
+    for (const next of neighboursOf(frame)) if (reached.size < most && passes(next)) reached.add(next);
+  }
+  return [...reached];
+}

@@ -1,0 +1,103 @@
+import type { Pair } from "#domain/flights/lens.js";
+import { distance } from "#domain/flights/plane.js";
+import { fitSimilarity, inverseOf, scaleOf, type Tie } from "./geometry/similarity.js";
+import { type Evidence, type Frame, GROUNDED, type Graph, groundOf } from "./graph.js";
+import { packTies } from "./memo.js";
+import { centerSigmaOf, refineAround, unsettleDrifted } from "./optimising.js";
+import type { Site } from "./site.js";
+import type { Agreement } from "./vision/agreement.js";
+
+/** How well a person points, as a share of the footprint, and what that is worth in agreeing spots. */
+const [FIX_SHARE, FIX_SPOTS] = [0.008, 30];
+/** The next three are shares of the footprint. Two fixes closer than this give no heading. */
+const LEAST_BASELINE = 0.15;
+/** A fix further than this from where the photo's other evidence puts it contradicts that evidence. */
+const CONTRADICTION = 0.3;
+/** A photo less sure than this gains from an anchor some way off. */
+const DRIFT = 0.01;
+/** Two fixes that would change a group's size by more than this cannot both be right. */
+const MOST_RESCALING = 1.8;
+
+/** Takes new evidence into the graph: moves and merges the groups that it concerns, and solves the photos nearby. */
+export class Joiner {
+  constructor(
+    readonly graph: Graph,
+    readonly site: Site,
+  ) {}
+
+  link(frame: Frame, other: Frame, { spots, sigma, ties }: Agreement): void {
+    const { graph } = this;
+    graph.record(["link", frame.id, other.id, spots, sigma, packTies(ties)]);
+    if (frame.group === other.group) return;
+    const by = fitSimilarity(
+      ties.map(({ from, to }) => ({ from: groundOf(frame.pose, from), to: groundOf(other.pose, to) })),
+    );
+    if (this.#weightOf(frame.group) <= this.#weightOf(other.group))
+      graph.record(["move", frame.group, other.group, by]);
+    else graph.record(["move", other.group, frame.group, inverseOf(by)]);
+    this.#groundByFixes(frame.group);
+    this.refine(frame);
+  }
+
+  anchor(frame: Frame, { spots, sigma, ties }: Agreement): void {
+    this.graph.record(["map", frame.id, spots, sigma, packTies(ties)]);
+    if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
+    else this.graph.record(["move", frame.group, GROUNDED, fitSimilarity(onGround(frame, ties))]);
+    this.refine(frame);
+  }
+
+  /** A person outranks whatever else placed the photo, but a fix cannot drag the photos that it is tied to along. */
+  fix(frame: Frame, ray: Pair, at: Pair): void {
+    const { graph, site } = this;
+    const ties = [{ from: ray, to: at }];
+    const allowed = CONTRADICTION * site.footprint + 4 * (centerSigmaOf(frame) ?? 0);
+    if (frame.group === GROUNDED && gapOf(frame, ties) > allowed) graph.record(["cut", frame.id]);
+    graph.record(["fix", frame.id, FIX_SPOTS, FIX_SHARE * site.footprint, packTies(ties)]);
+    if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
+    else if (!this.#groundByFixes(frame.group)) {
+      // Earlier fixes of this group are too near to give a heading, or are mistaken. The latest stands.
+      for (const { camera } of graph.fixesOf(frame.group)) graph.touch(camera);
+      graph.record(["move", frame.group, frame.group, fitSimilarity(onGround(frame, ties))]);
+    }
+    this.refine(frame);
+  }
+
+  refine(frame: Frame): void {
+    refineAround(this.graph, frame, this.site.height);
+  }
+
+  /** The lighter group moves to the heavier. */
+  #weightOf(group: number): number {
+    if (group === GROUNDED) return Number.POSITIVE_INFINITY;
+    return this.graph.membersOf(group).size + (this.graph.fixesOf(group).length > 0 ? 1e9 : 0);
+  }
+
+  #correctDrift(frame: Frame, ties: Tie[]): void {
+    const least = DRIFT * this.site.footprint;
+    const isSurprise = gapOf(frame, ties) > 5 * least;
+    unsettleDrifted(this.graph, frame, (each) => isSurprise || (centerSigmaOf(each) ?? 0) > least);
+  }
+
+  #groundByFixes(group: number): boolean {
+    const { graph, site } = this;
+    const [latest, ...earlier] = group === GROUNDED ? [] : graph.fixesOf(group).toReversed();
+    const tieOf = ({ camera, ties }: Evidence): Tie => onGround(camera, ties)[0] as Tie;
+    for (const fix of earlier) {
+      const [a, b] = [tieOf(latest as Evidence), tieOf(fix)];
+      const by = fitSimilarity([a, b]);
+      const isFarEnough = distance(a.from, b.from) >= LEAST_BASELINE * site.footprint;
+      if (!isFarEnough || Math.abs(Math.log(scaleOf(by))) > Math.log(MOST_RESCALING)) continue;
+      graph.record(["move", group, GROUNDED, by]);
+      return true;
+    }
+    return false;
+  }
+}
+
+function onGround({ pose }: Frame, ties: Tie[]): Tie[] {
+  return ties.map(({ from, to }) => ({ from: groundOf(pose, from), to }));
+}
+
+function gapOf(frame: Frame, ties: Tie[]): number {
+  return Math.min(...onGround(frame, ties).map(({ from, to }) => distance(from, to)));
+}

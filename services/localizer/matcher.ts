@@ -1,0 +1,130 @@
+import { type Pair, spanOf } from "#domain/flights/lens.js";
+import { distance } from "#domain/flights/plane.js";
+import { rayTowards, viewFrom } from "#domain/flights/pose.js";
+import { carry, fitSimilarity } from "./geometry/similarity.js";
+import { centerOf, type Frame, GROUNDED } from "./graph.js";
+import { centerSigmaOf } from "./optimising.js";
+import { gridAround } from "./search-plan.js";
+import type { Site } from "./site.js";
+import { type Agreement, findAgreement } from "./vision/agreement.js";
+import type { Block, MapFeatures } from "./vision/map-features.js";
+import { type Expectation, type Match, matchFeatures } from "./vision/matching.js";
+import type { PhotoFeatures } from "./vision/photo-features.js";
+
+/** Spots that must agree. Chance alone brings about five or six, and a few more where it is told where to look. */
+const [LINK_SPOTS, MAP_SPOTS, GUIDED_SPOTS] = [10, 12, 14];
+/** Spots along one line could slide along a road or a furrow, so it takes this many of them. */
+const [LEAST_BREADTH, NARROW_SPOTS] = [0.025, 30];
+/** The stated altitude may be 30% out either way, and tilt and the ground's rise add to that. */
+const ANY_SCALE = 1.75;
+const [NEIGHBOUR_SCALE, KNOWN_SCALE] = [1.5, 1.35];
+/** How far from its expected place a feature is looked for, as shares of the footprint: at least, and if floating. */
+const [GUIDE_SHARE, FLOATING_GUIDE_SHARE] = [0.07, 0.2];
+
+/** Compares photos with each other and with the map, and says what agrees well enough to be believed. */
+export class Matcher {
+  readonly #span: number;
+
+  constructor(
+    readonly site: Site,
+    readonly photos: PhotoFeatures,
+    readonly map: MapFeatures,
+  ) {
+    this.#span = spanOf(site.setup.camera);
+  }
+
+  /** Within a group the poses say where to look. Between groups nothing is assumed. */
+  async withPhoto(frame: Frame, other: Frame): Promise<Agreement | undefined> {
+    const expectation =
+      frame.group === other.group ? this.#between(frame, other) : { scale: 1, scaleLeeway: NEIGHBOUR_SCALE };
+    const matches = matchFeatures(await this.photos.of(frame), await this.photos.of(other), expectation);
+    const found = findAgreement(matches, expectation, this.#span);
+    // A date stamp, a landing leg or dirt on the lens stays in place from photo to photo, and says nothing of the ground.
+    const isStill = (at: Match | Agreement["ties"][number]): boolean => distance(at.from, at.to) < 0.004 * this.#span;
+    const isStamp = found?.ties.every(isStill) && found.spots < HOVER_SPOTS;
+    const moving = isStamp
+      ? findAgreement(
+          matches.filter((match) => !isStill(match)),
+          expectation,
+          this.#span,
+        )
+      : found;
+    return believed(moving, expectation.guide ? GUIDED_SPOTS : LINK_SPOTS);
+  }
+
+  /** Looks where a grounded photo's pose says. Its `sigma` is in metres, as is a search's. */
+  async withMapBelow(frame: Frame): Promise<Agreement | undefined> {
+    const [, , height, heading] = frame.pose;
+    const guide = { placeOf: viewFrom(frame.pose), radius: this.#radiusOf(frame), turn: heading };
+    const expectation = { scale: height, scaleLeeway: KNOWN_SCALE, guide };
+    const side = Math.min(
+      4,
+      Math.max(2, Math.round(0.9 + (height * this.#span + guide.radius) / this.map.blockMeters)),
+    );
+    const matches: Match[] = [];
+    for (const block of gridAround(this.map, this.site, centerOf(frame), side))
+      matches.push(...(await this.#matchesIn(frame, block, expectation)));
+    return this.#inMeters(believed(findAgreement(matches, expectation, this.#span), GUIDED_SPOTS));
+  }
+
+  /** A search that assumes no heading. Each call looks at the given blocks, and reuses the work of the calls before. */
+  searchOf(frame: Frame): (blocks: Block[]) => Promise<Agreement | undefined> {
+    const isScaled = frame.group === GROUNDED;
+    const expectation = {
+      scale: isScaled ? frame.pose[2] : this.site.height,
+      scaleLeeway: isScaled ? KNOWN_SCALE : ANY_SCALE,
+    };
+    const seen = new Map<string, Match[]>();
+    return async (blocks) => {
+      let best: Agreement | undefined;
+      for (const block of blocks.filter((each) => !seen.has(String(each)))) {
+        const own = await this.#matchesIn(frame, block, expectation);
+        seen.set(String(block), own);
+        if (own.length === 0) continue;
+        const around = NEXT_TO.flatMap(([x, y]) => seen.get(String([block[0] + x, block[1] + y])) ?? []);
+        const found = believed(findAgreement(around, expectation, this.#span), MAP_SPOTS);
+        if (!found || !this.site.allows(carry(fitSimilarity(found.ties), [0, 0]), this.site.footprint / 2)) continue;
+        if (found.spots > (best?.spots ?? 0)) best = found;
+        if (found.spots >= NARROW_SPOTS) break;
+      }
+      return this.#inMeters(best);
+    };
+  }
+
+  async #matchesIn(frame: Frame, block: Block, expectation: Expectation): Promise<Match[]> {
+    const ground = await this.map.of(block);
+    return ground.count === 0 ? [] : matchFeatures(await this.photos.of(frame), ground, expectation);
+  }
+
+  #between(frame: Frame, other: Frame): Expectation {
+    const [view, towards] = [viewFrom(frame.pose), rayTowards(other.pose)];
+    const placeOf = (ray: Pair): Pair | undefined => {
+      const ground = view(ray);
+      return ground && towards(ground);
+    };
+    const radius = Math.max(this.#radiusOf(frame), this.#radiusOf(other)) / other.pose[2];
+    const guide = { placeOf, radius, turn: frame.pose[3] - other.pose[3] };
+    return { scale: frame.pose[2] / other.pose[2], scaleLeeway: NEIGHBOUR_SCALE, guide };
+  }
+
+  #radiusOf(frame: Frame): number {
+    const [footprint, sigma] = [frame.pose[2] * this.#span, centerSigmaOf(frame)];
+    return sigma === undefined ? FLOATING_GUIDE_SHARE * footprint : GUIDE_SHARE * footprint + 4 * sigma;
+  }
+
+  #inMeters(found: Agreement | undefined): Agreement | undefined {
+    if (!found) return undefined;
+    const [a, b] = fitSimilarity(found.ties);
+    return { ...found, sigma: Math.hypot(found.sigma * Math.hypot(a, b), MAP_WARP_PIXELS * this.map.pixelMeters) };
+  }
+}
+
+/** A camera that hovers gives far more unmoved spots than anything fixed to it can. */
+const HOVER_SPOTS = 120;
+/** A map is stitched and draped over the ground, and so is a little out of shape within one photo. */
+const MAP_WARP_PIXELS = 2;
+const NEXT_TO = [-1, 0, 1].flatMap((y) => [-1, 0, 1].map((x): Pair => [x, y]));
+
+function believed(found: Agreement | undefined, leastSpots: number): Agreement | undefined {
+  return found && found.spots >= (found.breadth < LEAST_BREADTH ? NARROW_SPOTS : leastSpots) ? found : undefined;
+}

@@ -1,0 +1,91 @@
+import { randomUUID } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import type { Pair } from "#domain/flights/lens.js";
+import type { Plane } from "#domain/flights/plane.js";
+import type { FlightToPlace } from "../placers.js";
+import { findKeypoints } from "./akaze.js";
+import { evenContrast } from "./contrast.js";
+import { bytesOf, type Features, NO_FEATURES, packFeatures } from "./features.js";
+import { GAP_KEPT_MS, paste, TILE_PIXELS, TilePixels } from "./tile-pixels.js";
+
+/** The column and row of a tile one zoom above the matched one: four of its tiles, and about one photo. */
+export type Block = Pair;
+
+const BLOCK_PIXELS = 2 * TILE_PIXELS;
+/** Taken from the blocks around, so that features near an edge are whole. */
+const MARGIN = 64;
+const MOST_FEATURES = 2000;
+const CONTRAST_RADIUS = 9;
+
+/** For all flights of this process. */
+const cache = new LRUCache<string, { features: Features; edition?: string }>({
+  maxSize: 40 * 2 ** 20,
+  sizeCalculation: ({ features }) => bytesOf(features),
+});
+
+export class MapFeatures {
+  readonly blockMeters: number;
+  readonly pixelMeters: number;
+  readonly #tiles: TilePixels;
+  #edition = randomUUID();
+
+  constructor(
+    readonly flight: Pick<FlightToPlace, "key" | "tile">,
+    readonly plane: Plane,
+    readonly zoom: number,
+  ) {
+    this.#tiles = new TilePixels(flight, zoom);
+    this.blockMeters = this.centerOf([1, 0])[0] - this.centerOf([0, 0])[0];
+    this.pixelMeters = this.blockMeters / BLOCK_PIXELS;
+  }
+
+  /** With fractions. */
+  blockAt(at: Pair): Pair {
+    return this.plane.tileAt(at, this.zoom - 1);
+  }
+
+  centerOf([column, row]: Block): Pair {
+    return this.plane.atTile([column + 0.5, row + 0.5], this.zoom - 1);
+  }
+
+  /** Tiles that were absent are asked for again. */
+  forgetGaps(): void {
+    this.#edition = randomUUID();
+  }
+
+  async of([column, row]: Block): Promise<Features> {
+    const key = `${this.flight.key} ${column} ${row}`;
+    const held = cache.get(key);
+    if (held && (held.edition ?? this.#edition) === this.#edition) return held.features;
+    const side = BLOCK_PIXELS + 2 * MARGIN;
+    const pixels = new Uint8Array(side * side);
+    const draw = async ([x, y]: Pair): Promise<boolean> => {
+      const tile = await this.#tiles.at(2 * column + x, 2 * row + y, this.#edition);
+      if (tile) paste(tile, TILE_PIXELS, pixels, side, MARGIN + x * TILE_PIXELS, MARGIN + y * TILE_PIXELS);
+      return tile !== undefined;
+    };
+    const drawn = await Promise.all(INNER.map(draw));
+    let features = NO_FEATURES;
+    if (drawn.includes(true)) {
+      await Promise.all(OUTER.map(draw));
+      const known = pixels.map((value) => Math.min(1, value));
+      const keypoints = await findKeypoints(
+        evenContrast({ width: side, height: side, pixels, known }, CONTRAST_RADIUS),
+      );
+      const share = (pixel: number): number => (pixel - MARGIN) / BLOCK_PIXELS;
+      features = packFeatures(
+        keypoints.filter(({ x, y }) => Math.floor(share(x)) === 0 && Math.floor(share(y)) === 0),
+        MOST_FEATURES,
+        (x, y) => this.plane.atTile([column + share(x), row + share(y)], this.zoom - 1),
+        this.pixelMeters,
+      );
+    }
+    if (drawn.includes(false)) cache.set(key, { features, edition: this.#edition }, { ttl: GAP_KEPT_MS });
+    else cache.set(key, { features });
+    return features;
+  }
+}
+
+const AROUND = [-1, 0, 1, 2].flatMap((y) => [-1, 0, 1, 2].map((x): Pair => [x, y]));
+const INNER: Pair[] = AROUND.filter((tile) => tile.every((place) => place === 0 || place === 1));
+const OUTER = AROUND.filter((tile) => !INNER.includes(tile));

@@ -1,0 +1,63 @@
+import { LRUCache } from "lru-cache";
+import { lensOf } from "#domain/flights/lens.js";
+import type { CameraParams, PhotoSize } from "#domain/flights/placement.js";
+import type { FlightToPlace } from "../placers.js";
+import { findKeypoints } from "./akaze.js";
+import { evenContrast, NEUTRAL } from "./contrast.js";
+import { decode, greyOf } from "./decoding.js";
+import { bytesOf, type Features, NO_FEATURES, packFeatures } from "./features.js";
+
+/** Larger photos are shrunk to this long side. */
+const WORKING_PIXELS = 800;
+/** The detector keeps well clear of an image's edge, so a neutral border lets it reach the photo's. */
+const BORDER = 32;
+const MOST_FEATURES = 2500;
+const CONTRAST_RADIUS_SHARE = 1 / 50;
+
+/** For all flights of this process: about 300 photos. */
+const cache = new LRUCache<string, Features>({ maxSize: 60 * 2 ** 20, sizeCalculation: bytesOf });
+
+export interface Photo {
+  id: number;
+  size: PhotoSize;
+}
+
+export class PhotoFeatures {
+  constructor(
+    readonly flight: Pick<FlightToPlace, "key" | "photo">,
+    readonly camera: CameraParams,
+  ) {}
+
+  isAtHand({ id }: Photo): boolean {
+    return cache.has(`${this.flight.key} ${id}`);
+  }
+
+  /** None for a photo that cannot be decoded. */
+  async of({ id, size }: Photo): Promise<Features> {
+    const key = `${this.flight.key} ${id}`;
+    const features = cache.get(key) ?? (await featuresOf(await this.flight.photo(id), size, this.camera));
+    cache.set(key, features);
+    return features;
+  }
+}
+
+async function featuresOf(bytes: Buffer, size: PhotoSize, camera: CameraParams): Promise<Features> {
+  const shrink = Math.min(1, WORKING_PIXELS / Math.max(size.width, size.height));
+  const [width, height] = [Math.round(size.width * shrink), Math.round(size.height * shrink)];
+  let colours: Buffer;
+  try {
+    colours = await decode(bytes).removeAlpha().resize(width, height, { fit: "fill" }).raw().toBuffer();
+  } catch {
+    return NO_FEATURES;
+  }
+  const pixels = new Uint8Array(width * height);
+  for (let i = 0; i < pixels.length; i++) pixels[i] = greyOf(colours, 3 * i);
+  const evened = evenContrast({ width, height, pixels }, Math.ceil(Math.max(width, height) * CONTRAST_RADIUS_SHARE));
+  const framed = { width: width + 2 * BORDER, height: height + 2 * BORDER };
+  const canvas = new Uint8Array(framed.width * framed.height).fill(NEUTRAL);
+  for (let y = 0; y < height; y++)
+    canvas.set(evened.pixels.subarray(y * width, (y + 1) * width), (y + BORDER) * framed.width + BORDER);
+  const lens = lensOf(camera, { width, height });
+  const keypoints = await findKeypoints({ ...framed, pixels: canvas });
+  return packFeatures(keypoints, MOST_FEATURES, (x, y) => lens.rayOf(x - BORDER, y - BORDER), 1 / lens.focalPixels);
+}
