@@ -4,6 +4,7 @@ export interface Figure {
   unit: string;
   /** The target, where there is one. */
   atMost?: number;
+  atLeast?: number;
 }
 
 export type Benchmark = (progress: (text: string) => void) => Promise<Figure[]>;
@@ -19,12 +20,12 @@ export async function timedMs(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - startMs;
 }
 
-export function isMissed({ value, atMost }: Figure): boolean {
-  return atMost !== undefined && !(value <= atMost);
+export function isMissed({ value, atMost, atLeast }: Figure): boolean {
+  return (atMost !== undefined && !(value <= atMost)) || (atLeast !== undefined && !(value >= atLeast));
 }
 
 export function lineOf(figure: Figure): string {
-  const { name, value, unit, atMost } = figure;
-  const verdict = atMost === undefined ? "" : `${isMissed(figure) ? "MISSES" : "meets"} ${atMost}`;
+  const { name, value, unit, atLeast, atMost: target = atLeast } = figure;
+  const verdict = target === undefined ? "" : `${isMissed(figure) ? "MISSES" : "meets"} ${target}`;
   return `  ${name.padEnd(66)}${value.toFixed(value < 100 ? 2 : 0).padStart(9)} ${unit.padEnd(4)}${verdict}`.trimEnd();
 }

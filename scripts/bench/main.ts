@@ -3,9 +3,16 @@ import { cpus, totalmem } from "node:os";
 import { delivery } from "./delivery.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { history } from "./history.js";
+import { harderSurveys, survey } from "./survey.js";
 import { visit } from "./visit.js";
 
-const BENCHMARKS: Readonly<Record<string, Benchmark>> = { delivery, history, visit };
+const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
+  delivery,
+  history,
+  visit,
+  survey,
+  "harder-surveys": harderSurveys,
+};
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");

@@ -1,0 +1,132 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Point } from "#domain/maps/point.js";
+import { TestServer } from "#harness/server.js";
+import { temporaryFolder, testData } from "#harness/testing.js";
+import type { Benchmark, Figure } from "./figures.js";
+import { FORM_NAMES, type FormName, type Score, score, writeForm } from "./flight-forms.js";
+
+const SAMPLE_MS = 500;
+const sample = testData("flights", "seneca");
+
+interface Surveyed extends Score {
+  secondsAPhoto: number;
+  megabytes: number;
+  timesAsked: number;
+}
+
+/** Of these processes and all below them. Pages that they share count once. */
+function memoryMegabytes(roots: (number | undefined)[]): number {
+  const read = (pid: number | undefined, file: string): string => {
+    try {
+      return readFileSync(`/proc/${pid}/${file}`, "utf8");
+    } catch {
+      return "";
+    }
+  };
+  const all = readdirSync("/proc")
+    .map(Number)
+    .filter(Boolean)
+    .map((pid) => ({ pid, parent: Number(/^PPid:\s*(\d+)/m.exec(read(pid, "status"))?.[1]) }));
+  const tree = new Set(roots);
+  for (const member of tree) for (const { pid, parent } of all) if (parent === member) tree.add(pid);
+  return [...tree].reduce(
+    (sum: number, pid) => sum + (Number(/^Pss:\s*(\d+)/m.exec(read(pid, "smaps_rollup"))?.[1] ?? 0) * 1024) / 1e6,
+    0,
+  );
+}
+
+/** `fieldcast maps import` and `fieldcast survey`, on a server of its own. Each request for help is skipped. */
+async function surveyed(name: FormName): Promise<Surveyed> {
+  if (sample.missing) throw new Error(sample.missing);
+  const folder = temporaryFolder();
+  const { photoFolder, tileFolder, cameraFile, start, altitudeMeters, truth } = await writeForm(
+    name,
+    sample.path,
+    folder,
+  );
+  const server = await new TestServer().start();
+  const imported = await server.cli("maps", "import", tileFolder);
+  if (imported.status !== 0) throw new Error(imported.stderr);
+
+  const flags = [
+    `--start=${start.lat},${start.lon}`,
+    `--altitude=${altitudeMeters}`,
+    `--camera=${cameraFile}`,
+    `--out=${join(folder, "out.csv")}`,
+  ];
+  const startMs = performance.now();
+  const { child, finished } = server.spawn([
+    "survey",
+    photoFolder,
+    "--json",
+    ...flags,
+    `--on-lost=${name === "mirrored map" ? "ask" : "continue"}`,
+  ]);
+  let [megabytes, timesAsked] = [0, 0];
+  child.stderr?.on("data", (text: string) => {
+    const skip = /\/flights\/\S+\/skip/.exec(text)?.[0];
+    if (skip) void server.ask("POST", skip).then(() => timesAsked++);
+  });
+  const sampling = setInterval(() => {
+    megabytes = Math.max(megabytes, memoryMegabytes([server.process?.child.pid, child.pid]));
+  }, SAMPLE_MS);
+  const { stdout, stderr } = await finished;
+  const secondsAPhoto = (performance.now() - startMs) / 1000 / truth.length;
+  clearInterval(sampling);
+  if (!stdout) throw new Error(stderr);
+
+  const frames = await server.all<{ frame_id: number; placed: boolean; gps: Point; accuracy_meters: number }>(
+    `/flights/${JSON.parse(stdout).flight_id}/frames`,
+  );
+  await server.stop();
+  const placed = frames
+    .filter((frame) => frame.placed)
+    .map(({ frame_id, gps, accuracy_meters }) => ({ frameId: frame_id, gps, accuracyMeters: accuracy_meters }));
+  return { ...score(truth, placed), secondsAPhoto, megabytes, timesAsked };
+}
+
+async function figuresOf(form: FormName): Promise<Figure[]> {
+  const result = await surveyed(form);
+  const isMain = form === "as flown";
+  const main = (target: Partial<Figure>): Partial<Figure> => (isMain ? target : {});
+  const placing: Figure[] =
+    form === "mirrored map"
+      ? [
+          { name: "photos placed", value: result.placed, unit: "", atMost: 0 },
+          { name: "requests for help", value: result.timesAsked, unit: "", atLeast: 1 },
+        ]
+      : [
+          { name: "placed", value: result.placedShare * 100, unit: "%", atLeast: isMain ? 90 : 60 },
+          { name: "median error", value: result.medianErrorMeters, unit: "m", ...main({ atMost: 6 }) },
+          { name: "worst error", value: result.worstErrorMeters, unit: "m", atMost: 50 },
+          {
+            name: "errors that accuracy_meters covers",
+            value: result.coveredShare * 100,
+            unit: "%",
+            ...main({ atLeast: 85 }),
+          },
+        ];
+  const cost: Figure[] = [
+    { name: "time a photo", value: result.secondsAPhoto, unit: "s", ...main({ atMost: 1 }) },
+    { name: "peak memory of all processes", value: result.megabytes, unit: "MB", ...main({ atMost: 1000 }) },
+  ];
+  return [...placing, ...cost].map((figure) => ({ ...figure, name: `${form}: ${figure.name}` }));
+}
+
+export const survey: Benchmark = () => figuresOf("as flown");
+
+/** Two at a time, so their times are longer than they would be alone. */
+export const harderSurveys: Benchmark = async (progress) => {
+  const forms = FORM_NAMES.filter((form) => form !== "as flown");
+  const waiting = forms.toReversed();
+  const figures = new Map<FormName, Figure[]>();
+  async function work(): Promise<void> {
+    for (let form = waiting.shift(); form; form = waiting.shift()) {
+      progress(form);
+      figures.set(form, await figuresOf(form));
+    }
+  }
+  await Promise.all([work(), work()]);
+  return forms.flatMap((form) => figures.get(form) ?? []);
+};
