@@ -45,8 +45,13 @@ export async function photosIn(folder: string, warn: (text: string) => void): Pr
   const byName = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
   photos.sort((a, b) => byName.compare(a.name, b.name) || (a.name < b.name ? -1 : 1));
   // A camera's counter starts again after 9999, so its clock comes first. The sort is stable, so names settle ties.
-  if (photos.every((photo) => timeOf(photo))) photos.sort((a, b) => timeOf(a).localeCompare(timeOf(b), "en"));
-  return photos;
+  let time = "";
+  const timed = photos.map((photo) => {
+    // One with no time stays behind the one before it.
+    time = timeOf(photo) || time;
+    return { photo, time };
+  });
+  return timed.sort((a, b) => a.time.localeCompare(b.time, "en")).map(({ photo }) => photo);
 }
 
 /** Those of the nearest level that has any. */

@@ -70,7 +70,7 @@ test("a card is taken as it is: side files, a counter that wraps, and photos tha
     .toFile(join(media, "thumb.jpg"));
 
   const out = join(card, "out.geojson");
-  const { status, stdout, stderr } = await server.cli("survey", card, "--out", out);
+  const { status, stdout, stderr } = await server.cli("survey", card, "--out", out, "--on-lost", "continue");
   assert.deepEqual([status, stdout], [0, `Placed 12 of 12 photos, and wrote ${out}.\n`], stderr);
   for (const words of [
     /DJI_0100.JPG is left out/,
