@@ -1,5 +1,7 @@
 import * as assert from "node:assert/strict";
+import { once } from "node:events";
 import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer, request } from "node:http";
 import { join } from "node:path";
 import { startProxy } from "#harness/proxy.js";
 import { serverFor } from "#harness/server.js";
@@ -111,6 +113,36 @@ test("an outcome waits in the journal while the link is down, also across a rest
   const second = await agentFor(session, { url: proxy.url, journalDir, handlers });
   assert.deepEqual([await outcomesOf(session, 1), runs], [["processed: run 1"], 1]);
   await second.stop();
+  proxy.close();
+});
+
+test("a proxy's own answers neither end a connected agent nor cost it an outcome", async () => {
+  const session = await server.session();
+  const answered = [];
+  let status = 0;
+  const proxy = createServer((incoming, outgoing) => {
+    const { url, method, headers } = incoming;
+    if (status) return answered.push(method) && outgoing.writeHead(status).end();
+    const onward = request(server.url + url, { method, headers }, (answer) =>
+      answer.pipe(outgoing.writeHead(answer.statusCode)),
+    );
+    incoming.pipe(onward.on("error", () => {}));
+    outgoing.on("close", () => onward.destroy());
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  const test = () => {
+    status = 407;
+    proxy.closeAllConnections();
+    return "done";
+  };
+  const agent = await agentFor(session, { url: `http://127.0.0.1:${proxy.address().port}`, handlers: { test } });
+  await session.send();
+  const tried = (method) => answered.filter((one) => one === method).length > 2;
+  await until("both kinds of request were tried again", () => tried("GET") && tried("POST"));
+  status = 0;
+  assert.deepEqual(await outcomesOf(session, 1), ["processed: done"]);
+  await agent.stop();
+  assert.equal(await agent.done, "stopped");
   proxy.close();
 });
 

@@ -7,6 +7,7 @@ import type { Instruction } from "./instruction.js";
 const HEARTBEAT_MS = 30_000;
 /** A connection that lasted this long counts as a success, and the pauses start short again. */
 const STEADY_MS = 1000;
+const FINAL_REFUSALS = [401, 403, 404];
 
 export interface Timing {
   /** The longest pause between tries. 10 s by default. */
@@ -69,7 +70,8 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
       if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
-      if (!error.isPassing) throw error;
+      // Once the address is known to be right, any other answer is a proxy's passing trouble.
+      if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isPassing) throw error;
       return farewell ?? { error: "broken", message: error.message };
     } finally {
       clearInterval(heartbeats);

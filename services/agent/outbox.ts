@@ -4,6 +4,8 @@ import type { Entry, Journal } from "./journal.js";
 
 /** A key can be replaced, so an outcome that was refused for its key is kept for the next run. */
 const KEY_REFUSALS = [401, 403];
+/** What Fieldcast answers to an acknowledgement that it will never take. Any other status comes from a proxy on the way. */
+const REFUSALS = [...KEY_REFUSALS, 404, 409, 413, 422];
 
 export interface OutboxOptions {
   agentId: string;
@@ -28,11 +30,14 @@ export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tel
 
   async function send({ id, sessionId, outcome, instruction }: Entry): Promise<void> {
     const path = route`/agent/${agentId}/session/${sessionId}/instructions/${id}/ack`;
-    try {
-      await persist(() => client.request("POST", path, { body: outcome ?? { status: "received" }, signal }), {
-        signal,
-        maxPauseMs,
+    const post = (): Promise<unknown> =>
+      client.request("POST", path, { body: outcome ?? { status: "received" }, signal }).catch((error: unknown) => {
+        throw error instanceof RequestError && !REFUSALS.includes(error.status ?? 0)
+          ? new RequestError(error.message)
+          : error;
       });
+    try {
+      await persist(post, { signal, maxPauseMs });
       if (outcome) tell({ type: "reported", instruction, outcome });
     } catch (error) {
       if (signal.aborted) return;
