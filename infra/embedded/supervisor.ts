@@ -1,7 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { rmSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
+import { dirname } from "node:path";
 import { createInterface } from "node:readline";
 import { messageOf } from "../process/errors.js";
 import { readIfPresent, writePrivately } from "../process/files.js";
@@ -26,20 +27,29 @@ export interface EngineOptions {
 }
 
 export interface Supervised {
-  /** The last run was not stopped cleanly and the machine has restarted since, so unsynced writes may be gone. */
+  /** The last run was not stopped cleanly and the machine has restarted or the folder was copied since, so unsynced writes may be gone. */
   mayHaveLostPower: boolean;
   stop(): Promise<void>;
 }
 
 interface RunRecord extends ProcessMark {
   boot: string;
+  folder: string;
+}
+
+/** Stays the same when the folder is renamed, and differs for a copy of it. */
+function folderIdOf(recordPath: string): string {
+  const { dev, ino } = statSync(dirname(recordPath), { bigint: true });
+  return `${dev}/${ino}`;
 }
 
 /** Starts an engine, restarts it whenever it dies, and sees to it that it does not outlive this process. */
 export async function supervise(options: EngineOptions): Promise<Supervised> {
   const { name, recordPath, logger } = options;
   const last: RunRecord | undefined = JSON.parse(readIfPresent(recordPath) ?? "null") ?? undefined;
-  if (last) await end(last);
+  // The copy of a running server's folder names that server's engine.
+  const isCopy = last !== undefined && last.folder !== folderIdOf(recordPath);
+  if (last && !isCopy) await end(last);
 
   const stopping = new AbortController();
   let running = launch(options);
@@ -61,7 +71,7 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
   })();
 
   return {
-    mayHaveLostPower: last !== undefined && last.boot !== bootId(),
+    mayHaveLostPower: isCopy || (last !== undefined && last.boot !== bootId()),
     async stop() {
       stopping.abort();
       if (running.mark) await end(running.mark);
@@ -82,7 +92,11 @@ interface Running {
 function launch({ name, recordPath, launch, readyLine, troubleLine, logger }: EngineOptions): Running {
   const child = launch();
   const mark = child.pid === undefined ? undefined : markOf(child.pid);
-  if (mark) writePrivately(recordPath, JSON.stringify({ ...mark, boot: bootId() } satisfies RunRecord));
+  if (mark)
+    writePrivately(
+      recordPath,
+      JSON.stringify({ ...mark, boot: bootId(), folder: folderIdOf(recordPath) } satisfies RunRecord),
+    );
   const guard = mark && guardAgainstOrphaning(mark.pid);
   const exited = once(child, "exit")
     .then(([code, signal]) => signal ?? `exit code ${code}`, messageOf)

@@ -1,5 +1,5 @@
 import * as assert from "node:assert/strict";
-import { existsSync, statSync } from "node:fs";
+import { cpSync, existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fieldcast, run } from "#harness/processes.js";
 import { serverFor, TestServer } from "#harness/server.js";
@@ -79,6 +79,14 @@ test("a second server on the same folder or port, or with another secret key, is
     /FIELDCAST_SECRET_KEY is not the key/,
   );
   assert.match((await server.cli("sessions", "list")).stdout, /^SESSION/);
+});
+
+test("a server on a copy of a running server's folder leaves that one's engines alone", async () => {
+  const [copy, pids] = [new TestServer(), enginePids()];
+  for (const path of ["nats/process.json", "postgres/process.json"])
+    cpSync(join(server.dataDir, path), join(copy.dataDir, path));
+  await (await copy.start()).stop();
+  assert.deepEqual(enginePids(), pids);
 });
 
 test("a bad setting stops the start with its name and what it accepts", async () => {
