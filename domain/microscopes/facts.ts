@@ -1,5 +1,6 @@
 import { type Fact, type FactKey, fact, factKey } from "../aggregate.js";
 import { ACKNOWLEDGEMENTS, type Acknowledgement, OUTCOMES, type SessionEvent } from "./events.js";
+import { plainName } from "./intake/items.js";
 import type { Result } from "./steering/events.js";
 
 /** How an instruction left its session's state. */
@@ -25,7 +26,9 @@ export function factsOfFinished(instructionId: string): string[] {
 export function marksOfResult(sessionId: string, result: Result): FactKey<true>[] {
   const message = factKey<true>("message", sessionId, result.messageId);
   if (result.kind !== "micrograph") return [message];
-  return [message, factKey("measure", sessionId, result.micrographId, result.measure)];
+  // A micrograph's name may come both before and after it is reported, and with other folders and endings.
+  const names = new Set([result.micrographId, result.namedAs ?? plainName(result.micrographId)]);
+  return [message, ...[...names].map((name) => factKey<true>("measure", sessionId, name, result.measure))];
 }
 
 export function factsOf(event: SessionEvent, sessionId: string): Fact[] {

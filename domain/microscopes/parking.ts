@@ -1,6 +1,7 @@
 import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, refuse } from "../decision.js";
 import type { JsonObject } from "../json.js";
+import type { ItemKind } from "./intake/items.js";
 import type { Result } from "./steering/events.js";
 
 export const MAX_PARKED = 100_000;
@@ -13,6 +14,8 @@ export interface Parked {
   /** The session that the message named, if it did. */
   sessionId?: string;
   result: Result;
+  /** The kinds of its names that several sessions had when it came. */
+  contested?: ItemKind[];
   message: JsonObject;
   sizeBytes: number;
 }

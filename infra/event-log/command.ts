@@ -28,6 +28,8 @@ export interface Command<State, Event, Answer> {
   answer(state: State, events: readonly Event[]): Answer;
 }
 
+export const KEY_REUSED = "This Idempotency-Key was already used for a different request.";
+
 export function commandIdOf({ requestId, part }: Origin): string {
   return part === undefined ? requestId : `${requestId}/${part}`;
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Aggregate, DomainEvent, Fact, FactKey, Moment } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
-import { type Command, commandIdOf, type Origin } from "./command.js";
+import { type Command, commandIdOf, KEY_REUSED, type Origin } from "./command.js";
 import { encodeData, encodeEvent, type NewEvent, type Receipt } from "./commit.js";
 import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "./fact-index.js";
 
@@ -103,7 +103,7 @@ export class Group<State, Event extends DomainEvent> {
     if (origin.fingerprint === undefined) return undefined;
     const fingerprint = this.#moment.recall(fingerprintOf(origin.requestId));
     if (fingerprint !== undefined && fingerprint !== origin.fingerprint) {
-      return { error: new Refusal("conflict", "This Idempotency-Key was already used for a different request.") };
+      return { error: new Refusal("conflict", KEY_REUSED) };
     }
     const key = answerOf(commandIdOf(origin));
     const first = this.#moment.recall(key);

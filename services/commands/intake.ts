@@ -5,6 +5,7 @@ import {
   type AcquisitionEvent,
   acquisitionAggregate,
   isDeleted,
+  type Joining,
   mayTouch,
 } from "#domain/microscopes/intake/acquisition.js";
 import {
@@ -20,15 +21,19 @@ import { isOpen } from "#domain/microscopes/state.js";
 import type { Origin } from "#infra/event-log/command.js";
 import { FRESH } from "#infra/event-log/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { pause } from "#infra/process/waiting.js";
 import { inBatches } from "./batches.js";
+import { firstAnswer, LAST_PART, receiptFor } from "./intake-receipts.js";
 import { firstRevisions, latestRevisions } from "./item-lookup.js";
-import { joinSession } from "./joining.js";
+import { holdForNextSession, joinSession } from "./joining.js";
 import type { Sessions } from "./sessions.js";
 
 /** Small enough that storing one holds up no instruction for long. */
 const EVENT_BYTES = 64 * 1024;
 const MAX_TRIES = 100;
+/** A full batch, and as many tiles again inside its atlases. */
+const MAX_CHANGES = 2 * MAX_BATCH_ITEMS;
 
 export interface Caller {
   principal: Principal;
@@ -77,6 +82,8 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     admit(acquisitionUuid, before, principal);
     let seen = before.changes;
     const head = await log.head();
+    const repeated = await firstAnswer(store, changes, origin, head);
+    if (repeated) return repeated;
     const stored = await firstRevisions(
       store,
       [...changes, ...changes.flatMap((change) => parentOf(change) ?? [])],
@@ -89,13 +96,15 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     );
     const revised = revise(acquisitionUuid, before, changes, new Map([...stored, ...latest]));
 
-    for (const [part, items] of inBatches(revised.recorded, EVENT_BYTES).entries()) {
+    const batches = inBatches(revised.recorded, EVENT_BYTES);
+    for (const [part, items] of batches.entries()) {
+      const isLast = part === batches.length - 1;
       const revisions = items.map((item) => itemAt(item, item.revision));
       // Named by what it stores, so that the repeat of a request that was cut short is not taken for done.
       await entities.execute(
         acquisitionAggregate,
         acquisitionUuid,
-        { ...origin, part: `${part} ${revisions[0]}` },
+        { ...origin, part: isLast ? LAST_PART : `${part} ${revisions[0]}` },
         {
           // If no one else has recorded anything since the lookup, there is no need to look again.
           needs: (acquisition) => (acquisition.changes === seen ? [] : revisions),
@@ -106,7 +115,7 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
               acquisition.owner === undefined ? [{ type: "AcquisitionClaimed", owner: principal.actor, agentId }] : [];
             return accept(...claim, { type: "ItemsRecorded", items });
           },
-          answer() {},
+          answer: () => (isLast ? receiptFor(revised) : undefined),
         },
       );
       seen += 1;
@@ -116,21 +125,35 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
 
   /** An acquisition that its agent goes on with joins that agent's active session, unless it has an open one. */
   async function keepJoined(acquisitionUuid: string, { principal, origin, agentId: named }: Caller): Promise<void> {
-    const { joined, agentId = named } = await entities.read(acquisitionAggregate, acquisitionUuid);
+    const { joined, owner, agentId = named } = await entities.read(acquisitionAggregate, acquisitionUuid);
     const session = joined && (await sessions.find(joined.sessionId));
-    if (session && isOpen(session)) return;
+    if (session && isOpen(session) && session.agentId === joined.agentId) return;
+    // A pipeline or a person who annotates an old acquisition must not let its results steer the next grid.
+    if (joined && named === undefined && principal.role !== "agent" && principal.actor !== owner) return;
     const candidates = agentId !== undefined && mayActAs(principal, agentId) ? [agentId] : principal.agentIds;
-    const active = await Promise.all(
-      candidates.map(async (id) => ({ agentId: id, sessionId: await sessions.activeSessionOf(id) })),
-    );
-    const [only, another] = active.filter(({ sessionId }) => sessionId !== undefined);
-    if (only?.sessionId !== undefined && !another)
-      await joinSession(entities, { acquisitionUuid, agentId: only.agentId, sessionId: only.sessionId }, origin);
+    const activeSessions = async (): Promise<Joining[]> => {
+      const sessionIds = await Promise.all(candidates.map(sessions.activeSessionOf));
+      return candidates.flatMap((agentId, index) =>
+        sessionIds[index] ? [{ agentId, sessionId: sessionIds[index] }] : [],
+      );
+    };
+    let active = await activeSessions();
+    if (active.length === 0 && !joined && agentId !== undefined) {
+      await holdForNextSession(entities, { acquisitionUuid, agentId }, origin);
+      active = await activeSessions();
+    }
+    const [only, another] = active;
+    if (only && !another) await joinSession(entities, { acquisitionUuid, ...only }, origin);
   }
 
   return {
     get,
     async record(acquisitionUuid, changes, given) {
+      if (changes.length > MAX_CHANGES)
+        throw new Refusal(
+          "too_large",
+          `The request holds ${changes.length} items, tiles included; the most is ${MAX_CHANGES}.`,
+        );
       const { agentIds } = given.principal;
       const caller = { ...given, agentId: given.agentId ?? (agentIds.length === 1 ? agentIds[0] : undefined) };
       if (caller.agentId !== undefined && !mayActAs(caller.principal, caller.agentId))

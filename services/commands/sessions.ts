@@ -17,7 +17,7 @@ import { isOpen, type Session } from "#domain/microscopes/state.js";
 import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities.js";
 import { formatTime } from "#infra/input/time.js";
-import { joinSession } from "./joining.js";
+import { heldFor, joinSession } from "./joining.js";
 
 export type SessionState = Pick<Session, "sessionId" | "agentId" | "status" | "dialect" | "policy">;
 
@@ -79,8 +79,9 @@ export function createSessions(entities: Entities): Sessions {
   /** The second half of opening. Whoever finds it undone may do it, so finding it done is no conflict. */
   async function complete(opening: Opening, origin: Origin): Promise<void> {
     const { sessionId, agentId, acquisitionUuid } = opening;
-    if (acquisitionUuid !== undefined && !(await find(sessionId)))
-      await joinSession(entities, { acquisitionUuid, sessionId, agentId }, origin);
+    const uuids = [...(await heldFor(entities, agentId)), ...(acquisitionUuid === undefined ? [] : [acquisitionUuid])];
+    if (uuids.length > 0 && !(await find(sessionId)))
+      for (const uuid of uuids) await joinSession(entities, { acquisitionUuid: uuid, sessionId, agentId }, origin);
     await entities.execute(sessionAggregate, sessionId, origin, {
       decide: (session) => (session.agentId === agentId ? accept() : open(session, opening)),
       answer() {},

@@ -1,4 +1,5 @@
 import { marksOfResult } from "#domain/microscopes/facts.js";
+import type { ItemKind } from "#domain/microscopes/intake/items.js";
 import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
 import { recordResult } from "#domain/microscopes/steering/decide.js";
 import { derivedId, type Origin } from "#infra/event-log/command.js";
@@ -6,7 +7,7 @@ import { type Entities, FRESH } from "#infra/event-log/entities.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Sessions } from "../commands/sessions.js";
 import type { Incoming } from "./messages.js";
-import type { Routed, Router } from "./routing.js";
+import type { Routed, Router, Unrouted } from "./routing.js";
 
 export interface Tally {
   accepted: number;
@@ -44,12 +45,12 @@ export function createResults({ entities, sessions, route, metrics }: ResultOpti
       answer: (_, events) => (events.length > 0 ? "accepted" : "duplicates"),
     });
 
-  function leaveWaiting(incoming: Incoming, origin: Origin): Promise<keyof Tally> {
+  function leaveWaiting(incoming: Incoming, contested: ItemKind[] | undefined, origin: Origin): Promise<keyof Tally> {
     const { result } = incoming;
     // With no session named, two microscopes' pipelines may use one message id for different things.
     const parkedId = derivedId(incoming.sessionId ?? JSON.stringify(result), result.messageId, "parked");
     return entities.execute(parkingAggregate, PARKING_ID, origin, {
-      decide: (parking) => park(parking, { parkedId, ...incoming }),
+      decide: (parking) => park(parking, { parkedId, ...incoming, contested }),
       answer: (_, events) => (events.length > 0 ? "parked" : "duplicates"),
     });
   }
@@ -58,11 +59,12 @@ export function createResults({ entities, sessions, route, metrics }: ResultOpti
     route,
     record,
     async take(messages, origin) {
-      const routes = await route(messages);
+      const contested = new Map<Unrouted, ItemKind[]>();
+      const routes = await route(messages, (one, kind) => contested.set(one, [...(contested.get(one) ?? []), kind]));
       const outcomes = await Promise.all(
         messages.map((incoming, index) => {
           const [routed, own] = [routes[index], { ...origin, part: String(index) }];
-          return routed ? record(routed, incoming.message, own) : leaveWaiting(incoming, own);
+          return routed ? record(routed, incoming.message, own) : leaveWaiting(incoming, contested.get(incoming), own);
         }),
       );
       const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };

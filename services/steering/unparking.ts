@@ -12,7 +12,7 @@ import { namesIn, type Routed } from "./routing.js";
 const AT_ONCE = 500;
 const RETRY_MS = 1000;
 
-/** After these any parked result may have its session. A closed session may leave a name with one owner where it had two. */
+/** After these any parked result may have its session. A closed session waits for no more micrographs. */
 const REASONS_TO_LOOK_AT_ALL = new Set(["SessionOpened", "SessionClosed", "AcquisitionJoined"]);
 
 /** Applies parked results, in their order of arrival, when their owner appears. A second copy changes nothing. */

@@ -13,6 +13,8 @@ interface ResultBase {
 export interface MicrographResult extends ResultBase {
   kind: "micrograph";
   micrographId: string;
+  /** What the message called it, if that was not its uuid. */
+  namedAs?: string;
   foilholeId?: string;
   gridsquareId?: string;
   measure: Measure;
@@ -21,7 +23,8 @@ export interface MicrographResult extends ResultBase {
 
 export interface GridsquareResult extends ResultBase {
   kind: "gridsquare";
-  gridsquareId: string;
+  /** Absent if the square was deleted, or is another microscope's. */
+  gridsquareId?: string;
   score: number;
 }
 

@@ -18,8 +18,9 @@ export function propose(steering: Steering, policy: Policy, result: Result): Pro
     case "micrograph":
       return skipByMeasure(square, policy, { ...result, gridsquareId });
     case "gridsquare":
-      if (result.score < policy.gridsquare_quality_threshold) return skipByPrediction(square, policy, result);
-      return reorderSquares(steering, policy, result);
+      if (result.score < policy.gridsquare_quality_threshold)
+        return skipByPrediction(square, policy, { ...result, gridsquareId });
+      return reorderSquares(steering, policy, { ...result, gridsquareId });
     case "foilholes":
       return reorderHoles(square, policy, { ...result, gridsquareId });
   }
@@ -52,7 +53,7 @@ function skipByMeasure(
 function skipByPrediction(
   square: Square,
   policy: Policy,
-  { gridsquareId, score }: GridsquareResult,
+  { gridsquareId, score }: GridsquareResult & { gridsquareId: string },
 ): Proposal | undefined {
   if (!maySkip(square)) return undefined;
   const threshold = policy.gridsquare_quality_threshold;
@@ -68,7 +69,7 @@ function skipByPrediction(
 function reorderSquares(
   steering: Steering,
   policy: Policy,
-  { gridsquareId, score }: GridsquareResult,
+  { gridsquareId, score }: GridsquareResult & { gridsquareId: string },
 ): Proposal | undefined {
   const threshold = policy.gridsquare_priority_threshold;
   if (score <= threshold) return undefined;

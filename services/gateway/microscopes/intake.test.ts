@@ -128,6 +128,22 @@ test("an update is partial, a repeat stores nothing, and racing updates all coun
   assert.deepEqual([await server.get(path), await server.get(`/grids/${grid.uuid}/gridsquares`)], [updated, [updated]]);
 });
 
+test("a repeat under its Idempotency-Key gets the first answer, and undoes no later update", async () => {
+  const { acquisition, grid } = await microscope();
+  const [uuid, headers] = [newId(), { "idempotency-key": newId() }];
+  const item = { kind: "gridsquare", uuid, parent_uuid: grid.uuid, fields: { gridsquare_id: "5", status: "new" } };
+  const send = async (items) => {
+    const answer = await server.ask("POST", `/acquisitions/${acquisition.uuid}/items`, { headers, body: { items } });
+    return [answer.status, answer.body, answer.headers["log-position"]];
+  };
+  const first = await send([item, item]);
+  assert.deepEqual(first[1], { recorded: 1, unchanged: 1 });
+  await server.call("PUT", `/gridsquares/${uuid}`, { body: { status: "done" } });
+  assert.deepEqual(await send([item, item]), first);
+  assert.equal((await server.get(`/gridsquares/${uuid}`)).status, "done");
+  assert.equal((await send([]))[0], 409);
+});
+
 test("deleting an item takes what it holds with it", async () => {
   const { grid, square, hole, expose } = await microscope();
   const micrograph = await expose();
@@ -210,20 +226,6 @@ test("results that name only a micrograph, hole or square steer its session, by 
     (await payloadsOf(b.session)).map((one) => [one.gridsquare_id, one.foilhole_order]),
     [["11", [{ foilhole_id: "22", priority_score: 0.9 }]]],
   );
-});
-
-test("a name that two open sessions have steers neither until one closes", async () => {
-  const [a, b] = [await microscope(), await microscope()];
-  for (const { post, grid } of [a, b])
-    await post(`/grids/${grid.uuid}/gridsquares`, { uuid: newId(), gridsquare_id: "77" });
-  const message = {
-    event_type: "gridsquare.model_prediction",
-    payload: { gridsquare_id: 77, prediction_results: { quality_score: 0.1 } },
-  };
-  assert.equal((await server.post("/results", message)).parked, 1);
-  await server.post(`/sessions/${a.session.sessionId}/close`);
-  await until("the other is steered", async () => (await skipped(b.session)).length === 1);
-  assert.deepEqual(await skipped(a.session), []);
 });
 
 test("results that come before their micrographs wait for them, also when they name the session", async () => {
