@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { DiscardPolicy, nanos, StorageType, type StreamConfig } from "nats";
+import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from "nats";
 import { type Broker, ignoring } from "./broker.js";
+import { requestAll } from "./bulk-requests.js";
 
 export interface BucketOptions {
   name: string;
@@ -19,6 +20,9 @@ export interface Entry {
 export interface Bucket {
   get(key: string): Promise<Entry | undefined>;
   put(key: string, value: Uint8Array | string): Promise<void>;
+  /** Like `get` and `put` for each, at less cost. All are in flight at once, so give them some dozens at a time. */
+  getAll(keys: string[]): Promise<(Buffer | undefined)[]>;
+  putAll(entries: [key: string, value: string][]): Promise<void>;
   /** Writes only if the key is still at that revision (0 stands for absent), and `isStillRight` before each try. */
   replace(key: string, value: Uint8Array | string, revision: number, isStillRight: () => boolean): Promise<void>;
   delete(key: string): Promise<void>;
@@ -40,17 +44,36 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     allow_direct: replicas === 1,
     ...(unsynced ? { persist_mode: "async" } : {}),
   };
-  const kv = await broker.call(async () => {
+  const { kv, isDirect } = await broker.call(async () => {
     const existing = await broker.admin.streams.info(`KV_${name}`).catch(ignoring("noStream"));
     const { allow_direct, num_replicas } = (existing ?? (await broker.admin.streams.add(config))).config;
-    return broker.jetstream.views.kv(name, { bindOnly: true, allow_direct: allow_direct && num_replicas === 1 });
+    const isDirect = allow_direct && num_replicas === 1;
+    return { isDirect, kv: await broker.jetstream.views.kv(name, { bindOnly: true, allow_direct: isDirect }) };
   });
   const hashed = (key: string): string => createHash("sha256").update(key).digest("base64url").slice(0, 22);
+  const subjectOf = (key: string): string => `$KV.${name}.${hashed(key)}`;
+  const get: Bucket["get"] = async (key) => {
+    const entry = await broker.call(() => kv.get(hashed(key)));
+    if (entry?.operation !== "PUT") return undefined;
+    return { value: Buffer.from(entry.value), revision: entry.revision };
+  };
   return {
-    async get(key) {
-      const entry = await broker.call(() => kv.get(hashed(key)));
-      if (entry?.operation !== "PUT") return undefined;
-      return { value: Buffer.from(entry.value), revision: entry.revision };
+    get,
+    async getAll(keys) {
+      if (!isDirect) return (await Promise.all(keys.map(get))).map((entry) => entry?.value);
+      const requests = keys.map((key) => ({ subject: `$JS.API.DIRECT.GET.KV_${name}.${subjectOf(key)}` }));
+      return (await broker.call(() => requestAll(broker, requests))).map(({ headers, data }) =>
+        headers?.code === 404 || headers?.has("KV-Operation") ? undefined : Buffer.from(data),
+      );
+    },
+    async putAll(entries) {
+      const requests = entries.map(([key, data]) => ({ subject: subjectOf(key), data }));
+      await broker.call(async () => {
+        for (const reply of await requestAll(broker, requests)) {
+          const { error } = reply.json<{ error?: { description: string } }>();
+          if (error) throw new NatsError(error.description, "REFUSED");
+        }
+      });
     },
     async put(key, value) {
       await broker.call(() => kv.put(hashed(key), value));

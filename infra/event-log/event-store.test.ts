@@ -57,6 +57,19 @@ test("commands that arrive together share commits, and are decided in order", as
   assert.ok((await commitsOf("shared")).length <= 2);
 });
 
+test("a bucket's bulk calls agree with its single ones, and a write that it refuses is no success", async () => {
+  const bucket = await one.derivedBucket("bulk");
+  await bucket.putAll(["a", "b", "gone"].map((key) => [key, key.toUpperCase()]));
+  await Promise.all([bucket.put("c", "C"), bucket.delete("gone")]);
+  const values = await bucket.getAll(["c", "never", "a", "gone", "b"]);
+  assert.deepEqual(
+    [...values, (await bucket.get("b")).value].map((value) => value?.toString()),
+    ["C", undefined, "A", undefined, "B", "B"],
+  );
+  await one.broker.admin.streams.update("KV_fieldcast_bulk", { max_msg_size: 8 });
+  await assert.rejects(bucket.putAll([["a", "more than eight bytes"]]), { kind: "unavailable" });
+});
+
 test("a commit closes at 512 KiB, and a command that fits no commit is refused alone", async () => {
   const sizes = [...Array(10).fill(200_000), 2 ** 20, 10];
   const answers = await Promise.allSettled(sizes.map((size) => count(one, "large", { text: "x".repeat(size) })));

@@ -97,7 +97,7 @@ export async function openFactIndex(options: FactIndexOptions): Promise<FactInde
     unstored = 0;
     if (upTo.sequence <= stored.sequence) return;
     const fresh = [...recent].filter(([, { sequence }]) => sequence > stored.sequence);
-    await inGroups(fresh, ([key, known]) => bucket.put(key, JSON.stringify(known)));
+    for (const group of inGroups(fresh)) await bucket.putAll(group.map(([key, known]) => [key, JSON.stringify(known)]));
     // If NATS restarted meanwhile, writes that it acknowledged may be gone, and the checkpoint must not vouch for them.
     await bucket.replace(CHECKPOINT, JSON.stringify(upTo), entry?.revision ?? 0, () => broker.outages === outages);
   });
@@ -142,10 +142,16 @@ export async function openFactIndex(options: FactIndexOptions): Promise<FactInde
       );
     }
     const found = new Map<string, Known>();
-    await inGroups([...keys], async (key) => {
-      const known = recent.get(key) ?? (await getJson<Known>(bucket, key));
-      if (known) found.set(key, known);
-    });
+    for (const group of inGroups([...keys])) {
+      for (const key of group) {
+        const known = recent.get(key);
+        if (known) found.set(key, known);
+      }
+      const older = group.filter((key) => !found.has(key));
+      const values = await bucket.getAll(older);
+      for (const [place, key] of older.entries())
+        if (values[place]) found.set(key, JSON.parse(values[place].toString()));
+    }
     return found;
   }
 
@@ -165,8 +171,7 @@ export async function openFactIndex(options: FactIndexOptions): Promise<FactInde
   };
 }
 
-async function inGroups<Item>(items: Item[], handle: (item: Item) => Promise<void>): Promise<void> {
-  for (let start = 0; start < items.length; start += REQUESTS_AT_ONCE) {
-    await Promise.all(items.slice(start, start + REQUESTS_AT_ONCE).map(handle));
-  }
+function* inGroups<Item>(items: Item[]): Generator<Item[]> {
+  for (let start = 0; start < items.length; start += REQUESTS_AT_ONCE)
+    yield items.slice(start, start + REQUESTS_AT_ONCE);
 }

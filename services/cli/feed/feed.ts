@@ -71,7 +71,7 @@ async function feed(path: string, flags: Flags): Promise<void> {
       plain(
         flags.session === undefined
           ? "Parked messages fit no session yet. Name one with --session."
-          : `Parked messages wait for their session. Is there a session ${flags.session}?`,
+          : `Parked messages wait for their session. Is there a session ${flags.session}? If so, they name no square, and wait until their micrograph or hole is reported.`,
       ),
     );
   }
