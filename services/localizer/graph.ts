@@ -3,7 +3,7 @@ import type { PhotoSize } from "#domain/flights/placement.js";
 import { distance } from "#domain/flights/plane.js";
 import { type Pose, viewFrom } from "#domain/flights/pose.js";
 import type { Camera, Constraint } from "./geometry/adjustment.js";
-import { carryPose, type Similarity } from "./geometry/similarity.js";
+import { carryPose, type Similarity, type Tie } from "./geometry/similarity.js";
 import { Grid } from "./grid.js";
 import { type Change, packEstimates, unpackEstimates, unpackTies } from "./memo.js";
 
@@ -192,6 +192,11 @@ export function centerOf({ pose }: { pose: Pose }): Pair {
 /** The ground below the camera stands in for a ray that misses. */
 export function groundOf(pose: Pose, ray: Pair): Pair {
   return viewFrom(pose)(ray) ?? [pose[0], pose[1]];
+}
+
+/** From where the photo's present pose puts each tie, to where it should be. */
+export function onGround({ pose }: Frame, ties: Tie[]): Tie[] {
+  return ties.map(({ from, to }) => ({ from: groundOf(pose, from), to }));
 }
 
 export function neighboursOf(frame: Frame): Frame[] {

@@ -1,7 +1,7 @@
 import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
 import { fitSimilarity, inverseOf, scaleOf, type Tie } from "./geometry/similarity.js";
-import { type Evidence, type Frame, GROUNDED, type Graph, groundOf } from "./graph.js";
+import { type Evidence, type Frame, GROUNDED, type Graph, groundOf, onGround } from "./graph.js";
 import { packTies } from "./memo.js";
 import { centerSigmaOf, refineAround, unsettleDrifted } from "./optimising.js";
 import type { Site } from "./site.js";
@@ -92,10 +92,6 @@ export class Joiner {
     }
     return false;
   }
-}
-
-function onGround({ pose }: Frame, ties: Tie[]): Tie[] {
-  return ties.map(({ from, to }) => ({ from: groundOf(pose, from), to }));
 }
 
 function gapOf(frame: Frame, ties: Tie[]): number {

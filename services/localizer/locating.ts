@@ -2,6 +2,7 @@ import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
 import { centerOf, type Frame, GROUNDED, type Graph, neighboursOf } from "./graph.js";
 import type { Joiner } from "./joining.js";
+import { CONVINCING_SPOTS, Leads } from "./leads.js";
 import type { Matcher } from "./matcher.js";
 import { farBlocks, GRID_SIDES, gridAround } from "./search-plan.js";
 import type { Site } from "./site.js";
@@ -17,12 +18,16 @@ const [OVERLAP_REACH, LOST_REACH, STRAY_REACH, SAME_VIEW] = [0.7, 3, 1.5, 0.3];
 
 /** Decides what each photo is compared with, and in which order. The work for one photo is bounded. */
 export class Locator {
+  readonly #leads: Leads;
+
   constructor(
     readonly graph: Graph,
     readonly site: Site,
     readonly matcher: Matcher,
     readonly joiner: Joiner,
-  ) {}
+  ) {
+    this.#leads = new Leads(graph, site.footprint);
+  }
 
   /** Gives the sizes to which the search of the map was widened. */
   async locate(frame: Frame): Promise<number[]> {
@@ -48,7 +53,7 @@ export class Locator {
     const look = matcher.searchOf(frame);
     const tryBlocks = async (blocks: Block[]): Promise<void> => {
       const found = await look(blocks);
-      if (found) this.joiner.anchor(frame, found);
+      for (const lead of found ? this.#leads.weigh({ frame, found }) : []) this.joiner.anchor(lead.frame, lead.found);
     };
     const widenedTo: number[] = [];
     for (const side of GRID_SIDES.filter((each) => each <= widest)) {
@@ -68,11 +73,11 @@ export class Locator {
     if (frame.group === GROUNDED) {
       const below = gridAround(matcher.map, site, centerOf(frame), 2);
       const known = frame.evidence.find(({ kind }) => kind === "map");
-      // Drift may be greater than it is reckoned to be, so now and then the pose is not relied on.
-      const isCheckDue = !known && frame.id % 3 === 0;
-      const found =
-        (await matcher.withMapBelow(frame)) ?? (isCheckDue ? await matcher.searchOf(frame)(below) : undefined);
+      const found = await matcher.withMapBelow(frame);
       if (found && found.spots > (known?.spots ?? 0)) joiner.anchor(frame, found);
+      // Drift may be greater than it is reckoned to be, so now and then the pose is not relied on.
+      const unaided = !found && !known && frame.id % 3 === 0 ? await matcher.searchOf(frame)(below) : undefined;
+      if (unaided && unaided.spots >= CONVINCING_SPOTS) joiner.anchor(frame, unaided);
     }
     const linked = new Set([frame, ...neighboursOf(frame)]);
     const overlapping = graph

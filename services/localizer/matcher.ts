@@ -1,7 +1,7 @@
 import { type Pair, spanOf } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
 import { rayTowards, viewFrom } from "#domain/flights/pose.js";
-import { carry, fitSimilarity } from "./geometry/similarity.js";
+import { carry, fitSimilarity, scaleOf, type Tie } from "./geometry/similarity.js";
 import { centerOf, type Frame, GROUNDED } from "./graph.js";
 import { centerSigmaOf } from "./optimising.js";
 import { gridAround } from "./search-plan.js";
@@ -11,17 +11,26 @@ import type { Block, MapFeatures } from "./vision/map-features.js";
 import { type Expectation, type Match, matchFeatures } from "./vision/matching.js";
 import type { PhotoFeatures } from "./vision/photo-features.js";
 
-/** Spots that must agree. Chance alone brings about five or six, and a few more where it is told where to look. */
-const [LINK_SPOTS, MAP_SPOTS, GUIDED_SPOTS] = [10, 12, 14];
-/** Spots along one line could slide along a road or a furrow, so it takes this many of them. */
-const [LEAST_BREADTH, NARROW_SPOTS] = [0.025, 30];
+/** Spots that must agree. Chance brings five or six, seldom nine, and a few more where it is told where to look. */
+const [LINK_SPOTS, GUIDED_SPOTS] = [12, 14];
+/** A match with the map that is worth checking against others. */
+const LEAD_SPOTS = 7;
+/** So many that looking further is a waste. */
+const AMPLE_SPOTS = 30;
+/** Spots along one line could slide along a road or a furrow, so they count only when they are ample. */
+const LEAST_BREADTH = 0.025;
+/** A camera that hovers gives far more unmoved spots than anything fixed to it can. */
+const HOVER_SPOTS = 120;
 /** The stated altitude may be 30% out either way, and tilt and the ground's rise add to that. */
 const ANY_SCALE = 1.75;
 const [NEIGHBOUR_SCALE, KNOWN_SCALE] = [1.5, 1.35];
 /** How far from its expected place a feature is looked for, as shares of the footprint: at least, and if floating. */
 const [GUIDE_SHARE, FLOATING_GUIDE_SHARE] = [0.07, 0.2];
+/** A map is stitched and draped over the ground, and so is a little out of shape within one photo. */
+const MAP_WARP_PIXELS = 2;
+const NEXT_TO = [-1, 0, 1].flatMap((y) => [-1, 0, 1].map((x): Pair => [x, y]));
 
-/** Compares photos with each other and with the map, and says what agrees well enough to be believed. */
+/** Compares photos with each other and with the map. For the map, an agreement's `sigma` is in metres. */
 export class Matcher {
   readonly #span: number;
 
@@ -35,24 +44,21 @@ export class Matcher {
 
   /** Within a group the poses say where to look. Between groups nothing is assumed. */
   async withPhoto(frame: Frame, other: Frame): Promise<Agreement | undefined> {
-    const expectation =
-      frame.group === other.group ? this.#between(frame, other) : { scale: 1, scaleLeeway: NEIGHBOUR_SCALE };
-    const matches = matchFeatures(await this.photos.of(frame), await this.photos.of(other), expectation);
-    const found = findAgreement(matches, expectation, this.#span);
+    const isGuided = frame.group === other.group;
+    const expectation = isGuided ? this.#between(frame, other) : { scale: 1, scaleLeeway: NEIGHBOUR_SCALE };
+    const [ours, theirs] = [await this.photos.of(frame), await this.photos.of(other)];
     // A date stamp, a landing leg or dirt on the lens stays in place from photo to photo, and says nothing of the ground.
-    const isStill = (at: Match | Agreement["ties"][number]): boolean => distance(at.from, at.to) < 0.004 * this.#span;
-    const isStamp = found?.ties.every(isStill) && found.spots < HOVER_SPOTS;
-    const moving = isStamp
-      ? findAgreement(
-          matches.filter((match) => !isStill(match)),
-          expectation,
-          this.#span,
-        )
-      : found;
-    return believed(moving, expectation.guide ? GUIDED_SPOTS : LINK_SPOTS);
+    const moves = ({ from, to }: Tie): boolean => distance(from, to) > 0.004 * this.#span;
+    const agree = (matches: Match[]) => findAgreement(matches, expectation, this.#span);
+    const quick = believed(agree(matchFeatures(ours, theirs, expectation, 3).filter(moves)), 2 * AMPLE_SPOTS);
+    if (quick) return quick;
+    const matches = matchFeatures(ours, theirs, expectation);
+    const found = agree(matches);
+    const isStamp = found && found.spots < HOVER_SPOTS && !found.ties.some(moves);
+    return believed(isStamp ? agree(matches.filter(moves)) : found, isGuided ? GUIDED_SPOTS : LINK_SPOTS);
   }
 
-  /** Looks where a grounded photo's pose says. Its `sigma` is in metres, as is a search's. */
+  /** Looks where a grounded photo's pose says. */
   async withMapBelow(frame: Frame): Promise<Agreement | undefined> {
     const [, , height, heading] = frame.pose;
     const guide = { placeOf: viewFrom(frame.pose), radius: this.#radiusOf(frame), turn: heading };
@@ -67,25 +73,28 @@ export class Matcher {
     return this.#inMeters(believed(findAgreement(matches, expectation, this.#span), GUIDED_SPOTS));
   }
 
-  /** A search that assumes no heading. Each call looks at the given blocks, and reuses the work of the calls before. */
+  /**
+   * A search that assumes no heading. Each call looks at the given blocks, reusing the work of the calls before, and
+   * gives the best lead there, which may yet be chance.
+   */
   searchOf(frame: Frame): (blocks: Block[]) => Promise<Agreement | undefined> {
-    const isScaled = frame.group === GROUNDED;
-    const expectation = {
-      scale: isScaled ? frame.pose[2] : this.site.height,
-      scaleLeeway: isScaled ? KNOWN_SCALE : ANY_SCALE,
-    };
+    const expectation =
+      frame.group === GROUNDED
+        ? { scale: frame.pose[2], scaleLeeway: KNOWN_SCALE }
+        : { scale: this.site.height, scaleLeeway: ANY_SCALE };
     const seen = new Map<string, Match[]>();
     return async (blocks) => {
       let best: Agreement | undefined;
-      for (const block of blocks.filter((each) => !seen.has(String(each)))) {
+      for (const block of blocks) {
+        if (seen.has(String(block))) continue;
         const own = await this.#matchesIn(frame, block, expectation);
         seen.set(String(block), own);
         if (own.length === 0) continue;
         const around = NEXT_TO.flatMap(([x, y]) => seen.get(String([block[0] + x, block[1] + y])) ?? []);
-        const found = believed(findAgreement(around, expectation, this.#span), MAP_SPOTS);
+        const found = believed(findAgreement(around, expectation, this.#span), LEAD_SPOTS);
         if (!found || !this.site.allows(carry(fitSimilarity(found.ties), [0, 0]), this.site.footprint / 2)) continue;
         if (found.spots > (best?.spots ?? 0)) best = found;
-        if (found.spots >= NARROW_SPOTS) break;
+        if (found.spots >= AMPLE_SPOTS) break;
       }
       return this.#inMeters(best);
     };
@@ -114,17 +123,12 @@ export class Matcher {
 
   #inMeters(found: Agreement | undefined): Agreement | undefined {
     if (!found) return undefined;
-    const [a, b] = fitSimilarity(found.ties);
-    return { ...found, sigma: Math.hypot(found.sigma * Math.hypot(a, b), MAP_WARP_PIXELS * this.map.pixelMeters) };
+    const sigma = Math.hypot(found.sigma * scaleOf(fitSimilarity(found.ties)), MAP_WARP_PIXELS * this.map.pixelMeters);
+    return { ...found, sigma };
   }
 }
 
-/** A camera that hovers gives far more unmoved spots than anything fixed to it can. */
-const HOVER_SPOTS = 120;
-/** A map is stitched and draped over the ground, and so is a little out of shape within one photo. */
-const MAP_WARP_PIXELS = 2;
-const NEXT_TO = [-1, 0, 1].flatMap((y) => [-1, 0, 1].map((x): Pair => [x, y]));
-
 function believed(found: Agreement | undefined, leastSpots: number): Agreement | undefined {
-  return found && found.spots >= (found.breadth < LEAST_BREADTH ? NARROW_SPOTS : leastSpots) ? found : undefined;
+  const needed = Math.max(leastSpots, found && found.breadth < LEAST_BREADTH ? AMPLE_SPOTS : 0);
+  return found && found.spots >= needed ? found : undefined;
 }
