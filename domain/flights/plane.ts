@@ -1,9 +1,8 @@
+import { EQUATOR_METERS, RADIANS_PER_DEGREE, wrapColumn, wrapLongitude } from "../maps/mercator.js";
 import type { Point, TileAddress } from "../maps/point.js";
 import type { Pair } from "./lens.js";
 
-const EQUATOR_METERS = 40_075_016.686;
 const ECCENTRICITY_SQUARED = 0.00669438;
-const RADIANS = Math.PI / 180;
 const MAX_LATITUDE = 89.9;
 
 /**
@@ -21,19 +20,19 @@ export interface Plane {
 }
 
 export function planeAround(origin: Point): Plane {
-  const latitude = clampLatitude(origin.lat) * RADIANS;
+  const latitude = clampLatitude(origin.lat) * RADIANS_PER_DEGREE;
   const bulge = 1 - ECCENTRICITY_SQUARED * Math.sin(latitude) ** 2;
   const worldWidth = (EQUATOR_METERS * Math.cos(latitude)) / Math.sqrt(bulge);
   const worldHeight = (worldWidth * (1 - ECCENTRICITY_SQUARED)) / bulge;
   const [left, top] = [origin.lon / 360 + 0.5, rowOf(origin.lat)];
   const pointAt = ([x, y]: Pair): Point => ({
-    lat: Math.atan(Math.sinh(Math.PI * (1 - 2 * (top + y / worldHeight)))) / RADIANS,
+    lat: Math.atan(Math.sinh(Math.PI * (1 - 2 * (top + y / worldHeight)))) / RADIANS_PER_DEGREE,
     lon: wrapLongitude(origin.lon + (360 * x) / worldWidth),
   });
   return {
     at: ({ lat, lon }) => [(wrapLongitude(lon - origin.lon) / 360) * worldWidth, (rowOf(lat) - top) * worldHeight],
     pointAt,
-    scaleAt: (at) => Math.cos(pointAt(at).lat * RADIANS) / Math.cos(latitude),
+    scaleAt: (at) => Math.cos(pointAt(at).lat * RADIANS_PER_DEGREE) / Math.cos(latitude),
     tileAt: ([x, y], zoom) => [(left + x / worldWidth) * 2 ** zoom, (top + y / worldHeight) * 2 ** zoom],
     atTile: ([x, y], zoom) => [(x / 2 ** zoom - left) * worldWidth, (y / 2 ** zoom - top) * worldHeight],
   };
@@ -41,8 +40,7 @@ export function planeAround(origin: Point): Plane {
 
 /** Undefined beyond the top or bottom of the map. */
 export function wrapTile({ z, x, y }: TileAddress): TileAddress | undefined {
-  const count = 2 ** z;
-  return y >= 0 && y < count ? { z, x: ((x % count) + count) % count, y } : undefined;
+  return y >= 0 && y < 2 ** z ? { z, x: wrapColumn(x, z), y } : undefined;
 }
 
 export function distance(a: Pair, b: Pair): number {
@@ -50,13 +48,9 @@ export function distance(a: Pair, b: Pair): number {
 }
 
 function rowOf(lat: number): number {
-  return 0.5 - Math.asinh(Math.tan(clampLatitude(lat) * RADIANS)) / (2 * Math.PI);
+  return 0.5 - Math.asinh(Math.tan(clampLatitude(lat) * RADIANS_PER_DEGREE)) / (2 * Math.PI);
 }
 
 function clampLatitude(lat: number): number {
   return Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
-}
-
-function wrapLongitude(lon: number): number {
-  return lon - 360 * Math.round(lon / 360);
 }

@@ -1,3 +1,4 @@
+import { MAX_ZOOM, TILE_PIXELS } from "../maps/mercator.js";
 import type { Point } from "../maps/point.js";
 import { lensOf, type Pair, type Ray, spanOf } from "./lens.js";
 import type { CameraParams, FlightSetup, PhotoSize, Placement } from "./placement.js";
@@ -15,7 +16,6 @@ const LEAST_DESCENT = 0.02;
 const RELIEF_SHARE = 0.04;
 /** The map is matched at the zoom that shows a photo's long side nearest to this many pixels. */
 const MAP_PIXELS_ACROSS_PHOTO = 440;
-export const MAX_MAP_ZOOM = 22;
 
 /** Gives the ground that each ray meets, or undefined at the horizon and above. */
 export function viewFrom([x, y, height, heading, pitch, roll]: Pose): (ray: Ray) => Pair | undefined {
@@ -77,6 +77,6 @@ export function footprintMeters({ camera, altitudeMeters }: Pick<FlightSetup, "c
 export function mapZoomFor(setup: Pick<FlightSetup, "start" | "camera" | "altitudeMeters">): number {
   const plane = planeAround(setup.start);
   const worldsAcrossPhoto = plane.tileAt([footprintMeters(setup), 0], 0)[0] - plane.tileAt([0, 0], 0)[0];
-  const zoom = Math.round(Math.log2(MAP_PIXELS_ACROSS_PHOTO / 256 / worldsAcrossPhoto));
-  return Math.max(2, Math.min(MAX_MAP_ZOOM, zoom));
+  const zoom = Math.round(Math.log2(MAP_PIXELS_ACROSS_PHOTO / TILE_PIXELS / worldsAcrossPhoto));
+  return Math.max(2, Math.min(MAX_ZOOM, zoom));
 }

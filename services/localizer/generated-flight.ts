@@ -6,6 +6,7 @@ import { lensOf, type Pair } from "#domain/flights/lens.js";
 import type { CameraParams, FlightSetup, PhotoSize } from "#domain/flights/placement.js";
 import { planeAround, wrapTile } from "#domain/flights/plane.js";
 import { footprintMeters, mapZoomFor, type Pose, viewFrom } from "#domain/flights/pose.js";
+import { nameOf } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
 import { chance, generateLandscape } from "./generated-landscape.js";
 
@@ -45,6 +46,8 @@ export interface GeneratedFlight {
   size: PhotoSize;
   /** In order, from frame 1. */
   truth: TruePosition[];
+  /** The same, in the plane around the start. */
+  poses: Pose[];
   /** A JPEG, rendered now. */
   photo(frameId: number): Promise<Buffer>;
   /** The ground that a pixel truly shows, as a person would give it in a fix. */
@@ -112,7 +115,6 @@ export function generateFlight(recipe: FlightRecipe): GeneratedFlight {
       .toBuffer();
   }
 
-  const nameOf = ({ z, x, y }: TileAddress): string => `${z}/${x}/${y}`;
   function tilesAround(some: Pose[], reach: number): TileAddress[] {
     const found: TileAddress[] = [];
     for (const z of recipe.zooms ?? [mapZoomFor(setup)]) {
@@ -133,6 +135,7 @@ export function generateFlight(recipe: FlightRecipe): GeneratedFlight {
   const flight: GeneratedFlight = {
     setup,
     size,
+    poses,
     truth: poses.map(([x, y, height, heading], index) => ({
       frameId: index + 1,
       gps: plane.pointAt([x, y]),

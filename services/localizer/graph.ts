@@ -112,9 +112,9 @@ export class Graph {
       }
       case "map":
       case "fix": {
-        const [kind, id, spots, sigma, ties] = change;
+        const [kind, id, spots, sigma, ties, warp] = change;
         const frame = this.frame(id);
-        const anchor = { kind, camera: frame, spots, sigma, ties: unpackTies(ties) };
+        const anchor = { kind, camera: frame, spots, sigma, warp, ties: unpackTies(ties) };
         // Two matches of one photo with the map are the same evidence twice.
         frame.evidence = [...frame.evidence.filter((each) => kind === "fix" || each.kind !== "map"), anchor];
         if (kind === "fix") this.fixesOf(frame.group).push(anchor);

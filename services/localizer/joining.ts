@@ -14,7 +14,9 @@ const LEAST_BASELINE = 0.15;
 /** A fix further than this from where the photo's other evidence puts it contradicts that evidence. */
 const CONTRADICTION = 0.3;
 /** A photo less sure than this gains from an anchor some way off. */
-const DRIFT = 0.01;
+const DRIFT = 0.015;
+/** One match with the map gives the scale only to this share, and the heading to as many radians. */
+const LEAST_WARP = 0.04;
 /** Two fixes that would change a group's size by more than this cannot both be right. */
 const MOST_RESCALING = 1.8;
 
@@ -40,9 +42,13 @@ export class Joiner {
   }
 
   anchor(frame: Frame, { spots, sigma, ties }: Agreement): void {
-    this.graph.record(["map", frame.id, spots, sigma, packTies(ties)]);
+    const by = fitSimilarity(onGround(frame, ties));
+    // If the match gives the camera a new height, either that has changed or the map is out of shape here.
+    const usual = (frame.group === GROUNDED ? frame : this.graph.latestGrounded)?.pose[2];
+    const surprise = usual ? Math.abs(Math.log((frame.pose[2] * scaleOf(by)) / usual)) : 0;
+    this.graph.record(["map", frame.id, spots, sigma, packTies(ties), Math.max(LEAST_WARP, surprise)]);
     if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
-    else this.graph.record(["move", frame.group, GROUNDED, fitSimilarity(onGround(frame, ties))]);
+    else this.graph.record(["move", frame.group, GROUNDED, by]);
     this.refine(frame);
   }
 
@@ -52,7 +58,7 @@ export class Joiner {
     const ties = [{ from: ray, to: at }];
     const allowed = CONTRADICTION * site.footprint + 4 * (centerSigmaOf(frame) ?? 0);
     if (frame.group === GROUNDED && gapOf(frame, ties) > allowed) graph.record(["cut", frame.id]);
-    graph.record(["fix", frame.id, FIX_SPOTS, FIX_SHARE * site.footprint, packTies(ties)]);
+    graph.record(["fix", frame.id, FIX_SPOTS, FIX_SHARE * site.footprint, packTies(ties), 0]);
     if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
     else if (!this.#groundByFixes(frame.group)) {
       // Earlier fixes of this group are too near to give a heading, or are mistaken. The latest stands.

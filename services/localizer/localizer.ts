@@ -3,7 +3,8 @@ import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/plac
 import { distance, wrapTile } from "#domain/flights/plane.js";
 import { mapZoomFor, type Pose } from "#domain/flights/pose.js";
 import type { Json } from "#domain/json.js";
-import { centerOf, type Frame, GROUNDED, Graph, spreadFrom } from "./graph.js";
+import { finishSome } from "./finishing.js";
+import { centerOf, type Frame, Graph, spreadFrom } from "./graph.js";
 import { Joiner } from "./joining.js";
 import { Locator } from "./locating.js";
 import { Matcher } from "./matcher.js";
@@ -19,8 +20,6 @@ type Task<Kind> = Extract<PlacingTask, { kind: Kind }>;
 
 /** Photos of its group that are looked for on the map after a fix. */
 const FIX_TRIES = 5;
-/** A last try starts from a grounded photo at most this many before or after. */
-const LAST_TRY_REACH = 4;
 
 /** Places the photos of one flight, a step at a time. */
 export class Localizer {
@@ -56,7 +55,7 @@ export class Localizer {
     const graph = this.#graph;
     const widenedTo = task.kind === "photo" ? await this.#addPhoto(task) : [];
     if (task.kind === "fix") await this.#addFix(task);
-    if (task.kind === "finish") await this.#finishSome();
+    if (task.kind === "finish") await finishSome(this.#locator);
     if (graph.unsettled.size > 0) settleSome(graph, this.#site.height);
     if (graph.finishing === 0 && graph.unsettled.size === 0) graph.record(["finishing", null]);
     const { placements, withdrawn } = report(graph, this.#site, graph.recordEstimates());
@@ -102,44 +101,9 @@ export class Localizer {
     this.#map.forgetGaps();
     this.#joiner.fix(frame, ray, at);
     await this.#locator.search(frame, at, { widest: 3 });
-    await this.#locator.tighten(frame);
     // With no heading, the others may lie on any side of the fix.
-    for (const other of spreadFrom(frame, FIX_TRIES).slice(1))
-      if (other.group !== GROUNDED) await this.#locator.search(other, at, { widest: 3 });
-  }
-
-  /** One last try for each step, from the end backwards, so that each success helps the photo before. Then all is solved. */
-  async #finishSome(): Promise<void> {
-    const graph = this.#graph;
-    if (graph.finishing === 0) return;
-    if (graph.finishing === null) this.#map.forgetGaps();
-    for (let id = graph.finishing ?? graph.latest?.id ?? 0; id > 0; id--) {
-      const frame = graph.frames.get(id);
-      const places = frame && frame.group !== GROUNDED ? this.#lastPlacesOf(frame) : [];
-      if (!frame || places.length === 0) continue;
-      for (const place of places) await this.#locator.search(frame, place);
-      if (frame.group === GROUNDED) await this.#locator.tighten(frame);
-      if (id === 1) break;
-      graph.record(["finishing", id - 1]);
-      return;
-    }
-    graph.record(["finishing", 0]);
-    graph.record(["unsettled", "all"]);
-  }
-
-  /** Beside the grounded photos just after and before it; for the first photo, also the start, in case a map has come. */
-  #lastPlacesOf({ id }: Frame): Pair[] {
-    const places = [1, -1].flatMap((way): Pair[] => {
-      const around = Array.from({ length: LAST_TRY_REACH }, (_, index) =>
-        this.#graph.frames.get(id + way * (index + 1)),
-      );
-      const nearest = around.find((other) => other?.group === GROUNDED);
-      return nearest ? [centerOf(nearest)] : [];
-    });
-    if (id === 1) places.push([0, 0]);
-    return places.filter((place, index) =>
-      places.slice(0, index).every((each) => distance(each, place) > this.#site.footprint),
-    );
+    for (const other of spreadFrom(frame, FIX_TRIES).slice(1)) await this.#locator.search(other, at, { widest: 3 });
+    await this.#locator.tighten(frame);
   }
 
   #guessOf(frame: Frame): PlacingStep["guess"] {

@@ -1,6 +1,6 @@
 import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
-import { centerOf, type Frame, GROUNDED, type Graph, neighboursOf } from "./graph.js";
+import { centerOf, type Frame, GROUNDED, type Graph, neighboursOf, spreadFrom } from "./graph.js";
 import type { Joiner } from "./joining.js";
 import { CONVINCING_SPOTS, Leads } from "./leads.js";
 import type { Matcher } from "./matcher.js";
@@ -10,6 +10,7 @@ import type { Block } from "./vision/map-features.js";
 
 /** Photos tried, for one photo: just before it, overlapping it in its group, around it when lost, and lost near it. */
 const [PREVIOUS_TRIES, OVERLAP_TRIES, LOST_TRIES, STRAY_TRIES] = [3, 4, 8, 2];
+const SECURING_TRIES = 3;
 /** Of those, how many may be photos whose features must be found again. */
 const REREADS = 1;
 const LOST_REREADS = 4;
@@ -69,16 +70,10 @@ export class Locator {
 
   /** Now that the photo's place in its group is known, ties it to all that lies there. */
   async tighten(frame: Frame): Promise<void> {
-    const { graph, joiner, matcher, site } = this;
-    if (frame.group === GROUNDED) {
-      const below = gridAround(matcher.map, site, centerOf(frame), 2);
-      const known = frame.evidence.find(({ kind }) => kind === "map");
-      const found = await matcher.withMapBelow(frame);
-      if (found && found.spots > (known?.spots ?? 0)) joiner.anchor(frame, found);
-      // Drift may be greater than it is reckoned to be, so now and then the pose is not relied on.
-      const unaided = !found && !known && frame.id % 3 === 0 ? await matcher.searchOf(frame)(below) : undefined;
-      if (unaided && unaided.spots >= CONVINCING_SPOTS) joiner.anchor(frame, unaided);
-    }
+    const { graph, joiner, site } = this;
+    // Drift may be greater than it is reckoned to be, so now and then the pose is not relied on.
+    if (frame.group === GROUNDED) await this.anchorBelow(frame, frame.id % 3 === 0);
+    await this.#secure(frame);
     const linked = new Set([frame, ...neighboursOf(frame)]);
     const overlapping = graph
       .near(centerOf(frame), OVERLAP_REACH * site.footprint)
@@ -94,6 +89,24 @@ export class Locator {
       0,
     ))
       if (other.group !== frame.group) await this.#link(frame, other);
+  }
+
+  /** Compares a grounded photo with the map where it lies. */
+  async anchorBelow(frame: Frame, alsoUnaided: boolean): Promise<void> {
+    const { joiner, matcher, site } = this;
+    const known = frame.evidence.find(({ kind }) => kind === "map");
+    const found = await matcher.withMapBelow(frame);
+    if (found && found.spots > (known?.spots ?? 0)) joiner.anchor(frame, found);
+    if (found || known || !alsoUnaided) return;
+    const unaided = await matcher.searchOf(frame)(gridAround(matcher.map, site, centerOf(frame), 2));
+    if (unaided && unaided.spots >= CONVINCING_SPOTS) joiner.anchor(frame, unaided);
+  }
+
+  /** A group that has just been grounded hangs by one match, so a few more of its photos are compared with the map. */
+  async #secure(frame: Frame): Promise<void> {
+    const { graph } = this;
+    const others = spreadFrom(frame, 4 * SECURING_TRIES, (other) => graph.unsettled.has(other)).slice(1);
+    for (const other of this.#choose(others, SECURING_TRIES, REREADS)) await this.anchorBelow(other, true);
   }
 
   async #linkToGrounded(frame: Frame, guess: Pair): Promise<void> {

@@ -9,7 +9,7 @@ type PackedTies = number[];
 export type Change =
   | [kind: "photo", id: number, width: number, height: number, pose: Pose]
   | [kind: "link", id: number, otherId: number, spots: number, sigma: number, ties: PackedTies]
-  | [kind: "map" | "fix", id: number, spots: number, sigma: number, ties: PackedTies]
+  | [kind: "map" | "fix", id: number, spots: number, sigma: number, ties: PackedTies, warp: number]
   /** Carries a whole group, and makes it part of another or of itself. */
   | [kind: "move", group: number, into: number, by: Similarity]
   /** Takes a photo out of its group, and drops all that tied it there. */

@@ -5,7 +5,7 @@ import { type Frame, GROUNDED, type Graph, isAnchored, neighboursOf, spreadFrom 
 /** Photos that are solved with each new one. */
 const WINDOW = 8;
 /** Photos that a wide optimisation solves together, and how many of their results fit in one step's memo. */
-const [PATCH, SLICE] = [260, 100];
+const [PATCH, SLICE] = [260, 80];
 
 /** Solves a photo together with those nearest to it. The rest hold still. */
 export function refineAround(graph: Graph, frame: Frame, statedHeight: number): void {

@@ -1,5 +1,6 @@
 import type { Ray } from "#domain/flights/lens.js";
 import type { Pose } from "#domain/flights/pose.js";
+import { SharedErrors } from "./shared-errors.js";
 import type { Tie } from "./similarity.js";
 import { Skyline } from "./skyline.js";
 
@@ -20,6 +21,8 @@ export interface Constraint {
   other?: Camera;
   ties: Tie[];
   sigma: number;
+  /** For a piece of map: the share by which it may be stretched as a whole, and the radians by which it may be turned. */
+  warp?: number;
 }
 
 export interface Problem {
@@ -131,31 +134,34 @@ class NormalEquations {
     }
   }
 
-  #addConstraint({ camera, other, ties, sigma }: Constraint, lenience: number): void {
+  #addConstraint({ camera, other, ties, sigma, warp }: Constraint, lenience: number): void {
     const size = other ? 12 : 6;
     // A gap between two cameras' rays is measured against their height, or shrinking the flight would close it.
     const height = other ? (camera.pose[2] + other.pose[2]) / 2 : 1;
     let squares = 0;
     BLOCK.fill(0);
-    const addRow = (row: Float64Array, gap: number): void => {
+    const addRow = (row: Float64Array, gap: number, sign = 1): void => {
       if (other) {
         for (let k = 6; k < 12; k++) row[k] = -(row[k] as number);
         (row[2] as number) -= gap / (2 * height);
         (row[8] as number) -= gap / (2 * height);
       }
-      squares += gap * gap;
+      squares += sign * gap * gap;
       for (let i = 0; i < size; i++) {
-        const slope = row[i] as number;
+        const slope = sign * (row[i] as number);
         (BLOCK[144 + i] as number) += slope * gap;
         for (let j = 0; j <= i; j++) (BLOCK[12 * i + j] as number) += slope * (row[j] as number);
       }
     };
+    const shared = warp ? new SharedErrors(ties, sigma, warp) : undefined;
     for (const { from, to } of ties) {
       const here = meetGround(camera.pose, from, EAST, SOUTH, 0);
       const there = other ? meetGround(other.pose, to, EAST, SOUTH, 6) : to;
       addRow(EAST, here[0] - there[0]);
       addRow(SOUTH, here[1] - there[1]);
+      shared?.add(to, EAST, SOUTH, [here[0] - there[0], here[1] - there[1]]);
     }
+    for (const { slopes, gap } of shared?.rows() ?? []) addRow(slopes, gap, -1);
     const variance = (sigma * height) ** 2;
     const weight = 1 / (variance + squares / (2 * ties.length * lenience));
     const corners = [this.#corners.get(camera), this.#corners.get(other)];

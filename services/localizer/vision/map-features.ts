@@ -2,11 +2,12 @@ import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import type { Pair } from "#domain/flights/lens.js";
 import type { Plane } from "#domain/flights/plane.js";
+import { TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { FlightToPlace } from "../placers.js";
 import { findKeypoints } from "./akaze.js";
 import { evenContrast } from "./contrast.js";
 import { bytesOf, type Features, NO_FEATURES, packFeatures } from "./features.js";
-import { GAP_KEPT_MS, paste, TILE_PIXELS, TilePixels } from "./tile-pixels.js";
+import { GAP_KEPT_MS, paste, TilePixels } from "./tile-pixels.js";
 
 /** The column and row of a tile one zoom above the matched one: four of its tiles, and about one photo. */
 export type Block = Pair;

@@ -1,11 +1,10 @@
 import { LRUCache } from "lru-cache";
 import { wrapTile } from "#domain/flights/plane.js";
-import { MAX_MAP_ZOOM } from "#domain/flights/pose.js";
+import { MAX_ZOOM, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { FlightToPlace } from "../placers.js";
 import { decode, greyOf } from "./decoding.js";
 
-export const TILE_PIXELS = 256;
 /** What the map lacks is asked for again after this long, since it may have been fetched or imported meanwhile. */
 export const GAP_KEPT_MS = 120_000;
 
@@ -45,7 +44,7 @@ export class TilePixels {
 
   async #fromFiner(x: number, y: number): Promise<Pixels | undefined> {
     const levels = this.#finerLevel ? [this.#finerLevel] : this.#hasOwnZoom ? [1] : FINER_LEVELS;
-    for (const level of levels.filter((each) => this.zoom + each <= MAX_MAP_ZOOM)) {
+    for (const level of levels.filter((each) => this.zoom + each <= MAX_ZOOM)) {
       const [across, side] = [2 ** level, TILE_PIXELS / 2 ** level];
       const part = (column: number, row: number) =>
         this.#read({ z: this.zoom + level, x: x * across + column, y: y * across + row }, side);

@@ -1,0 +1,74 @@
+import { randomUUID } from "node:crypto";
+import type { Pair } from "#domain/flights/lens.js";
+import type { FlightSetup, PhotoSize, Placement, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
+import type { Json } from "#domain/json.js";
+import type { Point } from "#domain/maps/point.js";
+import type { FlightToPlace, Placers } from "#services/localizer/placers.js";
+
+export interface Footage extends Pick<FlightToPlace, "photo" | "tile"> {
+  setup: FlightSetup;
+  size: PhotoSize;
+}
+
+/** Takes a flight through placing as the flight worker does, with its steps kept in memory. */
+export class PlacingRun {
+  readonly key = randomUUID();
+  readonly steps: PlacingStep[] = [];
+  /** The latest estimates. */
+  readonly placements = new Map<number, Placement>();
+
+  constructor(
+    readonly placers: Placers,
+    readonly footage: Footage,
+    readonly memos: Json[] = [],
+  ) {}
+
+  get placed(): Placement[] {
+    return [...this.placements.values()].sort((a, b) => a.frameId - b.frameId);
+  }
+
+  get placedIds(): number[] {
+    return this.placed.map(({ frameId }) => frameId);
+  }
+
+  /** Gives the task's first step. */
+  async run(task: PlacingTask): Promise<PlacingStep> {
+    const { key, memos, footage } = this;
+    const step = await this.placers.run(
+      {
+        key,
+        setup: footage.setup,
+        steps: memos.length,
+        async *memos() {
+          yield* memos;
+        },
+        photo: (frameId) => footage.photo(frameId),
+        tile: (address) => footage.tile(address),
+      },
+      task,
+    );
+    memos.push(JSON.parse(JSON.stringify(step.memo)));
+    this.steps.push(step);
+    for (const placement of step.placements) this.placements.set(placement.frameId, placement);
+    for (const frameId of step.withdrawn) this.placements.delete(frameId);
+    if (step.hasMore) await this.run(task);
+    return step;
+  }
+
+  photo(frameId: number): Promise<PlacingStep> {
+    return this.run({ kind: "photo", frameId, size: this.footage.size });
+  }
+
+  async photos(first: number, last: number): Promise<this> {
+    for (let frameId = first; frameId <= last; frameId++) await this.photo(frameId);
+    return this;
+  }
+
+  fix(frameId: number, pixel: Pair, gps: Point): Promise<PlacingStep> {
+    return this.run({ kind: "fix", frameId, pixel, gps });
+  }
+
+  finish(): Promise<PlacingStep> {
+    return this.run({ kind: "finish" });
+  }
+}
