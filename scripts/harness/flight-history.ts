@@ -2,7 +2,7 @@ import { lensOf, type Pair } from "#domain/flights/lens.js";
 import { type Pose, rayTowards } from "#domain/flights/pose.js";
 import type { Json } from "#domain/json.js";
 import type { GeneratedFlight } from "#services/localizer/generated-flight.js";
-import { centerOf, GROUNDED, Graph, groundOf } from "#services/localizer/graph.js";
+import { centerOf, Graph, groundOf } from "#services/localizer/graph.js";
 import { Joiner } from "#services/localizer/joining.js";
 import { settleSome } from "#services/localizer/optimising.js";
 import { report } from "#services/localizer/reports.js";
@@ -58,7 +58,8 @@ export function historyOf(
       const sigma = 2 * TIE_SIGMA * site.height;
       const ties = rays.filter((_, i) => i % 3 === 0).map((from) => ({ from, to: blur(groundOf(pose, from), sigma) }));
       joiner.anchor(frame, { spots: SPOTS, sigma, breadth: 1, ties });
-    } else if (frame.group === GROUNDED) joiner.refine(frame);
+    }
+    joiner.refine(frame, true);
     do {
       if (graph.unsettled.size > 0) settleSome(graph, site.height);
       report(graph, site, graph.recordEstimates());

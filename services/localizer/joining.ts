@@ -68,8 +68,8 @@ export class Joiner {
     this.refine(frame);
   }
 
-  refine(frame: Frame): void {
-    refineAround(this.graph, frame, this.site.height);
+  refine(frame: Frame, isLast = false): void {
+    refineAround(this.graph, frame, this.site.height, isLast);
   }
 
   /** The lighter group moves to the heavier. */

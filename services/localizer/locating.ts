@@ -79,7 +79,7 @@ export class Locator {
       .near(centerOf(frame), OVERLAP_REACH * site.footprint)
       .filter((other) => other.group === frame.group && !linked.has(other));
     for (const other of this.#choose(overlapping, OVERLAP_TRIES, REREADS)) await this.#link(frame, other);
-    joiner.refine(frame);
+    joiner.refine(frame, true);
     const strays = graph
       .near(centerOf(frame), STRAY_REACH * site.footprint)
       .filter(({ group }) => group !== frame.group);

@@ -4,12 +4,16 @@ import { type Frame, GROUNDED, type Graph, isAnchored, neighboursOf, spreadFrom 
 
 /** Photos that are solved with each new one. */
 const WINDOW = 8;
+/** Away from the map, errors that small windows freeze grow from strip to strip. So every few photos get a wide one. */
+const [WIDE_WINDOW, WIDE_STRIDE] = [64, 4];
 /** Photos that a wide optimisation solves together, and how many of their results fit in one step's memo. */
 const [PATCH, SLICE] = [260, 80];
 
-/** Solves a photo together with those nearest to it. The rest hold still. */
-export function refineAround(graph: Graph, frame: Frame, statedHeight: number): void {
-  const free = spreadFrom(frame, WINDOW);
+/** Solves a photo together with those nearest to it. The rest hold still. `isLast` says that all its matches are in. */
+export function refineAround(graph: Graph, frame: Frame, statedHeight: number, isLast = false): void {
+  const near = spreadFrom(frame, WINDOW);
+  const isWide = isLast && frame.id % WIDE_STRIDE === 0 && graph.unsettled.size === 0 && !near.some(isAnchored);
+  const free = isWide ? spreadFrom(frame, WIDE_WINDOW).reverse() : near;
   solve(
     problemOf(free, statedHeight, () => true),
     frame.group === GROUNDED,

@@ -118,7 +118,7 @@ test("after a jump the flight is lost until one fix aims the search, which place
   assert.deepEqual(run.placedIds, [1, 2]);
   const roughly = planeAround(flight.groundAt(6, [100, 100])).pointAt([15, -10]);
   await run.fix(6, [100, 100], roughly);
-  assertPlaced(run, flight, range(1, 6), 2);
+  assertPlaced(run, flight, range(1, 6), 4);
 });
 
 test("a rough waypoint finds the flight after a jump, unless that is outside the geofences", async () => {

@@ -37,21 +37,28 @@ export interface Problem {
 const TILT_SIGMA = 0.2;
 /** The share by which the stated altitude may be wrong, for all photos alike. */
 const HEIGHT_SIGMA = 0.3;
-/** For each round, the squared misfit (in sigmas) at which a constraint counts half. It starts lenient, to close loops. */
-const LENIENCE = [2000, 200, 30, 8, 4, 4];
+/** For each stage, the squared misfit (in sigmas) at which a constraint counts half. It starts lenient, to close loops. */
+const LENIENCE = [1e5, 300, 20, 4];
+/** A stage ends after this many steps, or with one that moves no camera by this share of its height or by as many radians. */
+const [MOST_STEPS, SMALL_STEP] = [6, 0.002];
+const LONGEST_STEP = 0.3;
 
 /** Moves the free cameras to fit best, by Gauss-Newton steps with Cauchy weights. */
 export function adjust({ free, constraints, statedHeight }: Problem): void {
   const system = new NormalEquations(free, constraints);
   for (const lenience of LENIENCE) {
-    system.fill(lenience, free, statedHeight);
-    const step = system.matrix.factor().solve(system.gradient);
-    if (!step.every(Number.isFinite)) return;
-    free.forEach((camera, index) => {
-      const height = camera.pose[2];
-      const limits = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY, 0.3 * height, 0.5, 0.25, 0.25];
-      camera.pose = camera.pose.map((value, k) => value - clamp(step[6 * index + k] ?? 0, limits[k] ?? 0)) as Pose;
-    });
+    for (let count = 0, largest = 1; count < MOST_STEPS && largest > SMALL_STEP; count++) {
+      system.fill(lenience, free, statedHeight);
+      const step = system.matrix.factor().solve(system.gradient);
+      if (!step.every(Number.isFinite)) return;
+      const sizes = step.map((value, k) => Math.abs(value) / (k % 6 < 3 ? (free[Math.floor(k / 6)]?.pose[2] ?? 1) : 1));
+      largest = Math.max(...sizes);
+      // Heights and angles act in a straight line only over a short way. Shortening the whole step keeps its direction.
+      const share = Math.min(1, LONGEST_STEP / Math.max(...sizes.filter((_, k) => k % 6 >= 2)));
+      free.forEach((camera, index) => {
+        camera.pose = camera.pose.map((value, k) => value - share * (step[6 * index + k] ?? 0)) as Pose;
+      });
+    }
   }
 }
 
@@ -207,8 +214,4 @@ function meetGround(pose: Pose, ray: Ray, east: Float64Array, south: Float64Arra
 
 function camerasOf({ camera, other }: Constraint): Camera[] {
   return other ? [camera, other] : [camera];
-}
-
-function clamp(value: number, limit: number): number {
-  return Math.max(-limit, Math.min(limit, value));
 }
