@@ -58,7 +58,7 @@ function row(name: string, place: string, schema: JsonSchema, isRequired: boolea
 
 function typeOf({ type, enum: choices, anyOf }: JsonSchema): string {
   const names = anyOf?.map(typeOf) ?? choices ?? [type ?? "any"].flat();
-  return [...new Set(names)].filter((name) => name !== "null").join(" | ");
+  return [...new Set(names)].filter((name) => name !== "null" && name !== "").join(" | ");
 }
 
 function example(value: unknown): Html | undefined {
