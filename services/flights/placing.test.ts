@@ -1,0 +1,187 @@
+import * as assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, renameSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import sharp from "sharp";
+import { distance, planeAround } from "#domain/flights/plane.js";
+import { createFlight, photosOf } from "#harness/flights.js";
+import { serverFor } from "#harness/server.js";
+import { temporaryFolder, tests, until } from "#harness/testing.js";
+import { generateFlight } from "#services/localizer/generated-flight.js";
+
+const test = tests();
+const survey = generateFlight({ photos: 16 });
+const lost = generateFlight({
+  photos: 15,
+  seed: 2,
+  start: { lat: 46.5, lon: 8.2 },
+  jump: { at: 4, meters: 3000 },
+  uncovered: { from: 4, to: 15 },
+  photosPerStrip: 15,
+});
+const map = temporaryFolder();
+let photos = [];
+test.before(async () => {
+  [photos] = await Promise.all([photosOf(survey), survey.writeTiles(map), lost.writeTiles(map)]);
+});
+const server = serverFor(test, {
+  env: { FIELDCAST_TILE_URL: `${pathToFileURL(map)}/{z}/{x}/{y}.jpg`, FIELDCAST_FLIGHT_PREFETCH_TILES: "20" },
+});
+
+const metersBetween = (a, b) => distance(planeAround(a).at(b), [0, 0]);
+const framesIn = ({ frames }, name) => frames.filter(({ event }) => event === name).map(({ data }) => data.frame_id);
+const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
+const upTo = (last) => Array.from({ length: last }, (_, index) => index + 1);
+const wholeStream = async ({ path }) => {
+  const stream = await server.stream(`${path}/stream`);
+  return until("the flight is completed", () => stream.ended && stream, 120_000);
+};
+
+async function assertPlaced(flight, truth, withinMeters = 5) {
+  const frames = await server.all(`${flight.path}/frames?limit=7`);
+  assert.equal(frames.length, truth.length);
+  for (const [index, { gps, placed }] of frames.entries()) {
+    assert.ok(placed, `photo ${index + 1} is unplaced`);
+    const offMeters = metersBetween(gps, truth[index].gps);
+    assert.ok(offMeters < withinMeters, `photo ${index + 1} is ${offMeters} m off`);
+  }
+  return frames;
+}
+
+/** Of this server's own children. */
+function placerPids({ process: { child } }) {
+  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,args="], { encoding: "utf8" }).split("\n");
+  return lines
+    .map((line) => line.trim().split(/\s+/))
+    .filter((words) => Number(words[1]) === child.pid && words.at(-1).endsWith("localizer/child.js"))
+    .map(([pid]) => Number(pid));
+}
+
+test("a lost flight asks, shows the photo and the map, takes a fix, and places the photos before and after it", async () => {
+  const geofences = { polygons: [{ north_west: { lat: 46.6, lon: 8.1 }, south_east: { lat: 46.4, lon: 8.3 } }] };
+  const flight = await createFlight(server, lost.setup, { geofences });
+  const stream = await server.stream(`${flight.path}/stream`);
+  const original_names = upTo(15).map((number) => `DJI_${number}.JPG`);
+  const own = await photosOf(lost);
+  await flight.upload(own, 1, { final: true, original_names });
+  assert.equal((await server.ask("DELETE", flight.path)).status, 409);
+  await flight.reaches("blocked");
+  const { frame_id, candidate_tiles } = (await stream.next("user_input_needed")).data;
+  assert.deepEqual([frame_id, framesIn(stream, "frame_processed")], [13, [1, 2, 3]]);
+  assert.ok(candidate_tiles.length > 0 && framesIn(stream, "search_expanded").includes(4));
+
+  const context = await server.get(`${flight.path}/frames/13/context`);
+  const download = async (url) => Buffer.concat(await (await server.open("GET", url)).toArray());
+  assert.deepEqual(await download(context.photo_url), own[12]);
+  assert.equal((await sharp(await download(context.map_url)).metadata()).width, context.map_size.width);
+  const { north_west, south_east } = context.bounds;
+  const { lat, lon } = context.likely_gps;
+  assert.ok(lat < north_west.lat && lat > south_east.lat && lon > north_west.lon && lon < south_east.lon);
+  assert.equal((await server.ask("GET", `${flight.path}/frames/15/context`)).status, 409);
+
+  const fix = (frameId, pixel, fields) =>
+    server.ask("POST", `${flight.path}/user-fix`, {
+      body: { frame_id: frameId, uav_pixel: pixel, satellite_gps: lost.groundAt(frameId, pixel), ...fields },
+    });
+  assert.match((await fix(13, [641, 0])).body.detail, /outside the photo/);
+  assert.match(
+    (await fix(13, [1, 1], { satellite_gps: { lat: 40, lon: 8.2 } })).body.detail,
+    /outside the flight's geofences/,
+  );
+  assert.equal((await fix(13, [300, 200])).body.processing_resumed, true);
+  await until("the stream ends", () => stream.ended, 120_000);
+  console.log(
+    JSON.stringify(
+      stream.frames
+        .filter((f) => f.event !== "search_expanded")
+        .map(({ event, data }) => [
+          event,
+          data.frame_id,
+          data.gps && Math.round(metersBetween(data.gps, lost.truth[data.frame_id - 1].gps)),
+          data.accuracy_meters,
+        ]),
+    ),
+  );
+  assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(15));
+  assert.deepEqual([framesIn(stream, "processing_resumed"), stream.frames.at(-1).data.unplaced], [[13], []]);
+  assert.equal((await fix(13, [300, 200])).status, 409);
+
+  const pixel = await server.post(`${flight.path}/frames/2/object-to-gps`, { pixel_x: 50, pixel_y: 400 });
+  assert.ok(metersBetween(pixel.gps, lost.groundAt(2, [50, 400])) < 3);
+  const frames = await server.all(`${flight.path}/frames`);
+  const { waypoints } = await server.get(flight.path);
+  assert.deepEqual(
+    waypoints.map(({ lat, lon }) => ({ lat, lon })),
+    frames.map(({ gps }) => gps),
+  );
+  const { features } = await server.get(`${flight.path}/export?format=geojson`);
+  assert.deepEqual(
+    features.map(({ properties, geometry }) => [properties.name, geometry.coordinates]),
+    frames.map(({ gps }, index) => [original_names[index], [gps.lon, gps.lat]]),
+  );
+});
+
+test("killing the localizer and then the server mid-flight gives each frame_processed exactly once", async () => {
+  const flight = await createFlight(server, survey.setup);
+  const before = await server.stream(`${flight.path}/stream`);
+  await flight.upload(photos, 1, { final: true });
+  await until("two photos are placed", () => framesIn(before, "frame_processed").length >= 2);
+  const pids = placerPids(server);
+  assert.ok(pids.length > 0);
+  for (const pid of pids) process.kill(pid, "SIGKILL");
+  await until("six photos are placed", () => framesIn(before, "frame_processed").length >= 6);
+  await server.restart("SIGKILL");
+  assert.ok(framesIn(before, "frame_processed").length < 16, "the kill came too late");
+  const after = await server.stream(`${flight.path}/stream`, { headers: { "last-event-id": before.frames.at(-1).id } });
+  const whole = await wholeStream(flight);
+  await until("the resumed stream ends", () => after.ended);
+  assert.deepEqual([...before.frames, ...after.frames], whole.frames);
+  assert.deepEqual(sorted(framesIn(whole, "frame_processed")), upTo(16));
+  await assertPlaced(flight, survey.truth);
+});
+
+test("ten flights at once, with a second worker that is killed on the way, do not mix", async () => {
+  const peer = server.peer(["--roles", "localizer"]);
+  mkdirSync(peer.dataDir, { recursive: true });
+  symlinkSync(join(server.dataDir, "blobs"), join(peer.dataDir, "blobs"));
+  await peer.start();
+  const flights = await Promise.all(
+    upTo(10).map(async (first) => {
+      const truth = survey.truth.slice(first, first + 3);
+      const flight = await createFlight(server, { ...survey.setup, start: truth[0].gps });
+      await flight.reaches("ready");
+      return { ...flight, truth, first };
+    }),
+  );
+  await Promise.all(flights.map(({ upload, first }) => upload(photos.slice(first, first + 3), 1, { final: true })));
+  await until("both have children", () => placerPids(peer).length > 0);
+  await until("a photo is placed", async () => (await flights[9].status()).frames_placed > 0, 60_000);
+  await peer.stop("SIGKILL");
+  for (const flight of flights) {
+    assert.deepEqual(sorted(framesIn(await wholeStream(flight), "frame_processed")), [1, 2, 3]);
+    await assertPlaced(flight, flight.truth);
+  }
+});
+
+test("while the map's source is away a flight waits and says why, and then goes on", async () => {
+  const elsewhere = generateFlight({ photos: 2, seed: 3, start: { lat: 45.5, lon: 7.2 } });
+  await elsewhere.writeTiles(map);
+  renameSync(map, `${map}-away`);
+  const flight = await createFlight(server, elsewhere.setup);
+  await flight.upload(await photosOf(elsewhere), 1, { final: true });
+  const stream = await server.stream(`${flight.path}/stream`);
+  await stream.next("processing_delayed");
+  assert.match((await flight.status()).message, /Placing waits.*FIELDCAST_TILE_URL/);
+  renameSync(`${map}-away`, map);
+  await flight.reaches("completed");
+  await assertPlaced(flight, elsewhere.truth);
+});
+
+test("the read models equal a rebuild", async () => {
+  const before = await server.readModels();
+  assert.ok(before.flight_frames.length > 60);
+  assert.deepEqual([await server.rebuild(), before.skipped_events], [before, []]);
+});
+
+test.run();
