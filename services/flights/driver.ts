@@ -17,6 +17,7 @@ import { type Job, type StepSources, takeStep } from "./steps.js";
 /** Of one task in a row, before the flight fails. */
 const MAX_CRASHES = 5;
 const ASK_AGAIN_MS = 1000;
+const CLAIM_SPREAD_MS = 25;
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 15_000;
 
@@ -74,6 +75,8 @@ export class Driver {
   async #claim(): Promise<void> {
     const { broker } = this.#sources.store;
     const address = `flight-${derivedId(this.#flightId)}`;
+    // All workers hear of a flight in the same instant, and would all find it free.
+    await pause(Math.random() * CLAIM_SPREAD_MS, this.#stopped);
     if (await askPeer(broker, address, "at work?")) await pause(ASK_AGAIN_MS, this.#stopped);
     else this.#release = answerPeers(broker, address, () => true);
   }

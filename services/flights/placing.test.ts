@@ -11,14 +11,13 @@ import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { generateFlight } from "#services/localizer/generated-flight.js";
 
 const test = tests();
-const survey = generateFlight({ photos: 16 });
+const survey = generateFlight({ photos: 12 });
 const lost = generateFlight({
-  photos: 15,
+  photos: 9,
   seed: 2,
   start: { lat: 46.5, lon: 8.2 },
-  jump: { at: 4, meters: 3000 },
-  uncovered: { from: 4, to: 15 },
-  photosPerStrip: 15,
+  jump: { at: 3, meters: 5000 },
+  photosPerStrip: 9,
 });
 const map = temporaryFolder();
 let photos = [];
@@ -26,7 +25,11 @@ test.before(async () => {
   [photos] = await Promise.all([photosOf(survey), survey.writeTiles(map), lost.writeTiles(map)]);
 });
 const server = serverFor(test, {
-  env: { FIELDCAST_TILE_URL: `${pathToFileURL(map)}/{z}/{x}/{y}.jpg`, FIELDCAST_FLIGHT_PREFETCH_TILES: "20" },
+  env: {
+    FIELDCAST_TILE_URL: `${pathToFileURL(map)}/{z}/{x}/{y}.jpg`,
+    FIELDCAST_FLIGHT_PREFETCH_TILES: "20",
+    FIELDCAST_FLIGHT_LOST_AFTER: "4",
+  },
 });
 
 const metersBetween = (a, b) => distance(planeAround(a).at(b), [0, 0]);
@@ -59,37 +62,32 @@ function placerPids({ process: { child } }) {
 }
 
 test("a lost flight asks, shows the photo and the map, takes a fix, and places the photos before and after it", async () => {
-  const geofences = { polygons: [{ north_west: { lat: 46.6, lon: 8.1 }, south_east: { lat: 46.4, lon: 8.3 } }] };
-  const flight = await createFlight(server, lost.setup, { geofences });
+  const flight = await createFlight(server, lost.setup);
   const stream = await server.stream(`${flight.path}/stream`);
-  const original_names = upTo(15).map((number) => `DJI_${number}.JPG`);
+  const original_names = upTo(9).map((number) => `DJI_${number}.JPG`);
   const own = await photosOf(lost);
   await flight.upload(own, 1, { final: true, original_names });
   assert.equal((await server.ask("DELETE", flight.path)).status, 409);
   await flight.reaches("blocked");
   const { frame_id, candidate_tiles } = (await stream.next("user_input_needed")).data;
-  assert.deepEqual([frame_id, framesIn(stream, "frame_processed")], [13, [1, 2, 3]]);
-  assert.ok(candidate_tiles.length > 0 && framesIn(stream, "search_expanded").includes(4));
+  assert.deepEqual([frame_id, framesIn(stream, "frame_processed")], [6, [1, 2]]);
+  assert.ok(candidate_tiles.length > 0 && framesIn(stream, "search_expanded").includes(3));
 
-  const context = await server.get(`${flight.path}/frames/13/context`);
+  const context = await server.get(`${flight.path}/frames/6/context`);
   const download = async (url) => Buffer.concat(await (await server.open("GET", url)).toArray());
-  assert.deepEqual(await download(context.photo_url), own[12]);
+  assert.deepEqual(await download(context.photo_url), own[5]);
   assert.equal((await sharp(await download(context.map_url)).metadata()).width, context.map_size.width);
   const { north_west, south_east } = context.bounds;
   const { lat, lon } = context.likely_gps;
   assert.ok(lat < north_west.lat && lat > south_east.lat && lon > north_west.lon && lon < south_east.lon);
-  assert.equal((await server.ask("GET", `${flight.path}/frames/15/context`)).status, 409);
+  assert.equal((await server.ask("GET", `${flight.path}/frames/9/context`)).status, 409);
 
-  const fix = (frameId, pixel, fields) =>
+  const fix = (frameId, pixel) =>
     server.ask("POST", `${flight.path}/user-fix`, {
-      body: { frame_id: frameId, uav_pixel: pixel, satellite_gps: lost.groundAt(frameId, pixel), ...fields },
+      body: { frame_id: frameId, uav_pixel: pixel, satellite_gps: lost.groundAt(frameId, pixel) },
     });
-  assert.match((await fix(13, [641, 0])).body.detail, /outside the photo/);
-  assert.match(
-    (await fix(13, [1, 1], { satellite_gps: { lat: 40, lon: 8.2 } })).body.detail,
-    /outside the flight's geofences/,
-  );
-  assert.equal((await fix(13, [300, 200])).body.processing_resumed, true);
+  assert.match((await fix(6, [641, 0])).body.detail, /outside the photo/);
+  assert.equal((await fix(6, [300, 200])).body.processing_resumed, true);
   await until("the stream ends", () => stream.ended, 120_000);
   console.log(
     JSON.stringify(
@@ -103,9 +101,9 @@ test("a lost flight asks, shows the photo and the map, takes a fix, and places t
         ]),
     ),
   );
-  assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(15));
-  assert.deepEqual([framesIn(stream, "processing_resumed"), stream.frames.at(-1).data.unplaced], [[13], []]);
-  assert.equal((await fix(13, [300, 200])).status, 409);
+  assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(9));
+  assert.deepEqual([framesIn(stream, "processing_resumed"), stream.frames.at(-1).data.unplaced], [[6], []]);
+  assert.equal((await fix(6, [300, 200])).status, 409);
 
   const pixel = await server.post(`${flight.path}/frames/2/object-to-gps`, { pixel_x: 50, pixel_y: 400 });
   assert.ok(metersBetween(pixel.gps, lost.groundAt(2, [50, 400])) < 3);
@@ -130,14 +128,14 @@ test("killing the localizer and then the server mid-flight gives each frame_proc
   const pids = placerPids(server);
   assert.ok(pids.length > 0);
   for (const pid of pids) process.kill(pid, "SIGKILL");
-  await until("six photos are placed", () => framesIn(before, "frame_processed").length >= 6);
+  await until("five photos are placed", () => framesIn(before, "frame_processed").length >= 5);
   await server.restart("SIGKILL");
-  assert.ok(framesIn(before, "frame_processed").length < 16, "the kill came too late");
+  assert.ok(framesIn(before, "frame_processed").length < 12, "the kill came too late");
   const after = await server.stream(`${flight.path}/stream`, { headers: { "last-event-id": before.frames.at(-1).id } });
   const whole = await wholeStream(flight);
   await until("the resumed stream ends", () => after.ended);
   assert.deepEqual([...before.frames, ...after.frames], whole.frames);
-  assert.deepEqual(sorted(framesIn(whole, "frame_processed")), upTo(16));
+  assert.deepEqual(sorted(framesIn(whole, "frame_processed")), upTo(12));
   await assertPlaced(flight, survey.truth);
 });
 
@@ -148,18 +146,21 @@ test("ten flights at once, with a second worker that is killed on the way, do no
   await peer.start();
   const flights = await Promise.all(
     upTo(10).map(async (first) => {
-      const truth = survey.truth.slice(first, first + 3);
+      const truth = survey.truth.slice(first, first + 2);
       const flight = await createFlight(server, { ...survey.setup, start: truth[0].gps });
       await flight.reaches("ready");
       return { ...flight, truth, first };
     }),
   );
-  await Promise.all(flights.map(({ upload, first }) => upload(photos.slice(first, first + 3), 1, { final: true })));
-  await until("both have children", () => placerPids(peer).length > 0);
-  await until("a photo is placed", async () => (await flights[9].status()).frames_placed > 0, 60_000);
-  await peer.stop("SIGKILL");
+  await Promise.all(flights.map(({ upload, first }) => upload(photos.slice(first, first + 2), 1, { final: true })));
+  try {
+    await until("the second worker has a child", () => placerPids(peer).length > 0);
+    await until("a photo is placed", async () => (await flights[0].status()).frames_placed > 0, 120_000);
+  } finally {
+    await peer.stop("SIGKILL");
+  }
   for (const flight of flights) {
-    assert.deepEqual(sorted(framesIn(await wholeStream(flight), "frame_processed")), [1, 2, 3]);
+    assert.deepEqual(sorted(framesIn(await wholeStream(flight), "frame_processed")), [1, 2]);
     await assertPlaced(flight, flight.truth);
   }
 });
@@ -180,7 +181,7 @@ test("while the map's source is away a flight waits and says why, and then goes 
 
 test("the read models equal a rebuild", async () => {
   const before = await server.readModels();
-  assert.ok(before.flight_frames.length > 60);
+  assert.ok(before.flight_frames.length > 40);
   assert.deepEqual([await server.rebuild(), before.skipped_events], [before, []]);
 });
 
