@@ -45,7 +45,7 @@ export function recordStep(flight: Flight, step: Step, patience: Patience): Deci
   const { task, stored, hasMore, guess } = step;
   const arriving = task.kind === "photo" && task.frameId > flight.framesHandled ? task.frameId : undefined;
   const placed = new Set(step.placements.map(({ frameId }) => frameId));
-  const withdrawn = new Set(step.withdrawn);
+  const withdrawn = new Set(step.withdrawn.filter((frameId) => isPlaced(flight, frameId)));
   const hasPlace = (frameId: number): boolean =>
     placed.has(frameId) || (isPlaced(flight, frameId) && !withdrawn.has(frameId));
   const events: FlightEvent[] = [
