@@ -89,20 +89,9 @@ test("a lost flight asks, shows the photo and the map, takes a fix, and places t
   assert.match((await fix(6, [641, 0])).body.detail, /outside the photo/);
   assert.equal((await fix(6, [300, 200])).body.processing_resumed, true);
   await until("the stream ends", () => stream.ended, 120_000);
-  console.log(
-    JSON.stringify(
-      stream.frames
-        .filter((f) => f.event !== "search_expanded")
-        .map(({ event, data }) => [
-          event,
-          data.frame_id,
-          data.gps && Math.round(metersBetween(data.gps, lost.truth[data.frame_id - 1].gps)),
-          data.accuracy_meters,
-        ]),
-    ),
-  );
   assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(9));
   assert.deepEqual([framesIn(stream, "processing_resumed"), stream.frames.at(-1).data.unplaced], [[6], []]);
+  await assertPlaced(flight, lost.truth);
   assert.equal((await fix(6, [300, 200])).status, 409);
 
   const pixel = await server.post(`${flight.path}/frames/2/object-to-gps`, { pixel_x: 50, pixel_y: 400 });
@@ -118,6 +107,23 @@ test("a lost flight asks, shows the photo and the map, takes a fix, and places t
     features.map(({ properties, geometry }) => [properties.name, geometry.coordinates]),
     frames.map(({ gps }, index) => [original_names[index], [gps.lon, gps.lat]]),
   );
+});
+
+test("with no map at its place, a second fix reopens the flight and refines the photo of the first", async () => {
+  const unmapped = generateFlight({ photos: 4, seed: 4, start: { lat: 44.5, lon: 6.2 } });
+  const flight = await createFlight(server, unmapped.setup);
+  await flight.upload(await photosOf(unmapped), 1, { final: true });
+  assert.match((await flight.reaches("blocked")).message, /no map for this place.*FIELDCAST_TILE_URL/);
+  for (const frame_id of [4, 1]) {
+    const fix = { frame_id, uav_pixel: [100, 100], satellite_gps: unmapped.groundAt(frame_id, [100, 100]) };
+    assert.equal((await server.post(`${flight.path}/user-fix`, fix)).processing_resumed, true);
+    await flight.reaches("completed");
+  }
+  const stream = await wholeStream(flight);
+  assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(4));
+  assert.ok(framesIn(stream, "frame_refined").includes(4));
+  const frames = await assertPlaced(flight, unmapped.truth, 30);
+  assert.deepEqual(frames[3].gps, stream.frames.findLast(({ data }) => data.frame_id === 4 && data.refined).data.gps);
 });
 
 test("killing the localizer and then the server mid-flight gives each frame_processed exactly once", async () => {
