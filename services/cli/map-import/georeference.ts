@@ -6,6 +6,7 @@ import type { Point } from "#domain/maps/point.js";
 const USER_DEFINED = 32_767;
 const PIXEL_IS_POINT = 2;
 const GEOGRAPHIC_MODEL = 2;
+const WGS84_ELLIPSOID = 7030;
 const METRE = 9001;
 const WEB_MERCATOR = [3857, 3785];
 /** WGS 84, and the datums within two metres of it, which are taken for it: NAD83 (also 2011), ETRS89, GDA94, GDA2020. */
@@ -80,7 +81,8 @@ async function affineOf({ fileDirectory }: GeoTIFFImage): Promise<Affine | undef
 
 function systemOf(keys: Record<string, unknown>): { name: string; definition?: string; period?: number } | undefined {
   const [projected, geographic] = [Number(keys.ProjectedCSTypeGeoKey), Number(keys.GeographicTypeGeoKey)];
-  const isNearWgs84 = DEGREES.includes(geographic);
+  const isNearWgs84 =
+    DEGREES.includes(geographic) || (geographic === USER_DEFINED && keys.GeogEllipsoidGeoKey === WGS84_ELLIPSOID);
   if (keys.GTModelTypeGeoKey === GEOGRAPHIC_MODEL) return isNearWgs84 ? { name: "degrees", period: 360 } : undefined;
   if ((keys.ProjLinearUnitsGeoKey ?? METRE) !== METRE) return undefined;
   const citation = `${keys.GTCitationGeoKey} ${keys.PCSCitationGeoKey}`;

@@ -1,4 +1,4 @@
-import { fromFile, type GeoTIFF } from "geotiff";
+import type { GeoTIFF } from "geotiff";
 import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
 import { type Block, countOf, tilesOf } from "#domain/maps/coverage.js";
@@ -16,7 +16,7 @@ import { messageOf } from "#infra/process/errors.js";
 import { JPEG_QUALITY } from "../../tiler/images.js";
 import { type Georeference, georeferenceOf } from "./georeference.js";
 import { blockAt, createPyramid, type Painted } from "./pyramid.js";
-import { openRaster } from "./raster.js";
+import { openRaster, openTiff } from "./raster.js";
 import type { Found, ImportOptions, TileSet } from "./tile-set.js";
 import { warpTile } from "./warp.js";
 
@@ -34,9 +34,12 @@ export async function openGeoTiff(path: string, options: ImportOptions): Promise
   const unreadable = (error: unknown): Refusal =>
     error instanceof Refusal
       ? error
-      : new Refusal("invalid", `${path} cannot be read as a GeoTIFF: ${messageOf(error)}.`);
+      : new Refusal(
+          "invalid",
+          `${path} cannot be read as a GeoTIFF: ${messageOf(error)}. If GDAL reads it, rewrite it with gdal_translate -co COMPRESS=DEFLATE.`,
+        );
   try {
-    const set = await tileSetOf(await fromFile(path), path, options);
+    const set = await tileSetOf(await openTiff(path), path, options);
     return {
       ...set,
       async *read() {
@@ -84,7 +87,10 @@ async function tileSetOf(tiff: GeoTIFF, path: string, options: ImportOptions): P
   return {
     description: `a GeoTIFF of ${width}×${height} pixels in ${place.name}`,
     count: countOf(zooms.map((zoom) => blockAt(base, zoom))),
-    close: () => void tiff.close(),
+    close() {
+      raster.close();
+      void tiff.close();
+    },
     async *read() {
       const add = createPyramid(base, minZoom);
       for (const address of inImageOrder(base, place)) {

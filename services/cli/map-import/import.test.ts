@@ -6,6 +6,7 @@ import sharp from "sharp";
 import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, testData, tests } from "#harness/testing.js";
 import { download, finished, isNear, pixelOf, plainTile, SATELLITE } from "#harness/tile-server.js";
+import { openTileSet } from "./open.js";
 
 const test = tests();
 const server = serverFor(test, { env: { FIELDCAST_MAX_BATCH_BYTES: "200000" } });
@@ -130,8 +131,15 @@ for (const [what, make] of Object.entries({
   "Web Mercator, as a WebP COG": () =>
     placed("cog.tif", 3857, [1_000_000, 6_000_000], 0.55, "-of COG -co COMPRESS=WEBP -co QUALITY=95 -co BLOCKSIZE=256"),
   "UTM across 180°, as a big-endian BigTIFF": () =>
-    placed("dateline.tif", 32760, [819_650, 8_140_300], 0.5, "-co BIGTIFF=YES -co ENDIANNESS=BIG -co COMPRESS=DEFLATE"),
-  "degrees across 180°": () => placed("past.tif", 4326, [179.9985, 1.1], 5e-6),
+    placed(
+      "dateline.tif",
+      32760,
+      [819_650, 8_140_300],
+      0.5,
+      "-co BIGTIFF=YES -co ENDIANNESS=BIG -co COMPRESS=DEFLATE -co BLOCKYSIZE=1",
+    ),
+  "degrees across 180°, with a mask in a file of its own": () =>
+    placed("past.tif", 4326, [179.9985, 1.1], 5e-6, `${RGB} -mask 4 --config GDAL_TIFF_INTERNAL_MASK NO`),
   "ETRS89 UTM, turned": () => {
     placed("turned.vrt", 25832, [0, 0], 1, "-of VRT");
     const vrt = join(folder, "turned.vrt");
@@ -202,17 +210,48 @@ test.needing(gdal, "a file that cannot be placed or read is refused with the cau
     ["nowhere.tif", /does not say where it lies/],
     [placed("british.tif", 27700, [400_000, 300_000], 0.5), /is in EPSG:27700.*gdalwarp/],
     [placed("mislabelled.tif", 4326, [400_000, 300_000], 0.5), /coordinates are not degrees/],
+    [
+      placed(
+        "swapped.tif",
+        32617,
+        [400_000, 4_000_000],
+        0.5,
+        "-ot UInt16 -co ENDIANNESS=BIG -co COMPRESS=LZW -co PREDICTOR=2",
+      ),
+      /big-endian.*gdal_translate/,
+    ],
     ["cut.tif", /is cut off/],
     ["broken.mbtiles", /cannot be read as MBTiles/],
     ["scene.png", /is not a tile folder, an MBTiles file or a GeoTIFF/],
     ["absent", /does not exist/],
   ]) {
-    const { status, stderr } = await server.cli("maps", "import", join(folder, name));
-    assert.equal(status, 1, name);
-    assert.match(stderr, said);
+    await assert.rejects(openTileSet(join(folder, name), {}), said);
   }
+  const { status, stderr } = await server.cli("maps", "import", join(folder, "cut.tif"));
+  assert.deepEqual([status, /is cut off/.test(stderr)], [1, true]);
   assert.deepEqual(await server.get(`${SATELLITE}/coverage`), before);
 });
+
+test.needing(
+  program("python3"),
+  "an MBTiles file in WAL mode that says it is XYZ is read, and left as it was",
+  async () => {
+    const root = temporaryFolder();
+    await plainTile({ r: 0, g: 90, b: 200 }).webp().toFile(join(folder, "tile.webp"));
+    const script = `
+import os, sqlite3, sys
+db = sqlite3.connect(sys.argv[1], isolation_level=None)
+db.executescript("""pragma journal_mode = wal; create table metadata (name, value); insert into metadata values ('Scheme', 'XYZ');
+  create table tiles (zoom_level, tile_column, tile_row, tile_data)""")
+db.execute("insert into tiles values (4, 1, 2, ?)", [open("tile.webp", "rb").read()])
+os._exit(0)`;
+    execFileSync("python3", ["-c", script, join(root, "wal.mbtiles")], { cwd: folder });
+    const contents = () => readdirSync(root).map((name) => [name, readFileSync(join(root, name))]);
+    const before = contents();
+    assert.match((await server.cli("maps", "import", join(root, "wal.mbtiles"))).stdout, /^Imported 1 tile\./);
+    assert.deepEqual([await download(server, "4/1/2"), contents()], [readFileSync(join(folder, "tile.webp")), before]);
+  },
+);
 
 test("a folder's bad files are named and skipped, and the rest is imported", async () => {
   const image = await plainTile({ r: 200, g: 100, b: 0 }).jpeg().toBuffer();

@@ -1,5 +1,6 @@
+import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { addDecoder, BaseDecoder, type GeoTIFF, type GeoTIFFImage } from "geotiff";
+import { addDecoder, BaseDecoder, fromFile, type GeoTIFF, type GeoTIFFImage } from "geotiff";
 import { LRUCache } from "lru-cache";
 import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
@@ -22,6 +23,7 @@ export interface Window {
 export interface Raster {
   /** RGBA. What lies outside the image is transparent. */
   read(window: Window): Promise<Uint8ClampedArray>;
+  close(): void;
 }
 
 // The library's own WebP decoder needs a browser.
@@ -33,6 +35,13 @@ class WebpDecoder extends BaseDecoder {
   }
 }
 addDecoder(WEBP, async () => WebpDecoder);
+
+export async function openTiff(path: string): Promise<GeoTIFF> {
+  const tiff = await fromFile(path);
+  // Lists that the library reads later are taken for little-endian, whatever the file is.
+  tiff.parser.eager = true;
+  return tiff;
+}
 
 /** Decodes the image in chunks of whole blocks, and keeps the latest. */
 export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: string, noData?: number): Promise<Raster> {
@@ -49,8 +58,11 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
       `${path} is stored in blocks of ${blockWidth}×${blockHeight} pixels; the most is ${MAX_BLOCK_PIXELS}. ${advice}`,
     );
   }
-  const mask = await maskOf(tiff, image);
-  for (const part of mask ? [image, mask] : [image]) await requireWhole(part, path);
+  const maskPath = `${path}.msk`;
+  const maskFile = existsSync(maskPath) ? await openTiff(maskPath) : undefined;
+  const mask = await (maskFile ? maskFile.getImage() : maskOf(tiff, image));
+  await requireReadable(image, path);
+  if (mask) await requireReadable(mask, maskFile ? maskPath : path);
   const paint = await paintFor(image, path, noData);
   const chunkWidth = blockWidth * Math.ceil(Math.sqrt(CHUNK_PIXELS) / blockWidth);
   const chunkHeight = blockHeight * Math.ceil(CHUNK_PIXELS / chunkWidth / blockHeight);
@@ -64,13 +76,14 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
     if (known) return known;
     const window = [left, top, right, bottom];
     const rgba = paint(await image.readRasters({ window, interleave: true }));
-    const shown = (await mask?.readRasters({ window, interleave: true })) ?? [];
+    const shown = (await mask?.readRasters({ window, samples: [0], interleave: true })) ?? [];
     for (let at = 0; at < shown.length; at++) if (!shown[at]) rgba[at * 4 + 3] = 0;
     chunks.set(`${left} ${top}`, rgba);
     return rgba;
   }
 
   return {
+    close: () => void maskFile?.close(),
     async read(window) {
       const rgba = new Uint8ClampedArray(window.width * window.height * 4);
       const [left, top] = [Math.max(0, window.left), Math.max(0, window.top)];
@@ -108,12 +121,17 @@ async function maskOf(tiff: GeoTIFF, image: GeoTIFFImage): Promise<GeoTIFFImage 
   return undefined;
 }
 
-/** The library reads zeros past the end of a file, which would pass for black ground. */
-async function requireWhole({ fileDirectory, isTiled }: GeoTIFFImage, path: string): Promise<void> {
+/** Refuses what the library would misread in silence. */
+async function requireReadable(image: GeoTIFFImage, path: string): Promise<void> {
+  const { fileDirectory, isTiled, littleEndian } = image;
+  if (!littleEndian && image.getBitsPerSample() > 8 && Number(await fileDirectory.loadValue("Predictor")) > 1) {
+    throw new Error("it is big-endian and has a predictor");
+  }
   const offsets = (await fileDirectory.loadValue(isTiled ? "TileOffsets" : "StripOffsets")) ?? [];
   const counts = (await fileDirectory.loadValue(isTiled ? "TileByteCounts" : "StripByteCounts")) ?? [];
   const { size } = await stat(path);
   for (let index = 0; index < offsets.length; index++) {
+    // Past the end of a file it reads zeros, which would pass for black ground.
     if (Number(offsets[index]) + Number(counts[index]) > size)
       throw new Refusal("invalid", `${path} is cut off: it ends at byte ${size}, before its last pixels.`);
   }
