@@ -1,5 +1,6 @@
 import type { Ray } from "#domain/flights/lens.js";
 import type { Pose } from "#domain/flights/pose.js";
+import { SharedErrors } from "./shared-errors.js";
 import type { Tie } from "./similarity.js";
 import { Skyline } from "./skyline.js";
 
@@ -20,6 +21,8 @@ export interface Constraint {
   other?: Camera;
   ties: Tie[];
   sigma: number;
+  /** For a piece of map: the share by which it may be stretched as a whole, and the radians by which it may be turned. */
+  warp?: number;
 }
 
 export interface Problem {
@@ -34,21 +37,28 @@ export interface Problem {
 const TILT_SIGMA = 0.2;
 /** The share by which the stated altitude may be wrong, for all photos alike. */
 const HEIGHT_SIGMA = 0.3;
-/** For each round, the squared misfit (in sigmas) at which a constraint counts half. It starts lenient, to close loops. */
-const LENIENCE = [2000, 200, 30, 8, 4, 4];
+/** For each stage, the squared misfit (in sigmas) at which a constraint counts half. It starts lenient, to close loops. */
+const LENIENCE = [1e5, 300, 20, 4];
+/** A stage ends after this many steps, or with one that moves no camera by this share of its height or by as many radians. */
+const [MOST_STEPS, SMALL_STEP] = [6, 0.002];
+const LONGEST_STEP = 0.3;
 
 /** Moves the free cameras to fit best, by Gauss-Newton steps with Cauchy weights. */
 export function adjust({ free, constraints, statedHeight }: Problem): void {
   const system = new NormalEquations(free, constraints);
   for (const lenience of LENIENCE) {
-    system.fill(lenience, free, statedHeight);
-    const step = system.matrix.factor().solve(system.gradient);
-    if (!step.every(Number.isFinite)) return;
-    free.forEach((camera, index) => {
-      const height = camera.pose[2];
-      const limits = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY, 0.3 * height, 0.5, 0.25, 0.25];
-      camera.pose = camera.pose.map((value, k) => value - clamp(step[6 * index + k] ?? 0, limits[k] ?? 0)) as Pose;
-    });
+    for (let count = 0, largest = 1; count < MOST_STEPS && largest > SMALL_STEP; count++) {
+      system.fill(lenience, free, statedHeight);
+      const step = system.matrix.factor().solve(system.gradient);
+      if (!step.every(Number.isFinite)) return;
+      const sizes = step.map((value, k) => Math.abs(value) / (k % 6 < 3 ? (free[Math.floor(k / 6)]?.pose[2] ?? 1) : 1));
+      largest = Math.max(...sizes);
+      // Heights and angles act in a straight line only over a short way. Shortening the whole step keeps its direction.
+      const share = Math.min(1, LONGEST_STEP / Math.max(...sizes.filter((_, k) => k % 6 >= 2)));
+      free.forEach((camera, index) => {
+        camera.pose = camera.pose.map((value, k) => value - share * (step[6 * index + k] ?? 0)) as Pose;
+      });
+    }
   }
 }
 
@@ -131,31 +141,34 @@ class NormalEquations {
     }
   }
 
-  #addConstraint({ camera, other, ties, sigma }: Constraint, lenience: number): void {
+  #addConstraint({ camera, other, ties, sigma, warp }: Constraint, lenience: number): void {
     const size = other ? 12 : 6;
     // A gap between two cameras' rays is measured against their height, or shrinking the flight would close it.
     const height = other ? (camera.pose[2] + other.pose[2]) / 2 : 1;
     let squares = 0;
     BLOCK.fill(0);
-    const addRow = (row: Float64Array, gap: number): void => {
+    const addRow = (row: Float64Array, gap: number, sign = 1): void => {
       if (other) {
         for (let k = 6; k < 12; k++) row[k] = -(row[k] as number);
         (row[2] as number) -= gap / (2 * height);
         (row[8] as number) -= gap / (2 * height);
       }
-      squares += gap * gap;
+      squares += sign * gap * gap;
       for (let i = 0; i < size; i++) {
-        const slope = row[i] as number;
+        const slope = sign * (row[i] as number);
         (BLOCK[144 + i] as number) += slope * gap;
         for (let j = 0; j <= i; j++) (BLOCK[12 * i + j] as number) += slope * (row[j] as number);
       }
     };
+    const shared = warp ? new SharedErrors(ties, sigma, warp) : undefined;
     for (const { from, to } of ties) {
       const here = meetGround(camera.pose, from, EAST, SOUTH, 0);
       const there = other ? meetGround(other.pose, to, EAST, SOUTH, 6) : to;
       addRow(EAST, here[0] - there[0]);
       addRow(SOUTH, here[1] - there[1]);
+      shared?.add(to, EAST, SOUTH, [here[0] - there[0], here[1] - there[1]]);
     }
+    for (const { slopes, gap } of shared?.rows() ?? []) addRow(slopes, gap, -1);
     const variance = (sigma * height) ** 2;
     const weight = 1 / (variance + squares / (2 * ties.length * lenience));
     const corners = [this.#corners.get(camera), this.#corners.get(other)];
@@ -201,8 +214,4 @@ function meetGround(pose: Pose, ray: Ray, east: Float64Array, south: Float64Arra
 
 function camerasOf({ camera, other }: Constraint): Camera[] {
   return other ? [camera, other] : [camera];
-}
-
-function clamp(value: number, limit: number): number {
-  return Math.max(-limit, Math.min(limit, value));
 }
