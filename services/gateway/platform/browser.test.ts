@@ -18,7 +18,10 @@ test.needing(CHROMIUM, "the reference renders with its style, and asks for nothi
     page.on("request", (request) => requests.push(request.url()));
     await page.goto(`${server.url}/docs`);
     await page.getByText("Open a session", { exact: true }).click();
-    assert.match(await page.locator("details[open]").innerText(), /agent_id\s+body, required.*athena \| microscope\n.*409/s);
+    assert.match(
+      await page.locator("details[open]").innerText(),
+      /agent_id\s+body, required.*athena \| microscope\n.*409/s,
+    );
     assert.notEqual(await page.evaluate("getComputedStyle(document.body).maxWidth"), "none");
     assert.deepEqual(requests, [`${server.url}/docs`]);
   }),
