@@ -4,6 +4,9 @@ import { delivery } from "./delivery.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { history } from "./history.js";
 import { harderSurveys, survey } from "./survey.js";
+import { flightApi } from "./flight-api.js";
+import { maps } from "./maps.js";
+import { placingGrowth } from "./placing-growth.js";
 import { visit } from "./visit.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -11,7 +14,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   history,
   visit,
   survey,
-  "harder-surveys": harderSurveys,
+  "harder-surveys": harderSurveys, "placing-growth": placingGrowth, "flight-api": flightApi, maps,
 };
 
 const isJson = process.argv.includes("--json");
