@@ -22,6 +22,8 @@ export interface FlightRecipe {
   photosPerStrip?: number;
   /** The most that the camera leans each way. */
   tiltDegrees?: number;
+  /** Rolling hills, four photos from top to top, whose steepest slope is this. By default the ground is flat. */
+  slopeDegrees?: number;
   /** The map has nothing under these photos, the first and last included. One long strip keeps the rest covered. */
   uncovered?: { from: number; to: number };
   /** From this photo on, the flight lies this much further to its right, with no map in between. */
@@ -84,12 +86,24 @@ export function generateFlight(recipe: FlightRecipe): GeneratedFlight {
   const [plane, lens, footprint] = [planeAround(start), lensOf(camera, size), footprintMeters(setup)];
   const landscape = generateLandscape(seed);
   const poses = posesOf(recipe, seed, altitudeMeters, footprint);
+  const hillMeters = (4 * footprint) / (2 * Math.PI);
+  const peakMeters = hillMeters * Math.tan(((recipe.slopeDegrees ?? 0) * Math.PI) / 180);
+  const riseAt = ([x, y]: Pair): number => peakMeters * Math.sin(x / hillMeters) * Math.cos(y / hillMeters);
 
   function viewOf(frameId: number): (x: number, y: number) => Pair {
     const pose = poses[frameId - 1];
     if (!pose) throw new Error(`The generated flight has no photo ${frameId}.`);
     const view = viewFrom(pose);
-    return (x, y) => view(lens.rayOf(x, y)) ?? [0, 0];
+    const [east, south, height] = pose;
+    return (x, y) => {
+      const level = view(lens.rayOf(x, y)) ?? [0, 0];
+      let ground = level;
+      for (let round = 0; round < 5 && recipe.slopeDegrees; round++) {
+        const share = 1 - riseAt(ground) / height;
+        ground = [east + share * (level[0] - east), south + share * (level[1] - south)];
+      }
+      return ground;
+    };
   }
 
   function render({ width, height }: PhotoSize, groundAt: (x: number, y: number) => Pair, gain: number, lift: number) {
@@ -140,7 +154,7 @@ export function generateFlight(recipe: FlightRecipe): GeneratedFlight {
       frameId: index + 1,
       gps: plane.pointAt([x, y]),
       centerGps: plane.pointAt(viewOf(index + 1)(size.width / 2, size.height / 2)),
-      altitudeMeters: height * plane.scaleAt([x, y]),
+      altitudeMeters: (height - riseAt([x, y])) * plane.scaleAt([x, y]),
       headingDegrees: ((heading * 180) / Math.PI + 720) % 360,
     })),
     async photo(frameId) {

@@ -93,6 +93,13 @@ test("a low flight with a distorting lens, its photos shrunk and stored on their
   assertPlaced(await fly(flight, { photo, tile }), flight, range(1, 4), 0.5);
 });
 
+test("over hills, the ground that a photo shows is still right", async () => {
+  const flight = generateFlight({ photos: 3, slopeDegrees: 10 });
+  const run = await fly(flight);
+  assert.deepEqual(run.placedIds, range(1, 3));
+  for (const { frameId, centerGps } of run.placed) assert.ok(gap(centerGps, flight.truth[frameId - 1].centerGps) < 3);
+});
+
 test("on the map of another place, the search widens and nothing is placed", async () => {
   const flight = generateFlight({ photos: 4 });
   const run = await fly(flight, { tile: generateFlight({ photos: 12, seed: 9 }).tile });
