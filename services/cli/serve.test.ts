@@ -1,5 +1,5 @@
 import * as assert from "node:assert/strict";
-import { existsSync, statSync } from "node:fs";
+import { cpSync, existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fieldcast, run } from "#harness/processes.js";
 import { serverFor, TestServer } from "#harness/server.js";
@@ -81,6 +81,14 @@ test("a second server on the same folder or port, or with another secret key, is
   assert.match((await server.cli("sessions", "list")).stdout, /^SESSION/);
 });
 
+test("a server on a copy of a running server's folder leaves that one's engines alone", async () => {
+  const [copy, pids] = [new TestServer(), enginePids()];
+  for (const path of ["nats/process.json", "postgres/process.json"])
+    cpSync(join(server.dataDir, path), join(copy.dataDir, path));
+  await (await copy.start()).stop();
+  assert.deepEqual(enginePids(), pids);
+});
+
 test("a bad setting stops the start with its name and what it accepts", async () => {
   const folder = join(temporaryFolder(), "data");
   for (const [args, env, message] of [
@@ -129,6 +137,11 @@ test.needing(
     const hints = /^ {2}KEY=.*(?=# Follow)/ms.exec(output.stdout)[0];
     assert.match((await run("sh", ["-c", hints]).finished).stdout, /"triggered":true.*"sequence_number"/);
     await until("the sent one arrives", () => /delivered +hello/.test(output.stdout));
+    await until(
+      "the flight is placed",
+      () => /photo 1 placed.*12 of 12 photos are placed/s.test(output.stdout),
+      120_000,
+    );
     assert.deepEqual([(await end("SIGINT")).status, output.stderr], [0, ""]);
     await demo.start();
     assert.deepEqual([await demo.all("/keys"), await demo.all("/sessions?status=active")], [[], []]);

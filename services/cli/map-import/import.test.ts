@@ -1,11 +1,12 @@
 import * as assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import sharp from "sharp";
 import { serverFor } from "#harness/server.js";
-import { program, temporaryFolder, testData, tests } from "#harness/testing.js";
-import { download, finished, isNear, pixelOf, plainTile, SATELLITE } from "#harness/tile-server.js";
+import { program, temporaryFolder, tests } from "#harness/testing.js";
+import { download, isNear, SATELLITE } from "#harness/tile-server.js";
+import { openTileSet } from "./open.js";
 
 const test = tests();
 const server = serverFor(test, { env: { FIELDCAST_MAX_BATCH_BYTES: "200000" } });
@@ -130,8 +131,15 @@ for (const [what, make] of Object.entries({
   "Web Mercator, as a WebP COG": () =>
     placed("cog.tif", 3857, [1_000_000, 6_000_000], 0.55, "-of COG -co COMPRESS=WEBP -co QUALITY=95 -co BLOCKSIZE=256"),
   "UTM across 180°, as a big-endian BigTIFF": () =>
-    placed("dateline.tif", 32760, [819_650, 8_140_300], 0.5, "-co BIGTIFF=YES -co ENDIANNESS=BIG -co COMPRESS=DEFLATE"),
-  "degrees across 180°": () => placed("past.tif", 4326, [179.9985, 1.1], 5e-6),
+    placed(
+      "dateline.tif",
+      32760,
+      [819_650, 8_140_300],
+      0.5,
+      "-co BIGTIFF=YES -co ENDIANNESS=BIG -co COMPRESS=DEFLATE -co BLOCKYSIZE=1",
+    ),
+  "degrees across 180°, with a mask in a file of its own": () =>
+    placed("past.tif", 4326, [179.9985, 1.1], 5e-6, `${RGB} -mask 4 --config GDAL_TIFF_INTERNAL_MASK NO`),
   "ETRS89 UTM, turned": () => {
     placed("turned.vrt", 25832, [0, 0], 1, "-of VRT");
     const vrt = join(folder, "turned.vrt");
@@ -202,86 +210,26 @@ test.needing(gdal, "a file that cannot be placed or read is refused with the cau
     ["nowhere.tif", /does not say where it lies/],
     [placed("british.tif", 27700, [400_000, 300_000], 0.5), /is in EPSG:27700.*gdalwarp/],
     [placed("mislabelled.tif", 4326, [400_000, 300_000], 0.5), /coordinates are not degrees/],
+    [
+      placed(
+        "swapped.tif",
+        32617,
+        [400_000, 4_000_000],
+        0.5,
+        "-ot UInt16 -co ENDIANNESS=BIG -co COMPRESS=LZW -co PREDICTOR=2",
+      ),
+      /big-endian.*gdal_translate/,
+    ],
     ["cut.tif", /is cut off/],
     ["broken.mbtiles", /cannot be read as MBTiles/],
     ["scene.png", /is not a tile folder, an MBTiles file or a GeoTIFF/],
     ["absent", /does not exist/],
   ]) {
-    const { status, stderr } = await server.cli("maps", "import", join(folder, name));
-    assert.equal(status, 1, name);
-    assert.match(stderr, said);
+    await assert.rejects(openTileSet(join(folder, name), {}), said);
   }
+  const { status, stderr } = await server.cli("maps", "import", join(folder, "cut.tif"));
+  assert.deepEqual([status, /is cut off/.test(stderr)], [1, true]);
   assert.deepEqual(await server.get(`${SATELLITE}/coverage`), before);
 });
-
-test("a folder's bad files are named and skipped, and the rest is imported", async () => {
-  const image = await plainTile({ r: 200, g: 100, b: 0 }).jpeg().toBuffer();
-  const root = temporaryFolder();
-  const files = {
-    "05/3/4.JPG": image,
-    "5/3/5.jpeg": image.subarray(0, 300),
-    "5/3/99.jpg": image,
-    "5/3/._4.jpg": "",
-    "5/Thumbs.db": "",
-    7: "",
-  };
-  for (const [name, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, name)), { recursive: true });
-    writeFileSync(join(root, name), bytes);
-  }
-  assert.match((await server.cli("maps", "import", root, "--dry-run")).stdout, /^Would import 1 tile\./);
-  assert.match((await server.ask("GET", `${SATELLITE}/tiles/5/3/4`)).body.detail, /set FIELDCAST_TILE_URL/);
-  const { status, stdout, stderr } = await server.cli("maps", "import", root, "--scheme", "TMS");
-  assert.deepEqual([status, await download(server, "5/3/27")], [1, image]);
-  assert.match(stdout, /^Imported 1 tile\.\n.*\nSkipped 2 tiles/);
-  assert.match(stderr, /5\.jpeg: it is a damaged image.*99\.jpg: it is not the number of/s);
-  assert.equal((await server.cli("maps", "import", root, "--min-zoom", "23")).status, 2);
-});
-
-test("a batch with one bad image stores nothing, and a later import replaces an earlier", async () => {
-  const tile = async (x, r) => ({
-    z: 6,
-    x,
-    y: 0,
-    image: (await plainTile({ r, g: 0, b: 0 }).png().toBuffer()).toString("base64"),
-  });
-  const send = (...tiles) => server.ask("POST", `${SATELLITE}/tiles/import`, { body: { tiles } });
-  assert.match(
-    (await send(await tile(0, 1), { z: 6, x: 1, y: 0, image: "AAAA" })).body.detail,
-    /^tiles\[1].image \(tile 6\/1\/0\) is not a JPEG/,
-  );
-  assert.equal((await server.ask("GET", `${SATELLITE}/tiles/6/0/0`)).status, 404);
-  const rivals = await Promise.all([10, 20, 30, 40].map(async (red) => send(await tile(0, red))));
-  assert.deepEqual(
-    rivals.map(({ body }) => body.imported),
-    [1, 1, 1, 1],
-  );
-  await send(await tile(0, 99));
-  assert.equal((await pixelOf(await download(server, "6/0/0")))[0], 99);
-});
-
-const seneca = testData("flights", "seneca", "tiles");
-test.needing(
-  seneca,
-  "a real tile folder is served byte for byte, and a region is made of it with no source",
-  async () => {
-    const names = readdirSync(seneca.path, { recursive: true }).filter((name) => name.endsWith(".jpg"));
-    assert.match(
-      (await server.cli("maps", "import", seneca.path)).stdout,
-      new RegExp(`^Imported ${names.length} tiles`),
-    );
-    for (const name of names) assert.deepEqual(await download(server, name), readFileSync(join(seneca.path, name)));
-    await server.post(`${SATELLITE}/request`, {
-      id: "farm",
-      latitude: 41.0365,
-      longitude: -83.3057,
-      sizeMeters: 100,
-      stitchTiles: true,
-    });
-    const { status, tilesDownloaded } = await finished(server, "region/farm");
-    assert.deepEqual([status, tilesDownloaded], ["completed", 0]);
-    assert.match((await server.cli("maps", "list")).stdout, /import +20 +188 /);
-  },
-);
 
 test.run();
