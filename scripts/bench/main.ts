@@ -2,11 +2,11 @@
 import { cpus, totalmem } from "node:os";
 import { delivery } from "./delivery.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
-import { history } from "./history.js";
-import { harderSurveys, survey } from "./survey.js";
 import { flightApi } from "./flight-api.js";
+import { history } from "./history.js";
 import { maps } from "./maps.js";
 import { placingGrowth } from "./placing-growth.js";
+import { harderSurveys, survey } from "./survey.js";
 import { visit } from "./visit.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -14,7 +14,10 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   history,
   visit,
   survey,
-  "harder-surveys": harderSurveys, "placing-growth": placingGrowth, "flight-api": flightApi, maps,
+  "harder-surveys": harderSurveys,
+  "placing-growth": placingGrowth,
+  "flight-api": flightApi,
+  maps,
 };
 
 const isJson = process.argv.includes("--json");
