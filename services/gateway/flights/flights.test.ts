@@ -114,7 +114,7 @@ test("a lost flight blocks after ten photos and goes on when skipped; its stream
     frames_placed: 0,
     unplaced: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12],
   });
-  assert.equal((await ended(await server.stream(`${flight.path}/stream`))).raw, stream.raw);
+  assert.deepEqual((await ended(await server.stream(`${flight.path}/stream`))).frames, stream.frames);
   for (let left = 1; left < 5; left++) {
     const rest = await server.stream(`${flight.path}/stream`, resuming(stream.frames.at(-left - 1).id));
     assert.deepEqual((await ended(rest)).frames, stream.frames.slice(-left));
