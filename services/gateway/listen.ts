@@ -7,6 +7,8 @@ import type { App } from "./context.js";
 
 /** Longer than the 60 s for which most proxies keep a connection, so that they are the ones to close it. */
 const KEEP_ALIVE_MS = 65_000;
+/** Node allows five minutes, in which a slow link cannot carry a batch of photos. An upload that stalls is dropped much sooner. */
+const REQUEST_MS = 4 * 3_600_000;
 const DRAIN_MS = 10_000;
 
 export interface Listener {
@@ -17,7 +19,7 @@ export interface Listener {
 
 export async function listen(app: App, { host, port }: { host: string; port: number }): Promise<Listener> {
   const server = createServer(
-    { keepAliveTimeout: KEEP_ALIVE_MS, keepAlive: true, keepAliveInitialDelay: 30_000 },
+    { requestTimeout: REQUEST_MS, keepAliveTimeout: KEEP_ALIVE_MS, keepAlive: true, keepAliveInitialDelay: 30_000 },
     getRequestListener(app.fetch),
   );
   // Thousands of streams may reconnect in the same instant.
