@@ -1,3 +1,4 @@
+import { type SelectQueryBuilder, sql } from "kysely";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 
@@ -39,4 +40,19 @@ export function pageOf<Row>(
   });
   const last = items.at(-1);
   return { items, next: last && rows.length > items.length ? String(keyOf(last)) : null };
+}
+
+/** A page of what the query selects, in the order of the log. */
+export async function pageByPosition<Tables, Name extends keyof Tables, Row extends { position: number }>(
+  query: SelectQueryBuilder<Tables, Name, Row>,
+  { after = 0, limit }: PageRequest,
+  sizeOf?: (row: Row) => number,
+): Promise<Page<Row>> {
+  const position = sql.ref<number>("position");
+  const rows = await query
+    .where(position, ">", after)
+    .orderBy(position)
+    .limit(limit + 1)
+    .execute();
+  return pageOf(rows as Row[], limit, (row) => row.position, sizeOf);
 }

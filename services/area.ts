@@ -1,4 +1,5 @@
 import type { Blobs } from "#infra/blobs/blobs.js";
+import type { S3Settings } from "#infra/blobs/s3-shelf.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Stoppable } from "#infra/process/background.js";
 import type { Hub } from "#infra/sse/hub.js";
@@ -12,6 +13,12 @@ export interface AreaContext extends Core {
   readModels: ReadModels;
   blobs: Blobs;
   limits: Limits;
+  /** The data folder. Other processes of the same installation have folders of their own. */
+  folder: string;
+  /** Where blobs lie, if not in the data folder. */
+  s3?: S3Settings;
+  /** FIELDCAST_SECRET_KEY, which all processes of an installation share. */
+  secretKey: string;
   /** This process's. An area starts only the workers that are among them. */
   roles: readonly string[];
   /** Has the part stopped with the server, after the gateway and in reverse order. */

@@ -1,12 +1,18 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
 import { cpus, totalmem } from "node:os";
+import { consoleTasks } from "./console.js";
 import { delivery } from "./delivery.js";
+import { detection } from "./detection.js";
+import { detectionAccuracy } from "./detection-accuracy.js";
+import { detectionMemory } from "./detection-memory.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { flightApi } from "./flight-api.js";
 import { history } from "./history.js";
+import { largeLog } from "./large-log.js";
 import { maps } from "./maps.js";
 import { placingGrowth } from "./placing-growth.js";
 import { harderSurveys, survey } from "./survey.js";
+import { update } from "./update.js";
 import { visit } from "./visit.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -18,6 +24,12 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "placing-growth": placingGrowth,
   "flight-api": flightApi,
   maps,
+  detection,
+  "detection-accuracy": detectionAccuracy,
+  "detection-memory": detectionMemory,
+  update,
+  "large-log": largeLog,
+  console: consoleTasks,
 };
 
 const isJson = process.argv.includes("--json");

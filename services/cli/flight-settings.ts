@@ -5,17 +5,11 @@ import { PHOTO_FORMATS } from "#domain/flights/events.js";
 import { between, numeral } from "#infra/input/schema.js";
 import { readZeroMqSettings } from "../bridges/zeromq/settings.js";
 import type { FlightSettings } from "../flights/settings.js";
-import { listOf, type ReadSetting, whole } from "./setting-schemas.js";
+import { listOf, type ReadSetting, Switch, whole } from "./setting-schemas.js";
 import { UsageError } from "./usage.js";
 
 export type { FlightSettings };
 
-const Switch = v.pipe(
-  v.string(),
-  v.toLowerCase(),
-  v.picklist(["true", "false"]),
-  v.transform((text) => text === "true"),
-);
 const Milliseconds = v.pipe(
   numeral(between(0.05, 86_400)),
   v.transform((seconds) => seconds * 1000),

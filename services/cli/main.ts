@@ -2,18 +2,26 @@ import { Command, CommanderError } from "commander";
 import { messageOf } from "#infra/process/errors.js";
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
+import { addAudit } from "./audit.js";
+import { addBackup } from "./backup.js";
+import { addDetect } from "./detect.js";
 import { addEpu } from "./epu.js";
 import { addFeed } from "./feed/feed.js";
+import { addFleet } from "./fleet.js";
 import { addInsight } from "./insight.js";
 import { addInstructions } from "./instructions.js";
 import { addKeys } from "./keys.js";
+import { addLoader } from "./loader.js";
 import { addLog } from "./log.js";
 import { addMaps } from "./maps.js";
 import { addMcp } from "./mcp.js";
 import { ascii, plain, warn } from "./output.js";
+import { addProjections } from "./projections.js";
+import { addReplay } from "./replay.js";
 import { addResults } from "./results.js";
 import { addServe } from "./serve.js";
 import { addSessions } from "./sessions.js";
+import { addSql } from "./sql.js";
 import { addSurvey } from "./survey/survey.js";
 import { UsageError } from "./usage.js";
 
@@ -35,13 +43,21 @@ for (const add of [
   addInsight,
   addSurvey,
   addMaps,
+  addDetect,
+  addFleet,
+  addLoader,
+  addSql,
+  addProjections,
+  addAudit,
+  addBackup,
+  addReplay,
   addKeys,
   addMcp,
 ])
   add(program);
 
 // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.
-const isLasting = (): boolean => ["serve", "agent"].includes(program.args[0] ?? "");
+const isLasting = (): boolean => ["serve", "agent", "loader"].includes(program.args[0] ?? "");
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => isLasting() || process.exit(0));
 
 try {

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { flawInTemplate } from "../tiler/sources/template.js";
-import { type ReadSetting, urlsWith, whole } from "./setting-schemas.js";
+import { type ReadSetting, Switch, urlsWith, whole } from "./setting-schemas.js";
 
 export interface DownloadSettings {
   atOnce: number;
@@ -34,13 +34,12 @@ const Template = v.pipe(
   ),
 );
 const ApiKey = v.pipe(v.string(), v.regex(/^[!-~]{1,512}$/, "must be a key of ASCII characters, with no spaces"));
-const YesOrNo = v.pipe(v.string(), v.toLowerCase(), v.picklist(["true", "false"]));
 
 export function readMapSettings(read: ReadSetting): MapSettings {
   const apiKey = read("GOOGLE_MAPS_API_KEY", ApiKey);
   const googleUrl = "https://tile.googleapis.com";
   const url = read("FIELDCAST_GOOGLE_TILES_URL", urlsWith(["https:", "http:"], googleUrl)) ?? googleUrl;
-  const isLicensed = read("FIELDCAST_GOOGLE_OFFLINE_LICENSED", YesOrNo) === "true";
+  const isLicensed = read("FIELDCAST_GOOGLE_OFFLINE_LICENSED", Switch) ?? false;
   return {
     tileUrl: read("FIELDCAST_TILE_URL", Template),
     google: apiKey ? { apiKey, url: url.replace(/\/+$/, ""), isLicensed } : undefined,

@@ -13,13 +13,13 @@ export function addServe(program: Command): void {
     "run the server, with its own NATS and Postgres unless NATS_URL and DATABASE_URL name others",
     ["serve --demo", "serve --host 0.0.0.0 --port 8080 --data-dir /var/lib/fieldcast"],
   )
-    .option("--demo", "put simulated microscopes and a simulated pipeline to work")
+    .option("--demo", "put simulated microscopes, a drone survey and a device to work")
     .option("--port <port>", "FIELDCAST_PORT; 8080 by default, and 0 takes a free one")
     .option("--host <address>", "FIELDCAST_HOST; 127.0.0.1 by default")
     .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default")
     .option(
       "--roles <list>",
-      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, tiler, localizer, rabbitmq (with AMQP_URL); all by default",
+      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, tiler, localizer, detector, fleet, rabbitmq (with AMQP_URL), mirror (with ESDB_URL); all by default",
     )
     .action(serve);
 }

@@ -2,7 +2,6 @@ import { mkdirSync, rmSync } from "node:fs";
 import { startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
-import { openDatabase } from "#infra/postgres/database.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
@@ -11,20 +10,22 @@ import { within } from "#infra/process/waiting.js";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { microscopesProjection } from "#projections/microscopes/projection.js";
-import { AGGREGATES, openCore } from "../commands/core.js";
+import { ALL_AGGREGATES, ALL_PROJECTIONS } from "../areas.js";
+import { startAudit } from "../audit/audit.js";
+import { openCore } from "../commands/core.js";
+import { startDetection } from "../detector/detection.js";
 import { startDispatcher } from "../dispatcher/dispatcher.js";
-import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS, startFlights } from "../flights/flights.js";
+import { startFleet } from "../fleet/fleet.js";
+import { startFlights } from "../flights/flights.js";
+import { consoleRoutes } from "../gateway/console/routes.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { Watched } from "../gateway/platform/health.js";
-import { startProjector } from "../projector/projector.js";
-import { createReadModels } from "../projector/read-models.js";
+import { startReadSide } from "../projector/start.js";
 import { startUnparking } from "../steering/unparking.js";
-import { MAP_AGGREGATES, MAP_PROJECTIONS, startMaps } from "../tiler/maps.js";
+import { startMaps } from "../tiler/maps.js";
 import { openBlobs } from "./blob-settings.js";
 import type { Settings } from "./settings.js";
 
-const PROJECTIONS = [microscopesProjection, ...MAP_PROJECTIONS, ...FLIGHT_PROJECTIONS];
 const SWEEP_MS = 2000;
 /** A part that waits for an engine which is away must not keep the others from stopping. */
 const STOP_PART_MS = 12_000;
@@ -78,25 +79,17 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const [nats, postgres] = await Promise.all(starting);
 
   const url = settings.natsUrl ?? nats?.url ?? "";
-  const aggregates = [...AGGREGATES, ...MAP_AGGREGATES, ...FLIGHT_AGGREGATES];
-  const store = keep(await openEventStore({ url, replicas, aggregates, embedded: nats, logger, metrics }));
+  const store = keep(
+    await openEventStore({ url, replicas, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics }),
+  );
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
   const core = await openCore({ store, adminKey: admin.secret, secretKey, logger, metrics });
 
-  const { log } = store;
-  const database = openDatabase(settings.databaseUrl ?? postgres?.url ?? "", logger);
-  keep({ stop: () => database.destroy() });
-  const projecting = roles.includes("projector") ? PROJECTIONS : [];
-  const projectors = new Map(
-    projecting.map((projection) => [projection, keep(startProjector({ projection, log, database, logger, metrics }))]),
-  );
-  const readModels = createReadModels({
-    projections: PROJECTIONS,
-    log,
-    database,
-    hurry: (projection) => projectors.get(projection)?.hurry(),
-  });
+  const place = { roles, keep, secretKey, folder: folder.path, limits: settings.limits };
+  const databaseUrl = settings.databaseUrl ?? postgres?.url ?? "";
+  const readSide = startReadSide(core, { ...place, projections: ALL_PROJECTIONS, databaseUrl });
+  const { readModels } = readSide;
 
   const watched: Watched = {};
   // Before the roles that write, so that a first start publishes all that they do.
@@ -111,10 +104,23 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     if (nats) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
   }
   const blobs = await openBlobs(settings.blobs, folder.path);
-  const context = { ...core, readModels, blobs, limits: settings.limits, roles, keep };
+  const context = { ...core, ...place, readModels, blobs, s3: settings.blobs.s3 };
   const maps = await startMaps(context, settings.maps);
   const flights = await startFlights(context, settings.flights, maps.tiles);
-  const gateway = keep(await startGateway(core, readModels, settings, watched, [flights.addRoutes, maps.addRoutes]));
+  const fleet = await startFleet(context, settings.fleet);
+  const detection = await startDetection(context, settings.detection, fleet.newestModel);
+  const audit = await startAudit(context, settings.audit);
+  if (audit.mirrorHealth) watched.mirror = audit.mirrorHealth;
+  const areas = [flights, maps, detection, fleet, readSide, audit].map(({ addRoutes }) => addRoutes);
+  const gateway = keep(
+    await startGateway(core, settings, {
+      readModels,
+      watched,
+      areas: [...areas, consoleRoutes(context)],
+      availability: detection.availability,
+      loginHolderOf: fleet.holderOf,
+    }),
+  );
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };

@@ -6,6 +6,13 @@ export type ReadSetting = <Value>(variable: string, schema: Schema<Value>) => Va
 
 export const whole = (least: number, most: number): Schema<number> => numeral(wholeBetween(least, most));
 
+export const Switch: Schema<boolean> = v.pipe(
+  v.string(),
+  v.toLowerCase(),
+  v.picklist(["true", "false"]),
+  v.transform((text) => text === "true"),
+);
+
 export function listOf<Item>(item: Schema<Item>): Schema<Item[]> {
   return v.pipe(
     v.string(),

@@ -4,8 +4,11 @@ import type { Schema } from "#infra/input/schema.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
 import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
+import { type AuditSettings, readAuditSettings } from "./audit-settings.js";
 import { type BlobSettings, readBlobSettings } from "./blob-settings.js";
 import { type DataFolder, dataFolder } from "./data-folder.js";
+import { type DetectionSettings, readDetectionSettings } from "./detection-settings.js";
+import { type FleetSettings, readFleetSettings } from "./fleet-settings.js";
 import { type FlightSettings, readFlightSettings } from "./flight-settings.js";
 import { type MapSettings, readMapSettings } from "./map-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
@@ -20,7 +23,10 @@ export const SERVER_ROLES = [
   "projector",
   "tiler",
   "localizer",
+  "detector",
+  "fleet",
   "rabbitmq",
+  "mirror",
 ] as const;
 
 export interface ServeFlags {
@@ -40,6 +46,9 @@ export interface Settings extends GatewaySettings {
   blobs: BlobSettings;
   maps: MapSettings;
   flights: FlightSettings;
+  detection: DetectionSettings;
+  fleet: FleetSettings;
+  audit: AuditSettings;
   replicas: number;
   logLevel: LogLevel;
 }
@@ -79,7 +88,11 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
   const roles = read("FIELDCAST_ROLES", listOf(v.picklist([...SERVER_ROLES, "all"])), "roles");
   const rabbitmq = readRabbitSettings(read);
   if (roles?.includes("rabbitmq") && !rabbitmq) throw new UsageError("The role rabbitmq needs AMQP_URL.");
-  const allRoles = SERVER_ROLES.filter((role) => role !== "rabbitmq" || rabbitmq);
+  const audit = readAuditSettings(read);
+  if (roles?.includes("mirror") && !audit.mirror) throw new UsageError("The role mirror needs ESDB_URL.");
+  const allRoles = SERVER_ROLES.filter(
+    (role) => (role !== "rabbitmq" || rabbitmq) && (role !== "mirror" || audit.mirror),
+  );
   const limits = {
     jsonBytes: read("FIELDCAST_MAX_JSON_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.jsonBytes,
     batchBytes: read("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.batchBytes,
@@ -108,6 +121,9 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     blobs: readBlobSettings(read),
     maps: readMapSettings(read),
     flights: readFlightSettings(read),
+    detection: readDetectionSettings(read),
+    fleet: readFleetSettings(read),
+    audit,
     oidc: readOidcSettings(read, limits),
   };
 }

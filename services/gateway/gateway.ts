@@ -1,8 +1,10 @@
+import type { Principal } from "#domain/access/roles.js";
 import type { Limits } from "#infra/input/limits.js";
 import { createHub } from "#infra/sse/hub.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
+import type { Availability } from "../detector/detection.js";
 import type { ReadModels } from "../projector/read-models.js";
 import { createIdentify } from "./access/identify.js";
 import { type OidcSettings, startOidc } from "./access/oidc.js";
@@ -34,13 +36,18 @@ export interface Gateway {
   stop(): Promise<void>;
 }
 
-export async function startGateway(
-  core: Core,
-  readModels: ReadModels,
-  settings: GatewaySettings,
-  watched: Watched,
-  areas: AddRoutes[],
-): Promise<Gateway> {
+/** What the rest of the server brings to the gateway. */
+export interface GatewayParts {
+  readModels: ReadModels;
+  watched: Watched;
+  areas: AddRoutes[];
+  availability(): Availability;
+  /** Who holds a token from `POST /login`, if it is one. */
+  loginHolderOf(token: string): Promise<Principal | undefined>;
+}
+
+export async function startGateway(core: Core, settings: GatewaySettings, parts: GatewayParts): Promise<Gateway> {
+  const { readModels, watched, areas, availability } = parts;
   const { store, keys, vault, logger, metrics } = core;
   const { roles, limits, corsOrigins, heartbeatMs } = settings;
   const { log } = store;
@@ -69,6 +76,7 @@ export async function startGateway(
     checkHealth: createHealthCheck({
       log,
       readModels,
+      availability,
       watched: { ...watched, ...(oidc && { oidc_issuer: oidc.health }) },
     }),
     metrics,
@@ -78,6 +86,8 @@ export async function startGateway(
       microscopes: isGateway,
       flights: isGateway,
       maps: isGateway,
+      detection: isGateway,
+      fleet: isGateway,
       rabbitmq: roles.includes("rabbitmq"),
       oidc: oidc !== undefined,
     },

@@ -89,14 +89,26 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     }
   }
 
-  async function fly(): Promise<void> {
-    const { flyDemo } = await import("./flight.js");
-    await flyDemo(options).catch(
-      (error: unknown) => stopped.aborted || warn(plain(`The demo's flight stopped: ${messageOf(error)}`)),
+  const beside = (what: string, running: Promise<void>): Promise<unknown> =>
+    running.catch(
+      (error: unknown) => stopped.aborted || warn(plain(`The demo's ${what} stopped: ${messageOf(error)}`)),
     );
-  }
 
-  const endings = await Promise.allSettled([...MICROSCOPES.map(simulate), fly()]);
+  const endings = await Promise.allSettled([
+    ...MICROSCOPES.map(simulate),
+    beside(
+      "flight",
+      import("./flight.js").then(({ flyDemo }) => flyDemo(options)),
+    ),
+    beside(
+      "device",
+      import("./device.js").then(({ runDevice }) => runDevice(options)),
+    ),
+    beside(
+      "detection",
+      import("./detection.js").then(({ runDetection }) => runDetection(options)),
+    ),
+  ]);
   pipeline.close();
   await clearUp(options);
   for (const ending of endings) if (ending.status === "rejected" && !stopped.aborted) throw ending.reason;

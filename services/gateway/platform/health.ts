@@ -2,6 +2,7 @@ import type { EventLog } from "#infra/event-log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
+import type { Availability } from "../../detector/detection.js";
 import type { ReadModels } from "../../projector/read-models.js";
 
 const ANSWER_WITHIN_MS = 2000;
@@ -14,7 +15,7 @@ export interface ServiceHealth {
 }
 
 /** Outside services that this process uses only if they are set up. Each answers from memory. */
-export type Watched = Partial<Record<"event_broker" | "oidc_issuer", () => ServiceHealth>>;
+export type Watched = Partial<Record<"event_broker" | "oidc_issuer" | "mirror", () => ServiceHealth>>;
 
 export interface Health {
   status: "healthy" | "degraded";
@@ -25,8 +26,7 @@ export interface Health {
     database: ServiceHealth;
     projections: Record<string, ServiceHealth & { lag: number | null; skipped_events: number | null }>;
   };
-  /** What object detection can run on. */
-  aiAvailability: "None";
+  aiAvailability: Availability["aiAvailability"];
   errorMessage: string | null;
 }
 
@@ -35,10 +35,12 @@ export function createHealthCheck({
   log,
   readModels,
   watched,
+  availability,
 }: {
   log: EventLog;
   readModels: ReadModels;
   watched: Watched;
+  availability(): Availability;
 }): () => Promise<Health> {
   return shareFresh(async () => {
     const [head, ...progress] = await Promise.all([
@@ -67,14 +69,16 @@ export function createHealthCheck({
       services.database,
       ...Object.values(others),
       ...Object.values(services.projections),
-    ].filter(({ status }) => status !== "ok");
+    ].flatMap(({ status, details }) => (status === "ok" ? [] : details));
+    const { aiAvailability, errorMessage } = availability();
+    if (errorMessage) troubles.push(errorMessage);
     return {
       status: troubles.length > 0 ? "degraded" : "healthy",
       version: VERSION,
       timestamp: formatTime(Date.now()),
       services,
-      aiAvailability: "None",
-      errorMessage: troubles.map(({ details }) => details).join(" ") || null,
+      aiAvailability,
+      errorMessage: troubles.join(" ") || null,
     };
   });
 }

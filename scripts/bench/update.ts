@@ -1,0 +1,3 @@
+import type { Benchmark } from "./figures.js";
+
+export const update: Benchmark = async () => [];

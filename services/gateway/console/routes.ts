@@ -1,0 +1,5 @@
+import type { AddRoutes, AreaContext } from "../../area.js";
+
+export function consoleRoutes(_context: AreaContext): AddRoutes {
+  return () => {};
+}
