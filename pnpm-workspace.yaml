@@ -22,3 +22,6 @@ ignoredBuiltDependencies:
 overrides:
   # Later releases need a newer Node than 20.19.
   strip-json-comments: 5.0.3
+  sax: ^1.8.1
+  # The tracing SDK takes no later one.
+  "@opentelemetry/api": ~1.9.1
