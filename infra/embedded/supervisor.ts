@@ -151,10 +151,16 @@ async function end(mark: ProcessMark): Promise<void> {
 /** In its own process group, so that Ctrl-C reaches only the server, which then stops the engines last. */
 export const OWN_GROUP = { detached: process.platform !== "win32", windowsHide: true } as const;
 
+/** Held at the same time, so that they differ. */
+export async function freePorts(count: number): Promise<number[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
+}
+
 export async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
+  const [port = 0] = await freePorts(1);
   return port;
 }

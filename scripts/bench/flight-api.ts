@@ -1,9 +1,7 @@
-import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { request } from "node:http";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { promisify } from "node:util";
 import sharp from "sharp";
 import { Request } from "zeromq";
 import type { Api } from "#harness/api.js";
@@ -12,6 +10,7 @@ import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
 import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
 import { LOST_PHOTOS, type Rig, startRig } from "./flight-api-rig.js";
+import { peakWhile, residentMb } from "./memory.js";
 
 const MB = 2 ** 20;
 const WARM_UP = 3;
@@ -81,10 +80,6 @@ function postBatch(api: Api, path: string, photo: Buffer): Promise<number> {
   });
 }
 
-async function residentMb(pid: number): Promise<number> {
-  return Number((await promisify(execFile)("ps", ["-o", "rss=", "-p", String(pid)])).stdout) / 1024;
-}
-
 async function uploads({ server, generated, bareHttp, photosHandled }: Rig): Promise<Figure[]> {
   const [usual, large] = [await photoOfAbout(2 * MB), await photoOfAbout(8 * MB)];
   const upload = async (photo: Buffer): Promise<number> =>
@@ -95,22 +90,15 @@ async function uploads({ server, generated, bareHttp, photosHandled }: Rig): Pro
   const handled = await photosHandled();
   await until("placing goes on", async () => (await photosHandled()) > handled, 60_000);
   const pid = server.process?.child.pid ?? 0;
-  const samples = [await residentMb(pid)];
-  let isUploading = true;
-  const sampling = (async () => {
-    for (; isUploading; await pause(20)) samples.push(await residentMb(pid));
-  })();
-  await upload(large).finally(() => {
-    isUploading = false;
-  });
-  await sampling;
+  const beforeMb = residentMb(pid);
+  const peakMb = await peakWhile(upload(large), () => residentMb(pid));
 
   const [own, bare, validation]: [number[], number[], number[]] = [[], [], []];
   while (own.length < 5) {
     own.push(await timedMs(async () => validation.push(await upload(usual))));
     bare.push(await timedMs(() => postBatch(bareHttp, "/0", usual)));
   }
-  const addedMb = Math.max(...samples) - (samples[0] ?? 0);
+  const addedMb = peakMb - beforeMb;
   return [
     { name: "upload 50 photos of 2 MB, the slowest of five", value: Math.max(...own), unit: "ms", atMost: 2000 },
     {

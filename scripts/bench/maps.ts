@@ -1,14 +1,12 @@
-import { execFile } from "node:child_process";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import sharp from "sharp";
 import { centreOf, nameOf, tileAt } from "#domain/maps/mercator.js";
 import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { program, temporaryFolder, until } from "#harness/testing.js";
 import { download, SATELLITE } from "#harness/tile-server.js";
-import { pause } from "#infra/process/waiting.js";
 import { type Benchmark, percentile, timedMs } from "./figures.js";
+import { peakWhile, residentMb } from "./memory.js";
 
 const SIDES = [7000, 14_000];
 /** The large image's middle: it lies in UTM zone 17 from 306,000 east and 4,545,000 north, in pixels of 0.46 m. */
@@ -16,20 +14,8 @@ const MIDDLE = { lat: 41.0049, lon: -83.2685 };
 const STITCH_METERS = 5600;
 const LOOKUPS = 500;
 
-/** The most memory that the process has in use while the work goes on, in MB. */
-async function peakMb(pid: number | undefined, work: Promise<unknown>): Promise<number> {
-  let isOver = false;
-  let peak = 0;
-  const ended = work.finally(() => {
-    isOver = true;
-  });
-  do {
-    const { stdout } = await promisify(execFile)("ps", ["-o", "rss=", "-p", String(pid)]).catch(() => ({ stdout: "" }));
-    peak = Math.max(peak, Number(stdout) / 1024);
-    await Promise.race([ended, pause(250)]);
-  } while (!isOver);
-  return peak;
-}
+const peakMb = (pid: number | undefined, work: Promise<unknown>): Promise<number> =>
+  peakWhile(work, () => residentMb(pid));
 
 async function succeed({ finished }: ReturnType<typeof run>): Promise<void> {
   const { status, stderr } = await finished;
@@ -79,7 +65,7 @@ export const maps: Benchmark = async (progress) => {
 
   const { lat: latitude, lon: longitude } = centreOf(middle);
   const pid = server.process?.child.pid;
-  const idleMb = await peakMb(pid, Promise.resolve());
+  const idleMb = residentMb(pid);
   const body = { id: "large", latitude, longitude, sizeMeters: STITCH_METERS, stitchTiles: true };
   const { tilesTotal } = await server.post<{ tilesTotal: number }>(`${SATELLITE}/request`, body);
   const busyMs: number[] = [];

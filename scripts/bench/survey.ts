@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Point } from "#domain/maps/point.js";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, testData } from "#harness/testing.js";
 import type { Benchmark, Figure } from "./figures.js";
 import { FORM_NAMES, type FormName, type Score, score, writeForm } from "./flight-forms.js";
+import { treeMb } from "./memory.js";
 
 const SAMPLE_MS = 500;
 const sample = testData("flights", "seneca");
@@ -13,27 +13,6 @@ interface Surveyed extends Score {
   secondsAPhoto: number;
   megabytes: number;
   timesAsked: number;
-}
-
-/** Of these processes and all below them. Pages that they share count once. */
-function memoryMegabytes(roots: (number | undefined)[]): number {
-  const read = (pid: number | undefined, file: string): string => {
-    try {
-      return readFileSync(`/proc/${pid}/${file}`, "utf8");
-    } catch {
-      return "";
-    }
-  };
-  const all = readdirSync("/proc")
-    .map(Number)
-    .filter(Boolean)
-    .map((pid) => ({ pid, parent: Number(/^PPid:\s*(\d+)/m.exec(read(pid, "status"))?.[1]) }));
-  const tree = new Set(roots);
-  for (const member of tree) for (const { pid, parent } of all) if (parent === member) tree.add(pid);
-  return [...tree].reduce(
-    (sum: number, pid) => sum + (Number(/^Pss:\s*(\d+)/m.exec(read(pid, "smaps_rollup"))?.[1] ?? 0) * 1024) / 1e6,
-    0,
-  );
 }
 
 /** `fieldcast maps import` and `fieldcast survey`, on a server of its own. Each request for help is skipped. */
@@ -69,7 +48,7 @@ async function surveyed(name: FormName): Promise<Surveyed> {
     if (skip) void server.ask("POST", skip).then(() => timesAsked++);
   });
   const sampling = setInterval(() => {
-    megabytes = Math.max(megabytes, memoryMegabytes([server.process?.child.pid, child.pid]));
+    megabytes = Math.max(megabytes, treeMb(server.process?.child.pid, child.pid));
   }, SAMPLE_MS);
   const { stdout, stderr } = await finished;
   const secondsAPhoto = (performance.now() - startMs) / 1000 / truth.length;

@@ -1,10 +1,11 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { realisticShape, writeVisit } from "#harness/epu-visit.js";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
 import { type Benchmark, type Figure, percentile } from "./figures.js";
+import { highWaterMb } from "./memory.js";
 
 const PROBE_GAP_MS = 30;
 
@@ -46,7 +47,7 @@ async function takeIn(scale: number): Promise<Taken> {
     await reported;
     await pause(PROBE_GAP_MS);
   }
-  const peakKibibytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))?.[1]);
+  const agentMegabytes = highWaterMb(child.pid);
   await end();
 
   await server.caughtUp();
@@ -59,7 +60,7 @@ async function takeIn(scale: number): Promise<Taken> {
   rmSync(folder, { recursive: true });
   return {
     seconds: (endMs - startMs) / 1000,
-    agentMegabytes: (peakKibibytes * 1024) / 1e6,
+    agentMegabytes,
     p50Ms: percentile(latencies, 0.5),
     p99Ms: percentile(latencies, 0.99),
   };

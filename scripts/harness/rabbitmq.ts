@@ -1,9 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, writeFileSync } from "node:fs";
-import { type AddressInfo, connect, createServer } from "node:net";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { type Channel, Connection, type Envelope, type SyncMessage } from "rabbitmq-client";
+import { freePorts } from "#infra/embedded/supervisor.js";
 import { type Running, run } from "./processes.js";
 import { type Need, type Tests, temporaryFolder, until } from "./testing.js";
 
@@ -132,14 +133,6 @@ export function brokerFor(test: Tests): TestBroker {
   test.before(async () => void (RABBITMQ.missing || (await broker.start())));
   test.after(() => broker.stop());
   return broker;
-}
-
-async function freePorts(count: number): Promise<number[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
-  await Promise.all(servers.map((server) => once(server, "listening")));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), "close")));
-  return ports;
 }
 
 function isListening(port: number): Promise<boolean> {
