@@ -24,10 +24,14 @@ export interface Blobs {
   open(sha256: string, range?: { start: number; end: number }): Promise<Readable | undefined>;
   read(sha256: string): Promise<Buffer | undefined>;
   delete(sha256: string): Promise<void>;
+  /** Undefined if there is no such blob. */
+  sizeOf(sha256: string): Promise<number | undefined>;
+  /** Every blob that is there from the start of the listing to its end, and perhaps others. */
+  list(): AsyncIterable<StoredBlob>;
 }
 
 /** Where kept blobs lie. */
-export interface Shelf extends Pick<Blobs, "open" | "delete"> {
+export interface Shelf extends Pick<Blobs, "open" | "delete" | "sizeOf" | "list"> {
   /** May move the file. */
   take(path: string, blob: StoredBlob): Promise<void>;
 }

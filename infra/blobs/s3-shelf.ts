@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { pipeline, Readable } from "node:stream";
+import { text } from "node:stream/consumers";
 import { AwsV4Signer } from "aws4fetch";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "../process/errors.js";
@@ -28,6 +29,7 @@ interface S3Request {
   method: string;
   /** Without one, the request is about the bucket. */
   sha256?: string;
+  query?: Record<string, string>;
   headers?: Record<string, string>;
   /** The file to send. Its bytes are those that `sha256` names. */
   path?: string;
@@ -56,8 +58,9 @@ export async function s3Shelf({ endpoint, bucket, region, accessKey, secretKey }
   const agent = new transport.Agent({ keepAlive: true });
   const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region, cache: new Map() };
 
-  async function sendOnce({ method, sha256, headers, path }: S3Request): Promise<IncomingMessage> {
-    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${sha256 ? `/blobs/${sha256.slice(0, 2)}/${sha256}` : ""}`;
+  async function sendOnce({ method, sha256, query, headers, path }: S3Request): Promise<IncomingMessage> {
+    const about = sha256 ? `/blobs/${sha256.slice(0, 2)}/${sha256}` : query ? `?${new URLSearchParams(query)}` : "";
+    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${about}`;
     // The store checks the bytes against this hash, so a blob that is damaged on the way is not kept.
     const hashed = { ...headers, "x-amz-content-sha256": (path && sha256) || SHA256_OF_NOTHING };
     const signed = await new AwsV4Signer({ ...credentials, method, url, headers: hashed }).sign();
@@ -111,6 +114,28 @@ export async function s3Shelf({ endpoint, bucket, region, accessKey, secretKey }
         throw new Refusal("too_large", `This has ${sizeBytes} bytes; the blob store takes ${MAX_BLOB_BYTES}.`);
       const headers = { "content-length": String(sizeBytes), "content-type": "application/octet-stream" };
       (await send({ method: "PUT", sha256: checkedName(sha256), headers, path })).resume();
+    },
+    async sizeOf(sha256) {
+      try {
+        return Number((await send({ method: "HEAD", sha256: checkedName(sha256) })).resume().headers["content-length"]);
+      } catch (error) {
+        if (error instanceof S3Refusal && error.status === 404) return undefined;
+        throw error;
+      }
+    },
+    async *list() {
+      for (let marker = "blobs/", isCut = true; isCut; ) {
+        const page = await text(await send({ method: "GET", query: { prefix: "blobs/", marker } }));
+        const from = marker;
+        for (const [object] of page.matchAll(/<Contents>.*?<\/Contents>/gs)) {
+          marker = /<Key>(.*?)</s.exec(object)?.[1] ?? marker;
+          const sha256 = /^blobs\/[0-9a-f]{2}\/([0-9a-f]{64})$/.exec(marker)?.[1];
+          if (sha256) yield { sha256, sizeBytes: Number(/<Size>(\d+)</.exec(object)?.[1]) };
+        }
+        isCut = !page.includes("<IsTruncated>false<");
+        if (isCut && marker === from)
+          throw new Refusal("unavailable", "The blob store at S3_ENDPOINT did not list its bucket.");
+      }
     },
     async delete(sha256) {
       (await send({ method: "DELETE", sha256: checkedName(sha256) })).resume();

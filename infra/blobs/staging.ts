@@ -40,6 +40,8 @@ export async function stagingFor(shelf: Shelf, folder: string): Promise<Blobs> {
     stage,
     open: shelf.open,
     delete: shelf.delete,
+    sizeOf: shelf.sizeOf,
+    list: shelf.list,
     async put(bytes) {
       const { sha256, sizeBytes, keep } = await stage(bytes);
       await keep();
