@@ -6,6 +6,8 @@ import { requestAll } from "./bulk-requests.js";
 export interface BucketOptions {
   name: string;
   replicas: number;
+  /** Marks it as one that a backup leaves out. */
+  isDerived?: boolean;
   /** Skips the fsync of each write. Only for what can be derived again, and only on a single server from 2.12 on. */
   unsynced?: boolean;
   maxAgeMs?: number;
@@ -29,9 +31,9 @@ export interface Bucket {
   clear(): Promise<void>;
 }
 
-export async function openBucket(broker: Broker, options: BucketOptions): Promise<Bucket> {
-  const { name, replicas, unsynced, maxAgeMs = 0 } = options;
-  const config: Partial<StreamConfig> & { persist_mode?: "async" } = {
+export function bucketConfig(options: BucketOptions): Partial<StreamConfig> & { persist_mode?: "async" } {
+  const { name, replicas, isDerived, unsynced, maxAgeMs = 0 } = options;
+  return {
     name: `KV_${name}`,
     subjects: [`$KV.${name}.>`],
     storage: StorageType.File,
@@ -43,9 +45,18 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     // On a cluster a direct get may be answered by a replica that is behind.
     allow_direct: replicas === 1,
     ...(unsynced ? { persist_mode: "async" } : {}),
+    ...(isDerived ? { metadata: { fieldcast_derived: "true" } } : {}),
   };
+}
+
+export async function openBucket(broker: Broker, options: BucketOptions): Promise<Bucket> {
+  const { name } = options;
+  const config = bucketConfig(options);
   const { kv, isDirect } = await broker.call(async () => {
     const existing = await broker.admin.streams.info(`KV_${name}`).catch(ignoring("noStream"));
+    // Earlier releases did not mark their buckets.
+    if (existing && options.isDerived && !existing.config.metadata?.fieldcast_derived)
+      await broker.admin.streams.update(`KV_${name}`, { metadata: config.metadata });
     const { allow_direct, num_replicas } = (existing ?? (await broker.admin.streams.add(config))).config;
     const isDirect = allow_direct && num_replicas === 1;
     return { isDirect, kv: await broker.jetstream.views.kv(name, { bindOnly: true, allow_direct: isDirect }) };

@@ -47,6 +47,8 @@ export interface StoredMessage {
   sequence: number;
   subject: string;
   bytes: Uint8Array;
+  /** In a bucket: it marks its key as deleted. */
+  isRemoval?: boolean;
 }
 
 interface StoredEvent {

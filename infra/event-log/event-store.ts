@@ -17,6 +17,7 @@ export interface EventStoreOptions {
   logger: Logger;
   metrics: Metrics;
   nowMs?: () => number;
+  isRestoring?: boolean;
 }
 
 /** Everything that lives in NATS. */
@@ -27,7 +28,7 @@ export interface EventStore {
   entities: Entities;
   /** A bucket whose loss costs only time. */
   derivedBucket(name: string, maxAgeMs?: number): Promise<Bucket>;
-  /** A bucket that is as safe as the log. */
+  /** A bucket that is as safe as the log, and is backed up with it. */
   durableBucket(name: string): Promise<Bucket>;
   stop(): Promise<void>;
 }
@@ -36,20 +37,21 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
   const broker = await connectBroker(options.url, options.logger);
   let log: EventLog | undefined;
   try {
-    const { replicas, embedded, logger, metrics, nowMs = Date.now } = options;
+    const { replicas, embedded, logger, metrics, isRestoring, nowMs = Date.now } = options;
     const aggregates = new Map(options.aggregates.map((aggregate) => [aggregate.kind, aggregate]));
     const derivedBucket = async (name: string, maxAgeMs?: number): Promise<Bucket> => {
       const bucket = await openBucket(broker, {
         name: `fieldcast_${name}`,
         replicas,
         maxAgeMs,
+        isDerived: true,
         unsynced: embedded !== undefined,
       });
       if (embedded?.mayHaveLostPower) await bucket.clear();
       return bucket;
     };
     const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
-    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics });
+    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics, isRestoring });
     log = opened;
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     const index = await openFactIndex({

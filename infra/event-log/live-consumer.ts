@@ -4,7 +4,8 @@ import { pause } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Broker } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
-import { deliveryOf, readerConfig, STREAM } from "./store.js";
+import { deliveryOf, readerConfig } from "./pages.js";
+import { STREAM } from "./store.js";
 
 const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 3 * HEARTBEAT_MS;

@@ -41,6 +41,8 @@ export interface Append {
 export type UnusableCursor = "malformed" | "other_log" | "past_head" | "diverged";
 
 export interface EventLog {
+  /** Made with the log, and kept by a restore. */
+  readonly id: string;
   /** The newest commit that this process has passed to its listeners. */
   readonly position: number;
   /** The newest commit in the log, as of this call. */
@@ -51,6 +53,8 @@ export interface EventLog {
   lastOf(stream: Stream): Promise<number>;
   /** Yields pages at the caller's pace. */
   read(range: Range): AsyncGenerator<Commit[]>;
+  /** Like `read`, but gives the bytes as they are stored, and never from this process's memory. */
+  readStored(range: Range): AsyncGenerator<StoredMessage[]>;
   /** Like `read`, and goes on with new commits until the signal aborts. */
   follow(after: number, signal: AbortSignal): AsyncGenerator<Commit[]>;
   listen(listener: Listener): () => void;
@@ -68,10 +72,13 @@ export interface LogOptions {
   upcastsOf: UpcastsOf;
   logger: Logger;
   metrics: Metrics;
+  /** Set by the restore itself. Any other process is refused a log whose restore has not finished. */
+  isRestoring?: boolean;
 }
 
-export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: LogOptions): Promise<EventLog> {
-  const store = await openStore(broker, replicas);
+export async function openLog(options: LogOptions): Promise<EventLog> {
+  const { broker, replicas, upcastsOf, logger, metrics } = options;
+  const store = await openStore(broker, replicas, options.isRestoring);
   const tail = new Tail(await store.head(), logger);
   const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
   tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
@@ -92,7 +99,9 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
     get position() {
       return tail.position.value;
     },
+    id: store.logId,
     head: store.head,
+    readStored: ({ after, upTo, stream }) => store.pages(subjectOf(stream), after, upTo),
     listen: (listener) => tail.listen(listener),
     stop: consumer.stop,
 
@@ -111,7 +120,7 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
       endTimer();
       if (sequence === undefined) {
         // When a reply is lost the same bytes are sent again, and then conflict with themselves.
-        const [next] = await store.page(subject, expected, await log.lastOf(stream));
+        const next = await firstOf(store.pages(subject, expected, await log.lastOf(stream)));
         if (!next || hashOf(next.bytes) !== hash) return undefined;
         sequence = next.sequence;
       }
@@ -132,15 +141,12 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
       return (await store.lastOn(subjectOf(stream)))?.sequence ?? 0;
     },
 
-    async *read({ after, upTo, stream }) {
-      while (after < upTo) {
-        const recent = tail.between(after, upTo);
-        const page =
-          recent?.filter((commit) => isWithin(commit.stream, stream)) ??
-          (await store.page(subjectOf(stream), after, upTo)).map(decode);
-        after = recent ? upTo : (page.at(-1)?.sequence ?? upTo);
-        if (page.length > 0) yield page;
-      }
+    async *read(range) {
+      const { after, upTo, stream } = range;
+      if (after >= upTo) return;
+      const recent = tail.between(after, upTo)?.filter((commit) => isWithin(commit.stream, stream));
+      if (!recent) for await (const page of log.readStored(range)) yield page.map(decode);
+      else if (recent.length > 0) yield recent;
     },
 
     async *follow(after, signal) {
@@ -173,4 +179,9 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
     },
   };
   return log;
+}
+
+async function firstOf(pages: AsyncGenerator<StoredMessage[]>): Promise<StoredMessage | undefined> {
+  for await (const [first] of pages) return first;
+  return undefined;
 }

@@ -1,6 +1,14 @@
+import { repeat } from "#infra/process/background.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import type { AuditSettings } from "../cli/audit-settings.js";
+import { addAuditRoutes } from "../gateway/audit/routes.js";
 import type { ServiceHealth } from "../gateway/platform/health.js";
+import { signerFrom } from "./checkpoint.js";
+import { createNotary } from "./notary.js";
+import { createSelfCheck } from "./self-check.js";
+
+/** Bounds what a checkpoint costs, and for how long a commit is signed for by nobody. */
+const SIGN_EVERY_MS = 300_000;
 
 export interface Audit {
   addRoutes: AddRoutes;
@@ -8,6 +16,30 @@ export interface Audit {
   mirrorHealth?(): ServiceHealth;
 }
 
-export async function startAudit(_context: AreaContext, _settings: AuditSettings): Promise<Audit> {
-  return { addRoutes() {} };
+export async function startAudit(context: AreaContext, _settings: AuditSettings): Promise<Audit> {
+  const { store, vault, roles, keep, logger } = context;
+  const { log } = store;
+  if (!roles.includes("gateway")) return { addRoutes() {} };
+
+  const stopping = new AbortController();
+  const shared = { log, logger, stopped: stopping.signal };
+  const notary = createNotary({
+    ...shared,
+    bucket: await store.derivedBucket("audit"),
+    signer: signerFrom(vault.keyFor),
+  });
+  let rounds = 0;
+  keep(
+    repeat({ what: "sign a checkpoint", pauseMs: SIGN_EVERY_MS, logger }, async () => {
+      // A start has more pressing work.
+      if (rounds++ > 0) await notary.sign();
+    }),
+  );
+  keep({ stop: async () => stopping.abort() });
+  const selfCheck = createSelfCheck({ ...shared, notary });
+  return {
+    addRoutes(app) {
+      addAuditRoutes(app, { log, notary, selfCheck, logger });
+    },
+  };
 }

@@ -1,0 +1,18 @@
+import type { Difference } from "#domain/audit/locator.js";
+
+export interface Finding {
+  kind: Difference["kind"] | "cut" | "rewritten" | "signature" | "other_log";
+  /** The first commit that is not as it was, where that can be known. */
+  position: number | null;
+  message: string;
+}
+
+export function findingOf(kind: Finding["kind"], position: number | null, sentence: string): Finding {
+  return { kind, position, message: sentence.replace(/^./, (first) => first.toUpperCase()) };
+}
+
+export function nameOf(difference: Difference): Finding {
+  const { kind, position } = difference;
+  const how = difference.kind === "moved" ? `: it has changed places with commit ${difference.swappedWith}` : "";
+  return findingOf(kind, position, `Commit ${position} was ${kind}${how}.`);
+}
