@@ -1,6 +1,8 @@
 import { type SelectQueryBuilder, sql } from "kysely";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { Stream } from "#infra/event-log/streams.js";
 import { formatTime } from "#infra/input/time.js";
+import type { Database } from "#infra/postgres/database.js";
 
 export interface Page<Item> {
   items: Item[];
@@ -16,9 +18,26 @@ export interface PageRequest {
 /** A page stops early once its items come to this much. */
 export const PAGE_BYTES = 8 * 2 ** 20;
 
+const EVENTS_IN_COMMIT = 100_000;
+
 /** Orders rows as their events stand in the log: the commit's sequence, then five digits for the event within it. */
 export function positionOf({ sequence, offset }: RecordedEvent): number {
-  return sequence * 100_000 + offset;
+  return sequence * EVENTS_IN_COMMIT + offset;
+}
+
+/** The commit that holds the event at this position. */
+export function sequenceAt(position: number): number {
+  return Math.floor(position / EVENTS_IN_COMMIT);
+}
+
+/** Where in the log the events are that make a thing what it is. `?as_of=` plays them again. */
+export interface History {
+  /** All of their events count. */
+  streams?: Stream[];
+  /** Further events, by their positions, which are looked up in the present tables. */
+  positions?(database: Database): Promise<number[]>;
+  /** The tables that the query reads, which saves filling the others. All by default. */
+  tables?: { name: string }[];
 }
 
 export function timeOf({ stamp }: RecordedEvent): string {

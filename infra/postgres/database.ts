@@ -29,6 +29,11 @@ export function openDatabase(url: string, logger: Logger): Database {
   return new Kysely<Record<never, never>>({ dialect: new PostgresDialect({ pool }) }).withSchema(SCHEMA);
 }
 
+/** The same connections, with table names taken to be in another schema. */
+export function inSchema(database: Database, schema: string): Database {
+  return database.withoutPlugins().withSchema(schema);
+}
+
 /** Whether Postgres refused the data itself (classes 22, 23 and 54), so that trying again cannot help. */
 export function isBadData(error: unknown): boolean {
   return error instanceof pg.DatabaseError && /^(22|23|54)/.test(error.code ?? "");

@@ -6,7 +6,7 @@ import type { Point } from "#domain/maps/point.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 import { type Waypoint, waypointsOf } from "./waypoints.js";
 
 /** About that of a waypoint as JSON. */
@@ -76,26 +76,12 @@ export function flightChange(event: RecordedEvent<FlightEvent>): Change {
 export async function listFlights(
   database: Database,
   filter: { flightId?: string },
-  { after = 0, limit }: PageRequest,
+  request: PageRequest,
 ): Promise<Page<FlightView>> {
-  let query = database
-    .withTables<{ flights: FlightRow }>()
-    .selectFrom("flights")
-    .selectAll()
-    .where("phase", "!=", "deleted");
+  let query = database.withTables<{ flights: FlightRow }>().selectFrom("flights").selectAll();
   if (filter.flightId !== undefined) query = query.where("flight_id", "=", filter.flightId);
-  const rows = await query
-    .where("position", ">", after)
-    .orderBy("position")
-    .limit(limit + 1)
-    .execute();
   const mostWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
-  const page = pageOf(
-    rows,
-    limit,
-    ({ position }) => position,
-    (row) => mostWaypoints(row) * WAYPOINT_BYTES,
-  );
+  const page = await pageByPosition(query, request, (row) => mostWaypoints(row) * WAYPOINT_BYTES);
   const items: FlightView[] = [];
   for (const row of page.items) {
     const { position: _, rough_waypoints: __, phase, is_prefetched, ...fields } = row;

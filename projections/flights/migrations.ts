@@ -58,4 +58,7 @@ export const MIGRATIONS: readonly string[] = [
     unique (flight_id, number)
   );
   `,
+  `
+  comment on table flights is 'One survey flight. Deleting it removes its rows from every table.';
+  `,
 ];

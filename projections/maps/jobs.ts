@@ -2,7 +2,7 @@ import { type JobEvent, MAX_ROUTE_POINTS, type RegionRequest, regionsOf } from "
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 
 interface RegionRow {
   region_id: string;
@@ -82,7 +82,7 @@ export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
 
 export async function listRegions(
   database: Database,
-  { status, after = 0, limit }: PageRequest & { status?: string },
+  { status, ...page }: PageRequest & { status?: string },
 ): Promise<Page<object>> {
   let query = database
     .withTables<{ map_regions: RegionRow }>()
@@ -90,33 +90,18 @@ export async function listRegions(
     .select(["position", "region_id as id", "status", "latitude", "longitude", "size_meters as sizeMeters"])
     .select(["zoom as zoomLevel", "route_id as routeId", "created_at as createdAt"]);
   if (status) query = query.where("status", "=", status);
-  return listed(
-    await query
-      .where("position", ">", after)
-      .orderBy("position")
-      .limit(limit + 1)
-      .execute(),
-    limit,
-  );
+  return listed(await pageByPosition(query, page));
 }
 
-export async function listRoutes(database: Database, { after = 0, limit }: PageRequest): Promise<Page<object>> {
+export async function listRoutes(database: Database, page: PageRequest): Promise<Page<object>> {
   const query = database
     .withTables<{ map_routes: RouteRow }>()
     .selectFrom("map_routes")
     .select(["position", "route_id as id", "name", "zoom as zoomLevel"])
     .select(["distance_meters as totalDistanceMeters", "created_at as createdAt"]);
-  return listed(
-    await query
-      .where("position", ">", after)
-      .orderBy("position")
-      .limit(limit + 1)
-      .execute(),
-    limit,
-  );
+  return listed(await pageByPosition(query, page));
 }
 
-function listed(rows: { position: number }[], limit: number): Page<object> {
-  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+function listed({ items, next }: Page<{ position: number }>): Page<object> {
   return { items: items.map(({ position: _, ...view }) => view), next };
 }

@@ -2,7 +2,7 @@ import type { AgentLogged } from "#domain/microscopes/agent-log.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 
 export interface AgentLogRow {
   position: number;
@@ -36,7 +36,7 @@ export function agentLogChange(event: RecordedEvent<AgentLogged>): Change {
 export async function listAgentLogs(
   database: Database,
   filter: { sessionId: string; levels?: string[] },
-  { after = 0, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<AgentLogView>> {
   let query = database
     .withTables<{ agent_logs: AgentLogRow }>()
@@ -44,16 +44,6 @@ export async function listAgentLogs(
     .selectAll()
     .where("session_id", "=", filter.sessionId);
   if (filter.levels) query = query.where("level", "in", filter.levels);
-  const rows = await query
-    .where("position", ">", after)
-    .orderBy("position")
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(
-    rows,
-    limit,
-    ({ position }) => position,
-    ({ message }) => message.length,
-  );
+  const { items, next } = await pageByPosition(query, page, ({ message }) => message.length);
   return { items: items.map(({ position: _, ...view }) => view), next };
 }

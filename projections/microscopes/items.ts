@@ -6,7 +6,7 @@ import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
-import { sessions } from "./sessions.js";
+import { joinings, sessions } from "./sessions.js";
 
 export interface ItemRow {
   key: string;
@@ -31,7 +31,10 @@ export const deletedItems = table<{ key: string; acquisition_uuid: string; delet
 export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
   const { body } = event;
   const [acquisition_uuid, time] = [event.stream.entityId, timeOf(event)];
-  if (body.type === "AcquisitionJoined") return [sessions.update(body.sessionId, { acquisition_uuid })];
+  if (body.type === "AcquisitionJoined") {
+    const joining = { position: positionOf(event), session_id: body.sessionId, acquisition_uuid, joined_at: time };
+    return [sessions.update(body.sessionId, { acquisition_uuid }), joinings.insert(joining)];
+  }
   if (body.type === "ItemDeleted")
     return [deletedItems.insert({ key: keyOf(body), acquisition_uuid, deleted_at: time })];
   if (body.type !== "ItemsRecorded") return [];

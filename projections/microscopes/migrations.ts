@@ -177,4 +177,14 @@ export const MIGRATIONS: readonly string[] = [
   create index on agent_logs (session_id, position);
   comment on table agent_logs is 'Lines that agents sent from their own logs.';
   `,
+  `
+  create table session_acquisitions (
+    position bigint primary key,
+    session_id text not null,
+    acquisition_uuid text not null,
+    joined_at timestamptz not null
+  );
+  create index on session_acquisitions (session_id);
+  comment on table session_acquisitions is 'Each time that an acquisition began to steer a session.';
+  `,
 ];

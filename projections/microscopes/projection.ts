@@ -10,17 +10,26 @@ import { agentLogChange, agentLogs } from "./agent-logs.js";
 import { instructionChanges, instructions } from "./instructions.js";
 import { deletedItems, itemChanges, items } from "./items.js";
 import { MIGRATIONS } from "./migrations.js";
-import { connections, sessionChanges, sessions } from "./sessions.js";
+import { connections, joinings, sessionChanges, sessions } from "./sessions.js";
 import { decisions, results, steeringChange } from "./steering.js";
 import { stepChange, steps } from "./steps.js";
 
 export const microscopesProjection: Projection = {
   name: "microscopes",
-  version: 1,
+  version: 2,
   migrations: MIGRATIONS,
-  tables: [sessions, connections, instructions, steps, results, decisions, items, deletedItems, agentLogs].map(
-    ({ name }) => name,
-  ),
+  tables: [
+    sessions,
+    joinings,
+    connections,
+    instructions,
+    steps,
+    results,
+    decisions,
+    items,
+    deletedItems,
+    agentLogs,
+  ].map(({ name }) => name),
   changesFor(event) {
     switch (event.stream.kind) {
       case sessionAggregate.kind:

@@ -6,11 +6,12 @@ import {
   type SessionEvent,
 } from "#domain/microscopes/events.js";
 import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
+import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
-import type { InstructionRow } from "./instructions.js";
+import { type History, type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type InstructionRow, instructions } from "./instructions.js";
 
 export interface SessionRow extends Policy {
   session_id: string;
@@ -39,6 +40,15 @@ export interface ConnectionRow {
   disconnect_reason: string | null;
 }
 
+/** An acquisition began to steer a session. */
+interface JoiningRow {
+  position: number;
+  session_id: string;
+  acquisition_uuid: string;
+  joined_at: string;
+}
+
+export const joinings = table<JoiningRow>()("session_acquisitions", "position");
 export const sessions = table<SessionRow>()("sessions", "session_id");
 export const connections = table<ConnectionRow>()("connections", "connection_id");
 
@@ -91,6 +101,22 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
   }
 }
 
+export function historyOfSession(sessionId: string): History {
+  return {
+    streams: [{ kind: sessionAggregate.kind, entityId: sessionId }],
+    tables: [sessions, connections, instructions],
+    async positions(database) {
+      const rows = await database
+        .withTables<{ session_acquisitions: JoiningRow }>()
+        .selectFrom("session_acquisitions")
+        .select("position")
+        .where("session_id", "=", sessionId)
+        .execute();
+      return rows.map(({ position }) => position);
+    },
+  };
+}
+
 export interface SessionView extends Omit<SessionRow, keyof Policy | "position"> {
   policy: Policy;
   connected: boolean;
@@ -110,18 +136,14 @@ type Tables = { sessions: SessionRow; connections: ConnectionRow; instructions: 
 export async function listSessions(
   database: Database,
   filter: SessionFilter,
-  { after = 0, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<SessionView>> {
   const tables = database.withTables<Tables>();
-  let query = tables.selectFrom("sessions").selectAll().where("position", ">", after);
+  let query = tables.selectFrom("sessions").selectAll();
   if (filter.sessionId) query = query.where("session_id", "=", filter.sessionId);
   if (filter.agentId) query = query.where("agent_id", "=", filter.agentId);
   if (filter.statuses) query = query.where("status", "in", filter.statuses);
-  const rows = await query
-    .orderBy("position")
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+  const { items, next } = await pageByPosition(query, page);
   if (items.length === 0) return { items: [], next };
 
   const ids = items.map(({ session_id }) => session_id);

@@ -3,7 +3,7 @@ import type { Action, Result, SteeringEvent } from "#domain/microscopes/steering
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 
 export interface ResultRow {
   position: number;
@@ -91,17 +91,13 @@ export function decisionView({ position: _, rule_values, ...row }: DecisionRow):
 export async function listDecisions(
   database: Database,
   sessionId: string,
-  { after = 0, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<DecisionView>> {
-  const rows = await database
+  const query = database
     .withTables<{ decisions: DecisionRow }>()
     .selectFrom("decisions")
     .selectAll()
-    .where("session_id", "=", sessionId)
-    .where("position", ">", after)
-    .orderBy("position")
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+    .where("session_id", "=", sessionId);
+  const { items, next } = await pageByPosition(query, page);
   return { items: items.map(decisionView), next };
 }

@@ -3,7 +3,8 @@ import { type InstructionEvent, OUTCOMES } from "#domain/microscopes/events.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { positionOf, timeOf } from "../rows.js";
+import { type History, positionOf, timeOf } from "../rows.js";
+import { instructions } from "./instructions.js";
 
 /** One thing that happened to an instruction. */
 export interface StepRow {
@@ -72,4 +73,20 @@ export function stepsOf(database: Database, instructionId: string): Promise<Step
     .where("instruction_id", "=", instructionId)
     .orderBy("position")
     .execute();
+}
+
+/** Its steps name its events, so that the rest of a long session need not be read. */
+export function historyOfInstruction(instructionId: string): History {
+  return {
+    tables: [instructions],
+    async positions(database) {
+      const rows = await database
+        .withTables<{ instruction_steps: StepRow }>()
+        .selectFrom("instruction_steps")
+        .select("position")
+        .where("instruction_id", "=", instructionId)
+        .execute();
+      return rows.map(({ position }) => position);
+    },
+  };
 }

@@ -3,8 +3,11 @@ import type { EventLog } from "#infra/event-log/log.js";
 import { type Database, isOutage } from "#infra/postgres/database.js";
 import { checkpointOf, type Projection, skippedBy } from "#infra/postgres/projection.js";
 import { pause, within } from "#infra/process/waiting.js";
+import { createPastReader, momentOf, type Past } from "./past.js";
 
 const WAIT_MS = 2000;
+
+export type Query<Answer> = (database: Database) => Promise<Answer>;
 
 export interface Progress {
   position: number;
@@ -13,8 +16,11 @@ export interface Progress {
 
 export interface ReadModels {
   projections: readonly Projection[];
-  /** Runs the query once the projection holds everything that was in the log at this call. */
-  read<Answer>(projection: Projection, query: (database: Database) => Promise<Answer>): Promise<Answer>;
+  /**
+   * Runs the query once the projection holds everything that was in the log at this call. With `past.asOf`, the query
+   * sees tables that hold only what that history had led to by then. It cannot use views.
+   */
+  read<Answer>(projection: Projection, query: Query<Answer>, past?: Past): Promise<Answer>;
   /** Undefined if the database does not answer. */
   progressOf(projection: Projection): Promise<Progress | undefined>;
 }
@@ -28,6 +34,7 @@ export interface ReadModelOptions {
 }
 
 export function createReadModels({ projections, log, database, hurry }: ReadModelOptions): ReadModels {
+  const readPast = createPastReader(log);
   const away = (): Refusal =>
     new Refusal(
       "unavailable",
@@ -64,9 +71,11 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
 
   return {
     projections,
-    async read(projection, query) {
+    async read(projection, query, past) {
+      const hadHappened = past?.asOf === undefined ? undefined : await momentOf(log, past.asOf);
       await caughtUp(projection);
       try {
+        if (past && hadHappened) return await readPast({ database, projection, history: past, hadHappened }, query);
         // One snapshot, so that an answer made of several queries agrees with itself.
         return await database
           .transaction()

@@ -3,6 +3,7 @@ import { openDatabase } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import type { Core } from "../commands/core.js";
+import { addPastRoutes } from "../gateway/read-models/past-routes.js";
 import { startProjector } from "./projector.js";
 import { createReadModels, type ReadModels } from "./read-models.js";
 
@@ -25,5 +26,6 @@ export function startReadSide(core: Core, options: ReadSideOptions): { readModel
     ]),
   );
   const hurry = (projection: Projection): void => projectors.get(projection)?.hurry();
-  return { readModels: createReadModels({ projections, log, database, hurry }), addRoutes() {} };
+  const readModels = createReadModels({ projections, log, database, hurry });
+  return { readModels, addRoutes: (app) => addPastRoutes(app, readModels) };
 }

@@ -1,15 +1,19 @@
 import * as v from "valibot";
+import { flightAggregate } from "#domain/flights/flight.js";
 import { listFlights } from "#projections/flights/flights.js";
+import { flightsProjection } from "#projections/flights/projection.js";
 import { missingFlight } from "../../flights/commands.js";
 import { FixRequest, flightPlanSchema } from "../../flights/requests.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App } from "../context.js";
 import { body, PAGE, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";
+import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../read-models/as-of.js";
 import { FLIGHT, PLACE, PLAN, STATUS, TIME } from "./examples.js";
 import { NO_FLIGHT, NO_PHOTO, type RouteKit } from "./route-kit.js";
 
-export function addFlightLifeRoutes(app: App, { flights, answers, limits, limited, read }: RouteKit): void {
+export function addFlightLifeRoutes(app: App, kit: RouteKit): void {
+  const { flights, answers, limits, limited, read, readModels } = kit;
   const { flight_id } = FLIGHT;
 
   app.post(
@@ -37,12 +41,22 @@ export function addFlightLifeRoutes(app: App, { flights, answers, limits, limite
 
   app.get(
     "/flights/:flight_id",
-    limited({ summary: "Show a flight with its waypoints", answer: FLIGHT, refusals: { 404: NO_FLIGHT } }),
+    limited({
+      summary: "Show a flight with its waypoints",
+      details: AS_OF_DETAILS,
+      answer: FLIGHT,
+      refusals: { 404: NO_FLIGHT },
+    }),
     allow(...READERS),
+    asOfQuery(),
     async (c) => {
-      const flightId = c.req.param("flight_id");
-      const { items } = await read((database) => listFlights(database, { flightId }, { limit: 1 }));
-      if (!items[0]) throw missingFlight(flightId);
+      const [flightId, asOf] = [c.req.param("flight_id"), c.req.valid("query").as_of];
+      const { items } = await readModels.read(
+        flightsProjection,
+        (database) => listFlights(database, { flightId }, { limit: 1 }),
+        { asOf, streams: [{ kind: flightAggregate.kind, entityId: flightId }] },
+      );
+      if (!items[0]) throw missingAsOf(asOf, `flight ${flightId}`) ?? missingFlight(flightId);
       return c.json(items[0]);
     },
   );

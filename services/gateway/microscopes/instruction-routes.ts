@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { INSTRUCTION_STATUSES, PRIORITIES } from "#domain/microscopes/events.js";
 import { AnyObject, between, idSchema, optional, text } from "#infra/input/schema.js";
-import { findInstruction, listInstructions } from "#projections/microscopes/instructions.js";
+import { listInstructions } from "#projections/microscopes/instructions.js";
 import { traceOf } from "#projections/microscopes/trace.js";
 import { type Changed, type Created, noSuchInstruction } from "../../commands/instructions.js";
 import { createInstructionCheck } from "../../steering/payload-schemas.js";
@@ -103,27 +103,22 @@ export function addInstructionRoutes(app: App, { sessions, instructions, read, l
     },
   );
 
-  for (const [path, summary, answer, find] of [
-    ["/instructions/:instruction_id", "Show an instruction", INSTRUCTION, findInstruction],
-    [
-      "/instructions/:instruction_id/trace",
-      "Show what caused an instruction, and each step that it took",
-      TRACE,
-      traceOf,
-    ],
-  ] as const) {
-    app.get(
-      path,
-      describe({ area, summary, answer, refusals: { 404: NO_INSTRUCTION } }),
-      allow(...READERS),
-      async (c) => {
-        const instructionId = c.req.param("instruction_id");
-        const found = await read<object | undefined>((database) => find(database, instructionId));
-        if (!found) throw noSuchInstruction(instructionId);
-        return c.json(found);
-      },
-    );
-  }
+  app.get(
+    "/instructions/:instruction_id/trace",
+    describe({
+      area,
+      summary: "Show what caused an instruction, and each step that it took",
+      answer: TRACE,
+      refusals: { 404: NO_INSTRUCTION },
+    }),
+    allow(...READERS),
+    async (c) => {
+      const instructionId = c.req.param("instruction_id");
+      const trace = await read((database) => traceOf(database, instructionId));
+      if (!trace) throw noSuchInstruction(instructionId);
+      return c.json(trace);
+    },
+  );
 
   for (const { verb, summary, conflict, fallback } of WITHDRAWALS) {
     app.post(

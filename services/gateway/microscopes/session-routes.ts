@@ -4,7 +4,7 @@ import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { idSchema, optional, text } from "#infra/input/schema.js";
 import { listSessions } from "#projections/microscopes/sessions.js";
 import { listDecisions } from "#projections/microscopes/steering.js";
-import { noSuchSession, type SessionState } from "../../commands/sessions.js";
+import type { SessionState } from "../../commands/sessions.js";
 import { PolicyChanges } from "../../steering/policy-schema.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App } from "../context.js";
@@ -89,18 +89,6 @@ export function addSessionRoutes(app: App, { sessions, read, limits }: Microscop
     async (c) => {
       const { agent_id: agentId, status: statuses, ...page } = c.req.valid("query");
       return c.json(await read((database) => listSessions(database, { agentId, statuses }, page)));
-    },
-  );
-
-  app.get(
-    "/sessions/:session_id",
-    describe({ area, summary: "Show a session", answer: SESSION, refusals: { 404: NO_SESSION } }),
-    allow(...READERS),
-    async (c) => {
-      const sessionId = c.req.param("session_id");
-      const { items } = await read((database) => listSessions(database, { sessionId }, { limit: 1 }));
-      if (!items[0]) throw noSuchSession(sessionId);
-      return c.json(items[0]);
     },
   );
 
