@@ -1,16 +1,21 @@
-// `npm run bench` runs every benchmark, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
+// `npm run bench` runs every benchmark but the soak, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
 import { cpus, totalmem } from "node:os";
+import { commands } from "./commands.js";
 import { consoleTasks } from "./console.js";
 import { delivery } from "./delivery.js";
 import { detection } from "./detection.js";
 import { detectionAccuracy } from "./detection-accuracy.js";
 import { detectionMemory } from "./detection-memory.js";
+import { fanOut } from "./fan-out.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { flightApi } from "./flight-api.js";
 import { history } from "./history.js";
 import { largeLog } from "./large-log.js";
 import { maps } from "./maps.js";
 import { placingGrowth } from "./placing-growth.js";
+import { replay } from "./replay.js";
+import { soak } from "./soak.js";
+import { streams } from "./streams.js";
 import { harderSurveys, survey } from "./survey.js";
 import { update } from "./update.js";
 import { visit } from "./visit.js";
@@ -18,6 +23,10 @@ import { visit } from "./visit.js";
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   delivery,
   history,
+  "fan-out": fanOut,
+  streams,
+  commands,
+  replay,
   visit,
   survey,
   "harder-surveys": harderSurveys,
@@ -30,7 +39,9 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   update,
   "large-log": largeLog,
   console: consoleTasks,
+  soak,
 };
+const ONLY_IF_NAMED = ["soak"];
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");
@@ -44,7 +55,7 @@ const machine = `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem()
 const results: Record<string, Figure[]> = {};
 if (!isJson) console.log(machine);
 for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
-  if (named.length > 0 && !named.includes(name)) continue;
+  if (named.length > 0 ? !named.includes(name) : ONLY_IF_NAMED.includes(name)) continue;
   const figures = await benchmark((text) => console.error(`${name}: ${text}`));
   results[name] = figures;
   if (!isJson) console.log([`\n${name}`, ...figures.map(lineOf), ""].join("\n"));

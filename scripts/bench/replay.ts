@@ -1,0 +1,61 @@
+import { fillLog } from "#harness/large-log.js";
+import { TestServer } from "#harness/server.js";
+import { type Broker, connectBroker } from "#infra/event-log/broker.js";
+import { STREAM } from "#infra/event-log/store.js";
+import { createLogger } from "#infra/telemetry/logger.js";
+import { type Benchmark, timedMs } from "./figures.js";
+import { mediansInTurn } from "./turns.js";
+
+const EVENTS = 100_000;
+const ROUNDS = 5;
+const FRAME_START = "\nid: ";
+
+/** The NATS client's ordered consumer, which is handed each commit's bytes and does nothing with them. */
+async function readBare({ jetstream }: Broker, commits: number): Promise<void> {
+  const consumer = await jetstream.consumers.get(STREAM);
+  await new Promise<void>((resolve, reject) => {
+    let count = 0;
+    const reading = consumer.consume({
+      max_messages: 2000,
+      callback() {
+        if (++count === commits) reading.then((messages) => messages.close()).then(() => resolve(), reject);
+      },
+    });
+    reading.catch(reject);
+  });
+}
+
+async function readStream(server: TestServer, key: string, events: number): Promise<void> {
+  let [count, rest] = [0, ""];
+  for await (const chunk of (await server.open("GET", "/events/stream", { key })).setEncoding("latin1")) {
+    const text: string = rest + chunk;
+    for (let at = text.indexOf(FRAME_START); at >= 0; at = text.indexOf(FRAME_START, at + 1)) count += 1;
+    if (count >= events) return;
+    rest = text.slice(1 - FRAME_START.length);
+  }
+  throw new Error(`The stream ended after ${count} of ${events} events.`);
+}
+
+/** A generated log of sessions and flights, from its start to one client of `/events/stream`, against a bare read of it. */
+export const replay: Benchmark = async (progress) => {
+  const server = new TestServer();
+  progress(`making ${EVENTS} events`);
+  const { events, commits } = await fillLog(server, EVENTS);
+  await (await server.start()).caughtUp();
+  const [key, broker] = [
+    await server.makeKey("auditor"),
+    await connectBroker(server.natsUrl, await createLogger("error")),
+  ];
+  progress("reading");
+  const [bareMs = 0, ownMs = 0] = await mediansInTurn(ROUNDS, [
+    () => timedMs(() => readBare(broker, commits)),
+    () => timedMs(() => readStream(server, key, events)),
+  ]);
+  await broker.close();
+  await server.stop();
+  return [
+    { name: `a bare read of ${events} events in ${commits} commits`, value: (events / bareMs) * 1000, unit: "/s" },
+    { name: "their replay to one client", value: (events / ownMs) * 1000, unit: "/s" },
+    { name: "against the bare read", value: bareMs / ownMs, unit: "x", atLeast: 0.7 },
+  ];
+};

@@ -1,0 +1,67 @@
+import { TestServer } from "#harness/server.js";
+import { SEED, seededRandom, until } from "#harness/testing.js";
+import { pause } from "#infra/process/waiting.js";
+import { type Benchmark, type Figure, percentile } from "./figures.js";
+import { residentMb } from "./memory.js";
+import { VISITS } from "./soak-work.js";
+
+const SAMPLES = 40;
+/** The first quarter fills the caches. Of 20 minutes, that is long enough for the largest, which holds 5,000 entities. */
+const EARLY = [10, 20];
+const LATE = [30, 40];
+
+/**
+ * Mixed work at a steady pace, for `SOAK_MINUTES`. Memory is flat if the median of the last quarter is near that of
+ * the second. Between the two, 20 minutes have some 60,000 streams and 150,000 requests come and go.
+ */
+export const soak: Benchmark = async (progress) => {
+  const minutes = Number(process.env.SOAK_MINUTES ?? 20);
+  if (!(minutes > 0)) throw new Error("SOAK_MINUTES must be a number above 0.");
+  const probe = new URL("heap-probe.js", import.meta.url);
+  const server = await new TestServer({ env: { NODE_OPTIONS: `--import ${probe}` } }).start();
+  const random = seededRandom(SEED);
+  const running = new Set<Promise<unknown>>();
+  const failures: unknown[] = [];
+  const timers = VISITS.map(({ visit, everyMs }) =>
+    setInterval(() => {
+      const one: Promise<unknown> = visit(server, random)
+        .catch((error: unknown) => failures.push(error))
+        .finally(() => running.delete(one));
+      running.add(one);
+    }, everyMs),
+  );
+
+  const samples: { inUse: number; resident: number; nats: number }[] = [];
+  const printed = (): string[] => server.process?.output.stdout.match(/(?<=^in use )\d+\n/gm) ?? [];
+  while (samples.length < SAMPLES) {
+    await pause((minutes * 60_000) / SAMPLES);
+    const [resident, nats] = [residentMb(server.process?.child.pid), residentMb(server.pidOf("nats"))];
+    server.process?.child.kill("SIGUSR2");
+    const inUse = Number(await until("the heap is measured", () => printed()[samples.length])) / 1e6;
+    samples.push({ inUse, resident, nats });
+    progress(`${samples.length} of ${SAMPLES}: ${inUse.toFixed(1)} MB in use, ${resident.toFixed(0)} MB resident`);
+  }
+  timers.forEach(clearInterval);
+  await Promise.all(running);
+  if (failures.length > 0) progress(`the first failure: ${failures[0]}`);
+  const requests = await server.metric("fieldcast_http_requests_total");
+  const events = await server.metric("fieldcast_appended_events_total");
+  await server.stop();
+
+  const growth = (name: string, field: keyof (typeof samples)[number], atMost?: number): Figure[] => {
+    const values = samples.map((sample) => sample[field]);
+    const [early = 0, late = 0] = [EARLY, LATE].map((part) => percentile(values.slice(...part), 0.5));
+    return [
+      { name: `${name}, in the last quarter`, value: late, unit: "MB" },
+      { name: `${name}, against the second quarter`, value: late / early, unit: "x", atMost },
+    ];
+  };
+  return [
+    { name: `requests in ${minutes} minutes`, value: requests, unit: "" },
+    { name: "events stored", value: events, unit: "" },
+    { name: "visits that failed", value: failures.length, unit: "", atMost: 0 },
+    ...growth("heap and buffers after a collection", "inUse", 1.05),
+    ...growth("resident memory of the server", "resident", 1.1),
+    ...growth("resident memory of NATS", "nats"),
+  ];
+};
