@@ -1,0 +1,113 @@
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
+import { join } from "node:path";
+import { isVersion, MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { lengthOf, moveIntoPlace } from "../disk.js";
+import type { Ledger, ReleaseRecord } from "../ledger.js";
+import type { LoaderSettings } from "../settings.js";
+import type { Conclude, Installer } from "./installer.js";
+
+const EXTENSIONS = ["onnx", "trt"];
+/** Some file systems keep times to two seconds. */
+const TIME_STEP_MS = 2000;
+
+interface ModelFile {
+  file: string;
+  bytes: number;
+  modifiedMs: number;
+}
+
+/** Newest first. */
+function modelsIn(folder: string): ModelFile[] {
+  return (existsSync(folder) ? readdirSync(folder) : [])
+    .filter((file) => /^[^.].*\.(onnx|trt)$/i.test(file))
+    .flatMap((file) => {
+      const stats = statSync(join(folder, file), { throwIfNoEntry: false });
+      return stats?.isFile() ? [{ file, bytes: stats.size, modifiedMs: stats.mtimeMs }] : [];
+    })
+    .sort((one, other) => other.modifiedMs - one.modifiedMs);
+}
+
+/** A release has no file name, but a TensorRT engine begins with a mark that no ONNX file can begin with. */
+function extensionOf(path: string): string {
+  const [file, start] = [openSync(path, "r"), Buffer.alloc(4)];
+  readSync(file, start);
+  closeSync(file);
+  return /^[fp]trt$/.test(start.toString("latin1")) ? "trt" : "onnx";
+}
+
+export function modelInstaller(
+  { modelDir, modelPrefix }: LoaderSettings,
+  ledger: Ledger,
+  conclude: Conclude,
+): Installer {
+  // In the folder itself, since only a rename within one file system is atomic. The dot hides it from the detector.
+  const staged = join(modelDir, ".incoming");
+
+  function finish(release: ReleaseRecord): void {
+    const surplus = ledger.enter(release);
+    ledger.state.arriving = undefined;
+    conclude(release, "installed");
+    if (!surplus?.model) return;
+    for (const extension of EXTENSIONS)
+      rmSync(join(modelDir, surplus.model.file.replace(/\w+$/, extension)), { force: true });
+  }
+
+  return {
+    async versions(): Promise<Record<string, string>> {
+      const { model, version: installed = "" } = ledger.installed(MODEL_RESOURCE) ?? {};
+      for (const { file, bytes } of modelsIn(modelDir)) {
+        if (file === model?.file) {
+          if (bytes === model.bytes) return { [MODEL_RESOURCE]: installed };
+          continue;
+        }
+        // The detector builds engines at any time and from any version, so they count only where nothing else is known.
+        if (!file.startsWith(`${modelPrefix}-`) || (model && /\.trt$/i.test(file))) continue;
+        const version = file.slice(modelPrefix.length + 1).replace(/\.\w+$/, "");
+        if (isVersion(version)) return { [MODEL_RESOURCE]: version };
+      }
+      return {};
+    },
+
+    async settle() {
+      const { arriving } = ledger.state;
+      if (arriving?.model && !existsSync(staged) && existsSync(join(modelDir, arriving.model.file))) finish(arriving);
+      else if (arriving) {
+        ledger.state.arriving = undefined;
+        ledger.save();
+      }
+      rmSync(staged, { force: true });
+    },
+
+    async prepare() {
+      mkdirSync(modelDir, { recursive: true });
+      return { path: staged, mode: 0o644 };
+    },
+
+    async install(given) {
+      const file = `${modelPrefix}-${given.version}.${extensionOf(staged)}`;
+      const release = { ...given, model: { file, bytes: lengthOf(staged) } };
+      // The newest file is the one in use, and a device's clock may have gone back.
+      const time = new Date(Math.max(Date.now(), (modelsIn(modelDir)[0]?.modifiedMs ?? 0) + TIME_STEP_MS));
+      utimesSync(staged, time, time);
+      ledger.state.arriving = release;
+      try {
+        ledger.save();
+        moveIntoPlace(staged, join(modelDir, file));
+      } catch (error) {
+        ledger.state.arriving = undefined;
+        throw error;
+      }
+      finish(release);
+    },
+  };
+}
