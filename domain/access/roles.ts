@@ -6,7 +6,10 @@ export interface Principal {
   /** Names the caller in the log. */
   actor: string;
   role: Role;
+  /** Of its key, or of its account's logins. */
   keyId?: string;
+  /** Set for a device that has logged in. */
+  serial?: string;
   /** The agents that a caller with the `agent` role may act as. */
   agentIds: readonly string[];
   requestsPerMinute?: number;

@@ -1,4 +1,5 @@
 import { createHash, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import { ACCOUNTS_ID, accountOfLogin, accountsAggregate, isLoginId } from "#domain/access/accounts.js";
 import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
 import type { Principal } from "#domain/access/roles.js";
 import { derivedId, type Origin } from "#infra/event-log/command.js";
@@ -15,6 +16,7 @@ export interface Keys {
   list(): Promise<IssuedKey[]>;
   /** Who holds this key, if it is a valid one. */
   holderOf(key: string): Promise<Principal | undefined>;
+  /** Takes the `keyId` of any principal, also of one that has logged in. */
   isValid(keyId: string): Promise<boolean>;
 }
 
@@ -67,7 +69,11 @@ export function createKeys({
     },
 
     list: async () => [...(await entities.read(keyringAggregate, KEYRING_ID, FRESH)).keys.values()],
-    isValid: async (keyId) => (await grantOf(keyId)) !== undefined,
+
+    async isValid(keyId) {
+      if (!isLoginId(keyId)) return (await grantOf(keyId)) !== undefined;
+      return accountOfLogin(await entities.read(accountsAggregate, ACCOUNTS_ID, FRESH), keyId) !== undefined;
+    },
 
     async holderOf(key) {
       const hash = hashOf(key);

@@ -1,20 +1,32 @@
+import { accountsAggregate } from "#domain/access/accounts.js";
 import type { Principal } from "#domain/access/roles.js";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { catalogAggregate } from "#domain/fleet/catalog.js";
+import { deviceAggregate } from "#domain/fleet/device.js";
 import type { Projection } from "#infra/postgres/projection.js";
+import { createPasswords } from "#infra/secrets/passwords.js";
+import { fleetProjection } from "#projections/fleet/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
-import type { FleetSettings } from "../cli/fleet-settings.js";
+import { addFleetRoutes } from "../gateway/fleet/routes.js";
+import { createAccounts } from "./accounts.js";
+import { createLogins } from "./logins.js";
+import { createSigner } from "./manifests.js";
+import { createFleetMetrics } from "./metrics.js";
+import { createNewestModel, type NewestModel } from "./own-model.js";
+import { openPresences } from "./presence.js";
+import { createReleases } from "./releases.js";
+import type { FleetSettings } from "./settings.js";
+import { startTimekeeper } from "./timekeeper.js";
+import { createUpdates } from "./updates.js";
 
-export const FLEET_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [];
-export const FLEET_PROJECTIONS: Projection[] = [];
+export type { NewestModel, PublishedModel } from "./own-model.js";
 
-export interface PublishedModel {
-  version: string;
-  /** Fetches, checks and unpacks it into this file. */
-  saveTo(path: string, signal: AbortSignal): Promise<void>;
-}
-
-/** The `detection_model` that this server's own detector should use. Cheap enough to ask every second. */
-export type NewestModel = () => Promise<PublishedModel | undefined>;
+export const FLEET_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
+  accountsAggregate,
+  deviceAggregate,
+  catalogAggregate,
+];
+export const FLEET_PROJECTIONS: Projection[] = [fleetProjection];
 
 export interface Fleet {
   addRoutes: AddRoutes;
@@ -23,6 +35,22 @@ export interface Fleet {
   holderOf(token: string): Promise<Principal | undefined>;
 }
 
-export async function startFleet(_context: AreaContext, _settings: FleetSettings): Promise<Fleet> {
-  return { addRoutes() {}, newestModel: async () => undefined, holderOf: async () => undefined };
+export async function startFleet(context: AreaContext, settings: FleetSettings): Promise<Fleet> {
+  const { store, vault, blobs, readModels, limits, roles, logger, keep } = context;
+  const { entities, log } = store;
+  const metrics = createFleetMetrics(context.metrics.registry, entities);
+  const passwords = createPasswords();
+  const presences = await openPresences(store);
+  const accounts = createAccounts({ entities, vault, passwords, serials: settings.serials });
+  const logins = createLogins({ accounts, passwords, vault, metrics, loginSeconds: settings.loginSeconds });
+  const releases = createReleases({ entities, vault, blobs });
+  const updates = createUpdates({ entities, presences });
+  const signer = createSigner(vault, settings.manifestSeconds);
+  if (roles.includes("fleet")) keep(startTimekeeper({ entities, presences, logger }));
+  const services = { accounts, logins, releases, updates, presences, signer, metrics, settings };
+  return {
+    addRoutes: (app, gateway) => addFleetRoutes(app, { ...services, ...gateway, blobs, log, readModels, limits }),
+    newestModel: createNewestModel({ entities, releases, blobs }, settings.model),
+    holderOf: logins.holderOf,
+  };
 }

@@ -47,7 +47,7 @@ export interface GatewayParts {
 }
 
 export async function startGateway(core: Core, settings: GatewaySettings, parts: GatewayParts): Promise<Gateway> {
-  const { readModels, watched, areas, availability } = parts;
+  const { readModels, watched, areas, availability, loginHolderOf } = parts;
   const { store, keys, vault, logger, metrics } = core;
   const { roles, limits, corsOrigins, heartbeatMs } = settings;
   const { log } = store;
@@ -57,7 +57,8 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
   const agentStreams = createAgentStreams(core);
   const isGateway = roles.includes("gateway");
   const oidc = settings.oidc && startOidc(settings.oidc, logger);
-  const app = createApp({ identify: createIdentify({ keys, tokens, oidc }), limits, corsOrigins, logger, metrics });
+  const identify = createIdentify({ keys, tokens, oidc, loginHolderOf });
+  const app = createApp({ identify, limits, corsOrigins, logger, metrics });
 
   if (isGateway) {
     const microscopes: MicroscopeServices = {

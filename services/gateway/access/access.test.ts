@@ -29,12 +29,13 @@ async function routes(ids = {}) {
   );
 }
 
-test("every route but the four public ones needs a key, and lets only its declared roles through", async () => {
+test("every route but the public ones needs a key, and lets only its declared roles through", async () => {
   const keys = {};
   for (const role of ROLES) keys[role] = await server.makeKey(role, role === "agent" ? { agent_id: "nothing" } : {});
   const open = [];
   for (const { name, roles, statusWith } of await routes()) {
-    if ((await statusWith(null)) !== 401) {
+    // A wrong password gets 401 too.
+    if (name === "POST /login" ? roles.length === 0 : (await statusWith(null)) !== 401) {
       open.push(name);
       continue;
     }
@@ -42,7 +43,14 @@ test("every route but the four public ones needs a key, and lets only its declar
     for (const role of ROLES)
       assert.equal((await statusWith(keys[role])) === 403, !roles.includes(role), `${name} as ${role}`);
   }
-  assert.deepEqual(open.sort(), ["GET /docs", "GET /health", "GET /openapi.json", "GET /status"]);
+  const isConsoleFile = (name) => /^GET \/(console(\/.*)?)?$/.test(name);
+  assert.deepEqual(open.filter((name) => !isConsoleFile(name)).sort(), [
+    "GET /docs",
+    "GET /health",
+    "GET /openapi.json",
+    "GET /status",
+    "POST /login",
+  ]);
 });
 
 test("the roles that only read or only post can do nothing else", async () => {

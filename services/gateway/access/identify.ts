@@ -10,17 +10,19 @@ export function createIdentify({
   keys,
   tokens,
   oidc,
+  loginHolderOf,
 }: {
   keys: Keys;
   tokens: Tokens;
   oidc?: Oidc;
+  loginHolderOf(token: string): Promise<Principal | undefined>;
 }): Env["Variables"]["identify"] {
   const spend = createRateLimit(() => performance.now());
 
   async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
     const key = keyOf(c);
     if (key) {
-      const holder = (await keys.holderOf(key)) ?? (await oidc?.holderOf(key));
+      const holder = (await keys.holderOf(key)) ?? (await loginHolderOf(key)) ?? (await oidc?.holderOf(key));
       if (holder) return holder;
       throw new Refusal(
         "unauthenticated",

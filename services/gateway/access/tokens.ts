@@ -29,7 +29,8 @@ export function createTokens({ vault, keys }: { vault: Vault; keys: Keys }): Tok
         },
       );
       const { principal } = payload;
-      if (principal.keyId && !(await keys.isValid(principal.keyId))) throw refuse("is from a key that was revoked");
+      if (principal.keyId && !(await keys.isValid(principal.keyId)))
+        throw refuse("is from a key or a login that was revoked");
       return principal;
     },
   };

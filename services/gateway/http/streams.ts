@@ -1,3 +1,4 @@
+import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { EventLog, UnusableCursor } from "#infra/event-log/log.js";
 import { type SseClient, STREAM_HEADERS } from "#infra/sse/client.js";
@@ -33,8 +34,11 @@ export function answerHead(c: RequestContext): Response | undefined {
 
 export function createStreams({ log, hub, keys }: { log: EventLog; hub: Hub; keys: Keys }): Streams {
   log.listen(({ events }) => {
-    for (const { body } of events)
+    for (const { body } of events) {
       if (body.type === "KeyRevoked" && "keyId" in body) hub.endStreamsOf(String(body.keyId));
+      const login = loginEndedBy(body as AccountEvent);
+      if (login) hub.endStreamsOf(login);
+    }
   });
   return {
     async resumptionOf(c, fallback) {

@@ -1,0 +1,163 @@
+import type { Aggregate } from "../aggregate.js";
+import { accept, type Decision, type Refused, refuse } from "../decision.js";
+import type { Principal, Role } from "./roles.js";
+
+export const MAX_ACCOUNTS = 100_000;
+
+/** Someone who logs in: a person, a program or a device. */
+export interface NewAccount {
+  /** Folded by `foldEmail`. */
+  email: string;
+  role: Role;
+  agentId?: string;
+  /** Set for a device, and only for one. */
+  serial?: string;
+  /** Names the password's hash in the vault. */
+  credentialId: string;
+}
+
+export interface Account extends NewAccount {
+  isDisabled: boolean;
+  /** Rises whenever all of its tokens are to stop working. */
+  generation: number;
+}
+
+type Named = Pick<Account, "email" | "serial">;
+
+export type AccountEvent =
+  /** `serialNumber` is set if the serial was counted out, and not chosen. */
+  | ({ type: "AccountOpened"; serialNumber?: number } & NewAccount)
+  | ({ type: "PasswordReset"; credentialId: string; endedGeneration: number } & Named)
+  | ({ type: "AccountDisabled"; endedGeneration: number } & Named)
+  | ({ type: "AccountEnabled" } & Named);
+
+export interface Accounts {
+  byEmail: Map<string, Account>;
+  /** Emails, by serial in lower case. */
+  serials: Map<string, string>;
+  nextSerialNumber: number;
+  disabledDevices: number;
+}
+
+export interface SerialFormat {
+  prefix: string;
+  domain: string;
+}
+
+/** All accounts are one entity, which is what keeps emails unique and serials consecutive. */
+export const ACCOUNTS_ID = "all";
+
+export const accountsAggregate: Aggregate<Accounts, AccountEvent> = {
+  kind: "accounts",
+  stateVersion: 1,
+  initialState: () => ({ byEmail: new Map(), serials: new Map(), nextSerialNumber: 0, disabledDevices: 0 }),
+  evolve(accounts, event) {
+    if (event.type === "AccountOpened") {
+      const { type: _, serialNumber, ...opened } = event;
+      accounts.byEmail.set(event.email, { ...opened, isDisabled: false, generation: 0 });
+      if (event.serial) accounts.serials.set(event.serial.toLowerCase(), event.email);
+      if (serialNumber !== undefined) accounts.nextSerialNumber = serialNumber + 1;
+      return;
+    }
+    const account = accounts.byEmail.get(event.email);
+    if (!account) return;
+    if (event.type !== "AccountEnabled") account.generation = event.endedGeneration + 1;
+    if (event.type === "PasswordReset") {
+      account.credentialId = event.credentialId;
+    } else {
+      account.isDisabled = event.type === "AccountDisabled";
+      if (account.serial) accounts.disabledDevices += account.isDisabled ? 1 : -1;
+    }
+  },
+};
+
+export function foldEmail(email: string): string {
+  return email.trim().toLowerCase().normalize("NFC");
+}
+
+export function deviceAccount({ byEmail, serials }: Accounts, serial: string): Account | undefined {
+  return byEmail.get(serials.get(serial.toLowerCase()) ?? "");
+}
+
+export function openAccount(accounts: Accounts, account: NewAccount, serialNumber?: number): Decision<AccountEvent> {
+  const { email, role, agentId, serial } = account;
+  if (role === "agent" && agentId === undefined)
+    return refuse("invalid", "agent_id is missing: a user with the agent role is for one agent.");
+  if (role !== "agent" && agentId !== undefined)
+    return refuse("invalid", `agent_id would not restrict a user with the ${role} role; leave it out.`);
+  if (accounts.byEmail.has(email)) return refuse("conflict", `There is already a user with the email ${email}.`);
+  const twin = serial && deviceAccount(accounts, serial);
+  if (twin) return refuse("conflict", `There is already a device ${twin.serial}, with the email ${twin.email}.`);
+  if (accounts.byEmail.size >= MAX_ACCOUNTS)
+    return refuse("conflict", `There are ${MAX_ACCOUNTS} users and devices, which is the most.`);
+  return accept({ type: "AccountOpened", ...account, serialNumber });
+}
+
+/** Takes the next serial, and passes over any that was given out by name. */
+export function registerDevice(
+  accounts: Accounts,
+  { prefix, domain }: SerialFormat,
+  credentialId: string,
+): Decision<AccountEvent> {
+  for (let number = accounts.nextSerialNumber; ; number++) {
+    const serial = `${prefix}-${String(number).padStart(4, "0")}`;
+    const email = foldEmail(`${serial}@${domain}`);
+    if (!accounts.byEmail.has(email) && !deviceAccount(accounts, serial))
+      return openAccount(accounts, { email, role: "CompanionPC", serial, credentialId }, number);
+  }
+}
+
+export function resetPassword({ byEmail }: Accounts, email: string, credentialId: string): Decision<AccountEvent> {
+  const account = byEmail.get(email);
+  if (!account) return unknown(email);
+  if (account.isDisabled) return refuse("conflict", `${account.serial ?? email} is disabled; enable it first.`);
+  const { serial, generation: endedGeneration } = account;
+  return accept({ type: "PasswordReset", email, serial, credentialId, endedGeneration });
+}
+
+export function setDisabled({ byEmail }: Accounts, email: string, isDisabled: boolean): Decision<AccountEvent> {
+  const account = byEmail.get(email);
+  if (!account) return unknown(email);
+  if (account.isDisabled === isDisabled) return accept();
+  const { serial, generation: endedGeneration } = account;
+  return accept(
+    isDisabled
+      ? { type: "AccountDisabled", email, serial, endedGeneration }
+      : { type: "AccountEnabled", email, serial },
+  );
+}
+
+function unknown(email: string): Refused {
+  return refuse("not_found", `There is no user ${email}.`);
+}
+
+/** Stands for all tokens of one generation of an account, as a key's id stands for the key. */
+export function loginIdOf({ email, generation }: Pick<Account, "email" | "generation">): string {
+  return `${generation} ${email}`;
+}
+
+export function isLoginId(keyId: string): boolean {
+  return keyId.includes(" ");
+}
+
+/** Undefined once the login has ended. */
+export function accountOfLogin({ byEmail }: Accounts, loginId: string): Account | undefined {
+  const account = byEmail.get(loginId.slice(loginId.indexOf(" ") + 1));
+  return account && !account.isDisabled && loginIdOf(account) === loginId ? account : undefined;
+}
+
+export function loginEndedBy(event: AccountEvent): string | undefined {
+  if (event.type !== "AccountDisabled" && event.type !== "PasswordReset") return undefined;
+  return loginIdOf({ email: event.email, generation: event.endedGeneration });
+}
+
+export function principalOf(account: Account): Principal {
+  const { email, role, agentId, serial } = account;
+  return {
+    actor: serial ? `device:${serial}` : `user:${email}`,
+    role,
+    keyId: loginIdOf(account),
+    serial,
+    agentIds: agentId === undefined ? [] : [agentId],
+  };
+}

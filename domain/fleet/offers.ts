@@ -1,0 +1,125 @@
+import { accept, type Decision } from "../decision.js";
+import type { Inventory, StepTaken } from "./device.js";
+import type { CatalogEvent, Outcome, Platform } from "./events.js";
+import { hasRoom } from "./rollouts.js";
+import {
+  type Catalog,
+  historyOf,
+  isLive,
+  liveReleases,
+  newestFirst,
+  noteOutcome,
+  platformKeyOf,
+  type Release,
+} from "./state.js";
+import { MODEL_RESOURCE, type Step } from "./wire.js";
+
+/** Where `--demo` publishes. */
+export const DEMO_STAGE = "demo";
+
+const OUTCOMES: Partial<Record<Step, Outcome>> = {
+  installed: "installed",
+  failed: "failed",
+  refused: "failed",
+  rolled_back: "rolled_back",
+};
+
+function* channelsOf({ channels }: Catalog, platform: Platform): Generator<[resourceName: string, history: string[]]> {
+  const prefix = platformKeyOf(platform);
+  for (const [key, history] of channels) if (key.startsWith(prefix)) yield [key.slice(prefix.length), history];
+}
+
+function versionOf({ versions }: Inventory, resourceName: string): string | undefined {
+  return Object.hasOwn(versions, resourceName) ? versions[resourceName] : undefined;
+}
+
+function offerIn(
+  catalog: Catalog,
+  history: string[],
+  running: string | undefined,
+  mayHave: (release: Release) => boolean,
+) {
+  for (const release of newestFirst(catalog, history)) {
+    if (release.version === running) return undefined;
+    if (isLive(release) && mayHave(release)) return release;
+    if (release.status === "completed") return undefined;
+  }
+  return undefined;
+}
+
+function holdsPlace({ devices, status }: Release, serial: string): boolean {
+  const outcome = devices.get(serial)?.outcome;
+  // One that installed it and lost it would refuse the lower counter of any other.
+  if (outcome === "installed") return true;
+  return outcome !== undefined && outcome !== "rolled_back" && (status === "running" || status === "completed");
+}
+
+/** What a device is to install, once `checkIn` has given it its places. With no serial, what has gone to all. */
+export function offersTo(catalog: Catalog, inventory: Inventory, serial?: string): Release[] {
+  const mayHave = (release: Release): boolean =>
+    serial ? holdsPlace(release, serial) : release.status === "completed";
+  return [...channelsOf(catalog, inventory)].flatMap(
+    ([name, history]) => offerIn(catalog, history, versionOf(inventory, name), mayHave) ?? [],
+  );
+}
+
+/** Counts a device among its platform's, and gives it a place in each release that it needs and that has one. */
+export function checkIn(catalog: Catalog, serial: string, inventory: Inventory): Decision<CatalogEvent> {
+  const { devStage, architecture } = inventory;
+  const events: CatalogEvent[] = [];
+  if (catalog.members.get(serial) !== platformKeyOf(inventory))
+    events.push(...vacate(catalog, serial), { type: "DeviceJoined", serial, devStage, architecture });
+  const mayHave = (release: Release): boolean =>
+    release.devices.has(serial) ? holdsPlace(release, serial) : hasRoom(catalog, release);
+  for (const [name, history] of channelsOf(catalog, inventory)) {
+    const running = versionOf(inventory, name);
+    const offer = offerIn(catalog, history, running, mayHave);
+    if (offer && !offer.devices.has(serial)) events.push(...noteOutcome(offer, [serial], "waiting"));
+    // Its report may have been lost.
+    const arrived = liveReleases(catalog, history).find(({ version }) => version === running);
+    const outcome = arrived?.devices.get(serial)?.outcome;
+    if (arrived && (outcome === "waiting" || outcome === "silent"))
+      events.push(...noteOutcome(arrived, [serial], "installed"));
+  }
+  return accept(...events);
+}
+
+/** Only a device that was offered a release has a say in its rollout. */
+export function noteStep(catalog: Catalog, serial: string, taken: StepTaken): Decision<CatalogEvent> {
+  const release = liveReleases(catalog, historyOf(catalog, taken)).find(
+    ({ version, devices }) => version === taken.version && devices.has(serial),
+  );
+  if (!release) return accept();
+  const before = release.devices.get(serial)?.outcome;
+  const outcome = OUTCOMES[taken.step] ?? (before === "silent" ? "waiting" : before);
+  return accept(...noteOutcome(release, [serial], outcome));
+}
+
+/** For a device that is disabled: no rollout waits for it. */
+export function leave(catalog: Catalog, serial: string): Decision<CatalogEvent> {
+  if (!catalog.members.has(serial)) return accept();
+  return accept<CatalogEvent>(...vacate(catalog, serial), { type: "DeviceLeft", serial });
+}
+
+function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
+  return [...catalog.channels.values()].flatMap((history) => {
+    const [top] = liveReleases(catalog, history);
+    return top && top.status !== "completed" ? noteOutcome(top, [serial]) : [];
+  });
+}
+
+/**
+ * The model for the server's own detector: the last published of those that have gone to all. With no stage given, a
+ * production stage comes before any other, and the demo's after all.
+ */
+export function modelFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>): Release | undefined {
+  const rankOf = (one: Release): number =>
+    /^prod(uction)?$/i.test(one.devStage) ? 2 : one.devStage === DEMO_STAGE ? 0 : 1;
+  return [...catalog.channels]
+    .filter(([key]) => key.endsWith(`/${MODEL_RESOURCE}`))
+    .flatMap(([, history]) => liveReleases(catalog, history).find(({ status }) => status === "completed") ?? [])
+    .filter(
+      (one) => one.devStage === (devStage ?? one.devStage) && one.architecture === (architecture ?? one.architecture),
+    )
+    .sort((one, other) => rankOf(other) - rankOf(one) || other.number - one.number)[0];
+}

@@ -1,0 +1,105 @@
+import { accept, type Decision, type Refused, refuse } from "../decision.js";
+import type { Artifact, CatalogEvent, Plan, Published, Version } from "./events.js";
+import {
+  type Catalog,
+  historyOf,
+  isLive,
+  liveReleases,
+  nameOf,
+  newestFirst,
+  objectKeyOf,
+  objectNameOf,
+  type Release,
+} from "./state.js";
+
+const MAX_RELEASES = 100_000;
+const MAX_OBJECT_NAME = 200;
+
+export interface Publication extends Version {
+  artifact: Artifact;
+  /** Without one, the release goes to all at once. */
+  plan?: Plan;
+}
+
+export function unknownRelease(releaseId: string): Refused {
+  return refuse("not_found", `There is no release ${releaseId}.`);
+}
+
+/** What stands in the way of publishing a version. Once something does, it always will. */
+export function obstacleTo({ releases, objects }: Catalog, wanted: Version, cdnUrl?: string): Refused | undefined {
+  const { length } = objectNameOf(wanted);
+  if (length > MAX_OBJECT_NAME) {
+    const parts = "resource_name, architecture and version";
+    return refuse("invalid", `${parts} make a file name of ${length} characters; the most is ${MAX_OBJECT_NAME}.`);
+  }
+  const place = [objectKeyOf(wanted), cdnUrl].find((one) => one && objects.has(one));
+  const holder = place && releases.get(objects.get(place) ?? "");
+  if (!holder) return undefined;
+  const isSame = objectKeyOf(holder) === objectKeyOf(wanted) && holder.resourceName === wanted.resourceName;
+  return refuse(
+    "conflict",
+    isSame && holder.version === wanted.version
+      ? `${titleOf(holder)} is already published, and a version cannot be changed. Choose another.`
+      : `${place} already holds ${titleOf(holder)}. Choose another version.`,
+  );
+}
+
+function titleOf({ resourceName, version, devStage, architecture }: Version): string {
+  return `${resourceName} ${version} for ${devStage} on ${architecture}`;
+}
+
+export function publish(catalog: Catalog, publication: Publication): Decision<CatalogEvent> {
+  return obstacleTo(catalog, publication, publication.artifact.cdnUrl) ?? release(catalog, publication);
+}
+
+/** Goes back: the same version and object become the newest release. */
+export function reissue(catalog: Catalog, releaseId: string, plan?: Plan): Decision<CatalogEvent> {
+  const earlier = catalog.releases.get(releaseId);
+  if (!earlier) return unknownRelease(releaseId);
+  return release(catalog, { ...nameOf(earlier), artifact: earlier.artifact, plan, reissueOf: releaseId });
+}
+
+/** A new release ends the rollout before it. That one stays on offer only if it had already been opened to all. */
+function release(catalog: Catalog, publication: Omit<Published, "releaseId" | "counter">): Decision<CatalogEvent> {
+  if (catalog.releases.size >= MAX_RELEASES)
+    return refuse("conflict", `There are ${MAX_RELEASES} releases, which is the most.`);
+  const history = historyOf(catalog, publication);
+  const [top, under] = liveReleases(catalog, history);
+  const events: CatalogEvent[] = [];
+  let counter = lastCounterOf(catalog, history);
+  if (top?.status === "running" && top.wave === top.plan?.waves.length) {
+    events.push({ type: "RolloutCompleted", releaseId: top.releaseId });
+  } else if (top && top.status !== "completed") {
+    events.push({ type: "RolloutSuperseded", releaseId: top.releaseId });
+    if (under) events.push({ type: "ReleaseRenumbered", releaseId: under.releaseId, counter: ++counter });
+  }
+  const releaseId = `rel-${catalog.releases.size + 1}`;
+  return accept(...events, { type: "ReleasePublished", ...publication, releaseId, counter: counter + 1 });
+}
+
+/**
+ * Withdraws every release of that version. A device that installed it refuses any lower counter, so what is offered in
+ * its place gets a higher one.
+ */
+export function withdraw(catalog: Catalog, releaseId: string, reason?: string): Decision<CatalogEvent> {
+  const named = catalog.releases.get(releaseId);
+  if (!named) return unknownRelease(releaseId);
+  if (named.status === "withdrawn") return accept();
+  const history = historyOf(catalog, named);
+  const gone = [...newestFirst(catalog, history)].filter(
+    ({ version, status }) => version === named.version && status !== "withdrawn",
+  );
+  const left = liveReleases(catalog, history, (one) => isLive(one) && one.version !== named.version).reverse();
+  const isUncovered = (one: Release): boolean => gone.some(({ counter }) => counter > one.counter);
+  const last = lastCounterOf(catalog, history);
+  return accept<CatalogEvent>(
+    ...gone.map((one) => ({ type: "ReleaseWithdrawn", ...nameOf(one), reason }) as const),
+    ...(left.some(isUncovered) ? left : []).map(
+      (one, index) => ({ type: "ReleaseRenumbered", releaseId: one.releaseId, counter: last + 1 + index }) as const,
+    ),
+  );
+}
+
+function lastCounterOf(catalog: Catalog, history: string[]): number {
+  return [...newestFirst(catalog, history)].reduce((most, { counter }) => Math.max(most, counter), 0);
+}

@@ -1,0 +1,142 @@
+import { accept, type Decision, type Refused, refuse } from "../decision.js";
+import type { CatalogEvent, Plan } from "./events.js";
+import { unknownRelease } from "./releases.js";
+import {
+  type Catalog,
+  historyOf,
+  liveReleases,
+  NO_COUNTS,
+  nameOf,
+  noteOutcome,
+  platformKeyOf,
+  type Release,
+  totalOf,
+} from "./state.js";
+
+export const USUAL_PLAN: Omit<Plan, "waves"> = { maxFailurePercent: 10, silenceSeconds: 3600, soakSeconds: 0 };
+/** So that one command's events fit in a commit. The rest are noted the next time. */
+const MAX_SILENT_AT_ONCE = 400;
+
+/** When a device last made any request, and last reported that it is at work on an update. */
+export interface Presence {
+  contactMs?: number;
+  workMs?: number;
+}
+
+type InWaves = Release & { plan: Plan };
+
+/** How many devices the waves so far are for. Those that ask first fill the places, so none goes to one that is off. */
+export function placesOf({ populations }: Catalog, release: InWaves): number {
+  const percent = release.plan.waves[release.wave - 1] ?? 100;
+  // Multiplied first, since 7% of 100 is a little over 7 in floating point.
+  return Math.max(1, Math.ceil((percent * (populations.get(platformKeyOf(release)) ?? 0)) / 100));
+}
+
+export function hasRoom(catalog: Catalog, release: Release): boolean {
+  if (release.status === "completed") return true;
+  if (!isRunning(release)) return false;
+  return release.wave === release.plan.waves.length || totalOf(release.counts) < placesOf(catalog, release);
+}
+
+function isRunning(release: Release): release is InWaves {
+  return release.status === "running";
+}
+
+/**
+ * Stops a rollout, or ends its wave. `hasSoaked` says that every device that installed it has been heard from since its
+ * soak time ended.
+ */
+export function nextStep(
+  catalog: Catalog,
+  release: Release,
+  nowMs: number,
+  hasSoaked = false,
+): CatalogEvent | undefined {
+  if (!isRunning(release)) return undefined;
+  const { plan, wave, counts, releaseId } = release;
+  const stop = (reason: string): CatalogEvent => ({ type: "RolloutStopped", ...nameOf(release), reason });
+  const [places, offered] = [placesOf(catalog, release), totalOf(counts)];
+  const failed = counts.failed + counts.rolled_back;
+  const among = Math.max(places, offered);
+  if ((failed + counts.silent) * 100 > plan.maxFailurePercent * among) {
+    return stop(
+      `In wave ${wave}, ${failed} failed and ${counts.silent} fell silent, of ${among}; ` +
+        `the limit is ${plan.maxFailurePercent}%.`,
+    );
+  }
+  const isLate = nowMs >= release.sinceMs + plan.silenceSeconds * 1000;
+  if (counts.waiting > 0 || (offered < places && !isLate)) return undefined;
+  if (counts.installed === 0) {
+    // With no device on its platform yet, it waits for the first.
+    if (!catalog.populations.has(platformKeyOf(release))) return undefined;
+    return stop(`No device has ${offered > 0 ? "installed" : "asked for"} it in wave ${wave}.`);
+  }
+  if (plan.soakSeconds > 0 && !hasSoaked) return undefined;
+  return wave < plan.waves.length
+    ? { type: "WaveOpened", ...nameOf(release), wave: wave + 1 }
+    : { type: "RolloutCompleted", releaseId };
+}
+
+/** The devices from which a sign of life is due, each with the time by which it must have come. */
+function* dueFrom({ devices, plan, sinceMs }: InWaves, presenceOf: (serial: string) => Presence | undefined) {
+  for (const [serial, { outcome, atMs }] of devices) {
+    const { contactMs = 0, workMs = 0 } = presenceOf(serial) ?? {};
+    const soakedMs = atMs + plan.soakSeconds * 1000;
+    const isSoaking = outcome === "installed" && plan.soakSeconds > 0 && contactMs < soakedMs;
+    if (outcome !== "waiting" && !isSoaking) continue;
+    const fromMs = Math.max(sinceMs, isSoaking ? soakedMs : Math.max(atMs, workMs));
+    yield { serial, byMs: fromMs + plan.silenceSeconds * 1000 };
+  }
+}
+
+/** The devices whose presence `passTime` needs. */
+export function watchedIn(release: Release): string[] {
+  return isRunning(release) ? [...dueFrom(release, () => undefined)].map(({ serial }) => serial) : [];
+}
+
+/** Without `judgesSilence`, a wave can end but nothing is blamed on the devices. */
+export function passTime(
+  catalog: Catalog,
+  releaseId: string,
+  { nowMs, presence, judgesSilence }: { nowMs: number; presence: Map<string, Presence>; judgesSilence: boolean },
+): Decision<CatalogEvent> {
+  const release = catalog.releases.get(releaseId);
+  if (!release || !isRunning(release)) return accept();
+  const due = [...dueFrom(release, (serial) => presence.get(serial))];
+  const silent = due.filter(({ byMs }) => judgesSilence && nowMs >= byMs).map(({ serial }) => serial);
+  if (silent.length > 0) return accept(...noteOutcome(release, silent.slice(0, MAX_SILENT_AT_ONCE), "silent"));
+  const step = nextStep(catalog, release, nowMs, due.length === 0);
+  return step && (judgesSilence || step.type !== "RolloutStopped") ? accept(step) : accept();
+}
+
+export function pause(catalog: Catalog, releaseId: string, reason?: string): Decision<CatalogEvent> {
+  const release = steerable(catalog, releaseId);
+  if ("refusal" in release) return release;
+  if (release.status === "paused" || release.status === "stopped") return accept();
+  return accept({ type: "RolloutPaused", ...nameOf(release), reason });
+}
+
+/** Devices that failed try again, and the places of silent ones go to others. */
+export function resume(catalog: Catalog, releaseId: string, maxFailurePercent?: number): Decision<CatalogEvent> {
+  const release = steerable(catalog, releaseId);
+  if ("refusal" in release) return release;
+  if (!release.plan && maxFailurePercent !== undefined)
+    return refuse("invalid", `max_failure_percent has no meaning for ${releaseId}, which does not go in waves.`);
+  const counts = { ...NO_COUNTS };
+  for (const { outcome } of release.devices.values())
+    if (outcome !== "silent") counts[outcome === "installed" ? "installed" : "waiting"] += 1;
+  const status = release.plan && release.status !== "completed" ? "running" : "completed";
+  const hasFailures = release.counts.failed + release.counts.rolled_back + release.counts.silent > 0;
+  const isAsAsked = (maxFailurePercent ?? release.plan?.maxFailurePercent) === release.plan?.maxFailurePercent;
+  if (release.status === status && !hasFailures && isAsAsked) return accept();
+  return accept({ type: "RolloutResumed", ...nameOf(release), status, maxFailurePercent, counts });
+}
+
+function steerable(catalog: Catalog, releaseId: string): Release | Refused {
+  const release = catalog.releases.get(releaseId);
+  if (!release) return unknownRelease(releaseId);
+  if (release.status === "withdrawn" || release.status === "superseded")
+    return refuse("conflict", `${releaseId} is ${release.status}. Reissue it to offer its version again.`);
+  const [top] = liveReleases(catalog, historyOf(catalog, release));
+  return top === release ? release : refuse("conflict", `${top?.releaseId} has taken the place of ${releaseId}.`);
+}

@@ -1,0 +1,119 @@
+import { createHash, randomUUID } from "node:crypto";
+import type { IncomingHttpHeaders } from "node:http";
+import { text } from "node:stream/consumers";
+import { Refusal } from "#domain/decision.js";
+import { connectS3, S3Refusal, type S3Request, type S3Settings } from "./s3-requests.js";
+
+/** S3 takes 10,000 parts of at least 5 MiB, so an object can have 78 GiB. */
+const PART_BYTES = 8 * 2 ** 20;
+const MAX_PARTS = 10_000;
+const PARTS_IN_MEMORY = 3;
+/** About 25 s of pauses in all, since much is lost when one part of many fails. */
+const PART_ATTEMPTS = 8;
+const ATTEMPTS = 3;
+/** Tells an object that this upload wrote from one that it did not. */
+const MARK = "x-amz-meta-fieldcast-upload";
+
+/** Objects under keys of the caller's choice, which need no escaping. */
+export interface S3Objects {
+  has(key: string): Promise<boolean>;
+  /** Streams the bytes in flat memory. The object appears whole or not at all, and never in the place of another. */
+  create(key: string, bytes: AsyncIterable<Uint8Array>): Promise<void>;
+  delete(key: string): Promise<void>;
+}
+
+function bodyOf(bytes: Uint8Array): S3Request["body"] {
+  return { from: bytes, sha256: createHash("sha256").update(bytes).digest("hex"), sizeBytes: bytes.length };
+}
+
+/** Fills a few buffers in turn, so a part must be done with before that many more are asked for. */
+async function* partsOf(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<{ part: Buffer; isLast: boolean }> {
+  const buffers = Array.from({ length: PARTS_IN_MEMORY }, () => Buffer.allocUnsafe(PART_BYTES));
+  let [part, filled, count] = [buffers[0] as Buffer, 0, 0];
+  for await (let chunk of bytes) {
+    while (chunk.length > 0) {
+      if (filled === PART_BYTES) {
+        yield { part, isLast: false };
+        if (++count === MAX_PARTS)
+          throw new Refusal("too_large", "The object is larger than 78 GiB, which is the most.");
+        [part, filled] = [buffers[count % PARTS_IN_MEMORY] as Buffer, 0];
+      }
+      const taken = chunk.subarray(0, PART_BYTES - filled);
+      part.set(taken, filled);
+      filled += taken.length;
+      chunk = chunk.subarray(taken.length);
+    }
+  }
+  yield { part: part.subarray(0, filled), isLast: true };
+}
+
+export function s3Objects(settings: S3Settings): S3Objects {
+  const send = connectS3(settings);
+
+  async function headOf(key: string): Promise<IncomingHttpHeaders | undefined> {
+    try {
+      return (await send({ method: "HEAD", target: key }, ATTEMPTS)).resume().headers;
+    } catch (error) {
+      if (error instanceof S3Refusal && error.status === 404) return undefined;
+      throw error;
+    }
+  }
+
+  /** Sends the request that makes the object appear. */
+  async function finish(key: string, mark: string, request: S3Request): Promise<void> {
+    const taken = new Refusal("conflict", `The bucket already holds ${key}.`);
+    // Not every store honours If-None-Match, hence a look before and after.
+    if (await headOf(key)) throw taken;
+    const failure = await send({ ...request, headers: { ...request.headers, "if-none-match": "*" } }, ATTEMPTS)
+      .then(text)
+      .then(
+        // S3 may report a failure in the body of a 200.
+        (answer) => new S3Refusal(200, /<Code>(\w+)</.exec(answer)?.[1] ?? "but has no object"),
+        (error: unknown) => error,
+      );
+    // The answer may have been lost, so what counts is what is there.
+    const stored = await headOf(key);
+    if (stored?.[MARK] !== mark) throw stored ? taken : failure;
+  }
+
+  async function sendPart(target: string, number: number, part: Buffer): Promise<string> {
+    const request = { method: "PUT", target: `${target}&partNumber=${number}`, body: bodyOf(part) };
+    const { etag } = (await send(request, PART_ATTEMPTS)).resume().headers;
+    return `<Part><PartNumber>${number}</PartNumber><ETag>${etag}</ETag></Part>`;
+  }
+
+  return {
+    has: async (key) => (await headOf(key)) !== undefined,
+    delete: async (key) => void (await send({ method: "DELETE", target: key }, ATTEMPTS)).resume(),
+
+    async create(key, bytes) {
+      const mark = randomUUID();
+      const headers = { "content-type": "application/octet-stream", [MARK]: mark };
+      const sent: Promise<string>[] = [];
+      let upload: string | undefined;
+      try {
+        for await (const { part, isLast } of partsOf(bytes)) {
+          if (!upload && isLast)
+            return await finish(key, mark, { method: "PUT", target: key, headers, body: bodyOf(part) });
+          if (!upload) {
+            const answer = await text(await send({ method: "POST", target: `${key}?uploads=`, headers }, ATTEMPTS));
+            upload = `${key}?uploadId=${encodeURIComponent(/<UploadId>([^<]+)</.exec(answer)?.[1] ?? "")}`;
+          }
+          const sending = sendPart(upload, sent.length + 1, part);
+          // It is awaited in its turn.
+          sending.catch(() => {});
+          sent.push(sending);
+          await sent[sent.length - PARTS_IN_MEMORY];
+        }
+        const list = `<CompleteMultipartUpload>${(await Promise.all(sent)).join("")}</CompleteMultipartUpload>`;
+        const asXml = { "content-type": "application/xml" };
+        await finish(key, mark, { method: "POST", target: upload, headers: asXml, body: bodyOf(Buffer.from(list)) });
+      } catch (error) {
+        await Promise.allSettled(sent);
+        // Parts that are left are stored, and charged for, until they are given up.
+        if (upload) (await send({ method: "DELETE", target: upload }, 1).catch(() => undefined))?.resume();
+        throw error;
+      }
+    },
+  };
+}

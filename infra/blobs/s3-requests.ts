@@ -1,0 +1,105 @@
+import { createReadStream } from "node:fs";
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+import { pipeline } from "node:stream";
+import { AwsV4Signer } from "aws4fetch";
+import { Refusal } from "#domain/decision.js";
+import { messageOf } from "../process/errors.js";
+import { pause } from "../process/waiting.js";
+
+const SILENCE_MS = 30_000;
+const FIRST_RETRY_MS = 200;
+const MAX_ERROR_BYTES = 16_384;
+const SHA256_OF_NOTHING = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
+
+export interface S3Settings {
+  endpoint: string;
+  bucket: string;
+  region: string;
+  accessKey: string;
+  secretKey: string;
+}
+
+export interface S3Request {
+  method: string;
+  /** An object's key, and any query, as in a URL. Without one, the request is about the bucket. */
+  target?: string;
+  headers?: Record<string, string>;
+  /** Bytes, or the path of a file. The store checks them against the hash, so what is damaged on the way is not kept. */
+  body?: { from: Uint8Array | string; sha256: string; sizeBytes: number };
+}
+
+/** Rejects with a `Refusal`. What may pass is tried again, after pauses that double. */
+export type SendToS3 = (request: S3Request, attempts: number) => Promise<IncomingMessage>;
+
+/** The store answered, and said no. */
+export class S3Refusal extends Refusal {
+  readonly status: number;
+  readonly code?: string;
+
+  constructor(status: number, code?: string) {
+    const advice =
+      status < 500 && status !== 429 ? " Check S3_BUCKET, S3_REGION, S3_ACCESS_KEY and S3_SECRET_KEY." : "";
+    super("unavailable", `The blob store at S3_ENDPOINT answered ${status}${code ? ` (${code})` : ""}.${advice}`);
+    this.status = status;
+    this.code = code;
+  }
+
+  get isLasting(): boolean {
+    return this.status < 500 && this.status !== 429 && this.code !== "RequestTimeout";
+  }
+}
+
+export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3Settings): SendToS3 {
+  const transport = endpoint.toLowerCase().startsWith("https:") ? https : http;
+  const agent = new transport.Agent({ keepAlive: true });
+  const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region, cache: new Map() };
+
+  async function sendOnce({ method, target, headers, body }: S3Request): Promise<IncomingMessage> {
+    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${target ? `/${target}` : ""}`;
+    const hashed = {
+      ...headers,
+      ...(body && { "content-length": String(body.sizeBytes) }),
+      "x-amz-content-sha256": body?.sha256 ?? SHA256_OF_NOTHING,
+    };
+    const signed = await new AwsV4Signer({ ...credentials, method, url, headers: hashed }).sign();
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      const options = { method, agent, headers: Object.fromEntries(signed.headers), timeout: SILENCE_MS };
+      let answer: IncomingMessage | undefined;
+      const request = transport.request(url, options, (incoming) => {
+        answer = incoming;
+        resolve(incoming);
+      });
+      request.on("error", reject).on("timeout", () => {
+        // With bytes in hand, it is the reader who is slow.
+        if (answer?.readableLength) request.socket?.setTimeout(SILENCE_MS);
+        else (answer ?? request).destroy(new Error(`silence for ${SILENCE_MS / 1000} s`));
+      });
+      if (typeof body?.from === "string")
+        pipeline(createReadStream(body.from), request, (error) => error && reject(error));
+      else request.end(body?.from);
+    });
+    const { statusCode = 0 } = response;
+    if (statusCode < 300) return response;
+    let problem = "";
+    for await (const chunk of response) {
+      problem += chunk;
+      if (problem.length > MAX_ERROR_BYTES) break;
+    }
+    throw new S3Refusal(statusCode, /<Code>(\w+)</.exec(problem)?.[1]);
+  }
+
+  return async (request, attempts) => {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await sendOnce(request);
+      } catch (error) {
+        const isRefusal = error instanceof S3Refusal;
+        if (isRefusal && (error.isLasting || attempt === attempts)) throw error;
+        if (attempt === attempts)
+          throw new Refusal("unavailable", `The blob store at S3_ENDPOINT is unreachable: ${messageOf(error)}.`);
+        await pause(FIRST_RETRY_MS * 2 ** (attempt - 1));
+      }
+    }
+  };
+}

@@ -1,0 +1,145 @@
+import { sql } from "kysely";
+import type { AccountEvent } from "#domain/access/accounts.js";
+import type { DeviceEvent } from "#domain/fleet/device.js";
+import type { Step } from "#domain/fleet/wire.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { formatTime } from "#infra/input/time.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+
+export interface DeviceRow {
+  serial: string;
+  position: number;
+  email: string;
+  dev_stage: string | null;
+  architecture: string | null;
+  versions: Record<string, string>;
+  report_resource_name: string | null;
+  report_version: string | null;
+  report_step: Step | null;
+  report_detail: string | null;
+  report_at: string | null;
+  changed_at: string | null;
+  created_at: string;
+  disabled_at: string | null;
+}
+
+export interface ReportView {
+  resource_name: string;
+  version: string;
+  step: Step;
+  detail: string | null;
+  reported_at: string;
+}
+
+type ReportRow = ReportView & { position: number; serial: string; dev_stage: string; architecture: string };
+
+export interface DeviceView
+  extends Pick<
+    DeviceRow,
+    "serial" | "email" | "dev_stage" | "architecture" | "versions" | "created_at" | "disabled_at"
+  > {
+  status: "enabled" | "disabled";
+  last_contact_at: string | null;
+  last_report: ReportView | null;
+}
+
+export interface DeviceFilter {
+  dev_stage?: string;
+  architecture?: string;
+  status?: DeviceView["status"];
+}
+
+type Tables = { devices: DeviceRow; device_reports: ReportRow };
+
+export const devices = table<DeviceRow>()("devices", "serial");
+export const reports = table<ReportRow>()("device_reports", "position");
+
+export function identityChanges(event: RecordedEvent<AccountEvent>): Change[] {
+  const { type, serial, email } = event.body;
+  if (!serial || type === "PasswordReset") return [];
+  if (type !== "AccountOpened")
+    return [devices.update(serial, { disabled_at: type === "AccountDisabled" ? timeOf(event) : null })];
+  return [devices.insert({ serial, position: positionOf(event), email, versions: {}, created_at: timeOf(event) })];
+}
+
+export function deviceChanges(event: RecordedEvent<DeviceEvent>): Change[] {
+  const { body } = event;
+  const [serial, time] = [event.stream.entityId, timeOf(event)];
+  const platform = { dev_stage: body.devStage, architecture: body.architecture };
+  if (body.type === "VersionsReported")
+    return [devices.update(serial, { ...platform, versions: body.versions, changed_at: time })];
+  if (body.type !== "StepReported") return [];
+  const { resourceName: resource_name, version, step, detail = null } = body;
+  return [
+    devices.update(serial, {
+      report_resource_name: resource_name,
+      report_version: version,
+      report_step: step,
+      report_detail: detail,
+      report_at: time,
+      changed_at: time,
+    }),
+    reports.insert({
+      position: positionOf(event),
+      serial,
+      ...platform,
+      resource_name,
+      version,
+      step,
+      detail,
+      reported_at: time,
+    }),
+  ];
+}
+
+/** Presence is not in the log. Without it, the last contact is the last that left an event. */
+export function deviceViewOf(row: DeviceRow, contactMs?: number): DeviceView {
+  const { serial, email, dev_stage, architecture, versions, created_at, disabled_at, report_step, report_at } = row;
+  return {
+    serial,
+    email,
+    status: disabled_at ? "disabled" : "enabled",
+    dev_stage,
+    architecture,
+    versions,
+    last_contact_at: contactMs === undefined ? row.changed_at : formatTime(contactMs),
+    last_report: report_step && {
+      resource_name: row.report_resource_name ?? "",
+      version: row.report_version ?? "",
+      step: report_step,
+      detail: row.report_detail,
+      reported_at: report_at ?? "",
+    },
+    created_at,
+    disabled_at,
+  };
+}
+
+export function listDevices(database: Database, filter: DeviceFilter, page: PageRequest): Promise<Page<DeviceRow>> {
+  let query = database.withTables<Tables>().selectFrom("devices").selectAll();
+  if (filter.dev_stage) query = query.where("dev_stage", "=", filter.dev_stage);
+  if (filter.architecture) query = query.where("architecture", "=", filter.architecture);
+  if (filter.status) query = query.where("disabled_at", filter.status === "enabled" ? "is" : "is not", null);
+  return pageByPosition(query, page, (row) => JSON.stringify(row).length);
+}
+
+export function findDevice(database: Database, serial: string): Promise<DeviceRow | undefined> {
+  return database
+    .withTables<Tables>()
+    .selectFrom("devices")
+    .selectAll()
+    .where(sql`lower(serial)`, "=", serial.toLowerCase())
+    .executeTakeFirst();
+}
+
+export async function listReports(database: Database, serial: string, page: PageRequest): Promise<Page<ReportView>> {
+  const query = database
+    .withTables<Tables>()
+    .selectFrom("device_reports")
+    .select(["position", "resource_name", "version", "step", "detail", "reported_at"])
+    .where("serial", "=", serial);
+  const { items, next } = await pageByPosition(query, page);
+  return { items: items.map(({ position: _, ...report }) => report), next };
+}

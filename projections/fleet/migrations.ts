@@ -1,0 +1,107 @@
+export const MIGRATIONS: readonly string[] = [
+  `
+  create table users (
+    email text primary key,
+    position bigint not null unique,
+    role text not null,
+    agent_id text,
+    serial text,
+    created_at timestamptz not null,
+    disabled_at timestamptz
+  );
+  comment on table users is 'Everyone who can log in, devices included. No password or hash is here.';
+  comment on column users.serial is 'Set for a device.';
+  comment on column users.disabled_at is 'Null while the account is enabled.';
+
+  create table devices (
+    serial text primary key,
+    position bigint not null unique,
+    email text not null,
+    dev_stage text,
+    architecture text,
+    versions jsonb not null,
+    report_resource_name text,
+    report_version text,
+    report_step text,
+    report_detail text,
+    report_at timestamptz,
+    changed_at timestamptz,
+    created_at timestamptz not null,
+    disabled_at timestamptz
+  );
+  create unique index devices_by_serial on devices (lower(serial));
+  comment on table devices is 'One edge computer, as it last described itself. The report_ columns are its latest report.';
+  comment on column devices.dev_stage is 'Null, like architecture, until it first asks for updates.';
+  comment on column devices.versions is 'The version of each resource on it, by name.';
+  comment on column devices.changed_at is 'When it last said something new. A poll that changes nothing is not recorded.';
+  comment on column devices.disabled_at is 'Null while the device is enabled.';
+
+  create table device_reports (
+    position bigint primary key,
+    serial text not null,
+    dev_stage text not null,
+    architecture text not null,
+    resource_name text not null,
+    version text not null,
+    step text not null,
+    detail text,
+    reported_at timestamptz not null
+  );
+  create index on device_reports (serial, position);
+  comment on table device_reports is 'Each step of an update that a device reported.';
+  comment on column device_reports.step is
+    'downloading, paused, verifying, decrypting, installing, installed, failed, refused or rolled_back.';
+
+  create table releases (
+    release_id text primary key,
+    position bigint not null unique,
+    resource_name text not null,
+    dev_stage text not null,
+    architecture text not null,
+    version text not null,
+    counter integer not null,
+    cdn_url text,
+    sha256 text not null,
+    size_bytes bigint not null,
+    unpacked_bytes bigint,
+    reissue_of text,
+    status text not null,
+    reason text,
+    wave_percents double precision[] not null,
+    wave integer not null,
+    max_failure_percent double precision,
+    silence_seconds double precision,
+    soak_seconds double precision,
+    devices_waiting integer not null,
+    devices_installed integer not null,
+    devices_failed integer not null,
+    devices_rolled_back integer not null,
+    devices_silent integer not null,
+    published_by text not null,
+    published_at timestamptz not null,
+    updated_at timestamptz not null
+  );
+  comment on table releases is 'One release of a resource for a stage and an architecture, with its rollout.';
+  comment on column releases.counter is 'What its manifests carry now. It rises when a later release is given up.';
+  comment on column releases.cdn_url is 'Null if the server stores the object.';
+  comment on column releases.size_bytes is 'Of the stored object, as is sha256. unpacked_bytes is of the file in it.';
+  comment on column releases.reissue_of is 'The earlier release whose version this one brings back.';
+  comment on column releases.status is 'running, paused, stopped (by itself), completed (open to all), superseded or withdrawn.';
+  comment on column releases.reason is 'Why it was paused, stopped or withdrawn.';
+  comment on column releases.wave is 'The open wave, from 1, as an index into wave_percents.';
+  comment on column releases.max_failure_percent is 'Null, like the two times, for a release that went to all at once.';
+  comment on column releases.devices_waiting is 'Devices that were offered it and have reported no outcome.';
+
+  create table release_outcomes (
+    position bigint primary key,
+    release_id text not null,
+    serial text not null,
+    outcome text,
+    noted_at timestamptz not null
+  );
+  create index on release_outcomes (release_id, serial, position);
+  comment on table release_outcomes is 'Each change in how a device stands with a release.';
+  comment on column release_outcomes.outcome is
+    'waiting, installed, failed, rolled_back or silent. Null when the device left the rollout.';
+  `,
+];

@@ -1,0 +1,197 @@
+import type { CatalogEvent, Counts, Outcome, Published, Status } from "#domain/fleet/events.js";
+import { NO_COUNTS, objectKeyOf, type Release } from "#domain/fleet/state.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageByPosition, pageOf, positionOf, timeOf } from "../rows.js";
+
+/** What is known of a release without the read models. */
+export interface ReleaseSummary {
+  release_id: string;
+  resource_name: string;
+  dev_stage: string;
+  architecture: string;
+  version: string;
+  counter: number;
+  cdn_url: string | null;
+  sha256: string;
+  size_bytes: number;
+  unpacked_bytes: number | null;
+  reissue_of: string | null;
+  status: Status;
+  wave_percents: number[];
+  wave: number;
+  max_failure_percent: number | null;
+  silence_seconds: number | null;
+  soak_seconds: number | null;
+}
+
+interface History {
+  reason: string | null;
+  published_by: string;
+  published_at: string;
+  updated_at: string;
+}
+
+type CountColumns = { [Name in Outcome as `devices_${Name}`]: number };
+type ReleaseRow = ReleaseSummary & History & CountColumns & { position: number };
+export type ReleaseView = ReleaseSummary & History & { object_key: string; devices: Counts };
+
+export interface OutcomeView {
+  serial: string;
+  outcome: Outcome | null;
+  noted_at: string;
+}
+
+type OutcomeRow = OutcomeView & { position: number; release_id: string };
+type Tables = { releases: ReleaseRow; release_outcomes: OutcomeRow };
+
+export interface ReleaseFilter
+  extends Partial<Pick<ReleaseRow, "resource_name" | "dev_stage" | "architecture" | "version">> {
+  status?: Status[];
+  order?: "oldest" | "newest";
+}
+
+export const releases = table<ReleaseRow>()("releases", "release_id");
+export const outcomes = table<OutcomeRow>()("release_outcomes", "position");
+
+export function summaryOf(release: Published & Pick<Release, "status" | "wave">): ReleaseSummary {
+  const { artifact, plan } = release;
+  return {
+    release_id: release.releaseId,
+    resource_name: release.resourceName,
+    dev_stage: release.devStage,
+    architecture: release.architecture,
+    version: release.version,
+    counter: release.counter,
+    cdn_url: artifact.cdnUrl ?? null,
+    sha256: artifact.sha256,
+    size_bytes: artifact.sizeBytes,
+    unpacked_bytes: artifact.unpackedBytes ?? null,
+    reissue_of: release.reissueOf ?? null,
+    status: release.status,
+    wave_percents: plan?.waves ?? [100],
+    wave: release.wave,
+    max_failure_percent: plan?.maxFailurePercent ?? null,
+    silence_seconds: plan?.silenceSeconds ?? null,
+    soak_seconds: plan?.soakSeconds ?? null,
+  };
+}
+
+function columnsOf({ waiting, installed, failed, rolled_back, silent }: Counts): CountColumns {
+  return {
+    devices_waiting: waiting,
+    devices_installed: installed,
+    devices_failed: failed,
+    devices_rolled_back: rolled_back,
+    devices_silent: silent,
+  };
+}
+
+export function releaseChanges(event: RecordedEvent<CatalogEvent>): Change[] {
+  const { body } = event;
+  if (!("releaseId" in body)) return [];
+  const [position, time] = [positionOf(event), timeOf(event)];
+  const set = (values: Partial<ReleaseRow>): Change[] => [
+    releases.update(body.releaseId, { ...values, updated_at: time }),
+  ];
+  switch (body.type) {
+    case "ReleasePublished": {
+      const summary = summaryOf({ ...body, status: body.plan ? "running" : "completed", wave: 1 });
+      const history = { published_by: event.actor, published_at: time, updated_at: time };
+      return [releases.insert({ ...summary, ...columnsOf(NO_COUNTS), ...history, position })];
+    }
+    case "ReleaseRenumbered":
+      return set({ counter: body.counter });
+    case "ReleaseWithdrawn":
+      return set({ status: "withdrawn", reason: body.reason ?? null });
+    case "WaveOpened":
+      return set({ wave: body.wave });
+    case "RolloutPaused":
+      return set({ status: "paused", reason: body.reason ?? null });
+    case "RolloutStopped":
+      return set({ status: "stopped", reason: body.reason });
+    case "RolloutResumed":
+      return set({
+        status: body.status,
+        reason: null,
+        max_failure_percent: body.maxFailurePercent,
+        ...columnsOf(body.counts),
+      });
+    case "RolloutCompleted":
+      return set({ status: "completed" });
+    case "RolloutSuperseded":
+      return set({ status: "superseded" });
+    case "OutcomeNoted": {
+      const { releaseId: release_id, serial, outcome } = body;
+      return [
+        ...set(columnsOf(body.counts)),
+        outcomes.insert({ position, release_id, serial, outcome, noted_at: time }),
+      ];
+    }
+    default:
+      return [];
+  }
+}
+
+function viewOf(row: ReleaseRow): ReleaseView {
+  const {
+    position: _,
+    devices_waiting: waiting,
+    devices_installed: installed,
+    devices_failed: failed,
+    devices_rolled_back: rolled_back,
+    devices_silent: silent,
+    ...rest
+  } = row;
+  const object_key = objectKeyOf({ ...row, resourceName: row.resource_name, devStage: row.dev_stage });
+  return { ...rest, object_key, devices: { waiting, installed, failed, rolled_back, silent } };
+}
+
+export async function listReleases(
+  database: Database,
+  filter: ReleaseFilter,
+  page: PageRequest,
+): Promise<Page<ReleaseView>> {
+  let query = database.withTables<Tables>().selectFrom("releases").selectAll();
+  for (const column of ["resource_name", "dev_stage", "architecture", "version"] as const) {
+    const value = filter[column];
+    if (value) query = query.where(column, "=", value);
+  }
+  if (filter.status) query = query.where("status", "in", filter.status);
+  const { after = Number.MAX_SAFE_INTEGER, limit } = page;
+  const newest = query
+    .where("position", "<", after)
+    .orderBy("position", "desc")
+    .limit(limit + 1);
+  const { items, next } =
+    filter.order === "newest"
+      ? pageOf(await newest.execute(), limit, (row) => row.position)
+      : await pageByPosition(query, page);
+  return { items: items.map(viewOf), next };
+}
+
+export async function findRelease(database: Database, releaseId: string): Promise<ReleaseView | undefined> {
+  const query = database.withTables<Tables>().selectFrom("releases").selectAll().where("release_id", "=", releaseId);
+  const row = await query.executeTakeFirst();
+  return row && viewOf(row);
+}
+
+/** The latest outcome of each device. */
+export async function listOutcomes(
+  database: Database,
+  { releaseId, outcome }: { releaseId: string; outcome?: Outcome[] },
+  page: PageRequest,
+): Promise<Page<OutcomeView>> {
+  const tables = database.withTables<Tables>();
+  const latest = tables
+    .selectFrom("release_outcomes")
+    .distinctOn("serial")
+    .select(["position", "serial", "outcome", "noted_at"])
+    .where("release_id", "=", releaseId)
+    .orderBy("serial")
+    .orderBy("position", "desc");
+  const all = tables.selectFrom(latest.as("latest")).selectAll().where("outcome", "is not", null);
+  const { items, next } = await pageByPosition(outcome ? all.where("outcome", "in", outcome) : all, page);
+  return { items: items.map(({ position: _, ...row }) => row), next };
+}

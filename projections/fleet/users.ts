@@ -1,0 +1,49 @@
+import type { AccountEvent } from "#domain/access/accounts.js";
+import type { Role } from "#domain/access/roles.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+
+interface UserRow {
+  email: string;
+  position: number;
+  role: Role;
+  agent_id: string | null;
+  serial: string | null;
+  created_at: string;
+  disabled_at: string | null;
+}
+
+export type UserView = Omit<UserRow, "position"> & { status: "enabled" | "disabled" };
+
+export const users = table<UserRow>()("users", "email");
+
+export function userChanges(event: RecordedEvent<AccountEvent>): Change[] {
+  const { body } = event;
+  switch (body.type) {
+    case "AccountOpened": {
+      const { email, role, agentId: agent_id, serial } = body;
+      return [users.insert({ email, position: positionOf(event), role, agent_id, serial, created_at: timeOf(event) })];
+    }
+    case "AccountDisabled":
+      return [users.update(body.email, { disabled_at: timeOf(event) })];
+    case "AccountEnabled":
+      return [users.update(body.email, { disabled_at: null })];
+    default:
+      return [];
+  }
+}
+
+export async function listUsers(
+  database: Database,
+  roles: Role[] | undefined,
+  page: PageRequest,
+): Promise<Page<UserView>> {
+  const all = database.withTables<{ users: UserRow }>().selectFrom("users").selectAll();
+  const { items, next } = await pageByPosition(roles ? all.where("role", "in", roles) : all, page);
+  return {
+    items: items.map(({ position: _, ...row }) => ({ ...row, status: row.disabled_at ? "disabled" : "enabled" })),
+    next,
+  };
+}

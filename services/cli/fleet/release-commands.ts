@@ -1,0 +1,123 @@
+import type { Command } from "commander";
+import type { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/releases.js";
+import { route } from "../../agent/client.js";
+import { numberArgument } from "../arguments.js";
+import { show, table } from "../output.js";
+import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
+import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
+
+type Flags = RemoteFlags &
+  RolloutFlags &
+  Partial<Record<"resourceName" | "devStage" | "architecture" | "status" | "reason", string>>;
+
+function waveOf({ wave, wave_percents }: ReleaseSummary): string {
+  return `${wave} of ${wave_percents.length} (${wave_percents[wave - 1]}%)`;
+}
+
+function sentenceOf(release: ReleaseSummary): string {
+  const { release_id, resource_name, version, dev_stage, architecture, status } = release;
+  return `${release_id}, ${resource_name} ${version} for ${dev_stage} on ${architecture}, is ${status} at wave ${waveOf(release)}.`;
+}
+
+async function act(flags: Flags, id: string, action: string, body: object): Promise<void> {
+  show(await call<ReleaseSummary>(flags, "POST", route`/releases/${id}/${action}`, body), flags, sentenceOf);
+}
+
+export function addReleaseCommands(program: Command): void {
+  const releases = program
+    .command("releases")
+    .aliases(["rollouts", "release"])
+    .description("follow and steer releases and their rollouts");
+
+  addRemoteCommand(releases, "list", "list the releases", ["releases list --status running,stopped"])
+    .option("--resource-name <name>", "only those of this resource")
+    .option("--dev-stage <stage>", "only those of this stage")
+    .option("--architecture <name>", "only those of this architecture")
+    .option("--status <statuses>", "only these, with commas")
+    .action(async (flags: Flags) => {
+      const { resourceName: resource_name, devStage: dev_stage, architecture, status } = flags;
+      const all = await allOf<ReleaseView>(flags, "/releases", { resource_name, dev_stage, architecture, status });
+      show(all, flags, ({ items }) =>
+        table([
+          [
+            "RELEASE",
+            "RESOURCE",
+            "STAGE",
+            "ARCHITECTURE",
+            "VERSION",
+            "STATUS",
+            "WAVE",
+            "INSTALLED",
+            "WAITING",
+            "FAILED",
+            "SILENT",
+          ],
+          ...items.map(({ devices, ...one }) => [
+            ...[
+              one.release_id,
+              one.resource_name,
+              one.dev_stage,
+              one.architecture,
+              one.version,
+              one.status,
+              waveOf(one),
+            ],
+            ...[devices.installed, devices.waiting, devices.failed + devices.rolled_back, devices.silent],
+          ]),
+        ]),
+      );
+    });
+
+  addRemoteCommand(releases, "show <release-id>", "show a rollout, and the devices that hold it up", [
+    "releases show rel-7",
+  ]).action(async (id: string, flags: Flags) => {
+    const release = await call<ReleaseView>(flags, "GET", route`/releases/${id}`);
+    const outcome = "waiting,failed,rolled_back,silent";
+    const { items } = await allOf<OutcomeView>(flags, route`/releases/${id}/devices`, { outcome });
+    show({ ...release, not_installed: items }, flags, () => [
+      sentenceOf(release),
+      ...(release.reason ? [release.reason] : []),
+      Object.entries(release.devices)
+        .map(([name, count]) => `${count} ${name.replace("_", " ")}`)
+        .join(", "),
+      ...table(items.map((one) => [one.serial, one.outcome, one.noted_at])),
+    ]);
+  });
+
+  for (const [action, description] of [
+    ["pause", "stop offering it to devices that do not have it yet"],
+    ["withdraw", "offer its version to nobody; devices that run it keep it"],
+  ] as const) {
+    addRemoteCommand(releases, `${action} <release-id>`, description, [
+      `releases ${action} rel-7 --reason "It misses cars."`,
+    ])
+      .option("--reason <text>", "for the record")
+      .action((id: string, flags: Flags) => act(flags, id, action, { reason: flags.reason }));
+  }
+
+  addRemoteCommand(releases, "resume <release-id>", "go on, and let the devices that failed try again", [
+    "releases resume rel-7",
+  ])
+    .option("--max-failure-percent <percent>", "a new limit")
+    .action((id: string, flags: Flags) =>
+      act(flags, id, "resume", {
+        max_failure_percent: numberArgument(flags.maxFailurePercent, "--max-failure-percent"),
+      }),
+    );
+
+  withRolloutFlags(
+    addRemoteCommand(releases, "reissue <release-id>", "go back: make its version the newest release", [
+      "releases reissue rel-5",
+    ]),
+  ).action((id: string, flags: Flags) => act(flags, id, "reissue", { rollout: rolloutOf(flags) }));
+
+  addRemoteCommand(releases, "key <release-id>", "print the key that opens its stored object", [
+    "releases key rel-7",
+  ]).action(async (id: string, flags: Flags) =>
+    show(
+      await call<{ encryption_key: string }>(flags, "GET", route`/releases/${id}/key`),
+      flags,
+      (answer) => answer.encryption_key,
+    ),
+  );
+}

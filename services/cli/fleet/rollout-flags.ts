@@ -1,0 +1,34 @@
+import type { Command } from "commander";
+import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
+import { Rollout } from "../../fleet/schemas.js";
+import { numberArgument } from "../arguments.js";
+import { checkSetting, UsageError } from "../usage.js";
+
+export type RolloutFlags = Partial<Record<"waves" | "maxFailurePercent" | "silenceSeconds" | "soakSeconds", string>>;
+
+export function withRolloutFlags(command: Command): Command {
+  const { maxFailurePercent, silenceSeconds, soakSeconds } = USUAL_PLAN;
+  return command
+    .option("--waves <percents>", "go out in waves, such as 5,25,100; to all at once by default")
+    .option("--max-failure-percent <percent>", `stop when more fail or fall silent; ${maxFailurePercent} by default`)
+    .option("--silence-seconds <seconds>", `when a device counts as silent; ${silenceSeconds} by default`)
+    .option("--soak-seconds <seconds>", `how long a wave runs it before the next opens; ${soakSeconds} by default`);
+}
+
+/** As the routes take it. It is checked here too, so that a slip costs no upload. */
+export function rolloutOf({ waves, ...flags }: RolloutFlags): object | undefined {
+  const limits = {
+    max_failure_percent: numberArgument(flags.maxFailurePercent, "--max-failure-percent"),
+    silence_seconds: numberArgument(flags.silenceSeconds, "--silence-seconds"),
+    soak_seconds: numberArgument(flags.soakSeconds, "--soak-seconds"),
+  };
+  if (waves === undefined) {
+    const [given] = Object.entries(limits).find(([, value]) => value !== undefined) ?? [];
+    if (given) throw new UsageError(`--${given.replaceAll("_", "-")} needs --waves; --waves 100 is one wave for all.`);
+    return undefined;
+  }
+  const percents = waves.split(/[\s,%]+/).filter(Boolean);
+  const rollout = { waves: percents.map((percent) => numberArgument(percent, "--waves")), ...limits };
+  checkSetting(Rollout, rollout, "rollout");
+  return rollout;
+}

@@ -1,0 +1,132 @@
+import { randomBytes } from "node:crypto";
+import {
+  ACCOUNTS_ID,
+  type Account,
+  type AccountEvent,
+  type Accounts,
+  accountsAggregate,
+  deviceAccount,
+  type NewAccount,
+  openAccount,
+  registerDevice,
+  resetPassword,
+  type SerialFormat,
+  setDisabled,
+} from "#domain/access/accounts.js";
+import { type Decision, Refusal } from "#domain/decision.js";
+import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
+import { leave } from "#domain/fleet/offers.js";
+import type { Origin } from "#infra/event-log/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { PasswordHash, PasswordKind, Passwords } from "#infra/secrets/passwords.js";
+import type { Vault } from "#infra/secrets/vault.js";
+import { blinded, keyedDigest } from "./secrecy.js";
+
+export interface DeviceIdentity {
+  serial: string;
+  email: string;
+  password: string;
+}
+
+/** Emails are folded by `foldEmail`. */
+export interface AccountCommands {
+  registerDevice(origin: Origin): Promise<DeviceIdentity>;
+  open(account: Omit<NewAccount, "credentialId">, password: string, origin: Origin): Promise<void>;
+  resetPassword(email: string, password: string, origin: Origin): Promise<void>;
+  setDisabled(email: string, isDisabled: boolean, origin: Origin): Promise<void>;
+  /** Refuses an unknown serial. */
+  emailOf(serial: string): Promise<string>;
+  /** As of this call, so that a change through another gateway counts at once. */
+  current(): Promise<Accounts>;
+  hashOf(account: Account): Promise<PasswordHash | undefined>;
+}
+
+export interface AccountSources {
+  entities: Entities;
+  vault: Vault;
+  passwords: Passwords;
+  serials: SerialFormat;
+}
+
+export function missingDevice(serial: string): Refusal {
+  return new Refusal("not_found", `There is no device ${serial}.`);
+}
+
+export function createAccounts({ entities, vault, passwords, serials }: AccountSources): AccountCommands {
+  const current = (): Promise<Accounts> => entities.read(accountsAggregate, ACCOUNTS_ID, FRESH);
+  const execute = (origin: Origin, decide: (accounts: Accounts) => Decision<AccountEvent>) =>
+    entities.execute(accountsAggregate, ACCOUNTS_ID, origin, {
+      decide,
+      answer: (_, [event]) => ({ email: event?.email ?? "", serial: event?.serial }),
+    });
+
+  /** It depends on the body too, so that an Idempotency-Key used again with another password replaces no hash. */
+  const credentialIdOf = ({ requestId, fingerprint = "" }: Origin): string =>
+    keyedDigest(vault, "credentials", requestId, fingerprint);
+
+  /** Comes before the event, so that no account is ever without its hash. */
+  async function keep(credentialId: string, password: string, kind: PasswordKind): Promise<void> {
+    await vault.put(`password ${credentialId}`, Buffer.from(JSON.stringify(await passwords.hash(password, kind))));
+  }
+
+  const kindOf = (password: string, serial?: string): PasswordKind =>
+    serial && /^[0-9a-f]{32}$/.test(password) ? "generated" : "chosen";
+
+  return {
+    current,
+
+    async registerDevice(origin) {
+      // The repeat of an idempotent request must get the same password, and the log must not hold it.
+      const password =
+        origin.fingerprint === undefined
+          ? randomBytes(16).toString("hex")
+          : keyedDigest(vault, "device passwords", origin.requestId);
+      const credentialId = credentialIdOf(origin);
+      await keep(credentialId, password, "generated");
+      const { serial = "", email } = await execute(origin, (all) => registerDevice(all, serials, credentialId));
+      return { serial, email, password };
+    },
+
+    async open(account, password, origin) {
+      const credentialId = credentialIdOf(origin);
+      const decide = (all: Accounts): Decision<AccountEvent> => openAccount(all, { ...account, credentialId });
+      // What is refused now is refused later too, unless it is a repeat, whose hash is there already.
+      if ("events" in decide(await current())) await keep(credentialId, password, kindOf(password, account.serial));
+      await execute(blinded(vault, origin), decide);
+    },
+
+    async resetPassword(email, password, origin) {
+      const credentialId = credentialIdOf(origin);
+      const all = await current();
+      const decision = resetPassword(all, email, credentialId);
+      if ("refusal" in decision) throw new Refusal(decision.refusal.kind, decision.refusal.detail);
+      const { serial, credentialId: replaced } = all.byEmail.get(email) as Account;
+      await keep(credentialId, password, kindOf(password, serial));
+      await execute(origin, (now) => resetPassword(now, email, credentialId));
+      await vault.delete(`password ${replaced}`);
+    },
+
+    async setDisabled(email, isDisabled, origin) {
+      await execute(origin, (all) => setDisabled(all, email, isDisabled));
+      const account = (await current()).byEmail.get(email);
+      const serial = account?.isDisabled && account.serial;
+      if (!serial) return;
+      const leaving = { ...origin, part: "leave" };
+      await entities.execute(catalogAggregate, CATALOG_ID, leaving, {
+        decide: (catalog) => leave(catalog, serial),
+        answer() {},
+      });
+    },
+
+    async emailOf(serial) {
+      const account = deviceAccount(await current(), serial);
+      if (!account) throw missingDevice(serial);
+      return account.email;
+    },
+
+    async hashOf({ credentialId }) {
+      const stored = await vault.get(`password ${credentialId}`);
+      return stored && JSON.parse(stored.toString());
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { createDecipheriv, createHash } from "node:crypto";
+import { createReadStream, createWriteStream } from "node:fs";
+import { open, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import { createGunzip } from "node:zlib";
+import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
+import type { Platform, Published } from "#domain/fleet/events.js";
+import { modelFor } from "#domain/fleet/offers.js";
+import type { Blobs } from "#infra/blobs/blobs.js";
+import type { Entities } from "#infra/event-log/entities.js";
+import { messageOf } from "#infra/process/errors.js";
+import type { Releases } from "./releases.js";
+
+const IV_BYTES = 16;
+
+export interface PublishedModel {
+  version: string;
+  /** Of the stored object. It tells apart two stages' models of the same version. */
+  sha256: string;
+  devStage: string;
+  /** Fetches, checks and unpacks it into this file. */
+  saveTo(path: string, signal: AbortSignal): Promise<void>;
+}
+
+/** The `detection_model` that this server's own detector should use. Cheap enough to ask every second. */
+export type NewestModel = () => Promise<PublishedModel | undefined>;
+
+export interface ModelSources {
+  entities: Entities;
+  releases: Releases;
+  blobs: Blobs;
+}
+
+export function createNewestModel({ entities, releases, blobs }: ModelSources, wanted: Partial<Platform>): NewestModel {
+  async function bytesOf({ artifact }: Published, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
+    if (!artifact.cdnUrl) return (await blobs.open(artifact.sha256)) ?? fail("it is gone from the blob store");
+    const { ok, status, body } = await fetch(artifact.cdnUrl, { signal });
+    if (ok && body) return body;
+    await body?.cancel();
+    return fail(`${new URL(artifact.cdnUrl).origin} answered ${status}`);
+  }
+
+  async function download(release: Published, path: string, signal: AbortSignal): Promise<void> {
+    const { sha256, sizeBytes } = release.artifact;
+    const hash = createHash("sha256");
+    let receivedBytes = 0;
+    async function* measured(): AsyncGenerator<Uint8Array> {
+      for await (const chunk of await bytesOf(release, signal)) {
+        receivedBytes += chunk.length;
+        if (receivedBytes > sizeBytes) fail(`it is longer than the ${sizeBytes} bytes that were published`);
+        hash.update(chunk);
+        yield chunk;
+      }
+    }
+    await pipeline(measured, createWriteStream(path, { mode: 0o600 }), { signal });
+    if (hash.digest("hex") !== sha256) fail("its SHA-256 is not the one that was published");
+  }
+
+  async function saveTo(release: Published, path: string, signal: AbortSignal): Promise<void> {
+    const stored = `${path}.enc`;
+    try {
+      await download(release, stored, signal);
+      const file = await open(stored);
+      const { buffer: iv } = await file.read(Buffer.alloc(IV_BYTES)).finally(() => file.close());
+      const decipher = createDecipheriv("aes-256-cbc", await releases.keyOf(release), iv);
+      const plain = createWriteStream(path, { mode: 0o600 });
+      await pipeline(createReadStream(stored, { start: IV_BYTES }), decipher, createGunzip(), plain, { signal });
+    } catch (cause) {
+      await rm(path, { force: true });
+      throw new Error(`The published model ${release.version} cannot be had: ${messageOf(cause)}.`, { cause });
+    } finally {
+      await rm(stored, { force: true });
+    }
+  }
+
+  return async () => {
+    const release = modelFor(await entities.read(catalogAggregate, CATALOG_ID), wanted);
+    if (!release) return undefined;
+    const { version, devStage, artifact } = release;
+    return { version, devStage, sha256: artifact.sha256, saveTo: (path, signal) => saveTo(release, path, signal) };
+  };
+}
+
+function fail(why: string): never {
+  throw new Error(why);
+}
