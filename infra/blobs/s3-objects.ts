@@ -76,8 +76,8 @@ export function s3Objects(settings: S3Settings): S3Objects {
     if (stored?.[MARK] !== mark) throw stored ? taken : failure;
   }
 
-  async function sendPart(target: string, number: number, part: Buffer): Promise<string> {
-    const request = { method: "PUT", target: `${target}&partNumber=${number}`, body: bodyOf(part) };
+  async function sendPart(target: string, uploadId: string, number: number, part: Buffer): Promise<string> {
+    const request = { method: "PUT", target, query: { partNumber: String(number), uploadId }, body: bodyOf(part) };
     const { etag } = (await send(request, PART_ATTEMPTS)).resume().headers;
     return `<Part><PartNumber>${number}</PartNumber><ETag>${etag}</ETag></Part>`;
   }
@@ -90,16 +90,19 @@ export function s3Objects(settings: S3Settings): S3Objects {
       const mark = randomUUID();
       const headers = { "content-type": "application/octet-stream", [MARK]: mark };
       const sent: Promise<string>[] = [];
-      let upload: string | undefined;
+      let uploadId = "";
       try {
         for await (const { part, isLast } of partsOf(bytes)) {
-          if (!upload && isLast)
+          if (!uploadId && isLast)
             return await finish(key, mark, { method: "PUT", target: key, headers, body: bodyOf(part) });
-          if (!upload) {
-            const answer = await text(await send({ method: "POST", target: `${key}?uploads=`, headers }, ATTEMPTS));
-            upload = `${key}?uploadId=${encodeURIComponent(/<UploadId>([^<]+)</.exec(answer)?.[1] ?? "")}`;
+          if (!uploadId) {
+            const answer = await text(
+              await send({ method: "POST", target: key, query: { uploads: "" }, headers }, ATTEMPTS),
+            );
+            uploadId = /<UploadId>([^<]+)</.exec(answer)?.[1] ?? "";
+            if (!uploadId) throw new S3Refusal(200, "but began no upload");
           }
-          const sending = sendPart(upload, sent.length + 1, part);
+          const sending = sendPart(key, uploadId, sent.length + 1, part);
           // It is awaited in its turn.
           sending.catch(() => {});
           sent.push(sending);
@@ -107,11 +110,18 @@ export function s3Objects(settings: S3Settings): S3Objects {
         }
         const list = `<CompleteMultipartUpload>${(await Promise.all(sent)).join("")}</CompleteMultipartUpload>`;
         const asXml = { "content-type": "application/xml" };
-        await finish(key, mark, { method: "POST", target: upload, headers: asXml, body: bodyOf(Buffer.from(list)) });
+        await finish(key, mark, {
+          method: "POST",
+          target: key,
+          query: { uploadId },
+          headers: asXml,
+          body: bodyOf(Buffer.from(list)),
+        });
       } catch (error) {
         await Promise.allSettled(sent);
         // Parts that are left are stored, and charged for, until they are given up.
-        if (upload) (await send({ method: "DELETE", target: upload }, 1).catch(() => undefined))?.resume();
+        if (uploadId)
+          (await send({ method: "DELETE", target: key, query: { uploadId } }, 1).catch(() => undefined))?.resume();
         throw error;
       }
     },

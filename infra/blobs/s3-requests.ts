@@ -22,8 +22,9 @@ export interface S3Settings {
 
 export interface S3Request {
   method: string;
-  /** An object's key, and any query, as in a URL. Without one, the request is about the bucket. */
+  /** An object's key, which needs no escaping. Without one, the request is about the bucket. */
   target?: string;
+  query?: Record<string, string>;
   headers?: Record<string, string>;
   /** Bytes, or the path of a file. The store checks them against the hash, so what is damaged on the way is not kept. */
   body?: { from: Uint8Array | string; sha256: string; sizeBytes: number };
@@ -55,8 +56,9 @@ export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3
   const agent = new transport.Agent({ keepAlive: true });
   const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region, cache: new Map() };
 
-  async function sendOnce({ method, target, headers, body }: S3Request): Promise<IncomingMessage> {
-    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${target ? `/${target}` : ""}`;
+  async function sendOnce({ method, target, query, headers, body }: S3Request): Promise<IncomingMessage> {
+    const about = (target ? `/${target}` : "") + (query ? `?${new URLSearchParams(query)}` : "");
+    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${about}`;
     const hashed = {
       ...headers,
       ...(body && { "content-length": String(body.sizeBytes) }),

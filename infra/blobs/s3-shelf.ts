@@ -1,4 +1,5 @@
 import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
 import { checkedName, type Shelf } from "./blobs.js";
 import { connectS3, S3Refusal, type S3Settings } from "./s3-requests.js";
@@ -30,6 +31,30 @@ export async function s3Shelf(settings: S3Settings): Promise<Shelf> {
       (
         await send({ method: "PUT", target: keyOf(sha256), headers, body: { from: path, sha256, sizeBytes } }, ATTEMPTS)
       ).resume();
+    },
+    async sizeOf(sha256) {
+      try {
+        return Number(
+          (await send({ method: "HEAD", target: keyOf(sha256) }, ATTEMPTS)).resume().headers["content-length"],
+        );
+      } catch (error) {
+        if (error instanceof S3Refusal && error.status === 404) return undefined;
+        throw error;
+      }
+    },
+    async *list() {
+      for (let marker = "blobs/", isCut = true; isCut; ) {
+        const page = await text(await send({ method: "GET", query: { prefix: "blobs/", marker } }, ATTEMPTS));
+        const from = marker;
+        for (const [object] of page.matchAll(/<Contents>.*?<\/Contents>/gs)) {
+          marker = /<Key>(.*?)</s.exec(object)?.[1] ?? marker;
+          const sha256 = /^blobs\/[0-9a-f]{2}\/([0-9a-f]{64})$/.exec(marker)?.[1];
+          if (sha256) yield { sha256, sizeBytes: Number(/<Size>(\d+)</.exec(object)?.[1]) };
+        }
+        isCut = !page.includes("<IsTruncated>false<");
+        if (isCut && marker === from)
+          throw new Refusal("unavailable", "The blob store at S3_ENDPOINT did not list its bucket.");
+      }
     },
     async delete(sha256) {
       (await send({ method: "DELETE", target: keyOf(sha256) }, ATTEMPTS)).resume();

@@ -1,4 +1,3 @@
-import { buffer } from "node:stream/consumers";
 import { type Decision, Refusal } from "#domain/decision.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Artifact, CatalogEvent, Plan, Published, Version } from "#domain/fleet/events.js";
@@ -53,11 +52,11 @@ export function createReleases({
     });
 
   async function requireStored({ sha256, sizeBytes }: NewRelease["artifact"]): Promise<void> {
-    const end = await blobs.open(sha256, { start: sizeBytes - 1, end: sizeBytes });
-    if (!end)
+    const storedBytes = await blobs.sizeOf(sha256);
+    if (storedBytes === undefined)
       throw new Refusal("invalid", "cdn_url is missing, and nothing with this sha256 was sent to POST /artifacts.");
-    if ((await buffer(end)).length !== 1)
-      throw new Refusal("invalid", "size_bytes is not the length of the object with this sha256.");
+    if (storedBytes !== sizeBytes)
+      throw new Refusal("invalid", `size_bytes is ${sizeBytes}, but the object with this sha256 has ${storedBytes}.`);
   }
 
   return {
