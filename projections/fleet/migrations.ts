@@ -13,6 +13,17 @@ export const MIGRATIONS: readonly string[] = [
   comment on column users.serial is 'Set for a device.';
   comment on column users.disabled_at is 'Null while the account is enabled.';
 
+  create table user_changes (
+    position bigint primary key,
+    email text not null,
+    change text not null,
+    changed_by text not null,
+    changed_at timestamptz not null
+  );
+  create index on user_changes (email);
+  comment on table user_changes is 'What was done to the account of each user and device, and by whom.';
+  comment on column user_changes.change is 'opened, password_reset, disabled or enabled.';
+
   create table devices (
     serial text primary key,
     position bigint not null unique,

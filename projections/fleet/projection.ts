@@ -7,13 +7,13 @@ import type { Projection } from "#infra/postgres/projection.js";
 import { deviceChanges, devices, identityChanges, reports } from "./devices.js";
 import { MIGRATIONS } from "./migrations.js";
 import { outcomes, releaseChanges, releases } from "./releases.js";
-import { userChanges, users } from "./users.js";
+import { userChanges, userHistory, users } from "./users.js";
 
 export const fleetProjection: Projection = {
   name: "fleet",
   version: 1,
   migrations: MIGRATIONS,
-  tables: [users, devices, reports, releases, outcomes].map(({ name }) => name),
+  tables: [users, userHistory, devices, reports, releases, outcomes].map(({ name }) => name),
   changesFor(event) {
     switch (event.stream.kind) {
       case accountsAggregate.kind:

@@ -17,9 +17,25 @@ interface UserRow {
 
 export type UserView = Omit<UserRow, "position"> & { status: "enabled" | "disabled" };
 
+type ChangeRow = { position: number } & Record<"email" | "change" | "changed_by" | "changed_at", string>;
+
+const CHANGES: Readonly<Record<AccountEvent["type"], string>> = {
+  AccountOpened: "opened",
+  PasswordReset: "password_reset",
+  AccountDisabled: "disabled",
+  AccountEnabled: "enabled",
+};
+
 export const users = table<UserRow>()("users", "email");
+export const userHistory = table<ChangeRow>()("user_changes", "position");
 
 export function userChanges(event: RecordedEvent<AccountEvent>): Change[] {
+  const { body, actor: changed_by } = event;
+  const row = { position: positionOf(event), email: body.email, change: CHANGES[body.type], changed_by };
+  return [...accountChanges(event), userHistory.insert({ ...row, changed_at: timeOf(event) })];
+}
+
+function accountChanges(event: RecordedEvent<AccountEvent>): Change[] {
   const { body } = event;
   switch (body.type) {
     case "AccountOpened": {
@@ -46,4 +62,10 @@ export async function listUsers(
     items: items.map(({ position: _, ...row }) => ({ ...row, status: row.disabled_at ? "disabled" : "enabled" })),
     next,
   };
+}
+
+/** Where an account's events are in the log, among those of all the others. */
+export async function positionsOfAccount(database: Database, email: string): Promise<number[]> {
+  const query = database.withTables<{ user_changes: ChangeRow }>().selectFrom("user_changes").select("position");
+  return (await query.where("email", "=", email).execute()).map(({ position }) => position);
 }

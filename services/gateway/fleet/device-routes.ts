@@ -1,14 +1,17 @@
 import * as v from "valibot";
+import { deviceAggregate } from "#domain/fleet/device.js";
 import type { Database } from "#infra/postgres/database.js";
 import {
   type DeviceRow,
   type DeviceView,
+  devices,
   deviceViewOf,
   findDevice,
   listDevices,
   listReports,
 } from "#projections/fleet/devices.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
+import { positionsOfAccount } from "#projections/fleet/users.js";
 import { missingDevice } from "../../fleet/accounts.js";
 import { Name } from "../../fleet/schemas.js";
 import { allow, READERS } from "../access/allow.js";
@@ -16,6 +19,7 @@ import type { App } from "../context.js";
 import { describe } from "../http/contract.js";
 import { PAGE, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";
+import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../read-models/as-of.js";
 import { DEVICE, REPORT } from "./examples.js";
 import { type FleetServices, NO_STORE } from "./services.js";
 
@@ -83,11 +87,21 @@ export function addDeviceRoutes(app: App, { accounts, presences, signer, readMod
 
   app.get(
     "/devices/:serial",
-    describe({ area, summary: "Get a device", answer: DEVICE, refusals: NO_DEVICE }),
+    describe({ area, summary: "Get a device", details: AS_OF_DETAILS, answer: DEVICE, refusals: NO_DEVICE }),
     allow(...READERS),
+    asOfQuery(),
     async (c) => {
+      const asOf = c.req.valid("query").as_of;
       const row = await readModels.read(fleetProjection, (database) => requireDevice(database, c.req.param("serial")));
-      return c.json((await viewsOf([row]))[0]);
+      if (asOf === undefined) return c.json((await viewsOf([row]))[0]);
+      const then = await readModels.read(fleetProjection, (database) => findDevice(database, row.serial), {
+        asOf,
+        streams: [{ kind: deviceAggregate.kind, entityId: row.serial }],
+        positions: (database) => positionsOfAccount(database, row.email),
+        tables: [devices],
+      });
+      if (!then) throw missingAsOf(asOf, `device ${row.serial}`);
+      return c.json(deviceViewOf(then));
     },
   );
 
