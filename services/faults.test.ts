@@ -6,6 +6,7 @@ import { serverFor } from "#harness/server.js";
 import { SEED, seededRandom, temporaryFolder, tests, until } from "#harness/testing.js";
 import { readIfPresent } from "#infra/process/files.js";
 import { pause } from "#infra/process/waiting.js";
+import { violationsOfAgent } from "../scripts/faults/checker.js";
 
 const test = tests();
 const server = serverFor(test);
@@ -23,37 +24,6 @@ const VICTIMS = [
   "everything",
   ...Array(16).fill("agent"),
 ];
-
-/** What is wrong with one agent's record, given what the server says of its instructions. */
-function faultsIn(record, instructions, kills) {
-  const faults = [];
-  let rest = record;
-  for (const [index, { payload, sequence_number, status, error_message }] of instructions.entries()) {
-    const { number } = payload;
-    if (number !== index + 1 || sequence_number !== number) faults.push(`instruction ${number} stands at ${index + 1}`);
-    const seen = new RegExp(`^(start ${number}\n(end ${number}\n)?)?`).exec(rest);
-    rest = rest.slice(seen[0].length);
-    const isSound = status === "processed" ? seen[2] : status === "failed" && error_message === "interrupted";
-    if (!isSound) faults.push(`${number} is ${status} (${error_message}), and its record is "${seen[0]}"`);
-  }
-  if (rest) faults.push(`the record goes on with ${rest.slice(0, 30)}`);
-  if (instructions.filter(({ status }) => status !== "processed").length > kills)
-    faults.push("more were interrupted than the agent was killed");
-  return faults;
-}
-
-test("the checker finds a repeat, a loss, a swap, and an interruption with no kill", () => {
-  const done = (number) => ({ payload: { number }, sequence_number: number, status: "processed" });
-  const cut = { ...done(2), status: "failed", error_message: "interrupted" };
-  const ran = (...numbers) => numbers.map((number) => `start ${number}\nend ${number}\n`).join("");
-  assert.deepEqual(
-    [faultsIn(ran(1, 2), [done(1), done(2)], 0), faultsIn(`${ran(1)}start 2\n`, [done(1), cut], 1)],
-    [[], []],
-  );
-  for (const record of [ran(1, 1, 2), ran(1, 2, 2), ran(1), ran(2, 1), `start 1\n${ran(1, 2)}`])
-    assert.notDeepEqual(faultsIn(record, [done(1), done(2)], 9), []);
-  assert.notDeepEqual(faultsIn(`${ran(1)}start 2\n`, [done(1), cut], 0), []);
-});
 
 test(`1,000 instructions run exactly once and in order while everything is killed at random (seed ${SEED})`, async () => {
   const random = seededRandom(SEED);
@@ -135,8 +105,8 @@ test(`1,000 instructions run exactly once and in order while everything is kille
   for (const { session, record, kills, process } of agents) {
     const instructions = await server.all(`/sessions/${session.sessionId}/instructions`);
     assert.deepEqual(
-      [instructions.length, faultsIn(record(), instructions, kills), process.output.stderr],
-      [EACH, [], ""],
+      [violationsOfAgent({ record: record(), sent: EACH, instructions, kills }), process.output.stderr],
+      [[], ""],
     );
   }
   await Promise.all(agents.map(({ session }) => server.post(`/sessions/${session.sessionId}/close`)));

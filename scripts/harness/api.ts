@@ -11,6 +11,7 @@ export interface Ask {
   /** The admin key by default; null sends none. */
   key?: string | null;
   headers?: Record<string, string>;
+  signal?: AbortSignal;
 }
 
 export interface Answer {
@@ -59,11 +60,12 @@ export class Api {
     this.key = key;
   }
 
-  open(method: string, path: string, { body, key = this.key, headers }: Ask = {}): Promise<IncomingMessage> {
+  open(method: string, path: string, { body, key = this.key, headers, signal }: Ask = {}): Promise<IncomingMessage> {
     return new Promise((resolve, reject) => {
       const options = {
         method,
         path,
+        signal,
         agent: this.#agent,
         headers: { ...(key && { authorization: `Bearer ${key}` }), ...headers },
       };

@@ -13,7 +13,6 @@ const agent = await startAgent({
   key,
   agentId,
   journalDir: join(folder, "journal"),
-  maxPauseMs: 500,
   handlers: {
     async "*"({ payload }) {
       note(`start ${payload.number}`);

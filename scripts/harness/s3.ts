@@ -1,9 +1,11 @@
 import { createRequire } from "node:module";
 import type { S3Settings } from "#infra/blobs/s3-shelf.js";
-import { type Tests, temporaryFolder } from "./testing.js";
+import { temporaryFolder } from "./testing.js";
 
 /** s3rver on loopback, for the whole of a test file. It checks the access key, but not the signature. */
-export async function startS3(test: Pick<Tests, "after">): Promise<S3Settings & { env: NodeJS.ProcessEnv }> {
+export async function startS3(test: {
+  after(hook: () => void): void;
+}): Promise<S3Settings & { env: NodeJS.ProcessEnv }> {
   const S3rver = createRequire(import.meta.url)("s3rver");
   const [bucket, key] = ["fieldcast", "S3RVER"];
   const server = new S3rver({

@@ -1,0 +1,138 @@
+// compose.yaml's services as local processes with its settings, where every link between two of them can be broken.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pino } from "pino";
+import { Api } from "#harness/api.js";
+import { fieldcast, run } from "#harness/processes.js";
+import { type Proxy as Link, startProxy } from "#harness/proxy.js";
+import { startS3 } from "#harness/s3.js";
+import { type Need, program, temporaryFolder, until } from "#harness/testing.js";
+import { findNatsServer } from "#infra/embedded/nats-program.js";
+import { freePorts } from "#infra/embedded/supervisor.js";
+import { readCompose, type Service } from "./compose.js";
+import { leaderAmong } from "./leader.js";
+import { type Member, memberOf, postgresIn } from "./member.js";
+
+export const NGINX: Need = program("/usr/sbin/nginx", "-v");
+const [NATS_PORT, ROUTE_PORT, HTTP_PORT] = [4222, 6222, 8080];
+const logger = pino({ level: "silent" });
+
+export interface Cluster {
+  /** Through the proxy, as clients reach it. */
+  api: Api;
+  gateways: Api[];
+  /** By a service's name without its number: `nats`, `gateway`, `postgres`. */
+  members(kind?: string): Member[];
+  /** Those that begin or end at the service, and if `other` is given, have that kind at their other end. */
+  linksOf(name: string, other?: string): Link[];
+  /** The NATS node that leads the log, once all three replicas are current. */
+  leader(): Promise<Member>;
+  stop(): Promise<void>;
+}
+
+const kindOf = (name: string): string => name.replace(/-\d+$/, "");
+
+/** `extraEnv` is added to each Fieldcast process's. */
+export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cluster> {
+  const { services, secrets } = readCompose();
+  const folder = temporaryFolder();
+  const stops: (() => unknown)[] = [];
+  const members: Member[] = [];
+  const links: { from: string; to: string; link: Link }[] = [];
+  const stop = async (): Promise<void> => {
+    await Promise.all(members.map((member) => member.name === "postgres" || member.kill()));
+    for (const { link } of links) link.close();
+    for (const one of stops) await one();
+  };
+
+  const s3 = await startS3({ after: (hook) => stops.push(hook) });
+  const spare = await freePorts(2 * services.length);
+  /** By `name:port` as compose.yaml has it. */
+  const ports = new Map([["s3:7070", Number(new URL(s3.endpoint).port)]]);
+  const portOf = (name: string, port: number | string): number =>
+    ports.get(`${name}:${port}`) ?? (ports.set(`${name}:${port}`, spare.pop() ?? 0).get(`${name}:${port}`) as number);
+  const addressIn = new RegExp(`\\b(${services.map(({ name }) => name).join("|")}):(\\d{4})\\b`, "g");
+
+  /** Gives a service's own addresses its ports, and each address of another a link. */
+  async function localised(text: string, from: string): Promise<string> {
+    const hosts = new Map<string, string>();
+    for (const [address, to = "", port = ""] of text.matchAll(addressIn)) {
+      if (hosts.has(address)) continue;
+      const link = await startProxy(`http://127.0.0.1:${portOf(to, port)}`);
+      links.push({ from, to, link });
+      hosts.set(address, new URL(link.url).host);
+    }
+    return text
+      .replace(addressIn, (address) => hosts.get(address) ?? address)
+      .replace(/0\.0\.0\.0:(\d+)/g, (_, port: string) => `127.0.0.1:${portOf(from, port)}`);
+  }
+
+  async function memberFor({ name, image, command, environment, config }: Service): Promise<Member | undefined> {
+    const isFieldcast = image === "fieldcast" && command[0] === "serve";
+    if (!isFieldcast && !["nats", "nginx", "postgres"].includes(image)) return undefined;
+    const [home, file] = [join(folder, name), join(folder, `${name}.conf`)];
+    const env = JSON.parse(await localised(JSON.stringify(environment), name));
+    if (image === "postgres") return postgresIn(home, portOf(name, 5432), env.POSTGRES_PASSWORD, stops);
+    if (isFieldcast) {
+      const args = [...command, "--port", String(portOf(name, HTTP_PORT)), "--data-dir", home];
+      // s3rver knows only its own key.
+      const all = { ...env, S3_ACCESS_KEY: s3.accessKey, S3_SECRET_KEY: s3.secretKey, ...extraEnv };
+      return memberOf(name, /is ready/, () => fieldcast(args, { env: all }));
+    }
+    const text = await localised(config, name);
+    if (image === "nats") {
+      // Nodes would otherwise learn each other's own ports, and go round the links.
+      const nowhere = await startProxy(`http://127.0.0.1:${portOf(name, ROUTE_PORT)}`);
+      nowhere.cut(true);
+      stops.push(nowhere.close);
+      writeFileSync(file, text.replace('"/data"', JSON.stringify(home)));
+      const args = ["--config", file, "--cluster_advertise", new URL(nowhere.url).host];
+      return memberOf(name, /Server is ready/, () => run(findNatsServer(folder, logger), args, { env }));
+    }
+    const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((use) => `${use}_temp_path ${home}-${use};`);
+    writeFileSync(file, text.replace("http {", `http { ${paths.join(" ")}`).replace(/^worker_(rlimit.*)/m, ""));
+    const args = [
+      "-e",
+      "stderr",
+      "-c",
+      file,
+      "-g",
+      `daemon off; master_process off; pid ${home}.pid; error_log stderr notice;`,
+    ];
+    return memberOf(name, /getrlimit/, () => run("/usr/sbin/nginx", args));
+  }
+
+  const key = secrets.FIELDCAST_ADMIN_KEY ?? "";
+  const apiOf = (name: string): Api => new Api(`http://127.0.0.1:${portOf(name, HTTP_PORT)}`, key);
+  const ofKind = (kind?: string): Member[] => members.filter(({ name }) => !kind || kindOf(name) === kind);
+  try {
+    for (const service of services) {
+      const member = await memberFor(service);
+      if (member) members.push(member);
+    }
+    // All at once, as Docker starts them.
+    const starts = await Promise.allSettled(members.map((member) => member.start()));
+    for (const start of starts) if (start.status === "rejected") throw start.reason;
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  const natsUrls = ofKind("nats").map(
+    ({ name }) => `nats://fieldcast:${secrets.NATS_PASSWORD}@127.0.0.1:${portOf(name, NATS_PORT)}`,
+  );
+  return {
+    api: apiOf("proxy"),
+    gateways: ofKind("gateway").map(({ name }) => apiOf(name)),
+    members: ofKind,
+    linksOf: (name, other) =>
+      links.flatMap(({ from, to, link }) => {
+        const far = from === name ? to : to === name ? from : undefined;
+        return far && (!other || kindOf(far) === other) ? [link] : [];
+      }),
+    async leader() {
+      const name = await until("the log has a leader and three current replicas", () => leaderAmong(natsUrls), 90_000);
+      return members.find((member) => member.name === name) as Member;
+    },
+    stop,
+  };
+}
