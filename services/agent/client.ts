@@ -11,6 +11,9 @@ const REQUEST_TIMEOUT_MS = 30_000;
 const SILENCE_MS = 45_000;
 const FIRST_PAUSE_MS = 100;
 const MAX_PAUSE_MS = 10_000;
+const QUICK_DOUBLINGS = 2;
+/** At 0.4 s at most each, these outlast a restart of the server or the election of a cluster's leader. */
+const QUICK_TRIES = 40;
 
 export interface ClientOptions {
   /** May hold the key as its password, and may end in the path under which a proxy serves Fieldcast. */
@@ -76,16 +79,22 @@ export function backoffMs(failures: number, maxMs = MAX_PAUSE_MS): number {
   return Math.min(maxMs, FIRST_PAUSE_MS * 2 ** failures) * (0.5 + Math.random() / 2);
 }
 
+/** For what an instrument waits on: the pauses stay short for some seconds before they grow. */
+export function urgentBackoffMs(failures: number, maxMs?: number): number {
+  return backoffMs(Math.min(failures, QUICK_DOUBLINGS) + Math.max(0, failures - QUICK_TRIES), maxMs);
+}
+
 export interface Persistence {
   signal: AbortSignal;
   maxPauseMs?: number;
+  backoff?: typeof backoffMs;
   onRetry?(error: RequestError, failures: number): void;
 }
 
 /** Repeats a request that is safe to repeat, until it succeeds, is refused for good, or the signal aborts. */
 export async function persist<Answer>(
   send: () => Promise<Answer>,
-  { signal, maxPauseMs, onRetry }: Persistence,
+  { signal, maxPauseMs, backoff = backoffMs, onRetry }: Persistence,
 ): Promise<Answer> {
   for (let failures = 0; ; failures++) {
     try {
@@ -93,7 +102,7 @@ export async function persist<Answer>(
     } catch (error) {
       if (!(error instanceof RequestError && error.isPassing) || signal.aborted) throw error;
       onRetry?.(error, failures);
-      await pause(backoffMs(failures, maxPauseMs), signal);
+      await pause(backoff(failures, maxPauseMs), signal);
       if (signal.aborted) throw error;
     }
   }

@@ -1,6 +1,6 @@
 import type { EventSourceMessage } from "eventsource-parser";
 import { pause } from "#infra/process/waiting.js";
-import { backoffMs, type Client, RequestError, route } from "./client.js";
+import { type Client, RequestError, route, urgentBackoffMs } from "./client.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
 
@@ -86,7 +86,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     if (error === "superseded") throw new Error(`Superseded. ${message}`);
     if (heartbeats && performance.now() - startMs > STEADY_MS) failures = 0;
     heartbeats = undefined;
-    const retryInMs = Math.round(backoffMs(failures, options.maxPauseMs));
+    const retryInMs = Math.round(urgentBackoffMs(failures, options.maxPauseMs));
     tell({ type: "disconnected", reason: message, retryInMs });
     await pause(retryInMs, signal);
   }

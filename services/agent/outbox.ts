@@ -1,4 +1,4 @@
-import { type Client, persist, RequestError, route } from "./client.js";
+import { type Client, persist, RequestError, route, urgentBackoffMs } from "./client.js";
 import type { AgentEvent } from "./events.js";
 import type { Entry, Journal } from "./journal.js";
 
@@ -37,7 +37,7 @@ export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tel
           : error;
       });
     try {
-      await persist(post, { signal, maxPauseMs });
+      await persist(post, { signal, maxPauseMs, backoff: urgentBackoffMs });
       if (outcome) tell({ type: "reported", instruction, outcome });
     } catch (error) {
       if (signal.aborted) return;

@@ -91,7 +91,14 @@ async function watcherOf(flags: Flags, onEvent: (event: WatchEvent) => void): Pr
 async function runAgent(flags: Flags): Promise<void> {
   const stopped = stopSignal();
   const { agentId, sessionId, journal: journalDir, json } = flags;
-  const tell = (event: AgentEvent | WatchEvent): void => (json ? print(ascii(JSON.stringify(event))) : announce(event));
+  let lastReason: string | undefined;
+  const tell = (event: AgentEvent | WatchEvent): void => {
+    // The first tries follow each other quickly, and say nothing new.
+    const isRepeat = event.type === "disconnected" && event.reason === lastReason && event.retryInMs < 1000;
+    lastReason = event.type === "disconnected" ? event.reason : undefined;
+    if (json) print(ascii(JSON.stringify(event)));
+    else if (!isRepeat) announce(event);
+  };
   const handlers = { ...execHandlersOf(flags), ...athenaHandlersOf(flags) };
   const startWatcher = await watcherOf(flags, tell);
   let watcher: Watcher | undefined;
