@@ -30,10 +30,16 @@ process.prependListener("exit", () => {
 });
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
 
-/** Starts a program that will not outlive this process. It gets none of this process's own Fieldcast settings. */
+/**
+ * Starts a program that will not outlive this process. It gets none of this process's own Fieldcast settings,
+ * and no proxy or extra certificates, which loopback does not need and which cost Node 50 ms of each start.
+ */
 export function run(program: string, args: string[], { env, input, cwd = ROOT }: RunOptions = {}): Running {
   const neutral = Object.entries(process.env).filter(
-    ([name]) => !/^(FIELDCAST_|NATS_URL|DATABASE_URL|AMQP_URL|INIT_CWD)|_proxy$/i.test(name),
+    ([name]) =>
+      !/^(FIELDCAST_|NATS_URL|DATABASE_URL|AMQP_URL|ESDB_URL|S3_|OTEL_|INIT_CWD|NODE_EXTRA_CA_CERTS)|_proxy$/i.test(
+        name,
+      ),
   );
   const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(neutral), ...env } });
   running.add(child);

@@ -58,6 +58,7 @@ async function work(): Promise<void> {
   }
 }
 
-await Promise.all(Array.from({ length: Math.min(4, availableParallelism()) }, work));
+// A file spends a part of its time waiting for a disk or a timer, so more run than there are cores.
+await Promise.all(Array.from({ length: Math.min(6, Math.ceil(1.5 * availableParallelism())) }, work));
 console.log(`${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 ? 1 : 0;
