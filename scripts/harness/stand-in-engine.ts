@@ -1,15 +1,26 @@
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
+import { type AddressInfo, createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import { ROOT } from "./checkout.js";
+import { createInterface } from "node:readline";
 import type { TestDevice } from "./device.js";
 import { type ImageArchive, imageArchive } from "./image-archive.js";
 import { type Running, run } from "./processes.js";
 import { temporaryFolder } from "./testing.js";
 
+/** The recording executable. Like Docker's own client it only passes its words on; bash, because it starts in no time. */
+const CLIENT = `
+exec 3<>/dev/tcp/127.0.0.1/$1
+shift
+IFS=$'\\t'
+echo "$PPID$IFS$*" >&3
+read -r status <&3
+cat <&3 >&$((status + 1))
+exit $status
+`;
+
 /** How a container of an image fares. `loader` runs the real loader, and asks its `/health`. */
-export type Conduct = "healthy" | "unhealthy" | "never-ready" | "exits" | "crash-loop" | "unchecked" | "loader";
+export type Conduct = "healthy" | "unhealthy" | "exits" | "unchecked" | "loader";
 
 interface Image extends ImageArchive {
   conduct: Conduct;
@@ -47,10 +58,11 @@ export class StandInEngine {
   }
 
   async start(): Promise<this> {
-    const [socket, composeFile] = [join(temporaryFolder(), "engine"), join(this.#device.root, "compose.yaml")];
-    await once(this.#server.listen(socket), "listening");
+    const [client, composeFile] = [join(temporaryFolder(), "docker"), join(this.#device.root, "compose.yaml")];
+    await once(this.#server.listen(0, "127.0.0.1"), "listening");
+    writeFileSync(client, CLIENT);
     writeFileSync(composeFile, "");
-    const containerCommand = [process.execPath, join(ROOT, "dist/scripts/harness/recording-command.js"), socket];
+    const containerCommand = ["bash", client, String((this.#server.address() as AddressInfo).port)];
     Object.assign(this.#device.options, { composeFile, containerCommand, steadyMs: 0 });
     Object.assign(this.#device.env, {
       LOADER_COMPOSE_FILE: composeFile,
@@ -106,13 +118,18 @@ export class StandInEngine {
 
   async #serve(socket: Socket): Promise<void> {
     try {
-      const { args, parent } = JSON.parse(String(await once(socket, "data")));
+      const [line] = await once(
+        createInterface(socket).on("error", () => {}),
+        "line",
+      );
+      const [first, ...args]: string[] = line.split("\t");
+      const parent = Number(first);
       const call = args.join(" ").replaceAll(`${this.#device.root}/`, "");
       this.calls.push(call);
       await this.before?.(call, parent);
-      socket.end(JSON.stringify({ output: await this.#answer(args, parent) }));
+      socket.end(`0\n${(await this.#answer(args, parent)) ?? ""}`);
     } catch (error) {
-      socket.end(JSON.stringify({ error: (error as Error).message }));
+      socket.end(`1\n${(error as Error).message}`);
     }
   }
 
@@ -184,14 +201,14 @@ export class StandInEngine {
     const { image, isOneOff, process } = this.#container(name);
     const { conduct } = image;
     const hasEnded = conduct === "exits" || (process?.child.exitCode ?? process?.child.signalCode ?? null) !== null;
-    const health = { healthy: "healthy", unhealthy: "unhealthy", "never-ready": "starting" }[conduct as string];
+    const health = { healthy: "healthy", unhealthy: "unhealthy" }[conduct as string];
     return {
       Image: `sha256:${image.id}`,
       Config: { Labels: { "com.docker.compose.oneoff": isOneOff ? "True" : "False" } },
       State: {
         Status: hasEnded ? "exited" : "running",
         ExitCode: process?.child.exitCode ?? Number(hasEnded),
-        StartedAt: new Date(conduct === "crash-loop" ? Date.now() : 0).toISOString(),
+        StartedAt: "2025-01-01T00:00:00Z",
         Health: process ? { Status: await healthOf(process) } : health && { Status: health },
       },
     };

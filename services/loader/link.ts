@@ -28,7 +28,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   const { email, password, signingKey } = identity;
   const { devStage, architecture } = settings;
   const place = { dev_stage: devStage, architecture };
-  const client = createClient({ url: settings.url ?? identity.server });
+  const client = createClient({ url: identity.server });
   const closing = new AbortController();
   const close = (): void => closing.abort();
   stopped.addEventListener("abort", close);

@@ -65,8 +65,8 @@ export function imageInstaller(
     const { name, image } = release;
     if (phase === "installed") {
       const surplus = ledger.enter(release)?.image;
-      conclude(release, phase);
       if (surplus && surplus.id !== image?.id) await untag(surplus.id, surplus.tags);
+      conclude(release, phase);
     } else {
       conclude(release, phase === "rolled_back" ? phase : "failed", detail);
       if (image) await untag(image.id, [...image.tags, ...(previousId ? [] : [imageName(settings, name)])]);

@@ -54,12 +54,13 @@ export function modelInstaller(
   const staged = join(modelDir, ".incoming");
 
   function finish(release: ReleaseRecord): void {
-    const surplus = ledger.enter(release);
+    const surplus = ledger.enter(release)?.model;
+    // Before the ledger is stored, which then knows of these files no more.
+    if (surplus)
+      for (const extension of EXTENSIONS)
+        rmSync(join(modelDir, surplus.file.replace(/\w+$/, extension)), { force: true });
     ledger.state.arriving = undefined;
     conclude(release, "installed");
-    if (!surplus?.model) return;
-    for (const extension of EXTENSIONS)
-      rmSync(join(modelDir, surplus.model.file.replace(/\w+$/, extension)), { force: true });
   }
 
   return {

@@ -24,7 +24,7 @@ function textOf(path: string): string {
   return decodeText(readFileSync(path), path);
 }
 
-/** `url` stands in for a server that the file does not name. */
+/** `url` comes before the server that the file names. */
 export function readConfFile(given: string, url?: string): ConfFile {
   let text: string;
   try {
@@ -34,13 +34,15 @@ export function readConfFile(given: string, url?: string): ConfFile {
       throw new Error(`${given} cannot be read: ${messageOf(error).replace(/\.$/, "")}.`);
     throw new Error(`${given} does not exist. Make it with "fieldcast provision", or set LOADER_DEVICE_CONF.`);
   }
-  const conf = { server: url, ...parseDeviceConf(text) };
+  const conf = { ...parseDeviceConf(text), ...(url && { server: url }) };
   const required = (field: keyof DeviceConf): string => {
     const value = conf[field];
     if (!value) throw new Error(`${given} has no ${DEVICE_CONF_NAMES[field]}. Provision the device again.`);
     return value;
   };
   const [server, email, key] = [required("server"), required("email"), required("signingKey")];
+  if (!/^https?:\/\//i.test(server) || !URL.canParse(server))
+    throw new Error(`${DEVICE_CONF_NAMES.server} in ${given} must begin with http:// or https://.`);
   const signingKey = publicKeyOf(key);
   if (signingKey?.asymmetricKeyType !== "ed25519")
     throw new Error(`${DEVICE_CONF_NAMES.signingKey} in ${given} is no Ed25519 public key.`);
