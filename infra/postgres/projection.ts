@@ -3,17 +3,30 @@ import type { RecordedEvent } from "../event-log/commit.js";
 import type { Mark } from "../event-log/cursor.js";
 import { storable } from "../input/text.js";
 import type { Change } from "./changes.js";
-import { type Database, SCHEMA } from "./database.js";
+import { type Database, inSchema } from "./database.js";
 
 export interface Projection {
   name: string;
-  /** Raise it when `changesFor` gives other rows for old events. The tables are then emptied and filled again. */
+  /**
+   * Raise it when `changesFor` gives other rows for old events. The tables are then rebuilt. Where that takes long, reads
+   * see the old rows meanwhile, migrated and with newer events applied.
+   */
   version: number;
-  /** SQL, run in order and once each, with the read models' schema on the search path. Add to the end; never edit. */
+  /**
+   * SQL, run in order and once each. Add to the end; never edit. Name no schema, since a rebuild runs them in another.
+   * Every table needs a primary key.
+   */
   migrations: readonly string[];
   tables: readonly string[];
   /** Pure, so that a rebuild gives the same rows. */
   changesFor(event: RecordedEvent): Change[];
+}
+
+/** One set of a projection's tables: the live one, or a rebuild's. Each schema has its own checkpoints and skipped events. */
+export interface Copy {
+  database: Database;
+  schema: string;
+  projection: Projection;
 }
 
 export interface Checkpoint extends Mark {
@@ -22,97 +35,75 @@ export interface Checkpoint extends Mark {
 }
 
 export interface Skipped {
-  projection: string;
   sequence: number;
   event_offset: number;
   event_type: string | null;
   error: string;
 }
 
-type Bookkeeping = { checkpoints: Checkpoint & { projection: string }; skipped_events: Skipped };
+type Bookkeeping = {
+  checkpoints: Checkpoint & { projection: string };
+  skipped_events: Skipped & { projection: string };
+};
 
-const BOOKKEEPING = `
-  create schema if not exists ${SCHEMA};
-  create table if not exists ${SCHEMA}.checkpoints (
-    projection text primary key, version integer not null, migrations integer not null,
-    sequence bigint not null, hash text not null
-  );
-  create table if not exists ${SCHEMA}.skipped_events (
-    projection text, sequence bigint, event_offset integer, event_type text, error text not null,
-    primary key (projection, sequence, event_offset)
-  )`;
-
-/** Runs work in a transaction that no other projector of this name can overlap. A projector that freezes loses it. */
-export function withLock<T>(database: Database, name: string, work: (transaction: Database) => Promise<T>): Promise<T> {
-  return database.transaction().execute(async (transaction) => {
-    await sql`select set_config('idle_in_transaction_session_timeout', '10s', true),
-      pg_advisory_xact_lock(hashtextextended(${`${SCHEMA} ${name}`}, 0))`.execute(transaction);
-    return work(transaction);
-  });
+export function booksOf({ database, schema }: Copy) {
+  return inSchema(database, schema).withTables<Bookkeeping>();
 }
 
-/** Migrates the tables, and empties them if their rows came from another version or another log. */
-export async function prepare(
-  database: Database,
-  projection: Projection,
-  isInLog: (mark: Mark) => Promise<boolean>,
-): Promise<Checkpoint> {
-  const { name, version, migrations, tables } = projection;
-  await withLock(database, "bookkeeping", (transaction) => sql.raw(BOOKKEEPING).execute(transaction));
-  return withLock(database, name, async (transaction) => {
-    const stored = await checkpointOf(transaction, name);
-    if (stored && (stored.migrations > migrations.length || stored.version > version)) {
-      throw new Error(
-        `The ${name} read models were built by a newer Fieldcast. Upgrade this one, or give it another database.`,
-      );
-    }
-    await sql`set local search_path = ${sql.id(SCHEMA)}`.execute(transaction);
-    for (const migration of migrations.slice(stored?.migrations ?? 0)) await sql.raw(migration).execute(transaction);
-    const isUsable = stored?.version === version && (await isInLog(stored));
-    if (stored && !isUsable) {
-      await sql`truncate ${sql.join(tables.map((one) => sql.id(one)))}`.execute(transaction);
-      await transaction.withTables<Bookkeeping>().deleteFrom("skipped_events").where("projection", "=", name).execute();
-    }
-    const { sequence, hash } = isUsable ? stored : { sequence: 0, hash: "" };
-    const checkpoint = { version, migrations: migrations.length, sequence, hash };
-    await saveCheckpoint(transaction, name, checkpoint);
-    return checkpoint;
-  });
-}
-
-export function checkpointOf(database: Database, name: string): Promise<Checkpoint | undefined> {
-  return database
-    .withTables<Bookkeeping>()
+function selectCheckpoint(copy: Copy) {
+  return booksOf(copy)
     .selectFrom("checkpoints")
     .select(["version", "migrations", "sequence", "hash"])
-    .where("projection", "=", name)
+    .where("projection", "=", copy.projection.name);
+}
+
+export function checkpointOf(copy: Copy): Promise<Checkpoint | undefined> {
+  return selectCheckpoint(copy).executeTakeFirst();
+}
+
+/**
+ * Keeps every other projector off this copy until the transaction ends, or this one freezes. It locks the checkpoint's
+ * row, because any role that can connect could take an advisory lock and keep it.
+ */
+export function lockCheckpoint(copy: Copy): Promise<Checkpoint | undefined> {
+  return selectCheckpoint(copy)
+    .where(sql<boolean>`set_config('idle_in_transaction_session_timeout', '10s', true) is not null`)
+    .forUpdate()
     .executeTakeFirst();
 }
 
-export async function saveCheckpoint(database: Database, projection: string, checkpoint: Checkpoint): Promise<void> {
-  await database
-    .withTables<Bookkeeping>()
-    .insertInto("checkpoints")
-    .values({ projection, ...checkpoint })
-    .onConflict((conflict) => conflict.column("projection").doUpdateSet(checkpoint))
+export async function saveCheckpoint(copy: Copy, checkpoint: Checkpoint): Promise<void> {
+  await booksOf(copy)
+    .updateTable("checkpoints")
+    .set(checkpoint)
+    .where("projection", "=", copy.projection.name)
     .execute();
 }
 
-export async function recordSkipped(database: Database, skipped: Skipped): Promise<void> {
+/** Whether the tables have this release's shape, and follow its rules. */
+export function isOfRelease(checkpoint: Checkpoint | undefined, projection: Projection): checkpoint is Checkpoint {
+  return checkpoint?.version === projection.version && checkpoint.migrations >= projection.migrations.length;
+}
+
+export async function recordSkipped(copy: Copy, skipped: Skipped): Promise<void> {
   // The text that made the event fail may be quoted in the error.
   const row = {
     ...skipped,
+    projection: copy.projection.name,
     error: storable(skipped.error, 1000),
     event_type: skipped.event_type && storable(skipped.event_type, 200),
   };
-  await database.withTables<Bookkeeping>().insertInto("skipped_events").values(row).execute();
+  await booksOf(copy).insertInto("skipped_events").values(row).execute();
 }
 
-export async function skippedBy(database: Database, name: string): Promise<{ count: number; last: number | null }> {
-  return database
-    .withTables<Bookkeeping>()
+export async function forgetSkipped(copy: Copy): Promise<void> {
+  await booksOf(copy).deleteFrom("skipped_events").where("projection", "=", copy.projection.name).execute();
+}
+
+export function skippedBy(copy: Copy): Promise<{ count: number; last: number | null }> {
+  return booksOf(copy)
     .selectFrom("skipped_events")
     .select(({ fn }) => [fn.countAll<number>().as("count"), fn.max("sequence").as("last")])
-    .where("projection", "=", name)
+    .where("projection", "=", copy.projection.name)
     .executeTakeFirstOrThrow();
 }

@@ -9,7 +9,7 @@ import { tileChange, tiles } from "./tiles.js";
 
 export const mapsProjection: Projection = {
   name: "maps",
-  version: 1,
+  version: 2,
   migrations: MIGRATIONS,
   tables: [tiles, regions, routes].map(({ name }) => name),
   changesFor(event) {

@@ -1,10 +1,10 @@
-import { sql } from "kysely";
+import { type Expression, type ExpressionBuilder, type SqlBool, sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
 import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
 import { type Item, type ItemKind, keyOf, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
-import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import type { Database } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
 import { joinings, sessions } from "./sessions.js";
 
@@ -22,11 +22,10 @@ export interface ItemRow {
   updated_at: string;
 }
 
+type DeletedRow = { key: string; acquisition_uuid: string; deleted_at: string };
+
 export const items = table<ItemRow>()("items", "key");
-export const deletedItems = table<{ key: string; acquisition_uuid: string; deleted_at: string }>()(
-  "deleted_items",
-  "key",
-);
+export const deletedItems = table<DeletedRow>()("deleted_items", "key");
 
 export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
   const { body } = event;
@@ -69,9 +68,18 @@ export interface ItemFilter {
   limit: number;
 }
 
-const isKept = sql<boolean>`not exists (
-    select from ${sql.id(SCHEMA, "deleted_items")} gone where gone.acquisition_uuid = items.acquisition_uuid
-    and (gone.key = items.key or gone.key in (select holder.key || '/' || holder.value from jsonb_each_text(items.within) holder)))`;
+type Tables = { items: ItemRow; deleted_items: DeletedRow };
+
+function isKept({ not, exists, selectFrom }: ExpressionBuilder<Tables, "items">): Expression<SqlBool> {
+  const holders = sql`select holder.key || '/' || holder.value from jsonb_each_text(items.within) holder`;
+  return not(
+    exists(
+      selectFrom("deleted_items as gone")
+        .whereRef("gone.acquisition_uuid", "=", "items.acquisition_uuid")
+        .where(sql<boolean>`(gone.key = items.key or gone.key in (${holders}))`),
+    ),
+  );
+}
 
 /** In order of creation. */
 export function listItems(
@@ -79,16 +87,19 @@ export function listItems(
   { kind, acquisitionUuid, parentUuids, after, limit }: ItemFilter,
 ): Promise<StoredItem[]> {
   let query = database
-    .withTables<{ items: ItemRow }>()
+    .withTables<Tables>()
     .selectFrom("items")
     .select(["kind", "uuid", "within", "fields"])
     .where("kind", "=", kind);
   if (acquisitionUuid !== undefined) query = query.where("acquisition_uuid", "=", acquisitionUuid);
   if (parentUuids) query = query.where(sql<boolean>`parent_uuid = any(${parentUuids})`);
   if (after !== undefined) {
-    query = query.where(
-      sql<boolean>`(position, number) > (select position, number from ${sql.id(SCHEMA, "items")} where key = ${keyOf({ kind, uuid: after })})`,
-    );
+    const last = database
+      .withTables<Tables>()
+      .selectFrom("items as last")
+      .select(["position", "number"])
+      .where("key", "=", keyOf({ kind, uuid: after }));
+    query = query.where(sql<boolean>`(position, number) > ${last}`);
   }
   return query.where(isKept).orderBy("position").orderBy("number").limit(limit).execute();
 }
@@ -100,7 +111,7 @@ export type Counts = Record<
 
 export async function countsIn(database: Database, grid: StoredItem): Promise<Counts> {
   const rows = await database
-    .withTables<{ items: ItemRow }>()
+    .withTables<Tables>()
     .selectFrom("items")
     .select([
       "kind",
@@ -125,7 +136,7 @@ export async function countsIn(database: Database, grid: StoredItem): Promise<Co
 /** When the microscope took each of the acquisition's micrographs, by its own clock. */
 export async function exposureTimesMs(database: Database, acquisitionUuid: string): Promise<number[]> {
   const rows = await database
-    .withTables<{ items: ItemRow }>()
+    .withTables<Tables>()
     .selectFrom("items")
     .select(sql<string | null>`fields ->> 'acquisition_datetime'`.as("time"))
     .where("acquisition_uuid", "=", acquisitionUuid)

@@ -4,8 +4,8 @@ import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { EventLog } from "#infra/event-log/log.js";
 import type { Stream } from "#infra/event-log/streams.js";
 import { parseTime } from "#infra/input/time.js";
-import { type Database, inSchema, SCHEMA } from "#infra/postgres/database.js";
-import type { Projection } from "#infra/postgres/projection.js";
+import { type Database, inSchema } from "#infra/postgres/database.js";
+import type { Copy, Projection } from "#infra/postgres/projection.js";
 import { writeEvents } from "#infra/postgres/writing.js";
 import { type History, positionOf, sequenceAt } from "#projections/rows.js";
 import { CURSOR_PROBLEMS } from "../gateway/http/streams.js";
@@ -38,9 +38,7 @@ export async function momentOf(log: EventLog, asOf: string): Promise<HadHappened
   );
 }
 
-export interface PastReading {
-  database: Database;
-  projection: Projection;
+export interface PastReading extends Copy {
   history: History;
   hadHappened: HadHappened;
 }
@@ -56,7 +54,7 @@ export type PastReader = <Answer>(
  */
 export function createPastReader(log: EventLog): PastReader {
   const turns = createTurns({ atOnce: AT_ONCE, gapMs: 0 });
-  return async ({ database, projection, history, hadHappened }, query) => {
+  return async ({ database, schema, projection, history, hadHappened }, query) => {
     if (turns.waiting >= MAX_WAITING)
       throw new Refusal("busy", `${MAX_WAITING} requests with as_of are waiting already.`);
     const giveUpAtMs = performance.now() + LIMIT_MS;
@@ -73,11 +71,11 @@ export function createPastReader(log: EventLog): PastReader {
       const upTo = await log.head();
       const sources = [
         ...(history.streams ?? []).map((stream) => eventsOf(log, stream, upTo)),
-        eventsAt(log, (await history.positions?.(transaction)) ?? []),
+        eventsAt(log, (await history.positions?.(inSchema(transaction, schema))) ?? []),
       ];
       const copies = [...tables].map(
         (name) =>
-          sql`create temporary table ${sql.id(name)} (like ${sql.id(SCHEMA, name)} including all) on commit drop`,
+          sql`create temporary table ${sql.id(name)} (like ${sql.id(schema, name)} including all) on commit drop`,
       );
       await sql.join(copies, sql`;`).execute(transaction);
       for await (const events of inLogOrder(sources, hadHappened)) {

@@ -1,15 +1,19 @@
 import { Refusal } from "#domain/decision.js";
 import type { EventLog } from "#infra/event-log/log.js";
-import { type Database, isOutage } from "#infra/postgres/database.js";
-import { checkpointOf, type Projection, skippedBy } from "#infra/postgres/projection.js";
+import { type Database, inSchema, isOutage, SCHEMA } from "#infra/postgres/database.js";
+import { type Checkpoint, isOfRelease, type Projection, skippedBy } from "#infra/postgres/projection.js";
+import { isRunning, schemaOf } from "#infra/postgres/rebuilds.js";
 import { pause, within } from "#infra/process/waiting.js";
 import { createPastReader, momentOf, type Past } from "./past.js";
+import { positionIn, type Standing, standingOf } from "./standing.js";
 
 const WAIT_MS = 2000;
+/** A read waits for the rebuild of outdated rows only if that has no more than this to go, and only for half its time. */
+const NEARLY_BUILT_COMMITS = 2000;
 
 export type Query<Answer> = (database: Database) => Promise<Answer>;
 
-export interface Progress {
+export interface Progress extends Standing {
   position: number;
   skipped: { count: number; last: number | null };
 }
@@ -17,8 +21,10 @@ export interface Progress {
 export interface ReadModels {
   projections: readonly Projection[];
   /**
-   * Runs the query once the projection holds everything that was in the log at this call. With `past.asOf`, the query
-   * sees tables that hold only what that history had led to by then. It cannot use views.
+   * Runs the query once the projection holds everything that was in the log at this call. The query may run twice, and
+   * should name no schema: at the end of a rebuild it is given the rebuild's tables.
+   *
+   * With `past.asOf`, it is given tables that hold only what that history had led to by then, and no views.
    */
   read<Answer>(projection: Projection, query: Query<Answer>, past?: Past): Promise<Answer>;
   /** Undefined if the database does not answer. */
@@ -33,63 +39,87 @@ export interface ReadModelOptions {
   hurry(projection: Projection): void;
 }
 
+export function databaseAway(): Refusal {
+  return new Refusal(
+    "unavailable",
+    "The database is unreachable. Commands and streams still work, and the read models will catch up.",
+  );
+}
+
 export function createReadModels({ projections, log, database, hurry }: ReadModelOptions): ReadModels {
   const readPast = createPastReader(log);
-  const away = (): Refusal =>
-    new Refusal(
-      "unavailable",
-      "The database is unreachable. Commands and streams still work, and the read models will catch up.",
-    );
 
-  async function caughtUp(projection: Projection): Promise<void> {
-    const head = await log.head();
+  /** The schema whose tables hold the log up to `head`, if there is one. */
+  async function choose(projection: Projection, standing: Standing, head: number, isLate: boolean) {
+    const { live, built, rebuild, isOutdated } = standing;
+    const holdsHead = async (checkpoint?: Checkpoint): Promise<boolean> =>
+      isOfRelease(checkpoint, projection) && checkpoint.sequence >= head && log.holds(checkpoint);
+    const isWorthWaiting =
+      isOutdated && !isLate && rebuild && isRunning(rebuild) && head - (built?.sequence ?? 0) <= NEARLY_BUILT_COMMITS;
+    if (!isOutdated && (await holdsHead(live))) return SCHEMA;
+    if (rebuild && (await holdsHead(built))) return schemaOf(rebuild);
+    return isOutdated && !isWorthWaiting && (await holdsHead(live)) ? SCHEMA : undefined;
+  }
+
+  async function currentSchema(projection: Projection, head: number): Promise<string> {
     const giveUpAtMs = performance.now() + WAIT_MS;
-    let failure = away;
+    let failure = databaseAway;
     for (let round = 1; performance.now() < giveUpAtMs; round++) {
       hurry(projection);
       try {
-        const checkpoint = await within(
-          giveUpAtMs - performance.now(),
-          checkpointOf(database, projection.name),
-          failure,
-        );
-        const position = checkpoint?.version === projection.version ? checkpoint.sequence : -1;
-        if (checkpoint && position >= head && (await log.holds(checkpoint))) return;
+        const leftMs = giveUpAtMs - performance.now();
+        const standing = await within(leftMs, standingOf(database, projection), failure);
+        const schema = await choose(projection, standing, head, leftMs < WAIT_MS / 2);
+        if (schema) return schema;
+        const position = isOfRelease(standing.live, projection) ? standing.live.sequence : 0;
         failure = () =>
           new Refusal(
             "unavailable",
-            `The ${projection.name} read models are catching up: they are at commit ${Math.max(0, position)} of ${head}.`,
+            `The ${projection.name} read models are catching up: they are at commit ${position} of ${head}.`,
           );
       } catch (error) {
         if (!isOutage(error)) throw error;
-        failure = away;
+        failure = databaseAway;
       }
       await pause(Math.min(2 * round, 50));
     }
     throw failure();
   }
 
+  function readPresent<Answer>(schema: string, query: Query<Answer>): Promise<Answer> {
+    // One snapshot, so that an answer made of several queries agrees with itself.
+    return inSchema(database, schema)
+      .transaction()
+      .setIsolationLevel("repeatable read")
+      .setAccessMode("read only")
+      .execute(query);
+  }
+
   return {
     projections,
     async read(projection, query, past) {
       const hadHappened = past?.asOf === undefined ? undefined : await momentOf(log, past.asOf);
-      await caughtUp(projection);
-      try {
-        if (past && hadHappened) return await readPast({ database, projection, history: past, hadHappened }, query);
-        // One snapshot, so that an answer made of several queries agrees with itself.
-        return await database
-          .transaction()
-          .setIsolationLevel("repeatable read")
-          .setAccessMode("read only")
-          .execute(query);
-      } catch (error) {
-        throw !(error instanceof Refusal) && isOutage(error) ? away() : error;
+      const head = await log.head();
+      for (let tries = 1; ; tries++) {
+        const schema = await currentSchema(projection, head);
+        try {
+          return await (past && hadHappened
+            ? readPast({ database, schema, projection, history: past, hadHappened }, query)
+            : readPresent(schema, query));
+        } catch (error) {
+          if (error instanceof Refusal || !isOutage(error)) throw error;
+          // A rebuild's tables go once the live ones have taken over.
+          if (schema === SCHEMA || tries > 1) throw databaseAway();
+        }
       }
     },
-    progressOf({ name }) {
-      const progress = Promise.all([checkpointOf(database, name), skippedBy(database, name)]);
-      return within(WAIT_MS, progress, away).then(
-        ([checkpoint, skipped]) => ({ position: checkpoint?.sequence ?? 0, skipped }),
+    progressOf(projection) {
+      const progress = Promise.all([
+        standingOf(database, projection),
+        skippedBy({ database, projection, schema: SCHEMA }),
+      ]);
+      return within(WAIT_MS, progress, databaseAway).then(
+        ([standing, skipped]) => ({ ...standing, position: positionIn(standing), skipped }),
         () => undefined,
       );
     },

@@ -1,0 +1,121 @@
+import { codeOf, type Database, isContention, isOutage, SCHEMA } from "#infra/postgres/database.js";
+import { prepare } from "#infra/postgres/prepare.js";
+import { type Copy, checkpointOf, type Projection } from "#infra/postgres/projection.js";
+import {
+  advance,
+  dropLeftovers,
+  isRunning,
+  type Rebuild,
+  rebuildOf,
+  runningRebuilds,
+  schemaOf,
+} from "#infra/postgres/rebuilds.js";
+import { swap } from "#infra/postgres/swap.js";
+import { repeat, type Stoppable } from "#infra/process/background.js";
+import { messageOf } from "#infra/process/errors.js";
+import { Bell, pause } from "#infra/process/waiting.js";
+import { type Projector, type ProjectorSources, startProjector } from "./projector.js";
+
+const LOOK_MS = 500;
+const STEP_MS = 20;
+/** A copy that reaches the log's position this quickly can answer reads. */
+const CURRENT_WITHIN_MS = 500;
+
+export interface Rebuilder extends Stoppable {
+  /** A rebuild has been asked for. */
+  look(): void;
+  /** A reader is waiting. */
+  hurry(projection: Projection): void;
+}
+
+/**
+ * Carries out the rebuilds that the database lists. All of their state is there too, so every projector may work on
+ * the same one, and any can go on after a crash.
+ */
+export function startRebuilder(
+  database: Database,
+  projections: readonly Projection[],
+  sources: ProjectorSources,
+): Rebuilder {
+  const { log, logger } = sources;
+  const bell = new Bell();
+  const jobs = new Map<Projection, Promise<void>>();
+  /** The last of each, so that a lasting one is logged once. */
+  const troubles = new Map<Projection, string>();
+  const followers = new Map<Projection, Projector>();
+
+  async function step(copy: Copy, rebuild: Rebuild, stopped: AbortSignal): Promise<void> {
+    const { projection } = copy;
+    if (rebuild.phase === "requested") {
+      await prepare(copy, log.holds);
+      await advance(database, rebuild, { phase: "building" });
+    }
+    const follower = followers.get(projection) ?? startProjector(copy, sources);
+    followers.set(projection, follower);
+    const position = log.position;
+    follower.hurry();
+    if (!(await follower.applied.reachedWithin(position, CURRENT_WITHIN_MS))) return;
+    if (rebuild.phase === "building") await advance(database, rebuild, { phase: "swapping" });
+    if (rebuild.phase === "swapping") await swap(copy, rebuild, stopped);
+    if (rebuild.phase === "settling") {
+      await pause(CURRENT_WITHIN_MS / 2, stopped);
+      const live = await checkpointOf({ ...copy, schema: SCHEMA });
+      if (live && live.sequence >= position) await advance(database, rebuild, { phase: "done" });
+    }
+  }
+
+  async function carryOut(projection: Projection, first: Rebuild, stopped: AbortSignal): Promise<void> {
+    const copy = { database, projection, schema: schemaOf(first) };
+    let rebuild: Rebuild | undefined = first;
+    while (rebuild?.id === first.id && isRunning(rebuild) && !stopped.aborted) {
+      try {
+        await step(copy, rebuild, stopped);
+      } catch (error) {
+        if (!codeOf(error) || isOutage(error)) throw error;
+        if (!isContention(error)) await advance(database, rebuild, { phase: "failed", error: messageOf(error) });
+      }
+      await pause(STEP_MS, stopped);
+      rebuild = await rebuildOf(database, projection.name);
+    }
+    if (rebuild?.phase === "done") logger.info(rebuild, `Rebuilt the ${projection.name} read models`);
+    if (rebuild?.phase === "failed") logger.error(rebuild, `The rebuild of the ${projection.name} read models failed`);
+  }
+
+  function begin(projection: Projection, rebuild: Rebuild, stopped: AbortSignal): Promise<void> {
+    return carryOut(projection, rebuild, stopped)
+      .catch((error: unknown) => {
+        if (stopped.aborted || troubles.get(projection) === messageOf(error)) return;
+        troubles.set(projection, messageOf(error));
+        logger.warn({ err: error, projection: projection.name }, "A rebuild was interrupted, and will go on");
+      })
+      .then(async () => {
+        await followers.get(projection)?.stop();
+        followers.delete(projection);
+        jobs.delete(projection);
+      });
+  }
+
+  const watching = repeat({ what: "look for rebuilds", pauseMs: 0, logger }, async (stopped) => {
+    await bell.wait(stopped, LOOK_MS);
+    if (stopped.aborted) return;
+    try {
+      for (const rebuild of await runningRebuilds(database)) {
+        const projection = projections.find(({ name }) => name === rebuild.projection);
+        if (projection && !jobs.has(projection)) jobs.set(projection, begin(projection, rebuild, stopped));
+      }
+      await dropLeftovers(database);
+    } catch (error) {
+      // The projectors of the live tables report an outage.
+      if (!isOutage(error) && !isContention(error)) throw error;
+    }
+  });
+
+  return {
+    look: () => bell.ring(),
+    hurry: (projection) => followers.get(projection)?.hurry(),
+    async stop() {
+      await watching.stop();
+      await Promise.all(jobs.values());
+    },
+  };
+}
