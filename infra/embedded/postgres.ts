@@ -1,25 +1,61 @@
 import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
+import { messageOf } from "../process/errors.js";
+import { readIfPresent, writePrivately } from "../process/files.js";
 import { keptSecret } from "../secrets/kept-secret.js";
 import type { Embedded, EmbeddedOptions } from "./nats.js";
 import { type Account, accountFor } from "./postgres-account.js";
-import { freePort, OWN_GROUP, supervise } from "./supervisor.js";
+import { OWN_GROUP, supervise } from "./supervisor.js";
 
 const USER = "fieldcast";
+const PORT_TRIES = 20;
 
 export async function startPostgres(options: EmbeddedOptions): Promise<Embedded> {
-  const { folder, logger, onRestart = () => {} } = options;
+  const { folder, logger } = options;
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const account = accountFor(findInstallation(), folder);
   const { secret: password } = keptSecret(join(folder, "password"));
   account.own(join(folder, "password"));
   if (!existsSync(join(folder, "data"))) await initialise(account, folder);
 
-  const port = options.port ?? (await freePort());
+  if (options.port) return startOn(options.port, account, password, options);
+
+  // Analysts keep a URL, so the port stays the same for as long as it is free.
+  const portPath = join(folder, "port");
+  const kept = Number(readIfPresent(portPath));
+  for (let tries = 0; ; tries++) {
+    const port = tries === 0 && kept > 0 && kept < 2 ** 16 ? kept : portFor(folder, tries);
+    try {
+      const started = await startOn(port, account, password, options);
+      if (port !== kept) writePrivately(portPath, String(port));
+      if (port !== kept && kept)
+        logger.warn(`Port ${kept} is taken, so Postgres and the analysts' URL now have port ${port}`);
+      return started;
+    } catch (error) {
+      if (tries === PORT_TRIES || !/could not bind/.test(messageOf(error))) throw error;
+    }
+  }
+}
+
+/** Below the ports that systems give to outgoing connections. A folder that is deleted and made again gets the same. */
+function portFor(folder: string, tries: number): number {
+  return (
+    20_000 +
+    (createHash("sha256")
+      .update(`${resolve(folder)} ${tries}`)
+      .digest()
+      .readUInt32BE() %
+      12_000)
+  );
+}
+
+async function startOn(port: number, account: Account, password: string, options: EmbeddedOptions): Promise<Embedded> {
+  const { folder, logger, onRestart = () => {} } = options;
   const settings = {
     port,
     listen_addresses: "127.0.0.1",

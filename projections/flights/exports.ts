@@ -1,3 +1,4 @@
+import { csvText } from "../csv.js";
 import type { FrameView } from "./frames.js";
 
 export interface Exporter {
@@ -44,12 +45,6 @@ function asCsv(_: string, frames: FrameView[]): string {
     ],
   );
   return [CSV_HEADER, ...rows.map((row) => row.join(",")), ""].join("\r\n");
-}
-
-/** An apostrophe keeps a spreadsheet from running a name as a formula. */
-function csvText(text: string): string {
-  const inert = /^\s*[-=+@]/.test(text) ? `'${text}` : text;
-  return /[",;\s]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
 function asKml(flightName: string, frames: FrameView[]): string {

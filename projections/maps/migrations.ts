@@ -1,3 +1,5 @@
+import { commentOnColumns, POSITION } from "../comments.js";
+
 export const MIGRATIONS: readonly string[] = [
   `
   create table map_tiles (
@@ -52,5 +54,37 @@ export const MIGRATIONS: readonly string[] = [
     created_at timestamptz not null
   );
   comment on table map_routes is 'A path along which map tiles are fetched.';
+  `,
+  `
+  ${commentOnColumns("map_tiles", {
+    position: POSITION,
+    zoom: "At 0 one tile shows the world, and each step doubles the tiles across.",
+    x: "The column, from the west.",
+    y: "The row, from the north.",
+    revision: "Counts a tile's copies from 1.",
+    source: "url, google or import.",
+    import_name: "The file or folder that it was imported from.",
+    region_id: "The region that it was downloaded for.",
+    latitude: "Of the centre, in degrees.",
+    longitude: "Of the centre, in degrees.",
+    sha256: "Names the image in the blob store.",
+  })}
+  ${commentOnColumns("map_regions", {
+    position: POSITION,
+    route_id: "Null if it was asked for by itself.",
+    latitude: "Of the centre, in degrees.",
+    longitude: "Of the centre, in degrees.",
+    size_meters: "Of a side.",
+    zoom: "Of its tiles.",
+    status: "pending, processing, completed or failed.",
+    tiles_downloaded: "Fetched for this region.",
+    tiles_reused: "Already stored.",
+    tiles_missing: "Not to be had.",
+  })}
+  ${commentOnColumns("map_routes", {
+    position: POSITION,
+    region_size_meters: "Of a side of each region along it.",
+    zoom: "Of its tiles.",
+  })}
   `,
 ];

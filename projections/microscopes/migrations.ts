@@ -1,3 +1,5 @@
+import { COLUMN_COMMENTS, VIEWS } from "./analyst-migrations.js";
+
 export const MIGRATIONS: readonly string[] = [
   `
   create table sessions (
@@ -187,4 +189,6 @@ export const MIGRATIONS: readonly string[] = [
   create index on session_acquisitions (session_id);
   comment on table session_acquisitions is 'Each time that an acquisition began to steer a session.';
   `,
+  COLUMN_COMMENTS,
+  VIEWS,
 ];

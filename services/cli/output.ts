@@ -19,8 +19,12 @@ export function print(line = ""): void {
 }
 
 /** For long output: waits for a slow reader. */
-export async function printPaced(line: string): Promise<void> {
-  if (!process.stdout.write(`${line}\n`)) await once(process.stdout, "drain");
+export async function writePaced(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, "drain");
+}
+
+export function printPaced(line: string): Promise<void> {
+  return writePaced(`${line}\n`);
 }
 
 export function warn(line: string): void {

@@ -27,6 +27,8 @@ export interface ReadModels {
    * With `past.asOf`, it is given tables that hold only what that history had led to by then, and no views.
    */
   read<Answer>(projection: Projection, query: Query<Answer>, past?: Past): Promise<Answer>;
+  /** Waits, as long as a read would, for the live tables to catch up. Names the projections whose tables have not. */
+  awaitLive(): Promise<string[]>;
   /** Undefined if the database does not answer. */
   progressOf(projection: Projection): Promise<Progress | undefined>;
 }
@@ -112,6 +114,11 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
           if (schema === SCHEMA || tries > 1) throw databaseAway();
         }
       }
+    },
+    async awaitLive() {
+      const head = await log.head();
+      const schemas = await Promise.all(projections.map((one) => currentSchema(one, head).catch(() => undefined)));
+      return projections.filter((_, index) => schemas[index] !== SCHEMA).map(({ name }) => name);
     },
     progressOf(projection) {
       const progress = Promise.all([

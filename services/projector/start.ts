@@ -4,6 +4,8 @@ import type { AddRoutes, AreaContext } from "../area.js";
 import type { Core } from "../commands/core.js";
 import { addPastRoutes } from "../gateway/read-models/past-routes.js";
 import { addProjectionRoutes } from "../gateway/read-models/projection-routes.js";
+import { addSqlRoutes } from "../gateway/read-models/sql-routes.js";
+import { createAnalysts } from "./analysts.js";
 import { startProjector } from "./projector.js";
 import { createReadModels, type ReadModels } from "./read-models.js";
 import { type Rebuilder, startRebuilder } from "./rebuilder.js";
@@ -21,10 +23,13 @@ export function startReadSide(core: Core, options: ReadSideOptions): { readModel
   const database = open(core, options);
   const projecting = roles.includes("projector") ? startProjecting(core, options) : undefined;
   const readModels = createReadModels({ projections, log, database, hurry: (one) => projecting?.hurry(one) });
+  const analysts = createAnalysts(core, database, options.databaseUrl);
+  if (roles.includes("gateway")) options.keep(analysts.lookAfter());
   return {
     readModels,
     addRoutes(app) {
       addPastRoutes(app, readModels);
+      addSqlRoutes(app, { analysts, readModels });
       addProjectionRoutes(app, { readModels, log, database, onRebuildRequested: () => projecting?.look() });
     },
   };

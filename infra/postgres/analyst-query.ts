@@ -1,0 +1,137 @@
+import pg from "pg";
+import { Refusal } from "#domain/decision.js";
+import { storable } from "../input/text.js";
+import { Bell } from "../process/waiting.js";
+import { codeOf, SCHEMA } from "./database.js";
+
+const MAX_ROW_BYTES = 8 * 2 ** 20;
+/** Postgres keeps the limit itself, but not while it waits for a reader. */
+const GRACE_MS = 1000;
+const AS_TEXT = { getTypeParser: () => (text: string) => text };
+
+export interface Column {
+  name: string;
+  /** As Postgres calls it, such as `bigint`. */
+  type: string;
+}
+
+/** Postgres's own text for each value, so that nothing is rounded. */
+export type Row = (string | null)[];
+
+export interface Batch {
+  columns: Column[];
+  rows: Row[];
+}
+
+export interface AnalystQuery {
+  statement: string;
+  limitSeconds: number;
+  /** Nobody wants the rest. */
+  abandoned: AbortSignal;
+  /** Ends the session from outside, since Postgres may work on for a client that has gone. */
+  terminate(pid: number): void;
+}
+
+/**
+ * Runs one statement in a read-only transaction that is never committed, and closes the connection. Yields at least
+ * once, and reads on only as fast as the batches are taken.
+ */
+export async function* runQuery(client: pg.Client, request: AnalystQuery): AsyncGenerator<Batch> {
+  const { statement, limitSeconds, abandoned, terminate } = request;
+  const { connection } = client;
+  const socket = connection.stream;
+  const bell = new Bell();
+  const rows: Row[] = [];
+  let columns: Column[] = [];
+  let pid: number | undefined;
+  let end: { error?: unknown } | undefined;
+  let unparsedBytes = 0;
+
+  function finish(error?: unknown): void {
+    end ??= { error };
+    socket.destroy();
+    bell.ring();
+  }
+  function cutShort(error: Refusal): void {
+    if (!end && pid) terminate(pid);
+    finish(error);
+  }
+  const abandon = (): void => cutShort(new Refusal("invalid", "The query was abandoned."));
+  const timer = setTimeout(() => cutShort(tooSlow(limitSeconds)), limitSeconds * 1000 + GRACE_MS);
+  abandoned.addEventListener("abort", abandon);
+  try {
+    if (abandoned.aborted) abandon();
+    const session = await begin(client, limitSeconds);
+    pid = session.pid;
+    connection.once("rowDescription", ({ fields }: { fields: pg.FieldDef[] }) => {
+      columns = fields.map(({ name, dataTypeID }) => ({ name, type: session.types[dataTypeID] ?? "unknown" }));
+    });
+    socket.on("data", (chunk: Buffer) => {
+      unparsedBytes += chunk.length;
+      if (unparsedBytes > MAX_ROW_BYTES + chunk.length)
+        cutShort(
+          new Refusal("too_large", `A row of the answer is larger than ${MAX_ROW_BYTES} bytes, which is the most.`),
+        );
+      if (rows.length === 0) return;
+      socket.pause();
+      bell.ring();
+    });
+    // The extended protocol takes one statement only. Its timer is set when it starts, whatever it sets later.
+    const config = { text: statement, rowMode: "array", queryMode: "extended", types: AS_TEXT };
+    client
+      .query(new pg.Query<Row>(config))
+      .on("row", (row) => {
+        rows.push(row);
+        unparsedBytes = 0;
+      })
+      .on("error", (error) => finish(explained(error, request)))
+      .on("end", () => finish());
+
+    for (let isFirst = true; ; ) {
+      await bell.wait(abandoned);
+      const ended = end;
+      if (ended?.error && isFirst) throw ended.error;
+      if (rows.length > 0 || (ended && isFirst)) {
+        isFirst = false;
+        yield { columns, rows: rows.splice(0) };
+      }
+      if (ended?.error) throw ended.error;
+      if (ended) return;
+      socket.resume();
+    }
+  } catch (error) {
+    throw end?.error ?? error;
+  } finally {
+    clearTimeout(timer);
+    abandoned.removeEventListener("abort", abandon);
+    abandon();
+  }
+}
+
+async function begin(client: pg.Client, limitSeconds: number): Promise<{ pid: number; types: Record<number, string> }> {
+  await client.query(`
+    begin read only;
+    set client_encoding = 'UTF8'; set timezone = 'UTC'; set datestyle = 'ISO'; set extra_float_digits = 1;
+    set search_path = ${SCHEMA}, public; set client_min_messages = 'error'`);
+  const { rows } = await client.query(`
+    select pg_backend_pid() as pid, set_config('statement_timeout', '${Math.ceil(limitSeconds * 1000)}', false),
+      json_object_agg(oid, format_type(oid, null)) as types
+    from pg_type where typrelid = 0`);
+  return rows[0];
+}
+
+function tooSlow(limitSeconds: number): Refusal {
+  return new Refusal("invalid", `The query was stopped at its time limit of ${limitSeconds} s.`);
+}
+
+/** Whatever Postgres holds against the query is the query's fault. A lost connection is not. */
+function explained(error: Error, { statement, limitSeconds }: AnalystQuery): unknown {
+  if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(codeOf(error)))
+    return new Refusal("unavailable", "The connection to the database was lost during the query.");
+  if (error.code === "57014") return tooSlow(limitSeconds);
+  if (/multiple commands/.test(error.message)) return new Refusal("invalid", "The query must be one statement.");
+  const lines = [...statement].slice(0, Number(error.position)).join("").split("\n");
+  const place = error.position ? ` (line ${lines.length}, character ${lines.at(-1)?.length})` : "";
+  const words = [`Postgres refused the query: ${error.message}${place}.`, error.detail, error.hint];
+  return new Refusal("invalid", storable(words.filter(Boolean).join(" "), 2000));
+}
