@@ -15,9 +15,13 @@ export interface Vault {
   keyFor(purpose: string): Buffer;
 }
 
+export function keysFrom(secretKey: string): Vault["keyFor"] {
+  return (purpose) => Buffer.from(hkdfSync("sha256", secretKey, "fieldcast", purpose, 32));
+}
+
 /** Refuses a secret key other than the one that the bucket was first opened with. */
 export async function openVault(bucket: Bucket, secretKey: string): Promise<Vault> {
-  const keyFor = (purpose: string): Buffer => Buffer.from(hkdfSync("sha256", secretKey, "fieldcast", purpose, 32));
+  const keyFor = keysFrom(secretKey);
   const key = keyFor("vault");
   const vault: Vault = {
     keyFor,

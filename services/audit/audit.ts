@@ -1,6 +1,7 @@
 import { repeat } from "#infra/process/background.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import type { AuditSettings } from "../cli/audit-settings.js";
+import { addBackupRoute } from "../gateway/audit/backup-route.js";
 import { addAuditRoutes } from "../gateway/audit/routes.js";
 import type { ServiceHealth } from "../gateway/platform/health.js";
 import { signerFrom } from "./checkpoint.js";
@@ -40,6 +41,12 @@ export async function startAudit(context: AreaContext, _settings: AuditSettings)
   return {
     addRoutes(app) {
       addAuditRoutes(app, { log, notary, selfCheck, logger });
+      addBackupRoute(app, {
+        logger,
+        async *backup({ withKeys }) {
+          yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
+        },
+      });
     },
   };
 }

@@ -10,7 +10,7 @@ import { UsageError } from "./usage.js";
 const DATA_CHARACTERS = 160;
 
 type Flags = RemoteFlags & { follow?: boolean } & Partial<
-    Record<"session" | "stream" | "type" | "correlationId" | "from" | "to" | "after" | "limit", string>
+    Record<"session" | "stream" | "type" | "correlation" | "correlationId" | "from" | "to" | "after" | "limit", string>
   >;
 type Filters = Record<string, string | undefined>;
 /** False once enough has been printed. */
@@ -25,13 +25,14 @@ export function addLog(program: Command): void {
     .option("--session <id>", "only this session's events")
     .option("--stream <name>", "only this kind (session) or entity (session/grid-7)")
     .option("--type <list>", "only these event types")
-    .option("--correlation-id <id>", "only the events with this correlation id")
+    .option("--correlation <id>", "only the events with this correlation id")
+    .option("--correlation-id <id>", "the same as --correlation")
     .option("--from <time>", "from this time on; with --follow, now skips the history")
     .option("--to <time>", "up to this time")
     .option("--after <cursor>", "after this event")
     .option("--limit <count>", "stop after this many")
     .action(async (flags: Flags) => {
-      const { session, type, correlationId: correlation_id, from, to, after } = flags;
+      const { session, type, correlation: correlation_id = flags.correlationId, from, to, after } = flags;
       const filters = {
         stream: session === undefined ? flags.stream : `session/${session}`,
         type,

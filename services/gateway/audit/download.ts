@@ -8,8 +8,8 @@ const STALL_MS = 120_000;
 
 export interface Download {
   headers: Record<string, string>;
-  /** Not called for HEAD. The signal aborts when the reader goes. */
-  bytes(gone: AbortSignal): AsyncIterable<Uint8Array>;
+  /** Not called for HEAD. */
+  bytes(): AsyncIterable<Uint8Array>;
   logger: Logger;
 }
 
@@ -18,10 +18,8 @@ export function download(c: RequestContext, { headers, bytes, logger }: Download
   const { incoming, outgoing } = c.env;
   const all = { ...headers, "cache-control": "no-store", "x-accel-buffering": "no" };
   if (incoming.method === "HEAD") return new Response(null, { headers: all });
-  const gone = new AbortController();
-  outgoing.once("close", () => gone.abort());
   outgoing.setTimeout(STALL_MS).writeHead(200, all).flushHeaders();
-  pipeline(bytes(gone.signal), outgoing).catch((error: NodeJS.ErrnoException) => {
+  pipeline(bytes(), outgoing).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== "ERR_STREAM_PREMATURE_CLOSE")
       logger.warn({ err: error, path: c.req.path }, "A download broke off");
   });

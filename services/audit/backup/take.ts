@@ -1,0 +1,34 @@
+import { readIfPresent } from "#infra/process/files.js";
+import { VERSION } from "#infra/process/version.js";
+import type { AreaContext } from "../../area.js";
+import { dataFolder } from "../../cli/data-folder.js";
+import { signerFrom } from "../checkpoint.js";
+import { archiveOf } from "./archive.js";
+import { partsOf } from "./contents.js";
+import { FORMAT, type Manifest } from "./format.js";
+
+export async function* takeBackup(context: AreaContext, withKeys: boolean): AsyncGenerator<Buffer> {
+  const { store, vault } = context;
+  const manifest: Manifest = {
+    format: FORMAT,
+    version: VERSION,
+    log_id: store.log.id,
+    public_key: signerFrom(vault.keyFor).publicKey,
+    ...(withKeys && (await keysInFolder(context))),
+  };
+  yield* archiveOf(partsOf(manifest, context), vault.keyFor);
+}
+
+/** A key that came from the environment is kept elsewhere by its owner, and never leaves the server. */
+async function keysInFolder({
+  folder,
+  secretKey,
+  keys,
+}: AreaContext): Promise<Pick<Manifest, "secret_key" | "admin_key">> {
+  const paths = dataFolder(folder, {});
+  const adminKey = readIfPresent(paths.adminKey)?.trim();
+  return {
+    secret_key: readIfPresent(paths.secretKey)?.trim() === secretKey ? secretKey : undefined,
+    admin_key: adminKey && (await keys.holderOf(adminKey))?.actor === "admin" ? adminKey : undefined,
+  };
+}

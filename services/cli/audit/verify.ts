@@ -1,0 +1,100 @@
+import { createPublicKey } from "node:crypto";
+import { existsSync } from "node:fs";
+import { Refusal } from "#domain/decision.js";
+import { isJsonObject } from "#domain/json.js";
+import { parseJson } from "#infra/input/json.js";
+import { check } from "#infra/input/schema.js";
+import { messageOf } from "#infra/process/errors.js";
+import { CheckpointSchema, hexOfKey } from "../../audit/checkpoint.js";
+import { readExport } from "../../audit/export-lines.js";
+import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
+import { readUsersFile } from "../arguments.js";
+import { counted, show } from "../output.js";
+import type { RemoteFlags } from "../remote.js";
+import { asUsage, UsageError } from "../usage.js";
+import { commitsUpTo, newestCheckpoint } from "./server-log.js";
+import { progressLine, readChunks, sizeOfFile } from "./transfer.js";
+
+export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string };
+
+export async function verifyLog(file: string | undefined, flags: VerifyFlags): Promise<void> {
+  const publicKey = flags.publicKey === undefined ? undefined : publicKeyOf(flags.publicKey);
+  const kept = flags.checkpoint === undefined ? undefined : asUsage(() => witnessIn(flags.checkpoint ?? ""));
+  const witnesses = kept ? [kept] : [];
+  const progress = progressLine();
+  const verdict = await verify({
+    ...(file === undefined ? await liveLog(flags, witnesses) : exportIn(file, witnesses)),
+    publicKey,
+    onProgress: (commits) => progress(`Checked ${commits} commits`),
+  });
+  const { finding = null, checkpoint = null } = verdict;
+  const notProven = finding ? [] : doubtsOf(verdict, kept, publicKey);
+  if (finding) process.exitCode = 1;
+  show(
+    { ok: !finding, commits: checkpoint?.position ?? verdict.commits, finding, checkpoint, not_proven: notProven },
+    flags,
+    ({ commits }) =>
+      finding
+        ? `FAILED: ${finding.message}`
+        : [
+            `OK: ${counted(commits, "commit")} of log ${checkpoint?.log_id}, as signed at ${checkpoint?.time}.`,
+            ...(kept ? [`The first ${kept.checkpoint.position} are as ${kept.name} has them.`] : []),
+            ...notProven.map((doubt) => `Not proven: ${doubt}`),
+          ],
+  );
+}
+
+async function liveLog(flags: RemoteFlags, kept: Witness[]): Promise<Verification> {
+  const witnesses = [...kept, { name: "the server's checkpoint", checkpoint: await newestCheckpoint(flags) }];
+  // One more than is signed for, which tells an insertion from a rewrite.
+  const upTo = Math.max(...witnesses.map(({ checkpoint }) => checkpoint.position)) + 1;
+  return { witnesses, source: () => commitsUpTo(flags, upTo) };
+}
+
+function exportIn(file: string, witnesses: Witness[]): Verification {
+  asUsage(() => sizeOfFile(file));
+  return { witnesses, isExport: true, source: () => readExport(readChunks(file)) };
+}
+
+function doubtsOf({ checkpoint }: Verdict, kept?: Witness, publicKey?: string): string[] {
+  const doubts: string[] = [];
+  if (!publicKey) {
+    const reason = kept
+      ? `was taken on trust from ${kept.name}`
+      : "came with the data, and anyone who rewrote that could sign it anew";
+    doubts.push(`who signed. The key ${checkpoint?.public_key} ${reason}. Name the server's key with --public-key.`);
+  }
+  if (!kept)
+    doubts.push(
+      "that the key's holder did not rewrite or shorten the log before signing. Give an earlier --checkpoint that you kept.",
+    );
+  return doubts;
+}
+
+/** The file holds a checkpoint, or is an export that ends in one. */
+function witnessIn(path: string): Witness {
+  const text = readUsersFile(path).trim();
+  const closing = text.lastIndexOf('{"checkpoint":');
+  const value = parseJson(closing > 0 ? text.slice(closing) : text, path, 8);
+  try {
+    const checkpoint = check(CheckpointSchema, (isJsonObject(value) && value.checkpoint) || value, ["checkpoint"]);
+    return { name: `the checkpoint in ${path}`, checkpoint };
+  } catch (error) {
+    throw new Refusal("invalid", `${path} holds no checkpoint: ${messageOf(error)}`);
+  }
+}
+
+/** 64 hex digits or PEM, given outright or in a file. */
+function publicKeyOf(given: string): string {
+  const text = (existsSync(given) ? asUsage(() => readUsersFile(given)) : given).trim();
+  if (/^[0-9a-f]{64}$/i.test(text)) return text.toLowerCase();
+  try {
+    const key = createPublicKey(text);
+    if (key.asymmetricKeyType === "ed25519") return hexOfKey(key);
+  } catch {
+    // It is refused below.
+  }
+  throw new UsageError(
+    "--public-key must be the 64 hex digits of a checkpoint's public_key, or a file that holds them or an Ed25519 key in PEM.",
+  );
+}
