@@ -1,11 +1,24 @@
+import { join } from "node:path";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { flightJobAggregate } from "#domain/detection/flight-job.js";
+import { mediaAggregate } from "#domain/detection/media.js";
 import type { Projection } from "#infra/postgres/projection.js";
+import { within } from "#infra/process/waiting.js";
+import { detectionProjection } from "#projections/detection/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
-import type { DetectionSettings } from "../cli/detection-settings.js";
 import type { NewestModel } from "../fleet/fleet.js";
+import { addDetectionRoutes } from "../gateway/detection/routes.js";
+import { createCommands } from "./commands.js";
+import { startJobs } from "./jobs/worker.js";
+import { createDetectionMetrics } from "./metrics.js";
+import { keepModel } from "./model/keeper.js";
+import type { DetectionSettings } from "./settings.js";
 
-export const DETECTION_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [];
-export const DETECTION_PROJECTIONS: Projection[] = [];
+/** A model that takes longer, as when an engine is built, comes into service after the start. */
+const FIRST_LOAD_MS = 20_000;
+
+export const DETECTION_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [mediaAggregate, flightJobAggregate];
+export const DETECTION_PROJECTIONS: Projection[] = [detectionProjection];
 
 export interface Availability {
   aiAvailability: "None" | "Downloading" | "Converting" | "Uploading" | "Enabled" | "Warning" | "Error";
@@ -19,10 +32,23 @@ export interface Detection {
   availability(): Availability;
 }
 
+/** A gateway has a model of its own for `POST /detect`, and a detector for jobs. In one process they share it. */
 export async function startDetection(
-  _context: AreaContext,
-  _settings: DetectionSettings,
-  _newestModel: NewestModel,
+  context: AreaContext,
+  settings: DetectionSettings,
+  newestModel: NewestModel,
 ): Promise<Detection> {
-  return { addRoutes() {}, availability: () => ({ aiAvailability: "None" }) };
+  const { store, roles, logger, metrics, keep } = context;
+  if (!roles.includes("gateway") && !roles.includes("detector")) {
+    return { addRoutes() {}, availability: () => ({ aiAvailability: "None" }) };
+  }
+  const counts = createDetectionMetrics(metrics.registry, () => runner.load);
+  const onLoad = (outcome: string): void => counts.modelLoads.inc({ outcome });
+  const folder = join(context.folder, "detector");
+  const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModel, logger, onLoad }));
+  const sources = { ...context, runner, settings, counts };
+  if (roles.includes("detector")) keep(await startJobs(sources));
+  if (settings.model) await within(FIRST_LOAD_MS, firstLook, () => new Error("late")).catch(() => {});
+  const services = { ...sources, availability, commands: createCommands(store) };
+  return { availability, addRoutes: (app, gateway) => addDetectionRoutes(app, { ...services, ...gateway }) };
 }

@@ -10,7 +10,8 @@ import { readJson } from "../http/input.js";
 import { originOf } from "../http/origin.js";
 import { problemOf } from "../http/problems.js";
 import { NO_FLIGHT, type RouteKit } from "./route-kit.js";
-import { readUpload, Stalled } from "./upload.js";
+import { readUpload } from "./upload.js";
+import { Stalled } from "../http/multipart.js";
 
 const MAX_ERRORS_IN_DETAIL = 20;
 const MAX_INLINE_PHOTOS = 1000;

@@ -1,0 +1,59 @@
+import type { Box, Rectangle, Size } from "./boxes.js";
+import type { Catalogue } from "./classes.js";
+import { type DetectionConfig, metersPerPixel } from "./config.js";
+
+/** Of one image. As many as fit in a commit. */
+export const MAX_DETECTIONS = 3000;
+
+/** Places and sizes run from 0 to 1 across the upright image. */
+export interface Detection {
+  centerX: number;
+  centerY: number;
+  width: number;
+  height: number;
+  classNum: number;
+  label: string;
+  confidence: number;
+}
+
+/** What was found in one image, and the size of that image when upright. */
+export interface Findings extends Size {
+  detections: Detection[];
+}
+
+const rounded = (value: number): number => Math.round(value * 1e6) / 1e6;
+
+/** Drops a box whose longer side is more, on the ground, than its class can be. */
+export function plausible(boxes: Box[], image: Size, config: DetectionConfig, { classOf }: Catalogue): Box[] {
+  const pixelMeters = metersPerPixel(config, image.width);
+  if (!pixelMeters) return boxes;
+  return boxes.filter(
+    ({ left, top, right, bottom, classNum }) =>
+      Math.max(right - left, bottom - top) * pixelMeters <= (classOf(classNum).maxSizeM ?? Infinity),
+  );
+}
+
+/** Best first. */
+export function detectionsOf(boxes: Box[], { width, height }: Size, { classOf }: Catalogue): Detection[] {
+  return boxes
+    .toSorted((a, b) => b.score - a.score)
+    .slice(0, MAX_DETECTIONS)
+    .map(({ left, top, right, bottom, classNum, score }) => ({
+      centerX: rounded((left + right) / 2 / width),
+      centerY: rounded((top + bottom) / 2 / height),
+      width: rounded((right - left) / width),
+      height: rounded((bottom - top) / height),
+      classNum,
+      label: classOf(classNum).name,
+      confidence: rounded(Math.min(1, score)),
+    }));
+}
+
+export function rectangleOf({ centerX, centerY, width, height }: Detection, image: Size): Rectangle {
+  return {
+    left: (centerX - width / 2) * image.width,
+    top: (centerY - height / 2) * image.height,
+    right: (centerX + width / 2) * image.width,
+    bottom: (centerY + height / 2) * image.height,
+  };
+}

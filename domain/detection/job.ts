@@ -1,0 +1,102 @@
+import type { Stamp } from "../aggregate.js";
+import { accept, type Decision, refuse } from "../decision.js";
+import type { DetectionConfig } from "./config.js";
+import type { Findings } from "./detections.js";
+import type { Sighted } from "./reporting.js";
+
+export interface FrameAnnotated extends Findings {
+  type: "FrameAnnotated";
+  /** A video's frames count from 0, a photo is frame 0, and a flight's photos have their own numbers. */
+  frame: number;
+  /** From the start of a video; otherwise 0. */
+  timeSeconds: number;
+  /** The model's name, which may change during a job. */
+  model: string;
+  /** Of a video's frame, as a JPEG. */
+  sha256?: string;
+  percent: number;
+  /** Why the outside service did not get it. */
+  postError?: string;
+}
+
+/** A run of the model over one media or one flight. A new run takes the place of the last, and of what that found. */
+export type JobEvent =
+  | { type: "DetectionStarted"; run: number; config: DetectionConfig; tokensId?: string }
+  | FrameAnnotated
+  | { type: "DetectionProgressed"; frame: number; percent: number }
+  | { type: "DetectionFinished" }
+  | { type: "DetectionStopped"; percent: number }
+  | { type: "DetectionFailed"; reason: string; percent: number }
+  /** Its flight was deleted while it ran. */
+  | { type: "DetectionDiscarded" };
+
+export type JobState = "running" | "finished" | "stopped" | "failed";
+
+export interface Job {
+  run: number;
+  state: JobState;
+  config: DetectionConfig;
+  /** Names the caller's tokens in the vault. */
+  tokensId?: string;
+  started: Stamp;
+  /** The frames up to this one are dealt with. */
+  lastFrame: number;
+  percent: number;
+  /** While it runs. */
+  lastReported?: Sighted;
+}
+
+export interface HasJob {
+  job?: Job;
+}
+
+const STATES: Readonly<Record<string, JobState>> = {
+  DetectionStarted: "running",
+  DetectionFinished: "finished",
+  DetectionStopped: "stopped",
+  DetectionDiscarded: "stopped",
+  DetectionFailed: "failed",
+};
+
+/** Undefined for an event that leaves the state as it is. */
+export function stateAfter({ type }: JobEvent): JobState | undefined {
+  return STATES[type];
+}
+
+export function evolveJob(owner: HasJob, event: JobEvent, stamp: Stamp): void {
+  if (event.type === "DetectionStarted") {
+    const { run, config, tokensId } = event;
+    owner.job = { run, state: "running", config, tokensId, started: stamp, lastFrame: -1, percent: 0 };
+  }
+  const { job } = owner;
+  if (!job) return;
+  job.state = stateAfter(event) ?? job.state;
+  if (event.type === "FrameAnnotated" || event.type === "DetectionProgressed") {
+    job.lastFrame = event.frame;
+    job.percent = event.percent;
+  }
+  if (event.type === "FrameAnnotated") job.lastReported = { timeSeconds: event.timeSeconds, detections: event.detections };
+  if (job.state !== "running") job.lastReported = undefined;
+}
+
+export function isRunning(job: Job | undefined): job is Job {
+  return job?.state === "running";
+}
+
+export function start({ job }: HasJob, config: DetectionConfig, tokensId?: string): Decision<JobEvent> {
+  if (isRunning(job)) return refuse("conflict", "Detection is already running on it. Wait for that, or stop it.");
+  return accept({ type: "DetectionStarted", run: (job?.run ?? 0) + 1, config, tokensId });
+}
+
+export function stop({ job }: HasJob): Decision<JobEvent> {
+  return isRunning(job) ? accept({ type: "DetectionStopped", percent: job.percent }) : accept();
+}
+
+/** How far a worker believes a job to be. */
+export type Place = Pick<Job, "run" | "lastFrame">;
+
+/** Takes a worker's events only if nothing has happened to the job since, so that two workers store no frame twice. */
+export function record({ job }: HasJob, { run, lastFrame }: Place, events: JobEvent[]): Decision<JobEvent> {
+  if (isRunning(job) && job.run === run && job.lastFrame === lastFrame) return accept(...events);
+  return refuse("conflict", "The job has gone on without this worker.");
+}

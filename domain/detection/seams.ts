@@ -1,0 +1,141 @@
+import { areaOf, type Box, intersection, overlapOf, type Rectangle, type Sameness, type Size } from "./boxes.js";
+
+/** A box that ends this near its tile's edge, as a share of the tile, may go on beyond it. */
+const EDGE_SHARE = 0.02;
+/** Two views of one object agree this well, by IoU, within the part that both tiles show. */
+const LEAST_AGREEMENT = 0.4;
+/** A piece may be taken for another class than the whole. It must then agree better. */
+const LEAST_AGREEMENT_ACROSS_CLASSES = 0.75;
+
+export interface TileBoxes {
+  tile: Rectangle;
+  /** In the pixels of the whole image. */
+  boxes: Box[];
+}
+
+interface View {
+  box: Box;
+  tile: Rectangle;
+  isCut: boolean;
+  /** The views of its object so far, itself included. */
+  group: View[];
+}
+
+/**
+ * Makes one box of the views that several tiles have of an object. Views are paired in the order of how well they
+ * agree, and no object takes two from one tile, so that neighbours in a crowd stay apart.
+ */
+export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Sameness): Box[] {
+  const viewsByTile = tiles.map(({ tile, boxes }) => ({ tile, views: boxes.map((box) => viewOf(box, tile, image)) }));
+  const pairs: { a: View; b: View; agreement: number }[] = [];
+  for (const [index, one] of viewsByTile.entries()) {
+    for (const other of viewsByTile.slice(index + 1)) {
+      const shared = sharedBy(one.tile, other.tile);
+      if (areaOf(shared) === 0) continue;
+      const isThere = ({ box }: View): boolean => areaOf(intersection(box, shared)) > 0;
+      const others = other.views.filter(isThere);
+      for (const a of one.views.filter(isThere)) {
+        for (const b of others) {
+          const agreement = agreementOf(a, b, shared, sameness);
+          if (agreement > 0) pairs.push({ a, b, agreement });
+        }
+      }
+    }
+  }
+  for (const { a, b } of pairs.sort((one, other) => other.agreement - one.agreement)) {
+    if (a.group.some(({ tile }) => b.group.some((view) => view.tile === tile))) continue;
+    const group = [...a.group, ...b.group];
+    for (const view of group) view.group = group;
+  }
+  const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
+  return withoutScraps([...groups].map(objectOf), sameness);
+}
+
+function marginOf({ left, top, right, bottom }: Rectangle): number {
+  return EDGE_SHARE * Math.max(right - left, bottom - top);
+}
+
+function viewOf(box: Box, tile: Rectangle, { width, height }: Size): View {
+  const margin = marginOf(tile);
+  const isCut =
+    (tile.left > 0 && box.left < tile.left + margin) ||
+    (tile.top > 0 && box.top < tile.top + margin) ||
+    (tile.right < width && box.right > tile.right - margin) ||
+    (tile.bottom < height && box.bottom > tile.bottom - margin);
+  const view: View = { box, tile, isCut, group: [] };
+  view.group.push(view);
+  return view;
+}
+
+/** Tiles that only touch are given a strip along their seam. */
+function sharedBy(a: Rectangle, b: Rectangle): Rectangle {
+  const { left, top, right, bottom } = intersection(a, b);
+  const margin = marginOf(a);
+  const [wider, higher] = [right - left, bottom - top].map((span) => (span >= 0 && span < 2 * margin ? margin : 0));
+  return { left: left - wider, top: top - higher, right: right + wider, bottom: bottom + higher };
+}
+
+/** Zero if the two are not views of one object. */
+function agreementOf(a: View, b: View, shared: Rectangle, sameness: Sameness): number {
+  const isKin = sameness.familyOf(a.box.classNum) === sameness.familyOf(b.box.classNum);
+  const agreement = overlapOf(partOf(a, shared), partOf(b, shared), "iou");
+  if (!a.isCut && !b.isCut) {
+    return isKin && overlapOf(a.box, b.box, sameness.overlapMeasure) > sameness.overlapThreshold ? agreement : 0;
+  }
+  if (isKin) return agreement >= LEAST_AGREEMENT ? agreement : 0;
+  // Halved, so that a view of the same class is paired first.
+  return agreement >= LEAST_AGREEMENT_ACROSS_CLASSES ? agreement / 2 : 0;
+}
+
+/** What lies of a view in the shared part. Where it is cut, it is taken to go on to the end of that part. */
+function partOf({ box, tile }: View, shared: Rectangle): Rectangle {
+  const margin = marginOf(tile);
+  return intersection(shared, {
+    left: box.left < tile.left + margin ? -Infinity : box.left,
+    top: box.top < tile.top + margin ? -Infinity : box.top,
+    right: box.right > tile.right - margin ? Infinity : box.right,
+    bottom: box.bottom > tile.bottom - margin ? Infinity : box.bottom,
+  });
+}
+
+interface Joined {
+  box: Box;
+  isCut: boolean;
+  tiles: Rectangle[];
+}
+
+/** The best view that shows the object whole, or else all of its pieces together under the class of the weightiest. */
+function objectOf(group: View[]): Joined {
+  const boxes = group.map(({ box }) => box);
+  const weightOf = (box: Box): number => areaOf(box) * box.score;
+  const largest = Math.max(...boxes.map(areaOf));
+  // A tile may take a part of something large for a small, whole thing.
+  const [whole] = group
+    .flatMap(({ box, isCut }) => (isCut || areaOf(box) < largest * LEAST_AGREEMENT_ACROSS_CLASSES ? [] : box))
+    .sort((a, b) => b.score - a.score);
+  const { classNum } = whole ?? boxes.reduce((best, box) => (weightOf(box) > weightOf(best) ? box : best));
+  const score = Math.max(...boxes.map((box) => (box.classNum === classNum ? box.score : 0)));
+  const outline = whole ?? {
+    left: Math.min(...boxes.map(({ left }) => left)),
+    top: Math.min(...boxes.map(({ top }) => top)),
+    right: Math.max(...boxes.map(({ right }) => right)),
+    bottom: Math.max(...boxes.map(({ bottom }) => bottom)),
+  };
+  return { box: { ...outline, classNum, score }, isCut: !whole, tiles: group.map(({ tile }) => tile) };
+}
+
+/** Drops a piece that found no partner but lies within another box of its class, such as the second half of a split view. */
+function withoutScraps(objects: Joined[], { familyOf, overlapThreshold }: Sameness): Box[] {
+  const isScrap = ({ box, isCut, tiles }: Joined): boolean =>
+    isCut &&
+    objects.some(
+      (other) =>
+        other.box.left < box.right &&
+        other.box.right > box.left &&
+        areaOf(other.box) > areaOf(box) &&
+        overlapOf(other.box, box, "smaller") > overlapThreshold &&
+        familyOf(other.box.classNum) === familyOf(box.classNum) &&
+        other.tiles.some((tile) => !tiles.includes(tile)),
+    );
+  return objects.flatMap((object) => (isScrap(object) ? [] : object.box));
+}

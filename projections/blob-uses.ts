@@ -1,0 +1,35 @@
+import { sql } from "kysely";
+import { mediaAggregate } from "#domain/detection/media.js";
+import { flightAggregate } from "#domain/flights/flight.js";
+import { tilesAggregate } from "#domain/maps/tiles.js";
+import type { Database } from "#infra/postgres/database.js";
+import type { Projection } from "#infra/postgres/projection.js";
+import { detectionProjection } from "./detection/projection.js";
+import { flightsProjection } from "./flights/projection.js";
+import { mapsProjection } from "./maps/projection.js";
+
+/** A table whose column `sha256` names blobs, and the kind of stream whose events fill it. */
+export interface BlobUse {
+  projection: Projection;
+  table: string;
+  kind: string;
+}
+
+/** All that can name a photo or a video. */
+export const BLOB_USES: readonly BlobUse[] = [
+  { projection: detectionProjection, table: "media", kind: mediaAggregate.kind },
+  { projection: detectionProjection, table: "media_annotations", kind: mediaAggregate.kind },
+  { projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind },
+  { projection: mapsProjection, table: "map_tiles", kind: tilesAggregate.kind },
+];
+
+export async function namedAmong(database: Database, { table }: BlobUse, sha256s: string[]): Promise<string[]> {
+  const rows = await database
+    .withTables<Record<string, { sha256: string }>>()
+    .selectFrom(table)
+    .select("sha256")
+    .distinct()
+    .where("sha256", "=", sql<string>`any(${sha256s}::text[])`)
+    .execute();
+  return rows.map(({ sha256 }) => sha256);
+}

@@ -1,0 +1,139 @@
+import { Refusal } from "#domain/decision.js";
+import type { Detection } from "#domain/detection/detections.js";
+import type { JobEvent } from "#domain/detection/job.js";
+import { type GroundObject, gatherObjects, sightingOf } from "#domain/detection/objects.js";
+import type { CameraParams } from "#domain/flights/placement.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { type Change, table } from "#infra/postgres/changes.js";
+import type { Database } from "#infra/postgres/database.js";
+import { type FrameRow, framesOf, placementOf } from "../flights/frames.js";
+import {
+  type BoxColumns,
+  boxColumnsOf,
+  detectionOf,
+  type JobColumns,
+  type JobView,
+  jobColumnsAfter,
+  jobViewOf,
+} from "./job-columns.js";
+
+/** That are put on the ground for one answer. */
+export const MAX_SIGHTINGS = 50_000;
+
+interface JobRow extends JobColumns {
+  flight_id: string;
+}
+
+interface DetectionRow extends BoxColumns {
+  flight_id: string;
+  frame_id: number;
+  model: string;
+}
+
+export const flightJobs = table<JobRow>()("flight_detection_jobs", "flight_id");
+export const flightDetections = table<DetectionRow>()("flight_detections", "detection_key");
+
+export function removalOf(flightId: string): Change[] {
+  return [flightJobs.removeWhere("flight_id", flightId), flightDetections.removeWhere("flight_id", flightId)];
+}
+
+export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
+  const { body } = event;
+  const flight_id = event.stream.entityId;
+  const columns = jobColumnsAfter(event);
+  if (body.type === "DetectionDiscarded") return removalOf(flight_id);
+  if (body.type === "DetectionStarted") return [...removalOf(flight_id), flightJobs.insert({ flight_id, ...columns })];
+  const changes = [flightJobs.update(flight_id, columns)];
+  if (body.type !== "FrameAnnotated") return changes;
+  const { frame: frame_id, model } = body;
+  const boxes = boxColumnsOf(flight_id, frame_id, body.detections);
+  return [...changes, ...boxes.map((box) => flightDetections.insert({ ...box, flight_id, frame_id, model }))];
+}
+
+function detectionsOf(database: Database, flightId: string) {
+  return database
+    .withTables<{ flight_detections: DetectionRow }>()
+    .selectFrom("flight_detections")
+    .where("flight_id", "=", flightId);
+}
+
+export interface FlightJobView extends JobView {
+  flightId: string;
+  percent: number;
+  detectionCount: number;
+}
+
+export async function findFlightJob(database: Database, flightId: string): Promise<FlightJobView> {
+  const row = await database
+    .withTables<{ flight_detection_jobs: JobRow }>()
+    .selectFrom("flight_detection_jobs")
+    .selectAll()
+    .where("flight_id", "=", flightId)
+    .executeTakeFirst();
+  const { count } = await detectionsOf(database, flightId)
+    .select(({ fn }) => fn.countAll<number>().as("count"))
+    .executeTakeFirstOrThrow();
+  const job = row ?? { state: "new", percent: 0, config: null, error: null, started_at: null, ended_at: null };
+  return { flightId, ...jobViewOf(job), percent: job.percent, detectionCount: count };
+}
+
+export type PlacedPhoto = Pick<FrameRow, "frame_id" | "name" | "sha256" | "width" | "height" | "altitude">;
+
+export function placedPhotosOf(database: Database, flightId: string): Promise<PlacedPhoto[]> {
+  return framesOf(database, flightId)
+    .select(["frame_id", "name", "sha256", "width", "height", "altitude"])
+    .where("placed", "=", true)
+    .execute();
+}
+
+export async function detectionsInPhoto(database: Database, flightId: string, frameId: number): Promise<Detection[]> {
+  const rows = detectionsOf(database, flightId).selectAll().where("frame_id", "=", frameId).orderBy("rank");
+  return (await rows.execute()).map(detectionOf);
+}
+
+export interface ObjectQuery {
+  camera: CameraParams;
+  minConfidence: number;
+  familyOf(classNum: number): number;
+}
+
+/** From where the photos are placed now, so that objects move with every refinement, and go with a withdrawn photo. */
+export async function objectsOf(database: Database, flightId: string, query: ObjectQuery): Promise<GroundObject[]> {
+  const boxes = await detectionsOf(database, flightId)
+    .selectAll()
+    .where("confidence", ">=", query.minConfidence)
+    .orderBy("frame_id")
+    .orderBy("rank")
+    .limit(MAX_SIGHTINGS + 1)
+    .execute();
+  if (boxes.length > MAX_SIGHTINGS) {
+    throw new Refusal("too_large", `The flight's photos have over ${MAX_SIGHTINGS} boxes. Raise minConfidence.`);
+  }
+  const frames = boxes.length > 0 ? await framesOf(database, flightId).selectAll().execute() : [];
+  const photos = new Map(frames.map((row) => [row.frame_id, { size: row, placement: placementOf(row) }]));
+  const sightings = boxes.flatMap((box) => {
+    const photo = photos.get(box.frame_id);
+    return (photo?.placement && sightingOf(detectionOf(box), photo.placement, query.camera, photo.size)) ?? [];
+  });
+  return gatherObjects(sightings, query.familyOf);
+}
+
+export function asGeoJson(flightId: string, objects: GroundObject[]): object {
+  const meters = (value: number): number => Math.round(value * 100) / 100;
+  const features = objects.map(({ gps, accuracyMeters, sightings }, index) => {
+    const [{ detection, sizeMeters, frameId }] = sightings;
+    const { classNum, label, confidence } = detection;
+    return {
+      type: "Feature",
+      id: index + 1,
+      geometry: { type: "Point", coordinates: [gps.lon, gps.lat] },
+      properties: {
+        ...{ classNum, label, confidence, accuracyMeters: meters(accuracyMeters), sizeMeters: meters(sizeMeters) },
+        frameIds: sightings.map((one) => one.frameId).sort((a, b) => a - b),
+        imageUrl: `/flights/${encodeURIComponent(flightId)}/frames/${frameId}/detections/image`,
+        sightings: sightings.map((one) => ({ frameId: one.frameId, ...one.detection })),
+      },
+    };
+  });
+  return { type: "FeatureCollection", features };
+}

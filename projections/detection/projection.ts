@@ -1,0 +1,24 @@
+import { flightJobAggregate } from "#domain/detection/flight-job.js";
+import type { JobEvent } from "#domain/detection/job.js";
+import { type MediaEvent, mediaAggregate } from "#domain/detection/media.js";
+import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { Projection } from "#infra/postgres/projection.js";
+import { annotationChanges, annotations, detections } from "./annotations.js";
+import { flightDetections, flightJobChanges, flightJobs, removalOf } from "./flight-objects.js";
+import { media, mediaChanges } from "./media.js";
+import { MIGRATIONS } from "./migrations.js";
+
+export const detectionProjection: Projection = {
+  name: "detection",
+  version: 1,
+  migrations: MIGRATIONS,
+  tables: [media, annotations, detections, flightJobs, flightDetections].map(({ name }) => name),
+  changesFor(recorded) {
+    const { kind, entityId } = recorded.stream;
+    if (kind === flightJobAggregate.kind) return flightJobChanges(recorded as RecordedEvent<JobEvent>);
+    if (recorded.body.type === "FlightDeleted") return removalOf(entityId);
+    if (kind !== mediaAggregate.kind) return [];
+    const event = recorded as RecordedEvent<MediaEvent>;
+    return [...mediaChanges(event), ...annotationChanges(event)];
+  },
+};

@@ -1,0 +1,72 @@
+import type { Aggregate } from "#domain/aggregate.js";
+import { Refusal } from "#domain/decision.js";
+import type { DetectionConfig } from "#domain/detection/config.js";
+import { flightJobAggregate } from "#domain/detection/flight-job.js";
+import { type HasJob, type JobEvent, start, stop } from "#domain/detection/job.js";
+import { exists, type Media, type MediaFile, mediaAggregate, remove, store } from "#domain/detection/media.js";
+import { derivedId, type Origin } from "#infra/event-log/command.js";
+import { FRESH } from "#infra/event-log/entities.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
+
+/** What can be asked of the job of one media, or of one flight. */
+export interface Jobs {
+  /** Answers with the job's `tokensId`, which for the repeat of an idempotent request is that of the first. */
+  start(id: string, config: DetectionConfig, origin: Origin, tokensId?: string): Promise<string | null>;
+  stop(id: string, origin: Origin): Promise<void>;
+}
+
+/** It needs only the log. */
+export interface DetectionCommands {
+  /** `keep` stores the bytes. It is not called for the repeat of an idempotent request. */
+  storeMedia(file: MediaFile, origin: Origin, keep: () => Promise<void>): Promise<string>;
+  /** As of this call. It is the live state: read what you need before the next `await`. */
+  media(mediaId: string): Promise<Media & { file: MediaFile }>;
+  removeMedia(mediaId: string, origin: Origin): Promise<void>;
+  mediaJobs: Jobs;
+  flightJobs: Jobs;
+}
+
+export function missingMedia(mediaId: string): Refusal {
+  return new Refusal("not_found", `There is no media ${mediaId}.`);
+}
+
+function existing(media: Media, mediaId: string): Media & { file: MediaFile } {
+  if (!exists(media)) throw missingMedia(mediaId);
+  return media;
+}
+
+export function createCommands({ entities }: EventStore): DetectionCommands {
+  function jobsOf<State extends HasJob>(
+    aggregate: Aggregate<State, JobEvent>,
+    checked: (state: State, id: string) => State,
+  ): Jobs {
+    return {
+      start: (id, config, origin, tokensId) =>
+        entities.execute(aggregate, id, origin, {
+          decide: (state) => start(checked(state, id), config, tokensId),
+          answer: ({ job }) => job?.tokensId ?? null,
+        }),
+      stop: (id, origin) =>
+        entities.execute(aggregate, id, origin, { decide: (state) => stop(checked(state, id)), answer() {} }),
+    };
+  }
+
+  return {
+    mediaJobs: jobsOf<Media>(mediaAggregate, existing),
+    flightJobs: jobsOf(flightJobAggregate, (state) => state),
+    async storeMedia(file, origin, keep) {
+      const mediaId = derivedId(origin.requestId, "media");
+      if (!(await entities.read(mediaAggregate, mediaId, FRESH)).file) await keep();
+      return entities.execute(mediaAggregate, mediaId, origin, {
+        decide: (media) => store(media, file),
+        answer: () => mediaId,
+      });
+    },
+    media: async (mediaId) => existing(await entities.read(mediaAggregate, mediaId, FRESH), mediaId),
+    removeMedia: (mediaId, origin) =>
+      entities.execute(mediaAggregate, mediaId, origin, {
+        decide: (media) => remove(existing(media, mediaId)),
+        answer() {},
+      }),
+  };
+}

@@ -1,0 +1,100 @@
+import { LRUCache } from "lru-cache";
+import sharp, { type OverlayOptions } from "sharp";
+import type { Size } from "#domain/detection/boxes.js";
+import { colorOf } from "#domain/detection/classes.js";
+import { type Detection, rectangleOf } from "#domain/detection/detections.js";
+import { createTurns } from "../tiler/turns.js";
+import { type ImageSource, measure, unreadable, upright } from "./images.js";
+
+/** Only the best boxes get one, since more would hide the picture. */
+const MAX_LABELS = 100;
+/** From this long a side on, labels have the larger font. */
+const LARGE_SIDE = 1600;
+/** What a JPEG can be. */
+const MAX_SIDE = 65_500;
+
+export interface Drawing {
+  detections: readonly Detection[];
+  /** `#rrggbb` for the class of each detection. */
+  colors?: ReadonlyMap<number, string>;
+  maxPixels: number;
+  /** The picture is made smaller until its longer side is at most this. */
+  maxSide?: number;
+}
+
+interface Tag extends Size {
+  pixels: Buffer;
+}
+
+/** sharp works on the threads that also read and write files, so drawing leaves some of them free. */
+const turns = createTurns({ atOnce: 2, gapMs: 0 });
+const tags = new LRUCache<string, Tag>({ maxSize: 8 * 2 ** 20, sizeCalculation: ({ pixels }) => pixels.length });
+
+async function loadLettering(isLarge: boolean) {
+  const [jimp, fonts] = await Promise.all([import("jimp"), import("jimp/fonts")]);
+  return { jimp, font: await jimp.loadFont(isLarge ? fonts.SANS_32_BLACK : fonts.SANS_16_BLACK) };
+}
+const letterings: ReturnType<typeof loadLettering>[] = [];
+
+/** The upright image as a JPEG, with these boxes on it. `source` is asked for only when its turn has come. */
+export function draw(source: () => Promise<ImageSource>, name: string, drawing: Drawing): Promise<Buffer> {
+  return turns.take({ urgency: 0 }, async () => {
+    const { detections, maxPixels, maxSide = MAX_SIDE } = drawing;
+    const bytes = await source();
+    const whole = await measure(bytes, name, maxPixels);
+    const scale = Math.min(1, maxSide / Math.max(whole.width, whole.height));
+    const [width = 1, height = 1] = [whole.width, whole.height].map((side) => Math.max(1, Math.round(side * scale)));
+    const size = { width, height };
+    const marks = detections.length > 0 ? [outlinesOf(drawing, size), ...(await labelsOf(drawing, size))] : [];
+    const picture = upright(bytes, maxPixels).resize({ ...size, fit: "fill" });
+    return picture.composite(marks).jpeg({ quality: 90 }).toBuffer().catch(unreadable(name));
+  });
+}
+
+function colorFor({ classNum }: Detection, colors: Drawing["colors"]): string {
+  return colorOf({ id: classNum, color: colors?.get(classNum) });
+}
+
+function outlinesOf({ detections, colors }: Drawing, size: Size): OverlayOptions {
+  const thickness = Math.max(2, Math.round(Math.max(size.width, size.height) / 800));
+  const rectangles = detections.toReversed().map((detection) => {
+    const { left, top, right, bottom } = rectangleOf(detection, size);
+    const place = `x="${Math.round(left)}" y="${Math.round(top)}" width="${Math.ceil(right - left)}" height="${Math.ceil(bottom - top)}"`;
+    return `<rect ${place} stroke="${colorFor(detection, colors)}"/>`;
+  });
+  const frame = `width="${size.width}" height="${size.height}" fill="none" stroke-width="${thickness}"`;
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>${rectangles.join("")}</svg>`;
+  return { input: Buffer.from(svg), left: 0, top: 0, limitInputPixels: false };
+}
+
+async function labelsOf({ detections, colors }: Drawing, size: Size): Promise<OverlayOptions[]> {
+  const isLarge = Math.max(size.width, size.height) >= LARGE_SIDE;
+  const overlays: OverlayOptions[] = [];
+  for (const detection of detections.slice(0, MAX_LABELS).reverse()) {
+    const { pixels, width, height } = await tagOf(detection, colorFor(detection, colors), isLarge);
+    if (width > size.width || height > size.height) continue;
+    const box = rectangleOf(detection, size);
+    const left = Math.round(Math.max(0, Math.min(box.left, size.width - width)));
+    const top = Math.round(Math.max(0, Math.min(box.top - height, size.height - height)));
+    overlays.push({ input: pixels, raw: { width, height, channels: 4 }, left, top });
+  }
+  return overlays;
+}
+
+/** jimp brings its own fonts, which know Latin letters only. Another label is drawn as its class's number. */
+async function tagOf({ label, classNum, confidence }: Detection, color: string, isLarge: boolean): Promise<Tag> {
+  letterings[Number(isLarge)] ??= loadLettering(isLarge);
+  const { jimp, font } = await (letterings[Number(isLarge)] as ReturnType<typeof loadLettering>);
+  const isPrintable = [...label].every((letter) => font.chars[letter]);
+  const text = `${isPrintable ? label : `class ${classNum}`} ${confidence.toFixed(2)}`;
+  const key = `${isLarge} ${color} ${text}`;
+  const known = tags.get(key);
+  if (known) return known;
+  // Printing is done in JavaScript, so each label gives the event loop a turn.
+  await new Promise(setImmediate);
+  const [width, height] = [jimp.measureText(font, text) + 6, font.common.lineHeight + 2];
+  const image = new jimp.Jimp({ width, height, color: `${color}ff` }).print({ font, x: 3, y: 1, text });
+  const tag = { pixels: image.bitmap.data, width, height };
+  tags.set(key, tag);
+  return tag;
+}

@@ -1,0 +1,30 @@
+import sharp, { type Sharp } from "sharp";
+import { Refusal } from "#domain/decision.js";
+import type { Size } from "#domain/detection/boxes.js";
+import { storable } from "#infra/input/text.js";
+import { messageOf } from "#infra/process/errors.js";
+
+/** A file of Fieldcast's own naming, or bytes. Its format must have been checked. */
+export type ImageSource = string | Buffer;
+
+/** Upright, in three channels of sRGB. A flaw that a decoder can get past, as cameras leave, is no error. */
+export function upright(source: ImageSource, maxPixels: number): Sharp {
+  return sharp(source, { autoOrient: true, limitInputPixels: maxPixels, failOn: "error" })
+    .removeAlpha()
+    .toColourspace("srgb");
+}
+
+/** Upright. It reads only the header, so an image that would swell in memory is refused before it can. */
+export async function measure(source: ImageSource, name: string, maxPixels: number): Promise<Size> {
+  const { autoOrient } = await sharp(source, { limitInputPixels: false }).metadata().catch(unreadable(name));
+  const { width, height } = autoOrient;
+  if (width * height <= maxPixels) return { width, height };
+  throw new Refusal("too_large", `${name} is ${width}×${height} pixels; the most is ${maxPixels} in all.`);
+}
+
+export function unreadable(name: string): (error: unknown) => never {
+  return (error) => {
+    const [cause = ""] = messageOf(error).replace(/"?\/\S+/g, "").split("\n");
+    throw new Refusal("invalid", `${name} is damaged or cut off, and cannot be decoded (${storable(cause, 200)}).`);
+  };
+}

@@ -1,0 +1,48 @@
+// The program of a detector process. It loads one model, and keeps it until it ends.
+import { Refusal } from "#domain/decision.js";
+import { messageOf } from "#infra/process/errors.js";
+import { createFinder, type Find } from "./finder.js";
+import type { FromChild, Loading, Task, ToChild } from "./messages.js";
+import { openNetwork } from "./network.js";
+
+let find: Find | undefined;
+const wanted = new Set<number>();
+
+/** Resolves once the message is on its way, so that it outlives a crash that follows. */
+function tell(message: FromChild): Promise<void> {
+  return new Promise((resolve) => process.send?.(message, undefined, undefined, () => resolve()));
+}
+
+async function load(loading: Loading): Promise<FromChild> {
+  try {
+    const network = await openNetwork(loading, tell);
+    find = createFinder(network, loading);
+    return { kind: "loaded", model: network.model };
+  } catch (error) {
+    return { kind: "unloadable", reason: messageOf(error) };
+  }
+}
+
+async function detect(id: number, task: Task): Promise<FromChild> {
+  wanted.add(id);
+  try {
+    if (!find) throw new Error("No model is loaded.");
+    const findings = await find(task, () => {
+      if (!wanted.has(id)) throw new Error("Nobody waits for it any more.");
+      void tell({ kind: "busy" });
+    });
+    return { kind: "found", id, findings };
+  } catch (error) {
+    return { kind: "failed", id, reason: messageOf(error), refusal: error instanceof Refusal ? error.kind : undefined };
+  } finally {
+    wanted.delete(id);
+  }
+}
+
+process.on("message", (message: ToChild) => {
+  if (message.kind === "drop") wanted.delete(message.id);
+  else void (message.kind === "load" ? load(message) : detect(message.id, message)).then(tell);
+});
+process.on("disconnect", () => process.exit());
+// Ctrl-C and a service manager's stop reach the whole process group, and it is for the parent to say when this one ends.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});

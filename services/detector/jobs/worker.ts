@@ -1,0 +1,50 @@
+import type { HasJob } from "#domain/detection/job.js";
+import { driveEntities } from "#infra/event-log/entity-drivers.js";
+import { answerPeers, askPeer } from "#infra/event-log/peers.js";
+import type { Broker } from "#infra/event-log/broker.js";
+import type { Stoppable } from "#infra/process/background.js";
+import { createSweeper } from "../../blob-sweeper/sweeper.js";
+import { createTurns } from "../../tiler/turns.js";
+import { JobDriver } from "./driver.js";
+import { flightSubject } from "./flight-subject.js";
+import { mediaSubject } from "./media-subject.js";
+import type { JobSources, Subject } from "./subject.js";
+
+/** Of each length, in one process. With two, one is decoded or stored while the model runs on the other. */
+const JOBS_AT_ONCE = 2;
+const ADDRESS = "detectors";
+
+/** Whether any process of the installation would take up a job now. */
+export async function isAnyDetectorReady(broker: Broker): Promise<boolean> {
+  return (await askPeer(broker, ADDRESS, "has a model?")) === true;
+}
+
+export async function startJobs(sources: JobSources): Promise<Stoppable> {
+  const { store, logger, runner } = sources;
+  const sweeper = createSweeper(sources);
+  const lane = { atOnce: JOBS_AT_ONCE, gapMs: 0 };
+  const shared = { ...sources, sweeper, places: { short: createTurns(lane), long: createTurns(lane) } };
+  const bucket = await store.derivedBucket("detector");
+  const drive = <State extends HasJob>(subject: Subject<State>): Stoppable =>
+    driveEntities(
+      { log: store.log, bucket, logger, kind: subject.aggregate.kind, what: `${subject.aggregate.kind} jobs` },
+      (id, stopped) => new JobDriver(shared, subject, id, stopped),
+    );
+  const workers = [drive(mediaSubject(sources, sweeper)), drive(flightSubject(sources))];
+  // Only a detector with a model listens, since the asker hears just the first answer.
+  let stopAnswering: (() => void) | undefined;
+  const advertise = (isReady: boolean): void => {
+    stopAnswering?.();
+    stopAnswering = isReady ? answerPeers(store.broker, ADDRESS, () => true) : undefined;
+  };
+  runner.onSwap = () => advertise(runner.serving !== undefined);
+  runner.onSwap();
+  return {
+    async stop() {
+      runner.onSwap = undefined;
+      advertise(false);
+      await Promise.all(workers.map((worker) => worker.stop()));
+      await sweeper.stop();
+    },
+  };
+}

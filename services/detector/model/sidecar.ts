@@ -1,0 +1,32 @@
+import * as v from "valibot";
+import type { Size } from "#domain/detection/boxes.js";
+import { LAYOUTS, type Layout } from "#domain/detection/layouts.js";
+import { parseJson } from "#infra/input/json.js";
+import { check, optional, wholeBetween } from "#infra/input/schema.js";
+import { decodeText } from "#infra/input/text.js";
+
+/** What the JSON file beside a model may say. */
+export interface Sidecar {
+  layout?: Layout;
+  /** For the axes that the model leaves open. */
+  input?: Partial<Size>;
+}
+
+export const MAX_SIDECAR_BYTES = 2 ** 20;
+
+const Side = optional(wholeBetween(32, 8192));
+const Fields = v.strictObject({
+  layout: optional(v.pipe(v.string(), v.trim(), v.toLowerCase(), v.picklist(LAYOUTS))),
+  inputWidth: Side,
+  inputHeight: Side,
+});
+
+/** `herd.onnx` has `herd.json` or `herd.onnx.json`. */
+export function sidecarPathsOf(model: string): string[] {
+  return [`${model.replace(/\.onnx$/i, "")}.json`, `${model}.json`];
+}
+
+export function parseSidecar(bytes: Buffer, file: string): Sidecar {
+  const { layout, inputWidth, inputHeight } = check(Fields, parseJson(decodeText(bytes, file), file, 8), [file]);
+  return { layout, input: { width: inputWidth ?? inputHeight, height: inputHeight ?? inputWidth } };
+}

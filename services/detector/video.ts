@@ -1,0 +1,169 @@
+import { execFile, spawn } from "node:child_process";
+import { on } from "node:events";
+import { constants, setPriority } from "node:os";
+import { resolve } from "node:path";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
+import { promisify } from "node:util";
+import { Refusal } from "#domain/decision.js";
+import type { VideoFormat } from "#domain/detection/media.js";
+import { storable } from "#infra/input/text.js";
+
+const PROBE_MS = 30_000;
+/** For one frame, beyond the time that skipping the frames before it may take. */
+const SILENT_MS = 300_000;
+const SKIP_MS_PER_FRAME = 200;
+
+export interface Video {
+  path: string;
+  format: VideoFormat;
+  /** For errors. */
+  name: string;
+  maxPixels: number;
+}
+
+export interface VideoFrame {
+  /** Counted from 0 over all of the video's frames. */
+  frame: number;
+  /** When a player shows it. */
+  timeSeconds: number;
+  /** Upright, with square pixels. */
+  jpeg: Buffer;
+}
+
+/** The format is forced, and none of those that are taken can name another file or an address. */
+function inputOf({ path, format, maxPixels }: Video): string[] {
+  return ["-protocol_whitelist", "file", "-max_pixels", `${maxPixels}`, "-f", format, "-i", `file:${resolve(path)}`];
+}
+
+/** Undefined if the file does not say. */
+export async function durationOf(video: Video, signal?: AbortSignal): Promise<number | undefined> {
+  const args = ["-v", "quiet", "-show_entries", "format=duration", "-of", "csv=p=0", ...inputOf(video)];
+  const probed = await promisify(execFile)("ffprobe", args, { timeout: PROBE_MS, signal }).catch(() => undefined);
+  return Number.parseFloat(probed?.stdout ?? "") || undefined;
+}
+
+function argumentsFor(video: Video, first: number, period: number): string[] {
+  const filters = [
+    `select='gte(n,${first})*not(mod(n,${period}))'`,
+    "settb=1/1000000",
+    // The filter prints only frames that carry something, and its lines give each one's time.
+    "metadata=mode=add:key=taken:value=1",
+    "metadata=mode=print:key=taken:direct=1:file='pipe\\:3'",
+    "scale=w='max(1,round(iw*sar))':h=ih:out_color_matrix=bt601:out_range=pc",
+    "setsar=1",
+  ];
+  return [
+    // If the picture's size changes on the way, the frames must go on being counted.
+    ...["-nostdin", "-v", "error", "-reinit_filter", "0", ...inputOf(video)],
+    ...["-map", "0:V:0", "-vf", filters.join(","), "-vsync", "drop", "-enc_time_base", "1/60000"],
+    ...["-c:v", "mjpeg", "-q:v", "2", "-pix_fmt", "yuvj444p", "-threads", "1", "-f", "mpjpeg", "pipe:1"],
+  ];
+}
+
+/**
+ * Every `period`th frame after the frame `after`, at the reader's pace. The frames before are decoded and dropped:
+ * seeking is not exact in every format, and counting is.
+ */
+export async function* framesOf(
+  video: Video,
+  { after, period, signal }: { after: number; period: number; signal?: AbortSignal },
+): AsyncGenerator<VideoFrame> {
+  const first = (Math.floor(after / period) + 1) * period;
+  const ffmpeg = spawn("ffmpeg", argumentsFor(video, first, period), {
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+    killSignal: "SIGKILL",
+    signal,
+  });
+  const ended = new Promise<NodeJS.ErrnoException | number | null>((done) => ffmpeg.on("error", done).on("exit", done));
+  if (!ffmpeg.pid) throw startFailure(await ended);
+  try {
+    setPriority(ffmpeg.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+  } catch {
+    // It has ended already, or runs no higher than that as it is.
+  }
+  let complaints = "";
+  const closed = new Promise((done) => ffmpeg.stderr?.on("close", done));
+  ffmpeg.stderr?.on("data", (text) => {
+    complaints = `${complaints}${text}`.slice(-2000);
+  });
+  const times = timesIn(ffmpeg.stdio[3] as Readable);
+  let frame = first;
+  const watch = (skipped: number): NodeJS.Timeout =>
+    setTimeout(
+      () => {
+        complaints = "it gave no frame for minutes";
+        ffmpeg.kill("SIGKILL");
+      },
+      Math.min(2 ** 31 - 1, SILENT_MS + skipped * SKIP_MS_PER_FRAME),
+    );
+  let watchdog = watch(first);
+  try {
+    for await (const jpeg of partsOf(ffmpeg.stdout as Readable)) {
+      clearTimeout(watchdog);
+      yield { frame, timeSeconds: await times.next(), jpeg };
+      frame += period;
+      watchdog = watch(period);
+    }
+    const [code] = await Promise.all([ended, closed]);
+    signal?.throwIfAborted();
+    // A signal from outside, such as a service manager's, says nothing about the video. ffmpeg gives 255 for one.
+    if ((code === null && !ffmpeg.killed) || code === 255) throw new Error("ffmpeg was ended by a signal.");
+    if (code !== 0 || frame === 0) throw unreadable(video, complaints);
+  } finally {
+    clearTimeout(watchdog);
+    ffmpeg.kill("SIGKILL");
+    for (const pipe of ffmpeg.stdio) pipe?.destroy();
+  }
+}
+
+function startFailure(error: unknown): unknown {
+  if ((error as NodeJS.ErrnoException).code !== "ENOENT") return error;
+  return new Refusal("invalid", "Video needs ffmpeg, which is not on the detector's PATH. Install it, and start again.");
+}
+
+function unreadable({ name, path }: Video, complaints: string): Refusal {
+  if (complaints.includes("matches no streams")) return new Refusal("invalid", `${name} has no picture.`);
+  const words = complaints.replaceAll(`file:${resolve(path)}: `, "").replace(/\[\S+ @ \w+\] /g, "");
+  const cause = words.trim().split(/\s*\n/).slice(-2).join("; ") || "it has no frames";
+  return new Refusal("invalid", `${name} cannot be read as a video (${storable(cause, 300)}).`);
+}
+
+/** The times, in seconds, on lines such as `frame:3 pts:1200000 pts_time:1.2`. A frame without one has the last one's. */
+function timesIn(pipe: Readable): { next(): Promise<number> } {
+  const lines = on(createInterface({ input: pipe }).on("error", () => {}), "line", { close: ["close"] });
+  let seconds = 0;
+  return {
+    async next() {
+      for (let line = await lines.next(); !line.done; line = await lines.next()) {
+        const [, pts] = /^frame:\d+\s+pts:(\S+)/.exec(line.value[0]) ?? [];
+        if (pts === undefined) continue;
+        if (Number(pts) > 0) seconds = Number(pts) / 1e6;
+        return seconds;
+      }
+      throw new Error("ffmpeg gave a frame without its time.");
+    },
+  };
+}
+
+/** The parts of a multipart stream in which each states its length. */
+async function* partsOf(stream: Readable): AsyncGenerator<Buffer> {
+  let head = "";
+  let part: Buffer | undefined;
+  let filled = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    for (let at = 0; at < chunk.length; ) {
+      if (part) {
+        const copied = chunk.copy(part, filled, at);
+        at += copied;
+        filled += copied;
+        if (filled < part.length) continue;
+        yield part;
+        [head, part, filled] = ["", undefined, 0];
+      } else {
+        head += String.fromCharCode(chunk[at++] as number);
+        if (head.endsWith("\r\n\r\n")) part = Buffer.allocUnsafe(Number(/content-length: *(\d+)/i.exec(head)?.[1]));
+      }
+    }
+  }
+}
