@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { mediaAggregate } from "#domain/detection/media.js";
 import { flightAggregate } from "#domain/flights/flight.js";
-import { tilesAggregate } from "#domain/maps/tiles.js";
+import { sheetAggregate } from "#domain/maps/tiles.js";
 import type { Database } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { detectionProjection } from "./detection/projection.js";
@@ -20,7 +20,7 @@ export const BLOB_USES: readonly BlobUse[] = [
   { projection: detectionProjection, table: "media", kind: mediaAggregate.kind },
   { projection: detectionProjection, table: "media_annotations", kind: mediaAggregate.kind },
   { projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind },
-  { projection: mapsProjection, table: "map_tiles", kind: tilesAggregate.kind },
+  { projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind },
 ];
 
 export async function namedAmong(database: Database, { table }: BlobUse, sha256s: string[]): Promise<string[]> {

@@ -1,4 +1,4 @@
-import type { Stamp } from "../aggregate.js";
+import type { Aggregate, DomainEvent, Stamp } from "../aggregate.js";
 import { accept, type Decision, refuse } from "../decision.js";
 import type { DetectionConfig } from "./config.js";
 import type { Findings } from "./detections.js";
@@ -75,11 +75,15 @@ export function evolveJob(owner: HasJob, event: JobEvent, stamp: Stamp): void {
     job.lastFrame = event.frame;
     job.percent = event.percent;
   }
-  if (event.type === "FrameAnnotated") job.lastReported = { timeSeconds: event.timeSeconds, detections: event.detections };
+  if (event.type === "FrameAnnotated")
+    job.lastReported = { timeSeconds: event.timeSeconds, detections: event.detections };
   if (job.state !== "running") job.lastReported = undefined;
 }
 
-export function isRunning(job: Job | undefined): job is Job {
+/** That of media or of flights' jobs, as far as a job needs to know it. */
+export type JobAggregate<State extends HasJob> = Aggregate<State, DomainEvent>;
+
+export function isRunning(job: Job | undefined): job is Job & { state: "running" } {
   return job?.state === "running";
 }
 

@@ -9,8 +9,7 @@ export type VideoFormat = (typeof VIDEO_FORMATS)[number];
 
 /** An image's size is that of it upright. */
 export type MediaContent =
-  | { kind: "image"; format: ImageFormat; width: number; height: number }
-  | { kind: "video"; format: VideoFormat };
+  { kind: "image"; format: ImageFormat; width: number; height: number } | { kind: "video"; format: VideoFormat };
 
 export type MediaFile = MediaContent & { name: string; sha256: string; sizeBytes: number };
 

@@ -71,7 +71,9 @@ function viewOf(box: Box, tile: Rectangle, { width, height }: Size): View {
 function sharedBy(a: Rectangle, b: Rectangle): Rectangle {
   const { left, top, right, bottom } = intersection(a, b);
   const margin = marginOf(a);
-  const [wider, higher] = [right - left, bottom - top].map((span) => (span >= 0 && span < 2 * margin ? margin : 0));
+  const [wider = 0, higher = 0] = [right - left, bottom - top].map((span) =>
+    span >= 0 && span < 2 * margin ? margin : 0,
+  );
   return { left: left - wider, top: top - higher, right: right + wider, bottom: bottom + higher };
 }
 

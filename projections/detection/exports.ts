@@ -1,7 +1,7 @@
 import type { ObjectClass } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
 import type { MediaFile } from "#domain/detection/media.js";
-import { csvText } from "../flights/exports.js";
+import { csvText } from "../csv.js";
 import { type Annotated, annotationOf } from "./feed.js";
 
 export interface Exported {
@@ -34,7 +34,14 @@ async function* asCoco({ mediaId, file, classes, pages }: Exported): AsyncGenera
     for (const annotated of page) {
       const { frame, width, height, timeSeconds: time } = annotated;
       const file_name = file.kind === "image" ? file.name : `frame_${String(frame).padStart(6, "0")}.jpg`;
-      images.push({ id: frame + 1, file_name, width, height, time, coco_url: annotationOf(mediaId, annotated).frameUrl });
+      images.push({
+        id: frame + 1,
+        file_name,
+        width,
+        height,
+        time,
+        coco_url: annotationOf(mediaId, annotated).frameUrl,
+      });
       const boxes = annotated.detections.map((detection) => {
         const bbox = pixelsOf(detection, annotated);
         const area = Math.round((bbox[2] ?? 0) * (bbox[3] ?? 0) * 100) / 100;
@@ -58,7 +65,14 @@ async function* asCsv({ file, pages }: Exported): AsyncGenerator<string> {
     const rows = page.flatMap((annotated) =>
       annotated.detections.map((detection) => {
         const { classNum, label, confidence, centerX, centerY, width, height } = detection;
-        const about = [csvText(file.name), annotated.frame, annotated.timeSeconds, classNum, csvText(label), confidence];
+        const about = [
+          csvText(file.name),
+          annotated.frame,
+          annotated.timeSeconds,
+          classNum,
+          csvText(label),
+          confidence,
+        ];
         return `${[...about, centerX, centerY, width, height, ...pixelsOf(detection, annotated)].join(",")}\r\n`;
       }),
     );

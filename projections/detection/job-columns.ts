@@ -63,6 +63,14 @@ export function boxColumnsOf(ownerId: string, frame: number, detections: Detecti
   }));
 }
 
-export function detectionOf({ center_x, center_y, width, height, class_num, label, confidence }: BoxColumns): Detection {
+export function detectionOf({
+  center_x,
+  center_y,
+  width,
+  height,
+  class_num,
+  label,
+  confidence,
+}: BoxColumns): Detection {
   return { centerX: center_x, centerY: center_y, width, height, classNum: class_num, label, confidence };
 }

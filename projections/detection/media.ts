@@ -75,7 +75,11 @@ export async function listMedia(
       fn.count<number>("post_error").as("unposted"),
       fn.min("frame").as("first_frame"),
     ])
-    .where("media_id", "in", items.map(({ media_id }) => media_id))
+    .where(
+      "media_id",
+      "in",
+      items.map(({ media_id }) => media_id),
+    )
     .groupBy("media_id")
     .execute();
   const sumsOf = new Map(sums.map((one) => [one.media_id, one]));

@@ -1,8 +1,7 @@
-import type { Aggregate } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
-import { type HasJob, type JobEvent, start, stop } from "#domain/detection/job.js";
+import { type HasJob, type JobAggregate, start, stop } from "#domain/detection/job.js";
 import { exists, type Media, type MediaFile, mediaAggregate, remove, store } from "#domain/detection/media.js";
 import { derivedId, type Origin } from "#infra/event-log/command.js";
 import { FRESH } from "#infra/event-log/entities.js";
@@ -37,7 +36,7 @@ function existing(media: Media, mediaId: string): Media & { file: MediaFile } {
 
 export function createCommands({ entities }: EventStore): DetectionCommands {
   function jobsOf<State extends HasJob>(
-    aggregate: Aggregate<State, JobEvent>,
+    aggregate: JobAggregate<State>,
     checked: (state: State, id: string) => State,
   ): Jobs {
     return {

@@ -24,7 +24,10 @@ function withDefaults(given: Partial<DetectionConfig>): DetectionConfig {
 }
 
 /** A flight knows its own camera and altitude, so any of the three may be given alone. */
-export const FlightConfig: Schema<DetectionConfig> = v.pipe(Fields, v.transform((given) => withDefaults(given)));
+export const FlightConfig: Schema<DetectionConfig> = v.pipe(
+  Fields,
+  v.transform((given) => withDefaults(given)),
+);
 
 export const Config: Schema<DetectionConfig> = v.pipe(
   Fields,

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import sharp, { type OverlayOptions } from "sharp";
+import type { OverlayOptions } from "sharp";
 import type { Size } from "#domain/detection/boxes.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";

@@ -24,7 +24,9 @@ export async function measure(source: ImageSource, name: string, maxPixels: numb
 
 export function unreadable(name: string): (error: unknown) => never {
   return (error) => {
-    const [cause = ""] = messageOf(error).replace(/"?\/\S+/g, "").split("\n");
+    const [cause = ""] = messageOf(error)
+      .replace(/"?\/\S+/g, "")
+      .split("\n");
     throw new Refusal("invalid", `${name} is damaged or cut off, and cannot be decoded (${storable(cause, 200)}).`);
   };
 }

@@ -119,7 +119,10 @@ export async function* framesOf(
 
 function startFailure(error: unknown): unknown {
   if ((error as NodeJS.ErrnoException).code !== "ENOENT") return error;
-  return new Refusal("invalid", "Video needs ffmpeg, which is not on the detector's PATH. Install it, and start again.");
+  return new Refusal(
+    "invalid",
+    "Video needs ffmpeg, which is not on the detector's PATH. Install it, and start again.",
+  );
 }
 
 function unreadable({ name, path }: Video, complaints: string): Refusal {
@@ -131,7 +134,11 @@ function unreadable({ name, path }: Video, complaints: string): Refusal {
 
 /** The times, in seconds, on lines such as `frame:3 pts:1200000 pts_time:1.2`. A frame without one has the last one's. */
 function timesIn(pipe: Readable): { next(): Promise<number> } {
-  const lines = on(createInterface({ input: pipe }).on("error", () => {}), "line", { close: ["close"] });
+  const lines = on(
+    createInterface({ input: pipe }).on("error", () => {}),
+    "line",
+    { close: ["close"] },
+  );
   let seconds = 0;
   return {
     async next() {

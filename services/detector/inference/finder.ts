@@ -37,7 +37,8 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
   }
 
   return async ({ image, name, config }, onTile) => {
-    const bytes = typeof image === "string" ? readFileSync(image) : Buffer.from(image.buffer, image.byteOffset, image.length);
+    const bytes =
+      typeof image === "string" ? readFileSync(image) : Buffer.from(image.buffer, image.byteOffset, image.length);
     const sameness = { ...config, familyOf: catalogue.familyOf };
     const decodeFitted = (): Promise<Picture> => fit(upright(bytes, maxPixels)).catch(unreadable(name));
     // Begun at once, since the next turn of the event loop may be a whole run of the model away.

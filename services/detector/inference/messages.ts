@@ -32,7 +32,8 @@ export interface Task {
   config: DetectionConfig;
 }
 
-export type ToChild = ({ kind: "load" } & Loading) | ({ kind: "detect"; id: number } & Task) | { kind: "drop"; id: number };
+export type ToChild =
+  ({ kind: "load" } & Loading) | ({ kind: "detect"; id: number } & Task) | { kind: "drop"; id: number };
 
 export type FromChild =
   | { kind: "trying"; engine: Engine }

@@ -33,7 +33,11 @@ export function readMetadata(path: string): Map<string, string> {
 }
 
 /** The texts and nested messages of a Protocol Buffers message, up to the first thing that a model cannot hold. */
-function* sizedFields(read: Read, from: number, end: number): Generator<{ field: number; start: number; length: number }> {
+function* sizedFields(
+  read: Read,
+  from: number,
+  end: number,
+): Generator<{ field: number; start: number; length: number }> {
   let position = from;
   const varint = (): number => {
     let value = 0;

@@ -53,7 +53,9 @@ export async function openNetwork(loading: Loading, tell: (message: FromChild) =
   const blank = opened.outputs.splice(0)[output] as Tensor;
   const [images, rows = 0, columns = 0] = blank.dims;
   if (images !== batch || (blank.type !== "float32" && blank.type !== "float16")) {
-    throw new Error(`Its output is ${blank.type} [${blank.dims}], but must be float32 or float16, with a batch of ${batch}.`);
+    throw new Error(
+      `Its output is ${blank.type} [${blank.dims}], but must be float32 or float16, with a batch of ${batch}.`,
+    );
   }
   const widened = blank.type === "float16" ? new Float32Array(blank.size) : undefined;
   const valuesOf = ({ data }: Tensor): Float32Array =>
@@ -125,7 +127,9 @@ function inputOf(
   const [input] = inputs;
   if (input?.isTensor && inputs.length === 1 && (input.type === "float32" || input.type === "float16")) {
     const open = [1, 3, wanted.height ?? DYNAMIC_SIDE, wanted.width ?? DYNAMIC_SIDE];
-    const dims = input.shape.map((length, axis) => (typeof length === "number" && length > 0 ? length : (open[axis] ?? 0)));
+    const dims = input.shape.map((length, axis) =>
+      typeof length === "number" && length > 0 ? length : (open[axis] ?? 0),
+    );
     if (dims.length === 4 && dims[1] === 3) return { name: input.name, type: input.type, dims };
   }
   const found = inputs.map((one) => (one.isTensor ? `${one.type} [${one.shape}]` : "no tensor")).join(" and ");
@@ -133,7 +137,10 @@ function inputOf(
 }
 
 /** The function that letterboxes a picture into a slot of the batch, and says where its top left corner went. */
-function placerFor(layout: Layout, { planes, width, height }: Opened): (picture: Picture, slot: number) => [number, number] {
+function placerFor(
+  layout: Layout,
+  { planes, width, height }: Opened,
+): (picture: Picture, slot: number) => [number, number] {
   const { isBgr, white, isCentred } = feedingOf(layout);
   const shade = (_: unknown, level: number): number => (level * white) / 255;
   const shades = Float32Array.from({ length: 256 }, shade);

@@ -97,9 +97,9 @@ export class DetectorProcess {
   }
 
   #hear(message: FromChild): void {
-    if (message.kind === "trying") return this.#options.onEngine?.(message.engine);
+    if (message.kind === "trying") this.#options.onEngine?.(message.engine);
     if (message.kind === "passed") {
-      return this.#options.logger.info({ reason: message.reason }, `Passing over the engine ${message.engine}`);
+      this.#options.logger.info({ reason: message.reason }, `Passing over the engine ${message.engine}`);
     }
     if (message.kind === "found" || message.kind === "failed") {
       const asker = this.#inHand.get(message.id);
@@ -109,7 +109,7 @@ export class DetectorProcess {
       else asker?.reject(new ModelFailure(`The model failed: ${message.reason}`));
     }
     if (this.#inHand.size > 0) this.#watch(HANG_MS);
-    else clearTimeout(this.#watchdog);
+    else if (message.kind !== "trying" && message.kind !== "passed") clearTimeout(this.#watchdog);
   }
 
   #watch(limitMs: number): void {

@@ -103,9 +103,9 @@ export class Runner {
 
   #advance(): void {
     const { serving } = this;
-    if (!serving) return this.#refuseAll(NO_MODEL);
-    for (let next = this.#queue[0]; next; next = this.#queue[0]) {
-      if (!serving.process.isAlive) return void this.revive();
+    if (!serving) this.#refuseAll(NO_MODEL);
+    else if (!serving.process.isAlive && this.#queue.length > 0) void this.revive();
+    for (let next = this.#queue[0]; next && serving?.process.isAlive; next = this.#queue[0]) {
       const others = [...this.#inHand].flatMap(([one, place]) => (place.serving === serving ? one : []));
       if (others.length >= (next.isSuspect || others[0]?.isSuspect ? 1 : IN_HAND)) return;
       this.#queue.shift();

@@ -69,7 +69,10 @@ export function mediaSubject(sources: JobSources, sweeper: Sweeper): Subject<Med
       }
     }
     await sweeper.sweep([...named], signal);
-    await store.entities.execute(mediaAggregate, entityId, systemOrigin("detector"), { decide: noteCleared, answer() {} });
+    await store.entities.execute(mediaAggregate, entityId, systemOrigin("detector"), {
+      decide: noteCleared,
+      answer() {},
+    });
   }
 
   return {

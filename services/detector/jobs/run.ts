@@ -47,7 +47,10 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
     if (!post) return undefined;
     const { frame, timeSeconds: time, detections } = look;
     const image = (await look.picture()).toString("base64");
-    const failure = await post({ [subject.idField]: id, frame, time, detections, image }, derivedId(causationId, `${frame}`));
+    const failure = await post(
+      { [subject.idField]: id, frame, time, detections, image },
+      derivedId(causationId, `${frame}`),
+    );
     counts.posts.inc({ outcome: failure ? "failed" : "posted" });
     if (failure && !hasWarned) logger.warn({ [subject.idField]: id }, `Could not post an annotation. ${failure}`);
     hasWarned ||= failure !== undefined;

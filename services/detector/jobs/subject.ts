@@ -1,5 +1,4 @@
-import type { Aggregate } from "#domain/aggregate.js";
-import type { HasJob, Job, JobEvent } from "#domain/detection/job.js";
+import type { HasJob, Job, JobAggregate } from "#domain/detection/job.js";
 import type { AreaContext } from "../../area.js";
 import type { Runner } from "../inference/runner.js";
 import type { DetectionMetrics } from "../metrics.js";
@@ -19,7 +18,7 @@ export interface JobLook extends Look {
 
 /** A kind of thing that jobs run on. */
 export interface Subject<State extends HasJob> {
-  aggregate: Aggregate<State, JobEvent>;
+  aggregate: JobAggregate<State>;
   /** What the outside service knows one of them by. */
   idField: "mediaId" | "flightId";
   /** Short jobs have places of their own, so that a photo never waits for a video. */

@@ -131,7 +131,7 @@ async function upload(url: string, folder: string, signal: AbortSignal): Promise
   }
   const headers = { "content-type": "application/octet-stream" };
   const [response] = await Promise.all([
-    fetch(url, { method: "POST", headers, body: archive, duplex: "half", signal }),
+    fetch(url, { method: "POST", headers, body: archive as AsyncIterable<Uint8Array>, duplex: "half", signal }),
     pack(),
   ]);
   await response.body?.cancel();

@@ -37,7 +37,10 @@ export interface ModelKeeper extends Stoppable {
 /** For a route that anybody can read: of a path only the last part is left. */
 export function withoutPaths(text: string, ...known: string[]): string {
   const cut = known.reduce((rest, folder) => rest.replaceAll(folder, "/"), text);
-  return storable(cut.replace(/(?<![\w\]])(?:[A-Za-z]:)?[/\\](?:[^\s/\\'"]*[/\\])*/g, "").replace(/\s+/g, " "), 600).trim();
+  return storable(
+    cut.replace(/(?<![\w\]])(?:[A-Za-z]:)?[/\\](?:[^\s/\\'"]*[/\\])*/g, "").replace(/\s+/g, " "),
+    600,
+  ).trim();
 }
 
 /** Keeps the newest model that works in service. */

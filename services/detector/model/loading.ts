@@ -15,7 +15,11 @@ export interface LoadOptions {
 }
 
 /** Starts a process with the model, on the best engine that works. */
-export async function loadModel(name: string, file: ModelFile, options: LoadOptions): Promise<Omit<Serving, "release">> {
+export async function loadModel(
+  name: string,
+  file: ModelFile,
+  options: LoadOptions,
+): Promise<Omit<Serving, "release">> {
   const { settings, logger, signal, onStage } = options;
   const { model: _, loaderUrl, ...rest } = settings;
   const loading = { ...rest, ...file };

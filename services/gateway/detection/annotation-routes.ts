@@ -79,12 +79,16 @@ export function addAnnotationRoutes(app: App, kit: RouteKit): void {
     query(PictureQuery),
     async (c) => {
       const { file } = await commands.media(c.req.param("mediaId"));
-      if (file.kind === "video") throw new Refusal("not_found", `${file.name} is a video; its annotations have frames.`);
+      if (file.kind === "video")
+        throw new Refusal("not_found", `${file.name} is a video; its annotations have frames.`);
       return answerPicture(kit, c, { ...file, ...c.req.valid("query"), detections: [] });
     },
   );
 
-  for (const [ending, hasBoxes] of [["image", true], ["frame", false]] as const) {
+  for (const [ending, hasBoxes] of [
+    ["image", true],
+    ["frame", false],
+  ] as const) {
     app.get(
       `/media/:mediaId/annotations/:frame/${ending}`,
       describe({

@@ -88,7 +88,15 @@ export function addDetectRoutes(app: App, { runner, blobs, settings, counts, ava
       const { serving } = runner;
       const { description = null, layout, engine, inputWidth, inputHeight, classes = [] } = serving?.model ?? {};
       const shown = classes.map((one) => ({ ...one, color: colorOf(one), maxSizeM: one.maxSizeM ?? null }));
-      const model = serving && { name: serving.name, description, layout, engine, inputWidth, inputHeight, classes: shown };
+      const model = serving && {
+        name: serving.name,
+        description,
+        layout,
+        engine,
+        inputWidth,
+        inputHeight,
+        classes: shown,
+      };
       return c.json({ aiAvailability, errorMessage, model: model ?? null, defaults: DEFAULT_CONFIG });
     },
   );

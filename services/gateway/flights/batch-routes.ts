@@ -7,11 +7,11 @@ import { allow, READERS } from "../access/allow.js";
 import { type App, headerOf, type RequestContext } from "../context.js";
 import { promising } from "../http/contract.js";
 import { readJson } from "../http/input.js";
+import { Stalled } from "../http/multipart.js";
 import { originOf } from "../http/origin.js";
 import { problemOf } from "../http/problems.js";
 import { NO_FLIGHT, type RouteKit } from "./route-kit.js";
 import { readUpload } from "./upload.js";
-import { Stalled } from "../http/multipart.js";
 
 const MAX_ERRORS_IN_DETAIL = 20;
 const MAX_INLINE_PHOTOS = 1000;

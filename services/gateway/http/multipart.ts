@@ -106,6 +106,7 @@ export async function readJsonPart(part: Readable, field: string, limits: Limits
     }
   }
   const bytes = await buffer(capped());
-  if (sizeBytes > jsonBytes) throw new Refusal("too_large", `${field} is ${sizeBytes} bytes; the most is ${jsonBytes}.`);
+  if (sizeBytes > jsonBytes)
+    throw new Refusal("too_large", `${field} is ${sizeBytes} bytes; the most is ${jsonBytes}.`);
   return sizeBytes === 0 ? undefined : parseJson(decodeText(bytes, field), field, jsonDepth);
 }

@@ -1,0 +1,75 @@
+import { randomUUID } from "node:crypto";
+import { renameSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { Rectangle, Size } from "#domain/detection/boxes.js";
+import { type Detection, rectangleOf } from "#domain/detection/detections.js";
+import type { MediaView } from "#projections/detection/media.js";
+import type { Answer, Api, Ask } from "./api.js";
+import { until } from "./testing.js";
+
+/** A multipart body, written by hand so that it shares no code with the product's reader. */
+export function formOf(file: Buffer, { name = "photo.jpg", config }: { name?: string; config?: unknown } = {}): Ask {
+  const boundary = randomUUID();
+  const head = (disposition: string): string =>
+    `--${boundary}\r\nContent-Disposition: form-data; ${disposition}\r\n\r\n`;
+  const parts = [
+    ...[head(`name="file"; filename="${name}"`), file, "\r\n"],
+    ...(config === undefined ? [] : [head('name="config"'), JSON.stringify(config), "\r\n"]),
+    `--${boundary}--\r\n`,
+  ];
+  return {
+    body: Buffer.concat(parts.map((part) => Buffer.from(part))),
+    headers: { "content-type": `multipart/form-data; boundary=${boundary}` },
+  };
+}
+
+export function askDetect(api: Api, image: Buffer, config?: unknown): Promise<Answer> {
+  return api.ask("POST", "/detect", formOf(image, { config }));
+}
+
+export function detect(api: Api, image: Buffer, config?: unknown): Promise<Detection[]> {
+  return api.call("POST", "/detect", formOf(image, { config }));
+}
+
+export async function uploadMedia(api: Api, file: Buffer, name?: string): Promise<string> {
+  return (await api.call<{ mediaId: string }>("POST", "/media", formOf(file, { name }))).mediaId;
+}
+
+export function jobEnded(api: Api, mediaId: string, limitMs?: number): Promise<MediaView> {
+  const probe = async (): Promise<MediaView | undefined> => {
+    const { status, body } = await api.ask("GET", `/media/${mediaId}`);
+    return status === 200 && (body as MediaView).state !== "running" ? (body as MediaView) : undefined;
+  };
+  return until("the job has ended", probe, limitMs);
+}
+
+export async function runJob(api: Api, file: Buffer, config?: object, name?: string): Promise<MediaView> {
+  const mediaId = await uploadMedia(api, file, name);
+  await api.post(`/detect/${mediaId}`, config);
+  return jobEnded(api, mediaId);
+}
+
+/** Whole or not at all, as the loader does it. */
+export function putInPlace(path: string, bytes: Buffer | string): string {
+  const unfinished = join(dirname(path), `.${basename(path)}`);
+  writeFileSync(unfinished, bytes);
+  renameSync(unfinished, path);
+  return path;
+}
+
+/** What is wrong with these detections, if they are not one for each wanted box and within so many pixels of it. */
+export function mismatchOf(
+  found: Detection[],
+  { markers, ...size }: Size & { markers: (Rectangle & { classNum: number })[] },
+  tolerancePixels: number,
+): string | undefined {
+  const boxes = found.map((one) => ({ ...rectangleOf(one, size), classNum: one.classNum }));
+  const isNear = (a: Rectangle, b: Rectangle): boolean =>
+    (["left", "top", "right", "bottom"] as const).every((side) => Math.abs(a[side] - b[side]) <= tolerancePixels);
+  const isFound = markers.every((marker) =>
+    boxes.some((box) => box.classNum === marker.classNum && isNear(box, marker)),
+  );
+  return isFound && boxes.length === markers.length
+    ? undefined
+    : `wanted ${JSON.stringify(markers)}, found ${JSON.stringify(boxes)}`;
+}
