@@ -30,6 +30,7 @@ const Stored = v.looseObject({
   counters: v.record(v.string(), v.looseObject({ counter: v.number(), sha256: v.string() })),
   arriving: v.optional(ReleaseRecord),
   unsent: v.array(UnsentReport),
+  uploads: v.optional(v.array(v.string())),
 });
 
 interface State {
@@ -40,6 +41,8 @@ interface State {
   /** A model that is about to get its name. */
   arriving?: ReleaseRecord;
   unsent: Report[];
+  /** Files of the model folder that came through the loopback API, oldest first. */
+  uploads?: string[];
 }
 
 /** What the loader remembers. It holds no secret. */

@@ -67,6 +67,13 @@ test("a model is loaded, and an engine is stored from a body or a form and loade
   assert.deepEqual((await device.once()).versions, { detection_model: "1" });
 });
 
+test("only the last sixteen uploads are kept", async () => {
+  const { device, api } = await serving();
+  const names = Array.from({ length: 17 }, (_, index) => `e${index + 10}.engine`);
+  for (const name of names) await api.post(`/upload/${name}`, Buffer.from(name));
+  assert.deepEqual(device.modelFiles, [INSTALLED, ...names.slice(1)]);
+});
+
 test("names cannot leave the folder, and no upload passes for a release", async () => {
   const { device, api } = await serving(Buffer.from("ftrt, a generated engine"));
   const statusOf = async (path) => (await api.ask("POST", path, { body: ENGINE })).status;

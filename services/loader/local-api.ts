@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -22,6 +23,8 @@ const STATUSES: Partial<Record<RefusalKind, number>> = {
   unavailable: 503,
 };
 const IDLE_MS = 60_000;
+/** Each model brings a new engine, and nobody clears up on a device. */
+const KEPT_UPLOADS = 16;
 
 export interface LocalApi {
   url: string;
@@ -61,6 +64,9 @@ export async function serveLocally(
   const { port, modelDir } = settings;
   if (port === undefined) return undefined;
 
+  const isInstalled = (name: string): boolean =>
+    name.toLowerCase() === ledger.installed(MODEL_RESOURCE)?.model?.file.toLowerCase();
+
   async function load(name: string, response: ServerResponse): Promise<void> {
     const missing = new Refusal("not_found", `The model folder has no file ${name}.`);
     const file = await open(join(modelDir, name)).catch((error: NodeJS.ErrnoException) =>
@@ -78,9 +84,14 @@ export async function serveLocally(
 
   async function upload(name: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (/\.onnx$/i.test(name)) throw new Refusal("forbidden", "An .onnx model comes only as a signed release.");
-    if (name.toLowerCase() === ledger.installed(MODEL_RESOURCE)?.model?.file.toLowerCase())
-      throw new Refusal("conflict", `${name} is the installed release, and cannot be replaced.`);
-    answer(response, 200, { filename: name, size_bytes: await receiveUpload(request, name, settings) });
+    if (isInstalled(name)) throw new Refusal("conflict", `${name} is the installed release, and cannot be replaced.`);
+    const size_bytes = await receiveUpload(request, name, settings);
+    const uploads = [...(ledger.state.uploads ?? []).filter((other) => other !== name), name];
+    for (const old of uploads.splice(0, uploads.length - KEPT_UPLOADS))
+      if (!isInstalled(old)) rmSync(join(modelDir, old), { force: true });
+    ledger.state.uploads = uploads;
+    ledger.save();
+    answer(response, 200, { filename: name, size_bytes });
   }
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {

@@ -38,6 +38,7 @@ services:
     network_mode: host
     environment:
       FIELDCAST_MODEL: /var/lib/fieldcast/models
+      FIELDCAST_LOADER_URL: http://127.0.0.1:8090
       FIELDCAST_DATA_DIR: /data
     volumes:
       - /var/lib/fieldcast/models:/var/lib/fieldcast/models:ro

@@ -108,11 +108,13 @@ test("what the engine cannot take leaves the old image, and holds up no model", 
 test("an engine that goes away during a change is not held against the image", async () => {
   const { fleet, device, engine, release } = await withEngine();
   await engine.preinstall("web", "1");
-  const { id } = await release("2");
+  const [{ id }, seen] = [await release("2"), []];
   engine.before = () => assert.ok(!engine.calls.some((call) => call.includes(" up ")), "Cannot connect to the daemon");
   await device.once();
   engine.before = undefined;
-  await device.once();
+  const loader = await device.start({ once: true, onEvent: () => seen.push(loader.status.versions.web) });
+  await loader.done;
+  assert.deepEqual([seen[0], seen.at(-1)], ["1", "2"], "an image on trial is not the device's version");
   assert.deepEqual([fleet.outcomes, engine.imageOf("web")], [["web 2 failed", "web 2 installed"], id]);
 });
 

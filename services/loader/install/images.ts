@@ -102,7 +102,13 @@ export function imageInstaller(
     async versions() {
       const { installed } = ledger.state;
       try {
-        return versionsIn(await engine.images(), settings.imageNamespace, installed);
+        const open = journal.read();
+        const live = open && bareName(imageName(settings, open.release.name));
+        // The server takes a version that it is told of for a success, so one that is still on trial does not count.
+        const images = (await engine.images()).map((image) =>
+          nameOf(image) === live ? { ...image, id: open?.previousId ?? "" } : image,
+        );
+        return versionsIn(images, settings.imageNamespace, installed);
       } catch (error) {
         warn(`The images are taken to be as they were installed. ${messageOf(error)}`);
         return Object.fromEntries(installed.filter(({ image }) => image).map(({ name, version }) => [name, version]));
@@ -110,8 +116,9 @@ export function imageInstaller(
     },
 
     async prepare({ name }) {
-      await settle();
       const services = await engine.services();
+      const open = journal.read()?.release;
+      if (open) throw new Error(`The installation of ${open.name} ${open.version} is not finished yet.`);
       if (services.length > 0 && !services.includes(name)) throw new Error(`${composeFile} has no service ${name}.`);
       return { path: staged, mode: 0o600 };
     },

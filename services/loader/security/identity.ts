@@ -59,7 +59,7 @@ function contentsOf(provider: Provider): Promise<string | undefined> {
 }
 
 async function passwordIn(source: Provider | undefined, conf: ConfFile): Promise<string> {
-  const cure = `write a new password into ${conf.path}, as "fieldcast provision" does.`;
+  const cure = `delete ${conf.path} and run "fieldcast provision" again.`;
   if (!source) throw new Error(`There is no password, in the clear or sealed: ${cure}`);
   const { email, password } = JSON.parse(
     await unseal(source).catch((error: unknown) => {

@@ -1,0 +1,126 @@
+import * as assert from "node:assert/strict";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { detect, mismatchOf } from "#harness/detection.js";
+import { noise, TestDevice } from "#harness/device.js";
+import { startFaultyProxy } from "#harness/faulty-proxy.js";
+import { run } from "#harness/processes.js";
+import { startS3 } from "#harness/s3.js";
+import { serverFor } from "#harness/server.js";
+import { StandInEngine } from "#harness/stand-in-engine.js";
+import { Swtpm } from "#harness/swtpm.js";
+import { program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
+import { writeOnnx } from "../cli/demo/onnx-writer.js";
+
+const test = tests();
+const MODEL = "detection_model";
+const SERIAL = "azj-0000";
+const device = new TestDevice();
+Object.assign(device.env, { LOADER_DEV_STAGE: "main", LOADER_ARCH: "arm64" });
+// The server's own detector stands for the one on the device.
+const server = serverFor(test, { env: { FIELDCAST_MODEL: device.modelDir } });
+const s3 = await startS3(test);
+const modelOf = (version) => writeOnnx(generatedGraph(["red", "green", "blue"].map((name) => `${name} ${version}`)));
+let password: string;
+
+async function succeeds({ finished }) {
+  const { status, stdout, stderr } = await finished;
+  assert.equal(status, 0, stderr);
+  assert.ok(!password || !(stdout + stderr).includes(password));
+  return stdout + stderr;
+}
+
+function publish(name, version, bytes, env = {}) {
+  const file = join(temporaryFolder(), "artifact");
+  writeFileSync(file, bytes);
+  const names = ["--resource-name", name, "--dev-stage", "main", "--architecture", "arm64", "--version", version];
+  return succeeds(server.spawn(["publish", "--file", file, ...names], { env }));
+}
+
+const provision = () => succeeds(server.spawn(["provision", "--rootfs", device.root]));
+const shown = () => server.get(`/devices/${SERIAL}`);
+
+async function assertInUse(version) {
+  assert.ok(device.model(version).equals(modelOf(version)));
+  assert.equal((await shown()).versions[MODEL], version);
+  const isServing = async () => (await server.get("/detect/model")).model?.classes[0].name === `red ${version}`;
+  await until("the detector serves with it", isServing, 60_000);
+  assert.equal(mismatchOf(await detect(server, await generatedPicture()), GENERATED_SCENE, 6), undefined);
+}
+
+test("provision, publish, loader: the model arrives byte for byte, the detector serves it, the server shows it", async () => {
+  await provision();
+  password = /PASSWORD=(\w+)/.exec(readFileSync(device.deviceConf, "utf8"))[1];
+  await publish(MODEL, "1.0", modelOf("1.0"));
+  assert.match(await succeeds(device.spawn(["--once"])), /detection_model 1.0 installed/);
+  await assertInUse("1.0");
+  assert.ok(!readFileSync(device.deviceConf, "utf8").includes(password));
+});
+
+test("the same through S3, to a loader that is running and hears of it at once", async () => {
+  const loader = device.spawn();
+  await until("it has asked", () => loader.output.stdout.includes("Up to date: detection_model 1.0."));
+  await publish(MODEL, "2.0", modelOf("2.0"), s3.env);
+  await until("the server has heard", async () => (await shown()).versions[MODEL] === "2.0");
+  await succeeds({ finished: loader.end() });
+  await assertInUse("2.0");
+});
+
+test.needing(program("openssl", "version"), "openssl and gunzip open the object in the bucket", async () => {
+  const [{ cdnUrl, encryptionKey }] = await server.post("/get-update", { dev_stage: "main", architecture: "arm64" });
+  assert.equal(cdnUrl, `${s3.endpoint}/${s3.bucket}/main/${MODEL}-arm64-2.0.enc`);
+  const object = Buffer.from(await (await fetch(cdnUrl)).arrayBuffer());
+  const cwd = temporaryFolder();
+  const script = `openssl enc -d -aes-256-cbc -K ${encryptionKey} -iv ${object.toString("hex", 0, 16)} | gunzip > opened`;
+  await succeeds(run("sh", ["-c", script], { cwd, input: object.subarray(16) }));
+  assert.ok(readFileSync(join(cwd, "opened")).equals(modelOf("2.0")));
+});
+
+test("provisioning a sealed device again makes no second one, with or without its device.conf", async () => {
+  await provision();
+  assert.equal((await device.once({ architecture: "arm64" })).status, "ok");
+  for (const path of [device.deviceConf, device.modelDir]) rmSync(path, { recursive: true });
+  await provision();
+  await device.once({ architecture: "arm64" });
+  assert.ok(device.model("2.0").equals(modelOf("2.0")), "and the lost model is back");
+  assert.equal((await server.all("/devices")).length, 1);
+});
+
+test("an unhealthy service is rolled back, and the server says so and offers it no more", async () => {
+  const other = new TestDevice();
+  await succeeds(server.spawn(["provision", "--rootfs", other.root, "--serial", "with-engine"]));
+  const engine = await new StandInEngine(other).start();
+  const old = await engine.preinstall("web", "1");
+  await publish("web", "2", (await engine.build([], "unhealthy")).bytes);
+  try {
+    await other.once({ architecture: "arm64" });
+    assert.deepEqual((await other.once({ architecture: "arm64" })).updates, []);
+    assert.equal(engine.imageOf("web"), old.id);
+  } finally {
+    await engine.close();
+  }
+  const { items } = await server.get("/devices/with-engine/reports");
+  assert.match(items.find(({ step }) => step === "rolled_back").detail, /failed its health check/);
+  assert.deepEqual((await server.get("/devices/with-engine")).versions, { [MODEL]: "2.0", web: "1" });
+});
+
+const SWTPM = { missing: program("swtpm").missing ?? program("tpm2_unseal").missing };
+test.needing(SWTPM, "with a TPM, a download from the real server survives a faulty proxy", async () => {
+  const [tpm, proxy] = [await new Swtpm().start(), await startFaultyProxy(server.url)];
+  const file = noise(2_000_000);
+  await publish(MODEL, "3.0", file);
+  proxy.faults = [{ cutAfter: 400_000 }, { shiftRange: 1 }, { endAfter: 300_000 }, { status: 401 }, { cutAfter: 1 }];
+  const env = { RESOURCE_API_URL: proxy.url, TPM2TOOLS_TCTI: tpm.tcti };
+  const { stderr } = await device.spawn(["--once"], env).finished;
+  proxy.close();
+  await tpm.stop();
+  assert.match(stderr, /Its security provider is tpm/);
+  assert.ok(device.model("3.0").equals(file));
+  assert.deepEqual(
+    proxy.downloads.map(({ headers }) => headers.range),
+    [undefined, ...[400_000, 400_000, 700_000, 700_000, 700_001].map((first) => `bytes=${first}-`)],
+  );
+});
+
+test.run();
