@@ -58,7 +58,8 @@ function add(catalog: Catalog, event: CatalogEvent & { type: "ReleasePublished" 
   const { releaseId, plan, artifact } = published;
   const history = catalog.channels.get(channelKeyOf(event)) ?? [];
   // With the new one above it, the lower of the two is offered to nobody.
-  liveReleases(catalog, history)[1]?.devices.clear();
+  const [, buried] = liveReleases(catalog, history);
+  if (buried) forgetDevices(buried);
   history.push(releaseId);
   catalog.channels.set(channelKeyOf(event), history);
   catalog.releases.set(releaseId, {
@@ -68,10 +69,16 @@ function add(catalog: Catalog, event: CatalogEvent & { type: "ReleasePublished" 
     wave: 1,
     sinceMs: timeMs,
     devices: new Map(),
+    holders: new Set(),
     counts: NO_COUNTS,
   });
   catalog.objects.set(objectKeyOf(event), releaseId);
   if (artifact.cdnUrl) catalog.objects.set(artifact.cdnUrl, releaseId);
+}
+
+function forgetDevices(release: Release): void {
+  release.devices.clear();
+  release.holders = undefined;
 }
 
 function change(release: Release, event: CatalogEvent, timeMs: number): void {
@@ -95,13 +102,14 @@ function change(release: Release, event: CatalogEvent, timeMs: number): void {
     case "RolloutSuperseded":
     case "ReleaseWithdrawn":
       release.status = event.type === "ReleaseWithdrawn" ? "withdrawn" : "superseded";
-      release.devices.clear();
+      forgetDevices(release);
       break;
     case "RolloutResumed":
       resume(release, event, timeMs);
       break;
     case "OutcomeNoted":
       release.counts = event.counts;
+      if (event.outcome === "installed") release.holders?.add(event.serial);
       if (event.outcome) release.devices.set(event.serial, { outcome: event.outcome, atMs: timeMs });
       else release.devices.delete(event.serial);
       break;

@@ -38,20 +38,23 @@ function offerIn(
   history: string[],
   running: string | undefined,
   mayHave: (release: Release) => boolean,
-) {
+  serial?: string,
+): Release | undefined {
   for (const release of newestFirst(catalog, history)) {
     if (release.version === running) return undefined;
     if (isLive(release) && mayHave(release)) return release;
-    if (release.status === "completed") return undefined;
+    if (serial && release.holders?.has(serial)) return undefined;
+    // Without its holders, it is not known who would refuse an earlier one.
+    if (release.status === "completed" || (isLive(release) && !release.holders)) return undefined;
   }
   return undefined;
 }
 
-function holdsPlace({ devices, status }: Release, serial: string): boolean {
+function holdsPlace({ devices, holders, status }: Release, serial: string): boolean {
   const outcome = devices.get(serial)?.outcome;
+  if (outcome === "rolled_back") return false;
   // One that installed it and lost it would refuse the lower counter of any other.
-  if (outcome === "installed") return true;
-  return outcome !== undefined && outcome !== "rolled_back" && (status === "running" || status === "completed");
+  return holders?.has(serial) || (outcome !== undefined && (status === "running" || status === "completed"));
 }
 
 /** What a device is to install, once `checkIn` has given it its places. With no serial, what has gone to all. */
@@ -59,7 +62,7 @@ export function offersTo(catalog: Catalog, inventory: Inventory, serial?: string
   const mayHave = (release: Release): boolean =>
     serial ? holdsPlace(release, serial) : release.status === "completed";
   return [...channelsOf(catalog, inventory)].flatMap(
-    ([name, history]) => offerIn(catalog, history, versionOf(inventory, name), mayHave) ?? [],
+    ([name, history]) => offerIn(catalog, history, versionOf(inventory, name), mayHave, serial) ?? [],
   );
 }
 
@@ -70,10 +73,10 @@ export function checkIn(catalog: Catalog, serial: string, inventory: Inventory):
   if (catalog.members.get(serial) !== platformKeyOf(inventory))
     events.push(...vacate(catalog, serial), { type: "DeviceJoined", serial, devStage, architecture });
   const mayHave = (release: Release): boolean =>
-    release.devices.has(serial) ? holdsPlace(release, serial) : hasRoom(catalog, release);
+    holdsPlace(release, serial) || (!release.devices.has(serial) && hasRoom(catalog, release));
   for (const [name, history] of channelsOf(catalog, inventory)) {
     const running = versionOf(inventory, name);
-    const offer = offerIn(catalog, history, running, mayHave);
+    const offer = offerIn(catalog, history, running, mayHave, serial);
     if (offer && !offer.devices.has(serial)) events.push(...noteOutcome(offer, [serial], "waiting"));
     // Its report may have been lost.
     const arrived = liveReleases(catalog, history).find(({ version }) => version === running);

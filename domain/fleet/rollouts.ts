@@ -78,7 +78,10 @@ export function nextStep(
 }
 
 /** The devices from which a sign of life is due, each with the time by which it must have come. */
-function* dueFrom({ devices, plan, sinceMs }: InWaves, presenceOf: (serial: string) => Presence | undefined) {
+function* dueFrom(
+  { devices, plan, sinceMs }: InWaves,
+  presenceOf: (serial: string) => Presence | undefined,
+): Generator<{ serial: string; byMs: number }> {
   for (const [serial, { outcome, atMs }] of devices) {
     const { contactMs = 0, workMs = 0 } = presenceOf(serial) ?? {};
     const soakedMs = atMs + plan.soakSeconds * 1000;

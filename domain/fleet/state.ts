@@ -9,6 +9,8 @@ export interface Release extends Published {
   sinceMs: number;
   /** Those that were offered it. Kept only while it can be offered. */
   devices: Map<string, { outcome: Outcome; atMs: number }>;
+  /** Those that have installed it, whatever became of them. Undefined once that is no longer known. */
+  holders?: Set<string>;
   counts: Counts;
 }
 

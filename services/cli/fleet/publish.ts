@@ -89,7 +89,11 @@ async function register(
   return { ...namesOf(publishing), cdn_url, ...known, ...answer };
 }
 
-async function throughServer(publishing: Publishing, client: Client, startPacking: () => Packing) {
+async function throughServer(
+  publishing: Publishing,
+  client: Client,
+  startPacking: () => Packing,
+): Promise<Partial<ReleaseSummary>> {
   const { server, signal } = publishing;
   const key = server.key?.trim() || decodeURIComponent(new URL(server.url).password);
   await isKnownToBeFree(publishing, client);
@@ -111,7 +115,7 @@ async function throughS3(
   s3: NonNullable<Publishing["s3"]>,
   client: Client,
   startPacking: () => Packing,
-) {
+): Promise<Partial<ReleaseSummary>> {
   const [objects, key] = [s3Objects(s3), objectKeyOf(publishing)];
   const base = s3.publicBaseUrl ?? `${s3.endpoint.replace(/\/+$/, "")}/${s3.bucket}`;
   const cdnUrl = `${base.replace(/\/+$/, "")}/${key}`;

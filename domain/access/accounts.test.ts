@@ -1,0 +1,47 @@
+import * as assert from "node:assert/strict";
+import { tests } from "#harness/testing.js";
+import {
+  accountOfLogin,
+  accountsAggregate,
+  loginIdOf,
+  openAccount,
+  registerDevice,
+  resetPassword,
+  setDisabled,
+} from "./accounts.js";
+
+const test = tests();
+const FORMAT = { prefix: "azj", domain: "example.org" };
+
+function applied(accounts, { events }) {
+  for (const event of events) accountsAggregate.evolve(accounts, event, {});
+  return events[0];
+}
+
+test("serials go on past 9999, and pass over those that were given out by name", () => {
+  const accounts = { ...accountsAggregate.initialState(), nextSerialNumber: 9999 };
+  applied(accounts, openAccount(accounts, { email: "x@y", role: "CompanionPC", serial: "AZJ-10001" }));
+  applied(accounts, openAccount(accounts, { email: "azj-10002@example.org", role: "analyst" }));
+  assert.deepEqual(
+    [0, 1, 2].map(() => applied(accounts, registerDevice(accounts, FORMAT, "c")).serial),
+    ["azj-9999", "azj-10000", "azj-10003"],
+  );
+  assert.match(
+    openAccount(accounts, { email: "z@y", role: "CompanionPC", serial: "Azj-9999" }).refusal.detail,
+    /already a device/,
+  );
+});
+
+test("a login ends with a new password or with disabling, and enabling does not bring it back", () => {
+  const accounts = accountsAggregate.initialState();
+  const { email } = applied(accounts, registerDevice(accounts, FORMAT, "c"));
+  for (const decide of [() => resetPassword(accounts, email, "d"), () => setDisabled(accounts, email, true)]) {
+    const login = loginIdOf(accounts.byEmail.get(email));
+    assert.ok(accountOfLogin(accounts, login));
+    applied(accounts, decide());
+    applied(accounts, setDisabled(accounts, email, false));
+    assert.equal(accountOfLogin(accounts, login), undefined);
+  }
+});
+
+test.run();

@@ -1,0 +1,122 @@
+import * as assert from "node:assert/strict";
+import fc from "fast-check";
+import { FleetModel } from "#harness/fleet-model.js";
+import { SEED, tests } from "#harness/testing.js";
+import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
+import { leave, modelFor } from "./offers.js";
+import { reissue, withdraw } from "./releases.js";
+import { pause, resume } from "./rollouts.js";
+import { NO_COUNTS } from "./state.js";
+import { isName, isVersion } from "./wire.js";
+
+const test = tests();
+
+test("the newest version is the one last published, however it is spelt", () => {
+  const fleet = new FleetModel();
+  for (const version of ["9", "2027-01-01", "0a1b"]) fleet.publish(version);
+  assert.deepEqual(
+    [undefined, "9", "2027-01-01", "made-by-hand", "0a1b"].map((running) => fleet.ask("d", running)?.version),
+    ["0a1b", "0a1b", "0a1b", "0a1b", undefined],
+  );
+});
+
+test("no two releases share a version, an object's key or a URL", () => {
+  const fleet = new FleetModel();
+  const first = fleet.publish("1", undefined, { resourceName: "a-b", architecture: "c" }, "https://cdn/x");
+  fleet.apply(withdraw(fleet.catalog, first.releaseId));
+  assert.throws(() => fleet.publish("1", undefined, { resourceName: "a-b", architecture: "c" }), /cannot be changed/);
+  assert.throws(() => fleet.publish("1", undefined, { resourceName: "a", architecture: "b-c" }), /a-b-c-1.enc already/);
+  assert.throws(() => fleet.publish("2", undefined, {}, "https://cdn/x"), /https:..cdn.x already holds/);
+});
+
+test("a device keeps a withdrawn release until an admin goes back", () => {
+  const fleet = new FleetModel();
+  const [good, bad] = [fleet.publish("1"), fleet.publish("2")];
+  fleet.apply(withdraw(fleet.catalog, bad.releaseId));
+  assert.deepEqual([fleet.ask("has it", "2"), fleet.ask("lost it")], [undefined, good]);
+  fleet.apply(reissue(fleet.catalog, good.releaseId));
+  const { version, counter } = fleet.ask("has it", "2");
+  assert.deepEqual([version, counter > bad.counter, fleet.ask("stayed", "1")], ["1", true, undefined]);
+});
+
+test("the server's own model has gone to all, is never withdrawn, and is the demo's only if there is no other", () => {
+  const fleet = new FleetModel();
+  const chosen = (wanted = {}) => modelFor(fleet.catalog, wanted)?.version;
+  fleet.publish("image", undefined, { resourceName: "camera" });
+  assert.equal(chosen(), undefined);
+  const real = fleet.publish("real", undefined, { devStage: "dev" });
+  fleet.publish("generated", undefined, { devStage: "demo" });
+  fleet.publish("on-trial", {});
+  assert.equal(chosen(), "real");
+  fleet.apply(withdraw(fleet.catalog, real.releaseId));
+  assert.equal(chosen(), "generated");
+  fleet.publish("proven");
+  fleet.publish("later", undefined, { devStage: "dev", architecture: "amd64" });
+  assert.deepEqual(
+    [chosen(), chosen({ devStage: "dev" }), chosen({ architecture: "amd64" })],
+    ["proven", "later", "later"],
+  );
+});
+
+const ACTIONS = ["publish", "waves", "withdraw", "reissue", "pause", "resume", "wait", "leave", "lose", "hang", "fail"];
+
+test("whatever happens, no device is offered what it would refuse as a replay, or a withdrawn version", () => {
+  const action = fc.oneof(fc.constantFrom(...ACTIONS), fc.constant("install"));
+  const property = fc.property(fc.array(fc.tuple(action, fc.nat(11)), { maxLength: 80, size: "max" }), (steps) => {
+    const fleet = new FleetModel(3);
+    const { catalog } = fleet;
+    const devices = fleet.serials.map((serial) => ({ serial, running: undefined, counter: 0, sha256: "" }));
+    const withdrawn = new Set();
+    const update = (device, step) => {
+      const offer = fleet.ask(device.serial, device.running);
+      if (!offer) return;
+      const { version, counter, artifact } = offer;
+      assert.ok(counter > device.counter || (counter === device.counter && artifact.sha256 === device.sha256));
+      assert.ok(!withdrawn.has(version) && version !== device.running);
+      if (step) fleet.report([device.serial], version, step);
+      if (step === "installed") Object.assign(device, { running: version, counter, sha256: artifact.sha256 });
+    };
+    for (const [index, [name, pick]] of steps.entries()) {
+      const device = devices[pick % devices.length];
+      const release = catalog.releases.get(`rel-${catalog.releases.size - (pick % 3)}`);
+      const plan = { waves: [30, 100], maxFailurePercent: 40, soakSeconds: pick % 2 };
+      if (name === "publish" || name === "waves") fleet.publish(`v${index}`, name === "waves" ? plan : undefined);
+      if (name === "wait") fleet.wait(4000);
+      if (name === "leave") fleet.apply(leave(catalog, device.serial));
+      if (name === "lose") device.running = undefined;
+      if (name === "hang") update(device);
+      if (name === "fail") update(device, pick < 6 ? "failed" : "rolled_back");
+      if (name === "install") update(device, "installed");
+      const decision = release && { withdraw, reissue, pause, resume }[name]?.(catalog, release.releaseId);
+      if (decision?.events) fleet.apply(decision);
+      if (decision && name === "withdraw" && decision.events.length > 0) withdrawn.add(release.version);
+      if (decision && name === "reissue") withdrawn.delete(release.version);
+      for (const { devices: places, counts, status } of catalog.releases.values()) {
+        if (status !== "running") continue;
+        const counted = { ...NO_COUNTS };
+        for (const { outcome } of places.values()) counted[outcome] += 1;
+        assert.deepEqual(counts, counted);
+      }
+    }
+    const last = fleet.publish("last");
+    for (const device of devices) update(device, "installed");
+    assert.equal(last.counts.installed, devices.length);
+  });
+  fc.assert(property, { seed: SEED, numRuns: 1000 });
+});
+
+test("a name or a version is no path and no option", () => {
+  for (const bad of ["", "..", "../x", "a/b", "a\\b", "--rm", ".x", "a..b", "a b", "a\n", "é", "x".repeat(129)])
+    assert.ok(!isVersion(bad) && !isName(bad), bad);
+  for (const good of ["detection_model", "2026-03-02", "v1.2.3-rc.1", "0a1b2c3"]) assert.ok(isName(good), good);
+});
+
+test("device.conf reads the same after an editor has had it", () => {
+  const conf = { server: "https://a.example/b", email: "a@b", password: "p=q#r", signingKey: "MCow+/==" };
+  const text = formatDeviceConf(conf);
+  const quoted = text.replace(/^(\w+)=(.*)$/gm, 'export $1 = "$2"  ');
+  for (const edited of [text, `\ufeff${text.replaceAll("\n", "\r\n\r\n")}`, `# FIELDCAST_URL=x\nOTHER=1\n${quoted}`])
+    assert.deepEqual(parseDeviceConf(edited), conf);
+});
+
+test.run();
