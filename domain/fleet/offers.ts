@@ -14,8 +14,8 @@ import {
 } from "./state.js";
 import { MODEL_RESOURCE, type Step } from "./wire.js";
 
-/** Where `--demo` publishes. */
-export const DEMO_STAGE = "demo";
+/** Where `--demo` publishes. No real device has this architecture. */
+export const DEMO_PLATFORM: Platform = { devStage: "demo", architecture: "simulated" };
 
 const OUTCOMES: Partial<Record<Step, Outcome>> = {
   installed: "installed",
@@ -117,7 +117,7 @@ function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
  */
 export function modelFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>): Release | undefined {
   const rankOf = (one: Release): number =>
-    /^prod(uction)?$/i.test(one.devStage) ? 2 : one.devStage === DEMO_STAGE ? 0 : 1;
+    /^prod(uction)?$/i.test(one.devStage) ? 2 : platformKeyOf(one) === platformKeyOf(DEMO_PLATFORM) ? 0 : 1;
   return [...catalog.channels]
     .filter(([key]) => key.endsWith(`/${MODEL_RESOURCE}`))
     .flatMap(([, history]) => liveReleases(catalog, history).find(({ status }) => status === "completed") ?? [])

@@ -11,6 +11,8 @@ const PARTS_IN_MEMORY = 3;
 /** About 25 s of pauses in all, since much is lost when one part of many fails. */
 const PART_ATTEMPTS = 8;
 const ATTEMPTS = 3;
+/** Some stores say nothing while they join the parts. */
+const JOINING_MS = 600_000;
 /** Tells an object that this upload wrote from one that it did not. */
 const MARK = "x-amz-meta-fieldcast-upload";
 
@@ -115,6 +117,7 @@ export function s3Objects(settings: S3Settings): S3Objects {
           target: key,
           query: { uploadId },
           headers: asXml,
+          silenceMs: JOINING_MS,
           body: bodyOf(Buffer.from(list)),
         });
       } catch (error) {

@@ -26,6 +26,7 @@ export interface S3Request {
   target?: string;
   query?: Record<string, string>;
   headers?: Record<string, string>;
+  silenceMs?: number;
   /** Bytes, or the path of a file. The store checks them against the hash, so what is damaged on the way is not kept. */
   body?: { from: Uint8Array | string; sha256: string; sizeBytes: number };
 }
@@ -56,7 +57,14 @@ export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3
   const agent = new transport.Agent({ keepAlive: true });
   const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region, cache: new Map() };
 
-  async function sendOnce({ method, target, query, headers, body }: S3Request): Promise<IncomingMessage> {
+  async function sendOnce({
+    method,
+    target,
+    query,
+    headers,
+    body,
+    silenceMs = SILENCE_MS,
+  }: S3Request): Promise<IncomingMessage> {
     const about = (target ? `/${target}` : "") + (query ? `?${new URLSearchParams(query)}` : "");
     const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${about}`;
     const hashed = {
@@ -66,7 +74,7 @@ export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3
     };
     const signed = await new AwsV4Signer({ ...credentials, method, url, headers: hashed }).sign();
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      const options = { method, agent, headers: Object.fromEntries(signed.headers), timeout: SILENCE_MS };
+      const options = { method, agent, headers: Object.fromEntries(signed.headers), timeout: silenceMs };
       let answer: IncomingMessage | undefined;
       const request = transport.request(url, options, (incoming) => {
         answer = incoming;
@@ -74,8 +82,8 @@ export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3
       });
       request.on("error", reject).on("timeout", () => {
         // With bytes in hand, it is the reader who is slow.
-        if (answer?.readableLength) request.socket?.setTimeout(SILENCE_MS);
-        else (answer ?? request).destroy(new Error(`silence for ${SILENCE_MS / 1000} s`));
+        if (answer?.readableLength) request.socket?.setTimeout(silenceMs);
+        else (answer ?? request).destroy(new Error(`silence for ${silenceMs / 1000} s`));
       });
       if (typeof body?.from === "string")
         pipeline(createReadStream(body.from), request, (error) => error && reject(error));

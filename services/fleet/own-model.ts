@@ -17,7 +17,6 @@ export interface PublishedModel {
   version: string;
   /** Of the stored object. It tells apart two stages' models of the same version. */
   sha256: string;
-  devStage: string;
   /** Fetches, checks and unpacks it into this file. */
   saveTo(path: string, signal: AbortSignal): Promise<void>;
 }
@@ -76,8 +75,8 @@ export function createNewestModel({ entities, releases, blobs }: ModelSources, w
   return async () => {
     const release = modelFor(await entities.read(catalogAggregate, CATALOG_ID), wanted);
     if (!release) return undefined;
-    const { version, devStage, artifact } = release;
-    return { version, devStage, sha256: artifact.sha256, saveTo: (path, signal) => saveTo(release, path, signal) };
+    const { version, artifact } = release;
+    return { version, sha256: artifact.sha256, saveTo: (path, signal) => saveTo(release, path, signal) };
   };
 }
 

@@ -174,7 +174,7 @@ test("provisioning follows no link out of the root file system", async () => {
   assert.deepEqual(readdirSync(outside), []);
 });
 
-test("no password or artifact key is in the stored log, the read models, the metrics or the servers' output", async () => {
+test("no password or artifact key is in the stored log, an audit export, the read models, the metrics or the servers' output", async () => {
   const body = releaseOnPaper("secret", "1");
   await server.call("POST", "/internal/resources/publish", { body, headers: { "idempotency-key": "release" } });
   const [update] = await (await simulateDevice(peer, "secret")).ask();
@@ -185,7 +185,10 @@ test("no password or artifact key is in the stored log, the read models, the met
     Array.from({ length: last_seq }, (_, n) => admin.streams.getMessage("FIELDCAST", { seq: n + 1 })),
   );
   await close();
+  const exported = join(temporaryFolder(), "log.jsonl");
+  assert.equal((await server.cli("audit", "export", exported)).status, 0);
   const everything = [
+    readFileSync(exported),
     ...commits.map(({ data }) => Buffer.from(data)),
     JSON.stringify([
       await server.readModels(),
