@@ -117,7 +117,7 @@ function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
  */
 export function modelFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>): Release | undefined {
   const rankOf = (one: Release): number =>
-    /^prod(uction)?$/i.test(one.devStage) ? 2 : platformKeyOf(one) === platformKeyOf(DEMO_PLATFORM) ? 0 : 1;
+    /^(prod|production|main)$/i.test(one.devStage) ? 2 : platformKeyOf(one) === platformKeyOf(DEMO_PLATFORM) ? 0 : 1;
   return [...catalog.channels]
     .filter(([key]) => key.endsWith(`/${MODEL_RESOURCE}`))
     .flatMap(([, history]) => liveReleases(catalog, history).find(({ status }) => status === "completed") ?? [])

@@ -4,13 +4,15 @@ import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
 import { connectS3, S3Refusal, type S3Request, type S3Settings } from "./s3-requests.js";
 
-/** S3 takes 10,000 parts of at least 5 MiB, so an object can have 78 GiB. */
-const PART_BYTES = 8 * 2 ** 20;
-const MAX_PARTS = 10_000;
+/** The least that S3 takes. */
+const MIN_PART_BYTES = 5 * 2 ** 20;
+/** A tenth short of the 10,000 that S3 takes, since the size is only roughly known. */
+const PLANNED_PARTS = 9000;
 const PARTS_IN_MEMORY = 3;
 /** About 25 s of pauses in all, since much is lost when one part of many fails. */
 const PART_ATTEMPTS = 8;
 const ATTEMPTS = 3;
+const NOT_IMPLEMENTED = 501;
 /** Some stores say nothing while they join the parts. */
 const JOINING_MS = 600_000;
 /** Tells an object that this upload wrote from one that it did not. */
@@ -20,7 +22,7 @@ const MARK = "x-amz-meta-fieldcast-upload";
 export interface S3Objects {
   has(key: string): Promise<boolean>;
   /** Streams the bytes in flat memory. The object appears whole or not at all, and never in the place of another. */
-  create(key: string, bytes: AsyncIterable<Uint8Array>): Promise<void>;
+  create(key: string, bytes: AsyncIterable<Uint8Array>, aboutBytes: number): Promise<void>;
   delete(key: string): Promise<void>;
 }
 
@@ -29,18 +31,19 @@ function bodyOf(bytes: Uint8Array): S3Request["body"] {
 }
 
 /** Fills a few buffers in turn, so a part must be done with before that many more are asked for. */
-async function* partsOf(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<{ part: Buffer; isLast: boolean }> {
-  const buffers = Array.from({ length: PARTS_IN_MEMORY }, () => Buffer.allocUnsafe(PART_BYTES));
+async function* partsOf(
+  bytes: AsyncIterable<Uint8Array>,
+  partBytes: number,
+): AsyncGenerator<{ part: Buffer; isLast: boolean }> {
+  const buffers = Array.from({ length: PARTS_IN_MEMORY }, () => Buffer.allocUnsafe(partBytes));
   let [part, filled, count] = [buffers[0] as Buffer, 0, 0];
   for await (let chunk of bytes) {
     while (chunk.length > 0) {
-      if (filled === PART_BYTES) {
+      if (filled === partBytes) {
         yield { part, isLast: false };
-        if (++count === MAX_PARTS)
-          throw new Refusal("too_large", "The object is larger than 78 GiB, which is the most.");
-        [part, filled] = [buffers[count % PARTS_IN_MEMORY] as Buffer, 0];
+        [part, filled] = [buffers[++count % PARTS_IN_MEMORY] as Buffer, 0];
       }
-      const taken = chunk.subarray(0, PART_BYTES - filled);
+      const taken = chunk.subarray(0, partBytes - filled);
       part.set(taken, filled);
       filled += taken.length;
       chunk = chunk.subarray(taken.length);
@@ -67,6 +70,7 @@ export function s3Objects(settings: S3Settings): S3Objects {
     // Not every store honours If-None-Match, hence a look before and after.
     if (await headOf(key)) throw taken;
     const failure = await send({ ...request, headers: { ...request.headers, "if-none-match": "*" } }, ATTEMPTS)
+      .catch((error: S3Refusal) => (error.status === NOT_IMPLEMENTED ? send(request, ATTEMPTS) : Promise.reject(error)))
       .then(text)
       .then(
         // S3 may report a failure in the body of a 200.
@@ -88,13 +92,14 @@ export function s3Objects(settings: S3Settings): S3Objects {
     has: async (key) => (await headOf(key)) !== undefined,
     delete: async (key) => void (await send({ method: "DELETE", target: key }, ATTEMPTS)).resume(),
 
-    async create(key, bytes) {
+    async create(key, bytes, aboutBytes) {
+      const partBytes = Math.max(MIN_PART_BYTES, Math.ceil(aboutBytes / PLANNED_PARTS));
       const mark = randomUUID();
       const headers = { "content-type": "application/octet-stream", [MARK]: mark };
       const sent: Promise<string>[] = [];
       let uploadId = "";
       try {
-        for await (const { part, isLast } of partsOf(bytes)) {
+        for await (const { part, isLast } of partsOf(bytes, partBytes)) {
           if (!uploadId && isLast)
             return await finish(key, mark, { method: "PUT", target: key, headers, body: bodyOf(part) });
           if (!uploadId) {

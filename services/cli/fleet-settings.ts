@@ -21,6 +21,7 @@ export function readFleetSettings(read: ReadSetting): FleetSettings {
       domain: read("FIELDCAST_DEVICE_DOMAIN", Domain) ?? "fieldcast.local",
     },
     loginSeconds: read("FIELDCAST_LOGIN_SECONDS", whole(1, YEAR_SECONDS)) ?? 12 * 3600,
+    proxyHops: read("FIELDCAST_PROXY_HOPS", whole(0, 10)) ?? 0,
     manifestSeconds: read("FIELDCAST_MANIFEST_SECONDS", whole(1, YEAR_SECONDS)) ?? 86_400,
     maxArtifactBytes: read("FIELDCAST_MAX_ARTIFACT_BYTES", whole(1024, 2 ** 40)) ?? 2 ** 36,
     model: { devStage: read("FIELDCAST_MODEL_STAGE", Name), architecture: read("FIELDCAST_MODEL_ARCH", Name) },

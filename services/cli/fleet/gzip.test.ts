@@ -42,7 +42,7 @@ test("a file that is still being written is not packed", async () => {
   writeFileSync(path, "half");
   const file = await open(path);
   const onRead = (readBytes) => readBytes === 4 && appendFileSync(path, " and more");
-  await assert.rejects(buffer(pack(file, new AbortController().signal, onRead).bytes), /changed while/);
+  await assert.rejects(buffer(pack(file, 4, new AbortController().signal, onRead).bytes), /changed while/);
   await file.close();
 });
 

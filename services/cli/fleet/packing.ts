@@ -13,15 +13,22 @@ export interface Packed {
 export interface Packing {
   /** The stored object: the IV, then the gzipped file under AES-256-CBC. */
   bytes: AsyncIterable<Buffer>;
+  /** They come to hardly more than this. */
+  aboutBytes: number;
   /** Once all the bytes have been read. */
   result(): Packed;
 }
 
 /** Packs under a new key. The bytes fail before their end if the file changes meanwhile, or the signal aborts. */
-export function pack(file: FileHandle, signal: AbortSignal, onRead: (readBytes: number) => void): Packing {
+export function pack(
+  file: FileHandle,
+  fileBytes: number,
+  signal: AbortSignal,
+  onRead: (readBytes: number) => void,
+): Packing {
   const [key, iv] = [randomBytes(32), randomBytes(16)];
   const hash = createHash("sha256");
-  let [sizeBytes, unpackedBytes] = [0, 0];
+  let sizeBytes = 0;
 
   function measured(chunk: Buffer): Buffer {
     hash.update(chunk);
@@ -39,18 +46,18 @@ export function pack(file: FileHandle, signal: AbortSignal, onRead: (readBytes: 
       if (encrypted.length > 0) yield measured(encrypted);
     }
     const after = await file.stat();
-    if (after.size !== before.size || after.mtimeMs !== before.mtimeMs)
+    if (after.size !== fileBytes || after.mtimeMs !== before.mtimeMs)
       throw new Error("The file changed while it was being read, so nothing was published.");
-    unpackedBytes = after.size;
     yield measured(cipher.final());
   }
 
   return {
     bytes: encrypt(),
+    aboutBytes: fileBytes,
     result: () => ({
       sha256: hash.digest("hex"),
       size_bytes: sizeBytes,
-      unpacked_bytes: unpackedBytes,
+      unpacked_bytes: fileBytes,
       encryption_key: key.toString("hex"),
     }),
   };

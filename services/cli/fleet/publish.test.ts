@@ -29,7 +29,7 @@ function fileOf(...parts) {
 }
 const small = fileOf(randomBytes(300_000), Buffer.alloc(700_000, "weights "));
 /** Four parts, so that a buffer is used again. */
-const large = fileOf(randomBytes(25 * 2 ** 20), Buffer.alloc(2 ** 20));
+const large = fileOf(randomBytes(16 * 2 ** 20), Buffer.alloc(2 ** 20));
 
 function publish(file, [name, stage, architecture, version], env, ...more) {
   const names = ["--resource-name", name, "--dev-stage", stage, "--architecture", architecture, "--version", version];
@@ -105,16 +105,23 @@ test("an upload that is too large or is cut off leaves nothing on the server", a
   assert.deepEqual([status, await server.all("/releases?resource_name=big")], [1, []]);
 });
 
-test.needing(OPENSSL, "S3 gets it in parts, though requests fail and answers are lost", async () => {
+test.needing(OPENSSL, "S3 gets it in parts, though answers are lost and it knows no If-None-Match", async () => {
+  let conditions = 0;
   const faults = new Set([/partNumber=2/, /^POST.*uploadId/]);
-  const endpoint = await relayTo(s3.endpoint, ({ method, url, socket }, _, forward) => {
+  const endpoint = await relayTo(s3.endpoint, (incoming, outgoing, forward) => {
+    const { method, url, headers, socket } = incoming;
+    if (headers["if-none-match"]) {
+      conditions += 1;
+      incoming.resume();
+      return outgoing.writeHead(501).end();
+    }
     const fault = [...faults].find((pattern) => pattern.test(`${method} ${url}`));
     if (fault) forward((answer) => answer.resume().on("end", () => socket.destroy()));
     return faults.delete(fault);
   });
   const env = { ...s3.env, S3_ENDPOINT: endpoint, CDN_PUBLIC_BASE_URL: `${s3.endpoint}/${s3.bucket}/` };
   const { status, stderr } = await publish(large, ["camera", "parts", "arm64", "1"], env);
-  assert.deepEqual([status, faults.size], [0, 0], stderr);
+  assert.deepEqual([status, faults.size, conditions > 0], [0, 0, true], stderr);
   const [update] = await (await simulateDevice(server, "parts")).ask();
   assert.deepEqual(
     [update.cdnUrl, update.storedPath],
@@ -138,7 +145,7 @@ test("a second publish, or one whose key collides, leaves the stored object as i
     );
     assert.deepEqual([status, complaint.test(stderr)], [1, true], stderr);
   }
-  await assert.rejects(s3Objects(s3).create("twice/a-b-c-1.enc", [Buffer.alloc(32)]), /already holds/);
+  await assert.rejects(s3Objects(s3).create("twice/a-b-c-1.enc", [Buffer.alloc(32)], 32), /already holds/);
   assert.equal(
     createHash("sha256")
       .update(await bytesOf(fetch(first.cdn_url)))
@@ -149,7 +156,7 @@ test("a second publish, or one whose key collides, leaves the stored object as i
 
 test("an object that no release has is replaced only on request, and one that is refused is taken away", async () => {
   const [names, key] = [["camera", "left", "arm64", "1"], "left/camera-arm64-1.enc"];
-  await s3Objects(s3).create(key, [Buffer.alloc(32)]);
+  await s3Objects(s3).create(key, [Buffer.alloc(32)], 32);
   assert.match((await publish(small, names, s3.env)).stderr, /add --replace-unregistered/);
   const admin = { ADMIN_API_URL: await relayTo(server.url, () => false), ADMIN_API_TOKEN: server.key };
   const refused = await publish(

@@ -34,7 +34,7 @@ export async function publish(publishing: Publishing): Promise<Partial<ReleaseSu
   const { server, signal, onProgress } = publishing;
   const client = asUsage(() => createClient(server));
   const { file, sizeBytes } = await openArtifact(publishing.file);
-  const startPacking = (): Packing => pack(file, signal, (readBytes) => onProgress?.(readBytes, sizeBytes));
+  const startPacking = (): Packing => pack(file, sizeBytes, signal, (readBytes) => onProgress?.(readBytes, sizeBytes));
   try {
     const { s3 } = publishing;
     return await (s3
@@ -131,7 +131,7 @@ async function throughS3(
     await objects.delete(key);
   }
   const packing = startPacking();
-  await objects.create(key, packing.bytes);
+  await objects.create(key, packing.bytes, packing.aboutBytes);
   return register(publishing, client, packing.result(), cdnUrl).catch(async (error: RequestError) => {
     if (error.isPassing) {
       throw new Error(

@@ -22,7 +22,7 @@ const test = tests();
 let peer = null;
 test.after(async () => void (await peer?.stop()));
 const server = serverFor(test, {
-  env: { FIELDCAST_LOG_LEVEL: "debug", FIELDCAST_DEVICE_DOMAIN: "Devices.Example.org" },
+  env: { FIELDCAST_LOG_LEVEL: "debug", FIELDCAST_PROXY_HOPS: "1", FIELDCAST_DEVICE_DOMAIN: "Devices.Example.org" },
   args: ["--roles", "gateway,projector"],
 });
 test.before(async () => {
@@ -114,6 +114,14 @@ test("wrong passwords are throttled, and the device itself still gets in", async
   assert.deepEqual([...new Set(wrong.map(({ status }) => status))].sort(), [401, 429]);
   assert.ok(wrong.find(({ status }) => status === 429).headers["retry-after"] >= 1);
   assert.equal((await logIn(device, peer)).status, 200);
+  const from = (addresses) =>
+    peer.ask("POST", "/login", {
+      key: null,
+      body: { ...device, password: "wrong" },
+      headers: { "x-forwarded-for": addresses },
+    });
+  const disguised = await Promise.all(Array.from({ length: 40 }, (_, n) => from(`192.0.2.${n}, 192.0.2.99`)));
+  assert.deepEqual([disguised.some(({ status }) => status === 429), (await from("192.0.2.100")).status], [true, 401]);
   assert.equal(
     (await logIn({ email: "nobody@example.org", password: "x" })).body.detail,
     wrong.find(({ status }) => status === 401).body.detail,

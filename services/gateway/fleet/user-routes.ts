@@ -8,7 +8,7 @@ import { fleetProjection } from "#projections/fleet/projection.js";
 import { listUsers } from "#projections/fleet/users.js";
 import { Email, Name, secret } from "../../fleet/schemas.js";
 import { allow, allowAnyone } from "../access/allow.js";
-import type { App } from "../context.js";
+import { type App, headerOf, type RequestContext } from "../context.js";
 import { describe } from "../http/contract.js";
 import { body, commaList, PAGE, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";
@@ -17,6 +17,7 @@ import { type FleetServices, NO_STORE } from "./services.js";
 
 const area = "Users";
 const MAX_PASSWORD = 1024;
+const MAX_ADDRESS = 64;
 const NO_USER = "There is no such user.";
 const USER = { email: "ada@example.org", role: "operator", agent_id: null, serial: null };
 const PASSWORD = "a long phrase of her own";
@@ -38,6 +39,12 @@ function serialOf(role: Role, email: string, given?: string): string | undefined
   const serial = given ?? email.slice(0, email.indexOf("@"));
   if (isName(serial)) return serial;
   throw new Refusal("invalid", "serial is missing, and the email's first part cannot serve as one.");
+}
+
+/** Counted from the end, since a client can put anything at the start of X-Forwarded-For. */
+function addressOf(c: RequestContext, proxyHops: number): string {
+  const forwarded = proxyHops > 0 ? headerOf(c, "x-forwarded-for")?.split(",").at(-proxyHops) : undefined;
+  return forwarded?.trim().slice(0, MAX_ADDRESS) ?? c.env.incoming.socket.remoteAddress ?? "";
 }
 
 export function addUserRoutes(app: App, services: FleetServices): void {
@@ -65,7 +72,7 @@ export function addUserRoutes(app: App, services: FleetServices): void {
     body(Login),
     async (c) => {
       const { email, password } = c.req.valid("json");
-      const address = c.env.incoming.socket.remoteAddress ?? "";
+      const address = addressOf(c, settings.proxyHops);
       const { token, account } = await logins.logIn({ email, address }, password);
       if (account.serial) await presences.note(account.serial);
       const answer: LoginAnswer = { token, expires_in: settings.loginSeconds, role: account.role };
