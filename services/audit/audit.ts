@@ -17,11 +17,17 @@ export interface Audit {
   mirrorHealth?(): ServiceHealth;
 }
 
-export async function startAudit(context: AreaContext, _settings: AuditSettings): Promise<Audit> {
-  const { store, vault, roles, keep, logger } = context;
-  const { log } = store;
-  if (!roles.includes("gateway")) return { addRoutes() {} };
+export async function startAudit(context: AreaContext, settings: AuditSettings): Promise<Audit> {
+  const { store, roles, keep, logger, metrics } = context;
+  const addRoutes = roles.includes("gateway") ? await startRoutes(context) : () => {};
+  if (!settings.mirror || !roles.includes("mirror")) return { addRoutes };
+  const { startMirror } = await import("../bridges/eventstore/mirror.js");
+  return { addRoutes, mirrorHealth: keep(startMirror({ ...settings.mirror, log: store.log, logger, metrics })).health };
+}
 
+async function startRoutes(context: AreaContext): Promise<AddRoutes> {
+  const { store, vault, keep, logger } = context;
+  const { log } = store;
   const stopping = new AbortController();
   const shared = { log, logger, stopped: stopping.signal };
   const notary = createNotary({
@@ -38,15 +44,13 @@ export async function startAudit(context: AreaContext, _settings: AuditSettings)
   );
   keep({ stop: async () => stopping.abort() });
   const selfCheck = createSelfCheck({ ...shared, notary });
-  return {
-    addRoutes(app) {
-      addAuditRoutes(app, { log, notary, selfCheck, logger });
-      addBackupRoute(app, {
-        logger,
-        async *backup({ withKeys }) {
-          yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
-        },
-      });
-    },
+  return (app) => {
+    addAuditRoutes(app, { log, notary, selfCheck, logger });
+    addBackupRoute(app, {
+      logger,
+      async *backup({ withKeys }) {
+        yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
+      },
+    });
   };
 }

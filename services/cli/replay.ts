@@ -1,3 +1,18 @@
 import type { Command } from "commander";
+import { addRemoteCommand } from "./remote.js";
+import type { ReplayFlags } from "./replay/play.js";
 
-export function addReplay(_program: Command): void {}
+export function addReplay(program: Command): void {
+  addRemoteCommand(program, "replay", "play a session's instructions again, into a new session of a test agent", [
+    "replay --session grid-7 --speed 10",
+    "replay --session grid-7 --agent-id bench-1 --speed max --wait",
+  ])
+    .requiredOption("--session <id>", "the recorded session")
+    .option("--speed <factor>", "how many times faster than it was recorded, or max; 1 by default")
+    .option("--agent, --agent-id <id>", "your own test agent; by default a built-in one answers as the original did")
+    .option(
+      "--wait",
+      "with --agent-id: wait for the outcomes, close the session, and exit 1 if any differs from the record",
+    )
+    .action(async (flags: ReplayFlags) => (await import("./replay/play.js")).replay(flags));
+}
