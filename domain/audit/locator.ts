@@ -44,11 +44,11 @@ function sumsOf(...parts: Iterable<number>[]): Sums {
 }
 
 /** The one change that turns a list of `count` tokens with these sums into the start of `found`, if there is one. */
-export function locate(wanted: Readonly<Sums>, count: number, found: Float64Array): Difference | undefined {
+export function locate(wanted: Readonly<Sums>, count: number, found: Float64Array): Difference | "same" | undefined {
   const [shorter, same, longer] = [count - 1, count, count + 1].map((length) =>
     length >= 0 && length <= found.length ? found.subarray(0, length) : undefined,
   );
-  if (same && isSame(sumsOf(same), wanted)) return undefined;
+  if (same && isSame(sumsOf(same), wanted)) return "same";
   // An insertion just before the last token would also pass for a change of that token.
   return (
     (longer && insertion(wanted, longer)) ??

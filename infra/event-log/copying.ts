@@ -29,7 +29,7 @@ export function readBucket(broker: Broker, name: string, after: number): AsyncGe
 /** No server opens the log until `finish`. */
 export interface Refill {
   addCommits(commits: StoredMessage[]): Promise<void>;
-  addEntries(bucket: string, entries: Omit<StoredMessage, "sequence">[]): Promise<void>;
+  addEntries(bucket: string, entries: Pick<StoredMessage, "subject" | "bytes">[]): Promise<void>;
   finish(): Promise<void>;
   /** Removes all that it made. */
   undo(): Promise<void>;
@@ -85,8 +85,7 @@ export async function startRefill(broker: Broker, logId: string, replicas: numbe
     async addEntries(bucket, entries) {
       if (!made.has(bucket)) await admin.streams.add(bucketConfig({ name: `fieldcast_${bucket}`, replicas }));
       made.add(bucket);
-      for (const { subject, bytes, isRemoval } of entries)
-        await (isRemoval ? admin.streams.purge(BUCKETS + bucket, { filter: subject }) : publish(subject, bytes));
+      for (const { subject, bytes } of entries) await publish(subject, bytes);
     },
     async finish() {
       await admin.streams.update(STREAM, config);

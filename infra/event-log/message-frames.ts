@@ -49,5 +49,5 @@ export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerat
     held = at < frames.length ? [frames.subarray(at)] : [];
     if (messages.length > 0) yield messages;
   }
-  if (held.length > 0) throw new Refusal("invalid", "The commits end in the middle of one.");
+  if (held.some(({ length }) => length > 0)) throw new Refusal("invalid", "The commits end in the middle of one.");
 }

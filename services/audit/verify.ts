@@ -34,7 +34,7 @@ export interface Verdict {
 }
 
 export async function verify(verification: Verification): Promise<Verdict> {
-  const { source, isExport, publicKey, onProgress } = verification;
+  const { source, publicKey, onProgress } = verification;
   const walk = new Walk(verification.witnesses.map(({ checkpoint }) => checkpoint.position));
   for await (const lines of source()) {
     for (const line of lines) walk.take(line);
@@ -43,8 +43,7 @@ export async function verify(verification: Verification): Promise<Verdict> {
   const closing = walk.closing ? [{ name: "the export's checkpoint", checkpoint: walk.closing }] : [];
   const witnesses = [...verification.witnesses, ...closing];
   const inOrder = witnesses.toSorted((a, b) => a.checkpoint.position - b.checkpoint.position);
-  const finding =
-    distrust(witnesses, publicKey) ?? (await firstChange(walk, inOrder, source, isExport === true && !walk.closing));
+  const finding = distrust(witnesses, publicKey) ?? (await firstChange(walk, inOrder, verification));
   return { commits: walk.commits, checkpoint: inOrder.at(-1)?.checkpoint, finding };
 }
 
@@ -68,45 +67,27 @@ function distrust(witnesses: Witness[], publicKey?: string): Finding | undefined
   return undefined;
 }
 
+/** The evidence in the order of how exactly it names a commit: the sums, the lines, the entities' chains, the counts. */
 async function firstChange(
   walk: Walk,
   witnesses: Witness[],
-  source: Source,
-  isUnclosed: boolean,
+  { source, isExport }: Verification,
 ): Promise<Finding | undefined> {
+  const { misfit, brokenLink, closing, commits } = walk;
   const failed = witnesses.find(({ checkpoint }) => !walk.fits(checkpoint));
-  const located = failed && (await locateIn(source, failed.checkpoint, walk.commits));
-  const { misfit, brokenLink, closing } = walk;
-  // A cut may fall within a line.
-  const isTorn = isUnclosed && misfit?.kind === "changed" && misfit.position === walk.commits;
-  if (located && located.position <= (misfit?.position ?? Infinity) && !(isTorn && located.position >= walk.commits))
-    return nameOf(located);
+  const located = failed && (await locateIn(source, failed.checkpoint, commits));
+  const isUnclosed = isExport === true && !closing;
+  // A cut may fall within a line, which is then no changed commit but a missing one.
+  const isTorn = isUnclosed && misfit?.kind === "changed" && misfit.position === commits;
+  const whole = isTorn ? commits - 1 : commits;
+
+  const latest = isTorn ? whole : (misfit?.position ?? Infinity);
+  if (typeof located === "object" && located.position <= latest) return nameOf(located);
   if (misfit && !isTorn) return misfit;
-  const whole = walk.commits - (isTorn ? 1 : 0);
+  const uncovered = closing && closing.position < whole ? closing.position + 1 : undefined;
+  if (uncovered && (!failed || located === "same")) return nameOf({ kind: "inserted", position: uncovered });
   if (brokenLink) return brokenLink;
-  if (closing && closing.position < whole)
-    return findingOf(
-      "inserted",
-      null,
-      `Commits were inserted or added: the export has ${whole}, and its checkpoint covers ${closing.position}.`,
-    );
-  if (failed && failed.checkpoint.position > whole) {
-    const { name, checkpoint } = failed;
-    return findingOf(
-      "cut",
-      whole + 1,
-      `The tail is cut from commit ${whole + 1} on: there are ${whole} commits, and ${name} covers ${checkpoint.position}.`,
-    );
-  }
-  if (failed) {
-    const from = (witnesses[witnesses.indexOf(failed) - 1]?.checkpoint.position ?? 0) + 1;
-    const { name, checkpoint } = failed;
-    return findingOf(
-      "rewritten",
-      null,
-      `The log was rewritten: commits ${from} to ${checkpoint.position} are not those that ${name} signed for at ${checkpoint.time}. More than one differs, so the first cannot be named.`,
-    );
-  }
+  if (failed) return unlocated(failed, witnesses[witnesses.indexOf(failed) - 1], whole);
   if (!isUnclosed) return undefined;
   return findingOf(
     "cut",
@@ -115,12 +96,25 @@ async function firstChange(
   );
 }
 
+function unlocated({ name, checkpoint }: Witness, lastPassed: Witness | undefined, commits: number): Finding {
+  if (checkpoint.position > commits) {
+    const counts = `it ends after commit ${commits}, and ${name} covers ${checkpoint.position}`;
+    return findingOf("cut", commits + 1, `The tail is cut from commit ${commits + 1} on: ${counts}.`);
+  }
+  const range = `commits ${(lastPassed?.checkpoint.position ?? 0) + 1} to ${checkpoint.position}`;
+  return findingOf(
+    "rewritten",
+    null,
+    `The log was rewritten: ${range} are not those that ${name} signed for at ${checkpoint.time}. More than one differs, so the first cannot be named.`,
+  );
+}
+
 /** Holds 8 bytes a commit, but only once something is known to be wrong. */
 async function locateIn(
   source: Source,
   { position, sums }: Checkpoint,
   commits: number,
-): Promise<Difference | undefined> {
+): Promise<Difference | "same" | undefined> {
   const tokens = new Float64Array(Math.min(commits, position + 1));
   let count = 0;
   for await (const lines of source()) {

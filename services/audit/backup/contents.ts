@@ -43,12 +43,13 @@ export async function* partsOf(manifest: Manifest, { store, blobs }: Sources): A
   }
 
   yield jsonPart(MANIFEST, manifest);
-  yield* bucketChanges();
   for await (const blob of blobs.list()) yield* copy(blob);
 
   const copied = new Set<string>();
   for (let round = 1; ; round++) {
     const after = summary.position;
+    // Before the head is picked, for secrets that are about to go, and after it, for those that have just come.
+    yield* bucketChanges();
     summary.position = await log.head();
     summary.time = formatTime(Date.now());
     yield* bucketChanges();
@@ -73,7 +74,10 @@ function jsonPart(name: string, value: unknown): Part {
   return { name, bytes: Buffer.from(JSON.stringify(value)) };
 }
 
-/** Each call gives what was written since the call before. */
+/**
+ * Each call gives what was written since the call before. A secret that is deleted meanwhile stays: the backup's head
+ * may still need it, and the log alone says which keys and passwords count.
+ */
 function changesOfBuckets({ broker }: Sources["store"]): () => AsyncGenerator<Part> {
   const positions = new Map<string, number>();
   return async function* () {
@@ -81,10 +85,9 @@ function changesOfBuckets({ broker }: Sources["store"]): () => AsyncGenerator<Pa
       for await (const entries of readBucket(broker, bucket, positions.get(bucket) ?? 0)) {
         const last = entries.at(-1)?.sequence ?? 0;
         positions.set(bucket, last);
-        const page: BucketPage = entries.map(({ subject, bytes, isRemoval }) => [
-          subject,
-          isRemoval ? null : Buffer.from(bytes).toString("base64"),
-        ]);
+        const page: BucketPage = entries.flatMap(({ subject, bytes, isRemoval }) =>
+          isRemoval ? [] : [[subject, Buffer.from(bytes).toString("base64")]],
+        );
         yield jsonPart(`buckets/${bucket}/${last}.json`, page);
       }
     }

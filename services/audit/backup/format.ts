@@ -36,9 +36,9 @@ export const ManifestSchema: Schema<Manifest> = v.object({
 const Count = wholeBetween(0, Number.MAX_SAFE_INTEGER);
 export const SummarySchema: Schema<Summary> = v.object({ time: v.string(), position: Count, blobs: Count });
 
-/** A bucket's subjects with their values in base64, oldest first. Null removes an earlier value. */
-export type BucketPage = [subject: string, value: string | null][];
-export const BucketPageSchema: Schema<BucketPage> = v.array(v.tuple([v.string(), v.nullable(v.string())]));
+/** A bucket's subjects with their values in base64, oldest first. */
+export type BucketPage = [subject: string, value: string][];
+export const BucketPageSchema: Schema<BucketPage> = v.array(v.tuple([v.string(), v.string()]));
 
 const SEAL = /^sha256 ([0-9a-f]{64}) hmac ([0-9a-f]{64})\n$/;
 export const SEAL_BYTES = 142;

@@ -75,8 +75,7 @@ async function pour(
         name,
         page.map(([subject, value]) => ({
           subject,
-          bytes: Buffer.from(value ?? "", "base64"),
-          isRemoval: value === null,
+          bytes: Buffer.from(value, "base64"),
         })),
       );
     } else if (kind === "blobs") {

@@ -138,7 +138,9 @@ async function finished(flags: RemoteFlags, sessionId: string, signal: AbortSign
 /** An agent that sends no outcomes finishes an instruction by receiving it, so the status does not tell. */
 async function unfinishedOf(flags: RemoteFlags, sessionId: string): Promise<number> {
   let count = 0;
-  for await (const page of pagesOf<InstructionView>(flags, route`/sessions/${sessionId}/instructions`, { status: "received" }))
+  for await (const page of pagesOf<InstructionView>(flags, route`/sessions/${sessionId}/instructions`, {
+    status: "received",
+  }))
     count += page.filter(({ finished_at }) => !finished_at).length;
   return count;
 }
