@@ -40,8 +40,12 @@ export interface History {
   tables?: { name: string }[];
 }
 
-export function timeOf({ stamp }: RecordedEvent): string {
-  return formatTime(stamp.timeMs);
+/** Several rows and events in a row share a time, and formatting it is a large part of a rebuild's work. */
+let formatted = { timeMs: Number.NaN, text: "" };
+
+export function timeOf({ stamp: { timeMs } }: RecordedEvent): string {
+  if (timeMs !== formatted.timeMs) formatted = { timeMs, text: formatTime(timeMs) };
+  return formatted.text;
 }
 
 /** `rows` were asked for with one more than the limit, to learn whether there is a next page. */

@@ -1,5 +1,4 @@
 import { type RawBuilder, sql } from "kysely";
-import { type Database, SCHEMA } from "./database.js";
 
 /** What an event does to one row, or, if it removes, to all rows that have a value in `keyColumn`. */
 export interface Change {
@@ -24,8 +23,13 @@ export interface Table<Row, Key extends keyof Row> {
 export function table<Row>(): <Key extends keyof Row & string>(name: string, keyColumn: Key) => Table<Row, Key> {
   return (name, keyColumn) => ({
     name,
-    insert: (values) => ({ table: name, keyColumn, isNew: true, values: { ...values } }),
-    update: (key, values) => ({ table: name, keyColumn, isNew: false, values: { ...values, [keyColumn]: key } }),
+    insert: (values) => ({ table: name, keyColumn, isNew: true, values }),
+    update(key, given) {
+      // Several times faster than a spread with a computed key.
+      const values: Record<string, unknown> = Object.assign({}, given);
+      values[keyColumn] = key;
+      return { table: name, keyColumn, isNew: false, values };
+    },
     removeWhere: (column, value) => ({
       table: name,
       keyColumn: column,
@@ -36,58 +40,71 @@ export function table<Row>(): <Key extends keyof Row & string>(name: string, key
   });
 }
 
+export type Statement = RawBuilder<unknown>;
 type Rows = Map<unknown, Change>;
 
 /**
- * Merges the changes to each row, then writes each table with one insert and one update, however many events there
- * were. The rows come out as if each change had been written by itself.
+ * Merges the changes to each row, and writes all tables with one statement, however many events there were. Only a
+ * removal needs more. The rows come out as if each change had been written by itself.
  */
-export async function applyChanges(database: Database, changes: Change[], schema = SCHEMA): Promise<void> {
+export function statementsFor(changes: Change[], schema: string): Statement[] {
+  const statements: Statement[] = [];
   const tables = new Map<string, Rows>();
   for (const change of changes) {
-    const rows: Rows = tables.get(change.table) ?? new Map();
-    tables.set(change.table, rows);
+    let rows = tables.get(change.table);
+    if (!rows) {
+      rows = new Map();
+      tables.set(change.table, rows);
+    }
     if (change.removes) {
-      const target = sql.id(schema, change.table);
-      await writeRows(database, target, rows);
-      rows.clear();
       const { keyColumn, values } = change;
-      await sql`delete from ${target} where ${sql.id(keyColumn)} = ${values[keyColumn]}`.execute(database);
+      const target = sql.id(schema, change.table);
+      statements.push(
+        ...writesOf(target, rows),
+        sql`delete from ${target} where ${sql.id(keyColumn)} = ${values[keyColumn]}`,
+      );
+      rows.clear();
     } else {
       merge(rows, change);
     }
   }
-  for (const [name, rows] of tables) await writeRows(database, sql.id(schema, name), rows);
+  const writes = [...tables].flatMap(([name, rows]) => writesOf(sql.id(schema, name), rows));
+  const parts = writes.map((write, index) => sql`${sql.id(`write_${index}`)} as (${write})`);
+  return parts.length > 0 ? [...statements, sql`with ${sql.join(parts)} select`] : statements;
 }
 
+/** Leaves the given changes as they are, since they are used again if Postgres refuses the batch. */
 function merge(rows: Rows, change: Change): void {
   const key = change.values[change.keyColumn];
   const earlier = rows.get(key);
   if (earlier && !change.isNew) {
-    for (const column in change.values)
-      if (change.values[column] !== undefined) earlier.values[column] = change.values[column];
+    const values = Object.assign({}, earlier.values);
+    for (const column in change.values) if (change.values[column] !== undefined) values[column] = change.values[column];
+    rows.set(key, { table: earlier.table, keyColumn: earlier.keyColumn, isNew: earlier.isNew, values });
   } else {
     // Postgres must see a second insert to refuse it. An update before an insert had no row to change.
-    rows.set(earlier?.isNew ? Symbol() : key, { ...change, values: { ...change.values } });
+    rows.set(earlier?.isNew ? Symbol() : key, change);
   }
 }
 
-async function writeRows(database: Database, target: RawBuilder<unknown>, rows: Rows): Promise<void> {
+function writesOf(target: RawBuilder<unknown>, rows: Rows): Statement[] {
   const all = [...rows.values()];
   const [inserts, updates] = [all.filter(({ isNew }) => isNew), all.filter(({ isNew }) => !isNew)];
-  if (inserts.length > 0) {
-    await sql`insert into ${target} select * from json_populate_recordset(null::${target}, ${asJson(inserts)}::json)`.execute(
-      database,
+  const writes: Statement[] = [];
+  if (inserts[0])
+    writes.push(
+      sql`insert into ${target} select * from json_populate_recordset(null::${target}, ${asJson(inserts)}::json)`,
     );
+  if (updates[0]) {
+    const key = sql.id(updates[0].keyColumn);
+    const names = new Set(updates.flatMap(({ values }) => Object.keys(values)));
+    const columns = sql.join([...names].map((column) => sql.id(column)));
+    writes.push(sql`
+      update ${target} as old set (${columns}) = (select ${columns} from json_populate_record(old, patch))
+      from json_array_elements(${asJson(updates)}::json) as patch
+      where old.${key} = (json_populate_record(null::${target}, patch)).${key}`);
   }
-  if (!updates[0]) return;
-  const key = sql.id(updates[0].keyColumn);
-  const names = new Set(updates.flatMap(({ values }) => Object.keys(values)));
-  const columns = sql.join([...names].map((column) => sql.id(column)));
-  await sql`
-    update ${target} as old set (${columns}) = (select ${columns} from json_populate_record(old, patch))
-    from json_array_elements(${asJson(updates)}::json) as patch
-    where old.${key} = (json_populate_record(null::${target}, patch)).${key}`.execute(database);
+  return writes;
 }
 
 function asJson(changes: Change[]): string {

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { RecordedEvent } from "../event-log/commit.js";
 import { messageOf } from "../process/errors.js";
-import { applyChanges, type Change } from "./changes.js";
+import { type Change, statementsFor } from "./changes.js";
 import { type Database, isBadData } from "./database.js";
 
 export interface Refused {
@@ -9,22 +9,23 @@ export interface Refused {
   error: string;
 }
 
-export interface Writing {
-  transaction: Database;
-  schema: string;
-  changesFor(event: RecordedEvent): Change[];
-}
+/**
+ * Writes the rows of all events but those that can never be applied, and gives those. Each is left out whole.
+ * `onSent` is told when Postgres has its work, and this process is free for other things.
+ */
+export type Write = (transaction: Database, onSent?: () => void) => Promise<Refused[]>;
 
 interface Entry {
   event: RecordedEvent;
   changes: Change[];
 }
 
-/** Writes the rows of all events but those that can never be applied, and gives those. Each is left out whole. */
-export async function writeEvents(
-  { transaction, schema, changesFor }: Writing,
+/** Does all that needs no database, so that it can be done while Postgres is busy with the batch before. */
+export function planWrite(
   events: RecordedEvent[],
-): Promise<Refused[]> {
+  changesFor: (event: RecordedEvent) => Change[],
+  schema: string,
+): Write {
   const refused: Refused[] = [];
   const entries: Entry[] = [];
   for (const event of events) {
@@ -37,26 +38,30 @@ export async function writeEvents(
   }
 
   /** Halves what Postgres refuses, so that one bad event among thousands costs a few statements. */
-  async function write(part: Entry[]): Promise<void> {
-    const [first] = part;
-    if (!first) return;
-    await sql`savepoint events`.execute(transaction);
-    try {
-      await applyChanges(
-        transaction,
-        part.flatMap(({ changes }) => changes),
-        schema,
-      );
-      await sql`release events`.execute(transaction);
-    } catch (error) {
-      if (!isBadData(error)) throw error;
-      await sql`rollback to events; release events`.execute(transaction);
-      if (part.length === 1) return void refused.push({ event: first.event, error: messageOf(error) });
-      await write(part.slice(0, part.length >> 1));
-      await write(part.slice(part.length >> 1));
-    }
+  function plan(part: Entry[]): Write {
+    const statements = statementsFor(
+      part.flatMap(({ changes }) => changes),
+      schema,
+    );
+    return async (transaction, onSent) => {
+      const [first] = part;
+      if (!first) return [];
+      await sql`savepoint events`.execute(transaction);
+      try {
+        if (onSent) setImmediate(onSent);
+        for (const statement of statements) await statement.execute(transaction);
+        await sql`release events`.execute(transaction);
+        return [];
+      } catch (error) {
+        if (!isBadData(error)) throw error;
+        await sql`rollback to events; release events`.execute(transaction);
+        if (part.length === 1) return [{ event: first.event, error: messageOf(error) }];
+        const half = part.length >> 1;
+        return [...(await plan(part.slice(0, half))(transaction)), ...(await plan(part.slice(half))(transaction))];
+      }
+    };
   }
 
-  await write(entries);
-  return refused;
+  const write = plan(entries);
+  return async (transaction, onSent) => [...refused, ...(await write(transaction, onSent))];
 }

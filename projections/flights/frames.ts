@@ -80,13 +80,8 @@ export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
     case "FramePlaced":
     case "FrameRefined": {
       const estimate = estimateOf(body.placement, timeOf(event));
-      return [
-        frames.update(keyOf(body.placement.frameId), {
-          ...estimate,
-          placed: true,
-          refined: body.type === "FrameRefined",
-        }),
-      ];
+      const refined = body.type === "FrameRefined";
+      return [frames.update(keyOf(body.placement.frameId), { placed: true, refined, ...estimate })];
     }
     case "FrameWithdrawn":
       return [frames.update(keyOf(body.frameId), { placed: false })];
@@ -97,7 +92,8 @@ export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
 
 function estimateOf(placement: Placement, time: string): Estimate {
   return {
-    ...placement.gps,
+    lat: placement.gps.lat,
+    lon: placement.gps.lon,
     center_gps: placement.centerGps,
     footprint: placement.footprint,
     altitude: placement.altitudeMeters,

@@ -56,7 +56,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
   const { body } = event;
   const [session_id, time] = [event.stream.entityId, timeOf(event)];
   const update = (values?: Partial<SessionRow>): Change =>
-    sessions.update(session_id, { ...values, last_activity_at: time });
+    sessions.update(session_id, { last_activity_at: time, ...values });
   switch (body.type) {
     case "SessionOpened":
       return [

@@ -41,22 +41,24 @@ export const decisions = table<DecisionRow>()("decisions", "decision_id");
 
 export function steeringChange(event: RecordedEvent<SteeringEvent>): Change {
   const { body } = event;
-  const place = { position: positionOf(event), session_id: event.stream.entityId };
+  const [position, session_id] = [positionOf(event), event.stream.entityId];
   if (body.type === "ResultRecorded") {
     const { result, message } = body;
     return results.insert({
-      ...place,
-      ...measurementOf(result),
+      position,
+      session_id,
       message_id: result.messageId,
       kind: result.kind,
       gridsquare_id: result.gridsquareId,
       message,
       received_at: timeOf(event),
       event_id: event.stamp.eventId,
+      ...measurementOf(result),
     });
   }
   return decisions.insert({
-    ...place,
+    position,
+    session_id,
     decision_id: body.decisionId,
     message_id: body.messageId,
     instruction_id: body.instructionId,

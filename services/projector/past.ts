@@ -6,7 +6,7 @@ import type { Stream } from "#infra/event-log/streams.js";
 import { parseTime } from "#infra/input/time.js";
 import { type Database, inSchema } from "#infra/postgres/database.js";
 import type { Copy, Projection } from "#infra/postgres/projection.js";
-import { writeEvents } from "#infra/postgres/writing.js";
+import { planWrite } from "#infra/postgres/writing.js";
 import { type History, positionOf, sequenceAt } from "#projections/rows.js";
 import { CURSOR_PROBLEMS } from "../gateway/http/streams.js";
 import { createTurns, URGENCY } from "../tiler/turns.js";
@@ -80,7 +80,7 @@ export function createPastReader(log: EventLog): PastReader {
       await sql.join(copies, sql`;`).execute(transaction);
       for await (const events of inLogOrder(sources, hadHappened)) {
         keepToLimit();
-        await writeEvents({ transaction, schema: SCRATCH, changesFor }, events);
+        await planWrite(events, changesFor, SCRATCH)(transaction);
       }
       return query(inSchema(transaction, SCRATCH));
     };

@@ -13,7 +13,7 @@ import {
   saveCheckpoint,
 } from "#infra/postgres/projection.js";
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
-import { writeEvents } from "#infra/postgres/writing.js";
+import { planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { Bell, Watermark } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -39,6 +39,13 @@ export interface Projector extends Stoppable {
   hurry(): void;
 }
 
+interface Batch {
+  /** The commit that the page follows. */
+  after: number;
+  page: Commit[];
+  write: Write;
+}
+
 /** Keeps one copy of a projection's tables current with the log. */
 export function startProjector(copy: Copy, { log, readPages, logger, metrics }: ProjectorSources): Projector {
   const { projection, schema } = copy;
@@ -46,6 +53,12 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const isLive = schema === SCHEMA;
   const bell = new Bell();
   const applied = new Watermark(0);
+  const plan = (commits: Commit[]): Write =>
+    planWrite(
+      commits.flatMap(({ events }) => events),
+      projection.changesFor,
+      schema,
+    );
 
   function note(sequence: number): void {
     applied.raise(sequence);
@@ -57,30 +70,45 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
     throw new Error("its checkpoint is gone or belongs to another release");
   }
 
-  /** Applies the commits after `after`. Another projector may have been there first, or the database may have gone back. */
-  function apply(after: number, page: Commit[]): Promise<{ sequence: number; skipped: Skipped[] }> {
-    return copy.database.transaction().execute(async (database) => {
+  /** False if the page did not follow on from the tables: another projector was there first, or the database went back. */
+  async function apply({ after, page, write }: Batch, onSent: () => void): Promise<boolean> {
+    const { sequence, skipped } = await copy.database.transaction().execute(async (database) => {
       const locked = { ...copy, database };
       const stored = ours(await lockCheckpoint(locked));
       const commits = page.filter(({ sequence }) => sequence > stored.sequence);
       const last = commits.at(-1);
       if (!last || stored.sequence < after || (isLive && (await rebuildOf(database, name))?.phase === "swapping"))
         return { sequence: stored.sequence, skipped: [] };
-      const skipped = await write(locked, commits);
+      const refused = await (commits.length === page.length ? write : plan(commits))(database, onSent);
+      const skipped = skippedIn(commits, refused);
+      for (const one of skipped) await recordSkipped(locked, one);
       await saveCheckpoint(locked, { ...stored, sequence: last.sequence, hash: last.hash });
       return { sequence: last.sequence, skipped };
     });
+    note(sequence);
+    for (const { sequence: position, error: cause } of isLive ? skipped : []) {
+      metrics.projectionSkips.inc({ projection: name });
+      logger.error({ projection: name, position, cause }, "Skipped an event that a read model cannot apply");
+    }
+    return sequence === page.at(-1)?.sequence;
   }
 
+  /** Reads and plans each page while Postgres writes the one before. */
   async function catchUp(stopped: AbortSignal): Promise<void> {
-    for await (const page of readPages(applied.value, stopped)) {
-      const { sequence, skipped } = await apply(applied.value, page);
-      note(sequence);
-      for (const { sequence: position, error: cause } of isLive ? skipped : []) {
-        metrics.projectionSkips.inc({ projection: name });
-        logger.error({ projection: name, position, cause }, "Skipped an event that a read model cannot apply");
+    let after = applied.value;
+    let applying = Promise.resolve(true);
+    try {
+      for await (const page of readPages(after, stopped)) {
+        const batch = { after, page, write: plan(page) };
+        if (!(await applying) || stopped.aborted) return;
+        await new Promise<void>((onSent) => {
+          applying = apply(batch, onSent);
+          applying.then(() => onSent(), onSent);
+        });
+        after = page.at(-1)?.sequence ?? after;
       }
-      if (stopped.aborted || sequence !== page.at(-1)?.sequence) return;
+    } finally {
+      await applying;
     }
   }
 
@@ -100,18 +128,14 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   return { applied, stop: worker.stop, hurry: () => bell.ring() };
 }
 
-/** Gives what had to be left out. */
-async function write(copy: Copy, commits: Commit[]): Promise<Skipped[]> {
-  const { database: transaction, schema, projection } = copy;
+function skippedIn(commits: Commit[], refused: Refused[]): Skipped[] {
   const skipped: Skipped[] = [];
   for (const { sequence, unreadable } of commits) {
     if (unreadable?.newer)
       throw new Error(`commit ${sequence} was written by a newer Fieldcast (${unreadable.reason})`);
     if (unreadable) skipped.push({ sequence, event_offset: 0, event_type: null, error: unreadable.reason });
   }
-  const events = commits.flatMap((commit) => commit.events);
-  for (const { event, error } of await writeEvents({ transaction, schema, changesFor: projection.changesFor }, events))
+  for (const { event, error } of refused)
     skipped.push({ sequence: event.sequence, event_offset: event.offset, event_type: event.body.type, error });
-  for (const one of skipped) await recordSkipped(copy, one);
   return skipped;
 }
