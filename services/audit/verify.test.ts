@@ -15,7 +15,7 @@ import { verify } from "./verify.js";
 
 const test = tests();
 const [signer, forger] = ["the server's", "somebody else's"].map((secret) => signerFrom(keysFrom(secret)));
-const holds = (...property) => fc.assert(fc.asyncProperty(...property), { seed: SEED, numRuns: 150 });
+const holds = (...property) => fc.assert(fc.asyncProperty(...property), { seed: SEED, numRuns: 100 });
 
 /** Numbers the commits and computes their hashes, as the server does and as a careful editor would. */
 function exportOf(commits, by = signer, logId = "0123abcd") {

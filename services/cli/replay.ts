@@ -12,7 +12,7 @@ export function addReplay(program: Command): void {
     .option("--agent, --agent-id <id>", "your own test agent; by default a built-in one answers as the original did")
     .option(
       "--wait",
-      "with --agent-id: wait for the outcomes, close the session, and exit 1 if any differs from the record",
+      "with --agent-id: wait for the agent and its outcomes, close the session, and exit 1 if any differs from the record",
     )
     .action(async (flags: ReplayFlags) => (await import("./replay/play.js")).replay(flags));
 }

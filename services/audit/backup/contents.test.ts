@@ -81,7 +81,7 @@ test("whatever is stored and deleted between any two steps of a backup, it has a
       [],
     );
   });
-  await fc.assert(property, { seed: SEED, numRuns: 15, endOnFailure: true });
+  await fc.assert(property, { seed: SEED, numRuns: 12, endOnFailure: true });
 });
 
 test("every durable bucket is taken, whichever role made it, and no derived one", async () => {

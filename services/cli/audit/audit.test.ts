@@ -139,15 +139,7 @@ test("a replay sends what the agent was to get, no faster than asked, and the bu
 
 test("with a test agent of one's own, it reports the outcomes that differ", async () => {
   const handlers = { test: ({ payload }) => (payload.n === 4 ? Promise.reject(new Declined("no")) : undefined) };
-  const agent = await startAgent({
-    url: server.url,
-    key: server.key,
-    agentId: "bench",
-    journalDir: temporaryFolder(),
-    handlers,
-    maxPauseMs: 100,
-  });
-  const { status, stdout } = await server.cli(
+  const replaying = server.cli(
     "replay",
     "--session",
     recorded.sessionId,
@@ -158,6 +150,15 @@ test("with a test agent of one's own, it reports the outcomes that differ", asyn
     "--wait",
     "--json",
   );
+  await until("its session is open", async () => (await server.all("/events?stream=agent/bench")).length > 0);
+  const agent = await startAgent({
+    url: server.url,
+    key: server.key,
+    agentId: "bench",
+    journalDir: temporaryFolder(),
+    handlers,
+  });
+  const { status, stdout } = await replaying;
   await agent.stop();
   assert.deepEqual(
     [status, JSON.parse(stdout).differences.map(({ recorded, replayed }) => [recorded, replayed])],

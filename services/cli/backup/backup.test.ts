@@ -1,10 +1,11 @@
 import * as assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import sharp from "sharp";
 import { silent } from "#harness/audited-log.js";
+import { uploadMedia } from "#harness/detection.js";
 import { createFlight } from "#harness/flights.js";
 import { fieldcast } from "#harness/processes.js";
 import { startS3 } from "#harness/s3.js";
@@ -21,7 +22,10 @@ import { readBackup } from "./backup-file.js";
 
 const test = tests();
 const args = ["--roles", "gateway,dispatcher,projector"];
-const [original, restored] = [new TestServer({ args }), new TestServer({ args })];
+const [original, restored] = [
+  new TestServer({ args, env: { FIELDCAST_BATCH_MIN_PHOTOS: "1" } }),
+  new TestServer({ args }),
+];
 const s3 = await startS3(test);
 test.after(() => Promise.all([original.stop(), restored.stop()]));
 
@@ -41,6 +45,8 @@ const photo = (n) =>
     .jpeg()
     .toBuffer();
 const { setup } = generateFlight({ photos: 1 });
+
+const CHANNEL = { dev_stage: "prod", architecture: "arm64" };
 
 /** What the original had or did. */
 const was = { ran: [], keys: [], photos: [], reads: {} };
@@ -67,8 +73,22 @@ test("a backup is taken while instructions, photos and keys pour in", async () =
   await original.session({ session_id: "idle" });
   const quiet = await createFlight(original, setup);
   await quiet.upload([await photo(0)]);
-  //FLEET
-  for (const path of [quiet.path, `${quiet.path}/status`, "/sessions/grid/instructions"])
+  const media = `/media/${await uploadMedia(original, await photo(4095))}`;
+  const { email, password } = await original.post("/devices");
+  Object.assign(was, {
+    login: { email, password },
+    artifact: randomBytes(4096),
+    artifactKey: randomBytes(32).toString("hex"),
+  });
+  const stored = await original.call("POST", "/artifacts", { body: was.artifact });
+  await original.post("/internal/resources/publish", {
+    ...CHANNEL,
+    ...stored,
+    resource_name: "app",
+    version: "1",
+    encryption_key: was.artifactKey,
+  });
+  for (const path of [media, "/releases", quiet.path, `${quiet.path}/status`, "/sessions/grid/instructions"])
     was.reads[path] = await original.get(path);
   writeFileSync(kept, JSON.stringify(await original.get("/audit/checkpoint")));
 
@@ -135,7 +155,9 @@ test("it restores into an empty folder, verifies, and serves the same events, re
   const newest = was.keys.findLast(({ key_id }) => issued.has(key_id));
   for (const { key, key_id } of was.keys.filter((one) => one !== newest))
     assert.equal((await restored.ask("GET", "/sessions/idle", { key })).status, issued.has(key_id) ? 200 : 401);
-  //FLEETCHECK
+  const { token: key } = await restored.call("POST", "/login", { body: was.login, key: null });
+  const [update] = await restored.call("POST", "/get-update", { key, body: { ...CHANNEL, current_versions: {} } });
+  assert.deepEqual([update.encryptionKey, await bytesAt(restored, update.storedPath)], [was.artifactKey, was.artifact]);
 });
 
 test("nothing is delivered until a person resumes, and the agent then runs nothing twice", async () => {

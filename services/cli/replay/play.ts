@@ -52,9 +52,12 @@ export async function replay(flags: ReplayFlags): Promise<void> {
     ending.abort(new Error(`The built-in agent was refused: ${messageOf(error)} Use an admin's key, or --agent-id.`)),
   );
   try {
+    if (flags.wait)
+      await waitOn(flags, sessionId, signal, async ({ connected }) => !connected && `${agentId} to connect`);
     const counts = await play(flags, recorded, { sessionId, speed, signal });
-    const comparison =
-      standIn || flags.wait ? await compare(flags, await finished(flags, sessionId, signal)) : undefined;
+    const finished =
+      (standIn || flags.wait) && (await waitOn(flags, sessionId, signal, (session) => outcomesAwaited(flags, session)));
+    const comparison = finished ? await compare(flags, finished) : undefined;
     if (comparison) await close();
     if (comparison?.differing) process.exitCode = 1;
     show({ session_id: sessionId, agent_id: agentId, ...counts, ...comparison }, flags, () => [
@@ -82,6 +85,24 @@ function speedOf(text = "1"): number {
 
 function sessionOf(flags: RemoteFlags, sessionId: string): Promise<SessionView> {
   return call(flags, "GET", route`/sessions/${sessionId}`);
+}
+
+/** Asks for the session until it is closed, or `awaited` names nothing more to wait for. */
+async function waitOn(
+  flags: RemoteFlags,
+  sessionId: string,
+  signal: AbortSignal,
+  awaited: (session: SessionView) => Promise<string | false>,
+): Promise<SessionView> {
+  const progress = progressLine();
+  for (;;) {
+    const session = await persist(() => sessionOf(flags, sessionId), { signal });
+    const what = session.status !== "closed" && (await awaited(session));
+    if (!what) return session;
+    progress(plain(`Waiting for ${what}`));
+    await pause(POLL_MS, signal);
+    signal.throwIfAborted();
+  }
 }
 
 async function play(
@@ -118,31 +139,16 @@ async function play(
   }
 }
 
-async function finished(flags: RemoteFlags, sessionId: string, signal: AbortSignal): Promise<SessionView> {
-  const progress = progressLine();
-  for (;;) {
-    const session = await persist(() => sessionOf(flags, sessionId), { signal });
-    const { queued, delivered, received } = session.counts;
-    const open = queued + delivered || (received && (await unfinishedOf(flags, sessionId)));
-    if (open === 0 || session.status === "closed") return session;
-    progress(
-      plain(
-        `Waiting for ${counted(open, "outcome")} from ${session.agent_id}${session.connected ? "" : ", which is not connected"}`,
-      ),
-    );
-    await pause(POLL_MS, signal);
-    signal.throwIfAborted();
+async function outcomesAwaited(flags: RemoteFlags, { session_id, counts }: SessionView): Promise<string | false> {
+  let open = counts.queued + counts.delivered;
+  if (open === 0 && counts.received > 0) {
+    // An agent that sends no outcomes finishes an instruction by receiving it, so the status does not tell.
+    for await (const page of pagesOf<InstructionView>(flags, route`/sessions/${session_id}/instructions`, {
+      status: "received",
+    }))
+      open += page.filter(({ finished_at }) => !finished_at).length;
   }
-}
-
-/** An agent that sends no outcomes finishes an instruction by receiving it, so the status does not tell. */
-async function unfinishedOf(flags: RemoteFlags, sessionId: string): Promise<number> {
-  let count = 0;
-  for await (const page of pagesOf<InstructionView>(flags, route`/sessions/${sessionId}/instructions`, {
-    status: "received",
-  }))
-    count += page.filter(({ finished_at }) => !finished_at).length;
-  return count;
+  return open > 0 && counted(open, "outcome");
 }
 
 async function compare(flags: RemoteFlags, session: SessionView): Promise<Comparison> {
