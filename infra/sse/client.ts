@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Writable } from "node:stream";
-import { type Encoded, encodeOnce, typedFrame } from "./frames.js";
+import { CHUNK_END, chunkHead, type Encoded, encodeOnce, typedFrame } from "./frames.js";
 
 /** A reader with more than this unsent is no longer written to. */
 export const MAX_BEHIND_BYTES = 2 ** 20;
@@ -16,7 +16,8 @@ export class SseClient {
   #response: ServerResponse;
   #out: Writable;
   #framesChunks: boolean;
-  #closing = new AbortController();
+  /** Undefined once it is closed. */
+  #closeListeners?: (() => void)[] = [];
 
   constructor(response: ServerResponse, keyId?: string) {
     this.keyId = keyId;
@@ -26,13 +27,13 @@ export class SseClient {
     // Writing to the socket itself lets many clients share one buffer, chunk framing included.
     this.#out = response.socket ?? response;
     this.#framesChunks = response.socket !== null && response.chunkedEncoding;
-    response.once("close", () => this.#closing.abort());
-    if (isGone(response)) this.#closing.abort();
+    response.on("close", () => this.#close());
+    if (isGone(response)) this.#close();
     this.send(OPENING);
   }
 
-  get closed(): AbortSignal {
-    return this.#closing.signal;
+  get isClosed(): boolean {
+    return this.#closeListeners === undefined;
   }
 
   get unsentBytes(): number {
@@ -40,8 +41,12 @@ export class SseClient {
   }
 
   onClose(listener: () => void): void {
-    if (this.closed.aborted) listener();
-    else this.closed.addEventListener("abort", listener, { once: true });
+    if (this.#closeListeners) this.#closeListeners.push(listener);
+    else listener();
+  }
+
+  offClose(listener: () => void): void {
+    this.#closeListeners &&= this.#closeListeners.filter((other) => other !== listener);
   }
 
   send(text: string): void {
@@ -49,22 +54,31 @@ export class SseClient {
   }
 
   sendEncoded({ chunk, plain }: Encoded): void {
-    if (!this.closed.aborted && this.#out.writable) this.#out.write(this.#framesChunks ? chunk : plain);
+    if (!this.isClosed && this.#out.writable) this.#out.write(this.#framesChunks ? chunk : plain);
+  }
+
+  /** Sends some of the bytes that many clients share, without copying them. */
+  sendShared(frames: Buffer): void {
+    if (this.isClosed || !this.#out.writable) return;
+    this.#out.cork();
+    for (const piece of this.#framesChunks ? [chunkHead(frames.length), frames, CHUNK_END] : [frames])
+      this.#out.write(piece);
+    this.#out.uncork();
   }
 
   /** Waits until the reader has taken what was sent. One that takes nothing for a minute is dropped. */
   async drained(): Promise<void> {
-    if (!this.#out.writableNeedDrain || this.closed.aborted) return;
+    if (!this.#out.writableNeedDrain || this.isClosed) return;
     await new Promise<void>((resolve) => {
       const timer = setTimeout(() => this.drop(), STALL_MS);
       const done = (): void => {
         clearTimeout(timer);
         this.#out.off("drain", done);
-        this.closed.removeEventListener("abort", done);
+        this.offClose(done);
         resolve();
       };
       this.#out.once("drain", done);
-      this.closed.addEventListener("abort", done);
+      this.onClose(done);
     });
   }
 
@@ -74,16 +88,22 @@ export class SseClient {
   }
 
   end(): void {
-    if (this.closed.aborted) return;
-    this.#closing.abort();
+    if (this.isClosed) return;
+    this.#close();
     const timer = setTimeout(() => this.#response.destroy(), LAST_WORDS_MS);
     this.#response.once("close", () => clearTimeout(timer));
     this.#response.end();
   }
 
   drop(): void {
-    this.#closing.abort();
+    this.#close();
     this.#response.destroy();
+  }
+
+  #close(): void {
+    const listeners = this.#closeListeners ?? [];
+    this.#closeListeners = undefined;
+    for (const listener of listeners) listener();
   }
 }
 

@@ -23,10 +23,16 @@ export interface Encoded {
   plain: Buffer;
 }
 
+export const CHUNK_END = "\r\n";
+
+export function chunkHead(sizeBytes: number): string {
+  return `${sizeBytes.toString(16)}\r\n`;
+}
+
 export function encodeOnce(text: string): Encoded {
   // A chunk of no bytes would end the response.
   if (text === "") return { chunk: Buffer.alloc(0), plain: Buffer.alloc(0) };
-  const length = `${Buffer.byteLength(text).toString(16)}\r\n`;
-  const chunk = Buffer.from(`${length}${text}\r\n`);
-  return { chunk, plain: chunk.subarray(length.length, -2) };
+  const head = chunkHead(Buffer.byteLength(text));
+  const chunk = Buffer.from(`${head}${text}${CHUNK_END}`);
+  return { chunk, plain: chunk.subarray(head.length, -CHUNK_END.length) };
 }

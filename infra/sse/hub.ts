@@ -1,12 +1,12 @@
 import type { ServerResponse } from "node:http";
 import type { Commit, RecordedEvent } from "../event-log/commit.js";
 import type { EventLog } from "../event-log/log.js";
-import { isWithin, type StreamFilter } from "../event-log/streams.js";
+import { type StreamFilter, streamName } from "../event-log/streams.js";
 import type { Metrics } from "../telemetry/metrics.js";
-import { MAX_BEHIND_BYTES, SseClient } from "./client.js";
+import { Channel } from "./channel.js";
+import { SseClient } from "./client.js";
 import { encodeOnce, HEARTBEAT_COMMENT } from "./frames.js";
-
-const REPLAY_SLICE_CHARACTERS = 64 * 1024;
+import { createHistory } from "./history.js";
 
 /** A pure function from events to frames, so that live and replayed frames are the same bytes. */
 export interface Feed {
@@ -42,14 +42,15 @@ export interface Hub {
   stop(): void;
 }
 
-/** The live readers of one feed. */
-interface Channel {
+/** A feed that has live readers. */
+interface Live {
   feed: Feed;
-  /** Each with the function that takes it back to replay, after the given commit. */
-  readers: Map<SseClient, (sent: number) => void>;
-  unsent: string;
-  /** The commit before the first one in `unsent`. */
-  sent: number;
+  channel: Channel;
+}
+
+/** The name under which the feeds with this filter are found. A kind has no slash, so no two filters share one. */
+function scopeOf({ kind, entityId }: StreamFilter): string {
+  return entityId === undefined ? kind : streamName({ kind, entityId });
 }
 
 export function createHub({
@@ -62,8 +63,9 @@ export function createHub({
   heartbeatMs: number;
 }): Hub {
   const clients = new Set<SseClient>();
-  const channels = new Map<string, Channel>();
-  const gathering = new Set<Channel>();
+  /** By scope, which the whole log lacks, and then by key. So a commit costs nothing for the feeds of other entities. */
+  const live = new Map<string | undefined, Map<string, Live>>();
+  const history = createHistory(log);
   let stopped = false;
 
   metrics.unsentBytes.collect = () =>
@@ -74,82 +76,49 @@ export function createHub({
     for (const client of clients) if (client.unsentBytes === 0) client.sendEncoded(heartbeat);
   }, heartbeatMs);
 
-  const stopListening = log.listen((commit: Commit) => {
-    for (const channel of channels.values()) {
-      const { stream, frameOf, isOverAfter } = channel.feed;
-      if (!isWithin(commit.stream, stream)) continue;
-      if (isOverAfter && commit.events.some(isOverAfter)) {
+  const stopListening = log.listen(({ stream, sequence, events }: Commit) => {
+    for (const scope of [undefined, stream.kind, streamName(stream)]) {
+      for (const { feed, channel } of live.get(scope)?.values() ?? []) {
         // Replay sends the end, since it knows how to wait for a slow reader.
-        flush(channel);
-        for (const fallBack of channel.readers.values()) fallBack(commit.sequence - 1);
-        continue;
+        if (feed.isOverAfter && events.some(feed.isOverAfter)) channel.dismiss(sequence - 1);
+        else channel.add(sequence, events.map(feed.frameOf).join(""));
       }
-      const text = commit.events.map(frameOf).join("");
-      if (!text) continue;
-      if (!channel.unsent) channel.sent = commit.sequence - 1;
-      channel.unsent += text;
-      if (gathering.size === 0) setImmediate(() => gathering.forEach(flush));
-      gathering.add(channel);
     }
   });
 
-  function flush(channel: Channel): void {
-    if (!gathering.delete(channel)) return;
-    const encoded = encodeOnce(channel.unsent);
-    channel.unsent = "";
-    for (const [client, fallBack] of channel.readers) {
-      if (client.unsentBytes <= MAX_BEHIND_BYTES) {
-        client.sendEncoded(encoded);
-      } else {
-        metrics.slowReaders.inc();
-        fallBack(channel.sent);
-      }
-    }
-  }
-
   /** Joins at once, so the caller must have sent everything up to the log's position. Resolves with where it left. */
   function goLive(client: SseClient, feed: Feed): Promise<number> {
-    const existing = channels.get(feed.key);
-    if (existing) flush(existing);
-    const channel = channels.get(feed.key) ?? { feed, readers: new Map(), unsent: "", sent: 0 };
-    channels.set(feed.key, channel);
+    const scope = feed.stream && scopeOf(feed.stream);
+    const feeds = live.get(scope) ?? new Map<string, Live>();
+    const joined = feeds.get(feed.key) ?? { feed, channel: new Channel(() => metrics.slowReaders.inc()) };
+    live.set(scope, feeds.set(feed.key, joined));
     return new Promise((resolve) => {
-      const onClose = (): void => leave(0);
-      const leave = (sent: number): void => {
-        client.closed.removeEventListener("abort", onClose);
-        channel.readers.delete(client);
-        if (channel.readers.size === 0) channels.delete(feed.key);
+      const leave = (sent = 0): void => {
+        client.offClose(leave);
+        joined.channel.leave(client);
+        if (joined.channel.isEmpty) feeds.delete(feed.key);
+        if (feeds.size === 0) live.delete(scope);
         resolve(sent);
       };
-      channel.readers.set(client, leave);
-      client.onClose(onClose);
+      joined.channel.join(client, log.position, leave);
+      client.onClose(leave);
     });
   }
 
-  /** Says whether the feed is over, if the events say. */
-  async function replay(client: SseClient, feed: Feed, start: Start, upTo: number): Promise<boolean | undefined> {
-    const { sequence, offset } = start;
+  /** Gives the commit that it came to, and whether the feed is over there, if the events say. */
+  async function replay(client: SseClient, feed: Feed, from: Start): Promise<{ start: Start; isOver?: boolean }> {
+    let start = from;
     let isOver: boolean | undefined;
-    let text = "";
-    for await (const page of log.read({
-      after: offset === undefined ? sequence : sequence - 1,
-      upTo,
-      stream: feed.stream,
-    })) {
-      for (const event of page.flatMap(({ events }) => events)) {
-        if (event.sequence > sequence || event.offset > (offset ?? Infinity)) text += feed.frameOf(event);
-        isOver = feed.isOverAfter?.(event) ?? isOver;
-        if (text.length < REPLAY_SLICE_CHARACTERS) continue;
-        client.send(text);
-        text = "";
+    for await (const span of history(feed, start.offset === undefined ? start.sequence : start.sequence - 1)) {
+      for (const slice of span.slicesAfter(start)) {
+        client.sendShared(slice);
         await client.drained();
       }
-      client.send(text);
-      text = "";
-      await client.drained();
-      if (client.closed.aborted) break;
+      start = { sequence: span.upTo };
+      isOver = span.isOver ?? isOver;
+      if (client.isClosed) break;
     }
-    return isOver;
+    return { start, isOver };
   }
 
   return {
@@ -168,15 +137,13 @@ export function createHub({
     async follow(client, feed, from, wasOver = false) {
       let [start, isOver] = [from, wasOver];
       await log.reached(start.sequence);
-      while (!client.closed.aborted) {
+      while (!client.isClosed) {
         if (start.offset === undefined && start.sequence === log.position) {
           if (isOver) return client.end();
           start = { sequence: await goLive(client, feed) };
           await client.drained();
         } else {
-          const upTo = log.position;
-          isOver = (await replay(client, feed, start, upTo)) ?? isOver;
-          start = { sequence: upTo };
+          ({ start, isOver = isOver } = await replay(client, feed, start));
         }
       }
     },
@@ -190,7 +157,7 @@ export function createHub({
       stopped = true;
       clearInterval(heartbeats);
       stopListening();
-      gathering.forEach(flush);
+      for (const feeds of live.values()) for (const { channel } of feeds.values()) channel.flush();
       for (const client of clients) client.end();
     },
   };

@@ -23,8 +23,8 @@ export const BREAKAGES = {
   },
   /** A stream that resumes leaves out the rest of a commit. */
   "resume-late": {
-    file: "infra/sse/hub.js",
-    sound: "event.offset > (offset ?? Infinity)",
+    file: "infra/sse/span.js",
+    sound: "entry.offset > offset",
     spoilt: "false",
   },
   /** An agent that is started again has lost its journal. */

@@ -94,7 +94,7 @@ export class AgentConnection {
   }
 
   async #fetchAndSend(delivered: RecordedEvent<InstructionDelivered>, client: SseClient): Promise<void> {
-    while (this.#awaited === delivered && !client.closed.aborted) {
+    while (this.#awaited === delivered && !client.isClosed) {
       const queued = await this.#sources.creationOf(delivered.body.instructionId).catch(() => pause(RETRY_MS));
       // An instruction that has finished meanwhile must not be sent.
       if (queued && this.#awaited === delivered) return this.#sendInstruction(queued, delivered);

@@ -1,0 +1,102 @@
+import { LRUCache } from "lru-cache";
+import type { Commit } from "../event-log/commit.js";
+import type { EventLog } from "../event-log/log.js";
+import type { Feed } from "./hub.js";
+import { Span } from "./span.js";
+
+/** Long enough for a crowd that reconnects at once. */
+const KEPT = { ttl: 10_000, maxSize: 16 * 2 ** 20, max: 2000 };
+
+/**
+ * Yields spans at the caller's pace, until one reaches the log's position at the call. Each holds the commit that
+ * follows the one before, but may begin earlier.
+ */
+export type History = (feed: Feed, after: number) => AsyncGenerator<Span>;
+
+interface Wish {
+  after: number;
+  read(): Promise<Span>;
+  resolve(span: Span): void;
+  reject(error: unknown): void;
+}
+
+/** One reader's own way through the log, which it keeps for as long as nobody has been there before it. */
+interface Reading {
+  pages: AsyncGenerator<Commit[]>;
+  after: number;
+  upTo: number;
+}
+
+/** Readers of one feed that catch up at about the same time share the reads from the log, and the frames made of them. */
+export function createHistory(log: Pick<EventLog, "read" | "position">): History {
+  /** Both by the feed's key. */
+  const spans = new Map<string, Set<Span>>();
+  const wishes = new Map<string, Wish[]>();
+  const kept = new LRUCache<Span, string>({
+    ...KEPT,
+    ttlAutopurge: true,
+    sizeCalculation: (_, span) => span.sizeBytes + 1,
+    onInsert: (key, span) => void spans.set(key, (spans.get(key) ?? new Set<Span>()).add(span)),
+    dispose(key, span) {
+      spans.get(key)?.delete(span);
+      if (spans.get(key)?.size === 0) spans.delete(key);
+    },
+  });
+
+  function find(key: string, after: number): Span | undefined {
+    for (const span of spans.get(key) ?? []) if (span.after <= after && after < span.upTo) return span;
+    return undefined;
+  }
+
+  /** One read at a time, and for the reader furthest back first, since its span may serve the others too. */
+  async function grant(key: string, waiting: Wish[]): Promise<void> {
+    wishes.set(key, waiting);
+    while (waiting.length > 0) {
+      const round = waiting.splice(0).sort((one, other) => one.after - other.after);
+      try {
+        for (const { after, read, resolve } of round) {
+          const span = find(key, after) ?? (await read());
+          if (!kept.has(span)) kept.set(span, key);
+          resolve(span);
+        }
+      } catch (error) {
+        // Each of the others would wait as long to learn the same.
+        for (const { reject } of round) reject(error);
+      }
+    }
+    wishes.delete(key);
+  }
+
+  function wish(key: string, after: number, read: Wish["read"]): Promise<Span> {
+    return new Promise((resolve, reject) => {
+      const waiting = wishes.get(key);
+      if (waiting) waiting.push({ after, read, resolve, reject });
+      else void grant(key, [{ after, read, resolve, reject }]);
+    });
+  }
+
+  return async function* (feed, from) {
+    let after = from;
+    let own: Reading | undefined;
+    async function read(): Promise<Span> {
+      if (own?.after !== after || after === own.upTo) {
+        await own?.pages.return(undefined);
+        const upTo = log.position;
+        own = { pages: log.read({ after, upTo, stream: feed.stream }), after, upTo };
+      }
+      const page: Commit[] = (await own.pages.next()).value ?? [];
+      own.after = page.at(-1)?.sequence ?? own.upTo;
+      return new Span(feed, page, after, own.after);
+    }
+
+    try {
+      for (const upTo = log.position; after < upTo; ) {
+        const span = find(feed.key, after) ?? (await wish(feed.key, after, read));
+        yield span;
+        after = span.upTo;
+      }
+    } finally {
+      await own?.pages.return(undefined);
+    }
+  };
+}
