@@ -250,6 +250,7 @@ test("with no keys in it, it restores over a cut-off attempt into an outside NAT
     assert.equal((await restore(keyless, moved.dataDir, env)).status, 0);
     await assert.rejects(startRefill(broker, "0123abcd", 1), /already has the stream FIELDCAST/);
     await assert.rejects(broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
+    assert.deepEqual(await broker.admin.streams.names().next(), ["FIELDCAST", "KV_fieldcast_secrets"]);
     await broker.close();
     assert.deepEqual(await (await moved.start()).readModels(), rows);
     assert.deepEqual(await bytesAt(moved, `${was.flight}/frames/1/photo`), was.photos[0]);
