@@ -15,7 +15,9 @@ export async function bareReadMs(server: TestServer): Promise<number> {
     let left = (await broker.admin.streams.info(STREAM)).state.messages;
     return await timedMs(async () => {
       const consumer = await broker.jetstream.consumers.get(STREAM);
-      for await (const _ of await consumer.consume({ max_messages: 4000 })) if (--left === 0) break;
+      // A callback is the library's fastest way.
+      const reading = await consumer.consume({ max_messages: 4000, callback: () => --left === 0 && reading.stop() });
+      await reading.closed();
     });
   } finally {
     await broker.close();

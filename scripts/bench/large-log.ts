@@ -1,14 +1,12 @@
-import { fillLog } from "#harness/large-log.js";
-import { TestServer } from "#harness/server.js";
+import type { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
 import type { ProjectionList } from "#services/gateway/read-models/projection-routes.js";
 import { bareInserts, bareReadMs } from "./bare-engines.js";
 import { type Benchmark, type Figure, timedMs } from "./figures.js";
 import { residentMb } from "./memory.js";
+import { PATIENCE_MS, serverOnLargeLog } from "./million-events.js";
 
-const EVENTS = Number(process.env.FIELDCAST_BENCH_EVENTS ?? 1_000_000);
-const PATIENCE_MS = 1_200_000;
 const SAMPLE_MS = 100;
 
 interface Run {
@@ -57,24 +55,9 @@ function figuresOf(what: string, { durationMs, peaksMb: [early, late] }: Run, ba
   ];
 }
 
-/** Rebuilds, verification and a restart on a million generated events. FIELDCAST_BENCH_EVENTS sets another number. */
+/** Rebuilds and a restart on a million generated events. */
 export const largeLog: Benchmark = async (progress) => {
-  const server = new TestServer();
-  progress(`writing ${EVENTS} events`);
-  const filled = await fillLog(server, EVENTS);
-
-  // A server that had written this log itself would have its index, and its workers their lists of what is open.
-  progress("indexing them");
-  const indexer = await new TestServer({
-    dataDir: server.dataDir,
-    args: ["--roles", "gateway,dispatcher,localizer"],
-  }).start();
-  const isIndexed = async (): Promise<boolean> =>
-    (await indexer.ask("POST", "/instructions/none/cancel")).status === 404;
-  await until("the index is made", isIndexed, PATIENCE_MS);
-  await indexer.post(`/sessions/${(await indexer.session()).sessionId}/close`);
-  await indexer.stop();
-
+  const { server, filled } = await serverOnLargeLog(progress);
   try {
     progress("filling the empty database");
     await server.start();

@@ -13,6 +13,7 @@ import { maps } from "./maps.js";
 import { placingGrowth } from "./placing-growth.js";
 import { harderSurveys, survey } from "./survey.js";
 import { update } from "./update.js";
+import { verification } from "./verification.js";
 import { visit } from "./visit.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -29,6 +30,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "detection-memory": detectionMemory,
   update,
   "large-log": largeLog,
+  verification,
   console: consoleTasks,
 };
 

@@ -3,20 +3,38 @@ import { join } from "node:path";
 import type { Running } from "#harness/processes.js";
 import type { TestServer } from "#harness/server.js";
 import { temporaryFolder } from "#harness/testing.js";
-import type { Figure } from "./figures.js";
+import { bareReadMs } from "./bare-engines.js";
+import type { Benchmark, Figure } from "./figures.js";
 import { highWaterMb, peakWhile, residentMb } from "./memory.js";
+import { serverOnLargeLog } from "./million-events.js";
 
 /** Node itself takes about 60 MB, and its collector lets some tens more build up. The log is several times this. */
 const MAX_COMMAND_MB = 200;
 const MAX_SERVER_GROWTH_MB = 150;
 
-/** The server must be idle, on the log that `bareReadMs` was measured on. Times include the start of each command. */
-export async function verificationFigures(server: TestServer, bareReadMs: number): Promise<Figure[]> {
+/** The auditor's commands, backup and restore on a million generated events. Times include the start of each command. */
+export const verification: Benchmark = async (progress) => {
+  // A projector would be filling its database meanwhile.
+  const { server, filled } = await serverOnLargeLog(progress, ["--roles", "gateway"]);
+  await server.start();
+  try {
+    const readMs = await bareReadMs(server);
+    return [
+      { name: `Bare JetStream read of ${filled.events} events`, value: readMs / 1000, unit: "s" },
+      ...(await figuresOf(server, readMs, progress)),
+    ];
+  } finally {
+    await server.stop();
+  }
+};
+
+async function figuresOf(server: TestServer, readMs: number, progress: (text: string) => void): Promise<Figure[]> {
   const folder = temporaryFolder();
   const [exported, backup] = [join(folder, "log.jsonl"), join(folder, "backup.tar")];
   const serverPid = server.process?.child.pid;
 
   async function measure(...args: string[]): Promise<{ speed: number; peakMb: number; serverGrowthMb: number }> {
+    progress(args.join(" "));
     const [startMs, before] = [performance.now(), residentMb(serverPid)];
     const { child, finished }: Running = server.spawn(args);
     const [peakMb, serverMb] = await Promise.all([
@@ -25,7 +43,7 @@ export async function verificationFigures(server: TestServer, bareReadMs: number
     ]);
     const { status, stdout, stderr } = await finished;
     if (status !== 0) throw new Error(`fieldcast ${args.join(" ")} failed:\n${stdout}${stderr}`);
-    return { speed: bareReadMs / (performance.now() - startMs), peakMb, serverGrowthMb: serverMb - before };
+    return { speed: readMs / (performance.now() - startMs), peakMb, serverGrowthMb: serverMb - before };
   }
 
   // A server signs as its log grows. This log was put under it whole, so its first checkpoint is a pass of its own.
