@@ -65,16 +65,16 @@ export function pageOf<Row>(
   return { items, next: last && rows.length > items.length ? String(keyOf(last)) : null };
 }
 
-/** A page of what the query selects, in the order of the log. */
+/** A page of what the query selects, in the order of the log, or against it for `newest`. */
 export async function pageByPosition<Tables, Name extends keyof Tables, Row extends { position: number }>(
   query: SelectQueryBuilder<Tables, Name, Row>,
-  { after = 0, limit }: PageRequest,
+  { after, limit, order }: PageRequest & { order?: "oldest" | "newest" },
   sizeOf?: (row: Row) => number,
 ): Promise<Page<Row>> {
   const position = sql.ref<number>("position");
-  const rows = await query
-    .where(position, ">", after)
-    .orderBy(position)
+  const rest = after === undefined ? query : query.where(position, order === "newest" ? "<" : ">", after);
+  const rows = await rest
+    .orderBy(position, order === "newest" ? "desc" : "asc")
     .limit(limit + 1)
     .execute();
   return pageOf(rows as Row[], limit, (row) => row.position, sizeOf);

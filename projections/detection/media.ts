@@ -2,7 +2,7 @@ import type { MediaEvent, MediaFile } from "#domain/detection/media.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 import type { AnnotationRow } from "./annotations.js";
 import { MEDIA_STATUSES, mediaPathOf } from "./feed.js";
 import { type JobColumns, type JobView, jobColumnsAfter, jobViewOf } from "./job-columns.js";
@@ -54,17 +54,12 @@ export interface MediaFilter {
 export async function listMedia(
   database: Database,
   { mediaId, order }: MediaFilter,
-  { after, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<MediaView>> {
   const tables = database.withTables<{ media: MediaRow; media_annotations: AnnotationRow }>();
   let query = tables.selectFrom("media").selectAll();
   if (mediaId !== undefined) query = query.where("media_id", "=", mediaId);
-  if (after !== undefined) query = query.where("position", order === "newest" ? "<" : ">", after);
-  const rows = await query
-    .orderBy("position", order === "newest" ? "desc" : "asc")
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(rows, limit, ({ position }) => position);
+  const { items, next } = await pageByPosition(query, { ...page, order });
   if (items.length === 0) return { items: [], next };
   const sums = await tables
     .selectFrom("media_annotations")

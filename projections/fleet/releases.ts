@@ -3,7 +3,7 @@ import { NO_COUNTS, objectKeyOf, type Release } from "#domain/fleet/state.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, pageOf, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 
 /** What is known of a release without the read models. */
 export interface ReleaseSummary {
@@ -159,15 +159,7 @@ export async function listReleases(
     if (value) query = query.where(column, "=", value);
   }
   if (filter.status) query = query.where("status", "in", filter.status);
-  const { after = Number.MAX_SAFE_INTEGER, limit } = page;
-  const newest = query
-    .where("position", "<", after)
-    .orderBy("position", "desc")
-    .limit(limit + 1);
-  const { items, next } =
-    filter.order === "newest"
-      ? pageOf(await newest.execute(), limit, (row) => row.position)
-      : await pageByPosition(query, page);
+  const { items, next } = await pageByPosition(query, { ...page, order: filter.order });
   return { items: items.map(viewOf), next };
 }
 

@@ -43,6 +43,8 @@ export interface Client {
   request<Answer>(method: string, path: string, options?: RequestOptions): Promise<Answer>;
   /** The answer to a GET, as it was sent. */
   download(path: string): Promise<Buffer>;
+  /** A long answer, as it comes and at the caller's pace. */
+  chunks(method: string, path: string, options: RequestOptions & { silenceMs: number }): AsyncGenerator<Buffer>;
   /** Resolves when the server ends the stream, and rejects if it breaks or falls silent. */
   stream(path: string, options: StreamOptions): Promise<void>;
   close(): void;
@@ -174,6 +176,15 @@ export function createClient(options: ClientOptions): Client {
       return buffer(await send("GET", path, {}, REQUEST_TIMEOUT_MS)).catch((error: unknown) =>
         Promise.reject(broken(error)),
       );
+    },
+
+    async *chunks(method, path, request) {
+      const response = await send(method, path, request, request.silenceMs);
+      try {
+        yield* response;
+      } catch (error) {
+        throw new RequestError(`Fieldcast at ${url} broke off its answer, and its log may say why: ${messageOf(error)}.`);
+      }
     },
 
     async stream(path, { onFrame, onOpen, silenceMs = SILENCE_MS, headers, signal }) {

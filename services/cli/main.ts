@@ -58,7 +58,13 @@ for (const add of [
 
 // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.
 const isLasting = (): boolean => ["serve", "agent", "loader"].includes(program.args[0] ?? "");
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => isLasting() || process.exit(0));
+process.stderr.on("error", () => {});
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (isLasting()) return;
+  if (error.code === "EPIPE") process.exit();
+  warn(`The output is incomplete: ${messageOf(error)}.`);
+  process.exit(1);
+});
 
 try {
   await program.parseAsync();

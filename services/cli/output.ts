@@ -1,5 +1,7 @@
 import { once } from "node:events";
 
+const PROGRESS_EVERY_MS = 2000;
+
 function escaped(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
@@ -29,6 +31,16 @@ export function printPaced(line: string): Promise<void> {
 
 export function warn(line: string): void {
   process.stderr.write(`${line}\n`);
+}
+
+/** Says how far the work is, every two seconds at most. Short work stays silent. */
+export function progressLine(): (text: string) => void {
+  let saidAtMs = performance.now();
+  return (line) => {
+    if (performance.now() - saidAtMs < PROGRESS_EVERY_MS) return;
+    saidAtMs = performance.now();
+    warn(line);
+  };
 }
 
 /** Prints the answer as JSON if that was asked for, and otherwise in words. */

@@ -9,6 +9,8 @@ import { addCommand, asUsage } from "./usage.js";
 const DEFAULT_URL = "http://127.0.0.1:8080";
 /** Long enough to ride out a restart of an engine, and short enough for a person who is waiting. */
 const PATIENCE_MS = 3000;
+/** Longer than a query may take to give its first row. */
+const SILENCE_MS = 300_000;
 
 export interface RemoteFlags {
   url?: string;
@@ -53,6 +55,16 @@ export function call<Answer>(flags: RemoteFlags, method: string, path: string, b
   const send = (): Promise<Answer> => client.request(method, path, { body, headers });
   const headers = { "idempotency-key": randomUUID() };
   return persist(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
+}
+
+/** One request whose answer may be of any length. It is not repeated. */
+export async function* chunksOf(flags: RemoteFlags, method: string, path: string, body?: unknown): AsyncGenerator<Buffer> {
+  const client = connect(flags);
+  try {
+    yield* client.chunks(method, path, { body, silenceMs: SILENCE_MS });
+  } finally {
+    client.close();
+  }
 }
 
 export function withQuery(path: string, parameters: Record<string, string | undefined>): string {

@@ -1,11 +1,10 @@
 import { type Command, Option } from "commander";
 import type { Row } from "#infra/postgres/analyst-query.js";
-import { messageOf } from "#infra/process/errors.js";
 import type { Closing, Opening } from "../gateway/read-models/sql-routes.js";
 import type { Access } from "../projector/analysts.js";
 import { numberArgument, readUsersFile } from "./arguments.js";
 import { print, show, warn, writePaced } from "./output.js";
-import { addRemoteCommand, call, connect, endpointOf, type RemoteFlags } from "./remote.js";
+import { addRemoteCommand, call, chunksOf, type RemoteFlags } from "./remote.js";
 import { asCsv, asJson, asTable, type Format } from "./sql-formats.js";
 import { asUsage, UsageError } from "./usage.js";
 
@@ -50,7 +49,7 @@ function textOf(query: string): string {
 async function runQuery(query: string, flags: Flags): Promise<void> {
   const request = { query, timeout_seconds: numberArgument(flags.timeout, "--timeout") };
   let format: Format | undefined;
-  for await (const lines of answerTo(request, flags)) {
+  for await (const lines of linesOf(chunksOf(flags, "POST", "/sql", request))) {
     if (!format) {
       const { columns, behind }: Opening = JSON.parse(`${lines.shift()}]}`);
       if (behind.length > 0) warn(`These read models are behind the log: ${behind.join(", ")}.`);
@@ -66,33 +65,14 @@ async function runQuery(query: string, flags: Flags): Promise<void> {
   throw new Error("The answer broke off. The output is incomplete.");
 }
 
-/** Whole lines, as they arrive. The usual client cannot read the answer to a POST in pieces. */
-async function* answerTo(request: object, flags: Flags): AsyncGenerator<string[]> {
-  const { url } = connect(flags);
-  const endpoint = endpointOf(flags);
-  const key = endpoint.key?.trim() || decodeURIComponent(new URL(endpoint.url).password);
-  const headers = { "content-type": "application/json", ...(key && { authorization: `Bearer ${key}` }) };
-  const response = await fetch(`${url}/sql`, {
-    method: "POST",
-    headers,
-    body: JSON.stringify(request),
-    redirect: "manual",
-  }).catch((error: Error) =>
-    Promise.reject(new Error(`No answer from Fieldcast at ${url}: ${messageOf(error.cause ?? error)}.`)),
-  );
-  if (!response.ok || !response.body) {
-    const problem = (await response.json().catch(() => undefined)) as { detail?: string } | undefined;
-    throw new Error(problem?.detail ?? `${url} answered ${response.status} ${response.statusText}.`);
-  }
+/** Whole lines, as they arrive. */
+async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
+  const decoder = new TextDecoder();
   let rest = "";
-  try {
-    for await (const text of response.body.pipeThrough(new TextDecoderStream())) {
-      const lines = text.split("\n");
-      lines[0] = rest + lines[0];
-      rest = lines.pop() ?? "";
-      if (lines.length > 0) yield lines;
-    }
-  } catch {
-    // The caller misses the answer's end, and says so.
+  for await (const chunk of chunks) {
+    const lines = decoder.decode(chunk, { stream: true }).split("\n");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? "";
+    if (lines.length > 0) yield lines;
   }
 }

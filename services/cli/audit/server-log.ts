@@ -4,8 +4,7 @@ import { check } from "#infra/input/schema.js";
 import { RequestError } from "../../agent/client.js";
 import { type Checkpoint, CheckpointSchema } from "../../audit/checkpoint.js";
 import { plain, warn } from "../output.js";
-import { call, type RemoteFlags } from "../remote.js";
-import { fetchChunks } from "./transfer.js";
+import { call, chunksOf, type RemoteFlags } from "../remote.js";
 
 /** Waits for as long as the server says that it is hashing. */
 export async function newCheckpoint(flags: RemoteFlags, query = ""): Promise<Checkpoint> {
@@ -28,5 +27,5 @@ export function newestCheckpoint(flags: RemoteFlags): Promise<Checkpoint> {
 }
 
 export function commitsUpTo(flags: RemoteFlags, position: number): AsyncGenerator<StoredMessage[]> {
-  return decodeFrames(fetchChunks(flags, `/audit/commits?up_to=${position}`));
+  return decodeFrames(chunksOf(flags, "GET", `/audit/commits?up_to=${position}`));
 }

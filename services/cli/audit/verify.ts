@@ -9,11 +9,11 @@ import { CheckpointSchema, hexOfKey } from "../../audit/checkpoint.js";
 import { readExport } from "../../audit/export-lines.js";
 import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
 import { readUsersFile } from "../arguments.js";
-import { counted, show } from "../output.js";
+import { counted, progressLine, show } from "../output.js";
 import type { RemoteFlags } from "../remote.js";
 import { asUsage, UsageError } from "../usage.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
-import { progressLine, readChunks, sizeOfFile } from "./transfer.js";
+import { readChunks, sizeOfFile } from "../large-files.js";
 
 export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string };
 

@@ -17,7 +17,9 @@ import {
   type Summary,
   SummarySchema,
 } from "../../audit/backup/format.js";
-import { megabytes, progressLine, readChunks, sizeOfFile } from "../audit/transfer.js";
+import { megabytes } from "../../loader/disk.js";
+import { readChunks, sizeOfFile } from "../large-files.js";
+import { progressLine } from "../output.js";
 
 /** Of an entry that is read into memory, which a blob never is. */
 const MAX_JSON_BYTES = 128 * 2 ** 20;

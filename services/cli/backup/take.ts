@@ -1,6 +1,7 @@
-import { fetchChunks, megabytes, progressLine, writeWhole } from "../audit/transfer.js";
-import { counted, show } from "../output.js";
-import type { RemoteFlags } from "../remote.js";
+import { megabytes } from "../../loader/disk.js";
+import { writeWhole } from "../large-files.js";
+import { counted, progressLine, show } from "../output.js";
+import { chunksOf, type RemoteFlags } from "../remote.js";
 import { readBackup } from "./backup-file.js";
 
 export type BackupFlags = RemoteFlags & { withoutKeys?: boolean };
@@ -9,7 +10,7 @@ export async function saveBackup(file: string, flags: BackupFlags): Promise<void
   const progress = progressLine();
   async function* chunks(): AsyncGenerator<Buffer> {
     let sizeBytes = 0;
-    for await (const chunk of fetchChunks(flags, `/backup?keys=${!flags.withoutKeys}`)) {
+    for await (const chunk of chunksOf(flags, "GET", `/backup?keys=${!flags.withoutKeys}`)) {
       sizeBytes += chunk.length;
       progress(`Received ${megabytes(sizeBytes)}`);
       yield chunk;

@@ -1,0 +1,54 @@
+// Files that may be too large for memory: exports and backups.
+import { createReadStream, statSync } from "node:fs";
+import { open, rename, rm } from "node:fs/promises";
+import { Refusal } from "#domain/decision.js";
+import { messageOf } from "#infra/process/errors.js";
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** Refuses what cannot be read twice, such as a pipe. */
+export function sizeOfFile(path: string): number {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found?.isFile()) throw new Refusal("invalid", `${path} ${found ? "is not a file" : "does not exist"}.`);
+  return found.size;
+}
+
+/** `end` is the last byte wanted. */
+export function readChunks(path: string, end?: number): AsyncIterable<Buffer> {
+  return createReadStream(path, { end, highWaterMark: CHUNK_BYTES });
+}
+
+/**
+ * Writes a file that only its owner can read. It gets its name once it is whole, on disk, and has passed `accept`;
+ * until then an earlier file of that name stays as it is.
+ */
+export async function writeWhole<Accepted>(
+  path: string,
+  chunks: AsyncIterable<Uint8Array | string>,
+  accept: (unfinished: string) => Promise<Accepted>,
+): Promise<Accepted> {
+  if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+    throw new Refusal("invalid", `${path} is not a file.`);
+  const unfinished = `${path}.${process.pid}.partial`;
+  const file = await open(unfinished, "wx", 0o600).catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === "ENOENT" ? "its folder does not exist" : messageOf(error);
+    throw new Refusal("invalid", `${path} cannot be written: ${cause}.`);
+  });
+  const abandon = (): void => void rm(unfinished, { force: true }).finally(() => process.exit(1));
+  process.once("SIGINT", abandon).once("SIGTERM", abandon);
+  try {
+    try {
+      for await (const chunk of chunks) await file.appendFile(chunk);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    const accepted = await accept(unfinished);
+    await rename(unfinished, path);
+    return accepted;
+  } finally {
+    process.off("SIGINT", abandon).off("SIGTERM", abandon);
+    await rm(unfinished, { force: true });
+  }
+}
+
