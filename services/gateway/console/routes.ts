@@ -1,5 +1,15 @@
 import type { AddRoutes, AreaContext } from "../../area.js";
+import { addChangesRoute } from "./changes.js";
+import { addFileRoutes } from "./files.js";
+import { addFlightRoutes } from "./flight-routes.js";
+import { addLogRoutes } from "./log-routes.js";
+import { addOverviewRoutes } from "./overview-routes.js";
+import { addSessionRoutes } from "./session-routes.js";
 
-export function consoleRoutes(_context: AreaContext): AddRoutes {
-  return () => {};
+export function consoleRoutes(context: AreaContext): AddRoutes {
+  return (app, { streams }) => {
+    addFileRoutes(app);
+    addChangesRoute(app, context.store.log, streams);
+    for (const add of [addOverviewRoutes, addSessionRoutes, addFlightRoutes, addLogRoutes]) add(app, context);
+  };
 }

@@ -1,0 +1,75 @@
+import { sql } from "kysely";
+import { formatTime } from "#infra/input/time.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
+
+const BUCKETS = 60;
+
+/** Instructions count when they were made. Latencies are null where nothing got so far. */
+export interface Figures {
+  results: number;
+  instructions: number;
+  failed: number;
+  /** From creation to the first send, so with any wait in the queue: the median and the 95th percentile. */
+  delivery_ms: [number, number] | null;
+  /** From the first send to the agent's first word. */
+  acknowledgement_ms: [number, number] | null;
+}
+
+export interface Activity {
+  from: string;
+  bucket_seconds: number;
+  whole: Figures;
+  /** The last one is still filling. */
+  buckets: Figures[];
+}
+
+export interface Span {
+  fromMs: number;
+  bucketMs: number;
+}
+
+/** On round times, so that a bucket keeps its figures from one answer to the next. */
+export function spanUpTo(nowMs: number, minutes: number): Span {
+  const bucketMs = (minutes * 60_000) / BUCKETS;
+  return { fromMs: (Math.floor(nowMs / bucketMs) + 1 - BUCKETS) * bucketMs, bucketMs };
+}
+
+/** No result of the span lies before `afterPosition`, which spares reading the older ones. */
+export async function activityIn(database: Database, span: Span, afterPosition: number): Promise<Activity> {
+  const from = formatTime(span.fromMs);
+  const bucketOf = (time: string) =>
+    sql`floor(extract(epoch from ${sql.ref(time)} - ${from}::timestamptz) * 1000 / ${span.bucketMs})::integer`;
+  const spread = (duration: string) =>
+    sql`percentile_disc(array[0.5, 0.95]) within group (order by (extract(epoch from ${sql.ref(duration)}) * 1000)::float8)`;
+  type Bucketed<Row> = Row & { bucket: number | null };
+  const results = await sql<Bucketed<Pick<Figures, "results">>>`
+    select bucket, count(*) as results from (
+      select ${bucketOf("received_at")} as bucket from ${sql.id(SCHEMA, "results")}
+      where position > ${afterPosition} and received_at >= ${from}
+    ) recent group by rollup (bucket)`.execute(database);
+  const instructions = await sql<Bucketed<Omit<Figures, "results">>>`
+    select bucket, count(*) as instructions, count(*) filter (where status in ('failed', 'declined', 'expired')) as failed,
+      ${spread("delivery")} as delivery_ms, ${spread("acknowledgement")} as acknowledgement_ms
+    from (
+      select ${bucketOf("created_at")} as bucket, status, delivered_at - created_at as delivery,
+        least(received_at, case when reason is null and status <> 'expired' then finished_at end) - delivered_at as acknowledgement
+      from ${sql.id(SCHEMA, "instructions")} where created_at >= ${from}
+        and agent_id in (select agent_id from ${sql.id(SCHEMA, "sessions")} where last_activity_at >= ${from})
+    ) recent group by rollup (bucket)`.execute(database);
+  const figuresOf = (bucket: number | null): Figures => {
+    const made = instructions.rows.find((row) => row.bucket === bucket);
+    return {
+      results: results.rows.find((row) => row.bucket === bucket)?.results ?? 0,
+      instructions: made?.instructions ?? 0,
+      failed: made?.failed ?? 0,
+      delivery_ms: made?.delivery_ms ?? null,
+      acknowledgement_ms: made?.acknowledgement_ms ?? null,
+    };
+  };
+  return {
+    from,
+    bucket_seconds: span.bucketMs / 1000,
+    whole: figuresOf(null),
+    buckets: Array.from({ length: BUCKETS }, (_, bucket) => figuresOf(bucket)),
+  };
+}

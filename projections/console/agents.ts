@@ -1,0 +1,41 @@
+import type { Database } from "#infra/postgres/database.js";
+import { diagnose, type Finding } from "../microscopes/diagnosis.js";
+import type { SessionRow, SessionView } from "../microscopes/sessions.js";
+import { symptomsOf } from "../microscopes/symptoms.js";
+
+const MAX_AGENTS = 50;
+
+/** The rate and the latency are of the last hour. */
+export interface AgentAtWork {
+  session: SessionView;
+  findings: Finding[];
+  success_rate: number | null;
+  acknowledgement_p95_ms: number | null;
+}
+
+/** By name. Of more than 50 agents with an open session, those that were active last. */
+export async function agentsAtWork(
+  database: Database,
+  nowMs: number,
+): Promise<{ items: AgentAtWork[]; total: number }> {
+  const open = await database
+    .withTables<{ sessions: SessionRow }>()
+    .selectFrom("sessions")
+    .select(({ fn }) => ["agent_id", fn.countAll<number>().over().as("total")])
+    .where("status", "!=", "closed")
+    .orderBy("last_activity_at", "desc")
+    .limit(MAX_AGENTS)
+    .execute();
+  const items: AgentAtWork[] = [];
+  for (const agentId of open.map(({ agent_id }) => agent_id).sort()) {
+    const symptoms = await symptomsOf(database, agentId, nowMs);
+    if (!symptoms) continue;
+    items.push({
+      session: symptoms.session,
+      findings: diagnose(symptoms, 0).findings,
+      success_rate: symptoms.recent.success_rate,
+      acknowledgement_p95_ms: symptoms.recent.latency_ms.acknowledgement?.p95 ?? null,
+    });
+  }
+  return { items, total: open[0]?.total ?? 0 };
+}

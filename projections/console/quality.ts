@@ -1,0 +1,31 @@
+import { sql } from "kysely";
+import type { Measure } from "#domain/microscopes/steering/events.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
+
+const MAX_POINTS = 400;
+
+/** Of consecutive results. Up to 400 results, each is a point of its own. */
+export interface QualityPoint {
+  time: string;
+  results: number;
+  p10: number;
+  median: number;
+  p90: number;
+}
+
+export async function qualityOverTime(
+  database: Database,
+  sessionId: string,
+  measure: Measure,
+): Promise<QualityPoint[]> {
+  const { rows } = await sql<QualityPoint>`
+    select max(received_at) as time, count(*) as results,
+      percentile_disc(0.1) within group (order by value) as p10,
+      percentile_cont(0.5) within group (order by value) as median,
+      percentile_disc(0.9) within group (order by value) as p90
+    from (
+      select received_at, value, ntile(${MAX_POINTS}) over (order by position) as run
+      from ${sql.id(SCHEMA, "results")} where session_id = ${sessionId} and measure = ${measure}
+    ) numbered group by run order by time, run`.execute(database);
+  return rows;
+}

@@ -1,0 +1,110 @@
+import type { VNode } from "preact";
+import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
+import type { Identity } from "../../gateway/console/overview-routes.js";
+import { linkTo, useAddress } from "../data/address.js";
+import { useCell } from "../data/cell.js";
+import { connection, goLive } from "../data/live.js";
+import { login, RoleContext, signOut, useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { words } from "../parts/format.js";
+import { Icon } from "../parts/icon.js";
+import { Empty, Heading, Loaded, Notice } from "../parts/page.js";
+import { Toasts } from "../parts/toasts.js";
+import { Brand, SignIn } from "./sign-in.js";
+import { switchTheme, theme } from "./theme.js";
+import { SECTIONS, viewAt } from "./views.js";
+
+const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", away: "Reconnecting" };
+
+export function App(): VNode {
+  const { credential, ending } = useCell(login);
+  return credential ? <SignedIn key={credential} /> : <SignIn ending={ending} />;
+}
+
+function SignedIn(): VNode {
+  const identity = useData<Identity>("/console/identity");
+  const { value, error } = identity;
+  useEffect(() => {
+    if (error?.status === 403) signOut(error.message);
+  }, [error]);
+  if (value) {
+    return (
+      <RoleContext.Provider value={value.role}>
+        <Frame {...value} />
+      </RoleContext.Provider>
+    );
+  }
+  return (
+    <main class="sign-in">
+      <Brand />
+      <Loaded data={identity}>{() => null}</Loaded>
+    </main>
+  );
+}
+
+function Frame({ actor, role, name }: Identity): VNode {
+  const { parts } = useAddress();
+  const [state, mayAudit] = [useCell(connection), useMay("auditor")];
+  const otherTheme = `${useCell(theme) === "dark" ? "Light" : "Dark"} theme`;
+  const main = useRef<HTMLElement>(null);
+  const place = linkTo(parts);
+  const section = parts[0] === "instructions" ? "sessions" : (parts[0] ?? "overview");
+  useEffect(goLive, []);
+  useEffect(() => {
+    scrollTo(0, 0);
+    main.current?.focus({ preventScroll: true });
+  }, [place]);
+
+  return (
+    <div class="frame">
+      <aside class="side">
+        <Brand />
+        <nav aria-label="Views">
+          {SECTIONS.filter((one) => one !== "log" || mayAudit).map((one) => (
+            <a key={one} href={linkTo(one === "overview" ? [] : [one])} aria-current={one === section ? "page" : undefined}>
+              <Icon name={one} />
+              {words(one)}
+            </a>
+          ))}
+        </nav>
+        <footer>
+          <span class={`connection ${state}`} role="status" aria-label="Connection">
+            {CONNECTION_WORDS[state]}
+          </span>
+          <span class="who" title={actor}>
+            <strong>{name ?? actor.replace(/^user:/, "")}</strong>
+            <small>{words(role)}</small>
+          </span>
+          <button type="button" class="plain" aria-label={otherTheme} title={otherTheme} onClick={switchTheme}>
+            <Icon name="theme" />
+          </button>
+          <button type="button" class="plain" aria-label="Sign out" title="Sign out" onClick={() => signOut()}>
+            <Icon name="leave" />
+          </button>
+        </footer>
+      </aside>
+      <main ref={main} tabIndex={-1}>
+        {state === "away" && (
+          <Notice tone="warn">The server cannot be reached, so this may be out of date. It comes back by itself.</Notice>
+        )}
+        <View key={place} parts={parts} />
+      </main>
+      <Toasts />
+    </div>
+  );
+}
+
+function View({ parts }: { parts: string[] }): VNode {
+  const [fault] = useErrorBoundary(reportError);
+  if (fault) return <Notice tone="bad">This view has failed ({String(fault)}). Reload the page, or go to another.</Notice>;
+  return (
+    viewAt(parts) ?? (
+      <>
+        <Heading title="Not found" />
+        <Empty title="The console has no such view">
+          Go to the <a href={linkTo([])}>overview</a>.
+        </Empty>
+      </>
+    )
+  );
+}

@@ -1,0 +1,80 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { LoginAnswer } from "#domain/fleet/wire.js";
+import { ask } from "../data/http.js";
+import { signIn } from "../data/login.js";
+import { fieldsOf, useWork } from "../parts/action.js";
+import { Field, Switch } from "../parts/fields.js";
+import { Notice } from "../parts/page.js";
+
+type Way = "key" | "password";
+
+/** Outlives the form, which gives way while a login is checked. */
+let lastWay: Way = "key";
+
+export function Brand(): VNode {
+  return (
+    <span class="brand">
+      <img src="console/files/icon.svg" alt="" />
+      <span>Fieldcast</span>
+    </span>
+  );
+}
+
+export function SignIn({ ending }: { ending?: string }): VNode {
+  const [way, setWay] = useState(lastWay);
+  const [failure, setFailure] = useState(ending);
+  const { isBusy, start } = useWork(setFailure);
+  lastWay = way;
+  document.title = "Sign in · Fieldcast";
+
+  function submit(event: SubmitEvent): void {
+    const { key, email, password, stay } = fieldsOf(event);
+    void start(async () => {
+      const credential = key ?? (await ask<LoginAnswer>("POST", "/login", { body: { email, password } })).token;
+      signIn(credential.trim(), stay ? "browser" : "tab");
+    });
+  }
+
+  return (
+    <main class="sign-in">
+      <Brand />
+      <form class="panel stack" onSubmit={submit}>
+        <h1>Sign in</h1>
+        <Switch
+          label="Sign in with"
+          value={way}
+          options={[
+            ["key", "With a key"],
+            ["password", "With a password"],
+          ]}
+          onChange={setWay}
+        />
+        {way === "key" ? (
+          <Field
+            key="key"
+            label="Key"
+            name="key"
+            type="password"
+            autocomplete="off"
+            required
+            autofocus
+            hint="The first one is in admin.key, in the server's data folder."
+          />
+        ) : (
+          <>
+            <Field label="Email" name="email" inputMode="email" autocomplete="username" required />
+            <Field label="Password" name="password" type="password" autocomplete="current-password" required />
+          </>
+        )}
+        <label class="row">
+          <input type="checkbox" name="stay" /> Stay signed in on this computer
+        </label>
+        {failure && <Notice tone="bad">{failure}</Notice>}
+        <button type="submit" class="primary" aria-busy={isBusy}>
+          Sign in
+        </button>
+      </form>
+    </main>
+  );
+}

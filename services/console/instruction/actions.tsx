@@ -1,0 +1,61 @@
+import type { VNode } from "preact";
+import type { InstructionView } from "#projections/microscopes/instructions.js";
+import { ask, route } from "../data/http.js";
+import { Action, type Fields } from "../parts/action.js";
+import { Field } from "../parts/fields.js";
+
+type Target = Pick<InstructionView, "instruction_id" | "sequence_number" | "status">;
+
+const STEERING: ReadonlyMap<string, string> = new Map([
+  ["skip_gridsquares", "Skip square"],
+  ["reorder_gridsquares", "Reorder squares"],
+  ["reorder_foilholes", "Reorder holes"],
+]);
+
+/** The three steering instructions in words, and any other by its type. */
+export function titleOf(type: string): string {
+  return STEERING.get(/^(?:athena|microscope)\.control\.(.*)/.exec(type)?.[1] ?? "") ?? type;
+}
+
+/** What can be done with an instruction that the agent does not have yet. */
+export function Verdicts({ instruction_id, sequence_number: number, status }: Target): VNode | null {
+  const post = (verb: string, body?: object) => ask("POST", route`/instructions/${instruction_id}/${verb}`, { body });
+  const withdraw = (verb: string) => (fields: Fields) => post(verb, { reason: fields.reason || undefined });
+  const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
+  if (status === "queued") {
+    return (
+      <Action
+        label="Cancel"
+        name={`Cancel instruction ${number}`}
+        question={`Cancel instruction ${number}?`}
+        answer="Cancel it"
+        run={withdraw("cancel")}
+        done={`Instruction ${number} is cancelled.`}
+      >
+        {reason}
+      </Action>
+    );
+  }
+  if (status !== "awaiting_approval") return null;
+  return (
+    <>
+      <Action
+        label="Reject"
+        name={`Reject instruction ${number}`}
+        question={`Reject instruction ${number}?`}
+        run={withdraw("reject")}
+        done={`Instruction ${number} is rejected.`}
+      >
+        <p>A rejected skip is not proposed again.</p>
+        {reason}
+      </Action>
+      <Action
+        label="Approve"
+        name={`Approve instruction ${number}`}
+        kind="primary"
+        run={() => post("approve")}
+        done={`Instruction ${number} is approved.`}
+      />
+    </>
+  );
+}

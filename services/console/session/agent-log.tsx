@@ -1,0 +1,49 @@
+import type { VNode } from "preact";
+import type { LogLine } from "#projections/console/session-lists.js";
+import type { Page } from "#projections/rows.js";
+import { adjust, useAddress, withQuery } from "../data/address.js";
+import { route } from "../data/http.js";
+import { useData } from "../data/use-data.js";
+import { toneOf } from "../parts/badge.js";
+import { Switch } from "../parts/fields.js";
+import { Empty, Loaded, Panel, Time } from "../parts/page.js";
+import { Pager } from "../parts/table.js";
+
+const LEVELS: [string, string][] = [
+  ["", "All"],
+  ["WARN,WARNING,ERROR,CRITICAL", "Warnings"],
+  ["ERROR,CRITICAL", "Errors"],
+];
+
+export function AgentLog({ sessionId }: { sessionId: string }): VNode {
+  const { level = "", lines: after } = useAddress().query;
+  const path = withQuery(route`/console/sessions/${sessionId}/logs`, { level, after, limit: 50 });
+  const lines = useData<Page<LogLine>>(path, { topics: [`agent-log/${sessionId}`] });
+  const choose = (chosen: string): void => adjust({ level: chosen, lines: undefined });
+  return (
+    <Panel title="Agent log" class="filling" tools={<Switch label="Level" value={level} options={LEVELS} onChange={choose} />}>
+      <Loaded data={lines}>
+        {({ items, next }) =>
+          items.length === 0 ? (
+            <Empty title={level ? "No such lines" : "The agent has sent no lines"}>
+              {level ? "Choose All to see the rest." : "What an agent posts from its own log appears here."}
+            </Empty>
+          ) : (
+            <div class="scroller">
+              <ol class="log-lines">
+                {items.map((line) => (
+                  <li key={line.position}>
+                    <Time of={line.timestamp} />
+                    <span class={`level ${toneOf(line.level)}`}>{line.level}</span>
+                    <span title={line.logger_name ?? undefined}>{line.message}</span>
+                  </li>
+                ))}
+              </ol>
+              <Pager name="lines" next={next} />
+            </div>
+          )
+        }
+      </Loaded>
+    </Panel>
+  );
+}

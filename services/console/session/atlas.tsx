@@ -1,0 +1,127 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Atlas, Square } from "#projections/console/atlas.js";
+import type { SessionView } from "#projections/microscopes/sessions.js";
+import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
+import { route } from "../data/http.js";
+import { useData } from "../data/use-data.js";
+import { Select, Switch } from "../parts/fields.js";
+import { counted, figure, whole, words } from "../parts/format.js";
+import { Empty, Loaded, Panel } from "../parts/page.js";
+import { AtlasDrawing, type Mark, MarkSample, markOf, Scale } from "./atlas-drawing.js";
+import { layOut } from "./atlas-layout.js";
+
+const COLOURINGS = {
+  predicted: { label: "Predicted quality", qualityOf: ({ predicted }: Square) => predicted },
+  measured: {
+    label: "Share of good micrographs",
+    qualityOf: ({ micrographs, bad }: Square) => (micrographs > 0 ? 1 - bad / micrographs : null),
+  },
+};
+type Colouring = keyof typeof COLOURINGS;
+
+const MARKS: [Mark, string][] = [
+  ["imaged", "imaged"],
+  ["skipped", "skipped"],
+  ["proposed", "skip proposed"],
+];
+
+export function AtlasPanel({ session: { session_id } }: { session: SessionView }): VNode {
+  const { grid = "", colour } = useAddress().query;
+  const path = withQuery(route`/console/sessions/${session_id}/atlas`, { grid });
+  const atlas = useData<Atlas>(path, { topics: [`session/${session_id}`, "acquisition"] });
+  const { grids = [], squares = [], grid: shown } = atlas.value ?? {};
+  const usual = squares.length === 0 || squares.some(({ predicted }) => predicted !== null) ? "predicted" : "measured";
+  const colouring = colour === "predicted" || colour === "measured" ? colour : usual;
+  const shownName = grids.find(({ uuid }) => uuid === shown)?.name;
+  const tools = (
+    <>
+      {grids.length > 1 ? (
+        <Select
+          label="Grid"
+          value={grid}
+          options={[["", grid ? "Current grid" : `Current: ${shownName}`], ...grids.map(({ uuid, name }): [string, string] => [uuid, name])]}
+          onChange={(uuid) => adjust({ grid: uuid, square: undefined })}
+        />
+      ) : (
+        <small>{shownName}</small>
+      )}
+      <Switch<Colouring>
+        label="Colour by"
+        value={colouring}
+        options={[
+          ["predicted", "Predicted"],
+          ["measured", "Measured"],
+        ]}
+        onChange={(chosen) => adjust({ colour: chosen })}
+      />
+    </>
+  );
+  return (
+    <Panel title="Atlas" tools={tools}>
+      <Loaded data={atlas}>
+        {() =>
+          squares.length > 0 ? (
+            <Squares squares={squares} colouring={colouring} />
+          ) : (
+            <Empty title="No squares yet" command="fieldcast agent --agent-id AGENT --session-id SESSION --watch DIR">
+              They appear when the agent reports a grid from EPU's folder:
+            </Empty>
+          )
+        }
+      </Loaded>
+    </Panel>
+  );
+}
+
+function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouring }): VNode {
+  const chosenId = useAddress().query.square;
+  const layout = useMemo(() => layOut(squares.map(({ at }) => at)), [squares]);
+  const chosen = squares.findIndex(({ id }) => id === chosenId);
+  const { label, qualityOf } = COLOURINGS[colouring];
+  const hidden = layout.spots.filter((spot) => !spot).length;
+  const square = squares[chosen];
+  return (
+    <>
+      <AtlasDrawing squares={squares} layout={layout} qualityOf={qualityOf} chosen={chosen} onChoose={(one) => adjust({ square: one?.id })} />
+      <ul class="legend">
+        <li>
+          {label} 0 <Scale /> 1
+        </li>
+        {MARKS.map(([mark, text]) => (
+          <li key={mark}>
+            <MarkSample mark={mark} /> {whole(squares.filter((one) => markOf(one) === mark).length)} {text}
+          </li>
+        ))}
+      </ul>
+      <footer class="square" aria-live="polite">
+        {square ? (
+          <SquareFacts {...square} />
+        ) : (
+          <small>
+            {counted(squares.length, "square")}
+            {layout.isTrue ? "" : ", in rows because no positions were reported"}
+            {hidden > 0 ? `, ${whole(hidden)} of them without a position` : ""}. Click one, or use the arrow keys.
+          </small>
+        )}
+      </footer>
+    </>
+  );
+}
+
+function SquareFacts({ id, predicted, micrographs, bad, skip }: Square): VNode {
+  const outcome = skip && (skip.status === "processed" ? "Skipped" : `Skip ${words(skip.status).toLowerCase()}`);
+  return (
+    <>
+      <div>
+        <strong>{id}</strong> · predicted {figure(predicted)} · {counted(micrographs, "micrograph")}, {whole(bad)} bad
+      </div>
+      {skip && (
+        <div>
+          {skip.instruction_id ? <a href={linkTo(["instructions", skip.instruction_id])}>{outcome}</a> : outcome}
+          {skip.reason && `: ${skip.reason}`}
+        </div>
+      )}
+    </>
+  );
+}

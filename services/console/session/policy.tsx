@@ -1,0 +1,114 @@
+import type { VNode } from "preact";
+import { changesTo, DEFAULT_ADAPTIVE, MODES, type Mode, type Policy } from "#domain/microscopes/policy.js";
+import type { SessionView } from "#projections/microscopes/sessions.js";
+import { adjust, useAddress } from "../data/address.js";
+import { ask, route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useWork } from "../parts/action.js";
+import { Field, Switch } from "../parts/fields.js";
+import { counted, words } from "../parts/format.js";
+import { Panel } from "../parts/page.js";
+import { DELIVERY_FIELDS, type FieldWords, RULE_FIELDS } from "./policy-fields.js";
+import { WhatIf } from "./what-if.js";
+
+const MODE_HINTS: Readonly<Record<Mode, string>> = {
+  automatic: "Decisions go to the microscope at once.",
+  approve: "Each decision waits for a person.",
+  observe: "Decisions are only recorded.",
+};
+const NUMBERS = [...RULE_FIELDS, ...DELIVERY_FIELDS].map(([name]) => name);
+const NO_DRAFT = Object.fromEntries([...NUMBERS, "mode", "adaptive", "at_most_once"].map((name) => [name, undefined]));
+/** Stands for an emptied field, which the address would otherwise drop. */
+const BLANK = " ";
+
+/** What is no number goes to the server as it is, whose refusal names the field. */
+function numberOrText(text: string): number | string {
+  return Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+/** The draft lives in the address, so it survives a reload and can be sent to a colleague. */
+function draftOf(query: Record<string, string | undefined>, policy: Policy): Partial<Policy> {
+  const numbers = NUMBERS.flatMap((name) => (query[name]?.trim() ? [[name, numberOrText(query[name])]] : []));
+  const flag = (name: string): boolean | undefined => (query[name] === undefined ? undefined : query[name] === "true");
+  const wanted = {
+    ...Object.fromEntries(numbers),
+    mode: MODES.find((mode) => mode === query.mode),
+    adaptive: flag("adaptive") && (policy.adaptive || DEFAULT_ADAPTIVE),
+    at_most_once: flag("at_most_once"),
+  };
+  return changesTo(policy, wanted) ?? {};
+}
+
+export function PolicyEditor({ session: { session_id, status, policy } }: { session: SessionView }): VNode {
+  const { query } = useAddress();
+  const mayApply = useMay("operator") && status !== "closed";
+  const { isBusy, start } = useWork();
+  const draft = draftOf(query, policy);
+  const [shown, changed] = [{ ...policy, ...draft }, Object.keys(draft).length];
+
+  async function apply(): Promise<void> {
+    const put = () => ask("PUT", route`/sessions/${session_id}/policy`, { body: draft });
+    if (await start(put, "The policy is changed.")) adjust(NO_DRAFT);
+  }
+
+  const numberField = ([name, label, hint]: FieldWords): VNode => (
+    <Field
+      key={name}
+      label={label}
+      hint={name in draft ? `In force: ${policy[name]}` : hint}
+      class={name in draft ? "changed" : undefined}
+      inputMode="decimal"
+      placeholder={String(policy[name])}
+      value={query[name]?.trim() ?? policy[name]}
+      onInput={({ currentTarget }) => adjust({ [name]: currentTarget.value.replace(",", ".") || BLANK })}
+    />
+  );
+  const flagField = (name: "adaptive" | "at_most_once", label: string): VNode => (
+    <label class="row">
+      <input
+        type="checkbox"
+        checked={Boolean(shown[name])}
+        onChange={({ currentTarget }) => adjust({ [name]: String(currentTarget.checked) })}
+      />
+      {label}
+    </label>
+  );
+
+  return (
+    <div class="columns top">
+      <Panel title="Policy" tools={changed > 0 && <small>{counted(changed, "change")}, not in force</small>}>
+        <div class="stack padded">
+          {mayApply && (
+            <div class="row">
+              <Switch label="Mode" value={shown.mode} options={MODES.map((mode) => [mode, words(mode)])} onChange={(mode) => adjust({ mode })} />
+              <small>{MODE_HINTS[shown.mode]}</small>
+            </div>
+          )}
+          <div class="fields">{RULE_FIELDS.map(numberField)}</div>
+          {flagField("adaptive", "Let the limits follow this session's own values")}
+          {mayApply && (
+            <details>
+              <summary>Delivery</summary>
+              <div class="stack">
+                <div class="fields">{DELIVERY_FIELDS.map(numberField)}</div>
+                {flagField("at_most_once", "Never send again to an agent that may run it twice")}
+              </div>
+            </details>
+          )}
+        </div>
+        <footer class="pager">
+          {!mayApply && <small>You can try values here. Nothing is changed.</small>}
+          <button type="button" disabled={changed === 0} onClick={() => adjust(NO_DRAFT)}>
+            Reset
+          </button>
+          {mayApply && (
+            <button type="button" class="primary" disabled={changed === 0} aria-busy={isBusy} onClick={apply}>
+              Apply
+            </button>
+          )}
+        </footer>
+      </Panel>
+      <WhatIf sessionId={session_id} draft={draft} />
+    </div>
+  );
+}

@@ -1,0 +1,109 @@
+import type { VNode } from "preact";
+import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
+import type { SessionView } from "#projections/microscopes/sessions.js";
+import { linkTo, linkWith, useAddress } from "../data/address.js";
+import { ask, route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { Action } from "../parts/action.js";
+import { moment, whole, words } from "../parts/format.js";
+import { Heading, Loaded, Notice, Stat } from "../parts/page.js";
+import { AgentLog } from "./agent-log.js";
+import { AtlasPanel } from "./atlas.js";
+import { Approvals, Instructions } from "./instructions.js";
+import { PolicyEditor } from "./policy.js";
+import { Quality } from "./quality.js";
+import { ConnectionBadge } from "./sessions.js";
+
+const TRAIL: [string, string][] = [["Sessions", linkTo(["sessions"])]];
+
+export function Session({ sessionId }: { sessionId: string }): VNode {
+  const data = useData<SessionView>(route`/sessions/${sessionId}`, { topics: [`session/${sessionId}`] });
+  const isPolicy = useAddress().query.tab === "policy";
+  const [session, mayOperate, mayAudit] = [data.value, useMay("operator"), useMay("auditor")];
+  return (
+    <>
+      <Heading title={sessionId} trail={TRAIL} beside={session && <ConnectionBadge {...session} />}>
+        {session && mayOperate && <Controls {...session} />}
+      </Heading>
+      <Loaded data={data}>
+        {(session) => (
+          <>
+            <nav class="tabs" aria-label="Session">
+              <a href={linkWith({ tab: undefined })} aria-current={!isPolicy && "page"}>
+                Activity
+              </a>
+              <a href={linkWith({ tab: "policy" })} aria-current={isPolicy && "page"}>
+                Policy
+              </a>
+              {mayAudit && <a href={linkTo(["log"], { stream: `session/${sessionId}` })}>Events</a>}
+              <small>
+                {[session.name, `Agent ${session.agent_id}`, `Opened ${moment(session.created_at)}`].filter(Boolean).join(" · ")}
+              </small>
+            </nav>
+            {isPolicy ? <PolicyEditor session={session} /> : <Activity session={session} />}
+          </>
+        )}
+      </Loaded>
+    </>
+  );
+}
+
+function Controls({ session_id, status }: SessionView): VNode | null {
+  const post = (verb: string) => () => ask("POST", route`/sessions/${session_id}/${verb}`);
+  if (status === "closed") return null;
+  return (
+    <>
+      {status === "paused" ? (
+        <Action label="Resume" kind="primary" run={post("resume")} done="The session goes on." />
+      ) : (
+        <Action label="Pause" run={post("pause")} done="The queue is held back." />
+      )}
+      <Action label="Close session" kind="danger" question="Close this session?" run={post("close")}>
+        <p>What is queued is cancelled, and the session cannot be opened again.</p>
+      </Action>
+    </>
+  );
+}
+
+function Activity({ session }: { session: SessionView }): VNode {
+  const { counts, policy, status } = session;
+  return (
+    <>
+      <dl class="stats small">
+        <Stat label="Mode">{words(policy.mode)}</Stat>
+        <Stat label="To approve">{whole(counts.awaiting_approval)}</Stat>
+        <Stat label="Queued">{whole(counts.queued)}</Stat>
+        <Stat label="With the agent">{whole(counts.delivered + counts.received)}</Stat>
+        <Stat label="Processed">{whole(counts.processed)}</Stat>
+        <Stat label="Not carried out">{whole(counts.failed + counts.declined + counts.expired + counts.cancelled)}</Stat>
+      </dl>
+      {status !== "closed" && <Problems {...session} />}
+      {counts.awaiting_approval > 0 && <Approvals session={session} />}
+      <div class="columns">
+        <AtlasPanel session={session} />
+        <div class="stack">
+          <Quality session={session} />
+          <AgentLog sessionId={session.session_id} />
+        </div>
+      </div>
+      <Instructions session={session} />
+    </>
+  );
+}
+
+function Problems({ agent_id, session_id }: SessionView): VNode {
+  const following = { topics: [`session/${session_id}`], everyMs: 15_000 };
+  const findings = useData<Diagnosis>(route`/agents/${agent_id}/diagnosis`, following).value?.findings ?? [];
+  return (
+    <>
+      {findings
+        .filter(({ severity }) => severity === "problem")
+        .map(({ code, message, advice }) => (
+          <Notice key={code} tone="warn">
+            <strong>{message}</strong> {advice}
+          </Notice>
+        ))}
+    </>
+  );
+}

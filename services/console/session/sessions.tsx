@@ -1,0 +1,74 @@
+import type { VNode } from "preact";
+import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { Page } from "#projections/rows.js";
+import { go, linkTo, useAddress, withQuery } from "../data/address.js";
+import { ask } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { Action, type Fields } from "../parts/action.js";
+import { Badge } from "../parts/badge.js";
+import { Field } from "../parts/fields.js";
+import { whole, words } from "../parts/format.js";
+import { Empty, Heading, Loaded, Time } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+
+export function waitingIn({ counts }: SessionView): number {
+  return counts.queued + counts.awaiting_approval;
+}
+
+export function ConnectionBadge({ status, connected }: SessionView): VNode {
+  return <Badge status={status !== "active" ? status : connected ? "connected" : "away"} />;
+}
+
+async function open({ agent_id, name }: Fields): Promise<void> {
+  const { session_id } = await ask<SessionView>("POST", "/sessions", { body: { agent_id, name: name || undefined } });
+  go(linkTo(["sessions", session_id]));
+}
+
+export function Sessions(): VNode {
+  const { after } = useAddress().query;
+  const mayOperate = useMay("operator");
+  const sessions = useData<Page<SessionView>>(withQuery("/console/sessions", { after, limit: 25 }), { topics: ["session"] });
+  return (
+    <>
+      <Heading title="Sessions">
+        {mayOperate && (
+          <Action label="New session" kind="primary" question="Open a session" answer="Open" run={open}>
+            <Field label="Agent" name="agent_id" required hint="The id that the microscope's agent runs with." />
+            <Field label="Name" name="name" hint="Optional, such as the sample." />
+          </Action>
+        )}
+      </Heading>
+      <div class="panel">
+        <Loaded data={sessions}>
+          {({ items, next }) => (
+            <>
+              {items.length === 0 ? (
+                <Empty title="No sessions yet" command="fieldcast sessions create --agent-id krios-1">
+                  A session is one microscope at work. {mayOperate ? "Open one above, or with" : "An operator opens one with"}:
+                </Empty>
+              ) : (
+                <Table
+                  rows={items}
+                  keyOf={({ session_id }) => session_id}
+                  columns={[
+                    ["Session", ({ session_id }) => <a href={linkTo(["sessions", session_id])}>{session_id}</a>],
+                    ["Name", ({ name }) => name, "wide"],
+                    ["Agent", ({ agent_id }) => agent_id],
+                    ["State", (session) => <ConnectionBadge {...session} />],
+                    ["Mode", ({ policy }) => words(policy.mode), "minor"],
+                    ["Queued", (session) => whole(waitingIn(session)), "number"],
+                    ["Done", ({ counts }) => whole(counts.processed), "number"],
+                    ["Failed", ({ counts }) => whole(counts.failed), "number minor"],
+                    ["Opened", ({ created_at }) => <Time of={created_at} />, "number minor"],
+                  ]}
+                />
+              )}
+              <Pager next={next} />
+            </>
+          )}
+        </Loaded>
+      </div>
+    </>
+  );
+}
