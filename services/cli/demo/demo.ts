@@ -4,17 +4,22 @@ import type { JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
-import { createClient, persist, route } from "../../agent/client.js";
+import { createClient, route } from "../../agent/client.js";
 import { type AgentEvent, type Instruction, startAgent } from "../../agent/index.js";
 import { clock, plain, print, warn } from "../output.js";
 import { allOf, call } from "../remote.js";
-import { generateGrid, holePredictions, micrographResults, squarePrediction } from "./grid.js";
+import { collect } from "./collection.js";
+import { DEMO_POLICY } from "./grid.js";
 import { printHints } from "./hints.js";
 import { SimulatedMicroscope } from "./microscope.js";
 
-const MICROSCOPES = ["demo-krios-1", "demo-krios-2", "demo-glacios"];
+/** The first one's instructions are printed. The others give the console a failure, and something to approve. */
+const MICROSCOPES = [
+  { agentId: "demo-krios-1", mode: "automatic", failures: 0 },
+  { agentId: "demo-krios-2", mode: "automatic", failures: 1 },
+  { agentId: "demo-glacios", mode: "approve", failures: 0 },
+] as const;
 const KEY_NAME = "made by --demo";
-const MICROGRAPH_MS = 1200;
 const STAGGER_MS = 2500;
 /** The commands to try are printed once this many instructions have gone by, where they are read. */
 const HINTS_AFTER = 4;
@@ -33,12 +38,16 @@ export interface DemoOptions {
 export async function runDemo(options: DemoOptions): Promise<void> {
   const { url, json, stopped } = options;
   await clearUp(options);
-  if (!json)
-    print(
-      `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n`,
-    );
   const makeKey = async (grant: object): Promise<string> =>
     (await call<{ key: string }>(options, "POST", "/keys", { ...grant, name: KEY_NAME })).key;
+  // A key of its own, so that the link is worth nothing once the demo has stopped.
+  const consoleLink = `${url}/#key=${await makeKey({ role: "admin" })}`;
+  print(
+    json
+      ? JSON.stringify({ type: "console", url: consoleLink })
+      : `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n` +
+          `Open the console, signed in: ${consoleLink}\n`,
+  );
   const pipeline = createClient({ url, key: await makeKey({ role: "pipeline" }) });
   const run = randomBytes(2).toString("hex");
   let reported = 0;
@@ -46,24 +55,26 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   function narrate(agentId: string, event: AgentEvent): void {
     const say = (text: string): void => print(plain(`${clock()}  ${agentId}  ${text}`));
     if (json) print(JSON.stringify({ agent_id: agentId, ...event }));
-    else if (event.type === "received")
+    if (json || agentId !== MICROSCOPES[0].agentId) return;
+    if (event.type === "received")
       say(`#${event.instruction.sequence_number} delivered     ${summaryOf(event.instruction)}`);
     else if (event.type === "reported" && event.instruction) {
       say(
         `#${event.instruction.sequence_number} acknowledged  ${event.outcome.status}: ${event.outcome.result ?? event.outcome.error_message}`,
       );
-      if (++reported === HINTS_AFTER) printHints(options, event.instruction);
+      if (++reported === HINTS_AFTER) printHints({ ...options, consoleLink }, event.instruction);
     }
   }
 
-  async function simulate(agentId: string, index: number): Promise<void> {
+  async function simulate({ agentId, mode, failures }: (typeof MICROSCOPES)[number], index: number): Promise<void> {
     const sessionId = `${agentId}-${run}`;
     await call(options, "POST", "/sessions", {
       agent_id: agentId,
       session_id: sessionId,
       name: "Demo with generated data",
+      policy: { ...DEMO_POLICY, mode },
     });
-    const microscope = new SimulatedMicroscope();
+    const microscope = new SimulatedMicroscope(failures);
     const key = await makeKey({ role: "agent", agent_id: agentId });
     const journalDir = join(options.folder, "demo", agentId);
     const onEvent = inTrueOrder((event) => narrate(agentId, event));
@@ -79,12 +90,20 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     const over = new AbortController();
     void agent.done.catch(() => {}).then(() => over.abort());
     const signal = AbortSignal.any([stopped, over.signal]);
-    const post = (body: JsonObject[]): Promise<unknown> =>
-      persist(() => pipeline.request("POST", route`/results?session_id=${sessionId}`, { body }), { signal });
+    const workstation = createClient({ url, key });
     try {
       await pause(index * STAGGER_MS, signal);
-      for (let grid = 1; !signal.aborted; grid++) await collect(microscope, `G${grid}`, post, signal);
+      await collect({
+        agentId,
+        sessionId,
+        microscope,
+        workstation,
+        pipeline,
+        ordersHoles: mode === "automatic",
+        signal,
+      });
     } finally {
+      workstation.close();
       await agent.stop();
     }
   }
@@ -114,26 +133,6 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   for (const ending of endings) if (ending.status === "rejected" && !stopped.aborted) throw ending.reason;
 }
 
-async function collect(
-  microscope: SimulatedMicroscope,
-  name: string,
-  post: (messages: JsonObject[]) => Promise<unknown>,
-  signal: AbortSignal,
-): Promise<void> {
-  const grid = generateGrid(name);
-  microscope.load(grid);
-  await post(grid.map(squarePrediction));
-  await pause(MICROGRAPH_MS, signal);
-  for (let square = microscope.nextSquare(); square && !signal.aborted; square = microscope.nextSquare()) {
-    await post([holePredictions(square)]);
-    for (const results of micrographResults(square)) {
-      await pause(MICROGRAPH_MS, signal);
-      if (signal.aborted || microscope.hasSkipped(square)) break;
-      await post(results);
-    }
-  }
-}
-
 /** An outcome releases the next instruction, whose frame may overtake the answer to that acknowledgement. */
 function inTrueOrder(tell: (event: AgentEvent) => void): (event: AgentEvent) => void {
   let held: AgentEvent[] | undefined;
@@ -154,7 +153,8 @@ function inTrueOrder(tell: (event: AgentEvent) => void): (event: AgentEvent) => 
 async function clearUp(options: DemoOptions): Promise<void> {
   const sessions = await allOf<SessionView>(options, "/sessions", { status: "active,paused" });
   for (const { agent_id, session_id } of sessions.items) {
-    if (MICROSCOPES.includes(agent_id)) await call(options, "POST", route`/sessions/${session_id}/close`);
+    if (MICROSCOPES.some(({ agentId }) => agentId === agent_id))
+      await call(options, "POST", route`/sessions/${session_id}/close`);
   }
   for (const { key_id, name } of (await allOf<{ key_id: string; name: string | null }>(options, "/keys")).items) {
     if (name === KEY_NAME) await call(options, "DELETE", route`/keys/${key_id}`);

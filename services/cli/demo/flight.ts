@@ -16,6 +16,9 @@ import type { DemoOptions } from "./demo.js";
 /** In the South Pacific, far from any land, so that the generated map can never be taken for a real one. */
 export const DEMO_FLIGHT = { photos: 12, photosPerStrip: 6, altitudeMeters: 100, start: { lat: -40, lon: -130 } };
 const NAME = "Demo with generated photos";
+const LOST_NAME = "Demo, lost on purpose";
+/** About 700 m, which is further than the search for a photo's place goes. */
+const WRONG_START_DEGREES = 0.008;
 
 /** Imports a generated map and surveys generated photos of it, through the real routes and the real localizer. */
 export async function flyDemo(options: DemoOptions): Promise<void> {
@@ -29,7 +32,8 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
 
   for (const { flight_id, name } of (await allOf<{ flight_id: string; name: string }>(options, "/flights")).items) {
     // One that a stopped demo left unfinished is still being placed, and goes with a later start.
-    if (name === NAME) await call(options, "DELETE", route`/flights/${flight_id}`).catch(() => {});
+    if (name === NAME || name === LOST_NAME)
+      await call(options, "DELETE", route`/flights/${flight_id}`).catch(() => {});
   }
   if (!existsSync(folder)) await run("./generate-flight.js", folder);
   await run("../main.js", "maps", "import", join(folder, "tiles"));
@@ -64,4 +68,13 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
     frames_placed,
     frames_total,
   });
+
+  // The same photos from a wrong start, so that the console has a flight that asks a person for a fix.
+  const wrongStart = { ...start_gps, lon: start_gps.lon - WRONG_START_DEGREES };
+  const lostPlan = { ...plan, name: LOST_NAME, start_gps: wrongStart, on_lost: "ask" };
+  const { flight_id: lostId } = await call<{ flight_id: string }>(options, "POST", "/flights", lostPlan);
+  const uploader = createClient({ url, key });
+  await upload({ client: uploader, flightId: lostId, photos, rules, from: 1, signal, tell() {} }).finally(
+    uploader.close,
+  );
 }

@@ -1,24 +1,55 @@
 import type { JsonObject } from "#domain/json.js";
 
-const SQUARES = 6;
 const HOLES = 4;
 const MICROGRAPHS = 8;
+/** In squares, of the round part of a grid that an atlas shows. */
+const RADIUS = 5.2;
+/** In the atlas's pixels. */
+const [ATLAS_CENTRE, PITCH, SQUARE_SIDE] = [2000, 340, 270];
+
+/** Wider than the defaults, so that few of a grid's many squares lead to an instruction. */
+export const DEMO_POLICY = { gridsquare_quality_threshold: 0.35, gridsquare_priority_threshold: 0.95 };
 
 export interface Square {
   id: string;
+  /** On the atlas, in pixels. */
+  centre: [x: number, y: number];
   /** What a model would predict from the atlas. */
   predicted: number;
   /** Whether its micrographs turn out sharp, which the prediction does not always foresee. */
   isSharp: boolean;
 }
 
-/** A generated grid: one square that looks poor, one that looks good and is not, and the rest good. */
+/**
+ * A generated grid whose ice thickens towards one side. Its second square is broken, and its fourth looks best and is
+ * not. They are numbered from the centre outwards.
+ */
 export function generateGrid(name: string): Square[] {
-  return Array.from({ length: SQUARES }, (_, index) => ({
-    id: `${name}-GS${index + 1}`,
-    predicted: index === 1 ? between(0.2, 0.5) : index === 3 ? between(0.9, 0.98) : between(0.71, 0.79),
-    isSharp: index !== 3,
-  }));
+  const [turn, thickSide] = [between(0.15, 0.5), between(0, 2 * Math.PI)];
+  const steps = Array.from({ length: 2 * Math.floor(RADIUS) + 1 }, (_, index) => index - Math.floor(RADIUS));
+  return steps
+    .flatMap((row) =>
+      steps.map((column) => ({ reach: Math.hypot(column, row), angle: Math.atan2(row, column) + turn })),
+    )
+    .filter(({ reach }) => reach <= RADIUS)
+    .sort((a, b) => a.reach - b.reach)
+    .map(({ reach, angle }, index) => {
+      const thickness = (reach / RADIUS) * Math.cos(angle - thickSide);
+      const usual = Math.min(0.88, 0.74 - 0.3 * thickness - 0.2 * Math.max(0, thickness) ** 2);
+      const predicted = index === 1 ? between(0.1, 0.2) : index === 3 ? 0.97 : between(usual - 0.08, usual + 0.06);
+      return {
+        id: `${name}-GS${index + 1}`,
+        centre: [ATLAS_CENTRE + PITCH * reach * Math.cos(angle), ATLAS_CENTRE + PITCH * reach * Math.sin(angle)],
+        predicted,
+        isSharp: index !== 3 && Math.random() < predicted + 0.15,
+      };
+    });
+}
+
+/** As an agent reports a square that it has read from the atlas. */
+export function squareFields({ id, centre: [x, y] }: Square): JsonObject {
+  const size = { size_width: SQUARE_SIDE, size_height: SQUARE_SIDE };
+  return { gridsquare_id: id, center_x: Math.round(x), center_y: Math.round(y), ...size };
 }
 
 export function squarePrediction({ id, predicted }: Square): JsonObject {

@@ -3,13 +3,15 @@ import { print } from "../output.js";
 
 /** Commands that work as printed, on an instruction that has just gone by. */
 export function printHints(
-  { url, keyFile }: { url: string; keyFile?: string },
+  { url, keyFile, consoleLink }: { url: string; keyFile?: string; consoleLink: string },
   { instruction_id, session_id }: Instruction,
 ): void {
   const quoted = keyFile && (/^[\w./-]+$/.test(keyFile) ? keyFile : `'${keyFile.replaceAll("'", "'\\''")}'`);
   const curl = 'curl -H "X-API-Key: $KEY"';
   print(`
-Try these in another terminal:
+See it all in the console: ${consoleLink}
+
+Or try these in another terminal:
 
   KEY=${quoted ? `$(cat ${quoted})` : "$FIELDCAST_ADMIN_KEY"}
   # Why was the last instruction sent?

@@ -9,6 +9,12 @@ const ACTION_MS = 150;
 export class SimulatedMicroscope {
   #waiting: Square[] = [];
   #skipped = new Set<string>();
+  #failuresLeft: number;
+
+  /** Its first few orders of holes fail, to show what a failure looks like. */
+  constructor(failures = 0) {
+    this.#failuresLeft = failures;
+  }
 
   readonly handlers: Handlers = {
     "athena.control.skip_gridsquares": this.#acting(({ gridsquares_to_skip }) => {
@@ -22,9 +28,10 @@ export class SimulatedMicroscope {
       this.#waiting.sort((a, b) => rank(a) - rank(b));
       return `${ids[0]} goes first`;
     }),
-    "athena.control.reorder_foilholes": this.#acting(
-      ({ foilhole_order }) => `will take ${idsIn(foilhole_order, "foilhole_id").join(", ")}`,
-    ),
+    "athena.control.reorder_foilholes": this.#acting(({ foilhole_order }) => {
+      if (this.#failuresLeft-- > 0) throw new Error("The simulated stage did not settle");
+      return `will take ${idsIn(foilhole_order, "foilhole_id").join(", ")}`;
+    }),
     "*": this.#acting(() => "pretended to do it"),
   };
 
