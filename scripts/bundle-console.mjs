@@ -32,7 +32,11 @@ export async function bundleConsole(root) {
 
 /** @param {string} root @param {string[]} inputs @returns {string} a comment with the licence of each bundled package */
 function noticesFor(root, inputs) {
-  const folders = new Map(inputs.map((path) => PACKAGE_FOLDER.exec(path)).flatMap((at) => (at ? [[at[1], at[0]]] : [])));
-  const notices = [...folders].map(([name, folder]) => `${name}\n\n${readFileSync(join(root, folder, "LICENSE"), "utf8")}`);
+  const folders = new Map(
+    inputs.map((path) => PACKAGE_FOLDER.exec(path)).flatMap((at) => (at ? [[at[1], at[0]]] : [])),
+  );
+  const notices = [...folders].map(
+    ([name, folder]) => `${name}\n\n${readFileSync(join(root, folder, "LICENSE"), "utf8")}`,
+  );
   return `/*! This console includes the following packages.\n\n${notices.join("\n\n").replaceAll("*/", "* /")}*/\n`;
 }

@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 
 const PNPM = "pnpm@10.34.9";
 const SOURCE_FOLDERS = ["domain", "infra", "projections", "services", "scripts", "examples"];
+const CONSOLE = join("services", "console");
+const LOCKFILE = "pnpm-lock.yaml";
 const root = join(dirname(fileURLToPath(import.meta.url)), "..");
 
 /** @returns {Promise<void>} once the dependencies are installed and dist/ matches the source */
@@ -23,7 +25,7 @@ export async function prepareCheckout() {
 function install() {
   const stampPath = join(root, "node_modules", ".fieldcast-installed");
   const wanted = createHash("sha256")
-    .update(readFileSync(join(root, "pnpm-lock.yaml")))
+    .update(readFileSync(join(root, LOCKFILE)))
     .digest("hex");
   if (readIfPresent(stampPath) === wanted) return;
   process.stderr.write("Installing dependencies...\n");
@@ -40,7 +42,8 @@ function install() {
 }
 
 /**
- * Strips the types from each changed file. Each output is renamed into place, so several commands may build at once.
+ * Strips the types from each changed file, and bundles the console. Each output is renamed into place, so several commands
+ * may build at once.
  * @returns {Promise<void>}
  */
 async function build() {
@@ -53,7 +56,7 @@ async function build() {
   if (changed.length + removed.length === 0) return;
   const { transform, stop } = await import("esbuild");
   await Promise.all(
-    changed.map(async (path) => {
+    changed.filter(isModule).map(async (path) => {
       const sourcefile = join(root, path);
       const source = readFileSync(sourcefile, "utf8");
       const { code } = await transform(source, {
@@ -66,23 +69,40 @@ async function build() {
       replaceFile(outputOf(path), code);
     }),
   );
+  if ([...changed, ...removed].some(mayBeInConsole)) {
+    const { bundleConsole } = await import("./bundle-console.mjs");
+    for (const [name, bytes] of await bundleConsole(root)) replaceFile(join(root, "dist", "console", name), bytes);
+  }
   await stop();
-  for (const path of removed) rmSync(outputOf(path), { force: true });
+  for (const path of removed.filter(isModule)) rmSync(outputOf(path), { force: true });
   replaceFile(stampPath, JSON.stringify(current));
 }
 
-/** @returns {Record<string, string>} the size and modification time of each TypeScript file */
+/** @returns {Record<string, string>} the size and modification time of each file that the build reads */
 function sourceStamps() {
   const paths = SOURCE_FOLDERS.filter((folder) => existsSync(join(root, folder))).flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map((path) => join(folder, path)),
   );
   return Object.fromEntries(
-    paths
-      .filter((path) => path.endsWith(".ts"))
+    [...paths, LOCKFILE]
+      .filter((path) => isModule(path) || mayBeInConsole(path))
       .map((path) => {
         const { size, mtimeMs } = statSync(join(root, path));
         return [path, `${size}:${mtimeMs}`];
       }),
+  );
+}
+
+/** @param {string} path @returns {boolean} */
+function isModule(path) {
+  return path.endsWith(".ts");
+}
+
+/** @param {string} path @returns {boolean} */
+function mayBeInConsole(path) {
+  if (path === LOCKFILE || path.endsWith("bundle-console.mjs")) return true;
+  return (
+    [CONSOLE, "domain"].some((folder) => path.startsWith(folder)) && /(?<!\.test)\.(tsx?|css|html|svg)$/.test(path)
   );
 }
 
@@ -96,10 +116,10 @@ function readIfPresent(path) {
   return existsSync(path) ? readFileSync(path, "utf8") : undefined;
 }
 
-/** @param {string} path @param {string} text @returns {void} */
-function replaceFile(path, text) {
+/** @param {string} path @param {string | Uint8Array} contents @returns {void} */
+function replaceFile(path, contents) {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.${process.pid}`, text);
+  writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }
 

@@ -18,5 +18,5 @@ export function sourceFiles(): string[] {
         .sort(),
     )
     .map((path) => path.replaceAll(sep, "/"))
-    .filter((path) => path.endsWith(".ts"));
+    .filter((path) => /\.tsx?$/.test(path));
 }

@@ -29,7 +29,8 @@ export function signOut(ending?: string): void {
 }
 
 addEventListener("storage", ({ key, oldValue, newValue }) => {
-  if (key === STORED && newValue === null && oldValue === login.value.credential) signOut("You signed out in another tab.");
+  if (key === STORED && newValue === null && oldValue === login.value.credential)
+    signOut("You signed out in another tab.");
 });
 
 export const RoleContext = createContext<Role | undefined>(undefined);

@@ -61,7 +61,11 @@ function Frame({ actor, role, name }: Identity): VNode {
         <Brand />
         <nav aria-label="Views">
           {SECTIONS.filter((one) => one !== "log" || mayAudit).map((one) => (
-            <a key={one} href={linkTo(one === "overview" ? [] : [one])} aria-current={one === section ? "page" : undefined}>
+            <a
+              key={one}
+              href={linkTo(one === "overview" ? [] : [one])}
+              aria-current={one === section ? "page" : undefined}
+            >
               <Icon name={one} />
               {words(one)}
             </a>
@@ -85,7 +89,9 @@ function Frame({ actor, role, name }: Identity): VNode {
       </aside>
       <main ref={main} tabIndex={-1}>
         {state === "away" && (
-          <Notice tone="warn">The server cannot be reached, so this may be out of date. It comes back by itself.</Notice>
+          <Notice tone="warn">
+            The server cannot be reached, so this may be out of date. It comes back by itself.
+          </Notice>
         )}
         <View key={place} parts={parts} />
       </main>
@@ -96,7 +102,8 @@ function Frame({ actor, role, name }: Identity): VNode {
 
 function View({ parts }: { parts: string[] }): VNode {
   const [fault] = useErrorBoundary(reportError);
-  if (fault) return <Notice tone="bad">This view has failed ({String(fault)}). Reload the page, or go to another.</Notice>;
+  if (fault)
+    return <Notice tone="bad">This view has failed ({String(fault)}). Reload the page, or go to another.</Notice>;
   return (
     viewAt(parts) ?? (
       <>

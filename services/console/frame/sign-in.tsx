@@ -41,7 +41,7 @@ export function SignIn({ ending }: { ending?: string }): VNode {
       <Brand />
       <form class="panel stack" onSubmit={submit}>
         <h1>Sign in</h1>
-        <Switch
+        <Switch<Way>
           label="Sign in with"
           value={way}
           options={[

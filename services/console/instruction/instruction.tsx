@@ -22,11 +22,15 @@ export function Instruction({ instructionId }: { instructionId: string }): VNode
     topics[0] = `session/${instruction.session_id}`;
     trail.push([instruction.session_id, linkTo(["sessions", instruction.session_id])]);
   }
-  const title = instruction ? `No. ${instruction.sequence_number}: ${titleOf(instruction.instruction_type)}` : "Instruction";
+  const title = instruction
+    ? `No. ${instruction.sequence_number}: ${titleOf(instruction.instruction_type)}`
+    : "Instruction";
   return (
     <>
       <Heading title={title} trail={trail} beside={instruction && <Badge status={instruction.status} />}>
-        {instruction && mayOperate && (instruction.finished_at ? <Resend {...instruction} /> : <Verdicts {...instruction} />)}
+        {instruction &&
+          mayOperate &&
+          (instruction.finished_at ? <Resend {...instruction} /> : <Verdicts {...instruction} />)}
       </Heading>
       <Loaded data={trace}>
         {(value) => (
@@ -60,7 +64,12 @@ function Resend({ instruction_id, sequence_number, status }: InstructionView): V
     go(linkTo(["instructions", copy.instruction_id]));
   }
   return (
-    <Action label="Resend" question={`Send instruction ${sequence_number} again?`} run={resend} done="A copy is on its way.">
+    <Action
+      label="Resend"
+      question={`Send instruction ${sequence_number} again?`}
+      run={resend}
+      done="A copy is on its way."
+    >
       <p>
         This makes a new instruction with the same payload.{" "}
         {status === "processed" && "The agent has carried this one out, so it would be done twice."}
@@ -83,7 +92,10 @@ function Details(one: InstructionView): VNode {
         ["Expires", !one.delivered_at && !one.finished_at && <Time of={one.expires_at} />],
         ["Copy of", resend_of && <a href={linkTo(["instructions", resend_of])}>the original</a>],
         ["Id", <code key="id">{one.instruction_id}</code>],
-        ["Correlation", useMay("auditor") ? <a href={linkTo(["log"], { correlation_id })}>{correlation}</a> : correlation],
+        [
+          "Correlation",
+          useMay("auditor") ? <a href={linkTo(["log"], { correlation_id })}>{correlation}</a> : correlation,
+        ],
       ]}
     />
   );

@@ -95,5 +95,11 @@ function ofStep({ step, time, actor, attempt, reason, acknowledgement, report }:
     ...said,
   ];
   const hasActor = !["delivered", "timed_out", "expired"].includes(step);
-  return { time, tone: toneOf(step), title: words(step), text: text.filter(Boolean).join(" · "), by: hasActor ? actor : undefined };
+  return {
+    time,
+    tone: toneOf(step),
+    title: words(step),
+    text: text.filter(Boolean).join(" · "),
+    by: hasActor ? actor : undefined,
+  };
 }

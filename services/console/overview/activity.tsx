@@ -32,7 +32,8 @@ export function Rates(activity: Activity): VNode {
 }
 
 export function Latency(activity: Activity): VNode {
-  const at = (index: 0 | 1): (number | null)[] => activity.buckets.map((one) => one.acknowledgement_ms?.[index] ?? null);
+  const at = (index: 0 | 1): (number | null)[] =>
+    activity.buckets.map((one) => one.acknowledgement_ms?.[index] ?? null);
   const [median, slow] = activity.whole.acknowledgement_ms ?? [];
   return (
     <Chart

@@ -22,7 +22,10 @@ const SPANS: [string, string][] = [
 export function Overview(): VNode {
   const { minutes = "5" } = useAddress().query;
   const agents = useData<Agents>("/console/agents", { topics: ["session", "agent-log", "parking"], everyMs: 15_000 });
-  const activity = useData<Activity>(withQuery("/console/activity", { minutes }), { topics: ["session"], everyMs: 5000 });
+  const activity = useData<Activity>(withQuery("/console/activity", { minutes }), {
+    topics: ["session"],
+    everyMs: 5000,
+  });
   const health = useData<Health>("/health", { everyMs: 5000 });
   return (
     <>
@@ -56,7 +59,8 @@ export function Overview(): VNode {
 function Figures({ agents, activity, health }: { agents?: Agents; activity?: Activity; health?: Health }): VNode {
   const sessions = agents?.items.map(({ session }) => session);
   const sum = (counts?: number[]): string => (counts ? whole(counts.reduce((a, b) => a + b, 0)) : NONE);
-  const rate = (name: "results" | "instructions"): string => figure(activity && activity.whole[name] / minutesOf(activity));
+  const rate = (name: "results" | "instructions"): string =>
+    figure(activity && activity.whole[name] / minutesOf(activity));
   const [median, slow] = activity?.whole.delivery_ms ?? [];
   const lags = Object.values(health?.services.projections ?? {}).map(({ lag }) => lag ?? Number.NaN);
   const lag = Math.max(...lags);
@@ -65,7 +69,10 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
       <Stat label="Agents connected" note={agents && `of ${counted(agents.total, "open session")}`}>
         {sum(sessions?.map(({ connected }) => Number(connected)))}
       </Stat>
-      <Stat label="Queued" note={sessions && `${sum(sessions.map(({ counts }) => counts.awaiting_approval))} to approve`}>
+      <Stat
+        label="Queued"
+        note={sessions && `${sum(sessions.map(({ counts }) => counts.awaiting_approval))} to approve`}
+      >
         {sum(sessions?.map(waitingIn))}
       </Stat>
       <Stat label="Results" note="a minute">

@@ -60,7 +60,13 @@ function optionsOf(series: Series[], unit: string, element: HTMLElement, height:
     legend: { markers: { width: 0, fill: (_, index) => colourOf(series[index - 1]?.colour ?? "") } },
     scales: { y: { range: (_, least, most) => [Math.min(0, least ?? 0), (most || 1) * 1.1] } },
     axes: [
-      { ...axis, size: 24, space: 76, grid: { show: false }, values: (_, ticks, _axis, _space, stepMs) => ticks.map((ms) => tickOf(ms, stepMs)) },
+      {
+        ...axis,
+        size: 24,
+        space: 76,
+        grid: { show: false },
+        values: (_, ticks, _axis, _space, stepMs) => ticks.map((ms) => tickOf(ms, stepMs)),
+      },
       { ...axis, size: 50, grid: { stroke: colourOf("line"), width: 1 }, values: (_, ticks) => ticks.map(figure) },
     ],
     series: [
@@ -74,7 +80,8 @@ function optionsOf(series: Series[], unit: string, element: HTMLElement, height:
           dash: look === "dashes" ? [5, 4] : undefined,
           spanGaps: true,
           points: { show: look === undefined || look === "dots", size: look ? 5 : 3, fill: colourOf(colour), width: 0 },
-          value: (_plot, value, _series, index) => (index === null ? "" : value === null ? NONE : `${figure(value)} ${unit}`),
+          value: (_plot, value, _series, index) =>
+            index === null ? "" : value === null ? NONE : `${figure(value)} ${unit}`,
         }),
       ),
     ],

@@ -7,7 +7,12 @@ export function Field({ label, hint, ...input }: { label: string; hint?: string 
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <input id={id} aria-describedby={hint && `${id}-hint`} step={input.type === "number" ? "any" : undefined} {...input} />
+      <input
+        id={id}
+        aria-describedby={hint && `${id}-hint`}
+        step={input.type === "number" ? "any" : undefined}
+        {...input}
+      />
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );

@@ -37,7 +37,9 @@ export function words(name: string): string {
 /** `2026-03-02T10:00:00.000` in the browser's zone, as a `datetime-local` field has it. */
 export function localTime(time: string | number): string {
   const date = new Date(time);
-  return Number.isNaN(date.getTime()) ? "" : new Date(+date - date.getTimezoneOffset() * 60_000).toISOString().slice(0, -1);
+  return Number.isNaN(date.getTime())
+    ? ""
+    : new Date(+date - date.getTimezoneOffset() * 60_000).toISOString().slice(0, -1);
 }
 
 /** In the browser's zone, with the day unless that is today. */

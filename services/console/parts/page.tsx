@@ -75,7 +75,13 @@ export function Notice({ tone, children }: Holding & { tone: "good" | "warn" | "
 }
 
 /** Shows the value, and any error above it. A server that is away is announced once, by the frame. */
-export function Loaded<Value>({ data, children }: { data: Data<Value>; children(value: Value): ComponentChildren }): VNode {
+export function Loaded<Value>({
+  data,
+  children,
+}: {
+  data: Data<Value>;
+  children(value: Value): ComponentChildren;
+}): VNode {
   const { value, error } = data;
   return (
     <>

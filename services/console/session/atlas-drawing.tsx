@@ -3,14 +3,31 @@ import type { Square } from "#projections/console/atlas.js";
 import { distance, type Layout, nearest, neighbour, SIDE, type Spot } from "./atlas-layout.js";
 
 /** Viridis, whose lightness rises evenly, so that it reads the same with any colour vision. */
-const SCALE = ["#440154", "#482878", "#3e4989", "#31688e", "#26828e", "#1f9e89", "#35b779", "#6ece58", "#b5de2b", "#fde725"];
-const ARROWS: Readonly<Record<string, Spot>> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const SCALE = [
+  "#440154",
+  "#482878",
+  "#3e4989",
+  "#31688e",
+  "#26828e",
+  "#1f9e89",
+  "#35b779",
+  "#6ece58",
+  "#b5de2b",
+  "#fde725",
+];
+const ARROWS: Readonly<Record<string, Spot>> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 
 export type Mark = "skipped" | "proposed" | "imaged";
 
 export function markOf({ skip, micrographs }: Square): Mark | undefined {
   if (skip?.status === "processed") return "skipped";
-  if (skip && ["observed", "awaiting_approval", "queued", "delivered", "received"].includes(skip.status)) return "proposed";
+  if (skip && ["observed", "awaiting_approval", "queued", "delivered", "received"].includes(skip.status))
+    return "proposed";
   return micrographs > 0 ? "imaged" : undefined;
 }
 
@@ -82,7 +99,9 @@ export function AtlasDrawing({ squares, layout: { spots, corner }, qualityOf, ch
   const chosenSpot = spots[chosen];
 
   function click({ currentTarget, clientX, clientY }: MouseEvent): void {
-    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform((currentTarget as SVGSVGElement).getScreenCTM()?.inverse());
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(
+      (currentTarget as SVGSVGElement).getScreenCTM()?.inverse(),
+    );
     const reach = Math.max(15, Math.hypot(...corner));
     onChoose(squares[nearest(spots, (spot) => (distance(spot, [x, y]) < reach ? distance(spot, [x, y]) : Infinity))]);
   }
@@ -92,7 +111,9 @@ export function AtlasDrawing({ squares, layout: { spots, corner }, qualityOf, ch
     if (event.key === "Escape") onChoose(undefined);
     if (!direction) return;
     event.preventDefault();
-    const index = chosenSpot ? neighbour(spots, chosenSpot, direction) : nearest(spots, (spot) => distance(spot, [SIDE / 2, SIDE / 2]));
+    const index = chosenSpot
+      ? neighbour(spots, chosenSpot, direction)
+      : nearest(spots, (spot) => distance(spot, [SIDE / 2, SIDE / 2]));
     if (index >= 0) onChoose(squares[index]);
   }
 

@@ -40,7 +40,10 @@ export function AtlasPanel({ session: { session_id } }: { session: SessionView }
         <Select
           label="Grid"
           value={grid}
-          options={[["", grid ? "Current grid" : `Current: ${shownName}`], ...grids.map(({ uuid, name }): [string, string] => [uuid, name])]}
+          options={[
+            ["", grid ? "Current grid" : `Current: ${shownName}`],
+            ...grids.map(({ uuid, name }): [string, string] => [uuid, name]),
+          ]}
           onChange={(uuid) => adjust({ grid: uuid, square: undefined })}
         />
       ) : (
@@ -83,7 +86,13 @@ function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouri
   const square = squares[chosen];
   return (
     <>
-      <AtlasDrawing squares={squares} layout={layout} qualityOf={qualityOf} chosen={chosen} onChoose={(one) => adjust({ square: one?.id })} />
+      <AtlasDrawing
+        squares={squares}
+        layout={layout}
+        qualityOf={qualityOf}
+        chosen={chosen}
+        onChoose={(one) => adjust({ square: one?.id })}
+      />
       <ul class="legend">
         <li>
           {label} 0 <Scale /> 1

@@ -30,7 +30,11 @@ function useLines(sessionId: string, query: Query): Data<Page<InstructionLine>> 
 
 export function Approvals({ session }: { session: SessionView }): VNode {
   const lines = useLines(session.session_id, { status: "awaiting_approval", limit: 50 });
-  const actions: Column<InstructionLine> | false = useMay("operator") && ["Actions", (one) => <Verdicts {...one} />, "actions"];
+  const actions: Column<InstructionLine> | false = useMay("operator") && [
+    "Actions",
+    (one) => <Verdicts {...one} />,
+    "actions",
+  ];
   const count = <span class="count">{whole(session.counts.awaiting_approval)}</span>;
   return (
     <Panel title="Awaiting approval" class="asking" tools={count}>
@@ -68,7 +72,11 @@ export function Instructions({ session: { session_id, counts } }: { session: Ses
         {({ items, next }) => (
           <>
             {items.length > 0 ? (
-              <Table rows={items} keyOf={keyOf} columns={[...COLUMNS, ["Status", (one) => <Badge {...one} />], actions]} />
+              <Table
+                rows={items}
+                keyOf={keyOf}
+                columns={[...COLUMNS, ["Status", (one) => <Badge {...one} />], actions]}
+              />
             ) : total > 0 ? (
               <Empty title="None with this status">Choose another above.</Empty>
             ) : (

@@ -80,7 +80,12 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
         <div class="stack padded">
           {mayApply && (
             <div class="row">
-              <Switch label="Mode" value={shown.mode} options={MODES.map((mode) => [mode, words(mode)])} onChange={(mode) => adjust({ mode })} />
+              <Switch
+                label="Mode"
+                value={shown.mode}
+                options={MODES.map((mode) => [mode, words(mode)])}
+                onChange={(mode) => adjust({ mode })}
+              />
               <small>{MODE_HINTS[shown.mode]}</small>
             </div>
           )}

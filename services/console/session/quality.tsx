@@ -52,7 +52,9 @@ export function Quality({ session: { session_id, policy } }: { session: SessionV
     );
   }
 
-  const choice = <Select label="Measure" value={measure} options={OPTIONS} onChange={(one) => adjust({ measure: one })} />;
+  const choice = (
+    <Select label="Measure" value={measure} options={OPTIONS} onChange={(one) => adjust({ measure: one })} />
+  );
   return (
     <Panel title="Quality over time" tools={choice}>
       <Loaded data={data.isOutdated ? { isOutdated: true } : data}>

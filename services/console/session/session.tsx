@@ -38,7 +38,9 @@ export function Session({ sessionId }: { sessionId: string }): VNode {
               </a>
               {mayAudit && <a href={linkTo(["log"], { stream: `session/${sessionId}` })}>Events</a>}
               <small>
-                {[session.name, `Agent ${session.agent_id}`, `Opened ${moment(session.created_at)}`].filter(Boolean).join(" · ")}
+                {[session.name, `Agent ${session.agent_id}`, `Opened ${moment(session.created_at)}`]
+                  .filter(Boolean)
+                  .join(" · ")}
               </small>
             </nav>
             {isPolicy ? <PolicyEditor session={session} /> : <Activity session={session} />}
@@ -76,7 +78,9 @@ function Activity({ session }: { session: SessionView }): VNode {
         <Stat label="Queued">{whole(counts.queued)}</Stat>
         <Stat label="With the agent">{whole(counts.delivered + counts.received)}</Stat>
         <Stat label="Processed">{whole(counts.processed)}</Stat>
-        <Stat label="Not carried out">{whole(counts.failed + counts.declined + counts.expired + counts.cancelled)}</Stat>
+        <Stat label="Not carried out">
+          {whole(counts.failed + counts.declined + counts.expired + counts.cancelled)}
+        </Stat>
       </dl>
       {status !== "closed" && <Problems {...session} />}
       {counts.awaiting_approval > 0 && <Approvals session={session} />}

@@ -28,7 +28,9 @@ async function open({ agent_id, name }: Fields): Promise<void> {
 export function Sessions(): VNode {
   const { after } = useAddress().query;
   const mayOperate = useMay("operator");
-  const sessions = useData<Page<SessionView>>(withQuery("/console/sessions", { after, limit: 25 }), { topics: ["session"] });
+  const sessions = useData<Page<SessionView>>(withQuery("/console/sessions", { after, limit: 25 }), {
+    topics: ["session"],
+  });
   return (
     <>
       <Heading title="Sessions">
@@ -45,7 +47,8 @@ export function Sessions(): VNode {
             <>
               {items.length === 0 ? (
                 <Empty title="No sessions yet" command="fieldcast sessions create --agent-id krios-1">
-                  A session is one microscope at work. {mayOperate ? "Open one above, or with" : "An operator opens one with"}:
+                  A session is one microscope at work.{" "}
+                  {mayOperate ? "Open one above, or with" : "An operator opens one with"}:
                 </Empty>
               ) : (
                 <Table

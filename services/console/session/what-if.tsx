@@ -22,7 +22,8 @@ export function WhatIf({ sessionId, draft }: { sessionId: string; draft: Partial
     return () => clearTimeout(timer);
   }, [typed]);
   const trial = useData<WhatIfView>(`${round} ${tried}`, {
-    load: (signal) => ask("POST", route`/sessions/${sessionId}/what-if`, { body: { policy: JSON.parse(tried) }, signal }),
+    load: (signal) =>
+      ask("POST", route`/sessions/${sessionId}/what-if`, { body: { policy: JSON.parse(tried) }, signal }),
   });
   const isWorking = trial.isOutdated || typed !== tried;
   const again = (
@@ -40,7 +41,11 @@ export function WhatIf({ sessionId, draft }: { sessionId: string; draft: Partial
 function Outcome(trial: WhatIfView): VNode {
   const { results, skipped_gridsquares: skipped, no_longer_skipped: spared, microscope_seconds_saved: seconds } = trial;
   if (results === 0)
-    return <Empty title="No results to try it on">Once the pipeline has sent some, this shows what other limits would have done.</Empty>;
+    return (
+      <Empty title="No results to try it on">
+        Once the pipeline has sent some, this shows what other limits would have done.
+      </Empty>
+    );
   const added = skipped.filter(({ really_skipped }) => !really_skipped);
   const rows = [...added, ...skipped.filter(({ really_skipped }) => really_skipped)];
   return (
@@ -70,7 +75,11 @@ function Outcome(trial: WhatIfView): VNode {
           keyOf={({ gridsquare_id }) => gridsquare_id}
           columns={[
             ["Square", ({ gridsquare_id }) => gridsquare_id],
-            ["Skip", ({ really_skipped }) => (really_skipped ? <Badge status="as before" /> : <Badge status="new" tone="busy" />)],
+            [
+              "Skip",
+              ({ really_skipped }) =>
+                really_skipped ? <Badge status="as before" /> : <Badge status="new" tone="busy" />,
+            ],
             ["Why", ({ reason }) => reason, "wide quiet"],
             ["Saved", ({ micrographs_saved }) => whole(micrographs_saved), "number"],
             ["Lost", ({ good_micrographs_lost }) => whole(good_micrographs_lost), "number"],
@@ -81,7 +90,8 @@ function Outcome(trial: WhatIfView): VNode {
         <footer class="pager">
           <small>
             {rows.length > MOST_ROWS && `${whole(rows.length - MOST_ROWS)} more are not listed. `}
-            {spared.length > 0 && `No longer skipped: ${spared.slice(0, 20).join(", ")}${spared.length > 20 ? ", …" : "."}`}
+            {spared.length > 0 &&
+              `No longer skipped: ${spared.slice(0, 20).join(", ")}${spared.length > 20 ? ", …" : "."}`}
           </small>
         </footer>
       )}

@@ -1,0 +1,139 @@
+import type { VNode } from "preact";
+import type { ExportFormat } from "#projections/flights/exports.js";
+import type { FlightNow } from "../../gateway/console/flight-routes.js";
+import { linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
+import { ask, download, route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { Action } from "../parts/action.js";
+import { Badge } from "../parts/badge.js";
+import { figure, NONE, whole } from "../parts/format.js";
+import { Heading, Loaded, Notice, Stat } from "../parts/page.js";
+import { Fix } from "./fix.js";
+import { FlightMap } from "./flight-map.js";
+import { PhotoDetails, PhotoList } from "./photos.js";
+import { Upload } from "./upload.js";
+
+const TRAIL: [string, string][] = [["Flights", linkTo(["flights"])]];
+const EXPORTS: [format: ExportFormat, label: string][] = [
+  ["geojson", "GeoJSON"],
+  ["csv", "CSV"],
+  ["kml", "KML"],
+  ["geo.txt", "geo.txt"],
+];
+/** Estimates are stamped by whichever server made them, and their clocks may differ. */
+const CLOCK_SLACK_MS = 5000;
+
+/** After the first time, reads only the photos that have moved. */
+async function loadFlight(path: string, signal: AbortSignal, before?: FlightNow): Promise<FlightNow> {
+  const since = before?.latest ? new Date(Date.parse(before.latest) - CLOCK_SLACK_MS).toISOString() : undefined;
+  const now = await ask<FlightNow>("GET", withQuery(path, { since }), { signal });
+  if (!before || !since) return now;
+  const byNumber = new Map([...before.photos, ...now.photos].map((photo) => [photo.frame_id, photo]));
+  const photos = [...byNumber.values()].sort((a, b) => a.frame_id - b.frame_id);
+  // A gap means that the clocks differ by more, or that the server was restored from a backup.
+  const isWhole =
+    photos.length === photos.at(-1)?.frame_id && now.latest !== null && photos.length >= now.frames_processed;
+  return isWhole ? { ...now, photos } : loadFlight(path, signal);
+}
+
+export function FlightView({ flightId }: { flightId: string }): VNode {
+  const path = route`/console/flights/${flightId}`;
+  const data = useData<FlightNow>(path, {
+    topics: [`flight/${flightId}`],
+    load: (signal, before) => loadFlight(path, signal, before),
+  });
+  const { query } = useAddress();
+  const [flight, mayOperate] = [data.value, useMay("operator")];
+  const photoNumbered = (text?: string) => flight?.photos.find(({ frame_id }) => String(frame_id) === text);
+  const [chosen, toFix] = [photoNumbered(query.photo), mayOperate && photoNumbered(query.fix)];
+
+  function exporting(format: ExportFormat): Promise<void> {
+    const name = format === "geo.txt" ? format : `${flight?.name}.${format}`;
+    return download(withQuery(route`/flights/${flightId}/export`, { format }), name);
+  }
+
+  return (
+    <>
+      <Heading title={flight?.name ?? "Flight"} trail={TRAIL} beside={flight && <Badge status={flight.status} />}>
+        {flight && flight.frames_processed > 0 && (
+          <>
+            <small>Export</small>
+            <div class="joined">
+              {EXPORTS.map(([format, label]) => (
+                <Action key={format} label={label} name={`Export ${label}`} run={() => exporting(format)} />
+              ))}
+            </div>
+          </>
+        )}
+      </Heading>
+      <Loaded data={data}>
+        {(flight) =>
+          toFix ? (
+            <Fix key={toFix.frame_id} flightId={flightId} flight={flight} photo={toFix} />
+          ) : (
+            <>
+              <Figures {...flight} />
+              <Trouble flightId={flightId} flight={flight} />
+              <div class="columns with-aside">
+                <FlightMap flightId={flightId} flight={flight} chosen={chosen} />
+                <div class="stack">
+                  {chosen && <PhotoDetails flightId={flightId} photo={chosen} />}
+                  {mayOperate && flight.takes_photos && <Upload key="upload" flightId={flightId} flight={flight} />}
+                  <PhotoList flight={flight} />
+                </div>
+              </div>
+            </>
+          )
+        }
+      </Loaded>
+    </>
+  );
+}
+
+function Figures({ frames_total, frames_processed, frames_placed, photos, altitude }: FlightNow): VNode {
+  const accuracies = photos.flatMap(({ estimate }) => estimate?.accuracy_meters ?? []).sort((a, b) => a - b);
+  const median = accuracies[accuracies.length >> 1];
+  return (
+    <dl class="stats small">
+      <Stat label="Uploaded">{whole(frames_total)}</Stat>
+      <Stat label="Placed">{whole(frames_placed)}</Stat>
+      <Stat label="Unplaced">{whole(frames_processed - frames_placed)}</Stat>
+      <Stat label="Waiting">{whole(frames_total - frames_processed)}</Stat>
+      <Stat label="Accuracy, median">{median === undefined ? NONE : `± ${median.toFixed(1)} m`}</Stat>
+      <Stat label="Stated altitude">{figure(altitude)} m</Stat>
+    </dl>
+  );
+}
+
+function Trouble({
+  flightId,
+  flight: { status, message, asks_about, is_hindered },
+}: {
+  flightId: string;
+  flight: FlightNow;
+}): VNode | null {
+  const [mayOperate, isStuck] = [useMay("operator"), status === "blocked" || status === "failed"];
+  if (!is_hindered) return null;
+  return (
+    <Notice tone={status === "failed" ? "bad" : "warn"}>
+      <div class="row apart">
+        <span>{message}</span>
+        {mayOperate && isStuck && (
+          <div class="row">
+            <Action
+              label={status === "failed" ? "Try again" : "Skip"}
+              run={() => ask("POST", route`/flights/${flightId}/skip`)}
+              done="The flight goes on."
+            />
+            {asks_about !== null && (
+              <a class="button primary" href={linkWith({ fix: asks_about })}>
+                Fix photo {asks_about}
+              </a>
+            )}
+          </div>
+        )}
+      </div>
+    </Notice>
+  );
+}

@@ -1,0 +1,92 @@
+import type { VNode } from "preact";
+import type { FlightLine } from "#projections/console/flights.js";
+import type { Page } from "#projections/rows.js";
+import { go, linkTo, useAddress, withQuery } from "../data/address.js";
+import { ask } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { Action, type Fields } from "../parts/action.js";
+import { Badge } from "../parts/badge.js";
+import { Field } from "../parts/fields.js";
+import { whole } from "../parts/format.js";
+import { Empty, Heading, Loaded, Time } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+
+const NUMBERS = {
+  lat: "Start latitude",
+  lon: "Start longitude",
+  altitude: "Height above ground (m)",
+  focal_length: "Focal length (mm)",
+  sensor_width: "Sensor width (mm)",
+  sensor_height: "Sensor height (mm)",
+  resolution_width: "Photo width (pixels)",
+  resolution_height: "Photo height (pixels)",
+};
+
+async function create(fields: Fields): Promise<void> {
+  const { lat, lon, altitude, ...camera_params } = Object.fromEntries(
+    Object.keys(NUMBERS).map((name) => [name, Number(fields[name])]),
+  );
+  const body = { name: fields.name, start_gps: { lat, lon }, altitude, camera_params };
+  go(linkTo(["flights", (await ask<FlightLine>("POST", "/flights", { body })).flight_id]));
+}
+
+export function Flights(): VNode {
+  const { after } = useAddress().query;
+  const mayOperate = useMay("operator");
+  const flights = useData<Page<FlightLine>>(withQuery("/console/flights", { after, limit: 25 }), {
+    topics: ["flight"],
+  });
+  return (
+    <>
+      <Heading title="Flights">
+        {mayOperate && (
+          <Action label="New flight" kind="primary" question="Create a flight" answer="Create" run={create}>
+            <Field label="Name" name="name" required />
+            <div class="fields">
+              {Object.entries(NUMBERS).map(([name, label]) => (
+                <Field key={name} label={label} name={name} type="number" required />
+              ))}
+            </div>
+          </Action>
+        )}
+      </Heading>
+      <div class="panel">
+        <Loaded data={flights}>
+          {({ items, next }) => (
+            <>
+              {items.length === 0 ? (
+                <Empty title="No flights yet" command="fieldcast survey DIR">
+                  {mayOperate ? "Create one above, or survey" : "An operator creates one, or surveys"} a camera's folder
+                  as it is:
+                </Empty>
+              ) : (
+                <Table
+                  rows={items}
+                  keyOf={({ flight_id }) => flight_id}
+                  columns={[
+                    ["Flight", ({ flight_id, name }) => <a href={linkTo(["flights", flight_id])}>{name}</a>, "wide"],
+                    ["Status", ({ status }) => <Badge status={status} />],
+                    [
+                      "Progress",
+                      (one) => <progress aria-label="Tried" value={one.frames_processed} max={one.frames_total || 1} />,
+                      "minor",
+                    ],
+                    [
+                      "Placed",
+                      ({ frames_placed, frames_total }) => `${whole(frames_placed)} of ${whole(frames_total)}`,
+                      "number",
+                    ],
+                    ["Created", ({ created_at }) => <Time of={created_at} />, "number"],
+                    ["Changed", ({ updated_at }) => <Time of={updated_at} />, "number minor"],
+                  ]}
+                />
+              )}
+              <Pager next={next} />
+            </>
+          )}
+        </Loaded>
+      </div>
+    </>
+  );
+}

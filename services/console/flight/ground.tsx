@@ -1,0 +1,82 @@
+import type * as L from "leaflet";
+import type { ComponentChildren, VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { MAX_ZOOM } from "#domain/maps/mercator.js";
+import type { Level } from "#projections/console/imagery.js";
+import { useCell } from "../data/cell.js";
+import { route } from "../data/http.js";
+import { connection } from "../data/live.js";
+import { useData } from "../data/use-data.js";
+import { creditOf, Imagery, reaching } from "./imagery.js";
+import { type Paint, Pane } from "./pane.js";
+
+const SCALE_PIXELS = 100;
+
+interface GroundProps {
+  flightId: string;
+  /** The closest that showing all of `bounds` may come. */
+  zoom: number;
+  /** The view keeps to these as they change, until the person moves it. */
+  bounds: L.LatLngBounds;
+  paint: Paint;
+  onPick(place: L.LatLng, map: L.Map): void;
+  children?: ComponentChildren;
+}
+
+/** The imagery around a flight. */
+export function Ground({ flightId, zoom, bounds, paint, onPick, children }: GroundProps): VNode {
+  const stored = useData<{ items: Level[] }>(route`/console/flights/${flightId}/imagery`, { topics: ["tiles"] });
+  const levels = useRef<Level[]>([]);
+  levels.current = stored.value?.items ?? [];
+  const wanted = reaching(bounds, levels.current);
+  const [imagery] = useState(() => new Imagery(() => levels.current));
+  const [map, setMap] = useState<L.Map>();
+  const [scale, setScale] = useState({ meters: 0, pixels: 0 });
+  const view = useRef<"following" | "fitting" | "moved">("following");
+  const [isLive, isKnown] = [useCell(connection) === "live", Boolean(stored.value ?? stored.error)];
+
+  function fit(shown: L.Map): void {
+    view.current = "fitting";
+    shown.fitBounds(wanted, { maxZoom: zoom, padding: [12, 12], animate: false });
+    view.current = "following";
+  }
+
+  function setUp(made: L.Map): void {
+    made.on("movestart", () => {
+      if (view.current === "following") view.current = "moved";
+    });
+    made.on("moveend", () => setScale(scaleOf(made)));
+    fit(made);
+    setMap(made);
+  }
+
+  useEffect(() => {
+    if (map && view.current === "following") fit(map);
+  }, [map, wanted.toBBoxString()]);
+  useEffect(() => {
+    if (map && isKnown) map.hasLayer(imagery) ? imagery.redraw() : imagery.addTo(map);
+  }, [map, isKnown, levels.current.length > 0]);
+  useEffect(() => {
+    if (isLive) imagery.mend();
+  }, [isLive]);
+
+  return (
+    <Pane label="Map" options={{ minZoom: 2, maxZoom: MAX_ZOOM }} setUp={setUp} fit={fit} paint={paint} onPick={onPick}>
+      <span class="pane-note left">
+        <i class="ruler" style={{ width: `${scale.pixels}px` }} />
+        {scale.meters < 1000 ? `${scale.meters} m` : `${scale.meters / 1000} km`}
+      </span>
+      {isKnown && <span class="pane-note right">{stored.error?.message ?? creditOf(levels.current)}</span>}
+      {children}
+    </Pane>
+  );
+}
+
+/** A round length, and how long it is on the screen. */
+function scaleOf(map: L.Map): { meters: number; pixels: number } {
+  const centre = map.getCenter();
+  const most = map.distance(centre, map.unproject(map.project(centre).add([SCALE_PIXELS, 0])));
+  const power = 10 ** Math.floor(Math.log10(most));
+  const meters = ([5, 2].find((step) => step * power <= most) ?? 1) * power;
+  return { meters, pixels: (SCALE_PIXELS * meters) / most };
+}

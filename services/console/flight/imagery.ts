@@ -1,0 +1,84 @@
+import * as L from "leaflet";
+import { MAX_ZOOM, nameOf, pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
+import type { TileAddress } from "#domain/maps/point.js";
+import type { Level } from "#projections/console/imagery.js";
+import { fetchBlob, RequestError } from "../data/http.js";
+
+/** A missing tile is put together from finer ones up to this many zooms away, so from 64 at most. */
+const MOST_ZOOMS_FINER = 3;
+const SOURCES = new Map([
+  ["url", "the server's tile source"],
+  ["google", "Google"],
+]);
+
+export function creditOf(levels: Level[]): string {
+  const names = new Set(levels.flatMap(({ sources }) => sources.map((source) => SOURCES.get(source) ?? source)));
+  return names.size > 0
+    ? `Imagery: ${[...names].join(", ")}`
+    : "No imagery is stored here. Add some with fieldcast maps import.";
+}
+
+/** Widened to take in the stored imagery, if they lie beside it. */
+export function reaching(bounds: L.LatLngBounds, levels: Level[]): L.LatLngBounds {
+  const finest = levels.at(-1);
+  if (!finest || finest.sources.some((source) => SOURCES.has(source))) return bounds;
+  const { zoom: z, left, right, top, bottom } = finest;
+  const corners = [pointAt({ z, x: left, y: top }), pointAt({ z, x: right + 1, y: bottom + 1 })];
+  const imported = L.latLngBounds(corners.map(({ lat, lon }) => [lat, lon]));
+  return imported.intersects(bounds) ? bounds : imported.extend(bounds);
+}
+
+/** The stored tiles that cover a tile's ground, from the nearest zoom that has any. */
+function standInsFor({ z, x, y }: TileAddress, levels: Level[]): TileAddress[] {
+  const usable = levels.filter(({ zoom }) => zoom !== z && zoom <= z + MOST_ZOOMS_FINER);
+  for (const { zoom, left, right, top, bottom } of usable.sort((a, b) => Math.abs(a.zoom - z) - Math.abs(b.zoom - z))) {
+    const scale = 2 ** (zoom - z);
+    const found: TileAddress[] = [];
+    for (let row = Math.max(top, Math.floor(y * scale)); row <= bottom && row < (y + 1) * scale; row++) {
+      for (let column = Math.max(left, Math.floor(x * scale)); column <= right && column < (x + 1) * scale; column++)
+        found.push({ z: zoom, x: column, y: row });
+    }
+    if (found.length > 0) return found;
+  }
+  return [];
+}
+
+/** The server's tiles. They need the key, so they are fetched and drawn, not linked. Imports often have one zoom only. */
+export class Imagery extends L.GridLayer {
+  #levels: () => Level[];
+  #loading = new WeakMap<HTMLElement, AbortController>();
+  #hasFailed = false;
+
+  constructor(levels: () => Level[]) {
+    super({ maxZoom: MAX_ZOOM, updateWhenIdle: true });
+    this.#levels = levels;
+    this.on("tileunload", ({ tile }) => this.#loading.get(tile)?.abort());
+  }
+
+  /** Loads all anew if a tile could not be asked for. */
+  mend(): void {
+    if (this.#hasFailed) this.redraw();
+    this.#hasFailed = false;
+  }
+
+  protected override createTile(address: L.Coords, done: L.DoneCallback): HTMLElement {
+    const canvas = Object.assign(document.createElement("canvas"), { width: TILE_PIXELS, height: TILE_PIXELS });
+    const loading = new AbortController();
+    this.#loading.set(canvas, loading);
+    const draw = async (tile: TileAddress): Promise<void> => {
+      const image = await createImageBitmap(await fetchBlob(`/api/satellite/tiles/${nameOf(tile)}`, loading.signal));
+      const side = TILE_PIXELS * 2 ** (address.z - tile.z);
+      const [left, top] = [tile.x * side - address.x * TILE_PIXELS, tile.y * side - address.y * TILE_PIXELS];
+      canvas.getContext("2d")?.drawImage(image, left, top, side, side);
+      image.close();
+    };
+    draw(address)
+      .catch((error: unknown) => {
+        if (loading.signal.aborted) return;
+        this.#hasFailed ||= error instanceof RequestError && error.isPassing;
+        return Promise.allSettled(standInsFor(address, this.#levels()).map(draw));
+      })
+      .finally(() => loading.signal.aborted || done(undefined, canvas));
+    return canvas;
+  }
+}

@@ -1,0 +1,68 @@
+import { ask, RequestError, route } from "../data/http.js";
+import type { Rules } from "./batching.js";
+
+const QUALITIES = [0.9, 0.75, 0.5, 0.25];
+const MOST_TRIES = 6;
+
+export interface Batch {
+  flightId: string;
+  files: File[];
+  /** The number of its first photo. */
+  start: number;
+  isFinal: boolean;
+  rules: Rules;
+}
+
+/** Names the photos as the server wants them, and keeps their own names for the exports. A repeat is harmless. */
+export async function sendBatch({ flightId, files, start, isFinal, rules }: Batch): Promise<void> {
+  const form = new FormData();
+  const original_names = files.map(({ name }) =>
+    name
+      .replace(/\p{Cc}/gu, " ")
+      .slice(-255)
+      .toWellFormed(),
+  );
+  const metadata = { start_sequence: start, end_sequence: start + files.length - 1, final: isFinal, original_names };
+  form.append("metadata", JSON.stringify(metadata));
+  const ownNames = new Map<string, string>();
+  for (const [index, file] of files.entries()) {
+    const photo = await fitted(file, rules);
+    const number = String(start + index).padStart(rules.name_digits, "0");
+    const name = `${rules.name_prefix}${number}.${photo.type === "image/png" ? "png" : "jpg"}`;
+    form.append("images", photo, name);
+    ownNames.set(name, file.name);
+  }
+  for (let tries = 1; ; tries++) {
+    try {
+      return await ask("POST", route`/flights/${flightId}/images/batch`, { body: form });
+    } catch (error) {
+      if (!(error instanceof RequestError)) throw error;
+      if (!error.isPassing || tries === MOST_TRIES)
+        throw new Error(error.message.replace(/[\w.-]+\.(jpg|png)/g, (name) => ownNames.get(name) ?? name));
+      await new Promise((resolve) => setTimeout(resolve, error.retryAfterMs || tries * 1000));
+    }
+  }
+}
+
+/** The file itself if it is within the limits, and otherwise an upright copy that is. */
+async function fitted(file: File, { max_size, max_photo_bytes }: Rules): Promise<Blob> {
+  const image = await createImageBitmap(file).catch(() => {
+    throw new Error(`${file.name} cannot be read as a photo. Choose the photos again without it.`);
+  });
+  try {
+    const sides = ({ width, height }: Rules["max_size"]) => [Math.max(width, height), Math.min(width, height)] as const;
+    const [[long, short], [mostLong, mostShort]] = [sides(image), sides(max_size)];
+    const scale = Math.min(1, mostLong / long, mostShort / short);
+    if (scale === 1 && file.size < max_photo_bytes) return file;
+    const canvas = new OffscreenCanvas(Math.floor(image.width * scale), Math.floor(image.height * scale));
+    const pen = canvas.getContext("2d");
+    if (pen) Object.assign(pen, { imageSmoothingQuality: "high" }).drawImage(image, 0, 0, canvas.width, canvas.height);
+    for (const quality of QUALITIES) {
+      const copy = await canvas.convertToBlob({ type: "image/jpeg", quality });
+      if (copy.size < max_photo_bytes) return copy;
+    }
+    throw new Error(`${file.name} cannot be made smaller than ${max_photo_bytes} bytes.`);
+  } finally {
+    image.close();
+  }
+}
