@@ -13,11 +13,15 @@ export interface AgentAtWork {
   acknowledgement_p95_ms: number | null;
 }
 
+export interface Agents {
+  items: AgentAtWork[];
+  /** Of those with an open session. */
+  total: number;
+  parked_results: number;
+}
+
 /** By name. Of more than 50 agents with an open session, those that were active last. */
-export async function agentsAtWork(
-  database: Database,
-  nowMs: number,
-): Promise<{ items: AgentAtWork[]; total: number }> {
+export async function agentsAtWork(database: Database, nowMs: number): Promise<Omit<Agents, "parked_results">> {
   const open = await database
     .withTables<{ sessions: SessionRow }>()
     .selectFrom("sessions")

@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import type { Phase } from "#domain/flights/flight.js";
+import type { FlightSetup } from "#domain/flights/placement.js";
 import { type FlightStatus, statusOf } from "#domain/flights/status.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
@@ -30,6 +31,25 @@ export interface Photos {
   photos: Photo[];
   /** The time of the latest estimate among them. */
   latest: string | null;
+}
+
+export interface FlightNow extends Photos {
+  name: string;
+  status: FlightStatus;
+  message: string;
+  frames_total: number;
+  frames_processed: number;
+  frames_placed: number;
+  takes_photos: boolean;
+  /** The message tells of something in the way. */
+  is_hindered: boolean;
+  /** The photo that a blocked flight asks about. */
+  asks_about: number | null;
+  start: FlightSetup["start"];
+  geofences: FlightSetup["geofences"];
+  altitude: number;
+  /** The zoom at which the map is about as sharp as placing needs it. */
+  zoom: number;
 }
 
 export async function newestFlights(

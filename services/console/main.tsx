@@ -7,6 +7,7 @@ import "./styles/controls.css";
 import "./styles/panels.css";
 import "./styles/microscopes.css";
 import "./styles/pictures.css";
+import "./styles/fleet.css";
 import "./styles/log.css";
 import { render } from "preact";
 import { App } from "./frame/app.js";

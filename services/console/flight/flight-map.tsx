@@ -1,23 +1,24 @@
 import * as L from "leaflet";
 import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
-import type { Photo } from "#projections/console/flights.js";
-import type { FlightNow } from "../../gateway/console/flight-routes.js";
+import type { FlightNow, Photo } from "#projections/console/flights.js";
 import { adjust, useAddress } from "../data/address.js";
 import { counted } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
-import { nearest } from "../session/atlas-layout.js";
+import { nearest, type Spot } from "../session/atlas-layout.js";
 import { Ground } from "./ground.js";
-import { nearStart, paintFlight, pixelsOn, type Sighting } from "./painting.js";
+import type { GroundObject } from "./objects.js";
+import { nearStart, paintFlight, paintPin, pixelsOn } from "./painting.js";
 import type { Paint } from "./pane.js";
 
-const PICK_PIXELS = 40;
+/** How near a click must come. */
+const [OBJECT_PIXELS, PHOTO_PIXELS] = [10, 40];
 
 interface FlightMapProps {
   flightId: string;
   flight: FlightNow;
   chosen?: Photo;
-  objects?: Sighting[];
+  objects: GroundObject[];
 }
 
 function boundsOf(flight: FlightNow): L.LatLngBounds {
@@ -28,20 +29,37 @@ function boundsOf(flight: FlightNow): L.LatLngBounds {
 }
 
 export function FlightMap({ flightId, flight, chosen, objects }: FlightMapProps): VNode {
-  const hasFootprints = useAddress().query.footprints !== "off";
+  const { query } = useAddress();
+  const hasFootprints = query.footprints !== "off";
+  const pinned = objects.find(({ id }) => String(id) === query.object);
   const bounds = useMemo(() => boundsOf(flight), [flight]);
   const paint: Paint = useCallback(
-    (pen, map) => paintFlight(pen, map, { flight, hasFootprints, chosen, objects }),
-    [flight, hasFootprints, chosen, objects],
+    (pen, map) => {
+      paintFlight(pen, map, { flight, hasFootprints, chosen, objects });
+      if (pinned) paintPin(pen, pixelsOn(map, flight)(pinned.place));
+    },
+    [flight, hasFootprints, chosen, objects, pinned],
   );
 
   function pick(place: L.LatLng, map: L.Map): void {
     const [pixelOf, picked] = [pixelsOn(map, flight), map.latLngToContainerPoint(place)];
-    const spots = flight.photos.map(({ estimate }) => estimate && pixelOf(estimate.gps));
-    const index = nearest(spots, (spot) =>
-      picked.distanceTo(spot) < PICK_PIXELS ? picked.distanceTo(spot) : Infinity,
-    );
-    adjust({ photo: flight.photos[index]?.frame_id });
+    const closest = (spots: (Spot | null)[], reach: number): number =>
+      nearest(spots, (spot) => (picked.distanceTo(spot) < reach ? picked.distanceTo(spot) : Infinity));
+    const object =
+      objects[
+        closest(
+          objects.map(({ place }) => pixelOf(place)),
+          OBJECT_PIXELS,
+        )
+      ];
+    const photo =
+      flight.photos[
+        closest(
+          flight.photos.map(({ estimate }) => estimate && pixelOf(estimate.gps)),
+          PHOTO_PIXELS,
+        )
+      ];
+    adjust({ object: object?.id, photo: object?.frameId ?? photo?.frame_id });
   }
 
   const tools = (
@@ -49,7 +67,7 @@ export function FlightMap({ flightId, flight, chosen, objects }: FlightMapProps)
       <li>
         <i class="key track" /> Track
       </li>
-      {objects && objects.length > 0 && (
+      {objects.length > 0 && (
         <li>
           <i class="key object" /> {counted(objects.length, "object")}
         </li>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
+import type { FlightNow } from "#projections/console/flights.js";
 import type { ExportFormat } from "#projections/flights/exports.js";
-import type { FlightNow } from "../../gateway/console/flight-routes.js";
 import { linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { ask, download, route } from "../data/http.js";
 import { useMay } from "../data/login.js";
@@ -11,7 +11,8 @@ import { figure, NONE, whole } from "../parts/format.js";
 import { Heading, Loaded, Notice, Stat } from "../parts/page.js";
 import { Fix } from "./fix.js";
 import { FlightMap } from "./flight-map.js";
-import { PhotoDetails, PhotoList } from "./photos.js";
+import { useFindings } from "./objects.js";
+import { Lists, PhotoDetails } from "./photos.js";
 import { Upload } from "./upload.js";
 
 const TRAIL: [string, string][] = [["Flights", linkTo(["flights"])]];
@@ -43,6 +44,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
     topics: [`flight/${flightId}`],
     load: (signal, before) => loadFlight(path, signal, before),
   });
+  const findings = useFindings(flightId);
   const { query } = useAddress();
   const [flight, mayOperate] = [data.value, useMay("operator")];
   const photoNumbered = (text?: string) => flight?.photos.find(({ frame_id }) => String(frame_id) === text);
@@ -76,11 +78,11 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
               <Figures {...flight} />
               <Trouble flightId={flightId} flight={flight} />
               <div class="columns with-aside">
-                <FlightMap flightId={flightId} flight={flight} chosen={chosen} />
+                <FlightMap flightId={flightId} flight={flight} chosen={chosen} objects={findings.objects} />
                 <div class="stack">
                   {chosen && <PhotoDetails flightId={flightId} photo={chosen} />}
                   {mayOperate && flight.takes_photos && <Upload key="upload" flightId={flightId} flight={flight} />}
-                  <PhotoList flight={flight} />
+                  <Lists flightId={flightId} flight={flight} findings={findings} />
                 </div>
               </div>
             </>

@@ -1,8 +1,7 @@
 // One canvas for all photos: thousands of Leaflet's own shapes would take too long to make and to move.
 import type * as L from "leaflet";
 import { gridPlaceOf, TILE_PIXELS, wrapLongitude } from "#domain/maps/mercator.js";
-import type { Photo, Place } from "#projections/console/flights.js";
-import type { FlightNow } from "../../gateway/console/flight-routes.js";
+import type { FlightNow, Photo, Place } from "#projections/console/flights.js";
 
 type Pen = CanvasRenderingContext2D;
 type Pixel = [x: number, y: number];
@@ -11,11 +10,6 @@ type Pixel = [x: number, y: number];
 const [TRACK, FOOTPRINT, CHOSEN, OBJECT, CASING] = ["#5cd0ff", "#ffffff", "#ffd23f", "#ff6ec7", "#10151c"];
 /** With more photos than this in sight, their dots would hide the track. */
 const MOST_DOTS = 400;
-
-export interface Sighting {
-  label: string;
-  place: Place;
-}
 
 /** The same place on the start's side of 180°, so that a flight across it stays in one piece. */
 export function nearStart([lat, lon]: Place, { start }: FlightNow): Place {
@@ -60,7 +54,7 @@ export interface Scene {
   flight: FlightNow;
   hasFootprints: boolean;
   chosen?: Photo;
-  objects?: Sighting[];
+  objects?: { place: Place }[];
 }
 
 export function paintFlight(pen: Pen, map: L.Map, { flight, hasFootprints, chosen, objects = [] }: Scene): void {

@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import type { Photo } from "#projections/console/flights.js";
-import type { FlightNow } from "../../gateway/console/flight-routes.js";
+import type { FlightNow, Photo } from "#projections/console/flights.js";
 import { adjust, linkWith, useAddress } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useMay } from "../data/login.js";
@@ -8,55 +7,80 @@ import { useImage } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
 import { Switch } from "../parts/fields.js";
 import { whole } from "../parts/format.js";
-import { Icon } from "../parts/icon.js";
-import { Empty, Facts, Loaded, Panel } from "../parts/page.js";
+import { Closer, Empty, Facts, Loaded, Panel } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
+import { type Findings, ObjectList } from "./objects.js";
 
 const PAGE = 50;
 
-export function PhotoList({ flight }: { flight: FlightNow }): VNode {
-  const { show = "", after = "0", photo } = useAddress().query;
+export function Lists({
+  flightId,
+  flight,
+  findings,
+}: {
+  flightId: string;
+  flight: FlightNow;
+  findings: Findings;
+}): VNode {
+  const { show = "" } = useAddress().query;
   const unplaced = flight.photos.filter(({ estimate }) => !estimate);
-  const later = (show ? unplaced : flight.photos).filter(({ frame_id }) => frame_id > Number(after));
-  const rows = later.slice(0, PAGE);
   const options: [string, string][] = [
-    ["", "All"],
-    ["unplaced", `Unplaced (${whole(unplaced.length)})`],
+    ["", "Photos"],
+    ["unplaced", `Unplaced ${whole(unplaced.length)}`],
+    ["objects", `Objects ${whole(findings.objects.length)}`],
   ];
-  const choice = (
-    <Switch label="Show" value={show} options={options} onChange={(one) => adjust({ show: one, after: undefined })} />
-  );
   return (
-    <Panel title="Photos" class="filling" tools={choice}>
+    <section class="panel" aria-label="Photos and objects">
+      <header>
+        <Switch
+          label="Show"
+          value={show}
+          options={options}
+          onChange={(one) => adjust({ show: one, after: undefined })}
+        />
+      </header>
       {flight.photos.length === 0 ? (
         <Empty title={flight.frames_total > 0 ? "Placing is about to begin" : "No photos yet"}>
           {flight.frames_total > 0
             ? "Photos appear as they are placed."
             : "An operator uploads them here, or with fieldcast survey."}
         </Empty>
-      ) : rows.length === 0 && show ? (
-        <Empty title="Every photo so far is placed">Choose All to see them.</Empty>
+      ) : show === "objects" ? (
+        <ObjectList flightId={flightId} {...findings} />
       ) : (
-        <div class="scroller">
-          <Table
-            rows={rows}
-            keyOf={({ frame_id }) => frame_id}
-            isChosen={({ frame_id }) => String(frame_id) === photo}
-            columns={[
-              ["No.", ({ frame_id }) => frame_id, "number"],
-              ["Photo", ({ frame_id, name }) => <a href={linkWith({ photo: frame_id })}>{name}</a>, "wide"],
-              [
-                "Accuracy",
-                ({ estimate }) =>
-                  estimate ? `± ${estimate.accuracy_meters.toFixed(1)} m` : <Badge status="unplaced" tone="warn" />,
-                "number",
-              ],
-            ]}
-          />
-          <Pager next={later.length > PAGE ? String(rows.at(-1)?.frame_id) : null} labels={["First", "Next"]} />
-        </div>
+        <PhotoList photos={show ? unplaced : flight.photos} />
       )}
-    </Panel>
+    </section>
+  );
+}
+
+function PhotoList({ photos }: { photos: Photo[] }): VNode {
+  const { after = "0", photo: chosen } = useAddress().query;
+  const later = photos.filter(({ frame_id }) => frame_id > Number(after));
+  if (photos.length === 0) return <Empty title="Every photo so far is placed">Choose Photos to see them.</Empty>;
+  return (
+    <div class="scroller">
+      <Table
+        rows={later.slice(0, PAGE)}
+        keyOf={({ frame_id }) => frame_id}
+        isChosen={({ frame_id }) => String(frame_id) === chosen}
+        columns={[
+          ["No.", ({ frame_id }) => frame_id, "number"],
+          [
+            "Photo",
+            ({ frame_id, name }) => <a href={linkWith({ photo: frame_id, object: undefined })}>{name}</a>,
+            "wide",
+          ],
+          [
+            "Accuracy",
+            ({ estimate }) =>
+              estimate ? `± ${estimate.accuracy_meters.toFixed(1)} m` : <Badge status="unplaced" tone="warn" />,
+            "number",
+          ],
+        ]}
+      />
+      <Pager next={later.length > PAGE ? String(later[PAGE - 1]?.frame_id) : null} labels={["First", "Next"]} />
+    </div>
   );
 }
 
@@ -67,7 +91,7 @@ export function PhotoDetails({
   flightId: string;
   photo: Photo;
 }): VNode {
-  const image = useImage(route`/flights/${flightId}/frames/${frame_id}/photo`);
+  const image = useImage(route`/flights/${flightId}/frames/${frame_id}/detections/image?maxSide=800`);
   const tools = (
     <>
       {useMay("operator") && !estimate && (
@@ -75,9 +99,7 @@ export function PhotoDetails({
           Give a fix
         </a>
       )}
-      <a class="button plain" aria-label="Close the photo" href={linkWith({ photo: undefined })}>
-        <Icon name="close" />
-      </a>
+      <Closer label="Close the photo" name="photo" />
     </>
   );
   return (

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
-import type { Identity } from "../../gateway/console/overview-routes.js";
+import type { Role } from "#domain/access/roles.js";
 import { linkTo, useAddress } from "../data/address.js";
 import { useCell } from "../data/cell.js";
 import { connection, goLive } from "../data/live.js";
@@ -13,6 +13,13 @@ import { Toasts } from "../parts/toasts.js";
 import { Brand, SignIn } from "./sign-in.js";
 import { switchTheme, theme } from "./theme.js";
 import { SECTIONS, viewAt } from "./views.js";
+
+interface Identity {
+  actor: string;
+  role: Role;
+  /** That of the key, if it has one. */
+  name: string | null;
+}
 
 const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", away: "Reconnecting" };
 

@@ -1,4 +1,6 @@
 import type { VNode } from "preact";
+import { Detection } from "../detection/detection.js";
+import { Fleet } from "../fleet/fleet.js";
 import { FlightView } from "../flight/flight.js";
 import { Flights } from "../flight/flights.js";
 import { Instruction } from "../instruction/instruction.js";
@@ -19,6 +21,10 @@ export function viewAt([section, id]: string[]): VNode | undefined {
       return id ? <Instruction instructionId={id} /> : undefined;
     case "flights":
       return id ? <FlightView flightId={id} /> : <Flights />;
+    case "detection":
+      return <Detection />;
+    case "fleet":
+      return <Fleet />;
     case "log":
       return <Log />;
     default:

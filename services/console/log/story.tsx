@@ -5,8 +5,8 @@ import { adjust, linkTo, linkWith, useAddress, withQuery } from "../data/address
 import { route } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Switch } from "../parts/fields.js";
-import { Icon } from "../parts/icon.js";
-import { Facts, Json, Loaded, Panel, Time } from "../parts/page.js";
+
+import { Closer, Facts, Json, Loaded, Panel, Time } from "../parts/page.js";
 
 const NO_FILTERS = { stream: undefined, type: undefined, correlation_id: undefined, after: undefined };
 
@@ -29,11 +29,7 @@ function subjectOf({ stream, type, data }: EventItem): { noun: string; path: str
 
 export function EventStory({ cursor }: { cursor: string }): VNode {
   const story = useData<Story>(route`/console/events/${cursor}`);
-  const close = (
-    <a class="button plain" aria-label="Close the event" href={linkWith({ event: undefined })}>
-      <Icon name="close" />
-    </a>
-  );
+  const close = <Closer label="Close the event" name="event" />;
   return (
     <Panel
       title={story.value?.event.type ?? "Event"}

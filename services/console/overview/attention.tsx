@@ -1,13 +1,15 @@
 import type { VNode } from "preact";
+import type { Agents } from "#projections/console/agents.js";
 import type { FlightLine } from "#projections/console/flights.js";
+import type { ReleaseView } from "#projections/fleet/releases.js";
 import type { Page } from "#projections/rows.js";
-import type { Agents } from "../../gateway/console/overview-routes.js";
-import type { Health } from "../../gateway/platform/health.js";
 import { linkTo } from "../data/address.js";
 import { type Data, useData } from "../data/use-data.js";
+import { nameOf } from "../fleet/rollouts.js";
 import { counted } from "../parts/format.js";
 import { Icon } from "../parts/icon.js";
 import { Panel } from "../parts/page.js";
+import type { Health } from "./services.js";
 
 interface Need {
   /** It keeps work from being done now. */
@@ -20,9 +22,15 @@ interface Need {
 
 export function Attention({ agents, health }: { agents?: Agents; health: Data<Health> }): VNode {
   const flights = useData<Page<FlightLine>>("/console/flights?status=blocked,failed", { topics: ["flight"] }).value;
-  const needs = [...ofServer(health), ...ofAgents(agents), ...(flights?.items ?? []).map(ofFlight)];
+  const rollouts = useData<Page<ReleaseView>>("/releases?status=stopped", { topics: ["releases"] }).value;
+  const needs = [
+    ...ofServer(health),
+    ...ofAgents(agents),
+    ...(flights?.items ?? []).map(ofFlight),
+    ...(rollouts?.items ?? []).map(ofRollout),
+  ];
   needs.sort((a, b) => Number(b.isGrave) - Number(a.isGrave));
-  const isKnown = agents && flights && health.value;
+  const isKnown = agents && flights && rollouts && health.value;
   return (
     <Panel title="Needs a person" tools={needs.length > 0 && <span class="count">{needs.length}</span>}>
       <ul class="needs">
@@ -64,6 +72,16 @@ function* ofAgents(agents: Agents | undefined): Generator<Need> {
     subject: "The pipeline",
     message: `Parked for want of a session: ${counted(agents.parked_results, "result")}.`,
     advice: "They apply once their acquisition is reported. The command fieldcast results parked lists them.",
+  };
+}
+
+function ofRollout(release: ReleaseView): Need {
+  return {
+    isGrave: true,
+    subject: nameOf(release),
+    link: linkTo(["fleet"], { release: release.release_id }),
+    message: `The rollout has stopped. ${release.reason}`,
+    advice: "An admin can resume it, or withdraw the release.",
   };
 }
 

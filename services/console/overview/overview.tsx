@@ -1,10 +1,8 @@
 import type { VNode } from "preact";
 import type { Activity } from "#projections/console/activity.js";
-import type { Agents } from "../../gateway/console/overview-routes.js";
-import type { Health } from "../../gateway/platform/health.js";
+import type { Agents } from "#projections/console/agents.js";
 import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
 import { useData } from "../data/use-data.js";
-import { Badge } from "../parts/badge.js";
 import { Switch } from "../parts/fields.js";
 import { counted, duration, figure, NONE, percent, whole } from "../parts/format.js";
 import { Empty, Heading, Loaded, Panel, Stat, Time } from "../parts/page.js";
@@ -12,6 +10,7 @@ import { Table } from "../parts/table.js";
 import { ConnectionBadge, waitingIn } from "../session/sessions.js";
 import { Latency, minutesOf, Rates } from "./activity.js";
 import { Attention } from "./attention.js";
+import { type Health, Services } from "./services.js";
 
 const SPANS: [string, string][] = [
   ["5", "5 min"],
@@ -119,23 +118,5 @@ function AgentTable({ items, total }: Agents): VNode {
         {total > items.length && <a href={linkTo(["sessions"])}>All {total} →</a>}
       </footer>
     </>
-  );
-}
-
-function Services({ services: { projections, ...others } }: Health): VNode {
-  const all = [
-    ...Object.entries(others).map(([name, health]) => [name.replace("_", " "), health] as const),
-    ...Object.entries(projections).map(([name, health]) => [`${name} read models`, health] as const),
-  ];
-  return (
-    <ul class="services">
-      {all.map(([name, { status, details }]) => (
-        <li key={name}>
-          <strong>{name}</strong>
-          <Badge status={status} />
-          <small>{details}</small>
-        </li>
-      ))}
-    </ul>
   );
 }

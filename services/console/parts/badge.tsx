@@ -5,9 +5,9 @@ export type Tone = "good" | "busy" | "warn" | "bad" | "quiet";
 
 /** The statuses of every area. Any other is quiet. */
 const STATUSES: Readonly<Record<Exclude<Tone, "quiet">, string>> = {
-  good: "active connected processed approved completed ok healthy installed",
-  busy: "queued delivered received processing prefetching ready downloading verifying decrypting installing",
-  warn: "awaiting_approval paused blocked declined expired timed_out degraded warning",
+  good: "active connected processed approved completed ok healthy installed finished",
+  busy: "queued delivered received processing running waiting prefetching ready downloading verifying decrypting installing",
+  warn: "awaiting_approval paused blocked declined expired timed_out degraded warning silent",
   bad: "failed away down problem error critical refused rolled_back",
 };
 

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect } from "preact/hooks";
+import { linkWith } from "../data/address.js";
 import type { Data } from "../data/use-data.js";
 import { moment } from "./format.js";
 import { Icon } from "./icon.js";
@@ -51,6 +52,15 @@ export function Panel({ title, tools, class: more = "", children }: PanelProps):
       </header>
       {children}
     </section>
+  );
+}
+
+/** Closes what a parameter of the address has opened. */
+export function Closer({ label, name }: { label: string; name: string }): VNode {
+  return (
+    <a class="button plain" aria-label={label} href={linkWith({ [name]: undefined })}>
+      <Icon name="close" />
+    </a>
   );
 }
 

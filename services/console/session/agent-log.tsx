@@ -21,11 +21,7 @@ export function AgentLog({ sessionId }: { sessionId: string }): VNode {
   const lines = useData<Page<LogLine>>(path, { topics: [`agent-log/${sessionId}`] });
   const choose = (chosen: string): void => adjust({ level: chosen, lines: undefined });
   return (
-    <Panel
-      title="Agent log"
-      class="filling"
-      tools={<Switch label="Level" value={level} options={LEVELS} onChange={choose} />}
-    >
+    <Panel title="Agent log" tools={<Switch label="Level" value={level} options={LEVELS} onChange={choose} />}>
       <Loaded data={lines}>
         {({ items, next }) =>
           items.length === 0 ? (

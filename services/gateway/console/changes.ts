@@ -15,7 +15,7 @@ const LIFETIME_MS = 120_000;
 /** Beyond this many, a frame names only kinds. */
 const MAX_NAMED = 200;
 /** The kinds whose ids every reader may know. Others may be a user's address, or of no use, and go by their kind. */
-const NAMED_KINDS = new Set(["session", "agent-log", "flight", "media"]);
+const NAMED_KINDS = new Set(["session", "agent-log", "flight", "flight-detection", "media"]);
 
 /** Tells consoles what has changed and nothing of how, so that it suits every role, and costs the same however busy the log is. */
 export function addChangesRoute(app: App, log: EventLog, streams: Streams): void {

@@ -1,10 +1,10 @@
 // The public flight routes allow a key 100 requests a minute, which a live view would use up.
 import * as v from "valibot";
-import type { FlightSetup } from "#domain/flights/placement.js";
+
 import { mapZoomFor } from "#domain/flights/pose.js";
 import { type FlightStatus, statusMessage, statusOf } from "#domain/flights/status.js";
 import { Time } from "#infra/input/schema.js";
-import { newestFlights, type Photos, photosSince } from "#projections/console/flights.js";
+import { type FlightNow, newestFlights, type Photos, photosSince } from "#projections/console/flights.js";
 import { imageryAround } from "#projections/console/imagery.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { mapsProjection } from "#projections/maps/projection.js";
@@ -15,25 +15,6 @@ import type { App } from "../context.js";
 import { NO_FLIGHT } from "../flights/route-kit.js";
 import { commaList, PAGE, query } from "../http/input.js";
 import { EMPTY_PAGE, forView } from "./route-kit.js";
-
-export interface FlightNow extends Photos {
-  name: string;
-  status: FlightStatus;
-  message: string;
-  frames_total: number;
-  frames_processed: number;
-  frames_placed: number;
-  takes_photos: boolean;
-  /** The message tells of something in the way. */
-  is_hindered: boolean;
-  /** The photo that a blocked flight asks about. */
-  asks_about: number | null;
-  start: FlightSetup["start"];
-  geofences: FlightSetup["geofences"];
-  altitude: number;
-  /** The zoom at which the map is about as sharp as placing needs it. */
-  zoom: number;
-}
 
 const refusals = { 404: NO_FLIGHT };
 

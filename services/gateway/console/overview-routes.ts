@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import type { Role } from "#domain/access/roles.js";
+
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { shareFresh } from "#infra/process/waiting.js";
 import { activityIn, spanUpTo } from "#projections/console/activity.js";
-import { type AgentAtWork, agentsAtWork } from "#projections/console/agents.js";
+import { type Agents, agentsAtWork } from "#projections/console/agents.js";
 import { lastCommitBy } from "#projections/console/log-search.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { positionOf } from "#projections/rows.js";
@@ -14,19 +14,6 @@ import type { App } from "../context.js";
 import { query } from "../http/input.js";
 import { forView } from "./route-kit.js";
 
-export interface Identity {
-  actor: string;
-  role: Role;
-  /** That of the key, if it has one. */
-  name: string | null;
-}
-
-export interface Agents {
-  items: AgentAtWork[];
-  total: number;
-  parked_results: number;
-}
-
 export function addOverviewRoutes(app: App, { keys, results, readModels, store }: AreaContext): void {
   app.get(
     "/console/identity",
@@ -35,7 +22,7 @@ export function addOverviewRoutes(app: App, { keys, results, readModels, store }
     async (c) => {
       const { actor, role, keyId } = c.get("principal");
       const name = (await keys.list()).find((key) => key.keyId === keyId)?.name ?? null;
-      return c.json({ actor, role, name } satisfies Identity);
+      return c.json({ actor, role, name });
     },
   );
 

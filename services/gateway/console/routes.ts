@@ -1,6 +1,7 @@
 import type { AddRoutes, AreaContext } from "../../area.js";
 import { addChangesRoute } from "./changes.js";
 import { addFileRoutes } from "./files.js";
+import { addFleetRoutes } from "./fleet-routes.js";
 import { addFlightRoutes } from "./flight-routes.js";
 import { addLogRoutes } from "./log-routes.js";
 import { addOverviewRoutes } from "./overview-routes.js";
@@ -10,6 +11,7 @@ export function consoleRoutes(context: AreaContext): AddRoutes {
   return (app, { streams }) => {
     addFileRoutes(app);
     addChangesRoute(app, context.store.log, streams);
-    for (const add of [addOverviewRoutes, addSessionRoutes, addFlightRoutes, addLogRoutes]) add(app, context);
+    for (const add of [addOverviewRoutes, addSessionRoutes, addFlightRoutes, addFleetRoutes, addLogRoutes])
+      add(app, context);
   };
 }

@@ -1,0 +1,120 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { MediaView } from "#projections/detection/media.js";
+import type { Page } from "#projections/rows.js";
+import { go, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
+import { ask, route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { useWork } from "../parts/action.js";
+import { Badge } from "../parts/badge.js";
+import { Drop } from "../parts/fields.js";
+import { whole } from "../parts/format.js";
+import { Empty, Heading, Loaded, Notice, Panel } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+import { Media } from "./media.js";
+import { type ModelState, useModel } from "./model.js";
+
+export function Detection(): VNode {
+  const { after, media } = useAddress().query;
+  const model = useModel();
+  const jobs = useData<Page<MediaView>>(withQuery("/media", { order: "newest", after, limit: 25 }), {
+    topics: ["media"],
+  });
+  const [shown, mayOperate] = [media ?? jobs.value?.items[0]?.mediaId, useMay("operator")];
+  return (
+    <>
+      <Heading title="Detection" beside={model?.model && <small>{summaryOf(model.model)}</small>} />
+      {model && (!model.model || model.errorMessage) && (
+        <Notice tone="warn">
+          {model.errorMessage ??
+            "No model is loaded. Set FIELDCAST_MODEL to an ONNX file, or publish one as detection_model."}
+        </Notice>
+      )}
+      <div class="columns with-aside">
+        {shown ? (
+          <Media key={shown} mediaId={shown} classes={model?.model?.classes ?? []} />
+        ) : (
+          <div class="panel">
+            <Loaded data={jobs}>
+              {() => (
+                <Empty title="Nothing to show yet">
+                  {mayOperate ? "Drop a photo or a video" : "Once an operator drops a photo or a video here"}, and it
+                  appears with what the model finds in it.
+                </Empty>
+              )}
+            </Loaded>
+          </div>
+        )}
+        <div class="stack">
+          {mayOperate && <NewJob />}
+          <Panel title="Jobs">
+            <Loaded data={jobs}>{(page) => <Jobs {...page} shown={shown} />}</Loaded>
+          </Panel>
+        </div>
+      </div>
+    </>
+  );
+}
+
+function summaryOf({ name, layout, engine, classes }: NonNullable<ModelState["model"]>): string {
+  return `${name} · ${layout} on ${engine} · ${whole(classes.length)} ${classes.length === 1 ? "class" : "classes"}`;
+}
+
+function NewJob(): VNode {
+  const [name, setName] = useState("");
+  const { isBusy, start } = useWork();
+  async function detect(files: File[]): Promise<void> {
+    for (const file of files) {
+      setName(file.name);
+      const body = new FormData();
+      body.append("file", file);
+      const { mediaId } = await ask<MediaView>("POST", "/media", { body });
+      // The person may have gone to another view during a long upload.
+      if (location.hash.startsWith(linkTo(["detection"]))) go(linkTo(["detection"], { media: mediaId }));
+      await ask("POST", route`/detect/${mediaId}`);
+    }
+  }
+  return (
+    <div class="panel padded">
+      {isBusy ? (
+        <div class="drop" role="status">
+          Uploading {name}…
+        </div>
+      ) : (
+        <Drop accept="image/*,video/*" multiple onFiles={(files) => start(() => detect(files))}>
+          Drop photos or videos here, or choose them
+        </Drop>
+      )}
+    </div>
+  );
+}
+
+function Jobs({ items, next, shown }: Page<MediaView> & { shown?: string }): VNode {
+  if (items.length === 0) return <Empty title="No jobs yet">Each file that is dropped becomes one.</Empty>;
+  return (
+    <div class="scroller">
+      <Table
+        rows={items}
+        keyOf={({ mediaId }) => mediaId}
+        isChosen={({ mediaId }) => mediaId === shown}
+        columns={[
+          [
+            "File",
+            ({ mediaId, name }) => (
+              <a href={linkWith({ media: mediaId, frame: undefined, frames: undefined })}>{name}</a>
+            ),
+            "wide",
+          ],
+          [
+            "State",
+            ({ state, mediaPercent }) =>
+              state === "running" ? <Badge status={`${mediaPercent}%`} tone="busy" /> : <Badge status={state} />,
+          ],
+          ["Boxes", ({ detectionCount }) => whole(detectionCount), "number"],
+        ]}
+      />
+      <Pager next={next} />
+    </div>
+  );
+}

@@ -1,0 +1,93 @@
+import type { VNode } from "preact";
+import type { FleetCensus } from "#projections/console/fleet.js";
+import type { DeviceView } from "#projections/fleet/devices.js";
+import type { Page } from "#projections/rows.js";
+import { useAddress, withQuery } from "../data/address.js";
+import { useData } from "../data/use-data.js";
+import { Badge } from "../parts/badge.js";
+import { counted, NONE, whole } from "../parts/format.js";
+import { Empty, Heading, Loaded, Panel, Time } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+import { Rollouts } from "./rollouts.js";
+
+const topics = ["device", "accounts"];
+
+export function Fleet(): VNode {
+  const { devices: after } = useAddress().query;
+  const census = useData<FleetCensus>("/console/fleet", { topics });
+  // A device's contact leaves no event.
+  const devices = useData<Page<DeviceView>>(withQuery("/devices", { after, limit: 25 }), { topics, everyMs: 15_000 });
+  const { value } = census;
+  const count =
+    value && `${counted(value.devices, "device")}${value.unseen > 0 ? `, ${whole(value.unseen)} not seen yet` : ""}`;
+  return (
+    <>
+      <Heading title="Fleet" beside={<small>{count}</small>} />
+      <Rollouts />
+      <div class="columns with-aside short top">
+        <Panel title="Devices">
+          <Loaded data={devices}>{(page) => <Devices {...page} />}</Loaded>
+        </Panel>
+        <Panel title="Versions in use">
+          <Loaded data={census}>{(counts) => <Versions {...counts} />}</Loaded>
+        </Panel>
+      </div>
+    </>
+  );
+}
+
+function Devices({ items, next }: Page<DeviceView>): VNode {
+  if (items.length === 0) {
+    return (
+      <Empty title="No devices yet" command="fieldcast provision --rootfs DIR">
+        An admin gives each one its identity before it is flashed:
+      </Empty>
+    );
+  }
+  const running = ({ versions }: DeviceView): string =>
+    Object.entries(versions)
+      .map(([name, version]) => `${name} ${version}`)
+      .join(", ");
+  const standing = ({ status, last_report, last_contact_at }: DeviceView): VNode => (
+    <span
+      title={
+        last_report ? `${last_report.resource_name} ${last_report.version} ${last_report.detail ?? ""}` : undefined
+      }
+    >
+      <Badge status={status === "disabled" ? status : (last_report?.step ?? (last_contact_at ? "idle" : "not seen"))} />
+    </span>
+  );
+  return (
+    <>
+      <Table
+        rows={items}
+        keyOf={({ serial }) => serial}
+        columns={[
+          ["Device", ({ serial }) => <strong>{serial}</strong>],
+          ["Platform", ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE), "quiet"],
+          ["Runs", running, "wide"],
+          ["Last step", standing],
+          ["Last contact", ({ last_contact_at }) => (last_contact_at ? <Time of={last_contact_at} /> : NONE), "number"],
+        ]}
+      />
+      <Pager name="devices" next={next} labels={["First", "Next"]} />
+    </>
+  );
+}
+
+function Versions({ devices, versions }: FleetCensus): VNode {
+  if (versions.length === 0)
+    return <Empty title="None reported yet">A device says what it runs once its loader starts.</Empty>;
+  return (
+    <ul class="versions">
+      {versions.map(({ resource_name, version, devices: count }, index) => (
+        <li key={`${resource_name} ${version}`}>
+          {resource_name !== versions[index - 1]?.resource_name && <h3>{resource_name}</h3>}
+          <span>{version}</span>
+          <progress aria-label={`Devices on ${version}`} value={count} max={devices} />
+          <span>{whole(count)}</span>
+        </li>
+      ))}
+    </ul>
+  );
+}

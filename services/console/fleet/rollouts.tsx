@@ -1,0 +1,180 @@
+import type { VNode } from "preact";
+import type { Outcome } from "#domain/fleet/events.js";
+import type { OutcomeView, ReleaseView } from "#projections/fleet/releases.js";
+import type { Page } from "#projections/rows.js";
+import { linkWith, useAddress, withQuery } from "../data/address.js";
+import { ask, route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useData } from "../data/use-data.js";
+import { Action, type Fields } from "../parts/action.js";
+import { Badge, toneOf } from "../parts/badge.js";
+import { Field } from "../parts/fields.js";
+import { NONE, whole, words } from "../parts/format.js";
+import { Closer, Empty, Facts, Loaded, Panel, Time } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+
+const OUTCOMES: Outcome[] = ["installed", "waiting", "silent", "failed", "rolled_back"];
+const topics = ["releases"];
+
+export const nameOf = ({ resource_name, version }: ReleaseView): string => `${resource_name} ${version}`;
+
+function ReleaseBadge({ status }: ReleaseView): VNode {
+  return <Badge status={status} tone={status === "stopped" ? "bad" : undefined} />;
+}
+
+export function Rollouts(): VNode {
+  const { after, release: chosen } = useAddress().query;
+  const isAdmin = useMay("admin");
+  const releases = useData<Page<ReleaseView>>(withQuery("/releases", { order: "newest", after, limit: 8 }), { topics });
+  const wave = ({ wave, wave_percents: percents }: ReleaseView): string =>
+    percents.length > 1 ? `${wave} of ${percents.length} · ${percents[wave - 1]}%` : "All at once";
+  return (
+    <>
+      <Panel title="Rollouts">
+        <Loaded data={releases}>
+          {({ items, next }) =>
+            items.length === 0 ? (
+              <Empty title="No releases yet" command="fieldcast publish --help">
+                An admin publishes a model or a container image, to all devices or in waves:
+              </Empty>
+            ) : (
+              <>
+                <Table
+                  rows={items}
+                  keyOf={({ release_id }) => release_id}
+                  isChosen={({ release_id }) => release_id === chosen}
+                  columns={[
+                    [
+                      "Release",
+                      (one) => <a href={linkWith({ release: one.release_id, outcomes: undefined })}>{nameOf(one)}</a>,
+                    ],
+                    ["Platform", ({ dev_stage, architecture }) => `${dev_stage} · ${architecture}`, "quiet minor"],
+                    ["Status", (one) => <ReleaseBadge {...one} />],
+                    ["Wave", wave, "minor"],
+                    ["Devices", (one) => <Shares {...one} />, "wide"],
+                    ["Published", ({ published_at }) => <Time of={published_at} />, "number minor"],
+                    isAdmin && ["Actions", (one) => <Steering {...one} />, "actions"],
+                  ]}
+                />
+                <Pager next={next} />
+              </>
+            )
+          }
+        </Loaded>
+      </Panel>
+      {chosen && <Release key={chosen} releaseId={chosen} />}
+    </>
+  );
+}
+
+function Shares({ devices }: ReleaseView): VNode {
+  const present = OUTCOMES.filter((outcome) => devices[outcome] > 0);
+  const text = present.map((outcome) => `${whole(devices[outcome])} ${words(outcome).toLowerCase()}`).join(", ");
+  return (
+    <div class="row" title={text}>
+      <span class="shares">
+        {present.map((outcome) => (
+          <i key={outcome} class={toneOf(outcome)} style={{ flexGrow: devices[outcome] }} />
+        ))}
+      </span>
+      <small class="cut">{text || "Offered to none yet"}</small>
+    </div>
+  );
+}
+
+function Steering(release: ReleaseView): VNode {
+  const { release_id, status } = release;
+  const name = nameOf(release);
+  const post = (verb: string) => (fields: Fields) =>
+    ask("POST", route`/releases/${release_id}/${verb}`, { body: { reason: fields.reason || undefined } });
+  const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
+  return (
+    <>
+      {status === "running" && (
+        <Action
+          label="Pause"
+          name={`Pause ${name}`}
+          question={`Pause ${name}?`}
+          run={post("pause")}
+          done="The rollout is paused."
+        >
+          <p>Devices that have not installed it are no longer offered it.</p>
+          {reason}
+        </Action>
+      )}
+      {(status === "paused" || status === "stopped") && (
+        <Action
+          label="Resume"
+          name={`Resume ${name}`}
+          question={`Resume ${name}?`}
+          run={post("resume")}
+          done="The rollout goes on."
+        >
+          <p>Devices that failed try again, and the places of silent ones go to others.</p>
+        </Action>
+      )}
+      {status !== "withdrawn" && (
+        <Action
+          label="Withdraw"
+          name={`Withdraw ${name}`}
+          kind="danger"
+          question={`Withdraw ${name}?`}
+          run={post("withdraw")}
+          done="The release is withdrawn."
+        >
+          <p>No device is offered this version any more.</p>
+          {reason}
+        </Action>
+      )}
+    </>
+  );
+}
+
+function Release({ releaseId }: { releaseId: string }): VNode {
+  const { outcomes: after } = useAddress().query;
+  const release = useData<ReleaseView>(route`/releases/${releaseId}`, { topics });
+  const outcomes = useData<Page<OutcomeView>>(withQuery(route`/releases/${releaseId}/devices`, { after, limit: 60 }), {
+    topics,
+  });
+  return (
+    <Panel
+      title={release.value ? nameOf(release.value) : "Release"}
+      tools={<Closer label="Close the release" name="release" />}
+    >
+      <Loaded data={release}>
+        {(one) => (
+          <div class="columns">
+            <Facts
+              of={[
+                ["Status", <ReleaseBadge key="status" {...one} />],
+                ["Reason", one.reason],
+                ["Waves", one.wave_percents.map((percent) => `${percent}%`).join(", ")],
+                [
+                  "Stops",
+                  one.max_failure_percent !== null && `when more than ${one.max_failure_percent}% fail or fall silent`,
+                ],
+                ["Published by", one.published_by],
+                ["Size", `${whole(one.size_bytes)} bytes`],
+                ["SHA-256", <code key="hash">{one.sha256}</code>],
+              ]}
+            />
+            <Loaded data={outcomes}>
+              {({ items, next }) => (
+                <div class="stack">
+                  <ul class="outcomes" aria-label="Devices that were offered it">
+                    {items.map(({ serial, outcome }) => (
+                      <li key={serial}>
+                        {serial} <Badge status={outcome ?? NONE} />
+                      </li>
+                    ))}
+                  </ul>
+                  <Pager name="outcomes" next={next} labels={["First", "Next"]} />
+                </div>
+              )}
+            </Loaded>
+          </div>
+        )}
+      </Loaded>
+    </Panel>
+  );
+}
