@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { formatTime } from "#infra/input/time.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 
-const BUCKETS = 60;
+const [LEAST_BUCKETS, MOST_BUCKETS] = [4, 60];
 
 /** Instructions count when they were made. Latencies are null where nothing got so far. */
 export interface Figures {
@@ -18,6 +18,8 @@ export interface Figures {
 export interface Activity {
   from: string;
   bucket_seconds: number;
+  /** For how long the log has run within the span, which is what `whole` took. */
+  minutes: number;
   whole: Figures;
   /** The last one is still filling. */
   buckets: Figures[];
@@ -26,12 +28,20 @@ export interface Activity {
 export interface Span {
   fromMs: number;
   bucketMs: number;
+  buckets: number;
+  minutes: number;
 }
 
-/** On round times, so that a bucket keeps its figures from one answer to the next. */
-export function spanUpTo(nowMs: number, minutes: number): Span {
-  const bucketMs = (minutes * 60_000) / BUCKETS;
-  return { fromMs: (Math.floor(nowMs / bucketMs) + 1 - BUCKETS) * bucketMs, bucketMs };
+/**
+ * On round times, so that a bucket keeps its figures from one answer to the next. The time before the log began is left
+ * out, since it would water the rates down.
+ */
+export function spanUpTo(nowMs: number, minutes: number, beganMs = nowMs): Span {
+  const bucketMs = (minutes * 60_000) / MOST_BUCKETS;
+  const end = Math.floor(nowMs / bucketMs) + 1;
+  const buckets = Math.max(LEAST_BUCKETS, Math.min(MOST_BUCKETS, end - Math.floor(beganMs / bucketMs)));
+  const fromMs = (end - buckets) * bucketMs;
+  return { fromMs, bucketMs, buckets, minutes: Math.max(1000, nowMs - Math.max(fromMs, beganMs)) / 60_000 };
 }
 
 /** No result of the span lies before `afterPosition`, which spares reading the older ones. */
@@ -69,7 +79,8 @@ export async function activityIn(database: Database, span: Span, afterPosition: 
   return {
     from,
     bucket_seconds: span.bucketMs / 1000,
+    minutes: span.minutes,
     whole: figuresOf(null),
-    buckets: Array.from({ length: BUCKETS }, (_, bucket) => figuresOf(bucket)),
+    buckets: Array.from({ length: span.buckets }, (_, bucket) => figuresOf(bucket)),
   };
 }

@@ -77,3 +77,8 @@ export async function lastCommitBy(log: EventLog, timeMs: number): Promise<numbe
   }
   return low;
 }
+
+/** The time of the log's first event, if it has one. */
+export async function beginningOf(log: EventLog): Promise<number | undefined> {
+  return (await log.at(1))?.events[0]?.stamp.timeMs;
+}

@@ -1,15 +1,19 @@
+import { isJsonObject } from "#domain/json.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { EventLog } from "#infra/event-log/log.js";
 import { storable } from "#infra/input/text.js";
+import { formatTime } from "#infra/input/time.js";
 import { type EventFilter, type EventItem, itemOf, matches } from "../log/events-feed.js";
-import { type Page, timeOf } from "../rows.js";
-import { lastCommitBy, searchBack, searchOn } from "./log-search.js";
+import type { Page } from "../rows.js";
+import { beginningOf, lastCommitBy, searchBack, searchOn } from "./log-search.js";
 
 const PAGE_MS = 2000;
 const RELATIVES_MS = 1000;
 const MAX_CAUSES = 10;
 const MAX_EFFECTS = 50;
 const GIST_CHARACTERS = 160;
+/** A uuid or a hash. */
+const OPAQUE = /^[0-9a-f-]{32,64}$/;
 
 /** An event without its data, which may be half a megabyte. */
 export interface EventLine extends Pick<EventItem, "cursor" | "stream" | "type" | "time" | "actor"> {
@@ -47,12 +51,12 @@ export async function newestEvents(
   };
   const search = { stream: filter.stream, limit, withinMs: PAGE_MS };
   const found = await searchBack(log, start, { ...search, isWanted: (event) => matches(filter, event) });
-  const first = commits > 0 ? (await log.at(1))?.events[0] : undefined;
+  const beganMs = await beginningOf(log);
   return {
     items: found.events.map(lineOf),
     next: found.stoppedAt?.cursor ?? null,
     commits,
-    began: first ? timeOf(first) : null,
+    began: beganMs === undefined ? null : formatTime(beganMs),
   };
 }
 
@@ -91,11 +95,13 @@ function lineOf(event: RecordedEvent): EventLine {
   return { cursor, commit: event.sequence, stream, type, time, actor, gist: gistOf(data) };
 }
 
-/** Its plain values and those one level down, but for the ids and hashes that say nothing to a person. */
+/** Its plain values and those one level down. Ids come last, and those that say nothing to a person not at all. */
 function gistOf(data: object): string {
+  const isId = (name: string): number => Number(/(Id|_id)$/.test(name));
   const words = Object.entries(data)
-    .flatMap(([name, value]) => (value?.constructor === Object ? Object.entries(value) : [[name, value]]))
-    .filter(([, value]) => value !== null && typeof value !== "object" && !/^[0-9a-f-]{32,}$/.test(String(value)))
+    .flatMap(([name, value]): [string, unknown][] => (isJsonObject(value) ? Object.entries(value) : [[name, value]]))
+    .filter(([, value]) => ["string", "number", "boolean"].includes(typeof value) && !OPAQUE.test(String(value)))
+    .sort(([a], [b]) => isId(a) - isId(b))
     .slice(0, 12)
     .map(([name, value]) => `${name}: ${String(value).slice(0, GIST_CHARACTERS)}`);
   return storable(words.join(" · "), GIST_CHARACTERS);

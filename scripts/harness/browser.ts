@@ -10,8 +10,12 @@ const executablePath = (process.env.PATH ?? "")
 
 export const CHROMIUM: Need = { missing: executablePath ? undefined : "chromium is not on PATH" };
 
-export async function withBrowser(work: (browser: Browser) => Promise<void>): Promise<void> {
+export async function launchBrowser(): Promise<Browser> {
   const { chromium } = await import("playwright-core");
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+export async function withBrowser(work: (browser: Browser) => Promise<void>): Promise<void> {
+  const browser = await launchBrowser();
   await work(browser).finally(() => browser.close());
 }

@@ -49,13 +49,7 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
       .map(([name, version]) => `${name} ${version}`)
       .join(", ");
   const standing = ({ status, last_report, last_contact_at }: DeviceView): VNode => (
-    <span
-      title={
-        last_report ? `${last_report.resource_name} ${last_report.version} ${last_report.detail ?? ""}` : undefined
-      }
-    >
-      <Badge status={status === "disabled" ? status : (last_report?.step ?? (last_contact_at ? "idle" : "not seen"))} />
-    </span>
+    <Badge status={status === "disabled" ? status : (last_report?.step ?? (last_contact_at ? "idle" : "not seen"))} />
   );
   return (
     <>
@@ -65,8 +59,13 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
         columns={[
           ["Device", ({ serial }) => <strong>{serial}</strong>],
           ["Platform", ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE), "quiet"],
-          ["Runs", running, "wide"],
+          ["Runs", running, "bounded"],
           ["Last step", standing],
+          [
+            "Report",
+            ({ last_report: last }) => last && (last.detail ?? `${last.resource_name} ${last.version}`),
+            "wide quiet",
+          ],
           ["Last contact", ({ last_contact_at }) => (last_contact_at ? <Time of={last_contact_at} /> : NONE), "number"],
         ]}
       />

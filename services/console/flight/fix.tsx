@@ -9,7 +9,7 @@ import { useWork } from "../parts/action.js";
 import { Field } from "../parts/fields.js";
 import { Loaded, Notice, Panel } from "../parts/page.js";
 import { Ground } from "./ground.js";
-import { nearStart, paintFlight, paintPin, pixelsOn } from "./painting.js";
+import { nearStart, paintFlight, paintGuess, paintPin, pixelsOn } from "./painting.js";
 import { type Paint, Pane } from "./pane.js";
 
 type Pair = [number, number];
@@ -37,7 +37,7 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
   const sender = useRef<HTMLButtonElement>(null);
   const [pixel, place] = [pairIn(pixelText), pairIn(placeText)];
   const image = useImage(route`/flights/${flightId}/frames/${photo.frame_id}/photo`);
-  const bounds = useMemo(() => L.latLngBounds([nearStart(likelyPlaceOf(photo, flight), flight)]), []);
+  const likely = useMemo(() => nearStart(likelyPlaceOf(photo, flight), flight), []);
 
   async function send(event: SubmitEvent): Promise<void> {
     event.preventDefault();
@@ -50,6 +50,7 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
 
   const paintMap: Paint = (pen, map) => {
     paintFlight(pen, map, { flight, hasFootprints: false });
+    paintGuess(pen, pixelsOn(map, flight)(likely));
     if (place) paintPin(pen, pixelsOn(map, flight)(place));
   };
   function pickPlace(picked: L.LatLng): void {
@@ -68,8 +69,14 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
             )}
           </Loaded>
         </Panel>
-        <Panel title="2. Click the same spot on the map" tools={<small>It opens at the likeliest place.</small>}>
-          <Ground flightId={flightId} zoom={flight.zoom} bounds={bounds} paint={paintMap} onPick={pickPlace} />
+        <Panel title="2. Click the same spot on the map" tools={<small>The dashed ring is the best guess.</small>}>
+          <Ground
+            flightId={flightId}
+            zoom={flight.zoom}
+            bounds={L.latLngBounds([likely])}
+            paint={paintMap}
+            onPick={pickPlace}
+          />
         </Panel>
       </div>
       <form class="panel fix-form" onSubmit={send}>
@@ -83,7 +90,7 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
           value={placeText}
           onInput={({ currentTarget }) => setPlaceText(currentTarget.value)}
         />
-        <small>By keyboard: the arrow keys move either picture, + and − zoom, and Enter marks the centre.</small>
+        <small>By keyboard: arrows move, + and − zoom, Enter marks the centre.</small>
         <a class="button" href={linkWith({ fix: undefined })}>
           Back
         </a>

@@ -37,7 +37,7 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
 
   function fit(shown: L.Map): void {
     view.current = "fitting";
-    shown.fitBounds(wanted, { maxZoom: zoom, padding: [12, 12], animate: false });
+    shown.fitBounds(wanted, { maxZoom: zoom, padding: [30, 30], animate: false });
     view.current = "following";
   }
 
@@ -61,7 +61,14 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
   }, [isLive]);
 
   return (
-    <Pane label="Map" options={{ minZoom: 2, maxZoom: MAX_ZOOM }} setUp={setUp} fit={fit} paint={paint} onPick={onPick}>
+    <Pane
+      label="Map"
+      options={{ minZoom: 2, zoomSnap: 0.25, maxZoom: MAX_ZOOM }}
+      setUp={setUp}
+      fit={fit}
+      paint={paint}
+      onPick={onPick}
+    >
       <span class="pane-note left">
         <i class="ruler" style={{ width: `${scale.pixels}px` }} />
         {scale.meters < 1000 ? `${scale.meters} m` : `${scale.meters / 1000} km`}

@@ -50,6 +50,15 @@ export function paintPin(pen: Pen, [x, y]: Pixel): void {
   dot(pen, [x, y], 2.5, CHOSEN);
 }
 
+export function paintGuess(pen: Pen, [x, y]: Pixel): void {
+  pen.beginPath();
+  pen.arc(x, y, 28, 0, 2 * Math.PI);
+  pen.setLineDash([6, 5]);
+  stroke(pen, CASING, 3);
+  stroke(pen, FOOTPRINT, 1.5);
+  pen.setLineDash([]);
+}
+
 export interface Scene {
   flight: FlightNow;
   hasFootprints: boolean;

@@ -39,6 +39,7 @@ export function TimeTravel({ began, isLive }: { began?: string; isLive: boolean 
           moveTo(timeAt(currentTarget.valueAsNumber));
         }}
       />
+      <small aria-hidden="true">Up to</small>
       <input
         type="datetime-local"
         aria-label="Up to"
@@ -46,11 +47,9 @@ export function TimeTravel({ began, isLive }: { began?: string; isLive: boolean 
         value={localTime(shownMs).slice(0, 19)}
         onChange={({ currentTarget }) => moveTo(Date.parse(currentTarget.value) + 999)}
       />
-      <div class="switch">
-        <button type="button" aria-pressed={isLive} onClick={goLive}>
-          Live
-        </button>
-      </div>
+      <button type="button" disabled={isLive} onClick={goLive}>
+        {isLive ? "Live" : "Go live"}
+      </button>
     </div>
   );
 }

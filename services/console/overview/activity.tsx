@@ -5,10 +5,6 @@ import { counted, duration } from "../parts/format.js";
 
 const HEIGHT = 150;
 
-export function minutesOf({ buckets, bucket_seconds }: Activity): number {
-  return (buckets.length * bucket_seconds) / 60;
-}
-
 function timesOf({ from, buckets, bucket_seconds }: Activity): number[] {
   return buckets.map((_, index) => Date.parse(from) + index * bucket_seconds * 1000);
 }
@@ -20,7 +16,7 @@ export function Rates(activity: Activity): VNode {
     buckets.map((bucket, index) => (index === buckets.length - 1 ? null : (count(bucket) * 60) / bucket_seconds));
   return (
     <Chart
-      label={`${counted(whole.results, "result")} and ${counted(whole.instructions, "instruction")} in ${minutesOf(activity)} minutes`}
+      label={`${counted(whole.results, "result")} and ${counted(whole.instructions, "instruction")} in ${duration(activity.minutes * 60_000)}`}
       height={HEIGHT}
       timesMs={timesOf(activity)}
       series={[

@@ -8,7 +8,7 @@ import { counted, duration, figure, NONE, percent, whole } from "../parts/format
 import { Empty, Heading, Loaded, Panel, Stat, Time } from "../parts/page.js";
 import { Table } from "../parts/table.js";
 import { ConnectionBadge, waitingIn } from "../session/sessions.js";
-import { Latency, minutesOf, Rates } from "./activity.js";
+import { Latency, Rates } from "./activity.js";
 import { Attention } from "./attention.js";
 import { type Health, Services } from "./services.js";
 
@@ -59,7 +59,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
   const sessions = agents?.items.map(({ session }) => session);
   const sum = (counts?: number[]): string => (counts ? whole(counts.reduce((a, b) => a + b, 0)) : NONE);
   const rate = (name: "results" | "instructions"): string =>
-    figure(activity && activity.whole[name] / minutesOf(activity));
+    figure(activity && activity.whole[name] / activity.minutes);
   const [median, slow] = activity?.whole.delivery_ms ?? [];
   const lags = Object.values(health?.services.projections ?? {}).map(({ lag }) => lag ?? Number.NaN);
   const lag = Math.max(...lags);

@@ -63,7 +63,7 @@ function optionsOf(series: Series[], unit: string, element: HTMLElement, height:
       {
         ...axis,
         size: 24,
-        space: 76,
+        space: 64,
         grid: { show: false },
         values: (_, ticks, _axis, _space, stepMs) => ticks.map((ms) => tickOf(ms, stepMs)),
       },

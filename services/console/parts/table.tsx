@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { linkWith, useAddress } from "../data/address.js";
 
-/** A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `actions`, `minor`. */
+/** A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `bounded`, `quiet`, `actions`, `minor` (gone on a narrow screen). */
 export type Column<Row> = [heading: string, cell: (row: Row) => ComponentChildren, kind?: string];
 
 interface TableProps<Row> {
@@ -30,7 +30,7 @@ export function Table<Row>({ rows, columns: given, keyOf, isChosen }: TableProps
             <tr key={keyOf(row)} aria-current={isChosen?.(row) || undefined}>
               {columns.map(([heading, cell, kind]) => {
                 const content = cell(row);
-                const title = kind?.includes("wide") && typeof content === "string" ? content : undefined;
+                const title = /wide|bounded/.test(kind ?? "") && typeof content === "string" ? content : undefined;
                 return (
                   <td key={heading} class={kind} title={title}>
                     {content}

@@ -5,7 +5,7 @@ import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { shareFresh } from "#infra/process/waiting.js";
 import { activityIn, spanUpTo } from "#projections/console/activity.js";
 import { type Agents, agentsAtWork } from "#projections/console/agents.js";
-import { lastCommitBy } from "#projections/console/log-search.js";
+import { beginningOf, lastCommitBy } from "#projections/console/log-search.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { positionOf } from "#projections/rows.js";
 import type { AreaContext } from "../../area.js";
@@ -48,12 +48,12 @@ export function addOverviewRoutes(app: App, { keys, results, readModels, store }
     "/console/activity",
     forView({
       summary: "Count and time the results and instructions of the last minutes",
-      answer: { from: "2026-03-02T09:00:00.000Z", bucket_seconds: 15, whole, buckets: [whole] },
+      answer: { from: "2026-03-02T09:00:00.000Z", bucket_seconds: 15, minutes: 15, whole, buckets: [whole] },
     }),
     allow(...READERS),
     query(v.object({ minutes: v.optional(numeral(wholeBetween(1, 1440)), "15") })),
     async (c) => {
-      const span = spanUpTo(Date.now(), c.req.valid("query").minutes);
+      const span = spanUpTo(Date.now(), c.req.valid("query").minutes, await beginningOf(store.log));
       const sequence = await lastCommitBy(store.log, span.fromMs - span.bucketMs);
       const position = positionOf({ sequence, offset: 0 } as RecordedEvent);
       return c.json(await readModels.read(microscopesProjection, (database) => activityIn(database, span, position)));
