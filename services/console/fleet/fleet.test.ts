@@ -1,0 +1,145 @@
+// Detection's view is here too, to share the server.
+import * as assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { consoleTests, MARKUP } from "#harness/console.js";
+import { serverFor } from "#harness/server.js";
+import { program, temporaryFolder, tests } from "#harness/testing.js";
+import { GENERATED_SCENE, generatedGraph, generatedPicture } from "#services/cli/demo/generated-model.js";
+import { writeOnnx } from "#services/cli/demo/onnx-writer.js";
+
+const test = tests();
+const folder = temporaryFolder();
+writeFileSync(join(folder, "markers.onnx"), writeOnnx(generatedGraph([MARKUP, "green marker", "blue marker"])));
+const server = serverFor(test, { env: { FIELDCAST_MODEL: join(folder, "markers.onnx") } });
+const inBrowser = consoleTests(test, server);
+const PLATFORM = { dev_stage: "prod", architecture: "arm64" };
+
+async function device() {
+  const { email, password } = await server.post("/devices");
+  const { token: key } = await server.post("/login", { email, password });
+  return {
+    ask: (version) =>
+      server.call("POST", "/get-update", { key, body: { ...PLATFORM, current_versions: { viewer: version } } }),
+    report: (step, detail) =>
+      server.call("POST", "/updates/reports", {
+        key,
+        body: { ...PLATFORM, resource_name: "viewer", version: "2", step, detail },
+      }),
+  };
+}
+
+inBrowser("a rollout is followed, paused, resumed after it stops by itself, and withdrawn", async (tab) => {
+  const [first, second] = await Promise.all([device(), device()]);
+  await Promise.all([first.ask("1"), second.ask("1"), server.post("/devices")]);
+  const object = {
+    cdn_url: `${server.url}/never-fetched`,
+    sha256: "a".repeat(64),
+    encryption_key: "b".repeat(64),
+    size_bytes: 64,
+  };
+  const release = { ...PLATFORM, ...object, resource_name: "viewer", version: "2", rollout: { waves: [50, 100] } };
+  await server.post("/internal/resources/publish", release);
+  const rollouts = tab.panel("Rollouts");
+  await tab.open(["fleet"], { key: await server.makeKey("operator") });
+  await tab.sees(
+    tab.main,
+    /3 devices, 1 not seen yet.*viewer 2 prod · arm64 Running 1 of 2 · 50%.*azj-0002 – Not seen/,
+  );
+  assert.equal(await rollouts.getByRole("button").count(), 0);
+
+  await tab.open(["fleet"]);
+  await first.ask("1");
+  await first.report("installed");
+  await first.ask("2");
+  await tab.sees(tab.main, /Running 2 of 2 · 100% 1 installed.*Versions in use viewer 1 1 2 1/);
+  await tab.button("Pause viewer 2").click();
+  await tab.answer({ Reason: MARKUP });
+  await tab.link("viewer 2").click();
+  await tab.sees(tab.panel("viewer 2"), `Paused Reason ${MARKUP}`);
+  assert.deepEqual(await second.ask("1"), []);
+  await tab.button("Resume viewer 2").click();
+  await tab.answer();
+  await tab.sees(rollouts, "Running");
+  assert.equal((await second.ask("1")).length, 1);
+
+  await second.report("failed", MARKUP);
+  await tab.sees(tab.panel("Devices"), `${MARKUP}`);
+  await tab.link("Overview").click();
+  await tab.sees(tab.panel("Needs a person"), "viewer 2 The rollout has stopped. In wave 2, 1 failed");
+  await tab.link("viewer 2").click();
+  await tab.sees(tab.panel("viewer 2"), /Installed azj-\d+ Failed/);
+  await tab.button("Resume viewer 2").click();
+  await tab.answer();
+  await tab.sees(rollouts, "1 installed, 1 waiting");
+  await tab.button("Withdraw viewer 2").click();
+  await tab.answer();
+  await tab.sees(rollouts, "Withdrawn");
+  assert.deepEqual(await second.ask("1"), []);
+});
+
+inBrowser(
+  "a dropped photo comes back with its boxes in their places, and can be run again and exported",
+  async (tab) => {
+    await tab.open(["detection"], { key: await server.makeKey("operator") });
+    await tab.sees(tab.main, /markers.onnx · yolov8 on cpu · 3 classes/);
+    const drop = async (name, bytes) => {
+      const dataTransfer = await tab.page.evaluateHandle(
+        ([name, base64]) => {
+          const transfer = new DataTransfer();
+          transfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
+          return transfer;
+        },
+        [name, bytes.toString("base64")],
+      );
+      await tab.page.getByText("Drop photos or videos").dispatchEvent("drop", { dataTransfer });
+    };
+    await drop("notes.txt", Buffer.from("No picture"));
+    await tab.sees(tab.page.getByRole("alert"), "notes.txt");
+    await drop("<b onclick=x>field.jpg", await generatedPicture());
+    await tab.sees(tab.panel("Jobs"), "<b onclick=x>field.jpg Finished 3");
+    await tab.page.reload();
+    await tab.sees(tab.field("Found"), `1 × ${MARKUP}`);
+
+    const picture = await tab.page.getByAltText("with 3 objects marked").boundingBox();
+    const box = await tab.page
+      .locator(".boxed path[stroke='#36cfc9']")
+      .evaluate((path) => path.getBoundingClientRect().toJSON());
+    const [scale, green] = [GENERATED_SCENE.width / picture.width, GENERATED_SCENE.markers[1]];
+    for (const [edge, origin] of Object.entries({
+      left: picture.x,
+      right: picture.x,
+      top: picture.y,
+      bottom: picture.y,
+    }))
+      assert.ok(Math.abs((box[edge] - origin) * scale - green[edge]) < 8, edge);
+
+    assert.equal(JSON.parse((await tab.saved("Export COCO")).contents).annotations.length, 3);
+    await tab.button("Run again").click();
+    await tab.answer({ "Least confidence": "0.99" });
+    await tab.sees(tab.field("Found"), "Nothing found");
+  },
+);
+
+inBrowser(
+  "a video is gone through by its reported frames",
+  async (tab) => {
+    const { markers, ...size } = GENERATED_SCENE;
+    for (const count of [1, 2])
+      writeFileSync(join(folder, `${count}.jpg`), await generatedPicture({ ...size, markers: markers.slice(-count) }));
+    execFileSync(
+      "ffmpeg",
+      ["-v", "error", "-framerate", "1", "-i", "%d.jpg", "-r", "4", "-c:v", "mjpeg", "-q:v", "2", "clip.avi"],
+      { cwd: folder },
+    );
+    await tab.open(["detection"]);
+    await tab.page.getByLabel("Drop photos or videos").setInputFiles(join(folder, "clip.avi"));
+    await tab.sees(tab.panel("clip.avi"), /Finished.*% 1 × blue marker 960/);
+    await tab.link("1.0 s").click();
+    await tab.sees(tab.field("Found"), "1 × green marker");
+  },
+  program("ffmpeg", "-version"),
+);
+
+test.run();

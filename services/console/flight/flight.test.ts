@@ -1,0 +1,198 @@
+import * as assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import sharp from "sharp";
+import { distance, planeAround } from "#domain/flights/plane.js";
+import { gridPlaceOf } from "#domain/maps/mercator.js";
+import { consoleTests, MARKUP } from "#harness/console.js";
+import { createFlight, photosOf } from "#harness/flights.js";
+import { serverFor } from "#harness/server.js";
+import { temporaryFolder, tests, until } from "#harness/testing.js";
+import { generatedModel } from "#services/cli/demo/generated-model.js";
+import { generateFlight } from "#services/localizer/generated-flight.js";
+
+const test = tests();
+const model = join(temporaryFolder(), "markers.onnx");
+writeFileSync(model, generatedModel());
+const server = serverFor(test, { env: { FIELDCAST_FLIGHT_LOST_AFTER: "1", FIELDCAST_MODEL: model } });
+const inBrowser = consoleTests(test, server);
+
+const generated = generateFlight({ photos: 3 });
+const { setup, size, truth } = generated;
+const metersBetween = (a, b) => distance(planeAround(a).at(b), [0, 0]);
+const file = (name, buffer) => ({ name, buffer, mimeType: "image/jpeg" });
+let photos = [];
+
+test.before(async () => {
+  photos = await photosOf(generated);
+  const tiles = [];
+  for (const address of generated.tiles())
+    tiles.push({ ...address, image: (await generated.tile(address)).toString("base64") });
+  await server.post("/api/satellite/tiles/import", { name: MARKUP, tiles });
+});
+
+/** How many pixels of the pane's canvases of this kind are drawn on, or have this colour. */
+function painted(pane, selector, colour) {
+  return pane.locator(selector).evaluateAll(
+    (canvases, wanted) =>
+      canvases
+        .filter(({ width }) => width)
+        .reduce((sum, canvas) => {
+          const pixels = new Uint32Array(
+            canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer,
+          );
+          return sum + pixels.filter((pixel) => (wanted ? pixel === wanted : pixel)).length;
+        }, 0),
+    colour,
+  );
+}
+
+/** Its start is so far off that its first photo cannot be found. */
+async function lostFlight(name, count) {
+  const flight = await createFlight(
+    server,
+    { ...setup, start: { ...setup.start, lon: setup.start.lon - 0.012 } },
+    { name },
+  );
+  await flight.upload(photos.slice(0, count), 1, { final: true });
+  await flight.reaches("blocked");
+  return flight;
+}
+
+inBrowser(
+  "a flight is created, takes a camera's photos, shows them as they are placed, and is exported",
+  async (tab) => {
+    await tab.open(["flights"], { key: await server.makeKey("operator") });
+    await tab.button("New flight").click();
+    const { start, altitudeMeters, camera } = setup;
+    const numbers = [91, start.lon, altitudeMeters, ...Object.values(camera)];
+    for (const [index, input] of (await tab.page.getByRole("spinbutton").all()).entries())
+      await input.fill(String(numbers[index]));
+    await tab.answer({ Name: MARKUP });
+    await tab.sees(tab.page.getByRole("alert"), "start_gps.lat must be at most 85");
+    await tab.answer({ "Start latitude": String(start.lat) });
+    await tab.sees(tab.main, `Flights ${MARKUP} Ready`);
+    const map = tab.panel("Map");
+    await tab.sees(map, `Imagery: ${MARKUP}`);
+
+    const chooser = tab.page.getByLabel("Drop photos here");
+    await chooser.setInputFiles([file("DJI_1.JPG", await sharp(photos[0]).resize(320).toBuffer())]);
+    await tab.button("Upload").click();
+    await tab.sees(tab.page.getByRole("alert"), /DJI_1.JPG is 320×240/);
+    await tab.button("Choose others").click();
+    const marker = { input: { create: { width: 40, height: 40, channels: 3, background: "#e61919" } } };
+    const marked = await sharp(photos[0]).composite([marker]).toBuffer();
+    // Bytes after a JPEG's end are legal, and make this one larger than the server takes.
+    const heavy = Buffer.concat([photos[2], Buffer.alloc(10 * 2 ** 20)]);
+    const folder = temporaryFolder();
+    const files = { "DJI_10.JPG": heavy, "DJI_9.JPG": photos[1], "DJI_8.JPG": marked, "DJI_8.SRT": "side file" };
+    for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);
+    await chooser.setInputFiles(Object.keys(files).map((name) => join(folder, name)));
+    await tab.sees(tab.panel("Upload"), "3 photos in the order of their names, from DJI_8.JPG to DJI_10.JPG");
+    await tab.button("Upload").click();
+    await tab.sees(tab.main, /Completed.*Placed 3 .*1 DJI_8.JPG ± .*2 DJI_9.JPG ± .*3 DJI_10.JPG ± /);
+    await until(
+      "the track is drawn over imagery",
+      async () =>
+        (await painted(map, ".pane > canvas", 0xffffd05c)) > 50 && (await painted(map, ".leaflet-tile")) > 100_000,
+    );
+
+    const { name, contents } = await tab.saved("Export CSV");
+    assert.match(name, /script.*\.csv$/);
+    assert.match(contents, /DJI_8.JPG.*DJI_9.JPG.*DJI_10.JPG/s);
+    await tab.link("DJI_9.JPG").click();
+    await tab.sees(tab.panel("Photo 2"), new RegExp(`Camera at ${truth[1].gps.lat.toFixed(6).slice(0, 6)}`));
+    await until("the photo shows", () => tab.page.getByAltText("DJI_9.JPG").evaluate((image) => image.naturalWidth));
+
+    await tab.button("Objects 0").click();
+    await tab.button("Detect objects").click();
+    await tab.link("red marker").first().click();
+    await tab.panel("Photo 1").waitFor();
+    await until("the object is drawn", () => painted(map, ".pane > canvas", 0xffc76eff));
+    assert.match((await tab.saved("Export the objects")).contents, /FeatureCollection.*red marker/);
+  },
+);
+
+inBrowser("a lost photo is fixed by a click in it and a click on the map", async (tab) => {
+  const flight = await lostFlight("Lost", 2);
+  await tab.open([], { key: await server.makeKey("operator") });
+  await tab.sees(tab.panel("Needs a person"), "Lost The flight is lost at photo 1.");
+  await tab.link("Lost").click();
+  await tab.link("Fix photo 1").click();
+  const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
+  await until("the imagery is in sight", () => painted(map, ".leaflet-tile"));
+  await tab.button("Send the fix").click();
+  await tab.sees(tab.page.getByRole("alert"), "Mark the spot in the photo first.");
+
+  // Where a person would see the landmark: found from where the photo and a tile that the page asked for are shown.
+  const landmark = [160, 360];
+  const shown = await photo.locator("img").boundingBox();
+  await tab.page.mouse.click(
+    shown.x + (shown.width * landmark[0]) / size.width,
+    shown.y + (shown.height * landmark[1]) / size.height,
+  );
+  const corners = generated.tiles().map(({ x, y }) => [x, y]);
+  const [left, top] = [0, 1].map((axis) => Math.min(...corners.map((corner) => corner[axis])));
+  const right = Math.max(...corners.map(([x]) => x)) + 1;
+  const imagery = await until("all of the imagery is drawn", () => map.evaluate(extentOfImagery));
+  const { x, y } = gridPlaceOf(generated.groundAt(1, landmark), generated.tiles()[0].z);
+  const scale = (imagery.right - imagery.left) / (right - left);
+  await tab.page.mouse.click(imagery.left + (x - left) * scale, imagery.top + (y - top) * scale);
+  await tab.page.keyboard.press("Enter");
+
+  await tab.sees(tab.main, /Completed.*Placed 2 Unplaced 0/);
+  const [fix] = await server.all(`/events?stream=flight/${flight.id}&type=FixGiven`);
+  assert.ok(distance(fix.data.pixel, landmark) < 3, `${fix.data.pixel}`);
+  assert.ok(metersBetween(fix.data.gps, generated.groundAt(1, landmark)) < 10);
+  for (const { gps, frame_id } of await server.all(`${flight.path}/frames`))
+    assert.ok(metersBetween(gps, truth[frame_id - 1].gps) < 10);
+});
+
+/** Runs in the page. Undefined while a tile is loading. */
+function extentOfImagery(map) {
+  if (map.querySelector(".leaflet-tile:not(.leaflet-tile-loaded)")) return undefined;
+  const extent = { left: Infinity, right: -Infinity, top: Infinity };
+  for (const tile of map.querySelectorAll(".leaflet-tile")) {
+    const box = tile.getBoundingClientRect();
+    new Uint32Array(tile.getContext("2d").getImageData(0, 0, 256, 256).data.buffer).forEach((pixel, index) => {
+      if (!pixel) return;
+      const [x, y] = [box.left + ((index % 256) * box.width) / 256, box.top + ((index >> 8) * box.height) / 256];
+      Object.assign(extent, {
+        left: Math.min(extent.left, x),
+        right: Math.max(extent.right, x + box.width / 256),
+        top: Math.min(extent.top, y),
+      });
+    });
+  }
+  return extent;
+}
+
+inBrowser("a blocked flight can be skipped, and its photo fixed later by the keyboard alone", async (tab) => {
+  const flight = await lostFlight("Skipped", 1);
+  await tab.open(["flights", flight.id]);
+  await tab.button("Skip").press("Enter");
+  await tab.sees(tab.main, /Completed.*Unplaced 1/);
+  await tab.link("AD000001.jpg").press("Enter");
+  await tab.link("Give a fix").press("Enter");
+  const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
+  const typedIn = (label) => tab.field(label).inputValue();
+  const markedBy = async (pane, label) => {
+    await pane.press("Enter");
+    return (await typedIn(label)).split(",").map(Number);
+  };
+  const [, lon] = await markedBy(map, "Latitude, longitude");
+  await map.press("ArrowLeft");
+  await until("the map has moved west", async () => (await markedBy(map, "Latitude, longitude"))[1] < lon);
+  assert.ok(distance(await markedBy(photo, "Pixel (x, y)"), [320, 240]) < 2);
+  await photo.press("ArrowDown");
+  await until("the photo has moved", async () => (await markedBy(photo, "Pixel (x, y)"))[1] > 255);
+
+  const ground = generated.groundAt(1, await markedBy(photo, "Pixel (x, y)"));
+  await tab.field("Latitude, longitude").fill(`${ground.lat} ${ground.lon}`);
+  await tab.page.keyboard.press("Enter");
+  await tab.sees(tab.main, /Placed 1 Unplaced 0/);
+  await tab.link("Flights").first().click();
+  await tab.sees(tab.main, /Skipped \w+ 1 of 1.*Lost Completed 2 of 2/);
+});
+
+test.run();

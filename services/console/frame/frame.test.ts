@@ -1,0 +1,233 @@
+import * as assert from "node:assert/strict";
+import { consoleTests, MARKUP } from "#harness/console.js";
+import { serverFor } from "#harness/server.js";
+import { tests, until } from "#harness/testing.js";
+
+const test = tests();
+const server = serverFor(test);
+const inBrowser = consoleTests(test, server);
+
+test("the page needs no key, has a strict policy and the licences, and no other file can be had", async () => {
+  const get = (path, headers) => server.ask("GET", path, { key: null, headers });
+  const policy = (await get("/")).headers["content-security-policy"];
+  assert.match(policy, /default-src 'none'.*frame-ancestors 'none'/);
+  assert.doesNotMatch(policy, /unsafe|http|data:|\*/);
+  const script = await get("/console/files/main.js");
+  for (const name of ["preact", "leaflet", "uplot", "eventsource-parser", "@fontsource-variable/inter"])
+    assert.match(script.body, new RegExp(`^${name}\\n\\n[^]{0,60}Copyright`, "m"));
+  assert.equal((await get("/console/files/main.js", { "if-none-match": script.headers.etag })).status, 304);
+  const encodingFor = async (accepted) => (await get("/", { "accept-encoding": accepted })).headers["content-encoding"];
+  assert.deepEqual([await encodingFor("br, gzip"), await encodingFor("gzip;q=0")], ["gzip", undefined]);
+  for (const name of ["..%2Fbuilt.json", "constructor"])
+    assert.equal((await get(`/console/files/${name}`)).status, 404);
+});
+
+inBrowser("a link signs in and leaves no key behind, and each empty view says what to do", async (tab) => {
+  await tab.open();
+  await tab.sees(tab.main, /Nothing needs a person now.*No microscope is at work.*serve --demo.*Database Ok/);
+  for (const [view, advice] of [
+    ["Sessions", "fieldcast sessions create"],
+    ["Flights", "fieldcast survey"],
+    ["Detection", /FIELDCAST_MODEL.*Drop a photo/],
+    ["Fleet", /fieldcast publish.*fieldcast provision/],
+  ]) {
+    await tab.link(view).first().press("Enter");
+    await tab.sees(tab.main, advice);
+  }
+  await tab.page.reload();
+  await tab.sees(tab.main, "No releases yet");
+  const visited = await tab.page.evaluate(() => navigation.entries().map(({ url }) => url));
+  assert.ok(visited.length > 4 && visited.every((url) => !url.includes(server.key)), visited.join(" "));
+  await tab.go(["sessions", "nothing"]);
+  await tab.sees(tab.page.getByRole("alert"), "There is no session nothing.");
+  await tab.go(["nowhere"]);
+  await tab.sees(tab.main, "no such view");
+});
+
+inBrowser("the browser itself refuses HTML and inline style, and a test would notice", async (tab) => {
+  await tab.open();
+  await assert.rejects(
+    tab.page.evaluate((text) => document.body.insertAdjacentHTML("beforeend", text), MARKUP),
+    /TrustedHTML/,
+  );
+  await tab.page.evaluate(() => document.body.setAttribute("style", "color: red"));
+  await until("both are noticed", () => /TrustedHTML.*inline style/s.test(tab.faults.join()));
+  tab.faults.length = 0;
+});
+
+inBrowser("the form takes a key or a password, and says why a login fails or ends", async (tab) => {
+  const alert = tab.page.getByRole("alert");
+  const enter = async (fields) => {
+    for (const [label, value] of Object.entries(fields)) await tab.field(label).fill(value);
+    await tab.page.keyboard.press("Enter");
+  };
+  await tab.page.goto(server.url);
+  await enter({ Key: "mistyped…" });
+  await tab.sees(alert, "This key is not valid.");
+  await enter({ Key: await server.makeKey("pipeline") });
+  await tab.sees(alert, "this key's role is pipeline");
+  const { key, key_id } = await server.post("/keys", { role: "operator", name: MARKUP });
+  await enter({ Key: ` ${key} ` });
+  await tab.sees(tab.page.getByRole("complementary"), `Live ${MARKUP} Operator`);
+  await server.call("DELETE", `/keys/${key_id}`);
+  await tab.sees(alert, "revoked");
+
+  const user = { email: "ada@example.org", password: "a long enough password" };
+  await server.post("/users", { ...user, role: "analyst" });
+  await tab.button("With a password").click();
+  await enter({ Email: user.email, Password: "not the password" });
+  await tab.sees(alert, /password is wrong|wrong/);
+  await tab.page.getByLabel("Stay signed in").check();
+  await enter({ Password: user.password });
+  await tab.sees(tab.page.getByRole("complementary"), "ada@example.org Analyst");
+  const second = await tab.page.context().newPage();
+  await second.goto(server.url);
+  await second.getByRole("button", { name: "Sign out" }).click();
+  await tab.sees(alert, "You signed out in another tab.");
+  assert.equal(await tab.page.evaluate(() => localStorage.length + sessionStorage.length), 0);
+});
+
+inBrowser("each role is live, and is offered only what it may do", async (tab) => {
+  const session = await server.session();
+  for (const [index, [role, hasLog, hasButtons]] of [
+    ["analyst", 0, 0],
+    ["auditor", 1, 0],
+    ["operator", 0, 1],
+  ].entries()) {
+    await tab.open(["sessions", session.sessionId], { key: await server.makeKey(role) });
+    await tab.sees(tab.main, `Queued ${index} `);
+    await session.send({ instruction_type: `for-${role}` });
+    await tab.sees(tab.panel("Instructions"), `for-${role}`);
+    const offered = [tab.link("Log"), tab.button("Pause"), tab.button("Cancel instruction 1")];
+    assert.deepEqual(await Promise.all(offered.map((one) => one.count())), [hasLog, hasButtons, hasButtons], role);
+  }
+  await tab.go(["log"]);
+  await tab.sees(tab.main, "The log is for auditors");
+});
+
+inBrowser(
+  "text has contrast in both themes, the choice is kept, and a tablet needs no sideways scrolling",
+  async (tab) => {
+    await tab.open();
+    const weakPairs = () =>
+      tab.page.evaluate(() => {
+        const luminanceOf = (name) =>
+          getComputedStyle(document.body)
+            .getPropertyValue(`--${name}`)
+            .match(/\w\w/g)
+            .map((hex) => ((Number.parseInt(hex, 16) / 255 + 0.055) / 1.055) ** 2.4)
+            .reduce((sum, part, index) => sum + part * [0.2126, 0.7152, 0.0722][index], 0.05);
+        const tones = ["good", "busy", "warn", "bad", "quiet"];
+        const grounds = ["page", "panel", "sunken", ...tones.map((tone) => `${tone}-ground`)];
+        return [
+          ...["text", "muted", "accent", ...tones].flatMap((ink) => grounds.map((ground) => [ink, ground])),
+          ["on-accent", "accent"],
+          ["on-accent", "bad"],
+        ].filter((pair) => !(Math.max(...pair.map(luminanceOf)) / Math.min(...pair.map(luminanceOf)) >= 4.5));
+      });
+    assert.deepEqual(await weakPairs(), []);
+    await tab.button("Dark theme").click();
+    await tab.page.setViewportSize({ width: 768, height: 1024 });
+    await tab.page.reload();
+    await tab.button("Light theme").waitFor();
+    assert.deepEqual(await weakPairs(), []);
+    await tab.sees(tab.panel("Agents"), "Away");
+    assert.ok(await tab.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+  },
+);
+
+inBrowser("it says that the server is away, and comes back live after a restart", async (tab) => {
+  const session = await server.session();
+  await tab.open(["sessions", session.sessionId]);
+  await tab.sees(tab.main, "No instructions yet");
+  await server.stop("SIGKILL");
+  await tab.sees(tab.page.locator("body"), /Reconnecting.*may be out of date.*No instructions yet/);
+  await tab.button("Pause").click();
+  await tab.sees(tab.page.getByRole("alert"), "The server cannot be reached.");
+  // It misses this one for certain.
+  await tab.page.context().setOffline(true);
+  await server.start();
+  await session.send({ instruction_type: "while-away" });
+  await tab.page.context().setOffline(false);
+  await tab.sees(tab.page.locator("body"), /Live.*while-away/);
+  await session.send({ instruction_type: "when-back" });
+  await tab.sees(tab.panel("Instructions"), /when-back.*while-away/);
+  assert.doesNotMatch(await tab.main.innerText(), /out of date/);
+});
+
+inBrowser("the log is filtered, follows causes and effects, moves through time and is verified", async (tab) => {
+  const session = await server.session({ name: MARKUP });
+  await session.connect();
+  await session.ack(await session.send(), "failed", { error_message: "The stage is stuck" });
+  const events = tab.panel("Events");
+  await tab.open(["log"], { key: await server.makeKey("auditor") });
+  await tab.field("Stream").fill(`session/${session.sessionId}`);
+  await tab.page.keyboard.press("Enter");
+  await tab.sees(
+    events,
+    /Data \d+ \S+ InstructionFailed.*The stage is stuck.*InstructionDelivered.*SessionOpened.*<script>/,
+  );
+  const before = (await server.all(`/events?stream=session/${session.sessionId}`)).at(-1).time;
+  await until("the clock has moved on", () => Date.now() > Date.parse(before));
+  await server.post(`/sessions/${session.sessionId}/pause`);
+  await tab.sees(events, /SessionPaused.*InstructionFailed/);
+
+  await events.getByRole("link", { name: "InstructionDelivered" }).click();
+  await tab.sees(
+    tab.field("Causes and effects"),
+    /InstructionQueued.*InstructionDelivered This event, which led to.*InstructionFailed/,
+  );
+  await tab.button("The instruction then").click();
+  await tab.page.reload();
+  await tab.sees(tab.field("The instruction then"), '"status": "delivered"');
+
+  await tab.go(["log"], new URLSearchParams({ stream: "session", to: before }).toString());
+  await tab.sees(events, /Data \d+ \S+ InstructionFailed/);
+  await tab.field("Move through time").press("Home");
+  await tab.sees(events, /No events|Data \d+ \S+ SessionOpened/);
+  await tab.field("Up to").fill("2001-01-01T05:30");
+  await until("the time is in the address", () => tab.page.url().includes("to=2001-01-01T00%3A00"));
+  await tab.button("Go live").click();
+  await tab.sees(events, /Data \d+ \S+ SessionPaused/);
+  await tab.button("Clear").click();
+  await tab.sees(events, "KeyIssued");
+  assert.equal(await tab.field("Stream").inputValue(), "");
+
+  await tab.button("Verify the log").click();
+  await tab.sees(tab.main, /All \d+ commits are as they were signed for/);
+  assert.match(JSON.parse((await tab.saved("Save a checkpoint")).contents).signature, /^[0-9a-f]{128}$/);
+});
+
+test("the stream gathers a burst, and names no key and no user", async () => {
+  const stream = await server.stream("/console/changes", { key: await server.makeKey("analyst") });
+  await stream.next("connected");
+  const session = await server.session();
+  const startMs = performance.now();
+  await server.post("/users", { email: "private@example.org", password: "a long enough password", role: "analyst" });
+  for (let sent = 0; sent < 100; sent++) await session.send({ payload: { secret: "payload" } });
+  await server.makeKey("analyst");
+  await until("the last change is told", () => stream.raw.includes('"access"'));
+  assert.ok(stream.frames.length <= 3 + (performance.now() - startMs) / 250);
+  const named = new Set(stream.frames.flatMap(({ data }) => data));
+  assert.deepEqual([...named].sort(), ["access", "accounts", "agent", `session/${session.sessionId}`]);
+  stream.close();
+});
+
+test("the log read backwards is the log, whatever the page size and the filter", async () => {
+  const session = await server.session();
+  await Promise.all(Array.from({ length: 30 }, () => session.send()));
+  const cursorsOf = async (path) => (await server.all(path)).map(({ cursor }) => cursor);
+  const to = (await server.all("/events?limit=1000")).at(-1).time;
+  for (const filter of [
+    "limit=17",
+    "limit=1000",
+    "limit=2&type=KeyIssued,SessionOpened",
+    `limit=7&stream=session/${session.sessionId}`,
+  ]) {
+    const forwards = await cursorsOf(`/events?${filter}&to=${to}`);
+    assert.ok(forwards.length > 10);
+    assert.deepEqual(await cursorsOf(`/console/events?${filter}&to=${to}`), forwards.reverse(), filter);
+  }
+});
+
+test.run();
