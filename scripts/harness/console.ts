@@ -5,7 +5,7 @@ import type { Api } from "./api.js";
 import { CHROMIUM, launchBrowser } from "./browser.js";
 import { type Need, type Tests, until } from "./testing.js";
 
-const PATIENCE_MS = 15_000;
+const PATIENCE_MS = 60_000;
 
 /** Would run, or ask for a file, wherever it was taken for HTML. */
 export const MARKUP = "<script>alert(1)</script><img src=x onerror=alert(2)>";

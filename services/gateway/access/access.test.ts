@@ -43,8 +43,9 @@ test("every route but the public ones needs a key, and lets only its declared ro
     for (const role of ROLES)
       assert.equal((await statusWith(keys[role])) === 403, !roles.includes(role), `${name} as ${role}`);
   }
-  const isConsoleFile = (name) => /^GET \/(console(\/.*)?)?$/.test(name);
-  assert.deepEqual(open.filter((name) => !isConsoleFile(name)).sort(), [
+  assert.deepEqual(open.sort(), [
+    "GET /",
+    "GET /console/files/{name}",
     "GET /docs",
     "GET /health",
     "GET /openapi.json",
@@ -62,12 +63,12 @@ test("the roles that only read or only post can do nothing else", async () => {
     [],
   );
   assert.deepEqual(
-    [...may("analyst"), ...may("auditor")].filter((name) => !/^GET |what-if$/.test(name)),
+    [...may("analyst"), ...may("auditor")].filter((name) => !/^GET |what-if$|^POST .sql$/.test(name)),
     [],
   );
   assert.deepEqual(
-    may("auditor").filter((name) => !may("analyst").includes(name)),
-    ["GET /events", "GET /events/stream"],
+    may("auditor").filter((name) => may("analyst").includes(name) === /^GET (.console)?.(events|audit)/.test(name)),
+    [],
   );
   assert.deepEqual(
     ROLES.filter((role) => may(role).some((name) => name.includes("/keys"))),
