@@ -90,7 +90,8 @@ export async function startRefill(broker: Broker, logId: string, replicas: numbe
     async finish() {
       // Whether a derived bucket is synced is fixed when it is made, and is for the server to choose.
       const durable = new Set((await durableBuckets(broker)).map((name) => BUCKETS + name));
-      for (const name of await ownStreams()) if (name !== STREAM && !durable.has(name)) await admin.streams.delete(name);
+      for (const name of await ownStreams())
+        if (name !== STREAM && !durable.has(name)) await admin.streams.delete(name);
       await admin.streams.update(STREAM, config);
     },
   };

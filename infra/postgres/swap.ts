@@ -1,6 +1,7 @@
 // The live tables take a rebuild's rows, in one transaction. They are not replaced by its tables: that would wait for
 // every query on them, hold up all later ones meanwhile, and lose the views, grants and indexes that users have added.
 import { type RawBuilder, sql } from "kysely";
+import type { EventLog } from "../event-log/log.js";
 import { codeOf, type Database, literal, SCHEMA } from "./database.js";
 import {
   booksOf,
@@ -12,8 +13,11 @@ import {
   saveCheckpoint,
 } from "./projection.js";
 import { advance, type Differences, type Rebuild, rebuildOf } from "./rebuilds.js";
+import { planWrite } from "./writing.js";
 
 const UNIQUE_VIOLATION = "23505";
+/** Live tables that lack more than this were stuck, and take the copy's rows as they are. */
+const MAX_LEVELLED_COMMITS = 50_000;
 
 interface Relation {
   name: string;
@@ -25,7 +29,7 @@ interface Relation {
 }
 
 /** Does nothing unless the copy has come at least as far as the live tables. */
-export async function swap(built: Copy, rebuild: Rebuild, stopped: AbortSignal): Promise<void> {
+export async function swap(built: Copy, rebuild: Rebuild, log: EventLog, stopped: AbortSignal): Promise<void> {
   const { projection, schema } = built;
   // One snapshot of the copy, which goes on following the log.
   const transaction = built.database.transaction().setIsolationLevel("repeatable read");
@@ -37,11 +41,19 @@ export async function swap(built: Copy, rebuild: Rebuild, stopped: AbortSignal):
     if (now?.id !== rebuild.id || now.phase !== "swapping") return;
     if (!isOfRelease(old, projection) || !isOfRelease(fresh, projection) || fresh.sequence < old.sequence) return;
 
+    const relations = await relationsIn(database, schema);
+    for (const relation of relations) if (relation.isMissing) await restore(database, schema, relation);
+    // On a busy log the copy is ahead. The rows of those commits must not be reported as rows that were wrong.
+    if (fresh.sequence - old.sequence <= MAX_LEVELLED_COMMITS) {
+      for await (const page of log.read({ after: old.sequence, upTo: fresh.sequence })) {
+        const events = page.flatMap((commit) => commit.events);
+        await planWrite(events, projection.changesFor, SCHEMA).write(database);
+      }
+    }
+
     const total: Differences = { rows_added: 0, rows_changed: 0, rows_removed: 0 };
-    for (const relation of await relationsIn(database, schema)) {
+    for (const relation of relations.filter(({ view }) => view === null)) {
       stopped.throwIfAborted();
-      if (relation.isMissing) await restore(database, schema, relation);
-      if (relation.view !== null) continue;
       const differences = await takeRows(database, schema, relation);
       for (const name of Object.keys(total) as (keyof Differences)[]) total[name] += differences[name];
     }

@@ -15,6 +15,12 @@ export interface Refused {
  */
 export type Write = (transaction: Database, onSent?: () => void) => Promise<Refused[]>;
 
+export interface Plan {
+  write: Write;
+  /** None of the events changes a row or is refused. */
+  isEmpty: boolean;
+}
+
 interface Entry {
   event: RecordedEvent;
   changes: Change[];
@@ -25,7 +31,7 @@ export function planWrite(
   events: RecordedEvent[],
   changesFor: (event: RecordedEvent) => Change[],
   schema: string,
-): Write {
+): Plan {
   const refused: Refused[] = [];
   const entries: Entry[] = [];
   for (const event of events) {
@@ -63,5 +69,8 @@ export function planWrite(
   }
 
   const write = plan(entries);
-  return async (transaction, onSent) => [...refused, ...(await write(transaction, onSent))];
+  return {
+    write: async (transaction, onSent) => [...refused, ...(await write(transaction, onSent))],
+    isEmpty: entries.length + refused.length === 0,
+  };
 }

@@ -1,3 +1,5 @@
+import { commentOnColumns } from "../comments.js";
+
 export const MIGRATIONS: readonly string[] = [
   `
   create table users (
@@ -114,5 +116,23 @@ export const MIGRATIONS: readonly string[] = [
   comment on table release_outcomes is 'Each change in how a device stands with a release.';
   comment on column release_outcomes.outcome is
     'waiting, installed, failed, rolled_back or silent. Null when the device left the rollout.';
+  `,
+  `
+  create view device_versions as
+    select serial, dev_stage, architecture, resource_name, version
+    from devices, jsonb_each_text(versions) as installed (resource_name, version) where disabled_at is null;
+  comment on view device_versions is 'One resource on one enabled device, in the version that the device last reported.';
+
+  create view release_devices as
+    select release_id, resource_name, version, serial, outcome, noted_at
+    from (select distinct on (release_id, serial) * from release_outcomes order by release_id, serial, position desc) latest
+      join releases using (release_id)
+    where outcome is not null;
+  comment on view release_devices is 'How each device that was offered a release stands with it now.';
+  ${commentOnColumns("release_devices", { outcome: "waiting, installed, failed, rolled_back or silent." })}
+  ${commentOnColumns("releases", {
+    silence_seconds: "A device that is not heard from for this long counts as silent.",
+    soak_seconds: "For how long a device must have run it before its wave can end.",
+  })}
   `,
 ];

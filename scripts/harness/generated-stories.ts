@@ -1,5 +1,7 @@
 // Generated histories, written as the real commands would write them. No photo or tile that they name is stored.
 import { createHash } from "node:crypto";
+import { DEFAULT_CONFIG } from "#domain/detection/config.js";
+import type { MediaEvent } from "#domain/detection/media.js";
 import type { FlightEvent } from "#domain/flights/events.js";
 import type { Placement } from "#domain/flights/placement.js";
 import { sheetOf, type TileStored } from "#domain/maps/tiles.js";
@@ -13,7 +15,7 @@ import type { Measure } from "#domain/microscopes/steering/events.js";
 import type { Stream } from "#infra/event-log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 
-type Event = SessionEvent | AgentEvent | AcquisitionEvent | AgentLogged | FlightEvent | TileStored;
+type Event = SessionEvent | AgentEvent | AcquisitionEvent | AgentLogged | FlightEvent | TileStored | MediaEvent;
 
 /** Yields its commits in order. */
 export type Story = Generator<{ stream: Stream; events: Event[] }>;
@@ -218,5 +220,30 @@ export function* flight({ random, uuid, nowMs, isFull }: World): Story {
     { type: "PlacingStepTaken", task: { kind: "finish" }, memo: [] },
     { type: "RouteCompleted", ...outcome },
     { type: "FlightCompleted", ...outcome },
+  );
+}
+
+/** A flight whose photos are searched for objects, and an uploaded photo that is too. */
+export function* inspection(world: World): Story {
+  const placed: number[] = [];
+  let flightId = "";
+  for (const commit of flight(world)) {
+    yield commit;
+    if (commit.stream.kind === "flight") flightId = commit.stream.entityId;
+    for (const event of commit.events) if (event.type === "FramePlaced") placed.push(event.placement.frameId);
+  }
+  const size = { width: 4000, height: 3000 };
+  const box = { centerX: 0.5, centerY: 0.25, width: 0.1, height: 0.2, classNum: 2, label: "car", confidence: 0.9 };
+  const found = { ...size, detections: [box], timeSeconds: 0, model: "generated", percent: 100 };
+  const job = (frames: number[]): Event[] => [
+    { type: "DetectionStarted", run: 1, config: DEFAULT_CONFIG },
+    ...frames.map((frame): Event => ({ type: "FrameAnnotated", frame, ...found })),
+    { type: "DetectionFinished" },
+  ];
+  yield writer("flight-detection", flightId)(...job(placed));
+  const file = { name: "generated.jpg", sha256: sha256Of(world.uuid()), sizeBytes: 8_000_000 };
+  yield writer("media", world.uuid())(
+    { type: "MediaStored", kind: "image", format: "jpeg", ...size, ...file },
+    ...job([0]),
   );
 }

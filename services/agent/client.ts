@@ -183,7 +183,9 @@ export function createClient(options: ClientOptions): Client {
       try {
         yield* response;
       } catch (error) {
-        throw new RequestError(`Fieldcast at ${url} broke off its answer, and its log may say why: ${messageOf(error)}.`);
+        throw new RequestError(
+          `Fieldcast at ${url} broke off its answer, and its log may say why: ${messageOf(error)}.`,
+        );
       }
     },
 

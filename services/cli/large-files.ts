@@ -51,4 +51,3 @@ export async function writeWhole<Accepted>(
     await rm(unfinished, { force: true });
   }
 }
-

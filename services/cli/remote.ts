@@ -58,7 +58,12 @@ export function call<Answer>(flags: RemoteFlags, method: string, path: string, b
 }
 
 /** One request whose answer may be of any length. It is not repeated. */
-export async function* chunksOf(flags: RemoteFlags, method: string, path: string, body?: unknown): AsyncGenerator<Buffer> {
+export async function* chunksOf(
+  flags: RemoteFlags,
+  method: string,
+  path: string,
+  body?: unknown,
+): AsyncGenerator<Buffer> {
   const client = connect(flags);
   try {
     yield* client.chunks(method, path, { body, silenceMs: SILENCE_MS });

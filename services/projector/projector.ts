@@ -13,7 +13,7 @@ import {
   saveCheckpoint,
 } from "#infra/postgres/projection.js";
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
-import { planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
+import { type Plan, planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { Bell, Watermark } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -24,6 +24,8 @@ import type { ReadPages } from "./shared-pages.js";
 const GATHER_MS = 100;
 /** A database that crashed may have lost its last transactions, which an idle projector would never notice. */
 const LOOK_AGAIN_MS = 1000;
+/** In a long catch-up, pages that are all about other areas move the checkpoint only this often. */
+const PASS_OVER_MS = 500;
 
 export interface ProjectorSources {
   log: EventLog;
@@ -40,7 +42,7 @@ export interface Projector extends Stoppable {
 }
 
 interface Batch {
-  /** The commit that the page follows. */
+  /** The tables must hold this commit. Any between it and the page change nothing. */
   after: number;
   page: Commit[];
   write: Write;
@@ -53,7 +55,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const isLive = schema === SCHEMA;
   const bell = new Bell();
   const applied = new Watermark(0);
-  const plan = (commits: Commit[]): Write =>
+  const plan = (commits: Commit[]): Plan =>
     planWrite(
       commits.flatMap(({ events }) => events),
       projection.changesFor,
@@ -79,7 +81,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
       const last = commits.at(-1);
       if (!last || stored.sequence < after || (isLive && (await rebuildOf(database, name))?.phase === "swapping"))
         return { sequence: stored.sequence, skipped: [] };
-      const refused = await (commits.length === page.length ? write : plan(commits))(database, onSent);
+      const refused = await (commits.length === page.length ? write : plan(commits).write)(database, onSent);
       const skipped = skippedIn(commits, refused);
       for (const one of skipped) await recordSkipped(locked, one);
       await saveCheckpoint(locked, { ...stored, sequence: last.sequence, hash: last.hash });
@@ -97,15 +99,20 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   async function catchUp(stopped: AbortSignal): Promise<void> {
     let after = applied.value;
     let applying = Promise.resolve(true);
+    let sentAtMs = -Infinity;
+    const upTo = log.position;
     try {
       for await (const page of readPages(after, stopped)) {
-        const batch = { after, page, write: plan(page) };
+        const { write, isEmpty } = plan(page);
+        const end = page.at(-1)?.sequence ?? after;
         if (!(await applying) || stopped.aborted) return;
+        const isDue = end >= upTo || performance.now() - sentAtMs > PASS_OVER_MS;
+        if (isEmpty && !isDue && !page.some(({ unreadable }) => unreadable)) continue;
         await new Promise<void>((onSent) => {
-          applying = apply(batch, onSent);
+          applying = apply({ after, page, write }, onSent);
           applying.then(() => onSent(), onSent);
         });
-        after = page.at(-1)?.sequence ?? after;
+        [after, sentAtMs] = [end, performance.now()];
       }
     } finally {
       await applying;

@@ -15,10 +15,15 @@ const reaches = (name, phase) =>
   until(`the rebuild is ${phase}`, async () => (await rebuildOf(name).catch(() => undefined))?.phase === phase);
 const head = async () => (await server.get("/projections")).head;
 
+const holders = [];
+// A lock that a failed test left behind would hold up the rest for good.
+test.after.each(() => Promise.all(holders.splice(0).map((client) => client.end())));
+
 /** Runs the statements in a transaction, and leaves it open. */
 async function holding(statements, url = server.databaseUrl) {
   const client = new pg.Client(url).on("error", () => {});
   await client.connect();
+  holders.push(client);
   await client.query(`begin isolation level repeatable read; ${statements}`);
   return client;
 }
@@ -90,12 +95,8 @@ test("with two gateways and projectors, every write is read at once on the other
     await load.finally(() => peer.stop());
   }
   const { rows_added, rows_changed } = await rebuildOf("microscopes");
-  assert.equal(rows_changed, 1);
-  assert.equal(
-    (await server.get(`/sessions/${session.sessionId}`)).counts.queued,
-    reads,
-    `${rows_added} came by the swap`,
-  );
+  assert.deepEqual([rows_added, rows_changed], [0, 1], "what was written meanwhile counts as no difference");
+  assert.equal((await server.get(`/sessions/${session.sessionId}`)).counts.queued, reads);
   assert.deepEqual((await server.readModels()).skipped_events, []);
 });
 
@@ -131,7 +132,7 @@ test("a new version rebuilds by itself; until then it counts as behind, and its 
   await server.sql("update fieldcast.checkpoints set version = 1 where projection = 'maps'");
   await reaches("maps", "swapping");
   assert.ok((await server.get("/health")).services.projections.maps.lag > 0);
-  assert.equal((await server.ask("GET", "/api/satellite/route")).status, 200);
+  assert.equal((await server.ask("GET", "/api/satellite/routes")).status, 200);
   await lock.end();
   await reaches("maps", "done");
   assert.equal((await rebuildOf("maps")).reason, "version");

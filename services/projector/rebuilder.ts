@@ -56,7 +56,7 @@ export function startRebuilder(
     follower.hurry();
     if (!(await follower.applied.reachedWithin(position, CURRENT_WITHIN_MS))) return;
     if (rebuild.phase === "building") await advance(database, rebuild, { phase: "swapping" });
-    if (rebuild.phase === "swapping") await swap(copy, rebuild, stopped);
+    if (rebuild.phase === "swapping") await swap(copy, rebuild, log, stopped);
     if (rebuild.phase === "settling") {
       await pause(CURRENT_WITHIN_MS / 2, stopped);
       const live = await checkpointOf({ ...copy, schema: SCHEMA });

@@ -27,13 +27,15 @@ export function sharePages(log: Pick<EventLog, "read" | "position">): ReadPages 
   const readers = new Set<Reader>();
   const pages = new LRUCache<number, Promise<Commit[]>>({ max: KEPT_PAGES });
 
+  async function firstPageAfter(after: number): Promise<Commit[]> {
+    for await (const page of log.read({ after, upTo: log.position })) return page;
+    return [];
+  }
+
   function pageAfter(after: number): Promise<Commit[]> {
     const known = pages.get(after);
     if (known) return known;
-    const page = log
-      .read({ after, upTo: log.position })
-      .next()
-      .then(({ value = [] }) => value);
+    const page = firstPageAfter(after);
     page.catch(() => pages.delete(after));
     pages.set(after, page);
     return page;

@@ -31,7 +31,8 @@ test("the demo's log verifies for an auditor, who is told what that does not pro
   );
   const key = await server.makeKey("auditor");
   const checkpoint = await server.call("GET", "/audit/checkpoint", { key });
-  writeFileSync(kept, Buffer.from(`\ufeff${JSON.stringify(checkpoint, null, 2)}\r\n`, "utf16le"));
+  const resaved = { ...checkpoint, time: checkpoint.time.replace("Z", "0000+00:00") };
+  writeFileSync(kept, Buffer.from(`\ufeff${JSON.stringify(resaved, null, 2)}\r\n`, "utf16le"));
   await server.session();
   const bare = await server.cli("audit", "verify", "--key", key);
   assert.equal(bare.status, 0, bare.stdout + bare.stderr);

@@ -1,9 +1,9 @@
 import { emptyChain, extend } from "../../audit/chain.js";
 import { closingLine, commitLine } from "../../audit/export-lines.js";
+import { writeWhole } from "../large-files.js";
 import { counted, progressLine, show } from "../output.js";
 import type { RemoteFlags } from "../remote.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
-import { writeWhole } from "../large-files.js";
 
 export async function exportLog(file: string, flags: RemoteFlags): Promise<void> {
   const checkpoint = await newestCheckpoint(flags);

@@ -1,19 +1,20 @@
 import { createPublicKey } from "node:crypto";
 import { existsSync } from "node:fs";
 import { Refusal } from "#domain/decision.js";
-import { isJsonObject } from "#domain/json.js";
+import { isJsonObject, type Json } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
 import { check } from "#infra/input/schema.js";
+import { formatTime, parseTime } from "#infra/input/time.js";
 import { messageOf } from "#infra/process/errors.js";
 import { CheckpointSchema, hexOfKey } from "../../audit/checkpoint.js";
 import { readExport } from "../../audit/export-lines.js";
 import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
 import { readUsersFile } from "../arguments.js";
+import { readChunks, sizeOfFile } from "../large-files.js";
 import { counted, progressLine, show } from "../output.js";
 import type { RemoteFlags } from "../remote.js";
 import { asUsage, UsageError } from "../usage.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
-import { readChunks, sizeOfFile } from "../large-files.js";
 
 export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string };
 
@@ -77,11 +78,19 @@ function witnessIn(path: string): Witness {
   const closing = text.lastIndexOf('{"checkpoint":');
   const value = parseJson(closing > 0 ? text.slice(closing) : text, path, 8);
   try {
-    const checkpoint = check(CheckpointSchema, (isJsonObject(value) && value.checkpoint) || value, ["checkpoint"]);
+    const given = (isJsonObject(value) && value.checkpoint) || value;
+    const checkpoint = check(CheckpointSchema, withTimeAsSigned(given), ["checkpoint"]);
     return { name: `the checkpoint in ${path}`, checkpoint };
   } catch (error) {
     throw new Refusal("invalid", `${path} holds no checkpoint: ${messageOf(error)}`);
   }
+}
+
+/** A database or script that kept the checkpoint may spell its time another way. */
+function withTimeAsSigned(given: Json): Json {
+  if (!isJsonObject(given)) return given;
+  const timeMs = parseTime(String(given.time));
+  return timeMs === undefined ? given : { ...given, time: formatTime(timeMs) };
 }
 
 /** 64 hex digits or PEM, given outright or in a file. */

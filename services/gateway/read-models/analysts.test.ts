@@ -1,15 +1,20 @@
 import * as assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
+import { silent } from "#harness/audited-log.js";
+import { publishOnPaper, simulateDevice } from "#harness/devices.js";
+import { inspection } from "#harness/generated-stories.js";
 import { fillLog } from "#harness/large-log.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
+import { connectBroker } from "#infra/event-log/broker.js";
 
 const test = tests();
-const server = serverFor(test);
+const server = serverFor(test, { args: ["--roles", "gateway,projector"] });
 const ask = (query, more, on = server) => on.ask("POST", "/sql", { body: { query, ...more } });
 const rowsOf = async (query) => (await server.post("/sql", { query })).rows;
+const textOf = (path) => readFileSync(path, "utf8");
 
 async function connected(url, work) {
   const client = new pg.Client(url).on("error", () => {});
@@ -19,33 +24,36 @@ async function connected(url, work) {
 
 test("every query in the docs runs and finds rows, and the page names every table and view", async () => {
   await fillLog(server, 1500);
+  await fillLog(server, 1, [inspection]);
+  await server.post(`${(await server.session()).path}/logs`, { logs: [{ level: "ERROR", message: "Disk full" }] });
+  const devices = [await simulateDevice(server, "prod"), await simulateDevice(server, "prod")];
+  for (const device of devices) await device.ask();
+  await publishOnPaper(server, "prod", "2", { rollout: { waves: [100], max_failure_percent: 100 } });
+  for (const [n, device] of devices.entries()) {
+    await device.report((await device.ask())[0], n === 0 ? "installed" : "failed", "No space");
+    await device.ask();
+  }
+  const broker = await connectBroker(server.natsUrl, silent);
+  await broker.jetstream.publish("events.session.foreign", "not a commit").finally(() => broker.close());
   await server.caughtUp();
-  // Generated rows for the areas that the generated log lacks.
-  await server.sql(`set search_path = fieldcast;
-    insert into media (media_id, position, name, kind, format, size_bytes, sha256, created_at, state, percent)
-      values ('m', 1, 'a.jpg', 'image', 'jpeg', 1, '', now(), 'finished', 100);
-    insert into media_detections values ('k', 'm', 0, 1, 2, 'car', 0.9, 0.5, 0.5, 0.1, 0.1);
-    insert into flight_detections select 'k', flight_id, frame_id, 1, 'm', 2, 'car', 0.9, 0.5, 0.5, 0.1, 0.1 from placed_photos limit 1;
-    insert into devices (serial, position, email, versions, created_at) values ('d', 1, 'd@example.org', '{"app": "1"}', now());
-    insert into device_reports values (1, 'd', 'prod', 'arm64', 'app', '2', 'failed', 'No space', now());
-    insert into releases (release_id, position, resource_name, dev_stage, architecture, version, counter, sha256, size_bytes,
-        status, wave_percents, wave, devices_waiting, devices_installed, devices_failed, devices_rolled_back, devices_silent,
-        published_by, published_at, updated_at)
-      values ('r', 1, 'app', 'prod', 'arm64', '2', 1, '', 1, 'running', '{10,100}', 1, 0, 0, 1, 0, 0, 'admin', now(), now());
-    insert into skipped_events values ('none', 1, 0, 'Odd', 'Generated')`);
-  const pages = ["analysts", "read-models", "sql-access"].map((name) => readFileSync(`docs/${name}.md`, "utf8"));
-  const queries = [...pages.join("").matchAll(/```sql\n([^`]+)```|fieldcast sql "([^"]+)"/g)];
+  const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+  const queries = [
+    ...pages
+      .map(textOf)
+      .join("")
+      .matchAll(/```sql\n([^`]+)```|fieldcast sql "([^"]+)"/g),
+  ];
   assert.ok(queries.length > 15);
   for (const [, block, inline] of queries) {
     const [first] = await rowsOf(block ?? inline);
     assert.ok(
-      first?.filter((value) => value === null).length <= (block?.includes("median_ctf") ? 1 : 0),
+      first?.filter((value) => value === null).length <= (/median_ctf|skipped_events/.test(block) ? 1 : 0),
       block ?? inline,
     );
   }
   const names = await rowsOf("select table_name from information_schema.tables where table_schema = 'fieldcast'");
   assert.deepEqual(
-    names.flat().filter((name) => !pages[0].includes(`\`${name}\``)),
+    names.flat().filter((name) => !textOf("docs/analysts.md").includes(`\`${name}\``)),
     [],
   );
 });
@@ -79,6 +87,13 @@ test("the views agree with the API", async () => {
   );
   await server.call("DELETE", `/gridsquares/${square}`);
   assert.equal(await count(), before - 12, "what a deleted square held is gone, as soon as the deletion is answered");
+
+  const [{ devices }] = await server.all("/releases");
+  assert.deepEqual(await rowsOf("select outcome, count(*) from release_devices group by 1 order by 1"), [
+    ["failed", String(devices.failed)],
+    ["installed", String(devices.installed)],
+  ]);
+  assert.deepEqual(await rowsOf("select resource_name, version from device_versions"), [["camera", "2"]]);
 });
 
 test("the command works elsewhere with an analyst's key, from a file, and streams a long answer", async () => {

@@ -4,7 +4,7 @@ import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
 
 const test = tests();
-const server = serverFor(test);
+const server = serverFor(test, { args: ["--roles", "gateway,projector"] });
 
 test("as_of gives what the route gave then, by cursor and by time", async () => {
   const session = await server.session();
