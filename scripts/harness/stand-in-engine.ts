@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { Api } from "./api.js";
 import type { TestDevice } from "./device.js";
 import { type ImageArchive, imageArchive } from "./image-archive.js";
 import { type Running, run } from "./processes.js";
@@ -24,6 +25,8 @@ export type Conduct = "healthy" | "unhealthy" | "exits" | "unchecked" | "loader"
 
 interface Image extends ImageArchive {
   conduct: Conduct;
+  /** From when a loader that fails its check counts as unhealthy, and no longer as starting. */
+  isOverdue?(): boolean;
   env?: NodeJS.ProcessEnv;
 }
 
@@ -209,16 +212,15 @@ export class StandInEngine {
         Status: hasEnded ? "exited" : "running",
         ExitCode: process?.child.exitCode ?? Number(hasEnded),
         StartedAt: "2025-01-01T00:00:00Z",
-        Health: process ? { Status: await healthOf(process) } : health && { Status: health },
+        Health: process ? { Status: await healthOf(process, image) } : health && { Status: health },
       },
     };
   }
 }
 
-async function healthOf({ output }: Running): Promise<string> {
+async function healthOf({ output }: Running, { isOverdue }: Image): Promise<string> {
+  const otherwise = isOverdue?.() ? "unhealthy" : "starting";
   const url = /"type":"listening","url":"([^"]+)"/.exec(output.stdout)?.[1];
-  const answer = url === undefined ? undefined : await fetch(`${url}/health`).catch(() => undefined);
-  const detail = await answer?.text().catch(() => "");
-  if (answer?.ok) return "healthy";
-  return detail && !detail.includes("not open yet") ? "unhealthy" : "starting";
+  const answer = url === undefined ? undefined : await new Api(url, "").ask("GET", "/health").catch(() => undefined);
+  return answer?.status === 200 ? "healthy" : otherwise;
 }

@@ -39,13 +39,12 @@ export class StandInFleet {
   password = randomBytes(16).toString("hex");
   offers = new Map<string, StandInRelease>();
   reports: Report[] = [];
-  requests: UpdateRequest[] = [];
   tokens = new Set<string>();
   logins = 0;
   isDown = false;
+  takesReports = true;
   /** Objects are served only to URLs that were given since this last rose. */
   urlEpoch = 0;
-  beforeAnswer?: () => void;
   readonly streams = new Set<ServerResponse>();
   readonly #keys = generateKeyPairSync("ed25519");
   readonly #objects = new Map<string, Buffer>();
@@ -140,12 +139,11 @@ export class StandInFleet {
       return void response.writeHead(200).write("retry: 1000\n\n");
     }
     if (url.pathname === DEVICE_ROUTES.report) {
+      if (!this.takesReports) return send(429);
       this.reports.push(body);
       if (body.step === "rolled_back") this.offers.delete(body.resource_name);
       return send(204);
     }
-    this.requests.push(body);
-    this.beforeAnswer?.();
     const lacking = [...this.offers.values()].filter(({ name, version }) => body.current_versions[name] !== version);
     const updates = lacking.map((release) => this.#updateOf(release, body));
     send(200, updates);

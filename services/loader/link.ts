@@ -17,6 +17,7 @@ const STEADY_STREAM_MS = 30_000;
 export interface Link {
   /** The header for a URL: the token for the server's own origin, and nothing for any other. */
   authorizationFor(url: URL): { authorization?: string };
+  isLoggedIn(): boolean;
   ask(versions: Record<string, string>): Promise<Verdict[]>;
   report(report: Report): Promise<void>;
   /** Calls back whenever the stream opens, and with a resource's name when it tells of a release. Ends when stopped. */
@@ -83,6 +84,8 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   return {
     authorizationFor: (url) =>
       token && url.origin === new URL(client.url).origin ? { authorization: `Bearer ${token}` } : {},
+
+    isLoggedIn: () => token !== undefined,
 
     async ask(versions) {
       const nonce = randomBytes(18).toString("base64url");

@@ -5,6 +5,7 @@ import { lockFolder } from "#infra/process/folder-lock.js";
 import { Bell } from "#infra/process/waiting.js";
 import { RequestError } from "../agent/client.js";
 import type { LoaderEvent } from "./events.js";
+import { isHandingOver } from "./install/handover.js";
 import { openLedger } from "./ledger.js";
 import { type Link, openLink } from "./link.js";
 import { serveLocally } from "./local-api.js";
@@ -53,6 +54,7 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
   let link: Link | undefined;
   let listening: Promise<void> | undefined;
   let isRefused = false;
+  let isOnTrial = isHandingOver(settings, warn);
 
   const requireLink = (): Link => {
     if (!link) throw new Error("The device's credentials are not open.");
@@ -66,11 +68,13 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     link?.close();
     link = openLink(identity, settings, ledger, signal);
     emit({ type: "unsealed", email: identity.email, provider: identity.provider, isSealed: identity.isSealed });
-    // After a refusal the stream would only be refused too, and each login counts against the device.
     listening = undefined;
+    // After a refusal the stream would only be refused too, and each login counts against the device.
+    if (!isRefused) listen();
   }
 
   function listen(): void {
+    if (once) return;
     listening ??= link?.listen((resourceName) => {
       waits.cutShort(resourceName);
       bell.ring();
@@ -81,9 +85,9 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     try {
       // A password that is refused may have been replaced in device.conf since it was read.
       await (link && !isRefused ? Promise.resolve() : connect()).finally(updater.settle);
-      if (!once && !isRefused) listen();
+      isOnTrial = false;
       await updater.update();
-      if (!once) listen();
+      listen();
       isRefused = false;
       Object.assign(status, { status: "ok", error: null });
     } catch (error) {
@@ -95,7 +99,13 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     }
   }
 
-  const api = await serveLocally(settings, status, ledger).catch((error: unknown) =>
+  /** A new loader that cannot log in could never fetch its own cure. Once accepted, it is well offline too. */
+  function ailment(): string | undefined {
+    if (!link) return status.error ?? "The credentials are not open yet.";
+    return isOnTrial && !link.isLoggedIn() ? "This new loader has not logged in yet." : undefined;
+  }
+
+  const api = await serveLocally(settings, status, ledger, ailment).catch((error: unknown) =>
     // Updates matter more, not least because one may be the cure.
     warn(`The loopback API is off: port ${settings.port} cannot be used (${messageOf(error)}). Set LOADER_PORT.`),
   );

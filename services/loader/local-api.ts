@@ -60,6 +60,7 @@ export async function serveLocally(
   settings: LoaderSettings,
   status: LoaderStatus,
   ledger: Ledger,
+  ailment: () => string | undefined,
 ): Promise<LocalApi | undefined> {
   const { port, modelDir } = settings;
   if (port === undefined) return undefined;
@@ -99,8 +100,8 @@ export async function serveLocally(
     const asked = `${request.method} ${request.url?.split("?")[0]}`;
     if (asked === "GET /status") return answer(response, 200, status);
     if (asked === "GET /health") {
-      // A loader that cannot open its credentials could never fetch its own cure.
-      if (!status.email) throw new Refusal("unavailable", status.error ?? "The credentials are not open yet.");
+      const detail = ailment();
+      if (detail) throw new Refusal("unavailable", detail);
       return answer(response, 200, { status: "healthy" });
     }
     const [, verb, name = ""] = /^POST \/(load|upload)\/(.*)$/.exec(asked) ?? [];

@@ -120,19 +120,19 @@ export function createUpdater({ settings, ledger, waits, link, emit, signal }: U
     },
 
     async update() {
-      // First, since the server goes on offering a release until it has heard that it was rolled back.
-      await reports.flush();
+      await reports.flush().catch(() => {});
+      // The server goes on offering a release until it has heard that it was rolled back.
+      const rolledBack = ledger.state.unsent.filter(({ step }) => step === "rolled_back");
       const present = await versions();
-      const verdicts = (await link().ask(present)).filter(
-        (verdict) => "refusal" in verdict || present[verdict.name] !== verdict.version,
-      );
+      const isWanted = ({ name, version }: Verdict): boolean =>
+        present[name] !== version && !rolledBack.some((one) => one.resource_name === name && one.version === version);
+      const verdicts = (await link().ask(present)).filter((verdict) => "refusal" in verdict || isWanted(verdict));
       emit({ type: "checked", versions: present, offered: verdicts.length });
       const names = verdicts.map(({ name }) => name);
       waits.keepOnly(names);
       sweep(downloadDir, names);
-      for (const verdict of verdicts.sort(
-        (one, other) => Number(one.name === selfName) - Number(other.name === selfName),
-      )) {
+      const turnOf = ({ name }: Verdict): number => Number(name === selfName);
+      for (const verdict of verdicts.sort((one, other) => turnOf(one) - turnOf(other))) {
         if (signal.aborted || waits.holds(verdict.name, verdict.version)) continue;
         // What is known so far should not depend on the next loader to be told.
         if (verdict.name === selfName) await reports.flush().catch(() => {});

@@ -28,6 +28,7 @@ async function running(prepare) {
 async function publishLoader(fleet, env) {
   const image = await engine.build(["fieldcast/loader:2", "fieldcast/loader:latest"], "loader", env);
   fleet.publish("loader", "2", image.bytes);
+  return image;
 }
 
 test("the loader goes last, and is replaced by a second container of its old image", async () => {
@@ -44,11 +45,13 @@ test("the loader goes last, and is replaced by a second container of its old ima
   assert.equal(engine.imageOf("loader"), engine.tags.get("fieldcast/loader:2"));
 });
 
-test("a new loader that does not start gives way to the old one, which reports it", async () => {
+test("a new loader that cannot log in gives way to the old one, which reports it", async () => {
   const { fleet, old, ended } = await running();
-  await publishLoader(fleet, { LOADER_DEVICE_CONF: "no-such.conf" });
+  const { fleet: stranger } = await field();
+  const image = await publishLoader(fleet, { RESOURCE_API_URL: stranger.url });
+  image.isOverdue = () => stranger.logins > 0;
   assert.deepEqual(await ended(), ["loader 2 rolled_back"]);
-  assert.match(fleet.reports.find(({ step }) => step === "rolled_back").detail, /loader exited with 1/);
+  assert.match(fleet.reports.find(({ step }) => step === "rolled_back").detail, /loader failed its health check/);
   assert.deepEqual([engine.imageOf("loader"), engine.tags.get("fieldcast/loader:latest")], [old.id, old.id]);
 });
 

@@ -18,6 +18,12 @@ function deputyName({ selfName }: LoaderSettings): string {
   return `fieldcast-${selfName}-handover`;
 }
 
+/** Whether a loader that starts now is yet to be judged by a deputy. */
+export function isHandingOver(settings: LoaderSettings, warn: Warn): boolean {
+  const changeover = openJournal(settings, warn).read();
+  return changeover?.phase === "starting" && changeover.isHandedOver;
+}
+
 /** The loader's part. Most often the process is ended while it waits here, and the next one waits in its place. */
 export async function handOver(begun: Changeover, bench: Workbench): Promise<Changeover> {
   const { engine, journal, settings, signal } = bench;

@@ -81,12 +81,18 @@ test("images of any name or none are taken, two are kept, and one that is lost i
   assert.deepEqual(fleet.outcomes.slice(2), ["web c installed", "web c installed"]);
 });
 
-test("a first image that does not run is removed again", async () => {
+test("a first image that does not run is removed, and not tried again while its report cannot be delivered", async () => {
   const { fleet, device, engine, release } = await withEngine();
   await release("1", "exits");
+  fleet.takesReports = false;
   await device.once();
-  assert.match(fleet.reports.at(-1).detail, /web exited with 1. There was no previous image/);
-  assert.deepEqual([fleet.outcomes, engine.tags.size, engine.containers.size], [["web 1 rolled_back"], 0, 0]);
+  fleet.publish("detection_model", "1", noise(100));
+  assert.deepEqual((await device.once()).versions, { detection_model: "1" });
+  assert.equal(engine.calls.filter((call) => call.startsWith("load")).length, 1);
+  fleet.takesReports = true;
+  await device.once();
+  assert.match(fleet.reports[0].detail, /web exited with 1. There was no previous image/);
+  assert.deepEqual([fleet.outcomes[0], engine.tags.size, engine.containers.size], ["web 1 rolled_back", 0, 0]);
 });
 
 test("what the engine cannot take leaves the old image, and holds up no model", async () => {

@@ -38,10 +38,7 @@ export function tpmProvider(confPath: string, settings: SecuritySettings): Tpm {
   }
 
   /** With no resource manager between, each tool leaves its objects in a TPM that may have room for only three. */
-  async function withRoom(name: string, args: string[], input?: Buffer): Promise<Buffer> {
-    await tool("flushcontext", ["-t"]);
-    return tool(name, args, input);
-  }
+  const makeRoom = (): Promise<Buffer> => tool("flushcontext", ["-t"]);
 
   /** The files hold only what the TPM has encrypted. The key itself passes through pipes. */
   async function under<Result>(
@@ -51,9 +48,10 @@ export function tpmProvider(confPath: string, settings: SecuritySettings): Tpm {
     const folder = mkdtempSync(join(tmpdir(), "fieldcast-tpm-"));
     const file = (name: string): string => join(folder, name);
     try {
-      if (root !== PERSISTENT_ROOT) await withRoom("createprimary", [...DERIVED_ROOT, "-c", file("root")]);
+      await makeRoom();
+      if (root !== PERSISTENT_ROOT) await tool("createprimary", [...DERIVED_ROOT, "-c", file("root")]);
       const result = await work(root === PERSISTENT_ROOT ? root : file("root"), file);
-      await tool("flushcontext", ["-t"]);
+      await makeRoom();
       return result;
     } finally {
       rmSync(folder, { recursive: true, force: true });
@@ -73,7 +71,7 @@ export function tpmProvider(confPath: string, settings: SecuritySettings): Tpm {
       return under(root, async (parent, file) => {
         const key = randomBytes(32);
         const parts = ["-u", file("public"), "-r", file("private")];
-        await withRoom("create", ["-C", parent, "-a", SEALED_ATTRIBUTES, "-i", "-", ...parts], key);
+        await tool("create", ["-C", parent, "-a", SEALED_ATTRIBUTES, "-i", "-", ...parts], key);
         const read = (name: string): string => readFileSync(file(name), "base64");
         return { key, recipe: { root, public: read("public"), private: read("private") } };
       });
@@ -82,8 +80,9 @@ export function tpmProvider(confPath: string, settings: SecuritySettings): Tpm {
     recoverKey: (recipe) =>
       under(recipe.root ?? "", async (parent, file) => {
         for (const name of ["public", "private"]) writeFileSync(file(name), recipe[name] ?? "", "base64");
-        await withRoom("load", ["-C", parent, "-u", file("public"), "-r", file("private"), "-c", file("object")]);
-        return withRoom("unseal", ["-c", file("object")]);
+        await tool("load", ["-C", parent, "-u", file("public"), "-r", file("private"), "-c", file("object")]);
+        await makeRoom();
+        return tool("unseal", ["-c", file("object")]);
       }),
   };
 }
