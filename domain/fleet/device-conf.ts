@@ -35,3 +35,10 @@ export function parseDeviceConf(text: string): Partial<DeviceConf> {
   }
   return conf;
 }
+
+/** Every other line stays. */
+export function withServer(text: string, server: string): string {
+  return text.replace(/[^\r\n]+/g, (line) =>
+    parseDeviceConf(line).server ? `${DEVICE_CONF_NAMES.server}=${server}` : line,
+  );
+}

@@ -1,11 +1,14 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { chmodSync, existsSync, lstatSync, mkdirSync, rmSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { DEVICE_CONF_PATH, formatDeviceConf, parseDeviceConf } from "#domain/fleet/device-conf.js";
-import { readIfPresent, writePrivately } from "#infra/process/files.js";
+import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { foldEmail } from "#domain/access/accounts.js";
+import { DEVICE_CONF_PATH, formatDeviceConf, parseDeviceConf, withServer } from "#domain/fleet/device-conf.js";
+import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { type Client, persist, type RequestError, route } from "../../agent/client.js";
 import type { DeviceIdentity } from "../../fleet/accounts.js";
+import { sealedPathOf } from "../../loader/security/provider.js";
+import { PROVIDERS } from "../../loader/settings.js";
 import { readUsersFile } from "../arguments.js";
 import { UsageError } from "../usage.js";
 
@@ -43,14 +46,23 @@ export async function provision(client: Client, provisioning: Provisioning): Pro
     throw new UsageError(`--rootfs ${rootfs} is not a folder.`);
   const path = join(rootfs, DEVICE_CONF_PATH);
   // A link in a root file system points into the device, but here it would be followed into this machine.
-  for (const one of [dirname(dirname(path)), dirname(path), path]) {
+  const refuseLink = (one: string): void => {
     if (lstatSync(one, { throwIfNoEntry: false })?.isSymbolicLink())
       throw new Error(`${one} is a symbolic link, which could lead out of ${rootfs}. Remove it.`);
-  }
+  };
+  [dirname(dirname(path)), dirname(path)].forEach(refuseLink);
   mkdirSync(dirname(path), { recursive: true, mode: 0o755 });
+  identityFilesOf(path).forEach(refuseLink);
   const lock = await lockFolder(dirname(path));
   if (!lock) throw new Error(`Another command is using ${dirname(path)}.`);
   return provisionAt(path, client, provisioning).finally(lock.release);
+}
+
+/** device.conf and the record, with what a loader has sealed and what a kill has left half written. */
+function identityFilesOf(path: string): string[] {
+  return readdirSync(dirname(path))
+    .filter((name) => name.startsWith(basename(path)) || name.startsWith(RECORD))
+    .map((name) => join(dirname(path), name));
 }
 
 async function provisionAt(
@@ -59,16 +71,21 @@ async function provisionAt(
   { serial, deviceUrl, replaces }: Provisioning,
 ): Promise<Provision> {
   const recordPath = join(dirname(path), RECORD);
-  if (replaces) for (const one of [path, recordPath]) rmSync(one, { force: true });
-  const conf = existsSync(path) ? parseDeviceConf(readUsersFile(path)) : {};
+  if (replaces) for (const one of identityFilesOf(path)) rmSync(one);
+  const text = existsSync(path) ? readUsersFile(path) : "";
+  const conf = parseDeviceConf(text);
   const record = recordIn(recordPath);
   const email = conf.email ?? record.email;
   const known = email && { email, serial: (email === record.email && record.serial) || (email.split("@")[0] ?? "") };
   if (known && serial && known.serial.toLowerCase() !== serial.toLowerCase())
     throw new Error(`${dirname(path)} is ${known.serial}'s. Add --replace to make it ${serial}'s.`);
-  if (known && conf.server && conf.email && conf.password && conf.signingKey) {
-    chmodSync(path, 0o600);
-    return { ...known, server: conf.server, path, outcome: "kept" };
+  const server = (deviceUrl ?? conf.server ?? client.url).replace(/\/+$/, "");
+  const hasPassword = conf.password || PROVIDERS.some((provider) => existsSync(sealedPathOf(path, provider)));
+  if (known && conf.server && conf.email && hasPassword && conf.signingKey) {
+    if (deviceUrl && server !== conf.server) writePrivately(path, withServer(text, server));
+    // A file that was made read-only stays so.
+    chmodSync(path, statSync(path).mode & 0o600);
+    return { ...known, server, path, outcome: "kept" };
   }
 
   const send = <Answer>(method: string, to: string, body?: object, key: string = randomUUID()): Promise<Answer> =>
@@ -79,7 +96,13 @@ async function provisionAt(
   const password = randomBytes(16).toString("hex");
   type Made = DeviceIdentity & Pick<Provision, "outcome">;
 
-  async function reset(device: Omit<DeviceIdentity, "password">): Promise<Made> {
+  /** The server says whose password it is, since a folder may name anyone, an admin too. */
+  async function reset(wanted: { serial: string; email?: string }): Promise<Made> {
+    const device = await send<DeviceIdentity>("GET", route`/devices/${wanted.serial}`);
+    if (wanted.email && foldEmail(wanted.email) !== device.email)
+      throw new Error(
+        `${dirname(path)} names ${wanted.email}, but ${device.serial} is ${device.email}. Add --replace.`,
+      );
     await send("PUT", route`/users/${device.email}/password`, { password });
     return { serial: device.serial, email: device.email, password, outcome: "password_reset" };
   }
@@ -92,7 +115,7 @@ async function provisionAt(
     } catch (error) {
       if ((error as RequestError).status !== 409) throw error;
       // If the email is a person's, there is no such device, and the password must stay.
-      return reset(await send<DeviceIdentity>("GET", route`/devices/${serial}`).catch(() => Promise.reject(error)));
+      return reset({ serial }).catch((other: RequestError) => Promise.reject(other.status === 404 ? error : other));
     }
   }
 
@@ -103,14 +126,13 @@ async function provisionAt(
   }
 
   const { outcome, ...device } = await (known ? reset(known) : serial ? named(serial) : counted());
-  const server = (deviceUrl ?? conf.server ?? client.url).replace(/\/+$/, "");
   writePrivately(recordPath, `${JSON.stringify({ serial: device.serial, email: device.email })}\n`);
   writePrivately(path, formatDeviceConf({ ...device, server, signingKey: fleet.signing_key }));
   return { serial: device.serial, email: device.email, server, path, outcome };
 }
 
 function recordIn(path: string): Provisioned {
-  const text = readIfPresent(path) ?? "{}";
+  const text = existsSync(path) ? readUsersFile(path) : "{}";
   try {
     return { ...JSON.parse(text) };
   } catch {

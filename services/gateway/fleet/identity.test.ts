@@ -146,6 +146,8 @@ test("provisioning twice makes one device: it keeps the file, or resets the pass
     ["https://fieldcast.example.org", (await peer.get("/fleet")).signing_key],
   );
   assert.deepEqual(await provision(rootfs), { ...first, outcome: "kept" });
+  const moved = await provision(rootfs, "--device-url", "https://other.example.org");
+  assert.deepEqual([moved.outcome, moved.conf], ["kept", { ...first.conf, server: "https://other.example.org" }]);
   rmSync(first.path);
   const reset = await provision(rootfs);
   assert.deepEqual(
@@ -169,7 +171,9 @@ test("a chosen serial is made once, never takes another device's folder unasked,
   const first = await provision(rootfs, "--serial", "SN-77");
   const other = await provision(rootfs, "--serial", "SN-78");
   assert.deepEqual([first.outcome, other.status, other.conf], ["created", 1, first.conf]);
+  writeFileSync(`${first.path}.legacy`, "what a loader sealed");
   const anew = await provision(rootfs, "--serial", "sn-77", "--replace");
+  assert.ok(!existsSync(`${first.path}.legacy`));
   assert.deepEqual([anew.serial, anew.outcome, (await logIn(anew.conf)).status], ["SN-77", "password_reset", 200]);
   await server.call("DELETE", "/devices/SN-77");
   assert.match((await provision(temporaryFolder(), "--serial", "SN-77")).stderr, /SN-77 is disabled/);
@@ -179,7 +183,21 @@ test("provisioning follows no link out of the root file system", async () => {
   const [rootfs, outside] = [temporaryFolder(), temporaryFolder()];
   symlinkSync(outside, join(rootfs, "etc"));
   assert.match((await provision(rootfs)).stderr, /symbolic link/);
+  rmSync(join(rootfs, "etc"));
+  mkdirSync(join(rootfs, "etc/fieldcast"), { recursive: true });
+  symlinkSync(join(outside, "file"), join(rootfs, "etc/fieldcast/device.conf.new"));
+  assert.match((await provision(rootfs)).stderr, /symbolic link/);
   assert.deepEqual(readdirSync(outside), []);
+});
+
+test("a device.conf that names a person gets no password", async () => {
+  const [rootfs, user] = [temporaryFolder(), { email: "azj-0000@example.org", password: "her own password" }];
+  await server.post("/users", { ...user, role: "admin" });
+  mkdirSync(join(rootfs, "etc/fieldcast"), { recursive: true });
+  writeFileSync(join(rootfs, "etc/fieldcast/device.conf"), `FIELDCAST_DEVICE_EMAIL=${user.email}`);
+  const { status, stderr } = await server.cli("provision", "--rootfs", rootfs);
+  assert.match(stderr, /names azj-0000@example.org, but azj-0000 is azj-0000@devices.example.org/);
+  assert.deepEqual([status, (await logIn(user)).status], [1, 200]);
 });
 
 test("no password or artifact key is in the stored log, an audit export, the read models, the metrics or the servers' output", async () => {

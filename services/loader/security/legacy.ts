@@ -1,7 +1,7 @@
 import { hkdfSync, randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
-import type { KeyRecipe, Provider } from "./provider.js";
+import { type KeyRecipe, type Provider, sealedPathOf } from "./provider.js";
 
 /** An image that has never booted has an empty machine-id, or this word in it. */
 const NO_IDENTITY = /^(uninitialized)?$/;
@@ -27,7 +27,7 @@ export function legacyProvider(confPath: string, machineIdFiles: string[]): Prov
   }
 
   return {
-    path: `${confPath}.legacy`,
+    path: sealedPathOf(confPath, "legacy"),
     recoverKey,
     async makeKey() {
       const identityFile = machineIdFiles.find(identityIn);

@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
+import type { ProviderName } from "../settings.js";
 
 const FORMAT = 1;
 const NONCE_BYTES = 12;
@@ -14,6 +15,10 @@ export interface Provider {
   path: string;
   makeKey(): Promise<{ key: Buffer; recipe: KeyRecipe }>;
   recoverKey(recipe: KeyRecipe): Promise<Buffer>;
+}
+
+export function sealedPathOf(confPath: string, provider: ProviderName): string {
+  return `${confPath}.${provider}`;
 }
 
 /** Gives what is to be stored at the provider's path, once the provider has shown that it can give the key back. */

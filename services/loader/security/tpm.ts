@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { runProgram } from "../program.js";
 import type { SecuritySettings } from "../settings.js";
-import type { Provider } from "./provider.js";
+import { type Provider, sealedPathOf } from "./provider.js";
 
 const TIMEOUT_MS = 10_000;
 /** Where an owner who has set a password keeps the storage root key. */
@@ -59,7 +59,7 @@ export function tpmProvider(confPath: string, settings: SecuritySettings): Tpm {
   }
 
   return {
-    path: `${confPath}.tpm`,
+    path: sealedPathOf(confPath, "tpm"),
 
     async probe() {
       await tool("getrandom", ["--hex", "1"]);
