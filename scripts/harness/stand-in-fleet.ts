@@ -1,8 +1,9 @@
-import { createCipheriv, createHash, generateKeyPairSync, type KeyObject, randomBytes, sign } from "node:crypto";
+import { createCipheriv, createHash, createPublicKey, type KeyObject, randomBytes, sign } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import { gzipSync } from "node:zlib";
 import type { DeviceConf } from "#domain/fleet/device-conf.js";
 import {
@@ -13,8 +14,13 @@ import {
   type Update,
   type UpdateRequest,
 } from "#domain/fleet/wire.js";
+import { signingKeyOf } from "#services/fleet/manifests.js";
 
 const sha256Of = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("hex");
+
+function* withoutEnd(): Generator<string> {
+  for (;;) yield `data: ${"x".repeat(65_536)}\n`;
+}
 
 /** What the stand-in offers, and the ways in which it can be made to lie. */
 export interface StandInRelease {
@@ -43,15 +49,21 @@ export class StandInFleet {
   logins = 0;
   isDown = false;
   takesReports = true;
+  /** The route whose answer never ends. */
+  endless?: { path: string; status: number };
   /** Objects are served only to URLs that were given since this last rose. */
   urlEpoch = 0;
   readonly streams = new Set<ServerResponse>();
-  readonly #keys = generateKeyPairSync("ed25519");
+  readonly #key: KeyObject;
   readonly #objects = new Map<string, Buffer>();
   #counter = 0;
   readonly #server = createServer((request, response) =>
     this.#answer(request, response).catch(() => response.destroy()),
   );
+
+  constructor(keySeed = randomBytes(32)) {
+    this.#key = signingKeyOf(keySeed);
+  }
 
   async start(): Promise<this> {
     await once(this.#server.listen(0, "127.0.0.1"), "listening");
@@ -65,7 +77,7 @@ export class StandInFleet {
   }
 
   get conf(): DeviceConf {
-    const signingKey = this.#keys.publicKey.export({ type: "spki", format: "der" }).toString("base64");
+    const signingKey = createPublicKey(this.#key).export({ type: "spki", format: "der" }).toString("base64");
     return { server: this.url, email: "azj-0000@example.org", password: this.password, signingKey };
   }
 
@@ -98,7 +110,7 @@ export class StandInFleet {
       expiresAt: new Date(Date.now() + 3_600_000).toISOString(),
       ...release.manifest,
     } satisfies Manifest);
-    const signature = sign(null, Buffer.from(signed), release.signer ?? this.#keys.privateKey).toString("base64");
+    const signature = sign(null, Buffer.from(signed), release.signer ?? this.#key).toString("base64");
     const cdnUrl = `${this.cdnUrl}/objects/${common.sha256}?signature=epoch-${this.urlEpoch}`;
     return {
       ...common,
@@ -124,6 +136,7 @@ export class StandInFleet {
     const url = new URL(request.url ?? "", this.url);
     const send = (status: number, answer?: unknown): void =>
       void response.writeHead(status).end(JSON.stringify(answer));
+    if (url.pathname === this.endless?.path) return pipeline(withoutEnd, response.writeHead(this.endless.status));
     if (url.pathname.startsWith("/objects/")) return this.#serveObject(url, request.headers.range, response);
     const body = JSON.parse((await text(request)) || "{}");
     if (url.pathname === DEVICE_ROUTES.login) {

@@ -21,6 +21,8 @@ export interface ClientOptions {
   key?: string;
   /** Sent with every request. */
   headers?: Record<string, string>;
+  /** A longer answer, or frame of a stream, counts as a broken link. */
+  maxAnswerBytes?: number;
 }
 
 export interface RequestOptions {
@@ -120,6 +122,15 @@ export function createClient(options: ClientOptions): Client {
   const broken = (error: unknown): RequestError =>
     new RequestError(`No answer from Fieldcast at ${url}: ${messageOf(error)}.`);
 
+  async function* bodyOf(response: IncomingMessage): AsyncGenerator<Buffer> {
+    let bytes = 0;
+    for await (const chunk of response) {
+      bytes += chunk.length;
+      if (bytes > (options.maxAnswerBytes ?? bytes)) throw new Error(`more than ${options.maxAnswerBytes} bytes came`);
+      yield chunk;
+    }
+  }
+
   async function send(
     method: string,
     path: string,
@@ -150,7 +161,7 @@ export function createClient(options: ClientOptions): Client {
     });
     const { statusCode = 0, statusMessage } = response;
     if (statusCode < 300) return response;
-    const detail = await text(response)
+    const detail = await text(bodyOf(response))
       .then((problem) => JSON.parse(problem).detail)
       .catch(() => undefined);
     throw new RequestError(
@@ -165,7 +176,7 @@ export function createClient(options: ClientOptions): Client {
 
     async request(method, path, request = {}) {
       const response = await send(method, path, request, REQUEST_TIMEOUT_MS);
-      return text(response)
+      return text(bodyOf(response))
         .then((answer) => (answer ? JSON.parse(answer) : undefined))
         .catch((error: unknown) => Promise.reject(broken(error)));
     },
@@ -184,7 +195,13 @@ export function createClient(options: ClientOptions): Client {
         silenceMs,
       );
       const frames: EventSourceMessage[] = [];
-      const parser = createParser({ onEvent: (frame) => frames.push(frame) });
+      const parser = createParser({
+        onEvent: (frame) => frames.push(frame),
+        maxBufferSize: options.maxAnswerBytes,
+        onError(error) {
+          if (error.type === "max-buffer-size-exceeded") throw broken(error);
+        },
+      });
       const chunks = response.setEncoding("utf8")[Symbol.asyncIterator]();
       try {
         onOpen?.();

@@ -1,4 +1,4 @@
-import { createHash, createPrivateKey, createPublicKey, sign } from "node:crypto";
+import { createHash, createPrivateKey, createPublicKey, type KeyObject, sign } from "node:crypto";
 import type { Published } from "#domain/fleet/events.js";
 import { MANIFEST_TYPE, type Manifest, type SignedManifest } from "#domain/fleet/wire.js";
 import { formatTime } from "#infra/input/time.js";
@@ -13,10 +13,13 @@ export interface Signer {
   sign(release: Published, artifactKey: Buffer, nonce?: string): SignedManifest;
 }
 
+export function signingKeyOf(seed: Uint8Array): KeyObject {
+  return createPrivateKey({ key: Buffer.concat([PKCS8_START, seed]), format: "der", type: "pkcs8" });
+}
+
 /** The key derives from the secret key, so every gateway and every restored backup has the same one. */
 export function createSigner(vault: Vault, lifeSeconds: number): Signer {
-  const key = Buffer.concat([PKCS8_START, vault.keyFor("release signing")]);
-  const privateKey = createPrivateKey({ key, format: "der", type: "pkcs8" });
+  const privateKey = signingKeyOf(vault.keyFor("release signing"));
   return {
     publicKey: createPublicKey(privateKey).export({ format: "der", type: "spki" }).toString("base64"),
     sign({ resourceName, devStage, architecture, version, counter, artifact }, artifactKey, nonce) {

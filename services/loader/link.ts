@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { MAX_RESOURCES } from "#domain/fleet/device.js";
 import { DEVICE_ROUTES, type LoginAnswer, type Report, type UpdateRequest } from "#domain/fleet/wire.js";
 import { pause } from "#infra/process/waiting.js";
 import { backoffMs, createClient, RequestError } from "../agent/client.js";
@@ -7,7 +8,8 @@ import { judge, type Verdict } from "./offer.js";
 import type { Identity } from "./security/identity.js";
 import type { LoaderSettings } from "./settings.js";
 
-const MAX_RESOURCES = 200;
+/** Several times the longest true answer. Whoever is on the link must not be able to fill the memory. */
+const MAX_ANSWER_BYTES = 4 * 2 ** 20;
 const TRIES = 3;
 const MAX_STREAM_PAUSE_MS = 60_000;
 /** A stream that ends sooner counts as a failure, so that one which is cut at once is not reopened in a rush. */
@@ -29,7 +31,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   const { email, password, signingKey } = identity;
   const { devStage, architecture } = settings;
   const place = { dev_stage: devStage, architecture };
-  const client = createClient({ url: identity.server });
+  const client = createClient({ url: identity.server, maxAnswerBytes: MAX_ANSWER_BYTES });
   const closing = new AbortController();
   const close = (): void => closing.abort();
   stopped.addEventListener("abort", close);

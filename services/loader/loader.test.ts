@@ -128,6 +128,19 @@ test("a loader that starts offline catches up, and polls for a model that is los
   assert.equal(proxy.downloads.length, 3);
 });
 
+test("an answer, an error or a frame that never ends is dropped, and the loader goes on", async () => {
+  const { fleet, device } = await field();
+  fleet.endless = { path: "/get-update", status: 200 };
+  assert.match((await device.once()).error, /more than 4194304 bytes came/);
+  fleet.endless = { path: "/login", status: 403 };
+  assert.match((await device.once()).error, /answered 403/);
+  fleet.endless = { path: "/updates/stream", status: 200 };
+  const loader = await lasting(device);
+  await until("it has asked", () => loader.status.last_check_at);
+  fleet.endless = undefined;
+  await until("it has opened another stream", () => fleet.streams.size > 0);
+});
+
 test("an outcome that could not be delivered outlasts a restart", async () => {
   const { fleet, device } = await field();
   fleet.publish(MODEL, "1", OLD);
