@@ -52,10 +52,24 @@ export class S3Refusal extends Refusal {
   }
 }
 
-export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3Settings): SendToS3 {
-  const transport = endpoint.toLowerCase().startsWith("https:") ? https : http;
+export function bucketUrlOf({ endpoint, bucket }: S3Settings): string {
+  return `${endpoint.replace(/\/+$/, "")}/${bucket}`;
+}
+
+function credentialsOf({ region, accessKey, secretKey }: S3Settings) {
+  return { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region };
+}
+
+/** A URL from which anyone can GET this one object, for so long. */
+export async function presign(settings: S3Settings, key: string, seconds: number): Promise<string> {
+  const url = `${bucketUrlOf(settings)}/${key}?X-Amz-Expires=${seconds}`;
+  return (await new AwsV4Signer({ ...credentialsOf(settings), url, signQuery: true }).sign()).url.href;
+}
+
+export function connectS3(settings: S3Settings): SendToS3 {
+  const transport = settings.endpoint.toLowerCase().startsWith("https:") ? https : http;
   const agent = new transport.Agent({ keepAlive: true });
-  const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region, cache: new Map() };
+  const credentials = { ...credentialsOf(settings), cache: new Map() };
 
   async function sendOnce({
     method,
@@ -66,7 +80,7 @@ export function connectS3({ endpoint, bucket, region, accessKey, secretKey }: S3
     silenceMs = SILENCE_MS,
   }: S3Request): Promise<IncomingMessage> {
     const about = (target ? `/${target}` : "") + (query ? `?${new URLSearchParams(query)}` : "");
-    const url = `${endpoint.replace(/\/+$/, "")}/${bucket}${about}`;
+    const url = bucketUrlOf(settings) + about;
     const hashed = {
       ...headers,
       ...(body && { "content-length": String(body.sizeBytes) }),

@@ -1,15 +1,15 @@
 import type { Command } from "commander";
 import * as v from "valibot";
-import { isName } from "#domain/fleet/wire.js";
 import { between, numeral, type Schema } from "#infra/input/schema.js";
 import { splitCommand } from "../agent/exec.js";
+import { Name } from "../fleet/schemas.js";
 import { megabytes } from "../loader/disk.js";
 import type { LoaderEvent } from "../loader/events.js";
 import { DEFAULT_PORT, type LoaderSettings, PROVIDERS, usualComposeFile, withDefaults } from "../loader/settings.js";
 import { clock, counted, plain, print, warn } from "./output.js";
-import { type ReadSetting, Switch, urlsWith, whole } from "./setting-schemas.js";
+import { readVariable as read, Switch, urlsWith, whole } from "./setting-schemas.js";
 import { aborted, stopSignal } from "./signals.js";
-import { addCommand, asUsage, checkSetting } from "./usage.js";
+import { addCommand, asUsage } from "./usage.js";
 
 const WEEK_SECONDS = 7 * 86_400;
 const PROGRESS_MS = 10_000;
@@ -27,7 +27,6 @@ Settings, from the environment (docs/loader.md has them all):
   LOADER_UPDATE_INTERVAL_SEC   300
   SECURITY_PROVIDER            tpm if one answers, else legacy`;
 
-const Name = v.pipe(v.string(), v.check(isName, "must be up to 64 letters, digits and . _ -, a letter or digit first"));
 const Namespace = v.pipe(
   v.string(),
   v.regex(
@@ -45,11 +44,6 @@ export function addLoader(program: Command): void {
     .addHelpText("after", SETTINGS_HELP)
     .action(runLoader);
 }
-
-const read: ReadSetting = (variable, schema) => {
-  const value = process.env[variable]?.trim();
-  return value ? checkSetting(schema, value, variable) : undefined;
-};
 
 function readSettings(): LoaderSettings {
   const text = (variable: string): string | undefined => read(variable, v.string());

@@ -1,8 +1,14 @@
 import * as v from "valibot";
 import { numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { checkSetting } from "./usage.js";
 
 /** The checked value of a variable, if it is set. */
 export type ReadSetting = <Value>(variable: string, schema: Schema<Value>) => Value | undefined;
+
+export const readVariable: ReadSetting = (variable, schema) => {
+  const value = process.env[variable]?.trim();
+  return value ? checkSetting(schema, value, variable) : undefined;
+};
 
 export const whole = (least: number, most: number): Schema<number> => numeral(wholeBetween(least, most));
 

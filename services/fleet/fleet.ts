@@ -36,14 +36,14 @@ export interface Fleet {
 }
 
 export async function startFleet(context: AreaContext, settings: FleetSettings): Promise<Fleet> {
-  const { store, vault, blobs, readModels, limits, roles, logger, keep } = context;
+  const { store, vault, blobs, s3, readModels, limits, roles, logger, keep } = context;
   const { entities, log } = store;
   const metrics = createFleetMetrics(context.metrics.registry, entities);
   const passwords = createPasswords();
   const presences = await openPresences(store);
   const accounts = createAccounts({ entities, vault, passwords, serials: settings.serials });
   const logins = createLogins({ accounts, passwords, vault, metrics, loginSeconds: settings.loginSeconds });
-  const releases = createReleases({ entities, vault, blobs });
+  const releases = createReleases({ entities, vault, blobs, s3 });
   const updates = createUpdates({ entities, presences });
   const signer = createSigner(vault, settings.manifestSeconds);
   if (roles.includes("fleet")) keep(startTimekeeper({ entities, presences, logger }));

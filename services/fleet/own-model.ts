@@ -1,17 +1,15 @@
-import { createDecipheriv, createHash } from "node:crypto";
-import { createReadStream, createWriteStream } from "node:fs";
-import { open, rm } from "node:fs/promises";
+import { createHash } from "node:crypto";
+import { createWriteStream } from "node:fs";
+import { rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Platform, Published } from "#domain/fleet/events.js";
 import { modelFor } from "#domain/fleet/offers.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Entities } from "#infra/event-log/entities.js";
 import { messageOf } from "#infra/process/errors.js";
+import { unpack } from "../loader/download/unpack.js";
 import type { Releases } from "./releases.js";
-
-const IV_BYTES = 16;
 
 export interface PublishedModel {
   version: string;
@@ -31,9 +29,10 @@ export interface ModelSources {
 }
 
 export function createNewestModel({ entities, releases, blobs }: ModelSources, wanted: Partial<Platform>): NewestModel {
-  async function bytesOf({ artifact }: Published, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
+  async function bytesOf(release: Published, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
+    const { artifact } = release;
     if (!artifact.cdnUrl) return (await blobs.open(artifact.sha256)) ?? fail("it is gone from the blob store");
-    const { ok, status, body } = await fetch(artifact.cdnUrl, { signal });
+    const { ok, status, body } = await fetch((await releases.signedUrlOf(release)) ?? artifact.cdnUrl, { signal });
     if (ok && body) return body;
     await body?.cancel();
     return fail(`${new URL(artifact.cdnUrl).origin} answered ${status}`);
@@ -59,14 +58,10 @@ export function createNewestModel({ entities, releases, blobs }: ModelSources, w
     const stored = `${path}.enc`;
     try {
       await download(release, stored, signal);
-      const file = await open(stored);
-      const { buffer: iv } = await file.read(Buffer.alloc(IV_BYTES)).finally(() => file.close());
-      const decipher = createDecipheriv("aes-256-cbc", await releases.keyOf(release), iv);
-      const plain = createWriteStream(path, { mode: 0o600 });
-      await pipeline(createReadStream(stored, { start: IV_BYTES }), decipher, createGunzip(), plain, { signal });
+      await unpack(stored, path, { ...release.artifact, key: await releases.keyOf(release) }, 0o600, signal);
     } catch (cause) {
-      await rm(path, { force: true });
-      throw new Error(`The published model ${release.version} cannot be had: ${messageOf(cause)}.`, { cause });
+      const why = messageOf(cause).replace(/\.$/, "");
+      throw new Error(`The published model ${release.version} cannot be had: ${why}.`, { cause });
     } finally {
       await rm(stored, { force: true });
     }

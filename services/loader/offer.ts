@@ -21,6 +21,7 @@ const UpdateShape: Schema<Update> = v.object({
   version: v.pipe(v.string(), v.check(isVersion, PLAIN)),
   cdnUrl: v.string(),
   storedPath: optional(v.pipe(v.string(), v.startsWith("/", "must begin with /"))),
+  signedUrl: optional(v.string()),
   sha256: Hex,
   encryptionKey: Hex,
   sizeBytes: wholeBetween(LEAST_OBJECT_BYTES, Number.MAX_SAFE_INTEGER),
@@ -104,7 +105,7 @@ function offerOf(update: Update, expected: Expectation): Offer {
   if (counter === last?.counter && sha256 !== last.sha256)
     throw new Error(`This device has installed other contents under the counter ${counter}.`);
 
-  const url = update.storedPath ? expected.serverUrl + update.storedPath : update.cdnUrl;
+  const url = update.storedPath ? expected.serverUrl + update.storedPath : (update.signedUrl ?? update.cdnUrl);
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) throw new Error("Its cdnUrl is no http or https URL.");
   return { release: { name, version, line, counter, sha256 }, url, key, sizeBytes, unpackedBytes };
 }

@@ -3,6 +3,7 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { detect, mismatchOf } from "#harness/detection.js";
 import { noise, TestDevice } from "#harness/device.js";
+import { publishOnPaper } from "#harness/devices.js";
 import { startFaultyProxy } from "#harness/faulty-proxy.js";
 import { run } from "#harness/processes.js";
 import { startS3 } from "#harness/s3.js";
@@ -58,7 +59,9 @@ test("provision, publish, loader: the model arrives byte for byte, the detector 
   assert.ok(!readFileSync(device.deviceConf, "utf8").includes(password));
 });
 
-test("the same through S3, to a loader that is running and hears of it at once", async () => {
+test("the same through the server's own bucket, to a loader that is running and hears of it at once", async () => {
+  Object.assign(server.options.env, s3.env);
+  await server.restart();
   const loader = device.spawn();
   await until("it has asked", () => loader.output.stdout.includes("Up to date: detection_model 1.0."));
   await publish(MODEL, "2.0", modelOf("2.0"), s3.env);
@@ -68,17 +71,28 @@ test("the same through S3, to a loader that is running and hears of it at once",
 });
 
 test.needing(program("openssl", "version"), "openssl and gunzip open the object in the bucket", async () => {
-  const [{ cdnUrl, encryptionKey }] = await server.post("/get-update", { dev_stage: "main", architecture: "arm64" });
+  const [{ cdnUrl, signedUrl, encryptionKey }] = await server.post("/get-update", {
+    dev_stage: "main",
+    architecture: "arm64",
+  });
   assert.equal(cdnUrl, `${s3.endpoint}/${s3.bucket}/main/${MODEL}-arm64-2.0.enc`);
-  const object = Buffer.from(await (await fetch(cdnUrl)).arrayBuffer());
+  const object = Buffer.from(await (await fetch(signedUrl)).arrayBuffer());
   const cwd = temporaryFolder();
   const script = `openssl enc -d -aes-256-cbc -K ${encryptionKey} -iv ${object.toString("hex", 0, 16)} | gunzip > opened`;
   await succeeds(run("sh", ["-c", script], { cwd, input: object.subarray(16) }));
   assert.ok(readFileSync(join(cwd, "opened")).equals(modelOf("2.0")));
 });
 
+test("no other object of the bucket gets a signed URL", async () => {
+  await publishOnPaper(server, "other", "1", { cdn_url: `${s3.endpoint}/${s3.bucket}/blobs/ab/abcd` });
+  const [update] = await server.post("/get-update", { dev_stage: "other", architecture: "arm64" });
+  assert.deepEqual([update.version, update.signedUrl], ["1", undefined]);
+});
+
 test("provisioning a sealed device again makes no second one, with or without its device.conf", async () => {
-  await provision();
+  const sealed = readFileSync(device.deviceConf, "utf8");
+  assert.match(await provision(), /was provisioned already/);
+  assert.equal(readFileSync(device.deviceConf, "utf8"), sealed);
   assert.equal((await device.once({ architecture: "arm64" })).status, "ok");
   for (const path of [device.deviceConf, device.modelDir]) rmSync(path, { recursive: true });
   await provision();

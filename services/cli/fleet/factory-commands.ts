@@ -2,10 +2,11 @@ import type { Command } from "commander";
 import * as v from "valibot";
 import { createClient } from "../../agent/client.js";
 import { Name, VersionName } from "../../fleet/schemas.js";
+import { megabytes } from "../../loader/disk.js";
 import { readBlobSettings } from "../blob-settings.js";
 import { show, warn } from "../output.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
-import { type ReadSetting, urlsWith } from "../setting-schemas.js";
+import { readVariable as read, urlsWith } from "../setting-schemas.js";
 import { stopSignal } from "../signals.js";
 import { asUsage, checkSetting, UsageError } from "../usage.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
@@ -27,18 +28,9 @@ const PublishPath = v.pipe(
   v.transform((path) => path.replace(/^\/*/, "/")),
 );
 
-const read: ReadSetting = (variable, schema) => {
-  const value = process.env[variable]?.trim();
-  return value ? checkSetting(schema, value, variable) : undefined;
-};
-
 function adminEndpointOf(flags: RemoteFlags): { url: string; key?: string } {
   const { ADMIN_API_URL, ADMIN_API_TOKEN } = process.env;
   return endpointOf({ ...flags, url: flags.url || ADMIN_API_URL?.trim(), key: flags.key || ADMIN_API_TOKEN?.trim() });
-}
-
-function megabytes(bytes = 0): string {
-  return `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
 async function publishFile(flags: PublishFlags): Promise<void> {
@@ -66,7 +58,7 @@ async function publishFile(flags: PublishFlags): Promise<void> {
       warn(`${Math.floor((100 * readBytes) / totalBytes)}%  ${megabytes(readBytes)} of ${megabytes(totalBytes)}`);
     },
   });
-  show(release, flags, ({ release_id, cdn_url, size_bytes, status, wave_percents }) => [
+  show(release, flags, ({ release_id, cdn_url, size_bytes = 0, status, wave_percents }) => [
     `Published ${names.resourceName} ${names.version}${release_id ? ` as ${release_id}` : ""}, ` +
       (status === "running" ? `in waves of ${wave_percents?.join(", ")}%.` : "to all."),
     `${megabytes(size_bytes)} ${cdn_url ? `at ${cdn_url}` : "on the server"}`,

@@ -12,6 +12,7 @@ import { startS3 } from "#harness/s3.js";
 import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
+import { presign } from "#infra/blobs/s3-requests.js";
 import { createNewestModel } from "../../fleet/own-model.js";
 
 const test = tests();
@@ -35,7 +36,7 @@ function publish(file, [name, stage, architecture, version], env, ...more) {
   const names = ["--resource-name", name, "--dev-stage", stage, "--architecture", architecture, "--version", version];
   return server.spawn(["publish", "--file", file, ...names, ...more], { env }).finished;
 }
-const inBucket = (key) => fetch(`${s3.endpoint}/${s3.bucket}/${key}`);
+const inBucket = async (key) => fetch(await presign(s3, key, 600));
 const bytesOf = async (response) => Buffer.from(await (await response).arrayBuffer());
 
 function assertOpens(stored, { sha256, sizeBytes, encryptionKey }, original) {
@@ -127,7 +128,7 @@ test.needing(OPENSSL, "S3 gets it in parts, though answers are lost and it knows
     [update.cdnUrl, update.storedPath],
     [`${s3.endpoint}/${s3.bucket}/parts/camera-arm64-1.enc`, undefined],
   );
-  assertOpens(await bytesOf(fetch(update.cdnUrl)), update, large);
+  assertOpens(await bytesOf(inBucket("parts/camera-arm64-1.enc")), update, large);
 });
 
 test("a second publish, or one whose key collides, leaves the stored object as it is", async () => {
@@ -148,7 +149,7 @@ test("a second publish, or one whose key collides, leaves the stored object as i
   await assert.rejects(s3Objects(s3).create("twice/a-b-c-1.enc", [Buffer.alloc(32)], 32), /already holds/);
   assert.equal(
     createHash("sha256")
-      .update(await bytesOf(fetch(first.cdn_url)))
+      .update(await bytesOf(inBucket("twice/a-b-c-1.enc")))
       .digest("hex"),
     first.sha256,
   );
@@ -169,14 +170,28 @@ test("an object that no release has is replaced only on request, and one that is
   assert.match((await publish(small, names, { ...s3.env, ...admin }, "--waves", "5%,100%")).stdout, /waves of 5, 100%/);
 });
 
+test("a publisher that loses a race deletes nothing, since the object may be the winner's", async () => {
+  const ADMIN_API_URL = await relayTo(
+    server.url,
+    ({ method }, outgoing) => method === "POST" && outgoing.writeHead(409).end(),
+  );
+  const { status } = await publish(small, ["camera", "race", "arm64", "1"], {
+    ...s3.env,
+    ADMIN_API_URL,
+    ADMIN_API_TOKEN: server.key,
+  });
+  assert.deepEqual([status, await s3Objects(s3).has("race/camera-arm64-1.enc")], [1, true]);
+});
+
 test("the server's own model is checked before it is unpacked", async () => {
   const { stdout } = await publish(small, ["detection_model", "model", "arm64", "1"], s3.env, "--json");
   const { release_id, cdn_url: cdnUrl, sha256, size_bytes: sizeBytes } = JSON.parse(stdout);
   const key = Buffer.from((await server.get(`/releases/${release_id}/key`)).encryption_key, "hex");
   const fleet = new FleetModel();
   const release = fleet.publish("1");
+  const signedUrlOf = ({ artifact }) => presign(s3, artifact.cdnUrl.slice(artifact.cdnUrl.indexOf("model/")), 600);
   const newestModel = createNewestModel(
-    { entities: { read: async () => fleet.catalog }, releases: { keyOf: async () => key } },
+    { entities: { read: async () => fleet.catalog }, releases: { keyOf: async () => key, signedUrlOf } },
     {},
   );
   const folder = temporaryFolder();

@@ -3,7 +3,7 @@ import { type FileHandle, open, stat } from "node:fs/promises";
 import type { Version } from "#domain/fleet/events.js";
 import { objectKeyOf } from "#domain/fleet/state.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
-import type { S3Settings } from "#infra/blobs/s3-requests.js";
+import { bucketUrlOf, type S3Settings } from "#infra/blobs/s3-requests.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { ReleaseSummary } from "#projections/fleet/releases.js";
 import { type Client, createClient, persist, RequestError } from "../../agent/client.js";
@@ -117,7 +117,7 @@ async function throughS3(
   startPacking: () => Packing,
 ): Promise<Partial<ReleaseSummary>> {
   const [objects, key] = [s3Objects(s3), objectKeyOf(publishing)];
-  const base = s3.publicBaseUrl ?? `${s3.endpoint.replace(/\/+$/, "")}/${s3.bucket}`;
+  const base = s3.publicBaseUrl ?? bucketUrlOf(s3);
   const cdnUrl = `${base.replace(/\/+$/, "")}/${key}`;
   const isFree = await isKnownToBeFree(publishing, client, cdnUrl);
   if (await objects.has(key)) {
@@ -138,8 +138,8 @@ async function throughS3(
         `${messageOf(error)} ${key} is uploaded, but may not be registered. Run this again with --replace-unregistered.`,
       );
     }
-    // Its key ends with this process, so nobody could open it.
-    await objects.delete(key).catch(() => {});
+    // Its key ends with this process, so nobody could open it. After a conflict it may be the other publisher's.
+    if (error.status !== 409) await objects.delete(key).catch(() => {});
     throw error;
   });
 }

@@ -83,6 +83,7 @@ export function addUpdateRoutes(app: App, services: FleetServices): void {
       version: release.version,
       cdnUrl: cdnUrl ?? ownOrigin(c) + storedPathOf(release),
       storedPath: cdnUrl ? undefined : storedPathOf(release),
+      signedUrl: await releases.signedUrlOf(release),
       sha256,
       encryptionKey: key.toString("hex"),
       sizeBytes,

@@ -1,4 +1,5 @@
 import * as assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import {
   appendFileSync,
   existsSync,
@@ -180,6 +181,14 @@ test("the token goes to the server's origin only, also across a redirect", async
     [[undefined, "bytes=10000-"]],
   );
   assert.equal(front.sentBytes + proxy.sentBytes, release.object.length);
+});
+
+test("a signed URL comes before the public one", async () => {
+  const { proxy, device, release } = await offered();
+  const signedUrl = `${proxy.url}/objects/${createHash("sha256").update(release.object).digest("hex")}?signature=epoch-0`;
+  release.update = { cdnUrl: `${proxy.url}/objects/private`, signedUrl };
+  await device.once();
+  assert.ok(device.model("2").equals(FILE));
 });
 
 test("a release that would not fit is not begun", async () => {

@@ -43,8 +43,13 @@ async function* decrypted(path: string, key: Buffer, signal: AbortSignal): Async
 }
 
 /** Decrypts and unzips an object whose hash has been checked. It leaves the whole file, synced, or none. */
-export async function unpack(from: string, to: string, offer: Offer, mode: number, signal: AbortSignal): Promise<void> {
-  const { key, unpackedBytes } = offer;
+export async function unpack(
+  from: string,
+  to: string,
+  { key, unpackedBytes }: Pick<Offer, "key" | "unpackedBytes">,
+  mode: number,
+  signal: AbortSignal,
+): Promise<void> {
   async function* measured(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     let bytes = 0;
     for await (const chunk of chunks) {
