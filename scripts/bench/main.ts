@@ -18,6 +18,7 @@ import { soak } from "./soak.js";
 import { streams } from "./streams.js";
 import { harderSurveys, survey } from "./survey.js";
 import { update } from "./update.js";
+import { verification } from "./verification.js";
 import { visit } from "./visit.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -38,6 +39,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "detection-memory": detectionMemory,
   update,
   "large-log": largeLog,
+  verification,
   console: consoleTasks,
   soak,
 };

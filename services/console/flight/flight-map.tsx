@@ -1,0 +1,92 @@
+import * as L from "leaflet";
+import type { VNode } from "preact";
+import { useCallback, useMemo } from "preact/hooks";
+import type { FlightNow, Photo } from "#projections/console/flights.js";
+import { adjust, useAddress } from "../data/address.js";
+import { counted } from "../parts/format.js";
+import { Panel } from "../parts/page.js";
+import { nearest, type Spot } from "../session/atlas-layout.js";
+import { Ground } from "./ground.js";
+import type { GroundObject } from "./objects.js";
+import { nearStart, paintFlight, paintPin, pixelsOn } from "./painting.js";
+import type { Paint } from "./pane.js";
+
+/** How near a click must come. */
+const [OBJECT_PIXELS, PHOTO_PIXELS] = [10, 40];
+
+interface FlightMapProps {
+  flightId: string;
+  flight: FlightNow;
+  chosen?: Photo;
+  objects: GroundObject[];
+}
+
+function boundsOf(flight: FlightNow): L.LatLngBounds {
+  const corners = flight.photos.flatMap(({ estimate }) => estimate?.footprint ?? []);
+  return L.latLngBounds(
+    corners.length > 0 ? corners.map((corner) => nearStart(corner, flight)) : [[flight.start.lat, flight.start.lon]],
+  );
+}
+
+export function FlightMap({ flightId, flight, chosen, objects }: FlightMapProps): VNode {
+  const { query } = useAddress();
+  const hasFootprints = query.footprints !== "off";
+  const pinned = objects.find(({ id }) => String(id) === query.object);
+  const bounds = useMemo(() => boundsOf(flight), [flight]);
+  const paint: Paint = useCallback(
+    (pen, map) => {
+      paintFlight(pen, map, { flight, hasFootprints, chosen, objects });
+      if (pinned) paintPin(pen, pixelsOn(map, flight)(pinned.place));
+    },
+    [flight, hasFootprints, chosen, objects, pinned],
+  );
+
+  function pick(place: L.LatLng, map: L.Map): void {
+    const [pixelOf, picked] = [pixelsOn(map, flight), map.latLngToContainerPoint(place)];
+    const closest = (spots: (Spot | null)[], reach: number): number =>
+      nearest(spots, (spot) => (picked.distanceTo(spot) < reach ? picked.distanceTo(spot) : Infinity));
+    const object =
+      objects[
+        closest(
+          objects.map(({ place }) => pixelOf(place)),
+          OBJECT_PIXELS,
+        )
+      ];
+    const photo =
+      flight.photos[
+        closest(
+          flight.photos.map(({ estimate }) => estimate && pixelOf(estimate.gps)),
+          PHOTO_PIXELS,
+        )
+      ];
+    adjust({ object: object?.id, photo: object?.frameId ?? photo?.frame_id });
+  }
+
+  const tools = (
+    <ul class="legend bare">
+      <li>
+        <i class="key track" /> Track
+      </li>
+      {objects.length > 0 && (
+        <li>
+          <i class="key object" /> {counted(objects.length, "object")}
+        </li>
+      )}
+      <li>
+        <label class="row">
+          <input
+            type="checkbox"
+            checked={hasFootprints}
+            onChange={() => adjust({ footprints: hasFootprints ? "off" : undefined })}
+          />
+          Footprints
+        </label>
+      </li>
+    </ul>
+  );
+  return (
+    <Panel title="Map" tools={tools}>
+      <Ground flightId={flightId} zoom={flight.zoom + 1} bounds={bounds} paint={paint} onPick={pick} />
+    </Panel>
+  );
+}
