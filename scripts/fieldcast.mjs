@@ -1,6 +1,10 @@
 #!/usr/bin/env node
-// The fieldcast command inside a checkout.
-import { prepareCheckout } from "./prepare-checkout.mjs";
+// The fieldcast command. A checkout is first installed and built; an installed package has no source, and is ready.
+import { existsSync } from "node:fs";
 
-await prepareCheckout();
+if (existsSync(new URL("../services", import.meta.url))) {
+  const { prepareCheckout } = await import("./prepare-checkout.mjs");
+  await prepareCheckout();
+}
+process.setSourceMapsEnabled(true);
 await import(new URL("../dist/services/cli/main.js", import.meta.url).href);

@@ -2,26 +2,29 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const PNPM = "pnpm@10.34.9";
 const SOURCE_FOLDERS = ["domain", "infra", "projections", "services", "scripts", "examples"];
 const root = join(dirname(fileURLToPath(import.meta.url)), "..");
 
-/** @returns {Promise<void>} once the dependencies are installed and dist/ matches the source */
-export async function prepareCheckout() {
+/**
+ * @param {{ keepsInstalled?: boolean }} [options] whether to use dependencies that something else has installed
+ * @returns {Promise<void>} once the dependencies are installed and dist/ matches the source
+ */
+export async function prepareCheckout({ keepsInstalled = false } = {}) {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major < 20 || (major === 20 && minor < 19))
     fail(`Fieldcast needs Node 20.19 or newer; this is ${process.version}.`);
-  install();
+  install(keepsInstalled);
   await build();
-  process.setSourceMapsEnabled(true);
 }
 
-/** @returns {void} */
-function install() {
+/** @param {boolean} keepsInstalled @returns {void} */
+function install(keepsInstalled) {
   const stampPath = join(root, "node_modules", ".fieldcast-installed");
+  if (keepsInstalled && !existsSync(stampPath) && existsSync(join(root, "node_modules", "esbuild"))) return;
   const wanted = createHash("sha256")
     .update(readFileSync(join(root, "pnpm-lock.yaml")))
     .digest("hex");
@@ -31,7 +34,7 @@ function install() {
   const { status } = spawnSync("npx", ["-y", PNPM, "install", ...options], {
     cwd: root,
     // `npm run --silent` would otherwise hide why an install failed.
-    env: { ...process.env, npm_config_loglevel: "warn" },
+    env: { ...process.env, npm_config_loglevel: "warn", FIELDCAST_IS_INSTALLING: "true" },
     stdio: ["ignore", 2, 2],
     shell: process.platform === "win32",
   });
@@ -59,7 +62,8 @@ async function build() {
       const { code } = await transform(source, {
         loader: "ts",
         target: "node20",
-        sourcefile,
+        // Relative, so that the build can be packed or moved.
+        sourcefile: relative(dirname(outputOf(path)), sourcefile).replaceAll(sep, "/"),
         sourcemap: "inline",
         sourcesContent: false,
       });

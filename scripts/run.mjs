@@ -3,5 +3,6 @@
 import { prepareCheckout } from "./prepare-checkout.mjs";
 
 await prepareCheckout();
+process.setSourceMapsEnabled(true);
 const [program] = process.argv.splice(2, 1);
 if (program) await import(new URL(`../dist/${program}.js`, import.meta.url).href);

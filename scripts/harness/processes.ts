@@ -6,6 +6,8 @@ export interface RunOptions {
   env?: NodeJS.ProcessEnv;
   input?: string | Buffer;
   cwd?: string;
+  /** Only root may name another. */
+  user?: { uid: number; gid: number };
 }
 
 export interface Finished {
@@ -34,14 +36,14 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.e
  * Starts a program that will not outlive this process. It gets none of this process's own Fieldcast settings,
  * and no proxy or extra certificates, which loopback does not need and which cost Node 50 ms of each start.
  */
-export function run(program: string, args: string[], { env, input, cwd = ROOT }: RunOptions = {}): Running {
+export function run(program: string, args: string[], { env, input, user, cwd = ROOT }: RunOptions = {}): Running {
   const neutral = Object.entries(process.env).filter(
     ([name]) =>
       !/^(FIELDCAST_|NATS_URL|DATABASE_URL|AMQP_URL|ESDB_URL|S3_|OTEL_|INIT_CWD|NODE_EXTRA_CA_CERTS)|_proxy$/i.test(
         name,
       ),
   );
-  const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(neutral), ...env } });
+  const child = spawn(program, args, { cwd, ...user, env: { ...Object.fromEntries(neutral), ...env } });
   running.add(child);
   child.stdin.on("error", () => {}).end(input);
   const output = { stdout: "", stderr: "" };

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { type Agent, type AgentOptions, startAgent } from "./agent.js";
 export { athenaHandlers } from "./athena/handlers.js";
 export type { AthenaSettings } from "./athena/settings.js";

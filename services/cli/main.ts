@@ -1,5 +1,3 @@
-import { Command, CommanderError } from "commander";
-import { messageOf } from "#infra/process/errors.js";
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
 import { addAudit } from "./audit.js";
@@ -15,7 +13,7 @@ import { addLoader } from "./loader.js";
 import { addLog } from "./log.js";
 import { addMaps } from "./maps.js";
 import { addMcp } from "./mcp.js";
-import { ascii, plain, warn } from "./output.js";
+import { newProgram, runProgram } from "./program.js";
 import { addProjections } from "./projections.js";
 import { addReplay } from "./replay.js";
 import { addResults } from "./results.js";
@@ -23,14 +21,11 @@ import { addServe } from "./serve.js";
 import { addSessions } from "./sessions.js";
 import { addSql } from "./sql.js";
 import { addSurvey } from "./survey/survey.js";
-import { UsageError } from "./usage.js";
 
-const program = new Command("fieldcast")
+const program = newProgram()
   .description("Connects instruments in the field to those who steer them, and keeps a complete record.")
   .version(VERSION)
-  .showHelpAfterError("Add --help to see the usage.")
-  .addHelpText("after", "\nExamples:\n  fieldcast serve --demo\n  fieldcast sessions list\n  fieldcast agent --help")
-  .exitOverride();
+  .addHelpText("after", "\nExamples:\n  fieldcast serve --demo\n  fieldcast sessions list\n  fieldcast agent --help");
 for (const add of [
   addServe,
   addAgent,
@@ -56,19 +51,4 @@ for (const add of [
 ])
   add(program);
 
-// Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.
-const isLasting = (): boolean => ["serve", "agent", "loader"].includes(program.args[0] ?? "");
-for (const stream of [process.stdout, process.stderr]) stream.on("error", () => isLasting() || process.exit(0));
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    for (const line of messageOf(error).split("\n")) warn(program.args[0] === "agent" ? ascii(line) : plain(line));
-    process.exitCode = error instanceof UsageError ? 2 : 1;
-  }
-}
-// A driver that still waits for an engine which is away must not keep a stopped server alive.
-if (isLasting()) setTimeout(() => process.exit(), 500).unref();
+await runProgram(program);

@@ -26,7 +26,11 @@ export function addCommand(parent: Command, usage: string, description: string, 
     .command(usage)
     .description(description)
     .option("--json", "print JSON")
-    .addHelpText("after", `\nExamples:\n${examples.map((example) => `  fieldcast ${example}`).join("\n")}`);
+    .addHelpText("after", ({ command }) => {
+      // In a package of its own, `fieldcast agent` is `fieldcast-agent`.
+      const start = command.parent ? "fieldcast " : "fieldcast-";
+      return `\nExamples:\n${examples.map((example) => `  ${start}${example}`).join("\n")}`;
+    });
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {

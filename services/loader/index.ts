@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export type { LoaderEvent, Progress } from "./events.js";
 export { type Loader, type LoaderOptions, startLoader } from "./loader.js";
 export type { LoaderSettings } from "./settings.js";

@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+import { addAgent } from "./agent.js";
+import { runAlone } from "./program.js";
+
+await runAlone(addAgent);
