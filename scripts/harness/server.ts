@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import pg from "pg";
 import { isRunning } from "#infra/process/processes.js";
 import { Api } from "./api.js";
+import { copyEmptyPostgres } from "./postgres-template.js";
 import { type Finished, fieldcast, type Running, type RunOptions } from "./processes.js";
 import { type Tests, temporaryFolder, until } from "./testing.js";
 
@@ -12,6 +13,8 @@ export interface ServerOptions {
   env?: NodeJS.ProcessEnv;
   args?: string[];
   dataDir?: string;
+  /** Lets the server make its own database, as for a user. By default it finds an empty one. */
+  runsInitdb?: boolean;
 }
 
 /** The real `fieldcast serve` in a process of its own, on a temporary folder, with real engines. */
@@ -28,7 +31,9 @@ export class TestServer extends Api {
 
   /** A later start takes the same port again. */
   async start(): Promise<this> {
-    const { env, args = [] } = this.options;
+    const { env, args = [], runsInitdb } = this.options;
+    if (!this.process && !runsInitdb && !env?.DATABASE_URL && !existsSync(join(this.dataDir, "postgres")))
+      await copyEmptyPostgres(this.dataDir);
     const port = this.url ? new URL(this.url).port : "0";
     this.process = fieldcast(["serve", "--json", "--port", port, "--data-dir", this.dataDir, ...args], { env });
     const { child, output, finished } = this.process;

@@ -51,11 +51,11 @@ async function runConsumer(user: Outsider, part: string, specifier: string, args
   return user.run(process.execPath, [`${part}.js`, ...args]);
 }
 
+/** Gives the id of an agent for which one instruction waits. */
 async function openSession(server: Api): Promise<string> {
-  const id = crypto.randomUUID();
-  await server.post("/sessions", { agent_id: id, session_id: id });
-  await server.post(`/sessions/${id}/instructions`, { instruction_type: "double", payload: { x: 21 } });
-  return id;
+  const session = await server.session();
+  await session.send({ instruction_type: "double", payload: { x: 21 } });
+  return session.agentId;
 }
 
 export async function importAgent(user: Outsider, specifier: string, server: Api): Promise<void> {

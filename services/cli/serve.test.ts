@@ -7,7 +7,7 @@ import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { markOf } from "#infra/process/processes.js";
 
 const test = tests();
-const server = serverFor(test);
+const server = serverFor(test, { runsInitdb: true });
 const enginePids = (one = server) => [one.pidOf("nats"), one.pidOf("postgres")];
 
 test("the first start makes the keys, keeps them private, and shows the admin key once", async () => {
