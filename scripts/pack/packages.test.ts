@@ -14,7 +14,8 @@ const whole = JSON.parse(read(ROOT, "package.json"));
 let packed = [];
 
 test.before(async () => {
-  const { status, stdout, stderr } = await run("npm", ["pack", "--dry-run", "--json", "--foreground-scripts=false"]).finished;
+  const { status, stdout, stderr } = await run("npm", ["pack", "--dry-run", "--json", "--foreground-scripts=false"])
+    .finished;
   assert.equal(status, 0, stderr);
   packed = JSON.parse(stdout)[0].files.map(({ path }) => path);
 });

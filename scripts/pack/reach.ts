@@ -37,5 +37,7 @@ export function declaredFrom(entry: string): Reach {
 }
 
 function packagesOf(specifiers: string[]): string[] {
-  return [...new Set(specifiers.flatMap((name) => (isBuiltin(name) ? [] : (/^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? []))))];
+  return [
+    ...new Set(specifiers.flatMap((name) => (isBuiltin(name) ? [] : (/^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? [])))),
+  ];
 }

@@ -22,7 +22,9 @@ export async function serveDemo(user: Outsider, fieldcast: string): Promise<void
   try {
     const missing = (): string[] => DEMO_SIGNS.filter((sign) => !output.stdout.includes(sign));
     const hasFailed = (): boolean => child.exitCode !== null || /The demo.* stopped/.test(output.stderr);
-    await until("the demo has done its work", () => missing().length === 0 || hasFailed(), DEMO_LIMIT_MS).catch(() => {});
+    await until("the demo has done its work", () => missing().length === 0 || hasFailed(), DEMO_LIMIT_MS).catch(
+      () => {},
+    );
     assert.deepEqual(missing(), [], `The demo did not print ${missing().join(" or ")}.\n${output.stderr}`);
     const { url } = JSON.parse(output.stdout.split("\n")[0] ?? "");
     const files = [...(await (await fetch(url)).text()).matchAll(/"(console\/files\/[^"]+)"/g)];
@@ -68,7 +70,8 @@ export async function runAgent(user: Outsider, command: string, server: Api): Pr
   writeVisit(visit);
   const flags = ["--agent-id", await openSession(server), "--exec", "cat", "--watch", visit, "--json"];
   const agent = user.start(command, flags, { FIELDCAST_URL: server.url, FIELDCAST_KEY: server.key });
-  const isDone = (): boolean => ['"status":"processed"', '"caught_up"'].every((sign) => agent.output.stdout.includes(sign));
+  const isDone = (): boolean =>
+    ['"status":"processed"', '"caught_up"'].every((sign) => agent.output.stdout.includes(sign));
   await until("the agent has worked", () => isDone() || agent.child.exitCode !== null).catch(() => {});
   const { status, stdout, stderr } = await agent.end();
   assert.ok(isDone() && status === 0, stdout + stderr);
