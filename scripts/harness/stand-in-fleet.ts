@@ -1,8 +1,9 @@
-import { createCipheriv, createHash, generateKeyPairSync, type KeyObject, randomBytes, sign } from "node:crypto";
+import { createCipheriv, createHash, createPublicKey, type KeyObject, randomBytes, sign } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
 import { gzipSync } from "node:zlib";
 import type { DeviceConf } from "#domain/fleet/device-conf.js";
 import {
@@ -13,8 +14,13 @@ import {
   type Update,
   type UpdateRequest,
 } from "#domain/fleet/wire.js";
+import { signingKeyOf } from "#services/fleet/manifests.js";
 
 const sha256Of = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("hex");
+
+function* withoutEnd(): Generator<string> {
+  for (;;) yield `data: ${"x".repeat(65_536)}\n`;
+}
 
 /** What the stand-in offers, and the ways in which it can be made to lie. */
 export interface StandInRelease {
@@ -39,20 +45,25 @@ export class StandInFleet {
   password = randomBytes(16).toString("hex");
   offers = new Map<string, StandInRelease>();
   reports: Report[] = [];
-  requests: UpdateRequest[] = [];
   tokens = new Set<string>();
   logins = 0;
   isDown = false;
+  takesReports = true;
+  /** The route whose answer never ends. */
+  endless?: { path: string; status: number };
   /** Objects are served only to URLs that were given since this last rose. */
   urlEpoch = 0;
-  beforeAnswer?: () => void;
   readonly streams = new Set<ServerResponse>();
-  readonly #keys = generateKeyPairSync("ed25519");
+  readonly #key: KeyObject;
   readonly #objects = new Map<string, Buffer>();
   #counter = 0;
   readonly #server = createServer((request, response) =>
     this.#answer(request, response).catch(() => response.destroy()),
   );
+
+  constructor(keySeed = randomBytes(32)) {
+    this.#key = signingKeyOf(keySeed);
+  }
 
   async start(): Promise<this> {
     await once(this.#server.listen(0, "127.0.0.1"), "listening");
@@ -66,7 +77,7 @@ export class StandInFleet {
   }
 
   get conf(): DeviceConf {
-    const signingKey = this.#keys.publicKey.export({ type: "spki", format: "der" }).toString("base64");
+    const signingKey = createPublicKey(this.#key).export({ type: "spki", format: "der" }).toString("base64");
     return { server: this.url, email: "azj-0000@example.org", password: this.password, signingKey };
   }
 
@@ -99,7 +110,7 @@ export class StandInFleet {
       expiresAt: new Date(Date.now() + 3_600_000).toISOString(),
       ...release.manifest,
     } satisfies Manifest);
-    const signature = sign(null, Buffer.from(signed), release.signer ?? this.#keys.privateKey).toString("base64");
+    const signature = sign(null, Buffer.from(signed), release.signer ?? this.#key).toString("base64");
     const cdnUrl = `${this.cdnUrl}/objects/${common.sha256}?signature=epoch-${this.urlEpoch}`;
     return {
       ...common,
@@ -125,6 +136,7 @@ export class StandInFleet {
     const url = new URL(request.url ?? "", this.url);
     const send = (status: number, answer?: unknown): void =>
       void response.writeHead(status).end(JSON.stringify(answer));
+    if (url.pathname === this.endless?.path) return pipeline(withoutEnd, response.writeHead(this.endless.status));
     if (url.pathname.startsWith("/objects/")) return this.#serveObject(url, request.headers.range, response);
     const body = JSON.parse((await text(request)) || "{}");
     if (url.pathname === DEVICE_ROUTES.login) {
@@ -140,12 +152,11 @@ export class StandInFleet {
       return void response.writeHead(200).write("retry: 1000\n\n");
     }
     if (url.pathname === DEVICE_ROUTES.report) {
+      if (!this.takesReports) return send(429);
       this.reports.push(body);
       if (body.step === "rolled_back") this.offers.delete(body.resource_name);
       return send(204);
     }
-    this.requests.push(body);
-    this.beforeAnswer?.();
     const lacking = [...this.offers.values()].filter(({ name, version }) => body.current_versions[name] !== version);
     const updates = lacking.map((release) => this.#updateOf(release, body));
     send(200, updates);

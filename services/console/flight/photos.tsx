@@ -1,0 +1,120 @@
+import type { VNode } from "preact";
+import type { FlightNow, Photo } from "#projections/console/flights.js";
+import { adjust, linkWith, useAddress } from "../data/address.js";
+import { route } from "../data/http.js";
+import { useMay } from "../data/login.js";
+import { useImage } from "../data/use-data.js";
+import { Badge } from "../parts/badge.js";
+import { Switch } from "../parts/fields.js";
+import { whole } from "../parts/format.js";
+import { Closer, Empty, Facts, Loaded, Panel } from "../parts/page.js";
+import { Pager, Table } from "../parts/table.js";
+import { type Findings, ObjectList } from "./objects.js";
+
+const PAGE = 50;
+
+export function Lists({
+  flightId,
+  flight,
+  findings,
+}: {
+  flightId: string;
+  flight: FlightNow;
+  findings: Findings;
+}): VNode {
+  const { show = "" } = useAddress().query;
+  const unplaced = flight.photos.filter(({ estimate }) => !estimate);
+  const options: [string, string][] = [
+    ["", "Photos"],
+    ["unplaced", `Unplaced ${whole(unplaced.length)}`],
+    ["objects", `Objects ${whole(findings.objects.length)}`],
+  ];
+  return (
+    <section class="panel" aria-label="Photos and objects">
+      <header>
+        <Switch
+          label="Show"
+          value={show}
+          options={options}
+          onChange={(one) => adjust({ show: one, after: undefined })}
+        />
+      </header>
+      {flight.photos.length === 0 ? (
+        <Empty title={flight.frames_total > 0 ? "Placing is about to begin" : "No photos yet"}>
+          {flight.frames_total > 0
+            ? "Photos appear as they are placed."
+            : "An operator uploads them here, or with fieldcast survey."}
+        </Empty>
+      ) : show === "objects" ? (
+        <ObjectList flightId={flightId} {...findings} />
+      ) : (
+        <PhotoList photos={show ? unplaced : flight.photos} />
+      )}
+    </section>
+  );
+}
+
+function PhotoList({ photos }: { photos: Photo[] }): VNode {
+  const { after = "0", photo: chosen } = useAddress().query;
+  const later = photos.filter(({ frame_id }) => frame_id > Number(after));
+  if (photos.length === 0) return <Empty title="Every photo so far is placed">Choose Photos to see them.</Empty>;
+  return (
+    <div class="scroller">
+      <Table
+        rows={later.slice(0, PAGE)}
+        keyOf={({ frame_id }) => frame_id}
+        isChosen={({ frame_id }) => String(frame_id) === chosen}
+        columns={[
+          ["No.", ({ frame_id }) => frame_id, "number"],
+          [
+            "Photo",
+            ({ frame_id, name }) => <a href={linkWith({ photo: frame_id, object: undefined })}>{name}</a>,
+            "wide",
+          ],
+          [
+            "Accuracy",
+            ({ estimate }) =>
+              estimate ? `± ${estimate.accuracy_meters.toFixed(1)} m` : <Badge status="unplaced" tone="warn" />,
+            "number",
+          ],
+        ]}
+      />
+      <Pager next={later.length > PAGE ? String(later[PAGE - 1]?.frame_id) : null} labels={["First", "Next"]} />
+    </div>
+  );
+}
+
+export function PhotoDetails({
+  flightId,
+  photo: { frame_id, name, estimate },
+}: {
+  flightId: string;
+  photo: Photo;
+}): VNode {
+  const image = useImage(route`/flights/${flightId}/frames/${frame_id}/detections/image?maxSide=800`);
+  const tools = (
+    <>
+      {useMay("operator") && !estimate && (
+        <a class="button primary" href={linkWith({ fix: frame_id })}>
+          Give a fix
+        </a>
+      )}
+      <Closer label="Close the photo" name="photo" />
+    </>
+  );
+  return (
+    <Panel title={`Photo ${frame_id}`} tools={tools}>
+      <div class="preview">
+        <Loaded data={image}>{(url) => <img src={url} alt={name} decoding="async" />}</Loaded>
+      </div>
+      {estimate && (
+        <Facts
+          of={[
+            ["Camera at", estimate.gps.map((degrees) => degrees.toFixed(6)).join(", ")],
+            ["Pose", `${whole(estimate.altitude)} m up, heading ${whole(estimate.heading)}°`],
+          ]}
+        />
+      )}
+    </Panel>
+  );
+}
