@@ -17,12 +17,7 @@ export interface Features {
 const CELL_PIXELS = 96;
 
 /** Keeps at most `most`, spread evenly over the image and over sizes: the strongest of each cell, then the next. */
-export function packFeatures(
-  keypoints: Keypoint[],
-  most: number,
-  place: (x: number, y: number) => Pair,
-  unitsPerPixel: number,
-): Features {
+export function packFeatures(keypoints: Keypoint[], most: number): Features {
   const taken = new Map<string, number>();
   const kept = keypoints
     .toSorted((a, b) => b.strength - a.strength)
@@ -37,20 +32,34 @@ export function packFeatures(
     .slice(0, most)
     .map(({ keypoint }) => keypoint)
     .sort((a, b) => a.size - b.size);
-  const places = kept.map(({ x, y }) => place(x, y));
   const bytes = new Uint8Array(kept.length * WORDS * 4);
   for (const [index, { bits }] of kept.entries()) bytes.set(bits, index * WORDS * 4);
   return {
     count: kept.length,
-    x: Float32Array.from(places, ([x]) => x),
-    y: Float32Array.from(places, ([, y]) => y),
-    size: Float32Array.from(kept, ({ size }) => size * unitsPerPixel),
+    x: Float32Array.from(kept, ({ x }) => x),
+    y: Float32Array.from(kept, ({ y }) => y),
+    size: Float32Array.from(kept, ({ size }) => size),
     angle: Float32Array.from(kept, ({ angle }) => angle),
     bits: new Int32Array(bytes.buffer),
   };
 }
 
-export const NO_FEATURES = packFeatures([], 0, () => [0, 0], 1);
+/** From pixels, as they are packed, into other units. */
+export function movedFeatures(
+  features: Features,
+  place: (x: number, y: number) => Pair,
+  unitsPerPixel: number,
+): Features {
+  const places = Array.from(features.x, (x, index) => place(x, features.y[index] as number));
+  return {
+    ...features,
+    x: Float32Array.from(places, ([x]) => x),
+    y: Float32Array.from(places, ([, y]) => y),
+    size: features.size.map((size) => size * unitsPerPixel),
+  };
+}
+
+export const NO_FEATURES = packFeatures([], 0);
 
 export function bytesOf({ count }: Features): number {
   return 1000 + count * 4 * (WORDS + 4);

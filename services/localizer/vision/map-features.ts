@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import type { Pair } from "#domain/flights/lens.js";
 import type { Plane } from "#domain/flights/plane.js";
@@ -6,7 +6,7 @@ import { TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { FlightToPlace } from "../placers.js";
 import { findKeypoints } from "./akaze.js";
 import { evenContrast } from "./contrast.js";
-import { bytesOf, type Features, NO_FEATURES, packFeatures } from "./features.js";
+import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
 import { GAP_KEPT_MS, paste, TilePixels } from "./tile-pixels.js";
 
 /** The column and row of a tile one zoom above the matched one: four of its tiles, and about one photo. */
@@ -15,6 +15,7 @@ export type Block = Pair;
 const BLOCK_PIXELS = 2 * TILE_PIXELS;
 /** Taken from the blocks around, so that features near an edge are whole. */
 const MARGIN = 64;
+const SIDE = BLOCK_PIXELS + 2 * MARGIN;
 const MOST_FEATURES = 2000;
 const CONTRAST_RADIUS = 9;
 
@@ -23,6 +24,9 @@ const cache = new LRUCache<string, { features: Features; edition?: string }>({
   maxSize: 40 * 2 ** 20,
   sizeCalculation: ({ features }) => bytesOf(features),
 });
+
+/** By the hash of a block's pixels, so that flights over the same ground share the work, and a changed map shares none. */
+const found = new LRUCache<string, Features>({ maxSize: 16 * 2 ** 20, sizeCalculation: bytesOf });
 
 export class MapFeatures {
   readonly blockMeters: number;
@@ -58,26 +62,19 @@ export class MapFeatures {
     const key = `${this.flight.key} ${column} ${row}`;
     const held = cache.get(key);
     if (held && (held.edition ?? this.#edition) === this.#edition) return held.features;
-    const side = BLOCK_PIXELS + 2 * MARGIN;
-    const pixels = new Uint8Array(side * side);
+    const pixels = new Uint8Array(SIDE * SIDE);
     const draw = async ([x, y]: Pair): Promise<boolean> => {
       const tile = await this.#tiles.at(2 * column + x, 2 * row + y, this.#edition);
-      if (tile) paste(tile, TILE_PIXELS, pixels, side, MARGIN + x * TILE_PIXELS, MARGIN + y * TILE_PIXELS);
+      if (tile) paste(tile, TILE_PIXELS, pixels, SIDE, MARGIN + x * TILE_PIXELS, MARGIN + y * TILE_PIXELS);
       return tile !== undefined;
     };
     const drawn = await Promise.all(INNER.map(draw));
     let features = NO_FEATURES;
     if (drawn.includes(true)) {
       await Promise.all(OUTER.map(draw));
-      const known = pixels.map((value) => Math.min(1, value));
-      const keypoints = await findKeypoints(
-        evenContrast({ width: side, height: side, pixels, known }, CONTRAST_RADIUS),
-      );
-      const share = (pixel: number): number => (pixel - MARGIN) / BLOCK_PIXELS;
-      features = packFeatures(
-        keypoints.filter(({ x, y }) => Math.floor(share(x)) === 0 && Math.floor(share(y)) === 0),
-        MOST_FEATURES,
-        (x, y) => this.plane.atTile([column + share(x), row + share(y)], this.zoom - 1),
+      features = movedFeatures(
+        await featuresIn(pixels),
+        (x, y) => this.plane.atTile([column + shareOf(x), row + shareOf(y)], this.zoom - 1),
         this.pixelMeters,
       );
     }
@@ -85,6 +82,24 @@ export class MapFeatures {
     else cache.set(key, { features });
     return features;
   }
+}
+
+/** How far across its block a pixel lies. */
+function shareOf(pixel: number): number {
+  return (pixel - MARGIN) / BLOCK_PIXELS;
+}
+
+/** Those of a block with its margin that lie in the block, in pixels. */
+async function featuresIn(pixels: Uint8Array): Promise<Features> {
+  const hash = createHash("sha256").update(pixels).digest("base64");
+  const held = found.get(hash);
+  if (held) return held;
+  const known = pixels.map((value) => Math.min(1, value));
+  const keypoints = await findKeypoints(evenContrast({ width: SIDE, height: SIDE, pixels, known }, CONTRAST_RADIUS));
+  const inside = keypoints.filter(({ x, y }) => Math.floor(shareOf(x)) === 0 && Math.floor(shareOf(y)) === 0);
+  const features = packFeatures(inside, MOST_FEATURES);
+  found.set(hash, features);
+  return features;
 }
 
 const AROUND = [-1, 0, 1, 2].flatMap((y) => [-1, 0, 1, 2].map((x): Pair => [x, y]));

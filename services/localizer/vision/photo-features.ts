@@ -5,7 +5,7 @@ import type { FlightToPlace } from "../placers.js";
 import { findKeypoints } from "./akaze.js";
 import { evenContrast, NEUTRAL } from "./contrast.js";
 import { decode, greyOf } from "./decoding.js";
-import { bytesOf, type Features, NO_FEATURES, packFeatures } from "./features.js";
+import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
 
 /** Larger photos are shrunk to this long side. */
 const WORKING_PIXELS = 800;
@@ -58,6 +58,6 @@ async function featuresOf(bytes: Buffer, size: PhotoSize, camera: CameraParams):
   for (let y = 0; y < height; y++)
     canvas.set(evened.pixels.subarray(y * width, (y + 1) * width), (y + BORDER) * framed.width + BORDER);
   const lens = lensOf(camera, { width, height });
-  const keypoints = await findKeypoints({ ...framed, pixels: canvas });
-  return packFeatures(keypoints, MOST_FEATURES, (x, y) => lens.rayOf(x - BORDER, y - BORDER), 1 / lens.focalPixels);
+  const features = packFeatures(await findKeypoints({ ...framed, pixels: canvas }), MOST_FEATURES);
+  return movedFeatures(features, (x, y) => lens.rayOf(x - BORDER, y - BORDER), 1 / lens.focalPixels);
 }
