@@ -40,6 +40,8 @@ export class TestBroker {
       ERL_EPMD_PORT: String(epmd),
       // An epmd that Erlang starts is a daemon, and would stay behind.
       ERL_AFLAGS: "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}",
+      // Several schedulers only spin against each other at these sizes.
+      RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: "+S 1:1 +SDcpu 1:1 +sbwt none +sbwtdcpu none +sbwtdio none",
       // Makes the script become the broker, so that a signal reaches the broker itself.
       RABBITMQ_ALLOW_INPUT: "1",
       RABBITMQ_SCHEDULER_BIND_TYPE: "u",
