@@ -25,7 +25,13 @@ export async function runAlone(add: (program: Command) => void): Promise<void> {
 export async function runProgram(program: Command, commandName = (): string => program.args[0] ?? ""): Promise<void> {
   // Output that nobody reads any more, as after `| head`, ends a command quietly. A server or an agent goes on with its work.
   const isLasting = (): boolean => LASTING.includes(commandName());
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => isLasting() || process.exit(0));
+  process.stderr.on("error", () => {});
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (isLasting()) return;
+    if (error.code === "EPIPE") process.exit();
+    warn(`The output is incomplete: ${messageOf(error)}.`);
+    process.exit(1);
+  });
 
   try {
     await program.parseAsync();
