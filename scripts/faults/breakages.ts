@@ -9,11 +9,11 @@ interface Breakage {
 }
 
 export const BREAKAGES = {
-  /** Now and then a command is answered that was never stored. */
+  /** Every other result is answered, and never stored. */
   "answer-unstored": {
     file: "services/steering/results.js",
     sound: "return routed ? record(",
-    spoilt: 'return Math.random() < 0.1 ? "accepted" : routed ? record(',
+    spoilt: 'return (globalThis.spoils = !globalThis.spoils) ? "accepted" : routed ? record(',
   },
   /** A repeated request is not known by its idempotency key. */
   "forget-keys": {

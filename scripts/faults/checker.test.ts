@@ -11,7 +11,10 @@ const event = (cursor, mark) => ({ cursor, mark, stream: "s", type: cursor === "
 function judge({ agent, seen = ["a", "b", "c"], log, acknowledged } = {}) {
   return violationsIn({
     log: log ?? [event("a", "one"), event("x"), event("b", "two"), event("c", "two")],
-    acknowledged: acknowledged ?? [{ mark: "one" }, { mark: "two", mayRepeat: true }],
+    acknowledged: acknowledged ?? [
+      { mark: "one", mostTimes: 1 },
+      { mark: "two", mostTimes: 2 },
+    ],
     agents: [{ name: "agent", record: ran(1, 2), sent: 2, instructions: [done(1), done(2)], kills: 0, ...agent }],
     observers: [{ name: "observer", seen, isFor: ({ type }) => type === "Seen" }],
   });
@@ -26,7 +29,7 @@ test("a sound history passes, also with one interruption for a kill", () => {
 });
 
 test("an acknowledged command that is lost or doubled is named", () => {
-  assert.deepEqual(judge({ acknowledged: [{ mark: "three" }, { mark: "two" }] }), [
+  assert.deepEqual(judge({ acknowledged: ["three", "two"].map((mark) => ({ mark, mostTimes: 1 })) }), [
     "three was acknowledged, and is not in the log",
     "two is in the log 2 times",
   ]);

@@ -35,8 +35,8 @@ export interface ObserverHistory {
 
 export interface Acknowledged {
   mark: string;
-  /** It was sent again with no means of telling the repeat, so it may be stored twice. */
-  mayRepeat: boolean;
+  /** 1 if the server can tell a repeat. Otherwise as often as it was sent. */
+  mostTimes: number;
 }
 
 export interface History {
@@ -58,10 +58,10 @@ export function violationsIn({ log, acknowledged, agents, observers }: History):
 function violationsOfCommands(acknowledged: Acknowledged[], log: Logged[]): string[] {
   const counts = new Map<string | undefined, number>();
   for (const { mark } of log) counts.set(mark, (counts.get(mark) ?? 0) + 1);
-  return acknowledged.flatMap(({ mark, mayRepeat }) => {
+  return acknowledged.flatMap(({ mark, mostTimes }) => {
     const count = counts.get(mark) ?? 0;
     if (count === 0) return `${mark} was acknowledged, and is not in the log`;
-    return count > 1 && !mayRepeat ? `${mark} is in the log ${count} times` : [];
+    return count > mostTimes ? `${mark} is in the log ${count} times` : [];
   });
 }
 

@@ -32,7 +32,7 @@ export interface Cluster {
 
 const kindOf = (name: string): string => name.replace(/-\d+$/, "");
 
-/** `extraEnv` is added to each Fieldcast process's. */
+/** `extraEnv` is added to each Fieldcast process's, as it stands when that starts. */
 export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cluster> {
   const { services, secrets } = readCompose();
   const folder = temporaryFolder();
@@ -76,8 +76,8 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     if (isFieldcast) {
       const args = [...command, "--port", String(portOf(name, HTTP_PORT)), "--data-dir", home];
       // s3rver knows only its own key.
-      const all = { ...env, S3_ACCESS_KEY: s3.accessKey, S3_SECRET_KEY: s3.secretKey, ...extraEnv };
-      return memberOf(name, /is ready/, () => fieldcast(args, { env: all }));
+      const all = { ...env, S3_ACCESS_KEY: s3.accessKey, S3_SECRET_KEY: s3.secretKey };
+      return memberOf(name, /is ready/, () => fieldcast(args, { env: { ...all, ...extraEnv } }));
     }
     const text = await localised(config, name);
     if (image === "nats") {

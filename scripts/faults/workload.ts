@@ -23,6 +23,9 @@ const CAMERA = {
   resolution_height: 480,
 };
 
+/** What becomes of a command that is sent again. */
+type Repeats = "told by key" | "told by id" | "stored" | "by the proxy too";
+
 export interface Worker extends Member {
   sessionId: string;
   sent: number;
@@ -61,10 +64,14 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     return { tries: 0 };
   }
 
-  async function command(type: string, id: string, method: string, path: string, body: object): Promise<unknown> {
-    const headers = { "x-correlation-id": id, ...(type === "InstructionQueued" && { "idempotency-key": id }) };
-    const answer = await insist(method, path, { body, headers });
-    if (answer.tries > 0) acknowledged.push({ mark: `${type} ${id}`, mayRepeat: method === "PUT" && answer.tries > 1 });
+  /** `type` is that of the event which it leads to. */
+  async function command(type: string, id: string, path: string, body: object, repeats: Repeats): Promise<unknown> {
+    const headers = { "x-correlation-id": id, ...(repeats === "told by key" && { "idempotency-key": id }) };
+    const answer = await insist(repeats === "by the proxy too" ? "PUT" : "POST", path, { body, headers });
+    const mostTimes = { "told by key": 1, "told by id": 1, stored: answer.tries, "by the proxy too": Infinity }[
+      repeats
+    ];
+    if (answer.tries > 0) acknowledged.push({ mark: `${type} ${id}`, mostTimes });
     return answer.body;
   }
 
@@ -84,8 +91,10 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     const agent: Worker = {
       ...{ ...member, sessionId, sent: 0, kills: 0 },
       record: () => readIfPresent(join(folder, "record.txt")) ?? "",
-      kill() {
-        agent.kills += 1;
+      async kill() {
+        const isInHandler = (): boolean => finishing.signal.aborted || /start \d+\n$/.test(agent.record());
+        // Every other kill falls where it does the most harm.
+        if (agent.kills++ % 2 === 0) await until("it is at work", isInHandler, 3000).catch(() => {});
         return member.kill();
       },
     };
@@ -113,7 +122,7 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     ...agents.map((agent) => async (number: number, random: () => number) => {
       const body = { instruction_type: "work", payload: { number, workMs: random() * 80 } };
       const path = `/sessions/${agent.sessionId}/instructions`;
-      const answer = await command("InstructionQueued", `${name}-${agent.name}-${number}`, "POST", path, body);
+      const answer = await command("InstructionQueued", `${name}-${agent.name}-${number}`, path, body, "told by key");
       newest = (answer as { instruction_id?: string } | undefined)?.instruction_id;
       agent.sent = number;
     }),
@@ -125,10 +134,24 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
         gridsquare_id: "1",
         prediction_value: 0.6,
       };
-      return command("ResultRecorded", id, "POST", `/results?session_id=${analysed.sessionId}`, body);
+      return command("ResultRecorded", id, `/results?session_id=${analysed.sessionId}`, body, "told by id");
     },
     (number) =>
-      command("WaypointUpdated", `${name}-waypoint-${number}`, "PUT", `${flight.path}/waypoints/rough-1`, START),
+      command(
+        "WaypointUpdated",
+        `${name}-waypoint-${number}`,
+        `${flight.path}/waypoints/rough-1`,
+        START,
+        "by the proxy too",
+      ),
+    (number) =>
+      command(
+        "InstructionQueued",
+        `${name}-plain-${number}`,
+        `/sessions/${analysed.sessionId}/instructions`,
+        { instruction_type: "wait", payload: {} },
+        "stored",
+      ),
     // What was acknowledged can be read on any gateway, or the answer is 503. It is never 404.
     async () => newest && insist("GET", `/instructions/${newest}`),
   ];
