@@ -1,6 +1,7 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
+import type { Tracing } from "../telemetry/tracing.js";
 import { type Broker, connectBroker } from "./broker.js";
 import { type Bucket, openBucket } from "./buckets.js";
 import { createEntities, type Entities } from "./entities.js";
@@ -16,6 +17,7 @@ export interface EventStoreOptions {
   embedded?: { mayHaveLostPower: boolean };
   logger: Logger;
   metrics: Metrics;
+  tracing?: Tracing;
   nowMs?: () => number;
 }
 
@@ -49,7 +51,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       return bucket;
     };
     const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
-    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics });
+    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics, tracing: options.tracing });
     log = opened;
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     const index = await openFactIndex({

@@ -1,6 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
+import type { Tracing } from "../telemetry/tracing.js";
 import type { Broker } from "./broker.js";
 import {
   type Commit,
@@ -68,9 +69,17 @@ export interface LogOptions {
   upcastsOf: UpcastsOf;
   logger: Logger;
   metrics: Metrics;
+  tracing?: Tracing;
 }
 
-export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: LogOptions): Promise<EventLog> {
+export async function openLog({
+  broker,
+  replicas,
+  upcastsOf,
+  logger,
+  metrics,
+  tracing,
+}: LogOptions): Promise<EventLog> {
   const store = await openStore(broker, replicas);
   const tail = new Tail(await store.head(), logger);
   const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
@@ -118,6 +127,7 @@ export async function openLog({ broker, replicas, upcastsOf, logger, metrics }: 
       const commit = tail.at(sequence) ?? at(sequence);
       if (sequence === tail.position.value + 1) tail.advance(commit);
       for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
+      tracing?.stored(commit);
       return commit;
     },
 

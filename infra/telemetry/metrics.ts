@@ -25,6 +25,9 @@ export interface Metrics {
   acknowledgementSeconds: Histogram;
   outcomes: Counter<"status">;
   results: Counter<"outcome">;
+  jobs: Gauge<"kind">;
+  jobFailures: Counter<"kind">;
+  serviceHealth: Gauge<"service">;
   engineRestarts: Counter<"engine">;
   brokerConnected: Gauge;
   brokerFailures: Counter;
@@ -73,6 +76,9 @@ export function createMetrics(): Metrics {
     ),
     outcomes: counter("instruction_outcomes", "Instructions that finished, counted by the dispatcher.", "status"),
     results: counter("results", "Pipeline messages taken in.", "outcome"),
+    jobs: gauge("jobs_in_hand", "Long jobs that this process is working on.", "kind"),
+    jobFailures: counter("job_failures", "Attempts at a long job that failed.", "kind"),
+    serviceHealth: gauge("service_health", "As /health sees it: 1 ok, 0.5 degraded, 0 down.", "service"),
     engineRestarts: counter("engine_restarts", "Restarts of an embedded engine after a crash.", "engine"),
     brokerConnected: gauge("rabbitmq_connected", "1 while the bridge works or stands by for another."),
     brokerFailures: counter("rabbitmq_failures", "Connections to RabbitMQ that failed or were lost."),

@@ -1,5 +1,5 @@
 import { mkdirSync, rmSync } from "node:fs";
-import { startNats } from "#infra/embedded/nats.js";
+import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import type { Stoppable } from "#infra/process/background.js";
@@ -65,11 +65,11 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const { folder, roles, replicas } = settings;
   keep(await claim(folder.path));
   const metrics = createMetrics();
-  const engine = (name: "nats" | "postgres") => ({
-    folder: folder[name],
-    logger,
-    onRestart: () => metrics.engineRestarts.inc({ engine: name }),
-  });
+  const tracing = settings.sendsSpans ? keep((await import("#infra/telemetry/otlp.js")).startOtlp(logger)) : undefined;
+  const engine = (name: "nats" | "postgres"): EmbeddedOptions => {
+    metrics.engineRestarts.inc({ engine: name }, 0);
+    return { folder: folder[name], logger, onRestart: () => metrics.engineRestarts.inc({ engine: name }) };
+  };
   const starting = [
     settings.natsUrl ? undefined : startNats(engine("nats")).then(keep),
     settings.databaseUrl ? undefined : startPostgres(engine("postgres")).then(keep),
@@ -80,7 +80,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
 
   const url = settings.natsUrl ?? nats?.url ?? "";
   const store = keep(
-    await openEventStore({ url, replicas, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics }),
+    await openEventStore({ url, replicas, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics, tracing }),
   );
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
@@ -116,6 +116,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     await startGateway(core, settings, {
       readModels,
       watched,
+      tracing,
       areas: [...areas, consoleRoutes(context)],
       availability: detection.availability,
       loginHolderOf: fleet.holderOf,

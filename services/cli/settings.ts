@@ -51,6 +51,7 @@ export interface Settings extends GatewaySettings {
   audit: AuditSettings;
   replicas: number;
   logLevel: LogLevel;
+  sendsSpans: boolean;
 }
 
 const Secret = v.pipe(
@@ -68,6 +69,7 @@ const Origin = v.pipe(
 const NatsUrl = urlsWith(["nats:", "tls:"], "nats://user:password@host:4222, or several with commas", (text) =>
   text.split(","),
 );
+const Collector = urlsWith(["http:", "https:"], "http://collector:4318");
 const DatabaseUrl = v.pipe(
   v.string(),
   v.regex(/^postgres(ql)?:\/\//, "must be a URL such as postgres://user:password@host:5432/database"),
@@ -116,6 +118,9 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],
     logLevel: read("FIELDCAST_LOG_LEVEL", v.pipe(v.string(), v.toLowerCase(), v.picklist(LOG_LEVELS))) ?? "info",
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
+    sendsSpans: Boolean(
+      read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector),
+    ),
     limits,
     rabbitmq,
     blobs: readBlobSettings(read),

@@ -76,6 +76,7 @@ export async function startDispatcher({
     await Promise.all((await presence.absentAmong(watched, missesAllowed)).map(end));
   }
 
+  for (const status of Object.values(ENDINGS)) metrics.outcomes.inc({ status }, 0);
   const stopCounting = store.log.listen(({ events }) => {
     for (const { body } of events) {
       const status = ENDINGS[body.type];

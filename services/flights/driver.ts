@@ -11,6 +11,7 @@ import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
 import { prefetchFor } from "./local-map.js";
 import { type Job, type StepSources, takeStep } from "./steps.js";
 
@@ -21,10 +22,13 @@ const CLAIM_SPREAD_MS = 25;
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 15_000;
 
+export const FLIGHT_JOBS = { kind: "flight" };
+
 export interface DriverSources extends StepSources {
   store: EventStore;
   prefetchTiles: number;
   logger: Logger;
+  metrics: Metrics;
 }
 
 /**
@@ -77,12 +81,14 @@ export class Driver {
     const address = `flight-${derivedId(this.#flightId)}`;
     // All workers hear of a flight in the same instant, and would all find it free.
     await pause(Math.random() * CLAIM_SPREAD_MS, this.#stopped);
-    if (await askPeer(broker, address, "at work?")) await pause(ASK_AGAIN_MS, this.#stopped);
-    else this.#release = answerPeers(broker, address, () => true);
+    if (await askPeer(broker, address, "at work?")) return pause(ASK_AGAIN_MS, this.#stopped);
+    this.#release = answerPeers(broker, address, () => true);
+    this.#sources.metrics.jobs.inc(FLIGHT_JOBS);
   }
 
   #letGo(): void {
     this.#prefetch?.abort();
+    if (this.#release) this.#sources.metrics.jobs.dec(FLIGHT_JOBS);
     this.#release?.();
     this.#prefetch = undefined;
     this.#release = undefined;
@@ -122,6 +128,7 @@ export class Driver {
       const kind = error instanceof Refusal ? error.kind : undefined;
       const cause = storable(messageOf(error), 500);
       if (kind === "conflict" || kind === "not_found") return this.#letGo();
+      this.#sources.metrics.jobFailures.inc(FLIGHT_JOBS);
       if (kind === "unavailable") {
         await this.#tell((flight) => delay(flight, job.after, cause));
       } else if (++this.#crashes >= MAX_CRASHES) {

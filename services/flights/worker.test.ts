@@ -30,7 +30,15 @@ async function withWorker(flightId, count, run, body) {
   });
   const flights = createFlights(store);
   const worker = await startWorker({
-    ...{ store, flights, logger, log: store.log, prefetchTiles: 0, patience: { idleMs: 60_000, lostAfter: 10 } },
+    ...{
+      store,
+      flights,
+      logger,
+      metrics,
+      log: store.log,
+      prefetchTiles: 0,
+      patience: { idleMs: 60_000, lostAfter: 10 },
+    },
     blobs: await stagingFor(folderShelf(join(folder, "blobs")), join(folder, "staging")),
     tiles: { forAnalysis: async () => undefined },
     placers: { run, forget() {}, async stop() {} },

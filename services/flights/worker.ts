@@ -3,14 +3,16 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import type { Mark } from "#infra/event-log/cursor.js";
 import { snapshotsIn } from "#infra/event-log/snapshots.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
-import { Driver, type DriverSources } from "./driver.js";
+import { Driver, type DriverSources, FLIGHT_JOBS } from "./driver.js";
 
 const SNAPSHOT = "flights at work";
 const SAVE_MS = 5000;
 
 /** Gives a driver to each flight that has work. A saved list of them spares the next start from reading the whole log. */
 export async function startWorker(sources: DriverSources & { placers: Stoppable }): Promise<Stoppable> {
-  const { store, log, logger } = sources;
+  const { store, log, logger, metrics } = sources;
+  metrics.jobs.set(FLIGHT_JOBS, 0);
+  metrics.jobFailures.inc(FLIGHT_JOBS, 0);
   const { kind } = flightAggregate;
   const snapshots = snapshotsIn(await store.derivedBucket("localizer"));
   const drivers = new Map<string, Driver>();

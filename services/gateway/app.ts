@@ -4,10 +4,14 @@ import type { Limits } from "#infra/input/limits.js";
 import { storable } from "#infra/input/text.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Tracing } from "#infra/telemetry/tracing.js";
 import { type App, type Env, headerOf } from "./context.js";
 import { cors } from "./http/cors.js";
-import { echoIds } from "./http/origin.js";
+import { echoIds, traceparentOf } from "./http/origin.js";
 import { answerErrors, problemResponse } from "./http/problems.js";
+
+/** Monitors ask for these all day. */
+const UNTRACED = new Set(["/health", "/metrics", "/status"]);
 
 export interface AppOptions {
   identify: Env["Variables"]["identify"];
@@ -15,6 +19,7 @@ export interface AppOptions {
   corsOrigins: readonly string[];
   logger: Logger;
   metrics: Metrics;
+  tracing?: Tracing;
 }
 
 /** An app with what every route shares, and no route yet. */
@@ -38,19 +43,22 @@ export function createApp(options: AppOptions): App {
   return app;
 }
 
-function observe({ identify, limits, logger, metrics }: AppOptions): MiddlewareHandler<Env> {
+function observe({ identify, limits, logger, metrics, tracing }: AppOptions): MiddlewareHandler<Env> {
   return async (c, next) => {
     const startMs = performance.now();
     c.set("identify", identify);
     c.set("limits", limits);
+    const { method } = c.req;
+    const span = tracing && !UNTRACED.has(c.req.path) ? tracing.startRequest(method, traceparentOf(c)) : undefined;
+    if (span) c.set("traceparent", span.traceparent);
     await next();
     const durationMs = performance.now() - startMs;
-    const { method } = c.req;
     const { status } = c.res;
     // The route's pattern and not its path, so that neither ids nor tokens reach the metrics or the log.
     const route = matchedRoutes(c).at(-1)?.path ?? "/*";
     metrics.requests.inc({ method, route, status });
     metrics.requestSeconds.observe({ route }, durationMs / 1000);
+    span?.end({ route, status, actor: c.get("principal")?.actor });
     if (logger.isLevelEnabled("debug")) {
       logger.debug(
         {

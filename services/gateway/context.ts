@@ -12,6 +12,8 @@ export interface Env {
     principal: Principal;
     /** As it was sent, for the fingerprint of an idempotent request. */
     body?: Buffer;
+    /** Of the request's own span, if this process sends spans. */
+    traceparent?: string;
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Principal } from "#domain/access/roles.js";
 import type { Limits } from "#infra/input/limits.js";
 import { createHub } from "#infra/sse/hub.js";
+import type { Tracing } from "#infra/telemetry/tracing.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
@@ -41,6 +42,7 @@ export interface GatewayParts {
   readModels: ReadModels;
   watched: Watched;
   areas: AddRoutes[];
+  tracing?: Tracing;
   availability(): Availability;
   /** Who holds a token from `POST /login`, if it is one. */
   loginHolderOf(token: string): Promise<Principal | undefined>;
@@ -57,7 +59,14 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
   const agentStreams = createAgentStreams(core);
   const isGateway = roles.includes("gateway");
   const oidc = settings.oidc && startOidc(settings.oidc, logger);
-  const app = createApp({ identify: createIdentify({ keys, tokens, oidc }), limits, corsOrigins, logger, metrics });
+  const app = createApp({
+    identify: createIdentify({ keys, tokens, oidc }),
+    limits,
+    corsOrigins,
+    logger,
+    metrics,
+    tracing: parts.tracing,
+  });
 
   if (isGateway) {
     const microscopes: MicroscopeServices = {

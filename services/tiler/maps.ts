@@ -31,7 +31,7 @@ export async function startMaps(context: AreaContext, settings: MapSettings): Pr
   const jobs = createJobs(store, settings.maxQueuedRegions);
   const oneAtATime = createTurns({ atOnce: 1, gapMs: 0 });
   const workshop = { cache, copies, blobs, settings, maxNameLength: limits.idLength, oneAtATime };
-  const worker = roles.includes("tiler") ? startWorker(store, jobs, workshop, logger) : undefined;
+  const worker = roles.includes("tiler") ? startWorker(store, jobs, workshop, context) : undefined;
   // Together, because the worker waits for downloads that only the cache can break off.
   keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
   return {

@@ -9,7 +9,7 @@ import { answerPeers, askPeer } from "#infra/event-log/peers.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import type { Logger } from "#infra/telemetry/logger.js";
+import type { Core } from "../commands/core.js";
 import { workOnArchive } from "./archive-work.js";
 import { LostBlob } from "./copies.js";
 import { type Jobs, NO_TILES } from "./jobs.js";
@@ -21,12 +21,20 @@ const ROLL_CALL_MS = 2000;
 const PROGRESS_MS = 2000;
 const RETRY_MS = 1000;
 const ATTEMPTS = 3;
+const MAP_JOBS = { kind: "map" };
 
 /**
  * Works on the open jobs, and takes over those of a worker that no longer answers. If that one was only slow, both
  * work on the job, and the first to finish is recorded.
  */
-export function startWorker(store: EventStore, jobs: Jobs, workshop: Workshop, logger: Logger): Stoppable {
+export function startWorker(
+  store: EventStore,
+  jobs: Jobs,
+  workshop: Workshop,
+  { logger, metrics }: Pick<Core, "logger" | "metrics">,
+): Stoppable {
+  metrics.jobs.set(MAP_JOBS, 0);
+  metrics.jobFailures.inc(MAP_JOBS, 0);
   const workerId = randomUUID();
   const inHand = new Map<string, Promise<void>>();
   const bell = new Bell();
@@ -51,10 +59,13 @@ export function startWorker(store: EventStore, jobs: Jobs, workshop: Workshop, l
           logger.warn({ err: error, [job.kind]: job.id }, "A map job was interrupted; it will go on");
         await pause(RETRY_MS, stopped);
       });
-      inHand.set(
-        key,
-        work.finally(() => inHand.delete(key) && bell.ring()),
-      );
+      const release = (): void => {
+        inHand.delete(key);
+        metrics.jobs.dec(MAP_JOBS);
+        bell.ring();
+      };
+      metrics.jobs.inc(MAP_JOBS);
+      inHand.set(key, work.finally(release));
     }
   }
 
@@ -102,6 +113,7 @@ export function startWorker(store: EventStore, jobs: Jobs, workshop: Workshop, l
         const isOutage = error instanceof Refusal && error.kind === "unavailable" && !(error instanceof LostBlob);
         if (stopped.aborted || isOutage) throw error;
         logger.error({ err: error }, "A map job failed");
+        metrics.jobFailures.inc(MAP_JOBS);
         if (attempt === ATTEMPTS) return { files: [], error: messageOf(error) };
         await pause(RETRY_MS, stopped);
       }

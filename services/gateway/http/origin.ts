@@ -26,7 +26,7 @@ export function originOf(c: RequestContext): Origin {
     actor,
     requestId: idempotencyKey ? derivedId(actor, idempotencyKey) : randomUUID(),
     correlationId: idHeader(c, "X-Correlation-Id"),
-    traceparent: traceparentOf(c),
+    traceparent: c.get("traceparent") ?? traceparentOf(c),
     fingerprint: idempotencyKey && fingerprintOf(c),
     onStored(cursor) {
       const place = parseCursor(cursor);
@@ -53,7 +53,7 @@ function idHeader(c: RequestContext, name: string): string | undefined {
 }
 
 /** W3C Trace Context says to ignore one that is malformed. */
-function traceparentOf(c: RequestContext): string | undefined {
+export function traceparentOf(c: RequestContext): string | undefined {
   const value = headerOf(c, "traceparent");
   return value && TRACEPARENT.test(value) ? value : undefined;
 }

@@ -10,6 +10,7 @@ import { openApiOf } from "./openapi.js";
 import { REFERENCE_POLICY, referencePage } from "./reference-page.js";
 
 const area = "The server";
+const GRADES = { ok: 1, degraded: 0.5, down: 0 };
 const HEALTH: Health = {
   status: "healthy",
   version: VERSION,
@@ -56,7 +57,8 @@ export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, role
     describe({
       area,
       summary: "Check the log, the database and the read models",
-      details: "503 only when the log is unreachable. `event_broker` and `oidc_issuer` appear where they are in use.",
+      details:
+        "503 only when the log is unreachable. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
       answer: HEALTH,
     }),
     allowAnyone,
@@ -82,7 +84,12 @@ export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, role
       answer: "fieldcast_log_position 42\n",
     }),
     allow(...READERS),
-    async (c) => c.text(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType }),
+    async (c) => {
+      const { projections: _, ...services } = (await checkHealth()).services;
+      for (const [service, { status }] of Object.entries(services))
+        metrics.serviceHealth.set({ service }, GRADES[status]);
+      return c.text(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType });
+    },
   );
 
   let document: ReturnType<typeof openApiOf> | undefined;

@@ -1,0 +1,88 @@
+# For Prometheus's rule_files. The scrape job must be named fieldcast. docs/monitoring.md says what to do about each.
+groups:
+  - name: fieldcast
+    rules:
+      - alert: FieldcastProcessDown
+        expr: up{job="fieldcast"} == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations: { summary: "{{ $labels.instance }} cannot be scraped." }
+
+      - alert: FieldcastLogUnreachable
+        expr: fieldcast_service_health{service="log"} == 0
+        for: 30s
+        labels: { severity: critical }
+        annotations: { summary: "{{ $labels.instance }} cannot reach the event log, so it takes no command." }
+
+      - alert: FieldcastServiceUnwell
+        expr: fieldcast_service_health{service!="log"} < 1
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} has trouble with {{ $labels.service }}; /health says what." }
+
+      - alert: FieldcastEngineRestarted
+        expr: increase(fieldcast_engine_restarts_total[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          { summary: "The embedded {{ $labels.engine }} of {{ $labels.instance }} crashed and was restarted." }
+
+      - alert: FieldcastRequestsFailing
+        expr: |
+          sum(rate(fieldcast_http_requests_total{status=~"5..", route!="/health"}[5m]))
+            / sum(rate(fieldcast_http_requests_total{route!~"/health|/metrics"}[5m])) > 0.05
+        for: 5m
+        labels: { severity: critical }
+        annotations: { summary: "Over 5% of requests fail on the server's side." }
+
+      - alert: FieldcastAppendsSlow
+        expr: histogram_quantile(0.99, sum by (le) (rate(fieldcast_append_seconds_bucket[5m]))) > 0.25
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "One commit in a hundred takes over 250 ms to reach the disk." }
+
+      - alert: FieldcastReadModelsBehind
+        expr: min by (projection) (fieldcast_projection_lag_commits) > 5000
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "The {{ $labels.projection }} read models are over 5,000 commits behind." }
+
+      - alert: FieldcastEventSkipped
+        expr: increase(fieldcast_projection_skipped_events_total[1h]) > 0
+        labels: { severity: warning }
+        annotations: { summary: "The {{ $labels.projection }} read models skipped an event." }
+
+      - alert: FieldcastInstructionsFailing
+        # Every dispatcher counts every outcome, hence max.
+        expr: |
+          max(increase(fieldcast_instruction_outcomes_total{status=~"failed|expired"}[15m])) >= 5
+        labels: { severity: warning }
+        annotations: { summary: "Five or more instructions failed, or expired, in 15 minutes." }
+
+      - alert: FieldcastInstructionsWaiting
+        expr: max(fieldcast_open_instructions) > 0 and max(increase(fieldcast_instruction_outcomes_total[15m])) == 0
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: "Instructions are open, and none has finished for 15 minutes." }
+
+      - alert: FieldcastAgentsReconnecting
+        expr: sum(increase(fieldcast_agent_connections_total[10m])) > 10 * clamp_min(max(fieldcast_connected_agents), 1)
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "Agents reconnect more than once a minute each." }
+
+      - alert: FieldcastJobsFailing
+        expr: sum by (kind) (increase(fieldcast_job_failures_total[15m])) >= 5
+        labels: { severity: warning }
+        annotations: { summary: "Five or more attempts at {{ $labels.kind }} jobs failed in 15 minutes." }
+
+      - alert: FieldcastEventLoopSlow
+        expr: nodejs_eventloop_lag_p99_seconds{job="fieldcast"} > 0.2
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} is too busy to answer promptly." }
+
+      - alert: FieldcastMemoryHigh
+        expr: process_resident_memory_bytes{job="fieldcast"} > 2e9
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} holds over 2 GB." }
