@@ -1,6 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
+import type { Tracing } from "../telemetry/tracing.js";
 import type { Broker } from "./broker.js";
 import {
   type Commit,
@@ -72,12 +73,13 @@ export interface LogOptions {
   upcastsOf: UpcastsOf;
   logger: Logger;
   metrics: Metrics;
+  tracing?: Tracing;
   /** Set by the restore itself. Any other process is refused a log whose restore has not finished. */
   isRestoring?: boolean;
 }
 
 export async function openLog(options: LogOptions): Promise<EventLog> {
-  const { broker, replicas, upcastsOf, logger, metrics } = options;
+  const { broker, replicas, upcastsOf, logger, metrics, tracing } = options;
   const store = await openStore(broker, replicas, options.isRestoring);
   const tail = new Tail(await store.head(), logger);
   const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
@@ -127,6 +129,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
       const commit = tail.at(sequence) ?? at(sequence);
       if (sequence === tail.position.value + 1) tail.advance(commit);
       for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
+      tracing?.stored(commit);
       return commit;
     },
 
