@@ -1,37 +1,40 @@
-import {
-  type ConnectionOptions,
-  connect,
-  Events,
-  type JetStreamClient,
-  type JetStreamManager,
-  type NatsConnection,
-  NatsError,
-} from "nats";
+import { connect, Events, type JetStreamClient, type JetStreamManager, type NatsConnection, NatsError } from "nats";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "../process/errors.js";
 import { pause } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
+import { connectionOptions, type NatsFiles, unsuitable } from "./connecting.js";
+import { holdLease, type Lease } from "./lease.js";
 
 export const REQUEST_TIMEOUT_MS = 2500;
 /** How long a call waits out an outage before its caller is told. */
 const PATIENCE_MS = 5000;
 const RETRY_PAUSE_MS = 25;
+/** A cluster drops a request while it elects a leader, so a question that has no answer yet is put again. */
+const ASK_AGAIN_MS = 300;
+const CUT_OFF_MS = 1000;
 
-/** A connection to NATS that rides out restarts. */
+/** A connection to NATS that rides out restarts and elections. */
 export interface Broker {
   connection: NatsConnection;
   jetstream: JetStreamClient;
   admin: JetStreamManager;
-  /** Rises whenever the connection drops. */
+  readonly isCluster: boolean;
+  /** Rises whenever the connection drops, or the log loses its leader. */
   readonly outages: number;
+  /** Whether it has reached no node of a cluster for a while. Other processes may well be working. */
+  readonly isCutOff: boolean;
   /** Runs work that is safe to repeat until NATS answers it, or refuses as `unavailable`. */
   call<T>(work: () => Promise<T>): Promise<T>;
+  /** Like `call`, for a small request that changes nothing, and so may be in flight several times. */
+  ask<T>(question: () => Promise<T>): Promise<T>;
+  /** From now on calls go out only while this replicated stream has a rightful leader, who tells of its head. */
+  watchLeader(stream: string, onHead: (sequence: number) => void): void;
   close(): Promise<void>;
 }
 
-/** `url` may list several servers, separated by commas, and may hold a user and password, or a token. */
-export async function connectBroker(url: string, logger: Logger): Promise<Broker> {
-  const options = optionsFor(url);
+export async function connectBroker(url: string, logger: Logger, files: NatsFiles = {}): Promise<Broker> {
+  const options = connectionOptions(url, files);
   const connection = await connect(options).catch((error: unknown) => {
     throw new Error(`Could not connect to NATS at ${options.servers}: ${messageOf(error)}. Check NATS_URL.`);
   });
@@ -41,58 +44,97 @@ export async function connectBroker(url: string, logger: Logger): Promise<Broker
     throw new Error(`NATS at ${options.servers} ${problem}.`);
   }
 
+  const isCluster = Boolean(connection.info?.cluster);
   let outages = 0;
-  let connected = true;
+  let droppedAtMs: number | undefined;
+  let lease: Lease | undefined;
   const interrupts = new Set<(error: Error) => void>();
-  const dropped = (): NatsError => new NatsError("the connection to NATS is down", "DISCONNECT");
+
+  function obstacle(): NatsError | undefined {
+    if (droppedAtMs !== undefined) return new NatsError("the connection to NATS is down", "DISCONNECT");
+    return lease?.isHeld() === false ? new NatsError("no NATS node leads it", "LEADERLESS") : undefined;
+  }
+
+  // No reply is to be expected now, so waiting for its timeout would only add delay.
+  function beginOutage(message: string): void {
+    outages += 1;
+    logger.warn(message);
+    const error = obstacle();
+    if (error) for (const interrupt of interrupts) interrupt(error);
+  }
+
   void (async () => {
     for await (const { type } of connection.status()) {
       if (type === Events.Reconnect) {
-        connected = true;
+        droppedAtMs = undefined;
         logger.info("Connected to NATS again");
       } else if (type === Events.Disconnect) {
-        connected = false;
-        outages += 1;
-        logger.warn("Lost the connection to NATS");
-        for (const interrupt of interrupts) interrupt(dropped());
+        droppedAtMs = performance.now();
+        beginOutage("Lost the connection to NATS");
       }
     }
   })();
 
-  // A reply cannot arrive over a connection that has dropped, so waiting for its timeout would only add delay.
-  const attempt = <T>(work: () => Promise<T>): Promise<T> =>
+  const attempt = <T>(work: () => Promise<T>, againMs?: number): Promise<T> =>
     new Promise((resolve, reject) => {
-      if (!connected) throw dropped();
-      interrupts.add(reject);
-      work()
-        .then(resolve, reject)
-        .finally(() => interrupts.delete(reject));
+      const error = obstacle();
+      if (error) throw error;
+      const end =
+        <Value>(settle: (value: Value) => void) =>
+        (value: Value): void => {
+          clearInterval(again);
+          interrupts.delete(fail);
+          settle(value);
+        };
+      const [succeed, fail] = [end(resolve), end(reject)];
+      const send = (): void => void work().then(succeed, fail);
+      const again = againMs === undefined ? undefined : setInterval(send, againMs);
+      interrupts.add(fail);
+      send();
     });
+
+  async function call<T>(work: () => Promise<T>, againMs?: number): Promise<T> {
+    const giveUpAtMs = performance.now() + PATIENCE_MS;
+    for (;;) {
+      try {
+        return await attempt(work, againMs);
+      } catch (error) {
+        if (!(error instanceof NatsError)) throw error;
+        if (connection.isClosed() || performance.now() > giveUpAtMs) {
+          const cause =
+            error.api_error?.description ?? (error.code === "503" ? "JetStream does not answer" : error.message);
+          throw new Refusal("unavailable", `The event log is unreachable: ${cause}.`);
+        }
+        await pause(RETRY_PAUSE_MS);
+      }
+    }
+  }
 
   return {
     connection,
+    isCluster,
     jetstream: connection.jetstream({ timeout: REQUEST_TIMEOUT_MS }),
     admin: await connection.jetstreamManager({ timeout: REQUEST_TIMEOUT_MS, checkAPI: false }),
     get outages() {
       return outages;
     },
-    async call(work) {
-      const giveUpAtMs = performance.now() + PATIENCE_MS;
-      for (;;) {
-        try {
-          return await attempt(work);
-        } catch (error) {
-          if (!(error instanceof NatsError)) throw error;
-          if (connection.isClosed() || performance.now() > giveUpAtMs) {
-            const cause =
-              error.api_error?.description ?? (error.code === "503" ? "JetStream does not answer" : error.message);
-            throw new Refusal("unavailable", `The event log is unreachable: ${cause}.`);
-          }
-          await pause(RETRY_PAUSE_MS);
-        }
-      }
+    get isCutOff() {
+      return isCluster && droppedAtMs !== undefined && performance.now() - droppedAtMs > CUT_OFF_MS;
     },
-    close: () => connection.close(),
+    call: (work) => call(work),
+    ask: (question) => call(question, isCluster ? ASK_AGAIN_MS : undefined),
+    watchLeader(stream, onHead) {
+      lease = holdLease({
+        ...{ connection, stream, onHead },
+        lookouts: () => options.servers.map((servers) => connect({ ...options, servers, reconnect: false })),
+        onChange: (isHeld) =>
+          isHeld ? logger.info("The log has a leader again") : beginOutage("The log has no leader within reach"),
+      });
+    },
+    close() {
+      lease?.stop();
+      return connection.close();
+    },
   };
 }
 
@@ -107,35 +149,5 @@ export function ignoring(kind: keyof typeof JETSTREAM_ERRORS): (error: unknown) 
   return (error) => {
     if (isJetStreamError(error, kind)) return undefined;
     throw error;
-  };
-}
-
-export function isRecentEnough(version: string): boolean {
-  const [major = 0, minor = 0] = version.split(".").map(Number);
-  return major > 2 || (major === 2 && minor >= 10);
-}
-
-function unsuitable({ info }: NatsConnection): string | undefined {
-  if (!info || !isRecentEnough(info.version)) return `is version ${info?.version}; Fieldcast needs 2.10 or newer`;
-  if (!info.jetstream) return "runs without JetStream; start it with --jetstream";
-  if (info.max_payload < 2 ** 20) return `has a max_payload of ${info.max_payload} bytes; Fieldcast needs 1 MiB`;
-  return undefined;
-}
-
-function optionsFor(url: string): ConnectionOptions {
-  const urls = url.split(",").map((one) => new URL(one.trim()));
-  const { username = "", password = "" } = urls.find((one) => one.username) ?? {};
-  const [user, pass] = [decodeURIComponent(username), decodeURIComponent(password)];
-  return {
-    name: "fieldcast",
-    servers: urls.map(({ host }) => host),
-    ...(pass ? { user, pass } : user ? { token: user } : {}),
-    ...(urls.some(({ protocol }) => protocol === "tls:") ? { tls: {} } : {}),
-    timeout: 5000,
-    maxReconnectAttempts: -1,
-    reconnectTimeWait: 100,
-    reconnectJitter: 50,
-    pingInterval: 5000,
-    noAsyncTraces: true,
   };
 }

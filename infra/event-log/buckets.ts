@@ -64,7 +64,7 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
   const hashed = (key: string): string => createHash("sha256").update(key).digest("base64url").slice(0, 22);
   const subjectOf = (key: string): string => `$KV.${name}.${hashed(key)}`;
   const get: Bucket["get"] = async (key) => {
-    const entry = await broker.call(() => kv.get(hashed(key)));
+    const entry = await broker.ask(() => kv.get(hashed(key)));
     if (entry?.operation !== "PUT") return undefined;
     return { value: Buffer.from(entry.value), revision: entry.revision };
   };

@@ -4,6 +4,7 @@ import type { Metrics } from "../telemetry/metrics.js";
 import type { Tracing } from "../telemetry/tracing.js";
 import { type Broker, connectBroker } from "./broker.js";
 import { type Bucket, openBucket } from "./buckets.js";
+import type { NatsFiles } from "./connecting.js";
 import { createEntities, type Entities } from "./entities.js";
 import { type FactIndex, openFactIndex } from "./fact-index.js";
 import { type EventLog, openLog } from "./log.js";
@@ -11,6 +12,7 @@ import { snapshotsIn } from "./snapshots.js";
 
 export interface EventStoreOptions {
   url: string;
+  files?: NatsFiles;
   replicas: number;
   aggregates: Aggregate<unknown, DomainEvent>[];
   /** Set for the embedded server, whose derived buckets skip the fsync and so cannot be trusted after a power cut. */
@@ -36,7 +38,7 @@ export interface EventStore {
 }
 
 export async function openEventStore(options: EventStoreOptions): Promise<EventStore> {
-  const broker = await connectBroker(options.url, options.logger);
+  const broker = await connectBroker(options.url, options.logger, options.files);
   let log: EventLog | undefined;
   try {
     const { replicas, embedded, logger, metrics, isRestoring, nowMs = Date.now } = options;
@@ -53,7 +55,15 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       return bucket;
     };
     const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
-    const opened = await openLog({ broker, replicas, upcastsOf, logger, metrics, tracing: options.tracing, isRestoring });
+    const opened = await openLog({
+      broker,
+      replicas,
+      upcastsOf,
+      logger,
+      metrics,
+      tracing: options.tracing,
+      isRestoring,
+    });
     log = opened;
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     const index = await openFactIndex({

@@ -5,15 +5,14 @@ import type { Logger } from "../telemetry/logger.js";
 import type { Broker } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
 import { deliveryOf, readerConfig } from "./pages.js";
-import { STREAM } from "./store.js";
+import { STREAM, type Store } from "./store.js";
 
 const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 3 * HEARTBEAT_MS;
 const CHECK_EVERY_MS = 50;
+const FETCHES_AT_ONCE = 16;
 
-export interface LiveConsumerOptions {
-  broker: Broker;
-  logger: Logger;
+export interface Receiver {
   /** The last sequence that the receiver has. A new consumer starts after it. */
   position(): number;
   /** Called in order and with no gaps, but perhaps with a message that the receiver already has. */
@@ -21,7 +20,7 @@ export interface LiveConsumerOptions {
 }
 
 /** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection) it is replaced by a new one. */
-export function consumeLive({ broker, logger, position, receive }: LiveConsumerOptions): Stoppable {
+export function consumeLive(broker: Broker, logger: Logger, { position, receive }: Receiver): Stoppable {
   const { admin, connection } = broker;
   return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
     let delivered = 0;
@@ -59,6 +58,35 @@ export function consumeLive({ broker, logger, position, receive }: LiveConsumerO
       subscription.unsubscribe();
     }
   });
+}
+
+/**
+ * A cluster may put the consumer on a node that is behind, and makes no new one while it has no leader for its own
+ * affairs. The function is to be told the head now and then. What has not arrived by the next time it fetches itself.
+ */
+export function standIn(store: Pick<Store, "at">, { position, receive }: Receiver): (head: number) => void {
+  let [newest, isFetching] = [0, false];
+  async function fetchMissing(): Promise<void> {
+    while (position() < newest) {
+      const after = position();
+      const wanted = Array.from({ length: Math.min(newest - after, FETCHES_AT_ONCE) }, (_, index) => after + index + 1);
+      for (const message of await Promise.all(wanted.map(store.at))) {
+        if (!message) return;
+        receive(message);
+      }
+    }
+  }
+  return (head) => {
+    const isLate = position() < newest;
+    newest = Math.max(newest, head);
+    if (!isLate || isFetching) return;
+    isFetching = true;
+    void fetchMissing()
+      .catch(() => {})
+      .finally(() => {
+        isFetching = false;
+      });
+  };
 }
 
 /** Answers flow control. False if a heartbeat shows that the server sent more than arrived. */

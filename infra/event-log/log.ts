@@ -16,8 +16,8 @@ import {
   type UpcastsOf,
 } from "./commit.js";
 import { type Mark, parseCursor } from "./cursor.js";
-import { consumeLive } from "./live-consumer.js";
-import { openStore } from "./store.js";
+import { consumeLive, type Receiver, standIn } from "./live-consumer.js";
+import { openStore, STREAM } from "./store.js";
 import { isWithin, type Stream, type StreamFilter, subjectOf } from "./streams.js";
 import { type Listener, Tail } from "./tail.js";
 
@@ -86,16 +86,16 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
   tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
   /** By subject. The consumer often has a commit before its writer has the reply, and need not decode what is at hand. */
   const appending = new Map<string, { bytes: Buffer; at(sequence: number): Commit }>();
-  const consumer = consumeLive({
-    broker,
-    logger,
+  const receiver: Receiver = {
     position: () => tail.position.value,
     receive(message) {
       if (message.sequence <= tail.position.value) return;
       const own = appending.get(message.subject);
       tail.advance(own?.bytes.equals(message.bytes) ? own.at(message.sequence) : decode(message));
     },
-  });
+  };
+  const consumer = consumeLive(broker, logger, receiver);
+  if (store.isReplicated) broker.watchLeader(STREAM, standIn(store, receiver));
 
   const log: EventLog = {
     get position() {
@@ -118,14 +118,9 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
         return { sequence, hash, stream, events: recorded, receipts, sizeBytes: bytes.length };
       };
       appending.set(subject, { bytes, at });
-      let sequence = await published.finally(() => appending.delete(subject));
+      const sequence = await published.finally(() => appending.delete(subject));
       endTimer();
-      if (sequence === undefined) {
-        // When a reply is lost the same bytes are sent again, and then conflict with themselves.
-        const next = await firstOf(store.pages(subject, expected, await log.lastOf(stream)));
-        if (!next || hashOf(next.bytes) !== hash) return undefined;
-        sequence = next.sequence;
-      }
+      if (sequence === undefined) return undefined;
       const commit = tail.at(sequence) ?? at(sequence);
       if (sequence === tail.position.value + 1) tail.advance(commit);
       for (const { body } of events) metrics.appendedEvents.inc({ type: body.type });
@@ -182,9 +177,4 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     },
   };
   return log;
-}
-
-async function firstOf(pages: AsyncGenerator<StoredMessage[]>): Promise<StoredMessage | undefined> {
-  for await (const [first] of pages) return first;
-  return undefined;
 }

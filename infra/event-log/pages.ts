@@ -2,12 +2,17 @@ import { randomBytes } from "node:crypto";
 import { AckPolicy, type ConsumerConfig, createInbox, DeliverPolicy, type Msg, NatsError, nanos } from "nats";
 import { type Broker, REQUEST_TIMEOUT_MS } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
+import { getMessage } from "./leader-reads.js";
 
 /** More than the largest message, so that a page is never empty for lack of room. */
 const PAGE_BYTES = 1.125 * 2 ** 20;
 const MAX_PAGE_MESSAGES = 100_000;
 /** The server removes a consumer that has been idle for this long. */
 const IDLE_MS = 10_000;
+/** On a cluster, making a consumer costs about as much as asking the leader for this many messages. */
+const LEADER_PAGE_MESSAGES = 32;
+/** After a cluster's consumer has failed a read, the leader serves it for this long. */
+const DISTRUST_MS = 5000;
 
 export interface PageRange {
   /** A JetStream stream. */
@@ -75,12 +80,30 @@ export async function* readPages(broker: Broker, range: PageRange): AsyncGenerat
     }
   }
 
+  async function fromConsumer(): Promise<StoredMessage[]> {
+    const { reader, page } = await attempt();
+    if ((page.at(-1)?.sequence ?? upTo) < upTo) resting = reader;
+    else dismiss(reader);
+    return page;
+  }
+
+  let trustFromMs: number | undefined;
+  /** A consumer's node may be behind, so only the leader can say that there is no more. */
+  async function fromCluster(): Promise<StoredMessage[]> {
+    if (trustFromMs !== undefined && performance.now() >= trustFromMs) {
+      const page = (await fromConsumer().catch(() => [])).filter(({ sequence }) => sequence > after);
+      if (page.length > 0) return page;
+      trustFromMs = performance.now() + DISTRUST_MS;
+    }
+    const page = await fromLeader(broker, { ...range, after });
+    if (page.length === LEADER_PAGE_MESSAGES) trustFromMs ??= 0;
+    return page;
+  }
+
   async function next(): Promise<StoredMessage[]> {
     if (after >= upTo) return [];
-    const { reader, page } = await broker.call(attempt);
+    const page = await (broker.isCluster ? fromCluster() : broker.call(fromConsumer));
     after = page.at(-1)?.sequence ?? upTo;
-    if (after < upTo) resting = reader;
-    else dismiss(reader);
     return after > upTo ? page.filter(({ sequence }) => sequence <= upTo) : page;
   }
 
@@ -100,6 +123,18 @@ export async function* readPages(broker: Broker, range: PageRange): AsyncGenerat
     const tidy = (): void => dismiss(resting);
     void Promise.resolve(ahead).then(tidy, tidy);
   }
+}
+
+async function fromLeader(broker: Broker, { stream, subject, after, upTo }: PageRange): Promise<StoredMessage[]> {
+  const page: StoredMessage[] = [];
+  let [last, bytes] = [after, 0];
+  while (last < upTo && page.length < LEADER_PAGE_MESSAGES && bytes < PAGE_BYTES) {
+    const message = await getMessage(broker, stream, { seq: last + 1, next_by_subj: subject });
+    if (!message) break;
+    page.push(message);
+    [last, bytes] = [message.sequence, bytes + message.bytes.length];
+  }
+  return page;
 }
 
 async function pull(

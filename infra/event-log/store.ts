@@ -1,8 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { StorageType, type StreamConfig } from "nats";
+import { NatsError, StorageType, type StreamConfig } from "nats";
 import { shareFresh } from "../process/waiting.js";
 import { type Broker, ignoring } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
+import { getMessage, type MessageQuery } from "./leader-reads.js";
 import { readPages } from "./pages.js";
 
 export const STREAM = "FIELDCAST";
@@ -10,9 +11,10 @@ export const STREAM = "FIELDCAST";
 /** The log as JetStream holds it: bytes under subjects. */
 export interface Store {
   logId: string;
+  isReplicated: boolean;
   /** The sequence of the newest message, as of this call or later. */
   head(): Promise<number>;
-  /** The new message's sequence, or undefined if the subject's last one is not `expected` (0 for none). */
+  /** The new message's sequence, or undefined if another has followed `expected` (0 for none) on the subject. */
   publish(subject: string, bytes: Uint8Array, expected: number): Promise<number | undefined>;
   at(sequence: number): Promise<StoredMessage | undefined>;
   lastOn(subject: string): Promise<StoredMessage | undefined>;
@@ -21,7 +23,7 @@ export interface Store {
 }
 
 export async function openStore(broker: Broker, replicas: number, isRestoring = false): Promise<Store> {
-  const { admin, jetstream, call } = broker;
+  const { admin, jetstream, call, ask } = broker;
   const config = await call(() => ensureStream(broker, replicas));
   const logId = config.metadata?.fieldcast_log_id;
   if (!logId) throw new Error(`The JetStream stream ${STREAM} was not made by Fieldcast: it has no fieldcast_log_id.`);
@@ -33,17 +35,22 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
       `The JetStream stream ${STREAM} has a limit on age, count or size, which would drop history. Remove it.`,
     );
   }
-  const get = async (query: { seq: number } | { last_by_subj: string }): Promise<StoredMessage | undefined> => {
-    const message = await call(() => admin.streams.getMessage(STREAM, query).catch(ignoring("noMessage")));
-    return message && { sequence: message.seq, subject: message.subject, bytes: message.data };
-  };
+  const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
   return {
     logId,
-    head: shareFresh(async () => (await call(() => admin.streams.info(STREAM))).state.last_seq),
-    async publish(subject, bytes, lastSubjectSequence) {
-      const options = { expect: { lastSubjectSequence } };
-      return (await call(() => jetstream.publish(subject, bytes, options).catch(ignoring("conflict"))))?.seq;
-    },
+    isReplicated: config.num_replicas > 1,
+    head: shareFresh(async () => (await ask(() => admin.streams.info(STREAM))).state.last_seq),
+    publish: (subject, bytes, expected) =>
+      call(async () => {
+        const options = { expect: { lastSubjectSequence: expected } };
+        const stored = await jetstream.publish(subject, bytes, options).catch(ignoring("conflict"));
+        if (stored) return stored.seq;
+        // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
+        // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
+        const next = await get({ seq: expected + 1, next_by_subj: subject });
+        if (!next) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
+        return Buffer.compare(next.bytes, bytes) === 0 ? next.sequence : undefined;
+      }),
     at: (seq) => get({ seq }),
     lastOn: (subject) => get({ last_by_subj: subject }),
     pages: (subject, after, upTo) => readPages(broker, { stream: STREAM, subject, after, upTo }),

@@ -39,6 +39,8 @@ export interface Hub {
    */
   follow(client: SseClient, feed: Feed, start: Start, isOver?: boolean): Promise<void>;
   endStreamsOf(keyId: string): void;
+  /** Sends every client away with this reason, to come back elsewhere. */
+  endAll(message: string): void;
   stop(): void;
 }
 
@@ -184,6 +186,10 @@ export function createHub({
     endStreamsOf(keyId) {
       for (const client of clients)
         if (client.keyId === keyId) client.fail("key_revoked", "The key of this stream was revoked.");
+    },
+
+    endAll(message) {
+      for (const client of clients) client.fail("unavailable", message);
     },
 
     stop() {

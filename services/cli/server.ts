@@ -78,9 +78,9 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   await Promise.allSettled(starting);
   const [nats, postgres] = await Promise.all(starting);
 
-  const url = settings.natsUrl ?? nats?.url ?? "";
+  const address = { url: settings.natsUrl ?? nats?.url ?? "", files: settings.natsFiles, replicas };
   const store = keep(
-    await openEventStore({ url, replicas, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics, tracing }),
+    await openEventStore({ ...address, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics, tracing }),
   );
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { NatsFiles } from "#infra/event-log/connecting.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
@@ -11,6 +12,7 @@ import { type DetectionSettings, readDetectionSettings } from "./detection-setti
 import { type FleetSettings, readFleetSettings } from "./fleet-settings.js";
 import { type FlightSettings, readFlightSettings } from "./flight-settings.js";
 import { type MapSettings, readMapSettings } from "./map-settings.js";
+import { readNatsFiles } from "./nats-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 import { readRabbitSettings } from "./rabbitmq-settings.js";
 import { listOf, urlsWith, whole } from "./setting-schemas.js";
@@ -41,6 +43,7 @@ export interface Settings extends GatewaySettings {
   adminKey?: string;
   secretKey?: string;
   natsUrl?: string;
+  natsFiles: NatsFiles;
   databaseUrl?: string;
   rabbitmq?: RabbitSettings;
   blobs: BlobSettings;
@@ -113,6 +116,7 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     adminKey: read("FIELDCAST_ADMIN_KEY", Secret),
     secretKey: read("FIELDCAST_SECRET_KEY", Secret),
     natsUrl,
+    natsFiles: natsUrl ? readNatsFiles(read) : {},
     databaseUrl: read("DATABASE_URL", DatabaseUrl),
     replicas: read("FIELDCAST_REPLICAS", v.pipe(whole(1, 5), oneUnlessOutside)) ?? 1,
     corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],

@@ -21,6 +21,8 @@ import type { MicroscopeServices } from "./microscopes/services.js";
 import { createHealthCheck, type Watched } from "./platform/health.js";
 import { addPlatformRoutes } from "./platform/routes.js";
 
+const CUT_OFF_CHECK_MS = 250;
+
 export interface GatewaySettings {
   host: string;
   port: number;
@@ -101,9 +103,14 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
     await Promise.all([agentStreams.stop(), oidc?.stop()]);
     throw error;
   });
+  // Its heartbeats would otherwise keep clients here, while another gateway has news for them.
+  const watch = setInterval(() => {
+    if (store.broker.isCutOff) hub.endAll("This gateway cannot reach the event log.");
+  }, CUT_OFF_CHECK_MS);
   return {
     url: listener.url,
     async stop() {
+      clearInterval(watch);
       const closed = listener.close();
       hub.stop();
       await closed;

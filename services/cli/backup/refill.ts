@@ -4,6 +4,7 @@ import { isOpen } from "#domain/microscopes/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import { connectBroker } from "#infra/event-log/broker.js";
 import { systemOrigin } from "#infra/event-log/command.js";
+import type { NatsFiles } from "#infra/event-log/connecting.js";
 import { type Refill, startRefill } from "#infra/event-log/copying.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { decodeFrames } from "#infra/event-log/message-frames.js";
@@ -19,6 +20,7 @@ const BLOBS_AT_ONCE = 16;
 
 export interface Target {
   natsUrl: string;
+  natsFiles: NatsFiles;
   replicas: number;
   blobs: Blobs;
   logger: Logger;
@@ -33,7 +35,7 @@ export interface Refilled {
 
 /** Puts a backup that has been checked into NATS and the blob store. If it fails, NATS is left as it was. */
 export async function refillFrom(file: string, checked: Contents, target: Target): Promise<Refilled> {
-  const broker = await connectBroker(target.natsUrl, target.logger);
+  const broker = await connectBroker(target.natsUrl, target.logger, target.natsFiles);
   try {
     const refill = await startRefill(broker, checked.manifest.log_id, target.replicas);
     try {
@@ -98,10 +100,11 @@ async function pour(
 
 async function holdSessions(
   sessionIds: string[],
-  { natsUrl: url, replicas, logger, stopped }: Target,
+  { natsUrl: url, natsFiles: files, replicas, logger, stopped }: Target,
 ): Promise<string[]> {
   const store = await openEventStore({
     url,
+    files,
     replicas,
     aggregates: ALL_AGGREGATES,
     isRestoring: true,

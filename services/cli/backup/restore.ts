@@ -68,6 +68,7 @@ async function fill(file: string, contents: Contents, draft: DataFolder, setting
   const logger = await createLogger("warn");
   const target = {
     replicas: settings.replicas,
+    natsFiles: settings.natsFiles,
     blobs: await openBlobs(settings.blobs, draft.path),
     logger,
     stopped: stopSignal(),

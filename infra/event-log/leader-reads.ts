@@ -1,0 +1,18 @@
+// Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
+import type { MsgRequest } from "nats";
+import { type Broker, ignoring } from "./broker.js";
+import type { StoredMessage } from "./commit.js";
+
+/** `next_by_subj` gives the first message on that subject from `seq` on. */
+export type MessageQuery = { seq: number; next_by_subj?: string } | { last_by_subj: string };
+
+export async function getMessage(
+  { admin, ask }: Broker,
+  stream: string,
+  query: MessageQuery,
+): Promise<StoredMessage | undefined> {
+  const message = await ask(() => admin.streams.getMessage(stream, query as MsgRequest).catch(ignoring("noMessage")));
+  if (!message) return undefined;
+  const { seq: sequence, subject, data: bytes } = message;
+  return { sequence, subject, bytes, isRemoval: bytes.length === 0 && message.header.has("KV-Operation") };
+}
