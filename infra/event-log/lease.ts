@@ -1,8 +1,11 @@
 import type { NatsConnection, StreamInfo } from "nats";
+import { pause } from "../process/waiting.js";
 
 /** A follower of NATS stands for election after 4 s of silence at the earliest. Until then a leader has no rival. */
 const LEASE_MS = 3000;
 const ASK_EVERY_MS = 200;
+/** How long a new connection is given to reach the leader. */
+const MOVE_MS = 1000;
 
 export interface LeaseOptions {
   connection: NatsConnection;
@@ -37,6 +40,8 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
     return wasHeld;
   }
 
+  const isWanting = (): boolean => !isStopped && !isHeld();
+
   /** Until when the leader that this connection reaches can be trusted. */
   async function ask(through: NatsConnection): Promise<{ untilMs: number; head: number }> {
     const askedAtMs = performance.now();
@@ -53,22 +58,33 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
     onHead(answer.head);
   }
 
+  /** Asks through every node until one reaches a leader, or this one does. Before an election ends there is no answer. */
   async function lookElsewhere(): Promise<void> {
-    const others = lookouts();
-    const findLeader = async (opening: Promise<NatsConnection>): Promise<void> => {
+    const others = lookouts().map((opening) => opening.catch(() => undefined));
+    const giveUpAtMs = performance.now() + LEASE_MS;
+    let isFound = false;
+    const askThrough = async (opening: (typeof others)[number]): Promise<void> => {
       const other = await opening;
-      // Until a new leader is elected, a question gets no answer at all.
-      const giveUp = setTimeout(() => void other.close(), 2 * ASK_EVERY_MS);
-      const answer = await ask(other).finally(() => {
-        clearTimeout(giveUp);
-        void other.close();
-      });
-      if (answer.untilMs <= performance.now()) throw new Error("It has no leader either.");
+      if (other && (await ask(other)).untilMs > performance.now()) isFound = true;
     };
-    await Promise.any(others.map(findLeader));
+    while (!isFound && isWanting() && performance.now() < giveUpAtMs) {
+      for (const other of others) askThrough(other).catch(() => {});
+      await pause(ASK_EVERY_MS / 2);
+    }
+    for (const other of others) void other.then((opened) => opened?.close());
     // The leader may be new, and within this node's reach too.
-    await Promise.race([renew().catch(() => {}), new Promise((resolve) => setTimeout(resolve, ASK_EVERY_MS))]);
-    if (!isHeld() && !isStopped) await connection.reconnect();
+    if (!isFound || (await isHeldWithin(ASK_EVERY_MS)) || isStopped) return;
+    await connection.reconnect();
+    await isHeldWithin(MOVE_MS);
+  }
+
+  async function isHeldWithin(limitMs: number): Promise<boolean> {
+    const giveUpAtMs = performance.now() + limitMs;
+    while (isWanting() && performance.now() < giveUpAtMs) {
+      renew().catch(() => {});
+      await pause(ASK_EVERY_MS / 4);
+    }
+    return isHeld();
   }
 
   const timer = setInterval(() => {

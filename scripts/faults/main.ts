@@ -44,7 +44,8 @@ for (const seed of flags.seeds) {
   try {
     const report = await runFaults(cluster, {
       ...{ seed, env, faults: flags.faults },
-      tell: ({ what, longestMs }) => console.log(`  ${seconds(longestMs).padStart(7)}  ${what}`),
+      tell: ({ what, struckMs, healingMs }) =>
+ console.log(`  ${seconds(struckMs).padStart(7)}  ${what} (${seconds(healingMs)} as it healed)`),
     });
     reports.push(report);
     for (const violation of report.violations.slice(0, 10)) console.log(`  VIOLATION ${violation}`);
@@ -57,12 +58,16 @@ for (const seed of flags.seeds) {
 }
 
 const total = (name: keyof Report["counts"]): number => reports.reduce((sum, { counts }) => sum + counts[name], 0);
-const pauses = reports.flatMap(({ outages }) => outages.map(({ longestMs }) => longestMs));
+const outages = reports.flatMap((report) => report.outages);
+const pauses = outages.map(({ struckMs }) => struckMs);
+const spread = (all: number[]): string =>
+  `median ${seconds(percentile(all, 0.5))}, worst ${seconds(Math.max(0, ...all))}`;
 const late = pauses.filter((ms) => ms > RESUME_WITHIN_MS).length;
 const violations = reports.flatMap((report) => report.violations).length;
 console.log(`
 ${reports.length} seeds, ${pauses.length} faults, ${total("commands")} acknowledged commands, ${total("frames")} observed frames.
 ${total("instructions")} instructions, of which ${total("interrupted")} were interrupted by the kill of their agent.
-The longest pause in delivery at a fault: median ${seconds(percentile(pauses, 0.5))}, worst ${seconds(Math.max(...pauses))}; ${late} over ${seconds(RESUME_WITHIN_MS)}.
+The longest pause in delivery at a fault: ${spread(pauses)}; ${late} over ${seconds(RESUME_WITHIN_MS)}.
+As it healed: ${spread(outages.map(({ healingMs }) => healingMs))}.
 ${violations} violations.`);
 process.exit(violations + late > 0 ? 1 : 0);

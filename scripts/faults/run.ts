@@ -21,8 +21,10 @@ export interface RunOptions {
 
 export interface Outage {
   what: string;
-  /** The longest that any agent went without running an instruction, from the blow until all had healed. */
-  longestMs: number;
+  /** The longest that any agent went without running an instruction, while what was struck stayed away. */
+  struckMs: number;
+  /** The same from then until all had healed. A NATS node that was cut off calls an election when it comes back. */
+  healingMs: number;
 }
 
 export interface Report {
@@ -57,12 +59,14 @@ export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: R
       pauses.takeLongestMs();
       const { what, heal } = await FAULTS[name]({ cluster, leader, agents, pick });
       await workGoesOn(`after "${what}"`);
+      const struckMs = pauses.takeLongestMs();
       await heal();
       leader = await cluster.leader();
       await workGoesOn(`after "${what}" had healed`);
       const outage = {
         what: name.endsWith("leader") ? `${what}, the leader` : what,
-        longestMs: pauses.takeLongestMs(),
+        struckMs,
+        healingMs: pauses.takeLongestMs(),
       };
       outages.push(outage);
       tell?.(outage);
