@@ -17,7 +17,7 @@ const hashOf = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
 for (const [kind, shelf] of [
   ["a folder", folderShelf(temporaryFolder())],
-  ["s3rver", await s3Shelf(s3)],
+  ["S3", await s3Shelf(s3)],
 ]) {
   const staging = temporaryFolder();
   const blobs = await stagingFor(shelf, staging);

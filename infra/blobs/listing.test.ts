@@ -15,7 +15,7 @@ const listOf = async (shelf) => (await Readable.from(shelf.list()).toArray()).so
 
 for (const [kind, shelf] of [
   ["a folder", folderShelf(join(temporaryFolder(), "blobs"))],
-  ["s3rver", await s3Shelf(s3)],
+  ["S3", await s3Shelf(s3)],
 ]) {
   test(`${kind} lists and measures what it holds`, async () => {
     const blobs = await stagingFor(shelf, temporaryFolder());

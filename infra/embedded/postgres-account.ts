@@ -15,6 +15,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { packagedInstallation, systemInstallation } from "./postgres-programs.js";
 
 /** How to run Postgres's programs on a folder. */
 export interface Account {
@@ -28,12 +29,13 @@ export interface Account {
 }
 
 /** Postgres refuses to run as root. Under root it runs as `nobody`, who may be unable to reach the programs or the data. */
-export function accountFor(installation: string, folder: string): Account {
+export function accountFor(folder: string): Account {
   const env = { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: "C" };
   if (process.getuid?.() !== 0) {
     const { uid, gid } = statSync(folder);
     if (process.getuid && uid !== process.getuid())
       throw new Error(`${folder} belongs to another user (${uid}:${gid}).`);
+    const installation = systemInstallation() ?? packagedInstallation();
     return { installation, home: folder, spawnOptions: { env, stdio: ["ignore", "ignore", "pipe"] }, own() {} };
   }
   const [uid = 65534, gid = 65534] = ["-u", "-g"].map((flag) => Number(execFileSync("id", [flag, "nobody"])) >>> 0);
@@ -45,6 +47,7 @@ export function accountFor(installation: string, folder: string): Account {
   const spawnOptions: SpawnOptions = { env, uid, gid, cwd: "/", stdio: ["ignore", "ignore", "pipe"] };
   const runs = (path: string): boolean =>
     spawnSync(join(path, "bin", "postgres"), ["--version"], spawnOptions).status === 0;
+  const installation = systemInstallation({ uid, gid }) ?? packagedInstallation();
   const reachable = runs(installation) ? installation : sharedCopyOf(installation);
   if (process.platform !== "linux") return { installation: reachable, home: folder, spawnOptions, own };
   // An inherited descriptor leads into the folder whatever the modes of the folders above it, so those can stay private.

@@ -37,9 +37,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.e
 export function run(program: string, args: string[], { env, input, cwd = ROOT }: RunOptions = {}): Running {
   const neutral = Object.entries(process.env).filter(
     ([name]) =>
-      !/^(FIELDCAST_|NATS_URL|DATABASE_URL|AMQP_URL|ESDB_URL|S3_|OTEL_|INIT_CWD|NODE_EXTRA_CA_CERTS)|_proxy$/i.test(
-        name,
-      ),
+      !/^(FIELDCAST_|NATS_|DATABASE_URL|AMQP_URL|ESDB_URL|S3_|OTEL_|INIT_CWD|NODE_EXTRA_CA_CERTS)|_proxy$/i.test(name),
   );
   const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(neutral), ...env } });
   running.add(child);
