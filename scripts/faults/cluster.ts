@@ -75,7 +75,6 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     if (image === "postgres") return postgresIn(home, portOf(name, 5432), env.POSTGRES_PASSWORD, stops);
     if (isFieldcast) {
       const args = [...command, "--port", String(portOf(name, HTTP_PORT)), "--data-dir", home];
-      // s3rver knows only its own key.
       const all = { ...env, S3_ACCESS_KEY: s3.accessKey, S3_SECRET_KEY: s3.secretKey };
       return memberOf(name, /is ready/, () => fieldcast(args, { env: { ...all, ...extraEnv } }));
     }

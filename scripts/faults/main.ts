@@ -45,7 +45,7 @@ for (const seed of flags.seeds) {
     const report = await runFaults(cluster, {
       ...{ seed, env, faults: flags.faults },
       tell: ({ what, struckMs, healingMs }) =>
- console.log(`  ${seconds(struckMs).padStart(7)}  ${what} (${seconds(healingMs)} as it healed)`),
+        console.log(`  ${seconds(struckMs).padStart(7)}  ${what} (${seconds(healingMs)} as it healed)`),
     });
     reports.push(report);
     for (const violation of report.violations.slice(0, 10)) console.log(`  VIOLATION ${violation}`);

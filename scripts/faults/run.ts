@@ -7,6 +7,7 @@ import { FAULTS, type FaultName } from "./faults.js";
 import { startWorkload, type Worker, type Workload } from "./workload.js";
 
 const GIVE_UP_MS = 60_000;
+const READ_MS = 3000;
 /** New instructions that each agent must run, with the fault and again after it. */
 const PROOF_OF_WORK = 5;
 
@@ -60,6 +61,10 @@ export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: R
       const { what, heal } = await FAULTS[name]({ cluster, leader, agents, pick });
       await workGoesOn(`after "${what}"`);
       const struckMs = pauses.takeLongestMs();
+      const canRead = (): Promise<unknown> =>
+        cluster.api.call("GET", "/sessions?limit=1", { signal: AbortSignal.timeout(READ_MS) }).catch(() => {});
+      if (name !== "lose-postgres")
+        await until("a read is answered", canRead, GIVE_UP_MS).catch(() => stalls.push(`reads stopped at "${what}"`));
       await heal();
       leader = await cluster.leader();
       await workGoesOn(`after "${what}" had healed`);

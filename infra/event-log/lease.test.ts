@@ -1,0 +1,40 @@
+import * as assert from "node:assert/strict";
+import { tests, until } from "#harness/testing.js";
+import { leaseLeftMs } from "./lease.js";
+import { standIn } from "./live-consumer.js";
+
+const test = tests();
+const leaderHearing = (...silencesMs) => ({
+  config: { num_replicas: silencesMs.length + 1 },
+  cluster: { leader: "a", replicas: silencesMs.map((ms) => ({ active: ms * 1e6 })) },
+});
+
+test("a leader is trusted for three seconds from when a majority last answered it", () => {
+  assert.equal(leaseLeftMs(leaderHearing(60_000, 500)), 2500);
+  assert.equal(leaseLeftMs(leaderHearing(100, 9000, 800, 9000)), 2200);
+  assert.ok(leaseLeftMs(leaderHearing(100, 9000, 9000, 9000)) < 0);
+});
+
+test("a follower that never answered, an answer with no leader and an error give no trust", () => {
+  assert.equal(leaseLeftMs(leaderHearing(0, 0)), 0);
+  assert.equal(leaseLeftMs({ ...leaderHearing(10, 10), cluster: { replicas: [] } }), 0);
+  assert.equal(leaseLeftMs({ error: { code: 503 } }), 0);
+});
+
+test("commits are fetched from the leader, in order, only once the consumer has let them wait", async () => {
+  const [received, asked] = [[], []];
+  const at = async (sequence) => asked.push(sequence) && { sequence };
+  const hear = standIn({ at }, { position: () => received.length, receive: ({ sequence }) => received.push(sequence) });
+  hear(1);
+  received.push(1);
+  hear(30);
+  assert.deepEqual(asked, []);
+  hear(40);
+  await until("all have come", () => received.length >= 40);
+  assert.deepEqual(
+    received,
+    Array.from({ length: 40 }, (_, index) => index + 1),
+  );
+});
+
+test.run();
