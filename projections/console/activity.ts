@@ -9,9 +9,7 @@ export interface Figures {
   results: number;
   instructions: number;
   failed: number;
-  /** From creation to the first send, so with any wait in the queue: the median and the 95th percentile. */
-  delivery_ms: [number, number] | null;
-  /** From the first send to the agent's first word. */
+  /** From the first send to the agent's first word: the median and the 95th percentile. */
   acknowledgement_ms: [number, number] | null;
 }
 
@@ -49,8 +47,6 @@ export async function activityIn(database: Database, span: Span, afterPosition: 
   const from = formatTime(span.fromMs);
   const bucketOf = (time: string) =>
     sql`floor(extract(epoch from ${sql.ref(time)} - ${from}::timestamptz) * 1000 / ${span.bucketMs})::integer`;
-  const spread = (duration: string) =>
-    sql`percentile_disc(array[0.5, 0.95]) within group (order by (extract(epoch from ${sql.ref(duration)}) * 1000)::float8)`;
   type Bucketed<Row> = Row & { bucket: number | null };
   const results = await sql<Bucketed<Pick<Figures, "results">>>`
     select bucket, count(*) as results from (
@@ -59,9 +55,10 @@ export async function activityIn(database: Database, span: Span, afterPosition: 
     ) recent group by rollup (bucket)`.execute(database);
   const instructions = await sql<Bucketed<Omit<Figures, "results">>>`
     select bucket, count(*) as instructions, count(*) filter (where status in ('failed', 'declined', 'expired')) as failed,
-      ${spread("delivery")} as delivery_ms, ${spread("acknowledgement")} as acknowledgement_ms
+      percentile_disc(array[0.5, 0.95]) within group (order by (extract(epoch from acknowledgement) * 1000)::float8)
+        as acknowledgement_ms
     from (
-      select ${bucketOf("created_at")} as bucket, status, delivered_at - created_at as delivery,
+      select ${bucketOf("created_at")} as bucket, status,
         least(received_at, case when reason is null and status <> 'expired' then finished_at end) - delivered_at as acknowledgement
       from ${sql.id(SCHEMA, "instructions")} where created_at >= ${from}
         and agent_id in (select agent_id from ${sql.id(SCHEMA, "sessions")} where last_activity_at >= ${from})
@@ -72,7 +69,6 @@ export async function activityIn(database: Database, span: Span, afterPosition: 
       results: results.rows.find((row) => row.bucket === bucket)?.results ?? 0,
       instructions: made?.instructions ?? 0,
       failed: made?.failed ?? 0,
-      delivery_ms: made?.delivery_ms ?? null,
       acknowledgement_ms: made?.acknowledgement_ms ?? null,
     };
   };

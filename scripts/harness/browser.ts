@@ -15,7 +15,7 @@ export async function launchBrowser(): Promise<Browser> {
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
-export async function withBrowser(work: (browser: Browser) => Promise<void>): Promise<void> {
+export async function withBrowser<Result>(work: (browser: Browser) => Promise<Result>): Promise<Result> {
   const browser = await launchBrowser();
-  await work(browser).finally(() => browser.close());
+  return work(browser).finally(() => browser.close());
 }

@@ -6,6 +6,7 @@ import { CHROMIUM, launchBrowser } from "./browser.js";
 import { type Need, type Tests, until } from "./testing.js";
 
 const PATIENCE_MS = 60_000;
+const MOST_TABS = 40;
 
 /** Would run, or ask for a file, wherever it was taken for HTML. */
 export const MARKUP = "<script>alert(1)</script><img src=x onerror=alert(2)>";
@@ -86,6 +87,17 @@ export class ConsoleTab {
     await until(`${place} shows ${wanted}`, isShown, PATIENCE_MS).catch((error: Error) => {
       throw new Error([error.message, `It shows: ${shown}`, ...this.faults].join("\n"));
     });
+  }
+
+  /** Reaches a control by the Tab key alone, and presses Enter on it. */
+  async enter(control: Locator, key: "Tab" | "Shift+Tab" = "Tab"): Promise<void> {
+    await control.waitFor();
+    const focused = control.and(this.page.locator(":focus-visible"));
+    for (let presses = 0; (await focused.count()) === 0; presses++) {
+      assert.ok(presses < MOST_TABS, `${key} does not reach ${control}.`);
+      await this.page.keyboard.press(key);
+    }
+    await this.page.keyboard.press("Enter");
   }
 
   /** The file that a button saves. */

@@ -29,14 +29,15 @@ export interface World {
 const HOLES_IN_SQUARE = 12;
 const SQUARES_IN_GRID = 60;
 const PHOTOS_IN_BATCH = 20;
-const BATCHES_IN_FLIGHT = 15;
+const PHOTOS_IN_STRIP = 100;
+const PHOTOS_IN_FLIGHT = 300;
 const MEASURES: [Measure, least: number, most: number][] = [
   ["average_motion", 0.3, 2.4],
   ["ctf_resolution", 2.5, 4.6],
   ["particles_picked", 0, 400],
 ];
 
-const writer =
+export const writer =
   (kind: string, entityId: string) =>
   (...events: Event[]) => ({ stream: { kind, entityId }, events });
 const sha256Of = (text: string): string => createHash("sha256").update(text).digest("hex");
@@ -151,8 +152,8 @@ export function* visit({ random, uuid, nowMs, isFull }: World): Story {
   );
 }
 
-/** One survey flight along a line, with the tiles under it. */
-export function* flight({ random, uuid, nowMs, isFull }: World): Story {
+/** One survey flight in strips, with the tiles under it. */
+export function* flight({ random, uuid, nowMs, isFull }: World, mostPhotos = PHOTOS_IN_FLIGHT): Story {
   const flightId = uuid();
   const flown = writer("flight", flightId);
   const start = { lat: 40 + 10 * random(), lon: 20 * random() };
@@ -165,7 +166,9 @@ export function* flight({ random, uuid, nowMs, isFull }: World): Story {
     resolution_height: 3648,
   };
   const placementOf = (frameId: number): Placement => {
-    const gps = { lat: start.lat + 2e-4 * frameId, lon: start.lon + 1e-5 * random() };
+    const [strip, step] = [Math.floor(frameId / PHOTOS_IN_STRIP), frameId % PHOTOS_IN_STRIP];
+    const along = strip % 2 === 0 ? step : PHOTOS_IN_STRIP - step;
+    const gps = { lat: start.lat + 2e-4 * along, lon: start.lon + 9e-4 * strip + 1e-5 * random() };
     const corners = [
       [1, -1],
       [1, 1],
@@ -212,7 +215,7 @@ export function* flight({ random, uuid, nowMs, isFull }: World): Story {
         events.push({ type: "FrameRefined", placement: placementOf(frameId - 5) });
       yield flown(...events);
     }
-  } while (framesTotal < PHOTOS_IN_BATCH * BATCHES_IN_FLIGHT && !isFull());
+  } while (framesTotal < mostPhotos && !isFull());
   const outcome = { framesTotal, framesPlaced: framesTotal - unplaced.length, unplaced };
   yield flown(
     { type: "PlacingStepTaken", task: { kind: "finish" }, memo: [] },

@@ -8,15 +8,17 @@ import { encodeCommit, encodeData, encodeEvent, hashOf } from "#infra/event-log/
 import { openStore } from "#infra/event-log/store.js";
 import { subjectOf } from "#infra/event-log/streams.js";
 import { createLogger, type Logger } from "#infra/telemetry/logger.js";
-import { flight, visit, type World } from "./generated-stories.js";
+import { flight, type Story, visit, type World } from "./generated-stories.js";
 import { run } from "./processes.js";
 import type { TestServer } from "./server.js";
 import { seededRandom, until } from "./testing.js";
 
+type Teller = (world: World) => Story;
+
 const COMMITS_AT_ONCE = 250;
 const MS_A_COMMIT = 50;
 /** What goes on at one time. Each is followed by another of its kind. */
-const STORIES = [visit, visit, visit, visit, visit, visit, flight];
+const STORIES: Teller[] = [visit, visit, visit, visit, visit, visit, flight];
 
 export interface Filled {
   events: number;
@@ -28,13 +30,14 @@ export interface Filled {
  * Adds at least this many generated events, and at most 200 more, to the server's log: interleaved microscope sessions
  * and flights, all finished, with their hash chains whole. A running server takes them at the pace of its disk, about
  * 2,000 a second. For a long log call this before `start`, or after `stop`: nothing is then synced.
+ * Other stories may be given in place of those. Each is told to its end, however many events that makes.
  */
-export async function fillLog(server: TestServer, events: number): Promise<Filled> {
+export async function fillLog(server: TestServer, events: number, stories = STORIES): Promise<Filled> {
   const logger = await createLogger("error");
   const outside = server.options.env?.NATS_URL;
   const child = server.process?.child;
   if (outside || (child?.exitCode === null && child.signalCode === null))
-    return publish(outside ?? server.natsUrl, events, logger);
+    return publish(outside ?? server.natsUrl, events, stories, logger);
 
   const [folder, port] = [join(server.dataDir, "nats"), String(await freePort())];
   mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -42,20 +45,20 @@ export async function fillLog(server: TestServer, events: number): Promise<Fille
   const nats = run(findNatsServer(join(folder, "program"), logger), options);
   try {
     await until("NATS is ready", () => nats.output.stderr.includes("Server is ready"));
-    return await publish(`nats://127.0.0.1:${port}`, events, logger);
+    return await publish(`nats://127.0.0.1:${port}`, events, stories, logger);
   } finally {
     await nats.end("SIGINT");
   }
 }
 
-async function publish(url: string, events: number, logger: Logger): Promise<Filled> {
+async function publish(url: string, events: number, stories: Teller[], logger: Logger): Promise<Filled> {
   const broker = await connectBroker(url, logger);
   try {
     const seed = await (await openStore(broker, 1)).head();
     const filled: Filled = { events: 0, commits: 0, bytes: 0 };
     let sent: Promise<unknown>[] = [];
     let before: Promise<unknown> | undefined;
-    for (const { subject, bytes } of commitsOf(events, seed, filled)) {
+    for (const { subject, bytes } of commitsOf(events, stories, seed, filled)) {
       if (sent.push(broker.jetstream.publish(subject, bytes, { timeout: 60_000 })) < COMMITS_AT_ONCE) continue;
       await before;
       [before, sent] = [Promise.all(sent), []];
@@ -67,7 +70,12 @@ async function publish(url: string, events: number, logger: Logger): Promise<Fil
   }
 }
 
-function* commitsOf(wanted: number, seed: number, filled: Filled): Generator<{ subject: string; bytes: Buffer }> {
+function* commitsOf(
+  wanted: number,
+  stories: Teller[],
+  seed: number,
+  filled: Filled,
+): Generator<{ subject: string; bytes: Buffer }> {
   // A commit has an event or more, so the last one is still in the past.
   const startMs = Date.now() - (wanted + 1000) * MS_A_COMMIT;
   const world: World = {
@@ -77,7 +85,7 @@ function* commitsOf(wanted: number, seed: number, filled: Filled): Generator<{ s
     isFull: () => filled.events >= wanted,
   };
   const hashes = new Map<string, string>();
-  const running = new Map(STORIES.map((tell) => [tell(world), tell]));
+  const running = new Map(stories.map((tell) => [tell(world), tell]));
   while (running.size > 0) {
     for (const [story, tell] of [...running]) {
       const next = story.next();

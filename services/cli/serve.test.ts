@@ -1,6 +1,7 @@
 import * as assert from "node:assert/strict";
 import { cpSync, existsSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { Api } from "#harness/api.js";
 import { fieldcast, run } from "#harness/processes.js";
 import { serverFor, TestServer } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
@@ -134,6 +135,8 @@ test.needing(
       output.stdout,
       /data is generated.*#1 delivered +skip G1-GS2.*#1 acknowledged +processed: skipped G1-GS2/s,
     );
+    const [, url, key] = /Open the console, signed in: (\S+)\/#key=(\S+)/.exec(output.stdout);
+    assert.equal((await new Api(url, key).get("/console/identity")).role, "admin");
     const hints = /^ {2}KEY=.*(?=# Follow)/ms.exec(output.stdout)[0];
     assert.match((await run("sh", ["-c", hints]).finished).stdout, /"triggered":true.*"sequence_number"/);
     await until("the sent one arrives", () => /delivered +hello/.test(output.stdout));

@@ -9,6 +9,7 @@ import "./styles/microscopes.css";
 import "./styles/pictures.css";
 import "./styles/fleet.css";
 import "./styles/log.css";
+import "./styles/phone.css";
 import { render } from "preact";
 import { App } from "./frame/app.js";
 

@@ -15,6 +15,8 @@ import type { DemoOptions } from "./demo.js";
 
 /** In the South Pacific, far from any land, so that the generated map can never be taken for a real one. */
 export const DEMO_FLIGHT = { photos: 12, photosPerStrip: 6, altitudeMeters: 100, start: { lat: -40, lon: -130 } };
+/** The console credits imagery by the name of its folder. */
+export const TILES_FOLDER = "generated-map";
 const NAME = "Demo with generated photos";
 const LOST_NAME = "Demo, lost on purpose";
 /** About 700 m, which is further than the search for a photo's place goes. */
@@ -35,8 +37,8 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
     if (name === NAME || name === LOST_NAME)
       await call(options, "DELETE", route`/flights/${flight_id}`).catch(() => {});
   }
-  if (!existsSync(folder)) await run("./generate-flight.js", folder);
-  await run("../main.js", "maps", "import", join(folder, "tiles"));
+  if (!existsSync(join(folder, TILES_FOLDER))) await run("./generate-flight.js", folder);
+  await run("../main.js", "maps", "import", join(folder, TILES_FOLDER));
   const read = <Value>(name: string): Value => JSON.parse(readFileSync(join(folder, name), "utf8"));
   const truth = read<Point[]>("truth.json");
 

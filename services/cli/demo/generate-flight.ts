@@ -4,15 +4,16 @@ import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { setPriority } from "node:os";
 import { join } from "node:path";
 import { generateFlight } from "../../localizer/generated-flight.js";
-import { DEMO_FLIGHT } from "./flight.js";
+import { DEMO_FLIGHT, TILES_FOLDER } from "./flight.js";
 
 setPriority(10);
 const folder = process.argv[2] ?? "";
 const unfinished = `${folder}.new`;
 const flight = generateFlight(DEMO_FLIGHT);
 rmSync(unfinished, { recursive: true, force: true });
-await flight.writeTiles(join(unfinished, "tiles"));
+await flight.writeTiles(join(unfinished, TILES_FOLDER));
 await flight.writePhotos(join(unfinished, "photos"));
 writeFileSync(join(unfinished, "camera.json"), JSON.stringify(flight.setup.camera));
 writeFileSync(join(unfinished, "truth.json"), JSON.stringify(flight.truth.map(({ gps }) => gps)));
+rmSync(folder, { recursive: true, force: true });
 renameSync(unfinished, folder);

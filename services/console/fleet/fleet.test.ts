@@ -116,6 +116,7 @@ inBrowser(
       assert.ok(Math.abs((box[edge] - origin) * scale - green[edge]) < 8, edge);
 
     assert.equal(JSON.parse((await tab.saved("Export COCO")).contents).annotations.length, 3);
+    assert.match((await tab.saved("Export CSV")).contents, /green marker/);
     await tab.button("Run again").click();
     await tab.answer({ "Least confidence": "0.99" });
     await tab.sees(tab.field("Found"), "Nothing found");
@@ -123,7 +124,7 @@ inBrowser(
 );
 
 inBrowser(
-  "a video is gone through by its reported frames",
+  "a video is gone through by its reported frames, and a long one is stopped",
   async (tab) => {
     const { markers, ...size } = GENERATED_SCENE;
     for (const count of [1, 2])
@@ -136,8 +137,14 @@ inBrowser(
     await tab.open(["detection"]);
     await tab.page.getByLabel("Drop photos or videos").setInputFiles(join(folder, "clip.avi"));
     await tab.sees(tab.panel("clip.avi"), /Finished.*% 1 × blue marker 960/);
-    await tab.link("1.0 s").click();
+    await tab.field("Reported frames").getByRole("link").nth(1).click();
     await tab.sees(tab.field("Found"), "1 × green marker");
+
+    const blank = ["-f", "lavfi", "-i", "color=size=32x32:duration=2000", "-c:v", "mpeg4"];
+    execFileSync("ffmpeg", ["-v", "error", ...blank, "long.avi"], { cwd: folder });
+    await tab.page.getByLabel("Drop photos or videos").setInputFiles(join(folder, "long.avi"));
+    await tab.button("Stop").click();
+    await tab.sees(tab.panel("Jobs"), /long.avi Stopped/);
   },
   program("ffmpeg", "-version"),
 );

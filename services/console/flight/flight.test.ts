@@ -14,7 +14,8 @@ import { generateFlight } from "#services/localizer/generated-flight.js";
 const test = tests();
 const model = join(temporaryFolder(), "markers.onnx");
 writeFileSync(model, generatedModel());
-const server = serverFor(test, { env: { FIELDCAST_FLIGHT_LOST_AFTER: "1", FIELDCAST_MODEL: model } });
+const env = { FIELDCAST_FLIGHT_LOST_AFTER: "1", FIELDCAST_BATCH_MIN_PHOTOS: "1", FIELDCAST_MODEL: model };
+const server = serverFor(test, { env });
 const inBrowser = consoleTests(test, server);
 
 const generated = generateFlight({ photos: 3 });
@@ -48,13 +49,13 @@ function painted(pane, selector, colour) {
 }
 
 /** Its start is so far off that its first photo cannot be found. */
-async function lostFlight(name, count) {
+async function lostFlight(name, count, final) {
   const flight = await createFlight(
     server,
     { ...setup, start: { ...setup.start, lon: setup.start.lon - 0.012 } },
     { name },
   );
-  await flight.upload(photos.slice(0, count), 1, { final: true });
+  await flight.upload(photos.slice(0, count), 1, { final });
   await flight.reaches("blocked");
   return flight;
 }
@@ -100,7 +101,14 @@ inBrowser(
     const { name, contents } = await tab.saved("Export CSV");
     assert.match(name, /script.*\.csv$/);
     assert.match(contents, /DJI_8.JPG.*DJI_9.JPG.*DJI_10.JPG/s);
-    await tab.link("DJI_9.JPG").click();
+    assert.equal(JSON.parse((await tab.saved("Export GeoJSON")).contents).type, "FeatureCollection");
+    assert.match((await tab.saved("Export KML")).contents, /<kml/);
+    assert.equal((await tab.saved("Export geo.txt")).name, "geo.txt");
+    const withFootprints = await painted(map, ".pane > canvas");
+    await tab.field("Footprints").uncheck();
+    await until("the footprints are gone", async () => (await painted(map, ".pane > canvas")) < withFootprints / 2);
+    // The middle photo of three lies in the middle of the map.
+    await map.getByRole("application").click();
     await tab.sees(tab.panel("Photo 2"), new RegExp(`Camera at ${truth[1].gps.lat.toFixed(6).slice(0, 6)}`));
     await until("the photo shows", () => tab.page.getByAltText("DJI_9.JPG").evaluate((image) => image.naturalWidth));
 
@@ -114,7 +122,7 @@ inBrowser(
 );
 
 inBrowser("a lost photo is fixed by a click in it and a click on the map", async (tab) => {
-  const flight = await lostFlight("Lost", 2);
+  const flight = await lostFlight("Lost", 2, true);
   await tab.open([], { key: await server.makeKey("operator") });
   await tab.sees(tab.panel("Needs a person"), "Lost The flight is lost at photo 1.");
   await tab.link("Lost").click();
@@ -167,13 +175,17 @@ function extentOfImagery(map) {
   return extent;
 }
 
-inBrowser("a blocked flight can be skipped, and its photo fixed later by the keyboard alone", async (tab) => {
-  const flight = await lostFlight("Skipped", 1);
+inBrowser("a blocked flight can be skipped and completed, and its photo fixed later by the keyboard alone", async (tab) => {
+  const flight = await lostFlight("Skipped", 1, false);
   await tab.open(["flights", flight.id]);
-  await tab.button("Skip").press("Enter");
+  await tab.enter(tab.button("Skip"));
+  await tab.enter(tab.button("No more photos"));
+  await tab.answer();
   await tab.sees(tab.main, /Completed.*Unplaced 1/);
-  await tab.link("AD000001.jpg").press("Enter");
-  await tab.link("Give a fix").press("Enter");
+  await tab.enter(tab.link("AD000001.jpg"));
+  // A map that goes just after a resize must leave no timer behind.
+  await tab.page.setViewportSize({ width: 1300, height: 800 });
+  await tab.enter(tab.link("Give a fix"), "Shift+Tab");
   const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
   const typedIn = (label) => tab.field(label).inputValue();
   const markedBy = async (pane, label) => {

@@ -32,6 +32,7 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
   const [imagery] = useState(() => new Imagery(() => levels.current));
   const [map, setMap] = useState<L.Map>();
   const [scale, setScale] = useState({ meters: 0, pixels: 0 });
+  const [size, setSize] = useState("");
   const view = useRef<"following" | "fitting" | "moved">("following");
   const [isLive, isKnown] = [useCell(connection) === "live", Boolean(stored.value ?? stored.error)];
 
@@ -46,13 +47,14 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
       if (view.current === "following") view.current = "moved";
     });
     made.on("moveend", () => setScale(scaleOf(made)));
+    made.on("resize", () => setSize(made.getSize().toString()));
     fit(made);
     setMap(made);
   }
 
   useEffect(() => {
     if (map && view.current === "following") fit(map);
-  }, [map, wanted.toBBoxString()]);
+  }, [map, size, wanted.toBBoxString()]);
   useEffect(() => {
     if (map && isKnown) map.hasLayer(imagery) ? imagery.redraw() : imagery.addTo(map);
   }, [map, isKnown, levels.current.length > 0]);

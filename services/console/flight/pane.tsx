@@ -9,6 +9,8 @@ const OPTIONS: L.MapOptions = {
   attributionControl: false,
   zoomAnimation: false,
   fadeAnimation: false,
+  // Its own watch on the window would report a move 200 ms later, when the map may be gone.
+  trackResize: false,
 };
 
 export type Paint = (pen: CanvasRenderingContext2D, map: L.Map) => void;

@@ -79,12 +79,12 @@ function Frame({ actor, role, name }: Identity): VNode {
           ))}
         </nav>
         <footer>
-          <span class={`connection ${state}`} role="status" aria-label="Connection">
-            {CONNECTION_WORDS[state]}
-          </span>
           <span class="who" title={actor}>
             <strong>{name ?? actor.replace(/^user:/, "")}</strong>
             <small>{words(role)}</small>
+          </span>
+          <span class={`connection ${state}`} role="status" aria-label="Connection">
+            {CONNECTION_WORDS[state]}
           </span>
           <button type="button" class="plain" aria-label={otherTheme} title={otherTheme} onClick={switchTheme}>
             <Icon name="theme" />

@@ -24,7 +24,7 @@ test("the page needs no key, has a strict policy and the licences, and no other 
 
 inBrowser("a link signs in and leaves no key behind, and each empty view says what to do", async (tab) => {
   await tab.open();
-  await tab.sees(tab.main, /Nothing needs a person now.*No microscope is at work.*serve --demo.*Database Ok/);
+  await tab.sees(tab.main, /Nothing needs a person now.*No microscope is at work.*serve --demo.*Database OK/);
   for (const [view, advice] of [
     ["Sessions", "fieldcast sessions create"],
     ["Flights", "fieldcast survey"],
@@ -68,7 +68,7 @@ inBrowser("the form takes a key or a password, and says why a login fails or end
   await tab.sees(alert, "this key's role is pipeline");
   const { key, key_id } = await server.post("/keys", { role: "operator", name: MARKUP });
   await enter({ Key: ` ${key} ` });
-  await tab.sees(tab.page.getByRole("complementary"), `Live ${MARKUP} Operator`);
+  await tab.sees(tab.page.getByRole("complementary"), `${MARKUP} Operator Live`);
   await server.call("DELETE", `/keys/${key_id}`);
   await tab.sees(alert, "revoked");
 

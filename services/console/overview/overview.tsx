@@ -60,7 +60,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
   const sum = (counts?: number[]): string => (counts ? whole(counts.reduce((a, b) => a + b, 0)) : NONE);
   const rate = (name: "results" | "instructions"): string =>
     figure(activity && activity.whole[name] / activity.minutes);
-  const [median, slow] = activity?.whole.delivery_ms ?? [];
+  const [median, slow] = activity?.whole.acknowledgement_ms ?? [];
   const lags = Object.values(health?.services.projections ?? {}).map(({ lag }) => lag ?? Number.NaN);
   const lag = Math.max(...lags);
   return (
@@ -69,7 +69,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
         {sum(sessions?.map(({ connected }) => Number(connected)))}
       </Stat>
       <Stat
-        label="Queued"
+        label="Waiting"
         note={sessions && `${sum(sessions.map(({ counts }) => counts.awaiting_approval))} to approve`}
       >
         {sum(sessions?.map(waitingIn))}
@@ -80,7 +80,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
       <Stat label="Instructions" note={activity && `a minute, ${whole(activity.whole.failed)} failed`}>
         {rate("instructions")}
       </Stat>
-      <Stat label="Delivery, median" note={`p95 ${duration(slow)}`}>
+      <Stat label="Latency, median" note={`p95 ${duration(slow)}`}>
         {duration(median)}
       </Stat>
       <Stat label="Read model lag" note="commits, at most">
@@ -106,7 +106,7 @@ function AgentTable({ items, total }: Agents): VNode {
         columns={[
           ["Agent", ({ session }) => <a href={linkTo(["sessions", session.session_id])}>{session.agent_id}</a>, "wide"],
           ["State", ({ session }) => <ConnectionBadge {...session} />],
-          ["Queued", ({ session }) => whole(waitingIn(session)), "number"],
+          ["Waiting", ({ session }) => whole(waitingIn(session)), "number"],
           ["Done", ({ session }) => whole(session.counts.processed), "number"],
           ["Success", ({ success_rate }) => percent(success_rate), "number"],
           ["p95", ({ acknowledgement_p95_ms }) => duration(acknowledgement_p95_ms), "number"],

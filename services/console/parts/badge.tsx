@@ -17,5 +17,5 @@ export function toneOf(status: string): Tone {
 }
 
 export function Badge({ status, tone = toneOf(status) }: { status: string; tone?: Tone }): VNode {
-  return <span class={`badge ${tone}`}>{words(status)}</span>;
+  return <span class={`badge ${tone}`}>{status === "ok" ? "OK" : words(status)}</span>;
 }

@@ -1,7 +1,10 @@
 import type { ComponentChildren, VNode } from "preact";
 import { linkWith, useAddress } from "../data/address.js";
 
-/** A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `bounded`, `quiet`, `actions`, `minor` (gone on a narrow screen). */
+/**
+ * A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `bounded`, `quiet`,
+ * `actions`, `minor` (gone on a narrow screen).
+ */
 export type Column<Row> = [heading: string, cell: (row: Row) => ComponentChildren, kind?: string];
 
 interface TableProps<Row> {
@@ -32,7 +35,7 @@ export function Table<Row>({ rows, columns: given, keyOf, isChosen }: TableProps
                 const content = cell(row);
                 const title = /wide|bounded/.test(kind ?? "") && typeof content === "string" ? content : undefined;
                 return (
-                  <td key={heading} class={kind} title={title}>
+                  <td key={heading} class={kind} title={title} data-heading={heading}>
                     {content}
                   </td>
                 );

@@ -3,7 +3,7 @@ import { INSTRUCTION_STATUSES } from "#domain/microscopes/events.js";
 import type { InstructionLine } from "#projections/console/session-lists.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Page } from "#projections/rows.js";
-import { adjust, linkTo, type Query, useAddress, withQuery } from "../data/address.js";
+import { adjust, linkTo, linkWith, type Query, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { type Data, useData } from "../data/use-data.js";
@@ -21,6 +21,7 @@ const COLUMNS: Column<InstructionLine>[] = [
   ["Why", ({ why }) => why ?? "Sent by a person or a program", "wide quiet"],
   ["Made", ({ created_at }) => <Time of={created_at} />, "number minor"],
 ];
+const AWAITING = "awaiting_approval";
 const keyOf = ({ instruction_id }: InstructionLine): string => instruction_id;
 
 function useLines(sessionId: string, query: Query): Data<Page<InstructionLine>> {
@@ -29,7 +30,7 @@ function useLines(sessionId: string, query: Query): Data<Page<InstructionLine>> 
 }
 
 export function Approvals({ session }: { session: SessionView }): VNode {
-  const lines = useLines(session.session_id, { status: "awaiting_approval", limit: 50 });
+  const lines = useLines(session.session_id, { status: AWAITING, limit: 50 });
   const actions: Column<InstructionLine> | false = useMay("operator") && [
     "Actions",
     (one) => <Verdicts {...one} />,
@@ -40,7 +41,17 @@ export function Approvals({ session }: { session: SessionView }): VNode {
     <Panel title="Awaiting approval" class="asking" tools={count}>
       {/* Oldest first, so that a new one does not move the buttons under the pointer. */}
       <Loaded data={lines}>
-        {({ items }) => <Table rows={items.toReversed()} keyOf={keyOf} columns={[...COLUMNS, actions]} />}
+        {({ items, next }) => (
+          <>
+            <Table rows={items.toReversed()} keyOf={keyOf} columns={[...COLUMNS, actions]} />
+            {next !== null && (
+              <footer class="pager">
+                <small>These are the newest {items.length}.</small>
+                <a href={linkWith({ status: AWAITING, after: next })}>List the older ones under Instructions →</a>
+              </footer>
+            )}
+          </>
+        )}
       </Loaded>
     </Panel>
   );
@@ -51,7 +62,7 @@ export function Instructions({ session: { session_id, counts } }: { session: Ses
   const lines = useLines(session_id, { status, after, limit: 25 });
   const actions: Column<InstructionLine> | false = useMay("operator") && [
     "Actions",
-    (one) => one.status === "queued" && <Verdicts {...one} />,
+    (one) => (one.status === "queued" || status === AWAITING) && <Verdicts {...one} />,
     "actions",
   ];
   const total = Object.values(counts).reduce((sum, count) => sum + count, 0);

@@ -79,7 +79,7 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
       <Panel title="Policy" tools={changed > 0 && <small>{counted(changed, "change")}, not in force</small>}>
         <div class="stack padded">
           {mayApply && (
-            <div class="row">
+            <div class="row apart">
               <Switch
                 label="Mode"
                 value={shown.mode}

@@ -61,9 +61,9 @@ inBrowser("from the overview, an operator approves, pauses, rejects, cancels, re
 
   await tab.button("Pause").click();
   await tab.button("Resume").waitFor();
-  await tab.button("Reject instruction 2").press("Enter");
+  await tab.enter(tab.button("Reject instruction 2"));
   await tab.answer({ Reason: "It looks fine" });
-  await tab.button("Approve instruction 3").press("Enter");
+  await tab.enter(tab.button("Approve instruction 3"));
   await tab.button("Cancel instruction 3").click();
   await tab.page.keyboard.press("Escape");
   await tab.button("Cancel instruction 3").click();
@@ -78,10 +78,27 @@ inBrowser("from the overview, an operator approves, pauses, rejects, cancels, re
   await tab.answer();
   await tab.sees(tab.main, `${session.sessionId} Closed`);
   await tab.link("Overview").click();
+  await Promise.all([tab.page.waitForResponse(/activity.minutes=60$/), tab.button("1 hour").click()]);
   await tab
     .panel("Latency")
     .getByRole("img", { name: /^The median is \d/ })
     .waitFor();
+});
+
+inBrowser("on a phone every button is in reach, also those of approvals beyond the first fifty", async (tab) => {
+  const session = await server.session({ policy: { mode: "approve" } });
+  await feed(session, ...Array.from({ length: 51 }, (_, index) => predicted(`GS${index}`, 0.1)));
+  await tab.page.setViewportSize({ width: 360, height: 740 });
+  await tab.open(["sessions", session.sessionId]);
+  await tab.link("List the older ones under Instructions →").click();
+  await tab.button("Approve instruction 1").waitFor();
+  const beyondEdge = await tab.page
+    .locator("button, select, a")
+    .evaluateAll((all) => all.filter((one) => one.getBoundingClientRect().right > 360).map((one) => one.innerText));
+  assert.deepEqual(beyondEdge, []);
+  await tab.button("Approve instruction 1").click();
+  await tab.sees(tab.main, "To approve 50 Queued 1");
+  await server.post(`/sessions/${session.sessionId}/close`);
 });
 
 inBrowser("the atlas has squares in their places and colours, and answers to clicks and arrow keys", async (tab) => {
@@ -141,11 +158,16 @@ inBrowser("a policy is tried beside its what-if, refused with the server's words
   await tab.sees(whatIf, "just what was really decided on the 12 results");
   await limit.fill("four");
   await tab.sees(whatIf, "ctf_resolution_minimum must be a number");
+  await tab.button("Reset").click();
+  await tab.sees(whatIf, "just what was really decided");
+  await feed(session, ...measured("late", 3));
+  await tab.button("Run again").click();
+  await tab.sees(whatIf, "on the 13 results");
   await limit.fill("");
   await limit.pressSequentially("3,5");
   await tab.button("Approve").click();
   await tab.page.reload();
-  await tab.sees(whatIf, /Squares skipped 1 1 more.*Micrographs saved 2 of 12.*Good ones lost 1 2 by.*soft New 5 of 5/);
+  await tab.sees(whatIf, /Squares skipped 1 1 more.*Micrographs saved 2 of 13.*Good ones lost 1 2 by.*soft New 5 of 5/);
   assert.deepEqual(await policy(), usual);
   await tab.button("Apply").click();
   await tab.sees(tab.page.locator("body"), "The policy is changed.");

@@ -56,11 +56,11 @@ export function Sessions(): VNode {
                   keyOf={({ session_id }) => session_id}
                   columns={[
                     ["Session", ({ session_id }) => <a href={linkTo(["sessions", session_id])}>{session_id}</a>],
-                    ["Name", ({ name }) => name, "wide"],
-                    ["Agent", ({ agent_id }) => agent_id],
+                    ["Name", ({ name }) => name, "wide quiet"],
+                    ["Agent", ({ agent_id }) => agent_id, "minor"],
                     ["State", (session) => <ConnectionBadge {...session} />],
                     ["Mode", ({ policy }) => words(policy.mode), "minor"],
-                    ["Queued", (session) => whole(waitingIn(session)), "number"],
+                    ["Waiting", (session) => whole(waitingIn(session)), "number"],
                     ["Done", ({ counts }) => whole(counts.processed), "number"],
                     ["Failed", ({ counts }) => whole(counts.failed), "number minor"],
                     ["Opened", ({ created_at }) => <Time of={created_at} />, "number minor"],

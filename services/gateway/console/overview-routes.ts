@@ -43,7 +43,7 @@ export function addOverviewRoutes(app: App, { keys, results, readModels, store }
     async (c) => c.json((await agents()) as object),
   );
 
-  const whole = { results: 96, instructions: 7, failed: 0, delivery_ms: [2, 5], acknowledgement_ms: [9, 14] };
+  const whole = { results: 96, instructions: 7, failed: 0, acknowledgement_ms: [9, 14] };
   app.get(
     "/console/activity",
     forView({
