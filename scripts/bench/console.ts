@@ -113,7 +113,7 @@ async function measure(server: TestServer, tab: ConsoleTab): Promise<Figure[]> {
   figures.push({ name: "a task of 250 ms, as a control", value: control, unit: "ms", atLeast: LONGEST_TASK_MS });
 
   await show(`a session of ${INSTRUCTIONS} instructions`, ["sessions", sessionId], async () => {
-    await tab.sees(tab.main, new RegExp(`1,000 squares.* ${INSTRUCTIONS} Move stage`));
+    await tab.sees(tab.main, new RegExp(`1,000 squares.* ${INSTRUCTIONS} microscope`));
     await tab.page.getByRole("img", { name: "CTF resolution of 20,000 micrographs" }).waitFor();
   });
   await task("working in it", () => workOnSession(tab));

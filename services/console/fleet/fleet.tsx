@@ -58,7 +58,11 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
         keyOf={({ serial }) => serial}
         columns={[
           ["Device", ({ serial }) => <strong>{serial}</strong>],
-          ["Platform", ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE), "quiet minor"],
+          [
+            "Platform",
+            ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE),
+            "quiet minor",
+          ],
           ["Runs", running, "bounded"],
           ["Last step", standing],
           [

@@ -48,6 +48,13 @@ function painted(pane, selector, colour) {
   );
 }
 
+/** Runs in the page. It is a photo's dot. */
+function topOfTrack(canvas) {
+  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const index = new Uint32Array(data.buffer).indexOf(0xffffd05c);
+  return { x: index % width, y: Math.floor(index / width) };
+}
+
 /** Its start is so far off that its first photo cannot be found. */
 async function lostFlight(name, count, final) {
   const flight = await createFlight(
@@ -107,8 +114,9 @@ inBrowser(
     const withFootprints = await painted(map, ".pane > canvas");
     await tab.field("Footprints").uncheck();
     await until("the footprints are gone", async () => (await painted(map, ".pane > canvas")) < withFootprints / 2);
-    // The middle photo of three lies in the middle of the map.
-    await map.getByRole("application").click();
+    await map.getByRole("application").click({ position: await map.locator(".pane > canvas").evaluate(topOfTrack) });
+    await tab.link("Close the photo").click();
+    await tab.link("DJI_9.JPG").click();
     await tab.sees(tab.panel("Photo 2"), new RegExp(`Camera at ${truth[1].gps.lat.toFixed(6).slice(0, 6)}`));
     await until("the photo shows", () => tab.page.getByAltText("DJI_9.JPG").evaluate((image) => image.naturalWidth));
 
@@ -175,36 +183,39 @@ function extentOfImagery(map) {
   return extent;
 }
 
-inBrowser("a blocked flight can be skipped and completed, and its photo fixed later by the keyboard alone", async (tab) => {
-  const flight = await lostFlight("Skipped", 1, false);
-  await tab.open(["flights", flight.id]);
-  await tab.enter(tab.button("Skip"));
-  await tab.enter(tab.button("No more photos"));
-  await tab.answer();
-  await tab.sees(tab.main, /Completed.*Unplaced 1/);
-  await tab.enter(tab.link("AD000001.jpg"));
-  // A map that goes just after a resize must leave no timer behind.
-  await tab.page.setViewportSize({ width: 1300, height: 800 });
-  await tab.enter(tab.link("Give a fix"), "Shift+Tab");
-  const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
-  const typedIn = (label) => tab.field(label).inputValue();
-  const markedBy = async (pane, label) => {
-    await pane.press("Enter");
-    return (await typedIn(label)).split(",").map(Number);
-  };
-  const [, lon] = await markedBy(map, "Latitude, longitude");
-  await map.press("ArrowLeft");
-  await until("the map has moved west", async () => (await markedBy(map, "Latitude, longitude"))[1] < lon);
-  assert.ok(distance(await markedBy(photo, "Pixel (x, y)"), [320, 240]) < 2);
-  await photo.press("ArrowDown");
-  await until("the photo has moved", async () => (await markedBy(photo, "Pixel (x, y)"))[1] > 255);
+inBrowser(
+  "a blocked flight can be skipped and completed, and its photo fixed later by the keyboard alone",
+  async (tab) => {
+    const flight = await lostFlight("Skipped", 1, false);
+    await tab.open(["flights", flight.id]);
+    await tab.enter(tab.button("Skip"));
+    await tab.enter(tab.button("No more photos"));
+    await tab.answer();
+    await tab.sees(tab.main, /Completed.*Unplaced 1/);
+    await tab.enter(tab.link("AD000001.jpg"));
+    // A map that goes just after a resize must leave no timer behind.
+    await tab.page.setViewportSize({ width: 1300, height: 800 });
+    await tab.enter(tab.link("Give a fix"), "Shift+Tab");
+    const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
+    const typedIn = (label) => tab.field(label).inputValue();
+    const markedBy = async (pane, label) => {
+      await pane.press("Enter");
+      return (await typedIn(label)).split(",").map(Number);
+    };
+    const [, lon] = await markedBy(map, "Latitude, longitude");
+    await map.press("ArrowLeft");
+    await until("the map has moved west", async () => (await markedBy(map, "Latitude, longitude"))[1] < lon);
+    assert.ok(distance(await markedBy(photo, "Pixel (x, y)"), [320, 240]) < 2);
+    await photo.press("ArrowDown");
+    await until("the photo has moved", async () => (await markedBy(photo, "Pixel (x, y)"))[1] > 255);
 
-  const ground = generated.groundAt(1, await markedBy(photo, "Pixel (x, y)"));
-  await tab.field("Latitude, longitude").fill(`${ground.lat} ${ground.lon}`);
-  await tab.page.keyboard.press("Enter");
-  await tab.sees(tab.main, /Placed 1 Unplaced 0/);
-  await tab.link("Flights").first().click();
-  await tab.sees(tab.main, /Skipped \w+ 1 of 1.*Lost Completed 2 of 2/);
-});
+    const ground = generated.groundAt(1, await markedBy(photo, "Pixel (x, y)"));
+    await tab.field("Latitude, longitude").fill(`${ground.lat} ${ground.lon}`);
+    await tab.page.keyboard.press("Enter");
+    await tab.sees(tab.main, /Placed 1 Unplaced 0/);
+    await tab.link("Flights").first().click();
+    await tab.sees(tab.main, /Skipped \w+ 1 of 1.*Lost Completed 2 of 2/);
+  },
+);
 
 test.run();

@@ -94,7 +94,7 @@ inBrowser("on a phone every button is in reach, also those of approvals beyond t
   await tab.button("Approve instruction 1").waitFor();
   const beyondEdge = await tab.page
     .locator("button, select, a")
-    .evaluateAll((all) => all.filter((one) => one.getBoundingClientRect().right > 360).map((one) => one.innerText));
+    .evaluateAll((all) => all.filter((one) => one.getBoundingClientRect().right > 360).map((one) => one.textContent));
   assert.deepEqual(beyondEdge, []);
   await tab.button("Approve instruction 1").click();
   await tab.sees(tab.main, "To approve 50 Queued 1");
