@@ -13,12 +13,12 @@ import { run } from "./processes.js";
 import type { TestServer } from "./server.js";
 import { seededRandom, until } from "./testing.js";
 
-type Teller = (world: World) => Story;
-
 const COMMITS_AT_ONCE = 250;
 const MS_A_COMMIT = 50;
 /** What goes on at one time. Each is followed by another of its kind. */
 const STORIES: Teller[] = [visit, visit, visit, visit, visit, visit, flight];
+
+type Teller = (world: World) => Story;
 
 export interface Filled {
   events: number;
