@@ -21,6 +21,7 @@ x-settings: &settings
   FIELDCAST_SECRET_KEY: ${FIELDCAST_SECRET_KEY:?make .env with make-secrets.sh}
   # The proxy takes three seconds of silence on an agent's stream for a lost gateway.
   FIELDCAST_HEARTBEAT_MS: "1000"
+  FIELDCAST_PROXY_HOPS: "1"
 
 x-fieldcast: &fieldcast
   image: fieldcast

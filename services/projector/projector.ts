@@ -55,6 +55,8 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const isLive = schema === SCHEMA;
   const bell = new Bell();
   const applied = new Watermark(0);
+  // An alert sees the first skip only if the series was there before it.
+  metrics.projectionSkips.inc({ projection: name }, 0);
   const plan = (commits: Commit[]): Plan =>
     planWrite(
       commits.flatMap(({ events }) => events),

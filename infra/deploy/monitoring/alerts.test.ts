@@ -28,6 +28,10 @@ const HEALTHY = {
   fieldcast_connected_agents: "3x40",
   'fieldcast_agent_connections_total{resumed="true"}': "0+1x40",
   'fieldcast_job_failures_total{kind="map"}': "0x30 1x10",
+  'fieldcast_detection_requests_total{outcome="answered"}': "0+1000x40",
+  'fieldcast_detection_requests_total{outcome="busy"}': "0+1x40",
+  'fieldcast_releases{status="completed"}': "3x40",
+  'fieldcast_releases{status="stopped"}': "0x40",
   'nodejs_eventloop_lag_p99_seconds{job="fieldcast"}': "0.02x40",
   'process_resident_memory_bytes{job="fieldcast"}': "200000000x40",
 };
@@ -48,6 +52,8 @@ const TROUBLES = {
   },
   FieldcastAgentsReconnecting: { 'fieldcast_agent_connections_total{resumed="true"}': "0+6x40" },
   FieldcastJobsFailing: { 'fieldcast_job_failures_total{kind="map"}': "0+1x40" },
+  FieldcastDetectorBusy: { 'fieldcast_detection_requests_total{outcome="busy"}': "0+100x40" },
+  FieldcastRolloutStopped: { 'fieldcast_releases{status="stopped"}': "0x30 1x10" },
   FieldcastEventLoopSlow: { 'nodejs_eventloop_lag_p99_seconds{job="fieldcast"}': "0.5x40" },
   FieldcastMemoryHigh: { 'process_resident_memory_bytes{job="fieldcast"}': "3000000000x40" },
 };

@@ -75,6 +75,19 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Five or more attempts at {{ $labels.kind }} jobs failed in 15 minutes." }
 
+      - alert: FieldcastDetectorBusy
+        expr: |
+          sum(rate(fieldcast_detection_requests_total{outcome="busy"}[5m]))
+            / sum(rate(fieldcast_detection_requests_total[5m])) > 0.05
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "Over 5% of images are turned away, because the detector's queue is full." }
+
+      - alert: FieldcastRolloutStopped
+        expr: max(fieldcast_releases{status="stopped"}) > 0
+        labels: { severity: warning }
+        annotations: { summary: "A rollout stopped by itself, because its devices failed or fell silent." }
+
       - alert: FieldcastEventLoopSlow
         expr: nodejs_eventloop_lag_p99_seconds{job="fieldcast"} > 0.2
         for: 5m
