@@ -30,6 +30,7 @@ export interface Filled {
  * Adds at least this many generated events, and at most 200 more, to the server's log: interleaved microscope sessions
  * and flights, all finished, with their hash chains whole. A running server takes them at the pace of its disk, about
  * 2,000 a second. For a long log call this before `start`, or after `stop`: nothing is then synced.
+ * Other stories may be given in place of those. Each is told to its end, however many events that makes.
  */
 export async function fillLog(server: TestServer, events: number, stories = STORIES): Promise<Filled> {
   const logger = await createLogger("error");
