@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from "nats";
 import { type Broker, ignoring } from "./broker.js";
 import { requestAll } from "./bulk-requests.js";
@@ -61,7 +61,7 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     const isDirect = allow_direct && num_replicas === 1;
     return { isDirect, kv: await broker.jetstream.views.kv(name, { bindOnly: true, allow_direct: isDirect }) };
   });
-  const hashed = (key: string): string => createHash("sha256").update(key).digest("base64url").slice(0, 22);
+  const hashed = (key: string): string => hash("sha256", key, "base64url").slice(0, 22);
   const subjectOf = (key: string): string => `$KV.${name}.${hashed(key)}`;
   const get: Bucket["get"] = async (key) => {
     const entry = await broker.ask(() => kv.get(hashed(key)));

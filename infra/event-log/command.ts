@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import type { Moment } from "#domain/aggregate.js";
 import type { Decision } from "#domain/decision.js";
 
@@ -41,6 +41,6 @@ export function systemOrigin(worker: string): Origin {
 
 /** A UUID (version 8) that is the same for the same parts, so that a retry names the same thing. */
 export function derivedId(...parts: string[]): string {
-  const hex = createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+  const hex = hash("sha256", JSON.stringify(parts));
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-8${hex.slice(13, 16)}-a${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
 }

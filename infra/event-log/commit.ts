@@ -1,7 +1,8 @@
-import { createHash } from "node:crypto";
+import { hash as digestOf } from "node:crypto";
 import type { DomainEvent, Stamp, Upcast } from "#domain/aggregate.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { storable } from "../input/text.js";
+import { formatTime } from "../input/time.js";
 import { messageOf } from "../process/errors.js";
 import { formatCursor, type Mark } from "./cursor.js";
 import { type Stream, streamName, streamOfSubject } from "./streams.js";
@@ -77,7 +78,7 @@ export type UpcastsOf = (kind: string, type: string) => readonly Upcast[];
 class NewerRelease extends Error {}
 
 export function hashOf(bytes: Uint8Array): string {
-  return createHash("sha256").update(bytes).digest("hex");
+  return digestOf("sha256", bytes);
 }
 
 export function encodeData({ type: _, ...data }: DomainEvent): string {
@@ -87,7 +88,7 @@ export function encodeData({ type: _, ...data }: DomainEvent): string {
 /** Takes the data already encoded, because a commit's size is checked before its events are stamped. */
 export function encodeEvent({ stamp, version, actor, commandId, causationId, body }: NewEvent, data: string): string {
   const { eventId: id, correlationId, traceparent } = stamp;
-  const time = new Date(stamp.timeMs).toISOString();
+  const time = formatTime(stamp.timeMs);
   const head: Omit<StoredEvent, "data"> = {
     id,
     type: body.type,

@@ -73,11 +73,20 @@ export function createEntities(sources: EntitySources & QueueSources): Entities 
   return {
     execute: (aggregate, entityId, origin, command) =>
       use(aggregate, entityId, ({ queue }) => queue.submit(origin, command)),
-    read: (aggregate, entityId, suffices) =>
-      use(aggregate, entityId, async ({ entity }) => {
+    async read<State, Event extends DomainEvent>(
+      aggregate: Aggregate<State, Event>,
+      entityId: string,
+      suffices?: (state: State) => boolean,
+    ) {
+      // Every request reads the keyring, so what is at hand is given with no bookkeeping.
+      const name = streamName({ kind: aggregate.kind, entityId });
+      const known = (inUse.get(name) ?? idle.get(name))?.entity as Entity<State, Event> | undefined;
+      if (known?.isReady && (!suffices || suffices(known.state))) return known.state;
+      return use(aggregate, entityId, async ({ entity }) => {
         await entity.load();
         if (suffices && !suffices(entity.state)) await entity.refresh();
         return entity.state;
-      }),
+      });
+    },
   };
 }

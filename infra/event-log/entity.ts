@@ -48,6 +48,11 @@ export class Entity<State, Event extends DomainEvent> {
     return this.last?.sequence ?? 0;
   }
 
+  /** Whether `state` may be read with no `load` first. */
+  get isReady(): boolean {
+    return this.#loaded && !this.#needsNewerRelease;
+  }
+
   async load(): Promise<void> {
     if (!this.#loaded) {
       this.#loading ??= this.#load().finally(() => {

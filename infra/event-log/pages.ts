@@ -49,8 +49,8 @@ export function readerConfig(after: number): Partial<ConsumerConfig> {
  */
 export function deliveryOf(reply: string): { sequence: number; deliverySequence: number; pending: number } {
   const tokens = reply.split(".");
-  const [sequence = 0, deliverySequence = 0, , pending = 0] = tokens.slice(tokens.length === 9 ? 5 : 7).map(Number);
-  return { sequence, deliverySequence, pending };
+  const numberAt = (place: number): number => Number(tokens[place + (tokens.length === 9 ? 0 : 2)] ?? 0);
+  return { sequence: numberAt(5), deliverySequence: numberAt(6), pending: numberAt(8) };
 }
 
 /**

@@ -27,9 +27,11 @@ export function subjectOf(filter: StreamFilter | undefined): string {
   return `events.${encodeToken(filter.kind)}.${filter.entityId === undefined ? "*" : encodeToken(filter.entityId)}`;
 }
 
+const SUBJECT = /^[^.]*\.([^.]*)\.?(.*)$/s;
+
 export function streamOfSubject(subject: string): Stream {
-  const [, kind = "", ...rest] = subject.split(".");
-  return { kind: decodeToken(kind), entityId: decodeToken(rest.join(".")) };
+  const [, kind = "", entityId = ""] = SUBJECT.exec(subject) ?? [];
+  return { kind: decodeToken(kind), entityId: decodeToken(entityId) };
 }
 
 /** A subject cannot have an empty token. No other text is encoded as this. */
@@ -38,11 +40,13 @@ const EMPTY_TOKEN = "%";
 /** Percent-encodes all but letters, digits, `_` and `-`, so that no id can add a token or a wildcard to a subject. */
 function encodeToken(text: string): string {
   if (text === "") return EMPTY_TOKEN;
+  if (/^[\w-]+$/.test(text)) return text;
   return encodeURIComponent(text).replace(/[.!~*'()]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 function decodeToken(token: string): string {
   if (token === EMPTY_TOKEN) return "";
+  if (!token.includes("%")) return token;
   try {
     return decodeURIComponent(token);
   } catch {

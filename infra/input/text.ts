@@ -11,11 +11,13 @@ export function encodingOf([first, second, third, fourth]: Uint8Array): Encoding
   return "utf-8";
 }
 
+const UTF_8 = new TextDecoder("utf-8", { fatal: true });
+
 /** UTF-8 or UTF-16, with or without a byte-order mark. Anything else is refused, because a code page cannot be guessed. */
 export function decodeText(bytes: Uint8Array, what: string): string {
   const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return (encoding === "utf-8" ? UTF_8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
   } catch {
     const lenient = new TextDecoder(encoding).decode(bytes);
     const line = lenient.slice(0, lenient.indexOf("\ufffd")).split("\n").length;

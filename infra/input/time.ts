@@ -31,6 +31,14 @@ export function parseTime(text: string): number | undefined {
   return utcYear >= 1 && utcYear <= 9999 ? timeMs : undefined;
 }
 
+const MINUTE_MS = 60_000;
+let lastMinute = { startMs: Number.NaN, text: "" };
+
+/** As `toISOString`, which is slow, so it is asked once for times of the same minute that come in a row. */
 export function formatTime(timeMs: number): string {
-  return new Date(timeMs).toISOString();
+  const wholeMs = Math.trunc(timeMs);
+  const startMs = Math.floor(wholeMs / MINUTE_MS) * MINUTE_MS;
+  if (startMs !== lastMinute.startMs) lastMinute = { startMs, text: new Date(startMs).toISOString().slice(0, -7) };
+  const digits = String(100_000 + wholeMs - startMs);
+  return `${lastMinute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
 }

@@ -1,4 +1,4 @@
-import { createHash, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import { createHmac, hash as digestOf, randomBytes, timingSafeEqual } from "node:crypto";
 import { ACCOUNTS_ID, accountOfLogin, accountsAggregate, isLoginId } from "#domain/access/accounts.js";
 import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
 import type { Principal } from "#domain/access/roles.js";
@@ -30,7 +30,7 @@ export function createKeys({
   adminKey: string;
 }): Keys {
   // A key is 192 random bits, so a slow hash would add nothing.
-  const hashOf = (key: string): Buffer => createHash("sha256").update(key).digest();
+  const hashOf = (key: string): Buffer => Buffer.from(digestOf("sha256", key), "hex");
   const adminHash = hashOf(adminKey);
   const hashes = new Map<string, Buffer>();
 
