@@ -5,8 +5,8 @@ import type { Update } from "#domain/fleet/wire.js";
 import { TestDevice } from "#harness/device.js";
 import { type Running, run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
-import { Swtpm } from "#harness/swtpm.js";
-import { program, seededRandom, temporaryFolder } from "#harness/testing.js";
+import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
+import { seededRandom, temporaryFolder } from "#harness/testing.js";
 import { seal, unseal } from "#services/loader/security/provider.js";
 import { tpmProvider } from "#services/loader/security/tpm.js";
 import { withDefaults } from "#services/loader/settings.js";
@@ -52,7 +52,7 @@ const INSTALL_BY_HAND = `
   sync opened`;
 
 async function sealingFigures(): Promise<Figure[]> {
-  if (program("swtpm").missing || program("tpm2_unseal").missing) return [];
+  if (swtpmNeed().missing) return [];
   const tpm = await new Swtpm().start();
   const provider = tpmProvider(
     join(temporaryFolder(), "device.conf"),

@@ -9,7 +9,7 @@ import { run } from "#harness/processes.js";
 import { startS3 } from "#harness/s3.js";
 import { serverFor } from "#harness/server.js";
 import { StandInEngine } from "#harness/stand-in-engine.js";
-import { Swtpm } from "#harness/swtpm.js";
+import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
 import { writeOnnx } from "../cli/demo/onnx-writer.js";
@@ -119,8 +119,7 @@ test("an unhealthy service is rolled back, and the server says so and offers it 
   assert.deepEqual((await server.get("/devices/with-engine")).versions, { [MODEL]: "2.0", web: "1" });
 });
 
-const SWTPM = { missing: program("swtpm").missing ?? program("tpm2_unseal").missing };
-test.needing(SWTPM, "with a TPM, a download from the real server survives a faulty proxy", async () => {
+test.needing(swtpmNeed(), "with a TPM, a download from the real server survives a faulty proxy", async () => {
   const [tpm, proxy] = [await new Swtpm().start(), await startFaultyProxy(server.url)];
   const file = noise(2_000_000);
   await publish(MODEL, "3.0", file);

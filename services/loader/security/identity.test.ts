@@ -16,13 +16,13 @@ import {
 import { dirname, join } from "node:path";
 import { formatDeviceConf, parseDeviceConf } from "#domain/fleet/device-conf.js";
 import { TestDevice } from "#harness/device.js";
-import { Swtpm } from "#harness/swtpm.js";
-import { program, tests } from "#harness/testing.js";
+import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
+import { tests } from "#harness/testing.js";
 import { openIdentity } from "./identity.js";
 import { tctiOf } from "./tpm.js";
 
 const test = tests();
-const SWTPM = { missing: program("swtpm").missing ?? program("tpm2_unseal").missing };
+const SWTPM = swtpmNeed();
 const CONF = {
   server: "http://127.0.0.1:1",
   email: "azj-0000@example.org",
