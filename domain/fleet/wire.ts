@@ -68,7 +68,10 @@ export interface Update {
    * surer than `cdnUrl`. It answers HEAD, Range and If-Range, with the quoted `sha256` as its ETag.
    */
   storedPath?: string;
-  /** Set if the object lies in the server's own bucket. It comes before `cdnUrl`, needs no token, and lasts an hour. */
+  /**
+   * Set in place of `storedPath` if the object lies in the server's own bucket, and devices can reach that. It comes
+   * before `cdnUrl`, needs no token, and lasts an hour.
+   */
   signedUrl?: string;
   /** Of the stored object: a 16-byte IV, then the gzipped file under AES-256-CBC with PKCS#7. Lower-case hex. */
   sha256: string;

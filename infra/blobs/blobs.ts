@@ -1,5 +1,11 @@
 import type { Readable } from "node:stream";
 
+/** Both ends are included. */
+export interface ByteRange {
+  start: number;
+  end: number;
+}
+
 export interface StoredBlob {
   sha256: string;
   sizeBytes: number;
@@ -20,8 +26,8 @@ export interface Blobs {
   /** Streams the bytes to a file, so that they can be checked before they are kept. If the source fails, nothing is left. */
   stage(bytes: Bytes): Promise<StagedBlob>;
   put(bytes: Bytes): Promise<StoredBlob>;
-  /** Undefined if there is no such blob. `end` is the last byte wanted. */
-  open(sha256: string, range?: { start: number; end: number }): Promise<Readable | undefined>;
+  /** Undefined if there is no such blob. */
+  open(sha256: string, range?: ByteRange): Promise<Readable | undefined>;
   read(sha256: string): Promise<Buffer | undefined>;
   delete(sha256: string): Promise<void>;
   /** Undefined if there is no such blob. */

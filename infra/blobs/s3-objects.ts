@@ -1,8 +1,10 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
+import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
-import { connectS3, S3Refusal, type S3Request, type S3Settings } from "./s3-requests.js";
+import type { ByteRange } from "./blobs.js";
+import { connectS3, S3Refusal, type S3Request, type S3Settings, type SendToS3 } from "./s3-requests.js";
 
 /** The least that S3 takes. */
 const MIN_PART_BYTES = 5 * 2 ** 20;
@@ -21,6 +23,7 @@ const MARK = "x-amz-meta-fieldcast-upload";
 /** Objects under keys of the caller's choice, which need no escaping. */
 export interface S3Objects {
   has(key: string): Promise<boolean>;
+  open(key: string, range?: ByteRange): Promise<Readable | undefined>;
   /** Streams the bytes in flat memory. The object appears whole or not at all, and never in the place of another. */
   create(key: string, bytes: AsyncIterable<Uint8Array>, aboutBytes: number): Promise<void>;
   delete(key: string): Promise<void>;
@@ -50,6 +53,21 @@ async function* partsOf(
     }
   }
   yield { part: part.subarray(0, filled), isLast: true };
+}
+
+/** Gives nothing if there is no such object. */
+export async function openObject(send: SendToS3, key: string, range?: ByteRange): Promise<Readable | undefined> {
+  const headers = range && { range: `bytes=${range.start}-${range.end}` };
+  try {
+    const response = await send({ method: "GET", target: key, headers }, ATTEMPTS);
+    if (!range || response.statusCode === 206) return response;
+    response.destroy();
+    throw new Refusal("unavailable", "The blob store at S3_ENDPOINT ignored a request for a range of bytes.");
+  } catch (error) {
+    if (error instanceof S3Refusal && error.code === "NoSuchKey") return undefined;
+    if (error instanceof S3Refusal && error.status === 416) return Readable.from([]);
+    throw error;
+  }
 }
 
 export function s3Objects(settings: S3Settings): S3Objects {
@@ -90,6 +108,7 @@ export function s3Objects(settings: S3Settings): S3Objects {
 
   return {
     has: async (key) => (await headOf(key)) !== undefined,
+    open: (key, range) => openObject(send, key, range),
     delete: async (key) => void (await send({ method: "DELETE", target: key }, ATTEMPTS)).resume(),
 
     async create(key, bytes, aboutBytes) {

@@ -1,7 +1,7 @@
-import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
 import { checkedName, type Shelf } from "./blobs.js";
+import { openObject } from "./s3-objects.js";
 import { connectS3, S3Refusal, type S3Settings } from "./s3-requests.js";
 
 export type { S3Settings };
@@ -59,18 +59,6 @@ export async function s3Shelf(settings: S3Settings): Promise<Shelf> {
     async delete(sha256) {
       (await send({ method: "DELETE", target: keyOf(sha256) }, ATTEMPTS)).resume();
     },
-    async open(sha256, range) {
-      const headers = range && { range: `bytes=${range.start}-${range.end}` };
-      try {
-        const response = await send({ method: "GET", target: keyOf(sha256), headers }, ATTEMPTS);
-        if (!range || response.statusCode === 206) return response;
-        response.destroy();
-        throw new Refusal("unavailable", "The blob store at S3_ENDPOINT ignored a request for a range of bytes.");
-      } catch (error) {
-        if (error instanceof S3Refusal && error.code === "NoSuchKey") return undefined;
-        if (error instanceof S3Refusal && error.status === 416) return Readable.from([]);
-        throw error;
-      }
-    },
+    open: async (sha256, range) => openObject(send, keyOf(sha256), range),
   };
 }

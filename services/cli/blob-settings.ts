@@ -12,7 +12,7 @@ export interface BlobSettings {
   s3?: S3Settings;
 }
 
-const Endpoint = v.pipe(
+export const Endpoint = v.pipe(
   urlsWith(["https:", "http:"], "https://s3.eu-west-2.amazonaws.com"),
   v.check((text) => !/^[^/]*\/\/[^/]*@|[?#]/.test(text), "must have no user, query or fragment"),
 );

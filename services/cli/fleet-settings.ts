@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { Name } from "../fleet/schemas.js";
 import type { FleetSettings } from "../fleet/settings.js";
+import { Endpoint } from "./blob-settings.js";
 import { type ReadSetting, whole } from "./setting-schemas.js";
 
 export type { FleetSettings };
@@ -24,6 +25,7 @@ export function readFleetSettings(read: ReadSetting): FleetSettings {
     proxyHops: read("FIELDCAST_PROXY_HOPS", whole(0, 10)) ?? 0,
     manifestSeconds: read("FIELDCAST_MANIFEST_SECONDS", whole(1, YEAR_SECONDS)) ?? 86_400,
     maxArtifactBytes: read("FIELDCAST_MAX_ARTIFACT_BYTES", whole(1024, 2 ** 40)) ?? 2 ** 36,
+    publicS3Endpoint: read("S3_PUBLIC_ENDPOINT", Endpoint),
     model: { devStage: read("FIELDCAST_MODEL_STAGE", Name), architecture: read("FIELDCAST_MODEL_ARCH", Name) },
   };
 }

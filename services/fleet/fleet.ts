@@ -9,6 +9,7 @@ import { fleetProjection } from "#projections/fleet/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
 import { addFleetRoutes } from "../gateway/fleet/routes.js";
 import { createAccounts } from "./accounts.js";
+import { createArtifacts } from "./artifacts.js";
 import { createLogins } from "./logins.js";
 import { createSigner } from "./manifests.js";
 import { createFleetMetrics } from "./metrics.js";
@@ -43,14 +44,15 @@ export async function startFleet(context: AreaContext, settings: FleetSettings):
   const presences = await openPresences(store);
   const accounts = createAccounts({ entities, vault, passwords, serials: settings.serials });
   const logins = createLogins({ accounts, passwords, vault, metrics, loginSeconds: settings.loginSeconds });
-  const releases = createReleases({ entities, vault, blobs, s3 });
+  const releases = createReleases({ entities, vault, blobs });
+  const artifacts = createArtifacts(blobs, s3, settings.publicS3Endpoint);
   const updates = createUpdates({ entities, presences });
   const signer = createSigner(vault, settings.manifestSeconds);
   if (roles.includes("fleet")) keep(startTimekeeper({ entities, presences, logger }));
-  const services = { accounts, logins, releases, updates, presences, signer, metrics, settings };
+  const services = { accounts, logins, releases, artifacts, updates, presences, signer, metrics, settings };
   return {
     addRoutes: (app, gateway) => addFleetRoutes(app, { ...services, ...gateway, blobs, log, readModels, limits }),
-    newestModel: createNewestModel({ entities, releases, blobs }, settings.model),
+    newestModel: createNewestModel({ entities, releases, artifacts }, settings.model),
     holderOf: logins.holderOf,
   };
 }

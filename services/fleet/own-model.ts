@@ -5,10 +5,10 @@ import { pipeline } from "node:stream/promises";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Platform, Published } from "#domain/fleet/events.js";
 import { modelFor } from "#domain/fleet/offers.js";
-import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Entities } from "#infra/event-log/entities.js";
 import { messageOf } from "#infra/process/errors.js";
 import { unpack } from "../loader/download/unpack.js";
+import type { Artifacts } from "./artifacts.js";
 import type { Releases } from "./releases.js";
 
 export interface PublishedModel {
@@ -25,14 +25,18 @@ export type NewestModel = () => Promise<PublishedModel | undefined>;
 export interface ModelSources {
   entities: Entities;
   releases: Releases;
-  blobs: Blobs;
+  artifacts: Artifacts;
 }
 
-export function createNewestModel({ entities, releases, blobs }: ModelSources, wanted: Partial<Platform>): NewestModel {
+export function createNewestModel(
+  { entities, releases, artifacts }: ModelSources,
+  wanted: Partial<Platform>,
+): NewestModel {
   async function bytesOf(release: Published, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
     const { artifact } = release;
-    if (!artifact.cdnUrl) return (await blobs.open(artifact.sha256)) ?? fail("it is gone from the blob store");
-    const { ok, status, body } = await fetch((await releases.signedUrlOf(release)) ?? artifact.cdnUrl, { signal });
+    if (!artifact.cdnUrl || artifacts.holds(release))
+      return (await artifacts.open(release)) ?? fail("its object is gone");
+    const { ok, status, body } = await fetch(artifact.cdnUrl, { signal });
     if (ok && body) return body;
     await body?.cancel();
     return fail(`${new URL(artifact.cdnUrl).origin} answered ${status}`);

@@ -2,17 +2,13 @@ import { type Decision, Refusal } from "#domain/decision.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Artifact, CatalogEvent, Plan, Published, Version } from "#domain/fleet/events.js";
 import { obstacleTo, publish, reissue } from "#domain/fleet/releases.js";
-import { type Catalog, objectKeyOf, type Release } from "#domain/fleet/state.js";
+import type { Catalog, Release } from "#domain/fleet/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { S3Settings } from "#infra/blobs/s3-requests.js";
 import type { Origin } from "#infra/event-log/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import { type ReleaseSummary, summaryOf } from "#projections/fleet/releases.js";
 import { blinded, keyedDigest } from "./secrecy.js";
-
-/** A download that has begun goes on past it, and one that resumes asks again. */
-const SIGNED_URL_SECONDS = 3600;
 
 export interface NewRelease extends Version {
   artifact: Omit<Artifact, "secretId">;
@@ -32,18 +28,15 @@ export interface Releases {
   /** As of this call. */
   current(): Promise<Catalog>;
   keyOf(release: Published): Promise<Buffer>;
-  /** Only for an object that lies in the server's own bucket, which then need not be public. */
-  signedUrlOf(release: Published): Promise<string | undefined>;
 }
 
 export interface ReleaseSources {
   entities: Entities;
   vault: Vault;
   blobs: Blobs;
-  s3?: S3Settings;
 }
 
-export function createReleases({ entities, vault, blobs, s3 }: ReleaseSources): Releases {
+export function createReleases({ entities, vault, blobs }: ReleaseSources): Releases {
   const current = (): Promise<Catalog> => entities.read(catalogAggregate, CATALOG_ID, FRESH);
 
   /** Answers with the named release, or else with the one that the decision published. */
@@ -77,14 +70,6 @@ export function createReleases({ entities, vault, blobs, s3 }: ReleaseSources): 
         await vault.put(`artifact ${artifact.secretId}`, key);
       }
       return execute(blinded(vault, origin), (catalog) => publish(catalog, { ...release, artifact }));
-    },
-
-    async signedUrlOf(release) {
-      if (!s3) return undefined;
-      const { bucketUrlOf, presign } = await import("#infra/blobs/s3-requests.js");
-      // The key is the release's own, so no `cdn_url` can open the bucket's other objects to devices.
-      const key = objectKeyOf(release);
-      return release.artifact.cdnUrl === `${bucketUrlOf(s3)}/${key}` ? presign(s3, key, SIGNED_URL_SECONDS) : undefined;
     },
 
     async keyOf({ releaseId, artifact }) {

@@ -8,6 +8,8 @@ export interface FleetSettings {
   proxyHops: number;
   manifestSeconds: number;
   maxArtifactBytes: number;
+  /** Where devices reach the server's own S3. Without it, they fetch its objects through the server. */
+  publicS3Endpoint?: string;
   /** Narrows the choice of the server's own `detection_model`. */
   model: Partial<Platform>;
 }

@@ -11,6 +11,7 @@ import { serverFor } from "#harness/server.js";
 import { StandInEngine } from "#harness/stand-in-engine.js";
 import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { presign } from "#infra/blobs/s3-requests.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
 import { writeOnnx } from "../cli/demo/onnx-writer.js";
 
@@ -40,6 +41,7 @@ function publish(name, version, bytes, env = {}) {
 }
 
 const provision = () => succeeds(server.spawn(["provision", "--rootfs", device.root]));
+const offerIn = async (dev_stage) => (await server.post("/get-update", { dev_stage, architecture: "arm64" }))[0];
 const shown = () => server.get(`/devices/${SERIAL}`);
 
 async function assertInUse(version) {
@@ -71,22 +73,13 @@ test("the same through the server's own bucket, to a loader that is running and 
 });
 
 test.needing(program("openssl", "version"), "openssl and gunzip open the object in the bucket", async () => {
-  const [{ cdnUrl, signedUrl, encryptionKey }] = await server.post("/get-update", {
-    dev_stage: "main",
-    architecture: "arm64",
-  });
+  const { cdnUrl, encryptionKey } = await offerIn("main");
   assert.equal(cdnUrl, `${s3.endpoint}/${s3.bucket}/main/${MODEL}-arm64-2.0.enc`);
-  const object = Buffer.from(await (await fetch(signedUrl)).arrayBuffer());
+  const object = Buffer.from(await (await fetch(await presign(s3, `main/${MODEL}-arm64-2.0.enc`, 600))).arrayBuffer());
   const cwd = temporaryFolder();
   const script = `openssl enc -d -aes-256-cbc -K ${encryptionKey} -iv ${object.toString("hex", 0, 16)} | gunzip > opened`;
   await succeeds(run("sh", ["-c", script], { cwd, input: object.subarray(16) }));
   assert.ok(readFileSync(join(cwd, "opened")).equals(modelOf("2.0")));
-});
-
-test("no other object of the bucket gets a signed URL", async () => {
-  await publishOnPaper(server, "other", "1", { cdn_url: `${s3.endpoint}/${s3.bucket}/blobs/ab/abcd` });
-  const [update] = await server.post("/get-update", { dev_stage: "other", architecture: "arm64" });
-  assert.deepEqual([update.version, update.signedUrl], ["1", undefined]);
 });
 
 test("provisioning a sealed device again makes no second one, with or without its device.conf", async () => {
@@ -119,21 +112,49 @@ test("an unhealthy service is rolled back, and the server says so and offers it 
   assert.deepEqual((await server.get("/devices/with-engine")).versions, { [MODEL]: "2.0", web: "1" });
 });
 
-test.needing(swtpmNeed(), "with a TPM, a download from the real server survives a faulty proxy", async () => {
-  const [tpm, proxy] = [await new Swtpm().start(), await startFaultyProxy(server.url)];
-  const file = noise(2_000_000);
-  await publish(MODEL, "3.0", file);
-  proxy.faults = [{ cutAfter: 400_000 }, { shiftRange: 1 }, { endAfter: 300_000 }, { status: 401 }, { cutAfter: 1 }];
-  const env = { RESOURCE_API_URL: proxy.url, TPM2TOOLS_TCTI: tpm.tcti };
-  const { stderr } = await device.spawn(["--once"], env).finished;
-  proxy.close();
-  await tpm.stop();
-  assert.match(stderr, /Its security provider is tpm/);
-  assert.ok(device.model("3.0").equals(file));
+test.needing(
+  swtpmNeed(),
+  "with a TPM, a download from the bucket through the real server survives a faulty proxy",
+  async () => {
+    const [tpm, proxy] = [await new Swtpm().start(), await startFaultyProxy(server.url)];
+    const file = noise(2_000_000);
+    await publish(MODEL, "3.0", file, s3.env);
+    proxy.faults = [{ cutAfter: 400_000 }, { shiftRange: 1 }, { endAfter: 300_000 }, { status: 401 }, { cutAfter: 1 }];
+    const env = { RESOURCE_API_URL: proxy.url, TPM2TOOLS_TCTI: tpm.tcti };
+    const { stderr } = await device.spawn(["--once"], env).finished;
+    proxy.close();
+    await tpm.stop();
+    assert.match(stderr, /Its security provider is tpm/);
+    assert.ok(device.model("3.0").equals(file));
+    assert.deepEqual(
+      proxy.downloads.map(({ headers }) => headers.range),
+      [undefined, ...[400_000, 400_000, 700_000, 700_000, 700_001].map((first) => `bytes=${first}-`)],
+    );
+  },
+);
+
+test("the server passes its bucket's objects on, or signs for the address at which devices reach it", async () => {
+  await publish(MODEL, "4.0", modelOf("4.0"), s3.env);
+  const { storedPath, signedUrl } = await offerIn("main");
+  assert.deepEqual([storedPath, signedUrl], [`/artifacts/main/${MODEL}-arm64-4.0.enc`, undefined]);
+  const outside = await startFaultyProxy(s3.endpoint);
+  server.options.env.S3_PUBLIC_ENDPOINT = outside.url;
+  await server.restart();
+  const other = new TestDevice();
+  await succeeds(server.spawn(["provision", "--rootfs", other.root]));
+  await other.once({ architecture: "arm64" }).finally(outside.close);
+  assert.ok(other.model("4.0").equals(modelOf("4.0")));
   assert.deepEqual(
-    proxy.downloads.map(({ headers }) => headers.range),
-    [undefined, ...[400_000, 400_000, 700_000, 700_000, 700_001].map((first) => `bytes=${first}-`)],
+    outside.downloads.map(({ url, headers }) => [url.includes("X-Amz-Signature="), headers.authorization]),
+    [[true, undefined]],
   );
+});
+
+test("no other object of the bucket is opened to devices", async () => {
+  await publishOnPaper(server, "other", "1", { cdn_url: `${s3.endpoint}/${s3.bucket}/blobs/ab/abcd` });
+  const { version, resourceName, storedPath, signedUrl } = await offerIn("other");
+  assert.deepEqual([version, storedPath, signedUrl], ["1", undefined, undefined]);
+  assert.equal((await server.ask("GET", `/artifacts/other/${resourceName}-arm64-1.enc`)).status, 404);
 });
 
 test.run();

@@ -13,6 +13,7 @@ import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
 import { presign } from "#infra/blobs/s3-requests.js";
+import { createArtifacts } from "../../fleet/artifacts.js";
 import { createNewestModel } from "../../fleet/own-model.js";
 
 const test = tests();
@@ -189,9 +190,13 @@ test("the server's own model is checked before it is unpacked", async () => {
   const key = Buffer.from((await server.get(`/releases/${release_id}/key`)).encryption_key, "hex");
   const fleet = new FleetModel();
   const release = fleet.publish("1");
-  const signedUrlOf = ({ artifact }) => presign(s3, artifact.cdnUrl.slice(artifact.cdnUrl.indexOf("model/")), 600);
+  Object.assign(release, { devStage: "model", architecture: "arm64" });
   const newestModel = createNewestModel(
-    { entities: { read: async () => fleet.catalog }, releases: { keyOf: async () => key, signedUrlOf } },
+    {
+      entities: { read: async () => fleet.catalog },
+      releases: { keyOf: async () => key },
+      artifacts: createArtifacts(undefined, s3),
+    },
     {},
   );
   const folder = temporaryFolder();
@@ -200,8 +205,9 @@ test("the server's own model is checked before it is unpacked", async () => {
     await (await newestModel()).saveTo(join(folder, "model"), new AbortController().signal);
   };
   await assert.rejects(save({ sha256: "0".repeat(64) }), /SHA-256 is not/);
-  await assert.rejects(save({ sizeBytes: sizeBytes - 1 }), /longer than/);
-  await assert.rejects(save({ cdnUrl: `${cdnUrl}x` }), /answered 404/);
+  const elsewhere = (name) => presign(s3, `model/${name}-arm64-1.enc`, 600);
+  await assert.rejects(save({ cdnUrl: await elsewhere("detection_model"), sizeBytes: sizeBytes - 1 }), /longer than/);
+  await assert.rejects(save({ cdnUrl: await elsewhere("none") }), /answered 404/);
   assert.deepEqual(readdirSync(folder), []);
   await save();
   assert.deepEqual(

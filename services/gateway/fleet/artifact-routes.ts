@@ -47,7 +47,7 @@ async function* checkedBody(incoming: IncomingMessage, maxBytes: number): AsyncG
     throw new Refusal("invalid", `The body has ${sizeBytes} bytes, so it is not an IV and whole blocks of AES.`);
 }
 
-export function addArtifactRoutes(app: App, { blobs, releases, metrics, settings }: FleetServices): void {
+export function addArtifactRoutes(app: App, { blobs, releases, artifacts, metrics, settings }: FleetServices): void {
   app.post(
     "/artifacts",
     describe({
@@ -82,9 +82,9 @@ export function addArtifactRoutes(app: App, { blobs, releases, metrics, settings
     async (c) => {
       const objectKey = `${c.req.param("dev_stage")}/${c.req.param("name")}`;
       const catalog = await releases.current();
-      const artifact = catalog.releases.get(catalog.objects.get(objectKey) ?? "")?.artifact;
-      if (!artifact || artifact.cdnUrl) throw new Refusal("not_found", `The server stores no ${objectKey}.`);
-      const { sha256, sizeBytes } = artifact;
+      const release = catalog.releases.get(catalog.objects.get(objectKey) ?? "");
+      if (!release || !artifacts.holds(release)) throw new Refusal("not_found", `The server stores no ${objectKey}.`);
+      const { sha256, sizeBytes } = release.artifact;
       const etag = `"${sha256}"`;
       if (hasAlready(c, etag)) return c.body(null, 304, { etag });
 
@@ -104,8 +104,8 @@ export function addArtifactRoutes(app: App, { blobs, releases, metrics, settings
         ...(range && { "content-range": `bytes ${range.start}-${range.end}/${sizeBytes}` }),
       };
       if (incoming.method === "HEAD") return c.body(null, 200, headers);
-      const bytes = await blobs.open(sha256, range);
-      if (!bytes) throw new Refusal("not_found", `${objectKey} is gone from the blob store.`);
+      const bytes = await artifacts.open(release, range);
+      if (!bytes) throw new Refusal("not_found", `${objectKey} is gone from the server's store.`);
       outgoing.writeHead(range ? 206 : 200, headers).setTimeout(STALL_MS, () => outgoing.destroy());
       // A transfer that breaks off is the client's to resume.
       pipeline(bytes, outgoing).catch(() => {});

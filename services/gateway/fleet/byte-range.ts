@@ -1,8 +1,4 @@
-export interface ByteRange {
-  start: number;
-  /** The last byte wanted. */
-  end: number;
-}
+import type { ByteRange } from "#infra/blobs/blobs.js";
 
 /** Undefined for a header that is to be ignored, as RFC 9110 allows: a malformed one, another unit, several ranges. */
 export function byteRangeOf(header: string | undefined, sizeBytes: number): ByteRange | "unsatisfiable" | undefined {

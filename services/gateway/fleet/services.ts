@@ -3,6 +3,7 @@ import type { EventLog } from "#infra/event-log/log.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { AccountCommands } from "../../fleet/accounts.js";
+import type { Artifacts } from "../../fleet/artifacts.js";
 import type { Logins } from "../../fleet/logins.js";
 import type { Signer } from "../../fleet/manifests.js";
 import type { FleetMetrics } from "../../fleet/metrics.js";
@@ -17,6 +18,7 @@ export interface FleetServices {
   accounts: AccountCommands;
   logins: Logins;
   releases: Releases;
+  artifacts: Artifacts;
   updates: Updates;
   presences: Presences;
   signer: Signer;

@@ -73,17 +73,18 @@ function ownOrigin(c: RequestContext): string {
 }
 
 export function addUpdateRoutes(app: App, services: FleetServices): void {
-  const { updates, releases, presences, signer, metrics, log, hub, streams } = services;
+  const { updates, releases, artifacts, presences, signer, metrics, log, hub, streams } = services;
 
   async function updateOf(c: RequestContext, release: Published, nonce?: string): Promise<Update> {
     const key = await releases.keyOf(release);
     const { cdnUrl, sha256, sizeBytes } = release.artifact;
+    const signedUrl = await artifacts.signedUrlOf(release);
     return {
       resourceName: release.resourceName,
       version: release.version,
       cdnUrl: cdnUrl ?? ownOrigin(c) + storedPathOf(release),
-      storedPath: cdnUrl ? undefined : storedPathOf(release),
-      signedUrl: await releases.signedUrlOf(release),
+      storedPath: artifacts.holds(release) && !signedUrl ? storedPathOf(release) : undefined,
+      signedUrl,
       sha256,
       encryptionKey: key.toString("hex"),
       sizeBytes,
