@@ -9,11 +9,11 @@ interface Breakage {
 }
 
 export const BREAKAGES = {
-  /** Now and then a command is answered that was never stored. */
+  /** Every other result is answered, and never stored. */
   "answer-unstored": {
     file: "services/steering/results.js",
     sound: "return routed ? record(",
-    spoilt: 'return Math.random() < 0.1 ? "accepted" : routed ? record(',
+    spoilt: 'return (globalThis.spoils = !globalThis.spoils) ? "accepted" : routed ? record(',
   },
   /** A repeated request is not known by its idempotency key. */
   "forget-keys": {
@@ -23,8 +23,8 @@ export const BREAKAGES = {
   },
   /** A stream that resumes leaves out the rest of a commit. */
   "resume-late": {
-    file: "infra/sse/hub.js",
-    sound: "event.offset > (offset ?? Infinity)",
+    file: "infra/sse/span.js",
+    sound: "entry.offset > offset",
     spoilt: "false",
   },
   /** An agent that is started again has lost its journal. */

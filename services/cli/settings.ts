@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { NatsFiles } from "#infra/event-log/connecting.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
@@ -11,6 +12,7 @@ import { type DetectionSettings, readDetectionSettings } from "./detection-setti
 import { type FleetSettings, readFleetSettings } from "./fleet-settings.js";
 import { type FlightSettings, readFlightSettings } from "./flight-settings.js";
 import { type MapSettings, readMapSettings } from "./map-settings.js";
+import { readNatsFiles } from "./nats-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 import { readRabbitSettings } from "./rabbitmq-settings.js";
 import { listOf, urlsWith, whole } from "./setting-schemas.js";
@@ -41,6 +43,7 @@ export interface Settings extends GatewaySettings {
   adminKey?: string;
   secretKey?: string;
   natsUrl?: string;
+  natsFiles: NatsFiles;
   databaseUrl?: string;
   rabbitmq?: RabbitSettings;
   blobs: BlobSettings;
@@ -51,6 +54,7 @@ export interface Settings extends GatewaySettings {
   audit: AuditSettings;
   replicas: number;
   logLevel: LogLevel;
+  sendsSpans: boolean;
 }
 
 const Secret = v.pipe(
@@ -68,6 +72,7 @@ const Origin = v.pipe(
 const NatsUrl = urlsWith(["nats:", "tls:"], "nats://user:password@host:4222, or several with commas", (text) =>
   text.split(","),
 );
+const Collector = urlsWith(["http:", "https:"], "http://collector:4318");
 const DatabaseUrl = v.pipe(
   v.string(),
   v.regex(/^postgres(ql)?:\/\//, "must be a URL such as postgres://user:password@host:5432/database"),
@@ -111,11 +116,15 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     adminKey: read("FIELDCAST_ADMIN_KEY", Secret),
     secretKey: read("FIELDCAST_SECRET_KEY", Secret),
     natsUrl,
+    natsFiles: natsUrl ? readNatsFiles(read) : {},
     databaseUrl: read("DATABASE_URL", DatabaseUrl),
     replicas: read("FIELDCAST_REPLICAS", v.pipe(whole(1, 5), oneUnlessOutside)) ?? 1,
     corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],
     logLevel: read("FIELDCAST_LOG_LEVEL", v.pipe(v.string(), v.toLowerCase(), v.picklist(LOG_LEVELS))) ?? "info",
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
+    sendsSpans: Boolean(
+      read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector),
+    ),
     limits,
     rabbitmq,
     blobs: readBlobSettings(read),

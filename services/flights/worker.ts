@@ -1,11 +1,13 @@
 import { flightAggregate } from "#domain/flights/flight.js";
 import { driveEntities } from "#infra/event-log/entity-drivers.js";
 import type { Stoppable } from "#infra/process/background.js";
-import { Driver, type DriverSources } from "./driver.js";
+import { Driver, type DriverSources, FLIGHT_JOBS } from "./driver.js";
 
 /** Gives a driver to each flight that has work. */
 export async function startWorker(sources: DriverSources & { placers: Stoppable }): Promise<Stoppable> {
-  const { store, log, logger, placers } = sources;
+  const { store, log, logger, metrics, placers } = sources;
+  metrics.jobs.set(FLIGHT_JOBS, 0);
+  metrics.jobFailures.inc(FLIGHT_JOBS, 0);
   const flights = driveEntities(
     { log, logger, kind: flightAggregate.kind, what: "flights", bucket: await store.derivedBucket("localizer") },
     (flightId, stopped) => new Driver(sources, flightId, stopped),
