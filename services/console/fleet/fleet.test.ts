@@ -131,7 +131,7 @@ inBrowser(
       writeFileSync(join(folder, `${count}.jpg`), await generatedPicture({ ...size, markers: markers.slice(-count) }));
     execFileSync(
       "ffmpeg",
-      ["-v", "error", "-framerate", "1", "-i", "%d.jpg", "-r", "4", "-c:v", "mjpeg", "-q:v", "2", "clip.avi"],
+      ["-v", "error", "-framerate", "1", "-i", "%d.jpg", "-vf", "fps=4", "-c:v", "mjpeg", "-q:v", "2", "clip.avi"],
       { cwd: folder },
     );
     await tab.open(["detection"]);
