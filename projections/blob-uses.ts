@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { mediaAggregate } from "#domain/detection/media.js";
 import { flightAggregate } from "#domain/flights/flight.js";
+import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate } from "#domain/maps/tiles.js";
 import type { Database } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
@@ -20,6 +21,7 @@ export const BLOB_USES: readonly BlobUse[] = [
   { projection: detectionProjection, table: "media", kind: mediaAggregate.kind },
   { projection: detectionProjection, table: "media_annotations", kind: mediaAggregate.kind },
   { projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind },
+  { projection: detectionProjection, table: "map_stitched_images", kind: jobQueueAggregate.kind },
   { projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind },
 ];
 

@@ -6,6 +6,8 @@ const EDGE_SHARE = 0.02;
 const LEAST_AGREEMENT = 0.4;
 /** A piece may be taken for another class than the whole. It must then agree better. */
 const LEAST_AGREEMENT_ACROSS_CLASSES = 0.75;
+/** Of the outline of all views, which a view must fill to count as the whole object. */
+const LEAST_WHOLE_SHARE = 0.6;
 
 export interface TileBoxes {
   tile: Rectangle;
@@ -48,7 +50,7 @@ export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Samen
     for (const view of group) view.group = group;
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
-  return withoutScraps([...groups].map(objectOf), sameness);
+  return withoutDoubles([...groups].map(objectOf), sameness);
 }
 
 function marginOf({ left, top, right, bottom }: Rectangle): number {
@@ -102,42 +104,50 @@ function partOf({ box, tile }: View, shared: Rectangle): Rectangle {
 
 interface Joined {
   box: Box;
+  /** No tile shows it whole. */
   isCut: boolean;
-  tiles: Rectangle[];
+  views: View[];
 }
 
-/** The best view that shows the object whole, or else all of its pieces together under the class of the weightiest. */
-function objectOf(group: View[]): Joined {
-  const boxes = group.map(({ box }) => box);
-  const weightOf = (box: Box): number => areaOf(box) * box.score;
-  const largest = Math.max(...boxes.map(areaOf));
-  // A tile may take a part of something large for a small, whole thing.
-  const [whole] = group
-    .flatMap(({ box, isCut }) => (isCut || areaOf(box) < largest * LEAST_AGREEMENT_ACROSS_CLASSES ? [] : box))
-    .sort((a, b) => b.score - a.score);
-  const { classNum } = whole ?? boxes.reduce((best, box) => (weightOf(box) > weightOf(best) ? box : best));
-  const score = Math.max(...boxes.map((box) => (box.classNum === classNum ? box.score : 0)));
-  const outline = whole ?? {
+function outlineOf(boxes: Rectangle[]): Rectangle {
+  return {
     left: Math.min(...boxes.map(({ left }) => left)),
     top: Math.min(...boxes.map(({ top }) => top)),
     right: Math.max(...boxes.map(({ right }) => right)),
     bottom: Math.max(...boxes.map(({ bottom }) => bottom)),
   };
-  return { box: { ...outline, classNum, score }, isCut: !whole, tiles: group.map(({ tile }) => tile) };
 }
 
-/** Drops a piece that found no partner but lies within another box of its class, such as the second half of a split view. */
-function withoutScraps(objects: Joined[], { familyOf, overlapThreshold }: Sameness): Box[] {
-  const isScrap = ({ box, isCut, tiles }: Joined): boolean =>
-    isCut &&
-    objects.some(
-      (other) =>
-        other.box.left < box.right &&
-        other.box.right > box.left &&
-        areaOf(other.box) > areaOf(box) &&
-        overlapOf(other.box, box, "smaller") > overlapThreshold &&
-        familyOf(other.box.classNum) === familyOf(box.classNum) &&
-        other.tiles.some((tile) => !tiles.includes(tile)),
-    );
-  return objects.flatMap((object) => (isScrap(object) ? [] : object.box));
+/** The best view that shows the object whole, or else all of its pieces together under the class of the weightiest. */
+function objectOf(views: View[]): Joined {
+  const boxes = views.map(({ box }) => box);
+  const outline = outlineOf(boxes);
+  const weightOf = (box: Box): number => areaOf(box) * box.score;
+  // A tile may take a part of something large for a small, whole thing.
+  const [whole] = views
+    .flatMap(({ box, isCut }) => (isCut || areaOf(box) < areaOf(outline) * LEAST_WHOLE_SHARE ? [] : box))
+    .sort((a, b) => b.score - a.score);
+  const { classNum } = whole ?? boxes.reduce((best, box) => (weightOf(box) > weightOf(best) ? box : best));
+  const score = Math.max(...boxes.map((box) => (box.classNum === classNum ? box.score : 0)));
+  return { box: { ...(whole ?? outline), classNum, score }, isCut: !whole, views };
+}
+
+/**
+ * Applies the overlap rule across tiles, to what pairing has left. Between whole boxes the better one stays. A piece
+ * is always measured as the smaller box, and never outranks what it lies in.
+ */
+function withoutDoubles(objects: Joined[], { familyOf, overlapThreshold, overlapMeasure }: Sameness): Box[] {
+  const kept = new Map<number, Joined[]>();
+  const rankOf = ({ isCut, box }: Joined): number => (isCut ? -1 / areaOf(box) : box.score);
+  for (const object of objects.sort((a, b) => rankOf(b) - rankOf(a))) {
+    const { box, isCut } = object;
+    const rivals = kept.get(familyOf(box.classNum)) ?? [];
+    kept.set(familyOf(box.classNum), rivals);
+    const isDouble = ({ box: rival }: Joined): boolean =>
+      isCut
+        ? areaOf(intersection(box, rival)) > overlapThreshold * areaOf(box)
+        : overlapOf(box, rival, overlapMeasure) > overlapThreshold;
+    if (!rivals.some(isDouble)) rivals.push(object);
+  }
+  return [...kept.values()].flat().map(({ box }) => box);
 }

@@ -82,4 +82,5 @@ export type FlightEvent =
   | ({ type: "RouteCompleted" } & Outcome)
   | ({ type: "FlightCompleted" } & Outcome)
   | { type: "FlightFailed"; reason: string }
-  | { type: "FlightDeleted" };
+  /** Earlier releases promised to keep a deleted flight's photos, and their events lack `dropsPhotos`. */
+  | { type: "FlightDeleted"; dropsPhotos?: true };

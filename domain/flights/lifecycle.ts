@@ -15,7 +15,7 @@ export function remove({ phase, trouble }: Flight): Decision<FlightEvent> {
   if (phase === "processing" && !trouble) {
     return refuse("conflict", "The flight is being processed. Complete it, and delete it when it has finished.");
   }
-  return accept({ type: "FlightDeleted" });
+  return accept({ type: "FlightDeleted", dropsPhotos: true });
 }
 
 export interface Batch {

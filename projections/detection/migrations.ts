@@ -1,3 +1,24 @@
+import { commentOnColumns, POSITION } from "../comments.js";
+
+const JOB = {
+  state: "Of the latest job: new (there has been none), running, finished, stopped or failed.",
+  percent: "How far that job has come, from 0 to 100.",
+  config: "Its settings, with the defaults filled in.",
+  error: "Why it failed.",
+  ended_at: "When it finished, was stopped or failed.",
+};
+
+const BOX = {
+  rank: "Within its image; 1 has the highest confidence.",
+  class_num: "The number that the model gave.",
+  label: "The name that this number had then.",
+  confidence: "From 0 to 1.",
+  center_x: "From 0 at the left of the upright image to 1 at its right.",
+  center_y: "From 0 at the top of the upright image to 1 at its bottom.",
+  width: "As a share of the image's width.",
+  height: "As a share of the image's height.",
+};
+
 export const MIGRATIONS: readonly string[] = [
   `
   create table media (
@@ -20,10 +41,6 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on media (sha256);
   comment on table media is 'One uploaded photo or video, with its latest detection job. A deleted one has no row.';
-  comment on column media.kind is 'image or video.';
-  comment on column media.width_pixels is 'Of the upright image. A video has it once a frame is reported.';
-  comment on column media.state is 'Of the job: new (there has been none), running, finished, stopped or failed.';
-  comment on column media.config is 'The settings of the job, with the defaults filled in.';
 
   create table media_annotations (
     annotation_key text primary key,
@@ -41,10 +58,6 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on media_annotations (sha256);
   comment on table media_annotations is 'A photo, or a reported frame of a video, as the latest job saw it.';
-  comment on column media_annotations.frame is 'Counted from 0 over all frames of the video. 0 for a photo.';
-  comment on column media_annotations.time_seconds is 'From the start of the video.';
-  comment on column media_annotations.sha256 is 'Of the frame as a JPEG. Null for a photo.';
-  comment on column media_annotations.post_error is 'Why FIELDCAST_ANNOTATIONS_URL did not get it.';
 
   create table media_detections (
     detection_key text primary key,
@@ -61,8 +74,6 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on media_detections (media_id, frame);
   comment on table media_detections is 'One box of an annotation.';
-  comment on column media_detections.rank is 'Within its frame; 1 has the highest confidence.';
-  comment on column media_detections.center_x is 'From 0 to 1 across the upright image, as are center_y, width and height.';
 
   create table flight_detection_jobs (
     flight_id text primary key,
@@ -74,7 +85,6 @@ export const MIGRATIONS: readonly string[] = [
     ended_at timestamptz
   );
   comment on table flight_detection_jobs is 'The latest detection job over the placed photos of a flight.';
-  comment on column flight_detection_jobs.state is 'running, finished, stopped or failed.';
 
   create table flight_detections (
     detection_key text primary key,
@@ -92,7 +102,35 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on flight_detections (flight_id, frame_id);
   comment on table flight_detections is 'One box in one photo of flight_frames. An object that several photos show has a row for each.';
-  comment on column flight_detections.rank is 'Within its photo; 1 has the highest confidence.';
-  comment on column flight_detections.center_x is 'From 0 to 1 across the upright photo, as are center_y, width and height.';
+
+  create table map_stitched_images (
+    position bigint primary key,
+    region_id text not null,
+    sha256 text not null
+  );
+  comment on table map_stitched_images is 'The picture of a region of map_regions, which may also have been uploaded as media.';
+
+  ${commentOnColumns("media", {
+    ...JOB,
+    position: POSITION,
+    name: "Of the uploaded file.",
+    kind: "image or video.",
+    format: "As its first bytes show it, such as jpeg or mp4.",
+    sha256: "Names the file in the blob store.",
+    width_pixels: "Of the upright image. A video has it once a frame is reported.",
+    height_pixels: "Of the upright image. A video has it once a frame is reported.",
+  })}
+  ${commentOnColumns("media_annotations", {
+    frame: "Counted from 0 over all frames of the video. 0 for a photo.",
+    time_seconds: "From the start of the video. 0 for a photo.",
+    model: "The name of the model that looked at it.",
+    detection_count: "Its rows in media_detections.",
+    sha256: "Names the frame, as a JPEG, in the blob store. Null for a photo.",
+    post_error: "Why FIELDCAST_ANNOTATIONS_URL did not get it.",
+  })}
+  ${commentOnColumns("media_detections", { ...BOX, frame: "As in media_annotations." })}
+  ${commentOnColumns("flight_detection_jobs", { ...JOB, state: "running, finished, stopped or failed." })}
+  ${commentOnColumns("flight_detections", { ...BOX, model: "The name of the model that found it." })}
+  ${commentOnColumns("map_stitched_images", { position: POSITION, sha256: "Names it in the blob store." })}
   `,
 ];

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -5,7 +6,7 @@ import type { Rectangle, Size } from "#domain/detection/boxes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
 import type { MediaView } from "#projections/detection/media.js";
 import type { Answer, Api, Ask } from "./api.js";
-import { until } from "./testing.js";
+import { temporaryFolder, until } from "./testing.js";
 
 /** A multipart body, written by hand so that it shares no code with the product's reader. */
 export function formOf(file: Buffer, { name = "photo.jpg", config }: { name?: string; config?: unknown } = {}): Ask {
@@ -72,4 +73,27 @@ export function mismatchOf(
   return isFound && boxes.length === markers.length
     ? undefined
     : `wanted ${JSON.stringify(markers)}, found ${JSON.stringify(boxes)}`;
+}
+
+/** Those of this process's own children that run a model. */
+export function detectorPids(parentPid: number | undefined): number[] {
+  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,args="], { encoding: "utf8" }).split("\n");
+  return lines
+    .map((line) => line.trim().split(/\s+/))
+    .filter((words) => Number(words[1]) === parentPid && words.at(-1)?.endsWith("inference/child.js"))
+    .map(([pid]) => Number(pid));
+}
+
+/** Runs ffmpeg with these arguments and a new file of this name as its output, and gives that file's path. */
+export function encoded(name: string, ...args: string[]): string {
+  const path = join(temporaryFolder(), name);
+  execFileSync("ffmpeg", ["-nostdin", "-v", "error", ...args, path]);
+  return path;
+}
+
+/** A generated video of 320×240 at ten frames a second. In frame N a red marker's left edge is at 2 × (N mod 140). */
+export function markerVideo(name: string, frames: number, ...args: string[]): string {
+  const ground = `color=0x807c58:s=320x240:r=10:d=${frames / 10}[ground];color=0xe61919:s=32x32:r=10[marker]`;
+  const scene = `${ground};[ground][marker]overlay=x='2*mod(round(t*10),140)':y=96:shortest=1`;
+  return encoded(name, "-f", "lavfi", "-i", scene, ...args);
 }

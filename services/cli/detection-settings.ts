@@ -10,6 +10,9 @@ import { UsageError } from "./usage.js";
 
 export type { DetectionSettings };
 
+/** The most that can be set. An image is read into memory whole. */
+export const MAX_IMAGE_BYTES = 2 ** 30;
+
 const Address = v.pipe(
   urlsWith(["http:", "https:"], "https://example.org/annotations"),
   v.string(),
@@ -45,7 +48,7 @@ export function readDetectionSettings(read: ReadSetting): DetectionSettings {
   return {
     ...readModelSettings(read),
     queueLength: read("FIELDCAST_DETECT_QUEUE", whole(1, 10_000)) ?? 32,
-    maxImageBytes: read("FIELDCAST_IMAGE_MAX_BYTES", whole(1024, 2 ** 30)) ?? 128 * 2 ** 20,
+    maxImageBytes: read("FIELDCAST_IMAGE_MAX_BYTES", whole(1024, MAX_IMAGE_BYTES)) ?? 128 * 2 ** 20,
     // An S3 store takes 5 GiB in one request.
     maxVideoBytes: read("FIELDCAST_VIDEO_MAX_BYTES", whole(1024, 2 ** 40)) ?? 5 * 2 ** 30,
     annotations: url ? { url, refreshUrl: refreshUrl ?? new URL("auth/refresh", url).href } : undefined,

@@ -3,6 +3,7 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
+import { startSweepingFlights } from "../blob-sweeper/flight-photos.js";
 import { addFlightRoutes } from "../gateway/flights/routes.js";
 import type { TileSupply } from "../tiler/maps.js";
 import { createAnswers } from "./answers.js";
@@ -32,6 +33,7 @@ export async function startFlights(
     const { createPlacers } = await import("../localizer/pool.js");
     const placers = createPlacers({ workers: settings.workers, logger });
     keep(await startWorker({ ...services, placers, patience: settings, prefetchTiles: settings.prefetchTiles }));
+    keep(await startSweepingFlights(context));
   }
   if (settings.zeromq && roles.includes("gateway")) {
     const { startZeroMq } = await import("../bridges/zeromq/bridge.js");

@@ -31,7 +31,7 @@ export async function loadModel(
     onStage?.(engine === "tensorrt" && cache?.isEmpty ? "Converting" : undefined);
   const { process, model } = await startProcess(loading, { logger, env, onEngine }, signal);
   const { layout, engine, inputWidth, inputHeight, classes, classCount } = model;
-  logger.info({ model: name, layout, engine, inputWidth, inputHeight, classes: classes.length }, "Loaded a model");
+  logger.info({ model: name, layout, engine }, `Loaded ${name}: ${layout}, ${inputWidth}×${inputHeight}, on ${engine}`);
   if (classes.length === 0 || (classCount !== undefined && classCount !== classes.length)) {
     logger.warn(
       `The model ${name} has ${classCount ?? "some"} classes, but ${classes.length} are named. FIELDCAST_CLASSES can name them.`,

@@ -77,5 +77,5 @@ export async function publishedCandidates(newestModel: NewestModel): Promise<Can
     await published.saveTo(path, signal);
     return { path, sidecar: {} };
   };
-  return [{ name, signature: name, copyTo }];
+  return [{ name, signature: `${name} ${published.sha256}`, copyTo }];
 }
