@@ -34,7 +34,7 @@ export async function publish(publishing: Publishing): Promise<Partial<ReleaseSu
   const { server, signal, onProgress } = publishing;
   const client = asUsage(() => createClient(server));
   const { file, sizeBytes } = await openArtifact(publishing.file);
-  const startPacking = (): Packing => pack(file, signal, (readBytes) => onProgress?.(readBytes, sizeBytes));
+  const startPacking = (): Packing => pack(file, sizeBytes, signal, (readBytes) => onProgress?.(readBytes, sizeBytes));
   try {
     const { s3 } = publishing;
     return await (s3
@@ -89,7 +89,11 @@ async function register(
   return { ...namesOf(publishing), cdn_url, ...known, ...answer };
 }
 
-async function throughServer(publishing: Publishing, client: Client, startPacking: () => Packing) {
+async function throughServer(
+  publishing: Publishing,
+  client: Client,
+  startPacking: () => Packing,
+): Promise<Partial<ReleaseSummary>> {
   const { server, signal } = publishing;
   const key = server.key?.trim() || decodeURIComponent(new URL(server.url).password);
   await isKnownToBeFree(publishing, client);
@@ -111,7 +115,7 @@ async function throughS3(
   s3: NonNullable<Publishing["s3"]>,
   client: Client,
   startPacking: () => Packing,
-) {
+): Promise<Partial<ReleaseSummary>> {
   const [objects, key] = [s3Objects(s3), objectKeyOf(publishing)];
   const base = s3.publicBaseUrl ?? `${s3.endpoint.replace(/\/+$/, "")}/${s3.bucket}`;
   const cdnUrl = `${base.replace(/\/+$/, "")}/${key}`;
@@ -127,7 +131,7 @@ async function throughS3(
     await objects.delete(key);
   }
   const packing = startPacking();
-  await objects.create(key, packing.bytes);
+  await objects.create(key, packing.bytes, packing.aboutBytes);
   return register(publishing, client, packing.result(), cdnUrl).catch(async (error: RequestError) => {
     if (error.isPassing) {
       throw new Error(
