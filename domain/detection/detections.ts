@@ -23,14 +23,11 @@ export interface Findings extends Size {
 
 const rounded = (value: number): number => Math.round(value * 1e6) / 1e6;
 
-/** Drops a box whose longer side is more, on the ground, than its class can be. */
-export function plausible(boxes: Box[], image: Size, config: DetectionConfig, { classOf }: Catalogue): Box[] {
-  const pixelMeters = metersPerPixel(config, image.width);
-  if (!pixelMeters) return boxes;
-  return boxes.filter(
-    ({ left, top, right, bottom, classNum }) =>
-      Math.max(right - left, bottom - top) * pixelMeters <= (classOf(classNum).maxSizeM ?? Infinity),
-  );
+/** Passes a box unless its longer side is more, on the ground, than its class can be. */
+export function sizeFilter(image: Size, config: DetectionConfig, { classOf }: Catalogue): (box: Box) => boolean {
+  const pixelMeters = metersPerPixel(config, image.width) ?? 0;
+  return ({ left, top, right, bottom, classNum }) =>
+    Math.max(right - left, bottom - top) * pixelMeters <= (classOf(classNum).maxSizeM ?? Infinity);
 }
 
 /** Best first. */

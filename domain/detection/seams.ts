@@ -25,9 +25,10 @@ interface View {
 
 /**
  * Makes one box of the views that several tiles have of an object. Views are paired in the order of how well they
- * agree, and no object takes two from one tile, so that neighbours in a crowd stay apart.
+ * agree, and no object takes two from one tile, so that neighbours in a crowd stay apart. An object that does not
+ * fit is dropped with all of its pieces, and hides no other.
  */
-export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Sameness): Box[] {
+export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Sameness, fits: (box: Box) => boolean): Box[] {
   const viewsByTile = tiles.map(({ tile, boxes }) => ({ tile, views: boxes.map((box) => viewOf(box, tile, image)) }));
   const pairs: { a: View; b: View; agreement: number }[] = [];
   for (const [index, one] of viewsByTile.entries()) {
@@ -50,7 +51,7 @@ export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Samen
     for (const view of group) view.group = group;
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
-  return withoutDoubles([...groups].map(objectOf), sameness);
+  return withoutDoubles([...groups].map(objectOf).filter(({ box }) => fits(box)), sameness);
 }
 
 function marginOf({ left, top, right, bottom }: Rectangle): number {
@@ -106,7 +107,6 @@ interface Joined {
   box: Box;
   /** No tile shows it whole. */
   isCut: boolean;
-  views: View[];
 }
 
 function outlineOf(boxes: Rectangle[]): Rectangle {
@@ -129,7 +129,7 @@ function objectOf(views: View[]): Joined {
     .sort((a, b) => b.score - a.score);
   const { classNum } = whole ?? boxes.reduce((best, box) => (weightOf(box) > weightOf(best) ? box : best));
   const score = Math.max(...boxes.map((box) => (box.classNum === classNum ? box.score : 0)));
-  return { box: { ...(whole ?? outline), classNum, score }, isCut: !whole, views };
+  return { box: { ...(whole ?? outline), classNum, score }, isCut: !whole };
 }
 
 /**

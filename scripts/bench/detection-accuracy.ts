@@ -4,7 +4,7 @@ import { detect } from "#harness/detection.js";
 import type { TestServer } from "#harness/server.js";
 import type { Benchmark, Figure } from "./figures.js";
 import { averagePrecision, boxesOf, type LabelledPhoto, labelledPhotos, matched, withModel } from "./labelled-photos.js";
-import { doubled, isOnSeam, type Mosaic, mosaicOf, moved } from "./mosaic.js";
+import { cropOf, doubled, isOnSeam, type Mosaic, mosaicOf, moved } from "./mosaic.js";
 
 /** The AP50 that the test data states for each, from a plain reference pipeline. */
 const REFERENCE = { yolox_nano: 0.517, yolov5n_fp16: 0.531, yolov8n_int8: 0.592, yolo26n_int8: 0.594 };
@@ -34,12 +34,22 @@ async function tilingOf(server: TestServer, photos: LabelledPhoto[], mosaic: Mos
     matched(boxes, mosaic.truths).flatMap(({ truth }) => truth ?? []),
   );
   const tiles = tilesOf(mosaic, config);
-  const twice = doubled(tiled, mosaic.truths, tiles).length;
+  const ofTiles = [];
+  for (const tile of tiles) {
+    const crop = await cropOf(mosaic, tile);
+    ofTiles.push(boxesOf(await detect(server, crop.bytes), crop).map((box) => moved(box, tile)));
+  }
+  const twice = doubled(tiled, mosaic.truths);
+  // Where one look sees two, the model has doubled it, and not a seam.
+  const byModel = new Set(ofTiles.flatMap((boxes) => doubled(boxes, mosaic.truths)));
+  const bySeam = twice.filter((truth) => !byModel.has(truth));
   return [
     { name: `${name}: labelled objects found in the photos one by one`, value: foundAlone.length, unit: "" },
     { name: "  of which a seam of the mosaic cuts", value: foundAlone.filter((one) => isOnSeam(one, tiles)).length, unit: "" },
     { name: "  found in the tiled mosaic, against that", value: foundTiled.length / foundAlone.length, unit: "x", atLeast: 0.9 },
-    { name: "  doubled by a seam", value: twice, unit: "", atMost: 0 },
+    { name: "  with two boxes, in the photos one by one", value: doubled(alone, mosaic.truths).length, unit: "" },
+    { name: "  with two boxes, in the tiled mosaic", value: twice.length, unit: "" },
+    { name: "  of which a seam doubled: no one tile shows two", value: bySeam.length, unit: "", atMost: 0 },
   ];
 }
 

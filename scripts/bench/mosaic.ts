@@ -52,13 +52,12 @@ function ownersOf(boxes: Box[], truths: Truth[]): Truth[] {
   });
 }
 
-/**
- * The labelled objects that have several boxes in the mosaic, though no tile by itself gives them more than one. Where
- * a single look sees two, the model has doubled it, and not a seam.
- */
-export function doubled(boxes: Box[], boxesOfTiles: Box[][], truths: Truth[]): Truth[] {
-  const twiceIn = (some: Box[]): Truth[] =>
-    ownersOf(some, truths).filter((owner, index, owners) => owners.indexOf(owner) !== index);
-  const byModel = new Set(boxesOfTiles.flatMap(twiceIn));
-  return [...new Set(twiceIn(boxes))].filter((truth) => !byModel.has(truth));
+/** The labelled objects that have several boxes. */
+export function doubled(boxes: Box[], truths: Truth[]): Truth[] {
+  return [...new Set(ownersOf(boxes, truths).filter((owner, index, owners) => owners.indexOf(owner) !== index))];
+}
+
+export async function cropOf(mosaic: Mosaic, { left, top, right, bottom }: Rectangle): Promise<Size & { bytes: Buffer }> {
+  const size = { width: right - left, height: bottom - top };
+  return { ...size, bytes: await sharp(mosaic.bytes).extract({ left, top, ...size }).png({ compressionLevel: 1 }).toBuffer() };
 }

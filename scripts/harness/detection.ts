@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { renameSync, writeFileSync } from "node:fs";
+import { readdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Rectangle, Size } from "#domain/detection/boxes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
@@ -84,6 +84,12 @@ export function detectorPids(parentPid: number | undefined): number[] {
     .map(([pid]) => Number(pid));
 }
 
+/** The SHA-256 of each blob in a server's data folder. */
+export function blobsOf({ dataDir }: { dataDir: string }): string[] {
+  const paths = readdirSync(join(dataDir, "blobs"), { recursive: true, encoding: "utf8" });
+  return paths.flatMap((path) => /[0-9a-f]{64}$/.exec(path) ?? []).sort();
+}
+
 /** Runs ffmpeg with these arguments and a new file of this name as its output, and gives that file's path. */
 export function encoded(name: string, ...args: string[]): string {
   const path = join(temporaryFolder(), name);
@@ -96,4 +102,10 @@ export function markerVideo(name: string, frames: number, ...args: string[]): st
   const ground = `color=0x807c58:s=320x240:r=10:d=${frames / 10}[ground];color=0xe61919:s=32x32:r=10[marker]`;
   const scene = `${ground};[ground][marker]overlay=x='2*mod(round(t*10),140)':y=96:shortest=1`;
   return encoded(name, "-f", "lavfi", "-i", scene, ...args);
+}
+
+/** The arguments with which ffmpeg keeps each frame's own time. Their name changed with version 5.1. */
+export function variableRate(): string[] {
+  const help = execFileSync("ffmpeg", ["-v", "quiet", "-h", "long"], { encoding: "utf8" });
+  return [help.includes("-fps_mode") ? "-fps_mode" : "-vsync", "vfr"];
 }

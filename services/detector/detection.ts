@@ -11,7 +11,7 @@ import { addDetectionRoutes } from "../gateway/detection/routes.js";
 import { createCommands } from "./commands.js";
 import { startJobs } from "./jobs/worker.js";
 import { createDetectionMetrics } from "./metrics.js";
-import { keepModel } from "./model/keeper.js";
+import { type Availability, keepModel } from "./model/keeper.js";
 import type { DetectionSettings } from "./settings.js";
 
 /** A model that takes longer, as when an engine is built, comes into service after the start. */
@@ -19,12 +19,6 @@ const FIRST_LOAD_MS = 20_000;
 
 export const DETECTION_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [mediaAggregate, flightJobAggregate];
 export const DETECTION_PROJECTIONS: Projection[] = [detectionProjection];
-
-export interface Availability {
-  aiAvailability: "None" | "Downloading" | "Converting" | "Uploading" | "Enabled" | "Warning" | "Error";
-  /** Why it is `Warning` or `Error`. The route that shows it is public. */
-  errorMessage?: string;
-}
 
 export interface Detection {
   addRoutes: AddRoutes;
@@ -42,10 +36,11 @@ export async function startDetection(
   if (!roles.includes("gateway") && !roles.includes("detector")) {
     return { addRoutes() {}, availability: () => ({ aiAvailability: "None" }) };
   }
-  const counts = createDetectionMetrics(metrics.registry, () => runner.load);
+  const counts = createDetectionMetrics(metrics.registry, { queued: () => runner.load, availability: () => availability() });
   const onLoad = (outcome: string): void => counts.modelLoads.inc({ outcome });
   const folder = join(context.folder, "detector");
   const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModel, logger, onLoad }));
+  runner.onCrash = () => counts.crashes.inc();
   const sources = { ...context, runner, settings, counts };
   if (roles.includes("detector")) keep(await startJobs(sources));
   if (settings.model) await within(FIRST_LOAD_MS, firstLook, () => new Error("late")).catch(() => {});

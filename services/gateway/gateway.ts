@@ -4,7 +4,7 @@ import { createHub } from "#infra/sse/hub.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
-import type { Availability } from "../detector/detection.js";
+import type { Availability } from "../detector/model/keeper.js";
 import type { ReadModels } from "../projector/read-models.js";
 import { createIdentify } from "./access/identify.js";
 import { type OidcSettings, startOidc } from "./access/oidc.js";

@@ -60,7 +60,7 @@ export async function runDetection(options: DemoOptions): Promise<void> {
     const hint = `curl -H "X-API-Key: $KEY" -o boxes.jpg ${url}${found.imageUrl}`;
     say(
       `${finder} found ${counted(found.detections.length, "object")} in a generated picture of ${scene.markers.length} markers: ${hint}`,
-      { type: "detection_completed", mediaId, model: model.name, markers: scene.markers.length, ...found },
+      { type: "detection_completed", mediaId, markers: scene.markers.length, ...found },
     );
   }
 }

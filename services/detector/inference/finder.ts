@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import sharp, { type Sharp } from "sharp";
 import { areaOf, type Box, intersection, type Rectangle, type Size, suppress } from "#domain/detection/boxes.js";
 import { catalogueOf } from "#domain/detection/classes.js";
-import { detectionsOf, type Findings, MAX_DETECTIONS, plausible } from "#domain/detection/detections.js";
+import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain/detection/detections.js";
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
 import { mayBeTiled, tilesOf } from "#domain/detection/tiles.js";
 import { createTurns } from "../../tiler/turns.js";
@@ -45,12 +45,15 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     const fitted = mayBeTiled(config) ? undefined : inAdvance(decodeFitted());
     const size = await measure(bytes, name, maxPixels);
     const tiles = tilesOf(size, config);
+    const fits = sizeFilter(size, config, catalogue);
 
     async function look(some: Rectangle[], pictures: Picture[]): Promise<TileBoxes[]> {
       const found = await runs.take(IN_ORDER, () => network.run(pictures, config.probabilityThreshold));
       return some.map((tile, slot) => {
-        const boxes = plausible(placed(found[slot] ?? [], pictures[slot] as Picture, tile), size, config, catalogue);
-        return { tile, boxes: suppress(boxes, sameness, MAX_BOXES_IN_TILE) };
+        const boxes = placed(found[slot] ?? [], pictures[slot] as Picture, tile);
+        // A box that is too large hides no other. It stays for now, to take its pieces in other tiles with it.
+        const kinds = [boxes.filter(fits), boxes.filter((box) => !fits(box))];
+        return { tile, boxes: kinds.flatMap((kind) => suppress(kind, sameness, MAX_BOXES_IN_TILE)) };
       });
     }
 
@@ -69,13 +72,13 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
         seen.push(...(await look(batchAt(start), pictures)));
         onTile();
       }
-      return plausible(joinAcrossSeams(bestOf(seen), size, sameness), size, config, catalogue);
+      return joinAcrossSeams(bestOf(seen), size, sameness, fits);
     }
 
     const boxes =
       tiles.length > 1
         ? await cuttings.take(IN_ORDER, lookAtTiles)
-        : (await look(tiles, [await (fitted ?? decodeFitted())])).flatMap((tile) => tile.boxes);
+        : (await look(tiles, [await (fitted ?? decodeFitted())])).flatMap((tile) => tile.boxes.filter(fits));
     return { ...size, detections: detectionsOf(boxes, size, catalogue) };
   };
 }

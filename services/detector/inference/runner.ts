@@ -39,6 +39,7 @@ export class Runner {
   /** Why the serving model's process could not be started again. */
   trouble?: string;
   onSwap?: () => void;
+  onCrash?: () => void;
   #queue: Waiting[] = [];
   #inHand = new Map<Waiting, { serving: Serving; settled: Promise<void> }>();
   #restarting?: Promise<void>;
@@ -49,10 +50,15 @@ export class Runner {
   }
 
   detect(task: Task, signal?: AbortSignal): Promise<Found> {
-    return new Promise((resolve, reject) => {
+    const leave = (): void => {
+      const place = this.#queue.findIndex((one) => one.task === task);
+      if (place >= 0) this.#queue.splice(place, 1)[0]?.reject(signal?.reason);
+    };
+    signal?.addEventListener("abort", leave);
+    return new Promise<Found>((resolve, reject) => {
       this.#queue.push({ task, signal, resolve, reject });
       this.#advance();
-    });
+    }).finally(() => signal?.removeEventListener("abort", leave));
   }
 
   /** New tasks go to the new model at once. Resolves when the old one has finished its own and is gone. */
@@ -77,6 +83,7 @@ export class Runner {
   async revive(): Promise<void> {
     const { serving } = this;
     if (!serving || serving.process.isAlive) return;
+    if (!this.#restarting && !this.trouble) this.onCrash?.();
     this.#restarting ??= serving
       .restart()
       .then(

@@ -40,8 +40,13 @@ export function parseClassList(text: string, file: string): ObjectClass[] {
 }
 
 function fromLines(text: string, file: string): ObjectClass[] {
-  return text
-    .split(/\r\n|[\r\n]/)
+  const lines = text.split(/\r\n|[\r\n]/);
+  // A training set's data.yaml would otherwise give every box a wrong label.
+  const yaml = lines.findIndex((line) => /^names:/.test(line));
+  if (yaml >= 0) {
+    throw new Refusal("invalid", `${file} line ${yaml + 1} looks like YAML. Give only the names, one a line.`);
+  }
+  return lines
     .flatMap((line, index) => (line.trim() ? check(Name, line, [`${file} line ${index + 1}`]) : []))
     .map((name, id) => ({ id, name }));
 }

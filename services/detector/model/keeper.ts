@@ -5,7 +5,6 @@ import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { NewestModel } from "../../fleet/fleet.js";
-import type { Availability } from "../detection.js";
 import { Runner } from "../inference/runner.js";
 import type { ModelSettings } from "../settings.js";
 import type { Stage } from "./engine-cache.js";
@@ -17,6 +16,14 @@ const LOOK_EVERY_MS = 1000;
 const SETTLE_MS = 500;
 /** A failure may have had a passing cause, such as a full disk. The wait doubles each time. */
 const FIRST_RETRY_MS = 15_000;
+
+export const AVAILABILITIES = ["None", "Downloading", "Converting", "Uploading", "Enabled", "Warning", "Error"] as const;
+
+export interface Availability {
+  aiAvailability: (typeof AVAILABILITIES)[number];
+  /** Why it is `Warning` or `Error`. The route that shows it is public. */
+  errorMessage?: string;
+}
 
 export interface KeeperOptions {
   settings: ModelSettings;

@@ -1,0 +1,79 @@
+import * as assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import sharp from "sharp";
+import { encoded, markerVideo, putInPlace, variableRate } from "#harness/detection.js";
+import { program, temporaryFolder, tests } from "#harness/testing.js";
+import { formatOf } from "./formats.js";
+import { framesOf } from "./video.js";
+
+const test = tests();
+const ffmpeg = program("ffmpeg", "-version");
+
+/** Each with the number that its marker shows. */
+async function read(path, { after = -1, period = 4, format } = {}) {
+  const video = { path, name: "clip", maxPixels: 1e6, format: format ?? (await formatOf(path, "clip")).format };
+  const frames = [];
+  for await (const { frame, timeSeconds, jpeg } of framesOf(video, { after, period })) {
+    const { data, info } = await sharp(jpeg).extractChannel("green").raw().toBuffer({ resolveWithObject: true });
+    const shows = Math.round((data.findIndex((green, at) => at >= 112 * info.width && green < 70) % info.width) / 2);
+    frames.push({ frame, time: Number(timeSeconds.toFixed(3)), shows, size: `${info.width}×${info.height}` });
+  }
+  return frames;
+}
+const evenly = (...numbers) => numbers.map((frame) => ({ frame, time: frame / 10, shows: frame, size: "320×240" }));
+
+test.needing(ffmpeg, "every fourth frame comes with its time, from the start or after any frame", async () => {
+  for (const ending of ["mp4", "mkv", "ts", "avi"]) {
+    assert.deepEqual(await read(markerVideo(`clip.${ending}`, 14)), evenly(0, 4, 8, 12), ending);
+  }
+  const clip = markerVideo("clip.mp4", 14);
+  for (const after of [4, 7]) assert.deepEqual(await read(clip, { after }), evenly(8, 12));
+  assert.deepEqual(await read(clip, { after: 12 }), []);
+});
+
+test.needing(ffmpeg, "at a variable frame rate no frame is made up, and each has its own time", async () => {
+  const clip = markerVideo("clip.mp4", 40, "-vf", "select='lt(n,3)+eq(n,17)+gt(n,37)'", ...variableRate());
+  const expected = evenly(0, 1, 2, 17, 38, 39).map((one, frame) => ({ ...one, frame }));
+  assert.deepEqual(await read(clip, { period: 1 }), expected);
+});
+
+test.needing(ffmpeg, "frames come upright and with square pixels", async () => {
+  const sizeOf = async (path) => (await read(path))[0].size;
+  assert.equal(await sizeOf(markerVideo("wide.mp4", 1, "-vf", "setsar=2")), "640×240");
+  const bytes = readFileSync(markerVideo("clip.mp4", 1));
+  // A phone that is held upright writes a quarter turn into the track's matrix.
+  const matrix = bytes.indexOf("tkhd") + 44;
+  for (const [index, value] of [0, 1, 0, -1, 0].entries()) bytes.writeInt32BE(value * 2 ** 16, matrix + 4 * index);
+  assert.equal(await sizeOf(putInPlace(join(temporaryFolder(), "turned.mp4"), bytes)), "240×320");
+});
+
+test.needing(ffmpeg, "a playlist is refused, and ffmpeg would not follow it even if it passed for a video", async () => {
+  const other = markerVideo("other.ts", 5);
+  for (const text of [
+    "ffconcat version 1.0\nfile other.ts\n",
+    `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:0.5,\n${other}\n#EXT-X-ENDLIST\n`,
+  ]) {
+    const path = putInPlace(join(dirname(other), text.startsWith("#") ? "list.m3u8" : "list.mp4"), text);
+    assert.ok(encoded("followed.ts", "-i", path, "-c", "copy"), "left to itself, ffmpeg follows it");
+    await assert.rejects(read(path), /clip is no image or video/);
+    for (const format of ["mp4", "mpegts"]) await assert.rejects(read(path, { format }), /cannot be read as a video/);
+  }
+});
+
+test.needing(ffmpeg, "a video that is cut off, too large or only sound is refused with the cause", async () => {
+  const cut = putInPlace(join(temporaryFolder(), "cut.mp4"), readFileSync(markerVideo("clip.mp4", 5)).subarray(0, 900));
+  await assert.rejects(read(cut), /: clip cannot be read as a video \(moov atom not found[^/]*$/);
+  await assert.rejects(read(markerVideo("large.avi", 1, "-s", "1600x1200")), /clip cannot be read as a video/);
+  await assert.rejects(read(encoded("sound.mkv", "-f", "lavfi", "-i", "sine=d=0.1")), /clip has no picture/);
+});
+
+test("without ffmpeg, the error says so", async () => {
+  const { PATH } = process.env;
+  process.env.PATH = temporaryFolder();
+  await assert.rejects(read("clip.mp4", { format: "mp4" }), /Video needs ffmpeg/).finally(() => {
+    process.env.PATH = PATH;
+  });
+});
+
+test.run();
