@@ -9,19 +9,19 @@ import { detectionProjection } from "./detection/projection.js";
 import { flightsProjection } from "./flights/projection.js";
 import { mapsProjection } from "./maps/projection.js";
 
-/** A table whose column `sha256` names blobs, and the kind of stream whose events fill it. */
+/** A table whose column `sha256` names blobs, and a kind of stream whose events fill it. */
 export interface BlobUse {
   projection: Projection;
   table: string;
   kind: string;
 }
 
-/** All that can name a photo or a video. */
+/** All that can name a blob of a flight or a media. */
 export const BLOB_USES: readonly BlobUse[] = [
   { projection: detectionProjection, table: "media", kind: mediaAggregate.kind },
   { projection: detectionProjection, table: "media_annotations", kind: mediaAggregate.kind },
   { projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind },
-  { projection: detectionProjection, table: "map_stitched_images", kind: jobQueueAggregate.kind },
+  { projection: detectionProjection, table: "derived_blobs", kind: jobQueueAggregate.kind },
   { projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind },
 ];
 

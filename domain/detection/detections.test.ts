@@ -30,7 +30,12 @@ test("a pixel covers sensor width × altitude ÷ (focal length × image width)",
 });
 
 test("a box is dropped if its longer side is more than its class can be", () => {
-  const [fits, wide, high, hedge] = [box(0, 0, 250, 250), box(0, 0, 251, 10), box(0, 0, 10, 251), box(0, 0, 999, 9, 1, 1)];
+  const [fits, wide, high, hedge] = [
+    box(0, 0, 250, 250),
+    box(0, 0, 251, 10),
+    box(0, 0, 10, 251),
+    box(0, 0, 999, 9, 1, 1),
+  ];
   assert.deepEqual(plausible([fits, wide, high, hedge], IMAGE, CAMERA, plain), [fits, hedge]);
   assert.deepEqual(plausible([wide], IMAGE, DEFAULT_CONFIG, plain), [wide], "without a ground size, all stay");
   assert.deepEqual(plausible([{ ...wide, classNum: 20 }], IMAGE, CAMERA, withForms), [], "a form has its class's size");

@@ -25,13 +25,23 @@ test("stopping keeps how far the job came, and stopping again changes nothing", 
 });
 
 test("a worker that is behind, or whose job is over or replaced, stores nothing", () => {
-  given(stored, started, told(1, -1, 4)).when(told(1, -1, 4)).expectRefusal("conflict", /gone on/);
-  given(stored, started, { decide: stop }).when(told(1, -1, 4)).expectRefusal("conflict", /gone on/);
-  given(stored, started, { decide: stop }, started).when(told(1, -1, 4)).expectRefusal("conflict", /gone on/);
+  given(stored, started, told(1, -1, 4))
+    .when(told(1, -1, 4))
+    .expectRefusal("conflict", /gone on/);
+  given(stored, started, { decide: stop })
+    .when(told(1, -1, 4))
+    .expectRefusal("conflict", /gone on/);
+  given(stored, started, { decide: stop }, started)
+    .when(told(1, -1, 4))
+    .expectRefusal("conflict", /gone on/);
 });
 
 test("the log alone says where to go on, and what was last reported", () => {
-  const { job } = given(stored, started, told(1, -1, 4), { type: "DetectionProgressed", frame: 12, percent: 9 }).replayed();
+  const { job } = given(stored, started, told(1, -1, 4), {
+    type: "DetectionProgressed",
+    frame: 12,
+    percent: 9,
+  }).replayed();
   assert.deepEqual([job.lastFrame, job.percent, job.lastReported.timeSeconds], [12, 9, 0.4]);
 });
 

@@ -28,7 +28,12 @@ interface View {
  * agree, and no object takes two from one tile, so that neighbours in a crowd stay apart. An object that does not
  * fit is dropped with all of its pieces, and hides no other.
  */
-export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Sameness, fits: (box: Box) => boolean): Box[] {
+export function joinAcrossSeams(
+  tiles: TileBoxes[],
+  image: Size,
+  sameness: Sameness,
+  fits: (box: Box) => boolean,
+): Box[] {
   const viewsByTile = tiles.map(({ tile, boxes }) => ({ tile, views: boxes.map((box) => viewOf(box, tile, image)) }));
   const pairs: { a: View; b: View; agreement: number }[] = [];
   for (const [index, one] of viewsByTile.entries()) {
@@ -51,7 +56,10 @@ export function joinAcrossSeams(tiles: TileBoxes[], image: Size, sameness: Samen
     for (const view of group) view.group = group;
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
-  return withoutDoubles([...groups].map(objectOf).filter(({ box }) => fits(box)), sameness);
+  return withoutDoubles(
+    [...groups].map(objectOf).filter(({ box }) => fits(box)),
+    sameness,
+  );
 }
 
 function marginOf({ left, top, right, bottom }: Rectangle): number {

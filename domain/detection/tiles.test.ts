@@ -61,7 +61,10 @@ test("an object that no tile shows whole is put together", () => {
 
 test("an object that is too large goes with its pieces, and hides nothing that lies within it", () => {
   const [large, piece, small] = [box(20, 10, 95, 90, 0.9), box(80, 10, 95, 90, 0.9), box(30, 20, 40, 30, 0.5)];
-  assert.deepEqual(joined([large, small], [piece], ({ left, right }) => right - left < 50), [small]);
+  assert.deepEqual(
+    joined([large, small], [piece], ({ left, right }) => right - left < 50),
+    [small],
+  );
 });
 
 test("whatever the tiling, a faultless model's objects each come out once and whole", () => {

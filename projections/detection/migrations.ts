@@ -103,13 +103,6 @@ export const MIGRATIONS: readonly string[] = [
   create index on flight_detections (flight_id, frame_id);
   comment on table flight_detections is 'One box in one photo of flight_frames. An object that several photos show has a row for each.';
 
-  create table map_stitched_images (
-    position bigint primary key,
-    region_id text not null,
-    sha256 text not null
-  );
-  comment on table map_stitched_images is 'The picture of a region of map_regions, which may also have been uploaded as media.';
-
   ${commentOnColumns("media", {
     ...JOB,
     position: POSITION,
@@ -131,6 +124,20 @@ export const MIGRATIONS: readonly string[] = [
   ${commentOnColumns("media_detections", { ...BOX, frame: "As in media_annotations." })}
   ${commentOnColumns("flight_detection_jobs", { ...JOB, state: "running, finished, stopped or failed." })}
   ${commentOnColumns("flight_detections", { ...BOX, model: "The name of the model that found it." })}
-  ${commentOnColumns("map_stitched_images", { position: POSITION, sha256: "Names it in the blob store." })}
+  `,
+  `
+  create table derived_blobs (
+    position bigint primary key,
+    owner text not null,
+    sha256 text not null
+  );
+  create index on derived_blobs (owner);
+  create index on derived_blobs (sha256);
+  comment on table derived_blobs is 'The stitched picture of a region, or the notes of a large placing step. No deletion of something else takes these.';
+  ${commentOnColumns("derived_blobs", {
+    position: POSITION,
+    owner: "The word region or flight, and its id.",
+    sha256: "Names it in the blob store.",
+  })}
   `,
 ];

@@ -4,23 +4,21 @@ import { type MediaEvent, mediaAggregate } from "#domain/detection/media.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { annotationChanges, annotations, detections } from "./annotations.js";
+import { derivedBlobChanges, derivedBlobs } from "./derived-blobs.js";
 import { flightDetections, flightJobChanges, flightJobs, removalOf } from "./flight-objects.js";
 import { media, mediaChanges } from "./media.js";
-import type { RegionFinished } from "#domain/maps/job-events.js";
-import { stitchedChanges, stitchedImages } from "./stitched-images.js";
 import { MIGRATIONS } from "./migrations.js";
 
 export const detectionProjection: Projection = {
   name: "detection",
-  version: 1,
+  version: 2,
   migrations: MIGRATIONS,
-  tables: [media, annotations, detections, flightJobs, flightDetections, stitchedImages].map(({ name }) => name),
+  tables: [media, annotations, detections, flightJobs, flightDetections, derivedBlobs].map(({ name }) => name),
   changesFor(recorded) {
     const { kind, entityId } = recorded.stream;
     if (kind === flightJobAggregate.kind) return flightJobChanges(recorded as RecordedEvent<JobEvent>);
-    if (recorded.body.type === "FlightDeleted") return removalOf(entityId);
-    if (recorded.body.type === "RegionFinished") return stitchedChanges(recorded as RecordedEvent<RegionFinished>);
-    if (kind !== mediaAggregate.kind) return [];
+    if (recorded.body.type === "FlightDeleted") return [...removalOf(entityId), ...derivedBlobChanges(recorded)];
+    if (kind !== mediaAggregate.kind) return derivedBlobChanges(recorded);
     const event = recorded as RecordedEvent<MediaEvent>;
     return [...mediaChanges(event), ...annotationChanges(event)];
   },

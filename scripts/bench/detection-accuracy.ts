@@ -3,7 +3,14 @@ import { tilesOf } from "#domain/detection/tiles.js";
 import { detect } from "#harness/detection.js";
 import type { TestServer } from "#harness/server.js";
 import type { Benchmark, Figure } from "./figures.js";
-import { averagePrecision, boxesOf, type LabelledPhoto, labelledPhotos, matched, withModel } from "./labelled-photos.js";
+import {
+  averagePrecision,
+  boxesOf,
+  type LabelledPhoto,
+  labelledPhotos,
+  matched,
+  withModel,
+} from "./labelled-photos.js";
 import { cropOf, doubled, isOnSeam, type Mosaic, mosaicOf, moved } from "./mosaic.js";
 
 /** The AP50 that the test data states for each, from a plain reference pipeline. */
@@ -45,8 +52,17 @@ async function tilingOf(server: TestServer, photos: LabelledPhoto[], mosaic: Mos
   const bySeam = twice.filter((truth) => !byModel.has(truth));
   return [
     { name: `${name}: labelled objects found in the photos one by one`, value: foundAlone.length, unit: "" },
-    { name: "  of which a seam of the mosaic cuts", value: foundAlone.filter((one) => isOnSeam(one, tiles)).length, unit: "" },
-    { name: "  found in the tiled mosaic, against that", value: foundTiled.length / foundAlone.length, unit: "x", atLeast: 0.9 },
+    {
+      name: "  of which a seam of the mosaic cuts",
+      value: foundAlone.filter((one) => isOnSeam(one, tiles)).length,
+      unit: "",
+    },
+    {
+      name: "  found in the tiled mosaic, against that",
+      value: foundTiled.length / foundAlone.length,
+      unit: "x",
+      atLeast: 0.9,
+    },
     { name: "  with two boxes, in the photos one by one", value: doubled(alone, mosaic.truths).length, unit: "" },
     { name: "  with two boxes, in the tiled mosaic", value: twice.length, unit: "" },
     { name: "  of which a seam doubled: no one tile shows two", value: bySeam.length, unit: "", atMost: 0 },

@@ -17,7 +17,11 @@ const INSTRUCTION_GAP_MS = 20;
 const FLOOD = 96;
 
 /** Calls a second, from so many callers, until the end has come. */
-async function rateOf(callers: number, end: Promise<unknown>, call: (count: number) => Promise<unknown>): Promise<number> {
+async function rateOf(
+  callers: number,
+  end: Promise<unknown>,
+  call: (count: number) => Promise<unknown>,
+): Promise<number> {
   const startMs = performance.now();
   let [count, isOver] = [0, false];
   const ended = end.finally(() => {
@@ -70,7 +74,12 @@ async function deliveryWhile(server: TestServer, send: (count: number) => Promis
   await timesMs(INSTRUCTIONS / 10);
   const measured = timesMs(INSTRUCTIONS);
   await rateOf(CLIENTS, measured, send).finally(agent.close);
-  return { name: "  instruction delivery meanwhile, p99", value: percentile(await measured, 0.99), unit: "ms", atMost: 50 };
+  return {
+    name: "  instruction delivery meanwhile, p99",
+    value: percentile(await measured, 0.99),
+    unit: "ms",
+    atMost: 50,
+  };
 }
 
 async function floodOf(server: TestServer, photo: Buffer): Promise<Figure[]> {

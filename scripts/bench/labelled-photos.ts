@@ -13,7 +13,10 @@ export function dataPath(...parts: string[]): string {
 
 /** A server that is told nothing but the model's path and its class list. */
 export async function withModel<Result>(name: string, use: (server: TestServer) => Promise<Result>): Promise<Result> {
-  const env = { FIELDCAST_MODEL: dataPath("models", `${name}.onnx`), FIELDCAST_CLASSES: dataPath("models", "coco80.names") };
+  const env = {
+    FIELDCAST_MODEL: dataPath("models", `${name}.onnx`),
+    FIELDCAST_CLASSES: dataPath("models", "coco80.names"),
+  };
   const server = await new TestServer({ env }).start();
   return use(server).finally(() => server.stop());
 }

@@ -12,7 +12,13 @@ export interface Mosaic extends Size {
 }
 
 export function moved<Thing extends Rectangle>(thing: Thing, { left, top }: Rectangle): Thing {
-  return { ...thing, left: thing.left + left, right: thing.right + left, top: thing.top + top, bottom: thing.bottom + top };
+  return {
+    ...thing,
+    left: thing.left + left,
+    right: thing.right + left,
+    top: thing.top + top,
+    bottom: thing.bottom + top,
+  };
 }
 
 /** Packs the photos in rows at their own scale, with no regard for where tiles will meet. */
@@ -57,7 +63,16 @@ export function doubled(boxes: Box[], truths: Truth[]): Truth[] {
   return [...new Set(ownersOf(boxes, truths).filter((owner, index, owners) => owners.indexOf(owner) !== index))];
 }
 
-export async function cropOf(mosaic: Mosaic, { left, top, right, bottom }: Rectangle): Promise<Size & { bytes: Buffer }> {
+export async function cropOf(
+  mosaic: Mosaic,
+  { left, top, right, bottom }: Rectangle,
+): Promise<Size & { bytes: Buffer }> {
   const size = { width: right - left, height: bottom - top };
-  return { ...size, bytes: await sharp(mosaic.bytes).extract({ left, top, ...size }).png({ compressionLevel: 1 }).toBuffer() };
+  return {
+    ...size,
+    bytes: await sharp(mosaic.bytes)
+      .extract({ left, top, ...size })
+      .png({ compressionLevel: 1 })
+      .toBuffer(),
+  };
 }

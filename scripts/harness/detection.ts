@@ -103,9 +103,3 @@ export function markerVideo(name: string, frames: number, ...args: string[]): st
   const scene = `${ground};[ground][marker]overlay=x='2*mod(round(t*10),140)':y=96:shortest=1`;
   return encoded(name, "-f", "lavfi", "-i", scene, ...args);
 }
-
-/** The arguments with which ffmpeg keeps each frame's own time. Their name changed with version 5.1. */
-export function variableRate(): string[] {
-  const help = execFileSync("ffmpeg", ["-v", "quiet", "-h", "long"], { encoding: "utf8" });
-  return [help.includes("-fps_mode") ? "-fps_mode" : "-vsync", "vfr"];
-}

@@ -1,6 +1,6 @@
 // The demo's generated model, which is a yolov8, rewritten as other exporters would give it.
 import { generatedGraph } from "#services/cli/demo/generated-model.js";
-import { type Constant, type Graph, type Port, type Step, TYPES } from "#services/cli/demo/onnx-writer.js";
+import { type Constant, type Graph, type Port, type Step, TYPES } from "#services/detector/model/onnx-writer.js";
 
 const CELLS_ACROSS = 40;
 const CELLS = CELLS_ACROSS ** 2;
@@ -51,7 +51,12 @@ export function endToEndGraph(): Graph {
 }
 
 /** The score is split, so that it comes out right only as objectness times class. */
-const OBJECTNESS_AND_CLASSES = [{ 4: 1.1, 5: 1.1, 6: 1.1 }, { 4: 1 / 0.99 }, { 5: 1 / 0.99 }, { 6: 1 / 0.99 }];
+const OBJECTNESS_AND_CLASSES: Record<number, number>[] = [
+  { 4: 1.1, 5: 1.1, 6: 1.1 },
+  { 4: 1 / 0.99 },
+  { 5: 1 / 0.99 },
+  { 6: 1 / 0.99 },
+];
 
 export function yolov5Graph(): Graph {
   return byRows(
@@ -124,14 +129,10 @@ export function classifierGraph(): Graph {
 
 /** Works as the generated model does, but the runtime fails on a square that is all white. */
 export function fragileGraph(): Graph {
-  return followedBy(
-    generatedGraph(),
-    { name: "out", type: "float32", shape: [1, 7, CELLS] },
-    [
-      ["ReduceMin", ["images"], "darkest", { keepdims: 0 }],
-      ["Cast", ["darkest"], "index", { to: TYPES.int64 }],
-      ["Gather", ["ones", "index"], "factor"],
-      ["Mul", ["boxes", "factor"], "out"],
-    ],
-  );
+  return followedBy(generatedGraph(), { name: "out", type: "float32", shape: [1, 7, CELLS] }, [
+    ["ReduceMin", ["images"], "darkest", { keepdims: 0 }],
+    ["Cast", ["darkest"], "index", { to: TYPES.int64 }],
+    ["Gather", ["ones", "index"], "factor"],
+    ["Mul", ["boxes", "factor"], "out"],
+  ]);
 }

@@ -8,7 +8,7 @@ import { createSweeper } from "./sweeper.js";
 
 const RETRY_MS = 5000;
 
-/** Removes the photos of deleted flights. Doing it twice, or in two processes at once, is harmless. */
+/** Removes the photos and the placing notes of deleted flights. Doing it twice, or in two processes at once, is harmless. */
 export async function startSweepingFlights(context: AreaContext): Promise<Stoppable> {
   const { store, logger } = context;
   const { log, entities } = store;
@@ -16,11 +16,12 @@ export async function startSweepingFlights(context: AreaContext): Promise<Stoppa
   const sweeper = createSweeper(context);
 
   async function sweep(entityId: string, stopped: AbortSignal): Promise<void> {
-    const photos: string[] = [];
+    const named: string[] = [];
     for await (const page of log.read({ after: 0, upTo: await log.head(), stream: { kind, entityId } })) {
       for (const event of page.flatMap(({ events }) => events.map(({ body }) => body as FlightEvent))) {
-        if (event.type === "BatchStored") photos.push(...event.photos.map(({ sha256 }) => sha256));
-        if (event.type === "FlightDeleted" && event.dropsPhotos) await sweeper.sweep(photos, stopped);
+        if (event.type === "BatchStored") named.push(...event.photos.map(({ sha256 }) => sha256));
+        if (event.type === "PlacingStepTaken" && "memoSha256" in event) named.push(event.memoSha256);
+        if (event.type === "FlightDeleted" && event.dropsPhotos) await sweeper.sweep(named, stopped);
       }
     }
   }

@@ -36,7 +36,10 @@ export async function startDetection(
   if (!roles.includes("gateway") && !roles.includes("detector")) {
     return { addRoutes() {}, availability: () => ({ aiAvailability: "None" }) };
   }
-  const counts = createDetectionMetrics(metrics.registry, { queued: () => runner.load, availability: () => availability() });
+  const counts = createDetectionMetrics(metrics.registry, {
+    queued: () => runner.load,
+    availability: () => availability(),
+  });
   const onLoad = (outcome: string): void => counts.modelLoads.inc({ outcome });
   const folder = join(context.folder, "detector");
   const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModel, logger, onLoad }));

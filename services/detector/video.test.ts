@@ -2,10 +2,10 @@ import * as assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import sharp from "sharp";
-import { encoded, markerVideo, putInPlace, variableRate } from "#harness/detection.js";
+import { encoded, markerVideo, putInPlace } from "#harness/detection.js";
 import { program, temporaryFolder, tests } from "#harness/testing.js";
 import { formatOf } from "./formats.js";
-import { framesOf } from "./video.js";
+import { frameRateOption, framesOf } from "./video.js";
 
 const test = tests();
 const ffmpeg = program("ffmpeg", "-version");
@@ -33,9 +33,20 @@ test.needing(ffmpeg, "every fourth frame comes with its time, from the start or 
 });
 
 test.needing(ffmpeg, "at a variable frame rate no frame is made up, and each has its own time", async () => {
-  const clip = markerVideo("clip.mp4", 40, "-vf", "select='lt(n,3)+eq(n,17)+gt(n,37)'", ...variableRate());
+  const clip = markerVideo("clip.mp4", 40, "-vf", "select='lt(n,3)+eq(n,17)+gt(n,37)'", await frameRateOption(), "vfr");
   const expected = evenly(0, 1, 2, 17, 38, 39).map((one, frame) => ({ ...one, frame }));
   assert.deepEqual(await read(clip, { period: 1 }), expected);
+});
+
+test.needing(ffmpeg, "frames go on being counted where two recordings were joined, also at another size", async () => {
+  const parts = [markerVideo("one.ts", 3, "-bf", "0"), markerVideo("two.ts", 3, "-s", "640x480")].map((path) =>
+    readFileSync(path),
+  );
+  const frames = await read(putInPlace(join(temporaryFolder(), "joined.ts"), Buffer.concat(parts)), { period: 1 });
+  assert.deepEqual(
+    frames.map(({ frame, shows }) => `${frame}:${shows}`),
+    ["0:0", "1:1", "2:2", "3:0", "4:1", "5:2"],
+  );
 });
 
 test.needing(ffmpeg, "frames come upright and with square pixels", async () => {
@@ -48,18 +59,22 @@ test.needing(ffmpeg, "frames come upright and with square pixels", async () => {
   assert.equal(await sizeOf(putInPlace(join(temporaryFolder(), "turned.mp4"), bytes)), "240×320");
 });
 
-test.needing(ffmpeg, "a playlist is refused, and ffmpeg would not follow it even if it passed for a video", async () => {
-  const other = markerVideo("other.ts", 5);
-  for (const text of [
-    "ffconcat version 1.0\nfile other.ts\n",
-    `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:0.5,\n${other}\n#EXT-X-ENDLIST\n`,
-  ]) {
-    const path = putInPlace(join(dirname(other), text.startsWith("#") ? "list.m3u8" : "list.mp4"), text);
-    assert.ok(encoded("followed.ts", "-i", path, "-c", "copy"), "left to itself, ffmpeg follows it");
-    await assert.rejects(read(path), /clip is no image or video/);
-    for (const format of ["mp4", "mpegts"]) await assert.rejects(read(path, { format }), /cannot be read as a video/);
-  }
-});
+test.needing(
+  ffmpeg,
+  "a playlist is refused, and ffmpeg would not follow it even if it passed for a video",
+  async () => {
+    const other = markerVideo("other.ts", 5);
+    for (const text of [
+      "ffconcat version 1.0\nfile other.ts\n",
+      `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:0.5,\n${other}\n#EXT-X-ENDLIST\n`,
+    ]) {
+      const path = putInPlace(join(dirname(other), text.startsWith("#") ? "list.m3u8" : "list.mp4"), text);
+      assert.ok(encoded("followed.ts", "-i", path, "-c", "copy"), "left to itself, ffmpeg follows it");
+      await assert.rejects(read(path), /clip is no image or video/);
+      for (const format of ["mp4", "mpegts"]) await assert.rejects(read(path, { format }), /cannot be read as a video/);
+    }
+  },
+);
 
 test.needing(ffmpeg, "a video that is cut off, too large or only sound is refused with the cause", async () => {
   const cut = putInPlace(join(temporaryFolder(), "cut.mp4"), readFileSync(markerVideo("clip.mp4", 5)).subarray(0, 900));

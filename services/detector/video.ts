@@ -43,20 +43,34 @@ export async function durationOf(video: Video, signal?: AbortSignal): Promise<nu
   return Number.parseFloat(probed?.stdout ?? "") || undefined;
 }
 
-function argumentsFor(video: Video, first: number, period: number): string[] {
+let rateOption: string | undefined;
+
+/** The option that says how frames are timed. ffmpeg gave it a new name in version 5.1, and 9 knows only that one. */
+export async function frameRateOption(): Promise<string> {
+  if (!rateOption) {
+    const { stdout } = await promisify(execFile)("ffmpeg", ["-v", "quiet", "-h", "long"], { timeout: PROBE_MS });
+    rateOption = stdout.includes("-fps_mode") ? "-fps_mode" : "-vsync";
+  }
+  return rateOption;
+}
+
+async function argumentsFor(video: Video, first: number, period: number): Promise<string[]> {
   const filters = [
     `select='gte(n,${first})*not(mod(n,${period}))'`,
     "settb=1/1000000",
     // The filter prints only frames that carry something, and its lines give each one's time.
     "metadata=mode=add:key=taken:value=1",
     "metadata=mode=print:key=taken:direct=1:file='pipe\\:3'",
+    // The encoder refuses times that do not rise, as those of joined recordings do not.
+    "settb=1",
+    "setpts=N",
     "scale=w='max(1,round(iw*sar))':h=ih:out_color_matrix=bt601:out_range=pc",
     "setsar=1",
   ];
   return [
     // If the picture's size changes on the way, the frames must go on being counted.
     ...["-nostdin", "-v", "error", "-reinit_filter", "0", ...inputOf(video)],
-    ...["-map", "0:V:0", "-vf", filters.join(","), "-vsync", "drop", "-enc_time_base", "1/60000"],
+    ...["-map", "0:V:0", "-vf", filters.join(","), await frameRateOption(), "passthrough", "-enc_time_base", "1"],
     ...["-c:v", "mjpeg", "-q:v", "2", "-pix_fmt", "yuvj444p", "-threads", "1", "-f", "mpjpeg", "pipe:1"],
   ];
 }
@@ -70,7 +84,8 @@ export async function* framesOf(
   { after, period, signal }: { after: number; period: number; signal?: AbortSignal },
 ): AsyncGenerator<VideoFrame> {
   const first = (Math.floor(after / period) + 1) * period;
-  const ffmpeg = spawn("ffmpeg", argumentsFor(video, first, period), {
+  const args = await argumentsFor(video, first, period).catch((error: unknown) => Promise.reject(startFailure(error)));
+  const ffmpeg = spawn("ffmpeg", args, {
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     killSignal: "SIGKILL",
     signal,
@@ -127,8 +142,10 @@ function startFailure(error: unknown): unknown {
 
 function unreadable({ name, path }: Video, complaints: string): Refusal {
   if (complaints.includes("matches no streams")) return new Refusal("invalid", `${name} has no picture.`);
-  const words = complaints.replaceAll(`file:${resolve(path)}: `, "").replace(/\[\S+ @ \w+\] /g, "");
-  const cause = words.trim().split(/\s*\n/).slice(-2).join("; ") || "it has no frames";
+  const words = complaints.replaceAll(`file:${resolve(path)}`, "").replace(/\[.+? @ \w+\] |^: /gm, "");
+  // Newer versions end with lines that only repeat that it failed.
+  const lines = words.split(/\s*\n/).filter((line) => line.trim() && !line.startsWith("Error opening input file"));
+  const cause = lines.slice(-2).join("; ") || "it has no frames";
   return new Refusal("invalid", `${name} cannot be read as a video (${storable(cause, 300)}).`);
 }
 

@@ -11,7 +11,7 @@ import { StandInEngine } from "#harness/stand-in-engine.js";
 import { Swtpm } from "#harness/swtpm.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
-import { writeOnnx } from "../cli/demo/onnx-writer.js";
+import { writeOnnx } from "../detector/model/onnx-writer.js";
 
 const test = tests();
 const MODEL = "detection_model";

@@ -1,7 +1,8 @@
 import { readdir, stat } from "node:fs/promises";
 import { join, parse } from "node:path";
 
-const ENDINGS = /^[^.].*\.(jpe?g|png|webp|tiff?|gif|avif|heic|mp4|m4v|mov|mkv|webm|avi|m2?ts|ts|mpe?g|flv|wmv|ogv|mxf)$/i;
+const ENDINGS =
+  /^[^.].*\.(jpe?g|png|webp|tiff?|gif|avif|heic|mp4|m4v|mov|mkv|webm|avi|m2?ts|ts|mpe?g|flv|wmv|ogv|mxf)$/i;
 
 export interface Input {
   path: string;

@@ -76,7 +76,10 @@ function linesOf(path: string, isVideo: boolean, annotation: Annotation): string
     return ["", detection.label, detection.confidence.toFixed(2), `${width}×${height} at ${x},${y}`];
   });
   const where = isVideo ? `${path} at ${time.toFixed(2)} s` : path;
-  return [plain(`${where}: ${counted(detections.length, "object")}${drawn ? `, drawn in ${drawn}` : ""}`), ...table(rows)];
+  return [
+    plain(`${where}: ${counted(detections.length, "object")}${drawn ? `, drawn in ${drawn}` : ""}`),
+    ...table(rows),
+  ];
 }
 
 /** A file that fails is named, and the others are still done. */
@@ -123,7 +126,14 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
       }
       if (!look.isReported) continue;
       const { timeSeconds: time, frame, width, height, detections } = look;
-      const annotation = { time, frame, width, height, detections, drawn: flags.draw && (await drawn(input, look, flags.draw)) };
+      const annotation = {
+        time,
+        frame,
+        width,
+        height,
+        detections,
+        drawn: flags.draw && (await drawn(input, look, flags.draw)),
+      };
       annotations.push(annotation);
       if (!flags.json) linesOf(path, isVideo, annotation).forEach((line) => void print(line));
     }

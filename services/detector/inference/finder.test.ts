@@ -8,7 +8,7 @@ import { mismatchOf, putInPlace } from "#harness/detection.js";
 import * as graphs from "#harness/generated-layouts.js";
 import { temporaryFolder, testData, tests } from "#harness/testing.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../../cli/demo/generated-model.js";
-import { writeOnnx } from "../../cli/demo/onnx-writer.js";
+import { writeOnnx } from "../model/onnx-writer.js";
 import { createFinder } from "./finder.js";
 import { halfBitsOf, widen } from "./half.js";
 import { openNetwork } from "./network.js";
@@ -117,7 +117,8 @@ test("a picture gives the same boxes however it was saved, whole and in tiles", 
   const scene = { width: 480, height: 320, markers: [{ classNum: 0, left: 330, top: 40, right: 390, bottom: 90 }] };
   for (const [name, form] of formsOf(await generatedPicture(scene))) {
     const bytes = await form.toBuffer();
-    for (const config of [{}, { tilePixels: 320 }]) assert.equal(mismatchOf(await find(bytes, config), scene, 3), undefined, name);
+    for (const config of [{}, { tilePixels: 320 }])
+      assert.equal(mismatchOf(await find(bytes, config), scene, 3), undefined, name);
   }
   assert.deepEqual(await find(await sharp(picture).toColourspace("b-w").ensureAlpha().png().toBuffer()), []);
 });
@@ -135,7 +136,8 @@ test.needing(data, "so does a real photo with a real model, and in grey its peop
   for (const [name, form] of formsOf(photo)) {
     assert.equal(mismatchOf(await people(await form.toBuffer()), { ...size, markers }, 5), undefined, name);
   }
-  assert.equal((await people(await sharp(photo).toColourspace("b-w").jpeg().toBuffer())).length, 3);
+  const inGrey = await people(await sharp(photo).toColourspace("b-w").jpeg().toBuffer());
+  assert.equal(mismatchOf(inGrey.slice(0, 3), { ...size, markers }, 15), undefined);
 });
 
 for (const [name, layout] of [

@@ -9,6 +9,8 @@ import type { Engine, ModelSettings } from "../settings.js";
 export interface Loading extends Omit<ModelSettings, "model" | "loaderUrl"> {
   path: string;
   sidecar: Sidecar;
+  /** Where TensorRT's engine for it is kept. */
+  engineFile?: string;
 }
 
 export interface LoadedModel {
@@ -38,6 +40,9 @@ export type ToChild =
 export type FromChild =
   | { kind: "trying"; engine: Engine }
   | { kind: "passed"; engine: Engine; reason: string }
+  /** TensorRT has no engine for the model yet. */
+  | { kind: "building" }
+  | { kind: "warning"; text: string }
   | { kind: "loaded"; model: LoadedModel }
   | { kind: "unloadable"; reason: string }
   /** One of a long task's tiles is done. */

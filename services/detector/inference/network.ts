@@ -1,16 +1,15 @@
-import { InferenceSession, Tensor } from "onnxruntime-node";
+import type { Tensor } from "onnxruntime-node";
 import type { Box, Size } from "#domain/detection/boxes.js";
 import { allClassesOf } from "#domain/detection/classes.js";
 import { feedingOf, inferLayout, type Layout } from "#domain/detection/layouts.js";
 import { boxesIn } from "#domain/detection/outputs.js";
 import { parseModelNames } from "../model/class-lists.js";
-import type { Engine } from "../settings.js";
 import { firstThatWorks } from "./engines.js";
 import { halfBitsOf, widen } from "./half.js";
 import type { FromChild, LoadedModel, Loading } from "./messages.js";
 import { readMetadata } from "./metadata.js";
+import { openSession, type Session } from "./session.js";
 
-const DYNAMIC_SIDE = 1280;
 const PAD = 114;
 
 /** RGB, no larger than the model's input. */
@@ -27,18 +26,8 @@ export interface Network {
   run(pictures: Picture[], threshold: number): Promise<Box[][]>;
 }
 
-interface Opened extends Size {
-  engine: Engine;
-  batch: number;
-  /** What `run` feeds to the model. */
-  planes: Float32Array | Uint16Array;
-  run(): Promise<Tensor[]>;
-  /** For a blank input. */
-  outputs: Tensor[];
-}
-
 export async function openNetwork(loading: Loading, tell: (message: FromChild) => Promise<void>): Promise<Network> {
-  const opened = await firstThatWorks(loading.engines, (engine) => open(loading, engine), tell);
+  const opened = await firstThatWorks(loading.engines, (engine) => openSession(loading, engine, tell), tell);
   const { engine, width, height, batch } = opened;
   const input = { width, height };
   const metadata = readMetadata(loading.path);
@@ -94,52 +83,10 @@ export async function openNetwork(loading: Loading, tell: (message: FromChild) =
   };
 }
 
-/** Includes a first run, since a GPU engine may fail, or be built, only then. */
-async function open({ path, sidecar, threads }: Loading, engine: Engine): Promise<Opened> {
-  const session = await InferenceSession.create(path, {
-    // An engine leaves the operators that it lacks to the next.
-    executionProviders: engine === "tensorrt" ? ["tensorrt", "cuda"] : [engine],
-    ...(threads && { intraOpNumThreads: threads }),
-    logSeverityLevel: 3,
-    // Idle threads that spin would take the cores from the decoder and the gateway between two runs.
-    extra: { session: { force_spinning_stop: "1" } },
-  });
-  try {
-    const { name, type, dims } = inputOf(session, sidecar.input);
-    const [batch = 1, , height = 0, width = 0] = dims;
-    const planes = new (type === "float16" ? Uint16Array : Float32Array)(batch * 3 * width * height);
-    const feeds = { [name]: new Tensor(type, planes, dims) };
-    const run = async (): Promise<Tensor[]> => {
-      const outputs = await session.run(feeds);
-      return session.outputNames.map((output) => outputs[output] as Tensor);
-    };
-    return { engine, batch, width, height, planes, run, outputs: await run() };
-  } catch (error) {
-    await session.release();
-    throw error;
-  }
-}
-
-function inputOf(
-  { inputMetadata: inputs }: InferenceSession,
-  wanted: Partial<Size> = {},
-): { name: string; type: "float32" | "float16"; dims: number[] } {
-  const [input] = inputs;
-  if (input?.isTensor && inputs.length === 1 && (input.type === "float32" || input.type === "float16")) {
-    const open = [1, 3, wanted.height ?? DYNAMIC_SIDE, wanted.width ?? DYNAMIC_SIDE];
-    const dims = input.shape.map((length, axis) =>
-      typeof length === "number" && length > 0 ? length : (open[axis] ?? 0),
-    );
-    if (dims.length === 4 && dims[1] === 3) return { name: input.name, type: input.type, dims };
-  }
-  const found = inputs.map((one) => (one.isTensor ? `${one.type} [${one.shape}]` : "no tensor")).join(" and ");
-  throw new Error(`Its input is ${found || "nothing"}, but must be one image as float32 or float16 [B,3,H,W].`);
-}
-
 /** The function that letterboxes a picture into a slot of the batch, and says where its top left corner went. */
 function placerFor(
   layout: Layout,
-  { planes, width, height }: Opened,
+  { planes, width, height }: Session,
 ): (picture: Picture, slot: number) => [number, number] {
   const { isBgr, white, isCentred } = feedingOf(layout);
   const shade = (_: unknown, level: number): number => (level * white) / 255;

@@ -19,9 +19,7 @@ export class Crash extends ModelFailure {}
 
 export interface ProcessOptions {
   logger: Pick<Logger, "info" | "warn" | "debug">;
-  /** Added to the environment. */
-  env?: NodeJS.ProcessEnv;
-  onEngine?(engine: Engine): void;
+  onBuild?(): void;
 }
 
 /** One child process with one model. */
@@ -29,6 +27,8 @@ export class DetectorProcess {
   /** Resolves with how it ended. */
   readonly ended: Promise<string>;
   isAlive = true;
+  /** The last that it has tried. */
+  engine?: Engine;
   #child: ChildProcess;
   #options: ProcessOptions;
   #lastWords = "";
@@ -43,7 +43,7 @@ export class DetectorProcess {
       serialization: "advanced",
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       execArgv: ["--max-semi-space-size=8"],
-      env: { ...process.env, MALLOC_ARENA_MAX: "2", ...options.env },
+      env: { ...process.env, MALLOC_ARENA_MAX: "2" },
     });
     this.#child = child;
     child.stderr?.on("data", (text) => {
@@ -59,10 +59,6 @@ export class DetectorProcess {
     } catch (error) {
       options.logger.debug({ err: error }, "Could not lower the priority of the detector process");
     }
-  }
-
-  get pid(): number | undefined {
-    return this.#child.pid;
   }
 
   /** Rejects with a `Crash` if the process ends meanwhile. */
@@ -97,7 +93,9 @@ export class DetectorProcess {
   }
 
   #hear(message: FromChild): void {
-    if (message.kind === "trying") this.#options.onEngine?.(message.engine);
+    if (message.kind === "trying") this.engine = message.engine;
+    if (message.kind === "building") this.#options.onBuild?.();
+    if (message.kind === "warning") this.#options.logger.warn(message.text);
     if (message.kind === "passed") {
       this.#options.logger.info({ reason: message.reason }, `Passing over the engine ${message.engine}`);
     }
@@ -109,7 +107,7 @@ export class DetectorProcess {
       else asker?.reject(new ModelFailure(`The model failed: ${message.reason}`));
     }
     if (this.#inHand.size > 0) this.#watch(HANG_MS);
-    else if (message.kind !== "trying" && message.kind !== "passed") clearTimeout(this.#watchdog);
+    else if (["loaded", "found", "failed"].includes(message.kind)) clearTimeout(this.#watchdog);
   }
 
   #watch(limitMs: number): void {
@@ -143,19 +141,15 @@ export async function startProcess(
   signal: AbortSignal,
 ): Promise<{ process: DetectorProcess; model: LoadedModel }> {
   signal.throwIfAborted();
-  let left = loading.engines;
-  const onEngine = (engine: Engine): void => {
-    left = loading.engines.slice(loading.engines.indexOf(engine) + 1);
-    options.onEngine?.(engine);
-  };
-  const child = new DetectorProcess({ ...options, onEngine });
+  const child = new DetectorProcess(options);
   const stop = (): void => void child.stop();
   signal.addEventListener("abort", stop);
   try {
     return { process: child, model: await child.load(loading) };
   } catch (error) {
     await child.stop();
-    if (!(error instanceof Crash) || left.length === 0 || left === loading.engines) throw error;
+    const left = child.engine ? loading.engines.slice(loading.engines.indexOf(child.engine) + 1) : [];
+    if (!(error instanceof Crash) || left.length === 0) throw error;
     return await startProcess({ ...loading, engines: left }, options, signal);
   } finally {
     signal.removeEventListener("abort", stop);

@@ -26,7 +26,14 @@ async function runnerWith(restart) {
   const runner = new Runner();
   await runner.swap({ name: "model", process: fragileProcess(), restart, release: async () => {} });
   return (...names) =>
-    Promise.all(names.map((name) => runner.detect({ name }).then(({ model }) => model, ({ message }) => message)));
+    Promise.all(
+      names.map((name) =>
+        runner.detect({ name }).then(
+          ({ model }) => model,
+          ({ message }) => message,
+        ),
+      ),
+    );
 }
 
 test("an image that brings the detector down fails alone, wherever it stands in the queue", async () => {

@@ -1,15 +1,16 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { createReadStream, createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream, existsSync, openAsBlob } from "node:fs";
 import { mkdir, readdir, readFile, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { ModelFile } from "./sources.js";
+import { type ModelFile, weightPathsOf } from "./sources.js";
 
 const TRANSFER_MS = 600_000;
-const MAX_ENGINE_BYTES = 4 * 2 ** 30;
+/** What an ONNX model can wrap. */
+const MAX_ENGINE_BYTES = 2 ** 31 - 2 ** 20;
 const MAX_KEPT = 4;
 
 export type Stage = "Downloading" | "Converting" | "Uploading";
@@ -18,18 +19,15 @@ export interface EngineCacheOptions {
   folder: string;
   file: ModelFile;
   loaderUrl?: string;
-  logger: Pick<Logger, "info" | "warn">;
+  logger: Pick<Logger, "warn">;
   signal: AbortSignal;
   onStage?(stage: Stage | undefined): void;
-  /** Stands in for asking the machine. */
-  gpu?: string;
 }
 
 export interface EngineCache {
-  /** Tells the runtime where to look for its engine, and where to put one that it builds. */
-  env: NodeJS.ProcessEnv;
-  isEmpty: boolean;
-  /** Gives the loader an engine that was built since the cache was opened. Never rejects. */
+  /** Where the engine is, or is to be put once it is built. */
+  engineFile: string;
+  /** Gives the engine to the loader, which keeps it when this container is replaced. Never rejects. */
   share(): Promise<void>;
 }
 
@@ -44,39 +42,36 @@ async function gpuOf(): Promise<string | undefined> {
   return words.join(" ").trim() || undefined;
 }
 
-/** An engine fits one model on one kind of GPU, so each such pair has a folder. Undefined without a GPU. */
+/** An engine fits one model on one kind of GPU, so each such pair has a file. Undefined without a GPU. */
 export async function openEngineCache(options: EngineCacheOptions): Promise<EngineCache | undefined> {
-  const { file, loaderUrl, logger, onStage } = options;
-  const gpu = options.gpu ?? (await gpuOf());
+  const { folder, file, loaderUrl, logger, onStage } = options;
+  const gpu = await gpuOf();
   if (!gpu) return undefined;
   const hash = createHash("sha256").update(JSON.stringify([gpu, process.arch, file.sidecar.input]));
-  for await (const chunk of createReadStream(file.path)) hash.update(chunk);
+  for (const path of [file.path, ...weightPathsOf(file.path).filter(existsSync)]) {
+    for await (const chunk of createReadStream(path)) hash.update(chunk);
+  }
   const name = `${hash.digest("hex").slice(0, 32)}.engine`;
-  const folder = join(options.folder, name);
+  const engineFile = join(folder, name);
   await mkdir(folder, { recursive: true });
-  await utimes(folder, new Date(), new Date());
-  await dropOldest(options.folder);
 
-  const isFilled = async (): Promise<boolean> => (await readdir(folder)).length > 0;
   async function withLoader(stage: Stage, verb: string, work: typeof download): Promise<void> {
     if (!loaderUrl) return;
     onStage?.(stage);
     const signal = AbortSignal.any([options.signal, AbortSignal.timeout(TRANSFER_MS)]);
-    await work(`${loaderUrl.replace(/\/+$/, "")}/${verb}/${name}`, folder, signal).catch((error: unknown) =>
+    await work(`${loaderUrl.replace(/\/+$/, "")}/${verb}/${name}`, engineFile, signal).catch((error: unknown) =>
       logger.warn({ err: error }, `The loader could not ${verb} the TensorRT engine; going on without that`),
     );
     onStage?.(undefined);
   }
 
-  if (!(await isFilled())) await withLoader("Downloading", "load", download);
-  const isEmpty = !(await isFilled());
+  if (existsSync(engineFile)) await utimes(engineFile, new Date(), new Date());
+  else await withLoader("Downloading", "load", download);
+  await dropOldest(folder);
   return {
-    isEmpty,
-    env: { ORT_TENSORRT_ENGINE_CACHE_ENABLE: "1", ORT_TENSORRT_CACHE_PATH: folder },
+    engineFile,
     async share() {
-      if (!isEmpty) return;
-      if (await isFilled().catch(() => false)) return withLoader("Uploading", "upload", upload);
-      logger.warn("This build of onnxruntime-node kept no TensorRT engine, so each start builds it again");
+      if (existsSync(engineFile)) await withLoader("Uploading", "upload", upload);
     },
   };
 }
@@ -89,51 +84,25 @@ async function dropOldest(folder: string): Promise<void> {
   }
 }
 
-/** The runtime writes several files for one engine, so they travel as a tar archive. */
-async function download(url: string, folder: string, signal: AbortSignal): Promise<void> {
-  const response = await fetch(url, { method: "POST", signal });
-  if (!response.ok || !response.body) {
-    await response.body?.cancel();
-    if (response.status === 404) return;
-    throw new Error(`It answered ${response.status}.`);
+async function download(url: string, path: string, signal: AbortSignal): Promise<void> {
+  const { ok, status, headers, body } = await fetch(url, { method: "POST", signal });
+  if (!ok || !body || !(Number(headers.get("content-length") ?? Infinity) <= MAX_ENGINE_BYTES)) {
+    await body?.cancel();
+    if (status === 404) return;
+    throw new Error(`It answered ${status}, with no engine.`);
   }
-  const archive = (await import("tar-stream")).extract();
-  const unfinished = `${folder}.new`;
-  async function unpack(): Promise<void> {
-    let totalBytes = 0;
-    for await (const entry of archive) {
-      const { name, type, size = 0 } = entry.header;
-      totalBytes += size;
-      if (type !== "file" || !/^\w[\w.-]*$/.test(name) || totalBytes > MAX_ENGINE_BYTES) {
-        throw new Error("What it sent is no engine.");
-      }
-      await pipeline(entry, createWriteStream(join(unfinished, name)));
-    }
-  }
+  const unfinished = `${path}.${process.pid}`;
   try {
-    await mkdir(unfinished, { recursive: true });
-    await Promise.all([unpack(), pipeline(response.body, archive)]);
-    await rm(folder, { recursive: true });
-    await rename(unfinished, folder);
+    await pipeline(body, createWriteStream(unfinished));
+    await rename(unfinished, path);
   } finally {
-    await rm(unfinished, { recursive: true, force: true });
+    await rm(unfinished, { force: true });
   }
 }
 
-async function upload(url: string, folder: string, signal: AbortSignal): Promise<void> {
-  const archive = (await import("tar-stream")).pack();
-  async function pack(): Promise<void> {
-    for (const name of await readdir(folder)) {
-      const path = join(folder, name);
-      await pipeline(createReadStream(path), archive.entry({ name, size: (await stat(path)).size }), { signal });
-    }
-    archive.finalize();
-  }
-  const headers = { "content-type": "application/octet-stream" };
-  const [response] = await Promise.all([
-    fetch(url, { method: "POST", headers, body: archive as AsyncIterable<Uint8Array>, duplex: "half", signal }),
-    pack(),
-  ]);
+async function upload(url: string, path: string, signal: AbortSignal): Promise<void> {
+  const body = await openAsBlob(path, { type: "application/octet-stream" });
+  const response = await fetch(url, { method: "POST", body, signal });
   await response.body?.cancel();
   if (!response.ok) throw new Error(`It answered ${response.status}.`);
 }

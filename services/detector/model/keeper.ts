@@ -17,7 +17,15 @@ const SETTLE_MS = 500;
 /** A failure may have had a passing cause, such as a full disk. The wait doubles each time. */
 const FIRST_RETRY_MS = 15_000;
 
-export const AVAILABILITIES = ["None", "Downloading", "Converting", "Uploading", "Enabled", "Warning", "Error"] as const;
+export const AVAILABILITIES = [
+  "None",
+  "Downloading",
+  "Converting",
+  "Uploading",
+  "Enabled",
+  "Warning",
+  "Error",
+] as const;
 
 export interface Availability {
   aiAvailability: (typeof AVAILABILITIES)[number];

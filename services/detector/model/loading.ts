@@ -1,7 +1,7 @@
 import type { Logger } from "#infra/telemetry/logger.js";
 import { startProcess } from "../inference/process.js";
 import type { Serving } from "../inference/runner.js";
-import type { Engine, ModelSettings } from "../settings.js";
+import type { ModelSettings } from "../settings.js";
 import { openEngineCache, type Stage } from "./engine-cache.js";
 import type { ModelFile } from "./sources.js";
 
@@ -22,14 +22,17 @@ export async function loadModel(
 ): Promise<Omit<Serving, "release">> {
   const { settings, logger, signal, onStage } = options;
   const { model: _, loaderUrl, ...rest } = settings;
-  const loading = { ...rest, ...file };
   const cache = settings.engines.includes("tensorrt")
     ? await openEngineCache({ ...options, file, loaderUrl, folder: options.engineFolder })
     : undefined;
-  const env = cache?.env;
-  const onEngine = (engine: Engine): void =>
-    onStage?.(engine === "tensorrt" && cache?.isEmpty ? "Converting" : undefined);
-  const { process, model } = await startProcess(loading, { logger, env, onEngine }, signal);
+  const loading = { ...rest, ...file, engineFile: cache?.engineFile };
+  let hasBuilt = false;
+  const onBuild = (): void => {
+    hasBuilt = true;
+    logger.info(`Building a TensorRT engine for ${name}, which can take many minutes`);
+    onStage?.("Converting");
+  };
+  const { process, model } = await startProcess(loading, { logger, onBuild }, signal);
   const { layout, engine, inputWidth, inputHeight, classes, classCount } = model;
   logger.info({ model: name, layout, engine }, `Loaded ${name}: ${layout}, ${inputWidth}×${inputHeight}, on ${engine}`);
   if (classes.length === 0 || (classCount !== undefined && classCount !== classes.length)) {
@@ -37,10 +40,10 @@ export async function loadModel(
       `The model ${name} has ${classCount ?? "some"} classes, but ${classes.length} are named. FIELDCAST_CLASSES can name them.`,
     );
   }
-  if (engine === "tensorrt") await cache?.share();
+  if (hasBuilt) await cache?.share();
   const engines = settings.engines.slice(settings.engines.indexOf(engine));
   const restart: Serving["restart"] = async () => {
-    const again = await startProcess({ ...loading, engines }, { logger, env }, signal);
+    const again = await startProcess({ ...loading, engines }, { logger }, signal);
     model.engine = again.model.engine;
     return again.process;
   };

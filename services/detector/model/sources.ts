@@ -6,8 +6,6 @@ import { MAX_SIDECAR_BYTES, parseSidecar, type Sidecar, sidecarPathsOf } from ".
 
 /** Of a folder, if the newer ones fail. */
 const MAX_CANDIDATES = 3;
-/** Exporters keep large weights in a second file with one of these endings. */
-const WEIGHT_ENDINGS = [".data", "_data"];
 
 export interface ModelFile {
   path: string;
@@ -23,6 +21,9 @@ export interface Candidate {
   /** Puts it in that folder, where it stays as it is whatever becomes of the original. */
   copyTo(folder: string, signal: AbortSignal): Promise<ModelFile>;
 }
+
+/** Exporters keep large weights in a second file, under one of these names. */
+export const weightPathsOf = (model: string): string[] => [`${model}.data`, `${model}_data`];
 
 const statOf = (path: string): Promise<Stats | undefined> => stat(path).catch(() => undefined);
 
@@ -53,7 +54,7 @@ export async function localCandidates(place: string): Promise<Candidate[]> {
 }
 
 async function localCandidate(path: string): Promise<Candidate> {
-  const weights = WEIGHT_ENDINGS.map((ending) => path + ending);
+  const weights = weightPathsOf(path);
   const all = await Promise.all([path, ...weights, ...sidecarPathsOf(path)].map(statOf));
   return {
     name: basename(path),

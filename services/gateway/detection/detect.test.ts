@@ -9,7 +9,7 @@ import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { markOf } from "#infra/process/processes.js";
 import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../cli/demo/generated-model.js";
-import { writeOnnx } from "../../cli/demo/onnx-writer.js";
+import { writeOnnx } from "../../detector/model/onnx-writer.js";
 
 const test = tests();
 const QUEUE = 6;
@@ -99,7 +99,9 @@ test("a config that is wrong is refused by its field", async () => {
 });
 
 test("an image on which the model fails gets 422, and those around it are answered", async () => {
-  const white = await sharp({ create: { width: 64, height: 64, channels: 3, background: "white" } }).png().toBuffer();
+  const white = await sharp({ create: { width: 64, height: 64, channels: 3, background: "white" } })
+    .png()
+    .toBuffer();
   const [before, failed, after] = await Promise.all([picture, white, picture].map((one) => askDetect(server, one)));
   assertRefused(failed, 422, /The model failed/);
   for (const { body } of [before, after]) assertFound(body);

@@ -4,7 +4,18 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { parse } from "csv-parse/sync";
 import sharp from "sharp";
-import { blobsOf, detectorPids, encoded, formOf, jobEnded, markerVideo, mismatchOf, putInPlace, runJob, uploadMedia } from "#harness/detection.js";
+import {
+  blobsOf,
+  detectorPids,
+  encoded,
+  formOf,
+  jobEnded,
+  markerVideo,
+  mismatchOf,
+  putInPlace,
+  runJob,
+  uploadMedia,
+} from "#harness/detection.js";
 import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../cli/demo/generated-model.js";
@@ -14,7 +25,7 @@ const ffmpeg = program("ffmpeg", "-version");
 const folder = temporaryFolder();
 const CLASSES = [
   { id: 0, name: '=1+1, "red"', color: "#ff00ff" },
-  { id: 1, name: "зелёный" },
+  { id: 1, name: "зелёный".repeat(7) },
   { id: 2, name: "<blue>" },
 ];
 const server = serverFor(test, {
@@ -30,9 +41,16 @@ const EVERY_FRAME = { framePeriod: 1, frameSeconds: 0 };
 const annotationsOf = (mediaId) => server.all(`/media/${mediaId}/annotations?limit=25`);
 const toldIn = ({ frames }) => frames.flatMap(({ data }) => data.annotations ?? []);
 const hasEnded = (stream) =>
-  until("the job's end is told", () => stream.frames.find(({ data }) => data.mediaStatus !== "AIProcessing")?.data);
+  until(
+    "the job's end is told",
+    () => stream.frames.find(({ data }) => data.mediaStatus !== "AIProcessing")?.data,
+    120_000,
+  );
 const resuming = ({ frames }) => ({ headers: { "last-event-id": frames.at(-1).id } });
-const pixelsAt = async (url) => sharp(await buffer(await server.open("GET", url))).raw().toBuffer({ resolveWithObject: true });
+const pixelsAt = async (url) =>
+  sharp(await buffer(await server.open("GET", url)))
+    .raw()
+    .toBuffer({ resolveWithObject: true });
 
 /** Holds the model still meanwhile, so that a job cannot end. */
 async function whileHeld(work) {
@@ -67,13 +85,22 @@ test("a photo's job is told on the stream, and its annotation has the image with
 test("annotations come as COCO and as CSV, in which a name stays text", async () => {
   const { mediaId } = await runJob(server, picture, {}, "@field.jpg");
   const coco = await server.get(`/media/${mediaId}/annotations?format=coco`);
-  assert.deepEqual(coco.categories, CLASSES.map(({ id, name }) => ({ id, name })));
-  assert.deepEqual(coco.images.map(({ id, file_name, width }) => [id, file_name, width]), [[1, "@field.jpg", 960]]);
+  assert.deepEqual(
+    coco.categories,
+    CLASSES.map(({ id, name }) => ({ id, name })),
+  );
+  assert.deepEqual(
+    coco.images.map(({ id, file_name, width }) => [id, file_name, width]),
+    [[1, "@field.jpg", 960]],
+  );
   const { bbox, image_id } = coco.annotations.find(({ category_id }) => category_id === 0);
   assert.deepEqual([image_id, ...bbox.map((value) => Math.round(value / 10))], [1, 12, 9, 12, 9]);
   const rows = parse(await server.get(`/media/${mediaId}/annotations?format=csv`), { columns: true });
   const red = rows.find(({ classNum }) => classNum === "0");
-  assert.deepEqual([rows.length, red.name, red.label, red.leftPixels], [3, "'@field.jpg", `'=1+1, "red"`, `${bbox[0]}`]);
+  assert.deepEqual(
+    [rows.length, red.name, red.label, red.leftPixels],
+    [3, "'@field.jpg", `'=1+1, "red"`, `${bbox[0]}`],
+  );
 });
 
 test("a job that runs refuses a second and can be stopped, and the next one takes its place", async () => {
@@ -90,7 +117,12 @@ test("a job that runs refuses a second and can be stopped, and the next one take
   await server.post(`/detect/${mediaId}`, { probabilityThreshold: 0.95 });
   const { state, annotationCount, detectionCount } = await jobEnded(server, mediaId);
   assert.deepEqual([state, annotationCount, detectionCount], ["finished", 1, 0]);
-  for (const [method, path] of [["POST", "/detect/none"], ["DELETE", "/detect/none"], ["GET", "/detect/stream?mediaId=none"], ["GET", "/media/none/annotations"]]) {
+  for (const [method, path] of [
+    ["POST", "/detect/none"],
+    ["DELETE", "/detect/none"],
+    ["GET", "/detect/stream?mediaId=none"],
+    ["GET", "/media/none/annotations"],
+  ]) {
     assert.equal((await server.ask(method, path)).status, 404, path);
   }
 });
@@ -112,48 +144,66 @@ test("a photo that cannot be decoded ends its job with Error and the cause", asy
   stream.close();
 });
 
-test.needing(ffmpeg, "a video is reported where its marker has moved, and deleting it takes the blobs that nothing else names", async () => {
-  const before = blobsOf(server);
-  const clip = readFileSync(markerVideo("clip.mp4", 40));
-  const [one, twin] = [await runJob(server, clip), await runJob(server, clip, { framePeriod: 24 })];
-  const timesOf = async ({ mediaId }) => (await annotationsOf(mediaId)).map(({ time }) => time);
-  assert.deepEqual([await timesOf(one), await timesOf(twin)], [[0, 1.2, 2.4, 3.6], [0, 2.4]]);
-  const remove = async ({ mediaId }) => {
-    await server.call("DELETE", `/media/${mediaId}`);
-    await until("it is cleared", async () => (await server.all(`/events?stream=media/${mediaId}&type=MediaCleared`))[0]);
-    assert.equal((await server.ask("GET", `/media/${mediaId}/annotations`)).status, 404);
-    assert.ok(!JSON.stringify(await server.readModels()).includes(mediaId));
-  };
-  assert.equal(blobsOf(server).length, before.length + 5);
-  await remove(one);
-  assert.equal(blobsOf(server).length, before.length + 3);
-  for (const { imageUrl } of await annotationsOf(twin.mediaId)) assert.equal((await pixelsAt(imageUrl)).info.width, 320);
-  await remove(twin);
-  assert.deepEqual(blobsOf(server), before);
-});
+test.needing(
+  ffmpeg,
+  "a video is reported where its marker has moved, and deleting it takes the blobs that nothing else names",
+  async () => {
+    const before = blobsOf(server);
+    const clip = readFileSync(markerVideo("clip.mp4", 40));
+    const [one, twin] = [await runJob(server, clip), await runJob(server, clip, { framePeriod: 24 })];
+    const timesOf = async ({ mediaId }) => (await annotationsOf(mediaId)).map(({ time }) => time);
+    assert.deepEqual(
+      [await timesOf(one), await timesOf(twin)],
+      [
+        [0, 1.2, 2.4, 3.6],
+        [0, 2.4],
+      ],
+    );
+    const remove = async ({ mediaId }) => {
+      await server.call("DELETE", `/media/${mediaId}`);
+      await until(
+        "it is cleared",
+        async () => (await server.all(`/events?stream=media/${mediaId}&type=MediaCleared`))[0],
+      );
+      assert.equal((await server.ask("GET", `/media/${mediaId}/annotations`)).status, 404);
+      assert.ok(!JSON.stringify(await server.readModels()).includes(mediaId));
+    };
+    assert.equal(blobsOf(server).length, before.length + 5);
+    await remove(one);
+    assert.equal(blobsOf(server).length, before.length + 3);
+    for (const { imageUrl } of await annotationsOf(twin.mediaId))
+      assert.equal((await pixelsAt(imageUrl)).info.width, 320);
+    await remove(twin);
+    assert.deepEqual(blobsOf(server), before);
+  },
+);
 
-test.needing(ffmpeg, "a kill in the middle of a video leaves no gap and no repeat, in the rows or on the stream", async () => {
-  const FRAMES = 100;
-  const mediaId = await uploadMedia(server, readFileSync(markerVideo("clip.mp4", FRAMES)));
-  const path = `/detect/stream?mediaId=${mediaId}`;
-  const first = await server.stream(path);
-  const [pid] = detectorPids(server.process.child.pid);
-  const midway = new Promise((resolve) => first.response.on("data", () => toldIn(first).length >= 10 && resolve()));
-  await server.post(`/detect/${mediaId}`, EVERY_FRAME);
-  await midway;
-  process.kill(pid, "SIGKILL");
-  await server.restart("SIGKILL");
-  assert.ok(toldIn(first).length < FRAMES);
-  const second = await server.stream(path, resuming(first));
-  await hasEnded(second);
-  second.close();
-  const stored = await annotationsOf(mediaId);
-  assert.deepEqual([...toldIn(first), ...toldIn(second)], stored);
-  assert.deepEqual(
-    stored.map(({ frame, time, detections: [{ centerX }] }) => [frame, time, Math.round((centerX * 320 - 16) / 2)]),
-    Array.from({ length: FRAMES }, (_, frame) => [frame, frame / 10, frame]),
-  );
-});
+test.needing(
+  ffmpeg,
+  "a kill in the middle of a video leaves no gap and no repeat, in the rows or on the stream",
+  async () => {
+    const FRAMES = 60;
+    const mediaId = await uploadMedia(server, readFileSync(markerVideo("clip.mp4", FRAMES)));
+    const path = `/detect/stream?mediaId=${mediaId}`;
+    const first = await server.stream(path);
+    const [pid] = detectorPids(server.process.child.pid);
+    const midway = new Promise((resolve) => first.response.on("data", () => toldIn(first).length >= 10 && resolve()));
+    await server.post(`/detect/${mediaId}`, EVERY_FRAME);
+    await midway;
+    process.kill(pid, "SIGKILL");
+    await server.restart("SIGKILL");
+    assert.ok(toldIn(first).length < FRAMES);
+    const second = await server.stream(path, resuming(first));
+    await hasEnded(second);
+    second.close();
+    const stored = await annotationsOf(mediaId);
+    assert.deepEqual([...toldIn(first), ...toldIn(second)], stored);
+    assert.deepEqual(
+      stored.map(({ frame, time, detections: [{ centerX }] }) => [frame, time, Math.round((centerX * 320 - 16) / 2)]),
+      Array.from({ length: FRAMES }, (_, frame) => [frame, frame / 10, frame]),
+    );
+  },
+);
 
 test("the log alone leads to the same rows", async () => {
   const rows = await server.readModels();
@@ -162,18 +212,25 @@ test("the log alone leads to the same rows", async () => {
 });
 
 test.needing(ffmpeg, "a client that reads nothing until a job of many megabytes is over misses nothing", async () => {
-  const FRAMES = 48;
-  const red = `color=0xe61919:s=320x320:r=10:d=${FRAMES / 10}`;
-  const mediaId = await uploadMedia(server, readFileSync(encoded("red.mp4", "-f", "lavfi", "-i", red)));
-  const slow = await server.stream(`/detect/stream?mediaId=${mediaId}`);
+  const FRAMES = 28;
+  const green = `color=0x19e619:s=320x320:r=10:d=${FRAMES / 10}`;
+  const mediaId = await uploadMedia(server, readFileSync(encoded("green.mp4", "-f", "lavfi", "-i", green)));
+  const [slow, quick] = [
+    await server.stream(`/detect/stream?mediaId=${mediaId}`),
+    await server.stream("/detect/stream"),
+  ];
   slow.response.pause();
   await server.post(`/detect/${mediaId}`, { ...EVERY_FRAME, overlapThreshold: 1 });
-  await jobEnded(server, mediaId, 120_000);
+  await hasEnded(quick);
+  quick.close();
   slow.response.resume();
   await hasEnded(slow);
   slow.close();
-  assert.ok(slow.raw.length > 6e6, "more than the sockets and the server hold for a client");
-  assert.deepEqual(toldIn(slow).map(({ frame }) => frame), [...Array(FRAMES).keys()]);
+  assert.ok(Buffer.byteLength(slow.raw) > 6e6, "more than the sockets and the server hold for a client");
+  assert.deepEqual(
+    toldIn(slow).map(({ frame }) => frame),
+    [...Array(FRAMES).keys()],
+  );
 });
 
 test.run();

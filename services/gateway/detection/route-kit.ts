@@ -3,8 +3,8 @@ import type { Database } from "#infra/postgres/database.js";
 import { detectionProjection } from "#projections/detection/projection.js";
 import type { AddRoutes } from "../../area.js";
 import type { DetectionCommands } from "../../detector/commands.js";
-import type { Availability } from "../../detector/model/keeper.js";
 import type { JobSources } from "../../detector/jobs/subject.js";
+import type { Availability } from "../../detector/model/keeper.js";
 
 export const area = "Detection";
 export const NO_MEDIA = "There is no such media.";

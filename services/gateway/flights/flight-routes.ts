@@ -65,7 +65,8 @@ export function addFlightLifeRoutes(app: App, kit: RouteKit): void {
     "/flights/:flight_id",
     limited({
       summary: "Delete a flight",
-      details: "Its history stays in the log, and its id stays taken.",
+      details:
+        "Its photos go, unless something else has the same bytes. Its history stays in the log, and its id stays taken.",
       answer: { deleted: true, flight_id },
       refusals: { 404: NO_FLIGHT, 409: "It is being processed." },
     }),

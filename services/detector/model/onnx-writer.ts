@@ -15,8 +15,15 @@ export interface Constant {
   values: number[];
 }
 
-/** An operator, its inputs, its output, and its attributes. */
-export type Step = [operator: string, inputs: string[], output: string, attributes?: Record<string, number | number[]>];
+type Attribute = number | number[] | Buffer;
+
+/** An operator's name may begin with its domain, as `com.microsoft.EPContext` does. */
+export type Step = [
+  operator: string,
+  inputs: string[],
+  outputs: string | string[],
+  attributes?: Record<string, Attribute>,
+];
 
 export interface Graph {
   input: Port;
@@ -28,7 +35,7 @@ export interface Graph {
 
 const IR_VERSION = 8;
 const OPERATOR_SET = 13;
-const ATTRIBUTE_TYPES = { int: 2, ints: 7 };
+const ATTRIBUTE_TYPES = { int: 2, string: 3, ints: 7 };
 
 function varint(value: number): Buffer {
   const bytes: number[] = [];
@@ -41,7 +48,7 @@ function varint(value: number): Buffer {
 const whole = (field: number, value: number): Buffer => Buffer.concat([varint(field << 3), varint(value)]);
 
 function sized(field: number, ...parts: (Buffer | string)[]): Buffer {
-  const body = Buffer.concat(parts.map((part) => Buffer.from(part)));
+  const body = Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
   return Buffer.concat([varint((field << 3) | 2), varint(body.length), body]);
 }
 
@@ -56,13 +63,19 @@ function constantOf([name, { type, shape, values }]: [string, Constant]): Buffer
   return sized(5, ...axes, whole(2, TYPES[type]), sized(8, name), sized(9, Buffer.from(buffer)));
 }
 
-function stepOf([operator, inputs, output, attributes = {}]: Step): Buffer {
-  const settings = Object.entries(attributes).map(([name, value]) =>
-    typeof value === "number"
-      ? sized(5, sized(1, name), whole(3, value), whole(20, ATTRIBUTE_TYPES.int))
-      : sized(5, sized(1, name), ...value.map((one) => whole(8, one)), whole(20, ATTRIBUTE_TYPES.ints)),
-  );
-  return sized(1, ...inputs.map((input) => sized(1, input)), sized(2, output), sized(4, operator), ...settings);
+function attributeOf([name, value]: [string, Attribute]): Buffer {
+  if (typeof value === "number") return sized(5, sized(1, name), whole(3, value), whole(20, ATTRIBUTE_TYPES.int));
+  if (Buffer.isBuffer(value)) return sized(5, sized(1, name), sized(4, value), whole(20, ATTRIBUTE_TYPES.string));
+  return sized(5, sized(1, name), ...value.map((one) => whole(8, one)), whole(20, ATTRIBUTE_TYPES.ints));
+}
+
+const domainOf = ([operator]: Step): string => operator.replace(/\.?\w+$/, "");
+
+function stepOf(step: Step): Buffer {
+  const [operator, inputs, outputs, attributes = {}] = step;
+  const links = [...inputs.map((name) => sized(1, name)), ...[outputs].flat().map((name) => sized(2, name))];
+  const kind = [sized(4, operator.replace(/.*\./, "")), sized(7, domainOf(step))];
+  return sized(1, ...links, ...kind, ...Object.entries(attributes).map(attributeOf));
 }
 
 export function writeOnnx({ input, outputs, constants, steps, metadata }: Graph): Buffer {
@@ -70,7 +83,9 @@ export function writeOnnx({ input, outputs, constants, steps, metadata }: Graph)
   return Buffer.concat([
     whole(1, IR_VERSION),
     sized(7, ...steps.map(stepOf), sized(2, "graph"), ...Object.entries(constants).map(constantOf), ...ports),
-    sized(8, whole(2, OPERATOR_SET)),
+    ...[...new Set(["", ...steps.map(domainOf)])].map((domain) =>
+      sized(8, sized(1, domain), whole(2, domain ? 1 : OPERATOR_SET)),
+    ),
     ...Object.entries(metadata).map(([key, value]) => sized(14, sized(1, key), sized(2, value))),
   ]);
 }
