@@ -44,7 +44,10 @@ test.needing(ffmpeg, "frames go on being counted where two recordings were joine
   );
   const frames = await read(putInPlace(join(temporaryFolder(), "joined.ts"), Buffer.concat(parts)), { period: 1 });
   // ffmpeg 5.1 decodes no frame from the last packet before the join.
-  assert.match(frames.map(({ frame, shows }) => `${frame}:${shows}`).join(" "), /^0:0 1:1 (2:2 3:0 4:1 5:2|2:0 3:1 4:2)$/);
+  assert.match(
+    frames.map(({ frame, shows }) => `${frame}:${shows}`).join(" "),
+    /^0:0 1:1 (2:2 3:0 4:1 5:2|2:0 3:1 4:2)$/,
+  );
 });
 
 test.needing(ffmpeg, "frames come upright and with square pixels", async () => {
