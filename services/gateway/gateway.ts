@@ -1,6 +1,7 @@
 import type { Principal } from "#domain/access/roles.js";
 import type { Limits } from "#infra/input/limits.js";
 import { createHub } from "#infra/sse/hub.js";
+import type { Tracing } from "#infra/telemetry/tracing.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
@@ -19,6 +20,8 @@ import { addMicroscopeRoutes } from "./microscopes/routes.js";
 import type { MicroscopeServices } from "./microscopes/services.js";
 import { createHealthCheck, type Watched } from "./platform/health.js";
 import { addPlatformRoutes } from "./platform/routes.js";
+
+const CUT_OFF_CHECK_MS = 250;
 
 export interface GatewaySettings {
   host: string;
@@ -41,6 +44,7 @@ export interface GatewayParts {
   readModels: ReadModels;
   watched: Watched;
   areas: AddRoutes[];
+  tracing?: Tracing;
   availability(): Availability;
   /** Who holds a token from `POST /login`, if it is one. */
   loginHolderOf(token: string): Promise<Principal | undefined>;
@@ -58,7 +62,7 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
   const isGateway = roles.includes("gateway");
   const oidc = settings.oidc && startOidc(settings.oidc, logger);
   const identify = createIdentify({ keys, tokens, oidc, loginHolderOf });
-  const app = createApp({ identify, limits, corsOrigins, logger, metrics });
+  const app = createApp({ identify, limits, corsOrigins, logger, metrics, tracing: parts.tracing });
 
   if (isGateway) {
     const microscopes: MicroscopeServices = {
@@ -99,9 +103,14 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
     await Promise.all([agentStreams.stop(), oidc?.stop()]);
     throw error;
   });
+  // Its heartbeats would otherwise keep clients here, while another gateway has news for them.
+  const watch = setInterval(() => {
+    if (store.broker.isCutOff) hub.endAll("This gateway cannot reach the event log.");
+  }, CUT_OFF_CHECK_MS);
   return {
     url: listener.url,
     async stop() {
+      clearInterval(watch);
       const closed = listener.close();
       hub.stop();
       await closed;
