@@ -17,6 +17,7 @@ import {
 } from "./commit.js";
 import { type Mark, parseCursor } from "./cursor.js";
 import { consumeLive, type Receiver, standIn } from "./live-consumer.js";
+import { skimCommit } from "./skimming.js";
 import { openStore, STREAM } from "./store.js";
 import { isWithin, type Stream, type StreamFilter, subjectOf } from "./streams.js";
 import { type Listener, Tail } from "./tail.js";
@@ -39,6 +40,13 @@ export interface Append {
   receipts: Receipt[];
 }
 
+export interface SkimmedPage {
+  /** The commit that the page reaches. */
+  upTo: number;
+  /** Each is made when it is asked for, so that it is garbage before the next. They can be gone through once. */
+  events: Iterable<RecordedEvent>;
+}
+
 export type UnusableCursor = "malformed" | "other_log" | "past_head" | "diverged";
 
 export interface EventLog {
@@ -54,6 +62,8 @@ export interface EventLog {
   lastOf(stream: Stream): Promise<number>;
   /** Yields pages at the caller's pace. */
   read(range: Range): AsyncGenerator<Commit[]>;
+  /** Like `read`, and quicker for a caller that keeps no part of an event, and looks at the data of few. */
+  skim(range: Range): AsyncGenerator<SkimmedPage>;
   /** Like `read`, but gives the bytes as they are stored, and never from this process's memory. */
   readStored(range: Range): AsyncGenerator<StoredMessage[]>;
   /** Like `read`, and goes on with new commits until the signal aborts. */
@@ -96,6 +106,15 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
   };
   const consumer = consumeLive(broker, logger, receiver);
   if (store.isReplicated) broker.watchLeader(STREAM, standIn(store, receiver));
+
+  /** Undefined unless memory has the whole range. */
+  function recentIn({ after, upTo, stream }: Range): Commit[] | undefined {
+    return after >= upTo ? [] : tail.between(after, upTo)?.filter((commit) => isWithin(commit.stream, stream));
+  }
+
+  function* skimAll(messages: StoredMessage[]): Generator<RecordedEvent> {
+    for (const message of messages) yield* skimCommit(store.logId, message, upcastsOf) ?? decode(message).events;
+  }
 
   const log: EventLog = {
     get position() {
@@ -140,11 +159,16 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     },
 
     async *read(range) {
-      const { after, upTo, stream } = range;
-      if (after >= upTo) return;
-      const recent = tail.between(after, upTo)?.filter((commit) => isWithin(commit.stream, stream));
+      const recent = recentIn(range);
       if (!recent) for await (const page of log.readStored(range)) yield page.map(decode);
       else if (recent.length > 0) yield recent;
+    },
+
+    async *skim(range) {
+      const recent = recentIn(range);
+      if (recent) return yield { upTo: range.upTo, events: recent.flatMap(({ events }) => events) };
+      for await (const page of log.readStored(range))
+        yield { upTo: page.at(-1)?.sequence ?? range.upTo, events: skimAll(page) };
     },
 
     async *follow(after, signal) {

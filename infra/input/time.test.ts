@@ -78,4 +78,14 @@ test("any time reads back the same, in any zone", () => {
   fc.assert(property, { seed: SEED, numRuns: 500 });
 });
 
+test("a time is written as toISOString writes it, whichever came before", () => {
+  const nearby = fc.array(fc.double({ min: -100_000, max: 100_000, noNaN: true }));
+  const property = fc.property(fc.integer({ min: -8e15, max: 8e15 }), nearby, (startMs, stepsMs) => {
+    for (const timeMs of stepsMs.flatMap((stepMs) => [startMs + stepMs, startMs]))
+      assert.equal(formatTime(timeMs), new Date(timeMs).toISOString());
+  });
+  fc.assert(property, { seed: SEED });
+  assert.throws(() => formatTime(Number.NaN), RangeError);
+});
+
 test.run();

@@ -9,7 +9,12 @@ export const HEARTBEAT_COMMENT = ":heartbeat\n\n";
 
 /** JSON escapes every line break, so the data is always one line. */
 export function encodeFrame({ id, event, data }: Frame): string {
-  return `${id ? `id: ${id}\n` : ""}${event ? `event: ${event}\n` : ""}data: ${JSON.stringify(data)}\n\n`;
+  return frameAround(JSON.stringify(data), id, event);
+}
+
+/** `json` must be one line. */
+export function frameAround(json: string, id?: string, event?: string): string {
+  return `${id ? `id: ${id}\n` : ""}${event ? `event: ${event}\n` : ""}data: ${json}\n\n`;
 }
 
 /** A frame whose data repeats its event name as `type`, for clients that look only at the data. */

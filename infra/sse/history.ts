@@ -1,6 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { Commit } from "../event-log/commit.js";
-import type { EventLog } from "../event-log/log.js";
+import type { EventLog, SkimmedPage } from "../event-log/log.js";
 import type { Feed } from "./hub.js";
 import { Span } from "./span.js";
 
@@ -22,13 +21,13 @@ interface Wish {
 
 /** One reader's own way through the log, which it keeps for as long as nobody has been there before it. */
 interface Reading {
-  pages: AsyncGenerator<Commit[]>;
+  pages: AsyncGenerator<SkimmedPage>;
   after: number;
   upTo: number;
 }
 
 /** Readers of one feed that catch up at about the same time share the reads from the log, and the frames made of them. */
-export function createHistory(log: Pick<EventLog, "read" | "position">): History {
+export function createHistory(log: Pick<EventLog, "skim" | "position">): History {
   /** Both by the feed's key. */
   const spans = new Map<string, Set<Span>>();
   const wishes = new Map<string, Wish[]>();
@@ -82,11 +81,11 @@ export function createHistory(log: Pick<EventLog, "read" | "position">): History
       if (own?.after !== after || after === own.upTo) {
         await own?.pages.return(undefined);
         const upTo = log.position;
-        own = { pages: log.read({ after, upTo, stream: feed.stream }), after, upTo };
+        own = { pages: log.skim({ after, upTo, stream: feed.stream }), after, upTo };
       }
-      const page: Commit[] = (await own.pages.next()).value ?? [];
-      own.after = page.at(-1)?.sequence ?? own.upTo;
-      return new Span(feed, page, after, own.after);
+      const page: SkimmedPage = (await own.pages.next()).value ?? { upTo: own.upTo, events: [] };
+      own.after = page.upTo;
+      return new Span(feed, page.events, after, page.upTo);
     }
 
     try {

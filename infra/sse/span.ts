@@ -1,13 +1,19 @@
-import type { Commit } from "../event-log/commit.js";
+import type { RecordedEvent } from "../event-log/commit.js";
 import type { Feed, Start } from "./hub.js";
 
-const SLICE_BYTES = 64 * 1024;
+const SLICE_CHARACTERS = 64 * 1024;
 
-/** Where a frame's event is in the log, and where the frame ends in the span's bytes. */
+/** Where a frame's event is in the log, and how long the frame is. */
 interface Entry {
   sequence: number;
   offset: number;
-  end: number;
+  characters: number;
+}
+
+/** Whole frames, so that a heartbeat or an error may follow it. */
+interface Slice {
+  bytes: Buffer;
+  entries: Entry[];
 }
 
 /** All of a feed's frames from the commits after `after`, up to `upTo`, encoded once for any number of readers. */
@@ -16,39 +22,43 @@ export class Span {
   readonly upTo: number;
   /** Whether the feed is over at the end of it, if its events say. */
   readonly isOver?: boolean;
-  #bytes: Buffer;
-  #entries: Entry[] = [];
+  #slices: Slice[] = [];
 
-  constructor(feed: Feed, commits: Commit[], after: number, upTo: number) {
+  constructor(feed: Feed, events: Iterable<RecordedEvent>, after: number, upTo: number) {
     this.after = after;
     this.upTo = upTo;
     let text = "";
-    let end = 0;
-    for (const { events } of commits) {
-      for (const event of events) {
-        this.isOver = feed.isOverAfter?.(event) ?? this.isOver;
-        const frame = feed.frameOf(event);
-        if (!frame) continue;
-        text += frame;
-        end += Buffer.byteLength(frame);
-        this.#entries.push({ sequence: event.sequence, offset: event.offset, end });
-      }
+    let entries: Entry[] = [];
+    for (const event of events) {
+      this.isOver = feed.isOverAfter?.(event) ?? this.isOver;
+      const frame = feed.frameOf(event);
+      if (!frame) continue;
+      text += frame;
+      entries.push({ sequence: event.sequence, offset: event.offset, characters: frame.length });
+      if (text.length < SLICE_CHARACTERS) continue;
+      this.#slices.push({ bytes: Buffer.from(text), entries });
+      [text, entries] = ["", []];
     }
-    this.#bytes = Buffer.from(text);
+    if (text) this.#slices.push({ bytes: Buffer.from(text), entries });
   }
 
   get sizeBytes(): number {
-    return this.#bytes.length;
+    return this.#slices.reduce((sum, { bytes }) => sum + bytes.length, 0);
   }
 
-  /** Each slice ends with a frame, so that a heartbeat or an error may follow it. */
   *slicesAfter({ sequence, offset = Infinity }: Start): Generator<Buffer> {
-    let from = 0;
-    for (const entry of this.#entries) {
-      const isNew = entry.sequence > sequence || (entry.sequence === sequence && entry.offset > offset);
-      if (isNew && entry.end - from < SLICE_BYTES && entry.end < this.#bytes.length) continue;
-      if (isNew) yield this.#bytes.subarray(from, entry.end);
-      from = entry.end;
+    for (const slice of this.#slices) {
+      const first = slice.entries.findIndex(
+        (entry) => entry.sequence > sequence || (entry.sequence === sequence && entry.offset > offset),
+      );
+      if (first >= 0) yield first === 0 ? slice.bytes : bytesFrom(slice, first);
     }
   }
+}
+
+function bytesFrom({ bytes, entries }: Slice, first: number): Buffer {
+  const lengthOf = (some: Entry[]): number => some.reduce((sum, { characters }) => sum + characters, 0);
+  const skipped = lengthOf(entries.slice(0, first));
+  const isAscii = lengthOf(entries) === bytes.length;
+  return bytes.subarray(isAscii ? skipped : Buffer.byteLength(bytes.toString().slice(0, skipped)));
 }

@@ -1,7 +1,8 @@
 import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { SkimmedEvent } from "#infra/event-log/skimming.js";
 import { isWithin, type StreamFilter, streamName } from "#infra/event-log/streams.js";
 import { formatTime } from "#infra/input/time.js";
-import { encodeFrame } from "#infra/sse/frames.js";
+import { frameAround } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";
 
 export interface EventFilter {
@@ -26,11 +27,12 @@ export interface EventItem {
   data: object;
 }
 
-export function matches(filter: EventFilter, { stream, body, stamp }: RecordedEvent): boolean {
+export function matches(filter: EventFilter, event: RecordedEvent): boolean {
+  const { stream, stamp } = event;
   const { types, correlationId = stamp.correlationId, fromMs = -Infinity, toMs = Infinity } = filter;
   return (
     isWithin(stream, filter.stream) &&
-    (types?.includes(body.type) ?? true) &&
+    (types?.includes(event.body.type) ?? true) &&
     correlationId === stamp.correlationId &&
     stamp.timeMs >= fromMs &&
     stamp.timeMs <= toMs
@@ -54,11 +56,24 @@ export function itemOf({ cursor, stamp, stream, body, version, actor, causationI
   };
 }
 
+/** The JSON of `itemOf`. A skimmed event's data goes into it as it was stored. */
+function itemJsonOf(event: RecordedEvent): string {
+  if (!(event instanceof SkimmedEvent)) return JSON.stringify(itemOf(event));
+  const { cursor, stamp, stream, type, version, time, actor, causationId, data } = event;
+  const cause = causationId === undefined ? "null" : `"${causationId}"`;
+  const trace = stamp.traceparent === undefined ? "" : `,"traceparent":"${stamp.traceparent}"`;
+  return (
+    `{"cursor":"${cursor}","event_id":"${stamp.eventId}","stream":${JSON.stringify(streamName(stream))},` +
+    `"type":"${type}","version":${version},"time":"${time}","actor":"${actor}",` +
+    `"correlation_id":"${stamp.correlationId}","causation_id":${cause}${trace},"data":${data}}`
+  );
+}
+
 /** Its frames have no event name, so that one `onmessage` hears every type, those of later releases too. */
 export function eventsFeed(filter: EventFilter): Feed {
   return {
     key: `events ${JSON.stringify(filter)}`,
     stream: filter.stream,
-    frameOf: (event) => (matches(filter, event) ? encodeFrame({ id: event.cursor, data: itemOf(event) }) : ""),
+    frameOf: (event) => (matches(filter, event) ? frameAround(itemJsonOf(event), event.cursor) : ""),
   };
 }
