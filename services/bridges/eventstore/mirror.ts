@@ -92,7 +92,7 @@ export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions
       if (trouble) return { status: "down", details: trouble };
       if (lag() > TOLERATED_LAG_COMMITS)
         return { status: "degraded", details: `The EventStoreDB mirror is ${lag()} commits behind.` };
-      return { status: "ok", details: `${lag()} commits behind` };
+      return { status: "ok", details: `${lag()} ${lag() === 1 ? "commit" : "commits"} behind` };
     },
     async stop() {
       await following.stop();

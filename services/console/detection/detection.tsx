@@ -104,7 +104,7 @@ function Jobs({ items, next, shown }: Page<MediaView> & { shown?: string }): VNo
             ({ mediaId, name }) => (
               <a href={linkWith({ media: mediaId, frame: undefined, frames: undefined })}>{name}</a>
             ),
-            "wide",
+            "wide wrapped",
           ],
           [
             "State",

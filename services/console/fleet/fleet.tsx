@@ -63,12 +63,12 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
             ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE),
             "quiet minor",
           ],
-          ["Runs", running, "bounded"],
+          ["Runs", running, "half wrapped"],
           ["Last step", standing],
           [
             "Report",
             ({ last_report: last }) => last && (last.detail ?? `${last.resource_name} ${last.version}`),
-            "wide quiet",
+            "half wrapped quiet",
           ],
           ["Last contact", ({ last_contact_at }) => (last_contact_at ? <Time of={last_contact_at} /> : NONE), "number"],
         ]}

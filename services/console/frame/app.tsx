@@ -80,7 +80,7 @@ function Frame({ actor, role, name }: Identity): VNode {
         </nav>
         <footer>
           <span class="who" title={actor}>
-            <strong>{name ?? actor.replace(/^user:/, "")}</strong>
+            <strong>{name ?? (actor === "admin" ? "The server's key" : actor.replace(/^user:/, ""))}</strong>
             <small>{words(role)}</small>
           </span>
           <span class={`connection ${state}`} role="status" aria-label="Connection">

@@ -83,7 +83,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
       <Stat label="Latency, median" note={`p95 ${duration(slow)}`}>
         {duration(median)}
       </Stat>
-      <Stat label="Read model lag" note="commits, at most">
+      <Stat label="Read model lag" note="in commits">
         {Number.isFinite(lag) ? whole(lag) : NONE}
       </Stat>
     </dl>

@@ -2,8 +2,8 @@ import type { ComponentChildren, VNode } from "preact";
 import { linkWith, useAddress } from "../data/address.js";
 
 /**
- * A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `bounded`, `quiet`,
- * `actions`, `minor` (gone on a narrow screen).
+ * A heading, its cell, and the cell's classes: `number`, `wide` (takes the rest and is cut short), `half` (shares
+ * the rest with another), `wrapped` (not cut short), `bounded`, `quiet`, `actions`, `minor` (gone on a narrow screen).
  */
 export type Column<Row> = [heading: string, cell: (row: Row) => ComponentChildren, kind?: string];
 

@@ -63,7 +63,7 @@ function Outcome(trial: WhatIfView): VNode {
           {whole(trial.micrographs_saved)}
         </Stat>
         <Stat label="Time saved" note="on the microscope">
-          {duration(seconds === null ? null : seconds * 1000)}
+          {seconds === 0 ? "None" : duration(seconds === null ? null : seconds * 1000)}
         </Stat>
         <Stat label="Good ones lost" note={`${whole(trial.good_by_own_policy_lost)} by today's limits`}>
           {whole(trial.good_micrographs_lost)}
@@ -80,7 +80,7 @@ function Outcome(trial: WhatIfView): VNode {
               ({ really_skipped }) =>
                 really_skipped ? <Badge status="as before" /> : <Badge status="new" tone="busy" />,
             ],
-            ["Why", ({ reason }) => reason, "wide quiet"],
+            ["Why", ({ reason }) => reason, "wide wrapped quiet"],
             ["Saved", ({ micrographs_saved }) => whole(micrographs_saved), "number"],
             ["Lost", ({ good_micrographs_lost }) => whole(good_micrographs_lost), "number"],
           ]}

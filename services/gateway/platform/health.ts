@@ -93,5 +93,5 @@ function judge(name: string, lag: number | null, skipped?: { count: number; last
   }
   if (lag > TOLERATED_LAG_COMMITS)
     return { status: "degraded", details: `The ${name} read models are ${lag} commits behind.` };
-  return { status: "ok", details: `${lag} commits behind` };
+  return { status: "ok", details: `${lag} ${lag === 1 ? "commit" : "commits"} behind` };
 }
