@@ -1,5 +1,15 @@
 import { randomBytes } from "node:crypto";
-import { AckPolicy, type ConsumerConfig, createInbox, DeliverPolicy, type Msg, NatsError, nanos } from "nats";
+import {
+  AckPolicy,
+  type ConsumerConfig,
+  type ConsumerInfo,
+  createInbox,
+  DeliverPolicy,
+  type Msg,
+  NatsError,
+  nanos,
+} from "nats";
+import { within } from "../process/waiting.js";
 import { type Broker, REQUEST_TIMEOUT_MS } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
 import { getMessage } from "./leader-reads.js";
@@ -12,7 +22,9 @@ const IDLE_MS = 10_000;
 /** On a cluster, making a consumer costs about as much as asking the leader for this many messages. */
 const LEADER_PAGE_MESSAGES = 32;
 /** After a cluster's consumer has failed a read, the leader serves it for this long. */
-const DISTRUST_MS = 5000;
+const DISTRUST_MS = 1000;
+/** Time for a few tries, since a cluster goes on placing consumers on a node that it has lost. */
+const PLACING_MS = 1000;
 
 export interface PageRange {
   /** A JetStream stream. */
@@ -69,7 +81,7 @@ export async function* readPages(broker: Broker, range: PageRange): AsyncGenerat
     resting = undefined;
     if (!reader || reader.pending === 0 || performance.now() - reader.usedAtMs > IDLE_MS / 2) {
       dismiss(reader);
-      const made = await broker.admin.consumers.add(stream, { ...readerConfig(after), filter_subject: subject });
+      const made = await addConsumer(broker, { ...range, after });
       reader = { name: made.name, delivered: 0, pending: made.num_pending, usedAtMs: 0 };
     }
     try {
@@ -123,6 +135,13 @@ export async function* readPages(broker: Broker, range: PageRange): AsyncGenerat
     const tidy = (): void => dismiss(resting);
     void Promise.resolve(ahead).then(tidy, tidy);
   }
+}
+
+function addConsumer(broker: Broker, { stream, subject, after }: PageRange): Promise<ConsumerInfo> {
+  // Each try has a name of its own, and so may be placed elsewhere. The server removes those that go unused.
+  const add = (): Promise<ConsumerInfo> =>
+    broker.admin.consumers.add(stream, { ...readerConfig(after), filter_subject: subject });
+  return broker.isCluster ? within(PLACING_MS, broker.ask(add), () => new Error("no node took the consumer")) : add();
 }
 
 async function fromLeader(broker: Broker, { stream, subject, after, upTo }: PageRange): Promise<StoredMessage[]> {
