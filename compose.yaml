@@ -85,7 +85,7 @@ services:
     volumes: ["postgres:/var/lib/postgresql"]
 
   s3:
-    image: versity/versitygw:latest
+    image: versity/versitygw:v1.8.0
     restart: unless-stopped
     # A folder is a bucket.
     entrypoint: ["sh", "-c", "mkdir -p /data/fieldcast && PATH=$$PATH:/app exec versitygw --port :7070 posix /data"]
