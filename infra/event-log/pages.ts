@@ -70,7 +70,7 @@ export function deliveryOf(reply: string): { sequence: number; deliverySequence:
  * likely to want the rest, so from then on NATS fetches the next one while the caller works.
  */
 export async function* readPages(broker: Broker, range: PageRange): AsyncGenerator<StoredMessage[]> {
-  const { stream, subject, upTo } = range;
+  const { stream, upTo } = range;
   let { after } = range;
   let resting: Reader | undefined;
   const dismiss = (reader?: Reader): void =>
