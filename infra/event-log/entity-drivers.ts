@@ -1,13 +1,16 @@
 import { setMaxListeners } from "node:events";
+import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import { repeat, type Stoppable } from "../process/background.js";
 import type { Bell } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Bucket } from "./buckets.js";
 import type { Mark } from "./cursor.js";
-import type { EventLog } from "./log.js";
+import type { EventStore } from "./event-store.js";
 import { snapshotsIn } from "./snapshots.js";
 
 const SAVE_MS = 5000;
+/** Each load asks for up to a megabyte, and NATS drops a connection that has 64 MB waiting. */
+const LOADS_AT_ONCE = 8;
 
 /** Does one entity's work until it has none. */
 export interface EntityDriver {
@@ -17,9 +20,9 @@ export interface EntityDriver {
   run(onIdle: () => void): Promise<void>;
 }
 
-export interface DrivenEntities {
-  log: EventLog;
-  kind: string;
+export interface DrivenEntities<State, Event extends DomainEvent> {
+  store: Pick<EventStore, "log" | "entities">;
+  aggregate: Aggregate<State, Event>;
   /** Names their list in the bucket, and in the log's lines: "flights". */
   what: string;
   bucket: Bucket;
@@ -27,10 +30,11 @@ export interface DrivenEntities {
 }
 
 /** Gives a driver to each entity that may have work. A saved list of them spares the next start from reading the whole log. */
-export function driveEntities(
-  { log, kind, what, bucket, logger }: DrivenEntities,
+export function driveEntities<State, Event extends DomainEvent>(
+  { store: { log, entities }, aggregate, what, bucket, logger }: DrivenEntities<State, Event>,
   driverFor: (entityId: string, stopped: AbortSignal) => EntityDriver,
 ): Stoppable {
+  const { kind } = aggregate;
   const name = `${what} at work`;
   const snapshots = snapshotsIn(bucket);
   const drivers = new Map<string, EntityDriver>();
@@ -55,6 +59,15 @@ export function driveEntities(
     if (stream.kind === kind) wake(stream.entityId);
   });
 
+  async function loadAndWake(entityIds: Iterable<string>): Promise<void> {
+    for (const entityId of entityIds) {
+      if (stopping.signal.aborted) return;
+      // Its driver meets the same failure, and reports it.
+      await entities.read(aggregate, entityId).catch(() => {});
+      wake(entityId);
+    }
+  }
+
   async function catchUp(): Promise<void> {
     const snapshot = await snapshots.load<string[]>(name);
     const saved = snapshot && (await log.holds(snapshot.mark)) ? snapshot : undefined;
@@ -63,7 +76,9 @@ export function driveEntities(
       if (stopping.signal.aborted) return;
       for (const { stream } of page) entityIds.add(stream.entityId);
     }
-    entityIds.forEach(wake);
+    // With no saved list, as after a restore, these are all that there ever were.
+    const waiting = entityIds.values();
+    await Promise.all(Array.from({ length: LOADS_AT_ONCE }, () => loadAndWake(waiting)));
     isCaughtUp = !stopping.signal.aborted;
   }
 

@@ -27,7 +27,8 @@ export async function startSweepingFlights(context: AreaContext): Promise<Stoppa
   }
 
   const bucket = await store.derivedBucket("localizer");
-  const drivers = driveEntities({ log, bucket, logger, kind, what: "deleted flights" }, (flightId, stopped) => ({
+  const driven = { store, bucket, logger, aggregate: flightAggregate, what: "deleted flights" };
+  const drivers = driveEntities(driven, (flightId, stopped) => ({
     bell: new Bell(),
     async run(onIdle) {
       for (let failures = 0; !stopped.aborted; failures++) {

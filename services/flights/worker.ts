@@ -5,11 +5,11 @@ import { Driver, type DriverSources, FLIGHT_JOBS } from "./driver.js";
 
 /** Gives a driver to each flight that has work. */
 export async function startWorker(sources: DriverSources & { placers: Stoppable }): Promise<Stoppable> {
-  const { store, log, logger, metrics, placers } = sources;
+  const { store, logger, metrics, placers } = sources;
   metrics.jobs.set(FLIGHT_JOBS, 0);
   metrics.jobFailures.inc(FLIGHT_JOBS, 0);
   const flights = driveEntities(
-    { log, logger, kind: flightAggregate.kind, what: "flights", bucket: await store.derivedBucket("localizer") },
+    { store, logger, aggregate: flightAggregate, what: "flights", bucket: await store.derivedBucket("localizer") },
     (flightId, stopped) => new Driver(sources, flightId, stopped),
   );
   return { stop: async () => void (await Promise.all([flights.stop(), placers.stop()])) };

@@ -27,7 +27,7 @@ export async function startJobs(sources: JobSources): Promise<Stoppable> {
   const bucket = await store.derivedBucket("detector");
   const drive = <State extends HasJob>(subject: Subject<State>): Stoppable =>
     driveEntities(
-      { log: store.log, bucket, logger, kind: subject.aggregate.kind, what: `${subject.aggregate.kind} jobs` },
+      { store, bucket, logger, aggregate: subject.aggregate, what: `${subject.aggregate.kind} jobs` },
       (id, stopped) => new JobDriver(shared, subject, id, stopped),
     );
   const workers = [drive(mediaSubject(sources, sweeper)), drive(flightSubject(sources))];
