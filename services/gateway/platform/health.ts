@@ -2,7 +2,7 @@ import type { EventLog } from "#infra/event-log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
-import type { Availability } from "../../detector/detection.js";
+import type { Availability } from "../../detector/model/keeper.js";
 import type { ReadModels } from "../../projector/read-models.js";
 
 const ANSWER_WITHIN_MS = 2000;
@@ -93,5 +93,5 @@ function judge(name: string, lag: number | null, skipped?: { count: number; last
   }
   if (lag > TOLERATED_LAG_COMMITS)
     return { status: "degraded", details: `The ${name} read models are ${lag} commits behind.` };
-  return { status: "ok", details: `${lag} commits behind` };
+  return { status: "ok", details: `${lag} ${lag === 1 ? "commit" : "commits"} behind` };
 }
