@@ -3,14 +3,9 @@
 FROM docker:28-cli AS docker
 
 FROM node:22-bookworm-slim AS build
-WORKDIR /opt/fieldcast
-COPY package.json pnpm-lock.yaml pnpm-workspace.yaml ./
-COPY domain domain
-COPY infra infra
-COPY projections projections
-COPY scripts scripts
-COPY services services
-RUN node scripts/run.mjs
+WORKDIR /fieldcast
+COPY . .
+RUN npm run pack -- /packages && npm install --global --prefix /opt/fieldcast /packages/fieldcast-loader-*.tgz
 
 FROM node:22-bookworm-slim
 RUN apt-get update \
@@ -19,4 +14,4 @@ RUN apt-get update \
 COPY --from=docker /usr/local/bin/docker /usr/local/bin/
 COPY --from=docker /usr/local/libexec/docker/cli-plugins/docker-compose /usr/local/libexec/docker/cli-plugins/
 COPY --from=build /opt/fieldcast /opt/fieldcast
-CMD ["node", "/opt/fieldcast/dist/services/cli/main.js", "loader"]
+CMD ["/opt/fieldcast/bin/fieldcast-loader"]
