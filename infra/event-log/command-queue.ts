@@ -1,6 +1,6 @@
 import type { DomainEvent } from "#domain/aggregate.js";
 import { accept, Refusal } from "#domain/decision.js";
-import { pause } from "../process/waiting.js";
+import { endOfTurn, pause } from "../process/waiting.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import type { Command, Origin } from "./command.js";
 import type { Commit } from "./commit.js";
@@ -60,6 +60,7 @@ export class CommandQueue<State, Event extends DomainEvent> {
     this.#running = true;
     let conflicts = 0;
     try {
+      await endOfTurn();
       while (this.#waiting.length > 0) {
         await this.#entity.load();
         if (await this.#commitGroup()) {

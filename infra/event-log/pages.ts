@@ -55,14 +55,17 @@ export function readerConfig(after: number): Partial<ConsumerConfig> {
   };
 }
 
+const SHORT_REPLY = /^(?:[^.]*\.){5}(\d+)\.(\d+)\.[^.]*\.(\d+)$/;
+const LONG_REPLY = /^(?:[^.]*\.){7}(\d+)\.(\d+)\.[^.]*\.(\d+)/;
+
 /**
  * Reads the subject to which a delivered message would be acknowledged:
  * `$JS.ACK.[domain.account.]stream.consumer.deliveries.sequence.deliverySequence.time.pending[.more]`.
  */
 export function deliveryOf(reply: string): { sequence: number; deliverySequence: number; pending: number } {
-  const tokens = reply.split(".");
-  const numberAt = (place: number): number => Number(tokens[place + (tokens.length === 9 ? 0 : 2)] ?? 0);
-  return { sequence: numberAt(5), deliverySequence: numberAt(6), pending: numberAt(8) };
+  const match = SHORT_REPLY.exec(reply) ?? LONG_REPLY.exec(reply);
+  const numberAt = (place: number): number => Number(match?.[place] ?? 0);
+  return { sequence: numberAt(1), deliverySequence: numberAt(2), pending: numberAt(3) };
 }
 
 /**

@@ -43,7 +43,9 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     publish: (subject, bytes, expected) =>
       call(async () => {
         const options = { expect: { lastSubjectSequence: expected } };
-        const stored = await jetstream.publish(subject, bytes, options).catch(ignoring("conflict"));
+        const stored = await withoutTraces(() => jetstream.publish(subject, bytes, options)).catch(
+          ignoring("conflict"),
+        );
         if (stored) return stored.seq;
         // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
         // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
@@ -55,6 +57,17 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     lastOn: (subject) => get({ last_by_subj: subject }),
     pages: (subject, after, upTo) => readPages(broker, { stream: STREAM, subject, after, upTo }),
   };
+}
+
+/** The client makes each request's timeout error in advance, and its stack trace, which nobody sees, is the costly part. */
+function withoutTraces<Result>(send: () => Result): Result {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return send();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 async function ensureStream({ admin }: Broker, replicas: number): Promise<StreamConfig> {

@@ -8,6 +8,19 @@ export async function pause(durationMs: number, signal?: AbortSignal): Promise<v
   await sleep(Math.min(durationMs, MAX_TIMER_MS), undefined, { signal }).catch(() => {});
 }
 
+let turn: Promise<void> | undefined;
+
+/** Waits for the event loop to take in what has arrived. All who wait go on together, so their writes can share a packet. */
+export function endOfTurn(): Promise<void> {
+  turn ??= new Promise((resolve) => {
+    setImmediate(() => {
+      turn = undefined;
+      resolve();
+    });
+  });
+  return turn;
+}
+
 /** The work's result, or the given error if it takes too long. The work itself goes on. */
 export async function within<T>(limitMs: number, work: Promise<T>, tooLate: () => Error): Promise<T> {
   let timer: NodeJS.Timeout | undefined;

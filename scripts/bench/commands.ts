@@ -14,6 +14,8 @@ const SESSIONS = 1000;
 const AT_ONCE = 64;
 const ROUNDS = 5;
 const ROUND_MS = 2000;
+/** V8 is still compiling the command path for about this many, and takes a core for that. */
+const WARM_UP_COMMANDS = 15_000;
 const INSTRUCTION = JSON.stringify({
   instruction_type: "microscope.control.move_stage",
   payload: { stage_position: { x: 12.5, y: -3, z: 0 } },
@@ -69,6 +71,13 @@ export const commands: Benchmark = async (progress) => {
     await bare.admin.streams.add({ name: "BARE", subjects: ["bare.>"], storage: StorageType.File });
     const loads = await loadsOn(server);
     const lines = await openLines(Number(new URL(server.url).port), AT_ONCE);
+    const warmUp = (await loads[0]?.requests()) ?? [];
+    let sent = 0;
+    await Promise.all(
+      lines.map(async (line) => {
+        while (sent < WARM_UP_COMMANDS) await line.ask(warmUp[sent++ % warmUp.length] ?? "");
+      }),
+    );
     const figures: Figure[] = [];
     for (const { name, atLeast, entities, requests } of loads) {
       progress(name);

@@ -1,5 +1,6 @@
 import { fillLog } from "#harness/large-log.js";
 import { TestServer } from "#harness/server.js";
+import { until } from "#harness/testing.js";
 import { type Broker, connectBroker } from "#infra/event-log/broker.js";
 import { STREAM } from "#infra/event-log/store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
@@ -42,6 +43,8 @@ export const replay: Benchmark = async (progress) => {
   progress(`making ${EVENTS} events`);
   const { events, commits } = await fillLog(server, EVENTS);
   await (await server.start()).caughtUp();
+  const isIndexed = async (): Promise<boolean> => (await server.metric("fieldcast_index_lag_commits")) === 0;
+  await until("the index is stored", isIndexed, 120_000);
   const [key, broker] = [
     await server.makeKey("auditor"),
     await connectBroker(server.natsUrl, await createLogger("error")),

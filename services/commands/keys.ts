@@ -1,4 +1,4 @@
-import { createHmac, hash as digestOf, randomBytes, timingSafeEqual } from "node:crypto";
+import { createHmac, hash as digestOf, randomBytes } from "node:crypto";
 import { ACCOUNTS_ID, accountOfLogin, accountsAggregate, isLoginId } from "#domain/access/accounts.js";
 import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
 import type { Principal } from "#domain/access/roles.js";
@@ -30,9 +30,10 @@ export function createKeys({
   adminKey: string;
 }): Keys {
   // A key is 192 random bits, so a slow hash would add nothing.
-  const hashOf = (key: string): Buffer => Buffer.from(digestOf("sha256", key), "hex");
+  // And the time that a comparison takes tells only of the hash, from which no key can be had.
+  const hashOf = (key: string): string => digestOf("sha256", key);
   const adminHash = hashOf(adminKey);
-  const hashes = new Map<string, Buffer>();
+  const hashes = new Map<string, string>();
 
   async function grantOf(keyId: string): Promise<Grant | undefined> {
     return (await entities.read(keyringAggregate, KEYRING_ID, ({ keys }) => keys.has(keyId))).keys.get(keyId);
@@ -55,7 +56,7 @@ export function createKeys({
         decide: (keyring) => issue(keyring, { keyId, ...grant }),
         answer() {},
       });
-      await vault.put(`key ${keyId}`, hashOf(key));
+      await vault.put(`key ${keyId}`, Buffer.from(hashOf(key), "hex"));
       return { keyId, key };
     },
 
@@ -77,13 +78,13 @@ export function createKeys({
 
     async holderOf(key) {
       const hash = hashOf(key);
-      if (timingSafeEqual(hash, adminHash)) return ADMIN;
+      if (hash === adminHash) return ADMIN;
       const keyId = KEY.exec(key)?.[1];
       const grant = keyId && (await grantOf(keyId));
       if (!grant) return undefined;
-      const stored = hashes.get(keyId) ?? (await vault.get(`key ${keyId}`));
-      if (!stored || !timingSafeEqual(hash, stored)) return undefined;
-      hashes.set(keyId, stored);
+      const stored = hashes.get(keyId) ?? (await vault.get(`key ${keyId}`))?.toString("hex");
+      if (hash !== stored) return undefined;
+      hashes.set(keyId, hash);
       const { role, agentId, requestsPerMinute } = grant;
       return {
         actor: `key:${keyId}`,

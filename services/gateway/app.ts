@@ -9,6 +9,7 @@ import { type App, type Env, headerOf } from "./context.js";
 import { cors } from "./http/cors.js";
 import { echoIds, traceparentOf } from "./http/origin.js";
 import { answerErrors, problemResponse } from "./http/problems.js";
+import { rememberingRouter } from "./http/router.js";
 
 /** Monitors ask for these all day. */
 const UNTRACED = new Set(["/health", "/metrics", "/status"]);
@@ -24,7 +25,7 @@ export interface AppOptions {
 
 /** An app with what every route shares, and no route yet. */
 export function createApp(options: AppOptions): App {
-  const app = new Hono<Env>();
+  const app = new Hono<Env>({ router: rememberingRouter() });
   app.use(observe(options));
   if (options.corsOrigins.length > 0) app.use(cors(options.corsOrigins));
   app.use(echoIds);
