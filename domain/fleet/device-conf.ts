@@ -30,7 +30,7 @@ export function parseDeviceConf(text: string): Partial<DeviceConf> {
   for (const line of text.split(/[\r\n]+/)) {
     const [, name = "", given = ""] = /^(?:export\s+)?(\w+)\s*=(.*)$/.exec(line.trim()) ?? [];
     const field = FIELDS.find((one) => DEVICE_CONF_NAMES[one] === name.toUpperCase());
-    const value = given.trim().replace(/^(["'])(.*)\1$/, "$2");
+    const value = /^\s*(["'])(.*?)\1\s*(#.*)?$/.exec(given)?.[2] ?? given.replace(/\s#.*/, "").trim();
     if (field && value) conf[field] = value;
   }
   return conf;

@@ -190,6 +190,12 @@ test("a device.conf that Windows saved is read, and keeps its other lines and th
   assert.match(readFileSync(real, "utf8"), /^# Gerät 7\nFIELDCAST_URL=/);
 });
 
+test("a comment after a value is no part of it, unless it is inside quotes", () => {
+  const passwordIn = (value) => parseDeviceConf(`FIELDCAST_DEVICE_PASSWORD=${value}`).password;
+  const values = ["a#b  # checked", ' "a #b" # "checked"', "'a\"b'", " # sealed"];
+  assert.deepEqual(values.map(passwordIn), ["a#b", "a #b", 'a"b', undefined]);
+});
+
 test("a device.conf that cannot be used is named, with the cause", async () => {
   const { device, open } = provisioned();
   const refuses = (change, cause) => {
