@@ -1,4 +1,3 @@
-import { LRUCache } from "lru-cache";
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";
 import { backoffMs, createClient } from "../client.js";
@@ -18,6 +17,7 @@ const GATHER_MS = 100;
 const REST_PER_SCAN = 4;
 const MAX_REST_MS = 60_000;
 const REPEAT_WARNING_MS = 3_600_000;
+const MAX_KEPT_WARNINGS = 10_000;
 const MAX_RESTART_PAUSE_MS = 60_000;
 
 /** Scans, reads and reports until the signal aborts. `folder` is what `rootOf` gave, and may be away for a time. */
@@ -25,10 +25,11 @@ export async function followFolder(options: WatchOptions, signal: AbortSignal): 
   const { url, key, agentId, folder: root, pollMs, settleMs = SETTLE_MS, maxPauseMs, onEvent } = options;
   const client = createClient({ url, key });
   const totals: Reported = { recorded: 0, unchanged: 0 };
-  const warned = new LRUCache<string, true>({ max: 10_000, ttl: REPEAT_WARNING_MS });
+  const quietUntilMs = new Map<string, number>();
   const warn = (message: string): void => {
-    if (warned.has(message)) return;
-    warned.set(message, true);
+    if (performance.now() < (quietUntilMs.get(message) ?? 0)) return;
+    if (quietUntilMs.size === MAX_KEPT_WARNINGS) quietUntilMs.delete(quietUntilMs.keys().next().value ?? "");
+    quietUntilMs.set(message, performance.now() + REPEAT_WARNING_MS);
     onEvent?.({ type: "warning", message });
   };
 
