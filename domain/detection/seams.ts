@@ -56,10 +56,30 @@ export function joinAcrossSeams(
     for (const view of group) view.group = group;
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
+  const fitting = tiles.map(({ tile, boxes }) => ({ tile, boxes: boxes.filter(fits) }));
+  const objects = [...groups].filter((views) => !isStray(views, fitting, sameness)).map(objectOf);
   return withoutDoubles(
-    [...groups].map(objectOf).filter(({ box }) => fits(box)),
+    objects.filter(({ box }) => fits(box)),
     sameness,
   );
+}
+
+/**
+ * Whether this is a lone piece of something that a neighbouring tile has boxed too short. That tile shows most of the
+ * piece and what lies beyond its cut, and has a larger box of its class there.
+ */
+function isStray([view, ...others]: View[], tiles: TileBoxes[], { familyOf, overlapThreshold }: Sameness): boolean {
+  if (!view?.isCut || others.length > 0) return false;
+  const piece = view.box;
+  return tiles.some(({ tile, boxes }) => {
+    if (tile === view.tile || areaOf(intersection(piece, tile)) <= overlapThreshold * areaOf(piece)) return false;
+    return boxes.some(
+      (box) =>
+        familyOf(box.classNum) === familyOf(piece.classNum) &&
+        areaOf(box) > areaOf(piece) &&
+        areaOf(intersection(box, partOf(view, tile))) > overlapThreshold * areaOf(box),
+    );
+  });
 }
 
 function marginOf({ left, top, right, bottom }: Rectangle): number {
@@ -93,7 +113,9 @@ function agreementOf(a: View, b: View, shared: Rectangle, sameness: Sameness): n
   const isKin = sameness.familyOf(a.box.classNum) === sameness.familyOf(b.box.classNum);
   const agreement = overlapOf(partOf(a, shared), partOf(b, shared), "iou");
   if (!a.isCut && !b.isCut) {
-    return isKin && overlapOf(a.box, b.box, sameness.overlapMeasure) > sameness.overlapThreshold ? agreement : 0;
+    // A box may stop well short of the edge that cuts its object. The two then agree only in the shared part.
+    const overlap = Math.max(agreement, overlapOf(a.box, b.box, sameness.overlapMeasure));
+    return isKin && overlap > sameness.overlapThreshold ? agreement : 0;
   }
   if (isKin) return agreement >= LEAST_AGREEMENT ? agreement : 0;
   // Halved, so that a view of the same class is paired first.

@@ -59,6 +59,15 @@ test("an object that no tile shows whole is put together", () => {
   assert.deepEqual(joined([box(30, 10, 100, 40, 0.5)], [box(80, 10, 160, 40, 0.6)]), [box(30, 10, 160, 40, 0.6)]);
 });
 
+test("an object is not doubled where the model stops its boxes short", () => {
+  assert.deepEqual(joined([box(40, 10, 97, 40, 0.5)], [box(83, 10, 140, 40, 0.6)]), [box(40, 10, 140, 40, 0.6)]);
+  const [body, end] = [box(20, 10, 70, 40, 0.5), box(80, 10, 105, 40, 0.3)];
+  assert.deepEqual(joined([body], [end]), [body]);
+  for (const other of [box(80, 50, 105, 80, 0.3), box(80, 10, 140, 40, 0.3), { ...end, classNum: 1 }]) {
+    assert.deepEqual(joined([body], [other]), [body, other], "it is out of line, mostly beyond, or another class");
+  }
+});
+
 test("an object that is too large goes with its pieces, and hides nothing that lies within it", () => {
   const [large, piece, small] = [box(20, 10, 95, 90, 0.9), box(80, 10, 95, 90, 0.9), box(30, 20, 40, 30, 0.5)];
   assert.deepEqual(

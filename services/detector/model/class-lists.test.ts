@@ -31,6 +31,9 @@ test("a list that is wrong is refused with the place and the cause", () => {
     ['[{"id": 1, "name": "a", "color": "\\"/><script>"}]', /color must be a colour/],
     ['[{"id": 1, "name": "a", "maxSize": 2}]', /maxSize/],
     ['[{"id": 1,', /herd.names.*JSON/],
+    ['// exported\n[{"id": 0, "name": "deer"}]', /herd.names.*JSON/],
+    ["# spring count\ndeer", /line 1 looks like a comment/],
+    ["ID;Name\n0;deer", /line 1 looks like the header of a table/],
     ["names:\n  0: deer\n  1: boar\n", /line 1.*YAML/],
     ["path: ../herd\nnc: 2\nnames: [deer, boar]\n", /line 3.*YAML/],
   ]) {

@@ -27,10 +27,16 @@ const Entry = v.strictObject({
   maxSizeM: optional(between(0.001, 100_000)),
 });
 const FIELDS = new Map(Object.keys(Entry.entries).map((field) => [field.toLowerCase(), field]));
+/** Taken for a name, such a line would give every class after it a wrong label. */
+const NO_NAMES: [string, RegExp][] = [
+  ["YAML", /^names:/],
+  ["a comment", /^\s*(#\s|\/\/|```)/],
+  ["the header of a table", /^"?(class.?)?id"?\s*[,;]/i],
+];
 
 /** A name a line, or JSON. `file` names it in errors. */
 export function parseClassList(text: string, file: string): ObjectClass[] {
-  const classes = /^\s*[[{]/.test(text) ? fromJson(text, file) : fromLines(text, file);
+  const classes = /^\s*[[{]|"name"\s*:/i.test(text) ? fromJson(text, file) : fromLines(text, file);
   if (classes.length === 0) throw new Refusal("invalid", `${file} names no class.`);
   if (classes.length > MAX_CLASS_ID + 1) throw new Refusal("invalid", `${file} has over ${MAX_CLASS_ID + 1} classes.`);
   const seen = new Set<number>();
@@ -41,10 +47,11 @@ export function parseClassList(text: string, file: string): ObjectClass[] {
 
 function fromLines(text: string, file: string): ObjectClass[] {
   const lines = text.split(/\r\n|[\r\n]/);
-  // A training set's data.yaml would otherwise give every box a wrong label.
-  const yaml = lines.findIndex((line) => /^names:/.test(line));
-  if (yaml >= 0) {
-    throw new Refusal("invalid", `${file} line ${yaml + 1} looks like YAML. Give only the names, one a line.`);
+  for (const [what, pattern] of NO_NAMES) {
+    const index = lines.findIndex((line) => pattern.test(line));
+    if (index >= 0) {
+      throw new Refusal("invalid", `${file} line ${index + 1} looks like ${what}. Give only the names, one a line.`);
+    }
   }
   return lines
     .flatMap((line, index) => (line.trim() ? check(Name, line, [`${file} line ${index + 1}`]) : []))
