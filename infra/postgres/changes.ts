@@ -41,7 +41,7 @@ export function table<Row>(): <Key extends keyof Row & string>(name: string, key
 }
 
 export type Statement = RawBuilder<unknown>;
-type Rows = Map<unknown, Change>;
+type Rows = Map<unknown, Change & { isCopy?: true }>;
 
 /**
  * Merges the changes to each row, and writes all tables with one statement, however many events there were. Only a
@@ -78,9 +78,10 @@ function merge(rows: Rows, change: Change): void {
   const key = change.values[change.keyColumn];
   const earlier = rows.get(key);
   if (earlier && !change.isNew) {
-    const values = Object.assign({}, earlier.values);
+    const values = earlier.isCopy ? earlier.values : { ...earlier.values };
     for (const column in change.values) if (change.values[column] !== undefined) values[column] = change.values[column];
-    rows.set(key, { table: earlier.table, keyColumn: earlier.keyColumn, isNew: earlier.isNew, values });
+    if (!earlier.isCopy)
+      rows.set(key, { table: earlier.table, keyColumn: earlier.keyColumn, isNew: earlier.isNew, values, isCopy: true });
   } else {
     // Postgres must see a second insert to refuse it. An update before an insert had no row to change.
     rows.set(earlier?.isNew ? Symbol() : key, change);

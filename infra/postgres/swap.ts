@@ -46,8 +46,7 @@ export async function swap(built: Copy, rebuild: Rebuild, log: EventLog, stopped
     // On a busy log the copy is ahead. The rows of those commits must not be reported as rows that were wrong.
     if (fresh.sequence - old.sequence <= MAX_LEVELLED_COMMITS) {
       for await (const page of log.read({ after: old.sequence, upTo: fresh.sequence })) {
-        const events = page.flatMap((commit) => commit.events);
-        await planWrite(events, projection.changesFor, SCHEMA).write(database);
+        await planWrite(page, projection.changesFor, SCHEMA).write(database);
       }
     }
 

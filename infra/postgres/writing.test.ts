@@ -47,7 +47,7 @@ test("however events fall into batches, the same rows come out and the same even
     database.transaction().execute(async (transaction) => {
       const refused = [];
       for (const events of batches)
-        refused.push(...(await planWrite(events, ({ changes }) => changes, "public").write(transaction)));
+        refused.push(...(await planWrite([{ events }], ({ changes }) => changes, "public").write(transaction)));
       const { rows } = await sql`delete from things returning *`.execute(transaction);
       assert.deepEqual(
         { rows: rows.sort((a, b) => a.id - b.id), refused: refused.map((one) => one.event) },

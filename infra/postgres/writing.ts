@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { RecordedEvent } from "../event-log/commit.js";
+import type { Commit, RecordedEvent } from "../event-log/commit.js";
 import { messageOf } from "../process/errors.js";
 import { type Change, statementsFor } from "./changes.js";
 import { type Database, isBadData } from "./database.js";
@@ -28,27 +28,29 @@ interface Entry {
 
 /** Does all that needs no database, so that it can be done while Postgres is busy with the batch before. */
 export function planWrite(
-  events: RecordedEvent[],
+  commits: Pick<Commit, "events">[],
   changesFor: (event: RecordedEvent) => Change[],
   schema: string,
 ): Plan {
   const refused: Refused[] = [];
   const entries: Entry[] = [];
-  for (const event of events) {
-    try {
-      const changes = changesFor(event);
-      if (changes.length > 0) entries.push({ event, changes });
-    } catch (error) {
-      refused.push({ event, error: messageOf(error) });
+  // Loops, here and below: `flatMap` is slow enough to show in a rebuild.
+  for (const { events } of commits) {
+    for (const event of events) {
+      try {
+        const changes = changesFor(event);
+        if (changes.length > 0) entries.push({ event, changes });
+      } catch (error) {
+        refused.push({ event, error: messageOf(error) });
+      }
     }
   }
 
   /** Halves what Postgres refuses, so that one bad event among thousands costs a few statements. */
   function plan(part: Entry[]): Write {
-    const statements = statementsFor(
-      part.flatMap(({ changes }) => changes),
-      schema,
-    );
+    const all: Change[] = [];
+    for (const { changes } of part) for (const change of changes) all.push(change);
+    const statements = statementsFor(all, schema);
     return async (transaction, onSent) => {
       const [first] = part;
       if (!first) return [];

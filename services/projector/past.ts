@@ -80,7 +80,7 @@ export function createPastReader(log: EventLog): PastReader {
       await sql.join(copies, sql`;`).execute(transaction);
       for await (const events of inLogOrder(sources, hadHappened)) {
         keepToLimit();
-        await planWrite(events, changesFor, SCRATCH).write(transaction);
+        await planWrite([{ events }], changesFor, SCRATCH).write(transaction);
       }
       return query(inSchema(transaction, SCRATCH));
     };

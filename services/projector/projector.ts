@@ -57,12 +57,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const applied = new Watermark(0);
   // An alert sees the first skip only if the series was there before it.
   metrics.projectionSkips.inc({ projection: name }, 0);
-  const plan = (commits: Commit[]): Plan =>
-    planWrite(
-      commits.flatMap(({ events }) => events),
-      projection.changesFor,
-      schema,
-    );
+  const plan = (commits: Commit[]): Plan => planWrite(commits, projection.changesFor, schema);
 
   function note(sequence: number): void {
     applied.raise(sequence);
