@@ -24,16 +24,12 @@ export function encodeFrames(messages: StoredMessage[]): Buffer {
   return frames;
 }
 
-/** The chunks may be cut anywhere. */
+/** The chunks may be cut anywhere. Only a frame that lies across a cut is copied. */
 export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerator<StoredMessage[]> {
   let held: Buffer[] = [];
-  let missing = HEAD_BYTES;
-  for await (const chunk of chunks) {
-    held.push(chunk);
-    missing -= chunk.length;
-    if (missing > 0) continue;
-    const frames = held.length === 1 ? chunk : Buffer.concat(held);
-    const messages: StoredMessage[] = [];
+  let missing = 0;
+
+  function read(frames: Buffer, messages: StoredMessage[]): void {
     let at = 0;
     for (;;) {
       const start = at + HEAD_BYTES;
@@ -47,7 +43,20 @@ export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerat
       at = end;
     }
     held = at < frames.length ? [frames.subarray(at)] : [];
+  }
+
+  for await (const chunk of chunks) {
+    const messages: StoredMessage[] = [];
+    let at = 0;
+    while (held.length > 0 && at < chunk.length) {
+      const part = chunk.subarray(at, at + missing);
+      held.push(part);
+      at += part.length;
+      missing -= part.length;
+      if (missing === 0) read(Buffer.concat(held), messages);
+    }
+    if (at < chunk.length) read(chunk.subarray(at), messages);
     if (messages.length > 0) yield messages;
   }
-  if (held.some(({ length }) => length > 0)) throw new Refusal("invalid", "The commits end in the middle of one.");
+  if (held.length > 0) throw new Refusal("invalid", "The commits end in the middle of one.");
 }

@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import * as v from "valibot";
 import type { StoredMessage } from "#infra/event-log/commit.js";
-import { encodingOf } from "#infra/input/text.js";
 import { type Checkpoint, CheckpointSchema } from "./checkpoint.js";
+import { linesIn } from "./lines.js";
 import type { Line } from "./walk.js";
 
-/** Many times the largest commit. A longer line is read as several, none of which is a commit. */
-const MAX_LINE_CHARACTERS = 16 * 2 ** 20;
+const USUAL_START_BYTES = 200;
+const CLOSING_BRACE = 0x7d;
 const COMMIT_START =
   /^\{"position":([1-9]\d{0,14}),"subject":"([^"\\]*(?:\\.[^"\\]*)*)","running_hash":"([0-9a-f]{64})","(commit|base64)":/;
 const Closing = v.pipe(v.string(), v.parseJson(), v.strictObject({ checkpoint: CheckpointSchema }));
@@ -36,45 +36,32 @@ export function closingLine(checkpoint: Checkpoint): string {
 /** Takes UTF-8 or UTF-16, any line endings, blank lines, and spaces around a line. */
 export async function* readExport(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Line[]> {
   let lineNumber = 0;
-  for await (const texts of linesIn(chunks)) {
+  for await (const some of linesIn(chunks)) {
     const lines: Line[] = [];
-    for (const text of texts) {
+    for (const bytes of some) {
       lineNumber += 1;
-      const trimmed = text.trim();
-      if (trimmed)
-        lines.push(
-          parseLine(trimmed) ?? { sequence: 0, subject: "", bytes: Buffer.from(trimmed), scrap: { lineNumber } },
-        );
+      if (bytes.length > 0) lines.push(parseLine(bytes) ?? { sequence: 0, subject: "", bytes, scrap: { lineNumber } });
     }
     yield lines;
   }
 }
 
-async function* linesIn(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string[]> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
-  let rest = "";
-  for await (const chunk of chunks) {
-    decoder ??= new TextDecoder(encodingOf(chunk));
-    const text = rest + decoder.decode(chunk, { stream: true });
-    // A CR at the end of a chunk may be half of a line ending.
-    const lines = text.includes("\r") ? text.split(/\r\n|\n|\r(?!$)/) : text.split("\n");
-    rest = (lines.at(-1)?.length ?? 0) > MAX_LINE_CHARACTERS ? "" : (lines.pop() ?? "");
-    yield lines;
-  }
-  yield [rest + (decoder?.decode() ?? "")];
-}
-
-function parseLine(text: string): Line | undefined {
-  const [start, position, subject = "", runningHash, form] = COMMIT_START.exec(text) ?? [];
+/** Decodes only what stands before the commit, which is hashed where it lies. */
+function parseLine(line: Buffer): Line | undefined {
+  const [start, position, subject = "", runningHash, form] =
+    COMMIT_START.exec(line.toString("latin1", 0, USUAL_START_BYTES)) ??
+    COMMIT_START.exec(line.toString("latin1")) ??
+    [];
   if (!start) {
-    const closing = v.safeParse(Closing, text);
+    const closing = v.safeParse(Closing, line.toString());
     return closing.success ? closing.output : undefined;
   }
-  const content = text.slice(start.length, -1);
-  const bytes = form === "commit" ? Buffer.from(content) : Buffer.from(content, "base64");
-  if (!text.endsWith("}") || (form === "base64" && content !== `"${bytes.toString("base64")}"`)) return undefined;
+  const content = line.subarray(start.length, -1);
+  const bytes = form === "commit" ? content : Buffer.from(content.toString(), "base64");
+  if (line[line.length - 1] !== CLOSING_BRACE) return undefined;
+  if (form === "base64" && content.toString() !== `"${bytes.toString("base64")}"`) return undefined;
   try {
-    const plain = subject.includes("\\") ? JSON.parse(`"${subject}"`) : subject;
+    const plain = /[\\\x80-\xff]/.test(subject) ? JSON.parse(`"${Buffer.from(subject, "latin1")}"`) : subject;
     return { sequence: Number(position), subject: plain, bytes, runningHash };
   } catch {
     return undefined;

@@ -186,7 +186,7 @@ const ODD = [
   '{"a":1},"position":9,"b":{}',
   '{ "commit": 1.0 } ',
   Buffer.of(0x7b, 0xff, 0x7d),
-].map((bytes, n) => ({ subject: `events.odd.${n}"é`, bytes: Buffer.from(bytes) }));
+].map((bytes, n) => ({ subject: `events.odd.${"long".repeat(20 * n)}"é`, bytes: Buffer.from(bytes) }));
 
 test("a message that is no commit is exported as a line of JSON too, and verifies", async () => {
   const { lines, text } = exportOf([...LOG, ...ODD]);

@@ -108,8 +108,7 @@ export class Walk {
         `Commit ${position} is the first of ${stream} but names one before it, which was removed or moved.`,
       );
     } else {
-      // A subject that was cut from a line would keep a whole chunk of the file in memory.
-      this.#entities.set(structuredClone(subject), { position, hash: this.chain.commitHash });
+      this.#entities.set(subject, { position, hash: this.chain.commitHash });
     }
   }
 }
