@@ -6,15 +6,23 @@ export interface Change {
   keyColumn: string;
   isNew: boolean;
   removes?: true;
+  derivation?: Derivation;
   /** The key, and the columns to set. */
   values: Record<string, unknown>;
 }
+
+/**
+ * Sets columns of the rows with these keys from other tables, for what an earlier event said of a row that was not there
+ * yet. It runs after the whole batch, so the values must be those that later changes would give too.
+ */
+export type Derivation = (schema: string, keys: unknown[]) => Statement;
 
 export interface Table<Row, Key extends keyof Row> {
   name: string;
   /** Columns that are left out are null. */
   insert(row: Pick<Row, Key> & Partial<Row>): Change;
   update(key: Row[Key], values: Partial<Row>): Change;
+  derive(key: Row[Key], derivation: Derivation): Change;
   /** The column should have an index. */
   removeWhere<Column extends keyof Row & string>(column: Column, value: Row[Column]): Change;
 }
@@ -30,6 +38,7 @@ export function table<Row>(): <Key extends keyof Row & string>(name: string, key
       values[keyColumn] = key;
       return { table: name, keyColumn, isNew: false, values };
     },
+    derive: (key, derivation) => ({ table: name, keyColumn, isNew: false, derivation, values: { [keyColumn]: key } }),
     removeWhere: (column, value) => ({
       table: name,
       keyColumn: column,
@@ -45,11 +54,12 @@ type Rows = Map<unknown, Change & { isCopy?: true }>;
 
 /**
  * Merges the changes to each row, and writes all tables with one statement, however many events there were. Only a
- * removal needs more. The rows come out as if each change had been written by itself.
+ * removal or a derivation needs more. The rows come out as if each change had been written by itself.
  */
 export function statementsFor(changes: Change[], schema: string): Statement[] {
   const statements: Statement[] = [];
   const tables = new Map<string, Rows>();
+  const derived = new Map<Derivation, unknown[]>();
   for (const change of changes) {
     let rows = tables.get(change.table);
     if (!rows) {
@@ -64,13 +74,18 @@ export function statementsFor(changes: Change[], schema: string): Statement[] {
         sql`delete from ${target} where ${sql.id(keyColumn)} = ${values[keyColumn]}`,
       );
       rows.clear();
+    } else if (change.derivation) {
+      const keys = derived.get(change.derivation) ?? [];
+      derived.set(change.derivation, keys);
+      keys.push(change.values[change.keyColumn]);
     } else {
       merge(rows, change);
     }
   }
   const writes = [...tables].flatMap(([name, rows]) => writesOf(sql.id(schema, name), rows));
   const parts = writes.map((write, index) => sql`${sql.id(`write_${index}`)} as (${write})`);
-  return parts.length > 0 ? [...statements, sql`with ${sql.join(parts)} select`] : statements;
+  if (parts.length > 0) statements.push(sql`with ${sql.join(parts)} select`);
+  return [...statements, ...[...derived].map(([derivation, keys]) => derivation(schema, keys))];
 }
 
 /** Leaves the given changes as they are, since they are used again if Postgres refuses the batch. */

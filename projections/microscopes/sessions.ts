@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
 import {
   type Dialect,
@@ -8,7 +9,7 @@ import {
 import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
-import { type Change, table } from "#infra/postgres/changes.js";
+import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type History, type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 import { type InstructionRow, instructions } from "./instructions.js";
@@ -49,6 +50,15 @@ interface JoiningRow {
 }
 
 export const joinings = table<JoiningRow>()("session_acquisitions", "position");
+
+/** An acquisition that was waiting for a session joins it just before it opens. */
+const lastJoined: Derivation = (schema, sessionIds) => sql`
+  update ${sql.id(schema, sessions.name)} as session set acquisition_uuid = last.acquisition_uuid
+  from (
+    select distinct on (session_id) session_id, acquisition_uuid from ${sql.id(schema, joinings.name)}
+    where session_id = any(${sessionIds}) order by session_id, position desc
+  ) as last
+  where session.session_id = last.session_id`;
 export const sessions = table<SessionRow>()("sessions", "session_id");
 export const connections = table<ConnectionRow>()("connections", "connection_id");
 
@@ -75,6 +85,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
           created_at: time,
           last_activity_at: time,
         }),
+        sessions.derive(session_id, lastJoined),
       ];
     case "SessionPaused":
       return [update({ status: "paused" })];
@@ -104,7 +115,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
 export function historyOfSession(sessionId: string): History {
   return {
     streams: [{ kind: sessionAggregate.kind, entityId: sessionId }],
-    tables: [sessions, connections, instructions],
+    tables: [sessions, joinings, connections, instructions],
     async positions(database) {
       const rows = await database
         .withTables<{ session_acquisitions: JoiningRow }>()

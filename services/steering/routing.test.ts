@@ -36,7 +36,8 @@ async function acquire(agent_id, gridsquare_id = randomUUID()) {
   };
   const square = await add("gridsquare", await add("grid", uuid, { name: "Grid" }), { gridsquare_id });
   const hole = await add("foilhole", square, { foilhole_id: "22" });
-  return { add, square, squareId: gridsquare_id, hole, expose: (name) => add("micrograph", hole, { name }) };
+  const expose = (name) => add("micrograph", hole, { name });
+  return { add, acquisition: uuid, square, squareId: gridsquare_id, hole, expose };
 }
 
 async function microscope(squareId) {
@@ -95,6 +96,14 @@ test("what was reported before the session opened is found by name too, and join
   const second = await server.session({ agent_id: "ahead" });
   await server.post("/results", poor(square));
   assert.deepEqual([await skipped(first), await skipped(second)], [[squareId], []]);
+});
+
+test("a session shows the acquisition that was waiting for it, now and in the past", async () => {
+  const { acquisition } = await acquire("waiting");
+  const { sessionId } = await server.session({ agent_id: "waiting" });
+  const [{ cursor }] = (await server.get(`/events?stream=session/${sessionId}`)).items;
+  for (const query of ["", `?as_of=${cursor}`])
+    assert.equal((await server.get(`/sessions/${sessionId}${query}`)).acquisition_uuid, acquisition);
 });
 
 test("a micrograph counts once, whatever surrounds its name and whether or not it is reported yet", async () => {
