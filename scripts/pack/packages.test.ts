@@ -43,6 +43,12 @@ test("whatever a packed file imports is packed too, or is a dependency", async (
   }
 });
 
+test("a git URL with --global, which npm cannot install, is refused at once with what to do", async () => {
+  const env = { npm_config_global: "true", _PACOTE_NO_PREPARE_: "git+file:///fieldcast" };
+  const { status, stderr } = await run(process.execPath, ["scripts/prepare-package.mjs"], { env }).finished;
+  assert.deepEqual([status, stderr.includes("npm pack URL")], [1, true]);
+});
+
 for (const small of SMALL_PACKAGES) {
   const name = `fieldcast-${small.part}`;
 
