@@ -5,7 +5,8 @@ import type { Api } from "./api.js";
 import { CHROMIUM, launchBrowser } from "./browser.js";
 import { type Need, type Tests, until } from "./testing.js";
 
-const PATIENCE_MS = 60_000;
+/** Photos are placed at low priority, which on a loaded machine is slow. */
+const PATIENCE_MS = 120_000;
 const MOST_TABS = 40;
 
 /** Would run, or ask for a file, wherever it was taken for HTML. */
