@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { type Database, inSchema, SCHEMA, yieldLocks } from "./database.js";
 
 /** Apart from the read models, whose tables hold nothing but what the log leads to. */
-const OWN_SCHEMA = `${SCHEMA}_projector`;
+export const OWN_SCHEMA = `${SCHEMA}_projector`;
 const COPY_PREFIX = `${SCHEMA}_rebuild_`;
 
 /**

@@ -1,6 +1,7 @@
 import type { Commit } from "#infra/event-log/commit.js";
 import type { EventLog } from "#infra/event-log/log.js";
 import { SCHEMA } from "#infra/postgres/database.js";
+import { passOver } from "#infra/postgres/passing-over.js";
 import { prepare } from "#infra/postgres/prepare.js";
 import {
   type Checkpoint,
@@ -104,7 +105,15 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
         const end = page.at(-1)?.sequence ?? after;
         if (!(await applying) || stopped.aborted) return;
         const isDue = end >= upTo || performance.now() - sentAtMs > PASS_OVER_MS;
-        if (isEmpty && !isDue && !page.some(({ unreadable }) => unreadable)) continue;
+        const last = page.at(-1);
+        if (last && isEmpty && !page.some(({ unreadable }) => unreadable)) {
+          if (!isDue) continue;
+          if (await passOver(copy, after, last)) {
+            note(end);
+            [after, sentAtMs] = [end, performance.now()];
+            continue;
+          }
+        }
         await new Promise<void>((onSent) => {
           applying = apply({ after, page, write }, onSent);
           applying.then(() => onSent(), onSent);

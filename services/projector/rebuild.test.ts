@@ -48,7 +48,7 @@ test("a rebuild mends rows, tables and views beside an analyst's open transactio
     create index mine on results (value); comment on column results.measure is 'Mine'; grant select on results to pg_monitor`);
   const shapes = `select relname, relacl, obj_description(oid, 'pg_class'),
       array(select attname || ' ' || coalesce(col_description(oid, attnum), '') from pg_attribute where attrelid = oid and attnum > 0)
-    from pg_class where relnamespace::regnamespace::text in ('fieldcast', 'public') order by 1`;
+    from pg_class where relnamespace::regnamespace::text in ('fieldcast', 'public') order by 1, relkind`;
   const { url } = await server.get("/sql/url");
   const shape = await server.sql(shapes);
   await server.sql(`set search_path = fieldcast;
