@@ -5,10 +5,6 @@ import { type DetectionConfig, metersPerPixel } from "./config.js";
 export const MIN_TILE_PIXELS = 32;
 export const MAX_TILES = 2000;
 
-export function mayBeTiled({ tilePixels, altitude }: DetectionConfig): boolean {
-  return tilePixels !== undefined || altitude !== undefined;
-}
-
 /** Row by row. Neighbours overlap by at least what was asked. An image that needs no cutting is its own one tile. */
 export function tilesOf(image: Size, config: DetectionConfig): Rectangle[] {
   const pixelMeters = metersPerPixel(config, image.width);

@@ -46,7 +46,7 @@ export function draw(source: () => Promise<ImageSource>, name: string, drawing: 
     const [width = 1, height = 1] = [whole.width, whole.height].map((side) => Math.max(1, Math.round(side * scale)));
     const size = { width, height };
     const marks = detections.length > 0 ? [outlinesOf(drawing, size), ...(await labelsOf(drawing, size))] : [];
-    const picture = upright(bytes, maxPixels).resize({ ...size, fit: "fill" });
+    const picture = upright(bytes, whole).resize({ ...size, fit: "fill" });
     return picture.composite(marks).jpeg({ quality: 90 }).toBuffer().catch(unreadable(name));
   });
 }

@@ -7,19 +7,29 @@ import { messageOf } from "#infra/process/errors.js";
 /** A file of Fieldcast's own naming, or bytes. Its format must have been checked. */
 export type ImageSource = string | Buffer;
 
+export interface Header extends Size {
+  /** Its colour profile is sRGB's own. Applying that changes nothing, and takes as long as the decoding. */
+  isSrgb: boolean;
+}
+
 /** Upright, in three channels of sRGB. A flaw that a decoder can get past, as cameras leave, is no error. */
-export function upright(source: ImageSource, maxPixels: number): Sharp {
-  return sharp(source, { autoOrient: true, limitInputPixels: maxPixels, failOn: "error" })
+export function upright(source: ImageSource, { width, height, isSrgb }: Header): Sharp {
+  return sharp(source, { autoOrient: true, limitInputPixels: width * height, failOn: "error", ignoreIcc: isSrgb })
     .removeAlpha()
     .toColourspace("srgb");
 }
 
 /** Upright. It reads only the header, so an image that would swell in memory is refused before it can. */
-export async function measure(source: ImageSource, name: string, maxPixels: number): Promise<Size> {
-  const { autoOrient } = await sharp(source, { limitInputPixels: false }).metadata().catch(unreadable(name));
+export async function measure(source: ImageSource, name: string, maxPixels: number): Promise<Header> {
+  const { autoOrient, space, icc } = await sharp(source, { limitInputPixels: false })
+    .metadata()
+    .catch(unreadable(name));
   const { width, height } = autoOrient;
-  if (width * height <= maxPixels) return { width, height };
-  throw new Refusal("too_large", `${name} is ${width}×${height} pixels; the most is ${maxPixels} in all.`);
+  if (width * height > maxPixels) {
+    throw new Refusal("too_large", `${name} is ${width}×${height} pixels; the most is ${maxPixels} in all.`);
+  }
+  const words = icc?.toString("latin1").replaceAll("\0", "") ?? "";
+  return { width, height, isSrgb: space === "srgb" && /sRGB IEC61966-2[.-]1/.test(words) && !/linear/i.test(words) };
 }
 
 export function unreadable(name: string): (error: unknown) => never {

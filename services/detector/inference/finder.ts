@@ -4,7 +4,7 @@ import { areaOf, type Box, intersection, type Rectangle, type Size, suppress } f
 import { catalogueOf } from "#domain/detection/classes.js";
 import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain/detection/detections.js";
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
-import { mayBeTiled, tilesOf } from "#domain/detection/tiles.js";
+import { tilesOf } from "#domain/detection/tiles.js";
 import { createTurns } from "../../tiler/turns.js";
 import { measure, unreadable, upright } from "../images.js";
 import type { Loading, Task } from "./messages.js";
@@ -40,10 +40,8 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     const bytes =
       typeof image === "string" ? readFileSync(image) : Buffer.from(image.buffer, image.byteOffset, image.length);
     const sameness = { ...config, familyOf: catalogue.familyOf };
-    const decodeFitted = (): Promise<Picture> => fit(upright(bytes, maxPixels)).catch(unreadable(name));
-    // Begun at once, since the next turn of the event loop may be a whole run of the model away.
-    const fitted = mayBeTiled(config) ? undefined : inAdvance(decodeFitted());
-    const size = await measure(bytes, name, maxPixels);
+    const header = await measure(bytes, name, maxPixels);
+    const size = { width: header.width, height: header.height };
     const tiles = tilesOf(size, config);
     const fits = sizeFilter(size, config, catalogue);
 
@@ -58,7 +56,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     }
 
     async function lookAtTiles(): Promise<Box[]> {
-      const pixels = await upright(bytes, maxPixels).raw({ depth: "uchar" }).toBuffer().catch(unreadable(name));
+      const pixels = await upright(bytes, header).raw({ depth: "uchar" }).toBuffer().catch(unreadable(name));
       const cut = ({ left, top, right, bottom }: Rectangle): Promise<Picture> => {
         const whole = sharp(pixels, { raw: { ...size, channels: 3 }, limitInputPixels: false });
         return fit(whole.extract({ left, top, width: right - left, height: bottom - top }));
@@ -75,10 +73,12 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
       return joinAcrossSeams(bestOf(seen), size, sameness, fits);
     }
 
-    const boxes =
-      tiles.length > 1
-        ? await cuttings.take(IN_ORDER, lookAtTiles)
-        : (await look(tiles, [await (fitted ?? decodeFitted())])).flatMap((tile) => tile.boxes.filter(fits));
+    async function lookAtWhole(): Promise<Box[]> {
+      const picture = await fit(upright(bytes, header)).catch(unreadable(name));
+      return (await look(tiles, [picture])).flatMap((tile) => tile.boxes.filter(fits));
+    }
+
+    const boxes = await (tiles.length > 1 ? cuttings.take(IN_ORDER, lookAtTiles) : lookAtWhole());
     return { ...size, detections: detectionsOf(boxes, size, catalogue) };
   };
 }

@@ -4,8 +4,8 @@ import { messageOf } from "#infra/process/errors.js";
 import type { LoadedModel, Task } from "./messages.js";
 import { Crash, type DetectorProcess } from "./process.js";
 
-/** One runs, one is decoded and ready, and one arrives meanwhile: a process hears nothing during a run. */
-const IN_HAND = 3;
+/** A process hears nothing during a run. So one runs, one is decoded, one is measured, and one arrives meanwhile. */
+const IN_HAND = 4;
 
 /** A loaded model, and the means to load it again. */
 export interface Serving {

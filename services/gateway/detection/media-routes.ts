@@ -23,7 +23,8 @@ export function addMediaRoutes(app: App, { commands, blobs, settings, read }: Ro
     if (staged.sizeBytes > maxBytes) throw new Refusal("too_large", tooLarge(name, maxBytes));
     if (format.kind === "video") return format;
     const { measure } = await import("../../detector/images.js");
-    return { ...format, ...(await measure(staged.path, name, maxPixels)) };
+    const { width, height } = await measure(staged.path, name, maxPixels);
+    return { ...format, width, height };
   }
 
   async function store(upload: Upload, c: RequestContext): Promise<string> {
