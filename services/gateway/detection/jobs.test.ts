@@ -212,7 +212,7 @@ test("the log alone leads to the same rows", async () => {
 });
 
 test.needing(ffmpeg, "a client that reads nothing until a job of many megabytes is over misses nothing", async () => {
-  const FRAMES = 28;
+  const FRAMES = 32;
   const green = `color=0x19e619:s=320x320:r=10:d=${FRAMES / 10}`;
   const mediaId = await uploadMedia(server, readFileSync(encoded("green.mp4", "-f", "lavfi", "-i", green)));
   const [slow, quick] = [
@@ -226,7 +226,8 @@ test.needing(ffmpeg, "a client that reads nothing until a job of many megabytes 
   slow.response.resume();
   await hasEnded(slow);
   slow.close();
-  assert.ok(Buffer.byteLength(slow.raw) > 6e6, "more than the sockets and the server hold for a client");
+  const sizeBytes = Buffer.byteLength(slow.raw);
+  assert.ok(sizeBytes > 6e6, `${sizeBytes} bytes must be more than the sockets and the server hold for a client`);
   assert.deepEqual(
     toldIn(slow).map(({ frame }) => frame),
     [...Array(FRAMES).keys()],
