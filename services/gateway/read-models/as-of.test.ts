@@ -7,6 +7,7 @@ const test = tests();
 const server = serverFor(test, { args: ["--roles", "gateway,projector"] });
 
 test("as_of gives what the route gave then, by cursor and by time", async () => {
+  await server.caughtUp();
   const session = await server.session();
   const agentKey = await server.makeKey("agent", { agent_id: session.agentId });
   const paths = [`/sessions/${session.sessionId}`];
