@@ -1,11 +1,14 @@
+import type { TestStream } from "#harness/api.js";
 import { TestServer } from "#harness/server.js";
 import { SEED, seededRandom, until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
 import { type Benchmark, type Figure, percentile } from "./figures.js";
 import { residentMb } from "./memory.js";
-import { VISITS } from "./soak-work.js";
+import { type Hold, VISITS, type Visit } from "./soak-work.js";
 
 const SAMPLES = 40;
+/** On a machine that cannot keep the pace, visits would pile up, and their memory would pass for a leak. */
+const MAX_VISITS_AT_ONCE = 20;
 /** The first quarter fills the caches. Of 20 minutes, that is long enough for the largest, which holds 5,000 entities. */
 const EARLY = [10, 20];
 const LATE = [30, 40];
@@ -22,11 +25,22 @@ export const soak: Benchmark = async (progress) => {
   const random = seededRandom(SEED);
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
+  let skipped = 0;
+  async function pay(visit: Visit): Promise<void> {
+    const held: Promise<TestStream>[] = [];
+    const hold: Hold = (opening) => {
+      held.push(opening);
+      return opening;
+    };
+    await visit(server, random, hold).catch((error: unknown) => {
+      if (failures.push(error) === 1) progress(`the first failure: ${error}`);
+    });
+    await Promise.allSettled(held.map(async (opening) => (await opening).close()));
+  }
   const timers = VISITS.map(({ visit, everyMs }) =>
     setInterval(() => {
-      const one: Promise<unknown> = visit(server, random)
-        .catch((error: unknown) => failures.push(error))
-        .finally(() => running.delete(one));
+      if (running.size >= MAX_VISITS_AT_ONCE) return void skipped++;
+      const one: Promise<unknown> = pay(visit).finally(() => running.delete(one));
       running.add(one);
     }, everyMs),
   );
@@ -43,7 +57,6 @@ export const soak: Benchmark = async (progress) => {
   }
   timers.forEach(clearInterval);
   await Promise.all(running);
-  if (failures.length > 0) progress(`the first failure: ${failures[0]}`);
   const requests = await server.metric("fieldcast_http_requests_total");
   const events = await server.metric("fieldcast_appended_events_total");
   await server.stop();
@@ -59,6 +72,7 @@ export const soak: Benchmark = async (progress) => {
   return [
     { name: `requests in ${minutes} minutes`, value: requests, unit: "" },
     { name: "events stored", value: events, unit: "" },
+    { name: "visits left out, as the machine was busy", value: skipped, unit: "" },
     { name: "visits that failed", value: failures.length, unit: "", atMost: 0 },
     ...growth("heap and buffers after a collection", "inUse", 1.05),
     ...growth("resident memory of the server", "resident", 1.1),
