@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { changes } from "../data/live.js";
 import { Notice } from "./page.js";
-import { tell } from "./toasts.js";
+import { dismissAll, tell } from "./toasts.js";
 
 export type Fields = Record<string, string | undefined>;
 
@@ -22,6 +22,7 @@ export function useWork(onFailure = (detail: string): void => tell(detail, "bad"
       if (isRunning.current) return false;
       isRunning.current = true;
       setBusy(true);
+      dismissAll();
       try {
         await run();
         if (done) tell(done);

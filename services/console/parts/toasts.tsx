@@ -19,7 +19,11 @@ function dismiss(toast: Toast): void {
   toasts.set(toasts.value.filter((one) => one !== toast));
 }
 
-/** Bad news stays until it is dismissed. */
+export function dismissAll(): void {
+  toasts.set([]);
+}
+
+/** Bad news stays until it is dismissed, or the person starts another action. */
 export function tell(text: string, tone: Toast["tone"] = "good"): void {
   const toast = { number: ++told, text, tone };
   toasts.set([...toasts.value, toast].slice(-MOST_SHOWN));
