@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { Name } from "../fleet/schemas.js";
+import { Name } from "#infra/input/fleet-schemas.js";
 import type { FleetSettings } from "../fleet/settings.js";
 import { Endpoint } from "./blob-settings.js";
 import { type ReadSetting, whole } from "./setting-schemas.js";

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import * as v from "valibot";
+import { Name } from "#infra/input/fleet-schemas.js";
 import { between, numeral, type Schema } from "#infra/input/schema.js";
 import { splitCommand } from "../agent/exec.js";
-import { Name } from "../fleet/schemas.js";
 import { megabytes } from "../loader/disk.js";
 import type { LoaderEvent } from "../loader/events.js";
 import { DEFAULT_PORT, type LoaderSettings, PROVIDERS, usualComposeFile, withDefaults } from "../loader/settings.js";

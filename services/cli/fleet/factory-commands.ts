@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import * as v from "valibot";
+import { Name, VersionName } from "#infra/input/fleet-schemas.js";
 import { createClient } from "../../agent/client.js";
-import { Name, VersionName } from "../../fleet/schemas.js";
 import { megabytes } from "../../loader/disk.js";
 import { readBlobSettings } from "../blob-settings.js";
 import { show, warn } from "../output.js";

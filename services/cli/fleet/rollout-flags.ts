@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
-import { Rollout } from "../../fleet/schemas.js";
+import { Rollout } from "#infra/input/fleet-schemas.js";
 import { numberArgument } from "../arguments.js";
 import { checkSetting, UsageError } from "../usage.js";
 

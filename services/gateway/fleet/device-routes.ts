@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { deviceAggregate } from "#domain/fleet/device.js";
+import { Name } from "#infra/input/fleet-schemas.js";
 import type { Database } from "#infra/postgres/database.js";
 import {
   type DeviceRow,
@@ -13,7 +14,6 @@ import {
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { positionsOfAccount } from "#projections/fleet/users.js";
 import { missingDevice } from "../../fleet/accounts.js";
-import { Name } from "../../fleet/schemas.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App } from "../context.js";
 import { describe } from "../http/contract.js";

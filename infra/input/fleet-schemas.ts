@@ -3,7 +3,7 @@ import { foldEmail } from "#domain/access/accounts.js";
 import type { Plan } from "#domain/fleet/events.js";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
 import { isName, isVersion } from "#domain/fleet/wire.js";
-import { between, optional, type Schema, text } from "#infra/input/schema.js";
+import { between, optional, type Schema, text } from "./schema.js";
 
 const MONTH_SECONDS = 30 * 86_400;
 const SPELLING = 'letters, digits, ".", "_" or "-", begin with a letter or a digit, and have no ".."';
