@@ -22,6 +22,7 @@ export function addBackupRoute(app: App, { backup, logger }: BackupServices): vo
       details:
         "The log, the secrets and the blobs as of one moment, for `fieldcast restore`. It holds the secret key and the admin key if they lie in the data folder, unless `keys=false`.",
       contentType: TAR,
+      answer: "(the archive)",
     }),
     allow(),
     query(v.object({ keys: v.optional(v.picklist(["true", "false"]), "true") })),

@@ -87,6 +87,7 @@ export function addAuditRoutes(app: App, { log, notary, selfCheck, logger }: Aud
       details:
         "Those after position `after`, up to `up_to` or the end. Each is its position in 8 bytes, the lengths of its subject and of its bytes in 4 each (all big-endian), the subject, and the bytes.",
       contentType: BYTES,
+      answer: "(the commits)",
     }),
     allow("auditor"),
     query(v.object({ after: Position, up_to: Position })),
