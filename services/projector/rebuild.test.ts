@@ -157,7 +157,13 @@ test("after the Postgres folder is deleted, a start makes the same rows and the 
   rmSync(join(server.dataDir, "postgres"), { recursive: true });
   await server.start();
   assert.deepEqual([await server.readModels(), await head()], [rows, commits]);
-  await (await until("the URL works", () => holding("select from sessions", url).catch(() => undefined))).end();
+  // The role has few connections, so a try that fails must give its own back.
+  const canRead = async () => {
+    const client = new pg.Client(url).on("error", () => {});
+    const answer = client.connect().then(() => client.query("select from sessions"));
+    return answer.catch(() => undefined).finally(() => client.end());
+  };
+  await until("the URL works", canRead);
 });
 
 test("Postgres takes another port only if its own is in use", async () => {
