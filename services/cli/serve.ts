@@ -32,7 +32,8 @@ async function serve(flags: ServeFlags & { demo?: boolean; json?: boolean }): Pr
     import("#infra/telemetry/logger.js"),
     import("./server.js"),
   ]);
-  const settings = readSettings(flags, process.env);
+  // The demo tells its own story on the same terminal.
+  const settings = readSettings(flags, flags.demo ? { FIELDCAST_LOG_LEVEL: "warn", ...process.env } : process.env);
   if (flags.demo && !settings.roles.includes("gateway"))
     throw new UsageError("--demo needs the gateway among --roles.");
   const logger = await createLogger(settings.logLevel);
