@@ -1,7 +1,7 @@
 // Runs every *.test.ts in a process of its own. `npm test -- gateway steering` runs the files whose path has such a word.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { availableParallelism } from "node:os";
+import { availableParallelism, getPriority, setPriority } from "node:os";
 import { join } from "node:path";
 import { ROOT, sourceFiles } from "#harness/checkout.js";
 import { type Run, verdictOn } from "./verdict.js";
@@ -9,6 +9,8 @@ import { type Run, verdictOn } from "./verdict.js";
 const FILE_TIMEOUT_MS = 300_000;
 /** A file that has printed its summary and still runs has left something open. */
 const LINGER_MS = 20_000;
+/** Placing and detection run at 10, and would starve beside other files at 0. A test can still tell 10 from this. */
+const NICENESS = 8;
 
 async function run(file: string): Promise<Run> {
   const program = join(ROOT, "dist", file.replace(/\.ts$/, ".js"));
@@ -35,6 +37,7 @@ async function run(file: string): Promise<Run> {
   return { output, exitCode, timedOut };
 }
 
+setPriority(Math.max(NICENESS, getPriority()));
 const words = process.argv.slice(2);
 const files = sourceFiles()
   .filter((file) => file.endsWith(".test.ts") && (words.length === 0 || words.some((word) => file.includes(word))))
