@@ -127,6 +127,17 @@ test("an older request that arrives late does not put out the live connection", 
     .expectRefusal("unavailable", /newer connection/);
 });
 
+test("an agent's own count orders its tries, whatever the gateways' clocks say", () => {
+  const tried = (number, requestedAtMs, runId = "run") => ({ connectionTry: { runId, number }, requestedAtMs });
+  const live = () => given(opened(), connected("first", tried(2, START_MS)));
+  for (const number of [1, 2])
+    live()
+      .when(connect("stale", tried(number, START_MS + 1)))
+      .expectRefusal("unavailable", /newer connection/);
+  for (const fields of [tried(3, START_MS - 1), tried(1, START_MS + 1, "another-run")])
+    live().when(connect("second", fields)).expect(disconnected("first", "superseded"), connected("second", fields));
+});
+
 test("only the live connection can be disconnected", () => {
   given(opened(), connect(), connect("second"))
     .when(disconnect("first"))

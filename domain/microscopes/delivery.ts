@@ -19,14 +19,23 @@ export function connect(session: Session, command: Connect, nowMs: number): Deci
   if (session.agentId !== agentId) return isForeign(session, agentId);
   if (session.status === "closed") return isClosed(session);
   const older = session.connection;
-  // A request that was held up, and that its agent has since repeated, must not put out the live connection.
-  if (older && older.requestedAtMs > connection.requestedAtMs) {
+  if (older && isOvertaken(command, older)) {
     return refuse("unavailable", "A newer connection was made while this one was being opened.");
   }
   const events: SessionEvent[] = [];
   if (older) events.push({ type: "AgentDisconnected", connectionId: older.connectionId, reason: "superseded" });
   events.push({ type: "AgentConnected", ...connection }, ...redeliver(session, command, nowMs));
   return accept(...events);
+}
+
+/**
+ * A request that was held up, and that its agent or a proxy has since repeated, must not put out the live connection.
+ * A gateway's clock shows only a delay inside the gateway. One on the way there shows in the agent's count of its tries.
+ */
+function isOvertaken({ connectionTry, requestedAtMs }: Connect, live: AgentConnected): boolean {
+  return connectionTry && connectionTry.runId === live.connectionTry?.runId
+    ? connectionTry.number <= live.connectionTry.number
+    : requestedAtMs < live.requestedAtMs;
 }
 
 function redeliver({ inFlight, policy }: Session, command: Connect, nowMs: number): SessionEvent[] {

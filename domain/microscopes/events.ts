@@ -47,12 +47,20 @@ export interface PolicyChanged {
   adapted?: { from: number; quantile: number; values: number };
 }
 
+/** Which of an agent's tries to connect a request is, in the agent's own words. */
+export interface ConnectionTry {
+  /** The same for all the tries of one run of the agent. */
+  runId: string;
+  number: number;
+}
+
 export interface AgentConnected {
   type: "AgentConnected";
   connectionId: string;
   /** The process that holds the socket. */
   gatewayId: string;
   requestedAtMs: number;
+  connectionTry?: ConnectionTry;
   /** The agent sent `Fieldcast-Agent`: it drops duplicates, and follows `received` with an outcome. */
   dropsDuplicates: boolean;
   client?: string;

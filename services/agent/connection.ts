@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { EventSourceMessage } from "eventsource-parser";
 import { pause } from "#infra/process/waiting.js";
 import { type Client, RequestError, route, urgentBackoffMs } from "./client.js";
@@ -34,6 +35,8 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
   const { client, agentId, signal, tell, silenceMs, heartbeatMs = HEARTBEAT_MS } = options;
   // Without a session named, it takes the active one and then keeps to it.
   let { sessionId } = options;
+  const runId = randomUUID();
+  let tries = 0;
   let hasConnected = false;
   let heartbeats: NodeJS.Timeout | undefined;
   let farewell: { error: string; message: string } | undefined;
@@ -61,7 +64,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     farewell = undefined;
     try {
       await client.stream(`${base()}/instructions/stream`, {
-        headers: cursor ? { "last-event-id": cursor } : {},
+        headers: { "fieldcast-try": `${runId}.${++tries}`, ...(cursor && { "last-event-id": cursor }) },
         signal,
         silenceMs,
         onFrame,

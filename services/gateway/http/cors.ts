@@ -4,7 +4,7 @@ import { type Env, headerOf } from "../context.js";
 const PREFLIGHT = {
   "access-control-allow-methods": "GET, POST, PUT, DELETE",
   "access-control-allow-headers":
-    "Authorization, X-API-Key, Content-Type, Idempotency-Key, X-Correlation-Id, traceparent, Last-Event-ID, Fieldcast-Agent",
+    "Authorization, X-API-Key, Content-Type, Idempotency-Key, X-Correlation-Id, traceparent, Last-Event-ID, Fieldcast-Agent, Fieldcast-Try",
   "access-control-max-age": "600",
 };
 

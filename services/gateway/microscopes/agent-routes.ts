@@ -2,7 +2,7 @@ import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
-import { ACKNOWLEDGEMENTS } from "#domain/microscopes/events.js";
+import { ACKNOWLEDGEMENTS, type ConnectionTry } from "#domain/microscopes/events.js";
 import { requireSize } from "#infra/input/json.js";
 import { between, optional, Time } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
@@ -35,6 +35,17 @@ const Acknowledgement = v.looseObject({
 /** The header's value does not matter, and may be empty. */
 const dropsDuplicates = (c: RequestContext): boolean => c.env.incoming.headers["fieldcast-agent"] !== undefined;
 
+function connectionTryOf(c: RequestContext): ConnectionTry | undefined {
+  const text = headerOf(c, "fieldcast-try");
+  if (text === undefined) return undefined;
+  const [, runId, number] = /^([\w-]{1,64})\.(\d{1,15})$/.exec(text) ?? [];
+  if (runId) return { runId, number: Number(number) };
+  throw new Refusal(
+    "invalid",
+    "Fieldcast-Try must be up to 64 letters, digits, - or _, then a dot and a number of up to 15 digits, such as run-7.1.",
+  );
+}
+
 export function addAgentRoutes(app: App, services: MicroscopeServices): void {
   const { sessions, instructions, heartbeats, streams, agentStreams, read, limits } = services;
 
@@ -46,7 +57,7 @@ export function addAgentRoutes(app: App, services: MicroscopeServices): void {
         area,
         summary: `Receive the instructions${inActive}`,
         details:
-          "One is in flight at a time. Send `Fieldcast-Agent` if the agent drops duplicates and follows `received` with an outcome.",
+          "One is in flight at a time. Send `Fieldcast-Agent` if the agent drops duplicates and follows `received` with an outcome. Number the tries to connect in `Fieldcast-Try`, as RUN.N, so that a late one cannot put out a newer one.",
         contentType: EVENT_STREAM,
         answer: typedFrame("connection", { ...IDS, connection_id: CONNECTION_ID, status: "connected" }),
         refusals: { 403: FOREIGN, 404: NO_SESSION, 409: CLOSED },
@@ -65,6 +76,8 @@ export function addAgentRoutes(app: App, services: MicroscopeServices): void {
           sessionId,
           dropsDuplicates: dropsDuplicates(c),
           client: client && storable(client, 200),
+          connectionTry: connectionTryOf(c),
+          isGone: () => !c.env.incoming.socket.readable,
           after: resumption.after,
         };
         await agentStreams.connect(request, originOf(c), () => streams.open(c, "instructions", resumption));

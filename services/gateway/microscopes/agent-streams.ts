@@ -1,14 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import { connect, disconnect } from "#domain/microscopes/delivery.js";
-import type { SessionEvent } from "#domain/microscopes/events.js";
+import type { ConnectionTry, SessionEvent } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { type Origin, systemOrigin } from "#infra/event-log/command.js";
 import type { RecordedEvent } from "#infra/event-log/commit.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { answerPeers } from "#infra/event-log/peers.js";
 import { formatTime } from "#infra/input/time.js";
-import { pause } from "#infra/process/waiting.js";
+import { endOfTurn, pause } from "#infra/process/waiting.js";
 import type { SseClient } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -24,6 +24,9 @@ export interface ConnectRequest {
   sessionId: string;
   dropsDuplicates: boolean;
   client?: string;
+  connectionTry?: ConnectionTry;
+  /** Whether the caller has hung up. */
+  isGone(): boolean;
   /** The event that the agent's cursor names. */
   after?: RecordedEvent;
 }
@@ -88,7 +91,10 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
   }
 
   return {
-    async connect({ sessionId, after, ...request }, origin, open) {
+    async connect({ sessionId, after, isGone, ...request }, origin, open) {
+      // A request that was held up has its caller's hang-up right behind it, which is read one turn later.
+      await endOfTurn().then(endOfTurn);
+      if (isGone()) throw new Refusal("unavailable", "The caller hung up before the connection was made.");
       const connection = new AgentConnection(randomUUID(), { creationOf: instructions.creationOf, metrics });
       const cursor = after && {
         instructionId:
