@@ -3,9 +3,10 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { writePrivately } from "../process/files.js";
+import { freePort } from "../process/ports.js";
 import type { Logger } from "../telemetry/logger.js";
 import { findNatsServer } from "./nats-program.js";
-import { freePort, OWN_GROUP, type Supervised, supervise } from "./supervisor.js";
+import { OWN_GROUP, type Supervised, supervise } from "./supervisor.js";
 
 export interface EmbeddedOptions {
   folder: string;

@@ -5,7 +5,7 @@ import { Api } from "#harness/api.js";
 import { run } from "#harness/processes.js";
 import type { TestServer } from "#harness/server.js";
 import { temporaryFolder, until } from "#harness/testing.js";
-import { freePort } from "#infra/embedded/supervisor.js";
+import { freePort } from "#infra/process/ports.js";
 import { PLACE, PLAN } from "#services/gateway/flights/examples.js";
 import { childrenOf } from "./cpu.js";
 import { requestOf } from "./lean-http.js";

@@ -8,7 +8,7 @@ import { type Proxy as Link, startProxy } from "#harness/proxy.js";
 import { startS3 } from "#harness/s3.js";
 import { type Need, program, temporaryFolder, until } from "#harness/testing.js";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
-import { freePorts } from "#infra/embedded/supervisor.js";
+import { freePorts } from "#infra/process/ports.js";
 import { readCompose, type Service } from "./compose.js";
 import { leaderAmong } from "./leader.js";
 import { type Member, memberOf, postgresIn } from "./member.js";

@@ -4,7 +4,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { type Channel, Connection, type Envelope, type SyncMessage } from "rabbitmq-client";
-import { freePorts } from "#infra/embedded/supervisor.js";
+import { freePorts } from "#infra/process/ports.js";
 import { type Running, run } from "./processes.js";
 import { type Need, type Tests, temporaryFolder, until } from "./testing.js";
 

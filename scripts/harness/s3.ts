@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { createRequire } from "node:module";
 import { AwsClient } from "aws4fetch";
 import type { S3Settings } from "#infra/blobs/s3-shelf.js";
-import { freePort } from "#infra/embedded/supervisor.js";
+import { freePort } from "#infra/process/ports.js";
 import { run } from "./processes.js";
 import { program, temporaryFolder, until } from "./testing.js";
 

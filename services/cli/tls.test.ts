@@ -9,8 +9,8 @@ import { TestServer } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
-import { freePort } from "#infra/embedded/supervisor.js";
 import { connectBroker } from "#infra/event-log/broker.js";
+import { freePort } from "#infra/process/ports.js";
 import { readSettings } from "./settings.js";
 
 const test = tests();

@@ -5,7 +5,7 @@ import { pino } from "pino";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
-import { freePort } from "#infra/embedded/supervisor.js";
+import { freePort } from "#infra/process/ports.js";
 
 const test = tests();
 const options = {

@@ -5,7 +5,7 @@ import { curveKeyPair, Request, Subscriber } from "zeromq";
 import { createFlight, planOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
-import { freePort } from "#infra/embedded/supervisor.js";
+import { freePort } from "#infra/process/ports.js";
 import { readSettings } from "#services/cli/settings.js";
 import { generateFlight } from "#services/localizer/generated-flight.js";
 

@@ -3,9 +3,10 @@ import { randomBytes } from "node:crypto";
 import { mkdir, open, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
-import { freePort, OWN_GROUP, supervise } from "#infra/embedded/supervisor.js";
+import { OWN_GROUP, supervise } from "#infra/embedded/supervisor.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { writePrivately } from "#infra/process/files.js";
+import { freePort } from "#infra/process/ports.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 
 /**
