@@ -1,7 +1,8 @@
 // Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
-import type { MsgRequest } from "nats";
+import { type MsgRequest, NatsError } from "nats";
 import { type Broker, ignoring } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
+import { leaseLeftMs } from "./lease.js";
 
 /** `next_by_subj` gives the first message on that subject from `seq` on. */
 export type MessageQuery = { seq: number; next_by_subj?: string } | { last_by_subj: string };
@@ -15,4 +16,14 @@ export async function getMessage(
   if (!message) return undefined;
   const { seq: sequence, subject, data: bytes } = message;
   return { sequence, subject, bytes, isRemoval: bytes.length === 0 && message.header.has("KV-Operation") };
+}
+
+/** The newest sequence. Any node that knows of no leader answers this question too, from a copy that may be far behind. */
+export function getHead({ admin, ask }: Broker, stream: string): Promise<number> {
+  return ask(async () => {
+    const info = await admin.streams.info(stream);
+    if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0)
+      throw new NatsError("no NATS node leads it", "LEADERLESS");
+    return info.state.last_seq;
+  });
 }

@@ -1,5 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests, until } from "#harness/testing.js";
+import { getHead } from "./leader-reads.js";
 import { leaseLeftMs } from "./lease.js";
 import { standIn } from "./live-consumer.js";
 
@@ -19,6 +20,21 @@ test("a follower that never answered, an answer with no leader and an error give
   assert.equal(leaseLeftMs(leaderHearing(0, 0)), 0);
   assert.equal(leaseLeftMs({ ...leaderHearing(10, 10), cluster: { replicas: [] } }), 0);
   assert.equal(leaseLeftMs({ error: { code: 503 } }), 0);
+});
+
+test("the head is taken only from a leader that can be trusted, or from a log's only copy", async () => {
+  const headBy = (info) =>
+    getHead(
+      {
+        ask: (question) => question(),
+        admin: { streams: { info: async () => ({ ...info, state: { last_seq: 7 } }) } },
+      },
+      "LOG",
+    );
+  assert.equal(await headBy(leaderHearing(10, 9000)), 7);
+  assert.equal(await headBy({ config: { num_replicas: 1 } }), 7);
+  await assert.rejects(headBy(leaderHearing(9000, 9000)), { code: "LEADERLESS" });
+  await assert.rejects(headBy({ ...leaderHearing(10, 10), cluster: { replicas: [] } }), { code: "LEADERLESS" });
 });
 
 test("commits are fetched from the leader, in order, only once the consumer has let them wait", async () => {

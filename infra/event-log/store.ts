@@ -3,7 +3,7 @@ import { NatsError, StorageType, type StreamConfig } from "nats";
 import { shareFresh } from "../process/waiting.js";
 import { type Broker, ignoring } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
-import { getMessage, type MessageQuery } from "./leader-reads.js";
+import { getHead, getMessage, type MessageQuery } from "./leader-reads.js";
 import { readPages } from "./pages.js";
 
 export const STREAM = "FIELDCAST";
@@ -23,7 +23,7 @@ export interface Store {
 }
 
 export async function openStore(broker: Broker, replicas: number, isRestoring = false): Promise<Store> {
-  const { admin, jetstream, call, ask } = broker;
+  const { jetstream, call } = broker;
   const config = await call(() => ensureStream(broker, replicas));
   const logId = config.metadata?.fieldcast_log_id;
   if (!logId) throw new Error(`The JetStream stream ${STREAM} was not made by Fieldcast: it has no fieldcast_log_id.`);
@@ -39,7 +39,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
   return {
     logId,
     isReplicated: config.num_replicas > 1,
-    head: shareFresh(async () => (await ask(() => admin.streams.info(STREAM))).state.last_seq),
+    head: shareFresh(() => getHead(broker, STREAM)),
     publish: (subject, bytes, expected) =>
       call(async () => {
         const options = { expect: { lastSubjectSequence: expected } };
