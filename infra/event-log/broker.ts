@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import { messageOf } from "../process/errors.js";
 import { pause } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
-import { connectionOptions, type NatsFiles, unsuitable } from "./connecting.js";
+import { connectionOptions, connectToAny, type NatsFiles, unsuitable } from "./connecting.js";
 import { holdLease, type Lease } from "./lease.js";
 
 export const REQUEST_TIMEOUT_MS = 2500;
@@ -35,7 +35,7 @@ export interface Broker {
 
 export async function connectBroker(url: string, logger: Logger, files: NatsFiles = {}): Promise<Broker> {
   const options = connectionOptions(url, files);
-  const connection = await connect(options).catch((error: unknown) => {
+  const connection = await connectToAny(options).catch((error: unknown) => {
     throw new Error(`Could not connect to NATS at ${options.servers}: ${messageOf(error)}. Check NATS_URL.`);
   });
   const problem = unsuitable(connection);

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { type ConnectionOptions, credsAuthenticator, type NatsConnection } from "nats";
+import { type ConnectionOptions, connect, credsAuthenticator, Events, type NatsConnection } from "nats";
 
 /** The paths of what a NATS may ask of its clients beside a password. */
 export interface NatsFiles {
@@ -33,6 +33,20 @@ export function connectionOptions(url: string, files: NatsFiles): ConnectionOpti
     reconnectJitter: 50,
     noAsyncTraces: true,
   };
+}
+
+/** Gives a connection that keeps every node as a choice, and that tries another one first whenever it is lost. */
+export async function connectToAny(options: ConnectionOptions & { servers: string[] }): Promise<NatsConnection> {
+  const first = await connect(options);
+  if (options.servers.length === 1) return first;
+  // That one shows what is wrong, if anything is. But it has struck from its list, for good, each node that was down.
+  await first.close();
+  const connection = await connect({ ...options, waitOnFirstConnect: true });
+  // The client's first reconnection goes to the node that it had. It is used up now, while that costs no time.
+  const changes = connection.status();
+  await connection.reconnect();
+  for await (const { type } of changes) if (type === Events.Reconnect) break;
+  return connection;
 }
 
 export function isRecentEnough(version: string): boolean {
