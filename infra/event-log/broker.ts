@@ -52,7 +52,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
 
   function obstacle(): NatsError | undefined {
     if (droppedAtMs !== undefined) return new NatsError("the connection to NATS is down", "DISCONNECT");
-    return lease?.isHeld() === false ? new NatsError("no NATS node leads it", "LEADERLESS") : undefined;
+    return lease?.isHeld() === false ? leaderless() : undefined;
   }
 
   // No reply is to be expected now, so waiting for its timeout would only add delay.
@@ -136,6 +136,10 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
       return connection.close();
     },
   };
+}
+
+export function leaderless(): NatsError {
+  return new NatsError("no NATS node leads it", "LEADERLESS");
 }
 
 const JETSTREAM_ERRORS = { noStream: [10059], noMessage: [10037], conflict: [10071, 10164], streamExists: [10058] };

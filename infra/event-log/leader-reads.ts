@@ -1,6 +1,6 @@
 // Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
-import { type MsgRequest, NatsError } from "nats";
-import { type Broker, ignoring } from "./broker.js";
+import type { MsgRequest } from "nats";
+import { type Broker, ignoring, leaderless } from "./broker.js";
 import type { StoredMessage } from "./commit.js";
 import { leaseLeftMs } from "./lease.js";
 
@@ -22,8 +22,7 @@ export async function getMessage(
 export function getHead({ admin, ask }: Broker, stream: string): Promise<number> {
   return ask(async () => {
     const info = await admin.streams.info(stream);
-    if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0)
-      throw new NatsError("no NATS node leads it", "LEADERLESS");
+    if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0) throw leaderless();
     return info.state.last_seq;
   });
 }
