@@ -202,7 +202,10 @@ inBrowser(
       await pane.press("Enter");
       return (await typedIn(label)).split(",").map(Number);
     };
+    // The page before has a map of the same name, which would take the key.
+    await tab.field("Latitude, longitude").waitFor();
     const [, lon] = await markedBy(map, "Latitude, longitude");
+    assert.ok(Number.isFinite(lon), "Enter marks the centre of the map");
     await map.press("ArrowLeft");
     await until("the map has moved west", async () => (await markedBy(map, "Latitude, longitude"))[1] < lon);
     assert.ok(distance(await markedBy(photo, "Pixel (x, y)"), [320, 240]) < 2);
