@@ -145,32 +145,6 @@ test("killing the localizer and then the server mid-flight gives each frame_proc
   await assertPlaced(flight, survey.truth);
 });
 
-test("ten flights at once, with a second worker that is killed on the way, do not mix", async () => {
-  const peer = server.peer(["--roles", "localizer"]);
-  mkdirSync(peer.dataDir, { recursive: true });
-  symlinkSync(join(server.dataDir, "blobs"), join(peer.dataDir, "blobs"));
-  await peer.start();
-  const flights = await Promise.all(
-    upTo(10).map(async (first) => {
-      const truth = survey.truth.slice(first, first + 2);
-      const flight = await createFlight(server, { ...survey.setup, start: truth[0].gps });
-      await flight.reaches("ready");
-      return { ...flight, truth, first };
-    }),
-  );
-  await Promise.all(flights.map(({ upload, first }) => upload(photos.slice(first, first + 2), 1, { final: true })));
-  try {
-    await until("the second worker has a child", () => placerPids(peer).length > 0);
-    await until("a photo is placed", async () => (await flights[0].status()).frames_placed > 0, 120_000);
-  } finally {
-    await peer.stop("SIGKILL");
-  }
-  for (const flight of flights) {
-    assert.deepEqual(sorted(framesIn(await wholeStream(flight), "frame_processed")), [1, 2]);
-    await assertPlaced(flight, flight.truth);
-  }
-});
-
 test("while the map's source is away a flight waits and says why, and then goes on", async () => {
   const elsewhere = generateFlight({ photos: 2, seed: 3, start: { lat: 45.5, lon: 7.2 } });
   await elsewhere.writeTiles(map);
@@ -183,6 +157,39 @@ test("while the map's source is away a flight waits and says why, and then goes 
   renameSync(`${map}-away`, map);
   await flight.reaches("completed");
   await assertPlaced(flight, elsewhere.truth);
+});
+
+test("ten flights at once, on two workers of which one is killed on the way, do not mix", async () => {
+  // Either worker may win every flight, so neither is the server: the one that is found at work must be free to die.
+  server.options.args = ["--roles", "gateway,projector"];
+  await server.restart();
+  const workers = [1, 2].map(() => server.peer(["--roles", "localizer"]));
+  for (const { dataDir } of workers) {
+    mkdirSync(dataDir, { recursive: true });
+    symlinkSync(join(server.dataDir, "blobs"), join(dataDir, "blobs"));
+  }
+  try {
+    await Promise.all(workers.map((worker) => worker.start()));
+    const flights = await Promise.all(
+      upTo(10).map(async (first) => {
+        const truth = survey.truth.slice(first, first + 2);
+        const flight = await createFlight(server, { ...survey.setup, start: truth[0].gps });
+        await flight.reaches("ready");
+        return { ...flight, truth, first };
+      }),
+    );
+    await Promise.all(flights.map(({ upload, first }) => upload(photos.slice(first, first + 2), 1, { final: true })));
+    const placed = async () =>
+      (await Promise.all(flights.map(({ status }) => status()))).filter((one) => one.frames_placed);
+    await until("a photo is placed", async () => (await placed()).length > 0, 120_000);
+    await workers.find((worker) => placerPids(worker).length > 0).stop("SIGKILL");
+    for (const flight of flights) {
+      assert.deepEqual(sorted(framesIn(await wholeStream(flight), "frame_processed")), [1, 2]);
+      await assertPlaced(flight, flight.truth);
+    }
+  } finally {
+    await Promise.all(workers.map((worker) => worker.stop()));
+  }
 });
 
 test("the read models equal a rebuild", async () => {
