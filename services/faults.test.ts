@@ -61,14 +61,8 @@ test(`1,000 instructions run exactly once and in order while everything is kille
       for (let number = 1; number <= EACH; number++) {
         await until("it may be sent", () => number <= allowed, 120_000);
         await pause(random() * 100);
-        const ask = {
-          body: { instruction_type: "work", payload: { number, workMs: random() * 80 } },
-          headers: { "idempotency-key": `${session.sessionId} ${number}` },
-        };
-        const isAccepted = async () =>
-          (await server.ask("POST", `/sessions/${session.sessionId}/instructions`, ask).catch(() => ({}))).status ===
-          201;
-        await until("it is accepted", isAccepted, 120_000);
+        const instruction = { instruction_type: "work", payload: { number, workMs: random() * 80 } };
+        await server.insist(`/sessions/${session.sessionId}/instructions`, instruction);
       }
     }),
   );

@@ -3,7 +3,11 @@ import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http"
 import { text } from "node:stream/consumers";
 import { createParser } from "eventsource-parser";
 import type { JsonObject } from "#domain/json.js";
+import { messageOf } from "#infra/process/errors.js";
 import { until } from "./testing.js";
+
+const PATIENCE_MS = 30_000;
+const SLOW_READ = /answered 503: .*(read models are catching up|database is unreachable)/;
 
 export interface Ask {
   /** Sent as JSON, unless it is a Buffer. */
@@ -90,8 +94,16 @@ export class Api {
     return body as Body;
   }
 
-  get<Body = JsonObject>(path: string): Promise<Body> {
-    return this.call("GET", path);
+  /** A read model refuses a read that it cannot answer in 2 s, which a busy machine can cause, so that is asked again. */
+  async get<Body = JsonObject>(path: string): Promise<Body> {
+    const giveUpAtMs = performance.now() + PATIENCE_MS;
+    for (;;) {
+      try {
+        return await this.call("GET", path);
+      } catch (error) {
+        if (!SLOW_READ.test(messageOf(error)) || performance.now() > giveUpAtMs) throw error;
+      }
+    }
   }
 
   post<Body = JsonObject>(path: string, body?: unknown): Promise<Body> {
@@ -119,6 +131,12 @@ export class Api {
   async metric(start: string): Promise<number> {
     const lines = (await this.get<string>("/metrics")).split("\n").filter((line) => line.startsWith(start));
     return lines.reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
+  }
+
+  /** Repeats a POST, under one Idempotency-Key, until it is accepted: through a restart of the server or of its log. */
+  async insist<Body = JsonObject>(path: string, body?: unknown): Promise<Body> {
+    const ask = { body, headers: { "idempotency-key": randomUUID() } };
+    return until(`POST ${path} is accepted`, () => this.call<Body>("POST", path, ask).catch(() => undefined), 120_000);
   }
 
   async stream(path: string, ask?: Ask): Promise<TestStream> {

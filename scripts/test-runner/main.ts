@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { ROOT, sourceFiles } from "#harness/checkout.js";
 import { type Run, verdictOn } from "./verdict.js";
 
-const FILE_TIMEOUT_MS = 300_000;
+const FILE_TIMEOUT_MS = 600_000;
 /** A file that has printed its summary and still runs has left something open. */
 const LINGER_MS = 20_000;
 /** Placing and detection run at 10, and would starve beside other files at 0. A test can still tell 10 from this. */

@@ -42,7 +42,8 @@ test("an engine that crashes is restarted", async () => {
   const session = await server.session();
   for (const engine of ["nats", "postgres"]) {
     server.signal(engine, "SIGKILL");
-    const id = await session.send();
+    const instruction = { instruction_type: "test", payload: {} };
+    const { instruction_id: id } = await server.insist(`/sessions/${session.sessionId}/instructions`, instruction);
     await until("it can be read", async () => (await server.ask("GET", `/instructions/${id}`)).status === 200);
     assert.equal(await server.metric(`fieldcast_engine_restarts_total{engine="${engine}"}`), 1);
   }

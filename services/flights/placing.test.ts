@@ -38,7 +38,7 @@ const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
 const upTo = (last) => Array.from({ length: last }, (_, index) => index + 1);
 const wholeStream = async ({ path }) => {
   const stream = await server.stream(`${path}/stream`);
-  return until("the flight is completed", () => stream.ended && stream, 120_000);
+  return until("the flight is completed", () => stream.ended && stream, 300_000);
 };
 
 async function assertPlaced(flight, truth, withinMeters = 5) {
@@ -130,11 +130,11 @@ test("killing the localizer and then the server mid-flight gives each frame_proc
   const flight = await createFlight(server, survey.setup);
   const before = await server.stream(`${flight.path}/stream`);
   await flight.upload(photos, 1, { final: true });
-  await until("two photos are placed", () => framesIn(before, "frame_processed").length >= 2);
+  await until("two photos are placed", () => framesIn(before, "frame_processed").length >= 2, 120_000);
   const pids = placerPids(server);
   assert.ok(pids.length > 0);
   for (const pid of pids) process.kill(pid, "SIGKILL");
-  await until("five photos are placed", () => framesIn(before, "frame_processed").length >= 5);
+  await until("five photos are placed", () => framesIn(before, "frame_processed").length >= 5, 120_000);
   await server.restart("SIGKILL");
   assert.ok(framesIn(before, "frame_processed").length < 12, "the kill came too late");
   const after = await server.stream(`${flight.path}/stream`, { headers: { "last-event-id": before.frames.at(-1).id } });

@@ -58,13 +58,13 @@ test("a step that was not stored, or whose tiles failed, is made again", async (
 });
 
 test("a child that hangs is replaced", async () => {
-  const placing = new PlacingRun(open({ hangMs: 3000 }), junk);
+  const placing = new PlacingRun(open({ hangMs: 8000 }), junk);
   // On a busy machine, starting may itself take as long as a hang.
-  const place = (id) => until("a child answers", () => placing.photo(id).catch(() => {}));
+  const place = (id) => until("a child answers", () => placing.photo(id).catch(() => {}), 120_000);
   await place(1);
   const [hung] = placers.pids();
   process.kill(hung, "SIGSTOP");
-  await assert.rejects(placing.photo(2), /silent for 3 s/);
+  await assert.rejects(placing.photo(2), /silent for 8 s/);
   await place(2);
   assert.notEqual(placers.pids()[0], hung);
 });

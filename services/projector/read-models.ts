@@ -44,7 +44,7 @@ export interface ReadModelOptions {
 export function databaseAway(): Refusal {
   return new Refusal(
     "unavailable",
-    "The database is unreachable. Commands and streams still work, and the read models will catch up.",
+    "The database is unreachable, or too slow to answer. Commands and streams still work, and the read models will catch up.",
   );
 }
 

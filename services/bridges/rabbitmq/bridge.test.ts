@@ -116,7 +116,8 @@ test.needing(RABBITMQ, "bad messages become dead letters with the reason; bookke
     (await instructionsOf(session)).map((one) => one.instruction_id),
     ["good-1"],
   );
-  assert.equal(await server.metric('fieldcast_rabbitmq_messages_total{outcome="ignored"}'), chatter.length);
+  const ignored = () => server.metric('fieldcast_rabbitmq_messages_total{outcome="ignored"}');
+  await until("the chatter is counted", async () => (await ignored()) === chatter.length);
 });
 
 test.needing(

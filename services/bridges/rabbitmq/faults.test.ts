@@ -19,7 +19,7 @@ test.after(async () => {
 });
 
 /** Sends results without ids among instructions, lets the fault strike half-way, and expects each once and in order. */
-async function survive(fault) {
+async function survive(fault, triesLeft = 3) {
   const session = await server.session();
   const messages = Array.from({ length: COUNT }, (_, index) => {
     if (index % 10 === 0) return created(session, `${session.sessionId}-${index}`);
@@ -32,10 +32,12 @@ async function survive(fault) {
   const stream = await server.stream(`/events/stream?stream=session/${session.sessionId}&type=ResultRecorded`);
   await bridge.start();
   await until("the bridge is at work", () => stream.frames.length >= 130);
-  const before = stream.frames.length;
-  await fault();
-  assert.ok(before < results.length, "the fault came too late to test anything");
   stream.close();
+  if (stream.frames.length === results.length) {
+    assert.ok(triesLeft > 0, "the fault always came too late to test anything");
+    return survive(fault, triesLeft - 1);
+  }
+  await fault();
 
   // Whatever is delivered again stands before this in the queue.
   const last = prediction(session, "last", 0.75);

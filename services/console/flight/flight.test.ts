@@ -135,6 +135,7 @@ inBrowser("a lost photo is fixed by a click in it and a click on the map", async
   await tab.sees(tab.panel("Needs a person"), "Lost The flight is lost at photo 1.");
   await tab.link("Lost").click();
   await tab.link("Fix photo 1").click();
+  await tab.field("Latitude, longitude").waitFor();
   const [photo, map] = ["Photo", "Map"].map((name) => tab.page.getByRole("application", { name }));
   await until("the imagery is in sight", () => painted(map, ".leaflet-tile"));
   await tab.button("Send the fix").click();
@@ -164,7 +165,7 @@ inBrowser("a lost photo is fixed by a click in it and a click on the map", async
     assert.ok(metersBetween(gps, truth[frame_id - 1].gps) < 10);
 });
 
-/** Runs in the page. Undefined while a tile is loading. */
+/** Runs in the page. Undefined until every tile has loaded. */
 function extentOfImagery(map) {
   if (map.querySelector(".leaflet-tile:not(.leaflet-tile-loaded)")) return undefined;
   const extent = { left: Infinity, right: -Infinity, top: Infinity };
@@ -180,7 +181,7 @@ function extentOfImagery(map) {
       });
     });
   }
-  return extent;
+  return Number.isFinite(extent.left) ? extent : undefined;
 }
 
 inBrowser(
@@ -204,6 +205,8 @@ inBrowser(
     };
     // The page before has a map of the same name, which would take the key.
     await tab.field("Latitude, longitude").waitFor();
+    // The map moves by itself once, when it learns where the imagery is.
+    await until("the imagery is in sight", () => painted(map, ".leaflet-tile"));
     const [, lon] = await markedBy(map, "Latitude, longitude");
     assert.ok(Number.isFinite(lon), "Enter marks the centre of the map");
     await map.press("ArrowLeft");

@@ -63,6 +63,7 @@ inBrowser("from the overview, an operator approves, pauses, rejects, cancels, re
   await tab.button("Resume").waitFor();
   await tab.enter(tab.button("Reject instruction 2"));
   await tab.answer({ Reason: "It looks fine" });
+  await tab.page.getByRole("dialog").waitFor({ state: "detached" });
   await tab.enter(tab.button("Approve instruction 3"));
   await tab.button("Cancel instruction 3").click();
   await tab.page.keyboard.press("Escape");

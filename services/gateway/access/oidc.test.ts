@@ -117,8 +117,8 @@ test("known signing keys outlast the issuer, and an unknown one gives 503", asyn
 
 test("an open stream outlives its token", async () => {
   const session = await server.session({ agent_id: "krios-1" });
-  // Three seconds are left of the 30 that are allowed for clocks that differ.
-  const key = await tokenFor("workstations", { exp: now() - 27 });
+  // Eight seconds are left of the 30 that are allowed for clocks that differ.
+  const key = await tokenFor("workstations", { exp: now() - 22 });
   const stream = await server.stream(`${session.path}/instructions/stream`, { key });
   await until("the token has expired", async () => (await ask(key)).status === 401);
   const id = await session.send();

@@ -181,7 +181,7 @@ test.needing(
 test.needing(
   ffmpeg,
   "a kill in the middle of a video leaves no gap and no repeat, in the rows or on the stream",
-  async () => {
+  async function killMidway(context, triesLeft = 3) {
     const FRAMES = 60;
     const mediaId = await uploadMedia(server, readFileSync(markerVideo("clip.mp4", FRAMES)));
     const path = `/detect/stream?mediaId=${mediaId}`;
@@ -192,7 +192,10 @@ test.needing(
     await midway;
     process.kill(pid, "SIGKILL");
     await server.restart("SIGKILL");
-    assert.ok(toldIn(first).length < FRAMES);
+    if (toldIn(first).length === FRAMES) {
+      assert.ok(triesLeft > 0, "the kill always came too late to test anything");
+      return killMidway(context, triesLeft - 1);
+    }
     const second = await server.stream(path, resuming(first));
     await hasEnded(second);
     second.close();

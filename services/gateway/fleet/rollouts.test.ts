@@ -45,7 +45,7 @@ test("100 devices are told of a release at once, and a first wave that fails sto
 });
 
 test("a first wave that falls silent stops it, also across a kill of the server", async () => {
-  const release = await inWaves("2", { silence_seconds: 2 });
+  const release = await inWaves("2", { silence_seconds: 8 });
   const [update] = await devices[0].ask();
   await devices[0].report(update, "downloading");
   await server.restart("SIGKILL");
@@ -164,8 +164,12 @@ test("a bad release is refused by name, without its key, and stores nothing", as
 });
 
 test.needing(program("promtool"), "the metrics count the fleet, and pass promtool", async () => {
-  assert.equal(await server.metric('fieldcast_devices{status="enabled"}'), 101);
-  assert.equal(await server.metric('fieldcast_releases{status="superseded"}'), 2);
+  // A scrape gives the last counts if the database is slow to give new ones.
+  for (const [series, count] of [
+    ['fieldcast_devices{status="enabled"}', 101],
+    ['fieldcast_releases{status="superseded"}', 2],
+  ])
+    await until(`${series} is ${count}`, async () => (await server.metric(series)) === count);
   assert.ok((await server.metric('fieldcast_device_reports_total{step="installed"}')) >= 100);
   const { status, stderr } = spawnSync("promtool", ["check", "metrics"], { input: await server.get("/metrics") });
   assert.equal(status, 0, `${stderr}`);

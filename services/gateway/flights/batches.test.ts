@@ -14,7 +14,7 @@ import { generateFlight } from "#services/localizer/generated-flight.js";
 const test = tests();
 const server = serverFor(test, {
   args: ["--roles", "gateway,projector"],
-  env: { FIELDCAST_BATCH_STALL_SECONDS: "1", FIELDCAST_BATCH_MAX_BYTES: String(15 * 2 ** 20) },
+  env: { FIELDCAST_BATCH_MAX_BYTES: String(15 * 2 ** 20) },
 });
 const { setup } = generateFlight({ photos: 1 });
 
@@ -182,8 +182,12 @@ test("the same batch again is harmless, also at once; other photos under its num
   assert.equal((await server.all(`/events?type=BatchStored&stream=flight/${flight.id}`)).length, 2);
 });
 
-for (const ending of ["stalls", "is cut half-way", "ends inside a photo"]) {
+for (const ending of ["is cut half-way", "ends inside a photo", "stalls"]) {
   test(`an upload that ${ending} leaves nothing, and can be sent again`, async () => {
+    if (ending === "stalls") {
+      server.options.env.FIELDCAST_BATCH_STALL_SECONDS = "3";
+      await server.restart();
+    }
     const flight = await createFlight(server, setup);
     const photos = await jpegs(10);
     const whole = Buffer.concat(formOf(numbered(photos), range(1, 10)));
@@ -199,7 +203,7 @@ for (const ending of ["stalls", "is cut half-way", "ends inside a photo"]) {
       if (ending !== "is cut half-way") {
         return assert.match(
           await text(socket),
-          isShort ? /^HTTP\/1.1 400.*broken or cut off/s : /^HTTP\/1.1 400.*sent nothing for 1 s/s,
+          isShort ? /^HTTP\/1.1 400.*broken or cut off/s : /^HTTP\/1.1 400.*sent nothing for 3 s/s,
         );
       }
       await until("photos are staged", () => blobFiles().length > before.length);

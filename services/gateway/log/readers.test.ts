@@ -68,10 +68,7 @@ test("1,000 dropped connections leave no stream, socket, timer, consumer or conn
     return last.streams === 0 && last.agents === 0 && last.consumers === 1;
   }).catch(() => assert.deepEqual(last, { streams: 0, agents: 0, consumers: 1 }));
   // The clients' idle keep-alive sockets are still open.
-  assert.ok(
-    (await resources()) <= before + 2 * sessions.length,
-    `${before} resources before, ${await resources()} after`,
-  );
+  await until(`about ${before} resources are left`, async () => (await resources()) <= before + 2 * sessions.length);
   await until("no agent shows as connected", async () =>
     (await server.all("/sessions")).every(({ connected }) => !connected),
   );

@@ -39,6 +39,7 @@ test("new events that race a replay come after it, with no gap or repeat, and as
   const live = await server.stream(pathOf(session));
   const payload = { text: "x".repeat(20_000) };
   await sendMany(session, 300, { payload });
+  await reaches(live, 300);
   const writing = Promise.all(range(1, 4).map(() => sendMany(session, 100, { payload })));
   const late = [];
   for (const from of [1, 50, 150, 250, 299])
@@ -89,7 +90,11 @@ test("an EventSource with a token follows from now on, and comes back by itself 
 test("a stream goes on without a gap when NATS is killed under it", async () => {
   const session = await server.session();
   const stream = await server.stream(pathOf(session));
-  const writing = Promise.all(range(1, 5).map(() => sendMany(session, 60)));
+  const write = async () => {
+    for (let count = 0; count < 60; count++)
+      await server.insist(`/sessions/${session.sessionId}/instructions`, { instruction_type: "test", payload: {} });
+  };
+  const writing = Promise.all(range(1, 5).map(write));
   await until("some have arrived", () => stream.frames.length > 20);
   server.signal("nats", "SIGKILL");
   await writing;

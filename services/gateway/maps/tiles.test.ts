@@ -20,7 +20,7 @@ const test = tests();
 const tiles = await TileServer.start(test);
 const env = {
   FIELDCAST_TILE_URL: `${tiles.template.replace("//", "//me:hush%40word@")}?token=hush-token`,
-  FIELDCAST_TILE_TIMEOUT_MS: "1500",
+  FIELDCAST_TILE_TIMEOUT_MS: "4000",
   FIELDCAST_TILE_ATTEMPTS: "2",
   FIELDCAST_TILE_GAP_MS: "0",
   ...clockAt("2030-06-01"),

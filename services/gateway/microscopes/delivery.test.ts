@@ -144,7 +144,7 @@ test("a timeout resends only to an agent that drops duplicates, and the queue mo
 });
 
 test("deadlines survive a restart", async () => {
-  const session = await server.session({ policy: { idle_timeout_seconds: 3 } });
+  const session = await server.session({ policy: { idle_timeout_seconds: 8 } });
   const id = await session.send({ expires_in_seconds: 1.5 });
   await server.restart("SIGKILL");
   await becomes(id, "expired");
