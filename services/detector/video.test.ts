@@ -11,9 +11,8 @@ const test = tests();
 const ffmpeg = program("ffmpeg", "-version");
 
 /** Each with the number that its marker shows. */
-async function read(path, { after = -1, period = 4, format } = {}) {
+async function read(path, { after = -1, period = 4, format, frames = [] } = {}) {
   const video = { path, name: "clip", maxPixels: 1e6, format: format ?? (await formatOf(path, "clip")).format };
-  const frames = [];
   for await (const { frame, timeSeconds, jpeg } of framesOf(video, { after, period })) {
     const { data, info } = await sharp(jpeg).extractChannel("green").raw().toBuffer({ resolveWithObject: true });
     const shows = Math.round((data.findIndex((green, at) => at >= 112 * info.width && green < 70) % info.width) / 2);
@@ -82,6 +81,17 @@ test.needing(ffmpeg, "a video that is cut off, too large or only sound is refuse
   await assert.rejects(read(cut), /: clip cannot be read as a video \(moov atom not found[^/]*$/);
   await assert.rejects(read(markerVideo("large.avi", 1, "-s", "1600x1200")), /clip cannot be read as a video/);
   await assert.rejects(read(encoded("sound.mkv", "-f", "lavfi", "-i", "sine=d=0.1")), /clip has no picture/);
+});
+
+test.needing(ffmpeg, "a video whose end is missing gives the frames that it has, and then says so", async () => {
+  const cut = (path) => putInPlace(path, readFileSync(path).subarray(0, -1500));
+  for (const [name, ...args] of [["clip.mp4", "-movflags", "faststart"], ["clip.mkv"], ["clip.avi"]]) {
+    const frames = [];
+    await assert.rejects(read(cut(markerVideo(name, 100, ...args)), { frames }), /clip is cut off/, name);
+    assert.deepEqual(frames.slice(0, 2), evenly(0, 4));
+  }
+  const streamed = cut(markerVideo("streamed.mkv", 100, "-live", "1"));
+  assert.deepEqual((await read(streamed)).slice(0, 2), evenly(0, 4));
 });
 
 test("without ffmpeg, the error says so", async () => {

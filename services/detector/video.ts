@@ -1,5 +1,6 @@
 import { execFile, spawn } from "node:child_process";
 import { on } from "node:events";
+import { open } from "node:fs/promises";
 import { constants, setPriority } from "node:os";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -125,11 +126,28 @@ export async function* framesOf(
     // A signal from outside, such as a service manager's, says nothing about the video. ffmpeg gives 255 for one.
     if ((code === null && !ffmpeg.killed) || code === 255) throw new Error("ffmpeg was ended by a signal.");
     if (code !== 0 || frame === 0) throw unreadable(video, complaints);
+    if (await isCutOff(video, complaints)) {
+      throw new Refusal("invalid", `${video.name} is cut off. Only its start was looked at; copy the file again.`);
+    }
   } finally {
     clearTimeout(watchdog);
     ffmpeg.kill("SIGKILL");
     for (const pipe of ffmpeg.stdio) pipe?.destroy();
   }
+}
+
+/** ffmpeg reads what there is of a file that is shorter than it says, and exits 0. */
+async function isCutOff(video: Video, complaints: string): Promise<boolean> {
+  if (video.format === "avi") {
+    const file = await open(video.path);
+    const [{ buffer }, { size }] = await Promise.all([file.read(Buffer.alloc(8)), file.stat()]).finally(() =>
+      file.close(),
+    );
+    // One that was written to a pipe says -1.
+    return buffer.readInt32LE(4) > size;
+  }
+  // A recording that was written as a stream states no duration, and may end anywhere.
+  return /partial file|ended prematurely/.test(complaints) && (await durationOf(video)) !== undefined;
 }
 
 function startFailure(error: unknown): unknown {
