@@ -5,8 +5,8 @@ import { type DetectionConfig, metersPerPixel } from "./config.js";
 export const MIN_TILE_PIXELS = 32;
 export const MAX_TILES = 2000;
 
-/** Row by row. Neighbours overlap by at least what was asked. An image that needs no cutting is its own one tile. */
-export function tilesOf(image: Size, config: DetectionConfig): Rectangle[] {
+/** A tile's side in pixels, and how many there are each way. Refuses tiles that are too small or too many. */
+export function gridOf(image: Size, config: DetectionConfig): { side: number; columns: number; rows: number } {
   const pixelMeters = metersPerPixel(config, image.width);
   const side = config.tilePixels ?? (pixelMeters ? Math.round(config.tileMeters / pixelMeters) : Infinity);
   if (side < MIN_TILE_PIXELS) {
@@ -17,19 +17,26 @@ export function tilesOf(image: Size, config: DetectionConfig): Rectangle[] {
   }
   const step = side * (1 - config.tileOverlapPercent / 100);
   const countAlong = (length: number): number => (length <= side ? 1 : Math.ceil((length - side) / step) + 1);
-  const count = countAlong(image.width) * countAlong(image.height);
+  const [columns, rows] = [countAlong(image.width), countAlong(image.height)];
+  const count = columns * rows;
   if (count > MAX_TILES) {
     throw new Refusal(
       "invalid",
       `Tiles of ${side} pixels would cut the image into ${count}, and the most is ${MAX_TILES}. Make them larger.`,
     );
   }
-  const spansAlong = (length: number): [start: number, end: number][] =>
-    Array.from({ length: countAlong(length) }, (_, index) => {
-      const start = index && Math.round((index * (length - side)) / (countAlong(length) - 1));
+  return { side, columns, rows };
+}
+
+/** Row by row. Neighbours overlap by at least what was asked. An image that needs no cutting is its own one tile. */
+export function tilesOf(image: Size, config: DetectionConfig): Rectangle[] {
+  const { side, columns, rows } = gridOf(image, config);
+  const spansAlong = (length: number, count: number): [start: number, end: number][] =>
+    Array.from({ length: count }, (_, index) => {
+      const start = index && Math.round((index * (length - side)) / (count - 1));
       return [start, Math.min(length, start + side)];
     });
-  return spansAlong(image.height).flatMap(([top, bottom]) =>
-    spansAlong(image.width).map(([left, right]) => ({ left, top, right, bottom })),
+  return spansAlong(image.height, rows).flatMap(([top, bottom]) =>
+    spansAlong(image.width, columns).map(([left, right]) => ({ left, top, right, bottom })),
   );
 }

@@ -2,6 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import type { HasJob, Job } from "#domain/detection/job.js";
+import { gridOf } from "#domain/detection/tiles.js";
 import { exists, flightAggregate } from "#domain/flights/flight.js";
 import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams } from "#domain/flights/placement.js";
@@ -16,6 +17,18 @@ import type { JobLook, JobSources, Subject } from "./subject.js";
 function configFor(config: DetectionConfig, camera: CameraParams, photo: PlacedPhoto): DetectionConfig {
   const sensorWidth = (photo.width * camera.focal_length) / lensOf(camera, photo).focalPixels;
   return { altitude: photo.altitude, focalLength: camera.focal_length, sensorWidth, ...config };
+}
+
+/** Refuses a config whose tiles cannot be cut from one of the placed photos. */
+export async function checkTiles(
+  { readModels }: Pick<JobSources, "readModels">,
+  { flightId, camera, config }: { flightId: string; camera: CameraParams; config: DetectionConfig },
+): Promise<void> {
+  // A job can be started while the database is away, and then finds this out by itself.
+  const photos = await readModels
+    .read(flightsProjection, (database) => placedPhotosOf(database, flightId))
+    .catch(() => []);
+  for (const photo of photos) gridOf(photo, configFor(config, camera, photo));
 }
 
 export function flightSubject(sources: JobSources): Subject<HasJob> {

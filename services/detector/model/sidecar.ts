@@ -26,7 +26,10 @@ export function sidecarPathsOf(model: string): string[] {
   return [`${model.replace(/\.onnx$/i, "")}.json`, `${model}.json`];
 }
 
-export function parseSidecar(bytes: Buffer, file: string): Sidecar {
-  const { layout, inputWidth, inputHeight } = check(Fields, parseJson(decodeText(bytes, file), file, 8), [file]);
+/** Undefined for a list: the model's classes, which people name after it too. */
+export function parseSidecar(bytes: Buffer, file: string): Sidecar | undefined {
+  const json = parseJson(decodeText(bytes, file), file, 8);
+  if (Array.isArray(json)) return undefined;
+  const { layout, inputWidth, inputHeight } = check(Fields, json, [file]);
   return { layout, input: { width: inputWidth ?? inputHeight, height: inputHeight ?? inputWidth } };
 }

@@ -19,16 +19,17 @@ export function createIdentify({
 }): Env["Variables"]["identify"] {
   const spend = createRateLimit(() => performance.now());
 
+  async function holderOf(key: string): Promise<Principal> {
+    const holder = (await keys.holderOf(key)) ?? (await loginHolderOf(key)) ?? (await oidc?.holderOf(key));
+    if (holder) return holder;
+    throw new Refusal("unauthenticated", "This key is not valid. It may be mistyped, revoked, or for another server.");
+  }
+
   async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
-    const key = keyOf(c);
-    if (key) {
-      const holder = (await keys.holderOf(key)) ?? (await loginHolderOf(key)) ?? (await oidc?.holderOf(key));
-      if (holder) return holder;
-      throw new Refusal(
-        "unauthenticated",
-        "This key is not valid. It may be mistyped, revoked, or for another server.",
-      );
-    }
+    const [key, direct] = [keyOf(c), headerOf(c, "x-api-key")];
+    // Beside an X-API-Key, a bearer token may be the caller's for another service.
+    if (key && direct && key !== direct) return holderOf(key).catch(() => holderOf(direct));
+    if (key) return holderOf(key);
     const token = c.req.query("access_token");
     if (token && isStream) return tokens.holderOf(token);
     throw new Refusal(

@@ -37,6 +37,8 @@ test("a thing that several photos of a flight show is one point, where it lies o
     server.get(`${flight.path}/detect`).then((now) => now.endedAt && now),
   );
   assert.deepEqual([job.state, job.percent], ["finished", 100]);
+  const tooFine = await server.ask("POST", `${flight.path}/detect`, { body: { tileMeters: 1 } });
+  assert.match(`${tooFine.status} ${tooFine.body.detail}`, /^400 .*Raise tileMeters/);
   const { features } = await server.get(`${flight.path}/objects`);
   assert.equal(features.length, places.length);
   for (const { gps, classNum, frameIds } of places) {

@@ -4,6 +4,7 @@ import { between, numeral } from "#infra/input/schema.js";
 import { asGeoJson, detectionsInPhoto, findFlightJob, objectsOf } from "#projections/detection/flight-objects.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { FlightConfig } from "../../detector/config-schema.js";
+import { checkTiles } from "../../detector/jobs/flight-subject.js";
 import { createFlights } from "../../flights/commands.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App } from "../context.js";
@@ -43,9 +44,11 @@ export function addFlightJobRoutes(app: App, kit: RouteKit): void {
     body(FlightConfig),
     async (c) => {
       const id = c.req.param("flight_id");
-      const { framesHandled, unplaced } = await flights.get(id);
+      const { framesHandled, unplaced, created } = await flights.get(id);
       if (framesHandled === unplaced.size) throw new Refusal("conflict", `No photo of flight ${id} is placed yet.`);
-      await startJob(kit, c, { jobs: commands.flightJobs, id, config: c.req.valid("json") });
+      const config = c.req.valid("json");
+      await checkTiles(kit, { flightId: id, camera: created.setup.camera, config });
+      await startJob(kit, c, { jobs: commands.flightJobs, id, config });
       return c.json({ status: "started", flightId: id }, 202);
     },
   );

@@ -1,6 +1,7 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import * as v from "valibot";
 import { mediaAggregate, runOf } from "#domain/detection/media.js";
+import { gridOf } from "#domain/detection/tiles.js";
 import { FRESH } from "#infra/event-log/entities.js";
 import { idSchema } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
@@ -80,8 +81,10 @@ export function addJobRoutes(app: App, kit: RouteKit): void {
     body(Config),
     async (c) => {
       const mediaId = c.req.param("mediaId");
-      await commands.media(mediaId);
-      await startJob(kit, c, { jobs: commands.mediaJobs, id: mediaId, config: c.req.valid("json") });
+      const [{ file }, config] = [await commands.media(mediaId), c.req.valid("json")];
+      // It refuses tiles that cannot be cut, before the job replaces what the last one found.
+      if (file.kind === "image") gridOf(file, config);
+      await startJob(kit, c, { jobs: commands.mediaJobs, id: mediaId, config });
       return c.json({ status: "started", mediaId }, 202);
     },
   );

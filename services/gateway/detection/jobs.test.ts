@@ -31,7 +31,8 @@ const CLASSES = [
 const server = serverFor(test, {
   env: {
     FIELDCAST_MODEL: putInPlace(join(folder, "markers.onnx"), generatedModel()),
-    FIELDCAST_CLASSES: putInPlace(join(folder, "classes.json"), JSON.stringify(CLASSES)),
+    // The name that the model's own JSON file would have.
+    FIELDCAST_CLASSES: putInPlace(join(folder, "markers.json"), JSON.stringify(CLASSES)),
     FIELDCAST_DETECT_THREADS: "1",
   },
 });
@@ -134,6 +135,24 @@ test("a repeated upload with an Idempotency-Key stores one media, and another fi
   };
   assert.deepEqual((await send(picture)).body, (await send(picture)).body);
   assert.equal((await send(Buffer.concat([picture, Buffer.alloc(1)]))).status, 409);
+});
+
+test("tiles that cannot be cut are refused at once, and what the last job found stays", async () => {
+  const { mediaId } = await runJob(server, picture);
+  const before = await annotationsOf(mediaId);
+  const { status, body } = await server.ask("POST", `/detect/${mediaId}`, {
+    body: { tilePixels: 32, tileOverlapPercent: 90 },
+  });
+  assert.deepEqual([status, await annotationsOf(mediaId), before.length], [400, before, 1]);
+  assert.match(body.detail, /would cut the image into \d+/);
+});
+
+test("a client may send its token for the outside service with every request", async () => {
+  const { mediaId } = await runJob(server, picture);
+  const ask = { key: "token-of-the-caller", headers: { "x-api-key": server.key } };
+  for (const path of ["/detect/model", "/media", `/media/${mediaId}/annotations`, "/detect/stream", "/flights"])
+    assert.equal((await server.ask("HEAD", path, ask)).status, 200, path);
+  assert.equal((await server.ask("GET", "/media", { ...ask, headers: { "x-api-key": "wrong" } })).status, 401);
 });
 
 test("a photo that cannot be decoded ends its job with Error and the cause", async () => {
