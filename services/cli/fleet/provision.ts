@@ -71,10 +71,9 @@ async function provisionAt(
   { serial, deviceUrl, replaces }: Provisioning,
 ): Promise<Provision> {
   const recordPath = join(dirname(path), RECORD);
-  if (replaces) for (const one of identityFilesOf(path)) rmSync(one);
-  const text = existsSync(path) ? readUsersFile(path) : "";
+  const text = !replaces && existsSync(path) ? readUsersFile(path) : "";
   const conf = parseDeviceConf(text);
-  const record = recordIn(recordPath);
+  const record = replaces ? {} : recordIn(recordPath);
   const email = conf.email ?? record.email;
   const known = email && { email, serial: (email === record.email && record.serial) || (email.split("@")[0] ?? "") };
   if (known && serial && known.serial.toLowerCase() !== serial.toLowerCase())
@@ -121,11 +120,13 @@ async function provisionAt(
 
   async function counted(): Promise<Made> {
     const request = record.request ?? randomUUID();
-    writePrivately(recordPath, `${JSON.stringify({ request })}\n`);
+    if (!replaces) writePrivately(recordPath, `${JSON.stringify({ request })}\n`);
     return { ...(await send<DeviceIdentity>("POST", "/devices", undefined, request)), outcome: "created" };
   }
 
   const { outcome, ...device } = await (known ? reset(known) : serial ? named(serial) : counted());
+  // Only now, so that a run that fails leaves the old identity.
+  if (replaces) for (const one of identityFilesOf(path)) rmSync(one);
   writePrivately(recordPath, `${JSON.stringify({ serial: device.serial, email: device.email })}\n`);
   writePrivately(path, formatDeviceConf({ ...device, server, signingKey: fleet.signing_key }));
   return { serial: device.serial, email: device.email, server, path, outcome };

@@ -172,6 +172,8 @@ test("a chosen serial is made once, never takes another device's folder unasked,
   const other = await provision(rootfs, "--serial", "SN-78");
   assert.deepEqual([first.outcome, other.status, other.conf], ["created", 1, first.conf]);
   writeFileSync(`${first.path}.legacy`, "what a loader sealed");
+  const refused = await provision(rootfs, "--replace", "--key", await server.makeKey("analyst"));
+  assert.deepEqual([refused.status, refused.conf, existsSync(`${first.path}.legacy`)], [1, first.conf, true]);
   const anew = await provision(rootfs, "--serial", "sn-77", "--replace");
   assert.ok(!existsSync(`${first.path}.legacy`));
   assert.deepEqual([anew.serial, anew.outcome, (await logIn(anew.conf)).status], ["SN-77", "password_reset", 200]);
