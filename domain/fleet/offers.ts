@@ -112,17 +112,20 @@ function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
 }
 
 /**
- * The model for the server's own detector: the last published of those that have gone to all. With no stage given, a
- * production stage comes before any other, and the demo's after all.
+ * The models for the server's own detector, the best first: the last published of those that have gone to all, and
+ * those before it on its platform. With no stage given, a production stage comes before any other, and the demo's after all.
  */
-export function modelFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>): Release | undefined {
+export function modelsFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>, most: number): Release[] {
   const rankOf = (one: Release): number =>
     /^(prod|production|main)$/i.test(one.devStage) ? 2 : platformKeyOf(one) === platformKeyOf(DEMO_PLATFORM) ? 0 : 1;
-  return [...catalog.channels]
+  const completedIn = (history: string[], count: number): Release[] =>
+    liveReleases(catalog, history, ({ status }) => status === "completed", count);
+  const [best] = [...catalog.channels]
     .filter(([key]) => key.endsWith(`/${MODEL_RESOURCE}`))
-    .flatMap(([, history]) => liveReleases(catalog, history).find(({ status }) => status === "completed") ?? [])
+    .flatMap(([, history]) => completedIn(history, 1))
     .filter(
       (one) => one.devStage === (devStage ?? one.devStage) && one.architecture === (architecture ?? one.architecture),
     )
-    .sort((one, other) => rankOf(other) - rankOf(one) || other.number - one.number)[0];
+    .sort((one, other) => rankOf(other) - rankOf(one) || other.number - one.number);
+  return best ? completedIn(historyOf(catalog, best), most) : [];
 }

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { FleetModel } from "#harness/fleet-model.js";
 import { SEED, tests } from "#harness/testing.js";
 import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
-import { DEMO_PLATFORM, leave, modelFor } from "./offers.js";
+import { DEMO_PLATFORM, leave, modelsFor } from "./offers.js";
 import { reissue, withdraw } from "./releases.js";
 import { pause, resume } from "./rollouts.js";
 import { NO_COUNTS } from "./state.js";
@@ -41,7 +41,7 @@ test("a device keeps a withdrawn release until an admin goes back", () => {
 
 test("the server's own model has gone to all, is never withdrawn, and is the demo's only if there is no other", () => {
   const fleet = new FleetModel();
-  const chosen = (wanted = {}) => modelFor(fleet.catalog, wanted)?.version;
+  const chosen = (wanted = {}) => modelsFor(fleet.catalog, wanted, 1)[0]?.version;
   fleet.publish("image", undefined, { resourceName: "camera" });
   assert.equal(chosen(), undefined);
   const real = fleet.publish("real", undefined, { devStage: "demo" });
@@ -55,6 +55,12 @@ test("the server's own model has gone to all, is never withdrawn, and is the dem
   assert.deepEqual(
     [chosen(), chosen({ devStage: "dev" }), chosen({ architecture: "amd64" })],
     ["proven", "later", "later"],
+  );
+  const [, second] = ["1", "2", "3", "4"].map((version) => fleet.publish(version));
+  fleet.apply(withdraw(fleet.catalog, second.releaseId));
+  assert.deepEqual(
+    modelsFor(fleet.catalog, {}, 3).map(({ version }) => version),
+    ["4", "3", "1"],
   );
 });
 

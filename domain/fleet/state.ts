@@ -64,9 +64,9 @@ export function isLive({ status }: Release): boolean {
  * The newest release of a channel that still stands, and the one under it, for the devices that may not have the first.
  * Only the first can be unfinished, so no third is ever offered.
  */
-export function liveReleases(catalog: Catalog, history: string[], counts = isLive): Release[] {
+export function liveReleases(catalog: Catalog, history: string[], counts = isLive, most = 2): Release[] {
   const live: Release[] = [];
-  for (const release of newestFirst(catalog, history)) if (counts(release) && live.push(release) === 2) break;
+  for (const release of newestFirst(catalog, history)) if (counts(release) && live.push(release) === most) break;
   return live;
 }
 

@@ -19,6 +19,11 @@ export const DEVICE_ROUTES = {
 /** The resource that is a model file. Any other is a container image. */
 export const MODEL_RESOURCE = "detection_model";
 
+/** A detector's `/health` says this of a model that it has refused. Loaders of every release look for these very words. */
+export function cannotLoad(model: string): string {
+  return `The model ${model} cannot be loaded.`;
+}
+
 /** For resource names, stages and architectures. Such a text is no path, no option and needs no escaping in a URL. */
 export function isName(text: string): boolean {
   return text.length <= 64 && isVersion(text);

@@ -17,6 +17,7 @@ export interface Metrics {
   cachedEntities: Gauge;
   indexLag: Gauge;
   projectionLag: Gauge<"projection">;
+  projectionLagSeconds: Gauge<"projection">;
   projectionSkips: Counter<"projection">;
   openInstructions: Gauge;
   connectedAgents: Gauge;
@@ -65,6 +66,11 @@ export function createMetrics(): Metrics {
     cachedEntities: gauge("cached_entities", "Entities held in memory."),
     indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the stored index."),
     projectionLag: gauge("projection_lag_commits", "Commits that a read model has yet to apply.", "projection"),
+    projectionLagSeconds: gauge(
+      "projection_lag_seconds",
+      "The age of the first commit that a read model lacks.",
+      "projection",
+    ),
     projectionSkips: counter("projection_skipped_events", "Events that a read model could not apply.", "projection"),
     openInstructions: gauge("open_instructions", "Unfinished instructions over all sessions."),
     connectedAgents: gauge("connected_agents", "Sessions whose agent is connected to any gateway."),

@@ -36,7 +36,7 @@ export class TestDevice {
   };
   env: NodeJS.ProcessEnv = {
     // An empty setting counts as none, whatever this process was started with.
-    ...{ RESOURCE_API_URL: "", SECURITY_PROVIDER: "", TPM2TOOLS_TCTI: "", TSS2_TCTI: "" },
+    ...{ RESOURCE_API_URL: "", LOADER_DETECTOR_URL: "", SECURITY_PROVIDER: "", TPM2TOOLS_TCTI: "", TSS2_TCTI: "" },
     LOADER_DEVICE_CONF: this.deviceConf,
     LOADER_MODEL_DIR: this.modelDir,
     LOADER_DOWNLOAD_STATE_DIR: this.downloadDir,

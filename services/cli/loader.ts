@@ -66,6 +66,7 @@ function readSettings(): LoaderSettings {
     statePath: text("LOADER_UPDATE_STATE_PATH"),
     modelDir: text("LOADER_MODEL_DIR"),
     modelPrefix: read("LOADER_MODEL_PREFIX", Name),
+    detectorUrl: read("LOADER_DETECTOR_URL", urlsWith(["http:", "https:"], "http://127.0.0.1:8080")),
     composeFile: text("LOADER_COMPOSE_FILE") ?? usualComposeFile(),
     containerCommand: command === undefined ? undefined : asUsage(() => splitCommand(command)),
     imageNamespace: read("LOADER_IMAGE_NAMESPACE", Namespace),

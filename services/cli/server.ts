@@ -108,7 +108,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const maps = await startMaps(context, settings.maps);
   const flights = await startFlights(context, settings.flights, maps.tiles);
   const fleet = await startFleet(context, settings.fleet);
-  const detection = await startDetection(context, settings.detection, fleet.newestModel);
+  const detection = await startDetection(context, settings.detection, fleet.newestModels);
   const audit = await startAudit(context, settings.audit);
   if (audit.mirrorHealth) watched.mirror = audit.mirrorHealth;
   const areas = [flights, maps, detection, fleet, readSide, audit].map(({ addRoutes }) => addRoutes);

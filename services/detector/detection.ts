@@ -6,7 +6,7 @@ import type { Projection } from "#infra/postgres/projection.js";
 import { within } from "#infra/process/waiting.js";
 import { detectionProjection } from "#projections/detection/projection.js";
 import type { AddRoutes, AreaContext } from "../area.js";
-import type { NewestModel } from "../fleet/fleet.js";
+import type { NewestModels } from "../fleet/fleet.js";
 import { addDetectionRoutes } from "../gateway/detection/routes.js";
 import { createCommands } from "./commands.js";
 import { startJobs } from "./jobs/worker.js";
@@ -30,7 +30,7 @@ export interface Detection {
 export async function startDetection(
   context: AreaContext,
   settings: DetectionSettings,
-  newestModel: NewestModel,
+  newestModels: NewestModels,
 ): Promise<Detection> {
   const { store, roles, logger, metrics, keep } = context;
   if (!roles.includes("gateway") && !roles.includes("detector")) {
@@ -42,7 +42,7 @@ export async function startDetection(
   });
   const onLoad = (outcome: string): void => counts.modelLoads.inc({ outcome });
   const folder = join(context.folder, "detector");
-  const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModel, logger, onLoad }));
+  const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModels, logger, onLoad }));
   runner.onCrash = () => counts.crashes.inc();
   const sources = { ...context, runner, settings, counts };
   if (roles.includes("detector")) keep(await startJobs(sources));

@@ -13,14 +13,14 @@ import { createArtifacts } from "./artifacts.js";
 import { createLogins } from "./logins.js";
 import { createSigner } from "./manifests.js";
 import { createFleetMetrics } from "./metrics.js";
-import { createNewestModel, type NewestModel } from "./own-model.js";
+import { createNewestModels, type NewestModels } from "./own-model.js";
 import { openPresences } from "./presence.js";
 import { createReleases } from "./releases.js";
 import type { FleetSettings } from "./settings.js";
 import { startTimekeeper } from "./timekeeper.js";
 import { createUpdates } from "./updates.js";
 
-export type { NewestModel, PublishedModel } from "./own-model.js";
+export type { NewestModels, PublishedModel } from "./own-model.js";
 
 export const FLEET_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   accountsAggregate,
@@ -31,7 +31,7 @@ export const FLEET_PROJECTIONS: Projection[] = [fleetProjection];
 
 export interface Fleet {
   addRoutes: AddRoutes;
-  newestModel: NewestModel;
+  newestModels: NewestModels;
   /** Who holds a token from `POST /login`, if it is one. */
   holderOf(token: string): Promise<Principal | undefined>;
 }
@@ -52,7 +52,7 @@ export async function startFleet(context: AreaContext, settings: FleetSettings):
   const services = { accounts, logins, releases, artifacts, updates, presences, signer, metrics, settings };
   return {
     addRoutes: (app, gateway) => addFleetRoutes(app, { ...services, ...gateway, blobs, log, readModels, limits }),
-    newestModel: createNewestModel({ entities, releases, artifacts }, settings.model),
+    newestModels: createNewestModels({ entities, releases, artifacts }, settings.model),
     holderOf: logins.holderOf,
   };
 }

@@ -4,7 +4,7 @@ import { rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Platform, Published } from "#domain/fleet/events.js";
-import { modelFor } from "#domain/fleet/offers.js";
+import { modelsFor } from "#domain/fleet/offers.js";
 import type { Entities } from "#infra/event-log/entities.js";
 import { messageOf } from "#infra/process/errors.js";
 import { unpack } from "../loader/download/unpack.js";
@@ -19,8 +19,8 @@ export interface PublishedModel {
   saveTo(path: string, signal: AbortSignal): Promise<void>;
 }
 
-/** The `detection_model` that this server's own detector should use. Cheap enough to ask every second. */
-export type NewestModel = () => Promise<PublishedModel | undefined>;
+/** The `detection_model` for this server's own detector, and those before it. Cheap enough to ask every second. */
+export type NewestModels = (most: number) => Promise<PublishedModel[]>;
 
 export interface ModelSources {
   entities: Entities;
@@ -28,10 +28,10 @@ export interface ModelSources {
   artifacts: Artifacts;
 }
 
-export function createNewestModel(
+export function createNewestModels(
   { entities, releases, artifacts }: ModelSources,
   wanted: Partial<Platform>,
-): NewestModel {
+): NewestModels {
   async function bytesOf(release: Published, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
     const { artifact } = release;
     if (!artifact.cdnUrl || artifacts.holds(release))
@@ -71,12 +71,12 @@ export function createNewestModel(
     }
   }
 
-  return async () => {
-    const release = modelFor(await entities.read(catalogAggregate, CATALOG_ID), wanted);
-    if (!release) return undefined;
-    const { version, artifact } = release;
-    return { version, sha256: artifact.sha256, saveTo: (path, signal) => saveTo(release, path, signal) };
-  };
+  return async (most) =>
+    modelsFor(await entities.read(catalogAggregate, CATALOG_ID), wanted, most).map((release) => ({
+      version: release.version,
+      sha256: release.artifact.sha256,
+      saveTo: (path, signal) => saveTo(release, path, signal),
+    }));
 }
 
 function fail(why: string): never {

@@ -26,6 +26,8 @@ export interface LoaderSettings extends SecuritySettings {
   statePath: string;
   modelDir: string;
   modelPrefix: string;
+  /** Of the Fieldcast server that serves from `modelDir`. With one, a model that it cannot load is rolled back. */
+  detectorUrl?: string;
   /** Without one the device takes models only, and no container command is ever run. */
   composeFile?: string;
   containerCommand: string[];

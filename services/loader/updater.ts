@@ -55,7 +55,7 @@ export function createUpdater({ settings, ledger, waits, link, emit, signal }: U
     if (step !== "failed") dropBytes(downloadDir, name);
     tell({ resourceName: name, version, step, detail });
   };
-  const models = modelInstaller(settings, ledger, conclude);
+  const models = modelInstaller(settings, ledger, conclude, signal);
   const images = composeFile && imageInstaller({ ...settings, composeFile }, ledger, conclude, signal, warn);
 
   const versions = async (): Promise<Record<string, string>> => ({

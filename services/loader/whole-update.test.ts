@@ -33,15 +33,16 @@ async function succeeds({ finished }) {
   return stdout + stderr;
 }
 
-function publish(name, version, bytes, env = {}) {
+function publish(name, version, bytes, env = {}, ...flags) {
   const file = join(temporaryFolder(), "artifact");
   writeFileSync(file, bytes);
   const names = ["--resource-name", name, "--dev-stage", "main", "--architecture", "arm64", "--version", version];
-  return succeeds(server.spawn(["publish", "--file", file, ...names], { env }));
+  return succeeds(server.spawn(["publish", "--file", file, ...names, ...flags], { env }));
 }
 
 const provision = () => succeeds(server.spawn(["provision", "--rootfs", device.root]));
 const offerIn = async (dev_stage) => (await server.post("/get-update", { dev_stage, architecture: "arm64" }))[0];
+const releaseOf = async (wanted) => (await server.all("/releases")).find(({ version }) => version === wanted);
 const shown = () => server.get(`/devices/${SERIAL}`);
 
 async function assertInUse(version) {
@@ -148,6 +149,59 @@ test("the server passes its bucket's objects on, or signs for the address at whi
     outside.downloads.map(({ url, headers }) => [url.includes("X-Amz-Signature="), headers.authorization]),
     [[true, undefined]],
   );
+});
+
+test("a model that the detector cannot load is rolled back, also across a kill, and stops its rollout", async () => {
+  // Its password may be sealed to a TPM that is gone.
+  rmSync(device.deviceConf);
+  await provision();
+  await server.post(`/releases/${(await releaseOf("2")).release_id}/withdraw`, {
+    reason: "This device takes no image.",
+  });
+  const env = { LOADER_DETECTOR_URL: server.url };
+  await publish(MODEL, "5.0", modelOf("5.0"));
+  await succeeds(device.spawn(["--once"], env));
+  assert.equal((await server.get("/health")).aiModel, `${MODEL}-5.0.onnx`);
+  const before = device.modelFiles;
+
+  await publish(MODEL, "6.0", modelOf("6.0").subarray(0, 200), {}, "--waves", "10,100");
+  const waiting = device.spawn(["--once"], { LOADER_DETECTOR_URL: `${server.url}/no-detector` });
+  await until("it is in the folder", () => device.modelFiles.includes(`${MODEL}-6.0.onnx`));
+  await waiting.end("SIGKILL");
+  await device.spawn(["--once"], env).finished;
+  assert.deepEqual(device.modelFiles, before);
+  await assertInUse("5.0");
+  const { items } = await server.get(`/devices/${SERIAL}/reports`);
+  assert.match(
+    items.find(({ step }) => step === "rolled_back").detail,
+    /^The model detection_model-6.0.onnx cannot be loaded/,
+  );
+  assert.equal((await releaseOf("6.0")).status, "stopped");
+});
+
+test("a model stays if the detector says nothing, and engines do not displace the last ONNX file", async () => {
+  await publish(MODEL, "7.0", modelOf("7.0"));
+  const said = await succeeds(
+    device.spawn(["--once"], { LOADER_DETECTOR_URL: `${server.url}/no-detector`, LOADER_HEALTH_TIMEOUT_SEC: "0.1" }),
+  );
+  assert.match(said, /7.0 installed.*did not say whether it can load it/);
+  for (const version of ["8.0", "9.0"]) {
+    await publish(MODEL, version, Buffer.from(`ftrt ${version}`));
+    await device.once({ architecture: "arm64" });
+  }
+  assert.deepEqual(
+    device.modelFiles,
+    ["7.0.onnx", "8.0.trt", "9.0.trt"].map((name) => `${MODEL}-${name}`),
+  );
+});
+
+test("a server that starts on published models takes the newest that it can load", async () => {
+  server.options.env.FIELDCAST_MODEL = "";
+  await server.restart();
+  const isServing = ({ aiAvailability }) => aiAvailability === "Warning";
+  const health = await until("it serves", () => server.get("/health").then((now) => isServing(now) && now), 120_000);
+  assert.equal(health.aiModel, `${MODEL} 7.0`);
+  assert.match(health.errorMessage, /detection_model 9.0 cannot be loaded/);
 });
 
 test("no other object of the bucket is opened to devices", async () => {

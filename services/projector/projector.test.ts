@@ -1,6 +1,7 @@
 import * as assert from "node:assert/strict";
 import { join } from "node:path";
 import { connect } from "nats";
+import pg from "pg";
 import { pino } from "pino";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
@@ -66,6 +67,29 @@ test("two projectors on one database apply each event once", async () => {
   const live = await server.readModels();
   assert.deepEqual([live.skipped_events, await server.rebuild()], [[], live]);
   await peer.stop();
+});
+
+test("a projector that is stuck on a quiet log shows in /health and in the metrics", async () => {
+  const lock = new pg.Client(server.databaseUrl);
+  await lock.connect();
+  try {
+    await lock.query("begin; lock fieldcast.sessions");
+    await server.session();
+    const isStuck = async () =>
+      /microscopes read models are \d commits? behind/.test((await server.get("/health")).errorMessage);
+    await until("health says so", isStuck, 60_000);
+    assert.ok((await server.metric('fieldcast_projection_lag_commits{projection="microscopes"}')) > 0);
+    assert.ok((await server.metric('fieldcast_projection_lag_seconds{projection="microscopes"}')) > 10);
+  } finally {
+    await lock.end();
+  }
+  await healthy();
+});
+
+test("the table of skipped events is made again if it is dropped", async () => {
+  await server.sql("drop table fieldcast.skipped_events");
+  await healthy();
+  assert.deepEqual(await server.sql("table fieldcast.skipped_events"), []);
 });
 
 test("an event that cannot be applied is recorded, skipped and shown, and the rest goes on", async () => {

@@ -12,6 +12,7 @@ import {
   recordSkipped,
   type Skipped,
   saveCheckpoint,
+  skippedBy,
 } from "#infra/postgres/projection.js";
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
 import { type Plan, planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
@@ -60,11 +61,6 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   metrics.projectionSkips.inc({ projection: name }, 0);
   const plan = (commits: Commit[]): Plan => planWrite(commits, projection.changesFor, schema);
 
-  function note(sequence: number): void {
-    applied.raise(sequence);
-    if (isLive) metrics.projectionLag.set({ projection: name }, Math.max(0, log.position - sequence));
-  }
-
   function ours(checkpoint: Checkpoint | undefined): Checkpoint {
     if (isOfRelease(checkpoint, projection)) return checkpoint;
     throw new Error("its checkpoint is gone or belongs to another release");
@@ -85,7 +81,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
       await saveCheckpoint(locked, { ...stored, sequence: last.sequence, hash: last.hash });
       return { sequence: last.sequence, skipped };
     });
-    note(sequence);
+    applied.raise(sequence);
     for (const { sequence: position, error: cause } of isLive ? skipped : []) {
       metrics.projectionSkips.inc({ projection: name });
       logger.error({ projection: name, position, cause }, "Skipped an event that a read model cannot apply");
@@ -109,7 +105,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
         if (last && isEmpty && !page.some(({ unreadable }) => unreadable)) {
           if (!isDue) continue;
           if (await passOver(copy, after, last)) {
-            note(end);
+            applied.raise(end);
             [after, sentAtMs] = [end, performance.now()];
             continue;
           }
@@ -127,14 +123,15 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
 
   const what = `${isLive ? "update" : "rebuild"} the ${name} read models`;
   const worker = repeat({ what, pauseMs: 200, logger }, async (stopped) => {
-    note(applied.value);
-    note((await prepare(copy, log.holds)).sequence);
+    applied.raise((await prepare(copy, log.holds)).sequence);
     for (let lookedAtMs = performance.now(); !stopped.aborted; await bell.wait(stopped, GATHER_MS)) {
       if (applied.value < log.position) {
         await catchUp(stopped);
       } else if (performance.now() - lookedAtMs > LOOK_AGAIN_MS) {
         lookedAtMs = performance.now();
-        note(ours(await checkpointOf(copy)).sequence);
+        // If somebody has dropped that table, this fails, and the next try makes it again.
+        await skippedBy(copy);
+        applied.raise(ours(await checkpointOf(copy)).sequence);
       }
     }
   });

@@ -15,6 +15,7 @@ services:
       LOADER_DEV_STAGE: main
       LOADER_COMPOSE_FILE: /etc/fieldcast/compose.yaml
       LOADER_MODEL_DIR: /var/lib/fieldcast/models
+      LOADER_DETECTOR_URL: http://127.0.0.1:8080
       LOADER_DOWNLOAD_STATE_DIR: /var/lib/fieldcast/loader
     # Leave this out on a device with no TPM.
     devices:
@@ -31,6 +32,7 @@ services:
       interval: 10s
       start_period: 60s
 
+  # From the root of a checkout: docker build -t fieldcast/detector:VERSION -t fieldcast/detector:latest .
   detector:
     image: fieldcast/detector:latest
     pull_policy: never
@@ -40,6 +42,7 @@ services:
       FIELDCAST_MODEL: /var/lib/fieldcast/models
       FIELDCAST_LOADER_URL: http://127.0.0.1:8090
       FIELDCAST_DATA_DIR: /data
+      FIELDCAST_HOST: 127.0.0.1
     volumes:
       - /var/lib/fieldcast/models:/var/lib/fieldcast/models:ro
       - detector-data:/data

@@ -21,6 +21,7 @@ const HEALTHY = {
   'fieldcast_append_seconds_bucket{le="1"}': "0+1000x40",
   'fieldcast_append_seconds_bucket{le="+Inf"}': "0+1000x40",
   'fieldcast_projection_lag_commits{projection="maps"}': "3x40",
+  'fieldcast_projection_lag_seconds{projection="maps"}': "0.1x40",
   'fieldcast_projection_skipped_events_total{projection="maps"}': "0x40",
   'fieldcast_instruction_outcomes_total{status="processed"}': "0+10x40",
   'fieldcast_instruction_outcomes_total{status="failed"}': "0x30 1x10",
@@ -44,6 +45,7 @@ const TROUBLES = {
   FieldcastRequestsFailing: { 'fieldcast_http_requests_total{route="/results",status="503"}': "0+100x40" },
   FieldcastAppendsSlow: { 'fieldcast_append_seconds_bucket{le="0.1"}': "0+900x40" },
   FieldcastReadModelsBehind: { 'fieldcast_projection_lag_commits{projection="maps"}': "0+1000x40" },
+  FieldcastReadModelsStuck: { 'fieldcast_projection_lag_seconds{projection="maps"}': "0+60x40" },
   FieldcastEventSkipped: { 'fieldcast_projection_skipped_events_total{projection="maps"}': "0x30 1x10" },
   FieldcastInstructionsFailing: { 'fieldcast_instruction_outcomes_total{status="failed"}': "0+1x40" },
   FieldcastInstructionsWaiting: {

@@ -46,6 +46,12 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "The {{ $labels.projection }} read models are over 5,000 commits behind." }
 
+      - alert: FieldcastReadModelsStuck
+        expr: min by (projection) (fieldcast_projection_lag_seconds) > 60 and min by (projection) (fieldcast_projection_lag_commits) <= 5000
+        for: 2m
+        labels: { severity: warning }
+        annotations: { summary: "The {{ $labels.projection }} read models take no new commit, so reads of them fail." }
+
       - alert: FieldcastEventSkipped
         expr: increase(fieldcast_projection_skipped_events_total[1h]) > 0
         labels: { severity: warning }

@@ -14,7 +14,7 @@ import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
 import { presign } from "#infra/blobs/s3-requests.js";
 import { createArtifacts } from "../../fleet/artifacts.js";
-import { createNewestModel } from "../../fleet/own-model.js";
+import { createNewestModels } from "../../fleet/own-model.js";
 
 const test = tests();
 const s3 = await startS3(test);
@@ -191,7 +191,7 @@ test("the server's own model is checked before it is unpacked", async () => {
   const fleet = new FleetModel();
   const release = fleet.publish("1");
   Object.assign(release, { devStage: "model", architecture: "arm64" });
-  const newestModel = createNewestModel(
+  const newestModels = createNewestModels(
     {
       entities: { read: async () => fleet.catalog },
       releases: { keyOf: async () => key },
@@ -202,7 +202,7 @@ test("the server's own model is checked before it is unpacked", async () => {
   const folder = temporaryFolder();
   const save = async (changed) => {
     release.artifact = { cdnUrl, sha256, sizeBytes, ...changed };
-    await (await newestModel()).saveTo(join(folder, "model"), new AbortController().signal);
+    await (await newestModels(1))[0].saveTo(join(folder, "model"), new AbortController().signal);
   };
   await assert.rejects(save({ sha256: "0".repeat(64) }), /SHA-256 is not/);
   const elsewhere = (name) => presign(s3, `model/${name}-arm64-1.enc`, 600);

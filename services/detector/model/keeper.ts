@@ -1,10 +1,11 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { cannotLoad } from "#domain/fleet/wire.js";
 import { storable } from "#infra/input/text.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { NewestModel } from "../../fleet/fleet.js";
+import type { NewestModels } from "../../fleet/fleet.js";
 import { Runner } from "../inference/runner.js";
 import type { ModelSettings } from "../settings.js";
 import type { Stage } from "./engine-cache.js";
@@ -29,6 +30,8 @@ export const AVAILABILITIES = [
 
 export interface Availability {
   aiAvailability: (typeof AVAILABILITIES)[number];
+  /** The name of the model in service. */
+  aiModel?: string;
   /** Why it is `Warning` or `Error`. The route that shows it is public. */
   errorMessage?: string;
 }
@@ -37,7 +40,7 @@ export interface KeeperOptions {
   settings: ModelSettings;
   /** Of this process alone. */
   folder: string;
-  newestModel: NewestModel;
+  newestModels: NewestModels;
   logger: Logger;
   onLoad(outcome: "loaded" | "failed"): void;
 }
@@ -59,7 +62,7 @@ export function withoutPaths(text: string, ...known: string[]): string {
 }
 
 /** Keeps the newest model that works in service. */
-export function keepModel({ settings, folder, newestModel, logger, onLoad }: KeeperOptions): ModelKeeper {
+export function keepModel({ settings, folder, newestModels, logger, onLoad }: KeeperOptions): ModelKeeper {
   const runner = new Runner();
   const copies = join(folder, "models");
   const failures = new Map<string, { message: string; count: number; retryAtMs: number }>();
@@ -110,7 +113,7 @@ export function keepModel({ settings, folder, newestModel, logger, onLoad }: Kee
       logger.error({ err: error, model: name }, "A model cannot be loaded");
       onLoad("failed");
       const place = settings.model?.replace(name, "") || folder;
-      const message = withoutPaths(`The model ${name} cannot be loaded. ${messageOf(error)}`, folder, place);
+      const message = withoutPaths(`${cannotLoad(name)} ${messageOf(error)}`, folder, place);
       const count = (earlier?.count ?? 0) + 1;
       failures.set(signature, { message, count, retryAtMs: performance.now() + FIRST_RETRY_MS * 2 ** (count - 1) });
       return message;
@@ -120,7 +123,7 @@ export function keepModel({ settings, folder, newestModel, logger, onLoad }: Kee
   }
 
   async function candidates(): Promise<Candidate[]> {
-    if (!settings.model) return publishedCandidates(newestModel);
+    if (!settings.model) return publishedCandidates(newestModels);
     return localCandidates(settings.model).catch((error: NodeJS.ErrnoException) => {
       trouble = `FIELDCAST_MODEL names something that ${error.code === "ENOENT" ? "does not exist" : "cannot be read"}.`;
       throw error;
@@ -149,6 +152,14 @@ export function keepModel({ settings, folder, newestModel, logger, onLoad }: Kee
     if (!runner.trouble) await runner.revive();
   }
 
+  function standing(): Availability {
+    if (stage) return { aiAvailability: stage };
+    if (runner.trouble) return { aiAvailability: "Error", errorMessage: withoutPaths(runner.trouble, folder) };
+    if (!trouble) return { aiAvailability: runner.serving ? "Enabled" : "None" };
+    if (!runner.serving) return { aiAvailability: "Error", errorMessage: trouble };
+    return { aiAvailability: "Warning", errorMessage: `${trouble} The last one that worked stays in use.` };
+  }
+
   let endFirstLook = (): void => {};
   const firstLook = new Promise<void>((resolve) => {
     endFirstLook = resolve;
@@ -166,13 +177,7 @@ export function keepModel({ settings, folder, newestModel, logger, onLoad }: Kee
   return {
     runner,
     firstLook,
-    availability() {
-      if (stage) return { aiAvailability: stage };
-      if (runner.trouble) return { aiAvailability: "Error", errorMessage: withoutPaths(runner.trouble, folder) };
-      if (!trouble) return { aiAvailability: runner.serving ? "Enabled" : "None" };
-      if (!runner.serving) return { aiAvailability: "Error", errorMessage: trouble };
-      return { aiAvailability: "Warning", errorMessage: `${trouble} The last one that worked stays in use.` };
-    },
+    availability: () => ({ ...standing(), aiModel: runner.serving?.name }),
     async stop() {
       await looking.stop();
       await Promise.all([runner.stop(), ...retiring]);

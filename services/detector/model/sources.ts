@@ -1,10 +1,10 @@
 import { constants, type Stats } from "node:fs";
 import { copyFile, readdir, readFile, stat } from "node:fs/promises";
 import { basename, join } from "node:path";
-import type { NewestModel } from "../../fleet/fleet.js";
+import type { NewestModels } from "../../fleet/fleet.js";
 import { MAX_SIDECAR_BYTES, parseSidecar, type Sidecar, sidecarPathsOf } from "./sidecar.js";
 
-/** Of a folder, if the newer ones fail. */
+/** An older one is tried if the newer ones fail. */
 const MAX_CANDIDATES = 3;
 
 export interface ModelFile {
@@ -44,7 +44,8 @@ export async function sidecarOf(model: string): Promise<Sidecar> {
     const stats = await statOf(path);
     if (!stats) continue;
     if (stats.size > MAX_SIDECAR_BYTES) throw new Error(`${basename(path)} is over ${MAX_SIDECAR_BYTES} bytes.`);
-    return parseSidecar(await readFile(path), basename(path));
+    const sidecar = parseSidecar(await readFile(path), basename(path));
+    if (sidecar) return sidecar;
   }
   return {};
 }
@@ -69,14 +70,14 @@ async function localCandidate(path: string): Promise<Candidate> {
   };
 }
 
-export async function publishedCandidates(newestModel: NewestModel): Promise<Candidate[]> {
-  const published = await newestModel();
-  if (!published) return [];
-  const name = `detection_model ${published.version}`;
-  const copyTo: Candidate["copyTo"] = async (folder, signal) => {
-    const path = join(folder, "detection_model.onnx");
-    await published.saveTo(path, signal);
-    return { path, sidecar: {} };
-  };
-  return [{ name, signature: `${name} ${published.sha256}`, copyTo }];
+export async function publishedCandidates(newestModels: NewestModels): Promise<Candidate[]> {
+  return (await newestModels(MAX_CANDIDATES)).map(({ version, sha256, saveTo }) => ({
+    name: `detection_model ${version}`,
+    signature: `detection_model ${version} ${sha256}`,
+    async copyTo(folder, signal) {
+      const path = join(folder, "detection_model.onnx");
+      await saveTo(path, signal);
+      return { path, sidecar: {} };
+    },
+  }));
 }

@@ -3,11 +3,13 @@ import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
 import type { Availability } from "../../detector/model/keeper.js";
-import type { ReadModels } from "../../projector/read-models.js";
+import type { Progress, ReadModels } from "../../projector/read-models.js";
 
 const ANSWER_WITHIN_MS = 2000;
 /** More than a busy log gains between two of the projector's batches. */
 const TOLERATED_LAG_COMMITS = 5000;
+/** On a quiet log a projector that is stuck stays only a few commits behind, and yet no read is answered. */
+const TOLERATED_LAG_SECONDS = 10;
 
 export interface ServiceHealth {
   status: "ok" | "degraded" | "down";
@@ -17,6 +19,14 @@ export interface ServiceHealth {
 /** Outside services that this process uses only if they are set up. Each answers from memory. */
 export type Watched = Partial<Record<"event_broker" | "oidc_issuer" | "mirror", () => ServiceHealth>>;
 
+export interface ProjectionHealth extends ServiceHealth {
+  /** In commits. */
+  lag: number | null;
+  /** The age of the first commit that reads are waiting for. */
+  lag_seconds: number | null;
+  skipped_events: number | null;
+}
+
 export interface Health {
   status: "healthy" | "degraded";
   version: string;
@@ -24,9 +34,11 @@ export interface Health {
   services: Partial<Record<keyof Watched, ServiceHealth>> & {
     log: ServiceHealth;
     database: ServiceHealth;
-    projections: Record<string, ServiceHealth & { lag: number | null; skipped_events: number | null }>;
+    projections: Record<string, ProjectionHealth>;
   };
   aiAvailability: Availability["aiAvailability"];
+  /** The name of the model in service. */
+  aiModel: string | null;
   errorMessage: string | null;
 }
 
@@ -59,18 +71,18 @@ export function createHealthCheck({
       ...others,
       projections: {},
     };
-    for (const [index, { name }] of readModels.projections.entries()) {
-      const { position, skipped } = progress[index] ?? {};
-      const lag = position === undefined ? null : Math.max(0, (head ?? log.position) - position);
-      services.projections[name] = { ...judge(name, lag, skipped), lag, skipped_events: skipped?.count ?? null };
-    }
+    const judging = readModels.projections.map(async ({ name }, index) => [
+      name,
+      await judge(log, name, head ?? log.position, progress[index]),
+    ]);
+    services.projections = Object.fromEntries(await Promise.all(judging));
     const troubles = [
       services.log,
       services.database,
       ...Object.values(others),
       ...Object.values(services.projections),
     ].flatMap(({ status, details }) => (status === "ok" ? [] : details));
-    const { aiAvailability, errorMessage } = availability();
+    const { aiAvailability, aiModel = null, errorMessage } = availability();
     if (errorMessage) troubles.push(errorMessage);
     return {
       status: troubles.length > 0 ? "degraded" : "healthy",
@@ -78,20 +90,42 @@ export function createHealthCheck({
       timestamp: formatTime(Date.now()),
       services,
       aiAvailability,
+      aiModel,
       errorMessage: troubles.join(" ") || null,
     };
   });
 }
 
-function judge(name: string, lag: number | null, skipped?: { count: number; last: number | null }): ServiceHealth {
-  if (lag === null) return { status: "down", details: `The ${name} read models wait for the database.` };
-  if (skipped?.count) {
+/** Null if the log does not say. */
+async function ageSecondsOf(log: EventLog, sequence: number): Promise<number | null> {
+  const commit = await within(ANSWER_WITHIN_MS, log.at(sequence), () => new Error("late")).catch(() => undefined);
+  const timeMs = commit?.events[0]?.stamp.timeMs;
+  return timeMs === undefined ? null : Math.max(0, Date.now() - timeMs) / 1000;
+}
+
+async function judge(log: EventLog, name: string, head: number, progress?: Progress): Promise<ProjectionHealth> {
+  const subject = `The ${name} read models`;
+  if (!progress)
     return {
-      status: "degraded",
-      details: `The ${name} read models skipped ${skipped.count} events, the last in commit ${skipped.last}.`,
+      status: "down",
+      details: `${subject} wait for the database.`,
+      lag: null,
+      lag_seconds: null,
+      skipped_events: null,
     };
-  }
-  if (lag > TOLERATED_LAG_COMMITS)
-    return { status: "degraded", details: `The ${name} read models are ${lag} commits behind.` };
-  return { status: "ok", details: `${lag} ${lag === 1 ? "commit" : "commits"} behind` };
+  const { position, built, skipped } = progress;
+  // While a rebuild swaps, the live tables stand still and its own answer the reads.
+  const readable = Math.max(position, built?.sequence ?? 0);
+  const [lag, lag_seconds] = [
+    Math.max(0, head - position),
+    readable < head ? await ageSecondsOf(log, readable + 1) : 0,
+  ];
+  const figures = { lag, lag_seconds, skipped_events: skipped.count };
+  const degraded = (details: string): ProjectionHealth => ({ status: "degraded", details, ...figures });
+  const behind = `${lag} ${lag === 1 ? "commit" : "commits"} behind`;
+  if (skipped.count) return degraded(`${subject} skipped ${skipped.count} events, the last in commit ${skipped.last}.`);
+  if (lag > TOLERATED_LAG_COMMITS) return degraded(`${subject} are ${behind}.`);
+  if ((lag_seconds ?? 0) > TOLERATED_LAG_SECONDS)
+    return degraded(`${subject} are ${behind}, and reads of them fail. If that lasts, see the projector's log.`);
+  return { status: "ok", details: behind, ...figures };
 }

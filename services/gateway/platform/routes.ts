@@ -19,9 +19,12 @@ const HEALTH: Health = {
     log: { status: "ok", details: "42 commits" },
     database: { status: "ok", details: "reachable" },
     event_broker: { status: "ok", details: "connected" },
-    projections: { microscopes: { status: "ok", details: "0 commits behind", lag: 0, skipped_events: 0 } },
+    projections: {
+      microscopes: { status: "ok", details: "0 commits behind", lag: 0, lag_seconds: 0, skipped_events: 0 },
+    },
   },
   aiAvailability: "None",
+  aiModel: null,
   errorMessage: null,
 };
 
@@ -85,9 +88,14 @@ export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, role
     }),
     allow(...READERS),
     async (c) => {
-      const { projections: _, ...services } = (await checkHealth()).services;
+      const { projections, ...services } = (await checkHealth()).services;
       for (const [service, { status }] of Object.entries(services))
         metrics.serviceHealth.set({ service }, GRADES[status]);
+      // Not by the projector, which would say nothing just when it is stuck or absent.
+      for (const [projection, { lag, lag_seconds }] of Object.entries(projections)) {
+        if (lag !== null) metrics.projectionLag.set({ projection }, lag);
+        if (lag_seconds !== null) metrics.projectionLagSeconds.set({ projection }, lag_seconds);
+      }
       return c.text(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType });
     },
   );

@@ -15,8 +15,10 @@ import { lengthOf, moveIntoPlace } from "../disk.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";
 import type { Conclude, Installer } from "./installer.js";
+import { trialOf } from "./model-trial.js";
 
-const EXTENSIONS = ["onnx", "trt"];
+const ONNX = /\.onnx$/i;
+const UNTRIED = "The detector at LOADER_DETECTOR_URL did not say whether it can load it.";
 /** Some file systems keep times to two seconds. */
 const TIME_STEP_MS = 2000;
 
@@ -46,21 +48,35 @@ function extensionOf(path: string): string {
 }
 
 export function modelInstaller(
-  { modelDir, modelPrefix }: LoaderSettings,
+  { modelDir, modelPrefix, detectorUrl, healthTimeoutMs }: LoaderSettings,
   ledger: Ledger,
   conclude: Conclude,
+  signal: AbortSignal,
 ): Installer {
   // In the folder itself, since only a rename within one file system is atomic. The dot hides it from the detector.
   const staged = join(modelDir, ".incoming");
 
-  function finish(release: ReleaseRecord): void {
+  /** With the engine that was built from it. The last ONNX file stays, since Fieldcast's detector can use no other. */
+  function removeSurplus(file: string): void {
+    const [onnx, engine] = [file.replace(/\w+$/, "onnx"), file.replace(/\w+$/, "trt")];
+    rmSync(join(modelDir, engine), { force: true });
+    if (modelsIn(modelDir).some((one) => one.file !== onnx && ONNX.test(one.file)))
+      rmSync(join(modelDir, onnx), { force: true });
+  }
+
+  /** For a release whose file is in place. After a kill it is done again. */
+  async function finish(release: ReleaseRecord, file: string): Promise<void> {
+    const trial =
+      detectorUrl && ONNX.test(file) ? await trialOf(file, detectorUrl, healthTimeoutMs, signal) : undefined;
+    ledger.state.arriving = undefined;
+    if (trial?.outcome === "refused") {
+      rmSync(join(modelDir, file), { force: true });
+      return conclude(release, "rolled_back", trial.reason);
+    }
     const surplus = ledger.enter(release)?.model;
     // Before the ledger is stored, which then knows of these files no more.
-    if (surplus)
-      for (const extension of EXTENSIONS)
-        rmSync(join(modelDir, surplus.file.replace(/\w+$/, extension)), { force: true });
-    ledger.state.arriving = undefined;
-    conclude(release, "installed");
+    if (surplus) removeSurplus(surplus.file);
+    conclude(release, "installed", trial?.outcome === "unknown" ? UNTRIED : undefined);
   }
 
   return {
@@ -81,7 +97,8 @@ export function modelInstaller(
 
     async settle() {
       const { arriving } = ledger.state;
-      if (arriving?.model && !existsSync(staged) && existsSync(join(modelDir, arriving.model.file))) finish(arriving);
+      if (arriving?.model && !existsSync(staged) && existsSync(join(modelDir, arriving.model.file)))
+        await finish(arriving, arriving.model.file);
       else if (arriving) {
         ledger.state.arriving = undefined;
         ledger.save();
@@ -108,7 +125,7 @@ export function modelInstaller(
         ledger.state.arriving = undefined;
         throw error;
       }
-      finish(release);
+      await finish(release, file);
     },
   };
 }
