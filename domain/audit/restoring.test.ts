@@ -36,7 +36,11 @@ test("the instruction in flight is given up rather than sent again, and its outc
 test("one that was received does not hold up the queue for an outcome that the lost log had", () => {
   given(opened(), connected(), queued("a"), delivered("a"), received("a"), disconnected(), paused())
     .when(restore())
-    .expect(abandoned("a", "no_outcome"));
+    .expect(paused(), abandoned("a", "no_outcome"));
+});
+
+test("one that was paused already is paused anew, so that the backup's age does not count as idle time", () => {
+  given(opened(), queued("a"), paused()).when(restore()).expect(paused());
 });
 
 test("a session with nothing open stays active, and a closed one as it is", () => {

@@ -9,9 +9,10 @@ import { isOpen, type Session } from "../microscopes/state.js";
  */
 export function holdAfterRestore(session: Session): Decision<SessionEvent> {
   if (!isOpen(session)) return accept();
-  const { status, open, inFlight, connection } = session;
+  const { open, inFlight, connection } = session;
   const events: SessionEvent[] = [];
-  if (status === "active" && open.size > 0) events.push({ type: "SessionPaused" });
+  // Also if it is paused already: that restarts its idle clock, by which an old backup's would be closed at once.
+  if (open.size > 0) events.push({ type: "SessionPaused" });
   if (connection)
     events.push({ type: "AgentDisconnected", connectionId: connection.connectionId, reason: "gateway_lost" });
   if (inFlight) {
