@@ -138,6 +138,21 @@ test("a replay sends what the agent was to get, no faster than asked, and the bu
   assert.equal((await server.all(`/sessions?agent_id=${session.agentId}`)).length, 1);
 });
 
+test("what was never approved is not played, whatever the session's mode became", async () => {
+  const { sessionId } = await server.session({ policy: { mode: "approve" } });
+  for (const gridsquare_id of ["A", "B"]) {
+    const result = { event_type: "gridsquare.model_prediction", gridsquare_id, prediction_value: 0.1 };
+    await server.post("/results", { ...result, session_id: sessionId });
+  }
+  const [, approved] = await instructionsOf(sessionId);
+  await server.post(`/instructions/${approved.instruction_id}/approve`);
+  await server.call("PUT", `/sessions/${sessionId}/policy`, { body: { mode: "observe" } });
+  await server.post(`/sessions/${sessionId}/close`);
+  const answer = await json("replay", "--session", sessionId, "--speed", "max");
+  const played = (await instructionsOf(answer.session_id)).map(({ metadata }) => metadata.replay_of.instruction_id);
+  assert.deepEqual([answer.withheld, played], [1, [approved.instruction_id]]);
+});
+
 test("with a test agent of one's own, it reports the outcomes that differ", async () => {
   const handlers = { test: ({ payload }) => (payload.n === 4 ? Promise.reject(new Declined("no")) : undefined) };
   const replaying = server.cli(

@@ -61,7 +61,9 @@ export async function replay(flags: ReplayFlags): Promise<void> {
     if (comparison?.differing) process.exitCode = 1;
     show({ session_id: sessionId, agent_id: agentId, ...counts, ...comparison }, flags, () => [
       `Played ${counted(counts.played, "instruction")} of ${flags.session} into session ${sessionId} of agent ${agentId}.`,
-      ...(counts.withheld > 0 ? [`Left out ${counts.withheld} that a person had kept from the agent.`] : []),
+      ...(counts.withheld > 0
+        ? [`Left out ${counts.withheld} that had been cancelled, replaced or never approved.`]
+        : []),
       ...(comparison?.differences ?? []).map(
         (one) => `${one.instruction_id}: ${one.replayed}, but ${one.recorded} in the recording`,
       ),
@@ -115,7 +117,7 @@ async function play(
   let first: { recordedMs: number; playedMs: number } | undefined;
   try {
     for await (const instruction of instructionsOf(flags, recorded)) {
-      if (wasWithheld(instruction, recorded)) {
+      if (await wasWithheld(flags, instruction)) {
         counts.withheld += 1;
         continue;
       }

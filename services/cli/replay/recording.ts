@@ -1,8 +1,9 @@
 import { isJsonObject } from "#domain/json.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { Trace } from "#projections/microscopes/trace.js";
 import { route } from "../../agent/client.js";
-import { pagesOf, type RemoteFlags } from "../remote.js";
+import { call, pagesOf, type RemoteFlags } from "../remote.js";
 
 const MAX_LIFETIME_SECONDS = 365 * 86_400;
 
@@ -30,13 +31,14 @@ export async function* instructionsOf(
   }
 }
 
-/** Whether a person kept it from the agent: cancelled it, rejected it, or never approved it. */
-export function wasWithheld(
-  { status, reason, attempt, decision_id }: InstructionView,
-  { policy }: SessionView,
-): boolean {
+/** Whether it was kept from the agent: cancelled, replaced, rejected or never approved. */
+export async function wasWithheld(flags: RemoteFlags, instruction: InstructionView): Promise<boolean> {
+  const { instruction_id, status, reason, attempt, decision_id } = instruction;
   if (status === "awaiting_approval" || (status === "cancelled" && reason !== "session_closed")) return true;
-  return policy.mode === "approve" && decision_id !== null && attempt === 0 && status !== "queued";
+  if (decision_id === null || attempt > 0 || status === "queued") return false;
+  // It expired, or its session closed. Only its steps tell whether it was still waiting for a person then.
+  const { steps } = await call<Trace>(flags, "GET", route`/instructions/${instruction_id}/trace`);
+  return !steps.some(({ step }) => step === "queued" || step === "approved");
 }
 
 export function outcomeOf({ status, reason }: InstructionView): string | null {
