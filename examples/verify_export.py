@@ -56,4 +56,6 @@ def main(path, public_key):
     print(f"{position} commits verified")
 
 
+if len(sys.argv) != 3:
+    sys.exit(__doc__)
 main(*sys.argv[1:])

@@ -3,6 +3,7 @@ import { createReadStream, statSync } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "#infra/process/errors.js";
+import { UsageError } from "./usage.js";
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -27,6 +28,8 @@ export async function writeWhole<Accepted>(
   chunks: AsyncIterable<Uint8Array | string>,
   accept: (unfinished: string) => Promise<Accepted>,
 ): Promise<Accepted> {
+  if (path === "-")
+    throw new UsageError("Name a file: this is checked before it is kept, so it cannot go to standard output.");
   if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
     throw new Refusal("invalid", `${path} is not a file.`);
   const unfinished = `${path}.${process.pid}.partial`;

@@ -53,7 +53,9 @@ export function addArtifactRoutes(app: App, { blobs, releases, artifacts, metric
     describe({
       area,
       summary: "Store an encrypted artifact on the server",
-      details: "The body is the object itself. Publish it next, with this answer and no `cdn_url`.",
+      details:
+        "The body is the object itself. Publish it next, with this answer and no `cdn_url`. It is stored under its " +
+        "SHA-256, so a repeat stores nothing new, and an `Idempotency-Key` is not looked at.",
       status: 201,
       answer: { sha256: SHA256, size_bytes: SUMMARY.size_bytes },
     }),
