@@ -8,17 +8,22 @@ import type { Geofence, PhotoSize } from "./placement.js";
 const MAX_WAITING_FIXES = 100;
 
 export interface Fix {
+  /** The person means to move a photo that has a place already. */
+  replaces?: boolean;
   frameId: number;
   pixel: [x: number, y: number];
   gps: Point;
 }
 
 /** `size` is that of the photo, if the flight has it. */
-export function giveFix(flight: Flight, fix: Fix, size: PhotoSize | undefined): Decision<FlightEvent> {
+export function giveFix(flight: Flight, { replaces, ...fix }: Fix, size: PhotoSize | undefined): Decision<FlightEvent> {
   const { frameId, pixel, gps } = fix;
   const isBlocked = flight.phase === "blocked";
-  if (!isBlocked && !flight.unplaced.has(frameId)) {
-    return refuse("conflict", `The flight is not blocked, and photo ${frameId} is not among its unplaced ones.`);
+  if (!isBlocked && !flight.unplaced.has(frameId) && !replaces) {
+    return refuse(
+      "conflict",
+      `The flight is not blocked, and photo ${frameId} is not among its unplaced ones. To move it, add "replace": true.`,
+    );
   }
   if (!size) return refuse("not_found", `There is no photo ${frameId}; the flight has ${flight.framesTotal}.`);
   if (frameId > flight.framesHandled) {

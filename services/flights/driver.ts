@@ -100,7 +100,13 @@ export class Driver {
     const next = nextTask(flight, this.#sources.patience);
     const waitMs = (next?.dueAtMs ?? Infinity) - Date.now();
     if (next && waitMs <= 0)
-      await this.#step({ flightId: this.#flightId, setup, after: flight.steps, task: next.task });
+      await this.#step({
+        flightId: this.#flightId,
+        setup,
+        after: flight.steps,
+        task: next.task,
+        hadMap: flight.hasMap,
+      });
     else await this.bell.wait(this.#stopped, waitMs);
   }
 

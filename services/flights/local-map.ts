@@ -1,7 +1,9 @@
 import type { FlightSetup } from "#domain/flights/placement.js";
+import { wrapTile } from "#domain/flights/plane.js";
 import { footprintMeters, mapZoomFor } from "#domain/flights/pose.js";
 import { MAX_ZOOM, TILE_PIXELS, tileAt, wrapColumn } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
+import { DownloadFailure } from "../tiler/downloads.js";
 import type { TileSupply } from "../tiler/maps.js";
 
 /** In tiles, of the map that a person is shown. */
@@ -10,12 +12,49 @@ export const SHEET_SIDE = 5;
 const ZOOM_STEPS = [0, -1, 1, -2, -3];
 const PREFETCH_FOOTPRINTS = 3;
 
-/** A tile that the map has at this place, at a zoom that suits the flight. */
+function tilesAt(setup: FlightSetup, place: Point, steps = ZOOM_STEPS): TileAddress[] {
+  const zooms = steps.map((step) => mapZoomFor(setup) + step).filter((zoom) => zoom >= 0 && zoom <= MAX_ZOOM);
+  return zooms.map((zoom) => tileAt(place, zoom));
+}
+
+/** Whether the imagery at the flight's start was imported, at any zoom that placing can use. It then needs no source. */
+export async function isImported(tiles: TileSupply, setup: FlightSetup): Promise<boolean> {
+  const addresses = tilesAt(setup, setup.start, [...ZOOM_STEPS, 2, 3, 4]);
+  return (await Promise.all(addresses.map(tiles.originOf))).includes("import");
+}
+
+/** A tile that the map has at this place, at a zoom that suits the flight. Rejects if only a failure may have hidden one. */
 export async function findMapAt(tiles: TileSupply, setup: FlightSetup, place: Point): Promise<TileAddress | undefined> {
-  const zooms = ZOOM_STEPS.map((step) => mapZoomFor(setup) + step).filter((zoom) => zoom >= 0 && zoom <= MAX_ZOOM);
-  for (const zoom of zooms) {
-    const address = tileAt(place, zoom);
-    if (await tiles.forAnalysis(address)) return address;
+  const read = (await isImported(tiles, setup)) ? tiles.ifToBeHad : tiles.forAnalysis;
+  let failure: unknown;
+  for (const address of tilesAt(setup, place)) {
+    try {
+      if (await read(address)) return address;
+    } catch (error) {
+      if (!isOfTile(error)) throw error;
+      failure ??= error;
+    }
+  }
+  if (failure) throw failure;
+  return undefined;
+}
+
+export function isOfTile(error: unknown): boolean {
+  return error instanceof DownloadFailure && error.isOfTile;
+}
+
+/** The nine tiles around a place, at the first zoom at which one is stored there or at the flight's start. */
+export async function storedTilesAround(
+  tiles: TileSupply,
+  setup: FlightSetup,
+  place: Point,
+): Promise<TileAddress[] | undefined> {
+  for (const address of [place, setup.start].flatMap((point) => tilesAt(setup, point))) {
+    if (!(await tiles.originOf(address))) continue;
+    const { z, x, y } = tileAt(place, address.z);
+    return [-1, 0, 1].flatMap((down) =>
+      [-1, 0, 1].flatMap((right) => wrapTile({ z, x: x + right, y: y + down }) ?? []),
+    );
   }
   return undefined;
 }
@@ -50,17 +89,21 @@ export function tilesOfSheet({ z, x, y }: TileAddress): TileAddress[] {
   })).filter((tile) => tile.y < 2 ** z);
 }
 
-/** A JPEG that is grey where the map has nothing. */
+/** A JPEG that is grey where the map has nothing. It rejects only if failures have left it all grey. */
 export async function drawSheet(tiles: TileSupply, corner: TileAddress): Promise<Buffer> {
   const { default: sharp } = await import("sharp");
+  let failure: unknown;
   const layers = await Promise.all(
     tilesOfSheet(corner).map(async (address, index) => {
-      const image = await tiles.forAnalysis(address);
+      const image = await tiles.forAnalysis(address).catch((error: unknown) => {
+        failure ??= error;
+      });
       if (!image) return [];
       const input = await sharp(image).resize(TILE_PIXELS, TILE_PIXELS).png({ compressionLevel: 0 }).toBuffer();
       return { input, left: (index % SHEET_SIDE) * TILE_PIXELS, top: Math.floor(index / SHEET_SIDE) * TILE_PIXELS };
     }),
   );
+  if (failure && layers.flat().length === 0) throw failure;
   const side = SHEET_SIDE * TILE_PIXELS;
   return sharp({ create: { width: side, height: side, channels: 3, background: "#808080" } })
     .composite(layers.flat())

@@ -109,13 +109,18 @@ test("a lost flight asks, shows the photo and the map, takes a fix, and places t
   );
 });
 
-test("with no map at its place, a second fix reopens the flight and refines the photo of the first", async () => {
+test("with no map at its place, a mistyped fix is replaced, and a second one reopens the flight and refines the photo of the first", async () => {
   const unmapped = generateFlight({ photos: 4, seed: 4, start: { lat: 44.5, lon: 6.2 } });
   const flight = await createFlight(server, unmapped.setup);
   await flight.upload(await photosOf(unmapped), 1, { final: true });
   assert.match((await flight.reaches("blocked")).message, /no map for this place.*FIELDCAST_TILE_URL/);
+  const mistyped = { frame_id: 4, uav_pixel: [100, 100], satellite_gps: { lat: 44.5, lon: -6.2 } };
+  await server.post(`${flight.path}/user-fix`, mistyped);
+  await flight.reaches("completed");
+  assert.match((await server.ask("POST", `${flight.path}/user-fix`, { body: mistyped })).body.detail, /add "replace"/);
   for (const frame_id of [4, 1]) {
-    const fix = { frame_id, uav_pixel: [100, 100], satellite_gps: unmapped.groundAt(frame_id, [100, 100]) };
+    const satellite_gps = unmapped.groundAt(frame_id, [100, 100]);
+    const fix = { frame_id, uav_pixel: [100, 100], satellite_gps, replace: frame_id === 4 };
     assert.equal((await server.post(`${flight.path}/user-fix`, fix)).processing_resumed, true);
     await flight.reaches("completed");
   }

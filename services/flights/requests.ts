@@ -78,9 +78,11 @@ export const FixRequest: Schema<Fix> = v.pipe(
     frame_id: FrameId,
     uav_pixel: v.pipe(v.array(v.number()), v.minLength(2), v.maxLength(2)),
     satellite_gps: PointOnMap,
+    replace: optional(v.boolean()),
   }),
   v.transform(
-    ({ frame_id, uav_pixel: [x = 0, y = 0], satellite_gps }): Fix => ({
+    ({ frame_id, uav_pixel: [x = 0, y = 0], satellite_gps, replace }): Fix => ({
+      replaces: replace,
       frameId: frame_id,
       pixel: [x, y],
       gps: satellite_gps,

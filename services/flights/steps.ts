@@ -4,6 +4,7 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import { type Patience, recordFindings, recordStep } from "#domain/flights/progress.js";
 import type { Json } from "#domain/json.js";
+import type { TileAddress } from "#domain/maps/point.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import { systemOrigin } from "#infra/event-log/command.js";
 import type { EventLog } from "#infra/event-log/log.js";
@@ -11,10 +12,13 @@ import { messageOf } from "#infra/process/errors.js";
 import type { Placers } from "../localizer/placers.js";
 import type { TileSupply } from "../tiler/maps.js";
 import type { Flights } from "./commands.js";
+import { isImported, isOfTile, storedTilesAround } from "./local-map.js";
 
 const MAX_INLINE_MEMO_BYTES = 64 * 1024;
 /** With a memo and the list of unplaced photos, this many placements still fit in one commit. */
 const FINDINGS_AT_ONCE = 100;
+/** Before any tile has come. It is enough to have tried every zoom at one place. */
+const MAX_REFUSALS = 64;
 
 export interface StepSources {
   log: EventLog;
@@ -31,6 +35,8 @@ export interface Job {
   /** How many steps the flight has. */
   after: number;
   task: PlacingTask;
+  /** Whether any tile has come for the flight so far. */
+  hadMap?: boolean;
 }
 
 /**
@@ -41,6 +47,9 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
   const { flights, blobs, tiles, placers } = sources;
   const { flightId, setup, after, task } = job;
   let hasMap: boolean | undefined;
+  let needsNoSource: Promise<boolean> | undefined;
+  let refusedTile: unknown;
+  let refusals = 0;
   let outage: Refusal | undefined;
   // An error loses its kind on the way through the child.
   const noteOutage = (error: unknown): never => {
@@ -51,6 +60,16 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
   async function photo(frameId: number): Promise<Buffer> {
     const stored = await flights.photo(flightId, frameId);
     return readBlob(blobs, stored?.sha256, `Photo ${frameId}`);
+  }
+
+  async function tile(address: TileAddress): Promise<Buffer | undefined> {
+    needsNoSource ??= isImported(tiles, setup);
+    if (await needsNoSource) return tiles.ifToBeHad(address);
+    return tiles.forAnalysis(address).catch((error: unknown) => {
+      if (!isOfTile(error) || (++refusals > MAX_REFUSALS && !hasMap && !job.hadMap)) throw error;
+      refusedTile ??= error;
+      return undefined;
+    });
   }
 
   async function* memos(): AsyncGenerator<Json> {
@@ -70,13 +89,17 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
         memos,
         photo: (frameId) => photo(frameId).catch(noteOutage),
         async tile(address) {
-          const image = await tiles.forAnalysis(address).catch(noteOutage);
+          const image = await tile(address).catch(noteOutage);
           hasMap ||= image !== undefined;
           return image;
         },
       },
       task,
     );
+    // One bad tile is a gap in the map. A source that has given none at all is set up wrongly, and is waited for.
+    if (refusedTile && !hasMap && !job.hadMap) noteOutage(refusedTile);
+    // The child may have made up the zoom that it names from others.
+    if (step.guess) step.guess.tiles = (await storedTilesAround(tiles, setup, step.guess.gps)) ?? step.guess.tiles;
     await storeStep(sources, job, step, hasMap);
   } catch (error) {
     // The child now knows of a step that the log may not have.

@@ -40,7 +40,7 @@ async function withWorker(flightId, count, run, body) {
       patience: { idleMs: 60_000, lostAfter: 10 },
     },
     blobs: await stagingFor(folderShelf(join(folder, "blobs")), join(folder, "staging")),
-    tiles: { forAnalysis: async () => undefined },
+    tiles: { forAnalysis: async () => undefined, originOf: async () => undefined },
     placers: { run, forget() {}, async stop() {} },
   });
   try {

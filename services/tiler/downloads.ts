@@ -5,7 +5,7 @@ import type { TileAddress } from "#domain/maps/point.js";
 import type { SourceName } from "#domain/maps/tiles.js";
 import { pause } from "#infra/process/waiting.js";
 import type { DownloadSettings } from "../cli/map-settings.js";
-import { type Inspected, inspectTile } from "./images.js";
+import { type Inspected, inspectTile, NO_IMAGE } from "./images.js";
 import { type Source, SourceFailure } from "./sources/source.js";
 import { createTurns, type Ticket, URGENCY } from "./turns.js";
 
@@ -19,9 +19,12 @@ const LOCAL_AT_ONCE = 8;
 
 /** The source could not give the tile, though it may have it. */
 export class DownloadFailure extends Refusal {
-  constructor(address: TileAddress, source: SourceName, { message }: SourceFailure) {
+  readonly isOfTile: boolean;
+
+  constructor(address: TileAddress, source: SourceName, { message, isOfTile }: SourceFailure) {
     const who = source === "google" ? "Google's Map Tiles API" : "the tile source";
     super("unavailable", `Tile ${nameOf(address)} could not be fetched: ${who} ${message}.`);
+    this.isOfTile = isOfTile;
   }
 }
 
@@ -59,7 +62,11 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
     const bytes = await turns.take(ticket, () => fetchInTime(address));
     if (!bytes) return undefined;
     const image = await inspectTile(bytes);
-    if ("flaw" in image) throw new SourceFailure(`gave something that is ${image.flaw}`, { isLasting: source.isLocal });
+    if ("flaw" in image) {
+      // What is no image at all may be a proxy's page, which comes for every tile.
+      const isOfTile = source.isLocal || image.flaw !== NO_IMAGE;
+      throw new SourceFailure(`gave something that is ${image.flaw}`, { isLasting: source.isLocal, isOfTile });
+    }
     const { isBlank, ...rest } = image;
     // Some servers answer with a transparent image where they have no imagery.
     return isBlank ? undefined : { ...rest, bytes };

@@ -29,10 +29,12 @@ export function imageTypeOf(bytes: Buffer): ImageType | undefined {
   return start.startsWith("RIFF") && start.endsWith("WEBP") ? "webp" : undefined;
 }
 
+export const NO_IMAGE = "not a JPEG, PNG or WebP image";
+
 /** Decodes all of it, since a file that was cut off has a sound header. A flaw completes "it is …". */
 export async function inspectTile(bytes: Buffer): Promise<Inspected | { flaw: string }> {
   const imageType = imageTypeOf(bytes);
-  if (!imageType) return { flaw: "not a JPEG, PNG or WebP image" };
+  if (!imageType) return { flaw: NO_IMAGE };
   if (bytes.length > MAX_TILE_BYTES) return { flaw: `a file of more than ${MAX_TILE_BYTES} bytes` };
   const image = (await loadSharp())(bytes);
   try {

@@ -95,6 +95,7 @@ export function addFlightLifeRoutes(app: App, kit: RouteKit): void {
     "/flights/:flight_id/user-fix",
     limited({
       summary: "Say where a pixel of a photo is on the ground",
+      details: "With `replace: true` it moves a photo that is placed already, as after a mistyped fix.",
       request: { frame_id: 12, uav_pixel: [2736, 1824], satellite_gps: PLACE },
       answer: { accepted: true, processing_resumed: true, message: "The fix for photo 12 is being applied." },
       refusals: { 404: NO_PHOTO, 409: "The flight is not blocked, and the photo is not unplaced." },

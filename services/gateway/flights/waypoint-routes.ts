@@ -64,7 +64,7 @@ export function addWaypointRoutes(app: App, { flights, limited }: RouteKit): voi
     "/flights/:flight_id/waypoints/:waypoint_id",
     limited({
       summary: "Change a waypoint",
-      details: "This changes the route only. To move a photo's estimate, give a fix.",
+      details: "This changes the route only. To move a photo's estimate, give a fix with `replace: true`.",
       request: WAYPOINT,
       answer: { updated: true, waypoint_id: WAYPOINT.id },
       refusals: { 404: "There is no such flight or waypoint." },

@@ -28,7 +28,7 @@ export async function askSource(url: URL | string, request: SourceRequest): Prom
     for await (const chunk of response.body ?? []) {
       sizeBytes += chunk.length;
       if (sizeBytes > MAX_TILE_BYTES)
-        throw new SourceFailure(`sent more than ${MAX_TILE_BYTES} bytes`, { isLasting: true });
+        throw new SourceFailure(`sent more than ${MAX_TILE_BYTES} bytes`, { isLasting: true, isOfTile: true });
       chunks.push(chunk);
     }
     const retryAfterMs = retryAfterMsOf(response.headers.get("retry-after") ?? "", Date.now());
@@ -49,5 +49,7 @@ export function retryAfterMsOf(header: string, nowMs: number): number {
 
 export function failureOf({ status, retryAfterMs }: Reply): SourceFailure {
   const isLasting = status < 500 && status !== 408 && status !== 429;
-  return new SourceFailure(`answered ${status}`, { isLasting, retryAfterMs });
+  // Servers answer 400 past their finest zoom, and a bucket 403 for an object that it lacks.
+  const isOfTile = isLasting && status >= 400 && status !== 401 && status !== 407;
+  return new SourceFailure(`answered ${status}`, { isLasting, isOfTile, retryAfterMs });
 }

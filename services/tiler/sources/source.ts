@@ -13,11 +13,14 @@ export interface Source {
 export class SourceFailure extends Error {
   /** Another attempt would end the same way. */
   readonly isLasting: boolean;
+  /** It may be this tile's fault alone, and says nothing about the others. */
+  readonly isOfTile: boolean;
   readonly retryAfterMs: number;
 
-  constructor(message: string, { isLasting = false, retryAfterMs = 0 } = {}) {
+  constructor(message: string, { isLasting = false, isOfTile = false, retryAfterMs = 0 } = {}) {
     super(message);
     this.isLasting = isLasting;
+    this.isOfTile = isOfTile;
     this.retryAfterMs = retryAfterMs;
   }
 }

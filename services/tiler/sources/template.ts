@@ -68,7 +68,7 @@ function folderSource(template: string): Source {
         if (await stat(folder).catch(() => false)) return undefined;
         throw new SourceFailure("is a folder that does not exist; check FIELDCAST_TILE_URL", { isLasting: true });
       }
-      throw new SourceFailure(`holds a file of more than ${MAX_TILE_BYTES} bytes`, { isLasting: true });
+      throw new SourceFailure(`holds a file of more than ${MAX_TILE_BYTES} bytes`, { isLasting: true, isOfTile: true });
     },
   };
 }
