@@ -56,6 +56,12 @@ test("in KML a name stays text", () => {
   assert.equal(textsOf("a\u0001\uffffb")[0], "a  b");
 });
 
+test("in geo.txt a name has no folder, unless two would then be the same", () => {
+  const namesIn = (...names) => EXPORTERS["geo.txt"].write("", names.map(placed)).match(/^\S+jpg/gm);
+  assert.deepEqual(namesIn("DCIM/100/a.jpg", "DCIM/101/b.jpg"), ["a.jpg", "b.jpg"]);
+  assert.deepEqual(namesIn("100/a.jpg", "101/a.jpg"), ["100/a.jpg", "101/a.jpg"]);
+});
+
 test("in geo.txt a name stays one word, and is never a comment", () => {
   forAnyName((name) => {
     const [system, line, ...rest] = write("geo.txt", name).split("\n");

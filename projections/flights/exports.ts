@@ -74,10 +74,17 @@ function xmlText(text: string): string {
   return text.replace(/[\p{Cc}\ufffe\uffff]/gu, " ").replace(/[<>&]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }
 
-/** OpenDroneMap splits a line at any white space, takes `#` for a comment, and knows no quoting. */
+/**
+ * OpenDroneMap knows a photo by its file's name alone, so folders are left out unless they tell two apart. It splits a
+ * line at any white space, takes `#` for a comment, and knows no quoting.
+ */
 function asGeoTxt(_: string, frames: FrameView[]): string {
+  const bare = (name: string): string => /[^/]+$/.exec(name)?.[0] ?? name;
+  const nameOf = new Set(frames.map(({ name }) => bare(name))).size === frames.length ? bare : String;
   const lines = frames.flatMap(({ name, gps, altitude }) =>
-    gps ? [name.replace(/^#|[\s\p{Cc}]/gu, "_"), degrees(gps.lon), degrees(gps.lat), measure(altitude)].join(" ") : [],
+    gps
+      ? [nameOf(name).replace(/^#|[\s\p{Cc}]/gu, "_"), degrees(gps.lon), degrees(gps.lat), measure(altitude)].join(" ")
+      : [],
   );
   return ["EPSG:4326", ...lines, ""].join("\n");
 }

@@ -1,11 +1,15 @@
+import { hash } from "node:crypto";
+import { createReadStream } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
-import { join, relative, sep } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
+import { buffer } from "node:stream/consumers";
 import exifr from "exifr";
 import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "#infra/process/errors.js";
 
 const MAX_PHOTOS = 50_000;
+const SAMPLE_BYTES = 65_536;
 /** A 200-megapixel sensor, and a little more. */
 export const MAX_PIXELS = 2 ** 28;
 /** Deep enough for a card's DCIM/100MEDIA. */
@@ -21,6 +25,8 @@ export interface Photo {
   /** Within the folder, with forward slashes. */
   name: string;
   sizeBytes: number;
+  /** Of a TIFF, whose size says nothing about what it shows: a hash of some of its bytes. */
+  sample?: string;
   format: string;
   /** As stored, before any EXIF rotation. */
   width: number;
@@ -31,7 +37,7 @@ export interface Photo {
 
 /** A camera's photos in the order in which they were taken. Side files are passed over, and `warn` hears of what cannot be used. */
 export async function photosIn(folder: string, warn: (text: string) => void): Promise<Photo[]> {
-  const paths = await pathsIn(folder);
+  const paths = await pathsIn(folder, warn);
   if (paths.length > MAX_PHOTOS)
     throw new Refusal("too_large", `${folder} has ${paths.length} photos; a flight takes ${MAX_PHOTOS}.`);
   const photos: Photo[] = [];
@@ -55,16 +61,22 @@ export async function photosIn(folder: string, warn: (text: string) => void): Pr
 }
 
 /** Those of the nearest level that has any. */
-async function pathsIn(folder: string): Promise<string[]> {
+async function pathsIn(folder: string, warn: (text: string) => void): Promise<string[]> {
   let level = [folder];
+  let nearest: string[] | undefined;
   for (let depth = 0; depth <= MAX_DEPTH; depth++) {
     const listed = await Promise.all(
       level.map((one) => visibleIn(one).catch((error: unknown) => (one === folder ? refuse(folder, error) : []))),
     );
     level = listed.flat();
     const found = KINDS.map((kind) => level.filter((path) => kind.test(path))).find((paths) => paths.length > 0);
-    if (found) return found;
+    if (nearest && found?.[0] && found.length > nearest.length)
+      warn(
+        `The ${found.length} photos further down are left out. For those, name their folder, such as ${dirname(found[0])}.`,
+      );
+    nearest ??= found;
   }
+  if (nearest) return nearest;
   throw new Refusal("invalid", `There is no JPEG, PNG or TIFF photo in ${folder}.`);
 }
 
@@ -92,12 +104,18 @@ async function photoAt(path: string, name: string): Promise<Photo> {
     path,
     name,
     sizeBytes,
+    sample: format === "tiff" ? await sampleOf(path, sizeBytes) : undefined,
     format,
     width,
     height,
     isColour: space === "srgb",
     tags: { ...heightsIn(xmp), ...tags },
   };
+}
+
+async function sampleOf(path: string, sizeBytes: number): Promise<string> {
+  const start = Math.floor(sizeBytes / 2);
+  return hash("sha256", await buffer(createReadStream(path, { start, end: start + SAMPLE_BYTES })));
 }
 
 /** Each maker has a namespace of its own, and writes the value as an attribute or as an element. */

@@ -34,19 +34,25 @@ export interface Following {
 /** Follows a flight from its start, across breaks, until all its photos are handled. */
 export async function follow({ client, flightId, photos, signal, onNews, onRetry }: Following): Promise<Status> {
   let cursor = "";
+  async function statusNow(): Promise<Status> {
+    const status = await client.request<Status>("GET", route`/flights/${flightId}/status`, { signal });
+    if (status.status === "failed") throw new RequestError(`The flight failed: ${status.message}`, 409);
+    return status;
+  }
   async function once(): Promise<Status> {
     await client.stream(route`/flights/${flightId}/stream?last_event_id=${cursor}`, {
       signal,
-      onFrame({ id, event = "", data }) {
+      async onFrame({ id, event = "", data }) {
+        // The stream of a failed flight stays open, and may tell of a failure that is long over.
+        if (event === "flight_failed") await statusNow();
         cursor = id ?? cursor;
         onNews(event, JSON.parse(data));
       },
     });
-    return client.request("GET", route`/flights/${flightId}/status`, { signal });
+    return statusNow();
   }
   for (;;) {
     const status = await persist(once, { signal, maxPauseMs: 2000, onRetry });
-    if (status.status === "failed") throw new RequestError(`The flight failed: ${status.message}`, 409);
     if (status.status === "completed" && status.frames_total >= photos) return status;
     await pause(LOOK_AGAIN_MS, signal);
   }

@@ -9,12 +9,14 @@ export interface Lost {
   flightId: string;
   frameId: number;
   name: string;
+  /** Of the server's copy of the photo, against the user's file. */
+  scale: number;
   /** Aborts when the flight goes on, whoever helped it. */
   signal: AbortSignal;
 }
 
 /** Says how to give a fix, and on a terminal asks for one. */
-export async function askForHelp({ client, flightId, frameId, name, signal }: Lost): Promise<void> {
+export async function askForHelp({ client, flightId, frameId, name, scale, signal }: Lost): Promise<void> {
   const path = route`/flights/${flightId}`;
   const curl = `curl -H "X-API-Key: $KEY" ${client.url}${path}`;
   warn(
@@ -25,15 +27,19 @@ export async function askForHelp({ client, flightId, frameId, name, signal }: Lo
   warn(`  ${curl}/frames/${frameId}/context`);
   warn(`  ${curl}/user-fix -d '{"frame_id":${frameId},"uav_pixel":[X,Y],"satellite_gps":{"lat":LAT,"lon":LON}}'`);
   warn(`  ${curl}/skip -X POST`);
+  if (scale < 1)
+    warn(`The server has a smaller copy. In a request, multiply the pixels of your own file by ${scale.toFixed(4)}.`);
   if (!process.stdin.isTTY) return;
   const terminal = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
   try {
     while (!signal.aborted) {
-      const answer = (await terminal.question('Or type here "X,Y LAT,LON" or "skip": ', { signal })).trim();
+      const answer = (
+        await terminal.question('Or type here "X,Y LAT,LON", with a pixel of your own file, or "skip": ', { signal })
+      ).trim();
       try {
         await (answer.toLowerCase() === "skip"
           ? client.request("POST", `${path}/skip`)
-          : client.request("POST", `${path}/user-fix`, { body: fixOf(answer, frameId) }));
+          : client.request("POST", `${path}/user-fix`, { body: fixOf(answer, frameId, scale) }));
         return;
       } catch (error) {
         warn(plain(messageOf(error)));
@@ -44,11 +50,11 @@ export async function askForHelp({ client, flightId, frameId, name, signal }: Lo
   }
 }
 
-function fixOf(answer: string, frame_id: number): object {
+export function fixOf(answer: string, frame_id: number, scale: number): object {
   const [x, y, ...place] = answer.split(/[\s,]+/);
   return {
     frame_id,
-    uav_pixel: [Number(x), Number(y)],
+    uav_pixel: [Number(x) * scale, Number(y) * scale],
     satellite_gps: pointOf(place.join(), "After the pixel, the place"),
   };
 }

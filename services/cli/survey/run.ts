@@ -9,7 +9,7 @@ import { type Photo, photosIn } from "./folder.js";
 import { type Following, follow, type Status } from "./follow.js";
 import { askForHelp } from "./help.js";
 import { type SetupFlags, setupOf } from "./setup.js";
-import { isLargeEnough, type Rules, upload } from "./upload.js";
+import { isLargeEnough, type Rules, scaleOf, upload } from "./upload.js";
 
 const FORMATS: Readonly<Record<string, string>> = {
   ".geojson": "geojson",
@@ -59,7 +59,7 @@ export async function survey(folder: string, flags: SurveyFlags): Promise<void> 
       flightId,
       photos: photos.length,
       signal,
-      ...narration(client, flightId, photos, signal),
+      ...narration(client, flightId, photos, rules, signal),
     };
     const [status] = await Promise.all([
       follow(following),
@@ -98,7 +98,7 @@ function formatFor(out: string): string {
 async function openFlight(flags: SurveyFlags, plan: object, photos: Photo[]): Promise<Status & { flightId: string }> {
   const essence = JSON.stringify([
     plan,
-    photos.map(({ name, sizeBytes }) => [name, sizeBytes]),
+    photos.map(({ name, sizeBytes, sample }) => (sample ? [name, sizeBytes, sample] : [name, sizeBytes])),
     flags.again && randomUUID(),
   ]);
   const unless = (status: number) => (error: unknown) => {
@@ -118,13 +118,15 @@ function narration(
   client: Client,
   flightId: string,
   photos: Photo[],
+  rules: Rules,
   ended: AbortSignal,
 ): Pick<Following, "onNews" | "onRetry"> {
   let asking = new AbortController();
   return {
     onRetry: (error, failures) => failures % 10 === 0 && tell(`${error.message} Trying again.`),
     onNews(event, { frame_id: frameId, gps, accuracy_meters, reason }) {
-      const name = photos[frameId - 1]?.name ?? `photo ${frameId}`;
+      const photo = photos[frameId - 1];
+      const name = photo?.name ?? `photo ${frameId}`;
       if (event === "frame_processed")
         tell(
           `${frameId}/${photos.length} ${name} is at ${gps.lat.toFixed(6)},${gps.lon.toFixed(6)} ±${accuracy_meters.toFixed(0)} m`,
@@ -134,12 +136,13 @@ function narration(
       if (event === "processing_resumed" || event === "processing_blocked") asking.abort();
       if (event !== "processing_blocked") return;
       asking = new AbortController();
+      const scale = photo ? scaleOf(photo, rules) : 1;
       const signal = AbortSignal.any([asking.signal, ended]);
       // A flight that is taken up again tells its history, with blocks that are long over.
       client
         .request<Status>("GET", route`/flights/${flightId}/status`, { signal })
         .then(({ blocked }) =>
-          blocked && !signal.aborted ? askForHelp({ client, flightId, frameId, name, signal }) : undefined,
+          blocked && !signal.aborted ? askForHelp({ client, flightId, frameId, name, scale, signal }) : undefined,
         )
         .catch(() => {});
     },

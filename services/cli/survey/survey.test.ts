@@ -1,5 +1,5 @@
 import * as assert from "node:assert/strict";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import geodesic from "geographiclib-geodesic";
@@ -8,7 +8,9 @@ import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { generateFlight } from "../../localizer/generated-flight.js";
 import { photosIn } from "./folder.js";
+import { fixOf } from "./help.js";
 import { setupOf } from "./setup.js";
+import { scaleOf } from "./upload.js";
 
 const test = tests();
 const flight = generateFlight({ photos: 12 });
@@ -127,6 +129,48 @@ test("a lost flight says how to help it, and one that places nothing exits 1", a
   const [, path] = await until("it asks", () => /(\/flights\/\S+\/skip) -X POST/.exec(output.stderr), 90_000);
   await server.post(path);
   assert.deepEqual([(await finished).status, /Nothing could be placed/.test(output.stderr)], [1, true]);
+});
+
+test("a typed pixel is one of the user's own file, also if a smaller copy was sent", () => {
+  const scale = scaleOf({ width: 6000, height: 8000 }, { max_size: { width: 6000, height: 3000 } });
+  assert.deepEqual(fixOf("3000, 4000 46.5,8.2", 7, scale).uav_pixel, [1500, 2000]);
+});
+
+test("other TIFF photos of the same names and sizes are another flight", async () => {
+  const [{ folder, flags }, ids] = [await plainFolder(0), []];
+  const args = [...flags, "--json", "--start", "-40,-130", "--out", join(folder, "out.csv")];
+  for (const frameId of [1, 2]) {
+    await sharp(await flight.photo(frameId))
+      .tiff({ compression: "none" })
+      .toFile(join(folder, "a.tif"));
+    ids.push(JSON.parse((await server.cli("survey", folder, ...args)).stdout).flight_id);
+  }
+  assert.notEqual(ids[0], ids[1]);
+});
+
+test("a flight that fails ends the command", async () => {
+  const { folder, flags } = await plainFolder(1);
+  const broken = join(folder, "broken.cjs");
+  writeFileSync(broken, 'if (process.argv[1].endsWith("localizer/child.js")) process.exit(1);');
+  server.options.env.NODE_OPTIONS = `--require "${broken}"`;
+  await server.restart();
+  const { status, stderr } = await server.cli(
+    "survey",
+    folder,
+    ...flags,
+    "--start",
+    "1,1",
+    "--out",
+    join(folder, "out.csv"),
+  );
+  assert.deepEqual([status, /The flight failed: .*failed 5 times/.test(stderr)], [1, true], stderr);
+});
+
+test("a stray image above a card's photos does not hide them in silence", async () => {
+  const [{ folder }, warnings] = [await plainFolder(1), []];
+  renameSync((await plainFolder(2)).folder, join(folder, "DCIM"));
+  assert.equal((await photosIn(folder, (text) => warnings.push(text))).length, 1);
+  assert.match(warnings.join(), /^The 2 photos further down are left out.*DCIM\.$/);
 });
 
 test("what is missing or wrong is said before any work", async () => {

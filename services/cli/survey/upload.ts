@@ -43,6 +43,12 @@ export function isLargeEnough(photo: PhotoSize, { min_size }: Rules): boolean {
   return long >= leastLong && short >= leastShort;
 }
 
+/** The size of the copy that is sent, against the photo's own. */
+export function scaleOf(photo: PhotoSize, { max_size }: Rules): number {
+  const [[long, short], [mostLong, mostShort]] = [sidesOf(photo), sidesOf(max_size)];
+  return Math.min(1, mostLong / long, mostShort / short);
+}
+
 /** Sends the photos in batches, riding out a server that is away. The last batch ends the flight's uploads. */
 export async function upload(options: Upload): Promise<void> {
   const { client, flightId, photos, rules, signal, tell } = options;
@@ -90,8 +96,7 @@ async function fitted(
   maxBytes: number,
   isDamaged: boolean,
 ): Promise<{ bytes: Buffer; format: string }> {
-  const [[long, short], [mostLong, mostShort]] = [sidesOf(photo), sidesOf(rules.max_size)];
-  const scale = Math.min(1, mostLong / long, mostShort / short);
+  const [[long], scale] = [sidesOf(photo), scaleOf(photo, rules)];
   try {
     if (
       scale === 1 &&
