@@ -16,6 +16,12 @@ test("the role rabbitmq is among the default ones only with AMQP_URL", () => {
   );
 });
 
+test("a collector that cannot be used turns tracing off, and stops no start", () => {
+  const { sendsSpans, tracingProblem } = readSettings({}, { OTEL_EXPORTER_OTLP_ENDPOINT: "localhost:4317" });
+  assert.equal(sendsSpans, false);
+  assert.match(tracingProblem, /^OTEL_EXPORTER_OTLP_ENDPOINT must be a URL/);
+});
+
 test("a bad RabbitMQ or OIDC setting is named, and its password is not", () => {
   const cases = [
     [{ FIELDCAST_ROLES: "rabbitmq" }, /needs AMQP_URL/],

@@ -65,6 +65,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const { folder, roles, replicas } = settings;
   keep(await claim(folder.path));
   const metrics = createMetrics();
+  if (settings.tracingProblem) logger.warn(`No spans are sent. ${settings.tracingProblem}`);
   const tracing = settings.sendsSpans ? keep((await import("#infra/telemetry/otlp.js")).startOtlp(logger)) : undefined;
   const engine = (name: "nats" | "postgres"): EmbeddedOptions => {
     metrics.engineRestarts.inc({ engine: name }, 0);

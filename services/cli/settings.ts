@@ -2,6 +2,7 @@ import * as v from "valibot";
 import type { NatsFiles } from "#infra/event-log/connecting.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
+import { messageOf } from "#infra/process/errors.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
 import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
@@ -15,7 +16,7 @@ import { type MapSettings, readMapSettings } from "./map-settings.js";
 import { readNatsFiles } from "./nats-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 import { readRabbitSettings } from "./rabbitmq-settings.js";
-import { listOf, urlsWith, whole } from "./setting-schemas.js";
+import { listOf, type ReadSetting, urlsWith, whole } from "./setting-schemas.js";
 import { checkSetting, UsageError } from "./usage.js";
 
 export const SERVER_ROLES = [
@@ -55,6 +56,8 @@ export interface Settings extends GatewaySettings {
   replicas: number;
   logLevel: LogLevel;
   sendsSpans: boolean;
+  /** Why it sends none though a collector is named. */
+  tracingProblem?: string;
 }
 
 const Secret = v.pipe(
@@ -73,6 +76,16 @@ const NatsUrl = urlsWith(["nats:", "tls:"], "nats://user:password@host:4222, or 
   text.split(","),
 );
 const Collector = urlsWith(["http:", "https:"], "http://collector:4318");
+
+/** These are often set for a whole host, with other programs in mind, so a value that is of no use stops nothing. */
+function readTracing(read: ReadSetting): Pick<Settings, "sendsSpans" | "tracingProblem"> {
+  try {
+    const url = read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector);
+    return { sendsSpans: url !== undefined };
+  } catch (error) {
+    return { sendsSpans: false, tracingProblem: messageOf(error) };
+  }
+}
 const DatabaseUrl = v.pipe(
   v.string(),
   v.regex(/^postgres(ql)?:\/\//, "must be a URL such as postgres://user:password@host:5432/database"),
@@ -122,9 +135,7 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     corsOrigins: read("FIELDCAST_CORS_ORIGINS", listOf(Origin)) ?? [],
     logLevel: read("FIELDCAST_LOG_LEVEL", v.pipe(v.string(), v.toLowerCase(), v.picklist(LOG_LEVELS))) ?? "info",
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
-    sendsSpans: Boolean(
-      read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector),
-    ),
+    ...readTracing(read),
     limits,
     rabbitmq,
     blobs: readBlobSettings(read),

@@ -1,5 +1,5 @@
 import * as assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import sharp from "sharp";
 import { encoded, markerVideo, putInPlace } from "#harness/detection.js";
@@ -90,6 +90,9 @@ test.needing(ffmpeg, "a video whose end is missing gives the frames that it has,
     await assert.rejects(read(cut(markerVideo(name, 100, ...args)), { frames }), /clip is cut off/, name);
     assert.deepEqual(frames.slice(0, 2), evenly(0, 4));
   }
+  const long = markerVideo("long.avi", 5);
+  appendFileSync(long, Buffer.from("RIFF\0\0\0\x10AVIX", "latin1"));
+  await assert.rejects(read(long), /clip is cut off/, "in its second chunk");
   const streamed = cut(markerVideo("streamed.mkv", 100, "-live", "1"));
   assert.deepEqual((await read(streamed)).slice(0, 2), evenly(0, 4));
 });

@@ -14,6 +14,7 @@ const PROBE_MS = 30_000;
 /** For one frame, beyond the time that skipping the frames before it may take. */
 const SILENT_MS = 300_000;
 const SKIP_MS_PER_FRAME = 200;
+const MAX_RIFF_CHUNKS = 1000;
 
 export interface Video {
   path: string;
@@ -138,16 +139,28 @@ export async function* framesOf(
 
 /** ffmpeg reads what there is of a file that is shorter than it says, and exits 0. */
 async function isCutOff(video: Video, complaints: string): Promise<boolean> {
-  if (video.format === "avi") {
-    const file = await open(video.path);
-    const [{ buffer }, { size }] = await Promise.all([file.read(Buffer.alloc(8)), file.stat()]).finally(() =>
-      file.close(),
-    );
-    // One that was written to a pipe says -1.
-    return buffer.readInt32LE(4) > size;
-  }
+  if (video.format === "avi") return endsInsideRiff(video.path);
   // A recording that was written as a stream states no duration, and may end anywhere.
   return /partial file|ended prematurely/.test(complaints) && (await durationOf(video)) !== undefined;
+}
+
+/** An AVI is a row of RIFF chunks of about a gigabyte, and each states its length. */
+async function endsInsideRiff(path: string): Promise<boolean> {
+  const file = await open(path);
+  try {
+    const { size } = await file.stat();
+    for (let at = 0, count = 0; count < MAX_RIFF_CHUNKS; count++) {
+      const { buffer } = await file.read(Buffer.alloc(8), 0, 8, at);
+      // One that was written to a pipe says -1.
+      const length = buffer.readInt32LE(4);
+      if (buffer.toString("latin1", 0, 4) !== "RIFF" || length <= 0) break;
+      if (at + length > size) return true;
+      at += 8 + length + (length % 2);
+    }
+    return false;
+  } finally {
+    await file.close();
+  }
 }
 
 function startFailure(error: unknown): unknown {

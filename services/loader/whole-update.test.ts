@@ -179,10 +179,17 @@ test("a model that the detector cannot load is rolled back, also across a kill, 
   assert.equal((await releaseOf("6.0")).status, "stopped");
 });
 
-test("a model stays if the detector says nothing, and engines do not displace the last ONNX file", async () => {
+test("a model stays if the detector cannot try it, and engines do not displace the last ONNX file", async () => {
+  // As on a full disk, the detector can make no copy of it.
+  const copies = join(server.dataDir, "detector", "models");
+  rmSync(copies, { recursive: true });
+  writeFileSync(copies, "");
   await publish(MODEL, "7.0", modelOf("7.0"));
   const said = await succeeds(
-    device.spawn(["--once"], { LOADER_DETECTOR_URL: `${server.url}/no-detector`, LOADER_HEALTH_TIMEOUT_SEC: "0.1" }),
+    device.spawn(["--once"], { LOADER_DETECTOR_URL: server.url, LOADER_HEALTH_TIMEOUT_SEC: "4" }),
+  );
+  await until("it has said why", async () =>
+    /7.0.onnx is not in service yet/.test((await server.get("/health")).errorMessage),
   );
   assert.match(said, /7.0 installed.*did not say whether it can load it/);
   for (const version of ["8.0", "9.0"]) {

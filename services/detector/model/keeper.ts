@@ -52,6 +52,13 @@ export interface ModelKeeper extends Stoppable {
   availability(): Availability;
 }
 
+/** The model has not been tried, so a device must not take this for a fault of its release. */
+class NotAtHand extends Error {}
+
+function notAtHand(cause: unknown): never {
+  throw new NotAtHand(messageOf(cause), { cause });
+}
+
 /** For a route that anybody can read: of a path only the last part is left. */
 export function withoutPaths(text: string, ...known: string[]): string {
   const cut = known.reduce((rest, folder) => rest.replaceAll(folder, "/"), text);
@@ -78,13 +85,14 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
       stage = next ?? (runner.serving ? undefined : "Converting");
     };
     onStage(changedAtMs === undefined ? "Downloading" : undefined);
-    await mkdir(copies, { recursive: true });
-    const copy = await mkdtemp(join(copies, "copy-"));
+    await mkdir(copies, { recursive: true }).catch(notAtHand);
+    const copy = await mkdtemp(join(copies, "copy-")).catch(notAtHand);
     const release = (): Promise<void> => rm(copy, { recursive: true, force: true });
     try {
       const file = await candidate.copyTo(copy, signal).catch((cause: unknown) => {
         // The cause may quote a signed address.
-        throw changedAtMs === undefined ? new Error("It could not be fetched; the log says why.", { cause }) : cause;
+        if (changedAtMs === undefined) throw new NotAtHand("It could not be fetched; the log says why.", { cause });
+        return notAtHand(cause);
       });
       onStage(undefined);
       const options = { settings, engineFolder: join(folder, "engines"), logger, signal, onStage };
@@ -113,7 +121,8 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
       logger.error({ err: error, model: name }, "A model cannot be loaded");
       onLoad("failed");
       const place = settings.model?.replace(name, "") || folder;
-      const message = withoutPaths(`${cannotLoad(name)} ${messageOf(error)}`, folder, place);
+      const verdict = error instanceof NotAtHand ? `The model ${name} is not in service yet.` : cannotLoad(name);
+      const message = withoutPaths(`${verdict} ${messageOf(error)}`, folder, place);
       const count = (earlier?.count ?? 0) + 1;
       failures.set(signature, { message, count, retryAtMs: performance.now() + FIRST_RETRY_MS * 2 ** (count - 1) });
       return message;

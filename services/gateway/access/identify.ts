@@ -28,7 +28,11 @@ export function createIdentify({
   async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
     const [key, direct] = [keyOf(c), headerOf(c, "x-api-key")];
     // Beside an X-API-Key, a bearer token may be the caller's for another service.
-    if (key && direct && key !== direct) return holderOf(key).catch(() => holderOf(direct));
+    if (key && direct && key !== direct) {
+      return holderOf(key).catch((error: unknown) =>
+        error instanceof Refusal && error.kind === "unauthenticated" ? holderOf(direct) : Promise.reject(error),
+      );
+    }
     if (key) return holderOf(key);
     const token = c.req.query("access_token");
     if (token && isStream) return tokens.holderOf(token);
