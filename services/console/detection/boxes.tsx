@@ -46,8 +46,10 @@ export function Boxes({
             ))}
           </svg>
           {detections.slice(0, MOST_LABELS).map((one) => {
-            const { left, top } = rectangleOf(one, { width: 100, height: 100 });
-            const style = { left: `${left}%`, top: `${top}%`, borderColor: colourOf(one.classNum) };
+            const { left, top, right } = rectangleOf(one, { width: 100, height: 100 });
+            // A label runs towards the middle, so that the picture's edge cuts none off.
+            const side = left > 50 ? { right: `${100 - right}%` } : { left: `${left}%` };
+            const style = { ...side, top: `${top}%`, borderColor: colourOf(one.classNum) };
             return (
               <span key={outlineOf(one) + one.label} class={top < 5 ? "label" : "label above"} style={style}>
                 {one.label} {percent(one.confidence)}

@@ -61,19 +61,25 @@ function summaryOf({ name, layout, engine, classes }: NonNullable<ModelState["mo
   return `${name} · ${layout} on ${engine} · ${whole(classes.length)} ${classes.length === 1 ? "class" : "classes"}`;
 }
 
+const MOST_FAILURES = 5;
+
 function NewJob(): VNode {
   const [name, setName] = useState("");
   const { isBusy, start } = useWork();
+  async function send(file: File): Promise<void> {
+    setName(file.name);
+    const body = new FormData();
+    body.append("file", file);
+    const { mediaId } = await ask<MediaView>("POST", "/media", { body });
+    // The person may have gone to another view during a long upload.
+    if (location.hash.startsWith(linkTo(["detection"]))) go(linkTo(["detection"], { media: mediaId }));
+    await ask("POST", route`/detect/${mediaId}`);
+  }
   async function detect(files: File[]): Promise<void> {
-    for (const file of files) {
-      setName(file.name);
-      const body = new FormData();
-      body.append("file", file);
-      const { mediaId } = await ask<MediaView>("POST", "/media", { body });
-      // The person may have gone to another view during a long upload.
-      if (location.hash.startsWith(linkTo(["detection"]))) go(linkTo(["detection"], { media: mediaId }));
-      await ask("POST", route`/detect/${mediaId}`);
-    }
+    const failures: string[] = [];
+    for (const file of files) await send(file).catch(({ message }: Error) => failures.push(message));
+    const count = files.length > 1 ? [`${whole(failures.length)} of ${whole(files.length)} files failed.`] : [];
+    if (failures.length > 0) throw new Error([...count, ...[...new Set(failures)].slice(0, MOST_FAILURES)].join(" "));
   }
   return (
     <div class="panel padded">

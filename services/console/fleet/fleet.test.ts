@@ -120,6 +120,14 @@ inBrowser(
     await tab.button("Run again").click();
     await tab.answer({ "Least confidence": "0.99" });
     await tab.sees(tab.field("Found"), "Nothing found");
+
+    const files = [
+      { name: "bad.jpg", mimeType: "image/jpeg", buffer: Buffer.from("No picture") },
+      { name: "after.jpg", mimeType: "image/jpeg", buffer: await generatedPicture() },
+    ];
+    await tab.page.getByLabel("Drop photos or videos").setInputFiles(files);
+    await tab.sees(tab.page.getByRole("alert"), /1 of 2 files failed.*bad.jpg/);
+    await tab.sees(tab.panel("Jobs"), "after.jpg Finished 3");
   },
 );
 

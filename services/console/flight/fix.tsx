@@ -7,12 +7,15 @@ import { ask, route } from "../data/http.js";
 import { useImage } from "../data/use-data.js";
 import { useWork } from "../parts/action.js";
 import { Field } from "../parts/fields.js";
+import { whole } from "../parts/format.js";
 import { Loaded, Notice, Panel } from "../parts/page.js";
 import { Ground } from "./ground.js";
 import { nearStart, paintFlight, paintGuess, paintPin, pixelsOn } from "./painting.js";
 import { type Paint, Pane } from "./pane.js";
 
 type Pair = [number, number];
+
+const DOUBTED_METERS = 50_000;
 
 /** Two numbers with a comma or a space between, as maps copy a place. */
 function pairIn(text: string): Pair | undefined {
@@ -35,14 +38,30 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
   const [failure, setFailure] = useState<string>();
   const { isBusy, start } = useWork(setFailure);
   const sender = useRef<HTMLButtonElement>(null);
+  const doubted = useRef("");
   const [pixel, place] = [pairIn(pixelText), pairIn(placeText)];
   const image = useImage(route`/flights/${flightId}/frames/${photo.frame_id}/photo`);
   const likely = useMemo(() => nearStart(likelyPlaceOf(photo, flight), flight), []);
 
   async function send(event: SubmitEvent): Promise<void> {
     event.preventDefault();
-    if (!pixel || !place) return setFailure(`Mark the spot ${pixel ? "on the map" : "in the photo"} first.`);
-    const body = { frame_id: photo.frame_id, uav_pixel: pixel, satellite_gps: { lat: place[0], lon: place[1] } };
+    if (!pixel)
+      return setFailure(
+        pixelText.trim() ? "Give the pixel as two numbers, such as 320, 240." : "Mark the spot in the photo first.",
+      );
+    if (!place)
+      return setFailure(
+        placeText.trim() ? "Give the place as two numbers, such as -40.25, 130.5." : "Mark the spot on the map first.",
+      );
+    const offMeters = L.latLng(place).distanceTo(likely);
+    if (offMeters > DOUBTED_METERS && doubted.current !== placeText) {
+      doubted.current = placeText;
+      return setFailure(
+        `That is ${whole(Math.round(offMeters / 1000))} km from the best guess. Check the signs and the order, or send it again.`,
+      );
+    }
+    const satellite_gps = { lat: place[0], lon: place[1] };
+    const body = { frame_id: photo.frame_id, uav_pixel: pixel, satellite_gps, replace: Boolean(photo.estimate) };
     const post = () => ask("POST", route`/flights/${flightId}/user-fix`, { body });
     if (await start(post, `The fix for photo ${photo.frame_id} is being applied.`))
       adjust({ fix: undefined, photo: photo.frame_id });

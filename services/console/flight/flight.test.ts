@@ -216,9 +216,24 @@ inBrowser(
     await until("the photo has moved", async () => (await markedBy(photo, "Pixel (x, y)"))[1] > 255);
 
     const ground = generated.groundAt(1, await markedBy(photo, "Pixel (x, y)"));
+    for (const [typed, answer] of [
+      ["40 S, 130 W", "Give the place as two numbers"],
+      [`${-ground.lat} ${ground.lon}`, "km from the best guess"],
+    ]) {
+      await tab.field("Latitude, longitude").fill(typed);
+      await tab.page.keyboard.press("Enter");
+      await tab.sees(tab.page.getByRole("alert"), answer);
+    }
     await tab.field("Latitude, longitude").fill(`${ground.lat} ${ground.lon}`);
     await tab.page.keyboard.press("Enter");
     await tab.sees(tab.main, /Placed 1 Unplaced 0/);
+    await tab.link("Move it").click();
+    await tab.field("Pixel (x, y)").fill("320, 240");
+    await tab.field("Latitude, longitude").fill(`${ground.lat} ${ground.lon}`);
+    await tab.page.keyboard.press("Enter");
+    const fixes = () => server.all(`/events?stream=flight/${flight.id}&type=FixGiven`);
+    await until("a second fix is taken", async () => (await fixes()).length === 2);
+    await tab.link("Move it").waitFor();
     await tab.link("Flights").first().click();
     await tab.sees(tab.main, /Skipped \w+ 1 of 1.*Lost Completed 2 of 2/);
   },

@@ -6,6 +6,8 @@ import { fetchBlob, RequestError } from "../data/http.js";
 
 /** A missing tile is put together from finer ones up to this many zooms away, so from 64 at most. */
 const MOST_ZOOMS_FINER = 3;
+/** A map of no more tiles than this is shown from any distance. */
+const SMALL_MAP_TILES = 1024;
 const SOURCES = new Map([
   ["url", "the server's tile source"],
   ["google", "Google"],
@@ -30,7 +32,9 @@ export function reaching(bounds: L.LatLngBounds, levels: Level[]): L.LatLngBound
 
 /** The stored tiles that cover a tile's ground, from the nearest zoom that has any. */
 function standInsFor({ z, x, y }: TileAddress, levels: Level[]): TileAddress[] {
-  const usable = levels.filter(({ zoom }) => zoom !== z && zoom <= z + MOST_ZOOMS_FINER);
+  const isSmall = ({ left, right, top, bottom }: Level): boolean =>
+    (right - left + 1) * (bottom - top + 1) <= SMALL_MAP_TILES;
+  const usable = levels.filter((level) => level.zoom !== z && (level.zoom <= z + MOST_ZOOMS_FINER || isSmall(level)));
   for (const { zoom, left, right, top, bottom } of usable.sort((a, b) => Math.abs(a.zoom - z) - Math.abs(b.zoom - z))) {
     const scale = 2 ** (zoom - z);
     const found: TileAddress[] = [];

@@ -94,9 +94,9 @@ export function PhotoDetails({
   const image = useImage(route`/flights/${flightId}/frames/${frame_id}/detections/image?maxSide=800`);
   const tools = (
     <>
-      {useMay("operator") && !estimate && (
-        <a class="button primary" href={linkWith({ fix: frame_id })}>
-          Give a fix
+      {useMay("operator") && (
+        <a class={estimate ? "button" : "button primary"} href={linkWith({ fix: frame_id })}>
+          {estimate ? "Move it" : "Give a fix"}
         </a>
       )}
       <Closer label="Close the photo" name="photo" />

@@ -155,6 +155,19 @@ inBrowser("it says that the server is away, and comes back live after a restart"
   assert.doesNotMatch(await tab.main.innerText(), /out of date/);
 });
 
+inBrowser("on a phone, an event that is tapped far down the log comes into sight", async (tab) => {
+  const session = await server.session();
+  for (let count = 0; count < 30; count++) await session.send();
+  await tab.page.setViewportSize({ width: 420, height: 700 });
+  await tab.open(["log"]);
+  await tab.link("InstructionQueued").nth(25).click();
+  const heading = tab.page.getByRole("heading", { name: "InstructionQueued" });
+  await until("it is in sight", async () => {
+    const { y } = await heading.boundingBox();
+    return y > 0 && y < 700;
+  });
+});
+
 inBrowser("the log is filtered, follows causes and effects, moves through time and is verified", async (tab) => {
   const session = await server.session({ name: MARKUP });
   await session.connect();

@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
 import type { EventLine, Story } from "#projections/console/log-views.js";
 import type { EventItem } from "#projections/log/events-feed.js";
 import { adjust, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
@@ -29,6 +30,11 @@ function subjectOf({ stream, type, data }: EventItem): { noun: string; path: str
 
 export function EventStory({ cursor }: { cursor: string }): VNode {
   const story = useData<Story>(route`/console/events/${cursor}`);
+  // On a narrow screen it lies above the list, which may have been scrolled far down.
+  useEffect(
+    () => void document.querySelector(".story > header")?.scrollIntoView({ block: "nearest" }),
+    [story.value?.event.cursor],
+  );
   const close = <Closer label="Close the event" name="event" />;
   return (
     <Panel

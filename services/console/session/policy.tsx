@@ -21,9 +21,13 @@ const NO_DRAFT = Object.fromEntries([...NUMBERS, "mode", "adaptive", "at_most_on
 /** Stands for an emptied field, which the address would otherwise drop. */
 const BLANK = " ";
 
-/** What is no number goes to the server as it is, whose refusal names the field. */
+/**
+ * A comma may be the decimal point, but 36,000 could be either of two numbers. What is no number goes to the server as
+ * it is, whose refusal names the field.
+ */
 function numberOrText(text: string): number | string {
-  return Number.isFinite(Number(text)) ? Number(text) : text;
+  const number = /^\s*[1-9]\d{0,2},\d{3}\s*$/.test(text) ? Number.NaN : Number(text.replace(",", "."));
+  return Number.isFinite(number) ? number : text;
 }
 
 /** The draft lives in the address, so it survives a reload and can be sent to a colleague. */
@@ -60,7 +64,7 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
       inputMode="decimal"
       placeholder={String(policy[name])}
       value={query[name]?.trim() ?? policy[name]}
-      onInput={({ currentTarget }) => adjust({ [name]: currentTarget.value.replace(",", ".") || BLANK })}
+      onInput={({ currentTarget }) => adjust({ [name]: currentTarget.value || BLANK })}
     />
   );
   const flagField = (name: "adaptive" | "at_most_once", label: string): VNode => (

@@ -161,6 +161,10 @@ inBrowser("a policy is tried beside its what-if, refused with the server's words
   await tab.sees(whatIf, "ctf_resolution_minimum must be a number");
   await tab.button("Reset").click();
   await tab.sees(whatIf, "just what was really decided");
+  await limit.fill("3,500");
+  await tab.sees(whatIf, "ctf_resolution_minimum must be a number");
+  await tab.button("Reset").click();
+  await tab.sees(whatIf, "just what was really decided");
   await feed(session, ...measured("late", 3));
   await tab.button("Run again").click();
   await tab.sees(whatIf, "on the 13 results");

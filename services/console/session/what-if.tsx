@@ -52,8 +52,9 @@ function Outcome(trial: WhatIfView): VNode {
     <>
       <p class="padded">
         {trial.same_as_real
-          ? `These limits decide just what was really decided on the ${counted(results, "result")} so far. Change one to see what it would have done.`
-          : `This is what these limits would have done with the ${counted(results, "result")} so far. Nothing is sent to the microscope.`}
+          ? `This is just what was really decided on the ${counted(results, "result")} so far. Change a limit to see what it would have done.`
+          : `This is what these limits would have done with the ${counted(results, "result")} so far. Nothing is sent to the microscope.`}{" "}
+        A limit that you leave alone keeps the value that it had at each result's time.
       </p>
       <dl class="stats inset">
         <Stat label="Squares skipped" note={`${whole(added.length)} more, ${whole(spared.length)} fewer`}>
