@@ -74,7 +74,7 @@ export type FlightEvent =
   | { type: "FrameWithdrawn"; frameId: number }
   | HelpRequested
   | { type: "ProcessingBlocked"; frameId: number; reason: string }
-  | { type: "FixGiven"; frameId: number; pixel: [x: number, y: number]; gps: Point }
+  | { type: "FixGiven"; frameId: number; pixel: [x: number, y: number]; gps: Point; replaces?: boolean }
   | { type: "ProcessingResumed"; frameId: number; reason: "user_fix" | "skipped" | "retry" }
   /** Something that placing needs is away. The next step ends the delay. */
   | { type: "PlacingDelayed"; reason: string }

@@ -137,7 +137,13 @@ function evolve(flight: Flight, event: FlightEvent, { timeMs }: Stamp): void {
       flight.trouble = event.reason;
       break;
     case "FixGiven":
-      flight.fixes.push({ kind: "fix", frameId: event.frameId, pixel: event.pixel, gps: event.gps });
+      flight.fixes.push({
+        kind: "fix",
+        frameId: event.frameId,
+        pixel: event.pixel,
+        gps: event.gps,
+        ...(event.replaces && { replaces: true }),
+      });
       break;
     case "ProcessingResumed":
       flight.trouble = undefined;

@@ -8,7 +8,7 @@ import type { Geofence, PhotoSize } from "./placement.js";
 const MAX_WAITING_FIXES = 100;
 
 export interface Fix {
-  /** The person means to move a photo that has a place already. */
+  /** The person means to move a photo that has a place already, and takes back its earlier fixes. */
   replaces?: boolean;
   frameId: number;
   pixel: [x: number, y: number];
@@ -16,8 +16,8 @@ export interface Fix {
 }
 
 /** `size` is that of the photo, if the flight has it. */
-export function giveFix(flight: Flight, { replaces, ...fix }: Fix, size: PhotoSize | undefined): Decision<FlightEvent> {
-  const { frameId, pixel, gps } = fix;
+export function giveFix(flight: Flight, fix: Fix, size: PhotoSize | undefined): Decision<FlightEvent> {
+  const { frameId, pixel, gps, replaces } = fix;
   const isBlocked = flight.phase === "blocked";
   if (!isBlocked && !flight.unplaced.has(frameId) && !replaces) {
     return refuse(

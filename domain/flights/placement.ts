@@ -54,7 +54,7 @@ export interface Placement {
 
 export type PlacingTask =
   | { kind: "photo"; frameId: number; size: PhotoSize }
-  | { kind: "fix"; frameId: number; pixel: [x: number, y: number]; gps: Point }
+  | { kind: "fix"; frameId: number; pixel: [x: number, y: number]; gps: Point; replaces?: boolean }
   /** All photos so far are in: a last try for the unplaced, and a last optimisation. More may follow later. */
   | { kind: "finish" };
 

@@ -80,7 +80,7 @@ const Collector = urlsWith(["http:", "https:"], "http://collector:4318");
 /** These are often set for a whole host, with other programs in mind, so a value that is of no use stops nothing. */
 function readTracing(read: ReadSetting): Pick<Settings, "sendsSpans" | "tracingProblem"> {
   try {
-    const url = read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector);
+    const url = read("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", Collector) ?? read("OTEL_EXPORTER_OTLP_ENDPOINT", Collector);
     return { sendsSpans: url !== undefined };
   } catch (error) {
     return { sendsSpans: false, tracingProblem: messageOf(error) };

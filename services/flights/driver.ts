@@ -45,6 +45,7 @@ export class Driver {
   #prefetch?: AbortController;
   #failures = 0;
   #crashes = 0;
+  #hasNotedGap = false;
 
   constructor(sources: DriverSources, flightId: string, stopped: AbortSignal) {
     this.#sources = sources;
@@ -106,8 +107,14 @@ export class Driver {
         after: flight.steps,
         task: next.task,
         hadMap: flight.hasMap,
+        onGap: (cause) => this.#noteGap(cause),
       });
     else await this.bell.wait(this.#stopped, waitMs);
+  }
+
+  #noteGap(cause: string): void {
+    if (!this.#hasNotedGap) this.#sources.logger.warn({ flightId: this.#flightId }, `The map has gaps. ${cause}`);
+    this.#hasNotedGap = true;
   }
 
   async #fetchAhead(setup: FlightSetup): Promise<void> {

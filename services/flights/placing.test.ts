@@ -126,7 +126,7 @@ test("with no map at its place, a mistyped fix is replaced, and a second one reo
   }
   const stream = await wholeStream(flight);
   assert.deepEqual(sorted(framesIn(stream, "frame_processed")), upTo(4));
-  assert.ok(framesIn(stream, "frame_refined").includes(4));
+  assert.ok(framesIn(stream, "frame_refined").filter((frameId) => frameId === 4).length >= 2, "once for each fix");
   const frames = await assertPlaced(flight, unmapped.truth, 30);
   assert.deepEqual(frames[3].gps, stream.frames.findLast(({ data }) => data.frame_id === 4 && data.refined).data.gps);
 });

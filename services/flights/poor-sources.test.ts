@@ -31,6 +31,8 @@ test("a source that refuses every tile is waited for, and then one that refuses 
   const flight = await fly(generated);
   await until("it waits", async () => /Placing waits.*answered 403/.test((await flight.status()).message), 120_000);
 
+  // A step that met both states of the source would keep the refused tiles as gaps.
+  await server.stop();
   const addresses = generated.tiles();
   let wasSpoilt = false;
   const images = await Promise.all(addresses.map((address) => generated.tile(address)));
@@ -40,8 +42,10 @@ test("a source that refuses every tile is waited for, and then one that refuses 
       response.end(index === 0 ? images[index].subarray(0, -200) : images[index]);
     });
   }
+  await server.start();
   assert.equal((await flight.reaches("completed")).frames_placed, 2);
   assert.ok(wasSpoilt);
+  await until("the log tells", () => /The map has gaps.*could not be fetched/.test(server.process.output.stderr));
 });
 
 test("a person who is asked is given tiles of a zoom that the source has", async () => {

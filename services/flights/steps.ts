@@ -37,6 +37,8 @@ export interface Job {
   task: PlacingTask;
   /** Whether any tile has come for the flight so far. */
   hadMap?: boolean;
+  /** Told why the step went without a tile that the source may have. */
+  onGap(cause: string): void;
 }
 
 /**
@@ -98,6 +100,7 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
     );
     // One bad tile is a gap in the map. A source that has given none at all is set up wrongly, and is waited for.
     if (refusedTile && !hasMap && !job.hadMap) noteOutage(refusedTile);
+    if (refusedTile) job.onGap(messageOf(refusedTile));
     // The child may have made up the zoom that it names from others.
     if (step.guess) step.guess.tiles = (await storedTilesAround(tiles, setup, step.guess.gps)) ?? step.guess.tiles;
     await storeStep(sources, job, step, hasMap);

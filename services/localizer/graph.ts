@@ -135,6 +135,13 @@ export class Graph {
         this.#isolate(frame);
         break;
       }
+      case "unfix": {
+        const frame = this.frame(change[1]);
+        frame.evidence = frame.evidence.filter(({ kind }) => kind !== "fix");
+        const group = this.#groups.get(frame.group);
+        if (group) group.fixes = group.fixes.filter(({ camera }) => camera !== frame);
+        break;
+      }
       case "unsettled":
         for (const frame of change[1] === "all" ? this.membersOf(GROUNDED) : change[1].map((id) => this.frame(id)))
           this.unsettled.add(frame);

@@ -89,15 +89,16 @@ export class Localizer {
     return [...this.#site.confine([x + share * (x - fromX), y + share * (y - fromY)]), height, heading, 0, 0];
   }
 
-  async #addFix({ frameId, pixel, gps }: Task<"fix">): Promise<void> {
+  async #addFix({ frameId, pixel, gps, replaces }: Task<"fix">): Promise<void> {
     const frame = this.#graph.frame(frameId);
     const ray = lensOf(this.#site.setup.camera, frame.size).rayOf(...pixel);
     const at = this.#site.plane.at(gps);
-    const isKnown = frame.evidence.some(
-      ({ kind, ties }) =>
-        kind === "fix" && ties.some(({ from, to }) => distance(from, ray) < 1e-4 && distance(to, at) < 0.02),
+    const earlier = frame.evidence.filter(({ kind }) => kind === "fix");
+    const isKnown = earlier.some(({ ties }) =>
+      ties.some(({ from, to }) => distance(from, ray) < 1e-4 && distance(to, at) < 0.02),
     );
-    if (isKnown) return;
+    if (isKnown && !(replaces && earlier.length > 1)) return;
+    if (replaces && earlier.length > 0) this.#graph.record(["unfix", frameId]);
     this.#map.forgetGaps();
     this.#joiner.fix(frame, ray, at);
     await this.#locator.search(frame, at, { widest: 3 });

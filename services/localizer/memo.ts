@@ -14,6 +14,8 @@ export type Change =
   | [kind: "move", group: number, into: number, by: Similarity]
   /** Takes a photo out of its group, and drops all that tied it there. */
   | [kind: "cut", id: number]
+  /** Drops a photo's fixes. */
+  | [kind: "unfix", id: number]
   | [kind: "unsettled", ids: number[] | "all"]
   | [kind: "settled" | "told" | "withdrawn", ids: number[]]
   | [kind: "poses", packed: string]

@@ -149,6 +149,16 @@ test("with no map, one fix places its own photo loosely, and a second the whole 
   assertPlaced(run, flight, range(1, 6), 2);
 });
 
+test("a fix that replaces a slip leaves nothing of it", async () => {
+  const flight = generateFlight({ photos: 3 });
+  const run = await new PlacingRun(placers, { ...flight, tile: noMap }).photos(1, 3);
+  await run.fix(3, [500, 100], planeAround(flight.groundAt(3, [500, 100])).pointAt([20, 20]));
+  await run.run({ kind: "fix", frameId: 3, pixel: [100, 400], gps: flight.groundAt(3, [100, 400]), replaces: true });
+  assert.deepEqual(run.placedIds, [3], "the two are not taken for a pair");
+  await run.fix(1, [500, 100], flight.groundAt(1, [500, 100]));
+  assertPlaced(run, flight, range(1, 3), 3);
+});
+
 test("a fix places a blank photo, and a mistaken one moves no other", async () => {
   const flight = generateFlight({ photos: 4, blank: [4] });
   const run = await fly(flight);

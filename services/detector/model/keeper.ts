@@ -55,7 +55,9 @@ export interface ModelKeeper extends Stoppable {
 /** The model has not been tried, so a device must not take this for a fault of its release. */
 class NotAtHand extends Error {}
 
+/** For a file system's error. Any other, such as a wrong JSON file beside the model, is the model's own. */
 function notAtHand(cause: unknown): never {
+  if (!(cause as NodeJS.ErrnoException).syscall) throw cause;
   throw new NotAtHand(messageOf(cause), { cause });
 }
 

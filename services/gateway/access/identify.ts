@@ -30,7 +30,7 @@ export function createIdentify({
     // Beside an X-API-Key, a bearer token may be the caller's for another service.
     if (key && direct && key !== direct) {
       return holderOf(key).catch((error: unknown) =>
-        error instanceof Refusal && error.kind === "unauthenticated" ? holderOf(direct) : Promise.reject(error),
+        error instanceof Refusal && error.kind !== "unavailable" ? holderOf(direct) : Promise.reject(error),
       );
     }
     if (key) return holderOf(key);
