@@ -189,8 +189,7 @@ test("the server's own model is checked before it is unpacked", async () => {
   const { release_id, cdn_url: cdnUrl, sha256, size_bytes: sizeBytes } = JSON.parse(stdout);
   const key = Buffer.from((await server.get(`/releases/${release_id}/key`)).encryption_key, "hex");
   const fleet = new FleetModel();
-  const release = fleet.publish("1");
-  Object.assign(release, { devStage: "model", architecture: "arm64" });
+  const release = fleet.publish("1", undefined, { devStage: "model", architecture: "arm64" });
   const newestModels = createNewestModels(
     {
       entities: { read: async () => fleet.catalog },
