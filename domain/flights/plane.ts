@@ -54,3 +54,8 @@ function rowOf(lat: number): number {
 function clampLatitude(lat: number): number {
   return Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat));
 }
+
+/** A tile and its eight neighbours, row by row, as far as the map has them. */
+export function tilesAround({ z, x, y }: TileAddress): TileAddress[] {
+  return [-1, 0, 1].flatMap((down) => [-1, 0, 1].flatMap((right) => wrapTile({ z, x: x + right, y: y + down }) ?? []));
+}

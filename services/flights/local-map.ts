@@ -1,5 +1,5 @@
 import type { FlightSetup } from "#domain/flights/placement.js";
-import { wrapTile } from "#domain/flights/plane.js";
+import { tilesAround } from "#domain/flights/plane.js";
 import { footprintMeters, mapZoomFor } from "#domain/flights/pose.js";
 import { MAX_ZOOM, TILE_PIXELS, tileAt, wrapColumn } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
@@ -50,11 +50,7 @@ export async function storedTilesAround(
   place: Point,
 ): Promise<TileAddress[] | undefined> {
   for (const address of [place, setup.start].flatMap((point) => tilesAt(setup, point))) {
-    if (!(await tiles.originOf(address))) continue;
-    const { z, x, y } = tileAt(place, address.z);
-    return [-1, 0, 1].flatMap((down) =>
-      [-1, 0, 1].flatMap((right) => wrapTile({ z, x: x + right, y: y + down }) ?? []),
-    );
+    if (await tiles.originOf(address)) return tilesAround(tileAt(place, address.z));
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { lensOf, type Pair } from "#domain/flights/lens.js";
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
-import { distance, wrapTile } from "#domain/flights/plane.js";
+import { distance, tilesAround } from "#domain/flights/plane.js";
 import { mapZoomFor, type Pose } from "#domain/flights/pose.js";
 import type { Json } from "#domain/json.js";
 import { finishSome } from "./finishing.js";
@@ -112,9 +112,6 @@ export class Localizer {
     const at = this.#site.confine(centerOf(frame));
     const z = this.#map.zoom;
     const [x, y] = plane.tileAt(at, z).map(Math.floor) as Pair;
-    const tiles = [-1, 0, 1].flatMap((down) =>
-      [-1, 0, 1].flatMap((right) => wrapTile({ z, x: x + right, y: y + down }) ?? []),
-    );
-    return { gps: plane.pointAt(at), tiles };
+    return { gps: plane.pointAt(at), tiles: tilesAround({ z, x, y }) };
   }
 }
