@@ -1,5 +1,6 @@
 import * as assert from "node:assert/strict";
 import { cpSync, existsSync, statSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { Api } from "#harness/api.js";
 import { fieldcast, run } from "#harness/processes.js";
@@ -49,19 +50,34 @@ test("an engine that crashes is restarted", async () => {
   }
 });
 
-test("while the log does not answer, health and commands are 503, and a stream is told to come back", async () => {
+test("while the log does not answer, health, readiness and commands are 503, and a stream is told to come back", async () => {
   const session = await server.session();
   server.signal("nats", "SIGSTOP");
-  const [health, command, stream] = await Promise.all([
+  const [health, ready, command, stream] = await Promise.all([
     server.ask("GET", "/health"),
+    server.ask("GET", "/ready"),
     server.ask("POST", `/sessions/${session.sessionId}/pause`),
     session.connect(),
   ]).finally(() => server.signal("nats", "SIGCONT"));
   assert.deepEqual(
-    [health.status, command.status, command.headers["retry-after"], (await stream.next("error")).data.error],
-    [503, 503, "1", "unavailable"],
+    [
+      health.status,
+      ready.status,
+      command.status,
+      command.headers["retry-after"],
+      (await stream.next("error")).data.error,
+    ],
+    [503, 503, 503, "1", "unavailable"],
   );
   assert.equal((await server.post(`/sessions/${session.sessionId}/resume`)).status, "active");
+});
+
+test("a load balancer's check in HTTP/1.0, which names no host, is answered", async () => {
+  for (const path of ["/ready", "/health"]) {
+    const socket = connect(Number(new URL(server.url).port), "127.0.0.1");
+    socket.write(`GET ${path} HTTP/1.0\r\n\r\n`);
+    assert.match(String(Buffer.concat(await socket.toArray())), /^HTTP\/1.1 200/);
+  }
 });
 
 test("a second server on the same folder or port, or with another secret key, is refused and harms nothing", async () => {

@@ -12,7 +12,7 @@ import { answerErrors, problemResponse } from "./http/problems.js";
 import { rememberingRouter } from "./http/router.js";
 
 /** Monitors ask for these all day. */
-const UNTRACED = new Set(["/health", "/metrics", "/status"]);
+const UNTRACED = new Set(["/health", "/metrics", "/ready", "/status"]);
 
 export interface AppOptions {
   identify: Env["Variables"]["identify"];

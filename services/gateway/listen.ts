@@ -20,7 +20,8 @@ export interface Listener {
 export async function listen(app: App, { host, port }: { host: string; port: number }): Promise<Listener> {
   const server = createServer(
     { requestTimeout: REQUEST_MS, keepAliveTimeout: KEEP_ALIVE_MS, keepAlive: true, keepAliveInitialDelay: 30_000 },
-    getRequestListener(app.fetch),
+    // The checks of load balancers are often HTTP/1.0, with no Host.
+    getRequestListener(app.fetch, { hostname: "localhost" }),
   );
   // Thousands of streams may reconnect in the same instant.
   await once(server.listen({ host, port, backlog: 16_384 }), "listening").catch((error: NodeJS.ErrnoException) => {

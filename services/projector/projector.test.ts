@@ -53,6 +53,7 @@ test("with Postgres stopped, a server starts, steers, delivers and takes acknowl
     [health.status, health.body.status, health.body.services.database.status],
     [200, "degraded", "down"],
   );
+  assert.deepEqual(await server.get("/ready"), { status: "ready" });
 
   postgres = await startPostgres(options);
   await healthy();

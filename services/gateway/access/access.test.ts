@@ -49,6 +49,7 @@ test("every route but the public ones needs a key, and lets only its declared ro
     "GET /docs",
     "GET /health",
     "GET /openapi.json",
+    "GET /ready",
     "GET /status",
     "POST /login",
   ]);

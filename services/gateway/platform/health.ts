@@ -55,10 +55,7 @@ export function createHealthCheck({
   availability(): Availability;
 }): () => Promise<Health> {
   return shareFresh(async () => {
-    const [head, ...progress] = await Promise.all([
-      within(ANSWER_WITHIN_MS, log.head(), () => new Error("late")).catch(() => undefined),
-      ...readModels.projections.map(readModels.progressOf),
-    ]);
+    const [head, ...progress] = await Promise.all([headOf(log), ...readModels.projections.map(readModels.progressOf)]);
     const others = Object.fromEntries(Object.entries(watched).map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
       log:
@@ -94,6 +91,15 @@ export function createHealthCheck({
       errorMessage: troubles.join(" ") || null,
     };
   });
+}
+
+/** Shared among callers, as the health check is. */
+export function createReadyCheck(log: EventLog): () => Promise<boolean> {
+  return shareFresh(async () => (await headOf(log)) !== undefined);
+}
+
+function headOf(log: EventLog): Promise<number | undefined> {
+  return within(ANSWER_WITHIN_MS, log.head(), () => new Error("late")).catch(() => undefined);
 }
 
 /** Null if the log does not say. */

@@ -1,3 +1,4 @@
+import { Refusal } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
@@ -30,13 +31,15 @@ const HEALTH: Health = {
 
 export interface PlatformOptions {
   checkHealth(): Promise<Health>;
+  checkReady(): Promise<boolean>;
   metrics: Metrics;
   limits: Limits;
   roles: readonly string[];
   features: Record<string, boolean>;
 }
 
-export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, roles, features }: PlatformOptions): void {
+export function addPlatformRoutes(app: App, options: PlatformOptions): void {
+  const { checkHealth, checkReady, metrics, limits, roles, features } = options;
   const status = (): object => ({
     status: "ok",
     service: "fieldcast",
@@ -68,6 +71,22 @@ export function addPlatformRoutes(app: App, { checkHealth, metrics, limits, role
     async (c) => {
       const health = await checkHealth();
       return health.services.log.status === "ok" ? c.json(health) : c.json(health, 503, { "retry-after": "1" });
+    },
+  );
+
+  app.get(
+    "/ready",
+    describe({
+      area,
+      summary: "Ask whether this process can take commands",
+      details:
+        "For a load balancer. 503 while the log is unreachable. Unlike `/health` it never waits for the database.",
+      answer: { status: "ready" },
+    }),
+    allowAnyone,
+    async (c) => {
+      if (await checkReady()) return c.json({ status: "ready" });
+      throw new Refusal("unavailable", "The event log is unreachable.");
     },
   );
 
