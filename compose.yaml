@@ -106,10 +106,10 @@ services:
   imager-2: *imager
 
   proxy:
-    image: nginx:1.28-alpine
+    image: haproxy:2.6-alpine
     restart: unless-stopped
     ports: ["${FIELDCAST_LISTEN:-127.0.0.1:8080}:8080"]
-    volumes: ["./infra/deploy/cluster/nginx.conf:/etc/nginx/nginx.conf:ro"]
+    volumes: ["./infra/deploy/cluster/haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro"]
     depends_on: [gateway-1, gateway-2]
 
   # Makes Prometheus an analyst's key, once.

@@ -6,12 +6,12 @@ import { createFlight, photosOf } from "#harness/flights.js";
 import { SEED, tests, until } from "#harness/testing.js";
 import { generateFlight } from "#services/localizer/generated-flight.js";
 import { envBreaking } from "../scripts/faults/breakages.js";
-import { NGINX, startCluster } from "../scripts/faults/cluster.js";
+import { HAPROXY, startCluster } from "../scripts/faults/cluster.js";
 import { runFaults } from "../scripts/faults/run.js";
 
 const test = tests();
 const given = process.env.FIELDCAST_TEST_URLS?.split(",").map((url) => new Api(url, process.env.FIELDCAST_TEST_KEY));
-const need = given ? {} : NGINX;
+const need = given ? {} : HAPROXY;
 const env = {};
 let [cluster, proxy, one, other] = [undefined, ...(given ?? [])];
 
@@ -71,8 +71,23 @@ test.needing(need, "a photo that one gateway took is served by the other, and wo
 });
 
 if (!given) {
+  test.needing(HAPROXY, "the proxy finds a silent gateway by itself, and passes no request to it", async () => {
+    const [silent] = cluster.members("gateway");
+    const timesPassedOver = () => cluster.members("proxy")[0].logged().split("ready/gateway-1 is DOWN").length;
+    const before = timesPassedOver();
+    silent.pause();
+    try {
+      await until("it is passed over", () => timesPassedOver() > before);
+      // A command is never sent on to the twin, so one that went to the paused gateway would hang.
+      for (let n = 0; n < 6; n++)
+        await proxy.call("POST", "/sessions", { body: { agent_id: `a-${n}` }, signal: AbortSignal.timeout(30_000) });
+    } finally {
+      silent.resume();
+    }
+  });
+
   test.needing(
-    NGINX,
+    HAPROXY,
     `nothing is lost, repeated or skipped while processes and links fail (seed ${SEED})`,
     async () => {
       const faults = ["silence-leader", "kill-gateway", "lose-worker", "lose-postgres", "lose-agent"];
@@ -82,7 +97,7 @@ if (!given) {
     },
   );
 
-  test.needing(NGINX, "the same run fails on gateways that answer before they store", async () => {
+  test.needing(HAPROXY, "the same run fails on gateways that answer before they store", async () => {
     Object.assign(env, envBreaking("answer-unstored"));
     await Promise.all(cluster.members("gateway").map((gateway) => gateway.kill().then(gateway.start)));
     const { violations } = await runFaults(cluster, { seed: SEED, faults: [] });

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pino } from "pino";
 import { Api } from "#harness/api.js";
-import { fieldcast, run } from "#harness/processes.js";
+import { fieldcast, type Running, run } from "#harness/processes.js";
 import { type Proxy as Link, startProxy } from "#harness/proxy.js";
 import { startS3 } from "#harness/s3.js";
 import { type Need, program, temporaryFolder, until } from "#harness/testing.js";
@@ -13,7 +13,8 @@ import { readCompose, type Service } from "./compose.js";
 import { leaderAmong } from "./leader.js";
 import { type Member, memberOf, postgresIn } from "./member.js";
 
-export const NGINX: Need = program("/usr/sbin/nginx", "-v");
+const HAPROXY_PATH = "/usr/sbin/haproxy";
+export const HAPROXY: Need = program(HAPROXY_PATH, "-v");
 const [NATS_PORT, ROUTE_PORT, HTTP_PORT] = [4222, 6222, 8080];
 const logger = pino({ level: "silent" });
 
@@ -30,6 +31,7 @@ export interface Cluster {
   stop(): Promise<void>;
 }
 
+export const runHaproxy = (configFile: string): Running => run(HAPROXY_PATH, ["-db", "-V", "-f", configFile]);
 const kindOf = (name: string): string => name.replace(/-\d+$/, "");
 
 /** `extraEnv` is added to each Fieldcast process's, as it stands when that starts. */
@@ -69,7 +71,7 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
 
   async function memberFor({ name, image, command, environment, config }: Service): Promise<Member | undefined> {
     const isFieldcast = image === "fieldcast" && command[0] === "serve";
-    if (!isFieldcast && !["nats", "nginx", "postgres"].includes(image)) return undefined;
+    if (!isFieldcast && !["nats", "haproxy", "postgres"].includes(image)) return undefined;
     const [home, file] = [join(folder, name), join(folder, `${name}.conf`)];
     const env = JSON.parse(await localised(JSON.stringify(environment), name));
     if (image === "postgres") return postgresIn(home, portOf(name, 5432), env.POSTGRES_PASSWORD, stops);
@@ -88,17 +90,8 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
       const args = ["--config", file, "--cluster_advertise", new URL(nowhere.url).host];
       return memberOf(name, /Server is ready/, () => run(findNatsServer(folder, logger), args, { env }));
     }
-    const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((use) => `${use}_temp_path ${home}-${use};`);
-    writeFileSync(file, text.replace("http {", `http { ${paths.join(" ")}`).replace(/^worker_(rlimit.*)/m, ""));
-    const args = [
-      "-e",
-      "stderr",
-      "-c",
-      file,
-      "-g",
-      `daemon off; master_process off; pid ${home}.pid; error_log stderr notice;`,
-    ];
-    return memberOf(name, /getrlimit/, () => run("/usr/sbin/nginx", args));
+    writeFileSync(file, text);
+    return memberOf(name, /polling mechanism/, () => runHaproxy(file));
   }
 
   const key = secrets.FIELDCAST_ADMIN_KEY ?? "";
@@ -112,6 +105,14 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     // All at once, as Docker starts them.
     const starts = await Promise.allSettled(members.map((member) => member.start()));
     for (const start of starts) if (start.status === "rejected") throw start.reason;
+    await until(
+      "the proxy has found a gateway",
+      () =>
+        apiOf("proxy")
+          .get("/ready")
+          .catch(() => false),
+      30_000,
+    );
   } catch (error) {
     await stop();
     throw error;

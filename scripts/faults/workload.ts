@@ -24,7 +24,7 @@ const CAMERA = {
 };
 
 /** What becomes of a command that is sent again. */
-type Repeats = "told by key" | "told by id" | "stored" | "by the proxy too";
+type Repeats = "told by key" | "told by id" | "stored";
 
 export interface Worker extends Member {
   sessionId: string;
@@ -67,10 +67,8 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
   /** `type` is that of the event which it leads to. */
   async function command(type: string, id: string, path: string, body: object, repeats: Repeats): Promise<unknown> {
     const headers = { "x-correlation-id": id, ...(repeats === "told by key" && { "idempotency-key": id }) };
-    const answer = await insist(repeats === "by the proxy too" ? "PUT" : "POST", path, { body, headers });
-    const mostTimes = { "told by key": 1, "told by id": 1, stored: answer.tries, "by the proxy too": Infinity }[
-      repeats
-    ];
+    const answer = await insist(type === "WaypointUpdated" ? "PUT" : "POST", path, { body, headers });
+    const mostTimes = repeats === "stored" ? answer.tries : 1;
     if (answer.tries > 0) acknowledged.push({ mark: `${type} ${id}`, mostTimes });
     return answer.body;
   }
@@ -137,13 +135,7 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
       return command("ResultRecorded", id, `/results?session_id=${analysed.sessionId}`, body, "told by id");
     },
     (number) =>
-      command(
-        "WaypointUpdated",
-        `${name}-waypoint-${number}`,
-        `${flight.path}/waypoints/rough-1`,
-        START,
-        "by the proxy too",
-      ),
+      command("WaypointUpdated", `${name}-waypoint-${number}`, `${flight.path}/waypoints/rough-1`, START, "stored"),
     (number) =>
       command(
         "InstructionQueued",
