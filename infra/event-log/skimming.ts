@@ -1,7 +1,7 @@
 // A replay mostly passes events on, and parsing and printing their data would be two thirds of its work. So a commit
 // that is laid out as `encodeCommit` does it is only checked and cut up. Any other is left to `decodeCommit`.
 import type { DomainEvent, Stamp } from "#domain/aggregate.js";
-import { formatTime } from "../input/time.js";
+import { parseFormattedTime } from "../input/time.js";
 import { FORMAT, hashOf, type RecordedEvent, type StoredMessage, type UpcastsOf } from "./commit.js";
 import { formatCursor } from "./cursor.js";
 import { type Stream, streamOfSubject } from "./streams.js";
@@ -66,7 +66,8 @@ export class SkimmedEvent implements RecordedEvent {
     this.commandId = partAt(6);
     this.causationId = match[8];
     this.data = partAt(10);
-    this.stamp = { eventId: partAt(1), timeMs: Date.parse(this.time), correlationId: partAt(7), traceparent: match[9] };
+    const timeMs = parseFormattedTime(this.time) ?? Number.NaN;
+    this.stamp = { eventId: partAt(1), timeMs, correlationId: partAt(7), traceparent: match[9] };
   }
 
   get body(): DomainEvent {
@@ -89,9 +90,9 @@ export function skimCommit(logId: string, message: StoredMessage, upcastsOf: Upc
     if (!match) return undefined;
     const offset = events.length;
     const event = new SkimmedEvent(stream, sequence, offset, formatCursor({ logId, sequence, offset, hash }), match);
-    const { version, type, time, stamp } = event;
+    const { version, type, stamp } = event;
     if (version !== upcastsOf(stream.kind, type).length + 1) return undefined;
-    if (Number.isNaN(stamp.timeMs) || formatTime(stamp.timeMs) !== time) return undefined;
+    if (Number.isNaN(stamp.timeMs)) return undefined;
     events.push(event);
   } while (EVENT.lastIndex < text.length);
   return events;

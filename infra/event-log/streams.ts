@@ -27,11 +27,12 @@ export function subjectOf(filter: StreamFilter | undefined): string {
   return `events.${encodeToken(filter.kind)}.${filter.entityId === undefined ? "*" : encodeToken(filter.entityId)}`;
 }
 
-const SUBJECT = /^[^.]*\.([^.]*)\.?(.*)$/s;
-
 export function streamOfSubject(subject: string): Stream {
-  const [, kind = "", entityId = ""] = SUBJECT.exec(subject) ?? [];
-  return { kind: decodeToken(kind), entityId: decodeToken(entityId) };
+  const first = subject.indexOf(".");
+  if (first < 0) return { kind: "", entityId: "" };
+  const second = subject.indexOf(".", first + 1);
+  if (second < 0) return { kind: decodeToken(subject.slice(first + 1)), entityId: "" };
+  return { kind: decodeToken(subject.slice(first + 1, second)), entityId: decodeToken(subject.slice(second + 1)) };
 }
 
 /** A subject cannot have an empty token. No other text is encoded as this. */

@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { formatTime, parseTime } from "./time.js";
+import { formatTime, parseFormattedTime, parseTime } from "./time.js";
 
 const test = tests();
 
@@ -86,6 +86,20 @@ test("a time is written as toISOString writes it, whichever came before", () => 
   });
   fc.assert(property, { seed: SEED });
   assert.throws(() => formatTime(Number.NaN), RangeError);
+});
+
+test("only what toISOString would write is read back as a formatted time, whichever came before", () => {
+  const damage = fc.tuple(fc.nat(28), fc.constantFrom("", "0", "6", "9", "Z", ".", "x"), fc.nat(1));
+  const steps = fc.array(fc.tuple(fc.integer({ min: -70_000, max: 70_000 }), damage));
+  const property = fc.property(fc.integer({ min: -8e15, max: 8e15 }), steps, (startMs, all) => {
+    for (const [stepMs, [at, put, cut]] of all) {
+      const sound = new Date(startMs + stepMs).toISOString();
+      assert.equal(parseFormattedTime(sound), startMs + stepMs);
+      const text = sound.slice(0, at) + put + sound.slice(at + cut);
+      assert.equal(parseFormattedTime(text), new Date(text).toJSON() === text ? Date.parse(text) : undefined, text);
+    }
+  });
+  fc.assert(property, { seed: SEED, numRuns: 300 });
 });
 
 test.run();

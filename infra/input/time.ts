@@ -42,3 +42,17 @@ export function formatTime(timeMs: number): string {
   const digits = String(100_000 + wholeMs - startMs);
   return `${lastMinute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
 }
+
+const SECONDS = /[0-5]\d\.\d{3}Z$/y;
+
+/** The inverse of `formatTime`, and as quick. Undefined for any text that it would not give. */
+export function parseFormattedTime(text: string): number | undefined {
+  const at = lastMinute.text.length;
+  SECONDS.lastIndex = at;
+  if (at > 0 && SECONDS.test(text) && text.slice(0, at) === lastMinute.text) {
+    const digit = (place: number): number => text.charCodeAt(at + place) - 48;
+    return lastMinute.startMs + digit(0) * 10_000 + digit(1) * 1000 + digit(3) * 100 + digit(4) * 10 + digit(5);
+  }
+  const timeMs = Date.parse(text);
+  return !Number.isNaN(timeMs) && formatTime(timeMs) === text ? timeMs : undefined;
+}

@@ -69,6 +69,19 @@ test("a crowd that returns from many places shares the reads, and each gets just
   assert.equal(await catchUp(history, 93), numbersAfter(93, 125));
 });
 
+test("a lone reader leaves only the end of a long log for those who follow, and two readers share all of it", async () => {
+  const log = logOf(12_000);
+  const pagesFor = async (history, ...places) => {
+    const before = log.pagesRead;
+    for (const [index, text] of (await Promise.all(places.map((after) => catchUp(history, after)))).entries())
+      assert.equal(text, numbersAfter(places[index], 12_000));
+    return log.pagesRead - before;
+  };
+  const history = createHistory(log);
+  assert.deepEqual([await pagesFor(history, 0), await pagesFor(history, 0)], [1200, 200]);
+  assert.equal(await pagesFor(createHistory(log), 0, 0), 1200);
+});
+
 test("a read that fails fails those who wait for it, and not those who come later", async () => {
   const log = Object.assign(logOf(30), { failure: new Error("away") });
   const history = createHistory(log);

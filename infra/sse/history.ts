@@ -5,6 +5,8 @@ import { Span } from "./span.js";
 
 /** Long enough for a crowd that reconnects at once. */
 const KEPT = { ttl: 10_000, maxSize: 16 * 2 ** 20, max: 2000 };
+/** What a lone reader makes further than this from the log's end is not kept: it would only be work for the collector. */
+const NEAR_END_COMMITS = 10_000;
 
 /**
  * Yields spans at the caller's pace, until one reaches the log's position at the call. Each holds the commit that
@@ -28,9 +30,10 @@ interface Reading {
 
 /** Readers of one feed that catch up at about the same time share the reads from the log, and the frames made of them. */
 export function createHistory(log: Pick<EventLog, "skim" | "position">): History {
-  /** Both by the feed's key. */
+  /** All by the feed's key. */
   const spans = new Map<string, Set<Span>>();
   const wishes = new Map<string, Wish[]>();
+  const readers = new Map<string, number>();
   const kept = new LRUCache<Span, string>({
     ...KEPT,
     ttlAutopurge: true,
@@ -47,6 +50,12 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
     return undefined;
   }
 
+  function count(key: string, change: number): void {
+    const total = (readers.get(key) ?? 0) + change;
+    if (total > 0) readers.set(key, total);
+    else readers.delete(key);
+  }
+
   /** One read at a time, and for the reader furthest back first, since its span may serve the others too. */
   async function grant(key: string, waiting: Wish[]): Promise<void> {
     wishes.set(key, waiting);
@@ -55,7 +64,8 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
       try {
         for (const { after, read, resolve } of round) {
           const span = find(key, after) ?? (await read());
-          if (!kept.has(span)) kept.set(span, key);
+          const mayBeShared = readers.get(key) !== 1 || log.position - span.upTo < NEAR_END_COMMITS;
+          if (mayBeShared && !kept.has(span)) kept.set(span, key);
           resolve(span);
         }
       } catch (error) {
@@ -88,6 +98,7 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
       return new Span(feed, page.events, after, page.upTo);
     }
 
+    count(feed.key, 1);
     try {
       for (const upTo = log.position; after < upTo; ) {
         const span = find(feed.key, after) ?? (await wish(feed.key, after, read));
@@ -95,6 +106,7 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
         after = span.upTo;
       }
     } finally {
+      count(feed.key, -1);
       await own?.pages.return(undefined);
     }
   };

@@ -26,9 +26,11 @@ async function readBare({ jetstream }: Broker, commits: number): Promise<void> {
   });
 }
 
-async function readStream(server: TestServer, key: string, events: number): Promise<void> {
+/** Each year is a filter that lets all through, and makes a feed of its own: no round gets another's kept frames. */
+async function readStream(server: TestServer, key: string, events: number, year: number): Promise<void> {
+  const stream = await server.open("GET", `/events/stream?to=${year}-01-01`, { key });
   let [count, rest] = [0, ""];
-  for await (const chunk of (await server.open("GET", "/events/stream", { key })).setEncoding("latin1")) {
+  for await (const chunk of stream.setEncoding("latin1")) {
     const text: string = rest + chunk;
     for (let at = text.indexOf(FRAME_START); at >= 0; at = text.indexOf(FRAME_START, at + 1)) count += 1;
     if (count >= events) return;
@@ -50,9 +52,10 @@ export const replay: Benchmark = async (progress) => {
     await connectBroker(server.natsUrl, await createLogger("error")),
   ];
   progress("reading");
+  let year = 3000;
   const [bareMs = 0, ownMs = 0] = await mediansInTurn(ROUNDS, [
     () => timedMs(() => readBare(broker, commits)),
-    () => timedMs(() => readStream(server, key, events)),
+    () => timedMs(() => readStream(server, key, events, year++)),
   ]);
   await broker.close();
   await server.stop();
