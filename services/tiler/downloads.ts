@@ -47,8 +47,26 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
     for (const request of underWay) request.abort();
   });
 
+  /** Set when the source has asked for a rest that is too long to wait out. */
+  let resting: { untilMs: number; failure: SourceFailure } | undefined;
+
+  function refuseWhileResting(address: TileAddress): void {
+    if (resting && performance.now() < resting.untilMs)
+      throw new DownloadFailure(address, source.name, resting.failure);
+  }
+
+  /** Called before the turn ends, so that no other tile slips through. */
+  function heed(failure: unknown): never {
+    if (failure instanceof SourceFailure && failure.isOfRate) {
+      if (failure.retryAfterMs <= MAX_WAIT_MS) turns.holdFor(failure.retryAfterMs);
+      else resting = { untilMs: performance.now() + failure.retryAfterMs, failure };
+    }
+    throw failure;
+  }
+
   async function fetchInTime(address: TileAddress): Promise<Buffer | undefined> {
     if (stopped.aborted) throw new Refusal("unavailable", "The server is stopping.");
+    refuseWhileResting(address);
     const request = new AbortController();
     const timer = setTimeout(() => request.abort(), settings.timeoutMs);
     underWay.add(request);
@@ -59,7 +77,7 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
   }
 
   async function attempt(address: TileAddress, ticket: Ticket): Promise<Download | undefined> {
-    const bytes = await turns.take(ticket, () => fetchInTime(address));
+    const bytes = await turns.take(ticket, () => fetchInTime(address).catch(heed));
     if (!bytes) return undefined;
     const image = await inspectTile(bytes);
     if ("flaw" in image) {
@@ -79,6 +97,7 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
       const known = remembered.get(name);
       if (known === "absent") return undefined;
       if (known) throw new DownloadFailure(address, source.name, known);
+      refuseWhileResting(address);
       if (ticket.urgency === URGENCY.request && turns.waiting >= MAX_WAITING) {
         throw new Refusal("busy", `${MAX_WAITING} tiles are already waiting to be downloaded.`);
       }

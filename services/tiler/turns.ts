@@ -10,6 +10,8 @@ export interface Ticket {
 export interface Turns {
   readonly waiting: number;
   take<Result>(ticket: Ticket, work: () => Promise<Result>): Promise<Result>;
+  /** Lets none begin for that long. */
+  holdFor(durationMs: number): void;
 }
 
 /** Lets a few run at once, a gap apart. Retries get half of the places at most, so that tiles which hang leave room. */
@@ -41,6 +43,9 @@ export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }
   return {
     get waiting() {
       return queue.length;
+    },
+    holdFor(durationMs) {
+      nextAtMs = Math.max(nextAtMs, performance.now() + durationMs);
     },
     async take(ticket, work) {
       const place = { isRetry: ticket.isRetry };

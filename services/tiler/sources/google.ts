@@ -88,7 +88,7 @@ function reasonOf(reply: Reply): string {
 function refusalOf(reply: Reply): SourceFailure {
   const { status, retryAfterMs } = reply;
   if (QUOTA_REASONS.includes(reasonOf(reply)))
-    return new SourceFailure("says that the quota is used up", { retryAfterMs });
+    return new SourceFailure("says that the quota is used up", { isOfRate: true, retryAfterMs });
   const failure = failureOf(reply);
   if (!failure.isLasting) return failure;
   const advice = "check that GOOGLE_MAPS_API_KEY is valid and may use the Map Tiles API";

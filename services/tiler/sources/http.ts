@@ -51,5 +51,5 @@ export function failureOf({ status, retryAfterMs }: Reply): SourceFailure {
   const isLasting = status < 500 && status !== 408 && status !== 429;
   // Servers answer 400 past their finest zoom, and a bucket 403 for an object that it lacks.
   const isOfTile = isLasting && status >= 400 && status !== 401 && status !== 407;
-  return new SourceFailure(`answered ${status}`, { isLasting, isOfTile, retryAfterMs });
+  return new SourceFailure(`answered ${status}`, { isLasting, isOfTile, isOfRate: status === 429, retryAfterMs });
 }

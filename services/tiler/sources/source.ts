@@ -15,12 +15,15 @@ export class SourceFailure extends Error {
   readonly isLasting: boolean;
   /** It may be this tile's fault alone, and says nothing about the others. */
   readonly isOfTile: boolean;
+  /** We have asked too much, so `retryAfterMs` holds for every tile. */
+  readonly isOfRate: boolean;
   readonly retryAfterMs: number;
 
-  constructor(message: string, { isLasting = false, isOfTile = false, retryAfterMs = 0 } = {}) {
+  constructor(message: string, { isLasting = false, isOfTile = false, isOfRate = false, retryAfterMs = 0 } = {}) {
     super(message);
     this.isLasting = isLasting;
     this.isOfTile = isOfTile;
+    this.isOfRate = isOfRate;
     this.retryAfterMs = retryAfterMs;
   }
 }
