@@ -5,8 +5,11 @@ import type { ObserverHistory } from "./checker.js";
 
 const SILENCE_MS = 4000;
 const RETRY_MS = 100;
-/** It hangs up by itself after this many frames, so that resuming is tried all the time and on both gateways. */
-const FRAMES_A_CONNECTION = 150;
+/**
+ * It hangs up by itself after so many frames, in turn, so that resuming is tried all the time and on both gateways.
+ * The single ones make it resume in the middle of commits too.
+ */
+const FRAMES_A_CONNECTION = [1, 1, 1, 1, 1, 1, 1, 1, 150];
 
 export interface Observer extends ObserverHistory {
   stop(): void;
@@ -17,19 +20,22 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
   const seen: string[] = [];
   const stopping = new AbortController();
   let cursor: string | undefined;
+  let turn = 0;
 
   async function connect(): Promise<void> {
     const hangUp = new AbortController();
     const silence = setTimeout(() => hangUp.abort(), SILENCE_MS);
     const signal = AbortSignal.any([hangUp.signal, stopping.signal]);
-    const enough = seen.length + FRAMES_A_CONNECTION;
+    const enough = seen.length + (FRAMES_A_CONNECTION[turn % FRAMES_A_CONNECTION.length] ?? 1);
     const parser = createParser({
       onEvent({ id, event }) {
         if (signal.aborted) return;
         if (event === "reset") seen.push("reset");
         if (!id) return;
         cursor = id;
-        if (seen.push(id) >= enough) hangUp.abort();
+        if (seen.push(id) < enough) return;
+        turn += 1;
+        hangUp.abort();
       },
     });
     try {
