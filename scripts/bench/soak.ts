@@ -1,7 +1,9 @@
 import type { TestStream } from "#harness/api.js";
 import { TestServer } from "#harness/server.js";
 import { SEED, seededRandom, until } from "#harness/testing.js";
+import { type Broker, connectBroker } from "#infra/event-log/broker.js";
 import { pause } from "#infra/process/waiting.js";
+import { createLogger } from "#infra/telemetry/logger.js";
 import { type Benchmark, type Figure, percentile } from "./figures.js";
 import { residentMb } from "./memory.js";
 import { type Hold, VISITS, type Visit } from "./soak-work.js";
@@ -13,6 +15,13 @@ const MAX_VISITS_AT_ONCE = 20;
 const EARLY = [10, 20];
 const LATE = [30, 40];
 
+/** NATS keeps each in memory: one for an entity, and one for each key of a bucket. */
+async function subjectsIn({ admin }: Broker): Promise<number> {
+  let total = 0;
+  for await (const { state } of admin.streams.list()) total += state.num_subjects ?? 0;
+  return total;
+}
+
 /**
  * Mixed work at a steady pace, for `SOAK_MINUTES`. Memory is flat if the median of the last quarter is near that of
  * the second. Between the two, 20 minutes have some 60,000 streams and 150,000 requests come and go.
@@ -22,6 +31,7 @@ export const soak: Benchmark = async (progress) => {
   if (!(minutes > 0)) throw new Error("SOAK_MINUTES must be a number above 0.");
   const probe = new URL("heap-probe.js", import.meta.url);
   const server = await new TestServer({ env: { NODE_OPTIONS: `--import ${probe}` } }).start();
+  const broker = await connectBroker(server.natsUrl, await createLogger("error"));
   const random = seededRandom(SEED);
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
@@ -45,27 +55,28 @@ export const soak: Benchmark = async (progress) => {
     }, everyMs),
   );
 
-  const samples: { inUse: number; resident: number; nats: number }[] = [];
+  const samples: { inUse: number; resident: number; nats: number; subjects: number }[] = [];
   const printed = (): string[] => server.process?.output.stdout.match(/(?<=^in use )\d+\n/gm) ?? [];
   while (samples.length < SAMPLES) {
     await pause((minutes * 60_000) / SAMPLES);
     const [resident, nats] = [residentMb(server.process?.child.pid), residentMb(server.pidOf("nats"))];
     server.process?.child.kill("SIGUSR2");
     const inUse = Number(await until("the heap is measured", () => printed()[samples.length])) / 1e6;
-    samples.push({ inUse, resident, nats });
+    samples.push({ inUse, resident, nats, subjects: await subjectsIn(broker) });
     progress(`${samples.length} of ${SAMPLES}: ${inUse.toFixed(1)} MB in use, ${resident.toFixed(0)} MB resident`);
   }
   timers.forEach(clearInterval);
   await Promise.all(running);
   const requests = await server.metric("fieldcast_http_requests_total");
   const events = await server.metric("fieldcast_appended_events_total");
+  await broker.close();
   await server.stop();
 
-  const growth = (name: string, field: keyof (typeof samples)[number], atMost?: number): Figure[] => {
+  const growth = (name: string, field: keyof (typeof samples)[number], atMost?: number, unit = "MB"): Figure[] => {
     const values = samples.map((sample) => sample[field]);
     const [early = 0, late = 0] = [EARLY, LATE].map((part) => percentile(values.slice(...part), 0.5));
     return [
-      { name: `${name}, in the last quarter`, value: late, unit: "MB" },
+      { name: `${name}, in the last quarter`, value: late, unit },
       { name: `${name}, against the second quarter`, value: late / early, unit: "x", atMost },
     ];
   };
@@ -77,5 +88,6 @@ export const soak: Benchmark = async (progress) => {
     ...growth("heap and buffers after a collection", "inUse", 1.05),
     ...growth("resident memory of the server", "resident", 1.1),
     ...growth("resident memory of NATS", "nats"),
+    ...growth("subjects that NATS holds", "subjects", undefined, ""),
   ];
 };
