@@ -2,7 +2,7 @@ import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, type Refused, refuse } from "../decision.js";
 import type { Principal, Role } from "./roles.js";
 
-export const MAX_ACCOUNTS = 100_000;
+const MAX_ACCOUNTS = 100_000;
 
 /** Someone who logs in: a person, a program or a device. */
 export interface NewAccount {

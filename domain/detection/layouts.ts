@@ -28,7 +28,7 @@ export interface Reading {
   classCount?: number;
 }
 
-export function cellsOf({ width, height }: Size, strides: number[]): number {
+function cellsOf({ width, height }: Size, strides: number[]): number {
   return strides.reduce((sum, stride) => sum + Math.ceil(width / stride) * Math.ceil(height / stride), 0);
 }
 

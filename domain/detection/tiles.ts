@@ -3,7 +3,7 @@ import type { Rectangle, Size } from "./boxes.js";
 import { type DetectionConfig, metersPerPixel } from "./config.js";
 
 export const MIN_TILE_PIXELS = 32;
-export const MAX_TILES = 2000;
+const MAX_TILES = 2000;
 
 /** A tile's side in pixels, and how many there are each way. Refuses tiles that are too small or too many. */
 export function gridOf(image: Size, config: DetectionConfig): { side: number; columns: number; rows: number } {

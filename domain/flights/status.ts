@@ -1,6 +1,6 @@
 import type { Flight, Phase } from "./flight.js";
 
-export const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
+const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
 export type FlightStatus = (typeof FLIGHT_STATUSES)[number];
 
 const NO_MAP = "There is no map for this place, so photos can be placed only from a person's fix.";

@@ -144,7 +144,7 @@ export function leaderless(): NatsError {
 
 const JETSTREAM_ERRORS = { noStream: [10059], noMessage: [10037], conflict: [10071, 10164], streamExists: [10058] };
 
-export function isJetStreamError(error: unknown, kind: keyof typeof JETSTREAM_ERRORS): boolean {
+function isJetStreamError(error: unknown, kind: keyof typeof JETSTREAM_ERRORS): boolean {
   return error instanceof NatsError && JETSTREAM_ERRORS[kind].includes(error.api_error?.err_code ?? 0);
 }
 

@@ -18,7 +18,7 @@ import {
 } from "./job-columns.js";
 
 /** That are put on the ground for one answer. */
-export const MAX_SIGHTINGS = 50_000;
+const MAX_SIGHTINGS = 50_000;
 
 interface JobRow extends JobColumns {
   flight_id: string;

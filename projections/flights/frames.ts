@@ -125,7 +125,7 @@ export function likelyPlaceOf({ placed, center_gps, guess }: FrameRow): Point | 
   return (placed ? center_gps : (guess ?? center_gps)) ?? undefined;
 }
 
-export function frameViewOf(row: FrameRow): FrameView {
+function frameViewOf(row: FrameRow): FrameView {
   const placement = placementOf(row);
   return {
     frame_id: row.frame_id,

@@ -10,7 +10,7 @@ const STREAMS = ["FIELDCAST", "KV_fieldcast_secrets"];
 const logger = pino({ level: "silent" });
 
 /** Start the server that is to be recorded with these. */
-export const STORED_LOG_ENV = {
+const STORED_LOG_ENV = {
   FIELDCAST_SECRET_KEY: "a-secret-key-that-is-only-for-this-test",
   FIELDCAST_ADMIN_KEY: "an-admin-key-that-is-only-for-this-test",
 };

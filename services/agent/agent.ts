@@ -33,7 +33,7 @@ export interface Agent {
   stop(): Promise<void>;
 }
 
-export function defaultJournalDir(agentId: string): string {
+function defaultJournalDir(agentId: string): string {
   return join(
     ".fieldcast-agent",
     encodeURIComponent(agentId).replace(/[.*]/g, (mark) => (mark === "." ? "%2E" : "%2A")),

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 
-export const DEFAULT_DATA_DIR = ".fieldcast";
+const DEFAULT_DATA_DIR = ".fieldcast";
 
 /** Where a server keeps what. */
 export interface DataFolder {

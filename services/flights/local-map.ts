@@ -24,7 +24,7 @@ export async function isImported(tiles: TileSupply, setup: FlightSetup): Promise
 }
 
 /** A tile that the map has at this place, at a zoom that suits the flight. Rejects if only a failure may have hidden one. */
-export async function findMapAt(tiles: TileSupply, setup: FlightSetup, place: Point): Promise<TileAddress | undefined> {
+async function findMapAt(tiles: TileSupply, setup: FlightSetup, place: Point): Promise<TileAddress | undefined> {
   const read = (await isImported(tiles, setup)) ? tiles.ifToBeHad : tiles.forAnalysis;
   let failure: unknown;
   for (const address of tilesAt(setup, place)) {

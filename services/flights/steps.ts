@@ -148,7 +148,7 @@ async function* memosOf({ log, blobs }: StepSources, { flightId, after }: Job): 
   }
 }
 
-export async function readBlob(blobs: Blobs, sha256: string | undefined, what: string): Promise<Buffer> {
+async function readBlob(blobs: Blobs, sha256: string | undefined, what: string): Promise<Buffer> {
   const bytes = sha256 && (await blobs.read(sha256));
   if (!bytes) throw new Error(`${what} is not in this process's blob store. All processes must share one.`);
   return bytes;

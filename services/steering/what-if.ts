@@ -8,7 +8,7 @@ import type { EventLog } from "#infra/event-log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import type { DecisionView } from "#projections/microscopes/steering.js";
 
-export const MAX_DECISIONS_LISTED = 10_000;
+const MAX_DECISIONS_LISTED = 10_000;
 
 export interface WhatIfRequest {
   policy: Partial<Policy>;

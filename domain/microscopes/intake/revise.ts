@@ -3,7 +3,7 @@ import { isSameJson } from "../../json.js";
 import { type Acquisition, isDeleted } from "./acquisition.js";
 import { acquisitionOf, type Item, type ItemChange, type ItemName, keyOf, PARENT_KINDS } from "./items.js";
 
-export const MAX_ITEM_BYTES = 64 * 1024;
+const MAX_ITEM_BYTES = 64 * 1024;
 
 /** What a new item must have. */
 const REQUIRED: Readonly<Partial<Record<Item["kind"], string>>> = {

@@ -80,7 +80,7 @@ export function useImage(path: string | undefined): Data<string> {
   return { ...blob, value: useBlobAddress(blob.isOutdated ? undefined : blob.value) };
 }
 
-export function useBlobAddress(blob: Blob | undefined): string | undefined {
+function useBlobAddress(blob: Blob | undefined): string | undefined {
   const [made, setMade] = useState<{ blob: Blob; url: string }>();
   useEffect(() => {
     if (!blob) return;

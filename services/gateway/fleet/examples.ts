@@ -6,7 +6,7 @@ export const SHA256 = "5f2b".repeat(16);
 export const ARTIFACT_KEY = "0123456789abcdef".repeat(4);
 export const PLATFORM = { dev_stage: "prod", architecture: "arm64" };
 export const VERSION = { resource_name: "detection_model", ...PLATFORM, version: "2026-03-02" };
-export const OBJECT_KEY = "prod/detection_model-arm64-2026-03-02.enc";
+const OBJECT_KEY = "prod/detection_model-arm64-2026-03-02.enc";
 export const CDN_URL = `https://cdn.example.org/${OBJECT_KEY}`;
 export const ROLLOUT = { waves: [5, 25, 100], max_failure_percent: 10, silence_seconds: 3600, soak_seconds: 600 };
 

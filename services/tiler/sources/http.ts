@@ -42,7 +42,7 @@ export async function askSource(url: URL | string, request: SourceRequest): Prom
 }
 
 /** The header holds seconds or a date. */
-export function retryAfterMsOf(header: string, nowMs: number): number {
+function retryAfterMsOf(header: string, nowMs: number): number {
   const waitMs = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - nowMs;
   return Math.max(0, Math.min(MAX_RETRY_AFTER_MS, waitMs || 0));
 }
