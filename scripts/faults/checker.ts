@@ -90,8 +90,11 @@ export function violationsOfAgent({ record, sent, instructions, kills }: Omit<Ag
 function violationsOfObserver({ name, seen, isFor }: ObserverHistory, log: Logged[]): string[] {
   const due = log.filter(isFor).map(({ cursor }) => cursor);
   for (let index = 0; index < Math.max(due.length, seen.length); index++) {
-    if (seen[index] !== due[index])
-      return [`${name}: frame ${index + 1} is ${seen[index] ?? "missing"}, where the log has ${due[index] ?? "none"}`];
+    if (seen[index] === due[index]) continue;
+    const after = index > 0 ? `, after ${due[index - 1]}` : "";
+    return [
+      `${name}: frame ${index + 1} is ${seen[index] ?? "missing"}, where the log has ${due[index] ?? "none"}${after}`,
+    ];
   }
   return [];
 }
