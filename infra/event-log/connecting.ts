@@ -1,5 +1,8 @@
 import { readFileSync } from "node:fs";
 import { type ConnectionOptions, connect, credsAuthenticator, Events, type NatsConnection } from "nats";
+import { endDiscardedConnections } from "./old-connections.js";
+
+endDiscardedConnections();
 
 /** The paths of what a NATS may ask of its clients beside a password. */
 export interface NatsFiles {
