@@ -15,17 +15,22 @@ const FETCHES_AT_ONCE = 16;
 export interface Receiver {
   /** The last sequence that the receiver has. A new consumer starts after it. */
   position(): number;
-  /** Called in order and with no gaps, but perhaps with a message that the receiver already has. */
-  receive(message: StoredMessage): void;
+  /**
+   * Called in order and with no gaps, but perhaps with a message that the receiver already has. False if it doubts the
+   * message, which must then go to `confirm` before any later one is given.
+   */
+  receive(message: StoredMessage): boolean;
+  confirm(message: StoredMessage): Promise<void>;
 }
 
-/** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection) it is replaced by a new one. */
-export function consumeLive(broker: Broker, logger: Logger, { position, receive }: Receiver): Stoppable {
+/** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection, damage) it is replaced by a new one. */
+export function consumeLive(broker: Broker, logger: Logger, { position, receive, confirm }: Receiver): Stoppable {
   const { admin, connection } = broker;
   return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
     let delivered = 0;
     let intact = true;
     let heardAtMs = 0;
+    let doubted: StoredMessage | undefined;
     const take = (message: Msg): void => {
       heardAtMs = performance.now();
       if (message.headers?.code === 100) {
@@ -34,7 +39,10 @@ export function consumeLive(broker: Broker, logger: Logger, { position, receive 
       }
       const info = message.reply ? deliveryOf(message.reply) : undefined;
       intact &&= info?.deliverySequence === ++delivered;
-      if (info && intact) receive({ sequence: info.sequence, subject: message.subject, bytes: message.data });
+      if (!info || !intact) return;
+      const stored = { sequence: info.sequence, subject: message.subject, bytes: message.data };
+      intact = receive(stored);
+      if (!intact) doubted = stored;
     };
 
     const inbox = createInbox();
@@ -57,6 +65,7 @@ export function consumeLive(broker: Broker, logger: Logger, { position, receive 
     } finally {
       subscription.unsubscribe();
     }
+    if (doubted) await confirm(doubted);
   });
 }
 
@@ -64,7 +73,7 @@ export function consumeLive(broker: Broker, logger: Logger, { position, receive 
  * A cluster may put the consumer on a node that is behind, and makes no new one while it has no leader for its own
  * affairs. The function is to be told the head now and then. What has not arrived by the next time it fetches itself.
  */
-export function standIn(store: Pick<Store, "at">, { position, receive }: Receiver): (head: number) => void {
+export function standIn(store: Pick<Store, "at">, { position, receive, confirm }: Receiver): (head: number) => void {
   let [newest, isFetching] = [0, false];
   async function fetchMissing(): Promise<void> {
     while (position() < newest) {
@@ -72,7 +81,7 @@ export function standIn(store: Pick<Store, "at">, { position, receive }: Receive
       const wanted = Array.from({ length: Math.min(newest - after, FETCHES_AT_ONCE) }, (_, index) => after + index + 1);
       for (const message of await Promise.all(wanted.map(store.at))) {
         if (!message) return;
-        receive(message);
+        if (!receive(message)) await confirm(message);
       }
     }
   }

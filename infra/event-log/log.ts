@@ -5,7 +5,6 @@ import type { Tracing } from "../telemetry/tracing.js";
 import type { Broker } from "./broker.js";
 import {
   type Commit,
-  decodeCommit,
   encodeCommit,
   hashOf,
   type NewEvent,
@@ -16,6 +15,7 @@ import {
   type UpcastsOf,
 } from "./commit.js";
 import { type Mark, parseCursor } from "./cursor.js";
+import { createDecoder } from "./decoder.js";
 import { consumeLive, type Receiver, standIn } from "./live-consumer.js";
 import { skimCommit } from "./skimming.js";
 import { openStore, STREAM } from "./store.js";
@@ -40,12 +40,11 @@ export interface Append {
   receipts: Receipt[];
 }
 
-export interface SkimmedPage {
-  /** The commit that the page reaches. */
-  upTo: number;
-  /** Each is made when it is asked for, so that it is garbage before the next. They can be gone through once. */
-  events: Iterable<RecordedEvent>;
-}
+/**
+ * Makes something of a page, which reaches the commit `upTo`. Each event is made when it is asked for, so that it is
+ * garbage before the next. They must be gone through at once, and with no side effect: a page may be given again.
+ */
+export type Skimmer<Made> = (events: Iterable<RecordedEvent>, upTo: number) => Made;
 
 export type UnusableCursor = "malformed" | "other_log" | "past_head" | "diverged";
 
@@ -63,7 +62,7 @@ export interface EventLog {
   /** Yields pages at the caller's pace. */
   read(range: Range): AsyncGenerator<Commit[]>;
   /** Like `read`, and quicker for a caller that keeps no part of an event, and looks at the data of few. */
-  skim(range: Range): AsyncGenerator<SkimmedPage>;
+  skim<Made>(range: Range, make: Skimmer<Made>): AsyncGenerator<Made>;
   /** Like `read`, but gives the bytes as they are stored, and never from this process's memory. */
   readStored(range: Range): AsyncGenerator<StoredMessage[]>;
   /** Like `read`, and goes on with new commits until the signal aborts. */
@@ -88,20 +87,28 @@ export interface LogOptions {
   isRestoring?: boolean;
 }
 
+const eventsOf = (commits: Commit[]): RecordedEvent[] => commits.flatMap(({ events }) => events);
+
 export async function openLog(options: LogOptions): Promise<EventLog> {
   const { broker, replicas, upcastsOf, logger, metrics, tracing } = options;
   const store = await openStore(broker, replicas, options.isRestoring);
   const tail = new Tail(await store.head(), logger);
-  const decode = (message: StoredMessage): Commit => decodeCommit(store.logId, message, upcastsOf);
+  const decoder = createDecoder(store, upcastsOf, logger);
   tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
   /** By subject. The consumer often has a commit before its writer has the reply, and need not decode what is at hand. */
   const appending = new Map<string, { bytes: Buffer; at(sequence: number): Commit }>();
   const receiver: Receiver = {
     position: () => tail.position.value,
     receive(message) {
-      if (message.sequence <= tail.position.value) return;
+      if (message.sequence <= tail.position.value) return true;
       const own = appending.get(message.subject);
-      tail.advance(own?.bytes.equals(message.bytes) ? own.at(message.sequence) : decode(message));
+      const commit = own?.bytes.equals(message.bytes) ? own.at(message.sequence) : decoder.now(message);
+      if (commit) tail.advance(commit);
+      return commit !== undefined;
+    },
+    async confirm(message) {
+      const commit = await decoder.confirm(message);
+      if (commit.sequence > tail.position.value) tail.advance(commit);
     },
   };
   const consumer = consumeLive(broker, logger, receiver);
@@ -112,8 +119,13 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     return after >= upTo ? [] : tail.between(after, upTo)?.filter((commit) => isWithin(commit.stream, stream));
   }
 
-  function* skimAll(messages: StoredMessage[]): Generator<RecordedEvent> {
-    for (const message of messages) yield* skimCommit(store.logId, message, upcastsOf) ?? decode(message).events;
+  /** Notes the messages that it has to leave out. */
+  function* skimAll(messages: StoredMessage[], doubted: StoredMessage[]): Generator<RecordedEvent> {
+    for (const message of messages) {
+      const events = skimCommit(store.logId, message, upcastsOf) ?? decoder.now(message)?.events;
+      if (events) yield* events;
+      else doubted.push(message);
+    }
   }
 
   const log: EventLog = {
@@ -147,12 +159,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
       return commit;
     },
 
-    async at(sequence) {
-      const recent = tail.at(sequence);
-      if (recent) return recent;
-      const message = await store.at(sequence);
-      return message && decode(message);
-    },
+    at: async (sequence) => tail.at(sequence) ?? decoder.fetch(sequence),
 
     async lastOf(stream) {
       return (await store.lastOn(subjectOf(stream)))?.sequence ?? 0;
@@ -160,15 +167,19 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
 
     async *read(range) {
       const recent = recentIn(range);
-      if (!recent) for await (const page of log.readStored(range)) yield page.map(decode);
+      if (!recent) for await (const page of log.readStored(range)) yield decoder.page(page);
       else if (recent.length > 0) yield recent;
     },
 
-    async *skim(range) {
+    async *skim(range, make) {
       const recent = recentIn(range);
-      if (recent) return yield { upTo: range.upTo, events: recent.flatMap(({ events }) => events) };
-      for await (const page of log.readStored(range))
-        yield { upTo: page.at(-1)?.sequence ?? range.upTo, events: skimAll(page) };
+      if (recent) return yield make(eventsOf(recent), range.upTo);
+      for await (const page of log.readStored(range)) {
+        const upTo = page.at(-1)?.sequence ?? range.upTo;
+        const doubted: StoredMessage[] = [];
+        const made = make(skimAll(page, doubted), upTo);
+        yield doubted.length === 0 ? made : make(eventsOf(await decoder.page(page)), upTo);
+      }
     },
 
     async *follow(after, signal) {

@@ -15,14 +15,14 @@ function logOf(position) {
     position,
     pagesRead: 0,
     failure: undefined,
-    async *skim({ after, upTo }) {
+    async *skim({ after, upTo }, make) {
       for (let from = after; from < upTo; from += 10) {
         await new Promise(setImmediate);
         if (log.failure) throw log.failure;
         log.pagesRead += 1;
         const sequences = Array.from({ length: Math.min(10, upTo - from) }, (_, index) => from + index + 1);
         const events = sequences.map((sequence) => ({ sequence, offset: 0, text: `${sequence},` }));
-        yield { upTo: sequences.at(-1), events };
+        yield make(events, sequences.at(-1));
       }
     },
   };

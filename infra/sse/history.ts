@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { EventLog, SkimmedPage } from "../event-log/log.js";
+import type { EventLog, Skimmer } from "../event-log/log.js";
 import type { Feed } from "./hub.js";
 import { Span } from "./span.js";
 
@@ -23,7 +23,7 @@ interface Wish {
 
 /** One reader's own way through the log, which it keeps for as long as nobody has been there before it. */
 interface Reading {
-  pages: AsyncGenerator<SkimmedPage>;
+  pages: AsyncGenerator<Span>;
   after: number;
   upTo: number;
 }
@@ -87,15 +87,16 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
   return async function* (feed, from) {
     let after = from;
     let own: Reading | undefined;
+    const spanOf: Skimmer<Span> = (events, upTo) => new Span(feed, events, after, upTo);
     async function read(): Promise<Span> {
       if (own?.after !== after || after === own.upTo) {
         await own?.pages.return(undefined);
         const upTo = log.position;
-        own = { pages: log.skim({ after, upTo, stream: feed.stream }), after, upTo };
+        own = { pages: log.skim({ after, upTo, stream: feed.stream }, spanOf), after, upTo };
       }
-      const page: SkimmedPage = (await own.pages.next()).value ?? { upTo: own.upTo, events: [] };
-      own.after = page.upTo;
-      return new Span(feed, page.events, after, page.upTo);
+      const span: Span = (await own.pages.next()).value ?? spanOf([], own.upTo);
+      own.after = span.upTo;
+      return span;
     }
 
     count(feed.key, 1);
