@@ -55,7 +55,10 @@ export function createHealthCheck({
   availability(): Availability;
 }): () => Promise<Health> {
   return shareFresh(async () => {
-    const [head, ...progress] = await Promise.all([headOf(log), ...readModels.projections.map(readModels.progressOf)]);
+    const [head, ...progress] = await Promise.all([
+      ifPrompt(log.head()),
+      ...readModels.projections.map(readModels.progressOf),
+    ]);
     const others = Object.fromEntries(Object.entries(watched).map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
       log:
@@ -93,18 +96,17 @@ export function createHealthCheck({
   });
 }
 
-/** Shared among callers, as the health check is. */
-export function createReadyCheck(log: EventLog): () => Promise<boolean> {
-  return shareFresh(async () => (await headOf(log)) !== undefined);
+export async function isReady(log: EventLog): Promise<boolean> {
+  return (await ifPrompt(log.head())) !== undefined;
 }
 
-function headOf(log: EventLog): Promise<number | undefined> {
-  return within(ANSWER_WITHIN_MS, log.head(), () => new Error("late")).catch(() => undefined);
+function ifPrompt<Answer>(answer: Promise<Answer>): Promise<Answer | undefined> {
+  return within(ANSWER_WITHIN_MS, answer, () => new Error("late")).catch(() => undefined);
 }
 
 /** Null if the log does not say. */
 async function ageSecondsOf(log: EventLog, sequence: number): Promise<number | null> {
-  const commit = await within(ANSWER_WITHIN_MS, log.at(sequence), () => new Error("late")).catch(() => undefined);
+  const commit = await ifPrompt(log.at(sequence));
   const timeMs = commit?.events[0]?.stamp.timeMs;
   return timeMs === undefined ? null : Math.max(0, Date.now() - timeMs) / 1000;
 }
