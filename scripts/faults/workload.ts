@@ -23,8 +23,14 @@ const CAMERA = {
   resolution_height: 480,
 };
 
-/** What becomes of a command that is sent again. */
-type Repeats = "told by key" | "told by id" | "stored";
+interface Route {
+  method: string;
+  path: string;
+  /** The type of the event that its command stores. */
+  leadsTo: string;
+  /** What becomes of a command that is sent again. */
+  repeats: "told by key" | "told by id" | "stored";
+}
 
 export interface Worker extends Member {
   sessionId: string;
@@ -64,12 +70,11 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     return { tries: 0 };
   }
 
-  /** `type` is that of the event which it leads to. */
-  async function command(type: string, id: string, path: string, body: object, repeats: Repeats): Promise<unknown> {
+  async function command({ method, path, leadsTo, repeats }: Route, id: string, body: object): Promise<unknown> {
     const headers = { "x-correlation-id": id, ...(repeats === "told by key" && { "idempotency-key": id }) };
-    const answer = await insist(type === "WaypointUpdated" ? "PUT" : "POST", path, { body, headers });
+    const answer = await insist(method, path, { body, headers });
     const mostTimes = repeats === "stored" ? answer.tries : 1;
-    if (answer.tries > 0) acknowledged.push({ mark: `${type} ${id}`, mostTimes });
+    if (answer.tries > 0) acknowledged.push({ mark: `${leadsTo} ${id}`, mostTimes });
     return answer.body;
   }
 
@@ -115,12 +120,30 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     ),
   ];
 
+  const instructing = ({ sessionId }: { sessionId: string }, repeats: Route["repeats"]): Route => ({
+    method: "POST",
+    path: `/sessions/${sessionId}/instructions`,
+    leadsTo: "InstructionQueued",
+    repeats,
+  });
+  const result: Route = {
+    method: "POST",
+    path: `/results?session_id=${analysed.sessionId}`,
+    leadsTo: "ResultRecorded",
+    repeats: "told by id",
+  };
+  const waypoint: Route = {
+    method: "PUT",
+    path: `${flight.path}/waypoints/rough-1`,
+    leadsTo: "WaypointUpdated",
+    repeats: "stored",
+  };
+
   let newest: string | undefined;
   const loops: ((number: number, random: () => number) => Promise<unknown>)[] = [
     ...agents.map((agent) => async (number: number, random: () => number) => {
       const body = { instruction_type: "work", payload: { number, workMs: random() * 80 } };
-      const path = `/sessions/${agent.sessionId}/instructions`;
-      const answer = await command("InstructionQueued", `${name}-${agent.name}-${number}`, path, body, "told by key");
+      const answer = await command(instructing(agent, "told by key"), `${name}-${agent.name}-${number}`, body);
       newest = (answer as { instruction_id?: string } | undefined)?.instruction_id;
       agent.sent = number;
     }),
@@ -132,18 +155,11 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
         gridsquare_id: "1",
         prediction_value: 0.6,
       };
-      return command("ResultRecorded", id, `/results?session_id=${analysed.sessionId}`, body, "told by id");
+      return command(result, id, body);
     },
+    (number) => command(waypoint, `${name}-waypoint-${number}`, START),
     (number) =>
-      command("WaypointUpdated", `${name}-waypoint-${number}`, `${flight.path}/waypoints/rough-1`, START, "stored"),
-    (number) =>
-      command(
-        "InstructionQueued",
-        `${name}-plain-${number}`,
-        `/sessions/${analysed.sessionId}/instructions`,
-        { instruction_type: "wait", payload: {} },
-        "stored",
-      ),
+      command(instructing(analysed, "stored"), `${name}-plain-${number}`, { instruction_type: "wait", payload: {} }),
     // What was acknowledged can be read on any gateway, or the answer is 503. It is never 404.
     async () => newest && insist("GET", `/instructions/${newest}`),
   ];
