@@ -1,36 +1,19 @@
-import { StorageType } from "nats";
 import { TestServer } from "#harness/server.js";
-import { temporaryFolder } from "#harness/testing.js";
-import { startNats } from "#infra/embedded/nats.js";
 import { connectBroker } from "#infra/event-log/broker.js";
-import { STREAM } from "#infra/event-log/store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { fieldcastOn } from "./broadcasters.js";
-import { type Benchmark, type Figure, timedMs } from "./figures.js";
-import { keepSending, openLines, requestOf } from "./lean-http.js";
-import { mediansInTurn } from "./turns.js";
+import { AT_ONCE, type Load, MOVE, ratePerSecond, SESSIONS, startBaseline, WARM_UP_COMMANDS } from "./command-rates.js";
+import type { Benchmark, Figure } from "./figures.js";
+import { openLines, requestOf } from "./lean-http.js";
 
-const SESSIONS = 1000;
-const AT_ONCE = 64;
-const ROUNDS = 5;
-const ROUND_MS = 2000;
-/** V8 is still compiling the command path for about this many, and takes a core for that. */
-const WARM_UP_COMMANDS = 15_000;
-const INSTRUCTION = JSON.stringify({
-  instruction_type: "microscope.control.move_stage",
-  payload: { stage_position: { x: 12.5, y: -3, z: 0 } },
-});
+const INSTRUCTION = JSON.stringify({ instruction_type: MOVE.instructionType, payload: MOVE.payload });
 
-interface Load {
-  name: string;
-  atLeast: number;
-  /** How many subjects the baseline spreads its publishes over. */
-  entities: number;
+interface HttpLoad extends Load {
   /** The requests of one round, which are sent in turn, again and again. */
   requests(): Promise<string[]>;
 }
 
-async function loadsOn(server: TestServer): Promise<Load[]> {
+async function loadsOn(server: TestServer): Promise<HttpLoad[]> {
   const operator = { authorization: `Bearer ${await server.makeKey("operator")}` };
   const toNewSession = async (): Promise<string> => {
     const { sessionId } = await server.session();
@@ -48,27 +31,15 @@ async function loadsOn(server: TestServer): Promise<Load[]> {
   ];
 }
 
-async function ratePerSecond<Sender>(
-  senders: Sender[],
-  send: (sender: Sender, turn: number) => Promise<unknown>,
-  settled?: () => Promise<void>,
-): Promise<number> {
-  let turn = 0;
-  const tookMs = await timedMs(() => keepSending(senders, ROUND_MS, (one) => send(one, turn++)).then(settled));
-  return (turn / tookMs) * 1000;
-}
-
 /**
- * HTTP commands to the whole server, against publishes that go straight to a NATS of their own: no HTTP, no expected
- * sequence and no consumer, but the same fsync, as many in flight, and the bytes of one such command's commit.
- * A round of commands is timed until the read models have them all, so that no work is put off into the baseline's turn.
+ * HTTP commands to the whole server. A round is timed until the read models have them all, so that no work is put off
+ * into the baseline's turn.
  */
 export const commands: Benchmark = async (progress) => {
   const logger = await createLogger("error");
-  const [server, nats] = [await new TestServer().start(), await startNats({ folder: temporaryFolder(), logger })];
-  const [own, bare] = [await connectBroker(server.natsUrl, logger), await connectBroker(nats.url, logger)];
+  const [server, baseline] = [await new TestServer().start(), await startBaseline(logger)];
+  const own = await connectBroker(server.natsUrl, logger);
   try {
-    await bare.admin.streams.add({ name: "BARE", subjects: ["bare.>"], storage: StorageType.File });
     const loads = await loadsOn(server);
     const lines = await openLines(Number(new URL(server.url).port), AT_ONCE);
     const warmUp = (await loads[0]?.requests()) ?? [];
@@ -79,31 +50,23 @@ export const commands: Benchmark = async (progress) => {
       }),
     );
     const figures: Figure[] = [];
-    for (const { name, atLeast, entities, requests } of loads) {
-      progress(name);
+    for (const { requests, ...load } of loads) {
+      progress(load.name);
       await lines[0]?.ask((await requests())[0] ?? "");
-      const { data } = await own.admin.streams.getMessage(STREAM, { last_by_subj: "events.>" });
-      const [publishes = 0, answered = 0] = await mediansInTurn(ROUNDS, [
-        () => ratePerSecond(lines, (_, turn) => bare.jetstream.publish(`bare.${turn % entities}`, data)),
-        async () => {
-          const round = await requests();
-          return ratePerSecond(
-            lines,
-            (line, turn) => line.ask(round[turn % round.length] ?? ""),
-            () => server.caughtUp(),
-          );
-        },
-      ]);
-      figures.push(
-        { name: `${name}: bare publishes of ${data.length} bytes`, value: publishes, unit: "/s" },
-        { name: `${name}: commands`, value: answered, unit: "/s" },
-        { name: `${name}: against the bare ones`, value: answered / publishes, unit: "x", atLeast },
-      );
+      const measure = async (): Promise<number> => {
+        const round = await requests();
+        return ratePerSecond(
+          lines,
+          (line, turn) => line.ask(round[turn % round.length] ?? ""),
+          () => server.caughtUp(),
+        );
+      };
+      figures.push(...(await baseline.compare(load, own, measure)));
     }
     for (const line of lines) line.close();
     return figures;
   } finally {
-    await Promise.all([own.close(), bare.close()]);
-    await Promise.all([server.stop(), nats.stop()]);
+    await own.close();
+    await Promise.all([server.stop(), baseline.stop()]);
   }
 };

@@ -1,5 +1,6 @@
 // `npm run bench` runs every benchmark but the soak, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
 import { cpus, totalmem } from "node:os";
+import { commandPath } from "./command-path.js";
 import { commands } from "./commands.js";
 import { consoleTasks } from "./console.js";
 import { delivery } from "./delivery.js";
@@ -27,6 +28,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "fan-out": fanOut,
   streams,
   commands,
+  "command-path": commandPath,
   replay,
   visit,
   survey,
