@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { detect, detectorPids, encoded, jobEnded, uploadMedia } from "#harness/detection.js";
 import type { TestServer } from "#harness/server.js";
-import { inParallel } from "#services/tiler/turns.js";
+import { inParallel } from "#infra/process/parallel.js";
 import type { Benchmark, Figure } from "./figures.js";
 import { dataPath, labelledPhotos, withModel } from "./labelled-photos.js";
 import { peakWhile, residentMb, treeMb } from "./memory.js";

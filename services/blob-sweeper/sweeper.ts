@@ -2,10 +2,10 @@ import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import type { StagedBlob } from "#infra/blobs/blobs.js";
 import type { Stoppable } from "#infra/process/background.js";
+import { inParallel } from "#infra/process/parallel.js";
 import { Bell, pause } from "#infra/process/waiting.js";
 import { BLOB_USES, namedAmong } from "#projections/blob-uses.js";
 import type { AreaContext } from "../area.js";
-import { inParallel } from "../tiler/turns.js";
 
 /** Longer than an upload takes from storing its bytes to storing the event that names them. */
 const GRACE_MS = 120_000;

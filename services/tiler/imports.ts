@@ -5,9 +5,9 @@ import type { TileAddress } from "#domain/maps/point.js";
 import { type NewCopy, sheetOf } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/command.js";
+import { inParallel } from "#infra/process/parallel.js";
 import type { Copies } from "./copies.js";
 import { type Inspected, inspectTile, layOver } from "./images.js";
-import { inParallel } from "./turns.js";
 
 export const MAX_IMPORT_TILES = 256;
 const AT_ONCE = 8;

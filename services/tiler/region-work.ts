@@ -6,11 +6,12 @@ import type { TileAddress } from "#domain/maps/point.js";
 import type { Tile } from "#domain/maps/tiles.js";
 import type { Bytes } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/command.js";
+import { inParallel } from "#infra/process/parallel.js";
 import { DownloadFailure } from "./downloads.js";
 import type { Region } from "./jobs.js";
 import { bytesOfLines, CRS_FILE, csvLines, summaryLines, worldFileLines } from "./region-files.js";
 import { stitch } from "./stitch.js";
-import { inParallel, URGENCY } from "./turns.js";
+import { URGENCY } from "./turns.js";
 import type { Workshop } from "./workshop.js";
 
 /** More than can be downloaded at once, so that tiles which wait for a retry leave the places in use. */

@@ -1,9 +1,9 @@
 import { type Block, tilesOf } from "#domain/maps/coverage.js";
 import { gridPlaceOf, TILE_PIXELS, wrapColumn } from "#domain/maps/mercator.js";
 import type { Point } from "#domain/maps/point.js";
+import { inParallel } from "#infra/process/parallel.js";
 import { JPEG_QUALITY, loadSharp, NO_DATA_GREY, standard } from "./images.js";
 import { plainTiffHeader } from "./plain-tiff.js";
-import { inParallel } from "./turns.js";
 import type { Workshop } from "./workshop.js";
 
 const TILES_AT_ONCE = 2;

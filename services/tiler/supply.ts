@@ -2,12 +2,13 @@ import { tilesAlong } from "#domain/maps/coverage.js";
 import { isOnMap, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
 import type { Copy, Tile } from "#domain/maps/tiles.js";
+import { inParallel } from "#infra/process/parallel.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { TileCache, Want } from "./cache.js";
 import type { Copies } from "./copies.js";
 import { DownloadFailure } from "./downloads.js";
 import { standard } from "./images.js";
-import { inParallel, URGENCY } from "./turns.js";
+import { URGENCY } from "./turns.js";
 
 const PREFETCH_AT_ONCE = 4;
 const MAX_FAILURES_IN_A_ROW = 16;
