@@ -14,7 +14,7 @@ export interface Stamp {
 
 /**
  * Names something that must be remembered for longer than an entity's state holds it. A fact is derived from one event
- * and never changes, so any number of processes can write it to the index in any order.
+ * and never changes. It is derived again whenever it is read, so it must rest on that event alone.
  */
 export type FactKey<Value> = string & { readonly value?: Value };
 export type Fact = { key: string; value: unknown };

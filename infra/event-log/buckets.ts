@@ -3,6 +3,9 @@ import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from 
 import { type Broker, ignoring } from "./broker.js";
 import { requestAll } from "./bulk-requests.js";
 
+/** Earlier releases kept each fact under a key of its own in this bucket, and NATS holds every key in memory. */
+export const FORMER_INDEX = "index";
+
 export interface BucketOptions {
   name: string;
   replicas: number;
@@ -25,8 +28,8 @@ export interface Bucket {
   /** Like `get` and `put` for each, at less cost. All are in flight at once, so give them some dozens at a time. */
   getAll(keys: string[]): Promise<(Buffer | undefined)[]>;
   putAll(entries: [key: string, value: string][]): Promise<void>;
-  /** Writes only if the key is still at that revision (0 stands for absent), and `isStillRight` before each try. */
-  replace(key: string, value: Uint8Array | string, revision: number, isStillRight: () => boolean): Promise<void>;
+  /** Writes only if the key is still at that revision (0 stands for absent). */
+  replace(key: string, value: Uint8Array | string, revision: number): Promise<void>;
   delete(key: string): Promise<void>;
   clear(): Promise<void>;
 }
@@ -89,10 +92,8 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     async put(key, value) {
       await broker.call(() => kv.put(hashed(key), value));
     },
-    async replace(key, value, previousSeq, isStillRight) {
-      await broker.call(
-        async () => isStillRight() && kv.put(hashed(key), value, { previousSeq }).catch(ignoring("conflict")),
-      );
+    async replace(key, value, previousSeq) {
+      await broker.call(() => kv.put(hashed(key), value, { previousSeq }).catch(ignoring("conflict")));
     },
     async delete(key) {
       await broker.call(() => kv.purge(hashed(key)));
@@ -101,6 +102,10 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
       await broker.call(() => broker.admin.streams.purge(`KV_${name}`));
     },
   };
+}
+
+export async function removeBucket({ admin, call }: Broker, name: string): Promise<void> {
+  await call(() => admin.streams.delete(`KV_${name}`).catch(ignoring("noStream")));
 }
 
 export async function getJson<Value>(bucket: Bucket, key: string): Promise<Value | undefined> {

@@ -1,6 +1,6 @@
 // Takes the log and the durable buckets out of one NATS and puts them into another, byte for byte.
 import { type Broker, ignoring } from "./broker.js";
-import { bucketConfig } from "./buckets.js";
+import { bucketConfig, FORMER_INDEX } from "./buckets.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 import { logConfig, STREAM } from "./store.js";
@@ -17,7 +17,8 @@ export function durableBuckets({ admin, call }: Broker): Promise<string[]> {
     for await (const { config } of admin.streams.list())
       if (config.name.startsWith(BUCKETS) && !config.metadata?.fieldcast_derived)
         names.push(config.name.slice(BUCKETS.length));
-    return names;
+    // The earliest releases did not mark it as derived.
+    return names.filter((name) => name !== FORMER_INDEX);
   });
 }
 

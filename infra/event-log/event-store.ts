@@ -3,7 +3,7 @@ import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import type { Tracing } from "../telemetry/tracing.js";
 import { type Broker, connectBroker } from "./broker.js";
-import { type Bucket, openBucket } from "./buckets.js";
+import { type Bucket, FORMER_INDEX, openBucket, removeBucket } from "./buckets.js";
 import type { NatsFiles } from "./connecting.js";
 import { createEntities, type Entities } from "./entities.js";
 import { type FactIndex, openFactIndex } from "./fact-index.js";
@@ -66,10 +66,11 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     });
     log = opened;
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
-    const index = await openFactIndex({
-      broker,
+    // With a NATS of one's own, a process of an earlier release may still be using it.
+    if (embedded) await removeBucket(broker, `fieldcast_${FORMER_INDEX}`);
+    const index = openFactIndex({
       log,
-      bucket: await derivedBucket("index"),
+      bucket: await derivedBucket("facts"),
       factsOf: ({ stream, body }) => aggregates.get(stream.kind)?.factsOf?.(body, stream.entityId) ?? [],
       logger,
       metrics,

@@ -1,38 +1,30 @@
-import { type Fact, type FactKey, fact, factKey } from "#domain/aggregate.js";
+import type { Fact, FactKey } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
 import { repeat } from "../process/background.js";
-import { shareFresh, Watermark } from "../process/waiting.js";
+import { inParallel } from "../process/parallel.js";
+import { Watermark } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
-import type { Broker } from "./broker.js";
-import { type Bucket, getJson } from "./buckets.js";
-import type { Commit, Receipt, RecordedEvent } from "./commit.js";
+import type { Bucket } from "./buckets.js";
+import type { Commit, RecordedEvent } from "./commit.js";
 import type { Mark } from "./cursor.js";
+import { FactPlaces, hashOfKey } from "./fact-places.js";
+import { Cutter, loadSegment, type Segment, saveSegment } from "./fact-segments.js";
+import { createFactReader, factsOfCommit, type Known } from "./facts.js";
 import type { EventLog } from "./log.js";
 
-const CHECKPOINT = "checkpoint";
 const START: Mark = { sequence: 0, hash: "" };
 const STORE_EVERY_MS = 250;
-/** An unsynced bucket may lose its last writes when NATS is killed. A fact stays in memory until it is past that risk. */
-const SETTLE_MS = 2000;
-const MAX_UNSTORED = 20_000;
-const REQUESTS_AT_ONCE = 64;
+const READS_AT_ONCE = 16;
 const CATCH_UP_MS = 5000;
 
-/** A fact, and the event that it came from. */
-export interface Known<Value = unknown> {
-  value: Value;
-  sequence: number;
-  offset: number;
-}
-
 /**
- * What must be remembered for longer than an entity's state holds it. Every process derives new facts into memory as
- * commits arrive, and copies them to a shared bucket in the background. So a lookup is exact, and a command waits for
- * no write but its own commit.
+ * What must be remembered for longer than an entity's state holds it. Every process notes in memory which commit has
+ * each fact, and reads the fact from there when it is asked for. So a lookup is exact, one that finds nothing asks
+ * nobody, and a command waits for no write but its own commit. The bucket only spares a start the reading of the log.
  */
 export interface FactIndex {
-  /** Answers as of the commit `asOf` or later. */
+  /** Answers as of the commit `asOf` or later. Of two facts with one key, the later counts. */
   lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>>;
   /** Answers as of this call or later. */
   find<Value>(key: FactKey<Value>): Promise<Known<Value> | undefined>;
@@ -40,7 +32,6 @@ export interface FactIndex {
 }
 
 export interface FactIndexOptions {
-  broker: Broker;
   log: EventLog;
   bucket: Bucket;
   factsOf(event: RecordedEvent): Fact[];
@@ -48,91 +39,61 @@ export interface FactIndexOptions {
   metrics: Metrics;
 }
 
-export const answerOf = (commandId: string): FactKey<{ answer: unknown }> => factKey("answer", commandId);
-export const fingerprintOf = (requestId: string): FactKey<string> => factKey("request", requestId);
+export function openFactIndex({ log, bucket, factsOf, logger, metrics }: FactIndexOptions): FactIndex {
+  const position = new Watermark(0);
+  const readFact = createFactReader(log, factsOf);
+  const unstored: Segment[] = [];
+  let places = new FactPlaces();
+  let cutter: Cutter | undefined;
+  /** False once it has met a commit of a newer release, whose facts it cannot know and must not vouch for. */
+  let isWhole = true;
 
-export function factsOfReceipt({ commandId, requestId, fingerprint, answer }: Receipt): Fact[] {
-  return [fact(answerOf(commandId), { answer }), fact(fingerprintOf(requestId), fingerprint)];
-}
-
-export async function openFactIndex(options: FactIndexOptions): Promise<FactIndex> {
-  const { broker, log, bucket, factsOf, logger, metrics } = options;
-  let start = (await getJson<Mark>(bucket, CHECKPOINT)) ?? START;
-  if (!(await log.holds(start))) {
-    await bucket.clear();
-    start = START;
-  }
-  /** In the order of the log. Holds every fact from the commits after `forgotten`. */
-  const recent = new Map<string, Known>();
-  const position = new Watermark(start.sequence);
-  let derived = start;
-  let forgotten = start.sequence;
-  let settling = { sequence: start.sequence, sinceMs: performance.now() };
-  let unstored = 0;
-  let restart = new AbortController();
-
-  function derive(commit: Commit): void {
-    const add = (facts: Fact[], offset: number): void => {
-      for (const { key, value } of facts)
-        if (!recent.has(key)) recent.set(key, { value, sequence: commit.sequence, offset });
-      unstored += facts.length;
-    };
-    try {
-      for (const event of commit.events) add(factsOf(event), event.offset);
-      for (const receipt of commit.receipts) add(factsOfReceipt(receipt), commit.events.length - 1);
-    } catch (error) {
-      logger.error({ err: error, position: commit.sequence }, "Could not index a commit");
+  /** Follows the chain for as far as it is whole, and says where it ends. */
+  async function load(stopped: AbortSignal): Promise<Mark> {
+    const loaded = new FactPlaces();
+    let end = START;
+    for (let next = await loadSegment(bucket, end); next && !stopped.aborted; next = await loadSegment(bucket, end)) {
+      for (const [index, keyHash] of next.keyHashes.entries()) loaded.add(keyHash, next.sequences[index] ?? 0);
+      end = next.upTo;
     }
-    derived = { sequence: commit.sequence, hash: commit.hash };
+    if (!(await log.holds(end))) return bucket.clear().then(() => START);
+    places = loaded;
+    return end;
   }
 
-  const store = shareFresh(async (): Promise<void> => {
-    const { outages } = broker;
-    const entry = await bucket.get(CHECKPOINT);
-    const stored: Mark = entry ? JSON.parse(entry.value.toString()) : START;
-    metrics.indexLag.set(Math.max(0, log.position - stored.sequence));
-    if (stored.sequence < forgotten) return deriveAgainFrom(stored);
-    forgetSettled(stored.sequence);
-    const upTo = derived;
-    unstored = 0;
-    if (upTo.sequence <= stored.sequence) return;
-    const fresh = [...recent].filter(([, { sequence }]) => sequence > stored.sequence);
-    for (const group of inGroups(fresh)) await bucket.putAll(group.map(([key, known]) => [key, JSON.stringify(known)]));
-    // If NATS restarted meanwhile, writes that it acknowledged may be gone, and the checkpoint must not vouch for them.
-    await bucket.replace(CHECKPOINT, JSON.stringify(upTo), entry?.revision ?? 0, () => broker.outages === outages);
-  });
+  function derive(commit: Commit, into: Cutter): void {
+    const { sequence } = commit;
+    const complain = (err: unknown): void => logger.error({ err, position: sequence }, "Could not index a commit");
+    const keyHashes = [...factsOfCommit(commit, factsOf, complain).keys()].map(hashOfKey);
+    for (const keyHash of keyHashes) places.add(keyHash, sequence);
+    const segment = into.add(commit, keyHashes);
+    if (commit.unreadable?.newer) isWhole = false;
+    if (segment && isWhole) unstored.push(segment);
+  }
 
-  function forgetSettled(stored: number): void {
-    if (performance.now() - settling.sinceMs < SETTLE_MS) return;
-    forgotten = Math.max(forgotten, Math.min(settling.sequence, stored, derived.sequence));
-    settling = { sequence: stored, sinceMs: performance.now() };
-    for (const [key, { sequence }] of recent) {
-      if (sequence > forgotten) break;
-      recent.delete(key);
+  async function store(): Promise<void> {
+    metrics.indexLag.set(Math.max(0, log.position - position.value));
+    for (let next = unstored[0]; next; next = unstored[0]) {
+      await saveSegment(bucket, next);
+      unstored.shift();
     }
   }
 
-  function deriveAgainFrom(stored: Mark): void {
-    logger.warn({ position: stored.sequence }, "The stored index has lost entries; deriving them again from the log");
-    restart.abort();
-    recent.clear();
-    derived = stored;
-    forgotten = stored.sequence;
-    settling = { sequence: stored.sequence, sinceMs: performance.now() };
-    position.value = stored.sequence;
-  }
-
-  const deriving = repeat({ what: "index the event log", pauseMs: 100, logger }, async () => {
-    if (restart.signal.aborted) restart = new AbortController();
-    const { signal } = restart;
-    for await (const page of log.follow(derived.sequence, signal)) {
-      if (signal.aborted) return;
-      page.forEach(derive);
-      position.raise(derived.sequence);
-      if (unstored > MAX_UNSTORED) await store();
+  const deriving = repeat({ what: "index the event log", pauseMs: 100, logger }, async (stopped) => {
+    cutter ??= new Cutter(await load(stopped));
+    position.raise(cutter.upTo.sequence);
+    for await (const page of log.follow(position.value, stopped)) {
+      for (const commit of page) derive(commit, cutter);
+      position.raise(cutter.upTo.sequence);
     }
   });
   const storing = repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger }, store);
+
+  /** Begins with a commit that may have it. */
+  async function newestOf(key: string, sequence: number | undefined): Promise<Known | undefined> {
+    if (sequence === undefined) return undefined;
+    return (await readFact(sequence, key)) ?? newestOf(key, places.last(hashOfKey(key), sequence));
+  }
 
   async function lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>> {
     if (!(await position.reachedWithin(asOf, CATCH_UP_MS))) {
@@ -141,37 +102,29 @@ export async function openFactIndex(options: FactIndexOptions): Promise<FactInde
         `The index is being rebuilt from the log: it is at commit ${position.value} of ${asOf}.`,
       );
     }
-    const found = new Map<string, Known>();
-    for (const group of inGroups([...keys])) {
-      for (const key of group) {
-        const known = recent.get(key);
-        if (known) found.set(key, known);
-      }
-      const older = group.filter((key) => !found.has(key));
-      const values = await bucket.getAll(older);
-      for (const [place, key] of older.entries())
-        if (values[place]) found.set(key, JSON.parse(values[place].toString()));
+    const searches: { key: string; sequence: number; known?: Known }[] = [];
+    for (const key of keys) {
+      const sequence = places.last(hashOfKey(key));
+      if (sequence !== undefined) searches.push({ key, sequence });
     }
-    return found;
+    if (searches.length === 0) return new Map();
+    // By commit, so that each is read once, however many there are.
+    const inTurn = searches.toSorted((one, other) => one.sequence - other.sequence);
+    await inParallel(inTurn, Math.min(READS_AT_ONCE, searches.length), async (search) => {
+      search.known = await newestOf(search.key, search.sequence);
+    });
+    return new Map(searches.flatMap(({ key, known }) => (known ? [[key, known]] : [])));
   }
 
   return {
     lookUp,
     async find<Value>(key: FactKey<Value>) {
-      const known = recent.get(key) ?? (await lookUp([key], await log.head())).get(key);
+      const known = (await lookUp([key], 0)).get(key) ?? (await lookUp([key], await log.head())).get(key);
       return known as Known<Value> | undefined;
     },
     async stop() {
-      await storing.stop();
-      const stopped = deriving.stop();
-      restart.abort();
-      await stopped;
+      await Promise.all([deriving.stop(), storing.stop()]);
       await store();
     },
   };
-}
-
-function* inGroups<Item>(items: Item[]): Generator<Item[]> {
-  for (let start = 0; start < items.length; start += REQUESTS_AT_ONCE)
-    yield items.slice(start, start + REQUESTS_AT_ONCE);
 }

@@ -3,7 +3,7 @@ import type { Aggregate, DomainEvent, Fact, FactKey, Moment } from "#domain/aggr
 import { Refusal } from "#domain/decision.js";
 import { type Command, commandIdOf, KEY_REUSED, type Origin } from "./command.js";
 import { encodeData, encodeEvent, type NewEvent, type Receipt } from "./commit.js";
-import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "./fact-index.js";
+import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "./facts.js";
 
 const GROUP_BYTES = 512 * 1024;
 /** What is left of JetStream's 1 MiB for one command's events, after their follow-ups and a receipt. */

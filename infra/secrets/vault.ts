@@ -32,7 +32,7 @@ export async function openVault(bucket: Bucket, secretKey: string): Promise<Vaul
       return entry && unseal(key, name, entry.value);
     },
   };
-  await bucket.replace(CANARY, seal(key, CANARY, randomBytes(8)), 0, () => true);
+  await bucket.replace(CANARY, seal(key, CANARY, randomBytes(8)), 0);
   await vault.get(CANARY);
   return vault;
 }

@@ -64,7 +64,7 @@ export function createMetrics(): Metrics {
     conflicts: counter("append_conflicts", "Groups of commands decided again because the entity had moved on."),
     logPosition: gauge("log_position", "The newest commit that this process has seen."),
     cachedEntities: gauge("cached_entities", "Entities held in memory."),
-    indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the stored index."),
+    indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the index."),
     projectionLag: gauge("projection_lag_commits", "Commits that a read model has yet to apply.", "projection"),
     projectionLagSeconds: gauge(
       "projection_lag_seconds",

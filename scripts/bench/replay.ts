@@ -46,7 +46,7 @@ export const replay: Benchmark = async (progress) => {
   const { events, commits } = await fillLog(server, EVENTS);
   await (await server.start()).caughtUp();
   const isIndexed = async (): Promise<boolean> => (await server.metric("fieldcast_index_lag_commits")) === 0;
-  await until("the index is stored", isIndexed, 120_000);
+  await until("the index is made", isIndexed, 120_000);
   const [key, broker] = [
     await server.makeKey("auditor"),
     await connectBroker(server.natsUrl, await createLogger("error")),

@@ -27,7 +27,7 @@ export async function openCheckpoint(log: EventLog, bucket: Bucket, exchange: st
   if (!stored || !(await log.holds(JSON.parse(stored.value.toString())))) {
     const sequence = await log.head();
     const hash = sequence === 0 ? "" : (await log.at(sequence))?.hash;
-    await bucket.replace(key, JSON.stringify({ sequence, hash }), stored?.revision ?? 0, () => true);
+    await bucket.replace(key, JSON.stringify({ sequence, hash }), stored?.revision ?? 0);
   }
   return {
     read: async () => (await getJson<Mark>(bucket, key))?.sequence ?? log.position,
