@@ -140,6 +140,18 @@ test("the index and the idempotency keys are derived again when their bucket is 
   await store.stop();
 });
 
+test("a repeat gets the first answer, even if that was a part of the state that has changed since", async () => {
+  const origin = { actor: "test", requestId: "shared answer", fingerprint: "same" };
+  const ask = () =>
+    one.entities.execute(tally, "answered", origin, {
+      decide: () => accept({ type: "Counted" }),
+      answer: (state) => state,
+    });
+  await ask();
+  await count(one, "answered");
+  assert.deepEqual(await ask(), { count: 1 });
+});
+
 test("JetStream itself refuses to delete or purge the log", async () => {
   await assert.rejects(one.broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
   await assert.rejects(one.broker.admin.streams.purge("FIELDCAST"), /not permitted/);

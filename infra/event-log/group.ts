@@ -113,9 +113,11 @@ export class Group<State, Event extends DomainEvent> {
   #keepReceipt(origin: Origin, answer: unknown): void {
     const { requestId, fingerprint } = origin;
     if (fingerprint === undefined) return;
-    const receipt = { commandId: commandIdOf(origin), requestId, fingerprint, answer };
+    const text = JSON.stringify({ commandId: commandIdOf(origin), requestId, fingerprint, answer } satisfies Receipt);
+    // A copy, since the answer may share parts with the state, and a repeat is answered from the commit in memory.
+    const receipt: Receipt = JSON.parse(text);
     this.receipts.push(receipt);
-    this.#sizeBytes += Buffer.byteLength(JSON.stringify(receipt));
+    this.#sizeBytes += Buffer.byteLength(text);
     this.#establish(factsOfReceipt(receipt));
   }
 
