@@ -7,6 +7,7 @@ import { delivery } from "./delivery.js";
 import { detection } from "./detection.js";
 import { detectionAccuracy } from "./detection-accuracy.js";
 import { detectionMemory } from "./detection-memory.js";
+import { factIndex } from "./fact-index.js";
 import { fanOut } from "./fan-out.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { flightApi } from "./flight-api.js";
@@ -42,6 +43,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   update,
   "large-log": largeLog,
   verification,
+  index: factIndex,
   console: consoleTasks,
   soak,
 };

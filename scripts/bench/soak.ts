@@ -87,7 +87,7 @@ export const soak: Benchmark = async (progress) => {
     { name: "visits that failed", value: failures.length, unit: "", atMost: 0 },
     ...growth("heap and buffers after a collection", "inUse", 1.05),
     ...growth("resident memory of the server", "resident", 1.1),
-    ...growth("resident memory of NATS", "nats"),
+    ...growth("resident memory of NATS", "nats", 1.1),
     ...growth("subjects that NATS holds", "subjects", undefined, ""),
   ];
 };
