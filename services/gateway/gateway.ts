@@ -18,7 +18,7 @@ import { addLogRoutes } from "./log/routes.js";
 import { createAgentStreams } from "./microscopes/agent-streams.js";
 import { addMicroscopeRoutes } from "./microscopes/routes.js";
 import type { MicroscopeServices } from "./microscopes/services.js";
-import { createHealthCheck, isReady, type Watched } from "./platform/health.js";
+import { createHealthCheck, obstacleToCommands, type Watched } from "./platform/health.js";
 import { addPlatformRoutes } from "./platform/routes.js";
 
 const CUT_OFF_CHECK_MS = 250;
@@ -78,7 +78,7 @@ export async function startGateway(core: Core, settings: GatewaySettings, parts:
     addAccessRoutes(app, { keys, tokens, limits });
   }
   addPlatformRoutes(app, {
-    checkReady: () => isReady(log),
+    obstacleToCommands: () => obstacleToCommands(store),
     checkHealth: createHealthCheck({
       log,
       readModels,

@@ -1,3 +1,4 @@
+import type { EventStore } from "#infra/event-log/event-store.js";
 import type { EventLog } from "#infra/event-log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
@@ -96,8 +97,14 @@ export function createHealthCheck({
   });
 }
 
-export async function isReady(log: EventLog): Promise<boolean> {
-  return (await ifPrompt(log.head())) !== undefined;
+/** Why this process cannot take commands now, if it cannot. */
+export async function obstacleToCommands({
+  log,
+  index,
+}: Pick<EventStore, "log" | "index">): Promise<string | undefined> {
+  const [head, indexed] = await Promise.all([ifPrompt(log.head()), ifPrompt(index.lookUp([], log.position))]);
+  if (head === undefined) return "The event log is unreachable.";
+  return indexed ? undefined : "The index has not caught up with the log yet.";
 }
 
 function ifPrompt<Answer>(answer: Promise<Answer>): Promise<Answer | undefined> {

@@ -31,7 +31,7 @@ const HEALTH: Health = {
 
 export interface PlatformOptions {
   checkHealth(): Promise<Health>;
-  checkReady(): Promise<boolean>;
+  obstacleToCommands(): Promise<string | undefined>;
   metrics: Metrics;
   limits: Limits;
   roles: readonly string[];
@@ -39,7 +39,7 @@ export interface PlatformOptions {
 }
 
 export function addPlatformRoutes(app: App, options: PlatformOptions): void {
-  const { checkHealth, checkReady, metrics, limits, roles, features } = options;
+  const { checkHealth, obstacleToCommands, metrics, limits, roles, features } = options;
   const status = (): object => ({
     status: "ok",
     service: "fieldcast",
@@ -80,13 +80,14 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
       area,
       summary: "Ask whether this process can take commands",
       details:
-        "For a load balancer. 503 while the log is unreachable. Unlike `/health` it never waits for the database.",
+        "For a load balancer. 503 while the log is unreachable or its index is being loaded. Unlike `/health` it never waits for the database.",
       answer: { status: "ready" },
     }),
     allowAnyone,
     async (c) => {
-      if (await checkReady()) return c.json({ status: "ready" });
-      throw new Refusal("unavailable", "The event log is unreachable.");
+      const obstacle = await obstacleToCommands();
+      if (obstacle) throw new Refusal("unavailable", obstacle);
+      return c.json({ status: "ready" });
     },
   );
 
