@@ -40,7 +40,7 @@ export type Upcast = (data: JsonObject) => JsonObject;
 export interface Aggregate<State, Event extends DomainEvent> {
   /** The first part of its entities' stream names. */
   kind: string;
-  /** Raise it when `State` or `evolve` changes: snapshots of another version are ignored. */
+  /** Raise it when `State`, `evolve` or `factsOf` changes: snapshots and a stored index of another version are ignored. */
   stateVersion: number;
   initialState(): State;
   /** Changes the state in place, so that an event costs the same however much is open. Never changes the event. */

@@ -7,6 +7,7 @@ import { type Bucket, FORMER_INDEX, openBucket, removeBucket } from "./buckets.j
 import type { NatsFiles } from "./connecting.js";
 import { createEntities, type Entities } from "./entities.js";
 import { type FactIndex, openFactIndex } from "./fact-index.js";
+import { segmentsIn } from "./fact-segments.js";
 import { type EventLog, openLog } from "./log.js";
 import { snapshotsIn } from "./snapshots.js";
 
@@ -70,7 +71,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     if (embedded) await removeBucket(broker, `fieldcast_${FORMER_INDEX}`);
     const index = openFactIndex({
       log,
-      bucket: await derivedBucket("facts"),
+      segments: segmentsIn(await derivedBucket("facts"), options.aggregates),
       factsOf: ({ stream, body }) => aggregates.get(stream.kind)?.factsOf?.(body, stream.entityId) ?? [],
       logger,
       metrics,

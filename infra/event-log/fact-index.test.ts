@@ -10,7 +10,7 @@ import { openBucket } from "./buckets.js";
 import { durableBuckets } from "./copying.js";
 import { openEventStore } from "./event-store.js";
 import { hashOfKey } from "./fact-places.js";
-import { loadSegment, saveSegment } from "./fact-segments.js";
+import { segmentsIn } from "./fact-segments.js";
 
 const test = tests();
 const logger = pino({ level: "silent" });
@@ -22,7 +22,7 @@ test.after(async () => {
 });
 
 /** `derived` counts the events whose facts the store has worked out. */
-async function open(nats, options = { embedded: nats }) {
+async function open(nats, options = { embedded: nats }, changes = {}) {
   const opened = { derived: 0 };
   opened.shelf = {
     kind: "shelf",
@@ -33,6 +33,7 @@ async function open(nats, options = { embedded: nats }) {
       opened.derived += 1;
       return keys.map((key) => fact(key, value));
     },
+    ...changes,
   };
   const aggregates = [opened.shelf];
   const store = await openEventStore({
@@ -45,7 +46,8 @@ async function open(nats, options = { embedded: nats }) {
   });
   running.push(store);
   await store.index.lookUp([], await store.log.head());
-  return Object.assign(opened, store, { bucket: await store.derivedBucket("facts") });
+  const bucket = await store.derivedBucket("facts");
+  return Object.assign(opened, store, { bucket, segments: segmentsIn(bucket, aggregates) });
 }
 
 const put = ({ entities, shelf }, keys, value) =>
@@ -64,8 +66,8 @@ async function filled() {
   running.push(nats);
   const store = await open(nats);
   for (let commit = 1; commit <= COMMITS; commit++) await put(store, keysOf(commit), commit);
-  const first = await until("a segment is stored", () => loadSegment(store.bucket, START));
-  const second = await until("the next is stored", () => loadSegment(store.bucket, first.upTo));
+  const first = await until("a segment is stored", () => store.segments.load(START));
+  const second = await until("the next is stored", () => store.segments.load(first.upTo));
   return { nats, store, first, second };
 }
 
@@ -88,7 +90,7 @@ test("NATS holds a subject for thousands of facts, and a start reads only the lo
 
 test("a segment that is lost or damaged is made again from the log", async () => {
   const { nats, store, first, second } = await filled();
-  const key = `after ${first.upTo.sequence} ${first.upTo.hash}`;
+  const key = `shelf 1 after ${first.upTo.sequence} ${first.upTo.hash}`;
   const { value } = await store.bucket.get(key);
   const flipped = value.map((byte, at) => (at === 500 ? byte ^ 1 : byte));
   for (const spoil of [
@@ -99,13 +101,13 @@ test("a segment that is lost or damaged is made again from the log", async () =>
     const later = await open(nats);
     assert.equal(later.derived, COMMITS - first.upTo.sequence);
     await assertWhole(later);
-    assert.deepEqual(await until("it is stored again", () => loadSegment(store.bucket, first.upTo)), second);
+    assert.deepEqual(await until("it is stored again", () => store.segments.load(first.upTo)), second);
   }
 });
 
 test("segments of another history are thrown away", async () => {
   const { nats, store } = await filled();
-  await saveSegment(store.bucket, {
+  await store.segments.save({
     after: START,
     upTo: { sequence: 9, hash: "ab".repeat(32) },
     keyHashes: [],
@@ -118,7 +120,7 @@ test("a key that only shares its hash with a fact is not taken for it, and hides
   const { nats, store, second } = await filled();
   second.keyHashes.push(hashOfKey("absent"), hashOfKey("1/0"));
   second.sequences.push(second.upTo.sequence, second.upTo.sequence);
-  await saveSegment(store.bucket, second);
+  await store.segments.save(second);
   await assertWhole(await open(nats));
 });
 
@@ -136,7 +138,16 @@ test("a process that has met a newer release's commit stores no more segments", 
   for (let commit = 21; commit <= 30; commit++) await put(store, keysOf(commit), commit);
   assert.equal(await valueIn(store, "30/0"), 30);
   await store.index.stop();
-  assert.equal(await loadSegment(store.bucket, second.upTo), undefined);
+  assert.equal(await store.segments.load(second.upTo), undefined);
+});
+
+test("a release that knows more facts does not start from the segments of one that knows fewer", async () => {
+  const { nats, store } = await filled();
+  const factsOf = (event) => [...store.shelf.factsOf(event), fact(`value ${event.value}`, true)];
+  const newer = await open(nats, { embedded: nats }, { stateVersion: 2, factsOf });
+  assert.equal(await valueIn(newer, "value 1"), true);
+  await newer.index.stop();
+  assert.equal((await open(nats)).derived, 2, "the older one still has its own");
 });
 
 test("the former index is in no backup, and is removed from an embedded NATS but not from a shared one", async () => {

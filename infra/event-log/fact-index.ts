@@ -5,11 +5,10 @@ import { inParallel } from "../process/parallel.js";
 import { Watermark } from "../process/waiting.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
-import type { Bucket } from "./buckets.js";
 import type { Commit, RecordedEvent } from "./commit.js";
 import type { Mark } from "./cursor.js";
 import { FactPlaces, hashOfKey } from "./fact-places.js";
-import { Cutter, loadSegment, type Segment, saveSegment } from "./fact-segments.js";
+import { Cutter, type Segment, type Segments } from "./fact-segments.js";
 import { createFactReader, factsOfCommit, type Known } from "./facts.js";
 import type { EventLog } from "./log.js";
 
@@ -21,7 +20,7 @@ const CATCH_UP_MS = 5000;
 /**
  * What must be remembered for longer than an entity's state holds it. Every process notes in memory which commit has
  * each fact, and reads the fact from there when it is asked for. So a lookup is exact, one that finds nothing asks
- * nobody, and a command waits for no write but its own commit. The bucket only spares a start the reading of the log.
+ * nobody, and a command waits for no write but its own commit. The segments only spare a start the reading of the log.
  */
 export interface FactIndex {
   /** Answers as of the commit `asOf` or later. Of two facts with one key, the later counts. */
@@ -33,13 +32,13 @@ export interface FactIndex {
 
 export interface FactIndexOptions {
   log: EventLog;
-  bucket: Bucket;
+  segments: Segments;
   factsOf(event: RecordedEvent): Fact[];
   logger: Logger;
   metrics: Metrics;
 }
 
-export function openFactIndex({ log, bucket, factsOf, logger, metrics }: FactIndexOptions): FactIndex {
+export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactIndexOptions): FactIndex {
   const position = new Watermark(0);
   const readFact = createFactReader(log, factsOf);
   const unstored: Segment[] = [];
@@ -52,11 +51,11 @@ export function openFactIndex({ log, bucket, factsOf, logger, metrics }: FactInd
   async function load(stopped: AbortSignal): Promise<Mark> {
     const loaded = new FactPlaces();
     let end = START;
-    for (let next = await loadSegment(bucket, end); next && !stopped.aborted; next = await loadSegment(bucket, end)) {
+    for (let next = await segments.load(end); next && !stopped.aborted; next = await segments.load(end)) {
       for (const [index, keyHash] of next.keyHashes.entries()) loaded.add(keyHash, next.sequences[index] ?? 0);
       end = next.upTo;
     }
-    if (!(await log.holds(end))) return bucket.clear().then(() => START);
+    if (!(await log.holds(end))) return segments.clear().then(() => START);
     places = loaded;
     return end;
   }
@@ -74,7 +73,7 @@ export function openFactIndex({ log, bucket, factsOf, logger, metrics }: FactInd
   async function store(): Promise<void> {
     metrics.indexLag.set(Math.max(0, log.position - position.value));
     for (let next = unstored[0]; next; next = unstored[0]) {
-      await saveSegment(bucket, next);
+      await segments.save(next);
       unstored.shift();
     }
   }

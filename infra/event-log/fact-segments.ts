@@ -1,6 +1,7 @@
 // The index as it is stored: a chain of segments, each under the commit that it follows. Every process cuts the log at
 // the same places and so makes the same segments, and none has to wait for another or to know of it.
 import { hash } from "node:crypto";
+import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Bucket } from "./buckets.js";
 import type { Commit } from "./commit.js";
 import type { Mark } from "./cursor.js";
@@ -19,6 +20,33 @@ export interface Segment {
   /** One of each for every fact. */
   keyHashes: number[];
   sequences: number[];
+}
+
+export interface Segments {
+  /** Undefined if there is none, or it is damaged. */
+  load(after: Mark): Promise<Segment | undefined>;
+  save(segment: Segment): Promise<void>;
+  clear(): Promise<void>;
+}
+
+/**
+ * Other versions of the aggregates have a chain of their own. While a cluster is upgraded, an older process reads events
+ * whose facts it does not know, and a newer one that started from its segments would lack them for good.
+ */
+export function segmentsIn(bucket: Bucket, aggregates: Aggregate<unknown, DomainEvent>[]): Segments {
+  const versions = aggregates
+    .filter(({ factsOf }) => factsOf)
+    .map(({ kind, stateVersion }) => `${kind} ${stateVersion}`);
+  const chain = versions.sort().join();
+  const keyOf = ({ sequence, hash }: Mark): string => `${chain} after ${sequence} ${hash}`;
+  return {
+    async load(after) {
+      const entry = await bucket.get(keyOf(after));
+      return entry && decode(after, entry.value);
+    },
+    save: (segment) => bucket.put(keyOf(segment.after), encode(segment)),
+    clear: bucket.clear,
+  };
 }
 
 /** Gathers the commits that follow `after` into segments. */
@@ -54,13 +82,9 @@ export class Cutter {
 }
 
 const emptyAfter = (after: Mark): Segment => ({ after, upTo: after, keyHashes: [], sequences: [] });
-const keyOf = ({ sequence, hash }: Mark): string => `after ${sequence} ${hash}`;
 const digestOf = (bytes: Buffer): Buffer => hash("sha256", bytes.subarray(DIGEST_BYTES), "buffer");
 
-export function saveSegment(
-  bucket: Pick<Bucket, "put">,
-  { after, upTo, keyHashes, sequences }: Segment,
-): Promise<void> {
+function encode({ upTo, keyHashes, sequences }: Segment): Buffer {
   const bytes = Buffer.alloc(HEAD_BYTES + keyHashes.length * ENTRY_BYTES);
   bytes.write(upTo.hash, DIGEST_BYTES, "hex");
   let at = bytes.writeUIntBE(upTo.sequence, 2 * DIGEST_BYTES, SEQUENCE_BYTES);
@@ -69,13 +93,11 @@ export function saveSegment(
     at = bytes.writeUIntBE(sequences[index] ?? 0, at, SEQUENCE_BYTES);
   }
   digestOf(bytes).copy(bytes);
-  return bucket.put(keyOf(after), bytes);
+  return bytes;
 }
 
-/** Undefined if there is none, or it is damaged. */
-export async function loadSegment(bucket: Pick<Bucket, "get">, after: Mark): Promise<Segment | undefined> {
-  const bytes = (await bucket.get(keyOf(after)))?.value;
-  if (!bytes || !digestOf(bytes).equals(bytes.subarray(0, DIGEST_BYTES))) return undefined;
+function decode(after: Mark, bytes: Buffer): Segment | undefined {
+  if (!digestOf(bytes).equals(bytes.subarray(0, DIGEST_BYTES))) return undefined;
   const segment = emptyAfter(after);
   segment.upTo = {
     sequence: bytes.readUIntBE(2 * DIGEST_BYTES, SEQUENCE_BYTES),
