@@ -8,7 +8,7 @@ export interface Env {
   Variables: {
     limits: Limits;
     /** Finds out who is calling. Only `allow` calls it. */
-    identify(c: RequestContext, options: { isStream: boolean; requestsPerMinute?: number }): Promise<Principal>;
+    identify(c: RequestContext): Promise<Principal>;
     principal: Principal;
     /** As it was sent, for the fingerprint of an idempotent request. */
     body?: Buffer;

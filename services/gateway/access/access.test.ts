@@ -117,6 +117,12 @@ test("a key is taken as Bearer, as X-API-Key and as the password of Basic", asyn
   assert.match((await server.ask("POST", "/keys", { body: { role: "agent" } })).body.detail, /agent_id is missing/);
 });
 
+test("of two keys the bearer acts, unless the route takes that for an outside service's token", async () => {
+  const ask = { key: await server.makeKey("analyst"), headers: { "x-api-key": server.key } };
+  assert.equal((await server.ask("GET", "/keys", ask)).status, 403);
+  assert.equal((await server.ask("DELETE", "/detect/no-such-media", ask)).status, 404);
+});
+
 test("revoking a key ends its streams and its tokens on every gateway", async () => {
   const peer = await server.peer().start();
   const { key, key_id } = await server.post("/keys", { role: "auditor", name: "night audit" });

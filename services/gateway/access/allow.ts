@@ -4,7 +4,7 @@ import { Refusal } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 import { check, idSchema, type Schema } from "#infra/input/schema.js";
 import type { Env } from "../context.js";
-import { descriptionOf, EVENT_STREAM, promising } from "../http/contract.js";
+import { promising } from "../http/contract.js";
 
 /** The roles that may read the read models. */
 export const READERS: readonly Role[] = ["operator", "analyst", "auditor"];
@@ -27,8 +27,7 @@ const idSchemas = new WeakMap<Limits, Schema<string>>();
  */
 export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
   return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
-    const { contentType, requestsPerMinute } = descriptionOf(c) ?? {};
-    const principal = await c.get("identify")(c, { isStream: contentType === EVENT_STREAM, requestsPerMinute });
+    const principal = await c.get("identify")(c);
     requireRole(principal, roles);
     const limits = c.get("limits");
     const Id = idSchemas.get(limits) ?? idSchema(limits);

@@ -2,6 +2,7 @@ import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Keys } from "../../commands/keys.js";
 import { type Env, headerOf, type RequestContext } from "../context.js";
+import { type Contract, descriptionOf, EVENT_STREAM } from "../http/contract.js";
 import type { Oidc } from "./oidc.js";
 import { createRateLimit } from "./rate-limit.js";
 import type { Tokens } from "./tokens.js";
@@ -25,17 +26,16 @@ export function createIdentify({
     throw new Refusal("unauthenticated", "This key is not valid. It may be mistyped, revoked, or for another server.");
   }
 
-  async function principalOf(c: RequestContext, isStream: boolean): Promise<Principal> {
-    const [key, direct] = [keyOf(c), headerOf(c, "x-api-key")];
-    // Beside an X-API-Key, a bearer token may be the caller's for another service.
-    if (key && direct && key !== direct) {
-      return holderOf(key).catch((error: unknown) =>
-        error instanceof Refusal && error.kind !== "unavailable" ? holderOf(direct) : Promise.reject(error),
+  async function principalOf(c: RequestContext, { contentType, takesOutsideToken }: Contract): Promise<Principal> {
+    const [key, outside] = [keyOf(c), outsideTokenOf(c)];
+    if (key && outside && !takesOutsideToken) {
+      return holderOf(outside).catch((error: unknown) =>
+        error instanceof Refusal && error.kind !== "unavailable" ? holderOf(key) : Promise.reject(error),
       );
     }
     if (key) return holderOf(key);
     const token = c.req.query("access_token");
-    if (token && isStream) return tokens.holderOf(token);
+    if (token && contentType === EVENT_STREAM) return tokens.holderOf(token);
     throw new Refusal(
       "unauthenticated",
       token
@@ -44,19 +44,32 @@ export function createIdentify({
     );
   }
 
-  return async (c, { isStream, requestsPerMinute }) => {
-    const principal = await principalOf(c, isStream);
-    spend(principal, requestsPerMinute);
+  return async (c) => {
+    const route = descriptionOf(c) ?? {};
+    const principal = await principalOf(c, route);
+    spend(principal, route.requestsPerMinute);
     return principal;
   };
 }
 
-function keyOf(c: RequestContext): string | undefined {
+export function authorizationOf(c: RequestContext): { scheme: string; value: string } {
   const [scheme = "", value = ""] = headerOf(c, "authorization")?.split(/\s+/) ?? [];
-  if (scheme.toLowerCase() === "bearer" && value) return value;
+  return { scheme: scheme.toLowerCase(), value };
+}
+
+/** Beside an X-API-Key, a bearer token may be the caller's for another service. */
+export function outsideTokenOf(c: RequestContext): string | undefined {
+  if (!headerOf(c, "x-api-key")) return undefined;
+  const { scheme, value } = authorizationOf(c);
+  return scheme === "bearer" && value ? value : undefined;
+}
+
+function keyOf(c: RequestContext): string | undefined {
   // A proxy in front may use Basic for itself, so the header that can only be meant for Fieldcast comes first.
   const direct = headerOf(c, "x-api-key");
-  if (direct || scheme.toLowerCase() !== "basic") return direct;
+  if (direct) return direct;
+  const { scheme, value } = authorizationOf(c);
+  if (scheme !== "basic") return scheme === "bearer" ? value : undefined;
   const pair = Buffer.from(value, "base64").toString();
   return pair.slice(pair.indexOf(":") + 1);
 }

@@ -16,7 +16,7 @@ import { originOf } from "../http/origin.js";
 import { CONFIG, DETECTION, FLIGHT_JOB } from "./examples.js";
 import { answerPicture, PICTURE, PictureQuery } from "./pictures.js";
 import { area, type RouteKit } from "./route-kit.js";
-import { setTokenAside, startJob } from "./starting.js";
+import { startJob } from "./starting.js";
 
 const GEOJSON = "application/geo+json";
 const SIGHTING = { frameId: 12, detection: DETECTION, gps: PLACE, accuracyMeters: 2.4, sizeMeters: 1.6 };
@@ -38,8 +38,8 @@ export function addFlightJobRoutes(app: App, kit: RouteKit): void {
       status: 202,
       answer: { status: "started", flightId },
       refusals: { 404: NO_FLIGHT, 409: "A job is running on it, or none of its photos is placed." },
+      takesOutsideToken: true,
     }),
-    setTokenAside,
     allow("operator"),
     body(FlightConfig),
     async (c) => {
@@ -78,8 +78,8 @@ export function addFlightJobRoutes(app: App, kit: RouteKit): void {
       details: "What it has found stays. If none is running, nothing changes.",
       answer: { status: "stopped", flightId },
       refusals: { 404: NO_FLIGHT },
+      takesOutsideToken: true,
     }),
-    setTokenAside,
     allow("operator"),
     async (c) => {
       const id = c.req.param("flight_id");

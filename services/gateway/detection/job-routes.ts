@@ -18,7 +18,7 @@ import { originOf } from "../http/origin.js";
 import { answerHead } from "../http/streams.js";
 import { ANNOTATION, CONFIG, MEDIA_ID } from "./examples.js";
 import { area, NO_MEDIA, type RouteKit } from "./route-kit.js";
-import { setTokenAside, startJob } from "./starting.js";
+import { startJob } from "./starting.js";
 
 export function addJobRoutes(app: App, kit: RouteKit): void {
   const { commands, store, hub, streams, limits } = kit;
@@ -75,8 +75,8 @@ export function addJobRoutes(app: App, kit: RouteKit): void {
       status: 202,
       answer: { status: "started", mediaId: MEDIA_ID },
       refusals: { 404: NO_MEDIA, 409: "A job is running on it." },
+      takesOutsideToken: true,
     }),
-    setTokenAside,
     allow("operator"),
     body(Config),
     async (c) => {
@@ -97,8 +97,8 @@ export function addJobRoutes(app: App, kit: RouteKit): void {
       details: "What it has found stays. If none is running, nothing changes.",
       answer: { status: "stopped", mediaId: MEDIA_ID },
       refusals: { 404: NO_MEDIA },
+      takesOutsideToken: true,
     }),
-    setTokenAside,
     allow("operator"),
     async (c) => {
       const mediaId = c.req.param("mediaId");

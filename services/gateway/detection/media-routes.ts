@@ -11,7 +11,6 @@ import { PAGE, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";
 import { MEDIA, MEDIA_ID } from "./examples.js";
 import { area, NO_MEDIA, type RouteKit } from "./route-kit.js";
-import { setTokenAside } from "./starting.js";
 import { FILE_ALONE, FILE_EXAMPLE, tooLarge, type Upload, withUpload } from "./upload.js";
 
 export function addMediaRoutes(app: App, { commands, blobs, settings, read }: RouteKit): void {
@@ -44,8 +43,8 @@ export function addMediaRoutes(app: App, { commands, blobs, settings, read }: Ro
       request: { file: FILE_EXAMPLE },
       status: 201,
       answer: { mediaId: MEDIA_ID },
+      takesOutsideToken: true,
     }),
-    setTokenAside,
     allow("operator"),
     promising(FILE_ALONE, async (c: RequestContext) => {
       const rules = { blobs, maxBytes: Math.max(maxImageBytes, maxVideoBytes), takesConfig: false };

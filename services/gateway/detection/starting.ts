@@ -1,32 +1,18 @@
 import { randomUUID } from "node:crypto";
-import type { MiddlewareHandler } from "hono";
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import type { Jobs } from "../../detector/commands.js";
 import { NO_MODEL } from "../../detector/inference/runner.js";
 import { forgetTokens, saveTokens } from "../../detector/jobs/tokens.js";
 import { isAnyDetectorReady } from "../../detector/jobs/worker.js";
-import { type Env, headerOf, type RequestContext } from "../context.js";
+import { authorizationOf, outsideTokenOf } from "../access/identify.js";
+import { headerOf, type RequestContext } from "../context.js";
 import { originOf } from "../http/origin.js";
 import type { RouteKit } from "./route-kit.js";
 
-const CALLERS_TOKEN = Symbol();
-type Incoming = RequestContext["env"]["incoming"] & { [CALLERS_TOKEN]?: string };
-
-/** Goes before `allow`. Beside an `X-API-Key`, a bearer token is the caller's for the outside service, and no key. */
-export const setTokenAside: MiddlewareHandler<Env> = (c, next) => {
-  const incoming: Incoming = c.env.incoming;
-  const [, token] = /^bearer\s+(\S+)/i.exec(headerOf(c, "authorization") ?? "") ?? [];
-  if (token && headerOf(c, "x-api-key")) {
-    incoming[CALLERS_TOKEN] = token;
-    delete incoming.headers.authorization;
-  }
-  return next();
-};
-
 /** Undefined if the token is one that opens Fieldcast, or looks like one. */
 async function unlessOwn({ keys }: RouteKit, c: RequestContext, token?: string): Promise<string | undefined> {
-  const credentials = [headerOf(c, "x-api-key"), headerOf(c, "authorization")?.split(/\s+/)[1]];
+  const credentials = [headerOf(c, "x-api-key"), outsideTokenOf(c) ? undefined : authorizationOf(c).value];
   if (!token || token.startsWith("fc_") || credentials.includes(token)) return undefined;
   if (!/^[!-~]+$/.test(token)) throw new Refusal("invalid", "A token must be ASCII, with no spaces.");
   return (await keys.holderOf(token)) ? undefined : token;
@@ -43,7 +29,7 @@ export async function startJob(
     throw new Refusal("unavailable", local ?? "No process with the role detector has a model loaded.");
   }
   const tokens = {
-    token: await unlessOwn(kit, c, (c.env.incoming as Incoming)[CALLERS_TOKEN]),
+    token: await unlessOwn(kit, c, outsideTokenOf(c)),
     refreshToken: await unlessOwn(kit, c, headerOf(c, "x-refresh-token")),
   };
   const origin = originOf(c);

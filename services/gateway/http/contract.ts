@@ -23,6 +23,8 @@ export interface Description {
   isSmartem?: boolean;
   /** For a key that has no limit of its own and is not an admin's. All routes that name one share the count. */
   requestsPerMinute?: number;
+  /** Beside an `X-API-Key`, the bearer token is for an outside service, and is not tried as a key. */
+  takesOutsideToken?: boolean;
 }
 
 /** What a route promises. It is gathered from the middleware that enforces it, so the two cannot drift apart. */
