@@ -36,6 +36,7 @@ export const soak: Benchmark = async (progress) => {
   const running = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
   let skipped = 0;
+  let isResting = false;
   async function pay(visit: Visit): Promise<void> {
     const held: Promise<TestStream>[] = [];
     const hold: Hold = (opening) => {
@@ -49,6 +50,7 @@ export const soak: Benchmark = async (progress) => {
   }
   const timers = VISITS.map(({ visit, everyMs }) =>
     setInterval(() => {
+      if (isResting) return;
       if (running.size >= MAX_VISITS_AT_ONCE) return void skipped++;
       const one: Promise<unknown> = pay(visit).finally(() => running.delete(one));
       running.add(one);
@@ -60,8 +62,13 @@ export const soak: Benchmark = async (progress) => {
   while (samples.length < SAMPLES) {
     await pause((minutes * 60_000) / SAMPLES);
     const [resident, nats] = [residentMb(server.process?.child.pid), residentMb(server.pidOf("nats"))];
+    // A stalled reader holds a few megabytes for as long as it stays, so the heap is measured between visits.
+    isResting = true;
+    await Promise.all(running);
+    await until("the streams have ended", async () => (await server.metric("fieldcast_open_streams")) === 0);
     server.process?.child.kill("SIGUSR2");
     const inUse = Number(await until("the heap is measured", () => printed()[samples.length])) / 1e6;
+    isResting = false;
     samples.push({ inUse, resident, nats, subjects: await subjectsIn(broker) });
     progress(`${samples.length} of ${SAMPLES}: ${inUse.toFixed(1)} MB in use, ${resident.toFixed(0)} MB resident`);
   }
