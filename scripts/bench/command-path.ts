@@ -54,7 +54,7 @@ export const commandPath: Benchmark = async (progress) => {
         const ids = await round();
         return ratePerSecond(SENDERS, (_, turn) => send(ids, turn), settled);
       };
-      figures.push(...(await baseline.compare(load, store.broker, measure)));
+      figures.push(...(await baseline.compare(load, store.broker, { commands: measure })));
     }
     return figures;
   } finally {

@@ -29,8 +29,11 @@ export interface Load {
 }
 
 export interface Baseline {
-  /** Takes turns with `measure`. The last commit at `log` must be that of one such command, for its bytes. */
-  compare(load: Load, log: Broker, measure: () => Promise<number>): Promise<Figure[]>;
+  /**
+   * Takes turns with the sides, which give rates by name; the target is for the first. The last commit at `log` must be
+   * that of one such command, for its bytes.
+   */
+  compare(load: Load, log: Broker, sides: Record<string, () => Promise<number>>): Promise<Figure[]>;
   stop(): Promise<void>;
 }
 
@@ -50,16 +53,21 @@ export async function startBaseline(logger: Logger): Promise<Baseline> {
   const bare = await connectBroker(nats.url, logger);
   await bare.admin.streams.add({ name: "BARE", subjects: ["bare.>"], storage: StorageType.File });
   return {
-    async compare({ name, atLeast, entities }, log, measure) {
+    async compare({ name, atLeast, entities }, log, sides) {
       const { data } = await log.admin.streams.getMessage(STREAM, { last_by_subj: "events.>" });
-      const [publishes = 0, answered = 0] = await mediansInTurn(ROUNDS, [
+      const [publishes = 0, ...rates] = await mediansInTurn(ROUNDS, [
         () => ratePerSecond(SENDERS, (_, turn) => bare.jetstream.publish(`bare.${turn % entities}`, data)),
-        measure,
+        ...Object.values(sides),
       ]);
       return [
         { name: `${name}: bare publishes of ${data.length} bytes`, value: publishes, unit: "/s" },
-        { name: `${name}: commands`, value: answered, unit: "/s" },
-        { name: `${name}: against the bare ones`, value: answered / publishes, unit: "x", atLeast },
+        ...Object.keys(sides).flatMap((side, index): Figure[] => {
+          const rate = rates[index] ?? 0;
+          return [
+            { name: `  ${side}`, value: rate, unit: "/s" },
+            { name: "    against the bare ones", value: rate / publishes, unit: "x", ...(index === 0 && { atLeast }) },
+          ];
+        }),
       ];
     },
     stop: () => bare.close().then(nats.stop),

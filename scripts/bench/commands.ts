@@ -1,10 +1,14 @@
+import { join } from "node:path";
+import { ROOT } from "#harness/checkout.js";
+import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
+import { until } from "#harness/testing.js";
 import { connectBroker } from "#infra/event-log/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { fieldcastOn } from "./broadcasters.js";
 import { AT_ONCE, type Load, MOVE, ratePerSecond, SESSIONS, startBaseline, WARM_UP_COMMANDS } from "./command-rates.js";
 import type { Benchmark, Figure } from "./figures.js";
-import { openLines, requestOf } from "./lean-http.js";
+import { type Line, openLines, requestOf } from "./lean-http.js";
 
 const INSTRUCTION = JSON.stringify({ instruction_type: MOVE.instructionType, payload: MOVE.payload });
 
@@ -39,9 +43,12 @@ export const commands: Benchmark = async (progress) => {
   const logger = await createLogger("error");
   const [server, baseline] = [await new TestServer().start(), await startBaseline(logger)];
   const own = await connectBroker(server.natsUrl, logger);
+  const empty = run(process.execPath, [join(ROOT, "dist/scripts/bench/empty-route.js")]);
   try {
     const loads = await loadsOn(server);
     const lines = await openLines(Number(new URL(server.url).port), AT_ONCE);
+    const emptyPort = Number(await until("the empty route is ready", () => empty.output.stdout));
+    const emptyLines = await openLines(emptyPort, AT_ONCE);
     const warmUp = (await loads[0]?.requests()) ?? [];
     let sent = 0;
     await Promise.all(
@@ -53,20 +60,20 @@ export const commands: Benchmark = async (progress) => {
     for (const { requests, ...load } of loads) {
       progress(load.name);
       await lines[0]?.ask((await requests())[0] ?? "");
-      const measure = async (): Promise<number> => {
+      const measure = async (over: Line[], settled?: () => Promise<void>): Promise<number> => {
         const round = await requests();
-        return ratePerSecond(
-          lines,
-          (line, turn) => line.ask(round[turn % round.length] ?? ""),
-          () => server.caughtUp(),
-        );
+        return ratePerSecond(over, (line, turn) => line.ask(round[turn % round.length] ?? ""), settled);
       };
-      figures.push(...(await baseline.compare(load, own, measure)));
+      const sides = {
+        commands: () => measure(lines, () => server.caughtUp()),
+        "the same requests to an empty route": () => measure(emptyLines),
+      };
+      figures.push(...(await baseline.compare(load, own, sides)));
     }
-    for (const line of lines) line.close();
+    for (const line of [...lines, ...emptyLines]) line.close();
     return figures;
   } finally {
     await own.close();
-    await Promise.all([server.stop(), baseline.stop()]);
+    await Promise.all([server.stop(), baseline.stop(), empty.end()]);
   }
 };
