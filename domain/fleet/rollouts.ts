@@ -26,7 +26,7 @@ export interface Presence {
 type InWaves = Release & { plan: Plan };
 
 /** How many devices the waves so far are for. Those that ask first fill the places, so none goes to one that is off. */
-export function placesOf({ populations }: Catalog, release: InWaves): number {
+function placesOf({ populations }: Catalog, release: InWaves): number {
   const percent = release.plan.waves[release.wave - 1] ?? 100;
   // Multiplied first, since 7% of 100 is a little over 7 in floating point.
   return Math.max(1, Math.ceil((percent * (populations.get(platformKeyOf(release)) ?? 0)) / 100));

@@ -113,6 +113,6 @@ export const STREAM_HEADERS: Readonly<Record<string, string>> = {
   "x-accel-buffering": "no",
 };
 
-export function isGone(response: ServerResponse): boolean {
+function isGone(response: ServerResponse): boolean {
   return response.destroyed || response.req.socket.destroyed;
 }

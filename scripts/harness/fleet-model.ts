@@ -7,7 +7,7 @@ import { type Presence, passTime, USUAL_PLAN } from "#domain/fleet/rollouts.js";
 import type { Release } from "#domain/fleet/state.js";
 import type { Step } from "#domain/fleet/wire.js";
 
-export const CHANNEL = { resourceName: "detection_model", devStage: "prod", architecture: "arm64" };
+const CHANNEL = { resourceName: "detection_model", devStage: "prod", architecture: "arm64" };
 
 /** The catalog of releases with a clock of its own, and no log. */
 export class FleetModel {

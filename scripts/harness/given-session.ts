@@ -24,7 +24,7 @@ import { type Command, givenFor, START_MS } from "./given.js";
 export type SessionCommand = Command<Session, SessionEvent>;
 
 export const SESSION_ID = "grid-7";
-export const AGENT_ID = "krios";
+const AGENT_ID = "krios";
 export const SECOND = 1000;
 export const HOUR = 3600 * SECOND;
 export const FIELDCAST_AGENT = { dropsDuplicates: true };
@@ -36,7 +36,7 @@ export function expiringAt(sinceStartMs: number): { expiresAt: string } {
   return { expiresAt: new Date(START_MS + sinceStartMs).toISOString() };
 }
 
-export function instruction(instructionId: string, fields: Partial<queue.Enqueue> = {}): queue.Enqueue {
+function instruction(instructionId: string, fields: Partial<queue.Enqueue> = {}): queue.Enqueue {
   const content = { instructionType: "test.instruction", payload: { test: true }, metadata: {} };
   return { instructionId, ...content, priority: "normal", ...expiringAt(HOUR), ...fields };
 }

@@ -63,7 +63,7 @@ export async function layOver(upper: Buffer, lower: Buffer, sizePixels: number):
     .toBuffer();
 }
 
-export async function opaque(bytes: Buffer): Promise<Sharp> {
+async function opaque(bytes: Buffer): Promise<Sharp> {
   const background = { r: NO_DATA_GREY, g: NO_DATA_GREY, b: NO_DATA_GREY };
   return (await loadSharp())(bytes).flatten({ background }).toColourspace("srgb");
 }

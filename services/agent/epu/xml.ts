@@ -3,8 +3,8 @@ import { TextDecoder } from "node:util";
 import { SaxesParser, type SaxesTagPlain } from "saxes";
 import { encodingOf } from "#infra/input/text.js";
 
-export const MAX_FILE_BYTES = 64 * 2 ** 20;
-export const MAX_DEPTH = 100;
+const MAX_FILE_BYTES = 64 * 2 ** 20;
+const MAX_DEPTH = 100;
 const MAX_KEPT_ELEMENTS = 500_000;
 const MAX_VALUE_CHARACTERS = 1000;
 /** A piece takes a few milliseconds to parse, and the event loop runs between two pieces. */

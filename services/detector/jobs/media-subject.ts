@@ -12,7 +12,7 @@ import type { JobLook, JobSources, Subject } from "./subject.js";
 type Named = Pick<MediaFile, "name" | "sha256">;
 
 /** A blob as a file on this machine. */
-export async function fetchBlob(blobs: Blobs, { name, sha256 }: Named, signal: AbortSignal): Promise<StagedBlob> {
+async function fetchBlob(blobs: Blobs, { name, sha256 }: Named, signal: AbortSignal): Promise<StagedBlob> {
   const bytes = await blobs.open(sha256);
   if (!bytes) {
     throw new Refusal("invalid", `${name} is not in the detector's blob store. All servers must share one S3 bucket.`);
