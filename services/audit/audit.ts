@@ -8,8 +8,8 @@ import { signerFrom } from "./checkpoint.js";
 import { createNotary } from "./notary.js";
 import { createSelfCheck } from "./self-check.js";
 
-/** Bounds what a checkpoint costs, and for how long a commit is signed for by nobody. */
-const SIGN_EVERY_MS = 300_000;
+/** Bounds for how long a commit is signed for by nobody, and the memory that hashing takes, which the process is slow to return. */
+const SIGN_EVERY_MS = 60_000;
 
 export interface Audit {
   addRoutes: AddRoutes;
