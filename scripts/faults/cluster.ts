@@ -28,6 +28,8 @@ export interface Cluster {
   linksOf(name: string, other?: string): Link[];
   /** The NATS node that leads the log, once all three replicas are current. */
   leader(): Promise<Member>;
+  /** Waits for a gateway that is ready. The proxy finds one that has started only at its next check. */
+  reachable(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -97,6 +99,10 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
   const key = secrets.FIELDCAST_ADMIN_KEY ?? "";
   const apiOf = (name: string): Api => new Api(`http://127.0.0.1:${portOf(name, HTTP_PORT)}`, key);
   const ofKind = (kind?: string): Member[] => members.filter(({ name }) => !kind || kindOf(name) === kind);
+  async function reachable(): Promise<void> {
+    const proxy = apiOf("proxy");
+    await until("the proxy has found a gateway", () => proxy.get("/ready").catch(() => false), 30_000);
+  }
   try {
     for (const service of services) {
       const member = await memberFor(service);
@@ -105,14 +111,7 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     // All at once, as Docker starts them.
     const starts = await Promise.allSettled(members.map((member) => member.start()));
     for (const start of starts) if (start.status === "rejected") throw start.reason;
-    await until(
-      "the proxy has found a gateway",
-      () =>
-        apiOf("proxy")
-          .get("/ready")
-          .catch(() => false),
-      30_000,
-    );
+    await reachable();
   } catch (error) {
     await stop();
     throw error;
@@ -124,6 +123,7 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     api: apiOf("proxy"),
     gateways: ofKind("gateway").map(({ name }) => apiOf(name)),
     members: ofKind,
+    reachable,
     linksOf: (name, other) =>
       links.flatMap(({ from, to, link }) => {
         const far = from === name ? to : to === name ? from : undefined;

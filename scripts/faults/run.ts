@@ -40,6 +40,7 @@ export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: R
   const random = seededRandom(seed);
   const pick = <Item>(items: readonly Item[]): Item => items[Math.floor(random() * items.length)] as Item;
   const order = faults.map((name) => ({ name, place: random() })).sort((a, b) => a.place - b.place);
+  await cluster.reachable();
   let leader = await cluster.leader();
   const workload = await startWorkload(cluster.api, `run-${randomBytes(3).toString("hex")}`, seed, env);
   const { agents } = workload;
