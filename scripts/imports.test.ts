@@ -90,7 +90,9 @@ test("the loader and its command load nothing of the server's, and only three sm
     "valibot",
   ]);
   assert.deepEqual(
-    files.filter((path) => !/^(domain|infra\/(input|process|secrets)|services\/(agent|cli|loader))\//.test(path)),
+    files.filter(
+      (path) => !/^(domain|infra\/(input|process|secrets|settings)|services\/(agent|cli|loader))\//.test(path),
+    ),
     [],
   );
 });

@@ -16,3 +16,6 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
 };
 
 export const MAX_BATCH_ITEMS = 10_000;
+
+/** The most that `jsonDepth` can be set to. A client reads JSON up to this depth, and leaves the rest to the server. */
+export const MAX_DEPTH = 512;

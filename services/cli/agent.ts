@@ -1,4 +1,7 @@
 import type { Command } from "commander";
+import { ascii, clock, print, warn } from "#infra/process/output.js";
+import { aborted, stopSignal } from "#infra/process/signals.js";
+import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import { startAgent } from "../agent/agent.js";
 import { athenaHandlers } from "../agent/athena/handlers.js";
 import { rootOf } from "../agent/epu/layout.js";
@@ -7,10 +10,7 @@ import type { AgentEvent } from "../agent/events.js";
 import { execHandler } from "../agent/exec.js";
 import type { Handlers } from "../agent/instruction.js";
 import { numberArgument, objectArgument } from "./arguments.js";
-import { ascii, clock, print, warn } from "./output.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "./remote.js";
-import { aborted, stopSignal } from "./signals.js";
-import { asUsage, UsageError } from "./usage.js";
 
 const PAYLOAD_CHARACTERS = 2000;
 const DAY_SECONDS = 86_400;

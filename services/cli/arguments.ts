@@ -1,33 +1,8 @@
-import { readFileSync, statSync } from "node:fs";
-import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
-import { decodeText } from "#infra/input/text.js";
-import { asUsage, UsageError } from "./usage.js";
-
-const MAX_FILE_BYTES = 256 * 2 ** 20;
-/** The server holds the limit that counts. This one is the most that it can be set to. */
-export const MAX_DEPTH = 512;
-
-const FILE_PROBLEMS: Readonly<Record<string, string>> = {
-  ENOENT: "does not exist",
-  EISDIR: "is a folder",
-  EACCES: "may not be read by this user",
-};
-
-/** A user's text file, in UTF-8 or UTF-16. `-` is standard input. */
-export function readUsersFile(path: string): string {
-  let bytes: Buffer | undefined;
-  try {
-    if (path === "-" || statSync(path).size <= MAX_FILE_BYTES) bytes = readFileSync(path === "-" ? 0 : path);
-  } catch (error) {
-    const { code = "", message } = error as NodeJS.ErrnoException;
-    throw new Refusal("invalid", `${path} ${FILE_PROBLEMS[code] ?? `cannot be read: ${message}`}.`);
-  }
-  if (!bytes || bytes.length > MAX_FILE_BYTES)
-    throw new Refusal("too_large", `${path} is larger than 256 MiB; split it.`);
-  return decodeText(bytes, path);
-}
+import { MAX_DEPTH } from "#infra/input/limits.js";
+import { readUsersFile } from "#infra/input/users-file.js";
+import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 
 /** A JSON object, or `@FILE` for a file that holds one. */
 export function objectArgument(text: string, flag: string): JsonObject {

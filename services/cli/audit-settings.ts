@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { ReadSetting } from "./setting-schemas.js";
+import type { ReadSetting } from "#infra/settings/values.js";
 
 export interface MirrorSettings {
   /** With the scheme that the client knows, `esdb`. */

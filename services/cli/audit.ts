@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { print } from "#infra/process/output.js";
 import type { VerifyFlags } from "./audit/verify.js";
-import { print } from "./output.js";
 import { addRemoteCommand, type RemoteFlags } from "./remote.js";
 
 export function addAudit(program: Command): void {

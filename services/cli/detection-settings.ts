@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import * as v from "valibot";
 import type { ObjectClass } from "#domain/detection/classes.js";
+import { readUsersFile } from "#infra/input/users-file.js";
 import { messageOf } from "#infra/process/errors.js";
+import { UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting, Switch, urlsWith, whole } from "#infra/settings/values.js";
 import { parseClassList } from "../detector/model/class-lists.js";
 import { type DetectionSettings, ENGINES, type ModelSettings } from "../detector/settings.js";
-import { readUsersFile } from "./arguments.js";
-import { listOf, type ReadSetting, Switch, urlsWith, whole } from "./setting-schemas.js";
-import { UsageError } from "./usage.js";
 
 export type { DetectionSettings };
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { counted, plain, show, table, warn } from "./output.js";
+import { counted, plain, show, table, warn } from "#infra/process/output.js";
 import { addCommand } from "./usage.js";
 
 export function addEpu(program: Command): void {

@@ -1,8 +1,8 @@
 import * as v from "valibot";
+import { Endpoint } from "#infra/blobs/settings.js";
 import { Name } from "#infra/input/fleet-schemas.js";
+import { type ReadSetting, whole } from "#infra/settings/values.js";
 import type { FleetSettings } from "../fleet/settings.js";
-import { Endpoint } from "./blob-settings.js";
-import { type ReadSetting, whole } from "./setting-schemas.js";
 
 export type { FleetSettings };
 

@@ -3,10 +3,10 @@ import * as v from "valibot";
 import { type BatchRules, DEFAULT_BATCH_RULES } from "#domain/flights/batch-rules.js";
 import { PHOTO_FORMATS } from "#domain/flights/events.js";
 import { between, numeral } from "#infra/input/schema.js";
+import { UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting, Switch, whole } from "#infra/settings/values.js";
 import { readZeroMqSettings } from "../bridges/zeromq/settings.js";
 import type { FlightSettings } from "../flights/settings.js";
-import { listOf, type ReadSetting, Switch, whole } from "./setting-schemas.js";
-import { UsageError } from "./usage.js";
 
 export type { FlightSettings };
 

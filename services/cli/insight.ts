@@ -1,10 +1,10 @@
 import type { Command } from "commander";
+import { counted, show, table } from "#infra/process/output.js";
 import type { Analysis } from "#projections/microscopes/analysis.js";
 import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
 import { route } from "../agent/client.js";
 import type { WhatIfView } from "../steering/what-if.js";
 import { numberArgument, policyArguments } from "./arguments.js";
-import { counted, show, table } from "./output.js";
 import { addRemoteCommand, call, type RemoteFlags, withQuery } from "./remote.js";
 import { collect } from "./usage.js";
 

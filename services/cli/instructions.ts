@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { show, table } from "#infra/process/output.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { Trace } from "#projections/microscopes/trace.js";
 import { route } from "../agent/client.js";
 import { numberArgument, objectArgument } from "./arguments.js";
-import { show, table } from "./output.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "./remote.js";
 
 type Flags = RemoteFlags & { session: string } & Partial<

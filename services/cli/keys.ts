@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
+import { show, table } from "#infra/process/output.js";
 import { route } from "../agent/client.js";
 import { numberArgument } from "./arguments.js";
-import { show, table } from "./output.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "./remote.js";
 
 type Flags = RemoteFlags & Partial<Record<"role" | "name" | "agentId" | "requestsPerMinute", string>>;

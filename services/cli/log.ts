@@ -1,11 +1,11 @@
 import type { Command } from "commander";
+import { plain, printPaced, warn } from "#infra/process/output.js";
+import { stopSignal } from "#infra/process/signals.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { EventItem } from "#projections/log/events-feed.js";
 import { persist, RequestError } from "../agent/client.js";
 import { numberArgument } from "./arguments.js";
-import { plain, printPaced, warn } from "./output.js";
 import { addRemoteCommand, connect, pagesOf, type RemoteFlags, withQuery } from "./remote.js";
-import { stopSignal } from "./signals.js";
-import { UsageError } from "./usage.js";
 
 const DATA_CHARACTERS = 160;
 

@@ -1,6 +1,6 @@
 import * as v from "valibot";
+import { type ReadSetting, Switch, urlsWith, whole } from "#infra/settings/values.js";
 import { flawInTemplate } from "../tiler/sources/template.js";
-import { type ReadSetting, Switch, urlsWith, whole } from "./setting-schemas.js";
 
 export interface DownloadSettings {
   atOnce: number;

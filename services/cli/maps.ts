@@ -2,15 +2,15 @@ import { basename, resolve } from "node:path";
 import type { Command } from "commander";
 import * as v from "valibot";
 import { MAX_ZOOM } from "#domain/maps/mercator.js";
+import { counted, plain, show, table, warn } from "#infra/process/output.js";
+import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
+import { whole } from "#infra/settings/values.js";
 import type { Coverage } from "#projections/maps/tiles.js";
 import { numberArgument } from "./arguments.js";
 import { openTileSet } from "./map-import/open.js";
 import type { ImportOptions } from "./map-import/tile-set.js";
 import { type ImportReport, upload } from "./map-import/upload.js";
-import { counted, plain, show, table, warn } from "./output.js";
 import { addRemoteCommand, call, connect, type RemoteFlags } from "./remote.js";
-import { whole } from "./setting-schemas.js";
-import { checkSetting, UsageError } from "./usage.js";
 
 type Flags = RemoteFlags & Partial<Record<"scheme" | "minZoom" | "maxZoom" | "nodata", string>> & { dryRun?: boolean };
 

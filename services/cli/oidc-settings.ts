@@ -3,9 +3,9 @@ import { ROLES } from "#domain/access/roles.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, optional, wholeBetween } from "#infra/input/schema.js";
+import { asUsage, UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import type { OidcSettings } from "../gateway/access/oidc.js";
-import { listOf, type ReadSetting, urlsWith, whole } from "./setting-schemas.js";
-import { asUsage, UsageError } from "./usage.js";
 
 const CLIENTS = "FIELDCAST_OIDC_CLIENTS";
 

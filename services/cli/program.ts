@@ -1,8 +1,8 @@
 import { Command, CommanderError } from "commander";
 import { messageOf } from "#infra/process/errors.js";
+import { ascii, plain, warn } from "#infra/process/output.js";
 import { VERSION } from "#infra/process/version.js";
-import { ascii, plain, warn } from "./output.js";
-import { UsageError } from "./usage.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 
 const LASTING = ["serve", "agent", "loader"];
 

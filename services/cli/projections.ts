@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { counted, show, table, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
 import { persist, type RequestError } from "../agent/client.js";
 import type { ProjectionList, ProjectionView } from "../gateway/read-models/projection-routes.js";
-import { counted, show, table, warn } from "./output.js";
 import { addRemoteCommand, call, type RemoteFlags } from "./remote.js";
 
 const POLL_MS = 200;

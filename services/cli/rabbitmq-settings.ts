@@ -1,7 +1,7 @@
 import * as v from "valibot";
+import { UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
-import { listOf, type ReadSetting, urlsWith, whole } from "./setting-schemas.js";
-import { UsageError } from "./usage.js";
 
 const AmqpUrl = v.pipe(
   urlsWith(["amqp:", "amqps:"], "amqp://user:password@host:5672/vhost"),

@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import { readIfPresent } from "#infra/process/files.js";
+import { dataFolder } from "#infra/settings/data-folder.js";
+import { asUsage } from "#infra/settings/usage-error.js";
 import type { Page } from "#projections/rows.js";
 import { type Client, createClient, persist } from "../agent/client.js";
-import { dataFolder } from "./data-folder.js";
-import { addCommand, asUsage } from "./usage.js";
+import { addCommand } from "./usage.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
 /** Long enough to ride out a restart of an engine, and short enough for a person who is waiting. */

@@ -1,10 +1,11 @@
 import { relative } from "node:path";
 import type { Command } from "commander";
+import { print } from "#infra/process/output.js";
+import { aborted, stopSignal } from "#infra/process/signals.js";
 import { VERSION } from "#infra/process/version.js";
-import { print } from "./output.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { ServeFlags } from "./settings.js";
-import { aborted, stopSignal } from "./signals.js";
-import { addCommand, UsageError } from "./usage.js";
+import { addCommand } from "./usage.js";
 
 export function addServe(program: Command): void {
   addCommand(

@@ -1,4 +1,5 @@
 import { mkdirSync, rmSync } from "node:fs";
+import { openBlobs } from "#infra/blobs/settings.js";
 import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
@@ -23,7 +24,6 @@ import type { Watched } from "../gateway/platform/health.js";
 import { startReadSide } from "../projector/start.js";
 import { startUnparking } from "../steering/unparking.js";
 import { startMaps } from "../tiler/maps.js";
-import { openBlobs } from "./blob-settings.js";
 import type { Settings } from "./settings.js";
 
 const SWEEP_MS = 2000;

@@ -1,23 +1,23 @@
 import * as v from "valibot";
+import { type BlobSettings, readBlobSettings } from "#infra/blobs/settings.js";
 import type { NatsFiles } from "#infra/event-log/connecting.js";
+import { readNatsFiles } from "#infra/event-log/settings.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
+import { type DataFolder, dataFolder } from "#infra/settings/data-folder.js";
+import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
 import type { RabbitSettings } from "../bridges/rabbitmq/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
 import { type AuditSettings, readAuditSettings } from "./audit-settings.js";
-import { type BlobSettings, readBlobSettings } from "./blob-settings.js";
-import { type DataFolder, dataFolder } from "./data-folder.js";
 import { type DetectionSettings, readDetectionSettings } from "./detection-settings.js";
 import { type FleetSettings, readFleetSettings } from "./fleet-settings.js";
 import { type FlightSettings, readFlightSettings } from "./flight-settings.js";
 import { type MapSettings, readMapSettings } from "./map-settings.js";
-import { readNatsFiles } from "./nats-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 import { readRabbitSettings } from "./rabbitmq-settings.js";
-import { listOf, type ReadSetting, urlsWith, whole } from "./setting-schemas.js";
-import { checkSetting, UsageError } from "./usage.js";
 
 export const SERVER_ROLES = [
   "gateway",

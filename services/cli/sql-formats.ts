@@ -1,6 +1,6 @@
 import type { Column, Row } from "#infra/postgres/analyst-query.js";
+import { counted, plain } from "#infra/process/output.js";
 import { csvText } from "#projections/csv.js";
-import { counted, plain } from "./output.js";
 
 /** A table's columns are as wide as its first rows need. */
 const SAMPLE_ROWS = 1000;

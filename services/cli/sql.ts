@@ -1,12 +1,13 @@
 import { type Command, Option } from "commander";
+import { readUsersFile } from "#infra/input/users-file.js";
 import type { Row } from "#infra/postgres/analyst-query.js";
+import { print, show, warn, writePaced } from "#infra/process/output.js";
+import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import type { Closing, Opening } from "../gateway/read-models/sql-routes.js";
 import type { Access } from "../projector/analysts.js";
-import { numberArgument, readUsersFile } from "./arguments.js";
-import { print, show, warn, writePaced } from "./output.js";
+import { numberArgument } from "./arguments.js";
 import { addRemoteCommand, call, chunksOf, type RemoteFlags } from "./remote.js";
 import { asCsv, asJson, asTable, type Format } from "./sql-formats.js";
-import { asUsage, UsageError } from "./usage.js";
 
 type Flags = RemoteFlags & { timeout?: string } & Partial<
     Record<"csv" | "printUrl" | "printSetup" | "newPassword", boolean>

@@ -1,7 +1,7 @@
 import { renameSync } from "node:fs";
 import * as v from "valibot";
+import { explainWrite } from "#infra/process/disk.js";
 import { readIfPresent, writePrivately } from "#infra/process/files.js";
-import { explainWrite } from "./disk.js";
 import type { Warn } from "./events.js";
 
 /** Nobody is at hand to mend a device, so a file that makes no sense is put aside and counts as missing. */

@@ -5,8 +5,8 @@ import type { IncomingMessage } from "node:http";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { Refusal } from "#domain/decision.js";
+import { explainWrite, moveIntoPlace, requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
-import { explainWrite, moveIntoPlace, requireSpace } from "./disk.js";
 import type { LoaderSettings } from "./settings.js";
 
 const UNFINISHED = ".upload-";

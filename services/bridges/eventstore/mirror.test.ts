@@ -6,8 +6,8 @@ import { catchUp, replaceableLog, silent, withNotes } from "#harness/audited-log
 import { startEventStore } from "#harness/eventstore.js";
 import { startProxy } from "#harness/proxy.js";
 import { tests, until } from "#harness/testing.js";
+import { checkSetting } from "#infra/settings/usage-error.js";
 import { readAuditSettings } from "../../cli/audit-settings.js";
-import { checkSetting } from "../../cli/usage.js";
 import { startMirror } from "./mirror.js";
 import { NONE, Overtaken, openRemoteStore } from "./remote-store.js";
 

@@ -9,8 +9,8 @@ import {
   WrongExpectedVersionError,
 } from "@eventstore/db-client";
 import { within } from "#infra/process/waiting.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { MirrorSettings } from "../../cli/audit-settings.js";
-import { UsageError } from "../../cli/usage.js";
 
 const READ_MS = 10_000;
 

@@ -1,7 +1,7 @@
 import { isIPv4 } from "node:net";
 import * as v from "valibot";
-import { listOf, type ReadSetting } from "../../cli/setting-schemas.js";
-import { UsageError } from "../../cli/usage.js";
+import { UsageError } from "#infra/settings/usage-error.js";
+import { listOf, type ReadSetting } from "#infra/settings/values.js";
 
 export const COMMAND_VARIABLE = "FIELDCAST_ZMQ_COMMAND";
 export const DATA_VARIABLE = "FIELDCAST_ZMQ_DATA";

@@ -1,7 +1,7 @@
+import { writeWhole } from "#infra/process/large-files.js";
+import { counted, progressLine, show } from "#infra/process/output.js";
 import { emptyChain, extend } from "../../audit/chain.js";
 import { closingLine, commitLine } from "../../audit/export-lines.js";
-import { writeWhole } from "../large-files.js";
-import { counted, progressLine, show } from "../output.js";
 import type { RemoteFlags } from "../remote.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
 

@@ -1,9 +1,9 @@
 import type { StoredMessage } from "#infra/event-log/commit.js";
 import { decodeFrames } from "#infra/event-log/message-frames.js";
 import { check } from "#infra/input/schema.js";
+import { plain, warn } from "#infra/process/output.js";
 import { RequestError } from "../../agent/client.js";
 import { type Checkpoint, CheckpointSchema } from "../../audit/checkpoint.js";
-import { plain, warn } from "../output.js";
 import { call, chunksOf, type RemoteFlags } from "../remote.js";
 
 /** Waits for as long as the server says that it is hashing. */

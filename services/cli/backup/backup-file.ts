@@ -5,7 +5,10 @@ import { pipeline } from "node:stream/promises";
 import { extract } from "tar-stream";
 import { Refusal } from "#domain/decision.js";
 import { check, type Schema } from "#infra/input/schema.js";
+import { megabytes } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
+import { readChunks, sizeOfFile } from "#infra/process/large-files.js";
+import { progressLine } from "#infra/process/output.js";
 import {
   digestIn,
   FORMAT,
@@ -17,9 +20,6 @@ import {
   type Summary,
   SummarySchema,
 } from "../../audit/backup/format.js";
-import { megabytes } from "../../loader/disk.js";
-import { readChunks, sizeOfFile } from "../large-files.js";
-import { progressLine } from "../output.js";
 
 /** Of an entry that is read into memory, which a blob never is. */
 const MAX_JSON_BYTES = 128 * 2 ** 20;

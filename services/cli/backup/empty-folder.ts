@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { messageOf } from "#infra/process/errors.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
-import { type DataFolder, dataFolder } from "../data-folder.js";
+import { type DataFolder, dataFolder } from "#infra/settings/data-folder.js";
 
 /** Inside the data folder, which may be a volume of its own. */
 const DRAFT = "restoring";

@@ -1,13 +1,13 @@
+import { openBlobs } from "#infra/blobs/settings.js";
 import { writePrivately } from "#infra/process/files.js";
+import { counted, show } from "#infra/process/output.js";
+import { stopSignal } from "#infra/process/signals.js";
 import { keysFrom } from "#infra/secrets/vault.js";
+import type { DataFolder } from "#infra/settings/data-folder.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { sealOf } from "../../audit/backup/format.js";
 import { signerFrom } from "../../audit/checkpoint.js";
-import { openBlobs } from "../blob-settings.js";
-import type { DataFolder } from "../data-folder.js";
-import { counted, show } from "../output.js";
 import { readSettings, type Settings } from "../settings.js";
-import { stopSignal } from "../signals.js";
 import { type Contents, DamagedBackup, readBackup } from "./backup-file.js";
 import { fillEmptyFolder } from "./empty-folder.js";
 import { type Refilled, refillFrom } from "./refill.js";

@@ -1,6 +1,6 @@
-import { megabytes } from "../../loader/disk.js";
-import { writeWhole } from "../large-files.js";
-import { counted, progressLine, show } from "../output.js";
+import { megabytes } from "#infra/process/disk.js";
+import { writeWhole } from "#infra/process/large-files.js";
+import { counted, progressLine, show } from "#infra/process/output.js";
 import { chunksOf, type RemoteFlags } from "../remote.js";
 import { readBackup } from "./backup-file.js";
 

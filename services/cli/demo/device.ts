@@ -3,14 +3,14 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DEMO_PLATFORM } from "#domain/fleet/offers.js";
 import { MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { clock, plain, print, warn } from "#infra/process/output.js";
+import { aborted } from "#infra/process/signals.js";
 import type { ReleaseView } from "#projections/fleet/releases.js";
 import { type RequestError, route } from "../../agent/client.js";
 import { type LoaderEvent, startLoader } from "../../loader/index.js";
 import { provision } from "../fleet/provision.js";
 import { publish } from "../fleet/publish.js";
-import { clock, plain, print, warn } from "../output.js";
 import { allOf, call, connect } from "../remote.js";
-import { aborted } from "../signals.js";
 import type { DemoOptions } from "./demo.js";
 import { generatedModel } from "./generated-model.js";
 

@@ -1,5 +1,5 @@
+import { print } from "#infra/process/output.js";
 import type { Instruction } from "../../agent/index.js";
-import { print } from "../output.js";
 
 /** Commands that work as printed, on an instruction that has just gone by. */
 export function printHints(

@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
+import { readUsersFile } from "#infra/input/users-file.js";
+import { counted, plain, show, warn } from "#infra/process/output.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import { persist } from "../../agent/client.js";
 import { createMessageReader, type Incoming } from "../../steering/messages.js";
 import type { Tally } from "../../steering/results.js";
-import { numberArgument, readUsersFile } from "../arguments.js";
-import { counted, plain, show, warn } from "../output.js";
+import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, call, connect, type RemoteFlags, withQuery } from "../remote.js";
-import { UsageError } from "../usage.js";
 import { messagesIn } from "./messages-file.js";
 import { located } from "./source.js";
 

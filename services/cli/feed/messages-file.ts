@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type Json } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
-import { MAX_DEPTH } from "../arguments.js";
+import { MAX_DEPTH } from "#infra/input/limits.js";
 import { messagesInCsv } from "./csv.js";
 import { type FileOptions, located, type Sourced } from "./source.js";
 import { messagesInStar } from "./star.js";

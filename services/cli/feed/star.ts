@@ -1,6 +1,6 @@
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
-import { counted } from "../output.js";
+import { counted } from "#infra/process/output.js";
 import { messagesOfRow } from "./rows.js";
 import { type FileOptions, located, type Sourced } from "./source.js";
 import { type StarTable, tablesInStar } from "./star-tables.js";

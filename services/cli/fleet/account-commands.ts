@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
+import { readUsersFile } from "#infra/input/users-file.js";
+import { show, table } from "#infra/process/output.js";
 import type { DeviceView, ReportView } from "#projections/fleet/devices.js";
 import type { UserView } from "#projections/fleet/users.js";
 import { route } from "../../agent/client.js";
-import { readUsersFile } from "../arguments.js";
-import { show, table } from "../output.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
 
 type Flags = RemoteFlags &

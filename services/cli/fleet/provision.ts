@@ -3,14 +3,14 @@ import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, rmSync, statS
 import { basename, dirname, join } from "node:path";
 import { foldEmail } from "#domain/access/accounts.js";
 import { DEVICE_CONF_PATH, formatDeviceConf, parseDeviceConf, withServer } from "#domain/fleet/device-conf.js";
+import { readUsersFile } from "#infra/input/users-file.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import { type Client, persist, type RequestError, route } from "../../agent/client.js";
 import type { DeviceIdentity } from "../../fleet/accounts.js";
 import { sealedPathOf } from "../../loader/security/provider.js";
 import { PROVIDERS } from "../../loader/settings.js";
-import { readUsersFile } from "../arguments.js";
-import { UsageError } from "../usage.js";
 
 /** Beside device.conf, and with no secret. It says which device this is when that file is gone or not yet written. */
 const RECORD = "provisioned.json";

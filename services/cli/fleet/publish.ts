@@ -5,10 +5,10 @@ import { objectKeyOf } from "#domain/fleet/state.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
 import { bucketUrlOf, type S3Settings } from "#infra/blobs/s3-requests.js";
 import { messageOf } from "#infra/process/errors.js";
+import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import type { ReleaseSummary } from "#projections/fleet/releases.js";
 import { type Client, createClient, persist, RequestError } from "../../agent/client.js";
 import { withQuery } from "../remote.js";
-import { asUsage, UsageError } from "../usage.js";
 import { type Packed, type Packing, pack } from "./packing.js";
 import { uploadToServer } from "./server-upload.js";
 

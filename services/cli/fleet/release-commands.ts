@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { show, table } from "#infra/process/output.js";
 import type { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/releases.js";
 import { route } from "../../agent/client.js";
 import { numberArgument } from "../arguments.js";
-import { show, table } from "../output.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
 

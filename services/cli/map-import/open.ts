@@ -1,6 +1,6 @@
 import { open, stat } from "node:fs/promises";
 import { Refusal } from "#domain/decision.js";
-import { UsageError } from "../usage.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { ImportOptions, TileSet } from "./tile-set.js";
 
 const TIFF_STARTS = ["II*\0", "MM\0*", "II+\0", "MM\0+"];

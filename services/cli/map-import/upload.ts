@@ -1,8 +1,8 @@
 import { nameOf, pointAt } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
+import { plain, warn } from "#infra/process/output.js";
 import { type Client, persist, RequestError } from "../../agent/client.js";
 import type { Imported } from "../../tiler/imports.js";
-import { plain, warn } from "../output.js";
 import type { TileSet } from "./tile-set.js";
 
 const BATCH_TILES = 64;

@@ -1,14 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "#infra/process/errors.js";
+import { counted, plain, progressLine, show, warn } from "#infra/process/output.js";
+import { stopSignal } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Page } from "#projections/rows.js";
 import { persist, route } from "../../agent/client.js";
-import { counted, plain, progressLine, show, warn } from "../output.js";
 import { call, connect, pagesOf, type RemoteFlags } from "../remote.js";
-import { stopSignal } from "../signals.js";
-import { UsageError } from "../usage.js";
 import { instructionsOf, outcomeOf, replayOf, requestFor, wasWithheld } from "./recording.js";
 import { startStandIn } from "./stand-in.js";
 

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "#infra/process/errors.js";
+import { plain, warn } from "#infra/process/output.js";
 import { type Client, route } from "../../agent/client.js";
-import { plain, warn } from "../output.js";
 import { pointOf } from "./setup.js";
 
 export interface Lost {

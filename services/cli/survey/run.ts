@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from "node:crypto";
 import { accessSync, constants, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
+import { counted, plain, show, warn } from "#infra/process/output.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import { type Client, RequestError, route } from "../../agent/client.js";
-import { counted, plain, show, warn } from "../output.js";
 import { call, connect, type RemoteFlags } from "../remote.js";
-import { UsageError } from "../usage.js";
 import { type Photo, photosIn } from "./folder.js";
 import { type Following, follow, type Status } from "./follow.js";
 import { askForHelp } from "./help.js";

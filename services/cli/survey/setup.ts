@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import { numberArgument, objectArgument } from "../arguments.js";
-import { UsageError } from "../usage.js";
 import type { Photo } from "./folder.js";
 
 /** Of 35 mm film, which `FocalLengthIn35mmFormat` refers to. */

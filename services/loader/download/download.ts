@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
+import { lengthOf, requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
-import { lengthOf, requireSpace } from "../disk.js";
 import { type Progress, Setback, type Warn } from "../events.js";
 import type { Offer } from "../offer.js";
 import { type Fetching, fetchObject } from "./fetch-object.js";

@@ -1,7 +1,7 @@
 import { writeSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { explainWrite, lengthOf } from "#infra/process/disk.js";
 import { pause } from "#infra/process/waiting.js";
-import { explainWrite, lengthOf } from "../disk.js";
 import { Setback } from "../events.js";
 import type { Offer } from "../offer.js";
 import type { DownloadRecord } from "./record.js";

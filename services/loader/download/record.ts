@@ -1,8 +1,8 @@
 import { readdirSync, rmSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import * as v from "valibot";
+import { lengthOf } from "#infra/process/disk.js";
 import { bootId } from "#infra/process/processes.js";
-import { lengthOf } from "../disk.js";
 import type { Warn } from "../events.js";
 import type { Offer } from "../offer.js";
 import { readState, writeState } from "../state-file.js";

@@ -3,7 +3,7 @@ import { createWriteStream, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
-import { explainWrite } from "../disk.js";
+import { explainWrite } from "#infra/process/disk.js";
 import { Setback } from "../events.js";
 import type { Offer } from "../offer.js";
 

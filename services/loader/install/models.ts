@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { isVersion, MODEL_RESOURCE } from "#domain/fleet/wire.js";
-import { lengthOf, moveIntoPlace } from "../disk.js";
+import { lengthOf, moveIntoPlace } from "#infra/process/disk.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";
 import type { Conclude, Installer } from "./installer.js";

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import * as v from "valibot";
-import type { Blobs } from "#infra/blobs/blobs.js";
-import { folderShelf } from "#infra/blobs/folder-shelf.js";
-import type { S3Settings } from "#infra/blobs/s3-shelf.js";
-import { stagingFor } from "#infra/blobs/staging.js";
-import { type ReadSetting, urlsWith } from "./setting-schemas.js";
-import { UsageError } from "./usage.js";
+import { UsageError } from "../settings/usage-error.js";
+import { type ReadSetting, urlsWith } from "../settings/values.js";
+import type { Blobs } from "./blobs.js";
+import { folderShelf } from "./folder-shelf.js";
+import type { S3Settings } from "./s3-shelf.js";
+import { stagingFor } from "./staging.js";
 
 export interface BlobSettings {
   /** Without it, blobs lie in the data folder. */
@@ -41,8 +41,6 @@ export function readBlobSettings(read: ReadSetting): BlobSettings {
 }
 
 export async function openBlobs({ s3 }: BlobSettings, dataFolder: string): Promise<Blobs> {
-  const shelf = s3
-    ? await (await import("#infra/blobs/s3-shelf.js")).s3Shelf(s3)
-    : folderShelf(join(dataFolder, "blobs"));
+  const shelf = s3 ? await (await import("./s3-shelf.js")).s3Shelf(s3) : folderShelf(join(dataFolder, "blobs"));
   return stagingFor(shelf, join(dataFolder, "staging"));
 }

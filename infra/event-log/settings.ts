@@ -1,8 +1,8 @@
 import { accessSync, constants, statSync } from "node:fs";
 import * as v from "valibot";
-import type { NatsFiles } from "#infra/event-log/connecting.js";
-import type { ReadSetting } from "./setting-schemas.js";
-import { UsageError } from "./usage.js";
+import { UsageError } from "../settings/usage-error.js";
+import type { ReadSetting } from "../settings/values.js";
+import type { NatsFiles } from "./connecting.js";
 
 function isReadableFile(path: string): boolean {
   try {

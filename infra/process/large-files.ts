@@ -2,8 +2,8 @@
 import { createReadStream, statSync } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { Refusal } from "#domain/decision.js";
-import { messageOf } from "#infra/process/errors.js";
-import { UsageError } from "./usage.js";
+import { UsageError } from "../settings/usage-error.js";
+import { messageOf } from "./errors.js";
 
 const CHUNK_BYTES = 256 * 1024;
 

@@ -1,6 +1,6 @@
 import { closeSync, fsyncSync, openSync, renameSync, statfsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { messageOf } from "#infra/process/errors.js";
+import { messageOf } from "./errors.js";
 
 /** Left free for state files and for the device's other programs. */
 const SPARE_BYTES = 2 ** 20;

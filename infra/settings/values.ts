@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
-import { checkSetting } from "./usage.js";
+import { numeral, type Schema, wholeBetween } from "../input/schema.js";
+import { checkSetting } from "./usage-error.js";
 
 /** The checked value of a variable, if it is set. */
 export type ReadSetting = <Value>(variable: string, schema: Schema<Value>) => Value | undefined;
