@@ -1,6 +1,6 @@
 import { type SelectQueryBuilder, sql } from "kysely";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { Stream } from "#infra/event-log/streams.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { Stream } from "#infra/event-log/log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Database } from "#infra/postgres/database.js";
 

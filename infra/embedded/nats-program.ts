@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { isRecentEnough } from "../event-log/connecting.js";
+import { isRecentEnough } from "../event-log/nats/connecting.js";
 import { messageOf } from "../process/errors.js";
 import type { Logger } from "../telemetry/logger.js";
 

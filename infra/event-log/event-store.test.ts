@@ -7,7 +7,7 @@ import { accept, refuse } from "#domain/decision.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { startNats } from "../embedded/nats.js";
 import { createMetrics } from "../telemetry/metrics.js";
-import { FRESH } from "./entities.js";
+import { FRESH } from "./entities/entities.js";
 import { openEventStore } from "./event-store.js";
 
 const test = tests();

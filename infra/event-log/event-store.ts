@@ -2,14 +2,14 @@ import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import type { Tracing } from "../telemetry/tracing.js";
-import { type Broker, connectBroker } from "./broker.js";
-import { type Bucket, FORMER_INDEX, openBucket, removeBucket } from "./buckets.js";
-import type { NatsFiles } from "./connecting.js";
-import { createEntities, type Entities } from "./entities.js";
-import { type FactIndex, openFactIndex } from "./fact-index.js";
-import { segmentsIn } from "./fact-segments.js";
-import { type EventLog, openLog } from "./log.js";
-import { snapshotsIn } from "./snapshots.js";
+import { createEntities, type Entities } from "./entities/entities.js";
+import { snapshotsIn } from "./entities/snapshots.js";
+import { type FactIndex, openFactIndex } from "./facts/fact-index.js";
+import { segmentsIn } from "./facts/fact-segments.js";
+import { type EventLog, openLog } from "./log/log.js";
+import { type Broker, connectBroker } from "./nats/broker.js";
+import { type Bucket, FORMER_INDEX, openBucket, removeBucket } from "./nats/buckets.js";
+import type { NatsFiles } from "./nats/connecting.js";
 
 export interface EventStoreOptions {
   url: string;

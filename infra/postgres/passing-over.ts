@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { Mark } from "../event-log/cursor.js";
+import type { Mark } from "../event-log/log/cursor.js";
 import type { Copy } from "./projection.js";
 import { OWN_SCHEMA } from "./rebuilds.js";
 

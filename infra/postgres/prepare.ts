@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { sql } from "kysely";
-import type { Mark } from "../event-log/cursor.js";
+import type { Mark } from "../event-log/log/cursor.js";
 import { codeOf, SCHEMA, yieldLocks } from "./database.js";
 import { booksOf, type Checkpoint, type Copy, forgetSkipped, lockCheckpoint, saveCheckpoint } from "./projection.js";
 import { REBUILDS_TABLE, requestRebuild } from "./rebuilds.js";

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import type { RecordedEvent } from "../event-log/commit.js";
-import type { Mark } from "../event-log/cursor.js";
+import type { RecordedEvent } from "../event-log/log/commit.js";
+import type { Mark } from "../event-log/log/cursor.js";
 import { storable } from "../input/text.js";
 import type { Change } from "./changes.js";
 import { type Database, inSchema } from "./database.js";

@@ -1,7 +1,7 @@
 // The live tables take a rebuild's rows, in one transaction. They are not replaced by its tables: that would wait for
 // every query on them, hold up all later ones meanwhile, and lose the views, grants and indexes that users have added.
 import { type RawBuilder, sql } from "kysely";
-import type { EventLog } from "../event-log/log.js";
+import type { EventLog } from "../event-log/log/log.js";
 import { codeOf, type Database, literal, SCHEMA } from "./database.js";
 import {
   booksOf,

@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { Commit, RecordedEvent } from "../event-log/commit.js";
+import type { Commit, RecordedEvent } from "../event-log/log/commit.js";
 import { messageOf } from "../process/errors.js";
 import { type Change, statementsFor } from "./changes.js";
 import { type Database, isBadData } from "./database.js";

@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:crypto";
-import type { Bucket } from "../event-log/buckets.js";
+import type { Bucket } from "../event-log/nats/buckets.js";
 
 const FORMAT = 1;
 const NONCE_BYTES = 12;

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { EventLog, Skimmer } from "../event-log/log.js";
+import type { EventLog, Skimmer } from "../event-log/log/log.js";
 import type { Feed } from "./hub.js";
 import { Span } from "./span.js";
 

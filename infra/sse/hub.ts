@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import type { Commit, RecordedEvent } from "../event-log/commit.js";
-import type { EventLog } from "../event-log/log.js";
-import { type StreamFilter, streamName } from "../event-log/streams.js";
+import type { Commit, RecordedEvent } from "../event-log/log/commit.js";
+import type { EventLog } from "../event-log/log/log.js";
+import { type StreamFilter, streamName } from "../event-log/log/streams.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import { Channel } from "./channel.js";
 import { SseClient } from "./client.js";

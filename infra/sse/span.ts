@@ -1,4 +1,4 @@
-import type { RecordedEvent } from "../event-log/commit.js";
+import type { RecordedEvent } from "../event-log/log/commit.js";
 import type { Feed, Start } from "./hub.js";
 
 const SLICE_CHARACTERS = 64 * 1024;

@@ -11,8 +11,8 @@ import {
 import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { defaultResource, detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
-import type { RecordedEvent } from "../event-log/commit.js";
-import { streamName } from "../event-log/streams.js";
+import type { RecordedEvent } from "../event-log/log/commit.js";
+import { streamName } from "../event-log/log/streams.js";
 import { VERSION } from "../process/version.js";
 import { within } from "../process/waiting.js";
 import type { Logger } from "./logger.js";

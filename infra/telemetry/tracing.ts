@@ -1,4 +1,4 @@
-import type { Commit } from "../event-log/commit.js";
+import type { Commit } from "../event-log/log/commit.js";
 
 export interface RequestSpan {
   /** Names this span, for the events that the request leads to. */

@@ -1,6 +1,6 @@
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import type { StreamFilter } from "#infra/event-log/streams.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import type { StreamFilter } from "#infra/event-log/log/streams.js";
 
 const FIRST_WINDOW = 64;
 /** A window that took less than this to read is followed by one twice as long. */

@@ -1,6 +1,6 @@
 import { isJsonObject } from "#domain/json.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { type EventFilter, type EventItem, itemOf, matches } from "../log/events-feed.js";

@@ -1,6 +1,6 @@
 import type { Detection } from "#domain/detection/detections.js";
 import type { MediaEvent } from "#domain/detection/media.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";

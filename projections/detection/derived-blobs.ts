@@ -1,6 +1,6 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import type { RegionFinished } from "#domain/maps/job-events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import { positionOf } from "../rows.js";
 

@@ -3,7 +3,7 @@ import type { Detection } from "#domain/detection/detections.js";
 import type { JobEvent } from "#domain/detection/job.js";
 import { type GroundObject, gatherObjects, sightingOf } from "#domain/detection/objects.js";
 import type { CameraParams } from "#domain/flights/placement.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type FrameRow, framesOf, placementOf } from "../flights/frames.js";

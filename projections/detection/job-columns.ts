@@ -1,7 +1,7 @@
 import type { DetectionConfig } from "#domain/detection/config.js";
 import type { Detection } from "#domain/detection/detections.js";
 import { type JobEvent, type JobState, stateAfter } from "#domain/detection/job.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { timeOf } from "../rows.js";
 
 /** What the tables of media and of flights both hold of a job. */

@@ -1,7 +1,7 @@
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import type { JobEvent } from "#domain/detection/job.js";
 import { type MediaEvent, mediaAggregate } from "#domain/detection/media.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { annotationChanges, annotations, detections } from "./annotations.js";
 import { derivedBlobChanges, derivedBlobs } from "./derived-blobs.js";

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import type { AccountEvent } from "#domain/access/accounts.js";
 import type { DeviceEvent } from "#domain/fleet/device.js";
 import type { Step } from "#domain/fleet/wire.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";

@@ -2,7 +2,7 @@ import { type AccountEvent, accountsAggregate } from "#domain/access/accounts.js
 import { catalogAggregate } from "#domain/fleet/catalog.js";
 import { type DeviceEvent, deviceAggregate } from "#domain/fleet/device.js";
 import type { CatalogEvent } from "#domain/fleet/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { deviceChanges, devices, identityChanges, reports } from "./devices.js";
 import { MIGRATIONS } from "./migrations.js";

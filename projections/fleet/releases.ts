@@ -1,6 +1,6 @@
 import type { CatalogEvent, Counts, Outcome, Published, Status } from "#domain/fleet/events.js";
 import { NO_COUNTS, objectKeyOf, type Release } from "#domain/fleet/state.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";

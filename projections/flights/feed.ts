@@ -1,7 +1,7 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import { flightAggregate, isOver, phaseAfter } from "#domain/flights/flight.js";
 import type { Placement } from "#domain/flights/placement.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { encodeFrame } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";
 import { timeOf } from "../rows.js";

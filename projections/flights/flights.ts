@@ -3,7 +3,7 @@ import { type Phase, phaseAfter } from "#domain/flights/flight.js";
 import type { CameraParams, Geofence } from "#domain/flights/placement.js";
 import { statusOf } from "#domain/flights/status.js";
 import type { Point } from "#domain/maps/point.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";

@@ -1,7 +1,7 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import type { Placement } from "#domain/flights/placement.js";
 import type { Point } from "#domain/maps/point.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";

@@ -1,6 +1,6 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import { flightAggregate } from "#domain/flights/flight.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Table } from "#infra/postgres/changes.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { flightChange, flights } from "./flights.js";

@@ -1,6 +1,6 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import { parseWaypointId, waypointIdOf } from "#domain/flights/waypoints.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { timeOf } from "../rows.js";

@@ -1,6 +1,6 @@
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import { SkimmedEvent } from "#infra/event-log/skimming.js";
-import { isWithin, type StreamFilter, streamName } from "#infra/event-log/streams.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import { SkimmedEvent } from "#infra/event-log/log/skimming.js";
+import { isWithin, type StreamFilter, streamName } from "#infra/event-log/log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 import { frameAround } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";

@@ -1,5 +1,5 @@
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { PAGE_BYTES, type Page } from "../rows.js";
 import { type EventFilter, type EventItem, itemOf, matches } from "./events-feed.js";
 

@@ -1,9 +1,9 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { decodeCommit, encodeCommit, encodeData, encodeEvent } from "#infra/event-log/commit.js";
-import { skimCommit } from "#infra/event-log/skimming.js";
-import { subjectOf } from "#infra/event-log/streams.js";
+import { decodeCommit, encodeCommit, encodeData, encodeEvent } from "#infra/event-log/log/commit.js";
+import { skimCommit } from "#infra/event-log/log/skimming.js";
+import { subjectOf } from "#infra/event-log/log/streams.js";
 import { eventsFeed } from "./events-feed.js";
 
 const test = tests();

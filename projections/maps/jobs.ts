@@ -1,5 +1,5 @@
 import { type JobEvent, MAX_ROUTE_POINTS, type RegionRequest, regionsOf } from "#domain/maps/job-events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";

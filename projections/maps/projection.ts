@@ -1,7 +1,7 @@
 import type { JobEvent } from "#domain/maps/job-events.js";
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate, type TileStored } from "#domain/maps/tiles.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { jobChanges, regions, routes } from "./jobs.js";
 import { MIGRATIONS } from "./migrations.js";

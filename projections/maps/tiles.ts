@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { centreOf, pointAt } from "#domain/maps/mercator.js";
 import { type TileStored, versionAt } from "#domain/maps/tiles.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";

@@ -1,5 +1,5 @@
 import type { InstructionDelivered, InstructionQueued } from "#domain/microscopes/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import { timeOf } from "../rows.js";
 

@@ -1,6 +1,6 @@
 import type { JsonObject } from "#domain/json.js";
 import { type InstructionEvent, type InstructionStatus, OUTCOMES, type Priority } from "#domain/microscopes/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { sizeOf } from "#infra/input/json.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";

@@ -3,7 +3,7 @@ import type { InstructionEvent, SessionEvent } from "#domain/microscopes/events.
 import { type AcquisitionEvent, acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { SteeringEvent } from "#domain/microscopes/steering/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Change } from "#infra/postgres/changes.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { agentLogChange, agentLogs } from "./agent-logs.js";

@@ -8,7 +8,7 @@ import {
 } from "#domain/microscopes/events.js";
 import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type History, type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";

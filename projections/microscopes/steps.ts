@@ -1,6 +1,6 @@
 import type { JsonObject } from "#domain/json.js";
 import { type InstructionEvent, OUTCOMES } from "#domain/microscopes/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type History, positionOf, timeOf } from "../rows.js";

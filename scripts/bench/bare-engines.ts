@@ -1,8 +1,8 @@
 // What the engines do with no Fieldcast between them.
 import pg from "pg";
 import type { TestServer } from "#harness/server.js";
-import { connectBroker } from "#infra/event-log/broker.js";
-import { STREAM } from "#infra/event-log/store.js";
+import { STREAM } from "#infra/event-log/log/store.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { timedMs } from "./figures.js";
 

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { StorageType } from "nats";
 import { startNats } from "#infra/embedded/nats.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 
 const logger = await createLogger("error");

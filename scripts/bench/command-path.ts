@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { temporaryFolder } from "#harness/testing.js";
 import { startNats } from "#infra/embedded/nats.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";

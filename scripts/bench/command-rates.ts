@@ -2,8 +2,8 @@
 import { StorageType } from "nats";
 import { temporaryFolder } from "#harness/testing.js";
 import { startNats } from "#infra/embedded/nats.js";
-import { type Broker, connectBroker } from "#infra/event-log/broker.js";
-import { STREAM } from "#infra/event-log/store.js";
+import { STREAM } from "#infra/event-log/log/store.js";
+import { type Broker, connectBroker } from "#infra/event-log/nats/broker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { type Figure, timedMs } from "./figures.js";
 import { keepSending } from "./lean-http.js";

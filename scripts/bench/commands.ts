@@ -3,7 +3,7 @@ import { ROOT } from "#harness/checkout.js";
 import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { fieldcastOn } from "./broadcasters.js";
 import { AT_ONCE, type Load, MOVE, ratePerSecond, SESSIONS, startBaseline, WARM_UP_COMMANDS } from "./command-rates.js";

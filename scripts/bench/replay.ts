@@ -1,8 +1,8 @@
 import { fillLog } from "#harness/large-log.js";
 import { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
-import { type Broker, connectBroker } from "#infra/event-log/broker.js";
-import { STREAM } from "#infra/event-log/store.js";
+import { STREAM } from "#infra/event-log/log/store.js";
+import { type Broker, connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { type Benchmark, timedMs } from "./figures.js";
 import { mediansInTurn } from "./turns.js";

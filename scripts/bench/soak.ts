@@ -1,7 +1,7 @@
 import type { TestStream } from "#harness/api.js";
 import { TestServer } from "#harness/server.js";
 import { SEED, seededRandom, until } from "#harness/testing.js";
-import { type Broker, connectBroker } from "#infra/event-log/broker.js";
+import { type Broker, connectBroker } from "#infra/event-log/nats/broker.js";
 import { pause } from "#infra/process/waiting.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { type Benchmark, type Figure, percentile } from "./figures.js";

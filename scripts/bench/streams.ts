@@ -1,7 +1,7 @@
 import { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
-import { connectBroker } from "#infra/event-log/broker.js";
-import { STREAM } from "#infra/event-log/store.js";
+import { STREAM } from "#infra/event-log/log/store.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { pause } from "#infra/process/waiting.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { startAudience } from "./audience.js";

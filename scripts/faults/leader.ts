@@ -1,5 +1,5 @@
 import { connect } from "nats";
-import { STREAM } from "#infra/event-log/store.js";
+import { STREAM } from "#infra/event-log/log/store.js";
 
 /** The node that leads the log, if all nodes name the same one, and its followers are current. */
 export async function leaderAmong(urls: string[]): Promise<string | undefined> {

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { pino } from "pino";
 import { startNats } from "#infra/embedded/nats.js";
-import { connectBroker } from "#infra/event-log/broker.js";
-import { encodeCommit, encodeData, encodeEvent, hashOf, type StoredMessage } from "#infra/event-log/commit.js";
-import { startRefill } from "#infra/event-log/copying.js";
 import { type EventStore, openEventStore } from "#infra/event-log/event-store.js";
-import { subjectOf } from "#infra/event-log/streams.js";
+import { encodeCommit, encodeData, encodeEvent, hashOf, type StoredMessage } from "#infra/event-log/log/commit.js";
+import { startRefill } from "#infra/event-log/log/copying.js";
+import { subjectOf } from "#infra/event-log/log/streams.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
 import { type Tests, temporaryFolder } from "./testing.js";
 

@@ -12,7 +12,7 @@ import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js
 import type { Item } from "#domain/microscopes/intake/items.js";
 import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import type { Measure } from "#domain/microscopes/steering/events.js";
-import type { Stream } from "#infra/event-log/streams.js";
+import type { Stream } from "#infra/event-log/log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 
 type Event = SessionEvent | AgentEvent | AcquisitionEvent | AgentLogged | FlightEvent | TileStored | MediaEvent;

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { pino } from "pino";
 import { startNats } from "#infra/embedded/nats.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { TestServer } from "./server.js";
 import { temporaryFolder } from "./testing.js";
 

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { addTo, NO_SUMS, type Sums } from "#domain/audit/locator.js";
-import type { StoredMessage } from "#infra/event-log/commit.js";
+import type { StoredMessage } from "#infra/event-log/log/commit.js";
 
 const NO_HASH = "0".repeat(64);
 

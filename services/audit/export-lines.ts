@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import * as v from "valibot";
-import type { StoredMessage } from "#infra/event-log/commit.js";
+import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { type Checkpoint, CheckpointSchema } from "./checkpoint.js";
 import { linesIn } from "./lines.js";
 import type { Line } from "./walk.js";

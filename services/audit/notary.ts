@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import type { Bucket } from "#infra/event-log/buckets.js";
-import { hashOf } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import { hashOf } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import type { Bucket } from "#infra/event-log/nats/buckets.js";
 import { formatTime } from "#infra/input/time.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";

@@ -1,5 +1,5 @@
 import { Refusal } from "#domain/decision.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { messageOf } from "#infra/process/errors.js";
 import { within } from "#infra/process/waiting.js";

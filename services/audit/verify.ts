@@ -1,5 +1,5 @@
 import { type Difference, locate } from "#domain/audit/locator.js";
-import { hashOf } from "#infra/event-log/commit.js";
+import { hashOf } from "#infra/event-log/log/commit.js";
 import { tokenOf } from "./chain.js";
 import { type Checkpoint, isSigned } from "./checkpoint.js";
 import { type Finding, findingOf, nameOf } from "./findings.js";

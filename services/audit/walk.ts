@@ -1,5 +1,5 @@
-import type { StoredMessage } from "#infra/event-log/commit.js";
-import { streamName, streamOfSubject } from "#infra/event-log/streams.js";
+import type { StoredMessage } from "#infra/event-log/log/commit.js";
+import { streamName, streamOfSubject } from "#infra/event-log/log/streams.js";
 import { emptyChain, extend } from "./chain.js";
 import type { Checkpoint } from "./checkpoint.js";
 import { type Finding, findingOf } from "./findings.js";

@@ -1,6 +1,6 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import { flightAggregate } from "#domain/flights/flight.js";
-import { driveEntities } from "#infra/event-log/entity-drivers.js";
+import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { Bell, pause } from "#infra/process/waiting.js";
 import type { AreaContext } from "../area.js";

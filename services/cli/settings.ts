@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { type BlobSettings, readBlobSettings } from "#infra/blobs/settings.js";
-import type { NatsFiles } from "#infra/event-log/connecting.js";
-import { readNatsFiles } from "#infra/event-log/settings.js";
+import type { NatsFiles } from "#infra/event-log/nats/connecting.js";
+import { readNatsFiles } from "#infra/event-log/nats/settings.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";

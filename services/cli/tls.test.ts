@@ -9,7 +9,7 @@ import { TestServer } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { freePort } from "#infra/process/ports.js";
 import { readSettings } from "./settings.js";
 

@@ -1,7 +1,7 @@
 import { accept } from "#domain/decision.js";
 import { type AgentLogged, agentLogAggregate } from "#domain/microscopes/agent-log.js";
-import type { Origin } from "#infra/event-log/command.js";
-import type { Entities } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import type { Entities } from "#infra/event-log/entities/entities.js";
 import { inBatches } from "./batches.js";
 
 const COMMIT_BYTES = 256 * 1024;

@@ -1,5 +1,5 @@
-import { getJson } from "#infra/event-log/buckets.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { getJson } from "#infra/event-log/nats/buckets.js";
 
 /** Longer than any `heartbeat_timeout_seconds`. */
 const KEEP_MS = 2 * 86_400_000;

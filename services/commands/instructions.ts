@@ -6,9 +6,9 @@ import { sessionOfInstruction } from "#domain/microscopes/facts.js";
 import { isForeign } from "#domain/microscopes/lifecycle.js";
 import { approve, cancel, DEFAULT_LIFETIME_MS, enqueue, reject, resend } from "#domain/microscopes/queue.js";
 import type { Session } from "#domain/microscopes/state.js";
-import { derivedId, type Origin } from "#infra/event-log/command.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Sessions } from "./sessions.js";
 

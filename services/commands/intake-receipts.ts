@@ -1,9 +1,9 @@
 import { Refusal } from "#domain/decision.js";
 import { type Item, type ItemChange, itemAt } from "#domain/microscopes/intake/items.js";
 import type { Revised } from "#domain/microscopes/intake/revise.js";
-import { commandIdOf, KEY_REUSED, type Origin } from "#infra/event-log/command.js";
+import { commandIdOf, KEY_REUSED, type Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { answerOf, fingerprintOf } from "#infra/event-log/facts.js";
+import { answerOf, fingerprintOf } from "#infra/event-log/facts/facts.js";
 
 /** The command that completes a request, and so holds its answer. */
 export const LAST_PART = "items";

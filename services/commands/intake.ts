@@ -18,8 +18,8 @@ import {
 } from "#domain/microscopes/intake/items.js";
 import { noSuchItem, parentOf, type Revised, revise } from "#domain/microscopes/intake/revise.js";
 import { isOpen } from "#domain/microscopes/state.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { pause } from "#infra/process/waiting.js";

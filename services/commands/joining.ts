@@ -7,8 +7,8 @@ import {
   type Listing,
   list,
 } from "#domain/microscopes/intake/directory.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 
 /** Lets an acquisition's results steer a session. The acquisition is written last, so whoever finds it unjoined does both. */
 export async function joinSession(entities: Entities, listing: Listing, origin: Origin): Promise<void> {

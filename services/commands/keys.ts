@@ -2,8 +2,8 @@ import { createHmac, hash as digestOf, randomBytes } from "node:crypto";
 import { ACCOUNTS_ID, accountOfLogin, accountsAggregate, isLoginId } from "#domain/access/accounts.js";
 import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
 import type { Principal } from "#domain/access/roles.js";
-import { derivedId, type Origin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Vault } from "#infra/secrets/vault.js";
 
 const KEY = /^fc_([0-9a-f]{12})_[0-9a-f]{48}$/;

@@ -14,8 +14,8 @@ import {
 import type { Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { isOpen, type Session } from "#domain/microscopes/state.js";
-import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import { formatTime } from "#infra/input/time.js";
 import { heldFor, joinSession } from "./joining.js";
 

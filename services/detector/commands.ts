@@ -3,8 +3,8 @@ import type { DetectionConfig } from "#domain/detection/config.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import { type HasJob, type JobAggregate, start, stop } from "#domain/detection/job.js";
 import { exists, type Media, type MediaFile, mediaAggregate, remove, store } from "#domain/detection/media.js";
-import { derivedId, type Origin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
 /** What can be asked of the job of one media, or of one flight. */

@@ -1,9 +1,9 @@
 import { passTime } from "#domain/microscopes/deadlines.js";
 import { disconnect } from "#domain/microscopes/delivery.js";
 import { OUTCOMES } from "#domain/microscopes/events.js";
-import { systemOrigin } from "#infra/event-log/command.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { askPeer } from "#infra/event-log/peers.js";
+import { askPeer } from "#infra/event-log/nats/peers.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";

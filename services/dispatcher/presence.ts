@@ -1,6 +1,6 @@
 import type { DisconnectReason } from "#domain/microscopes/events.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { askPeer } from "#infra/event-log/peers.js";
+import { askPeer } from "#infra/event-log/nats/peers.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
 import type { Watched } from "./watchlist.js";
 

@@ -1,9 +1,9 @@
 import { nextDeadlineMs } from "#domain/microscopes/deadlines.js";
 import type { AgentConnected } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
-import type { Mark } from "#infra/event-log/cursor.js";
+import { snapshotsIn } from "#infra/event-log/entities/snapshots.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { snapshotsIn } from "#infra/event-log/snapshots.js";
+import type { Mark } from "#infra/event-log/log/cursor.js";
 import { shareFresh } from "#infra/process/waiting.js";
 
 const NAME = "watchlist";

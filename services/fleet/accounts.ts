@@ -16,8 +16,8 @@ import {
 import { type Decision, Refusal } from "#domain/decision.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import { leave } from "#domain/fleet/offers.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { PasswordHash, PasswordKind, Passwords } from "#infra/secrets/passwords.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import { blinded, keyedDigest } from "./secrecy.js";

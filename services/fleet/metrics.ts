@@ -2,7 +2,7 @@ import { Counter, Gauge, type Registry } from "prom-client";
 import { ACCOUNTS_ID, accountsAggregate } from "#domain/access/accounts.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import { STATUSES } from "#domain/fleet/events.js";
-import type { Entities } from "#infra/event-log/entities.js";
+import type { Entities } from "#infra/event-log/entities/entities.js";
 import { within } from "#infra/process/waiting.js";
 
 /** A scrape must not wait for a log that is away. The gauges then keep their values. */

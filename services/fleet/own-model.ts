@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Platform, Published } from "#domain/fleet/events.js";
 import { modelsFor } from "#domain/fleet/offers.js";
-import type { Entities } from "#infra/event-log/entities.js";
+import type { Entities } from "#infra/event-log/entities/entities.js";
 import { messageOf } from "#infra/process/errors.js";
 import { unpack } from "../loader/download/unpack.js";
 import type { Artifacts } from "./artifacts.js";

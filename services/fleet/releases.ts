@@ -4,8 +4,8 @@ import type { Artifact, CatalogEvent, Plan, Published, Version } from "#domain/f
 import { obstacleTo, publish, reissue } from "#domain/fleet/releases.js";
 import type { Catalog, Release } from "#domain/fleet/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import { type ReleaseSummary, summaryOf } from "#projections/fleet/releases.js";
 import { blinded, keyedDigest } from "./secrecy.js";

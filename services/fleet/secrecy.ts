@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { Vault } from "#infra/secrets/vault.js";
 
 /** 32 hex digits that are the same for the same parts, and that only a holder of the secret key can work out. */

@@ -1,8 +1,8 @@
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Plan } from "#domain/fleet/events.js";
 import { passTime, watchedIn } from "#domain/fleet/rollouts.js";
-import { systemOrigin } from "#infra/event-log/command.js";
-import type { Entities } from "#infra/event-log/entities.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
+import type { Entities } from "#infra/event-log/entities/entities.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Presences } from "./presence.js";

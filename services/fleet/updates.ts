@@ -3,8 +3,8 @@ import { deviceAggregate, type Inventory, reportStep, reportVersions, type StepT
 import type { Published } from "#domain/fleet/events.js";
 import { checkIn, noteStep, offersTo } from "#domain/fleet/offers.js";
 import { WORKING_STEPS } from "#domain/fleet/wire.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { type Entities, FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Presences } from "./presence.js";
 
 export interface Updates {

@@ -1,6 +1,6 @@
 import type { Fix } from "#domain/flights/help.js";
 import { statusMessage, statusOf } from "#domain/flights/status.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Flights } from "./commands.js";
 import type { FlightPlan } from "./requests.js";

@@ -7,7 +7,7 @@ import {
 } from "#domain/flights/batch-validator.js";
 import type { Photo } from "#domain/flights/events.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { Flights } from "./commands.js";
 import { inspectPhoto } from "./photo-structure.js";
 

@@ -4,8 +4,8 @@ import { exists, type Flight, flightAggregate, photoOf } from "#domain/flights/f
 import { type Fix, giveFix, skip } from "#domain/flights/help.js";
 import { type Batch, create, endUploads, remove, storeBatch } from "#domain/flights/lifecycle.js";
 import { hasWaypoint } from "#domain/flights/waypoints.js";
-import { type Command, derivedId, type Origin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import { type Command, derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { FlightPlan } from "./requests.js";
 

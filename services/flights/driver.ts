@@ -4,9 +4,9 @@ import { exists, type Flight, flightAggregate } from "#domain/flights/flight.js"
 import { notePrefetch } from "#domain/flights/lifecycle.js";
 import type { FlightSetup } from "#domain/flights/placement.js";
 import { delay, fail, nextTask } from "#domain/flights/progress.js";
-import { derivedId, systemOrigin } from "#infra/event-log/command.js";
+import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { answerPeers, askPeer } from "#infra/event-log/peers.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";

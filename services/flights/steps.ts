@@ -6,8 +6,8 @@ import { type Patience, recordFindings, recordStep } from "#domain/flights/progr
 import type { Json } from "#domain/json.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import { systemOrigin } from "#infra/event-log/command.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Placers } from "../localizer/placers.js";
 import type { TileSupply } from "../tiler/maps.js";

@@ -4,7 +4,7 @@ import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { folderShelf } from "#infra/blobs/folder-shelf.js";
 import { stagingFor } from "#infra/blobs/staging.js";
-import { systemOrigin } from "#infra/event-log/command.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";

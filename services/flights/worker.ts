@@ -1,5 +1,5 @@
 import { flightAggregate } from "#domain/flights/flight.js";
-import { driveEntities } from "#infra/event-log/entity-drivers.js";
+import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { Driver, type DriverSources, FLIGHT_JOBS } from "./driver.js";
 

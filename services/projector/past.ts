@@ -1,8 +1,8 @@
 import { sql } from "kysely";
 import { Refusal } from "#domain/decision.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import type { Stream } from "#infra/event-log/streams.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import type { Stream } from "#infra/event-log/log/streams.js";
 import { parseTime } from "#infra/input/time.js";
 import { type Database, inSchema } from "#infra/postgres/database.js";
 import type { Copy, Projection } from "#infra/postgres/projection.js";

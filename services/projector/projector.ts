@@ -1,5 +1,5 @@
-import type { Commit } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { Commit } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { SCHEMA } from "#infra/postgres/database.js";
 import { passOver } from "#infra/postgres/passing-over.js";
 import { prepare } from "#infra/postgres/prepare.js";

@@ -1,5 +1,5 @@
 import { Refusal } from "#domain/decision.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { type Database, inSchema, isOutage, SCHEMA } from "#infra/postgres/database.js";
 import { type Checkpoint, isOfRelease, type Projection, skippedBy } from "#infra/postgres/projection.js";
 import { isRunning, schemaOf } from "#infra/postgres/rebuilds.js";

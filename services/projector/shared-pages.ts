@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import type { Commit } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { Commit } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { Bell } from "#infra/process/waiting.js";
 
 /** A reader that has no more than this to go reads by itself, mostly from memory, and waits for nobody. */

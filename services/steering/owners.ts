@@ -10,7 +10,7 @@ import {
   plainName,
 } from "#domain/microscopes/intake/items.js";
 import { isOpen, type Session } from "#domain/microscopes/state.js";
-import { systemOrigin } from "#infra/event-log/command.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { firstRevisions, latestRevisions } from "../commands/item-lookup.js";
 import { joinSession } from "../commands/joining.js";

@@ -1,7 +1,7 @@
 import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
 import { namesOf, plainName } from "#domain/microscopes/intake/items.js";
 import { markApplied, PARKING_ID, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { Bell, pause } from "#infra/process/waiting.js";

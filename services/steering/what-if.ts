@@ -4,7 +4,7 @@ import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { Session } from "#domain/microscopes/state.js";
 import { type TimedDecision, WhatIf } from "#domain/microscopes/steering/what-if.js";
 import { reportOn, type Savings } from "#domain/microscopes/steering/what-if-report.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import type { DecisionView } from "#projections/microscopes/steering.js";
 

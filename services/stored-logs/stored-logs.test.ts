@@ -4,7 +4,7 @@ import * as assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { openStoredLog } from "#harness/stored-log.js";
 import { tests } from "#harness/testing.js";
-import { FORMAT } from "#infra/event-log/commit.js";
+import { FORMAT } from "#infra/event-log/log/commit.js";
 
 const test = tests();
 const FOLDER = "services/stored-logs";

@@ -3,7 +3,7 @@ import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { type Copy, needsDownload, type Tile, tileFrom, versionAt } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import { type Origin, systemOrigin } from "#infra/event-log/command.js";
+import { type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
 import type { Stoppable } from "#infra/process/background.js";
 import type { MapSettings } from "../cli/map-settings.js";
 import type { Copies } from "./copies.js";

@@ -11,7 +11,7 @@ import {
   type Tile,
 } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { layOver } from "./images.js";
 

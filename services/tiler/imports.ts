@@ -4,7 +4,7 @@ import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { type NewCopy, sheetOf } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
 import type { Copies } from "./copies.js";
 import { type Inspected, inspectTile, layOver } from "./images.js";

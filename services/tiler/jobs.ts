@@ -18,8 +18,8 @@ import {
   regionKey,
   routeKey,
 } from "#domain/maps/job-queue.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
 export type Status = "pending" | "processing" | "completed" | "failed";

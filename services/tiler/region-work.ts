@@ -5,7 +5,7 @@ import { nameOf, wrapColumn } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { Tile } from "#domain/maps/tiles.js";
 import type { Bytes } from "#infra/blobs/blobs.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
 import { DownloadFailure } from "./downloads.js";
 import type { Region } from "./jobs.js";

@@ -4,7 +4,7 @@ import { isKept } from "#domain/maps/geofence.js";
 import type { RoutePlan } from "#domain/maps/job-decisions.js";
 import { MAX_ROUTE_POINTS, type RouteRequest, type Waypoint } from "#domain/maps/job-events.js";
 import { MAX_LATITUDE } from "#domain/maps/mercator.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 
 const MAX_STEP_METERS = 200;
 /** A leg that is longer than a whole number of steps by less than this gets no further step. */

@@ -6,7 +6,7 @@ import { temporaryFolder, tests } from "#harness/testing.js";
 import { colourOf, isNear, pixelOf, plainTile, TileServer } from "#harness/tile-server.js";
 import { openBlobs } from "#infra/blobs/settings.js";
 import { startNats } from "#infra/embedded/nats.js";
-import { systemOrigin } from "#infra/event-log/command.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";

@@ -7,7 +7,7 @@ import { catchUp, replaceableLog, withNotes } from "#harness/audited-log.js";
 import { SEED, temporaryFolder, tests, until } from "#harness/testing.js";
 import { folderShelf } from "#infra/blobs/folder-shelf.js";
 import { stagingFor } from "#infra/blobs/staging.js";
-import { decodeFrames } from "#infra/event-log/message-frames.js";
+import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { keysFrom } from "#infra/secrets/vault.js";
 import { openCheckpoint } from "../../bridges/rabbitmq/publisher.js";
 import { archiveOf } from "./archive.js";

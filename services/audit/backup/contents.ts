@@ -1,10 +1,10 @@
 import type { Readable } from "node:stream";
 import { Refusal } from "#domain/decision.js";
 import type { Blobs, StoredBlob } from "#infra/blobs/blobs.js";
-import { durableBuckets, readBucket } from "#infra/event-log/copying.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import { encodeFrames } from "#infra/event-log/message-frames.js";
+import { durableBuckets, readBucket } from "#infra/event-log/log/copying.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { encodeFrames } from "#infra/event-log/log/message-frames.js";
 import { formatTime } from "#infra/input/time.js";
 import { type BucketPage, MANIFEST, type Manifest, SUMMARY, type Summary } from "./format.js";
 

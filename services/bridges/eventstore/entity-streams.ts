@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import { isJsonObject, type Json } from "#domain/json.js";
-import { derivedId } from "#infra/event-log/command.js";
-import type { Commit, RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import { type Stream, streamName } from "#infra/event-log/streams.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
+import type { Commit, RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { type Stream, streamName } from "#infra/event-log/log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 import { Diverged, NONE, Overtaken, type RemoteEvent, type RemoteStore } from "./remote-store.js";
 

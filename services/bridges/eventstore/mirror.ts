@@ -1,7 +1,7 @@
 import { Counter, Gauge } from "prom-client";
-import type { Commit } from "#infra/event-log/commit.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import { streamName } from "#infra/event-log/streams.js";
+import type { Commit } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { streamName } from "#infra/event-log/log/streams.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";

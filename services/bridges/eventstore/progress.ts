@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as v from "valibot";
-import type { Mark } from "#infra/event-log/cursor.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { Mark } from "#infra/event-log/log/cursor.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { Diverged, NONE, type RemoteStore } from "./remote-store.js";
 
 /** No entity's stream has this name, since theirs all hold a slash. */

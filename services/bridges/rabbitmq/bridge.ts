@@ -1,5 +1,5 @@
-import { derivedId } from "#infra/event-log/command.js";
-import { answerPeers, askPeer } from "#infra/event-log/peers.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import type { Limits } from "#infra/input/limits.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";

@@ -1,4 +1,4 @@
-import { type Bucket, getJson } from "#infra/event-log/buckets.js";
+import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { Bell } from "#infra/process/waiting.js";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
-import type { Origin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Core } from "../../commands/core.js";
 import type { Delivery } from "./link.js";

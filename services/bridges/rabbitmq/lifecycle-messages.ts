@@ -1,7 +1,7 @@
 import type { JsonObject } from "#domain/json.js";
 import { OUTCOMES, type SessionEvent } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { timeOf } from "#projections/rows.js";
 import type { Core } from "../../commands/core.js";
 

@@ -1,7 +1,7 @@
-import { type Bucket, getJson } from "#infra/event-log/buckets.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { Mark } from "#infra/event-log/cursor.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { Mark } from "#infra/event-log/log/cursor.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Core } from "../../commands/core.js";
 import { patiently } from "./lanes.js";

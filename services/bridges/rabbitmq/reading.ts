@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type JsonObject } from "#domain/json.js";
 import { PRIORITIES } from "#domain/microscopes/events.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, optional, Time, wholeBetween } from "#infra/input/schema.js";

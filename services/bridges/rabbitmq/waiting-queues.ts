@@ -1,5 +1,5 @@
-import { type Bucket, getJson } from "#infra/event-log/buckets.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
+import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { type Item, type Lanes, patiently } from "./lanes.js";
 import type { Delivery, Link } from "./link.js";
 import type { Reader } from "./reading.js";

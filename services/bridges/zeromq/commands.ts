@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
-import type { Origin } from "#infra/event-log/command.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import { parseJson } from "#infra/input/json.js";
 import { AnyObject, check, idSchema } from "#infra/input/schema.js";
 import { decodeText } from "#infra/input/text.js";

@@ -1,6 +1,6 @@
 import type { FlightEvent, HelpRequested } from "#domain/flights/events.js";
 import { flightAggregate } from "#domain/flights/flight.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { within } from "#infra/process/waiting.js";
 import { newsOf } from "#projections/flights/feed.js";

@@ -1,5 +1,5 @@
-import type { StoredMessage } from "#infra/event-log/commit.js";
-import { decodeFrames } from "#infra/event-log/message-frames.js";
+import type { StoredMessage } from "#infra/event-log/log/commit.js";
+import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
 import { RequestError } from "../../agent/client.js";

@@ -1,9 +1,9 @@
 import { Refusal } from "#domain/decision.js";
 import { type HasJob, isRunning, type Job, record } from "#domain/detection/job.js";
-import { derivedId, systemOrigin } from "#infra/event-log/command.js";
-import { FRESH } from "#infra/event-log/entities.js";
-import type { EntityDriver } from "#infra/event-log/entity-drivers.js";
-import { answerPeers, askPeer } from "#infra/event-log/peers.js";
+import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
+import type { EntityDriver } from "#infra/event-log/entities/entity-drivers.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";

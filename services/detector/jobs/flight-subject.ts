@@ -6,7 +6,7 @@ import { gridOf } from "#domain/detection/tiles.js";
 import { exists, flightAggregate } from "#domain/flights/flight.js";
 import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams } from "#domain/flights/placement.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import { type PlacedPhoto, placedPhotosOf } from "#projections/detection/flight-objects.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { percentOf } from "../scanning.js";

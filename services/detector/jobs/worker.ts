@@ -1,7 +1,7 @@
 import type { HasJob } from "#domain/detection/job.js";
-import type { Broker } from "#infra/event-log/broker.js";
-import { driveEntities } from "#infra/event-log/entity-drivers.js";
-import { answerPeers, askPeer } from "#infra/event-log/peers.js";
+import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
+import type { Broker } from "#infra/event-log/nats/broker.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { createSweeper } from "../../blob-sweeper/sweeper.js";
 import { createTurns } from "../../tiler/turns.js";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import { encodeFrames } from "#infra/event-log/message-frames.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { encodeFrames } from "#infra/event-log/log/message-frames.js";
 import { numeral, wholeBetween } from "#infra/input/schema.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Checkpoint } from "../../audit/checkpoint.js";

@@ -1,6 +1,6 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
-import type { EventLog } from "#infra/event-log/log.js";
-import { streamName } from "#infra/event-log/streams.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { streamName } from "#infra/event-log/log/streams.js";
 import type { SseClient } from "#infra/sse/client.js";
 import { encodeFrame, encodeOnce } from "#infra/sse/frames.js";
 import { allow, READERS } from "../access/allow.js";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import { parseStreamFilter } from "#infra/event-log/streams.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import { parseStreamFilter } from "#infra/event-log/log/streams.js";
 import { Time, text } from "#infra/input/schema.js";
 import { newestEvents, storyOf } from "#projections/console/log-views.js";
 import type { AreaContext } from "../../area.js";

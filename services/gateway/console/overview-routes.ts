@@ -1,6 +1,6 @@
 import * as v from "valibot";
 
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { shareFresh } from "#infra/process/waiting.js";
 import { activityIn, spanUpTo } from "#projections/console/activity.js";

@@ -2,7 +2,7 @@ import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import * as v from "valibot";
 import { mediaAggregate, runOf } from "#domain/detection/media.js";
 import { gridOf } from "#domain/detection/tiles.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import { idSchema } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import { colorOf } from "#domain/detection/classes.js";
 import type { Detection } from "#domain/detection/detections.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { headerOf, type RequestContext } from "../context.js";
 import { area, type RouteKit } from "./route-kit.js";

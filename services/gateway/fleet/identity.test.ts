@@ -15,7 +15,7 @@ import { parseDeviceConf } from "#domain/fleet/device-conf.js";
 import { releaseOnPaper, simulateDevice } from "#harness/devices.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 
 const test = tests();

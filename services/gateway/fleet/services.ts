@@ -1,5 +1,5 @@
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { AccountCommands } from "../../fleet/accounts.js";

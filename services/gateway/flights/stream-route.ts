@@ -1,8 +1,8 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { flightAggregate, isOver } from "#domain/flights/flight.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import { FRESH } from "#infra/event-log/entities.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";

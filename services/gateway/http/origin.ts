@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 import { Refusal } from "#domain/decision.js";
-import { derivedId, type Origin } from "#infra/event-log/command.js";
-import { parseCursor } from "#infra/event-log/cursor.js";
+import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { parseCursor } from "#infra/event-log/log/cursor.js";
 import { type Env, headerOf, type RequestContext } from "../context.js";
 
 const MAX_HEADER_ID_LENGTH = 200;

@@ -1,6 +1,6 @@
 import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
-import type { EventLog, UnusableCursor } from "#infra/event-log/log.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog, UnusableCursor } from "#infra/event-log/log/log.js";
 import { type SseClient, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Hub } from "#infra/sse/hub.js";

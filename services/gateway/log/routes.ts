@@ -1,8 +1,8 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import type { EventLog } from "#infra/event-log/log.js";
-import { parseStreamFilter } from "#infra/event-log/streams.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { parseStreamFilter } from "#infra/event-log/log/streams.js";
 import type { Limits } from "#infra/input/limits.js";
 import { Time, text } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";

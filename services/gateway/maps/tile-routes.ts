@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import { centreOf, nameOf, tileAt, tileMeters } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { type ImageType, type Tile, versionAt } from "#domain/maps/tiles.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { CONTENT_TYPES, convert } from "../../tiler/images.js";

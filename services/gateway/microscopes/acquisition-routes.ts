@@ -8,7 +8,7 @@ import {
   type ItemName,
   PARENT_KINDS,
 } from "#domain/microscopes/intake/items.js";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { AnyObject, check, idSchema, numeral, optional, wholeBetween } from "#infra/input/schema.js";
 import { allow } from "../access/allow.js";
 import type { App, RequestContext } from "../context.js";

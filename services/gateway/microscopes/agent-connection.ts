@@ -4,7 +4,7 @@ import type {
   InstructionQueued,
   SessionEvent,
 } from "#domain/microscopes/events.js";
-import type { RecordedEvent } from "#infra/event-log/commit.js";
+import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { pause } from "#infra/process/waiting.js";
 import { MAX_BEHIND_BYTES, type SseClient } from "#infra/sse/client.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import { paceOf } from "#domain/microscopes/steering/what-if-report.js";
-import { FRESH } from "#infra/event-log/entities.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
 import { between, optional, Time } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Analysis, analyse } from "#projections/microscopes/analysis.js";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { derivedId } from "#infra/event-log/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { AnyObject, idSchema } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";

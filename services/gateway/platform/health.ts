@@ -1,5 +1,5 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";

@@ -8,7 +8,7 @@ import { inspection } from "#harness/generated-stories.js";
 import { fillLog } from "#harness/large-log.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { connectBroker } from "#infra/event-log/broker.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 
 const test = tests();
 const server = serverFor(test, { args: ["--roles", "gateway,projector"] });

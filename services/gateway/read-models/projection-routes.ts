@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import { derivedId } from "#infra/event-log/command.js";
-import type { EventLog } from "#infra/event-log/log.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { optional, text } from "#infra/input/schema.js";
 import { type Database, isOutage } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";

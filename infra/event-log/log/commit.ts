@@ -1,9 +1,9 @@
 import { hash as digestOf } from "node:crypto";
 import type { DomainEvent, Stamp, Upcast } from "#domain/aggregate.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
-import { storable } from "../input/text.js";
-import { formatTime } from "../input/time.js";
-import { messageOf } from "../process/errors.js";
+import { storable } from "../../input/text.js";
+import { formatTime } from "../../input/time.js";
+import { messageOf } from "../../process/errors.js";
 import { formatCursor, type Mark } from "./cursor.js";
 import { type Stream, streamName, streamOfSubject } from "./streams.js";
 

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { Logger } from "../telemetry/logger.js";
+import type { Logger } from "../../telemetry/logger.js";
 import { type Commit, decodeCommit, type StoredMessage, type UpcastsOf } from "./commit.js";
 import type { Store } from "./store.js";
 

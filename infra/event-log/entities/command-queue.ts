@@ -1,15 +1,15 @@
 import type { DomainEvent } from "#domain/aggregate.js";
 import { accept, Refusal } from "#domain/decision.js";
-import { endOfTurn, pause } from "../process/waiting.js";
-import type { Metrics } from "../telemetry/metrics.js";
+import { endOfTurn, pause } from "../../process/waiting.js";
+import type { Metrics } from "../../telemetry/metrics.js";
+import type { FactIndex } from "../facts/fact-index.js";
+import type { Known } from "../facts/facts.js";
+import type { Commit } from "../log/commit.js";
+import type { EventLog } from "../log/log.js";
+import { streamName } from "../log/streams.js";
 import type { Command, Origin } from "./command.js";
-import type { Commit } from "./commit.js";
 import type { Entity } from "./entity.js";
-import type { FactIndex } from "./fact-index.js";
-import type { Known } from "./facts.js";
 import { factsNeeded, Group, type Verdict } from "./group.js";
-import type { EventLog } from "./log.js";
-import { streamName } from "./streams.js";
 
 const MAX_WAITING = 50_000;
 const MAX_GROUP_COMMANDS = 512;

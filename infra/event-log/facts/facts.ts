@@ -1,8 +1,8 @@
 import { LRUCache } from "lru-cache";
 import { type Fact, type FactKey, fact, factKey } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
-import type { Commit, Receipt, RecordedEvent } from "./commit.js";
-import type { EventLog } from "./log.js";
+import type { Commit, Receipt, RecordedEvent } from "../log/commit.js";
+import type { EventLog } from "../log/log.js";
 
 const CACHED_BYTES = 8 * 2 ** 20;
 /** What an entry of the cache takes beside its share of the commit. */

@@ -2,9 +2,9 @@
 // the same places and so makes the same segments, and none has to wait for another or to know of it.
 import { hash } from "node:crypto";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
-import type { Bucket } from "./buckets.js";
-import type { Commit } from "./commit.js";
-import type { Mark } from "./cursor.js";
+import type { Commit } from "../log/commit.js";
+import type { Mark } from "../log/cursor.js";
+import type { Bucket } from "../nats/buckets.js";
 
 /** A segment ends with the commit that reaches one of these. A start reads the log from the last segment on. */
 const MOST = { facts: 8192, commits: 8192, logBytes: 8 * 2 ** 20 };

@@ -1,11 +1,11 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
-import type { Logger } from "../telemetry/logger.js";
-import type { Commit } from "./commit.js";
-import type { Mark } from "./cursor.js";
-import type { EventLog } from "./log.js";
+import type { Logger } from "../../telemetry/logger.js";
+import type { Commit } from "../log/commit.js";
+import type { Mark } from "../log/cursor.js";
+import type { EventLog } from "../log/log.js";
+import { type Stream, streamName } from "../log/streams.js";
 import type { Snapshots } from "./snapshots.js";
-import { type Stream, streamName } from "./streams.js";
 
 /** A snapshot is taken once the log since the last is this large, or as large as that snapshot if it was larger. */
 const SNAPSHOT_EVERY_BYTES = 2 ** 20;

@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from "node:fs";
 import * as v from "valibot";
-import { UsageError } from "../settings/usage-error.js";
-import type { ReadSetting } from "../settings/values.js";
+import { UsageError } from "../../settings/usage-error.js";
+import type { ReadSetting } from "../../settings/values.js";
 import type { NatsFiles } from "./connecting.js";
 
 function isReadableFile(path: string): boolean {

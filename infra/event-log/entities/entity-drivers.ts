@@ -1,11 +1,11 @@
 import { setMaxListeners } from "node:events";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
-import { repeat, type Stoppable } from "../process/background.js";
-import type { Bell } from "../process/waiting.js";
-import type { Logger } from "../telemetry/logger.js";
-import type { Bucket } from "./buckets.js";
-import type { Mark } from "./cursor.js";
-import type { EventStore } from "./event-store.js";
+import { repeat, type Stoppable } from "../../process/background.js";
+import type { Bell } from "../../process/waiting.js";
+import type { Logger } from "../../telemetry/logger.js";
+import type { EventStore } from "../event-store.js";
+import type { Mark } from "../log/cursor.js";
+import type { Bucket } from "../nats/buckets.js";
 import { snapshotsIn } from "./snapshots.js";
 
 const SAVE_MS = 5000;

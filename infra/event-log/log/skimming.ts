@@ -1,7 +1,7 @@
 // A replay mostly passes events on, and parsing and printing their data would be two thirds of its work. So a commit
 // that is laid out as `encodeCommit` does it is only checked and cut up. Any other is left to `decodeCommit`.
 import type { DomainEvent, Stamp } from "#domain/aggregate.js";
-import { parseFormattedTime } from "../input/time.js";
+import { parseFormattedTime } from "../../input/time.js";
 import { FORMAT, hashOf, type RecordedEvent, type StoredMessage, type UpcastsOf } from "./commit.js";
 import { formatCursor } from "./cursor.js";
 import { type Stream, streamOfSubject } from "./streams.js";

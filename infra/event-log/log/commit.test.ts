@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { flawIn } from "../input/text.js";
+import { flawIn } from "../../input/text.js";
 import { decodeCommit, encodeCommit, encodeData, encodeEvent, hashOf } from "./commit.js";
 import { subjectOf } from "./streams.js";
 

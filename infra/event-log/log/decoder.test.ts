@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { pino } from "pino";
 import { temporaryFolder, tests } from "#harness/testing.js";
-import { startNats } from "../embedded/nats.js";
-import { createMetrics } from "../telemetry/metrics.js";
-import { connectBroker } from "./broker.js";
+import { startNats } from "../../embedded/nats.js";
+import { createMetrics } from "../../telemetry/metrics.js";
+import { connectBroker } from "../nats/broker.js";
 import { encodeEvent } from "./commit.js";
 import { openLog } from "./log.js";
 

@@ -1,8 +1,8 @@
 import { Refusal } from "#domain/decision.js";
-import type { Logger } from "../telemetry/logger.js";
-import type { Metrics } from "../telemetry/metrics.js";
-import type { Tracing } from "../telemetry/tracing.js";
-import type { Broker } from "./broker.js";
+import type { Logger } from "../../telemetry/logger.js";
+import type { Metrics } from "../../telemetry/metrics.js";
+import type { Tracing } from "../../telemetry/tracing.js";
+import type { Broker } from "../nats/broker.js";
 import {
   type Commit,
   encodeCommit,

@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { streamName } from "../log/streams.js";
 import type { Command, Origin } from "./command.js";
 import { CommandQueue, type QueueSources } from "./command-queue.js";
 import { Entity, type EntitySources } from "./entity.js";
-import { streamName } from "./streams.js";
 
 const MAX_IDLE_ENTITIES = 5000;
 

@@ -1,5 +1,5 @@
 import type { NatsConnection, StreamInfo } from "nats";
-import { pause } from "../process/waiting.js";
+import { pause } from "../../process/waiting.js";
 
 /** A follower of NATS stands for election after 4 s of silence at the earliest. Until then a leader has no rival. */
 const LEASE_MS = 3000;

@@ -4,7 +4,7 @@ import { connect, createServer } from "node:net";
 import { Events } from "nats";
 import { pino } from "pino";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { startNats } from "../embedded/nats.js";
+import { startNats } from "../../embedded/nats.js";
 import { connectionOptions, connectToAny } from "./connecting.js";
 
 const test = tests();

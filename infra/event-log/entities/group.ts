@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Aggregate, DomainEvent, Fact, FactKey, Moment } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
+import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "../facts/facts.js";
+import { encodeData, encodeEvent, type NewEvent, type Receipt } from "../log/commit.js";
 import { type Command, commandIdOf, KEY_REUSED, type Origin } from "./command.js";
-import { encodeData, encodeEvent, type NewEvent, type Receipt } from "./commit.js";
-import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "./facts.js";
 
 const GROUP_BYTES = 512 * 1024;
 /** What is left of JetStream's 1 MiB for one command's events, after their follow-ups and a receipt. */

@@ -2,8 +2,8 @@ import * as assert from "node:assert/strict";
 import { pino } from "pino";
 import { startProxy } from "#harness/proxy.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { startNats } from "../embedded/nats.js";
-import { pause } from "../process/waiting.js";
+import { startNats } from "../../embedded/nats.js";
+import { pause } from "../../process/waiting.js";
 import { connectBroker } from "./broker.js";
 
 const test = tests();

@@ -9,10 +9,10 @@ import {
   NatsError,
   nanos,
 } from "nats";
-import { within } from "../process/waiting.js";
-import { type Broker, REQUEST_TIMEOUT_MS } from "./broker.js";
+import { within } from "../../process/waiting.js";
+import { type Broker, REQUEST_TIMEOUT_MS } from "../nats/broker.js";
+import { getMessage } from "../nats/leader-reads.js";
 import type { StoredMessage } from "./commit.js";
-import { getMessage } from "./leader-reads.js";
 
 /** More than the largest message, so that a page is never empty for lack of room. */
 const PAGE_BYTES = 1.125 * 2 ** 20;

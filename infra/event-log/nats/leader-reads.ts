@@ -1,7 +1,7 @@
 // Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
 import type { MsgRequest } from "nats";
+import type { StoredMessage } from "../log/commit.js";
 import { type Broker, ignoring, leaderless } from "./broker.js";
-import type { StoredMessage } from "./commit.js";
 import { leaseLeftMs } from "./lease.js";
 
 /** `next_by_subj` gives the first message on that subject from `seq` on. */

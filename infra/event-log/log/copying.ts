@@ -1,6 +1,6 @@
 // Takes the log and the durable buckets out of one NATS and puts them into another, byte for byte.
-import { type Broker, ignoring } from "./broker.js";
-import { bucketConfig, FORMER_INDEX } from "./buckets.js";
+import { type Broker, ignoring } from "../nats/broker.js";
+import { bucketConfig, FORMER_INDEX } from "../nats/buckets.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 import { logConfig, STREAM } from "./store.js";

@@ -1,9 +1,9 @@
 import { promisify } from "node:util";
 import { deserialize, serialize } from "node:v8";
 import { gunzip, gzip } from "node:zlib";
-import { type Bucket, getJson } from "./buckets.js";
-import { hashOf } from "./commit.js";
-import type { Mark } from "./cursor.js";
+import { hashOf } from "../log/commit.js";
+import type { Mark } from "../log/cursor.js";
+import { type Bucket, getJson } from "../nats/buckets.js";
 
 const PART_BYTES = 512 * 1024;
 

@@ -1,8 +1,8 @@
 import * as assert from "node:assert/strict";
 import { setImmediate } from "node:timers/promises";
 import { tests, until } from "#harness/testing.js";
-import { Bell } from "../process/waiting.js";
-import { createLogger } from "../telemetry/logger.js";
+import { Bell } from "../../process/waiting.js";
+import { createLogger } from "../../telemetry/logger.js";
 import { driveEntities } from "./entity-drivers.js";
 
 const test = tests();

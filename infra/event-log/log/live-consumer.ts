@@ -1,8 +1,8 @@
 import { createInbox, JsHeaders, type Msg, nanos } from "nats";
-import { repeat, type Stoppable } from "../process/background.js";
-import { pause } from "../process/waiting.js";
-import type { Logger } from "../telemetry/logger.js";
-import type { Broker } from "./broker.js";
+import { repeat, type Stoppable } from "../../process/background.js";
+import { pause } from "../../process/waiting.js";
+import type { Logger } from "../../telemetry/logger.js";
+import type { Broker } from "../nats/broker.js";
 import type { StoredMessage } from "./commit.js";
 import { deliveryOf, readerConfig } from "./pages.js";
 import { STREAM, type Store } from "./store.js";

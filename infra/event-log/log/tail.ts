@@ -1,5 +1,5 @@
-import { Watermark } from "../process/waiting.js";
-import type { Logger } from "../telemetry/logger.js";
+import { Watermark } from "../../process/waiting.js";
+import type { Logger } from "../../telemetry/logger.js";
 import type { Commit } from "./commit.js";
 
 const RECENT_BYTES = 4 * 2 ** 20;

@@ -1,8 +1,8 @@
 import * as assert from "node:assert/strict";
 import { tests, until } from "#harness/testing.js";
+import { standIn } from "../log/live-consumer.js";
 import { getHead } from "./leader-reads.js";
 import { leaseLeftMs } from "./lease.js";
-import { standIn } from "./live-consumer.js";
 
 const test = tests();
 const leaderHearing = (...silencesMs) => ({

@@ -1,16 +1,16 @@
 import type { Fact, FactKey } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
-import { repeat } from "../process/background.js";
-import { inParallel } from "../process/parallel.js";
-import { Watermark } from "../process/waiting.js";
-import type { Logger } from "../telemetry/logger.js";
-import type { Metrics } from "../telemetry/metrics.js";
-import type { Commit, RecordedEvent } from "./commit.js";
-import type { Mark } from "./cursor.js";
+import { repeat } from "../../process/background.js";
+import { inParallel } from "../../process/parallel.js";
+import { Watermark } from "../../process/waiting.js";
+import type { Logger } from "../../telemetry/logger.js";
+import type { Metrics } from "../../telemetry/metrics.js";
+import type { Commit, RecordedEvent } from "../log/commit.js";
+import type { Mark } from "../log/cursor.js";
+import type { EventLog } from "../log/log.js";
 import { FactPlaces, hashOfKey } from "./fact-places.js";
 import { Cutter, type Segment, type Segments } from "./fact-segments.js";
 import { createFactReader, factsOfCommit, type Known } from "./facts.js";
-import type { EventLog } from "./log.js";
 
 const START: Mark = { sequence: 0, hash: "" };
 const STORE_EVERY_MS = 250;

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { NatsError, StorageType, type StreamConfig } from "nats";
-import { shareFresh } from "../process/waiting.js";
-import { type Broker, ignoring } from "./broker.js";
+import { shareFresh } from "../../process/waiting.js";
+import { type Broker, ignoring } from "../nats/broker.js";
+import { getHead, getMessage, type MessageQuery } from "../nats/leader-reads.js";
 import type { StoredMessage } from "./commit.js";
-import { getHead, getMessage, type MessageQuery } from "./leader-reads.js";
 import { readPages } from "./pages.js";
 
 export const STREAM = "FIELDCAST";

@@ -4,11 +4,11 @@ import { pino } from "pino";
 import { fact } from "#domain/aggregate.js";
 import { accept } from "#domain/decision.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { startNats } from "../embedded/nats.js";
-import { createMetrics } from "../telemetry/metrics.js";
-import { openBucket } from "./buckets.js";
-import { durableBuckets } from "./copying.js";
-import { openEventStore } from "./event-store.js";
+import { startNats } from "../../embedded/nats.js";
+import { createMetrics } from "../../telemetry/metrics.js";
+import { openEventStore } from "../event-store.js";
+import { durableBuckets } from "../log/copying.js";
+import { openBucket } from "../nats/buckets.js";
 import { hashOfKey } from "./fact-places.js";
 import { segmentsIn } from "./fact-segments.js";
 

@@ -1,8 +1,8 @@
 import { connect, Events, type JetStreamClient, type JetStreamManager, type NatsConnection, NatsError } from "nats";
 import { Refusal } from "#domain/decision.js";
-import { messageOf } from "../process/errors.js";
-import { pause } from "../process/waiting.js";
-import type { Logger } from "../telemetry/logger.js";
+import { messageOf } from "../../process/errors.js";
+import { pause } from "../../process/waiting.js";
+import type { Logger } from "../../telemetry/logger.js";
 import { connectionOptions, connectToAny, type NatsFiles, unsuitable } from "./connecting.js";
 import { holdLease, type Lease } from "./lease.js";
 
