@@ -7,8 +7,8 @@ import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
 import { AGGREGATES } from "#services/commands/core.js";
-import { createInstructions } from "#services/commands/instructions.js";
-import { createSessions } from "#services/commands/sessions.js";
+import { createInstructions } from "#services/microscopes/commands/instructions.js";
+import { createSessions } from "#services/microscopes/commands/sessions.js";
 import { MOVE, ratePerSecond, SENDERS, SESSIONS, startBaseline, WARM_UP_COMMANDS } from "./command-rates.js";
 import type { Benchmark, Figure } from "./figures.js";
 

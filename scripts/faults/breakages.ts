@@ -11,7 +11,7 @@ interface Breakage {
 export const BREAKAGES = {
   /** Every other result is answered, and never stored. */
   "answer-unstored": {
-    file: "services/steering/results.js",
+    file: "services/microscopes/commands/results.js",
     sound: "return routed ? record(",
     spoilt: 'return (globalThis.spoils = !globalThis.spoils) ? "accepted" : routed ? record(',
   },

@@ -15,14 +15,14 @@ import { ALL_AGGREGATES, ALL_PROJECTIONS } from "../areas.js";
 import { startAudit } from "../audit/audit.js";
 import { openCore } from "../commands/core.js";
 import { startDetection } from "../detector/detection.js";
-import { startDispatcher } from "../dispatcher/dispatcher.js";
 import { startFleet } from "../fleet/fleet.js";
 import { startFlights } from "../flights/flights.js";
 import { consoleRoutes } from "../gateway/console/routes.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { Watched } from "../gateway/platform/health.js";
+import { startDispatcher } from "../microscopes/workers/dispatcher.js";
+import { startUnparking } from "../microscopes/workers/unparking.js";
 import { startReadSide } from "../projector/start.js";
-import { startUnparking } from "../steering/unparking.js";
 import { startMaps } from "../tiler/maps.js";
 import type { Settings } from "./settings.js";
 
@@ -95,7 +95,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const watched: Watched = {};
   // Before the roles that write, so that a first start publishes all that they do.
   if (settings.rabbitmq && roles.includes("rabbitmq")) {
-    const { startBridge } = await import("../bridges/rabbitmq/bridge.js");
+    const { startBridge } = await import("../microscopes/rabbitmq/bridge.js");
     watched.event_broker = keep(await startBridge(core, settings.rabbitmq, settings.limits)).health;
   }
   if (roles.includes("steering")) keep(startUnparking(core));

@@ -10,13 +10,13 @@ import type { EventStore } from "#infra/event-log/event-store.js";
 import { openVault, type Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
-import { createResults, type Results } from "../steering/results.js";
-import { createRouter } from "../steering/routing.js";
-import { type Heartbeats, openHeartbeats } from "./heartbeats.js";
-import { createInstructions, type Instructions } from "./instructions.js";
-import { createIntake, type Intake } from "./intake.js";
-import { createKeys, type Keys } from "./keys.js";
-import { createSessions, type Sessions } from "./sessions.js";
+import { createKeys, type Keys } from "../access/keys.js";
+import { type Heartbeats, openHeartbeats } from "../microscopes/commands/heartbeats.js";
+import { createInstructions, type Instructions } from "../microscopes/commands/instructions.js";
+import { createIntake, type Intake } from "../microscopes/commands/intake.js";
+import { createResults, type Results } from "../microscopes/commands/results.js";
+import { createRouter } from "../microscopes/commands/routing.js";
+import { createSessions, type Sessions } from "../microscopes/commands/sessions.js";
 
 export const AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   keyringAggregate,

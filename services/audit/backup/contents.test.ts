@@ -9,7 +9,7 @@ import { folderShelf } from "#infra/blobs/folder-shelf.js";
 import { stagingFor } from "#infra/blobs/staging.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { keysFrom } from "#infra/secrets/vault.js";
-import { openCheckpoint } from "../../bridges/rabbitmq/publisher.js";
+import { openCheckpoint } from "../../microscopes/rabbitmq/publisher.js";
 import { archiveOf } from "./archive.js";
 import { partsOf } from "./contents.js";
 

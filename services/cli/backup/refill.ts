@@ -1,4 +1,4 @@
-import { holdAfterRestore } from "#domain/audit/restoring.js";
+import { holdAfterRestore } from "#domain/microscopes/restoring.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { isOpen } from "#domain/microscopes/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import type { Agents } from "#projections/console/agents.js";
 import type { FlightLine } from "#projections/console/flights.js";
 import type { ReleaseView } from "#projections/fleet/releases.js";
+import type { Agents } from "#projections/microscopes/console/agents.js";
 import type { Page } from "#projections/rows.js";
 import { linkTo } from "../data/address.js";
 import { type Data, useData } from "../data/use-data.js";

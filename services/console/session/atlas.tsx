@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Atlas, Square } from "#projections/console/atlas.js";
+import type { Atlas, Square } from "#projections/microscopes/console/atlas.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";

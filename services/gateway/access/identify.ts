@@ -1,6 +1,6 @@
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
-import type { Keys } from "../../commands/keys.js";
+import type { Keys } from "../../access/keys.js";
 import { type Env, headerOf, type RequestContext } from "../context.js";
 import { type Contract, descriptionOf, EVENT_STREAM } from "../http/contract.js";
 import type { Oidc } from "./oidc.js";

@@ -5,7 +5,7 @@ import type { Limits } from "#infra/input/limits.js";
 import { idSchema, optional, text, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
-import type { Keys } from "../../commands/keys.js";
+import type { Keys } from "../../access/keys.js";
 import type { App } from "../context.js";
 import { describe } from "../http/contract.js";
 import { body, PAGE, query } from "../http/input.js";

@@ -2,7 +2,7 @@ import { errors, jwtVerify, SignJWT } from "jose";
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Vault } from "#infra/secrets/vault.js";
-import type { Keys } from "../../commands/keys.js";
+import type { Keys } from "../../access/keys.js";
 
 export const TOKEN_SECONDS = 300;
 

@@ -1,11 +1,11 @@
 import type { AddRoutes, AreaContext } from "../../area.js";
+import { addOverviewRoutes } from "../../microscopes/routes/console/overview-routes.js";
+import { addSessionRoutes } from "../../microscopes/routes/console/session-routes.js";
 import { addChangesRoute } from "./changes.js";
 import { addFileRoutes } from "./files.js";
 import { addFleetRoutes } from "./fleet-routes.js";
 import { addFlightRoutes } from "./flight-routes.js";
 import { addLogRoutes } from "./log-routes.js";
-import { addOverviewRoutes } from "./overview-routes.js";
-import { addSessionRoutes } from "./session-routes.js";
 
 export function consoleRoutes(context: AreaContext): AddRoutes {
   return (app, { streams }) => {

@@ -4,7 +4,7 @@ import type { EventLog, UnusableCursor } from "#infra/event-log/log/log.js";
 import { type SseClient, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Hub } from "#infra/sse/hub.js";
-import type { Keys } from "../../commands/keys.js";
+import type { Keys } from "../../access/keys.js";
 import { headerOf, type RequestContext } from "../context.js";
 
 export const CURSOR_PROBLEMS: Readonly<Record<UnusableCursor, string>> = {

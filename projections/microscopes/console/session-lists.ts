@@ -1,0 +1,61 @@
+import { sql } from "kysely";
+import type { InstructionStatus } from "#domain/microscopes/events.js";
+import type { Database } from "#infra/postgres/database.js";
+import { pageNewestFirst } from "../../console/newest-first.js";
+import type { Page, PageRequest } from "../../rows.js";
+import type { AgentLogRow } from "../agent-logs.js";
+import type { InstructionRow } from "../instructions.js";
+import { listSessions, type SessionRow, type SessionView } from "../sessions.js";
+import type { DecisionRow } from "../steering.js";
+
+const MAX_LINE_CHARACTERS = 2000;
+
+type Tables = { sessions: SessionRow; instructions: InstructionRow; decisions: DecisionRow; agent_logs: AgentLogRow };
+
+export interface InstructionLine
+  extends Pick<InstructionRow, "instruction_id" | "sequence_number" | "instruction_type" | "status" | "created_at"> {
+  priority: string;
+  gridsquare_id: string | null;
+  /** Why a rule sent it. Null for one that a person or a program sent. */
+  why: string | null;
+}
+
+export type LogLine = Pick<AgentLogRow, "position" | "timestamp" | "level" | "logger_name" | "message">;
+
+export async function newestSessions(database: Database, request: PageRequest): Promise<Page<SessionView>> {
+  const positions = database.withTables<Tables>().selectFrom("sessions").select("position");
+  const { items, next } = await pageNewestFirst(positions, "position", request);
+  const oldest = items.at(-1);
+  if (!oldest) return { items: [], next };
+  const page = await listSessions(database, {}, { after: oldest.position - 1, limit: items.length });
+  return { items: page.items.reverse(), next };
+}
+
+export function newestInstructions(
+  database: Database,
+  { sessionId, statuses }: { sessionId: string; statuses?: InstructionStatus[] },
+  request: PageRequest,
+): Promise<Page<InstructionLine>> {
+  const all = database
+    .withTables<Tables>()
+    .selectFrom("instructions")
+    .leftJoin("decisions", "decisions.decision_id", "instructions.decision_id")
+    .select(["instructions.instruction_id", "sequence_number", "instruction_type", "status", "priority", "created_at"])
+    .select(["gridsquare_id", "decisions.reason as why"])
+    .where("instructions.session_id", "=", sessionId);
+  return pageNewestFirst(statuses ? all.where("status", "in", statuses) : all, "sequence_number", request);
+}
+
+export function newestLogLines(
+  database: Database,
+  { sessionId, levels }: { sessionId: string; levels?: string[] },
+  request: PageRequest,
+): Promise<Page<LogLine>> {
+  const all = database
+    .withTables<Tables>()
+    .selectFrom("agent_logs")
+    .select(["position", "timestamp", "level", "logger_name"])
+    .select(sql<string>`left(message, ${MAX_LINE_CHARACTERS})`.as("message"))
+    .where("session_id", "=", sessionId);
+  return pageNewestFirst(levels ? all.where("level", "in", levels) : all, "position", request);
+}

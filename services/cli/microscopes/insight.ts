@@ -1,0 +1,114 @@
+import type { Command } from "commander";
+import { counted, show, table } from "#infra/process/output.js";
+import type { Analysis } from "#projections/microscopes/analysis.js";
+import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
+import { route } from "../../agent/client.js";
+import type { WhatIfView } from "../../microscopes/steering/what-if.js";
+import { numberArgument, policyArguments } from "../arguments.js";
+import { addRemoteCommand, call, type RemoteFlags, withQuery } from "../remote.js";
+import { collect } from "../usage.js";
+
+type WhatIfFlags = RemoteFlags & {
+  session: string;
+  policy?: string[];
+  fromStart?: boolean;
+  secondsPerMicrograph?: string;
+};
+
+export function addInsight(program: Command): void {
+  addRemoteCommand(
+    program,
+    "what-if",
+    "run a session's recorded results through another policy; nothing is stored or sent",
+    [
+      "what-if --session grid-7 --policy ctf_resolution_minimum=3.3",
+      "what-if --session grid-7 --policy @strict.json --seconds-per-micrograph 9",
+    ],
+  )
+    .requiredOption("--session <id>", "the session whose results are used")
+    .option("--policy <setting>", "name=value, a JSON object or @FILE; may be repeated", collect)
+    .option("--from-start", "also hold values that the session has by now from its start")
+    .option("--seconds-per-micrograph <seconds>", "by default it is measured from the session")
+    .action(async (flags: WhatIfFlags) => {
+      const seconds_per_micrograph = numberArgument(flags.secondsPerMicrograph, "--seconds-per-micrograph");
+      const body = { policy: policyArguments(flags.policy ?? []), from_start: flags.fromStart, seconds_per_micrograph };
+      show(await call<WhatIfView>(flags, "POST", route`/sessions/${flags.session}/what-if`, body), flags, tellWhatIf);
+    });
+
+  addRemoteCommand(program, "diagnose <agent>", "say in words what is wrong with an agent", [
+    "diagnose krios-1",
+  ]).action(async (id: string, flags: RemoteFlags) =>
+    show(
+      await call<Diagnosis>(flags, "GET", route`/agents/${id}/diagnosis`),
+      flags,
+      ({ status, summary, findings }) => [
+        ...(status === "ok" ? [summary] : []),
+        ...findings.flatMap(({ severity, message, advice }) => [`${severity}: ${message}`, `  ${advice}`]),
+      ],
+    ),
+  );
+
+  addRemoteCommand(program, "analyse <agent>", "measure an agent: success rate, retries, reconnects and latencies", [
+    "analyse krios-1 --from 2026-03-01",
+  ])
+    .alias("analyze")
+    .option("--from <time>", "only instructions made from this time on")
+    .option("--to <time>", "and up to this time")
+    .action(async (id: string, flags: RemoteFlags & { from?: string; to?: string }) =>
+      show(
+        await call<Analysis>(
+          flags,
+          "GET",
+          withQuery(route`/agents/${id}/analysis`, { from: flags.from, to: flags.to }),
+        ),
+        flags,
+        tellAnalysis,
+      ),
+    );
+}
+
+function tellWhatIf(view: WhatIfView): string[] {
+  const { skipped_gridsquares: skipped, no_longer_skipped: spared, microscope_seconds_saved: seconds } = view;
+  const rows = skipped.map((one) => [
+    one.gridsquare_id,
+    one.really_skipped ? "yes" : "no",
+    one.micrographs_saved,
+    one.good_micrographs_lost,
+    one.reason,
+  ]);
+  return [
+    `${counted(view.results, "result")} lead to ${counted(view.decision_count, "decision")}${view.same_as_real ? ", the same as the real ones" : ""}.`,
+    ...(rows.length > 0
+      ? table([["SKIPPED", "REALLY", "SAVED", "GOOD LOST", "REASON"], ...rows])
+      : ["No square is skipped."]),
+    ...(spared.length > 0 ? [`No longer skipped: ${spared.join(", ")}.`] : []),
+    `It saves ${view.micrographs_saved} of ${counted(view.micrographs, "micrograph")}, and loses ${view.good_micrographs_lost} that it calls good (${view.good_by_own_policy_lost} by the session's own policy).`,
+    seconds === null
+      ? "The results came too close together to show the microscope's pace; give --seconds-per-micrograph."
+      : `That is ${(seconds / 60).toFixed(1)} min of microscope time, at ${view.seconds_per_micrograph} s a micrograph.`,
+  ];
+}
+
+function tellAnalysis({
+  instructions,
+  success_rate,
+  retries,
+  timeouts,
+  reconnects,
+  latency_ms,
+  failures,
+}: Analysis): string[] {
+  const rate = success_rate === null ? "none has finished" : `${(success_rate * 100).toFixed(1)}% succeeded`;
+  const latencies = Object.entries(latency_ms).map(([name, spread]) => [
+    name,
+    spread?.p50,
+    spread?.p90,
+    spread?.p99,
+    spread?.max,
+  ]);
+  return [
+    `${counted(instructions, "instruction")}: ${rate}. Sent again: ${retries}. Timeouts: ${timeouts}. Reconnects: ${reconnects}.`,
+    ...table([["LATENCY (ms)", "P50", "P90", "P99", "MAX"], ...latencies]),
+    ...failures.map(({ count, status, cause }) => `${count} ${status}: ${cause}`),
+  ];
+}

@@ -1,0 +1,112 @@
+import { acquisitionAggregate, isDeleted } from "#domain/microscopes/intake/acquisition.js";
+import { DIRECTORY_ID, directoryAggregate } from "#domain/microscopes/intake/directory.js";
+import {
+  acquisitionOf,
+  type Item,
+  type ItemKind,
+  type ItemName,
+  itemNamed,
+  keyOf,
+  plainName,
+} from "#domain/microscopes/intake/items.js";
+import { isOpen, type Session } from "#domain/microscopes/state.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
+import { firstRevisions, latestRevisions } from "./item-lookup.js";
+import { joinSession } from "./joining.js";
+import type { Sessions } from "./sessions.js";
+
+/** Who holds what, from the log alone. It remembers its answers, so it serves one batch of messages. */
+export interface Owners {
+  item(kind: ItemKind, uuid: string): Promise<Item | undefined>;
+  /** By a name that is no uuid: one item for each open session that has it, or failing that, for each closed one. */
+  itemsNamed(name: ItemName, sessionId: string | undefined): Promise<Item[]>;
+  /** What the microscope calls the square or hole with this uuid. */
+  instrumentIdOf(kind: "gridsquare" | "foilhole", uuid: string): Promise<string | undefined>;
+  /** The same by uuid, for those that are holes of this square. */
+  holeIdsIn(squareUuid: string | undefined, uuids: string[]): Promise<Map<string, string>>;
+  isDeleted(item: Item): Promise<boolean>;
+  sessionOf(item: Item): Promise<string | undefined>;
+  session(sessionId: string): Promise<Session | undefined>;
+  hasAcquisitions(sessionId: string): boolean;
+}
+
+export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Promise<Owners> {
+  const { entities, index, log } = store;
+  const head = await log.head();
+  await log.reached(head);
+  const listed = [...(await entities.read(directoryAggregate, DIRECTORY_ID)).joined.values()];
+  const session = remembering((sessionId: string) => sessions.find(sessionId));
+  const item = remembering(async (kind: ItemKind, uuid: string) =>
+    (await firstRevisions(store, [{ kind, uuid }], head)).get(keyOf({ kind, uuid })),
+  );
+
+  const sessionOfAcquisition = remembering(async (acquisitionUuid: string) => {
+    const { joined, agentId } = await entities.read(acquisitionAggregate, acquisitionUuid);
+    // Of two agents that asked for one session id in the same instant, the one that lost may have left its mark here.
+    const isVoid = joined && ((await session(joined.sessionId))?.agentId ?? joined.agentId) !== joined.agentId;
+    if (joined && !isVoid) return joined.sessionId;
+    if (agentId === undefined) return undefined;
+    // It was posted before its agent had a session.
+    const sessionId = await sessions.activeSessionOf(agentId);
+    if (sessionId !== undefined)
+      await joinSession(entities, { acquisitionUuid, sessionId, agentId }, systemOrigin("steering"));
+    return sessionId;
+  });
+
+  async function named({ kind, uuid }: ItemName, sessionId: string | undefined): Promise<Item[]> {
+    if (kind !== "micrograph" && kind !== "gridsquare") return [];
+    const candidates = listed
+      .filter((entry) => (sessionId ?? entry.sessionId) === entry.sessionId)
+      .map((entry) => ({ ...entry, keys: entry.acquisitionUuids.map((one) => itemNamed(one, kind, plainName(uuid))) }));
+    const found = await index.lookUp(
+      candidates.flatMap(({ keys }) => keys),
+      head,
+    );
+    const [inOpen, inClosed] = [new Set<string>(), new Set<string>()];
+    for (const candidate of candidates) {
+      const own = candidate.keys.map((key) => found.get(key)).find(Boolean);
+      const holder = own && (await session(candidate.sessionId));
+      if (holder) (isOpen(holder) ? inOpen : inClosed).add(String(own.value));
+    }
+    const items = await Promise.all([...(inOpen.size > 0 ? inOpen : inClosed)].map((one) => item(kind, one)));
+    return items.filter((one) => one !== undefined);
+  }
+
+  async function instrumentIds(items: Item[]): Promise<Map<string, string>> {
+    const latest = [...(await latestRevisions(store, items, head)).values()];
+    return new Map(latest.map(({ kind, uuid, fields }) => [uuid, String(fields[`${kind}_id`])]));
+  }
+
+  return {
+    item,
+    session,
+    itemsNamed: named,
+    instrumentIdOf: remembering(async (kind: "gridsquare" | "foilhole", uuid: string) => {
+      const first = await item(kind, uuid);
+      return first && (await instrumentIds([first])).get(uuid);
+    }),
+    async holeIdsIn(squareUuid, uuids) {
+      const holes = await firstRevisions(
+        store,
+        uuids.map((uuid) => ({ kind: "foilhole", uuid })),
+        head,
+      );
+      return instrumentIds([...holes.values()].filter(({ within }) => within.gridsquare === squareUuid));
+    },
+    sessionOf: (one) => sessionOfAcquisition(acquisitionOf(one)),
+    isDeleted: async (one) => isDeleted(await entities.read(acquisitionAggregate, acquisitionOf(one)), one),
+    hasAcquisitions: (sessionId) => listed.some((entry) => entry.sessionId === sessionId),
+  };
+}
+
+function remembering<Ids extends string[], Answer>(
+  ask: (...ids: Ids) => Promise<Answer>,
+): (...ids: Ids) => Promise<Answer> {
+  const answers = new Map<string, Promise<Answer>>();
+  return (...ids) => {
+    const answer = answers.get(ids.join("/")) ?? ask(...ids);
+    answers.set(ids.join("/"), answer);
+    return answer;
+  };
+}

@@ -1,0 +1,82 @@
+import { marksOfResult } from "#domain/microscopes/facts.js";
+import type { ItemKind } from "#domain/microscopes/intake/items.js";
+import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
+import { recordResult } from "#domain/microscopes/steering/decide.js";
+import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Incoming } from "../steering/messages.js";
+import type { Routed, Router, Unrouted } from "./routing.js";
+import type { Sessions } from "./sessions.js";
+
+export interface Tally {
+  accepted: number;
+  duplicates: number;
+  parked: number;
+}
+
+export interface Results {
+  /** Takes messages in order. If one is refused, others may be stored, and sending all of them again is safe. */
+  take(messages: Incoming[], origin: Origin): Promise<Tally>;
+  route: Router;
+  record(routed: Routed, message: Incoming["message"], origin: Origin): Promise<keyof Tally>;
+  /** Oldest first. */
+  parked(): Promise<Waiting[]>;
+  discard(parkedId: string, origin: Origin): Promise<void>;
+}
+
+export interface ResultOptions {
+  entities: Entities;
+  sessions: Sessions;
+  route: Router;
+  metrics: Metrics;
+}
+
+export function createResults({ entities, sessions, route, metrics }: ResultOptions): Results {
+  const record: Results["record"] = ({ sessionId, result }, message, origin) =>
+    sessions.execute(sessionId, origin, {
+      needs: () => marksOfResult(sessionId, result),
+      decide: (session, moment) =>
+        recordResult(
+          session,
+          { result, message, decisionId: derivedId(sessionId, result.messageId, "decision") },
+          moment,
+        ),
+      answer: (_, events) => (events.length > 0 ? "accepted" : "duplicates"),
+    });
+
+  function leaveWaiting(incoming: Incoming, contested: ItemKind[] | undefined, origin: Origin): Promise<keyof Tally> {
+    const { result } = incoming;
+    // With no session named, two microscopes' pipelines may use one message id for different things.
+    const parkedId = derivedId(incoming.sessionId ?? JSON.stringify(result), result.messageId, "parked");
+    return entities.execute(parkingAggregate, PARKING_ID, origin, {
+      decide: (parking) => park(parking, { parkedId, ...incoming, contested }),
+      answer: (_, events) => (events.length > 0 ? "parked" : "duplicates"),
+    });
+  }
+
+  return {
+    route,
+    record,
+    async take(messages, origin) {
+      const contested = new Map<Unrouted, ItemKind[]>();
+      const routes = await route(messages, (one, kind) => contested.set(one, [...(contested.get(one) ?? []), kind]));
+      const outcomes = await Promise.all(
+        messages.map((incoming, index) => {
+          const [routed, own] = [routes[index], { ...origin, part: String(index) }];
+          return routed ? record(routed, incoming.message, own) : leaveWaiting(incoming, contested.get(incoming), own);
+        }),
+      );
+      const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };
+      for (const outcome of outcomes) tally[outcome] += 1;
+      for (const [outcome, count] of Object.entries(tally)) metrics.results.inc({ outcome }, count);
+      return tally;
+    },
+    parked: async () => [...(await entities.read(parkingAggregate, PARKING_ID, FRESH)).waiting.values()],
+    discard: (parkedId, origin) =>
+      entities.execute(parkingAggregate, PARKING_ID, origin, {
+        decide: (parking) => discard(parking, parkedId),
+        answer() {},
+      }),
+  };
+}

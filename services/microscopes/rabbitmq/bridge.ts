@@ -1,0 +1,132 @@
+import { derivedId } from "#infra/event-log/entities/command.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
+import type { Limits } from "#infra/input/limits.js";
+import { repeat, type Stoppable } from "#infra/process/background.js";
+import { messageOf } from "#infra/process/errors.js";
+import { pause } from "#infra/process/waiting.js";
+import type { Core } from "../../commands/core.js";
+import type { ServiceHealth } from "../../gateway/platform/health.js";
+import { subscribe } from "./consumer.js";
+import { codeOf, type Link, openLink } from "./link.js";
+import { openCheckpoint, publish } from "./publisher.js";
+import { createReader } from "./reading.js";
+import type { RabbitSettings } from "./settings-type.js";
+
+const RECONNECT_MS = 1000;
+/** How long a stop waits for work in hand. What is cut off is delivered again. */
+const DRAIN_MS = 5000;
+
+const STANDING_BY: ServiceHealth = { status: "ok", details: "standing by for another Fieldcast server" };
+
+export interface Bridge extends Stoppable {
+  health(): ServiceHealth;
+}
+
+/** Starts whether or not the broker is there. Of several on one queue, one works and the others stand by. */
+export async function startBridge(core: Core, settings: RabbitSettings, limits: Limits): Promise<Bridge> {
+  const { store, logger, metrics } = core;
+  const bucket = await store.durableBucket("rabbitmq");
+  const checkpoint = await openCheckpoint(store.log, bucket, settings.eventsExchange);
+  const read = createReader(limits, settings.ignoredTypes);
+  const address = `rabbitmq-${derivedId(settings.queue)}`;
+  let idle: ServiceHealth = { status: "down", details: "RabbitMQ is not connected yet." };
+  let working: Link | undefined;
+  let waitingSessions = 0;
+  const onWaiting = (count: number): void => {
+    waitingSessions = count;
+    metrics.brokerWaitingSessions.set(count);
+  };
+
+  async function work(link: Link, stopped: AbortSignal): Promise<void> {
+    await declare(link, settings);
+    const consume = await subscribe({ core, link, bucket, settings, read, onWaiting });
+    const ending = new AbortController();
+    const end = (): void => ending.abort();
+    for (const signal of [stopped, link.lost]) signal.addEventListener("abort", end, { signal: ending.signal });
+    if (stopped.aborted || link.lost.aborted) end();
+    const stopAnswering = answerPeers(store.broker, address, () => true);
+    working = link;
+    metrics.brokerConnected.set(1);
+    logger.info({ queue: settings.queue }, "Consuming from RabbitMQ");
+    const halves = [
+      consume(ending.signal),
+      publish({ core, link, checkpoint, exchange: settings.eventsExchange }, ending.signal),
+    ];
+    await Promise.race(halves).catch(() => {});
+    end();
+    stopAnswering();
+    working = undefined;
+    idle = { status: "down", details: "The connection to RabbitMQ was lost." };
+    await Promise.allSettled(halves);
+    link.lost.throwIfAborted();
+    await Promise.all(halves);
+  }
+
+  let link: Link | undefined;
+  const worker = repeat({ what: "use RabbitMQ", pauseMs: RECONNECT_MS, logger }, async (stopped) => {
+    try {
+      link = await openLink(settings.url, stopped);
+      await work(link, stopped);
+    } catch (error) {
+      if (stopped.aborted) return;
+      if (isTaken(error) && (await askPeer(store.broker, address, "working?"))) {
+        idle = STANDING_BY;
+        return;
+      }
+      idle = { status: "down", details: troubleOf(error) };
+      metrics.brokerFailures.inc();
+      throw error;
+    } finally {
+      metrics.brokerConnected.set(idle === STANDING_BY ? 1 : 0);
+      await link?.close();
+      link = undefined;
+    }
+  });
+
+  return {
+    health() {
+      if (!working) return idle;
+      if (!working.isFlowing())
+        return { status: "degraded", details: "RabbitMQ blocks publishers; it may be short of memory or disk." };
+      if (waitingSessions === 0) return { status: "ok", details: "connected" };
+      return {
+        status: "degraded",
+        details: `Messages wait in RabbitMQ for room in ${waitingSessions} of the sessions.`,
+      };
+    },
+    async stop() {
+      const done = new AbortController();
+      const stopping = worker.stop().finally(() => done.abort());
+      await pause(DRAIN_MS, done.signal);
+      await link?.close();
+      await stopping;
+    },
+  };
+}
+
+async function declare(link: Link, settings: RabbitSettings): Promise<void> {
+  const { queue, exchange, routingKey, deadLetterQueue, eventsExchange, eventsQueue } = settings;
+  await link.ensureQueue(queue);
+  await link.ensureQueue(deadLetterQueue);
+  await link.ensureExchange(eventsExchange, "topic");
+  if (exchange) {
+    await link.ensureExchange(exchange, "direct");
+    await link.channel.queueBind({ queue, exchange, routingKey });
+  }
+  if (eventsQueue) {
+    await link.ensureQueue(eventsQueue);
+    await link.channel.queueBind({ queue: eventsQueue, exchange: eventsExchange, routingKey: "#" });
+  }
+}
+
+function isTaken(error: unknown): boolean {
+  return codeOf(error) === "ACCESS_REFUSED" && messageOf(error).includes("in exclusive use");
+}
+
+/** /health is public, and the broker's own words name users and hosts. Those go to the server's log. */
+function troubleOf(error: unknown): string {
+  if (isTaken(error)) return "Another program consumes from the RabbitMQ queue. Stop it, or name another queue.";
+  if (["ACCESS_REFUSED", "NOT_ALLOWED"].includes(codeOf(error) ?? ""))
+    return "RabbitMQ refuses the user, the password or the virtual host, or a permission is missing.";
+  return "RabbitMQ is unreachable or refuses a request; the server's log says why.";
+}
