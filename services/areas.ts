@@ -4,8 +4,8 @@ import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { AGGREGATES } from "./commands/core.js";
 import { DETECTION_AGGREGATES, DETECTION_PROJECTIONS } from "./detector/detection.js";
 import { FLEET_AGGREGATES, FLEET_PROJECTIONS } from "./fleet/fleet.js";
-import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS } from "./flights/flights.js";
-import { MAP_AGGREGATES, MAP_PROJECTIONS } from "./tiler/maps.js";
+import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS } from "./flights/area.js";
+import { MAP_AGGREGATES, MAP_PROJECTIONS } from "./maps/area.js";
 
 export const ALL_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   ...AGGREGATES,

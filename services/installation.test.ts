@@ -4,10 +4,10 @@ import * as assert from "node:assert/strict";
 import { Api } from "#harness/api.js";
 import { createFlight, photosOf } from "#harness/flights.js";
 import { SEED, tests, until } from "#harness/testing.js";
-import { generateFlight } from "#services/localizer/generated-flight.js";
 import { envBreaking } from "../scripts/faults/breakages.js";
 import { HAPROXY, startCluster } from "../scripts/faults/cluster.js";
 import { runFaults } from "../scripts/faults/run.js";
+import { generateFlight } from "./flights/placing/generated-flight.js";
 
 const test = tests();
 const given = process.env.FIELDCAST_TEST_URLS?.split(",").map((url) => new Api(url, process.env.FIELDCAST_TEST_KEY));

@@ -6,7 +6,7 @@ import { run } from "#harness/processes.js";
 import type { TestServer } from "#harness/server.js";
 import { temporaryFolder, until } from "#harness/testing.js";
 import { freePort } from "#infra/process/ports.js";
-import { PLACE, PLAN } from "#services/gateway/flights/examples.js";
+import { PLACE, PLAN } from "#services/flights/routes/examples.js";
 import { childrenOf } from "./cpu.js";
 import { requestOf } from "./lean-http.js";
 import { positionOf } from "./numbered-events.js";

@@ -7,7 +7,7 @@ import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, until } from "#harness/testing.js";
 import { freePort } from "#infra/process/ports.js";
-import { type GeneratedFlight, generateFlight } from "#services/localizer/generated-flight.js";
+import { type GeneratedFlight, generateFlight } from "#services/flights/placing/generated-flight.js";
 
 /** Each is a flight of 50 photos: more work than the benchmark lasts. */
 const BUSY_FLIGHTS = 12;

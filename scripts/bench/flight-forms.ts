@@ -6,8 +6,8 @@ import sharp from "sharp";
 import type { CameraParams } from "#domain/flights/placement.js";
 import { distance, planeAround } from "#domain/flights/plane.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
-import { photoName } from "#services/localizer/generated-flight.js";
-import { chance } from "#services/localizer/generated-landscape.js";
+import { photoName } from "#services/flights/placing/generated-flight.js";
+import { chance } from "#services/flights/placing/generated-landscape.js";
 import { percentile } from "./figures.js";
 
 const STATED_ALTITUDE_METERS = 71;

@@ -1,8 +1,8 @@
 import { historyOf } from "#harness/flight-history.js";
 import { PlacingRun } from "#harness/placing.js";
 import { createLogger } from "#infra/telemetry/logger.js";
-import { generateFlight } from "#services/localizer/generated-flight.js";
-import { createPlacers } from "#services/localizer/pool.js";
+import { generateFlight } from "#services/flights/placing/generated-flight.js";
+import { createPlacers } from "#services/flights/placing/pool.js";
 import { type Benchmark, percentile, timedMs } from "./figures.js";
 
 const [SHORT, LONG] = [300, 3000];

@@ -1,12 +1,12 @@
 import { lensOf, type Pair } from "#domain/flights/lens.js";
 import { type Pose, rayTowards } from "#domain/flights/pose.js";
 import type { Json } from "#domain/json.js";
-import type { GeneratedFlight } from "#services/localizer/generated-flight.js";
-import { centerOf, Graph, groundOf } from "#services/localizer/graph.js";
-import { Joiner } from "#services/localizer/joining.js";
-import { settleSome } from "#services/localizer/optimising.js";
-import { report } from "#services/localizer/reports.js";
-import { Site } from "#services/localizer/site.js";
+import type { GeneratedFlight } from "#services/flights/placing/generated-flight.js";
+import { centerOf, Graph, groundOf } from "#services/flights/placing/graph.js";
+import { Joiner } from "#services/flights/placing/joining.js";
+import { settleSome } from "#services/flights/placing/optimising.js";
+import { report } from "#services/flights/placing/reports.js";
+import { Site } from "#services/flights/placing/site.js";
 import { seededRandom } from "./testing.js";
 
 const TIE_SIGMA = 0.003;

@@ -1,6 +1,6 @@
 import type { FlightSetup } from "#domain/flights/placement.js";
 import type { JsonObject } from "#domain/json.js";
-import { type GeneratedFlight, photoName } from "#services/localizer/generated-flight.js";
+import { type GeneratedFlight, photoName } from "#services/flights/placing/generated-flight.js";
 import type { Answer, Api, Ask } from "./api.js";
 import { until } from "./testing.js";
 

@@ -2,7 +2,7 @@ import sharp from "sharp";
 import type { Pair } from "#domain/flights/lens.js";
 import { distance, planeAround } from "#domain/flights/plane.js";
 import type { Point } from "#domain/maps/point.js";
-import { type GeneratedFlight, generateFlight } from "#services/localizer/generated-flight.js";
+import { type GeneratedFlight, generateFlight } from "#services/flights/placing/generated-flight.js";
 
 export interface MarkedFlight {
   survey: GeneratedFlight;

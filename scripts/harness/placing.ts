@@ -3,7 +3,7 @@ import type { Pair } from "#domain/flights/lens.js";
 import type { FlightSetup, PhotoSize, Placement, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
-import type { FlightToPlace, Placers } from "#services/localizer/placers.js";
+import type { FlightToPlace, Placers } from "#services/flights/placing/placers.js";
 
 export interface Footage extends Pick<FlightToPlace, "photo" | "tile"> {
   setup: FlightSetup;

@@ -4,10 +4,11 @@ import { addAudit } from "./audit.js";
 import { addBackup } from "./backup.js";
 import { addDetect } from "./detect.js";
 import { addFleet } from "./fleet.js";
+import { addSurvey } from "./flights/survey.js";
 import { addKeys } from "./keys.js";
 import { addLoader } from "./loader.js";
 import { addLog } from "./log.js";
-import { addMaps } from "./maps.js";
+import { addMaps } from "./maps/commands.js";
 import { addMcp } from "./mcp.js";
 import { addEpu } from "./microscopes/epu.js";
 import { addFeed } from "./microscopes/feed.js";
@@ -20,7 +21,6 @@ import { addProjections } from "./projections.js";
 import { addReplay } from "./replay.js";
 import { addServe } from "./serve.js";
 import { addSql } from "./sql.js";
-import { addSurvey } from "./survey/survey.js";
 
 const program = newProgram()
   .description("Connects instruments in the field to those who steer them, and keeps a complete record.")

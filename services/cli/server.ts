@@ -16,14 +16,14 @@ import { startAudit } from "../audit/audit.js";
 import { openCore } from "../commands/core.js";
 import { startDetection } from "../detector/detection.js";
 import { startFleet } from "../fleet/fleet.js";
-import { startFlights } from "../flights/flights.js";
+import { startFlights } from "../flights/area.js";
 import { consoleRoutes } from "../gateway/console/routes.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { Watched } from "../gateway/platform/health.js";
+import { startMaps } from "../maps/area.js";
 import { startDispatcher } from "../microscopes/workers/dispatcher.js";
 import { startUnparking } from "../microscopes/workers/unparking.js";
 import { startReadSide } from "../projector/start.js";
-import { startMaps } from "../tiler/maps.js";
 import type { Settings } from "./settings.js";
 
 const SWEEP_MS = 2000;

@@ -3,7 +3,7 @@ import type { OverlayOptions } from "sharp";
 import type { Size } from "#domain/detection/boxes.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
-import { createTurns } from "../tiler/turns.js";
+import { createTurns } from "#infra/process/turns.js";
 import { type ImageSource, measure, unreadable, upright } from "./images.js";
 
 /** Only the best boxes get one, since more would hide the picture. */

@@ -1,8 +1,8 @@
 import type { AreaContext } from "../area.js";
-import type { TileSupply } from "../tiler/maps.js";
-import type { Answers } from "./answers.js";
-import type { Flights } from "./commands.js";
-import type { FlightSettings } from "./settings.js";
+import type { TileSupply } from "../maps/area.js";
+import type { Flights } from "./commands/flights.js";
+import type { Answers } from "./routes/answers.js";
+import type { FlightSettings } from "./settings-type.js";
 
 /** What the routes and the ZeroMQ bridge are built on. */
 export interface FlightServices extends AreaContext {

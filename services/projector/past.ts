@@ -7,9 +7,9 @@ import { parseTime } from "#infra/input/time.js";
 import { type Database, inSchema } from "#infra/postgres/database.js";
 import type { Copy, Projection } from "#infra/postgres/projection.js";
 import { planWrite } from "#infra/postgres/writing.js";
+import { createTurns, URGENCY } from "#infra/process/turns.js";
 import { type History, positionOf, sequenceAt } from "#projections/rows.js";
 import { CURSOR_PROBLEMS } from "../gateway/http/streams.js";
-import { createTurns, URGENCY } from "../tiler/turns.js";
 
 const AT_ONCE = 2;
 const MAX_WAITING = 100;

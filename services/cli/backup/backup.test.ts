@@ -15,9 +15,9 @@ import { startNats } from "#infra/embedded/nats.js";
 import { startRefill } from "#infra/event-log/log/copying.js";
 import { openStore } from "#infra/event-log/log/store.js";
 import { connectBroker } from "#infra/event-log/nats/broker.js";
-import { generateFlight } from "#services/localizer/generated-flight.js";
 import { startAgent } from "../../agent/index.js";
 import { SEAL_BYTES } from "../../audit/backup/format.js";
+import { generateFlight } from "../../flights/placing/generated-flight.js";
 import { readBackup } from "./backup-file.js";
 
 const test = tests();

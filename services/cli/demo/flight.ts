@@ -7,10 +7,10 @@ import geodesic from "geographiclib-geodesic";
 import type { Point } from "#domain/maps/point.js";
 import { clock, print } from "#infra/process/output.js";
 import { createClient, route } from "../../agent/client.js";
+import { photosIn } from "../../flights/photo-folder.js";
+import { type Following, follow } from "../flights/follow.js";
+import { type Rules, upload } from "../flights/upload.js";
 import { allOf, call } from "../remote.js";
-import { photosIn } from "../survey/folder.js";
-import { type Following, follow } from "../survey/follow.js";
-import { type Rules, upload } from "../survey/upload.js";
 import type { DemoOptions } from "./demo.js";
 
 /** In the South Pacific, far from any land, so that the generated map can never be taken for a real one. */

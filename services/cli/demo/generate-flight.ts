@@ -3,7 +3,7 @@
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { setPriority } from "node:os";
 import { join } from "node:path";
-import { generateFlight } from "../../localizer/generated-flight.js";
+import { generateFlight } from "../../flights/placing/generated-flight.js";
 import { DEMO_FLIGHT, TILES_FOLDER } from "./flight.js";
 
 setPriority(10);

@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import type { VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import type { FlightNow, Photo, Place } from "#projections/console/flights.js";
+import type { FlightNow, Photo, Place } from "#projections/flights/console.js";
 import { adjust, linkWith } from "../data/address.js";
 import { ask, route } from "../data/http.js";
 import { useImage } from "../data/use-data.js";

@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
-import type { FlightNow, Photo } from "#projections/console/flights.js";
+import type { FlightNow, Photo } from "#projections/flights/console.js";
 import { adjust, useAddress } from "../data/address.js";
 import { counted } from "../parts/format.js";
 import { Panel } from "../parts/page.js";

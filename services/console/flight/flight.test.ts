@@ -9,7 +9,7 @@ import { createFlight, photosOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { generatedModel } from "#services/cli/demo/generated-model.js";
-import { generateFlight } from "#services/localizer/generated-flight.js";
+import { generateFlight } from "../../flights/placing/generated-flight.js";
 
 const test = tests();
 const model = join(temporaryFolder(), "markers.onnx");

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FlightNow } from "#projections/console/flights.js";
+import type { FlightNow } from "#projections/flights/console.js";
 import type { ExportFormat } from "#projections/flights/exports.js";
 import { linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { ask, download, route } from "../data/http.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FlightLine } from "#projections/console/flights.js";
+import type { FlightLine } from "#projections/flights/console.js";
 import type { Page } from "#projections/rows.js";
 import { go, linkTo, useAddress, withQuery } from "../data/address.js";
 import { ask } from "../data/http.js";

@@ -2,7 +2,7 @@ import type * as L from "leaflet";
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { MAX_ZOOM } from "#domain/maps/mercator.js";
-import type { Level } from "#projections/console/imagery.js";
+import type { Level } from "#projections/maps/imagery.js";
 import { useCell } from "../data/cell.js";
 import { route } from "../data/http.js";
 import { connection } from "../data/live.js";

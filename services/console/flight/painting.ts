@@ -1,7 +1,7 @@
 // One canvas for all photos: thousands of Leaflet's own shapes would take too long to make and to move.
 import type * as L from "leaflet";
 import { gridPlaceOf, TILE_PIXELS, wrapLongitude } from "#domain/maps/mercator.js";
-import type { FlightNow, Photo, Place } from "#projections/console/flights.js";
+import type { FlightNow, Photo, Place } from "#projections/flights/console.js";
 
 type Pen = CanvasRenderingContext2D;
 type Pixel = [x: number, y: number];

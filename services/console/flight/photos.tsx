@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FlightNow, Photo } from "#projections/console/flights.js";
+import type { FlightNow, Photo } from "#projections/flights/console.js";
 import { adjust, linkWith, useAddress } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useMay } from "../data/login.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { FlightNow } from "#projections/console/flights.js";
+import type { FlightNow } from "#projections/flights/console.js";
 import { ask, route } from "../data/http.js";
 import { Action, useWork } from "../parts/action.js";
 import { Drop } from "../parts/fields.js";

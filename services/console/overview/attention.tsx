@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { FlightLine } from "#projections/console/flights.js";
 import type { ReleaseView } from "#projections/fleet/releases.js";
+import type { FlightLine } from "#projections/flights/console.js";
 import type { Agents } from "#projections/microscopes/console/agents.js";
 import type { Page } from "#projections/rows.js";
 import { linkTo } from "../data/address.js";

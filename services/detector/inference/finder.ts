@@ -5,7 +5,7 @@ import { catalogueOf } from "#domain/detection/classes.js";
 import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain/detection/detections.js";
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
 import { tilesOf } from "#domain/detection/tiles.js";
-import { createTurns } from "../../tiler/turns.js";
+import { createTurns } from "#infra/process/turns.js";
 import { measure, unreadable, upright } from "../images.js";
 import type { Loading, Task } from "./messages.js";
 import type { Network, Picture } from "./network.js";

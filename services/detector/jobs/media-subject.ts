@@ -4,7 +4,7 @@ import type { Job } from "#domain/detection/job.js";
 import { type Media, type MediaEvent, type MediaFile, mediaAggregate, noteCleared } from "#domain/detection/media.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
-import type { Sweeper } from "../../blob-sweeper/sweeper.js";
+import type { Sweeper } from "../../blobs/sweeper.js";
 import type { Runner } from "../inference/runner.js";
 import { scanVideo } from "../scanning.js";
 import type { JobLook, JobSources, Subject } from "./subject.js";

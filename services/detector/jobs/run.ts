@@ -2,7 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import { type FrameAnnotated, type HasJob, type Job, type JobEvent, record } from "#domain/detection/job.js";
 import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
 import { storable } from "#infra/input/text.js";
-import type { Sweeper } from "../../blob-sweeper/sweeper.js";
+import type { Sweeper } from "../../blobs/sweeper.js";
 import { ModelFailure } from "../inference/process.js";
 import type { JobLook, JobSources, Subject } from "./subject.js";
 

@@ -5,10 +5,10 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
+import { hasAlready } from "../../maps/routes/wire.js";
 import { allowAnyone } from "../access/allow.js";
 import { type App, headerOf, type RequestContext } from "../context.js";
 import { describe } from "../http/contract.js";
-import { hasAlready } from "../maps/wire.js";
 import { area } from "./route-kit.js";
 
 /** Where preparing the checkout leaves the bundle. This file runs from dist/services/gateway/console. */

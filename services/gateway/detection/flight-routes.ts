@@ -5,11 +5,11 @@ import { asGeoJson, detectionsInPhoto, findFlightJob, objectsOf } from "#project
 import { flightsProjection } from "#projections/flights/projection.js";
 import { FlightConfig } from "../../detector/config-schema.js";
 import { checkTiles } from "../../detector/jobs/flight-subject.js";
-import { createFlights } from "../../flights/commands.js";
+import { createFlights } from "../../flights/commands/flights.js";
+import { PLACE } from "../../flights/routes/examples.js";
+import { frameIdOf, NO_FLIGHT, NO_PHOTO } from "../../flights/routes/route-kit.js";
 import { allow, READERS } from "../access/allow.js";
 import type { App } from "../context.js";
-import { PLACE } from "../flights/examples.js";
-import { frameIdOf, NO_FLIGHT, NO_PHOTO } from "../flights/route-kit.js";
 import { describe } from "../http/contract.js";
 import { body, query } from "../http/input.js";
 import { originOf } from "../http/origin.js";

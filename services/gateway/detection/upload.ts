@@ -6,7 +6,7 @@ import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import { check, optional } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
 import { Config } from "../../detector/config-schema.js";
-import { FileName } from "../../flights/requests.js";
+import { FileName } from "../../flights/routes/requests.js";
 import { headerOf, type RequestContext } from "../context.js";
 import type { Contract } from "../http/contract.js";
 import { readJson } from "../http/input.js";

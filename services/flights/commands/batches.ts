@@ -1,0 +1,131 @@
+import type { BatchRules } from "#domain/flights/batch-rules.js";
+import {
+  type BatchMetadata,
+  type UploadedFile,
+  type Validation,
+  validateBatch,
+} from "#domain/flights/batch-validator.js";
+import type { Photo } from "#domain/flights/events.js";
+import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
+import type { Flights } from "./flights.js";
+import { inspectPhoto } from "./photo-structure.js";
+
+const KEPT_AT_ONCE = 8;
+
+/** Gives each file to `take` as it arrives, and then the metadata or what is wrong with it. */
+export type BatchSource = (
+  take: (name: string, bytes: AsyncIterable<Buffer> | Buffer[]) => Promise<void>,
+) => Promise<BatchMetadata | string>;
+
+export interface BatchResult {
+  validation: Validation;
+  nextExpected: number;
+  /** Empty unless the batch is valid. */
+  sequences: number[];
+  isRepeat: boolean;
+  /** What the checks cost, reading the files' structure included. */
+  validationMs: number;
+}
+
+export interface BatchOptions {
+  flights: Flights;
+  blobs: Blobs;
+  rules: BatchRules;
+}
+
+interface Arrival {
+  file?: UploadedFile;
+  staged?: StagedBlob;
+}
+
+/**
+ * Photos are staged while they are checked, kept only if the whole batch is good, and named in the log only once all
+ * are kept. `originFor` is told what identifies the batch's content.
+ */
+export async function receiveBatch(
+  { flights, blobs, rules }: BatchOptions,
+  flightId: string,
+  source: BatchSource,
+  originFor: (content: string) => Origin,
+): Promise<BatchResult> {
+  const arrivals: Arrival[] = [];
+  const taking: Promise<void>[] = [];
+  let validationMs = 0;
+  const timed = <Result>(work: () => Result): Result => {
+    const startMs = performance.now();
+    const result = work();
+    validationMs += performance.now() - startMs;
+    return result;
+  };
+
+  async function take(name: string, bytes: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
+    const arrival: Arrival = {};
+    const isSpare = arrivals.push(arrival) > rules.maxPhotos;
+    const inspection = inspectPhoto();
+    let sizeBytes = 0;
+    // What is over a limit is still measured, so that the answer can name every problem, but it reaches no disk.
+    async function* inspected(): AsyncGenerator<Buffer> {
+      for await (const chunk of bytes) {
+        timed(() => inspection.feed(chunk));
+        sizeBytes += chunk.length;
+        if (!isSpare && sizeBytes < rules.maxPhotoBytes) yield chunk;
+      }
+    }
+    if (isSpare) await inspected().next();
+    else arrival.staged = await blobs.stage(inspected());
+    arrival.file = { name, sizeBytes, ...inspection.result() };
+  }
+
+  try {
+    const metadata = await source((name, bytes) => {
+      const taken = take(name, bytes);
+      taking.push(taken);
+      return taken;
+    });
+    await Promise.all(taking);
+    const { framesTotal, created } = await flights.get(flightId);
+    const flight = { nextExpected: framesTotal + 1, camera: created.setup.camera };
+    const files = arrivals.flatMap(({ file }) => file ?? []);
+    const validation = timed(() => validateBatch({ files, metadata }, rules, flight));
+    if (!validation.valid || typeof metadata === "string") {
+      return { validation, validationMs, nextExpected: flight.nextExpected, sequences: [], isRepeat: false };
+    }
+    const photos = arrivals.flatMap((arrival, index) => photoFrom(arrival, index, metadata) ?? []);
+    const batch = { photos, batchNumber: metadata.batchNumber, isFinal: metadata.isFinal };
+    const origin = originFor(JSON.stringify(batch));
+    if (await flights.tryBatch(flightId, batch, origin)) await keepAll(arrivals);
+    const stored = await flights.storeBatch(flightId, batch, origin);
+    return { validation, validationMs, sequences: photos.map(({ frameId }) => frameId), ...stored };
+  } finally {
+    await Promise.allSettled(taking);
+    await Promise.all(arrivals.map(({ staged }) => staged?.discard()));
+  }
+}
+
+function photoFrom({ file, staged }: Arrival, index: number, metadata: BatchMetadata): Photo | undefined {
+  if (!file?.size || !file.format || !staged) return undefined;
+  const { name, format, size, sizeBytes } = file;
+  const originalName = metadata.originalNames?.[index];
+  return {
+    frameId: metadata.startSequence + index,
+    name,
+    originalName,
+    format,
+    ...size,
+    sha256: staged.sha256,
+    sizeBytes,
+  };
+}
+
+async function keepAll(arrivals: Arrival[]): Promise<void> {
+  const waiting = arrivals.values();
+  const keepers = Array.from({ length: KEPT_AT_ONCE }, async () => {
+    for (const arrival of waiting) {
+      await arrival.staged?.keep();
+      arrival.staged = undefined;
+    }
+  });
+  await Promise.allSettled(keepers);
+  await Promise.all(keepers);
+}

@@ -1,0 +1,155 @@
+import { Refusal } from "#domain/decision.js";
+import type { FlightEvent, StoredMemo } from "#domain/flights/events.js";
+import { flightAggregate } from "#domain/flights/flight.js";
+import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
+import { type Patience, recordFindings, recordStep } from "#domain/flights/progress.js";
+import type { Json } from "#domain/json.js";
+import type { TileAddress } from "#domain/maps/point.js";
+import type { Blobs } from "#infra/blobs/blobs.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { messageOf } from "#infra/process/errors.js";
+import type { TileSupply } from "../../maps/area.js";
+import type { Flights } from "../commands/flights.js";
+import type { Placers } from "../placing/placers.js";
+import { isImported, isOfTile, storedTilesAround } from "./local-map.js";
+
+const MAX_INLINE_MEMO_BYTES = 64 * 1024;
+/** With a memo and the list of unplaced photos, this many placements still fit in one commit. */
+const FINDINGS_AT_ONCE = 100;
+/** Before any tile has come. It is enough to have tried every zoom at one place. */
+const MAX_REFUSALS = 64;
+
+export interface StepSources {
+  log: EventLog;
+  flights: Flights;
+  blobs: Blobs;
+  tiles: TileSupply;
+  placers: Pick<Placers, "run" | "forget">;
+  patience: Patience;
+}
+
+export interface Job {
+  flightId: string;
+  setup: FlightSetup;
+  /** How many steps the flight has. */
+  after: number;
+  task: PlacingTask;
+  /** Whether any tile has come for the flight so far. */
+  hadMap?: boolean;
+  /** Told why the step went without a tile that the source may have. */
+  onGap(cause: string): void;
+}
+
+/**
+ * Has a child do the task, and stores the step. Rejects as `unavailable` if the map, a blob or the log is away, as
+ * `conflict` if another worker stored the step first, and with a plain error if the child failed.
+ */
+export async function takeStep(sources: StepSources, job: Job): Promise<void> {
+  const { flights, blobs, tiles, placers } = sources;
+  const { flightId, setup, after, task } = job;
+  let hasMap: boolean | undefined;
+  let needsNoSource: Promise<boolean> | undefined;
+  let refusedTile: unknown;
+  let refusals = 0;
+  let outage: Refusal | undefined;
+  // An error loses its kind on the way through the child.
+  const noteOutage = (error: unknown): never => {
+    outage = new Refusal("unavailable", messageOf(error), { cause: error });
+    throw outage;
+  };
+
+  async function photo(frameId: number): Promise<Buffer> {
+    const stored = await flights.photo(flightId, frameId);
+    return readBlob(blobs, stored?.sha256, `Photo ${frameId}`);
+  }
+
+  async function tile(address: TileAddress): Promise<Buffer | undefined> {
+    needsNoSource ??= isImported(tiles, setup);
+    if (await needsNoSource) return tiles.ifToBeHad(address);
+    return tiles.forAnalysis(address).catch((error: unknown) => {
+      if (!isOfTile(error) || (++refusals > MAX_REFUSALS && !hasMap && !job.hadMap)) throw error;
+      refusedTile ??= error;
+      return undefined;
+    });
+  }
+
+  async function* memos(): AsyncGenerator<Json> {
+    try {
+      yield* memosOf(sources, job);
+    } catch (error) {
+      noteOutage(error);
+    }
+  }
+
+  try {
+    const step = await placers.run(
+      {
+        key: flightId,
+        setup,
+        steps: after,
+        memos,
+        photo: (frameId) => photo(frameId).catch(noteOutage),
+        async tile(address) {
+          const image = await tile(address).catch(noteOutage);
+          hasMap ||= image !== undefined;
+          return image;
+        },
+      },
+      task,
+    );
+    // One bad tile is a gap in the map. A source that has given none at all is set up wrongly, and is waited for.
+    if (refusedTile && !hasMap && !job.hadMap) noteOutage(refusedTile);
+    if (refusedTile) job.onGap(messageOf(refusedTile));
+    // The child may have made up the zoom that it names from others.
+    if (step.guess) step.guess.tiles = (await storedTilesAround(tiles, setup, step.guess.gps)) ?? step.guess.tiles;
+    await storeStep(sources, job, step, hasMap);
+  } catch (error) {
+    // The child now knows of a step that the log may not have.
+    placers.forget(flightId);
+    throw outage ?? error;
+  }
+}
+
+async function storeStep(sources: StepSources, job: Job, step: PlacingStep, hasMap?: boolean): Promise<void> {
+  const { flights, blobs, patience } = sources;
+  const { flightId, after, task } = job;
+  const { memo, widenedTo, guess, hasMore } = step;
+  const bytes = Buffer.from(JSON.stringify(memo));
+  const stored: StoredMemo =
+    bytes.length > MAX_INLINE_MEMO_BYTES ? { memoSha256: (await blobs.put(bytes)).sha256 } : { memo };
+  // The task's own photo is the highest, and must stay with the step, before which the flight does not know of it.
+  const placements = step.placements.toSorted((a, b) => a.frameId - b.frameId);
+  const withdrawn = [...step.withdrawn];
+  const origin = systemOrigin("localizer");
+  while (placements.length + withdrawn.length > FINDINGS_AT_ONCE) {
+    const ahead = {
+      after,
+      withdrawn: withdrawn.splice(0, FINDINGS_AT_ONCE),
+      placements: placements.splice(0, Math.min(FINDINGS_AT_ONCE, placements.length - 1)),
+    };
+    await flights.execute(flightId, origin, { decide: (flight) => recordFindings(flight, ahead), answer() {} });
+  }
+  const last = { after, task, stored, placements, withdrawn, widenedTo, guess, hasMore, hasMap };
+  await flights.execute(flightId, origin, { decide: (flight) => recordStep(flight, last, patience), answer() {} });
+}
+
+async function* memosOf({ log, blobs }: StepSources, { flightId, after }: Job): AsyncGenerator<Json> {
+  if (after === 0) return;
+  const stream = { kind: flightAggregate.kind, entityId: flightId };
+  let left = after;
+  for await (const page of log.read({ after: 0, upTo: await log.lastOf(stream), stream })) {
+    for (const { body } of page.flatMap(({ events }) => events)) {
+      const event = body as FlightEvent;
+      if (event.type !== "PlacingStepTaken") continue;
+      yield "memo" in event ? event.memo : JSON.parse(String(await readBlob(blobs, event.memoSha256, "A step's memo")));
+      if (--left === 0) return;
+    }
+  }
+}
+
+async function readBlob(blobs: Blobs, sha256: string | undefined, what: string): Promise<Buffer> {
+  const bytes = sha256 && (await blobs.read(sha256));
+  if (!bytes) throw new Error(`${what} is not in this process's blob store. All processes must share one.`);
+  return bytes;
+}

@@ -1,0 +1,116 @@
+import { setMaxListeners } from "node:events";
+import { nameOf } from "#domain/maps/mercator.js";
+import type { TileAddress } from "#domain/maps/point.js";
+import { type Copy, needsDownload, type Tile, tileFrom, versionAt } from "#domain/maps/tiles.js";
+import type { Blobs } from "#infra/blobs/blobs.js";
+import { type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
+import type { Stoppable } from "#infra/process/background.js";
+import { type Ticket, URGENCY } from "#infra/process/turns.js";
+import type { Copies } from "../commands/copies.js";
+import type { MapSettings } from "../settings.js";
+import { createDownloader, type Downloader, DownloadFailure } from "./downloads.js";
+import { googleSource } from "./sources/google.js";
+import { templateSource } from "./sources/template.js";
+
+const NO_SOURCE =
+  "No tile source is set: set FIELDCAST_TILE_URL (docs/maps.md lists open sources), or add imagery with `fieldcast maps import`.";
+const UNLICENSED =
+  "Google's terms bar analysis and offline use of its tiles. Set FIELDCAST_TILE_URL to another source, import imagery, or set FIELDCAST_GOOGLE_OFFLINE_LICENSED=true if your licence allows such use.";
+
+/** `offline` is all but showing a tile: analysis, prefetching and archives. */
+export type Use = "view" | "offline";
+
+export interface Want {
+  use: Use;
+  urgency: number;
+  regionId?: string;
+  /** Who is named in the log if the tile is stored. */
+  origin?: Origin;
+  /** Told of a failed download, also when an older copy stands in. */
+  onFailure?(failure: DownloadFailure): void;
+}
+
+export interface TileCache extends Stoppable {
+  /** Downloads it if it is missing or stale. Rejects with a `DownloadFailure` only if there is no older copy either. */
+  get(address: TileAddress, want: Want): Promise<Tile | undefined>;
+  /** Asks no source. */
+  stored(address: TileAddress, use: Use, version?: number): Promise<Tile | undefined>;
+  /** Why no source may be asked for this use, if none may. */
+  obstacleTo(use: Use): string | undefined;
+}
+
+export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSettings): TileCache {
+  const { tileUrl, google } = settings;
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+  const sources = [...(tileUrl ? [templateSource(tileUrl)] : []), ...(google ? [googleSource(google)] : [])];
+  const downloaders = sources.map((source) => createDownloader(source, settings.downloads, stopping.signal));
+  const underWay = new Map<string, { ticket: Ticket; copies: Promise<Copy[]> }>();
+
+  const allowed = <Item extends Pick<Copy, "source">>(items: Item[], use: Use): Item[] =>
+    items.filter(({ source }) => source !== "google" || use === "view" || google?.isLicensed);
+
+  async function refresh(downloader: Downloader, address: TileAddress, want: Want, ticket: Ticket): Promise<Copy[]> {
+    const isWanted = (known: Copy[]): boolean => needsDownload(allowed(known, want.use), Date.now());
+    // Another download of it may have ended since the caller looked.
+    let known = await copies.of(address);
+    if (!isWanted(known)) return known;
+    const hasStandIn = allowed(known, want.use).length > 0 && want.urgency === URGENCY.request;
+    const download = await downloader.download(address, ticket, hasStandIn ? 1 : undefined);
+    if (!download) return known;
+    const { bytes, ...image } = download;
+    const { z, x, y } = address;
+    const copy = { z, x, y, ...image, ...(await blobs.put(bytes)), source: downloader.source, regionId: want.regionId };
+    const origin = want.origin ?? systemOrigin("tiler");
+    for (let isRecorded = false; !isRecorded && isWanted(known); known = await copies.of(address)) {
+      isRecorded = await copies.record([{ ...copy, revision: known.length + 1 }], origin);
+    }
+    return known;
+  }
+
+  function shareRefresh(downloader: Downloader, address: TileAddress, want: Want): Promise<Copy[]> {
+    const key = `${downloader.source} ${nameOf(address)}`;
+    let shared = underWay.get(key);
+    if (!shared) {
+      const ticket = { urgency: want.urgency };
+      shared = { ticket, copies: refresh(downloader, address, want, ticket).finally(() => underWay.delete(key)) };
+      underWay.set(key, shared);
+    }
+    shared.ticket.urgency = Math.min(shared.ticket.urgency, want.urgency);
+    return shared.copies;
+  }
+
+  return {
+    async get(address, want) {
+      let known = allowed(await copies.of(address), want.use);
+      let failure: DownloadFailure | undefined;
+      for (const downloader of allowed(downloaders, want.use)) {
+        if (!needsDownload(known, Date.now())) break;
+        try {
+          known = allowed(await shareRefresh(downloader, address, want), want.use);
+        } catch (error) {
+          if (!(error instanceof DownloadFailure)) throw error;
+          failure ??= error;
+          want.onFailure?.(error);
+        }
+      }
+      if (failure && known.length === 0) throw failure;
+      return tileFrom(known);
+    },
+
+    async stored(address, use, version) {
+      const known = allowed(await copies.of(address), use);
+      return tileFrom(known.filter(({ storedAtMs }) => version === undefined || versionAt(storedAtMs) === version));
+    },
+
+    obstacleTo(use) {
+      if (allowed(downloaders, use).length > 0) return undefined;
+      return google ? UNLICENSED : NO_SOURCE;
+    },
+
+    async stop() {
+      stopping.abort();
+      await Promise.allSettled([...underWay.values()].map((shared) => shared.copies));
+    },
+  };
+}
