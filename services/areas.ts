@@ -2,8 +2,8 @@ import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { AGGREGATES } from "./commands/core.js";
-import { DETECTION_AGGREGATES, DETECTION_PROJECTIONS } from "./detector/detection.js";
-import { FLEET_AGGREGATES, FLEET_PROJECTIONS } from "./fleet/fleet.js";
+import { DETECTION_AGGREGATES, DETECTION_PROJECTIONS } from "./detection/area.js";
+import { FLEET_AGGREGATES, FLEET_PROJECTIONS } from "./fleet/area.js";
 import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS } from "./flights/area.js";
 import { MAP_AGGREGATES, MAP_PROJECTIONS } from "./maps/area.js";
 

@@ -9,14 +9,14 @@ import { type DataFolder, dataFolder } from "#infra/settings/data-folder.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
+import { type DetectionSettings, readDetectionSettings } from "../detection/settings.js";
+import { type FleetSettings, readFleetSettings } from "../fleet/settings.js";
 import { type FlightSettings, readFlightSettings } from "../flights/settings.js";
 import type { GatewaySettings } from "../gateway/gateway.js";
 import { type MapSettings, readMapSettings } from "../maps/settings.js";
 import type { RabbitSettings } from "../microscopes/rabbitmq/settings-type.js";
 import { readRabbitSettings } from "../microscopes/settings.js";
 import { type AuditSettings, readAuditSettings } from "./audit-settings.js";
-import { type DetectionSettings, readDetectionSettings } from "./detection-settings.js";
-import { type FleetSettings, readFleetSettings } from "./fleet-settings.js";
 import { readOidcSettings } from "./oidc-settings.js";
 
 export const SERVER_ROLES = [

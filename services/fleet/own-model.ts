@@ -9,7 +9,7 @@ import type { Entities } from "#infra/event-log/entities/entities.js";
 import { messageOf } from "#infra/process/errors.js";
 import { unpack } from "../loader/download/unpack.js";
 import type { Artifacts } from "./artifacts.js";
-import type { Releases } from "./releases.js";
+import type { Releases } from "./commands/releases.js";
 
 export interface PublishedModel {
   version: string;

@@ -5,7 +5,7 @@ import type { Tracing } from "#infra/telemetry/tracing.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import type { AddRoutes } from "../area.js";
 import type { Core } from "../commands/core.js";
-import type { Availability } from "../detector/model/keeper.js";
+import type { Availability } from "../detection/model/keeper.js";
 import { createAgentStreams } from "../microscopes/routes/agent-streams.js";
 import { addMicroscopeRoutes } from "../microscopes/routes/routes.js";
 import type { MicroscopeServices } from "../microscopes/routes/services.js";

@@ -13,7 +13,7 @@ import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { presign } from "#infra/blobs/s3-requests.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
-import { writeOnnx } from "../detector/model/onnx-writer.js";
+import { writeOnnx } from "../detection/model/onnx-writer.js";
 
 const test = tests();
 const MODEL = "detection_model";

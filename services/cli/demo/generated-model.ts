@@ -1,5 +1,5 @@
 import type { Rectangle, Size } from "#domain/detection/boxes.js";
-import { type Constant, type Graph, writeOnnx } from "../../detector/model/onnx-writer.js";
+import { type Constant, type Graph, writeOnnx } from "../../detection/model/onnx-writer.js";
 
 const GENERATED_CLASSES = ["red marker", "green marker", "blue marker"];
 /** In its metadata, where `GET /detect/model` shows it. */

@@ -8,8 +8,8 @@ import { messageOf } from "#infra/process/errors.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import type { ReleaseSummary } from "#projections/fleet/releases.js";
 import { type Client, createClient, persist, RequestError } from "../../agent/client.js";
+import { type Packed, type Packing, pack } from "../../fleet/packing/packing.js";
 import { withQuery } from "../remote.js";
-import { type Packed, type Packing, pack } from "./packing.js";
 import { uploadToServer } from "./server-upload.js";
 
 const CHECK_PATIENCE_MS = 3000;

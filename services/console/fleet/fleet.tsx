@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FleetCensus } from "#projections/console/fleet.js";
+import type { FleetCensus } from "#projections/fleet/census.js";
 import type { DeviceView } from "#projections/fleet/devices.js";
 import type { Page } from "#projections/rows.js";
 import { useAddress, withQuery } from "../data/address.js";

@@ -1,10 +1,10 @@
 import type { AddRoutes, AreaContext } from "../../area.js";
+import { addFleetRoutes } from "../../fleet/routes/console-routes.js";
 import { addFlightRoutes } from "../../flights/routes/console-routes.js";
 import { addOverviewRoutes } from "../../microscopes/routes/console/overview-routes.js";
 import { addSessionRoutes } from "../../microscopes/routes/console/session-routes.js";
 import { addChangesRoute } from "./changes.js";
 import { addFileRoutes } from "./files.js";
-import { addFleetRoutes } from "./fleet-routes.js";
 import { addLogRoutes } from "./log-routes.js";
 
 export function consoleRoutes(context: AreaContext): AddRoutes {

@@ -3,7 +3,7 @@ import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
-import type { Availability } from "../../detector/model/keeper.js";
+import type { Availability } from "../../detection/model/keeper.js";
 import type { Progress, ReadModels } from "../../projector/read-models.js";
 
 const ANSWER_WITHIN_MS = 2000;

@@ -1,0 +1,99 @@
+import * as assert from "node:assert/strict";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { encoded, mismatchOf } from "#harness/detection.js";
+import { fieldcast } from "#harness/processes.js";
+import { program, temporaryFolder, testData, tests } from "#harness/testing.js";
+import { frameRateOption } from "../../detection/media/video.js";
+import { GENERATED_SCENE, generatedModel, generatedPicture } from "../demo/generated-model.js";
+
+const test = tests();
+const cwd = temporaryFolder();
+mkdirSync(join(cwd, "photos"));
+for (const [name, bytes] of [
+  ["markers.onnx", generatedModel()],
+  ["broken.onnx", "no model"],
+  ["notepad.names", Buffer.from("\ufeffrød\r\ngrøn\r\nblå\r\n", "utf16le")],
+  ["photos/field.JPG", await generatedPicture()],
+  ["photos/empty.jpg", ""],
+  ["photos/notes.txt", "left alone"],
+]) {
+  writeFileSync(join(cwd, name), bytes);
+}
+const detect = (...args) => fieldcast(["detect", ...args], { cwd, env: { FIELDCAST_DETECT_THREADS: "1" } }).finished;
+
+test("it lists what it finds under the user's names, and needs no server and no data folder", async () => {
+  const { status, stdout } = await detect("photos/field.JPG", "--model", "markers.onnx", "--classes", "notepad.names");
+  assert.match(stdout, /^photos\/field.JPG: 3 objects\n[^:]*rød +0.90 +120×9\d at 120,9\d\n/);
+  assert.deepEqual([status, readdirSync(cwd).includes(".fieldcast")], [0, false]);
+});
+
+test("a file that fails is named, the others are still done and drawn, and it exits 1", async () => {
+  const { status, stdout } = await detect("photos", "gone.jpg", "--model", "markers.onnx", "--draw", "out", "--json");
+  const [empty, field, gone, ...rest] = JSON.parse(stdout);
+  assert.deepEqual(
+    [status, empty.error, gone.error, rest],
+    [1, "photos/empty.jpg is empty.", "gone.jpg does not exist.", []],
+  );
+  assert.equal(mismatchOf(field.detections, GENERATED_SCENE, 4), undefined);
+  assert.deepEqual([field.drawn, readdirSync(join(cwd, "out"))], ["out/field.boxes.jpg", ["field.boxes.jpg"]]);
+});
+
+test("a model that is missing or broken, or a wrong config, is explained", async () => {
+  for (const [args, wanted, cause] of [
+    [[], 2, /Name an ONNX model with --model/],
+    [["--model", "markers.onnx", "--config", '{"tilePixels":1}'], 2, /tilePixels/],
+    [["--model", "broken.onnx"], 1, /The model broken.onnx cannot be loaded/],
+  ]) {
+    const { status, stderr } = await detect("photos", ...args);
+    assert.match(stderr, cause);
+    assert.equal(status, wanted);
+  }
+});
+
+const data = testData("detection");
+const both = { missing: data.missing ?? program("ffmpeg", "-version").missing };
+
+test.needing(
+  both,
+  "a person in a real clip is found at the same times when most of its frames are cut out",
+  async () => {
+    const clip = join(data.path, "video", "person-24s.mp4");
+    const kept = "select='not(mod(n,20))*(lt(n,61)+gt(n,179))'";
+    const uneven = encoded(
+      "uneven.mp4",
+      "-i",
+      clip,
+      "-vf",
+      kept,
+      await frameRateOption(),
+      "vfr",
+      "-crf",
+      "12",
+      "-preset",
+      "ultrafast",
+    );
+    async function timesIn(file, framePeriod) {
+      const config = JSON.stringify({ framePeriod, frameSeconds: 0, probabilityThreshold: 0.5 });
+      const { stdout } = await detect(
+        file,
+        "--model",
+        join(data.path, "models", "yolox_nano.onnx"),
+        "--config",
+        config,
+        "--json",
+      );
+      const [{ annotations }] = JSON.parse(stdout);
+      return annotations
+        .filter(({ detections }) => detections.some(({ classNum }) => classNum === 0))
+        .map(({ time }) => time);
+    }
+    const times = await timesIn(clip, 20);
+    assert.ok(times.length >= 5 && times.length < 13 && times.every((time) => time % 2 === 0), `${times}`);
+    const left = times.filter((time) => time <= 6 || time >= 18);
+    assert.ok(left.at(-1) >= 18, "one of them comes after the gap");
+    assert.deepEqual(await timesIn(uneven, 1), left);
+  },
+);
+
+test.run();

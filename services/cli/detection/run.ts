@@ -1,0 +1,164 @@
+import { mkdir, readFile, stat, writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { Refusal } from "#domain/decision.js";
+import { colorOf } from "#domain/detection/classes.js";
+import type { DetectionConfig } from "#domain/detection/config.js";
+import { type Findings, rectangleOf } from "#domain/detection/detections.js";
+import { messageOf } from "#infra/process/errors.js";
+import { counted, plain, print, table, warn } from "#infra/process/output.js";
+import { stopSignal } from "#infra/process/signals.js";
+import { dataFolder } from "#infra/settings/data-folder.js";
+import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
+import type { ReadSetting } from "#infra/settings/values.js";
+import { Runner } from "../../detection/inference/runner.js";
+import { formatOf } from "../../detection/media/formats.js";
+import { type Input, inputsOf, problemWith } from "../../detection/media/inputs.js";
+import { type Look, scanVideo } from "../../detection/media/scanning.js";
+import { type LoadOptions, loadModel } from "../../detection/model/loading.js";
+import { modelsAt, sidecarOf } from "../../detection/model/sources.js";
+import { Config } from "../../detection/routes/config-schema.js";
+import { MAX_IMAGE_BYTES, readClasses, readModelSettings } from "../../detection/settings.js";
+import type { ModelSettings } from "../../detection/settings-type.js";
+import { objectArgument } from "../arguments.js";
+
+const PROGRESS_MS = 2000;
+
+export interface DetectFlags {
+  model?: string;
+  classes?: string;
+  config?: string;
+  draw?: string;
+  json?: boolean;
+}
+
+interface Annotation extends Findings {
+  time: number;
+  frame: number;
+  drawn?: string;
+}
+
+function settingsFrom(flags: DetectFlags): ModelSettings {
+  const read: ReadSetting = (variable, schema) => {
+    const value = variable === "FIELDCAST_CLASSES" && flags.classes ? undefined : process.env[variable]?.trim();
+    return value ? checkSetting(schema, value, variable) : undefined;
+  };
+  const settings = readModelSettings(read);
+  const classes = flags.classes ? readClasses(flags.classes, "--classes") : settings.classes;
+  return { ...settings, classes, model: flags.model ?? settings.model };
+}
+
+async function startRunner(settings: ModelSettings, signal: AbortSignal): Promise<Runner> {
+  const place = settings.model;
+  if (!place) throw new UsageError("Name an ONNX model with --model, or with FIELDCAST_MODEL.");
+  const [path] = await modelsAt(place).catch((error: unknown) => {
+    throw new UsageError(`The model ${problemWith(place, error)}`);
+  });
+  if (!path) throw new UsageError(`The folder ${place} holds no .onnx file.`);
+  const say = (...line: unknown[]): void => warn(plain(String(line.at(-1))));
+  const logger: LoadOptions["logger"] = { info: say, warn: say, debug() {} };
+  const engineFolder = join(dataFolder(undefined, process.env).path, "detector", "engines");
+  const runner = new Runner();
+  try {
+    const file = { path, sidecar: await sidecarOf(path) };
+    const loaded = await loadModel(basename(path), file, { settings, engineFolder, logger, signal });
+    await runner.swap({ ...loaded, release: async () => {} });
+    return runner;
+  } catch (error) {
+    throw new Error(`The model ${path} cannot be loaded. ${messageOf(error)}`);
+  }
+}
+
+function linesOf(path: string, isVideo: boolean, annotation: Annotation): string[] {
+  const { time, detections, drawn } = annotation;
+  const rows = detections.map((detection) => {
+    const { left, top, right, bottom } = rectangleOf(detection, annotation);
+    const [x, y, width, height] = [left, top, right - left, bottom - top].map(Math.round);
+    return ["", detection.label, detection.confidence.toFixed(2), `${width}×${height} at ${x},${y}`];
+  });
+  const where = isVideo ? `${path} at ${time.toFixed(2)} s` : path;
+  return [
+    plain(`${where}: ${counted(detections.length, "object")}${drawn ? `, drawn in ${drawn}` : ""}`),
+    ...table(rows),
+  ];
+}
+
+/** A file that fails is named, and the others are still done. */
+export async function runDetect(paths: string[], flags: DetectFlags): Promise<void> {
+  const config: DetectionConfig = checkSetting(Config, objectArgument(flags.config ?? "{}", "--config"), "--config");
+  const settings = settingsFrom(flags);
+  const { maxPixels } = settings;
+  const inputs = await inputsOf(paths);
+  if (flags.draw) await mkdir(flags.draw, { recursive: true });
+  const signal = stopSignal();
+  const runner = await startRunner(settings, signal);
+  const colors = new Map(runner.serving?.model.classes.map((one) => [one.id, colorOf(one)]));
+  let toldAtMs = performance.now();
+
+  async function* looksAt(path: string): AsyncGenerator<Look> {
+    const format = await formatOf(path, path);
+    if (format.kind === "video") {
+      yield* scanVideo(runner, { ...format, path, name: path, maxPixels }, { config, lastFrame: -1 }, signal);
+    } else if ((await stat(path)).size > MAX_IMAGE_BYTES) {
+      throw new Refusal("too_large", `${path} is larger than ${MAX_IMAGE_BYTES} bytes, which is the most.`);
+    } else {
+      const found = await runner.detect({ image: path, name: path, config }, signal);
+      yield { ...found, frame: 0, timeSeconds: 0, percent: 99, isReported: true };
+    }
+  }
+
+  /** The ending keeps a drawing from replacing its photo, should both be in one folder. */
+  async function drawn({ path, stem }: Input, { jpeg, frame, detections }: Look, folder: string): Promise<string> {
+    const { draw } = await import("../../detection/media/drawing.js");
+    const target = join(folder, `${stem}${jpeg ? `.${String(frame).padStart(6, "0")}` : ""}.boxes.jpg`);
+    await writeFile(target, await draw(async () => jpeg ?? readFile(path), path, { detections, colors, maxPixels }));
+    return target;
+  }
+
+  async function examine(input: Input, number: number): Promise<object> {
+    const { path } = input;
+    const annotations: Annotation[] = [];
+    let isVideo = false;
+    for await (const look of looksAt(path)) {
+      isVideo = look.jpeg !== undefined;
+      if (performance.now() - toldAtMs > PROGRESS_MS && (isVideo || flags.json)) {
+        warn(plain(`${number} of ${inputs.length}: ${path}${isVideo ? `, ${look.percent}%` : ""}`));
+        toldAtMs = performance.now();
+      }
+      if (!look.isReported) continue;
+      const { timeSeconds: time, frame, width, height, detections } = look;
+      const annotation = {
+        time,
+        frame,
+        width,
+        height,
+        detections,
+        drawn: flags.draw && (await drawn(input, look, flags.draw)),
+      };
+      annotations.push(annotation);
+      if (!flags.json) linesOf(path, isVideo, annotation).forEach((line) => void print(line));
+    }
+    if (!isVideo) {
+      const { time: _, frame: __, ...photo } = annotations[0] as Annotation;
+      return { file: path, ...photo };
+    }
+    if (annotations.length === 0 && !flags.json) print(plain(`${path}: 0 objects`));
+    return { file: path, annotations };
+  }
+
+  const results: object[] = [];
+  try {
+    for (const [index, input] of inputs.entries()) {
+      const result = await examine(input, index + 1).catch((cause: unknown) => {
+        if (signal.aborted) throw new Error(`Stopped at ${input.path}.`);
+        const error = problemWith(input.path, cause);
+        warn(plain(error));
+        process.exitCode = 1;
+        return { file: input.path, error };
+      });
+      if (flags.json) results.push(result);
+    }
+  } finally {
+    await runner.stop();
+    if (flags.json) print(JSON.stringify(results, null, 2));
+  }
+}

@@ -1,0 +1,39 @@
+import type { DetectionConfig } from "#domain/detection/config.js";
+import { isWorthReporting, type Sighted } from "#domain/detection/reporting.js";
+import type { Found, Runner } from "../inference/runner.js";
+import { durationOf, framesOf, type Video } from "./video.js";
+
+/** One image that the model has looked at. */
+export interface Look extends Found {
+  frame: number;
+  timeSeconds: number;
+  /** Below 100. */
+  percent: number;
+  isReported: boolean;
+  /** Of a video's frame. */
+  jpeg?: Buffer;
+}
+
+export interface Scan {
+  config: DetectionConfig;
+  /** It goes on after this frame. */
+  lastFrame: number;
+  lastReported?: Sighted;
+}
+
+export function percentOf(share: number): number {
+  return Math.max(0, Math.min(99, Math.floor(100 * share)));
+}
+
+export async function* scanVideo(runner: Runner, video: Video, scan: Scan, signal?: AbortSignal): AsyncGenerator<Look> {
+  const { config, lastFrame: after } = scan;
+  const durationSeconds = (await durationOf(video, signal)) ?? Infinity;
+  let last = scan.lastReported;
+  for await (const { frame, timeSeconds, jpeg } of framesOf(video, { after, period: config.framePeriod, signal })) {
+    const found = await runner.detect({ image: jpeg, name: `Frame ${frame} of ${video.name}`, config }, signal);
+    const sighted = { timeSeconds, detections: found.detections };
+    const isReported = isWorthReporting(sighted, last, config.frameSeconds);
+    if (isReported) last = sighted;
+    yield { ...found, frame, timeSeconds, jpeg, isReported, percent: percentOf(timeSeconds / durationSeconds) };
+  }
+}

@@ -1,0 +1,71 @@
+import { Refusal } from "#domain/decision.js";
+import type { DetectionConfig } from "#domain/detection/config.js";
+import { flightJobAggregate } from "#domain/detection/flight-job.js";
+import type { HasJob, Job } from "#domain/detection/job.js";
+import { gridOf } from "#domain/detection/tiles.js";
+import { exists, flightAggregate } from "#domain/flights/flight.js";
+import { lensOf } from "#domain/flights/lens.js";
+import type { CameraParams } from "#domain/flights/placement.js";
+import { FRESH } from "#infra/event-log/entities/entities.js";
+import { type PlacedPhoto, placedPhotosOf } from "#projections/detection/flight-objects.js";
+import { flightsProjection } from "#projections/flights/projection.js";
+import { percentOf } from "../media/scanning.js";
+import { lookAtPhoto } from "./media-subject.js";
+import type { JobLook, JobSources, Subject } from "./subject.js";
+
+/** What the caller left out comes from the flight's camera, and from the height at which the photo was placed. */
+function configFor(config: DetectionConfig, camera: CameraParams, photo: PlacedPhoto): DetectionConfig {
+  const sensorWidth = (photo.width * camera.focal_length) / lensOf(camera, photo).focalPixels;
+  return { altitude: photo.altitude, focalLength: camera.focal_length, sensorWidth, ...config };
+}
+
+/** Refuses a config whose tiles cannot be cut from one of the placed photos. */
+export async function checkTiles(
+  { readModels }: Pick<JobSources, "readModels">,
+  { flightId, camera, config }: { flightId: string; camera: CameraParams; config: DetectionConfig },
+): Promise<void> {
+  // A job can be started while the database is away, and then finds this out by itself.
+  const photos = await readModels
+    .read(flightsProjection, (database) => placedPhotosOf(database, flightId))
+    .catch(() => []);
+  for (const photo of photos) gridOf(photo, configFor(config, camera, photo));
+}
+
+export function flightSubject(sources: JobSources): Subject<HasJob> {
+  const { store, readModels } = sources;
+
+  async function cameraOf(flightId: string): Promise<CameraParams> {
+    const flight = await store.entities.read(flightAggregate, flightId, FRESH);
+    if (!flight.created || !exists(flight)) throw new Refusal("not_found", `Flight ${flightId} was deleted.`);
+    return flight.created.setup.camera;
+  }
+
+  /** Goes on with photos that are placed meanwhile, if they come after the last one. */
+  async function* looks(flightId: string, job: Job, signal: AbortSignal): AsyncGenerator<JobLook> {
+    let { lastFrame, percent } = job;
+    for (;;) {
+      const photos = await readModels.read(flightsProjection, (database) => placedPhotosOf(database, flightId));
+      const camera = await cameraOf(flightId);
+      const before = lastFrame;
+      for (const [index, photo] of photos.entries()) {
+        if (photo.frame_id <= lastFrame) continue;
+        lastFrame = photo.frame_id;
+        percent = Math.max(percent, percentOf((index + 1) / photos.length));
+        const config = configFor(job.config, camera, photo);
+        try {
+          yield* lookAtPhoto(sources, { ...photo, config, frame: lastFrame, percent }, signal);
+        } finally {
+          await cameraOf(flightId);
+        }
+      }
+      if (lastFrame === before) return;
+    }
+  }
+
+  return {
+    aggregate: flightJobAggregate,
+    idField: "flightId",
+    isShort: () => false,
+    looks: (flightId, _, job, signal) => looks(flightId, job, signal),
+  };
+}

@@ -1,0 +1,52 @@
+import * as v from "valibot";
+import { foldEmail } from "#domain/access/accounts.js";
+import type { Plan } from "#domain/fleet/events.js";
+import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
+import { isName, isVersion } from "#domain/fleet/wire.js";
+import { between, optional, type Schema, text } from "#infra/input/schema.js";
+
+const MONTH_SECONDS = 30 * 86_400;
+const SPELLING = 'letters, digits, ".", "_" or "-", begin with a letter or a digit, and have no ".."';
+
+export const Name: Schema<string> = v.pipe(v.string(), v.check(isName, `must be up to 64 ${SPELLING}`));
+export const VersionName: Schema<string> = v.pipe(v.string(), v.check(isVersion, `must be up to 128 ${SPELLING}`));
+
+export const Email: Schema<string> = v.pipe(
+  text(200),
+  v.transform(foldEmail),
+  v.regex(/^[^\s@\p{C}]+@[^\s@\p{C}]+$/u, "must be an address such as ada@example.org"),
+);
+
+/** Checked by hand, since the usual complaints quote the value. */
+export function secret(isValid: (value: string) => boolean, complaint: string): Schema<string> {
+  return v.pipe(
+    v.unknown(),
+    v.check((value) => typeof value === "string" && isValid(value), complaint),
+    v.string(),
+  );
+}
+
+export const FailurePercent: Schema<number> = between(0, 100);
+
+export const Rollout: Schema<Plan> = v.pipe(
+  v.strictObject({
+    waves: v.pipe(
+      v.array(between(0.01, 100)),
+      v.minLength(1),
+      v.maxLength(20),
+      v.check(
+        (waves) => waves.at(-1) === 100 && waves.every((percent, index) => percent > (waves[index - 1] ?? 0)),
+        "must rise and end at 100, as in 5, 25, 100",
+      ),
+    ),
+    max_failure_percent: optional(FailurePercent),
+    silence_seconds: optional(between(1, MONTH_SECONDS)),
+    soak_seconds: optional(between(0, MONTH_SECONDS)),
+  }),
+  v.transform((given) => ({
+    waves: given.waves,
+    maxFailurePercent: given.max_failure_percent ?? USUAL_PLAN.maxFailurePercent,
+    silenceSeconds: given.silence_seconds ?? USUAL_PLAN.silenceSeconds,
+    soakSeconds: given.soak_seconds ?? USUAL_PLAN.soakSeconds,
+  })),
+);
