@@ -4,7 +4,7 @@ import type { FlightSetup } from "#domain/flights/placement.js";
 import { type FlightStatus, statusOf } from "#domain/flights/status.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
-import { pageNewestFirst } from "../console/newest-first.js";
+import { pageNewestFirst } from "../newest-first.js";
 import type { Page, PageRequest } from "../rows.js";
 import type { FlightView } from "./flights.js";
 import { framesOf } from "./frames.js";

@@ -6,7 +6,7 @@ import { type EventStore, openEventStore } from "#infra/event-log/event-store.js
 import { pause } from "#infra/process/waiting.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { ALL_AGGREGATES } from "#services/areas.js";
+import { ALL_AGGREGATES } from "#services/server/areas.js";
 import { bareReadMs } from "./bare-engines.js";
 import { type Benchmark, percentile, timedMs } from "./figures.js";
 import { PATIENCE_MS, serverOnLargeLog } from "./million-events.js";

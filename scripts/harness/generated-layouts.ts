@@ -1,5 +1,5 @@
 // The demo's generated model, which is a yolov8, rewritten as other exporters would give it.
-import { generatedGraph } from "#services/cli/demo/generated-model.js";
+import { generatedGraph } from "#services/demo/generated-model.js";
 import { type Constant, type Graph, type Port, type Step, TYPES } from "#services/detection/model/onnx-writer.js";
 
 const CELLS_ACROSS = 40;

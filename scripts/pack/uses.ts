@@ -9,7 +9,7 @@ import { TestDevice } from "#harness/device.js";
 import { writeVisit } from "#harness/epu-visit.js";
 import { StandInFleet } from "#harness/stand-in-fleet.js";
 import { until } from "#harness/testing.js";
-import { GENERATED_SCENE, generatedModel, generatedPicture } from "#services/cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedModel, generatedPicture } from "#services/demo/generated-model.js";
 import type { Outsider } from "./outsider.js";
 
 const DEMO_LIMIT_MS = 240_000;

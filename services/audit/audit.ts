@@ -1,12 +1,12 @@
 import { repeat } from "#infra/process/background.js";
-import type { AddRoutes, AreaContext } from "../area.js";
-import type { AuditSettings } from "../cli/audit-settings.js";
-import { addBackupRoute } from "../gateway/audit/backup-route.js";
-import { addAuditRoutes } from "../gateway/audit/routes.js";
-import type { ServiceHealth } from "../gateway/platform/health.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
+import type { ServiceHealth } from "../server/health.js";
 import { signerFrom } from "./checkpoint.js";
 import { createNotary } from "./notary.js";
+import { addBackupRoute } from "./routes/backup-route.js";
+import { addAuditRoutes } from "./routes/routes.js";
 import { createSelfCheck } from "./self-check.js";
+import type { AuditSettings } from "./settings.js";
 
 /** Bounds for how long a commit is signed for by nobody, and the memory that hashing takes, which the process is slow to return. */
 const SIGN_EVERY_MS = 60_000;
@@ -21,7 +21,7 @@ export async function startAudit(context: AreaContext, settings: AuditSettings):
   const { store, roles, keep, logger, metrics } = context;
   const addRoutes = roles.includes("gateway") ? await startRoutes(context) : () => {};
   if (!settings.mirror || !roles.includes("mirror")) return { addRoutes };
-  const { startMirror } = await import("../bridges/eventstore/mirror.js");
+  const { startMirror } = await import("./mirror/mirror.js");
   return { addRoutes, mirrorHealth: keep(startMirror({ ...settings.mirror, log: store.log, logger, metrics })).health };
 }
 

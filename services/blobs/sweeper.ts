@@ -5,7 +5,7 @@ import type { Stoppable } from "#infra/process/background.js";
 import { inParallel } from "#infra/process/parallel.js";
 import { Bell, pause } from "#infra/process/waiting.js";
 import { BLOB_USES, namedAmong } from "#projections/blob-uses.js";
-import type { AreaContext } from "../area.js";
+import type { AreaContext } from "../area/area.js";
 
 /** Longer than an upload takes from storing its bytes to storing the event that names them. */
 const GRACE_MS = 120_000;

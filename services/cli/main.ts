@@ -1,13 +1,13 @@
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
-import { addAudit } from "./audit.js";
-import { addBackup } from "./backup.js";
+import { addBackup } from "./audit/backup/commands.js";
+import { addAudit } from "./audit/commands.js";
+import { addLog } from "./audit/log.js";
 import { addDetect } from "./detection/commands.js";
 import { addFleet } from "./fleet/commands.js";
 import { addSurvey } from "./flights/survey.js";
 import { addKeys } from "./keys.js";
 import { addLoader } from "./loader.js";
-import { addLog } from "./log.js";
 import { addMaps } from "./maps/commands.js";
 import { addMcp } from "./mcp.js";
 import { addEpu } from "./microscopes/epu.js";
@@ -17,10 +17,10 @@ import { addInstructions } from "./microscopes/instructions.js";
 import { addResults } from "./microscopes/results.js";
 import { addSessions } from "./microscopes/sessions.js";
 import { newProgram, runProgram } from "./program.js";
-import { addProjections } from "./projections.js";
+import { addProjections } from "./projector/projections.js";
+import { addSql } from "./projector/sql.js";
 import { addReplay } from "./replay.js";
 import { addServe } from "./serve.js";
-import { addSql } from "./sql.js";
 
 const program = newProgram()
   .description("Connects instruments in the field to those who steer them, and keeps a complete record.")

@@ -11,7 +11,7 @@ export function addMcp(program: Command): void {
   )
     .option("--root <folder>", "read EPU files only under this folder; may be repeated", collect)
     .action(async (flags: RemoteFlags & { root?: string[] }) => {
-      const { serveMcp } = await import("../bridges/mcp/server.js");
+      const { serveMcp } = await import("../mcp/server.js");
       await serveMcp({ client: connect(flags), roots: flags.root ?? [] });
     });
 }

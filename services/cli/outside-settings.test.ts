@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { readSettings } from "./settings.js";
+import { readSettings } from "../server/settings.js";
 
 const test = tests();
 const AMQP_URL = "amqp://user:hunter2@127.0.0.1";

@@ -4,7 +4,7 @@ import { print } from "#infra/process/output.js";
 import { aborted, stopSignal } from "#infra/process/signals.js";
 import { VERSION } from "#infra/process/version.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import type { ServeFlags } from "./settings.js";
+import type { ServeFlags } from "../server/settings.js";
 import { addCommand } from "./usage.js";
 
 export function addServe(program: Command): void {
@@ -29,9 +29,9 @@ async function serve(flags: ServeFlags & { demo?: boolean; json?: boolean }): Pr
   const stopped = stopSignal();
   // Loaded here, so that the client commands start without the drivers.
   const [{ readSettings }, { createLogger }, { startServer }] = await Promise.all([
-    import("./settings.js"),
+    import("../server/settings.js"),
     import("#infra/telemetry/logger.js"),
-    import("./server.js"),
+    import("../server/server.js"),
   ]);
   // The demo tells its own story on the same terminal.
   const settings = readSettings(flags, flags.demo ? { FIELDCAST_LOG_LEVEL: "warn", ...process.env } : process.env);
@@ -58,7 +58,7 @@ async function serve(flags: ServeFlags & { demo?: boolean; json?: boolean }): Pr
       if (isKeyNew) print(`Admin key, shown this once and kept in ${keyFile}: ${adminKey}`);
     }
     if (flags.demo) {
-      const { runDemo } = await import("./demo/demo.js");
+      const { runDemo } = await import("../demo/demo.js");
       await runDemo({
         url,
         key: adminKey,

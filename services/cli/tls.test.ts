@@ -11,7 +11,7 @@ import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { freePort } from "#infra/process/ports.js";
-import { readSettings } from "./settings.js";
+import { readSettings } from "../server/settings.js";
 
 const test = tests();
 const OPENSSL = program("openssl", "version");

@@ -5,7 +5,7 @@ import { mediaAggregate } from "#domain/detection/media.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { within } from "#infra/process/waiting.js";
 import { detectionProjection } from "#projections/detection/projection.js";
-import type { AddRoutes, AreaContext } from "../area.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
 import type { NewestModels } from "../fleet/area.js";
 import { createCommands } from "./commands/media.js";
 import { createDetectionMetrics } from "./metrics.js";

@@ -6,7 +6,7 @@ import { deviceAggregate } from "#domain/fleet/device.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { createPasswords } from "#infra/secrets/passwords.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
-import type { AddRoutes, AreaContext } from "../area.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
 import { createAccounts } from "./accounts.js";
 import { createArtifacts } from "./artifacts.js";
 import { openPresences } from "./commands/presence.js";

@@ -2,7 +2,7 @@ import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import { flightAggregate } from "#domain/flights/flight.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { flightsProjection } from "#projections/flights/projection.js";
-import type { AddRoutes, AreaContext } from "../area.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
 import type { TileSupply } from "../maps/area.js";
 import { createFlights } from "./commands/flights.js";
 import { createAnswers } from "./routes/answers.js";

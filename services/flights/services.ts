@@ -1,4 +1,4 @@
-import type { AreaContext } from "../area.js";
+import type { AreaContext } from "../area/area.js";
 import type { TileSupply } from "../maps/area.js";
 import type { Flights } from "./commands/flights.js";
 import type { Answers } from "./routes/answers.js";

@@ -12,7 +12,7 @@ import { StandInEngine } from "#harness/stand-in-engine.js";
 import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { presign } from "#infra/blobs/s3-requests.js";
-import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../demo/generated-model.js";
 import { writeOnnx } from "../detection/model/onnx-writer.js";
 
 const test = tests();

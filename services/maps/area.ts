@@ -4,7 +4,7 @@ import { sheetAggregate } from "#domain/maps/tiles.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { createTurns } from "#infra/process/turns.js";
 import { mapsProjection } from "#projections/maps/projection.js";
-import type { AddRoutes, AreaContext } from "../area.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
 import { createCopies } from "./commands/copies.js";
 import { createImports } from "./commands/imports.js";
 import { createJobs } from "./commands/jobs.js";

@@ -1,14 +1,14 @@
 import { type Database, openDatabase, SCHEMA } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
-import type { AddRoutes, AreaContext } from "../area.js";
+import type { AddRoutes, AreaContext } from "../area/area.js";
 import type { Core } from "../commands/core.js";
-import { addProjectionRoutes } from "../gateway/read-models/projection-routes.js";
-import { addSqlRoutes } from "../gateway/read-models/sql-routes.js";
 import { addPastRoutes } from "../microscopes/routes/past-routes.js";
 import { createAnalysts } from "./analysts.js";
 import { startProjector } from "./projector.js";
 import { createReadModels, type ReadModels } from "./read-models.js";
 import { type Rebuilder, startRebuilder } from "./rebuilder.js";
+import { addProjectionRoutes } from "./routes/projection-routes.js";
+import { addSqlRoutes } from "./routes/sql-routes.js";
 import { sharePages } from "./shared-pages.js";
 
 export interface ReadSideOptions extends Pick<AreaContext, "roles" | "keep" | "folder" | "secretKey" | "limits"> {

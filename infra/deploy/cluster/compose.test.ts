@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { parse } from "yaml";
 import { run } from "#harness/processes.js";
 import { program, temporaryFolder, tests } from "#harness/testing.js";
-import { SERVER_ROLES } from "#services/cli/settings.js";
+import { SERVER_ROLES } from "#services/server/settings.js";
 import { readCompose } from "../../../scripts/faults/compose.js";
 
 const test = tests();

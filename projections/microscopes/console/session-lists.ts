@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { InstructionStatus } from "#domain/microscopes/events.js";
 import type { Database } from "#infra/postgres/database.js";
-import { pageNewestFirst } from "../../console/newest-first.js";
+import { pageNewestFirst } from "../../newest-first.js";
 import type { Page, PageRequest } from "../../rows.js";
 import type { AgentLogRow } from "../agent-logs.js";
 import type { InstructionRow } from "../instructions.js";

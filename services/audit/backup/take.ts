@@ -1,7 +1,7 @@
 import { readIfPresent } from "#infra/process/files.js";
 import { VERSION } from "#infra/process/version.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
-import type { AreaContext } from "../../area.js";
+import type { AreaContext } from "../../area/area.js";
 import { signerFrom } from "../checkpoint.js";
 import { archiveOf } from "./archive.js";
 import { partsOf } from "./contents.js";

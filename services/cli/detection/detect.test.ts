@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { encoded, mismatchOf } from "#harness/detection.js";
 import { fieldcast } from "#harness/processes.js";
 import { program, temporaryFolder, testData, tests } from "#harness/testing.js";
+import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../demo/generated-model.js";
 import { frameRateOption } from "../../detection/media/video.js";
-import { GENERATED_SCENE, generatedModel, generatedPicture } from "../demo/generated-model.js";
 
 const test = tests();
 const cwd = temporaryFolder();

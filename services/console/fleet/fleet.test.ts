@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { consoleTests, MARKUP } from "#harness/console.js";
 import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, tests } from "#harness/testing.js";
-import { GENERATED_SCENE, generatedGraph, generatedPicture } from "#services/cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../../demo/generated-model.js";
 import { writeOnnx } from "../../detection/model/onnx-writer.js";
 
 const test = tests();

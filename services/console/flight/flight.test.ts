@@ -8,7 +8,7 @@ import { consoleTests, MARKUP } from "#harness/console.js";
 import { createFlight, photosOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { generatedModel } from "#services/cli/demo/generated-model.js";
+import { generatedModel } from "../../demo/generated-model.js";
 import { generateFlight } from "../../flights/placing/generated-flight.js";
 
 const test = tests();

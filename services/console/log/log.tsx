@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { LogPage } from "#projections/console/log-views.js";
+import type { LogPage } from "#projections/log/log-views.js";
 import { adjust, linkWith, useAddress, withQuery } from "../data/address.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { EventLine, Story } from "#projections/console/log-views.js";
 import type { EventItem } from "#projections/log/events-feed.js";
+import type { EventLine, Story } from "#projections/log/log-views.js";
 import { adjust, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useData } from "../data/use-data.js";

@@ -7,7 +7,7 @@ import { rectangleOf } from "#domain/detection/detections.js";
 import { mismatchOf, putInPlace } from "#harness/detection.js";
 import * as graphs from "#harness/generated-layouts.js";
 import { temporaryFolder, testData, tests } from "#harness/testing.js";
-import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../../cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../../demo/generated-model.js";
 import { writeOnnx } from "../model/onnx-writer.js";
 import { createFinder } from "./finder.js";
 import { halfBitsOf, widen } from "./half.js";

@@ -7,7 +7,7 @@ import { mismatchOf, putInPlace } from "#harness/detection.js";
 import { fieldsFor } from "#harness/device.js";
 import { graphTaking } from "#harness/generated-layouts.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
-import { GENERATED_SCENE, generatedPicture } from "../../cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedPicture } from "../../demo/generated-model.js";
 import { ENGINES } from "../settings-type.js";
 import { loadModel } from "./loading.js";
 import { writeOnnx } from "./onnx-writer.js";

@@ -7,7 +7,7 @@ import { listAnnotations } from "#projections/detection/annotations.js";
 import { EXPORTERS } from "#projections/detection/exports.js";
 import { type Annotated, annotationOf } from "#projections/detection/feed.js";
 import type { Page, PageRequest } from "#projections/rows.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { PAGE, query } from "../../gateway/http/input.js";

@@ -2,7 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { DEFAULT_CONFIG } from "#domain/detection/config.js";
 import type { Detection } from "#domain/detection/detections.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe, promising } from "../../gateway/http/contract.js";
 import { problemResponse } from "../../gateway/http/problems.js";

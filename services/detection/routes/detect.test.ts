@@ -8,7 +8,7 @@ import { classifierGraph, fragileGraph, yoloxGraph } from "#harness/generated-la
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { markOf } from "#infra/process/processes.js";
-import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../demo/generated-model.js";
 import { writeOnnx } from "../model/onnx-writer.js";
 
 const test = tests();

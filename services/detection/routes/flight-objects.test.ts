@@ -8,7 +8,7 @@ import { createFlight, type TestFlight } from "#harness/flights.js";
 import { markedFlight } from "#harness/marked-flight.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { generatedModel } from "../../cli/demo/generated-model.js";
+import { generatedModel } from "../../demo/generated-model.js";
 
 const test = tests();
 const map = temporaryFolder();

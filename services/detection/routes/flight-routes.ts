@@ -6,7 +6,7 @@ import { flightsProjection } from "#projections/flights/projection.js";
 import { createFlights } from "../../flights/commands/flights.js";
 import { PLACE } from "../../flights/routes/examples.js";
 import { frameIdOf, NO_FLIGHT, NO_PHOTO } from "../../flights/routes/route-kit.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -8,7 +8,7 @@ import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";
 import type { Start } from "#infra/sse/hub.js";
 import { detectionFeed } from "#projections/detection/feed.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

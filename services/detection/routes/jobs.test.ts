@@ -18,7 +18,7 @@ import {
 } from "#harness/detection.js";
 import { serverFor } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
-import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../cli/demo/generated-model.js";
+import { GENERATED_SCENE, generatedModel, generatedPicture } from "../../demo/generated-model.js";
 
 const test = tests();
 const ffmpeg = program("ffmpeg", "-version");

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { MediaContent } from "#domain/detection/media.js";
 import { listMedia } from "#projections/detection/media.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe, promising } from "../../gateway/http/contract.js";
 import { PAGE, query } from "../../gateway/http/input.js";

@@ -1,7 +1,7 @@
 import { allClassesOf, type Catalogue, catalogueOf, type ObjectClass } from "#domain/detection/classes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { detectionProjection } from "#projections/detection/projection.js";
-import type { AddRoutes } from "../../area.js";
+import type { AddRoutes } from "../../area/area.js";
 import type { DetectionCommands } from "../commands/media.js";
 import type { Availability } from "../model/keeper.js";
 import type { JobSources } from "../workers/subject.js";

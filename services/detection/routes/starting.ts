@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
-import { authorizationOf, outsideTokenOf } from "../../gateway/access/identify.js";
+import { authorizationOf, outsideTokenOf } from "../../access/identify.js";
 import { headerOf, type RequestContext } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
 import type { Jobs } from "../commands/media.js";

@@ -8,7 +8,7 @@ import sharp from "sharp";
 import { jobEnded, putInPlace, uploadMedia } from "#harness/detection.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
-import { generatedModel, generatedPicture } from "../../cli/demo/generated-model.js";
+import { generatedModel, generatedPicture } from "../../demo/generated-model.js";
 
 const test = tests();
 const picture = await generatedPicture();

@@ -1,5 +1,5 @@
 import type { HasJob, Job, JobAggregate } from "#domain/detection/job.js";
-import type { AreaContext } from "../../area.js";
+import type { AreaContext } from "../../area/area.js";
 import type { Runner } from "../inference/runner.js";
 import type { Look } from "../media/scanning.js";
 import type { DetectionMetrics } from "../metrics.js";

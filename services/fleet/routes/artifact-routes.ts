@@ -4,7 +4,7 @@ import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { Refusal } from "#domain/decision.js";
 import type { Version } from "#domain/fleet/events.js";
 import { objectKeyOf } from "#domain/fleet/state.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import { type App, headerOf } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { requireUncompressed } from "../../gateway/http/input.js";

@@ -12,12 +12,12 @@ import {
 } from "#projections/fleet/devices.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { positionsOfAccount } from "#projections/fleet/users.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { PAGE, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
-import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../gateway/read-models/as-of.js";
+import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../projector/routes/as-of.js";
 import { missingDevice } from "../accounts.js";
 import { DEVICE, REPORT } from "./examples.js";
 import { Name } from "./schemas.js";

@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import type { Version } from "#domain/fleet/events.js";
 import { obstacleTo } from "#domain/fleet/releases.js";
 import { optional, wholeBetween } from "#infra/input/schema.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -6,7 +6,7 @@ import { pause, resume } from "#domain/fleet/rollouts.js";
 import { optional, text } from "#infra/input/schema.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { findRelease, listOutcomes, listReleases } from "#projections/fleet/releases.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";

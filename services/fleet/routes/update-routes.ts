@@ -8,7 +8,7 @@ import { AnyObject, check, optional, text, wholeBetween } from "#infra/input/sch
 import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";
 import { releaseFeed } from "#projections/fleet/feed.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -6,7 +6,7 @@ import { DEVICE_ROUTES, isName, type LoginAnswer } from "#domain/fleet/wire.js";
 import { idSchema, optional, text } from "#infra/input/schema.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { listUsers } from "#projections/fleet/users.js";
-import { allow, allowAnyone } from "../../gateway/access/allow.js";
+import { allow, allowAnyone } from "../../gateway/allow.js";
 import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import sharp from "sharp";
 import { validateBatch } from "#domain/flights/batch-validator.js";
 import { SEED, seededRandom, tests } from "#harness/testing.js";
-import { readSettings } from "../../cli/settings.js";
+import { readSettings } from "../../server/settings.js";
 import { inspectPhoto } from "./photo-structure.js";
 
 const test = tests();

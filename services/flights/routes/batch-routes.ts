@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { type BatchRules, DEFAULT_BATCH_RULES, extensionsOf } from "#domain/flights/batch-rules.js";
 import { check } from "#infra/input/schema.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
 import { promising } from "../../gateway/http/contract.js";
 import { readJson } from "../../gateway/http/input.js";

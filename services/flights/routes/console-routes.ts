@@ -8,8 +8,8 @@ import { type FlightNow, newestFlights, type Photos, photosSince } from "#projec
 import { flightsProjection } from "#projections/flights/projection.js";
 import { imageryAround } from "#projections/maps/imagery.js";
 import { mapsProjection } from "#projections/maps/projection.js";
-import type { AreaContext } from "../../area.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import type { AreaContext } from "../../area/area.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
 import { commaList, PAGE, query } from "../../gateway/http/input.js";

@@ -15,7 +15,7 @@ import {
   placementOf,
 } from "#projections/flights/frames.js";
 import { boundsOf, tileViewOf } from "#projections/flights/map-views.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";
 import { SHEET_SIDE, sheetAround, tilesOfSheet } from "../workers/local-map.js";

@@ -3,7 +3,7 @@ import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { Refusal } from "#domain/decision.js";
 import { isOnMap, MAX_ZOOM, nameOf } from "#domain/maps/mercator.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import { type App, headerOf } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { drawSheet, SHEET_SIDE } from "../workers/local-map.js";

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from "hono";
 import { check, numeral } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
 import { flightsProjection } from "#projections/flights/projection.js";
-import type { AddRoutes } from "../../area.js";
+import type { AddRoutes } from "../../area/area.js";
 import type { Env, RequestContext } from "../../gateway/context.js";
 import { type Description, describe } from "../../gateway/http/contract.js";
 import type { FlightServices } from "../services.js";

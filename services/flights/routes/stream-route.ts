@@ -7,7 +7,7 @@ import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";
 import { flightFeed } from "#projections/flights/feed.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { answerHead } from "../../gateway/http/streams.js";

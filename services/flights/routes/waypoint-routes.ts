@@ -4,7 +4,7 @@ import { isJsonObject } from "#domain/json.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { check } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { body } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";

@@ -3,7 +3,7 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import type { AreaContext } from "../../area.js";
+import type { AreaContext } from "../../area/area.js";
 import { createSweeper } from "../../blobs/sweeper.js";
 
 const RETRY_MS = 5000;

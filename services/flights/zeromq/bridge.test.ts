@@ -6,7 +6,7 @@ import { createFlight, planOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
 import { freePort } from "#infra/process/ports.js";
-import { readSettings } from "../../cli/settings.js";
+import { readSettings } from "../../server/settings.js";
 import { generateFlight } from "../placing/generated-flight.js";
 
 const test = tests();

@@ -6,8 +6,8 @@ import type { Origin } from "#infra/event-log/entities/command.js";
 import { parseJson } from "#infra/input/json.js";
 import { AnyObject, check, idSchema } from "#infra/input/schema.js";
 import { decodeText } from "#infra/input/text.js";
-import { READERS, requireRole } from "../../gateway/access/allow.js";
-import { createRateLimit } from "../../gateway/access/rate-limit.js";
+import { READERS, requireRole } from "../../gateway/allow.js";
+import { createRateLimit } from "../../gateway/rate-limit.js";
 import { FixRequest, flightPlanSchema } from "../routes/requests.js";
 import type { FlightServices } from "../services.js";
 

@@ -3,7 +3,7 @@ import { isOnMap } from "#domain/maps/mercator.js";
 import { optional, text, wholeBetween } from "#infra/input/schema.js";
 import { listRegions, listRoutes } from "#projections/maps/jobs.js";
 import { coverageOf } from "#projections/maps/tiles.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";

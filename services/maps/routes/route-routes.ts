@@ -4,7 +4,7 @@ import type { RouteRequest } from "#domain/maps/job-events.js";
 import type { Limits } from "#infra/input/limits.js";
 import { between, idSchema, optional, type Schema, text } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body } from "../../gateway/http/input.js";

@@ -7,7 +7,7 @@ import { derivedId } from "#infra/event-log/entities/command.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { URGENCY } from "#infra/process/turns.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe, promising } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

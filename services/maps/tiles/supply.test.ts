@@ -10,7 +10,7 @@ import { systemOrigin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { readSettings } from "../../cli/settings.js";
+import { readSettings } from "../../server/settings.js";
 import { createCopies } from "../commands/copies.js";
 import { createImports } from "../commands/imports.js";
 import { createTileCache } from "./cache.js";

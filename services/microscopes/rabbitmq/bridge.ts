@@ -5,7 +5,7 @@ import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Core } from "../../commands/core.js";
-import type { ServiceHealth } from "../../gateway/platform/health.js";
+import type { ServiceHealth } from "../../server/health.js";
 import { subscribe } from "./consumer.js";
 import { codeOf, type Link, openLink } from "./link.js";
 import { openCheckpoint, publish } from "./publisher.js";

@@ -10,7 +10,7 @@ import {
 } from "#domain/microscopes/intake/items.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { AnyObject, check, idSchema, numeral, optional, wholeBetween } from "#infra/input/schema.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { type Description, describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { requireSize } from "#infra/input/json.js";
 import { optional, Time, text } from "#infra/input/schema.js";
 import { listAgentLogs } from "#projections/microscopes/agent-logs.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";

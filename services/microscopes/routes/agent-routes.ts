@@ -9,7 +9,7 @@ import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import { listInstructions } from "#projections/microscopes/instructions.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";

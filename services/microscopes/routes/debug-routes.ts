@@ -12,7 +12,7 @@ import {
   openSessions,
   waitingCounts,
 } from "#projections/microscopes/smartem-views.js";
-import { allow } from "../../gateway/access/allow.js";
+import { allow } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body } from "../../gateway/http/input.js";

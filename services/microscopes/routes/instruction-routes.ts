@@ -3,7 +3,7 @@ import { INSTRUCTION_STATUSES, PRIORITIES } from "#domain/microscopes/events.js"
 import { AnyObject, between, idSchema, optional, text } from "#infra/input/schema.js";
 import { listInstructions } from "#projections/microscopes/instructions.js";
 import { traceOf } from "#projections/microscopes/trace.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";

@@ -8,7 +8,7 @@ import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { idSchema, numeral, wholeBetween } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
 import { countsIn, type ItemFilter, listItems, type StoredItem } from "#projections/microscopes/items.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -4,7 +4,7 @@ import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { AnyObject, idSchema } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";

@@ -4,7 +4,7 @@ import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { idSchema, optional, text } from "#infra/input/schema.js";
 import { listSessions } from "#projections/microscopes/sessions.js";
 import { listDecisions } from "#projections/microscopes/steering.js";
-import { allow, READERS } from "../../gateway/access/allow.js";
+import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";

@@ -1,0 +1,172 @@
+import { randomBytes } from "node:crypto";
+import { join } from "node:path";
+import type { JsonObject } from "#domain/json.js";
+import { messageOf } from "#infra/process/errors.js";
+import { clock, plain, print, warn } from "#infra/process/output.js";
+import { pause } from "#infra/process/waiting.js";
+import type { SessionView } from "#projections/microscopes/sessions.js";
+import { createClient, route } from "../agent/client.js";
+import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
+import { allOf, call } from "../cli/remote.js";
+import { collect } from "./collection.js";
+import { DEMO_POLICY } from "./grid.js";
+import { printHints } from "./hints.js";
+import { SimulatedMicroscope } from "./microscope.js";
+
+/** The first one's instructions are printed. The others give the console a failure, and something to approve. */
+const MICROSCOPES = [
+  { agentId: "demo-krios-1", mode: "automatic", failures: 0 },
+  { agentId: "demo-krios-2", mode: "automatic", failures: 1 },
+  { agentId: "demo-glacios", mode: "approve", failures: 0 },
+] as const;
+const KEY_NAME = "made by --demo";
+const STAGGER_MS = 2500;
+/** The commands to try are printed once this many instructions have gone by, where they are read. */
+const HINTS_AFTER = 4;
+
+export interface DemoOptions {
+  url: string;
+  key: string;
+  /** Absent if the key came from the environment. */
+  keyFile?: string;
+  folder: string;
+  json?: boolean;
+  stopped: AbortSignal;
+}
+
+/** Works through the public routes with keys of its own, as real agents and a real pipeline would, until it is stopped. */
+export async function runDemo(options: DemoOptions): Promise<void> {
+  const { url, json, stopped } = options;
+  await clearUp(options);
+  const makeKey = async (grant: object): Promise<string> =>
+    (await call<{ key: string }>(options, "POST", "/keys", { ...grant, name: KEY_NAME })).key;
+  // A key of its own, so that the link is worth nothing once the demo has stopped.
+  const consoleLink = `${url}/#key=${await makeKey({ role: "admin" })}`;
+  print(
+    json
+      ? JSON.stringify({ type: "console", url: consoleLink })
+      : `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n` +
+          `Open the console, signed in: ${consoleLink}\n`,
+  );
+  const pipeline = createClient({ url, key: await makeKey({ role: "pipeline" }) });
+  const run = randomBytes(2).toString("hex");
+  let reported = 0;
+
+  function narrate(agentId: string, event: AgentEvent): void {
+    const say = (text: string): void => print(plain(`${clock()}  ${agentId}  ${text}`));
+    if (json) print(JSON.stringify({ agent_id: agentId, ...event }));
+    if (json || agentId !== MICROSCOPES[0].agentId) return;
+    if (event.type === "received")
+      say(`#${event.instruction.sequence_number} delivered     ${summaryOf(event.instruction)}`);
+    else if (event.type === "reported" && event.instruction) {
+      say(
+        `#${event.instruction.sequence_number} acknowledged  ${event.outcome.status}: ${event.outcome.result ?? event.outcome.error_message}`,
+      );
+      if (++reported === HINTS_AFTER) printHints({ ...options, consoleLink }, event.instruction);
+    }
+  }
+
+  async function simulate({ agentId, mode, failures }: (typeof MICROSCOPES)[number], index: number): Promise<void> {
+    const sessionId = `${agentId}-${run}`;
+    await call(options, "POST", "/sessions", {
+      agent_id: agentId,
+      session_id: sessionId,
+      name: "Demo with generated data",
+      policy: { ...DEMO_POLICY, mode },
+    });
+    const microscope = new SimulatedMicroscope(failures);
+    const key = await makeKey({ role: "agent", agent_id: agentId });
+    const journalDir = join(options.folder, "demo", agentId);
+    const onEvent = inTrueOrder((event) => narrate(agentId, event));
+    const agent = await startAgent({
+      url,
+      key,
+      agentId,
+      sessionId,
+      journalDir,
+      handlers: microscope.handlers,
+      onEvent,
+    });
+    const over = new AbortController();
+    void agent.done.catch(() => {}).then(() => over.abort());
+    const signal = AbortSignal.any([stopped, over.signal]);
+    const workstation = createClient({ url, key });
+    try {
+      await pause(index * STAGGER_MS, signal);
+      await collect({
+        agentId,
+        sessionId,
+        microscope,
+        workstation,
+        pipeline,
+        ordersHoles: mode === "automatic",
+        signal,
+      });
+    } finally {
+      workstation.close();
+      await agent.stop();
+    }
+  }
+
+  const beside = (what: string, running: Promise<void>): Promise<unknown> =>
+    running.catch(
+      (error: unknown) => stopped.aborted || warn(plain(`The demo's ${what} stopped: ${messageOf(error)}`)),
+    );
+
+  const endings = await Promise.allSettled([
+    ...MICROSCOPES.map(simulate),
+    beside(
+      "flight",
+      import("./flight.js").then(({ flyDemo }) => flyDemo(options)),
+    ),
+    beside(
+      "device",
+      import("./device.js").then(({ runDevice }) => runDevice(options)),
+    ),
+    beside(
+      "detection",
+      import("./detection.js").then(({ runDetection }) => runDetection(options)),
+    ),
+  ]);
+  pipeline.close();
+  await clearUp(options);
+  for (const ending of endings) if (ending.status === "rejected" && !stopped.aborted) throw ending.reason;
+}
+
+/** An outcome releases the next instruction, whose frame may overtake the answer to that acknowledgement. */
+function inTrueOrder(tell: (event: AgentEvent) => void): (event: AgentEvent) => void {
+  let held: AgentEvent[] | undefined;
+  return (event) => {
+    if (held && event.type === "received") {
+      held.push(event);
+      return;
+    }
+    tell(event);
+    if (event.type === "finished") held ??= [];
+    if (event.type !== "reported") return;
+    held?.forEach(tell);
+    held = undefined;
+  };
+}
+
+/** Also at the start, for a demo that was killed. */
+async function clearUp(options: DemoOptions): Promise<void> {
+  const sessions = await allOf<SessionView>(options, "/sessions", { status: "active,paused" });
+  for (const { agent_id, session_id } of sessions.items) {
+    if (MICROSCOPES.some(({ agentId }) => agentId === agent_id))
+      await call(options, "POST", route`/sessions/${session_id}/close`);
+  }
+  for (const { key_id, name } of (await allOf<{ key_id: string; name: string | null }>(options, "/keys")).items) {
+    if (name === KEY_NAME) await call(options, "DELETE", route`/keys/${key_id}`);
+  }
+}
+
+function summaryOf({ instruction_type, payload }: Instruction): string {
+  const [skip] = (payload.gridsquares_to_skip ?? []) as JsonObject[];
+  if (instruction_type === "athena.control.skip_gridsquares")
+    return `skip ${skip?.gridsquare_id}: ${skip?.skip_reason}`;
+  if (instruction_type === "athena.control.reorder_gridsquares") return "reorder the squares, best predicted first";
+  if (instruction_type === "athena.control.reorder_foilholes")
+    return `reorder the holes of ${payload.gridsquare_id}, without those in thick ice`;
+  return instruction_type;
+}

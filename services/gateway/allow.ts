@@ -1,0 +1,44 @@
+import type { MiddlewareHandler } from "hono";
+import { holdsRole, mayActAs, type Principal, type Role } from "#domain/access/roles.js";
+import { Refusal } from "#domain/decision.js";
+import type { Limits } from "#infra/input/limits.js";
+import { check, idSchema, type Schema } from "#infra/input/schema.js";
+import type { Env } from "./context.js";
+import { promising } from "./http/contract.js";
+
+/** The roles that may read the read models. */
+export const READERS: readonly Role[] = ["operator", "analyst", "auditor"];
+
+export const allowAnyone: MiddlewareHandler<Env> = promising<MiddlewareHandler<Env>>({ access: "public" }, (_, next) =>
+  next(),
+);
+
+export function requireRole(principal: Principal, roles: readonly Role[]): void {
+  if (holdsRole(principal, roles)) return;
+  const needed = [...roles, "admin"].join(" or ");
+  throw new Refusal("forbidden", `This needs a key with the role ${needed}; this key's role is ${principal.role}.`);
+}
+
+const idSchemas = new WeakMap<Limits, Schema<string>>();
+
+/**
+ * Lets these roles through, and `admin`. On a route with `:agent_id`, an agent's key gets through only for its own.
+ * Every parameter in a path is an id, and is checked as one.
+ */
+export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
+  return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
+    const principal = await c.get("identify")(c);
+    requireRole(principal, roles);
+    const limits = c.get("limits");
+    const Id = idSchemas.get(limits) ?? idSchema(limits);
+    idSchemas.set(limits, Id);
+    for (const [name, value] of Object.entries<string>(c.req.param())) {
+      check(Id, value, [name]);
+      if (name === "agent_id" && !mayActAs(principal, value)) {
+        throw new Refusal("forbidden", `This key is for agent ${principal.agentIds.join(", ")}, not ${value}.`);
+      }
+    }
+    c.set("principal", principal);
+    await next();
+  });
+}
