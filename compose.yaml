@@ -1,4 +1,4 @@
-# A cluster on one Docker host; docs/cluster.md explains it. The tests run this same file as local processes.
+# A cluster on one Docker host; docs/operators/cluster.md explains it. The tests run this same file as local processes.
 #   sh infra/deploy/cluster/make-secrets.sh > .env && docker compose up -d --build
 
 x-nats: &nats

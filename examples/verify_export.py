@@ -2,7 +2,7 @@
 
     python3 verify_export.py log.jsonl PUBLIC_KEY_IN_HEX
 
-It follows "The format" in docs/auditors.md, and takes the file as `fieldcast audit export` wrote it.
+It follows "The format" in docs/auditors/README.md, and takes the file as `fieldcast audit export` wrote it.
 """
 import base64
 import hashlib

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { tests } from "#harness/testing.js";
 
 const test = tests();
-const manual = readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []));
+const manual = readdirSync("docs", { recursive: true }).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []));
 const read = (path) => readFileSync(path, "utf8");
 const proseOf = (path) => read(path).replace(/```[\s\S]*?```/g, "");
 

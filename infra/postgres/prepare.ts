@@ -2,7 +2,14 @@ import { randomUUID } from "node:crypto";
 import { sql } from "kysely";
 import type { Mark } from "../event-log/log/cursor.js";
 import { codeOf, SCHEMA, yieldLocks } from "./database.js";
-import { booksOf, type Checkpoint, type Copy, forgetSkipped, lockCheckpoint, saveCheckpoint } from "./projection.js";
+import {
+  bookkeepingTables,
+  type Checkpoint,
+  type Copy,
+  forgetSkipped,
+  lockCheckpoint,
+  saveCheckpoint,
+} from "./projection.js";
 import { REBUILDS_TABLE, requestRebuild } from "./rebuilds.js";
 
 const START: Mark = { sequence: 0, hash: "" };
@@ -38,7 +45,7 @@ export async function prepare(given: Copy, isInLog: (mark: Mark) => Promise<bool
   await makeBookkeeping(given);
   return given.database.transaction().execute(async (database) => {
     const copy = { ...given, database };
-    await booksOf(copy)
+    await bookkeepingTables(copy)
       .insertInto("checkpoints")
       .values({ projection: name, version, migrations: 0, ...START })
       .onConflict((conflict) => conflict.doNothing())

@@ -46,12 +46,12 @@ type Bookkeeping = {
   skipped_events: Skipped & { projection: string };
 };
 
-export function booksOf({ database, schema }: Copy) {
+export function bookkeepingTables({ database, schema }: Copy) {
   return inSchema(database, schema).withTables<Bookkeeping>();
 }
 
 function selectCheckpoint(copy: Copy) {
-  return booksOf(copy)
+  return bookkeepingTables(copy)
     .selectFrom("checkpoints")
     .select(["version", "migrations", "sequence", "hash"])
     .where("projection", "=", copy.projection.name);
@@ -73,7 +73,7 @@ export function lockCheckpoint(copy: Copy): Promise<Checkpoint | undefined> {
 }
 
 export async function saveCheckpoint(copy: Copy, checkpoint: Checkpoint): Promise<void> {
-  await booksOf(copy)
+  await bookkeepingTables(copy)
     .updateTable("checkpoints")
     .set(checkpoint)
     .where("projection", "=", copy.projection.name)
@@ -93,15 +93,15 @@ export async function recordSkipped(copy: Copy, skipped: Skipped): Promise<void>
     error: storable(skipped.error, 1000),
     event_type: skipped.event_type && storable(skipped.event_type, 200),
   };
-  await booksOf(copy).insertInto("skipped_events").values(row).execute();
+  await bookkeepingTables(copy).insertInto("skipped_events").values(row).execute();
 }
 
 export async function forgetSkipped(copy: Copy): Promise<void> {
-  await booksOf(copy).deleteFrom("skipped_events").where("projection", "=", copy.projection.name).execute();
+  await bookkeepingTables(copy).deleteFrom("skipped_events").where("projection", "=", copy.projection.name).execute();
 }
 
 export function skippedBy(copy: Copy): Promise<{ count: number; last: number | null }> {
-  return booksOf(copy)
+  return bookkeepingTables(copy)
     .selectFrom("skipped_events")
     .select(({ fn }) => [fn.countAll<number>().as("count"), fn.max("sequence").as("last")])
     .where("projection", "=", copy.projection.name)

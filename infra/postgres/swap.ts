@@ -4,7 +4,7 @@ import { type RawBuilder, sql } from "kysely";
 import type { EventLog } from "../event-log/log/log.js";
 import { codeOf, type Database, literal, SCHEMA } from "./database.js";
 import {
-  booksOf,
+  bookkeepingTables,
   type Copy,
   checkpointOf,
   forgetSkipped,
@@ -57,7 +57,7 @@ export async function swap(built: Copy, rebuild: Rebuild, log: EventLog, stopped
       for (const name of Object.keys(total) as (keyof Differences)[]) total[name] += differences[name];
     }
     await forgetSkipped(live);
-    await booksOf(live)
+    await bookkeepingTables(live)
       .insertInto("skipped_events")
       .expression(sql`table ${sql.id(schema, "skipped_events")}`)
       .execute();

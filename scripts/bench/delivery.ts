@@ -4,7 +4,7 @@ import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { seededRandom, temporaryFolder, until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import { createClient } from "#services/agent/client.js";
+import { createTransport } from "#services/client/http.js";
 import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
 import { connectTimedAgent } from "./timed-agent.js";
 
@@ -55,7 +55,7 @@ const LOADS: Readonly<Record<string, Load>> = {
 export const delivery: Benchmark = async (progress) => {
   const server = await new TestServer().start();
   const bare = run(process.execPath, [join(ROOT, "dist/scripts/bench/bare-server.js"), temporaryFolder()]);
-  const baseline = createClient({ url: await until("the baseline is ready", () => bare.output.stdout.trim()) });
+  const baseline = createTransport({ url: await until("the baseline is ready", () => bare.output.stdout.trim()) });
   const agents = await Promise.all(
     Array.from({ length: AGENTS }, async () => connectTimedAgent(server, await server.session())),
   );

@@ -1,6 +1,6 @@
 import type { TestSession } from "#harness/api.js";
 import type { TestServer } from "#harness/server.js";
-import { createClient } from "#services/agent/client.js";
+import { createTransport } from "#services/client/http.js";
 
 export interface TimedAgent extends TestSession {
   /** Posts an instruction and acknowledges it. Gives the time from the POST to its frame, and to the end of both. */
@@ -10,8 +10,8 @@ export interface TimedAgent extends TestSession {
 
 /** An agent that does nothing but acknowledge, with keys of the roles that real callers would have. */
 export async function connectTimedAgent(server: TestServer, session: TestSession): Promise<TimedAgent> {
-  const agent = createClient({ url: server.url, key: await server.makeKey("agent", { agent_id: session.agentId }) });
-  const operator = createClient({ url: server.url, key: await server.makeKey("operator") });
+  const agent = createTransport({ url: server.url, key: await server.makeKey("agent", { agent_id: session.agentId }) });
+  const operator = createTransport({ url: server.url, key: await server.makeKey("operator") });
   let onInstruction: (data: string) => void = () => {};
   await new Promise<void>((onOpen, reject) => {
     agent

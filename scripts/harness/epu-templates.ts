@@ -32,7 +32,7 @@ function filler(bytes: number): string {
 export function sessionXml(name: string, atlasPath: string, start: string): string {
   return document(
     "EpuSessionXml",
-    "Applications.Epu.Persistence",
+    "Applications.Epu.RetryOptions",
     tags({ Id: 1000, ClusteringMode: "NoClustering", ClusteringRadius: 0, Name: name, StartDateTime: start }),
     tag("Samples", list("SampleXml", tags({ Id: 1001, AtlasId: atlasPath }))),
     tag("StorageFolders", list("StorageFolderXml", tags({ Id: 1002, Path: STORAGE }))),
@@ -59,7 +59,7 @@ export function atlasXml(squareIds: string[], paddingBytes: number): string {
   });
   return document(
     "AtlasSessionXml",
-    "Applications.SciencesAppsShared.GridAtlas.Persistence",
+    "Applications.SciencesAppsShared.GridAtlas.RetryOptions",
     tags({ Id: 400, Description: "A generated atlas", Name: "Atlas", StorageFolder: `${STORAGE}\\atlas` }),
     tag(
       "Atlas",
@@ -88,7 +88,7 @@ export function squareXml(id: string, order: number, holeIds: string[], paddingB
   );
   return document(
     "GridSquareXml",
-    "Applications.Epu.Persistence",
+    "Applications.Epu.RetryOptions",
     tag("TargetLocations", tag("TargetLocationsEfficient", tag("m_serializationArray", ...holes))),
     tags({
       AtlasNodeId: id,

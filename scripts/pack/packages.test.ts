@@ -77,7 +77,7 @@ for (const small of SMALL_PACKAGES) {
     const index = read(ROOT, "services", small.part, "index.ts");
     const names = [...index.matchAll(/\{([^}]+)\}/g)].flatMap(([, list]) => list.match(/\b(?!type\b)\w+/g));
     assert.ok(names.length > 5);
-    const manual = read(ROOT, "docs", "packages.md");
+    const manual = read(ROOT, "docs", "operators", "packages.md");
     assert.deepEqual(
       names.filter((exported) => !new RegExp(`\`${exported}[\`(]`).test(manual)),
       [],

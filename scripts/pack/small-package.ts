@@ -26,7 +26,7 @@ export async function layOut({ part, description, programs }: SmallPackage, fold
   const [library, command] = [`dist/services/${part}/index`, `dist/services/cli/${part}-main.js`];
   const reached = [await loadedFrom([`${library}.js`, command, ...programs]), declaredFrom(`${library}.d.ts`)];
   for (const file of reached.flatMap(({ files }) => files)) cpSync(join(ROOT, file), join(folder, file));
-  cpSync(join(ROOT, "docs", "packages.md"), join(folder, "README.md"));
+  cpSync(join(ROOT, "docs", "operators", "packages.md"), join(folder, "README.md"));
   const packages = reached.flatMap(({ packages }) => packages).sort();
   const manifest = {
     name: `fieldcast-${part}`,

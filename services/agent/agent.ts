@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { VERSION } from "#infra/process/version.js";
-import { createClient, RequestError } from "./client.js";
+import { createTransport, RequestError } from "../client/http.js";
 import { stayConnected, type Timing } from "./connection.js";
 import { type AgentEvent, count, noStatistics, type Statistics } from "./events.js";
 import type { Handlers, Instruction } from "./instruction.js";
@@ -43,7 +43,7 @@ function defaultJournalDir(agentId: string): string {
 /** Resolves once the journal is open. It connects in the background, and keeps trying while the server is away. */
 export async function startAgent(options: AgentOptions): Promise<Agent> {
   const { url, key, agentId, handlers = {}, maxPauseMs } = options;
-  const client = createClient({ url, key, headers: { "fieldcast-agent": `fieldcast/${VERSION}` } });
+  const client = createTransport({ url, key, headers: { "fieldcast-agent": `fieldcast/${VERSION}` } });
   const journal = await openJournal(options.journalDir ?? defaultJournalDir(agentId), agentId);
   const statistics = noStatistics();
   const [stopping, givingUp] = [new AbortController(), new AbortController()];

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { EventSourceMessage } from "eventsource-parser";
 import { pause } from "#infra/process/waiting.js";
-import { type Client, RequestError, route, urgentBackoffMs } from "./client.js";
+import { RequestError, route, type Transport, urgentBackoffMs } from "../client/http.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
 
@@ -20,7 +20,7 @@ export interface Timing {
 }
 
 export interface ConnectionOptions extends Timing {
-  client: Client;
+  client: Transport;
   agentId: string;
   sessionId?: string;
   signal: AbortSignal;
@@ -74,7 +74,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
       if (!(error instanceof RequestError)) throw error;
       if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
       // Once the address is known to be right, any other answer is a proxy's passing trouble.
-      if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isPassing) throw error;
+      if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isTransient) throw error;
       return farewell ?? { error: "broken", message: error.message };
     } finally {
       clearInterval(heartbeats);

@@ -1,8 +1,9 @@
 /// <reference types="node" preserve="true" />
+
+export { RequestError } from "../client/http.js";
 export { type Agent, type AgentOptions, startAgent } from "./agent.js";
 export { athenaHandlers } from "./athena/handlers.js";
 export type { AthenaSettings } from "./athena/settings.js";
-export { RequestError } from "./client.js";
 export { type ParsedVisit, parseEpuFolder } from "./epu/parse.js";
 export { type WatchEvent, type Watcher, type WatchOptions, watchEpuFolder } from "./epu/watcher.js";
 export type { AgentEvent, Statistics } from "./events.js";

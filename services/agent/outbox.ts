@@ -1,4 +1,4 @@
-import { type Client, persist, RequestError, route, urgentBackoffMs } from "./client.js";
+import { RequestError, route, type Transport, urgentBackoffMs, withRetries } from "../client/http.js";
 import type { AgentEvent } from "./events.js";
 import type { Entry, Journal } from "./journal.js";
 
@@ -9,7 +9,7 @@ const REFUSALS = [...KEY_REFUSALS, 404, 409, 413, 422];
 
 export interface OutboxOptions {
   agentId: string;
-  client: Client;
+  client: Transport;
   journal: Journal;
   maxPauseMs?: number;
   /** Ends the retries. Outcomes that are left stay in the journal. */
@@ -37,7 +37,7 @@ export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tel
           : error;
       });
     try {
-      await persist(post, { signal, maxPauseMs, backoff: urgentBackoffMs });
+      await withRetries(post, { signal, maxPauseMs, backoff: urgentBackoffMs });
       if (outcome) tell({ type: "reported", instruction, outcome });
     } catch (error) {
       if (signal.aborted) return;

@@ -4,7 +4,7 @@ import type { StoredMessage } from "#infra/event-log/log/commit.js";
 
 const NO_HASH = "0".repeat(64);
 
-/** The log up to a position, in a few bytes. docs/auditors.md defines each part. */
+/** The log up to a position, in a few bytes. docs/auditors/README.md defines each part. */
 export interface Chain {
   position: number;
   /** Of the commit at that position. */

@@ -16,7 +16,7 @@ const WEEK_SECONDS = 7 * 86_400;
 const PROGRESS_MS = 10_000;
 
 const SETTINGS_HELP = `
-Settings, from the environment (docs/loader.md has them all):
+Settings, from the environment (docs/device-teams/loader.md has them all):
   LOADER_DEVICE_CONF           /etc/fieldcast/device.conf
   RESOURCE_API_URL             the server that device.conf names
   LOADER_DEV_STAGE             main

@@ -4,7 +4,7 @@ import { readIfPresent } from "#infra/process/files.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
 import { asUsage } from "#infra/settings/usage-error.js";
 import type { Page } from "#projections/rows.js";
-import { type Client, createClient, persist } from "../agent/client.js";
+import { createTransport, type Transport, withRetries } from "../client/http.js";
 import { addCommand } from "./usage.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
@@ -46,8 +46,8 @@ export function endpointOf(flags: RemoteFlags, env = process.env): { url: string
   return { url, key: flags.key || env.FIELDCAST_KEY || localKey };
 }
 
-export function connect(flags: RemoteFlags): Client {
-  return asUsage(() => createClient(endpointOf(flags)));
+export function connect(flags: RemoteFlags): Transport {
+  return asUsage(() => createTransport(endpointOf(flags)));
 }
 
 /** One request. A POST carries an `Idempotency-Key`, so it too can be repeated if the answer is lost. */
@@ -55,7 +55,7 @@ export function call<Answer>(flags: RemoteFlags, method: string, path: string, b
   const client = connect(flags);
   const send = (): Promise<Answer> => client.request(method, path, { body, headers });
   const headers = { "idempotency-key": randomUUID() };
-  return persist(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
+  return withRetries(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
 }
 
 /** One request whose answer may be of any length. It is not repeated. */

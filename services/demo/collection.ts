@@ -1,5 +1,5 @@
 import { pause } from "#infra/process/waiting.js";
-import { type Client, persist, route } from "../agent/client.js";
+import { route, type Transport, withRetries } from "../client/http.js";
 import { generateGrid, holePredictions, micrographResults, squareFields, squarePrediction } from "./grid.js";
 import type { SimulatedMicroscope } from "./microscope.js";
 
@@ -10,8 +10,8 @@ export interface Collection {
   sessionId: string;
   microscope: SimulatedMicroscope;
   /** With the agent's key. */
-  workstation: Client;
-  pipeline: Client;
+  workstation: Transport;
+  pipeline: Transport;
   /** Whether the pipeline predicts holes too, which leads to an instruction for every square. */
   ordersHoles: boolean;
   signal: AbortSignal;
@@ -20,8 +20,8 @@ export interface Collection {
 /** Collects grid after grid, reporting as a workstation and a pipeline would, until the signal aborts. */
 export async function collect(collection: Collection): Promise<void> {
   const { agentId, sessionId, microscope, workstation, pipeline, ordersHoles, signal } = collection;
-  const post = (client: Client, path: string, body: unknown): Promise<unknown> =>
-    persist(() => client.request("POST", path, { body }), { signal });
+  const post = (client: Transport, path: string, body: unknown): Promise<unknown> =>
+    withRetries(() => client.request("POST", path, { body }), { signal });
   const report = (results: object[]) => post(pipeline, route`/results?session_id=${sessionId}`, results);
   const log = (level: string, message: string) =>
     post(workstation, route`/agent/${agentId}/session/${sessionId}/logs`, {

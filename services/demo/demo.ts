@@ -5,9 +5,9 @@ import { messageOf } from "#infra/process/errors.js";
 import { clock, plain, print, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
-import { createClient, route } from "../agent/client.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
 import { allOf, call } from "../cli/remote.js";
+import { createTransport, route } from "../client/http.js";
 import { collect } from "./collection.js";
 import { DEMO_POLICY } from "./grid.js";
 import { printHints } from "./hints.js";
@@ -48,7 +48,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
       : `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n` +
           `Open the console, signed in: ${consoleLink}\n`,
   );
-  const pipeline = createClient({ url, key: await makeKey({ role: "pipeline" }) });
+  const pipeline = createTransport({ url, key: await makeKey({ role: "pipeline" }) });
   const run = randomBytes(2).toString("hex");
   let reported = 0;
 
@@ -90,7 +90,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
     const over = new AbortController();
     void agent.done.catch(() => {}).then(() => over.abort());
     const signal = AbortSignal.any([stopped, over.signal]);
-    const workstation = createClient({ url, key });
+    const workstation = createTransport({ url, key });
     try {
       await pause(index * STAGGER_MS, signal);
       await collect({

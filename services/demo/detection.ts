@@ -2,8 +2,8 @@ import { clock, counted, plain, print } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Annotation } from "#projections/detection/feed.js";
 import type { MediaView } from "#projections/detection/media.js";
-import { route } from "../agent/client.js";
 import { allOf, call } from "../cli/remote.js";
+import { route } from "../client/http.js";
 import type { DemoOptions } from "./demo.js";
 import { GENERATED_DESCRIPTION, GENERATED_SCENE, generatedPicture, type Scene } from "./generated-model.js";
 

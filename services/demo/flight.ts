@@ -6,10 +6,10 @@ import { promisify } from "node:util";
 import geodesic from "geographiclib-geodesic";
 import type { Point } from "#domain/maps/point.js";
 import { clock, print } from "#infra/process/output.js";
-import { createClient, route } from "../agent/client.js";
 import { type Following, follow } from "../cli/flights/follow.js";
 import { type Rules, upload } from "../cli/flights/upload.js";
 import { allOf, call } from "../cli/remote.js";
+import { createTransport, route } from "../client/http.js";
 import { photosIn } from "../flights/photo-folder.js";
 import type { DemoOptions } from "./demo.js";
 
@@ -38,7 +38,7 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
       await call(options, "DELETE", route`/flights/${flight_id}`).catch(() => {});
   }
   if (!existsSync(join(folder, TILES_FOLDER))) await run("./generate-flight.js", folder);
-  await run("../main.js", "maps", "import", join(folder, TILES_FOLDER));
+  await run("../cli/main.js", "maps", "import", join(folder, TILES_FOLDER));
   const read = <Value>(name: string): Value => JSON.parse(readFileSync(join(folder, name), "utf8"));
   const truth = read<Point[]>("truth.json");
 
@@ -47,7 +47,7 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
   const { flight_id: flightId } = await call<{ flight_id: string }>(options, "POST", "/flights", plan);
   const rules = await call<Rules>(options, "GET", "/flights/batch-rules");
   const photos = await photosIn(join(folder, "photos"), () => {});
-  const client = createClient({ url, key });
+  const client = createTransport({ url, key });
   const onNews: Following["onNews"] = (event, news) => {
     const real = truth[news.frame_id - 1];
     if (event !== "frame_processed" || !real) return;
@@ -75,7 +75,7 @@ export async function flyDemo(options: DemoOptions): Promise<void> {
   const wrongStart = { ...start_gps, lon: start_gps.lon - WRONG_START_DEGREES };
   const lostPlan = { ...plan, name: LOST_NAME, start_gps: wrongStart, on_lost: "ask" };
   const { flight_id: lostId } = await call<{ flight_id: string }>(options, "POST", "/flights", lostPlan);
-  const uploader = createClient({ url, key });
+  const uploader = createTransport({ url, key });
   await upload({ client: uploader, flightId: lostId, photos, rules, from: 1, signal, tell() {} }).finally(
     uploader.close,
   );

@@ -7,7 +7,7 @@ import type { Platform, Published } from "#domain/fleet/events.js";
 import { modelsFor } from "#domain/fleet/offers.js";
 import type { Entities } from "#infra/event-log/entities/entities.js";
 import { messageOf } from "#infra/process/errors.js";
-import { unpack } from "../loader/download/unpack.js";
+import { unpack } from "#infra/secrets/unpack.js";
 import type { Artifacts } from "./artifacts.js";
 import type { Releases } from "./commands/releases.js";
 

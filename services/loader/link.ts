@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { MAX_RESOURCES } from "#domain/fleet/device.js";
 import { DEVICE_ROUTES, type LoginAnswer, type Report, type UpdateRequest } from "#domain/fleet/wire.js";
 import { pause } from "#infra/process/waiting.js";
-import { backoffMs, createClient, RequestError } from "../agent/client.js";
+import { backoffMs, createTransport, RequestError } from "../client/http.js";
 import type { Ledger } from "./ledger.js";
 import { judge, type Verdict } from "./offer.js";
 import type { Identity } from "./security/identity.js";
@@ -31,7 +31,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   const { email, password, signingKey } = identity;
   const { devStage, architecture } = settings;
   const place = { dev_stage: devStage, architecture };
-  const client = createClient({ url: identity.server, maxAnswerBytes: MAX_ANSWER_BYTES });
+  const client = createTransport({ url: identity.server, maxAnswerBytes: MAX_ANSWER_BYTES });
   const closing = new AbortController();
   const close = (): void => closing.abort();
   stopped.addEventListener("abort", close);
@@ -76,7 +76,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
       try {
         return await authorized((headers) => client.request("POST", path, { body, headers, signal }));
       } catch (error) {
-        const mayPass = error instanceof RequestError && error.isPassing && error.status !== 429;
+        const mayPass = error instanceof RequestError && error.isTransient && error.status !== 429;
         if (!mayPass || tries === TRIES || signal.aborted) throw error;
         await pause(backoffMs(tries - 1), signal);
       }
@@ -119,7 +119,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
           }),
         ).then(
           () => false,
-          (error: unknown) => error instanceof RequestError && !error.isPassing,
+          (error: unknown) => error instanceof RequestError && !error.isTransient,
         );
         if (performance.now() - startMs > STEADY_STREAM_MS) failures = 0;
         await pause(isRefused ? settings.intervalMs : backoffMs(failures + 2, MAX_STREAM_PAUSE_MS), signal);

@@ -7,8 +7,8 @@ import { UsageError } from "#infra/settings/usage-error.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Page } from "#projections/rows.js";
-import { persist, route } from "../agent/client.js";
 import { call, connect, pagesOf, type RemoteFlags } from "../cli/remote.js";
+import { route, withRetries } from "../client/http.js";
 import { instructionsOf, outcomeOf, replayOf, requestFor, wasWithheld } from "./recording.js";
 import { startStandIn } from "./stand-in.js";
 
@@ -97,7 +97,7 @@ async function waitOn(
 ): Promise<SessionView> {
   const progress = progressLine();
   for (;;) {
-    const session = await persist(() => sessionOf(flags, sessionId), { signal });
+    const session = await withRetries(() => sessionOf(flags, sessionId), { signal });
     const what = session.status !== "closed" && (await awaited(session));
     if (!what) return session;
     progress(plain(`Waiting for ${what}`));
@@ -128,7 +128,7 @@ async function play(
       signal.throwIfAborted();
       const request = { body: requestFor(instruction), headers: { "idempotency-key": randomUUID() } };
       // A full queue or a restart of the server only delays it.
-      await persist(() => client.request("POST", route`/sessions/${sessionId}/instructions`, request), {
+      await withRetries(() => client.request("POST", route`/sessions/${sessionId}/instructions`, request), {
         signal,
         onRetry: (error) => progress(plain(`${error.message} Trying again.`)),
       });

@@ -2,8 +2,8 @@ import { isJsonObject } from "#domain/json.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Trace } from "#projections/microscopes/trace.js";
-import { route } from "../agent/client.js";
 import { call, pagesOf, type RemoteFlags } from "../cli/remote.js";
+import { route } from "../client/http.js";
 
 const MAX_LIFETIME_SECONDS = 365 * 86_400;
 

@@ -1,4 +1,4 @@
-# A device's services. Put this at /etc/fieldcast/compose.yaml, beside device.conf; docs/device-services.md explains it.
+# A device's services. Put this at /etc/fieldcast/compose.yaml, beside device.conf; docs/device-teams/device-services.md explains it.
 # The loader runs Compose from inside its container, so every path here is absolute and the project has a fixed name.
 name: fieldcast
 

@@ -75,7 +75,7 @@ const scenario = (changes, ...firing) => ({
 
 test("every alert has a trouble to be tried on, and a line in the manual", () => {
   assert.deepEqual(Object.keys(TROUBLES), alerts);
-  const manual = readFileSync("docs/monitoring.md", "utf8");
+  const manual = readFileSync("docs/operators/monitoring.md", "utf8");
   assert.deepEqual(
     alerts.filter((name) => !manual.includes(`\`${name}\``)),
     [],

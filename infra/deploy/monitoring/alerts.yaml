@@ -1,4 +1,4 @@
-# For Prometheus's rule_files. The scrape job must be named fieldcast. docs/monitoring.md says what to do about each.
+# For Prometheus's rule_files. The scrape job must be named fieldcast. docs/operators/monitoring.md says what to do about each.
 groups:
   - name: fieldcast
     rules:

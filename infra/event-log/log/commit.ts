@@ -7,7 +7,7 @@ import { messageOf } from "../../process/errors.js";
 import { formatCursor, type Mark } from "./cursor.js";
 import { type Stream, streamName, streamOfSubject } from "./streams.js";
 
-/** The layout of a stored commit, which docs/event-log.md describes. Data of every released format must stay readable. */
+/** The layout of a stored commit, which docs/developers/event-log.md describes. Data of every released format must stay readable. */
 export const FORMAT = 1;
 
 /** Proof that a command with an idempotency key was carried out, and its answer. */

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
-import { persist, RequestError, route } from "../client.js";
+import { RequestError, route, withRetries } from "../../client/http.js";
 
 const PROBLEM_CHARACTERS = 500;
 /** Keeps a query well inside the 8 KB that servers commonly allow a request line. */
@@ -54,7 +54,7 @@ export function connectAthena(url: string): Athena {
   }
 
   async function get(path: string, signal: AbortSignal): Promise<JsonObject[]> {
-    const text = await persist(() => send(path, signal), { signal });
+    const text = await withRetries(() => send(path, signal), { signal });
     try {
       return [JSON.parse(text || "[]") as Json].flat().filter(isJsonObject);
     } catch {
@@ -78,7 +78,7 @@ export function connectAthena(url: string): Athena {
 
   async function record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<void> {
     try {
-      await persist(() => send("/Decisions", signal, decisions), { signal });
+      await withRetries(() => send("/Decisions", signal, decisions), { signal });
     } catch (error) {
       if (!(error instanceof RequestError && error.status === 409)) throw error;
       // The API does not say what a conflict means, so it counts as a repeat only if Athena shows the decisions.

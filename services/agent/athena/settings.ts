@@ -23,7 +23,7 @@ function hasOneGroup(pattern: string): boolean {
   }
 }
 
-/** Everything that Athena's API description leaves open. docs/athena.md explains each. */
+/** Everything that Athena's API description leaves open. docs/microscopists/athena.md explains each. */
 const Settings = v.pipe(
   v.strictObject({
     session_id: v.optional(v.pipe(v.string(), v.uuid("must be a UUID"))),

@@ -1,6 +1,6 @@
 import { messageOf } from "#infra/process/errors.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import { backoffMs, createClient } from "../client.js";
+import { backoffMs, createTransport } from "../../client/http.js";
 import { watchChanges } from "./changes.js";
 import { BATCH_ITEMS, createReporter, type Reported } from "./reporter.js";
 import { createScanner } from "./scanner.js";
@@ -23,7 +23,7 @@ const MAX_RESTART_PAUSE_MS = 60_000;
 /** Scans, reads and reports until the signal aborts. `folder` is what `rootOf` gave, and may be away for a time. */
 export async function followFolder(options: WatchOptions, signal: AbortSignal): Promise<void> {
   const { url, key, agentId, folder: root, pollMs, settleMs = SETTLE_MS, maxPauseMs, onEvent } = options;
-  const client = createClient({ url, key });
+  const client = createTransport({ url, key });
   const totals: Reported = { recorded: 0, unchanged: 0 };
   const quietUntilMs = new Map<string, number>();
   const warn = (message: string): void => {

@@ -1,4 +1,4 @@
-import { type Client, persist, RequestError, route } from "../client.js";
+import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
 import type { Item, Visit } from "./visit.js";
 
 /** Small enough that the server, which also delivers instructions, spends only a few milliseconds on one request. */
@@ -13,7 +13,7 @@ export interface Reported {
 }
 
 export interface ReporterOptions {
-  client: Client;
+  client: Transport;
   agentId: string;
   visit: Visit;
   signal: AbortSignal;
@@ -29,7 +29,7 @@ export function createReporter(options: ReporterOptions): () => Promise<void> {
   let sentAcquisition = "";
 
   function post<Answer>(path: string, body: unknown): Promise<Answer> {
-    return persist(() => client.request<Answer>("POST", path, { body, signal }), {
+    return withRetries(() => client.request<Answer>("POST", path, { body, signal }), {
       signal,
       maxPauseMs,
       onRetry: (error, failures) => failures === 0 && warn(`${error.message} EPU's files wait until it answers.`),

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
-import { createClient } from "../client.js";
+import { createTransport } from "../../client/http.js";
 import { rootOf } from "./layout.js";
 import type { Reported } from "./reporter.js";
 
@@ -40,7 +40,7 @@ export interface Watcher {
  */
 export async function watchEpuFolder(options: WatchOptions): Promise<Watcher> {
   // A wrong URL or key is the caller's to hear of.
-  createClient(options).close();
+  createTransport(options).close();
   return startWatcher({ ...options, folder: await rootOf(options.folder) });
 }
 

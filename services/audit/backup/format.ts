@@ -1,4 +1,4 @@
-// A backup is a tar file with one line after its end. docs/backup.md lists the entries.
+// A backup is a tar file with one line after its end. docs/operators/backup.md lists the entries.
 import { createHmac } from "node:crypto";
 import * as v from "valibot";
 import { type Schema, wholeBetween } from "#infra/input/schema.js";

@@ -3,7 +3,7 @@ import { plain, printPaced, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { EventItem } from "#projections/log/events-feed.js";
-import { persist, RequestError } from "../../agent/client.js";
+import { RequestError, withRetries } from "../../client/http.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, connect, pagesOf, type RemoteFlags, withQuery } from "../remote.js";
 
@@ -90,7 +90,7 @@ async function follow(flags: Flags, filters: Filters, printer: Printer): Promise
   }
 
   try {
-    await persist(once, {
+    await withRetries(once, {
       signal,
       maxPauseMs: 2000,
       onRetry: (error, failures) => failures % 10 === 0 && warn(`${error.message} Trying again.`),

@@ -2,8 +2,8 @@ import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
-import { RequestError } from "../../agent/client.js";
 import { type Checkpoint, CheckpointSchema } from "../../audit/checkpoint.js";
+import { RequestError } from "../../client/http.js";
 import { call, chunksOf, type RemoteFlags } from "../remote.js";
 
 /** Waits for as long as the server says that it is hashing. */

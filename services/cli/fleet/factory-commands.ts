@@ -6,7 +6,7 @@ import { show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { asUsage, checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { readVariable as read, urlsWith } from "#infra/settings/values.js";
-import { createClient } from "../../agent/client.js";
+import { createTransport } from "../../client/http.js";
 import { Name, VersionName } from "../../fleet/routes/schemas.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
@@ -73,7 +73,7 @@ async function provisionRootfs(flags: ProvisionFlags): Promise<void> {
     replaces: flags.replace,
   };
   if (!flags.rootfs) throw new UsageError("--rootfs must not be empty.");
-  const client = asUsage(() => createClient(adminEndpointOf(flags)));
+  const client = asUsage(() => createTransport(adminEndpointOf(flags)));
   const { provision } = await import("./provision.js");
   const done = await provision(client, provisioning).finally(client.close);
   if (/^https?:\/\/(localhost|127\.[\d.]+|\[::1])(:|\/|$)/.test(done.server))

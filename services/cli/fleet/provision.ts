@@ -7,7 +7,7 @@ import { readUsersFile } from "#infra/input/users-file.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { type Client, persist, type RequestError, route } from "../../agent/client.js";
+import { type RequestError, route, type Transport, withRetries } from "../../client/http.js";
 import type { DeviceIdentity } from "../../fleet/accounts.js";
 import { sealedPathOf } from "../../loader/security/provider.js";
 import { PROVIDERS } from "../../loader/settings.js";
@@ -40,7 +40,7 @@ export interface Provision {
   outcome: "created" | "kept" | "password_reset";
 }
 
-export async function provision(client: Client, provisioning: Provisioning): Promise<Provision> {
+export async function provision(client: Transport, provisioning: Provisioning): Promise<Provision> {
   const { rootfs } = provisioning;
   if (!statSync(rootfs, { throwIfNoEntry: false })?.isDirectory())
     throw new UsageError(`--rootfs ${rootfs} is not a folder.`);
@@ -67,7 +67,7 @@ function identityFilesOf(path: string): string[] {
 
 async function provisionAt(
   path: string,
-  client: Client,
+  client: Transport,
   { serial, deviceUrl, replaces }: Provisioning,
 ): Promise<Provision> {
   const recordPath = join(dirname(path), RECORD);
@@ -88,7 +88,7 @@ async function provisionAt(
   }
 
   const send = <Answer>(method: string, to: string, body?: object, key: string = randomUUID()): Promise<Answer> =>
-    persist(() => client.request(method, to, { body, headers: { "idempotency-key": key } }), {
+    withRetries(() => client.request(method, to, { body, headers: { "idempotency-key": key } }), {
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
   const fleet = await send<{ signing_key: string; device_domain: string }>("GET", "/fleet");

@@ -7,7 +7,7 @@ import { bucketUrlOf, type S3Settings } from "#infra/blobs/s3-requests.js";
 import { messageOf } from "#infra/process/errors.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import type { ReleaseSummary } from "#projections/fleet/releases.js";
-import { type Client, createClient, persist, RequestError } from "../../agent/client.js";
+import { createTransport, RequestError, type Transport, withRetries } from "../../client/http.js";
 import { type Packed, type Packing, pack } from "../../fleet/packing/packing.js";
 import { withQuery } from "../remote.js";
 import { uploadToServer } from "./server-upload.js";
@@ -32,7 +32,7 @@ export interface Publishing extends Version {
 
 export async function publish(publishing: Publishing): Promise<Partial<ReleaseSummary>> {
   const { server, signal, onProgress } = publishing;
-  const client = asUsage(() => createClient(server));
+  const client = asUsage(() => createTransport(server));
   const { file, sizeBytes } = await openArtifact(publishing.file);
   const startPacking = (): Packing => pack(file, sizeBytes, signal, (readBytes) => onProgress?.(readBytes, sizeBytes));
   try {
@@ -62,9 +62,9 @@ function namesOf({ resourceName, devStage, architecture, version }: Version): Re
 }
 
 /** Rejects if the version cannot be published. False if the server cannot say, as one that has only the publish route. */
-function isKnownToBeFree(publishing: Publishing, client: Client, cdn_url?: string): Promise<boolean> {
+function isKnownToBeFree(publishing: Publishing, client: Transport, cdn_url?: string): Promise<boolean> {
   const path = withQuery("/internal/resources/check", { ...namesOf(publishing), cdn_url });
-  return persist(() => client.request("GET", path), { signal: AbortSignal.timeout(CHECK_PATIENCE_MS) }).then(
+  return withRetries(() => client.request("GET", path), { signal: AbortSignal.timeout(CHECK_PATIENCE_MS) }).then(
     () => true,
     (error: RequestError) => (error.status === 404 || error.status === 405 ? false : Promise.reject(error)),
   );
@@ -72,7 +72,7 @@ function isKnownToBeFree(publishing: Publishing, client: Client, cdn_url?: strin
 
 async function register(
   publishing: Publishing,
-  client: Client,
+  client: Transport,
   packed: Packed,
   cdn_url?: string,
 ): Promise<Partial<ReleaseSummary>> {
@@ -83,7 +83,7 @@ async function register(
     headers: { "idempotency-key": randomUUID() },
   };
   const path = server.publishPath ?? "/internal/resources/publish";
-  const answer = await persist(() => client.request<ReleaseSummary | undefined>("POST", path, request), {
+  const answer = await withRetries(() => client.request<ReleaseSummary | undefined>("POST", path, request), {
     signal: AbortSignal.any([signal, AbortSignal.timeout(REGISTER_PATIENCE_MS)]),
   });
   return { ...namesOf(publishing), cdn_url, ...known, ...answer };
@@ -91,7 +91,7 @@ async function register(
 
 async function throughServer(
   publishing: Publishing,
-  client: Client,
+  client: Transport,
   startPacking: () => Packing,
 ): Promise<Partial<ReleaseSummary>> {
   const { server, signal } = publishing;
@@ -107,13 +107,13 @@ async function throughServer(
   const onRetry = (error: RequestError, failures: number): void => {
     if (failures + 1 === UPLOAD_ATTEMPTS) throw error;
   };
-  return register(publishing, client, await persist(upload, { signal, onRetry }));
+  return register(publishing, client, await withRetries(upload, { signal, onRetry }));
 }
 
 async function throughS3(
   publishing: Publishing,
   s3: NonNullable<Publishing["s3"]>,
-  client: Client,
+  client: Transport,
   startPacking: () => Packing,
 ): Promise<Partial<ReleaseSummary>> {
   const [objects, key] = [s3Objects(s3), objectKeyOf(publishing)];
@@ -133,7 +133,7 @@ async function throughS3(
   const packing = startPacking();
   await objects.create(key, packing.bytes, packing.aboutBytes);
   return register(publishing, client, packing.result(), cdnUrl).catch(async (error: RequestError) => {
-    if (error.isPassing) {
+    if (error.isTransient) {
       throw new Error(
         `${messageOf(error)} ${key} is uploaded, but may not be registered. Run this again with --replace-unregistered.`,
       );

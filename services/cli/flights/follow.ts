@@ -1,6 +1,6 @@
 import type { Point } from "#domain/maps/point.js";
 import { pause } from "#infra/process/waiting.js";
-import { type Client, persist, RequestError, route } from "../../agent/client.js";
+import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
 
 const LOOK_AGAIN_MS = 500;
 
@@ -22,7 +22,7 @@ export interface News {
 }
 
 export interface Following {
-  client: Client;
+  client: Transport;
   flightId: string;
   /** A flight that waits too long for its next batch completes, and that batch reopens it. So the end is known by this count. */
   photos: number;
@@ -52,7 +52,7 @@ export async function follow({ client, flightId, photos, signal, onNews, onRetry
     return statusNow();
   }
   for (;;) {
-    const status = await persist(once, { signal, maxPauseMs: 2000, onRetry });
+    const status = await withRetries(once, { signal, maxPauseMs: 2000, onRetry });
     if (status.status === "completed" && status.frames_total >= photos) return status;
     await pause(LOOK_AGAIN_MS, signal);
   }

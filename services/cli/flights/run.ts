@@ -3,7 +3,7 @@ import { accessSync, constants, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
 import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { type Client, RequestError, route } from "../../agent/client.js";
+import { RequestError, route, type Transport } from "../../client/http.js";
 import { type Photo, photosIn } from "../../flights/photo-folder.js";
 import { call, connect, type RemoteFlags } from "../remote.js";
 import { type Following, follow, type Status } from "./follow.js";
@@ -115,7 +115,7 @@ async function openFlight(flags: SurveyFlags, plan: object, photos: Photo[]): Pr
 }
 
 function narration(
-  client: Client,
+  client: Transport,
   flightId: string,
   photos: Photo[],
   rules: Rules,

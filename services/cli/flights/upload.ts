@@ -3,7 +3,7 @@ import sharp from "sharp";
 import type { PhotoSize } from "#domain/flights/placement.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
-import { type Client, persist, RequestError, route } from "../../agent/client.js";
+import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
 import { MAX_PIXELS, type Photo } from "../../flights/photo-folder.js";
 
 /** Few enough that placing starts soon, and that a batch which is cut off costs little. */
@@ -24,7 +24,7 @@ export interface Rules {
 }
 
 export interface Upload {
-  client: Client;
+  client: Transport;
   flightId: string;
   photos: Photo[];
   rules: Rules;
@@ -75,7 +75,7 @@ export async function upload(options: Upload): Promise<void> {
       }
       const post = (): Promise<unknown> =>
         client.request("POST", route`/flights/${flightId}/images/batch`, { body: form, signal });
-      return persist(post, {
+      return withRetries(post, {
         signal,
         onRetry: (error, failures) => failures % 10 === 0 && tell(`${error.message} Trying again.`),
       });

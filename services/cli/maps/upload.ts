@@ -1,7 +1,7 @@
 import { nameOf, pointAt } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { plain, warn } from "#infra/process/output.js";
-import { type Client, persist, RequestError } from "../../agent/client.js";
+import { RequestError, type Transport, withRetries } from "../../client/http.js";
 import type { Imported } from "../../maps/commands/imports.js";
 import type { TileSet } from "../../maps/import/tile-set.js";
 
@@ -29,7 +29,7 @@ interface Tile {
 }
 
 /** Reads the next batch while the last is on its way. Without a client it only reads. */
-export async function upload(set: TileSet, name: string, client: Client | undefined): Promise<ImportReport> {
+export async function upload(set: TileSet, name: string, client: Transport | undefined): Promise<ImportReport> {
   const report: ImportReport = { tiles: 0, imported: 0, unchanged: 0, blank: 0, skipped: 0 };
   const batch = new Map<string, Tile>();
   let batchBytes = 0;
@@ -40,7 +40,7 @@ export async function upload(set: TileSet, name: string, client: Client | undefi
     if (!client || tiles.length === 0) return;
     const body = { name, tiles: tiles.map(({ address, bytes }) => ({ ...address, image: bytes.toString("base64") })) };
     try {
-      const { imported, unchanged } = await persist(
+      const { imported, unchanged } = await withRetries(
         () => client.request<Imported>("POST", "/api/satellite/tiles/import", { body }),
         {
           signal: AbortSignal.timeout(PATIENCE_MS),

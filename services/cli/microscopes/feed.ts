@@ -3,7 +3,7 @@ import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { persist } from "../../agent/client.js";
+import { withRetries } from "../../client/http.js";
 import type { Tally } from "../../microscopes/commands/results.js";
 import { messagesIn } from "../../microscopes/readers/messages-file.js";
 import { located } from "../../microscopes/readers/source.js";
@@ -103,7 +103,7 @@ async function post(flags: Flags, messages: Incoming[], { batchBytes }: Limits):
         return index === 0 || sizeBytes <= batchBytes;
       });
       const send = (): Promise<Tally> => client.request("POST", path, { body: batch.map(({ message }) => message) });
-      const answer = await persist(send, {
+      const answer = await withRetries(send, {
         signal: AbortSignal.timeout(PATIENCE_MS),
         onRetry: (error, failures) => failures === 0 && warn(plain(`${error.message} Trying again.`)),
       });

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted, show, table, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
-import { persist, type RequestError } from "../../agent/client.js";
+import { type RequestError, withRetries } from "../../client/http.js";
 import type { ProjectionList, ProjectionView } from "../../projector/routes/projection-routes.js";
 import { addRemoteCommand, call, type RemoteFlags } from "../remote.js";
 
@@ -48,7 +48,7 @@ async function follow(flags: RemoteFlags, started: ProjectionList): Promise<Proj
       for (const one of list.items.filter(isRebuilding)) warn(`${one.name}: ${rebuildOf(one, list.head)}`);
     }
     await pause(POLL_MS);
-    const all = await persist(() => call<ProjectionList>(flags, "GET", "/projections"), {
+    const all = await withRetries(() => call<ProjectionList>(flags, "GET", "/projections"), {
       signal: AbortSignal.timeout(OUTAGE_MS),
       maxPauseMs: 1000,
       onRetry,

@@ -39,7 +39,7 @@ export function addSql(program: Command): void {
         : call<Access>(flags, "POST", "/sql/password"));
       show(access, flags, ({ url }) => url);
       if (access.loopholes.length > 0)
-        warn(`On this Postgres the role can also: ${access.loopholes.join("; ")}. See docs/sql-access.md.`);
+        warn(`On this Postgres the role can also: ${access.loopholes.join("; ")}. See docs/analysts/sql-access.md.`);
     });
 }
 

@@ -11,7 +11,7 @@ export class RequestError extends Error {
     this.retryAfterMs = retryAfterMs;
   }
 
-  get isPassing(): boolean {
+  get isTransient(): boolean {
     return this.status === 0 || this.status === 429 || this.status >= 500;
   }
 }

@@ -49,9 +49,9 @@ export function useData<Value>(path: string | undefined, following: Following<Va
         return undefined;
       } catch (thrown) {
         const error = thrown instanceof RequestError ? thrown : new RequestError(String(thrown), 400);
-        if (!error.isPassing) value = undefined;
+        if (!error.isTransient) value = undefined;
         if (!signal.aborted) setState({ path, value, error });
-        return error.isPassing ? error.retryAfterMs || RETRY_MS : undefined;
+        return error.isTransient ? error.retryAfterMs || RETRY_MS : undefined;
       }
     }, CLOCK);
     const stopListening = changes.listen((changed) => {

@@ -79,7 +79,7 @@ export class Imagery extends L.GridLayer {
     draw(address)
       .catch((error: unknown) => {
         if (loading.signal.aborted) return;
-        this.#hasFailed ||= error instanceof RequestError && error.isPassing;
+        this.#hasFailed ||= error instanceof RequestError && error.isTransient;
         return Promise.allSettled(standInsFor(address, this.#levels()).map(draw));
       })
       .finally(() => loading.signal.aborted || done(undefined, canvas));

@@ -37,7 +37,7 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
       return await ask("POST", route`/flights/${flightId}/images/batch`, { body: form });
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
-      if (!error.isPassing || tries === MOST_TRIES)
+      if (!error.isTransient || tries === MOST_TRIES)
         throw new Error(error.message.replace(/[\w.-]+\.(jpg|png)/g, (name) => ownNames.get(name) ?? name));
       await new Promise((resolve) => setTimeout(resolve, error.retryAfterMs || tries * 1000));
     }

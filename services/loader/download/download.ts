@@ -1,11 +1,11 @@
 import { dirname } from "node:path";
 import { lengthOf, requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
+import { sha256OfFile, unpack, WrongSize } from "#infra/secrets/unpack.js";
 import { type Progress, Setback, type Warn } from "../events.js";
 import type { Offer } from "../offer.js";
 import { type Fetching, fetchObject } from "./fetch-object.js";
 import { openRecord } from "./record.js";
-import { sha256OfFile, unpack } from "./unpack.js";
 
 /** One wrong hash may be the link's doing. A second is the object's. */
 const HASH_TRIES = 2;
@@ -55,7 +55,9 @@ export async function download(offer: Offer, options: Download): Promise<void> {
     // A download can outlast its manifest, or its rollout.
     await renew();
     enter("decrypting");
-    await unpack(record.partPath, staging.path, offer, staging.mode, signal);
+    await unpack(record.partPath, staging.path, offer, staging.mode, signal).catch((error: unknown) => {
+      throw error instanceof WrongSize ? new Setback("refused", error.message) : error;
+    });
     record.save("complete");
   } catch (error) {
     const step = error instanceof Setback ? error.step : "failed";

@@ -6,7 +6,7 @@ import { ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";
 import { readState, writeState } from "../state-file.js";
 import type { Engine } from "./engine.js";
-import { ailmentOf } from "./health.js";
+import { waitUntilHealthy } from "./health.js";
 
 /** The tag that the compose file runs. */
 export const LIVE_TAG = "latest";
@@ -73,8 +73,8 @@ export async function carryOut(
       if (imageId === undefined) return void (await engine.remove(name));
       await engine.tag(imageId, imageName(settings, name));
       await engine.up(name);
-      const ailment = await ailmentOf(engine, name, imageId, settings, signal);
-      return ailment && `The service ${name} ${ailment}.`;
+      const problem = await waitUntilHealthy(engine, name, imageId, settings, signal);
+      return problem && `The service ${name} ${problem}.`;
     } catch (error) {
       signal.throwIfAborted();
       // An engine that is away says nothing about the image.

@@ -16,8 +16,8 @@ function flawOf(containers: Container[], imageId: string): string | undefined {
   return undefined;
 }
 
-/** Waits until the service is well on that image. If it is not, gives the words that follow its name. */
-export async function ailmentOf(
+/** Waits until the service is healthy on that image. Returns why it is unhealthy, or undefined. */
+export async function waitUntilHealthy(
   engine: Engine,
   service: string,
   imageId: string,

@@ -5,7 +5,7 @@ import { fieldsFor, noise } from "#harness/device.js";
 import { imageArchive } from "#harness/image-archive.js";
 import { StandInEngine } from "#harness/stand-in-engine.js";
 import { program, temporaryFolder, tests } from "#harness/testing.js";
-import { ailmentOf } from "./health.js";
+import { waitUntilHealthy } from "./health.js";
 import { versionsIn } from "./images.js";
 
 const test = tests();
@@ -153,7 +153,7 @@ test("a service is well if its check says so, or with no check if it keeps runni
     const containersOf = async () =>
       [changes[asked++ % changes.length]].flat().map((change) => ({ ...well, ...change }));
     const limits = { healthTimeoutMs: changes.at(-1).health === "healthy" ? 60_000 : 100, steadyMs: 40 };
-    return ailmentOf({ containersOf }, "web", "new", limits, new AbortController().signal);
+    return waitUntilHealthy({ containersOf }, "web", "new", limits, new AbortController().signal);
   };
   assert.equal(await judged({}), undefined);
   assert.equal(await judged({ health: "starting" }, { status: "restarting" }, { health: "healthy" }), undefined);

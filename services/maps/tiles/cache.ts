@@ -13,7 +13,7 @@ import { googleSource } from "./sources/google.js";
 import { templateSource } from "./sources/template.js";
 
 const NO_SOURCE =
-  "No tile source is set: set FIELDCAST_TILE_URL (docs/maps.md lists open sources), or add imagery with `fieldcast maps import`.";
+  "No tile source is set: set FIELDCAST_TILE_URL (docs/surveyors/maps.md lists open sources), or add imagery with `fieldcast maps import`.";
 const UNLICENSED =
   "Google's terms bar analysis and offline use of its tiles. Set FIELDCAST_TILE_URL to another source, import imagery, or set FIELDCAST_GOOGLE_OFFLINE_LICENSED=true if your licence allows such use.";
 

@@ -84,7 +84,7 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
         });
       } catch (error) {
         // Once this gateway is gone, the dispatcher ends its connections.
-        if (stopped || !isPassing(error)) return;
+        if (stopped || !isTransient(error)) return;
         await pause(RETRY_MS);
       }
     }
@@ -111,7 +111,7 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
           answer() {},
         });
       } catch (error) {
-        release(sessionId, connection, isPassing(error));
+        release(sessionId, connection, isTransient(error));
         throw error;
       }
       metrics.connections.inc({ resumed: String(after !== undefined) });
@@ -139,6 +139,6 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
 }
 
 /** After such a refusal it is unknown whether the command was stored. */
-function isPassing(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   return error instanceof Refusal && (error.kind === "unavailable" || error.kind === "busy");
 }

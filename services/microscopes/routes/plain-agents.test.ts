@@ -11,7 +11,7 @@ const server = serverFor(test);
 
 /** The agents are the protocol page's own examples, so the page cannot go stale. */
 function exampleUnder(heading) {
-  const page = readFileSync(join(ROOT, "docs", "agent-protocol.md"), "utf8");
+  const page = readFileSync(join(ROOT, "docs", "developers", "agent-protocol.md"), "utf8");
   return /```\w+\n(.*?)```/s.exec(page.slice(page.indexOf(heading)))[1];
 }
 

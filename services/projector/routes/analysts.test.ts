@@ -36,7 +36,10 @@ test("every query in the docs runs and finds rows, and the page names every tabl
   const broker = await connectBroker(server.natsUrl, silent);
   await broker.jetstream.publish("events.session.foreign", "not a commit").finally(() => broker.close());
   await server.caughtUp();
-  const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+  const pages = [
+    "README.md",
+    ...readdirSync("docs", { recursive: true }).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+  ];
   const queries = [
     ...pages
       .map(textOf)
@@ -53,7 +56,7 @@ test("every query in the docs runs and finds rows, and the page names every tabl
   }
   const names = await rowsOf("select table_name from information_schema.tables where table_schema = 'fieldcast'");
   assert.deepEqual(
-    names.flat().filter((name) => !textOf("docs/analysts.md").includes(`\`${name}\``)),
+    names.flat().filter((name) => !textOf("docs/analysts/README.md").includes(`\`${name}\``)),
     [],
   );
 });
