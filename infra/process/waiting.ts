@@ -1,11 +1,20 @@
-import { setTimeout as sleep } from "node:timers/promises";
+// The console uses this file too, so it imports nothing of Node's.
 
 /** Node runs a longer timer after one millisecond, so longer waits are cut to this: nearly 25 days. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Waits, and returns early without an error when the signal aborts. */
-export async function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
-  await sleep(Math.min(durationMs, MAX_TIMER_MS), undefined, { signal }).catch(() => {});
+export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal?.aborted) return resolve();
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, Math.min(durationMs, MAX_TIMER_MS));
+    signal?.addEventListener("abort", wake);
+  });
 }
 
 let turn: Promise<void> | undefined;

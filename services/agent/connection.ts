@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import type { EventSourceMessage } from "eventsource-parser";
+import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { RequestError, route, type Transport, urgentBackoffMs } from "../client/http.js";
+import { REQUEST_BACKOFF, RequestError, route, type Transport } from "../client/http.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
 
@@ -9,6 +10,11 @@ const HEARTBEAT_MS = 30_000;
 /** A connection that lasted this long counts as a success, and the pauses start short again. */
 const STEADY_MS = 1000;
 const FINAL_REFUSALS = [401, 403, 404];
+/**
+ * An instrument is waiting, so the pauses stay at 0.4 s or less for long enough to outlast a restart of the server or
+ * the election of a cluster's leader.
+ */
+export const URGENT_BACKOFF: Backoff = { ...REQUEST_BACKOFF, quickPhase: { doublings: 2, tries: 40 } };
 
 export interface Timing {
   /** The longest pause between tries. 10 s by default. */
@@ -35,6 +41,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
   const { client, agentId, signal, tell, silenceMs, heartbeatMs = HEARTBEAT_MS } = options;
   // Without a session named, it takes the active one and then keeps to it.
   let { sessionId } = options;
+  const backoff = { ...URGENT_BACKOFF, maxMs: options.maxPauseMs ?? URGENT_BACKOFF.maxMs };
   const runId = randomUUID();
   let tries = 0;
   let hasConnected = false;
@@ -73,7 +80,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
       if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
-      // Once the address is known to be right, any other answer is a proxy's passing trouble.
+      // Once the address is known to be right, any other answer is a proxy's transient failure.
       if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isTransient) throw error;
       return farewell ?? { error: "broken", message: error.message };
     } finally {
@@ -89,7 +96,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     if (error === "superseded") throw new Error(`Superseded. ${message}`);
     if (heartbeats && performance.now() - startMs > STEADY_MS) failures = 0;
     heartbeats = undefined;
-    const retryInMs = Math.round(urgentBackoffMs(failures, options.maxPauseMs));
+    const retryInMs = Math.round(backoffMs(backoff, failures));
     tell({ type: "disconnected", reason: message, retryInMs });
     await pause(retryInMs, signal);
   }

@@ -1,4 +1,5 @@
-import { RequestError, route, type Transport, urgentBackoffMs, withRetries } from "../client/http.js";
+import { RequestError, route, type Transport, withRetries } from "../client/http.js";
+import { URGENT_BACKOFF } from "./connection.js";
 import type { AgentEvent } from "./events.js";
 import type { Entry, Journal } from "./journal.js";
 
@@ -37,7 +38,7 @@ export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tel
           : error;
       });
     try {
-      await withRetries(post, { signal, maxPauseMs, backoff: urgentBackoffMs });
+      await withRetries(post, { signal, maxPauseMs, backoff: URGENT_BACKOFF });
       if (outcome) tell({ type: "reported", instruction, outcome });
     } catch (error) {
       if (signal.aborted) return;

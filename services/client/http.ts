@@ -4,16 +4,12 @@ import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { messageOf } from "#infra/process/errors.js";
-import { pause } from "#infra/process/waiting.js";
+import { type Backoff, retry } from "#infra/process/retry.js";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 /** Three of the server's heartbeats. */
 const SILENCE_MS = 45_000;
-const FIRST_PAUSE_MS = 100;
-const MAX_PAUSE_MS = 10_000;
-const QUICK_DOUBLINGS = 2;
-/** At 0.4 s at most each, these outlast a restart of the server or the election of a cluster's leader. */
-const QUICK_TRIES = 40;
+export const REQUEST_BACKOFF: Backoff = { firstMs: 100, maxMs: 10_000, jitter: true };
 
 export interface TransportOptions {
   /** May hold the key as its password, and may end in the path under which a proxy serves Fieldcast. */
@@ -83,38 +79,24 @@ export function route(parts: TemplateStringsArray, ...ids: string[]): string {
   return String.raw({ raw: parts }, ...ids.map(encodeURIComponent));
 }
 
-/** Doubles with each failure in a row. The jitter keeps many clients from coming back in the same instant. */
-export function backoffMs(failures: number, maxMs = MAX_PAUSE_MS): number {
-  return Math.min(maxMs, FIRST_PAUSE_MS * 2 ** failures) * (0.5 + Math.random() / 2);
-}
-
-/** For what an instrument waits on: the pauses stay short for some seconds before they grow. */
-export function urgentBackoffMs(failures: number, maxMs?: number): number {
-  return backoffMs(Math.min(failures, QUICK_DOUBLINGS) + Math.max(0, failures - QUICK_TRIES), maxMs);
-}
-
 export interface RetryOptions {
   signal: AbortSignal;
   maxPauseMs?: number;
-  backoff?: typeof backoffMs;
+  backoff?: Backoff;
   onRetry?(error: RequestError, failures: number): void;
 }
 
 /** Repeats a request that is safe to repeat, until it succeeds, is refused for good, or the signal aborts. */
-export async function withRetries<Answer>(
+export function withRetries<Answer>(
   send: () => Promise<Answer>,
-  { signal, maxPauseMs, backoff = backoffMs, onRetry }: RetryOptions,
+  { signal, backoff = REQUEST_BACKOFF, maxPauseMs = backoff.maxMs, onRetry }: RetryOptions,
 ): Promise<Answer> {
-  for (let failures = 0; ; failures++) {
-    try {
-      return await send();
-    } catch (error) {
-      if (!(error instanceof RequestError && error.isTransient) || signal.aborted) throw error;
-      onRetry?.(error, failures);
-      await pause(backoff(failures, maxPauseMs), signal);
-      if (signal.aborted) throw error;
-    }
-  }
+  return retry(send, {
+    backoff: { ...backoff, maxMs: maxPauseMs },
+    signal,
+    shouldRetry: (error) => error instanceof RequestError && error.isTransient,
+    onRetry,
+  });
 }
 
 export function createTransport(options: TransportOptions): Transport {

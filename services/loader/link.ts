@@ -1,8 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { MAX_RESOURCES } from "#domain/fleet/device.js";
 import { DEVICE_ROUTES, type LoginAnswer, type Report, type UpdateRequest } from "#domain/fleet/wire.js";
+import { type Backoff, backoffMs, retry } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { backoffMs, createTransport, RequestError } from "../client/http.js";
+import { createTransport, REQUEST_BACKOFF, RequestError } from "../client/http.js";
 import type { Ledger } from "./ledger.js";
 import { judge, type Verdict } from "./offer.js";
 import type { Identity } from "./security/identity.js";
@@ -11,7 +12,7 @@ import type { LoaderSettings } from "./settings.js";
 /** Several times the longest true answer. Whoever is on the link must not be able to fill the memory. */
 const MAX_ANSWER_BYTES = 4 * 2 ** 20;
 const TRIES = 3;
-const MAX_STREAM_PAUSE_MS = 60_000;
+const STREAM_BACKOFF: Backoff = { firstMs: 400, maxMs: 60_000, jitter: true };
 /** A stream that ends sooner counts as a failure, so that one which is cut at once is not reopened in a rush. */
 const STEADY_STREAM_MS = 30_000;
 
@@ -71,16 +72,13 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   }
 
   /** A kept connection may have died unseen, so a request that gets no answer is sent again. */
-  async function post(path: string, body: object): Promise<unknown> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await authorized((headers) => client.request("POST", path, { body, headers, signal }));
-      } catch (error) {
-        const mayPass = error instanceof RequestError && error.isTransient && error.status !== 429;
-        if (!mayPass || tries === TRIES || signal.aborted) throw error;
-        await pause(backoffMs(tries - 1), signal);
-      }
-    }
+  function post(path: string, body: object): Promise<unknown> {
+    return retry(() => authorized((headers) => client.request("POST", path, { body, headers, signal })), {
+      backoff: REQUEST_BACKOFF,
+      signal,
+      shouldRetry: (error, failures) =>
+        error instanceof RequestError && error.isTransient && error.status !== 429 && failures + 1 < TRIES,
+    });
   }
 
   return {
@@ -122,7 +120,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
           (error: unknown) => error instanceof RequestError && !error.isTransient,
         );
         if (performance.now() - startMs > STEADY_STREAM_MS) failures = 0;
-        await pause(isRefused ? settings.intervalMs : backoffMs(failures + 2, MAX_STREAM_PAUSE_MS), signal);
+        await pause(isRefused ? settings.intervalMs : backoffMs(STREAM_BACKOFF, failures), signal);
       }
     },
 

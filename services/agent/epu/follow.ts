@@ -1,6 +1,7 @@
 import { messageOf } from "#infra/process/errors.js";
+import { backoffMs } from "#infra/process/retry.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import { backoffMs, createTransport } from "../../client/http.js";
+import { createTransport, REQUEST_BACKOFF } from "../../client/http.js";
 import { watchChanges } from "./changes.js";
 import { BATCH_ITEMS, createReporter, type Reported } from "./reporter.js";
 import { createScanner } from "./scanner.js";
@@ -67,7 +68,7 @@ export async function followFolder(options: WatchOptions, signal: AbortSignal): 
     await follow().catch((error: unknown) => {
       if (!signal.aborted) warn(`${root} will be read again, because reporting it failed: ${messageOf(error)}`);
     });
-    await pause(backoffMs(failures, maxPauseMs ?? MAX_RESTART_PAUSE_MS), signal);
+    await pause(backoffMs({ ...REQUEST_BACKOFF, maxMs: maxPauseMs ?? MAX_RESTART_PAUSE_MS }, failures), signal);
   }
   client.close();
 }

@@ -1,10 +1,12 @@
 import { createParser } from "eventsource-parser";
+import { type Backoff, backoffMs } from "#infra/process/retry.js";
+import { pause } from "#infra/process/waiting.js";
 import { createCell } from "./cell.js";
 import { RequestError, send } from "./http.js";
 
 /** Three of the server's heartbeats. */
 const SILENCE_MS = 45_000;
-const [FIRST_RETRY_MS, LAST_RETRY_MS] = [250, 5000];
+const BACKOFF: Backoff = { firstMs: 250, maxMs: 5000, jitter: true };
 
 export const connection = createCell<"connecting" | "live" | "away">("connecting");
 
@@ -32,17 +34,17 @@ export function goLive(): () => void {
 }
 
 async function keepListening(stopped: AbortSignal): Promise<void> {
-  for (let waitMs = FIRST_RETRY_MS; !stopped.aborted; waitMs = Math.min(2 * waitMs, LAST_RETRY_MS)) {
+  for (let failures = 0; !stopped.aborted; failures++) {
     let hasConnected = false;
     const failure = await listen(stopped, () => {
       hasConnected = true;
     }).catch((error: unknown) => error);
     if (stopped.aborted) return;
     // The server ends each stream after a while, and that is no outage.
-    if (hasConnected) waitMs = FIRST_RETRY_MS;
+    if (hasConnected) failures = 0;
     else connection.set("away");
     const askedMs = failure instanceof RequestError ? failure.retryAfterMs : 0;
-    await new Promise((resolve) => setTimeout(resolve, Math.max(askedMs, waitMs * (0.5 + Math.random() / 2))));
+    await pause(Math.max(askedMs, backoffMs(BACKOFF, failures)), stopped);
   }
 }
 

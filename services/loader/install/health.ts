@@ -1,12 +1,12 @@
+import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
 import type { LoaderSettings } from "../settings.js";
 import type { Container, Engine } from "./engine.js";
 
-const FIRST_POLL_MS = 50;
-const LONGEST_POLL_MS = 1000;
+const POLLING: Backoff = { firstMs: 50, maxMs: 1000 };
 
-/** What no more waiting will cure. */
-function flawOf(containers: Container[], imageId: string): string | undefined {
+/** Returns a fault that more waiting will not mend, or undefined. */
+function findFault(containers: Container[], imageId: string): string | undefined {
   if (containers.length === 0) return "has no container";
   for (const container of containers) {
     if (container.imageId !== imageId) return "runs another image: the compose file must name the tag latest";
@@ -26,19 +26,19 @@ export async function waitUntilHealthy(
 ): Promise<string | undefined> {
   const startMs = performance.now();
   let run = { key: "", sinceMs: startMs };
-  for (let pollMs = FIRST_POLL_MS; ; pollMs = Math.min(2 * pollMs, LONGEST_POLL_MS)) {
+  for (let polls = 0; ; polls++) {
     signal.throwIfAborted();
     const containers = await engine.containersOf(service);
-    const flaw = flawOf(containers, imageId);
-    if (flaw) return flaw;
+    const fault = findFault(containers, imageId);
+    if (fault) return fault;
     const nowMs = performance.now();
     // A container that crashes and is restarted looks well between two crashes, but its start time moves.
     const key = containers.map(({ status, startedAt }) => status + startedAt).join();
     if (key !== run.key) run = { key, sinceMs: nowMs };
-    const isWell = ({ status, health }: Container): boolean =>
+    const isHealthy = ({ status, health }: Container): boolean =>
       status === "running" && (health ? health === "healthy" : nowMs - run.sinceMs >= steadyMs);
-    if (containers.every(isWell)) return undefined;
+    if (containers.every(isHealthy)) return undefined;
     if (nowMs - startMs > healthTimeoutMs + steadyMs) return `was not healthy after ${healthTimeoutMs / 1000} s`;
-    await pause(pollMs, signal);
+    await pause(backoffMs(POLLING, polls), signal);
   }
 }
