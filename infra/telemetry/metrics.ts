@@ -2,7 +2,14 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom
 
 const LATENCY_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120, 600];
 
-export interface Metrics {
+/** Each makes and registers a metric. The name is given without `fieldcast_`, `_total` or `_seconds`. */
+export interface MetricMakers {
+  counter<Label extends string>(name: string, help: string, ...labelNames: Label[]): Counter<Label>;
+  gauge<Label extends string>(name: string, help: string, ...labelNames: Label[]): Gauge<Label>;
+  timer<Label extends string>(name: string, help: string, ...labelNames: Label[]): Histogram<Label>;
+}
+
+export interface Metrics extends MetricMakers {
   registry: Registry;
   requests: Counter<"method" | "route" | "status">;
   requestSeconds: Histogram<"route">;
@@ -19,22 +26,10 @@ export interface Metrics {
   projectionLag: Gauge<"projection">;
   projectionLagSeconds: Gauge<"projection">;
   projectionSkips: Counter<"projection">;
-  openInstructions: Gauge;
-  connectedAgents: Gauge;
-  connections: Counter<"resumed">;
-  deliverySeconds: Histogram;
-  acknowledgementSeconds: Histogram;
-  outcomes: Counter<"status">;
-  results: Counter<"outcome">;
   jobs: Gauge<"kind">;
   jobFailures: Counter<"kind">;
   serviceHealth: Gauge<"service">;
   engineRestarts: Counter<"engine">;
-  brokerConnected: Gauge;
-  brokerFailures: Counter;
-  brokerMessages: Counter<"outcome">;
-  brokerPublished: Counter;
-  brokerWaitingSessions: Gauge;
 }
 
 /** Label values come from fixed sets, never from ids, so the number of series is bounded. */
@@ -45,15 +40,18 @@ export function createMetrics(): Metrics {
   // Gauges named like counters break Prometheus's naming rules, and each is the sum of a gauge that stays.
   for (const kind of ["handles", "requests", "resources"]) registry.removeSingleMetric(`nodejs_active_${kind}_total`);
 
-  const counter = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Counter<Label> =>
+  const counter: Metrics["counter"] = (name, help, ...labelNames) =>
     new Counter({ name: `fieldcast_${name}_total`, help, labelNames, registers });
-  const gauge = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Gauge<Label> =>
+  const gauge: Metrics["gauge"] = (name, help, ...labelNames) =>
     new Gauge({ name: `fieldcast_${name}`, help, labelNames, registers });
-  const timer = <Label extends string>(name: string, help: string, ...labelNames: Label[]): Histogram<Label> =>
+  const timer: Metrics["timer"] = (name, help, ...labelNames) =>
     new Histogram({ name: `fieldcast_${name}_seconds`, help, labelNames, buckets: LATENCY_SECONDS, registers });
 
   return {
     registry,
+    counter,
+    gauge,
+    timer,
     requests: counter("http_requests", "Requests answered.", "method", "route", "status"),
     requestSeconds: timer("http_request", "Time to answer a request, or to open a stream.", "route"),
     streams: gauge("open_streams", "Open SSE streams.", "kind"),
@@ -72,24 +70,9 @@ export function createMetrics(): Metrics {
       "projection",
     ),
     projectionSkips: counter("projection_skipped_events", "Events that a read model could not apply.", "projection"),
-    openInstructions: gauge("open_instructions", "Unfinished instructions over all sessions."),
-    connectedAgents: gauge("connected_agents", "Sessions whose agent is connected to any gateway."),
-    connections: counter("agent_connections", "Instruction streams opened.", "resumed"),
-    deliverySeconds: timer("instruction_delivery", "From an instruction's creation to its first frame."),
-    acknowledgementSeconds: timer(
-      "instruction_acknowledgement",
-      "From an instruction's frame to its first acknowledgement.",
-    ),
-    outcomes: counter("instruction_outcomes", "Instructions that finished, counted by the dispatcher.", "status"),
-    results: counter("results", "Pipeline messages taken in.", "outcome"),
     jobs: gauge("jobs_in_hand", "Long jobs that this process is working on.", "kind"),
     jobFailures: counter("job_failures", "Attempts at a long job that failed.", "kind"),
     serviceHealth: gauge("service_health", "As /health sees it: 1 ok, 0.5 degraded, 0 down.", "service"),
     engineRestarts: counter("engine_restarts", "Restarts of an embedded engine after a crash.", "engine"),
-    brokerConnected: gauge("rabbitmq_connected", "1 while the bridge works or stands by for another."),
-    brokerFailures: counter("rabbitmq_failures", "Connections to RabbitMQ that failed or were lost."),
-    brokerMessages: counter("rabbitmq_messages", "Messages from RabbitMQ that were acknowledged.", "outcome"),
-    brokerPublished: counter("rabbitmq_published", "Instruction events that RabbitMQ confirmed."),
-    brokerWaitingSessions: gauge("rabbitmq_waiting_sessions", "Sessions whose messages wait in RabbitMQ for room."),
   };
 }

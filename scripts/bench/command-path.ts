@@ -6,9 +6,9 @@ import type { Origin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { AGGREGATES } from "#services/commands/core.js";
 import { createInstructions } from "#services/microscopes/commands/instructions.js";
 import { createSessions } from "#services/microscopes/commands/sessions.js";
+import { AGGREGATES } from "#services/server/areas.js";
 import { MOVE, ratePerSecond, SENDERS, SESSIONS, startBaseline, WARM_UP_COMMANDS } from "./command-rates.js";
 import type { Benchmark, Figure } from "./figures.js";
 

@@ -6,7 +6,7 @@ import { type EventStore, openEventStore } from "#infra/event-log/event-store.js
 import { pause } from "#infra/process/waiting.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { ALL_AGGREGATES } from "#services/server/areas.js";
+import { AGGREGATES } from "#services/server/areas.js";
 import { bareReadMs } from "./bare-engines.js";
 import { type Benchmark, percentile, timedMs } from "./figures.js";
 import { PATIENCE_MS, serverOnLargeLog } from "./million-events.js";
@@ -29,7 +29,7 @@ async function sampleOf({ log }: EventStore): Promise<{ key: string; sequence: n
   while (sample.size < 2 * SAMPLES) {
     const sequence = 1 + Math.floor(random() * log.position);
     for (const { stream, body } of (await log.at(sequence))?.events ?? []) {
-      const [fact] = ALL_AGGREGATES.find(({ kind }) => kind === stream.kind)?.factsOf?.(body, stream.entityId) ?? [];
+      const [fact] = AGGREGATES.find(({ kind }) => kind === stream.kind)?.factsOf?.(body, stream.entityId) ?? [];
       if (fact) sample.set(sequence, fact.key);
     }
   }
@@ -41,7 +41,7 @@ export const factIndex: Benchmark = async (progress) => {
   const { server } = await serverOnLargeLog(progress, ["--roles", "gateway"]);
   const logger = await createLogger("error");
   async function open(): Promise<{ store: EventStore; tookMs: number }> {
-    const options = { url: server.natsUrl, replicas: 1, aggregates: ALL_AGGREGATES, logger, metrics: createMetrics() };
+    const options = { url: server.natsUrl, replicas: 1, aggregates: AGGREGATES, logger, metrics: createMetrics() };
     const startMs = performance.now();
     const store = await openEventStore(options);
     await until("it answers", () => store.index.lookUp([], store.log.position).catch(() => {}), PATIENCE_MS);

@@ -5,7 +5,9 @@ import { until } from "#harness/testing.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { AGGREGATES, openCore } from "#services/commands/core.js";
+import { createInstructions } from "#services/microscopes/commands/instructions.js";
+import { createSessions } from "#services/microscopes/commands/sessions.js";
+import { AGGREGATES } from "#services/server/areas.js";
 import { type Benchmark, percentile, timedMs } from "./figures.js";
 import { connectTimedAgent } from "./timed-agent.js";
 
@@ -19,13 +21,7 @@ const BODY = { instruction_type: "microscope.control.move_stage", payload: { sta
 async function fill(server: TestServer, { agentId, sessionId, connect }: TestSession): Promise<void> {
   const [logger, metrics] = [await createLogger("error"), createMetrics()];
   const store = await openEventStore({ url: server.natsUrl, replicas: 1, aggregates: AGGREGATES, logger, metrics });
-  const { instructions } = await openCore({
-    store,
-    adminKey: server.key,
-    secretKey: server.read("secret.key"),
-    logger,
-    metrics,
-  });
+  const instructions = createInstructions(store, createSessions(store.entities));
   const origin = () => ({ actor: "benchmark", requestId: randomUUID() });
   const stream = await connect();
   for (let done = 0; done < PAST; done += AT_ONCE) {

@@ -5,7 +5,8 @@ import type { Limits } from "#infra/input/limits.js";
 import { idSchema, optional, text, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
-import { allow } from "../gateway/allow.js";
+import { allow, READERS } from "../gateway/allow.js";
+import { forView } from "../gateway/console/route-kit.js";
 import type { App } from "../gateway/context.js";
 import { describe } from "../gateway/http/contract.js";
 import { body, PAGE, query } from "../gateway/http/input.js";
@@ -90,6 +91,17 @@ export function addAccessRoutes(
     async (c) => {
       await keys.revoke(c.req.param("key_id"), originOf(c));
       return c.body(null, 204);
+    },
+  );
+
+  app.get(
+    "/console/identity",
+    forView({ summary: "Say who is signed in", answer: { actor: "admin", role: "admin", name: null } }),
+    allow(...READERS),
+    async (c) => {
+      const { actor, role, keyId } = c.get("principal");
+      const name = (await keys.list()).find((key) => key.keyId === keyId)?.name ?? null;
+      return c.json({ actor, role, name });
     },
   );
 

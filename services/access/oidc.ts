@@ -5,7 +5,7 @@ import { storable } from "#infra/input/text.js";
 import { isSameIssuer, watchSigningKeys } from "#infra/oidc/signing-keys.js";
 import type { Stoppable } from "#infra/process/background.js";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { ServiceHealth } from "../server/health.js";
+import type { ServiceHealth } from "../gateway/health.js";
 
 const ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512"];
 const CLOCK_TOLERANCE_SECONDS = 30;

@@ -1,17 +1,27 @@
 import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
-import type { StagedBlob } from "#infra/blobs/blobs.js";
+import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
+import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Stoppable } from "#infra/process/background.js";
 import { inParallel } from "#infra/process/parallel.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import { BLOB_USES, namedAmong } from "#projections/blob-uses.js";
-import type { AreaContext } from "../area/area.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { ReadModels } from "../projector/read-models.js";
+import { type BlobUse, namedAmong } from "./blob-uses.js";
 
 /** Longer than an upload takes from storing its bytes to storing the event that names them. */
 const GRACE_MS = 120_000;
 const RETRY_MS = 1000;
 const AT_ONCE = 4;
 const ASKED_AT_ONCE = 5000;
+
+export interface SweeperOptions {
+  store: EventStore;
+  blobs: Blobs;
+  blobUses: readonly BlobUse[];
+  readModels: ReadModels;
+  logger: Logger;
+}
 
 export interface Sweeper extends Stoppable {
   /** Deletes those of the blobs that nothing names any more. It needs the read models. */
@@ -23,14 +33,14 @@ export interface Sweeper extends Stoppable {
  * stores its bytes before its event, and may so come to name a blob that was rightly found unnamed a moment ago. A
  * copy of each deleted blob therefore waits in the staging folder for a while, and goes back if an event names it.
  */
-export function createSweeper({ store, blobs, readModels, logger }: AreaContext): Sweeper {
+export function createSweeper({ store, blobs, blobUses, readModels, logger }: SweeperOptions): Sweeper {
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const guards = new Set<Promise<void>>();
 
   async function unnamedAmong(sha256s: string[]): Promise<string[]> {
     const unnamed = new Set(sha256s);
-    for (const use of BLOB_USES) {
+    for (const use of blobUses) {
       for (let start = 0; start < sha256s.length; start += ASKED_AT_ONCE) {
         const some = sha256s.slice(start, start + ASKED_AT_ONCE);
         const named = await readModels.read(use.projection, (database) => namedAmong(database, use, some));
@@ -67,7 +77,7 @@ export function createSweeper({ store, blobs, readModels, logger }: AreaContext)
       const copies = new Map<string, StagedBlob>();
       const bell = new Bell();
       const stopListening = store.log.listen(({ stream, events }) => {
-        if (!BLOB_USES.some(({ kind }) => kind === stream.kind)) return;
+        if (!blobUses.some(({ kind }) => kind === stream.kind)) return;
         for (const [sha256] of JSON.stringify(events.map(({ body }) => body)).matchAll(/\b[0-9a-f]{64}\b/g)) {
           if (candidates.has(sha256) && wanted.add(sha256)) bell.ring();
         }

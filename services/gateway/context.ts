@@ -18,10 +18,18 @@ export interface Env {
 }
 
 export type App = Hono<Env>;
+/** Adds routes to an app. */
+export type Routes = (app: App) => void;
 export type RequestContext = Context<Env>;
 
 /** Reads Node's own headers, which spares building a `Headers` object for each request. `name` is in lower case. */
 export function headerOf(c: RequestContext, name: string): string | undefined {
   const value = c.env.incoming.headers[name];
   return (Array.isArray(value) ? value[0] : value) || undefined;
+}
+
+/** Whether the client says that it has this entity tag already. */
+export function hasAlready(c: RequestContext, etag: string): boolean {
+  const tags = headerOf(c, "if-none-match")?.split(",") ?? [];
+  return tags.some((tag) => ["*", etag].includes(tag.trim().replace(/^W\//, "")));
 }

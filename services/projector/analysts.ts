@@ -20,7 +20,8 @@ import { codeOf, type Database, isOutage } from "#infra/postgres/database.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause, shareFresh } from "#infra/process/waiting.js";
-import type { Core } from "../commands/core.js";
+import type { Vault } from "#infra/secrets/vault.js";
+import type { Logger } from "#infra/telemetry/logger.js";
 import { databaseAway } from "./read-models.js";
 
 export const MAX_LIMIT_SECONDS = 240;
@@ -53,7 +54,11 @@ export interface Analysts {
   lookAfter(): Stoppable;
 }
 
-export function createAnalysts({ vault, logger }: Core, database: Database, databaseUrl: string): Analysts {
+export function createAnalysts(
+  { vault, logger }: { vault: Vault; logger: Logger },
+  database: Database,
+  databaseUrl: string,
+): Analysts {
   const analystWith = (salt: Buffer): Analyst =>
     analystOf(databaseUrl, vault.keyFor(`analyst ${salt.toString()}`).toString("hex"));
 

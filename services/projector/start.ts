@@ -1,8 +1,11 @@
+import type { EventStore } from "#infra/event-log/event-store.js";
 import { type Database, openDatabase, SCHEMA } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
-import type { AddRoutes, AreaContext } from "../area/area.js";
-import type { Core } from "../commands/core.js";
-import { addPastRoutes } from "../microscopes/routes/past-routes.js";
+import type { Stoppable } from "#infra/process/background.js";
+import type { Vault } from "#infra/secrets/vault.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Routes } from "../gateway/context.js";
 import { createAnalysts } from "./analysts.js";
 import { startProjector } from "./projector.js";
 import { createReadModels, type ReadModels } from "./read-models.js";
@@ -11,42 +14,49 @@ import { addProjectionRoutes } from "./routes/projection-routes.js";
 import { addSqlRoutes } from "./routes/sql-routes.js";
 import { sharePages } from "./shared-pages.js";
 
-export interface ReadSideOptions extends Pick<AreaContext, "roles" | "keep" | "folder" | "secretKey" | "limits"> {
+export interface ReadSideOptions {
   projections: readonly Projection[];
   databaseUrl: string;
+  store: EventStore;
+  vault: Vault;
+  logger: Logger;
+  metrics: Metrics;
+  roles: readonly string[];
+  keep<Part extends Stoppable>(part: Part): Part;
 }
 
 /** Opens the database, and keeps its tables current if this process is a projector. */
-export function startReadSide(core: Core, options: ReadSideOptions): { readModels: ReadModels; addRoutes: AddRoutes } {
+export function startReadSide(options: ReadSideOptions): { readModels: ReadModels; routes: Routes[] } {
   const { projections, roles } = options;
-  const { log } = core.store;
-  const database = open(core, options);
-  const projecting = roles.includes("projector") ? startProjecting(core, options) : undefined;
+  const { log } = options.store;
+  const database = open(options);
+  const projecting = roles.includes("projector") ? startProjecting(options) : undefined;
   const readModels = createReadModels({ projections, log, database, hurry: (one) => projecting?.hurry(one) });
-  const analysts = createAnalysts(core, database, options.databaseUrl);
+  const analysts = createAnalysts(options, database, options.databaseUrl);
   if (roles.includes("gateway")) options.keep(analysts.lookAfter());
   return {
     readModels,
-    addRoutes(app) {
-      addPastRoutes(app, readModels);
-      addSqlRoutes(app, { analysts, readModels });
-      addProjectionRoutes(app, { readModels, log, database, onRebuildRequested: () => projecting?.look() });
-    },
+    routes: [
+      (app) => {
+        addSqlRoutes(app, { analysts, readModels });
+        addProjectionRoutes(app, { readModels, log, database, onRebuildRequested: () => projecting?.look() });
+      },
+    ],
   };
 }
 
-function open({ logger }: Core, { databaseUrl, keep }: ReadSideOptions, connections?: number): Database {
+function open({ logger, databaseUrl, keep }: ReadSideOptions, connections?: number): Database {
   const database = openDatabase(databaseUrl, logger, connections);
   keep({ stop: () => database.destroy() });
   return database;
 }
 
-function startProjecting(core: Core, options: ReadSideOptions): Omit<Rebuilder, "stop"> {
+function startProjecting(options: ReadSideOptions): Omit<Rebuilder, "stop"> {
   const { projections, keep } = options;
-  const { logger, metrics } = core;
-  const { log } = core.store;
+  const { logger, metrics } = options;
+  const { log } = options.store;
   // Apart from the readers', and enough for each projection's live tables, its rebuild's, and the swap.
-  const database = open(core, options, 3 * projections.length + 1);
+  const database = open(options, 3 * projections.length + 1);
   const sources = { log, logger, metrics, readPages: sharePages(log) };
   const projectors = new Map(
     projections.map((projection) => [

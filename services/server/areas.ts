@@ -1,24 +1,17 @@
+import { keyringAggregate } from "#domain/access/keyring.js";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
-import type { Projection } from "#infra/postgres/projection.js";
-import { microscopesProjection } from "#projections/microscopes/projection.js";
-import { AGGREGATES } from "../commands/core.js";
-import { DETECTION_AGGREGATES, DETECTION_PROJECTIONS } from "../detection/area.js";
-import { FLEET_AGGREGATES, FLEET_PROJECTIONS } from "../fleet/area.js";
-import { FLIGHT_AGGREGATES, FLIGHT_PROJECTIONS } from "../flights/area.js";
-import { MAP_AGGREGATES, MAP_PROJECTIONS } from "../maps/area.js";
+import type { Area } from "../area/area.js";
 
-export const ALL_AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
-  ...AGGREGATES,
-  ...MAP_AGGREGATES,
-  ...FLIGHT_AGGREGATES,
-  ...DETECTION_AGGREGATES,
-  ...FLEET_AGGREGATES,
-];
+/** In the order in which they start, and in which the API reference lists them. */
+export const AREAS: Area[] = [
+  await import("../microscopes/area.js"),
+  await import("../maps/area.js"),
+  await import("../flights/area.js"),
+  await import("../detection/area.js"),
+  await import("../fleet/area.js"),
+].map(({ area }) => area);
 
-export const ALL_PROJECTIONS: Projection[] = [
-  microscopesProjection,
-  ...MAP_PROJECTIONS,
-  ...FLIGHT_PROJECTIONS,
-  ...DETECTION_PROJECTIONS,
-  ...FLEET_PROJECTIONS,
+export const AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
+  keyringAggregate,
+  ...AREAS.flatMap(({ aggregates }) => aggregates),
 ];

@@ -4,6 +4,7 @@ import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
 import type { Availability } from "../detection/model/keeper.js";
+import type { HealthChecks, ServiceHealth } from "../gateway/health.js";
 import type { Progress, ReadModels } from "../projector/read-models.js";
 
 const ANSWER_WITHIN_MS = 2000;
@@ -11,14 +12,6 @@ const ANSWER_WITHIN_MS = 2000;
 const TOLERATED_LAG_COMMITS = 5000;
 /** On a quiet log a projector that is stuck stays only a few commits behind, and yet no read is answered. */
 const TOLERATED_LAG_SECONDS = 10;
-
-export interface ServiceHealth {
-  status: "ok" | "degraded" | "down";
-  details: string;
-}
-
-/** Outside services that this process uses only if they are set up. Each answers from memory. */
-export type Watched = Partial<Record<"event_broker" | "oidc_issuer" | "mirror", () => ServiceHealth>>;
 
 export interface ProjectionHealth extends ServiceHealth {
   /** In commits. */
@@ -32,7 +25,7 @@ export interface Health {
   status: "healthy" | "degraded";
   version: string;
   timestamp: string;
-  services: Partial<Record<keyof Watched, ServiceHealth>> & {
+  services: Partial<Record<"event_broker" | "oidc_issuer" | "mirror", ServiceHealth>> & {
     log: ServiceHealth;
     database: ServiceHealth;
     projections: Record<string, ProjectionHealth>;
@@ -52,7 +45,7 @@ export function createHealthCheck({
 }: {
   log: EventLog;
   readModels: ReadModels;
-  watched: Watched;
+  watched: HealthChecks;
   availability(): Availability;
 }): () => Promise<Health> {
   return shareFresh(async () => {
@@ -60,7 +53,7 @@ export function createHealthCheck({
       ifPrompt(log.head()),
       ...readModels.projections.map(readModels.progressOf),
     ]);
-    const others = Object.fromEntries(Object.entries(watched).map(([name, health]) => [name, health()]));
+    const others = Object.fromEntries([...watched].map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
       log:
         head === undefined

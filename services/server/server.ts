@@ -1,4 +1,5 @@
 import { mkdirSync, rmSync } from "node:fs";
+import type { Principal } from "#domain/access/roles.js";
 import { openBlobs } from "#infra/blobs/settings.js";
 import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
@@ -9,24 +10,27 @@ import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { within } from "#infra/process/waiting.js";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
+import { openVault } from "#infra/secrets/vault.js";
+import { createHub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { startAudit } from "../audit/audit.js";
-import { openCore } from "../commands/core.js";
-import { startDetection } from "../detection/area.js";
-import { startFleet } from "../fleet/area.js";
-import { startFlights } from "../flights/area.js";
-import { consoleRoutes } from "../gateway/console/routes.js";
+import { startAccess } from "../access/start.js";
+import { startAreas } from "../area/start.js";
+import { startAudit } from "../audit/start.js";
+import { area as detection } from "../detection/area.js";
+import { area as fleet } from "../fleet/area.js";
+import type { Routes } from "../gateway/context.js";
 import { startGateway } from "../gateway/gateway.js";
-import { startMaps } from "../maps/area.js";
-import { startDispatcher } from "../microscopes/workers/dispatcher.js";
-import { startUnparking } from "../microscopes/workers/unparking.js";
+import type { HealthChecks } from "../gateway/health.js";
+import { createStreams } from "../gateway/http/streams.js";
 import { startReadSide } from "../projector/start.js";
-import { ALL_AGGREGATES, ALL_PROJECTIONS } from "./areas.js";
-import type { Watched } from "./health.js";
+import { AGGREGATES, AREAS } from "./areas.js";
+import { addChangesRoute } from "./console/changes.js";
+import { addFileRoutes } from "./console/files.js";
+import { createHealthCheck, obstacleToCommands } from "./health.js";
+import { addPlatformRoutes } from "./platform-routes.js";
 import type { Settings } from "./settings.js";
 
-const SWEEP_MS = 2000;
 /** A part that waits for an engine which is away must not keep the others from stopping. */
 const STOP_PART_MS = 12_000;
 
@@ -62,7 +66,7 @@ export async function startServer(settings: Settings, logger: Logger): Promise<S
 type Keep = <Part extends Stoppable>(part: Part) => Part;
 
 async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server, "stop">> {
-  const { folder, roles, replicas } = settings;
+  const { folder, roles, replicas, limits } = settings;
   keep(await claim(folder.path));
   const metrics = createMetrics();
   if (settings.tracingProblem) logger.warn(`No spans are sent. ${settings.tracingProblem}`);
@@ -81,46 +85,72 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
 
   const address = { url: settings.natsUrl ?? nats?.url ?? "", files: settings.natsFiles, replicas };
   const store = keep(
-    await openEventStore({ ...address, aggregates: ALL_AGGREGATES, embedded: nats, logger, metrics, tracing }),
+    await openEventStore({ ...address, aggregates: AGGREGATES, embedded: nats, logger, metrics, tracing }),
   );
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
-  const core = await openCore({ store, adminKey: admin.secret, secretKey, logger, metrics });
+  const { log, broker } = store;
+  const vault = await openVault(await store.durableBucket("secrets"), secretKey);
+  const hub = createHub({ log, metrics, heartbeatMs: settings.heartbeatMs });
+  keep({ stop: async () => hub.stop() });
+  const health: HealthChecks = new Map();
+  const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };
 
-  const place = { roles, keep, secretKey, folder: folder.path, limits: settings.limits };
-  const databaseUrl = settings.databaseUrl ?? postgres?.url ?? "";
-  const readSide = startReadSide(core, { ...place, projections: ALL_PROJECTIONS, databaseUrl });
-  const { readModels } = readSide;
+  const readSide = startReadSide({
+    ...core,
+    projections: AREAS.flatMap(({ projections }) => projections),
+    databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",
+  });
+  const loginHolderOf = async (token: string): Promise<Principal | undefined> => (await use(fleet)).holderOf(token);
+  const access = startAccess({ ...core, adminKey: admin.secret, oidc: settings.oidc, loginHolderOf });
+  const context = {
+    ...core,
+    readModels: readSide.readModels,
+    keys: access.keys,
+    streams: createStreams(log, hub, access.keys.isValid),
+    blobs: await openBlobs(settings.blobs, folder.path),
+    blobUses: AREAS.flatMap(({ blobUses = [] }) => blobUses),
+    s3: settings.blobs.s3,
+    folder: folder.path,
+    ownsLog: nats !== undefined,
+  };
+  const { use, areaRoutes } = await startAreas(context, settings.areas);
+  const audit = await startAudit({ ...context, secretKey }, settings.audit);
+  const { availability } = await use(detection);
 
-  const watched: Watched = {};
-  // Before the roles that write, so that a first start publishes all that they do.
-  if (settings.rabbitmq && roles.includes("rabbitmq")) {
-    const { startBridge } = await import("../microscopes/rabbitmq/bridge.js");
-    watched.event_broker = keep(await startBridge(core, settings.rabbitmq, settings.limits)).health;
-  }
-  if (roles.includes("steering")) keep(startUnparking(core));
-  if (roles.includes("dispatcher")) {
-    const dispatcher = keep(await startDispatcher(core));
-    // The connections of the last run are gone with it. Until the log says so, instructions would be sent into them.
-    if (nats) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
-  }
-  const blobs = await openBlobs(settings.blobs, folder.path);
-  const context = { ...core, ...place, readModels, blobs, s3: settings.blobs.s3 };
-  const maps = await startMaps(context, settings.maps);
-  const flights = await startFlights(context, settings.flights, maps.tiles);
-  const fleet = await startFleet(context, settings.fleet);
-  const detection = await startDetection(context, settings.detection, fleet.newestModels);
-  const audit = await startAudit(context, settings.audit);
-  if (audit.mirrorHealth) watched.mirror = audit.mirrorHealth;
-  const areas = [flights, maps, detection, fleet, readSide, audit].map(({ addRoutes }) => addRoutes);
+  // Without the role, the process answers only about itself: health, status and metrics.
+  const isGateway = roles.includes("gateway");
+  const publicKinds = AREAS.flatMap((area) => area.publicKinds ?? []);
+  const routes: Routes[] = isGateway
+    ? [
+        ...areaRoutes,
+        ...readSide.routes,
+        ...audit.routes,
+        ...access.routes,
+        addFileRoutes,
+        (app) => addChangesRoute(app, log, context.streams, publicKinds),
+      ]
+    : [];
+  routes.push((app) =>
+    addPlatformRoutes(app, {
+      ...core,
+      obstacleToCommands: () => obstacleToCommands(store),
+      checkHealth: createHealthCheck({ log, readModels: readSide.readModels, availability, watched: health }),
+      features: {
+        ...Object.fromEntries(AREAS.map(({ name }) => [name, isGateway])),
+        rabbitmq: roles.includes("rabbitmq"),
+        oidc: settings.oidc !== undefined,
+      },
+    }),
+  );
   const gateway = keep(
-    await startGateway(core, settings, {
-      readModels,
-      watched,
+    await startGateway({
+      ...settings,
+      ...core,
+      routes,
       tracing,
-      areas: [...areas, consoleRoutes(context)],
-      availability: detection.availability,
-      loginHolderOf: fleet.holderOf,
+      identify: access.identify,
+      isCutOff: () => broker.isCutOff,
     }),
   );
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));

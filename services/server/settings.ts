@@ -2,35 +2,29 @@ import * as v from "valibot";
 import { type BlobSettings, readBlobSettings } from "#infra/blobs/settings.js";
 import type { NatsFiles } from "#infra/event-log/nats/connecting.js";
 import { readNatsFiles } from "#infra/event-log/nats/settings.js";
-import { DEFAULT_LIMITS } from "#infra/input/limits.js";
+import { DEFAULT_LIMITS, type Limits } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
 import { type DataFolder, dataFolder } from "#infra/settings/data-folder.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
+import type { OidcSettings } from "../access/oidc.js";
 import { readOidcSettings } from "../access/settings.js";
+import type { Area } from "../area/area.js";
 import { type AuditSettings, readAuditSettings } from "../audit/settings.js";
-import { type DetectionSettings, readDetectionSettings } from "../detection/settings.js";
-import { type FleetSettings, readFleetSettings } from "../fleet/settings.js";
-import { type FlightSettings, readFlightSettings } from "../flights/settings.js";
-import type { GatewaySettings } from "../gateway/gateway.js";
-import { type MapSettings, readMapSettings } from "../maps/settings.js";
-import type { RabbitSettings } from "../microscopes/rabbitmq/settings-type.js";
-import { readRabbitSettings } from "../microscopes/settings.js";
+import { AREAS } from "./areas.js";
 
+/** Each with the variable that it needs. */
+const OPTIONAL_ROLES: Readonly<Record<string, string>> = Object.assign({}, ...AREAS.map((area) => area.optionalRoles), {
+  mirror: "ESDB_URL",
+});
 export const SERVER_ROLES = [
   "gateway",
-  "dispatcher",
-  "steering",
   "projector",
-  "tiler",
-  "localizer",
-  "detector",
-  "fleet",
-  "rabbitmq",
-  "mirror",
-] as const;
+  ...AREAS.flatMap(({ roles }) => roles),
+  ...Object.keys(OPTIONAL_ROLES),
+];
 
 export interface ServeFlags {
   port?: string;
@@ -39,19 +33,23 @@ export interface ServeFlags {
   roles?: string;
 }
 
-export interface Settings extends GatewaySettings {
+export interface Settings {
+  host: string;
+  port: number;
+  limits: Limits;
+  corsOrigins: readonly string[];
   folder: DataFolder;
   adminKey?: string;
   secretKey?: string;
   natsUrl?: string;
   natsFiles: NatsFiles;
   databaseUrl?: string;
-  rabbitmq?: RabbitSettings;
   blobs: BlobSettings;
-  maps: MapSettings;
-  flights: FlightSettings;
-  detection: DetectionSettings;
-  fleet: FleetSettings;
+  /** What each area's `readSettings` gave. */
+  areas: Map<Area, unknown>;
+  roles: readonly string[];
+  heartbeatMs: number;
+  oidc?: OidcSettings;
   audit: AuditSettings;
   replicas: number;
   logLevel: LogLevel;
@@ -104,13 +102,9 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     "must be 1 with the embedded NATS; set NATS_URL to a cluster",
   );
   const roles = read("FIELDCAST_ROLES", listOf(v.picklist([...SERVER_ROLES, "all"])), "roles");
-  const rabbitmq = readRabbitSettings(read);
-  if (roles?.includes("rabbitmq") && !rabbitmq) throw new UsageError("The role rabbitmq needs AMQP_URL.");
-  const audit = readAuditSettings(read);
-  if (roles?.includes("mirror") && !audit.mirror) throw new UsageError("The role mirror needs ESDB_URL.");
-  const allRoles = SERVER_ROLES.filter(
-    (role) => (role !== "rabbitmq" || rabbitmq) && (role !== "mirror" || audit.mirror),
-  );
+  const isPossible = (role: string): boolean => !OPTIONAL_ROLES[role] || Boolean(env[OPTIONAL_ROLES[role]]?.trim());
+  const impossible = roles?.find((role) => !isPossible(role));
+  if (impossible) throw new UsageError(`The role ${impossible} needs ${OPTIONAL_ROLES[impossible]}.`);
   const limits = {
     jsonBytes: read("FIELDCAST_MAX_JSON_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.jsonBytes,
     batchBytes: read("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28)) ?? DEFAULT_LIMITS.batchBytes,
@@ -124,7 +118,7 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
   return {
     port: read("FIELDCAST_PORT", whole(0, 65_535), "port") ?? 8080,
     host: read("FIELDCAST_HOST", v.pipe(v.string(), v.minLength(1)), "host") ?? "127.0.0.1",
-    roles: !roles || roles.includes("all") ? allRoles : roles,
+    roles: !roles || roles.includes("all") ? SERVER_ROLES.filter(isPossible) : roles,
     folder: dataFolder(flags.dataDir, env),
     adminKey: read("FIELDCAST_ADMIN_KEY", Secret),
     secretKey: read("FIELDCAST_SECRET_KEY", Secret),
@@ -137,13 +131,9 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     heartbeatMs: read("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000)) ?? 15_000,
     ...readTracing(read),
     limits,
-    rabbitmq,
     blobs: readBlobSettings(read),
-    maps: readMapSettings(read),
-    flights: readFlightSettings(read),
-    detection: readDetectionSettings(read),
-    fleet: readFleetSettings(read),
-    audit,
+    areas: new Map(AREAS.map((area) => [area, area.readSettings(read)])),
+    audit: readAuditSettings(read),
     oidc: readOidcSettings(read, limits),
   };
 }

@@ -1,8 +1,6 @@
-import { holdAfterRestore } from "#domain/microscopes/restoring.js";
-import { sessionAggregate } from "#domain/microscopes/session.js";
-import { isOpen } from "#domain/microscopes/state.js";
+import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import { systemOrigin } from "#infra/event-log/entities/command.js";
+import type { Entities } from "#infra/event-log/entities/entities.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { type Refill, startRefill } from "#infra/event-log/log/copying.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
@@ -11,14 +9,25 @@ import { connectBroker } from "#infra/event-log/nats/broker.js";
 import type { NatsFiles } from "#infra/event-log/nats/connecting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { ALL_AGGREGATES } from "../../server/areas.js";
 import { type Contents, DamagedBackup, type Entry, jsonOf, readBackup } from "./backup-file.js";
 import { BucketPageSchema } from "./format.js";
 
-const SESSIONS = subjectOf({ kind: sessionAggregate.kind }).slice(0, -1);
 const BLOBS_AT_ONCE = 16;
 
+/** What an area does to each of its entities of one kind, before a restored log is used. */
+export interface RestoreStep {
+  kind: string;
+  /** The field of `fieldcast restore --json` that lists the entities which need a person. */
+  reportedAs: string;
+  /** Returns whether a person should look at the entity. */
+  run(entities: Entities, entityId: string): Promise<boolean>;
+  /** Tells that person what to do. */
+  describe(entityId: string): string;
+}
+
 export interface Target {
+  aggregates: Aggregate<unknown, DomainEvent>[];
+  steps: readonly RestoreStep[];
   natsUrl: string;
   natsFiles: NatsFiles;
   replicas: number;
@@ -28,7 +37,8 @@ export interface Target {
 }
 
 export interface Refilled {
-  pausedSessions: string[];
+  /** For each step, the entities that need a person. */
+  reports: { step: RestoreStep; entityIds: string[] }[];
   /** Blobs whose bytes did not have their SHA-256 when the backup was taken. They are left out. */
   damagedBlobs: string[];
 }
@@ -39,10 +49,10 @@ export async function refillFrom(file: string, checked: Contents, target: Target
   try {
     const refill = await startRefill(broker, checked.manifest.log_id, target.replicas);
     try {
-      const { sessionIds, damagedBlobs } = await pour(file, checked, refill, target);
-      const pausedSessions = await holdSessions(sessionIds, target);
+      const { subjects, damagedBlobs } = await copyContents(file, checked, refill, target);
+      const reports = await runSteps(subjects, target);
       await refill.finish();
-      return { pausedSessions, damagedBlobs };
+      return { reports, damagedBlobs };
     } catch (error) {
       // If this fails too, the log stays marked as unfinished.
       await refill.undo().catch(() => {});
@@ -53,12 +63,13 @@ export async function refillFrom(file: string, checked: Contents, target: Target
   }
 }
 
-async function pour(
+async function copyContents(
   file: string,
   checked: Contents,
   refill: Refill,
-  { blobs, stopped }: Target,
-): Promise<{ sessionIds: string[]; damagedBlobs: string[] }> {
+  { blobs, steps, stopped }: Target,
+): Promise<{ subjects: Set<string>; damagedBlobs: string[] }> {
+  const prefixes = steps.map(({ kind }) => subjectOf({ kind }).slice(0, -1));
   const subjects = new Set<string>();
   const damagedBlobs: string[] = [];
   const keeping: Promise<void>[] = [];
@@ -68,7 +79,8 @@ async function pour(
     const [kind, name = "", sha256 = ""] = entry.name.split("/");
     if (kind === "log") {
       for await (const commits of decodeFrames(entry.bytes)) {
-        for (const { subject } of commits) if (subject.startsWith(SESSIONS)) subjects.add(subject);
+        for (const { subject } of commits)
+          if (prefixes.some((prefix) => subject.startsWith(prefix))) subjects.add(subject);
         await refill.addCommits(commits);
       }
     } else if (kind === "buckets") {
@@ -95,34 +107,20 @@ async function pour(
   const { digest } = await readBackup(file, "Restored", take).finally(() => Promise.allSettled(keeping));
   await Promise.all(keeping);
   if (digest !== checked.digest) throw new DamagedBackup("was replaced while it was being restored");
-  return { sessionIds: [...subjects].map((subject) => streamOfSubject(subject).entityId), damagedBlobs };
+  return { subjects, damagedBlobs };
 }
 
-async function holdSessions(
-  sessionIds: string[],
-  { natsUrl: url, natsFiles: files, replicas, logger, stopped }: Target,
-): Promise<string[]> {
-  const store = await openEventStore({
-    url,
-    files,
-    replicas,
-    aggregates: ALL_AGGREGATES,
-    isRestoring: true,
-    logger,
-    metrics: createMetrics(),
-  });
-  const paused: string[] = [];
+async function runSteps(subjects: Set<string>, target: Target): Promise<Refilled["reports"]> {
+  const { natsUrl: url, natsFiles: files, steps, stopped } = target;
+  const store = await openEventStore({ ...target, url, files, isRestoring: true, metrics: createMetrics() });
+  const reports: Refilled["reports"] = steps.map((step) => ({ step, entityIds: [] }));
   try {
-    for (const sessionId of sessionIds) {
+    for (const { kind, entityId } of [...subjects].map(streamOfSubject)) {
       stopped.throwIfAborted();
-      const isHeld = await store.entities.execute(sessionAggregate, sessionId, systemOrigin("restore"), {
-        decide: holdAfterRestore,
-        answer: (session, events) =>
-          isOpen(session) && (session.open.size > 0 || events.some(({ type }) => type !== "AgentDisconnected")),
-      });
-      if (isHeld) paused.push(sessionId);
+      for (const { step, entityIds } of reports)
+        if (step.kind === kind && (await step.run(store.entities, entityId))) entityIds.push(entityId);
     }
-    return paused;
+    return reports;
   } finally {
     await store.stop();
   }

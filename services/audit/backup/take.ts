@@ -1,13 +1,24 @@
+import type { EventStore } from "#infra/event-log/event-store.js";
 import { readIfPresent } from "#infra/process/files.js";
 import { VERSION } from "#infra/process/version.js";
+import type { Vault } from "#infra/secrets/vault.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
-import type { AreaContext } from "../../area/area.js";
+import type { Keys } from "../../access/keys.js";
 import { signerFrom } from "../checkpoint.js";
 import { archiveOf } from "./archive.js";
-import { partsOf } from "./contents.js";
+import { partsOf, type Sources } from "./contents.js";
 import { FORMAT, type Manifest } from "./format.js";
 
-export async function* takeBackup(context: AreaContext, withKeys: boolean): AsyncGenerator<Buffer> {
+export interface BackupSources extends Sources {
+  store: EventStore;
+  vault: Vault;
+  keys: Keys;
+  /** The data folder. */
+  folder: string;
+  secretKey: string;
+}
+
+export async function* takeBackup(context: BackupSources, withKeys: boolean): AsyncGenerator<Buffer> {
   const { store, vault } = context;
   const manifest: Manifest = {
     format: FORMAT,
@@ -24,7 +35,7 @@ async function keysInFolder({
   folder,
   secretKey,
   keys,
-}: AreaContext): Promise<Pick<Manifest, "secret_key" | "admin_key">> {
+}: BackupSources): Promise<Pick<Manifest, "secret_key" | "admin_key">> {
   const paths = dataFolder(folder, {});
   const adminKey = readIfPresent(paths.adminKey)?.trim();
   return {

@@ -7,7 +7,7 @@ import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
-import type { ServiceHealth } from "../../server/health.js";
+import type { ServiceHealth } from "../../gateway/health.js";
 import type { MirrorSettings } from "../settings.js";
 import { type CopyEntity, createEntityCopier } from "./entity-streams.js";
 import { openProgress } from "./progress.js";

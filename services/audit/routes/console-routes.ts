@@ -1,17 +1,18 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { parseStreamFilter } from "#infra/event-log/log/streams.js";
+import type { Limits } from "#infra/input/limits.js";
 import { Time, text } from "#infra/input/schema.js";
 import { newestEvents, storyOf } from "#projections/log/log-views.js";
-import type { AreaContext } from "../../area/area.js";
 import { allow } from "../../gateway/allow.js";
 import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
 import { commaList, Limit, query } from "../../gateway/http/input.js";
 import { CURSOR_PROBLEMS } from "../../gateway/http/streams.js";
 
-export function addLogRoutes(app: App, { store: { log }, limits }: AreaContext): void {
+export function addLogViewRoutes(app: App, { log, limits }: { log: EventLog; limits: Limits }): void {
   async function eventAt(cursor: string, refusal: "invalid" | "not_found"): Promise<RecordedEvent> {
     const event = await log.locate(cursor);
     if (typeof event === "string") throw new Refusal(refusal, `The cursor ${CURSOR_PROBLEMS[event]}.`);

@@ -1,7 +1,6 @@
 import { allClassesOf, type Catalogue, catalogueOf, type ObjectClass } from "#domain/detection/classes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { detectionProjection } from "#projections/detection/projection.js";
-import type { AddRoutes } from "../../area/area.js";
 import type { DetectionCommands } from "../commands/media.js";
 import type { Availability } from "../model/keeper.js";
 import type { JobSources } from "../workers/subject.js";
@@ -9,7 +8,7 @@ import type { JobSources } from "../workers/subject.js";
 export const area = "Detection";
 export const NO_MEDIA = "There is no such media.";
 
-export interface DetectionGateway extends JobSources, Pick<Parameters<AddRoutes>[1], "hub" | "streams"> {
+export interface DetectionGateway extends JobSources {
   commands: DetectionCommands;
   availability(): Availability;
 }

@@ -5,7 +5,7 @@ import { allow, READERS } from "../../gateway/allow.js";
 import { forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
 
-export function addFleetRoutes(app: App, { readModels }: AreaContext): void {
+export function addFleetViewRoutes(app: App, { readModels }: AreaContext): void {
   app.get(
     "/console/fleet",
     forView({

@@ -18,7 +18,7 @@ import { NO_FLIGHT } from "./route-kit.js";
 
 const refusals = { 404: NO_FLIGHT };
 
-export function addFlightRoutes(app: App, { store, readModels }: AreaContext): void {
+export function addFlightViewRoutes(app: App, { store, readModels }: AreaContext): void {
   const flights = createFlights(store);
 
   app.get(

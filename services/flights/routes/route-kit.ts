@@ -2,7 +2,6 @@ import type { MiddlewareHandler } from "hono";
 import { check, numeral } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
 import { flightsProjection } from "#projections/flights/projection.js";
-import type { AddRoutes } from "../../area/area.js";
 import type { Env, RequestContext } from "../../gateway/context.js";
 import { type Description, describe } from "../../gateway/http/contract.js";
 import type { FlightServices } from "../services.js";
@@ -12,7 +11,7 @@ export const area = "Flights";
 export const NO_FLIGHT = "There is no such flight.";
 export const NO_PHOTO = "There is no such flight or photo.";
 
-export type FlightGateway = FlightServices & Parameters<AddRoutes>[1];
+export type FlightGateway = FlightServices;
 
 export interface RouteKit extends FlightGateway {
   /** Describes a route to which the default rate applies. */

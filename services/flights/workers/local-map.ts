@@ -4,7 +4,7 @@ import { footprintMeters, mapZoomFor } from "#domain/flights/pose.js";
 import { MAX_ZOOM, TILE_PIXELS, tileAt, wrapColumn } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
 import type { TileSupply } from "../../maps/area.js";
-import { DownloadFailure } from "../../maps/tiles/downloads.js";
+import { DownloadFailure } from "../../maps/area.js";
 
 /** In tiles, of the map that a person is shown. */
 export const SHEET_SIDE = 5;

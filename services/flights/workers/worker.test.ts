@@ -8,7 +8,7 @@ import { systemOrigin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
-import { FLIGHT_AGGREGATES } from "../area.js";
+import { area } from "../area.js";
 import { createFlights } from "../commands/flights.js";
 import { generateFlight } from "../placing/generated-flight.js";
 import { startWorker } from "./worker.js";
@@ -24,7 +24,7 @@ async function withWorker(flightId, count, run, body) {
   const store = await openEventStore({
     url: server.natsUrl,
     replicas: 1,
-    aggregates: FLIGHT_AGGREGATES,
+    aggregates: area.aggregates,
     logger,
     metrics,
   });

@@ -1,10 +1,8 @@
-import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { EventLog, UnusableCursor } from "#infra/event-log/log/log.js";
 import { type SseClient, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Hub } from "#infra/sse/hub.js";
-import type { Keys } from "../../access/keys.js";
 import { headerOf, type RequestContext } from "../context.js";
 
 export const CURSOR_PROBLEMS: Readonly<Record<UnusableCursor, string>> = {
@@ -32,14 +30,7 @@ export function answerHead(c: RequestContext): Response | undefined {
   return c.env.incoming.method === "HEAD" ? new Response(null, { headers: STREAM_HEADERS }) : undefined;
 }
 
-export function createStreams({ log, hub, keys }: { log: EventLog; hub: Hub; keys: Keys }): Streams {
-  log.listen(({ events }) => {
-    for (const { body } of events) {
-      if (body.type === "KeyRevoked" && "keyId" in body) hub.endStreamsOf(String(body.keyId));
-      const login = loginEndedBy(body as AccountEvent);
-      if (login) hub.endStreamsOf(login);
-    }
-  });
+export function createStreams(log: EventLog, hub: Hub, isKeyValid: (keyId: string) => Promise<boolean>): Streams {
   return {
     async resumptionOf(c, fallback) {
       // An EventSource keeps its URL when it reconnects, so the header is the newer of the two.
@@ -57,7 +48,7 @@ export function createStreams({ log, hub, keys }: { log: EventLog; hub: Hub; key
       }
       // The key may have been revoked since it was checked.
       if (keyId)
-        void keys.isValid(keyId).then(
+        void isKeyValid(keyId).then(
           (isValid) => isValid || hub.endStreamsOf(keyId),
           () => client.end(),
         );

@@ -3,8 +3,9 @@ import { Refusal } from "#domain/decision.js";
 import type { JobFile } from "#domain/maps/job-events.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { RequestContext } from "../../gateway/context.js";
+import { hasAlready } from "../../gateway/context.js";
 import { lostBlob } from "../commands/copies.js";
-import { BASE, hasAlready } from "./wire.js";
+import { BASE } from "./wire.js";
 
 const CONTENT_TYPES: Readonly<Record<JobFile["kind"], string>> = {
   csv: "text/csv; charset=utf-8",

@@ -9,12 +9,13 @@ import { formatTime } from "#infra/input/time.js";
 import { URGENCY } from "#infra/process/turns.js";
 import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
+import { hasAlready } from "../../gateway/context.js";
 import { describe, promising } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { CONTENT_TYPES, convert } from "../tiles/images.js";
 import type { MapServices } from "./services.js";
-import { area, BASE, hasAlready, Latitude, Longitude, Zoom } from "./wire.js";
+import { area, BASE, Latitude, Longitude, Zoom } from "./wire.js";
 
 const Place = v.strictObject({ latitude: Latitude, longitude: Longitude, zoomLevel: Zoom });
 const PlaceQuery = v.object({ Latitude: numeral(Latitude), Longitude: numeral(Longitude), ZoomLevel: numeral(Zoom) });

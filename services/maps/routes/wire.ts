@@ -1,7 +1,6 @@
 import * as v from "valibot";
 import { MAX_LATITUDE, MAX_ZOOM } from "#domain/maps/mercator.js";
 import { between, type Schema, wholeBetween } from "#infra/input/schema.js";
-import { headerOf, type RequestContext } from "../../gateway/context.js";
 
 export const BASE = "/api/satellite";
 export const area = "Maps";
@@ -15,12 +14,6 @@ export const Latitude: Schema<number> = v.pipe(
 );
 export const Longitude = between(-180, 180);
 export const Zoom = wholeBetween(0, MAX_ZOOM);
-
-/** Whether the client says that it has this entity tag already. */
-export function hasAlready(c: RequestContext, etag: string): boolean {
-  const tags = headerOf(c, "if-none-match")?.split(",") ?? [];
-  return tags.some((tag) => ["*", etag].includes(tag.trim().replace(/^W\//, "")));
-}
 
 export const SizeMeters = between(100, 10_000);
 export const JOB_REFUSALS = {

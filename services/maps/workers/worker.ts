@@ -10,7 +10,7 @@ import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { URGENCY } from "#infra/process/turns.js";
 import { Bell, pause } from "#infra/process/waiting.js";
-import type { Core } from "../../commands/core.js";
+import type { AreaContext } from "../../area/area.js";
 import { LostBlob } from "../commands/copies.js";
 import { type Jobs, NO_TILES } from "../commands/jobs.js";
 import { workOnArchive } from "./archive-work.js";
@@ -31,7 +31,7 @@ export function startWorker(
   store: EventStore,
   jobs: Jobs,
   workshop: Workshop,
-  { logger, metrics }: Pick<Core, "logger" | "metrics">,
+  { logger, metrics }: Pick<AreaContext, "logger" | "metrics">,
 ): Stoppable {
   metrics.jobs.set(MAP_JOBS, 0);
   metrics.jobFailures.inc(MAP_JOBS, 0);

@@ -4,7 +4,7 @@ import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#doma
 import { recordResult } from "#domain/microscopes/steering/decide.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
-import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { MicroscopeMetrics } from "../metrics.js";
 import type { Incoming } from "../steering/messages.js";
 import type { Routed, Router, Unrouted } from "./routing.js";
 import type { Sessions } from "./sessions.js";
@@ -29,7 +29,7 @@ export interface ResultOptions {
   entities: Entities;
   sessions: Sessions;
   route: Router;
-  metrics: Metrics;
+  metrics: MicroscopeMetrics;
 }
 
 export function createResults({ entities, sessions, route, metrics }: ResultOptions): Results {

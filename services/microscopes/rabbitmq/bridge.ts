@@ -4,8 +4,8 @@ import type { Limits } from "#infra/input/limits.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
-import type { Core } from "../../commands/core.js";
-import type { ServiceHealth } from "../../server/health.js";
+import type { ServiceHealth } from "../../gateway/health.js";
+import type { MicroscopeServices } from "../services.js";
 import { subscribe } from "./consumer.js";
 import { codeOf, type Link, openLink } from "./link.js";
 import { openCheckpoint, publish } from "./publisher.js";
@@ -23,8 +23,12 @@ export interface Bridge extends Stoppable {
 }
 
 /** Starts whether or not the broker is there. Of several on one queue, one works and the others stand by. */
-export async function startBridge(core: Core, settings: RabbitSettings, limits: Limits): Promise<Bridge> {
-  const { store, logger, metrics } = core;
+export async function startBridge(
+  services: MicroscopeServices,
+  settings: RabbitSettings,
+  limits: Limits,
+): Promise<Bridge> {
+  const { store, logger, metrics } = services;
   const bucket = await store.durableBucket("rabbitmq");
   const checkpoint = await openCheckpoint(store.log, bucket, settings.eventsExchange);
   const read = createReader(limits, settings.ignoredTypes);
@@ -39,7 +43,7 @@ export async function startBridge(core: Core, settings: RabbitSettings, limits: 
 
   async function work(link: Link, stopped: AbortSignal): Promise<void> {
     await declare(link, settings);
-    const consume = await subscribe({ core, link, bucket, settings, read, onWaiting });
+    const consume = await subscribe({ services, link, bucket, settings, read, onWaiting });
     const ending = new AbortController();
     const end = (): void => ending.abort();
     for (const signal of [stopped, link.lost]) signal.addEventListener("abort", end, { signal: ending.signal });
@@ -50,7 +54,7 @@ export async function startBridge(core: Core, settings: RabbitSettings, limits: 
     logger.info({ queue: settings.queue }, "Consuming from RabbitMQ");
     const halves = [
       consume(ending.signal),
-      publish({ core, link, checkpoint, exchange: settings.eventsExchange }, ending.signal),
+      publish({ services, link, checkpoint, exchange: settings.eventsExchange }, ending.signal),
     ];
     await Promise.race(halves).catch(() => {});
     end();

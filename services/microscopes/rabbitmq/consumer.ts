@@ -2,7 +2,7 @@ import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { Bell } from "#infra/process/waiting.js";
-import type { Core } from "../../commands/core.js";
+import type { MicroscopeServices } from "../services.js";
 import { createLanes, type Item, patiently } from "./lanes.js";
 import type { Delivery, Link } from "./link.js";
 import { Occurrences, type Remembered } from "./occurrences.js";
@@ -13,7 +13,7 @@ import { openWaitingQueues } from "./waiting-queues.js";
 const TICK_MS = 500;
 
 export interface ConsumerOptions {
-  core: Core;
+  services: MicroscopeServices;
   link: Link;
   bucket: Bucket;
   settings: RabbitSettings;
@@ -56,15 +56,15 @@ interface Intake {
 }
 
 async function openIntake(options: ConsumerOptions, inbox: readonly Delivery[], signal: AbortSignal): Promise<Intake> {
-  const { core, link, bucket, settings, read, onWaiting } = options;
+  const { services, link, bucket, settings, read, onWaiting } = options;
   const { queue, deadLetterQueue } = settings;
-  const { metrics, logger } = core;
+  const { metrics, logger } = services;
   const key = `occurrences ${queue}`;
   const inherited = await patiently(signal, () => getJson<Remembered[]>(bucket, key));
   const occurrences = new Occurrences(inherited ?? [], performance.now());
   const remember = (): Promise<void> =>
     patiently(signal, () => bucket.put(key, JSON.stringify(occurrences.remembered())));
-  const lanes = createLanes(core, signal);
+  const lanes = createLanes(services, signal);
   const waiting = await openWaitingQueues({ link, bucket, queue, read, lanes, finish, signal });
   let tidiedAtMs = 0;
 

@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import { pause } from "#infra/process/waiting.js";
-import type { Core } from "../../commands/core.js";
+import type { MicroscopeServices } from "../services.js";
 import type { Delivery } from "./link.js";
 import type { Content } from "./reading.js";
 
@@ -42,7 +42,10 @@ function isOutage(error: unknown): boolean {
   return error instanceof Refusal && error.kind === "unavailable";
 }
 
-export function createLanes({ results, instructions, sessions, logger }: Core, signal: AbortSignal): Lanes {
+export function createLanes(
+  { results, instructions, sessions, logger }: MicroscopeServices,
+  signal: AbortSignal,
+): Lanes {
   const origin = (): Origin => ({ actor: "bridge:rabbitmq", requestId: randomUUID() });
   const resultsOf = (items: Item[]) =>
     items.flatMap(({ content }) => (content.kind === "result" ? content.incoming : []));

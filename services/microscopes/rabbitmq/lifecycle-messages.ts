@@ -3,7 +3,7 @@ import { OUTCOMES, type SessionEvent } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { timeOf } from "#projections/rows.js";
-import type { Core } from "../../commands/core.js";
+import type { MicroscopeServices } from "../services.js";
 
 export interface LifecycleMessage extends JsonObject {
   event_type: string;
@@ -13,7 +13,7 @@ export interface LifecycleMessage extends JsonObject {
 /** What RabbitMQ is told of an event, if anything. It is the same however often it is asked for. */
 export async function lifecycleMessageOf(
   event: RecordedEvent,
-  { sessions, instructions }: Core,
+  { sessions, instructions }: MicroscopeServices,
 ): Promise<LifecycleMessage | undefined> {
   const body = event.body as SessionEvent;
   if (event.stream.kind !== sessionAggregate.kind || !("instructionId" in body) || !body.instructionId)

@@ -3,7 +3,7 @@ import type { Mark } from "#infra/event-log/log/cursor.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { pause } from "#infra/process/waiting.js";
-import type { Core } from "../../commands/core.js";
+import type { MicroscopeServices } from "../services.js";
 import { patiently } from "./lanes.js";
 import { lifecycleMessageOf } from "./lifecycle-messages.js";
 import type { Link } from "./link.js";
@@ -36,7 +36,7 @@ export async function openCheckpoint(log: EventLog, bucket: Bucket, exchange: st
 }
 
 export interface PublisherOptions {
-  core: Core;
+  services: MicroscopeServices;
   link: Link;
   checkpoint: Checkpoint;
   exchange: string;
@@ -44,11 +44,11 @@ export interface PublisherOptions {
 
 /** Publishes in the log's order until the signal aborts. The checkpoint passes only what the broker has confirmed. */
 export async function publish(
-  { core, link, checkpoint, exchange }: PublisherOptions,
+  { services, link, checkpoint, exchange }: PublisherOptions,
   ending: AbortSignal,
 ): Promise<void> {
   async function send(events: RecordedEvent[]): Promise<number> {
-    const messages = await Promise.all(events.map((event) => lifecycleMessageOf(event, core)));
+    const messages = await Promise.all(events.map((event) => lifecycleMessageOf(event, services)));
     const confirms = messages.flatMap((message, index) => {
       if (!message) return [];
       const { correlationId = "", traceparent } = events[index]?.stamp ?? {};
@@ -64,13 +64,13 @@ export async function publish(
       return link.channel.basicPublish(envelope, message);
     });
     await Promise.all(confirms);
-    core.metrics.brokerPublished.inc(confirms.length);
+    services.metrics.brokerPublished.inc(confirms.length);
     return confirms.length;
   }
 
   await patiently(ending, async () => {
     let saved = await checkpoint.read();
-    for await (const commits of core.store.log.follow(saved, ending)) {
+    for await (const commits of services.store.log.follow(saved, ending)) {
       const events = commits.flatMap((commit) => commit.events);
       let sent = 0;
       for (let start = 0; start < events.length; start += AT_ONCE)

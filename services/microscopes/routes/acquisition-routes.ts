@@ -14,6 +14,7 @@ import { allow } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { type Description, describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
+import type { MicroscopeServices } from "../services.js";
 import {
   callerOf,
   changesOf,
@@ -25,7 +26,6 @@ import {
   repliesOf,
 } from "./item-requests.js";
 import { EXAMPLE_FIELDS, exampleReply } from "./item-shapes.js";
-import type { MicroscopeServices } from "./services.js";
 
 type ChildKind = Exclude<ItemKind, "acquisition">;
 

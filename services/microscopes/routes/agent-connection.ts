@@ -7,8 +7,8 @@ import type {
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { pause } from "#infra/process/waiting.js";
 import { MAX_BEHIND_BYTES, type SseClient } from "#infra/sse/client.js";
-import type { Metrics } from "#infra/telemetry/metrics.js";
 import { instructionFrame } from "#projections/microscopes/instruction-frame.js";
+import type { MicroscopeMetrics } from "../metrics.js";
 
 const RETRY_MS = 100;
 
@@ -22,7 +22,7 @@ const FAREWELLS: Readonly<Record<DisconnectReason, string>> = {
 
 export interface ConnectionSources {
   creationOf(instructionId: string): Promise<RecordedEvent<InstructionQueued>>;
-  metrics: Metrics;
+  metrics: MicroscopeMetrics;
 }
 
 /** Turns a session's events into the frames of one connection. Frames wait until the response is open. */

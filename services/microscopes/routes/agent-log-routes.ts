@@ -8,9 +8,9 @@ import { describe } from "../../gateway/http/contract.js";
 import { body, commaList, PAGE, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { recordAgentLog } from "../commands/agent-log.js";
+import type { MicroscopeServices } from "../services.js";
 import { AGENT_AREA, FOREIGN, SESSION_PATH } from "./agent-routes.js";
 import { NO_SESSION, TIME } from "./examples.js";
-import type { MicroscopeServices } from "./services.js";
 
 const MAX_LINES = 500;
 const LINE = { timestamp: TIME, level: "WARNING", logger_name: "watcher", message: "The share is slow" };

@@ -15,8 +15,9 @@ import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { answerHead } from "../../gateway/http/streams.js";
+import type { MicroscopeServices } from "../services.js";
+import type { AgentStreams } from "./agent-streams.js";
 import { CLOSED, CONNECTION_ID, INSTRUCTION, INSTRUCTION_ID, NO_SESSION, TIME } from "./examples.js";
-import type { MicroscopeServices } from "./services.js";
 
 export const AGENT_AREA = "Agents";
 export const SESSION_PATH = "/agent/:agent_id/session/:session_id";
@@ -46,7 +47,7 @@ function connectionTryOf(c: RequestContext): ConnectionTry | undefined {
   );
 }
 
-export function addAgentRoutes(app: App, services: MicroscopeServices): void {
+export function addAgentRoutes(app: App, services: MicroscopeServices & { agentStreams: AgentStreams }): void {
   const { sessions, instructions, heartbeats, streams, agentStreams, read, limits } = services;
 
   for (const path of [SESSION_PATH, "/agent/:agent_id"] as const) {

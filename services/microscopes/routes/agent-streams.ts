@@ -11,9 +11,9 @@ import { formatTime } from "#infra/input/time.js";
 import { endOfTurn, pause } from "#infra/process/waiting.js";
 import type { SseClient } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
-import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Instructions } from "../commands/instructions.js";
 import type { Sessions } from "../commands/sessions.js";
+import type { MicroscopeMetrics } from "../metrics.js";
 import { AgentConnection } from "./agent-connection.js";
 
 const HEARTBEAT_FRAME_MS = 30_000;
@@ -43,7 +43,7 @@ export interface AgentStreamOptions {
   store: EventStore;
   sessions: Sessions;
   instructions: Instructions;
-  metrics: Metrics;
+  metrics: MicroscopeMetrics;
 }
 
 export function createAgentStreams({ store, sessions, instructions, metrics }: AgentStreamOptions): AgentStreams {

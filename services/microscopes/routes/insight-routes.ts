@@ -13,10 +13,10 @@ import { allow, READERS } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
+import type { MicroscopeServices } from "../services.js";
 import { PolicyChanges } from "../steering/policy-schema.js";
 import { tryPolicy, type WhatIfRequest, type WhatIfView } from "../steering/what-if.js";
 import { DECISION, NO_SESSION, SESSION } from "./examples.js";
-import type { MicroscopeServices } from "./services.js";
 
 const area = "Insight";
 const refusals = { 404: "The agent never had a session." };

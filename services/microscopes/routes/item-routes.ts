@@ -12,10 +12,10 @@ import { allow, READERS } from "../../gateway/allow.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
+import type { MicroscopeServices } from "../services.js";
 import { CHILD_ROUTES } from "./acquisition-routes.js";
 import { callerOf, changesOf, ITEM_AREA, ITEM_REFUSALS, itemSchema, repliesOf } from "./item-requests.js";
 import { EXAMPLE_FIELDS, exampleReply } from "./item-shapes.js";
-import type { MicroscopeServices } from "./services.js";
 
 const COLLECTIONS: ReadonlyArray<[path: string, kind: ItemKind]> = [
   ["acquisitions", "acquisition"],

@@ -9,9 +9,9 @@ import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, PAGE, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
+import type { MicroscopeServices } from "../services.js";
 import { createMessageReader } from "../steering/messages.js";
 import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
-import type { MicroscopeServices } from "./services.js";
 
 const area = "Results";
 const Messages = v.union(

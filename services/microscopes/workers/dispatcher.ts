@@ -6,9 +6,9 @@ import type { EventStore } from "#infra/event-log/event-store.js";
 import { askPeer } from "#infra/event-log/nats/peers.js";
 import { repeat, type Stoppable } from "#infra/process/background.js";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
 import type { Sessions } from "../commands/sessions.js";
+import type { MicroscopeMetrics } from "../metrics.js";
 import { type Absent, createPresence } from "./presence.js";
 import { openWatchlist, type Watched } from "./watchlist.js";
 
@@ -31,7 +31,7 @@ export interface DispatcherOptions {
   sessions: Sessions;
   heartbeats: Heartbeats;
   logger: Logger;
-  metrics: Metrics;
+  metrics: MicroscopeMetrics;
 }
 
 export interface Dispatcher extends Stoppable {

@@ -14,11 +14,9 @@ const GATHER_MS = 250;
 const LIFETIME_MS = 120_000;
 /** Beyond this many, a frame names only kinds. */
 const MAX_NAMED = 200;
-/** The kinds whose ids every reader may know. Others may be a user's address, or of no use, and go by their kind. */
-const NAMED_KINDS = new Set(["session", "agent-log", "flight", "flight-detection", "media"]);
 
 /** Tells consoles what has changed and nothing of how, so that it suits every role, and costs the same however busy the log is. */
-export function addChangesRoute(app: App, log: EventLog, streams: Streams): void {
+export function addChangesRoute(app: App, log: EventLog, streams: Streams, publicKinds: readonly string[]): void {
   const clients = new Set<SseClient>();
   const changed = new Set<string>();
 
@@ -35,7 +33,7 @@ export function addChangesRoute(app: App, log: EventLog, streams: Streams): void
   log.listen(({ stream }) => {
     if (clients.size === 0) return;
     if (changed.size === 0) setTimeout(flush, GATHER_MS).unref();
-    changed.add(NAMED_KINDS.has(stream.kind) && changed.size < MAX_NAMED ? streamName(stream) : stream.kind);
+    changed.add(publicKinds.includes(stream.kind) && changed.size < MAX_NAMED ? streamName(stream) : stream.kind);
   });
 
   app.get(

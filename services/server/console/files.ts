@@ -7,11 +7,10 @@ import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { allowAnyone } from "../../gateway/allow.js";
 import { area } from "../../gateway/console/route-kit.js";
-import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
+import { type App, hasAlready, headerOf, type RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
-import { hasAlready } from "../../maps/routes/wire.js";
 
-/** Where preparing the checkout leaves the bundle. This file runs from dist/services/gateway/console. */
+/** Where preparing the checkout leaves the bundle. This file runs from dist/services/server/console. */
 const FOLDER = new URL("../../../console/", import.meta.url);
 
 const TYPES: Readonly<Record<string, string>> = {

@@ -11,6 +11,7 @@ import { sealOf } from "../../../audit/backup/format.js";
 import { type Refilled, refillFrom } from "../../../audit/backup/refill.js";
 import { startUnsyncedNats } from "../../../audit/backup/unsynced-nats.js";
 import { signerFrom } from "../../../audit/checkpoint.js";
+import { AGGREGATES, AREAS } from "../../../server/areas.js";
 import { readSettings, type Settings } from "../../../server/settings.js";
 
 export interface RestoreFlags {
@@ -20,7 +21,7 @@ export interface RestoreFlags {
 
 export async function restore(file: string, flags: RestoreFlags): Promise<void> {
   const settings = readSettings({ dataDir: flags.dataDir }, process.env);
-  const { manifest, summary, pausedSessions, damagedBlobs } = await fillEmptyFolder(settings.folder, async (draft) => {
+  const { manifest, summary, reports, damagedBlobs } = await fillEmptyFolder(settings.folder, async (draft) => {
     const contents = await readBackup(file, "Checked");
     checkSecretKey(contents, settings.secretKey);
     return { ...contents, ...(await fill(file, contents, draft, settings)) };
@@ -30,15 +31,13 @@ export async function restore(file: string, flags: RestoreFlags): Promise<void> 
     data_dir: folder,
     log_id: manifest.log_id,
     ...summary,
-    paused_sessions: pausedSessions,
+    ...Object.fromEntries(reports.map(({ step, entityIds }) => [step.reportedAs, entityIds])),
     damaged_blobs: damagedBlobs,
   };
   show(answer, flags, () => [
     `Restored ${counted(summary.position, "commit")} and ${counted(summary.blobs - damagedBlobs.length, "blob")} of log ${manifest.log_id}, as of ${summary.time}.`,
     ...damagedBlobs.map((sha256) => `Left out blob ${sha256}, which was already damaged when the backup was taken.`),
-    ...pausedSessions.map(
-      (id) => `Session ${id} is paused: its open instructions may have run since. Check them, then resume it.`,
-    ),
+    ...reports.flatMap(({ step, entityIds }) => entityIds.map(step.describe)),
     ...(manifest.secret_key ? [] : ["The server needs the same FIELDCAST_SECRET_KEY."]),
     ...(manifest.admin_key
       ? []
@@ -67,6 +66,8 @@ async function fill(file: string, contents: Contents, draft: DataFolder, setting
   if (admin_key) writePrivately(draft.adminKey, `${admin_key}\n`);
   const logger = await createLogger("warn");
   const target = {
+    aggregates: AGGREGATES,
+    steps: AREAS.flatMap(({ restoreSteps = [] }) => restoreSteps),
     replicas: settings.replicas,
     natsFiles: settings.natsFiles,
     blobs: await openBlobs(settings.blobs, draft.path),

@@ -8,24 +8,13 @@ import { activityIn, spanUpTo } from "#projections/microscopes/console/activity.
 import { type Agents, agentsAtWork } from "#projections/microscopes/console/agents.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { positionOf } from "#projections/rows.js";
-import type { AreaContext } from "../../../area/area.js";
 import { allow, READERS } from "../../../gateway/allow.js";
 import { forView } from "../../../gateway/console/route-kit.js";
 import type { App } from "../../../gateway/context.js";
 import { query } from "../../../gateway/http/input.js";
+import type { MicroscopeServices } from "../../services.js";
 
-export function addOverviewRoutes(app: App, { keys, results, readModels, store }: AreaContext): void {
-  app.get(
-    "/console/identity",
-    forView({ summary: "Say who is signed in", answer: { actor: "admin", role: "admin", name: null } }),
-    allow(...READERS),
-    async (c) => {
-      const { actor, role, keyId } = c.get("principal");
-      const name = (await keys.list()).find((key) => key.keyId === keyId)?.name ?? null;
-      return c.json({ actor, role, name });
-    },
-  );
-
+export function addOverviewRoutes(app: App, { results, readModels, store }: MicroscopeServices): void {
   // Consoles hear of a change at the same moment, and so can share the answer.
   const agents = shareFresh(
     async (): Promise<Agents> => ({

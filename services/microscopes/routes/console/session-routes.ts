@@ -9,17 +9,17 @@ import { qualityOverTime } from "#projections/microscopes/console/quality.js";
 import { newestInstructions, newestLogLines, newestSessions } from "#projections/microscopes/console/session-lists.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { listSessions } from "#projections/microscopes/sessions.js";
-import type { AreaContext } from "../../../area/area.js";
 import { allow, READERS } from "../../../gateway/allow.js";
 import { EMPTY_PAGE, forView } from "../../../gateway/console/route-kit.js";
 import type { App } from "../../../gateway/context.js";
 import { commaList, PAGE, query } from "../../../gateway/http/input.js";
 import { noSuchSession } from "../../commands/sessions.js";
+import type { MicroscopeServices } from "../../services.js";
 import { NO_SESSION, SESSION, TIME } from "../examples.js";
 
 const refusals = { 404: NO_SESSION };
 
-export function addSessionRoutes(app: App, { sessions, readModels, limits }: AreaContext): void {
+export function addSessionViewRoutes(app: App, { sessions, readModels, limits }: MicroscopeServices): void {
   const read = <Answer>(ask: (database: Database) => Promise<Answer>): Promise<Answer> =>
     readModels.read(microscopesProjection, ask);
 

@@ -1,0 +1,74 @@
+import type { Limits } from "#infra/input/limits.js";
+import type { Stoppable } from "#infra/process/background.js";
+import { repeat } from "#infra/process/background.js";
+import type { Hub } from "#infra/sse/hub.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { Routes } from "../gateway/context.js";
+import type { HealthChecks } from "../gateway/health.js";
+import type { Streams } from "../gateway/http/streams.js";
+import type { BackupSources } from "./backup/take.js";
+import { signerFrom } from "./checkpoint.js";
+import { createNotary } from "./notary.js";
+import { addBackupRoute } from "./routes/backup-route.js";
+import { addLogViewRoutes } from "./routes/console-routes.js";
+import { addLogRoutes } from "./routes/log-routes.js";
+import { addAuditRoutes } from "./routes/routes.js";
+import { createSelfCheck } from "./self-check.js";
+import type { AuditSettings } from "./settings.js";
+
+/** Bounds for how long a commit is signed for by nobody, and the memory that hashing takes, which the process is slow to return. */
+const SIGN_EVERY_MS = 60_000;
+
+export interface AuditOptions extends BackupSources {
+  hub: Hub;
+  streams: Streams;
+  health: HealthChecks;
+  logger: Logger;
+  metrics: Metrics;
+  limits: Limits;
+  roles: readonly string[];
+  keep<Part extends Stoppable>(part: Part): Part;
+}
+
+export async function startAudit(context: AuditOptions, { mirror }: AuditSettings): Promise<{ routes: Routes[] }> {
+  const { store, roles, keep, health, logger, metrics } = context;
+  const routes = roles.includes("gateway") ? [await startRoutes(context)] : [];
+  if (mirror && roles.includes("mirror")) {
+    const { startMirror } = await import("./mirror/mirror.js");
+    health.set("mirror", keep(startMirror({ ...mirror, log: store.log, logger, metrics })).health);
+  }
+  return { routes };
+}
+
+async function startRoutes(context: AuditOptions): Promise<Routes> {
+  const { store, vault, keep, logger } = context;
+  const { log } = store;
+  const stopping = new AbortController();
+  const shared = { log, logger, stopped: stopping.signal };
+  const notary = createNotary({
+    ...shared,
+    bucket: await store.derivedBucket("audit"),
+    signer: signerFrom(vault.keyFor),
+  });
+  let rounds = 0;
+  keep(
+    repeat({ what: "sign a checkpoint", pauseMs: SIGN_EVERY_MS, logger }, async () => {
+      // A start has more pressing work.
+      if (rounds++ > 0) await notary.sign();
+    }),
+  );
+  keep({ stop: async () => stopping.abort() });
+  const selfCheck = createSelfCheck({ ...shared, notary });
+  return (app) => {
+    addLogRoutes(app, { ...context, log });
+    addLogViewRoutes(app, { ...context, log });
+    addAuditRoutes(app, { log, notary, selfCheck, logger });
+    addBackupRoute(app, {
+      logger,
+      async *backup({ withKeys }) {
+        yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
+      },
+    });
+  };
+}

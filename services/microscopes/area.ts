@@ -1,0 +1,79 @@
+import { agentLogAggregate } from "#domain/microscopes/agent-log.js";
+import { agentAggregate } from "#domain/microscopes/assignment.js";
+import { acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
+import { directoryAggregate } from "#domain/microscopes/intake/directory.js";
+import { parkingAggregate } from "#domain/microscopes/parking.js";
+import { sessionAggregate } from "#domain/microscopes/session.js";
+import { within } from "#infra/process/waiting.js";
+import { microscopesProjection } from "#projections/microscopes/projection.js";
+import type { Area, AreaContext } from "../area/area.js";
+import { openHeartbeats } from "./commands/heartbeats.js";
+import { createInstructions } from "./commands/instructions.js";
+import { createIntake } from "./commands/intake.js";
+import { pauseRestoredSessions } from "./commands/restoring.js";
+import { createResults } from "./commands/results.js";
+import { createRouter } from "./commands/routing.js";
+import { createSessions } from "./commands/sessions.js";
+import { addMicroscopeMetrics } from "./metrics.js";
+import type { RabbitSettings } from "./rabbitmq/settings-type.js";
+import { createAgentStreams } from "./routes/agent-streams.js";
+import { addMicroscopeRoutes } from "./routes/routes.js";
+import type { MicroscopeServices } from "./services.js";
+import { readRabbitSettings } from "./settings.js";
+import { startDispatcher } from "./workers/dispatcher.js";
+import { startUnparking } from "./workers/unparking.js";
+
+const SWEEP_MS = 2000;
+
+export const area: Area<{ rabbitmq?: RabbitSettings }> = {
+  name: "microscopes",
+  roles: ["dispatcher", "steering"],
+  optionalRoles: { rabbitmq: "AMQP_URL" },
+  aggregates: [
+    agentAggregate,
+    sessionAggregate,
+    parkingAggregate,
+    acquisitionAggregate,
+    directoryAggregate,
+    agentLogAggregate,
+  ],
+  projections: [microscopesProjection],
+  restoreSteps: [pauseRestoredSessions],
+  publicKinds: [sessionAggregate.kind, agentLogAggregate.kind],
+  readSettings: (read) => ({ rabbitmq: readRabbitSettings(read) }),
+
+  async start(context, { rabbitmq }) {
+    const { roles, keep, health, limits } = context;
+    const services = await openServices(context);
+    // Before the roles that write, so that a first start publishes all that they do.
+    if (rabbitmq && roles.includes("rabbitmq")) {
+      const { startBridge } = await import("./rabbitmq/bridge.js");
+      health.set("event_broker", keep(await startBridge(services, rabbitmq, limits)).health);
+    }
+    if (roles.includes("steering")) keep(startUnparking(services));
+    if (roles.includes("dispatcher")) {
+      const dispatcher = keep(await startDispatcher(services));
+      // The connections of the last run are gone with it. Until the log says so, instructions would be sent into them.
+      if (context.ownsLog) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
+    }
+    const agentStreams = keep(createAgentStreams(services));
+    return { routes: [(app) => addMicroscopeRoutes(app, { ...services, agentStreams })] };
+  },
+};
+
+async function openServices(context: AreaContext): Promise<MicroscopeServices> {
+  const { store, readModels } = context;
+  const { entities } = store;
+  const metrics = addMicroscopeMetrics(context.metrics);
+  const sessions = createSessions(entities);
+  return {
+    ...context,
+    metrics,
+    sessions,
+    instructions: createInstructions(store, sessions),
+    intake: createIntake(store, sessions),
+    results: createResults({ entities, sessions, route: createRouter(store, sessions), metrics }),
+    heartbeats: await openHeartbeats(store),
+    read: (query) => readModels.read(microscopesProjection, query),
+  };
+}
