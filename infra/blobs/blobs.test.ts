@@ -5,7 +5,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
 import { folderShelf } from "./folder-shelf.js";
 import { s3Shelf } from "./s3-shelf.js";
@@ -15,14 +15,14 @@ const test = tests();
 const s3 = await startS3(test);
 const hashOf = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-for (const [kind, shelf] of [
+for (const [kind, shelf, need = {}] of [
   ["a folder", folderShelf(temporaryFolder())],
-  ["S3", await s3Shelf(s3)],
+  ["S3", await s3Shelf(s3), MINIO],
 ]) {
   const staging = temporaryFolder();
   const blobs = await stagingFor(shelf, staging);
 
-  test(`${kind} gives back what was put, whole or in part, until it is deleted`, async () => {
+  test.needing(need, `${kind} gives back what was put, whole or in part, until it is deleted`, async () => {
     const chunks = Array.from({ length: 20 }, () => randomBytes(100_000));
     const bytes = Buffer.concat(chunks);
     const { sha256, sizeBytes } = await blobs.put(
@@ -43,7 +43,7 @@ for (const [kind, shelf] of [
     assert.equal((await blobs.read((await blobs.put(Buffer.alloc(0))).sha256)).length, 0);
   });
 
-  test(`${kind} holds nothing that was only staged, or whose source broke`, async () => {
+  test.needing(need, `${kind} holds nothing that was only staged, or whose source broke`, async () => {
     const staged = await blobs.stage(Buffer.from("draft"));
     assert.deepEqual([readFileSync(staged.path, "utf8"), await blobs.read(staged.sha256)], ["draft", undefined]);
     await staged.discard();
@@ -55,7 +55,7 @@ for (const [kind, shelf] of [
     assert.deepEqual([await blobs.read(hashOf("half")), readdirSync(staging)], [undefined, []]);
   });
 
-  test(`${kind} takes no name but a SHA-256`, async () => {
+  test.needing(need, `${kind} takes no name but a SHA-256`, async () => {
     for (const use of [blobs.open, blobs.delete]) await assert.rejects(use("../other"), /no SHA-256/);
   });
 }
@@ -67,7 +67,7 @@ test("what a killed process left staged is removed", async () => {
   assert.deepEqual(readdirSync(staging), []);
 });
 
-test("a wrong bucket or key is refused at the start", async () => {
+test.needing(MINIO, "a wrong bucket or key is refused at the start", async () => {
   await assert.rejects(s3Shelf({ ...s3, bucket: "absent" }), /answered 404.*Check S3_BUCKET/);
   await assert.rejects(s3Shelf({ ...s3, accessKey: "unknown" }), /answered 403.*S3_ACCESS_KEY/);
 });

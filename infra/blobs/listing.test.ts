@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
 import { folderShelf } from "./folder-shelf.js";
 import { s3Shelf } from "./s3-shelf.js";
@@ -13,11 +13,11 @@ const test = tests();
 const s3 = await startS3(test);
 const listOf = async (shelf) => (await Readable.from(shelf.list()).toArray()).sort((a, b) => a.sizeBytes - b.sizeBytes);
 
-for (const [kind, shelf] of [
+for (const [kind, shelf, need = {}] of [
   ["a folder", folderShelf(join(temporaryFolder(), "blobs"))],
-  ["S3", await s3Shelf(s3)],
+  ["S3", await s3Shelf(s3), MINIO],
 ]) {
-  test(`${kind} lists and measures what it holds`, async () => {
+  test.needing(need, `${kind} lists and measures what it holds`, async () => {
     const blobs = await stagingFor(shelf, temporaryFolder());
     assert.deepEqual(await listOf(blobs), []);
     const [empty, gone, kept] = await Promise.all([0, 5, 9].map((size) => blobs.put(Buffer.alloc(size))));

@@ -5,8 +5,8 @@ import { pino } from "pino";
 import { Api } from "#harness/api.js";
 import { fieldcast, type Running, run } from "#harness/processes.js";
 import { type Proxy as Link, startProxy } from "#harness/proxy.js";
-import { startS3 } from "#harness/s3.js";
-import { type Need, program, temporaryFolder, until } from "#harness/testing.js";
+import { MINIO, startS3 } from "#harness/s3.js";
+import { allOf, type Need, program, temporaryFolder, until } from "#harness/testing.js";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { freePorts } from "#infra/process/ports.js";
 import { readCompose, type Service } from "./compose.js";
@@ -15,6 +15,7 @@ import { type Member, memberOf, postgresIn } from "./member.js";
 
 const HAPROXY_PATH = "/usr/sbin/haproxy";
 export const HAPROXY: Need = program(HAPROXY_PATH, "-v");
+export const CLUSTER: Need = allOf(HAPROXY, MINIO);
 const [NATS_PORT, ROUTE_PORT, HTTP_PORT] = [4222, 6222, 8080];
 const logger = pino({ level: "silent" });
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { percentile } from "../bench/figures.js";
 import { BREAKAGES, type BreakageName, envBreaking } from "./breakages.js";
-import { HAPROXY, startCluster } from "./cluster.js";
+import { CLUSTER, startCluster } from "./cluster.js";
 import { FAULTS, type FaultName } from "./faults.js";
 import { type Report, runFaults } from "./run.js";
 
@@ -31,8 +31,8 @@ const flags = new Command("npm run faults --")
   .exitOverride(({ exitCode }) => process.exit(exitCode && 2))
   .parse()
   .opts<{ seeds: number[]; faults: FaultName[]; break?: BreakageName; logs?: string }>();
-if (HAPROXY.missing) {
-  console.error(`The cluster's proxy is HAProxy (Debian: haproxy), and ${HAPROXY.missing}.`);
+if (CLUSTER.missing) {
+  console.error(`The cluster needs HAProxy (Debian: haproxy) and MinIO, and ${CLUSTER.missing}.`);
   process.exit(2);
 }
 

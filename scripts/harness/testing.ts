@@ -19,8 +19,8 @@ export interface Tests extends Test<object> {
   needing(need: Need, name: string, body: Callback<object>): void;
 }
 
-/** A uvu suite whose hooks cannot fail in silence. End the file with `test.run()`. */
-export function tests(): Tests {
+/** A uvu suite whose hooks cannot fail in silence. Each of its tests has `sharedNeed`. End the file with `test.run()`. */
+export function tests(sharedNeed: Need = {}): Tests {
   const test = suite<object>("");
   const loudly =
     (hook: Callback<object>): Callback<object> =>
@@ -36,13 +36,15 @@ export function tests(): Tests {
     Object.assign((hook: Callback<object>) => register(loudly(hook)), {
       each: (hook: Callback<object>) => register.each(loudly(hook)),
     });
-  const needing: Tests["needing"] = ({ missing }, name, body) => {
+  const needing: Tests["needing"] = (need, name, body) => {
+    const missing = sharedNeed.missing ?? need.missing;
     if (!missing) return test(name, body);
     if (process.env.FIELDCAST_TEST_NO_SKIPS) return test(name, () => Promise.reject(new Error(missing)));
     console.log(`SKIPPED ${name}: ${missing}`);
     test.skip(name, body);
   };
-  return Object.assign(test, { needing, before: guarded(test.before), after: guarded(test.after) });
+  const plain = (name: string, body: Callback<object>): void => needing({}, name, body);
+  return Object.assign(plain, test, { needing, before: guarded(test.before), after: guarded(test.after) });
 }
 
 /** A file or folder of the third-party test data, which is read in place. */
@@ -55,6 +57,10 @@ export function testData(...parts: string[]): Need & { path: string } {
 export function program(name: string, ...args: string[]): Need {
   const works = spawnSync(name, args.length > 0 ? args : ["--version"], { stdio: "ignore" }).status === 0;
   return { missing: works ? undefined : `${[name, ...args].join(" ")} does not run here` };
+}
+
+export function allOf(...needs: Need[]): Need {
+  return needs.find(({ missing }) => missing) ?? {};
 }
 
 /** Polls until the probe gives something truthy, and returns that. `what` completes "gave up waiting until …". */

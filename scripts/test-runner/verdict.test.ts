@@ -19,6 +19,12 @@ test("passed and skipped tests are counted", () => {
   assert.deepEqual(verdictOnFile(body, { FIELDCAST_TEST_NO_SKIPS: "1" }), { passed: 1, failed: 1, skipped: 0 });
 });
 
+test("a need of the whole file skips each of its tests", () => {
+  const body = `const all = tests({ missing: "no tool" }); all("a", () => {}); all.needing({}, "b", () => {}); all.run();`;
+  assert.deepEqual(verdictOnFile(body), { passed: 0, failed: 0, skipped: 2 });
+  assert.deepEqual(verdictOnFile(body, { FIELDCAST_TEST_NO_SKIPS: "1" }), { passed: 0, failed: 2, skipped: 0 });
+});
+
 for (const [name, body] of Object.entries({
   "a test that throws": `test("a", () => { throw new Error("no"); }); test.run();`,
   "a test that rejects with a string": `test("a", () => Promise.reject("no")); test.run();`,

@@ -6,7 +6,7 @@ import { noise, TestDevice } from "#harness/device.js";
 import { publishOnPaper } from "#harness/devices.js";
 import { startFaultyProxy } from "#harness/faulty-proxy.js";
 import { run } from "#harness/processes.js";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { serverFor } from "#harness/server.js";
 import { StandInEngine } from "#harness/stand-in-engine.js";
 import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
@@ -15,7 +15,7 @@ import { presign } from "#infra/blobs/s3-requests.js";
 import { GENERATED_SCENE, generatedGraph, generatedPicture } from "../demo/generated-model.js";
 import { writeOnnx } from "../detection/model/onnx-writer.js";
 
-const test = tests();
+const test = tests(MINIO);
 const MODEL = "detection_model";
 const SERIAL = "azj-0000";
 const device = new TestDevice();

@@ -5,13 +5,13 @@ import { Api } from "#harness/api.js";
 import { createFlight, photosOf } from "#harness/flights.js";
 import { SEED, tests, until } from "#harness/testing.js";
 import { envBreaking } from "../../scripts/faults/breakages.js";
-import { HAPROXY, startCluster } from "../../scripts/faults/cluster.js";
+import { CLUSTER, startCluster } from "../../scripts/faults/cluster.js";
 import { runFaults } from "../../scripts/faults/run.js";
 import { generateFlight } from "../flights/placing/generated-flight.js";
 
 const test = tests();
 const given = process.env.FIELDCAST_TEST_URLS?.split(",").map((url) => new Api(url, process.env.FIELDCAST_TEST_KEY));
-const need = given ? {} : HAPROXY;
+const need = given ? {} : CLUSTER;
 const env = {};
 let [cluster, proxy, one, other] = [undefined, ...(given ?? [])];
 
@@ -71,7 +71,7 @@ test.needing(need, "a photo that one gateway took is served by the other, and wo
 });
 
 if (!given) {
-  test.needing(HAPROXY, "the proxy finds a silent gateway by itself, and passes no request to it", async () => {
+  test.needing(CLUSTER, "the proxy finds a silent gateway by itself, and passes no request to it", async () => {
     const [silent] = cluster.members("gateway");
     const timesPassedOver = () => cluster.members("proxy")[0].logged().split("ready/gateway-1 is DOWN").length;
     const before = timesPassedOver();
@@ -87,7 +87,7 @@ if (!given) {
   });
 
   test.needing(
-    HAPROXY,
+    CLUSTER,
     `nothing is lost, repeated or skipped while processes and links fail (seed ${SEED})`,
     async () => {
       const faults = ["silence-leader", "kill-gateway", "lose-worker", "lose-postgres", "lose-agent"];
@@ -97,7 +97,7 @@ if (!given) {
     },
   );
 
-  test.needing(HAPROXY, "the same run fails on gateways that answer before they store", async () => {
+  test.needing(CLUSTER, "the same run fails on gateways that answer before they store", async () => {
     Object.assign(env, envBreaking("answer-unstored"));
     await Promise.all(cluster.members("gateway").map((gateway) => gateway.kill().then(gateway.start)));
     const { violations } = await runFaults(cluster, { seed: SEED, faults: [] });

@@ -1,6 +1,6 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
-import { tests } from "#harness/testing.js";
+import { SEED, tests } from "#harness/testing.js";
 import { FactPlaces, hashOfKey } from "./fact-places.js";
 
 const test = tests();
@@ -21,6 +21,7 @@ test("a hash leads to every commit that had it, newest first, and to no other", 
       const expected = commits.flatMap((hashes, index) => (hashes.includes(wanted) ? index + 1 : []));
       assert.deepEqual(allOf(places, wanted), expected.reverse());
     }),
+    { seed: SEED },
   );
 });
 

@@ -8,9 +8,9 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { simulateDevice } from "#harness/devices.js";
 import { FleetModel } from "#harness/fleet-model.js";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { serverFor } from "#harness/server.js";
-import { program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { allOf, program, temporaryFolder, tests, until } from "#harness/testing.js";
 import { s3Objects } from "#infra/blobs/s3-objects.js";
 import { presign } from "#infra/blobs/s3-requests.js";
 import { createArtifacts } from "../../fleet/artifacts.js";
@@ -107,32 +107,36 @@ test("an upload that is too large or is cut off leaves nothing on the server", a
   assert.deepEqual([status, await server.all("/releases?resource_name=big")], [1, []]);
 });
 
-test.needing(OPENSSL, "S3 gets it in parts, though answers are lost and it knows no If-None-Match", async () => {
-  let conditions = 0;
-  const faults = new Set([/partNumber=2/, /^POST.*uploadId/]);
-  const endpoint = await relayTo(s3.endpoint, (incoming, outgoing, forward) => {
-    const { method, url, headers, socket } = incoming;
-    if (headers["if-none-match"]) {
-      conditions += 1;
-      incoming.resume();
-      return outgoing.writeHead(501).end();
-    }
-    const fault = [...faults].find((pattern) => pattern.test(`${method} ${url}`));
-    if (fault) forward((answer) => answer.resume().on("end", () => socket.destroy()));
-    return faults.delete(fault);
-  });
-  const env = { ...s3.env, S3_ENDPOINT: endpoint, CDN_PUBLIC_BASE_URL: `${s3.endpoint}/${s3.bucket}/` };
-  const { status, stderr } = await publish(large, ["camera", "parts", "arm64", "1"], env);
-  assert.deepEqual([status, faults.size, conditions > 0], [0, 0, true], stderr);
-  const [update] = await (await simulateDevice(server, "parts")).ask();
-  assert.deepEqual(
-    [update.cdnUrl, update.storedPath],
-    [`${s3.endpoint}/${s3.bucket}/parts/camera-arm64-1.enc`, undefined],
-  );
-  assertOpens(await bytesOf(inBucket("parts/camera-arm64-1.enc")), update, large);
-});
+test.needing(
+  allOf(MINIO, OPENSSL),
+  "S3 gets it in parts, though answers are lost and it knows no If-None-Match",
+  async () => {
+    let conditions = 0;
+    const faults = new Set([/partNumber=2/, /^POST.*uploadId/]);
+    const endpoint = await relayTo(s3.endpoint, (incoming, outgoing, forward) => {
+      const { method, url, headers, socket } = incoming;
+      if (headers["if-none-match"]) {
+        conditions += 1;
+        incoming.resume();
+        return outgoing.writeHead(501).end();
+      }
+      const fault = [...faults].find((pattern) => pattern.test(`${method} ${url}`));
+      if (fault) forward((answer) => answer.resume().on("end", () => socket.destroy()));
+      return faults.delete(fault);
+    });
+    const env = { ...s3.env, S3_ENDPOINT: endpoint, CDN_PUBLIC_BASE_URL: `${s3.endpoint}/${s3.bucket}/` };
+    const { status, stderr } = await publish(large, ["camera", "parts", "arm64", "1"], env);
+    assert.deepEqual([status, faults.size, conditions > 0], [0, 0, true], stderr);
+    const [update] = await (await simulateDevice(server, "parts")).ask();
+    assert.deepEqual(
+      [update.cdnUrl, update.storedPath],
+      [`${s3.endpoint}/${s3.bucket}/parts/camera-arm64-1.enc`, undefined],
+    );
+    assertOpens(await bytesOf(inBucket("parts/camera-arm64-1.enc")), update, large);
+  },
+);
 
-test("a second publish, or one whose key collides, leaves the stored object as it is", async () => {
+test.needing(MINIO, "a second publish, or one whose key collides, leaves the stored object as it is", async () => {
   const first = JSON.parse((await publish(small, ["a-b", "twice", "c", "1"], s3.env, "--json")).stdout);
   assert.equal(first.cdn_url, `${s3.endpoint}/${s3.bucket}/twice/a-b-c-1.enc`);
   for (const [name, architecture, complaint] of [
@@ -156,22 +160,29 @@ test("a second publish, or one whose key collides, leaves the stored object as i
   );
 });
 
-test("an object that no release has is replaced only on request, and one that is refused is taken away", async () => {
-  const [names, key] = [["camera", "left", "arm64", "1"], "left/camera-arm64-1.enc"];
-  await s3Objects(s3).create(key, [Buffer.alloc(32)], 32);
-  assert.match((await publish(small, names, s3.env)).stderr, /add --replace-unregistered/);
-  const admin = { ADMIN_API_URL: await relayTo(server.url, () => false), ADMIN_API_TOKEN: server.key };
-  const refused = await publish(
-    small,
-    names,
-    { ...s3.env, ...admin, ADMIN_API_PUBLISH_PATH: "nowhere" },
-    "--replace-unregistered",
-  );
-  assert.deepEqual([/no route \/nowhere/.test(refused.stderr), (await inBucket(key)).status], [true, 404]);
-  assert.match((await publish(small, names, { ...s3.env, ...admin }, "--waves", "5%,100%")).stdout, /waves of 5, 100%/);
-});
+test.needing(
+  MINIO,
+  "an object that no release has is replaced only on request, and one that is refused is taken away",
+  async () => {
+    const [names, key] = [["camera", "left", "arm64", "1"], "left/camera-arm64-1.enc"];
+    await s3Objects(s3).create(key, [Buffer.alloc(32)], 32);
+    assert.match((await publish(small, names, s3.env)).stderr, /add --replace-unregistered/);
+    const admin = { ADMIN_API_URL: await relayTo(server.url, () => false), ADMIN_API_TOKEN: server.key };
+    const refused = await publish(
+      small,
+      names,
+      { ...s3.env, ...admin, ADMIN_API_PUBLISH_PATH: "nowhere" },
+      "--replace-unregistered",
+    );
+    assert.deepEqual([/no route \/nowhere/.test(refused.stderr), (await inBucket(key)).status], [true, 404]);
+    assert.match(
+      (await publish(small, names, { ...s3.env, ...admin }, "--waves", "5%,100%")).stdout,
+      /waves of 5, 100%/,
+    );
+  },
+);
 
-test("a publisher that loses a race deletes nothing, since the object may be the winner's", async () => {
+test.needing(MINIO, "a publisher that loses a race deletes nothing, since the object may be the winner's", async () => {
   const ADMIN_API_URL = await relayTo(
     server.url,
     ({ method }, outgoing) => method === "POST" && outgoing.writeHead(409).end(),
@@ -184,7 +195,7 @@ test("a publisher that loses a race deletes nothing, since the object may be the
   assert.deepEqual([status, await s3Objects(s3).has("race/camera-arm64-1.enc")], [1, true]);
 });
 
-test("the server's own model is checked before it is unpacked", async () => {
+test.needing(MINIO, "the server's own model is checked before it is unpacked", async () => {
   const { stdout } = await publish(small, ["detection_model", "model", "arm64", "1"], s3.env, "--json");
   const { release_id, cdn_url: cdnUrl, sha256, size_bytes: sizeBytes } = JSON.parse(stdout);
   const key = Buffer.from((await server.get(`/releases/${release_id}/key`)).encryption_key, "hex");

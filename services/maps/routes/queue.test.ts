@@ -1,10 +1,10 @@
 import * as assert from "node:assert/strict";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
 import { download, finished, SATELLITE, TileServer } from "#harness/tile-server.js";
 
-const test = tests();
+const test = tests(MINIO);
 const tiles = await TileServer.start(test);
 const server = serverFor(test, {
   env: {

@@ -8,7 +8,7 @@ import { silent } from "#harness/audited-log.js";
 import { uploadMedia } from "#harness/detection.js";
 import { createFlight } from "#harness/flights.js";
 import { fieldcast } from "#harness/processes.js";
-import { startS3 } from "#harness/s3.js";
+import { MINIO, startS3 } from "#harness/s3.js";
 import { TestServer } from "#harness/server.js";
 import { SEED, seededRandom, temporaryFolder, tests, until } from "#harness/testing.js";
 import { startNats } from "#infra/embedded/nats.js";
@@ -229,38 +229,42 @@ test("a refused restore leaves nothing, and takes nothing away", async () => {
   assert.deepEqual([existsSync(absent), readdirSync(empty), readdirSync(full)], [false, [], ["notes.txt"]]);
 });
 
-test("with no keys in it, it restores over a cut-off attempt into an outside NATS and S3, and is taken from there again", async () => {
-  for (const id of ["grid", "in-flight", "busy"]) await restored.post(`/sessions/${id}/close`);
-  const rows = await restored.readModels();
-  const [keyless, again] = [join(folder, "keyless.tar"), join(folder, "again.tar")];
-  await restored.cli("backup", keyless, "--without-keys");
-  await restored.stop();
-  const secrets = { FIELDCAST_SECRET_KEY: restored.read("secret.key"), FIELDCAST_ADMIN_KEY: restored.key };
-  const holdsSecret = (path) => Object.values(secrets).some((secret) => readFileSync(path).includes(secret));
-  assert.deepEqual([holdsSecret(file), holdsSecret(keyless)], [true, false]);
+test.needing(
+  MINIO,
+  "with no keys in it, it restores over a cut-off attempt into an outside NATS and S3, and is taken from there again",
+  async () => {
+    for (const id of ["grid", "in-flight", "busy"]) await restored.post(`/sessions/${id}/close`);
+    const rows = await restored.readModels();
+    const [keyless, again] = [join(folder, "keyless.tar"), join(folder, "again.tar")];
+    await restored.cli("backup", keyless, "--without-keys");
+    await restored.stop();
+    const secrets = { FIELDCAST_SECRET_KEY: restored.read("secret.key"), FIELDCAST_ADMIN_KEY: restored.key };
+    const holdsSecret = (path) => Object.values(secrets).some((secret) => readFileSync(path).includes(secret));
+    assert.deepEqual([holdsSecret(file), holdsSecret(keyless)], [true, false]);
 
-  const nats = await startNats({ folder: temporaryFolder(), logger: silent });
-  const env = { ...s3.env, ...secrets, NATS_URL: nats.url };
-  const moved = new TestServer({ args, env });
-  try {
-    const broker = await connectBroker(nats.url, silent);
-    await startRefill(broker, "0123abcd", 1);
-    await assert.rejects(openStore(broker, 1), /restore into this NATS has not finished/);
-    mkdirSync(join(moved.dataDir, "restoring", "blobs"), { recursive: true });
-    assert.equal((await restore(keyless, moved.dataDir, env)).status, 0);
-    await assert.rejects(startRefill(broker, "0123abcd", 1), /already has the stream FIELDCAST/);
-    await assert.rejects(broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
-    assert.deepEqual(await broker.admin.streams.names().next(), ["FIELDCAST", "KV_fieldcast_secrets"]);
-    await broker.close();
-    assert.deepEqual(await (await moved.start()).readModels(), rows);
-    assert.deepEqual(await bytesAt(moved, `${was.flight}/frames/1/photo`), was.photos[0]);
-    await moved.spawn(["backup", again], { env: secrets }).finished;
-    const blobsIn = async (path) => (await readBackup(path, "Checked")).summary.blobs;
-    assert.deepEqual([await blobsIn(again), holdsSecret(again)], [await blobsIn(keyless), false]);
-  } finally {
-    await moved.stop();
-    await nats.stop();
-  }
-});
+    const nats = await startNats({ folder: temporaryFolder(), logger: silent });
+    const env = { ...s3.env, ...secrets, NATS_URL: nats.url };
+    const moved = new TestServer({ args, env });
+    try {
+      const broker = await connectBroker(nats.url, silent);
+      await startRefill(broker, "0123abcd", 1);
+      await assert.rejects(openStore(broker, 1), /restore into this NATS has not finished/);
+      mkdirSync(join(moved.dataDir, "restoring", "blobs"), { recursive: true });
+      assert.equal((await restore(keyless, moved.dataDir, env)).status, 0);
+      await assert.rejects(startRefill(broker, "0123abcd", 1), /already has the stream FIELDCAST/);
+      await assert.rejects(broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
+      assert.deepEqual(await broker.admin.streams.names().next(), ["FIELDCAST", "KV_fieldcast_secrets"]);
+      await broker.close();
+      assert.deepEqual(await (await moved.start()).readModels(), rows);
+      assert.deepEqual(await bytesAt(moved, `${was.flight}/frames/1/photo`), was.photos[0]);
+      await moved.spawn(["backup", again], { env: secrets }).finished;
+      const blobsIn = async (path) => (await readBackup(path, "Checked")).summary.blobs;
+      assert.deepEqual([await blobsIn(again), holdsSecret(again)], [await blobsIn(keyless), false]);
+    } finally {
+      await moved.stop();
+      await nats.stop();
+    }
+  },
+);
 
 test.run();
