@@ -6,7 +6,7 @@ import { type Callback, suite, type Test } from "uvu";
 import { pause } from "#infra/process/waiting.js";
 import { ROOT } from "./checkout.js";
 
-/** Property and fault tests are repeatable. Set FIELDCAST_TEST_SEED to try other cases. */
+/** Property and fault tests are repeatable. Set FIELDCAST_TEST_SEED to try other cases, as CI does on each run. */
 export const SEED = Number(process.env.FIELDCAST_TEST_SEED ?? 1);
 
 /** Something that a fresh clone may lack. `missing` says what, if it does. */
@@ -22,7 +22,7 @@ export interface Tests extends Test<object> {
 /** A uvu suite whose hooks cannot fail in silence. Each of its tests has `sharedNeed`. End the file with `test.run()`. */
 export function tests(sharedNeed: Need = {}): Tests {
   const test = suite<object>("");
-  const loudly =
+  const reportingFailure =
     (hook: Callback<object>): Callback<object> =>
     async (context) => {
       try {
@@ -33,8 +33,8 @@ export function tests(sharedNeed: Need = {}): Tests {
       }
     };
   const guarded = (register: Test<object>["before"]): Test<object>["before"] =>
-    Object.assign((hook: Callback<object>) => register(loudly(hook)), {
-      each: (hook: Callback<object>) => register.each(loudly(hook)),
+    Object.assign((hook: Callback<object>) => register(reportingFailure(hook)), {
+      each: (hook: Callback<object>) => register.each(reportingFailure(hook)),
     });
   const needing: Tests["needing"] = (need, name, body) => {
     const missing = sharedNeed.missing ?? need.missing;

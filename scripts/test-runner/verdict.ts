@@ -16,7 +16,7 @@ export interface Verdict {
 }
 
 /** uvu exits 0 when a hook throws, a test rejects with a string, or `run()` is missing. So its counts are checked too. */
-export function verdictOn({ output, exitCode, timedOut }: Run): Verdict {
+export function judgeRun({ output, exitCode, timedOut }: Run): Verdict {
   const plain = stripVTControlCharacters(output);
   const count = (label: string): number =>
     Number([...plain.matchAll(new RegExp(`^ {2}${label}: +(\\d+)$`, "gm"))].at(-1)?.[1] ?? 0);
