@@ -5,10 +5,10 @@ import { pipeline } from "node:stream";
 import { AwsV4Signer } from "aws4fetch";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "../process/errors.js";
-import { pause } from "../process/waiting.js";
+import { type Backoff, retry } from "../process/retry.js";
 
 const SILENCE_MS = 30_000;
-const FIRST_RETRY_MS = 200;
+const BACKOFF: Backoff = { firstMs: 200 };
 const MAX_ERROR_BYTES = 16_384;
 const SHA256_OF_NOTHING = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
 
@@ -113,17 +113,12 @@ export function connectS3(settings: S3Settings): SendToS3 {
     throw new S3Refusal(statusCode, /<Code>(\w+)</.exec(problem)?.[1]);
   }
 
-  return async (request, attempts) => {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await sendOnce(request);
-      } catch (error) {
-        const isRefusal = error instanceof S3Refusal;
-        if (isRefusal && (error.isLasting || attempt === attempts)) throw error;
-        if (attempt === attempts)
-          throw new Refusal("unavailable", `The blob store at S3_ENDPOINT is unreachable: ${messageOf(error)}.`);
-        await pause(FIRST_RETRY_MS * 2 ** (attempt - 1));
-      }
-    }
-  };
+  return (request, attempts) =>
+    retry(() => sendOnce(request), {
+      backoff: BACKOFF,
+      shouldRetry: (error, failures) => !(error instanceof S3Refusal && error.isLasting) && failures + 1 < attempts,
+    }).catch((error: unknown) => {
+      if (error instanceof S3Refusal) throw error;
+      throw new Refusal("unavailable", `The blob store at S3_ENDPOINT is unreachable: ${messageOf(error)}.`);
+    });
 }

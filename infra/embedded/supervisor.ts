@@ -6,11 +6,13 @@ import { createInterface } from "node:readline";
 import { messageOf } from "../process/errors.js";
 import { readIfPresent, writePrivately } from "../process/files.js";
 import { bootId, isRunning, markOf, type ProcessMark } from "../process/processes.js";
+import { type Backoff, backoffMs } from "../process/retry.js";
 import { pause } from "../process/waiting.js";
+import { createTaskGroup, type Worker } from "../process/worker.js";
 import type { Logger } from "../telemetry/logger.js";
 
 const STOP_WITHIN_MS = 10_000;
-const MAX_RESTART_PAUSE_MS = 5000;
+const RESTART_BACKOFF: Backoff = { firstMs: 25, maxMs: 5000 };
 
 export interface EngineOptions {
   name: string;
@@ -25,10 +27,9 @@ export interface EngineOptions {
   onRestart(): void;
 }
 
-export interface Supervised {
+export interface Supervised extends Worker {
   /** The last run was not stopped cleanly and the machine has restarted or the folder was copied since, so unsynced writes may be gone. */
   mayHaveLostPower: boolean;
-  stop(): Promise<void>;
 }
 
 interface RunRecord extends ProcessMark {
@@ -50,16 +51,16 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
   const isCopy = last !== undefined && last.folder !== folderIdOf(recordPath);
   if (last && !isCopy) await end(last);
 
-  const stopping = new AbortController();
+  const tasks = createTaskGroup();
   let running = launch(options);
   await running.ready;
-  const watching = (async () => {
+  async function keepRunning(): Promise<void> {
     for (let failures = 0; ; ) {
       const how = await running.exited;
-      if (stopping.signal.aborted) return;
+      if (tasks.signal.aborted) return;
       logger.error({ engine: name }, `${name} stopped (${how}); restarting it`);
-      await pause(Math.min(MAX_RESTART_PAUSE_MS, 25 * 2 ** failures), stopping.signal);
-      if (stopping.signal.aborted) return;
+      await pause(backoffMs(RESTART_BACKOFF, failures), tasks.signal);
+      if (tasks.signal.aborted) return;
       options.onRestart();
       running = launch(options);
       failures = await running.ready.then(
@@ -67,14 +68,13 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
         () => failures + 1,
       );
     }
-  })();
+  }
+  tasks.add(keepRunning());
 
   return {
     mayHaveLostPower: isCopy || (last !== undefined && last.boot !== bootId()),
     async stop() {
-      stopping.abort();
-      if (running.mark) await end(running.mark);
-      await watching;
+      await Promise.all([tasks.stop(), running.mark && end(running.mark)]);
       if (running.child.exitCode === 0) rmSync(recordPath, { force: true });
     },
   };

@@ -2,8 +2,8 @@ import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } f
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import { check } from "../input/schema.js";
-import { repeat, type Stoppable } from "../process/background.js";
 import { pause, shareFresh } from "../process/waiting.js";
+import { createTaskGroup, repeat, type Worker } from "../process/worker.js";
 import type { Logger } from "../telemetry/logger.js";
 
 const ANSWER_WITHIN_MS = 3000;
@@ -15,7 +15,7 @@ const RETRY_MS = 5000;
 const Discovery = v.object({ issuer: v.string(), jwks_uri: v.pipe(v.string(), v.url()) });
 
 /** An issuer's public keys. Unlike jose's remote set, it keeps the last ones for as long as the issuer is away. */
-export interface SigningKeys extends Stoppable {
+export interface SigningKeys extends Worker {
   /** Refuses as `unavailable` if only the issuer could tell, and it does not answer. */
   keyFor: JWTVerifyGetKey;
   /** Whether the last attempt to fetch them failed. */
@@ -28,16 +28,16 @@ export function isSameIssuer(one: string, other: string): boolean {
 }
 
 export function watchSigningKeys(issuer: string, refreshMs: number, logger: Logger): SigningKeys {
-  const stopping = new AbortController();
+  const tasks = createTaskGroup();
   let known: JWTVerifyGetKey | undefined;
   let isFailing = false;
   let askedAtMs = -Infinity;
 
   const refresh = shareFresh(async () => {
-    await pause(Math.max(0, askedAtMs + ASK_EVERY_MS - performance.now()), stopping.signal);
+    await pause(Math.max(0, askedAtMs + ASK_EVERY_MS - performance.now()), tasks.signal);
     askedAtMs = performance.now();
     try {
-      known = createLocalJWKSet(await fetchKeys(issuer, stopping.signal));
+      known = createLocalJWKSet(await fetchKeys(issuer, tasks.signal));
       isFailing = false;
       return known;
     } catch (error) {
@@ -45,12 +45,9 @@ export function watchSigningKeys(issuer: string, refreshMs: number, logger: Logg
       throw error;
     }
   });
-  const worker = repeat(
-    { what: "fetch the OIDC issuer's keys", pauseMs: Math.min(RETRY_MS, refreshMs), logger },
-    async () => {
-      if (isFailing || performance.now() - askedAtMs >= refreshMs) await refresh();
-    },
-  );
+  repeat({ what: "fetch the OIDC issuer's keys", pauseMs: Math.min(RETRY_MS, refreshMs), logger, tasks }, async () => {
+    if (isFailing || performance.now() - askedAtMs >= refreshMs) await refresh();
+  });
 
   return {
     isFailing: () => isFailing,
@@ -67,10 +64,7 @@ export function watchSigningKeys(issuer: string, refreshMs: number, logger: Logg
       });
       return fresh(header, token);
     },
-    stop() {
-      stopping.abort();
-      return worker.stop();
-    },
+    stop: tasks.stop,
   };
 }
 

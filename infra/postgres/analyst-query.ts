@@ -1,7 +1,7 @@
 import pg from "pg";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "../input/text.js";
-import { Bell } from "../process/waiting.js";
+import { Wakeup } from "../process/waiting.js";
 import { codeOf, SCHEMA } from "./database.js";
 
 const MAX_ROW_BYTES = 8 * 2 ** 20;
@@ -40,7 +40,7 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
   const { statement, limitSeconds, abandoned, terminate } = request;
   const { connection } = client;
   const socket = connection.stream;
-  const bell = new Bell();
+  const wakeup = new Wakeup();
   const rows: Row[] = [];
   let columns: Column[] = [];
   let pid: number | undefined;
@@ -50,7 +50,7 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
   function finish(error?: unknown): void {
     end ??= { error };
     socket.destroy();
-    bell.ring();
+    wakeup.notify();
   }
   function cutShort(error: Refusal): void {
     if (!end && pid) terminate(pid);
@@ -74,7 +74,7 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
         );
       if (rows.length === 0) return;
       socket.pause();
-      bell.ring();
+      wakeup.notify();
     });
     // The extended protocol takes one statement only. Its timer is set when it starts, whatever it sets later.
     const config = { text: statement, rowMode: "array", queryMode: "extended", types: AS_TEXT };
@@ -88,7 +88,7 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
       .on("end", () => finish());
 
     for (let isFirst = true; ; ) {
-      await bell.wait(abandoned);
+      await wakeup.wait(abandoned);
       const ended = end;
       if (ended?.error && isFirst) throw ended.error;
       if (rows.length > 0 || (ended && isFirst)) {

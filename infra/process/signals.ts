@@ -15,3 +15,15 @@ export function stopSignal(): AbortSignal {
 export function aborted(signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve())));
 }
+
+/** Also aborts when any of the signals does. Abort it when its work is over, which takes its listeners off them. */
+export function linkedController(...signals: AbortSignal[]): AbortController {
+  const linked = new AbortController();
+  const abort = (): void => linked.abort();
+  for (const signal of signals) {
+    signal.addEventListener("abort", abort);
+    linked.signal.addEventListener("abort", () => signal.removeEventListener("abort", abort));
+  }
+  if (signals.some(({ aborted }) => aborted)) abort();
+  return linked;
+}

@@ -3,7 +3,7 @@ import { getEventListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { Bell, pause, shareFresh, Watermark, within } from "./waiting.js";
+import { pause, shareFresh, Wakeup, Watermark, within } from "./waiting.js";
 
 const test = tests();
 
@@ -39,7 +39,7 @@ test("a wait too long for a timer does not end at once", async () => {
     paused,
     within(2 ** 31, paused, tooLate),
     mark.reachedWithin(1, 2 ** 31),
-    new Bell().wait(stop.signal, Infinity),
+    new Wakeup().wait(stop.signal, Infinity),
   ];
   // Timers fire in order, so one that had been cut to a millisecond is over before this one.
   await pause(2);
@@ -114,23 +114,23 @@ test("a wait for a watermark is false when it is given up, unless the number is 
 });
 
 test("rings that nobody heard are kept for one wait", async () => {
-  const [bell, signal] = [new Bell(), never()];
-  bell.ring();
-  bell.ring();
-  assert.equal(await isPending(bell.wait(signal)), false);
-  const waiting = bell.wait(signal);
+  const [wakeup, signal] = [new Wakeup(), never()];
+  wakeup.notify();
+  wakeup.notify();
+  assert.equal(await isPending(wakeup.wait(signal)), false);
+  const waiting = wakeup.wait(signal);
   assert.equal(await isPending(waiting), true);
-  bell.ring();
+  wakeup.notify();
   assert.equal(await isPending(waiting), false);
   assert.deepEqual(getEventListeners(signal, "abort"), []);
 });
 
 test("a wait for a bell also ends with its signal or its limit", async () => {
   const stop = new AbortController();
-  const waiting = new Bell().wait(stop.signal);
+  const waiting = new Wakeup().wait(stop.signal);
   stop.abort();
   assert.equal(await isPending(waiting), false);
-  await assert.doesNotReject(within(30_000, new Bell().wait(never(), 1), tooLate));
+  await assert.doesNotReject(within(30_000, new Wakeup().wait(never(), 1), tooLate));
 });
 
 test.run();

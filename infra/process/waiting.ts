@@ -99,18 +99,18 @@ export class Watermark {
   }
 }
 
-/** Wakes one waiting worker. A ring that nobody is waiting for is kept for the next wait. */
-export class Bell {
-  #rung = false;
+/** Wakes one waiting worker. A notification that nobody is waiting for is kept for the next wait. */
+export class Wakeup {
+  #isNotified = false;
   #wake?: () => void;
 
-  ring(): void {
-    this.#rung = true;
+  notify(): void {
+    this.#isNotified = true;
     this.#wake?.();
   }
 
   async wait(signal: AbortSignal, atMostMs?: number): Promise<void> {
-    if (!this.#rung && !signal.aborted) {
+    if (!this.#isNotified && !signal.aborted) {
       await new Promise<void>((resolve) => {
         const wake = (): void => {
           clearTimeout(timer);
@@ -123,6 +123,6 @@ export class Bell {
         this.#wake = wake;
       });
     }
-    this.#rung = false;
+    this.#isNotified = false;
   }
 }

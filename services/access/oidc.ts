@@ -3,7 +3,7 @@ import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { isSameIssuer, watchSigningKeys } from "#infra/oidc/signing-keys.js";
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { ServiceHealth } from "../gateway/health.js";
 
@@ -19,7 +19,7 @@ export interface OidcSettings {
   refreshMs: number;
 }
 
-export interface Oidc extends Stoppable {
+export interface Oidc extends Worker {
   /** Undefined for text that is no JWT. */
   holderOf(token: string): Promise<Principal | undefined>;
   health(): ServiceHealth;

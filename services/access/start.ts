@@ -2,7 +2,7 @@ import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
 import type { Principal } from "#domain/access/roles.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Limits } from "#infra/input/limits.js";
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -24,7 +24,7 @@ export interface AccessOptions {
   adminKey: string;
   oidc?: OidcSettings;
   loginHolderOf(token: string): Promise<Principal | undefined>;
-  keep<Part extends Stoppable>(part: Part): Part;
+  keep<Part extends Worker>(part: Part): Part;
 }
 
 export interface Access {

@@ -4,7 +4,7 @@ import type { S3Settings } from "#infra/blobs/s3-shelf.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Projection } from "#infra/postgres/projection.js";
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { ReadSetting } from "#infra/settings/values.js";
 import type { Hub } from "#infra/sse/hub.js";
@@ -64,7 +64,7 @@ export interface AreaContext {
   /** The log is in this process's embedded NATS, so whatever ran on it before has ended. */
   ownsLog: boolean;
   /** Registers a part to stop at shutdown. Parts stop after the gateway, last first. */
-  keep<Part extends Stoppable>(part: Part): Part;
+  keep<Part extends Worker>(part: Part): Part;
   /** Starts another area if it is not running yet, and returns what it offers. */
   use<Settings, Offer extends object>(area: Area<Settings, Offer>): Promise<Offer>;
 }

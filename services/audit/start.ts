@@ -1,6 +1,6 @@
 import type { Limits } from "#infra/input/limits.js";
-import type { Stoppable } from "#infra/process/background.js";
-import { repeat } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
+import { repeat } from "#infra/process/worker.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -28,7 +28,7 @@ export interface AuditOptions extends BackupSources {
   metrics: Metrics;
   limits: Limits;
   roles: readonly string[];
-  keep<Part extends Stoppable>(part: Part): Part;
+  keep<Part extends Worker>(part: Part): Part;
 }
 
 export async function startAudit(context: AuditOptions, { mirror }: AuditSettings): Promise<{ routes: Routes[] }> {

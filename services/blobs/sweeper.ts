@@ -1,10 +1,9 @@
-import { setMaxListeners } from "node:events";
 import { createReadStream } from "node:fs";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import type { Stoppable } from "#infra/process/background.js";
 import { inParallel } from "#infra/process/parallel.js";
-import { Bell, pause } from "#infra/process/waiting.js";
+import { pause, Wakeup } from "#infra/process/waiting.js";
+import { createTaskGroup, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { ReadModels } from "../projector/read-models.js";
 import { type BlobUse, namedAmong } from "./blob-uses.js";
@@ -23,7 +22,7 @@ export interface SweeperOptions {
   logger: Logger;
 }
 
-export interface Sweeper extends Stoppable {
+export interface Sweeper extends Worker {
   /** Deletes those of the blobs that nothing names any more. It needs the read models. */
   sweep(sha256s: string[], signal?: AbortSignal): Promise<void>;
 }
@@ -34,9 +33,7 @@ export interface Sweeper extends Stoppable {
  * copy of each deleted blob therefore waits in the staging folder for a while, and goes back if an event names it.
  */
 export function createSweeper({ store, blobs, blobUses, readModels, logger }: SweeperOptions): Sweeper {
-  const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
-  const guards = new Set<Promise<void>>();
+  const tasks = createTaskGroup();
 
   async function unnamedAmong(sha256s: string[]): Promise<string[]> {
     const unnamed = new Set(sha256s);
@@ -50,7 +47,7 @@ export function createSweeper({ store, blobs, blobUses, readModels, logger }: Sw
     return [...unnamed];
   }
 
-  async function putBack(copies: Map<string, StagedBlob>, wanted: Set<string>, bell: Bell): Promise<void> {
+  async function putBack(copies: Map<string, StagedBlob>, wanted: Set<string>, wakeup: Wakeup): Promise<void> {
     const untilMs = performance.now() + GRACE_MS;
     while (copies.size > 0) {
       const due = [...wanted].flatMap((sha256) => copies.get(sha256) ?? []);
@@ -61,11 +58,11 @@ export function createSweeper({ store, blobs, blobUses, readModels, logger }: Sw
           await copy.discard();
         } catch (error) {
           logger.error({ err: error, sha256: copy.sha256 }, "Could not put back a blob that is named again");
-          await pause(RETRY_MS, stopping.signal);
+          await pause(RETRY_MS, tasks.signal);
         }
       }
-      if (stopping.signal.aborted || performance.now() >= untilMs) break;
-      if (due.length === 0) await bell.wait(stopping.signal, untilMs - performance.now());
+      if (tasks.signal.aborted || performance.now() >= untilMs) break;
+      if (due.length === 0) await wakeup.wait(tasks.signal, untilMs - performance.now());
     }
     await inParallel(copies.values(), AT_ONCE, (copy) => copy.discard());
   }
@@ -75,11 +72,11 @@ export function createSweeper({ store, blobs, blobUses, readModels, logger }: Sw
       const candidates = new Set(sha256s);
       const wanted = new Set<string>();
       const copies = new Map<string, StagedBlob>();
-      const bell = new Bell();
+      const wakeup = new Wakeup();
       const stopListening = store.log.listen(({ stream, events }) => {
         if (!blobUses.some(({ kind }) => kind === stream.kind)) return;
         for (const [sha256] of JSON.stringify(events.map(({ body }) => body)).matchAll(/\b[0-9a-f]{64}\b/g)) {
-          if (candidates.has(sha256) && wanted.add(sha256)) bell.ring();
+          if (candidates.has(sha256) && wanted.add(sha256)) wakeup.notify();
         }
       });
       try {
@@ -94,18 +91,12 @@ export function createSweeper({ store, blobs, blobUses, readModels, logger }: Sw
           await blobs.delete(sha256);
         });
       } finally {
-        const guard = putBack(copies, wanted, bell)
-          .catch((error: unknown) => logger.warn({ err: error }, "Could not remove the copies of deleted blobs"))
-          .then(() => {
-            stopListening();
-            guards.delete(guard);
-          });
-        guards.add(guard);
+        const guarding = putBack(copies, wanted, wakeup).catch((error: unknown) =>
+          logger.warn({ err: error }, "Could not remove the copies of deleted blobs"),
+        );
+        tasks.add(guarding.then(stopListening));
       }
     },
-    async stop() {
-      stopping.abort();
-      await Promise.all(guards);
-    },
+    stop: tasks.stop,
   };
 }

@@ -1,4 +1,4 @@
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Hub } from "#infra/sse/hub.js";
 import { type AppOptions, createApp } from "./app.js";
 import type { Routes } from "./context.js";
@@ -15,7 +15,7 @@ export interface GatewayOptions extends AppOptions {
   isCutOff(): boolean;
 }
 
-export async function startGateway(options: GatewayOptions): Promise<Stoppable & { url: string }> {
+export async function startGateway(options: GatewayOptions): Promise<Worker & { url: string }> {
   const { routes, hub, isCutOff } = options;
   const app = createApp(options);
   for (const add of routes) add(app);

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { MAX_RESOURCES } from "#domain/fleet/device.js";
 import { DEVICE_ROUTES, type LoginAnswer, type Report, type UpdateRequest } from "#domain/fleet/wire.js";
 import { type Backoff, backoffMs, retry } from "#infra/process/retry.js";
+import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
 import { createTransport, REQUEST_BACKOFF, RequestError } from "../client/http.js";
 import type { Ledger } from "./ledger.js";
@@ -33,9 +34,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
   const { devStage, architecture } = settings;
   const place = { dev_stage: devStage, architecture };
   const client = createTransport({ url: identity.server, maxAnswerBytes: MAX_ANSWER_BYTES });
-  const closing = new AbortController();
-  const close = (): void => closing.abort();
-  stopped.addEventListener("abort", close);
+  const closing = linkedController(stopped);
   const { signal } = closing;
   let token: string | undefined;
   let loggingIn: Promise<void> | undefined;
@@ -125,8 +124,7 @@ export function openLink(identity: Identity, settings: LoaderSettings, ledger: L
     },
 
     close() {
-      stopped.removeEventListener("abort", close);
-      close();
+      closing.abort();
       client.close();
     },
   };

@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { messageOf } from "#infra/process/errors.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
-import { Bell } from "#infra/process/waiting.js";
+import { Wakeup } from "#infra/process/waiting.js";
 import { RequestError } from "../client/http.js";
 import type { LoaderEvent } from "./events.js";
 import { isHandingOver } from "./install/handover.js";
@@ -50,7 +50,7 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     onEvent?.(event);
   };
   const warn = (message: string): void => emit({ type: "warning", message });
-  const [ledger, waits, bell] = [openLedger(settings.statePath, warn), new Waits(settings.waitsMs), new Bell()];
+  const [ledger, waits, wakeup] = [openLedger(settings.statePath, warn), new Waits(settings.waitsMs), new Wakeup()];
   let link: Link | undefined;
   let listening: Promise<void> | undefined;
   let isRefused = false;
@@ -77,7 +77,7 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     if (once) return;
     listening ??= link?.listen((resourceName) => {
       waits.cutShort(resourceName);
-      bell.ring();
+      wakeup.notify();
     });
   }
 
@@ -118,7 +118,7 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
       await round();
       if (once) break;
       const afterFailureMs = status.error && !isRefused ? settings.waitsMs[0] : undefined;
-      await bell.wait(signal, Math.min(intervalMs, afterFailureMs ?? intervalMs, waits.nextInMs(startMs)));
+      await wakeup.wait(signal, Math.min(intervalMs, afterFailureMs ?? intervalMs, waits.nextInMs(startMs)));
     }
   })().finally(async () => {
     link?.close();

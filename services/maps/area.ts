@@ -1,6 +1,5 @@
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate } from "#domain/maps/tiles.js";
-import { createTurns } from "#infra/process/turns.js";
 import { mapsProjection } from "#projections/maps/projection.js";
 import type { Area } from "../area/area.js";
 import { createCopies } from "./commands/copies.js";
@@ -28,9 +27,8 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
     const copies = createCopies(store, blobs);
     const cache = createTileCache(copies, blobs, settings);
     const jobs = createJobs(store, settings.maxQueuedRegions);
-    const oneAtATime = createTurns({ atOnce: 1, gapMs: 0 });
-    const workshop = { cache, copies, blobs, settings, maxNameLength: limits.idLength, oneAtATime };
-    const worker = roles.includes("tiler") ? startWorker(store, jobs, workshop, context) : undefined;
+    const sources = { cache, copies, blobs, settings, maxNameLength: limits.idLength };
+    const worker = roles.includes("tiler") ? startWorker(store, jobs, sources, context) : undefined;
     // Together, because the worker waits for downloads that only the cache can break off.
     keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
     return {

@@ -17,9 +17,9 @@ import {
   urlOf,
 } from "#infra/postgres/analyst-role.js";
 import { codeOf, type Database, isOutage } from "#infra/postgres/database.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause, shareFresh } from "#infra/process/waiting.js";
+import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { databaseAway } from "./read-models.js";
@@ -51,7 +51,7 @@ export interface Analysts {
   /** For a superuser to run, where the server's own user may not. */
   setup(): Promise<string>;
   /** Undoes what the role has done to itself, makes it again in a new database, and ends its overlong transactions. */
-  lookAfter(): Stoppable;
+  lookAfter(): Worker;
 }
 
 export function createAnalysts(

@@ -7,7 +7,7 @@ import { parseTime } from "#infra/input/time.js";
 import { type Database, inSchema } from "#infra/postgres/database.js";
 import type { Copy, Projection } from "#infra/postgres/projection.js";
 import { planWrite } from "#infra/postgres/writing.js";
-import { createTurns, URGENCY } from "#infra/process/turns.js";
+import { createWorkQueue } from "#infra/process/work-queue.js";
 import { type History, positionOf, sequenceAt } from "#projections/rows.js";
 import { CURSOR_PROBLEMS } from "../gateway/http/streams.js";
 
@@ -53,9 +53,9 @@ export type PastReader = <Answer>(
  * about the past cannot differ in shape or meaning from one about the present.
  */
 export function createPastReader(log: EventLog): PastReader {
-  const turns = createTurns({ atOnce: AT_ONCE, gapMs: 0 });
+  const queue = createWorkQueue({ atOnce: AT_ONCE });
   return async ({ database, schema, projection, history, hadHappened }, query) => {
-    if (turns.waiting >= MAX_WAITING)
+    if (queue.waiting >= MAX_WAITING)
       throw new Refusal("busy", `${MAX_WAITING} requests with as_of are waiting already.`);
     const giveUpAtMs = performance.now() + LIMIT_MS;
     const keepToLimit = (): void => {
@@ -85,7 +85,7 @@ export function createPastReader(log: EventLog): PastReader {
       return query(inSchema(transaction, SCRATCH));
     };
 
-    return turns.take({ urgency: URGENCY.request }, () => database.transaction().execute(play));
+    return queue.run(() => database.transaction().execute(play));
   };
 }
 

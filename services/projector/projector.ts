@@ -16,8 +16,8 @@ import {
 } from "#infra/postgres/projection.js";
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
 import { type Plan, planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
-import { Bell, Watermark } from "#infra/process/waiting.js";
+import { Wakeup, Watermark } from "#infra/process/waiting.js";
+import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { ReadPages } from "./shared-pages.js";
@@ -36,7 +36,7 @@ export interface ProjectorSources {
   metrics: Metrics;
 }
 
-export interface Projector extends Stoppable {
+export interface Projector extends Worker {
   /** The last commit that the tables were seen to hold. */
   applied: Watermark;
   /** A reader is waiting. */
@@ -55,7 +55,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const { projection, schema } = copy;
   const { name } = projection;
   const isLive = schema === SCHEMA;
-  const bell = new Bell();
+  const wakeup = new Wakeup();
   const applied = new Watermark(0);
   // An alert sees the first skip only if the series was there before it.
   metrics.projectionSkips.inc({ projection: name }, 0);
@@ -124,7 +124,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   const what = `${isLive ? "update" : "rebuild"} the ${name} read models`;
   const worker = repeat({ what, pauseMs: 200, logger }, async (stopped) => {
     applied.raise((await prepare(copy, log.holds)).sequence);
-    for (let lookedAtMs = performance.now(); !stopped.aborted; await bell.wait(stopped, GATHER_MS)) {
+    for (let lookedAtMs = performance.now(); !stopped.aborted; await wakeup.wait(stopped, GATHER_MS)) {
       if (applied.value < log.position) {
         await catchUp(stopped);
       } else if (performance.now() - lookedAtMs > LOOK_AGAIN_MS) {
@@ -135,7 +135,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
       }
     }
   });
-  return { applied, stop: worker.stop, hurry: () => bell.ring() };
+  return { applied, stop: worker.stop, hurry: () => wakeup.notify() };
 }
 
 function skippedIn(commits: Commit[], refused: Refused[]): Skipped[] {

@@ -5,7 +5,7 @@ import { type Checkpoint, isOfRelease, type Projection, skippedBy } from "#infra
 import { isRunning, schemaOf } from "#infra/postgres/rebuilds.js";
 import { pause, within } from "#infra/process/waiting.js";
 import { createPastReader, momentOf, type Past } from "./past.js";
-import { positionIn, type Standing, standingOf } from "./standing.js";
+import { positionIn, readTableState, type TableState } from "./table-state.js";
 
 const WAIT_MS = 2000;
 /** A read waits for the rebuild of outdated rows only if that has no more than this to go, and only for half its time. */
@@ -13,7 +13,7 @@ const NEARLY_BUILT_COMMITS = 2000;
 
 export type Query<Answer> = (database: Database) => Promise<Answer>;
 
-export interface Progress extends Standing {
+export interface Progress extends TableState {
   position: number;
   skipped: { count: number; last: number | null };
 }
@@ -52,8 +52,8 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
   const readPast = createPastReader(log);
 
   /** The schema whose tables hold the log up to `head`, if there is one. */
-  async function choose(projection: Projection, standing: Standing, head: number, isLate: boolean) {
-    const { live, built, rebuild, isOutdated } = standing;
+  async function choose(projection: Projection, tables: TableState, head: number, isLate: boolean) {
+    const { live, built, rebuild, isOutdated } = tables;
     const holdsHead = async (checkpoint?: Checkpoint): Promise<boolean> =>
       isOfRelease(checkpoint, projection) && checkpoint.sequence >= head && log.holds(checkpoint);
     const isWorthWaiting =
@@ -70,10 +70,10 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
       hurry(projection);
       try {
         const leftMs = giveUpAtMs - performance.now();
-        const standing = await within(leftMs, standingOf(database, projection), failure);
-        const schema = await choose(projection, standing, head, leftMs < WAIT_MS / 2);
+        const tables = await within(leftMs, readTableState(database, projection), failure);
+        const schema = await choose(projection, tables, head, leftMs < WAIT_MS / 2);
         if (schema) return schema;
-        const position = isOfRelease(standing.live, projection) ? standing.live.sequence : 0;
+        const position = isOfRelease(tables.live, projection) ? tables.live.sequence : 0;
         failure = () =>
           new Refusal(
             "unavailable",
@@ -122,11 +122,11 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
     },
     progressOf(projection) {
       const progress = Promise.all([
-        standingOf(database, projection),
+        readTableState(database, projection),
         skippedBy({ database, projection, schema: SCHEMA }),
       ]);
       return within(WAIT_MS, progress, databaseAway).then(
-        ([standing, skipped]) => ({ ...standing, position: positionIn(standing), skipped }),
+        ([tables, skipped]) => ({ ...tables, position: positionIn(tables), skipped }),
         () => undefined,
       );
     },

@@ -11,9 +11,9 @@ import {
   schemaOf,
 } from "#infra/postgres/rebuilds.js";
 import { swap } from "#infra/postgres/swap.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
-import { Bell, pause } from "#infra/process/waiting.js";
+import { pause, Wakeup } from "#infra/process/waiting.js";
+import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import { type Projector, type ProjectorSources, startProjector } from "./projector.js";
 
 const LOOK_MS = 500;
@@ -21,7 +21,7 @@ const STEP_MS = 20;
 /** A copy that reaches the log's position this quickly can answer reads. */
 const CURRENT_WITHIN_MS = 500;
 
-export interface Rebuilder extends Stoppable {
+export interface Rebuilder extends Worker {
   /** A rebuild has been asked for. */
   look(): void;
   /** A reader is waiting. */
@@ -38,13 +38,15 @@ export function startRebuilder(
   sources: ProjectorSources,
 ): Rebuilder {
   const { log, logger } = sources;
-  const bell = new Bell();
-  const jobs = new Map<Projection, Promise<void>>();
+  const wakeup = new Wakeup();
+  const tasks = createTaskGroup();
+  const stopped = tasks.signal;
+  const running = new Set<Projection>();
   /** The last of each, so that a lasting one is logged once. */
-  const troubles = new Map<Projection, string>();
+  const lastErrors = new Map<Projection, string>();
   const followers = new Map<Projection, Projector>();
 
-  async function step(copy: Copy, rebuild: Rebuild, stopped: AbortSignal): Promise<void> {
+  async function step(copy: Copy, rebuild: Rebuild): Promise<void> {
     const { projection } = copy;
     if (rebuild.phase === "requested") {
       await prepare(copy, log.holds);
@@ -64,12 +66,12 @@ export function startRebuilder(
     }
   }
 
-  async function carryOut(projection: Projection, first: Rebuild, stopped: AbortSignal): Promise<void> {
+  async function runRebuild(projection: Projection, first: Rebuild): Promise<void> {
     const copy = { database, projection, schema: schemaOf(first) };
     let rebuild: Rebuild | undefined = first;
     while (rebuild?.id === first.id && isRunning(rebuild) && !stopped.aborted) {
       try {
-        await step(copy, rebuild, stopped);
+        await step(copy, rebuild);
       } catch (error) {
         if (!codeOf(error) || isOutage(error)) throw error;
         if (!isContention(error)) await advance(database, rebuild, { phase: "failed", error: messageOf(error) });
@@ -81,27 +83,28 @@ export function startRebuilder(
     if (rebuild?.phase === "failed") logger.error(rebuild, `The rebuild of the ${projection.name} read models failed`);
   }
 
-  function begin(projection: Projection, rebuild: Rebuild, stopped: AbortSignal): Promise<void> {
-    return carryOut(projection, rebuild, stopped)
+  function begin(projection: Projection, rebuild: Rebuild): Promise<void> {
+    running.add(projection);
+    return runRebuild(projection, rebuild)
       .catch((error: unknown) => {
-        if (stopped.aborted || troubles.get(projection) === messageOf(error)) return;
-        troubles.set(projection, messageOf(error));
+        if (stopped.aborted || lastErrors.get(projection) === messageOf(error)) return;
+        lastErrors.set(projection, messageOf(error));
         logger.warn({ err: error, projection: projection.name }, "A rebuild was interrupted, and will go on");
       })
       .then(async () => {
         await followers.get(projection)?.stop();
         followers.delete(projection);
-        jobs.delete(projection);
+        running.delete(projection);
       });
   }
 
-  const watching = repeat({ what: "look for rebuilds", pauseMs: 0, logger }, async (stopped) => {
-    await bell.wait(stopped, LOOK_MS);
+  repeat({ what: "look for rebuilds", pauseMs: 0, logger, tasks }, async () => {
+    await wakeup.wait(stopped, LOOK_MS);
     if (stopped.aborted) return;
     try {
       for (const rebuild of await runningRebuilds(database)) {
         const projection = projections.find(({ name }) => name === rebuild.projection);
-        if (projection && !jobs.has(projection)) jobs.set(projection, begin(projection, rebuild, stopped));
+        if (projection && !running.has(projection)) tasks.add(begin(projection, rebuild));
       }
       await dropLeftovers(database);
     } catch (error) {
@@ -111,11 +114,8 @@ export function startRebuilder(
   });
 
   return {
-    look: () => bell.ring(),
+    look: () => wakeup.notify(),
     hurry: (projection) => followers.get(projection)?.hurry(),
-    async stop() {
-      await watching.stop();
-      await Promise.all(jobs.values());
-    },
+    stop: tasks.stop,
   };
 }

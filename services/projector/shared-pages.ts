@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
-import { Bell } from "#infra/process/waiting.js";
+import { Wakeup } from "#infra/process/waiting.js";
 
 /** A reader that has no more than this to go reads by itself, mostly from memory, and waits for nobody. */
 const NEAR_COMMITS = 1000;
@@ -16,7 +16,7 @@ export type ReadPages = (after: number, stopped: AbortSignal) => AsyncGenerator<
 interface Reader {
   after: number;
   movedAtMs: number;
-  bell: Bell;
+  wakeup: Wakeup;
 }
 
 /**
@@ -47,27 +47,27 @@ export function sharePages(log: Pick<EventLog, "read" | "position">): ReadPages 
         after < place && place - after < COMPANY_COMMITS && performance.now() - movedAtMs < PATIENCE_MS,
     );
 
-  function ringAll(): void {
-    for (const { bell } of readers) bell.ring();
+  function notifyAll(): void {
+    for (const { wakeup } of readers) wakeup.notify();
   }
 
   return async function* (after, stopped) {
     const upTo = log.position;
-    const reader = { after, movedAtMs: performance.now(), bell: new Bell() };
+    const reader = { after, movedAtMs: performance.now(), wakeup: new Wakeup() };
     try {
       for (let previous = after; upTo - reader.after > NEAR_COMMITS; ) {
         readers.add(reader);
-        while (isAnyoneBefore(previous) && !stopped.aborted) await reader.bell.wait(stopped, PATIENCE_MS);
+        while (isAnyoneBefore(previous) && !stopped.aborted) await reader.wakeup.wait(stopped, PATIENCE_MS);
         const page = await pageAfter(reader.after);
         const end = page.at(-1)?.sequence ?? upTo;
         if (upTo - end > NEAR_COMMITS) void pageAfter(end);
         if (page.length > 0) yield page;
         previous = reader.after;
         Object.assign(reader, { after: end, movedAtMs: performance.now() });
-        ringAll();
+        notifyAll();
       }
     } finally {
-      if (readers.delete(reader)) ringAll();
+      if (readers.delete(reader)) notifyAll();
       if (readers.size === 0) pages.clear();
     }
     yield* log.read({ after: reader.after, upTo });

@@ -1,7 +1,7 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { type Database, openDatabase, SCHEMA } from "#infra/postgres/database.js";
 import type { Projection } from "#infra/postgres/projection.js";
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -22,7 +22,7 @@ export interface ReadSideOptions {
   logger: Logger;
   metrics: Metrics;
   roles: readonly string[];
-  keep<Part extends Stoppable>(part: Part): Part;
+  keep<Part extends Worker>(part: Part): Part;
 }
 
 /** Opens the database, and keeps its tables current if this process is a projector. */

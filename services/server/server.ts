@@ -4,11 +4,11 @@ import { openBlobs } from "#infra/blobs/settings.js";
 import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
-import type { Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { within } from "#infra/process/waiting.js";
+import type { Worker } from "#infra/process/worker.js";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
 import { openVault } from "#infra/secrets/vault.js";
 import { createHub } from "#infra/sse/hub.js";
@@ -34,7 +34,7 @@ import type { Settings } from "./settings.js";
 /** A part that waits for an engine which is away must not keep the others from stopping. */
 const STOP_PART_MS = 12_000;
 
-export interface Server extends Stoppable {
+export interface Server extends Worker {
   url: string;
   adminKey: string;
   /** The admin key was made by this start. */
@@ -43,8 +43,8 @@ export interface Server extends Stoppable {
 
 /** Starts the parts in the order in which they need each other, and stops them in reverse, also when one fails to start. */
 export async function startServer(settings: Settings, logger: Logger): Promise<Server> {
-  const started: Stoppable[] = [];
-  const keep = <Part extends Stoppable>(part: Part): Part => {
+  const started: Worker[] = [];
+  const keep = <Part extends Worker>(part: Part): Part => {
     started.push(part);
     return part;
   };
@@ -63,7 +63,7 @@ export async function startServer(settings: Settings, logger: Logger): Promise<S
   }
 }
 
-type Keep = <Part extends Stoppable>(part: Part) => Part;
+type Keep = <Part extends Worker>(part: Part) => Part;
 
 async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server, "stop">> {
   const { folder, roles, replicas, limits } = settings;
@@ -158,7 +158,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };
 }
 
-async function claim(path: string): Promise<Stoppable> {
+async function claim(path: string): Promise<Worker> {
   try {
     mkdirSync(path, { recursive: true, mode: 0o700 });
   } catch (error) {

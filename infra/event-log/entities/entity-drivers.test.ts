@@ -1,7 +1,6 @@
 import * as assert from "node:assert/strict";
 import { setImmediate } from "node:timers/promises";
 import { tests, until } from "#harness/testing.js";
-import { Bell } from "../../process/waiting.js";
 import { createLogger } from "../../telemetry/logger.js";
 import { driveEntities } from "./entity-drivers.js";
 
@@ -33,7 +32,6 @@ test("with no saved list every entity gets a driver, and only a few are loaded a
     logger: await createLogger("error"),
   };
   const drivers = driveEntities({ ...sources, aggregate, what: "flights" }, (entityId) => ({
-    bell: new Bell(),
     async run(onIdle) {
       await read(aggregate, entityId);
       driven.add(entityId);

@@ -1,8 +1,8 @@
 import type { Fact, FactKey } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
-import { repeat } from "../../process/background.js";
 import { inParallel } from "../../process/parallel.js";
 import { Watermark } from "../../process/waiting.js";
+import { createTaskGroup, repeat, type Worker } from "../../process/worker.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Metrics } from "../../telemetry/metrics.js";
 import type { Commit, RecordedEvent } from "../log/commit.js";
@@ -22,12 +22,11 @@ const CATCH_UP_MS = 5000;
  * each fact, and reads the fact from there when it is asked for. So a lookup is exact, one that finds nothing asks
  * nobody, and a command waits for no write but its own commit. The segments only spare a start the reading of the log.
  */
-export interface FactIndex {
+export interface FactIndex extends Worker {
   /** Answers as of the commit `asOf` or later. Of two facts with one key, the later counts. */
   lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>>;
   /** Answers as of this call or later. */
   find<Value>(key: FactKey<Value>): Promise<Known<Value> | undefined>;
-  stop(): Promise<void>;
 }
 
 export interface FactIndexOptions {
@@ -78,7 +77,8 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
     }
   }
 
-  const deriving = repeat({ what: "index the event log", pauseMs: 100, logger }, async (stopped) => {
+  const tasks = createTaskGroup();
+  repeat({ what: "index the event log", pauseMs: 100, logger, tasks }, async (stopped) => {
     cutter ??= new Cutter(await load(stopped));
     position.raise(cutter.upTo.sequence);
     for await (const page of log.follow(position.value, stopped)) {
@@ -86,7 +86,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
       position.raise(cutter.upTo.sequence);
     }
   });
-  const storing = repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger }, store);
+  repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger, tasks }, store);
 
   /** Begins with a commit that may have it. */
   async function newestOf(key: string, sequence: number | undefined): Promise<Known | undefined> {
@@ -122,7 +122,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
       return known as Known<Value> | undefined;
     },
     async stop() {
-      await Promise.all([deriving.stop(), storing.stop()]);
+      await tasks.stop();
       await store();
     },
   };

@@ -1,6 +1,6 @@
 import { createInbox, JsHeaders, type Msg, nanos } from "nats";
-import { repeat, type Stoppable } from "../../process/background.js";
 import { pause } from "../../process/waiting.js";
+import { repeat, type Worker } from "../../process/worker.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Broker } from "../nats/broker.js";
 import type { StoredMessage } from "./commit.js";
@@ -24,7 +24,7 @@ export interface Receiver {
 }
 
 /** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection, damage) it is replaced by a new one. */
-export function consumeLive(broker: Broker, logger: Logger, { position, receive, confirm }: Receiver): Stoppable {
+export function consumeLive(broker: Broker, logger: Logger, { position, receive, confirm }: Receiver): Worker {
   const { admin, connection } = broker;
   return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
     let delivered = 0;

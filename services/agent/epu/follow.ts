@@ -1,6 +1,6 @@
 import { messageOf } from "#infra/process/errors.js";
 import { backoffMs } from "#infra/process/retry.js";
-import { Bell, pause } from "#infra/process/waiting.js";
+import { pause, Wakeup } from "#infra/process/waiting.js";
 import { createTransport, REQUEST_BACKOFF } from "../../client/http.js";
 import { watchChanges } from "./changes.js";
 import { BATCH_ITEMS, createReporter, type Reported } from "./reporter.js";
@@ -36,8 +36,8 @@ export async function followFolder(options: WatchOptions, signal: AbortSignal): 
 
   async function follow(): Promise<void> {
     const visit = new Visit(root, agentId);
-    const bell = new Bell();
-    const changes = pollMs === undefined ? watchChanges({ root, warn, onChange: () => bell.ring() }) : undefined;
+    const wakeup = new Wakeup();
+    const changes = pollMs === undefined ? watchChanges({ root, warn, onChange: () => wakeup.notify() }) : undefined;
     const report = createReporter({ client, agentId, visit, signal, maxPauseMs, totals, warn });
     const onRead = async (): Promise<void> => (visit.waiting >= BATCH_ITEMS ? report() : undefined);
     const scanner = createScanner({ visit, changes, settleMs, signal, onRead, warn });
@@ -51,7 +51,7 @@ export async function followFolder(options: WatchOptions, signal: AbortSignal): 
         const nextScanMs =
           performance.now() + Math.max(pollMs ?? RESCAN_MS, Math.min(lookedMs * REST_PER_SCAN, MAX_REST_MS));
         while (performance.now() < nextScanMs && !signal.aborted) {
-          await bell.wait(signal, nextScanMs - performance.now());
+          await wakeup.wait(signal, nextScanMs - performance.now());
           if (!changes?.noted.size) continue;
           await pause(GATHER_MS, signal);
           await scanner.readChanges();

@@ -4,16 +4,16 @@ import { mkdir, open, readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { OWN_GROUP, supervise } from "#infra/embedded/supervisor.js";
-import type { Stoppable } from "#infra/process/background.js";
 import { writePrivately } from "#infra/process/files.js";
 import { freePort } from "#infra/process/ports.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 
 /**
  * A NATS on the embedded server's kind of folder, which syncs once, when it stops. The embedded server syncs each
  * message, which would make a restore take as long as the log took to write.
  */
-export async function startUnsyncedNats(folder: string, logger: Logger): Promise<Stoppable & { url: string }> {
+export async function startUnsyncedNats(folder: string, logger: Logger): Promise<Worker & { url: string }> {
   const program = findNatsServer(join(folder, "program"), logger);
   const [listen, token] = [`127.0.0.1:${await freePort()}`, randomBytes(24).toString("hex")];
   await mkdir(folder, { recursive: true, mode: 0o700 });

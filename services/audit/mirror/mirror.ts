@@ -2,12 +2,12 @@ import { Counter, Gauge } from "prom-client";
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { streamName } from "#infra/event-log/log/streams.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
+import { inParallel } from "#infra/process/parallel.js";
 import { pause } from "#infra/process/waiting.js";
+import { type Health, repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
-import type { ServiceHealth } from "../../gateway/health.js";
 import type { MirrorSettings } from "../settings.js";
 import { type CopyEntity, createEntityCopier } from "./entity-streams.js";
 import { openProgress } from "./progress.js";
@@ -21,8 +21,8 @@ const CATCHING_UP_COMMITS = 500;
 const STREAMS_AT_ONCE = 16;
 const TOLERATED_LAG_COMMITS = 10_000;
 
-export interface Mirror extends Stoppable {
-  health(): ServiceHealth;
+export interface Mirror extends Worker {
+  health(): Health;
 }
 
 export interface MirrorOptions extends MirrorSettings {
@@ -35,7 +35,7 @@ export interface MirrorOptions extends MirrorSettings {
 export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions): Mirror {
   const remote = openRemoteStore(settings);
   let done = 0;
-  let trouble: string | undefined = "The EventStoreDB mirror has not answered yet.";
+  let problem: string | undefined = "The EventStoreDB mirror has not answered yet.";
   const lag = (): number => Math.max(0, log.position - done);
 
   const registers = [metrics.registry];
@@ -49,7 +49,7 @@ export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions
     [
       "fieldcast_mirror_up",
       "1 while the mirror is in touch with EventStoreDB and agrees with it",
-      () => Number(!trouble),
+      () => Number(!problem),
     ],
   ] as const) {
     const gauge: Gauge = new Gauge({ name, help, registers, collect: () => gauge.set(read()) });
@@ -59,13 +59,13 @@ export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions
     const progress = await openProgress(log, remote);
     const copier = createEntityCopier(log, remote);
     done = progress.done;
-    if (done >= log.position) trouble = undefined;
+    if (done >= log.position) problem = undefined;
     for await (const commits of log.follow(done, stopped)) {
       const { sequence = done, hash = "" } = commits.at(-1) ?? {};
       await progress.announce(done, { sequence, hash });
       mirrored.inc(await copyBatch(copier, commits, done, stopped));
       if (stopped.aborted) return;
-      [done, trouble] = [sequence, undefined];
+      [done, problem] = [sequence, undefined];
       if (lag() < CATCHING_UP_COMMITS) await pause(GATHER_MS, stopped);
     }
   }
@@ -75,7 +75,7 @@ export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions
       // Another copy is at work. The next round goes on from where that has got to.
       if (error instanceof Overtaken) return;
       // /health is public, so it gets no address or stream name.
-      trouble =
+      problem =
         error instanceof Diverged
           ? "The EventStoreDB mirror has diverged from this log, and is no longer written to."
           : "The EventStoreDB mirror cannot be written to.";
@@ -89,7 +89,7 @@ export function startMirror({ log, logger, metrics, ...settings }: MirrorOptions
 
   return {
     health() {
-      if (trouble) return { status: "down", details: trouble };
+      if (problem) return { status: "down", details: problem };
       if (lag() > TOLERATED_LAG_COMMITS)
         return { status: "degraded", details: `The EventStoreDB mirror is ${lag()} commits behind.` };
       return { status: "ok", details: `${lag()} ${lag() === 1 ? "commit" : "commits"} behind` };
@@ -108,18 +108,10 @@ async function copyBatch(copy: CopyEntity, commits: Commit[], after: number, sto
     const name = streamName(commit.stream);
     if (!byEntity.get(name)?.push(commit)) byEntity.set(name, [commit]);
   }
-  const waiting = [...byEntity.values()];
-  const errors: unknown[] = [];
   let count = 0;
-  async function work(): Promise<void> {
-    for (let own = waiting.pop(); own?.[0] && errors.length === 0 && !stopped.aborted; own = waiting.pop()) {
-      const sent = await copy(own[0].stream, own, after);
-      count += sent;
-    }
-  }
-  await Promise.all(
-    Array.from({ length: STREAMS_AT_ONCE }, () => work().catch((error: unknown) => errors.push(error))),
-  );
-  if (errors.length > 0) throw errors[0];
+  await inParallel(byEntity.values(), STREAMS_AT_ONCE, async (own) => {
+    const sent = own[0] && !stopped.aborted ? await copy(own[0].stream, own, after) : 0;
+    count += sent;
+  });
   return count;
 }

@@ -5,7 +5,7 @@ import { catalogueOf } from "#domain/detection/classes.js";
 import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain/detection/detections.js";
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
 import { tilesOf } from "#domain/detection/tiles.js";
-import { createTurns } from "#infra/process/turns.js";
+import { createWorkQueue } from "#infra/process/work-queue.js";
 import { measure, unreadable, upright } from "../media/images.js";
 import type { Loading, Task } from "./messages.js";
 import type { Network, Picture } from "./network.js";
@@ -13,7 +13,6 @@ import type { Network, Picture } from "./network.js";
 const MAX_BOXES_IN_TILE = 1000;
 /** Joining compares boxes in pairs. A threshold near 0 over many tiles gives more than that could handle. */
 const MAX_BOXES_TO_JOIN = 4 * MAX_DETECTIONS;
-const IN_ORDER = { urgency: 0 };
 
 sharp.cache(false);
 sharp.concurrency(1);
@@ -24,9 +23,9 @@ export type Find = (task: Task, onTile: () => void) => Promise<Findings>;
 /** Several tasks may be in hand at once: one is decoded while the model runs on another. */
 export function createFinder(network: Network, { hasForms, maxPixels }: Loading): Find {
   const catalogue = catalogueOf(network.model.classes, hasForms);
-  const runs = createTurns({ atOnce: 1, gapMs: 0 });
+  const runs = createWorkQueue({ atOnce: 1 });
   /** An image that is cut up lies in memory whole. */
-  const cuttings = createTurns({ atOnce: 1, gapMs: 0 });
+  const cuttings = createWorkQueue({ atOnce: 1 });
 
   async function fit(image: Sharp): Promise<Picture> {
     const { data, info } = await image
@@ -46,7 +45,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     const fits = sizeFilter(size, config, catalogue);
 
     async function look(some: Rectangle[], pictures: Picture[]): Promise<TileBoxes[]> {
-      const found = await runs.take(IN_ORDER, () => network.run(pictures, config.probabilityThreshold));
+      const found = await runs.run(() => network.run(pictures, config.probabilityThreshold));
       return some.map((tile, slot) => {
         const boxes = placed(found[slot] ?? [], pictures[slot] as Picture, tile);
         // A box that is too large hides no other. It stays for now, to take its pieces in other tiles with it.
@@ -78,7 +77,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
       return (await look(tiles, [picture])).flatMap((tile) => tile.boxes.filter(fits));
     }
 
-    const boxes = await (tiles.length > 1 ? cuttings.take(IN_ORDER, lookAtTiles) : lookAtWhole());
+    const boxes = await (tiles.length > 1 ? cuttings.run(lookAtTiles) : lookAtWhole());
     return { ...size, detections: detectionsOf(boxes, size, catalogue) };
   };
 }

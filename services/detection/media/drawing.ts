@@ -3,7 +3,7 @@ import type { OverlayOptions } from "sharp";
 import type { Size } from "#domain/detection/boxes.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
-import { createTurns } from "#infra/process/turns.js";
+import { createWorkQueue } from "#infra/process/work-queue.js";
 import { type ImageSource, measure, unreadable, upright } from "./images.js";
 
 /** Only the best boxes get one, since more would hide the picture. */
@@ -27,7 +27,7 @@ interface Tag extends Size {
 }
 
 /** sharp works on the threads that also read and write files, so drawing leaves some of them free. */
-const turns = createTurns({ atOnce: 2, gapMs: 0 });
+const queue = createWorkQueue({ atOnce: 2 });
 const tags = new LRUCache<string, Tag>({ maxSize: 8 * 2 ** 20, sizeCalculation: ({ pixels }) => pixels.length });
 
 async function loadLettering(isLarge: boolean) {
@@ -38,7 +38,7 @@ const letterings: ReturnType<typeof loadLettering>[] = [];
 
 /** The upright image as a JPEG, with these boxes on it. `source` is asked for only when its turn has come. */
 export function draw(source: () => Promise<ImageSource>, name: string, drawing: Drawing): Promise<Buffer> {
-  return turns.take({ urgency: 0 }, async () => {
+  return queue.run(async () => {
     const { detections, maxPixels, maxSide = MAX_SIDE } = drawing;
     const bytes = await source();
     const whole = await measure(bytes, name, maxPixels);

@@ -2,8 +2,9 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { cannotLoad } from "#domain/fleet/wire.js";
 import { storable } from "#infra/input/text.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
+import { type Backoff, backoffMs } from "#infra/process/retry.js";
+import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { NewestModels } from "../../fleet/area.js";
 import { Runner } from "../inference/runner.js";
@@ -15,8 +16,8 @@ import { type Candidate, localCandidates, publishedCandidates } from "./sources.
 const LOOK_EVERY_MS = 1000;
 /** A file that changed this lately may still be being written. */
 const SETTLE_MS = 500;
-/** A failure may have had a passing cause, such as a full disk. The wait doubles each time. */
-const FIRST_RETRY_MS = 15_000;
+/** A failure may have had a transient cause, such as a full disk. */
+const BACKOFF: Backoff = { firstMs: 15_000 };
 
 export const AVAILABILITIES = [
   "None",
@@ -45,7 +46,7 @@ export interface KeeperOptions {
   onLoad(outcome: "loaded" | "failed"): void;
 }
 
-export interface ModelKeeper extends Stoppable {
+export interface ModelKeeper extends Worker {
   runner: Runner;
   /** Settles once the first look for a model is over, with its loading. */
   firstLook: Promise<void>;
@@ -53,12 +54,12 @@ export interface ModelKeeper extends Stoppable {
 }
 
 /** The model has not been tried, so a device must not take this for a fault of its release. */
-class NotAtHand extends Error {}
+class NotFetched extends Error {}
 
 /** For a file system's error. Any other, such as a wrong JSON file beside the model, is the model's own. */
-function notAtHand(cause: unknown): never {
+function throwNotFetched(cause: unknown): never {
   if (!(cause as NodeJS.ErrnoException).syscall) throw cause;
-  throw new NotAtHand(messageOf(cause), { cause });
+  throw new NotFetched(messageOf(cause), { cause });
 }
 
 /** For a route that anybody can read: of a path only the last part is left. */
@@ -75,33 +76,31 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
   const runner = new Runner();
   const copies = join(folder, "models");
   const failures = new Map<string, { message: string; count: number; retryAtMs: number }>();
-  const retiring = new Set<Promise<void>>();
+  const retiring = createTaskGroup();
   let servingSignature: string | undefined;
   let stage: Stage | undefined;
   let trouble: string | undefined;
   let isFirstLook = true;
 
-  async function bringIn(candidate: Candidate, signal: AbortSignal): Promise<void> {
+  async function putInService(candidate: Candidate, signal: AbortSignal): Promise<void> {
     const { name, signature, changedAtMs } = candidate;
     const onStage = (next: Stage | undefined): void => {
       stage = next ?? (runner.serving ? undefined : "Converting");
     };
     onStage(changedAtMs === undefined ? "Downloading" : undefined);
-    await mkdir(copies, { recursive: true }).catch(notAtHand);
-    const copy = await mkdtemp(join(copies, "copy-")).catch(notAtHand);
+    await mkdir(copies, { recursive: true }).catch(throwNotFetched);
+    const copy = await mkdtemp(join(copies, "copy-")).catch(throwNotFetched);
     const release = (): Promise<void> => rm(copy, { recursive: true, force: true });
     try {
       const file = await candidate.copyTo(copy, signal).catch((cause: unknown) => {
         // The cause may quote a signed address.
-        if (changedAtMs === undefined) throw new NotAtHand("It could not be fetched; the log says why.", { cause });
-        return notAtHand(cause);
+        if (changedAtMs === undefined) throw new NotFetched("It could not be fetched; the log says why.", { cause });
+        return throwNotFetched(cause);
       });
       onStage(undefined);
       const options = { settings, engineFolder: join(folder, "engines"), logger, signal, onStage };
       const loaded = await loadModel(name, file, options);
-      const retired = runner.swap({ ...loaded, release }).catch(() => {});
-      retiring.add(retired);
-      void retired.then(() => retiring.delete(retired));
+      retiring.add(runner.swap({ ...loaded, release }).catch(() => {}));
       servingSignature = signature;
     } catch (error) {
       await release();
@@ -115,7 +114,7 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
     const earlier = failures.get(signature);
     if (earlier && performance.now() < earlier.retryAtMs) return earlier.message;
     try {
-      await bringIn(candidate, signal);
+      await putInService(candidate, signal);
       onLoad("loaded");
       return undefined;
     } catch (error) {
@@ -123,10 +122,10 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
       logger.error({ err: error, model: name }, "A model cannot be loaded");
       onLoad("failed");
       const place = settings.model?.replace(name, "") || folder;
-      const verdict = error instanceof NotAtHand ? `The model ${name} is not in service yet.` : cannotLoad(name);
+      const verdict = error instanceof NotFetched ? `The model ${name} is not in service yet.` : cannotLoad(name);
       const message = withoutPaths(`${verdict} ${messageOf(error)}`, folder, place);
       const count = (earlier?.count ?? 0) + 1;
-      failures.set(signature, { message, count, retryAtMs: performance.now() + FIRST_RETRY_MS * 2 ** (count - 1) });
+      failures.set(signature, { message, count, retryAtMs: performance.now() + backoffMs(BACKOFF, count - 1) });
       return message;
     } finally {
       stage = undefined;
@@ -150,20 +149,20 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
       servingSignature = undefined;
       await runner.swap(undefined);
     }
-    let newestTrouble: string | undefined;
+    let newestProblem: string | undefined;
     for (const candidate of found) {
       if (candidate.signature === servingSignature) break;
       if (!isFirstLook && Math.abs(Date.now() - (candidate.changedAtMs ?? 0)) < SETTLE_MS) return;
       const failure = await attempt(candidate, signal);
-      newestTrouble ??= failure;
+      newestProblem ??= failure;
       if (!failure) break;
     }
-    trouble = newestTrouble;
+    trouble = newestProblem;
     // After a failed restart the next request tries again, so that a model which cannot run is not started each second.
     if (!runner.trouble) await runner.revive();
   }
 
-  function standing(): Availability {
+  function currentAvailability(): Availability {
     if (stage) return { aiAvailability: stage };
     if (runner.trouble) return { aiAvailability: "Error", errorMessage: withoutPaths(runner.trouble, folder) };
     if (!trouble) return { aiAvailability: runner.serving ? "Enabled" : "None" };
@@ -188,10 +187,10 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
   return {
     runner,
     firstLook,
-    availability: () => ({ ...standing(), aiModel: runner.serving?.name }),
+    availability: () => ({ ...currentAvailability(), aiModel: runner.serving?.name }),
     async stop() {
       await looking.stop();
-      await Promise.all([runner.stop(), ...retiring]);
+      await Promise.all([runner.stop(), retiring.stop()]);
     },
   };
 }

@@ -21,7 +21,7 @@ export interface Subject<State extends HasJob> {
   aggregate: JobAggregate<State>;
   /** What the outside service knows one of them by. */
   idField: "mediaId" | "flightId";
-  /** Short jobs have places of their own, so that a photo never waits for a video. */
+  /** Short jobs have a queue of their own, so that a photo never waits for a video. */
   isShort(state: State): boolean;
   /** What is left of the job. It must not keep `state`, which is live. */
   looks(id: string, state: State, job: Job, signal: AbortSignal): AsyncIterable<JobLook>;

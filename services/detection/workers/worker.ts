@@ -2,8 +2,8 @@ import type { HasJob } from "#domain/detection/job.js";
 import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
 import type { Broker } from "#infra/event-log/nats/broker.js";
 import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
-import type { Stoppable } from "#infra/process/background.js";
-import { createTurns } from "#infra/process/turns.js";
+import { createWorkQueue, type WorkQueue } from "#infra/process/work-queue.js";
+import type { Worker } from "#infra/process/worker.js";
 import { createSweeper } from "../../blobs/sweeper.js";
 import { JobDriver } from "./driver.js";
 import { flightSubject } from "./flight-subject.js";
@@ -19,16 +19,16 @@ export async function isAnyDetectorReady(broker: Broker): Promise<boolean> {
   return (await askPeer(broker, ADDRESS, "has a model?")) === true;
 }
 
-export async function startJobs(sources: JobSources): Promise<Stoppable> {
+export async function startJobs(sources: JobSources): Promise<Worker> {
   const { store, logger, runner } = sources;
   const sweeper = createSweeper(sources);
-  const lane = { atOnce: JOBS_AT_ONCE, gapMs: 0 };
-  const shared = { ...sources, sweeper, places: { short: createTurns(lane), long: createTurns(lane) } };
+  const queue = (): WorkQueue => createWorkQueue({ atOnce: JOBS_AT_ONCE });
+  const shared = { ...sources, sweeper, queues: { short: queue(), long: queue() } };
   const bucket = await store.derivedBucket("detector");
-  const drive = <State extends HasJob>(subject: Subject<State>): Stoppable =>
+  const drive = <State extends HasJob>(subject: Subject<State>): Worker =>
     driveEntities(
       { store, bucket, logger, aggregate: subject.aggregate, what: `${subject.aggregate.kind} jobs` },
-      (id, stopped) => new JobDriver(shared, subject, id, stopped),
+      (id, stopped, changed) => new JobDriver(shared, subject, id, stopped, changed),
     );
   const workers = [drive(mediaSubject(sources, sweeper)), drive(flightSubject(sources))];
   // Only a detector with a model listens, since the asker hears just the first answer.

@@ -3,7 +3,7 @@ import type { Plan } from "#domain/fleet/events.js";
 import { passTime, watchedIn } from "#domain/fleet/rollouts.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { Entities } from "#infra/event-log/entities/entities.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
+import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Presences } from "../commands/presence.js";
 
@@ -24,7 +24,7 @@ function lookEveryMs({ silenceSeconds, soakSeconds }: Plan): number {
 }
 
 /** Lets time pass for the running rollouts. Any number of copies may run. */
-export function startTimekeeper({ entities, presences, logger }: TimekeeperSources): Stoppable {
+export function startTimekeeper({ entities, presences, logger }: TimekeeperSources): Worker {
   /** While the server or its log was away, no device could be heard. So they get some time after either is back. */
   let hearingSinceMs = performance.now();
   const lookedAtMs = new Map<string, number>();

@@ -1,7 +1,7 @@
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import type { Stoppable } from "#infra/process/background.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 
 export interface FlightToPlace {
@@ -18,7 +18,7 @@ export interface FlightToPlace {
 }
 
 /** Child processes that place photos. Flights take turns. One flight's tasks must be run one at a time. */
-export interface Placers extends Stoppable {
+export interface Placers extends Worker {
   /** Rejects if the child dies, which is then replaced. A photo that cannot be decoded is just unplaced. */
   run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep>;
   forget(key: string): void;

@@ -1,15 +1,14 @@
 import type { FlightEvent } from "#domain/flights/events.js";
 import { flightAggregate } from "#domain/flights/flight.js";
 import { driveEntities } from "#infra/event-log/entities/entity-drivers.js";
-import type { Stoppable } from "#infra/process/background.js";
-import { Bell, pause } from "#infra/process/waiting.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { AreaContext } from "../../area/area.js";
 import { createSweeper } from "../../blobs/sweeper.js";
 
-const RETRY_MS = 5000;
+const BACKOFF = { firstMs: 5000, maxMs: 5000 };
 
 /** Removes the photos and the placing notes of deleted flights. Doing it twice, or in two processes at once, is harmless. */
-export async function startSweepingFlights(context: AreaContext): Promise<Stoppable> {
+export async function startSweepingFlights(context: AreaContext): Promise<Worker> {
   const { store, logger } = context;
   const { log, entities } = store;
   const { kind } = flightAggregate;
@@ -27,21 +26,13 @@ export async function startSweepingFlights(context: AreaContext): Promise<Stoppa
   }
 
   const bucket = await store.derivedBucket("localizer");
-  const driven = { store, bucket, logger, aggregate: flightAggregate, what: "deleted flights" };
+  const driven = { store, bucket, logger, aggregate: flightAggregate, what: "deleted flights", backoff: BACKOFF };
   const drivers = driveEntities(driven, (flightId, stopped) => ({
-    bell: new Bell(),
     async run(onIdle) {
-      for (let failures = 0; !stopped.aborted; failures++) {
-        try {
-          if ((await entities.read(flightAggregate, flightId)).phase === "deleted") await sweep(flightId, stopped);
-          return onIdle();
-        } catch (error) {
-          if (failures === 0 && !stopped.aborted)
-            logger.warn({ err: error, flightId }, "Could not remove a deleted flight's photos; trying again");
-          await pause(RETRY_MS, stopped);
-        }
-      }
+      if ((await entities.read(flightAggregate, flightId)).phase === "deleted") await sweep(flightId, stopped);
+      onIdle();
     },
+    onFailure: (err) => logger.warn({ err, flightId }, "Could not remove a deleted flight's photos; trying again"),
   }));
   return { stop: () => drivers.stop().finally(sweeper.stop) };
 }

@@ -1,6 +1,6 @@
 import { Publisher, Reply, Router, type Socket } from "zeromq";
-import type { Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
+import type { Worker } from "#infra/process/worker.js";
 import type { FlightServices } from "../services.js";
 import { createResponder } from "./commands.js";
 import { keepGate, ZAP_ADDRESS } from "./gatekeeper.js";
@@ -14,7 +14,7 @@ const MAX_QUEUED_MESSAGES = 10_000;
 const MAX_SUBSCRIPTION_BYTES = 4096;
 const LINGER_MS = 200;
 
-export async function startZeroMq(services: FlightServices, settings: ZeroMqSettings): Promise<Stoppable> {
+export async function startZeroMq(services: FlightServices, settings: ZeroMqSettings): Promise<Worker> {
   const { limits, logger } = services;
   const { commandAddress, dataAddress, curve } = settings;
   const security = curve && {

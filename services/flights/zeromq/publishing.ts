@@ -1,8 +1,8 @@
 import type { FlightEvent, HelpRequested } from "#domain/flights/events.js";
 import { flightAggregate } from "#domain/flights/flight.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { within } from "#infra/process/waiting.js";
+import { repeat, type Worker } from "#infra/process/worker.js";
 import { newsOf } from "#projections/flights/feed.js";
 import { tileViewOf } from "#projections/flights/map-views.js";
 import type { FlightServices } from "../services.js";
@@ -13,7 +13,7 @@ const TILE_WAIT_MS = 3000;
 export type Send = (topic: "telemetry" | "system_alert", message: object) => Promise<void>;
 
 /** Sends what the flights' streams say, in the order of the log, from now on. */
-export function startPublishing(services: FlightServices, send: Send): Stoppable {
+export function startPublishing(services: FlightServices, send: Send): Worker {
   const { store, logger } = services;
   let after = store.log.position;
 

@@ -1,14 +1,13 @@
-import { setMaxListeners } from "node:events";
 import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { type Copy, needsDownload, type Tile, tileFrom, versionAt } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import { type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
-import type { Stoppable } from "#infra/process/background.js";
-import { type Ticket, URGENCY } from "#infra/process/turns.js";
+import type { Ticket } from "#infra/process/work-queue.js";
+import { createTaskGroup, type Worker } from "#infra/process/worker.js";
 import type { Copies } from "../commands/copies.js";
 import type { MapSettings } from "../settings.js";
-import { createDownloader, type Downloader, DownloadFailure } from "./downloads.js";
+import { createDownloader, type Downloader, DownloadFailure, URGENCY } from "./downloads.js";
 import { googleSource } from "./sources/google.js";
 import { templateSource } from "./sources/template.js";
 
@@ -20,7 +19,7 @@ const UNLICENSED =
 /** `offline` is all but showing a tile: analysis, prefetching and archives. */
 export type Use = "view" | "offline";
 
-export interface Want {
+export interface TileRequest {
   use: Use;
   urgency: number;
   regionId?: string;
@@ -30,9 +29,9 @@ export interface Want {
   onFailure?(failure: DownloadFailure): void;
 }
 
-export interface TileCache extends Stoppable {
+export interface TileCache extends Worker {
   /** Downloads it if it is missing or stale. Rejects with a `DownloadFailure` only if there is no older copy either. */
-  get(address: TileAddress, want: Want): Promise<Tile | undefined>;
+  get(address: TileAddress, request: TileRequest): Promise<Tile | undefined>;
   /** Asks no source. */
   stored(address: TileAddress, use: Use, version?: number): Promise<Tile | undefined>;
   /** Why no source may be asked for this use, if none may. */
@@ -41,57 +40,62 @@ export interface TileCache extends Stoppable {
 
 export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSettings): TileCache {
   const { tileUrl, google } = settings;
-  const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
+  const tasks = createTaskGroup();
   const sources = [...(tileUrl ? [templateSource(tileUrl)] : []), ...(google ? [googleSource(google)] : [])];
-  const downloaders = sources.map((source) => createDownloader(source, settings.downloads, stopping.signal));
+  const downloaders = sources.map((source) => createDownloader(source, settings.downloads, tasks.signal));
   const underWay = new Map<string, { ticket: Ticket; copies: Promise<Copy[]> }>();
 
   const allowed = <Item extends Pick<Copy, "source">>(items: Item[], use: Use): Item[] =>
     items.filter(({ source }) => source !== "google" || use === "view" || google?.isLicensed);
 
-  async function refresh(downloader: Downloader, address: TileAddress, want: Want, ticket: Ticket): Promise<Copy[]> {
-    const isWanted = (known: Copy[]): boolean => needsDownload(allowed(known, want.use), Date.now());
+  async function refresh(
+    downloader: Downloader,
+    address: TileAddress,
+    request: TileRequest,
+    ticket: Ticket,
+  ): Promise<Copy[]> {
+    const isWanted = (known: Copy[]): boolean => needsDownload(allowed(known, request.use), Date.now());
     // Another download of it may have ended since the caller looked.
     let known = await copies.of(address);
     if (!isWanted(known)) return known;
-    const hasStandIn = allowed(known, want.use).length > 0 && want.urgency === URGENCY.request;
-    const download = await downloader.download(address, ticket, hasStandIn ? 1 : undefined);
+    const hasOlderCopy = allowed(known, request.use).length > 0 && request.urgency === URGENCY.request;
+    const download = await downloader.download(address, ticket, hasOlderCopy ? 1 : undefined);
     if (!download) return known;
     const { bytes, ...image } = download;
     const { z, x, y } = address;
-    const copy = { z, x, y, ...image, ...(await blobs.put(bytes)), source: downloader.source, regionId: want.regionId };
-    const origin = want.origin ?? systemOrigin("tiler");
+    const { regionId, origin = systemOrigin("tiler") } = request;
+    const copy = { z, x, y, ...image, ...(await blobs.put(bytes)), source: downloader.source, regionId };
     for (let isRecorded = false; !isRecorded && isWanted(known); known = await copies.of(address)) {
       isRecorded = await copies.record([{ ...copy, revision: known.length + 1 }], origin);
     }
     return known;
   }
 
-  function shareRefresh(downloader: Downloader, address: TileAddress, want: Want): Promise<Copy[]> {
+  function shareRefresh(downloader: Downloader, address: TileAddress, request: TileRequest): Promise<Copy[]> {
     const key = `${downloader.source} ${nameOf(address)}`;
     let shared = underWay.get(key);
     if (!shared) {
-      const ticket = { urgency: want.urgency };
-      shared = { ticket, copies: refresh(downloader, address, want, ticket).finally(() => underWay.delete(key)) };
+      const ticket = { urgency: request.urgency };
+      shared = { ticket, copies: refresh(downloader, address, request, ticket).finally(() => underWay.delete(key)) };
       underWay.set(key, shared);
+      tasks.add(shared.copies.catch(() => {}));
     }
-    shared.ticket.urgency = Math.min(shared.ticket.urgency, want.urgency);
+    shared.ticket.urgency = Math.min(shared.ticket.urgency, request.urgency);
     return shared.copies;
   }
 
   return {
-    async get(address, want) {
-      let known = allowed(await copies.of(address), want.use);
+    async get(address, request) {
+      let known = allowed(await copies.of(address), request.use);
       let failure: DownloadFailure | undefined;
-      for (const downloader of allowed(downloaders, want.use)) {
+      for (const downloader of allowed(downloaders, request.use)) {
         if (!needsDownload(known, Date.now())) break;
         try {
-          known = allowed(await shareRefresh(downloader, address, want), want.use);
+          known = allowed(await shareRefresh(downloader, address, request), request.use);
         } catch (error) {
           if (!(error instanceof DownloadFailure)) throw error;
           failure ??= error;
-          want.onFailure?.(error);
+          request.onFailure?.(error);
         }
       }
       if (failure && known.length === 0) throw failure;
@@ -108,9 +112,6 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
       return google ? UNLICENSED : NO_SOURCE;
     },
 
-    async stop() {
-      stopping.abort();
-      await Promise.allSettled([...underWay.values()].map((shared) => shared.copies));
-    },
+    stop: tasks.stop,
   };
 }

@@ -1,7 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
-import { URGENCY } from "#infra/process/turns.js";
-import { createDownloader } from "./downloads.js";
+import { createDownloader, URGENCY } from "./downloads.js";
 import { failureOf } from "./sources/http.js";
 
 const test = tests();

@@ -3,17 +3,21 @@ import { Refusal } from "#domain/decision.js";
 import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { SourceName } from "#domain/maps/tiles.js";
-import { createTurns, type Ticket, URGENCY } from "#infra/process/turns.js";
+import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
+import { createWorkQueue, type Ticket } from "#infra/process/work-queue.js";
 import type { DownloadSettings } from "../settings.js";
 import { type Inspected, inspectTile, NO_IMAGE } from "./images.js";
 import { type Source, SourceFailure } from "./sources/source.js";
 
+/** In the download queue, lower goes first. */
+export const URGENCY = { request: 0, job: 1, prefetch: 2 } as const;
+
 const ABSENCE_MS = 60_000;
 const REMEMBERED_TILES = 100_000;
-const FIRST_RETRY_MS = 500;
 /** A source that asks for a longer wait is not waited for. */
 const MAX_WAIT_MS = 30_000;
+const BACKOFF: Backoff = { firstMs: 500, maxMs: MAX_WAIT_MS };
 const MAX_WAITING = 1000;
 const LOCAL_AT_ONCE = 8;
 
@@ -38,35 +42,35 @@ export interface Downloader {
   download(address: TileAddress, ticket: Ticket, attempts?: number): Promise<Download | undefined>;
 }
 
-/** Asks one source, politely and with patience. */
+/** Downloads from one source, within its rate limits and with retries. */
 export function createDownloader(source: Source, settings: DownloadSettings, stopped: AbortSignal): Downloader {
-  const turns = createTurns(source.isLocal ? { atOnce: LOCAL_AT_ONCE, gapMs: 0 } : settings, stopped);
+  const downloadQueue = createWorkQueue(source.isLocal ? { atOnce: LOCAL_AT_ONCE } : settings, stopped);
   const remembered = new LRUCache<string, SourceFailure | "absent">({ max: REMEMBERED_TILES, ttl: ABSENCE_MS });
   const underWay = new Set<AbortController>();
   stopped.addEventListener("abort", () => {
     for (const request of underWay) request.abort();
   });
 
-  /** Set when the source has asked for a rest that is too long to wait out. */
-  let resting: { untilMs: number; failure: SourceFailure } | undefined;
+  /** Set when the source's Retry-After is too long to wait out. */
+  let rateLimit: { untilMs: number; failure: SourceFailure } | undefined;
 
-  function refuseWhileResting(address: TileAddress): void {
-    if (resting && performance.now() < resting.untilMs)
-      throw new DownloadFailure(address, source.name, resting.failure);
+  function refuseWhileRateLimited(address: TileAddress): void {
+    if (rateLimit && performance.now() < rateLimit.untilMs)
+      throw new DownloadFailure(address, source.name, rateLimit.failure);
   }
 
-  /** Called before the turn ends, so that no other tile slips through. */
-  function heed(failure: unknown): never {
+  /** Called before the download leaves the queue, so that no other tile slips through. */
+  function obeyRateLimit(failure: unknown): never {
     if (failure instanceof SourceFailure && failure.isOfRate) {
-      if (failure.retryAfterMs <= MAX_WAIT_MS) turns.holdFor(failure.retryAfterMs);
-      else resting = { untilMs: performance.now() + failure.retryAfterMs, failure };
+      if (failure.retryAfterMs <= MAX_WAIT_MS) downloadQueue.holdFor(failure.retryAfterMs);
+      else rateLimit = { untilMs: performance.now() + failure.retryAfterMs, failure };
     }
     throw failure;
   }
 
   async function fetchInTime(address: TileAddress): Promise<Buffer | undefined> {
     if (stopped.aborted) throw new Refusal("unavailable", "The server is stopping.");
-    refuseWhileResting(address);
+    refuseWhileRateLimited(address);
     const request = new AbortController();
     const timer = setTimeout(() => request.abort(), settings.timeoutMs);
     underWay.add(request);
@@ -77,7 +81,7 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
   }
 
   async function attempt(address: TileAddress, ticket: Ticket): Promise<Download | undefined> {
-    const bytes = await turns.take(ticket, () => fetchInTime(address).catch(heed));
+    const bytes = await downloadQueue.run(() => fetchInTime(address).catch(obeyRateLimit), ticket);
     if (!bytes) return undefined;
     const image = await inspectTile(bytes);
     if ("flaw" in image) {
@@ -97,8 +101,8 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
       const known = remembered.get(name);
       if (known === "absent") return undefined;
       if (known) throw new DownloadFailure(address, source.name, known);
-      refuseWhileResting(address);
-      if (ticket.urgency === URGENCY.request && turns.waiting >= MAX_WAITING) {
+      refuseWhileRateLimited(address);
+      if (ticket.urgency === URGENCY.request && downloadQueue.waiting >= MAX_WAITING) {
         throw new Refusal("busy", `${MAX_WAITING} tiles are already waiting to be downloaded.`);
       }
       for (let count = 1; ; count++) {
@@ -114,7 +118,7 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
             if (retryAfterMs > 0) remembered.set(name, error, { ttl: Math.ceil(retryAfterMs) });
             throw new DownloadFailure(address, source.name, error);
           }
-          await pause(Math.max(retryAfterMs, Math.min(MAX_WAIT_MS, FIRST_RETRY_MS * 2 ** (count - 1))), stopped);
+          await pause(Math.max(retryAfterMs, backoffMs(BACKOFF, count - 1)), stopped);
         }
       }
     },

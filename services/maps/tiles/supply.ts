@@ -3,11 +3,10 @@ import { isOnMap, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
 import type { Copy, Tile } from "#domain/maps/tiles.js";
 import { inParallel } from "#infra/process/parallel.js";
-import { URGENCY } from "#infra/process/turns.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Copies } from "../commands/copies.js";
-import type { TileCache, Want } from "./cache.js";
-import { DownloadFailure } from "./downloads.js";
+import type { TileCache, TileRequest } from "./cache.js";
+import { DownloadFailure, URGENCY } from "./downloads.js";
 import { standard } from "./images.js";
 
 const PREFETCH_AT_ONCE = 4;
@@ -49,7 +48,7 @@ export function createTileSupply(cache: TileCache, copies: Copies, logger: Logge
   const stored = async (address: TileAddress): Promise<Tile | undefined> =>
     isOnMap(address) ? cache.stored(address, "offline") : undefined;
 
-  async function forAnalysis(address: TileAddress, onFailure?: Want["onFailure"]): Promise<Buffer | undefined> {
+  async function forAnalysis(address: TileAddress, onFailure?: TileRequest["onFailure"]): Promise<Buffer | undefined> {
     if (!isOnMap(address)) return undefined;
     return imageOf(await cache.get(address, { use: "offline", urgency: URGENCY.request, onFailure }));
   }

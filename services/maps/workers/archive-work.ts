@@ -4,7 +4,7 @@ import { blockOf } from "#domain/maps/job-decisions.js";
 import { fileNameOf, type JobFile, type Outcome, type RouteCreated, regionsOf } from "#domain/maps/job-events.js";
 import { nameOf } from "#domain/maps/mercator.js";
 import { imageTypeOf } from "../tiles/images.js";
-import type { Workshop } from "./workshop.js";
+import type { JobSources } from "./job-sources.js";
 
 /** More than an entry's two headers take, with its name in both, and more than the end of the archive. */
 const OVERHEAD_BYTES = 200;
@@ -18,10 +18,10 @@ interface Entry {
 }
 
 /** Zips each stored tile of the route's regions once. Every part is a whole archive by itself. */
-export async function workOnArchive(route: RouteCreated, workshop: Workshop, stopped: AbortSignal): Promise<Outcome> {
+export async function workOnArchive(route: RouteCreated, sources: JobSources, stopped: AbortSignal): Promise<Outcome> {
   const { ZipFile } = await import("yazl");
-  const { blobs, settings, maxNameLength } = workshop;
-  const entries = entriesOf(route, workshop, stopped);
+  const { blobs, settings, maxNameLength } = sources;
+  const entries = entriesOf(route, sources, stopped);
   let next = await entries.next();
 
   async function* part(): AsyncGenerator<Buffer> {
@@ -51,7 +51,7 @@ export async function workOnArchive(route: RouteCreated, workshop: Workshop, sto
 
 async function* entriesOf(
   route: RouteCreated,
-  { cache, copies }: Workshop,
+  { cache, copies }: JobSources,
   stopped: AbortSignal,
 ): AsyncGenerator<Entry> {
   for (const block of unionOf(regionsOf(route).map(blockOf))) {

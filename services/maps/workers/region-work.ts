@@ -7,12 +7,11 @@ import type { Tile } from "#domain/maps/tiles.js";
 import type { Bytes } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
-import { URGENCY } from "#infra/process/turns.js";
 import type { Region } from "../commands/jobs.js";
-import { DownloadFailure } from "../tiles/downloads.js";
+import { DownloadFailure, URGENCY } from "../tiles/downloads.js";
+import type { JobSources } from "./job-sources.js";
 import { bytesOfLines, CRS_FILE, csvLines, summaryLines, worldFileLines } from "./region-files.js";
 import { stitch } from "./stitch.js";
-import type { Workshop } from "./workshop.js";
 
 /** More than can be downloaded at once, so that tiles which wait for a retry leave the places in use. */
 const TILES_IN_HAND_A_PLACE = 4;
@@ -31,20 +30,18 @@ export interface RegionRun {
 }
 
 /** Fetches a region's tiles and writes its files. Run again, it finds the same tiles stored, and counts them the same. */
-export async function workOnRegion(run: RegionRun, workshop: Workshop): Promise<RegionOutcome> {
+export async function workOnRegion(run: RegionRun, sources: JobSources): Promise<RegionOutcome> {
   const { region, startedAtMs, counts, stopped } = run;
   const { request, createdAtMs } = region;
   const block = blockOf(request);
-  const { isMissing, failure } = await gather(block, run, workshop);
+  const { isMissing, failure } = await gather(block, run, sources);
   const files: JobFile[] = [];
   const write = async (kind: JobFile["kind"], ending: string, bytes: Bytes): Promise<void> => {
-    const name = fileNameOf("region", request.regionId, ending, workshop.maxNameLength);
-    files.push({ kind, name, ...(await workshop.blobs.put(bytes)) });
+    const name = fileNameOf("region", request.regionId, ending, sources.maxNameLength);
+    files.push({ kind, name, ...(await sources.blobs.put(bytes)) });
   };
   if (request.wantsStitch && counts.missing === 0) {
-    const image = await workshop.oneAtATime.take({ urgency: URGENCY.job }, () =>
-      stitch(block, request.centre, workshop, stopped),
-    );
+    const image = await sources.oneAtATime.run(() => stitch(block, request.centre, sources, stopped));
     await write("stitched", "stitched.jpg", image);
     await write("world", "stitched.jgw", bytesOfLines(worldFileLines(block)));
     await write("crs", "stitched.jpg.aux.xml", Buffer.from(CRS_FILE));
@@ -58,7 +55,7 @@ export async function workOnRegion(run: RegionRun, workshop: Workshop): Promise<
   for (const address of tilesOf(block))
     if (isMissing(address) && missingTiles.push(nameOf(address)) === NAMED_IN_OUTCOME) break;
   const named = missingTiles.slice(0, NAMED_IN_ERROR).join(", ") + (counts.missing > NAMED_IN_ERROR ? " and more" : "");
-  const why = failure ?? workshop.cache.obstacleTo("offline") ?? "The source has no imagery there at this zoom.";
+  const why = failure ?? sources.cache.obstacleTo("offline") ?? "The source has no imagery there at this zoom.";
   return {
     counts,
     files,
@@ -70,7 +67,7 @@ export async function workOnRegion(run: RegionRun, workshop: Workshop): Promise<
 async function gather(
   block: Block,
   { region, counts, origin, stopped }: RegionRun,
-  { cache, settings }: Workshop,
+  { cache, settings }: JobSources,
 ): Promise<{ isMissing(address: TileAddress): boolean; failure?: string }> {
   const { regionId } = region.request;
   const missing = new Uint8Array(block.columns * block.rows);

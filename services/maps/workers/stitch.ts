@@ -3,8 +3,8 @@ import { gridPlaceOf, TILE_PIXELS, wrapColumn } from "#domain/maps/mercator.js";
 import type { Point } from "#domain/maps/point.js";
 import { inParallel } from "#infra/process/parallel.js";
 import { JPEG_QUALITY, loadSharp, NO_DATA_GREY, standard } from "../tiles/images.js";
+import type { JobSources } from "./job-sources.js";
 import { plainTiffHeader } from "./plain-tiff.js";
-import type { Workshop } from "./workshop.js";
 
 const TILES_AT_ONCE = 2;
 const LINE_BYTES = TILE_PIXELS * 3;
@@ -12,9 +12,9 @@ const CHUNK_BYTES = 2 ** 20;
 const RED = Buffer.from([255, 0, 0]);
 
 /** A JPEG of the block's stored tiles. Its pixels go through a file, so that they are never all in memory. */
-export async function stitch(block: Block, centre: Point, workshop: Workshop, stopped: AbortSignal): Promise<Buffer> {
+export async function stitch(block: Block, centre: Point, sources: JobSources, stopped: AbortSignal): Promise<Buffer> {
   const sharp = await loadSharp();
-  const file = await workshop.blobs.stage(tiffOf(block, centre, workshop, stopped));
+  const file = await sources.blobs.stage(tiffOf(block, centre, sources, stopped));
   // Optimised coding would hold the whole image's coefficients. Full chroma keeps the thin crosshair red.
   return sharp(file.path, { limitInputPixels: false })
     .jpeg({ quality: JPEG_QUALITY, optimiseCoding: false, chromaSubsampling: "4:4:4" })
@@ -25,7 +25,7 @@ export async function stitch(block: Block, centre: Point, workshop: Workshop, st
 async function* tiffOf(
   block: Block,
   centre: Point,
-  { cache, copies }: Workshop,
+  { cache, copies }: JobSources,
   stopped: AbortSignal,
 ): AsyncGenerator<Buffer> {
   const width = block.columns * TILE_PIXELS;

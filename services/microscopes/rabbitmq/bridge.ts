@@ -1,10 +1,10 @@
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import type { Limits } from "#infra/input/limits.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
 import { messageOf } from "#infra/process/errors.js";
+import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
-import type { ServiceHealth } from "../../gateway/health.js";
+import { type Health, repeat, type Worker } from "#infra/process/worker.js";
 import type { MicroscopeServices } from "../services.js";
 import { subscribe } from "./consumer.js";
 import { codeOf, type Link, openLink } from "./link.js";
@@ -16,10 +16,10 @@ const RECONNECT_MS = 1000;
 /** How long a stop waits for work in hand. What is cut off is delivered again. */
 const DRAIN_MS = 5000;
 
-const STANDING_BY: ServiceHealth = { status: "ok", details: "standing by for another Fieldcast server" };
+const STANDING_BY: Health = { status: "ok", details: "standing by for another Fieldcast server" };
 
-export interface Bridge extends Stoppable {
-  health(): ServiceHealth;
+export interface Bridge extends Worker {
+  health(): Health;
 }
 
 /** Starts whether or not the broker is there. Of several on one queue, one works and the others stand by. */
@@ -33,7 +33,7 @@ export async function startBridge(
   const checkpoint = await openCheckpoint(store.log, bucket, settings.eventsExchange);
   const read = createReader(limits, settings.ignoredTypes);
   const address = `rabbitmq-${derivedId(settings.queue)}`;
-  let idle: ServiceHealth = { status: "down", details: "RabbitMQ is not connected yet." };
+  let idle: Health = { status: "down", details: "RabbitMQ is not connected yet." };
   let working: Link | undefined;
   let waitingSessions = 0;
   const onWaiting = (count: number): void => {
@@ -44,10 +44,7 @@ export async function startBridge(
   async function work(link: Link, stopped: AbortSignal): Promise<void> {
     await declare(link, settings);
     const consume = await subscribe({ services, link, bucket, settings, read, onWaiting });
-    const ending = new AbortController();
-    const end = (): void => ending.abort();
-    for (const signal of [stopped, link.lost]) signal.addEventListener("abort", end, { signal: ending.signal });
-    if (stopped.aborted || link.lost.aborted) end();
+    const ending = linkedController(stopped, link.lost);
     const stopAnswering = answerPeers(store.broker, address, () => true);
     working = link;
     metrics.brokerConnected.set(1);
@@ -57,7 +54,7 @@ export async function startBridge(
       publish({ services, link, checkpoint, exchange: settings.eventsExchange }, ending.signal),
     ];
     await Promise.race(halves).catch(() => {});
-    end();
+    ending.abort();
     stopAnswering();
     working = undefined;
     idle = { status: "down", details: "The connection to RabbitMQ was lost." };
@@ -77,7 +74,7 @@ export async function startBridge(
         idle = STANDING_BY;
         return;
       }
-      idle = { status: "down", details: troubleOf(error) };
+      idle = { status: "down", details: publicReasonFor(error) };
       metrics.brokerFailures.inc();
       throw error;
     } finally {
@@ -128,7 +125,7 @@ function isTaken(error: unknown): boolean {
 }
 
 /** /health is public, and the broker's own words name users and hosts. Those go to the server's log. */
-function troubleOf(error: unknown): string {
+function publicReasonFor(error: unknown): string {
   if (isTaken(error)) return "Another program consumes from the RabbitMQ queue. Stop it, or name another queue.";
   if (["ACCESS_REFUSED", "NOT_ALLOWED"].includes(codeOf(error) ?? ""))
     return "RabbitMQ refuses the user, the password or the virtual host, or a permission is missing.";

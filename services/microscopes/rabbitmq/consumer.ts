@@ -1,9 +1,9 @@
 import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
-import { Bell } from "#infra/process/waiting.js";
+import { Wakeup } from "#infra/process/waiting.js";
 import type { MicroscopeServices } from "../services.js";
-import { createLanes, type Item, patiently } from "./lanes.js";
+import { createLanes, type Item, retryOutages } from "./lanes.js";
 import type { Delivery, Link } from "./link.js";
 import { Occurrences, type Remembered } from "./occurrences.js";
 import type { Reader } from "./reading.js";
@@ -29,18 +29,18 @@ export type Consume = (ending: AbortSignal) => Promise<void>;
 export async function subscribe(options: ConsumerOptions): Promise<Consume> {
   const { link, settings } = options;
   const inbox: Delivery[] = [];
-  const bell = new Bell();
+  const wakeup = new Wakeup();
   await link.channel.basicQos({ prefetchCount: settings.prefetch });
   const { consumerTag } = await link.channel.basicConsume({ queue: settings.queue, exclusive: true }, (delivery) => {
     inbox.push(delivery);
     // The rest of what came in the same packet joins the batch.
-    if (inbox.length === 1) setImmediate(() => bell.ring());
+    if (inbox.length === 1) setImmediate(() => wakeup.notify());
   });
   return async (ending) => {
     const intake = await openIntake(options, inbox, ending);
     while (!ending.aborted) {
       await intake.take(inbox.splice(0));
-      if (!(await intake.tend()) && inbox.length === 0) await bell.wait(ending, TICK_MS);
+      if (!(await intake.tend()) && inbox.length === 0) await wakeup.wait(ending, TICK_MS);
     }
     if (link.lost.aborted) return;
     await link.channel.basicCancel(consumerTag);
@@ -60,10 +60,10 @@ async function openIntake(options: ConsumerOptions, inbox: readonly Delivery[], 
   const { queue, deadLetterQueue } = settings;
   const { metrics, logger } = services;
   const key = `occurrences ${queue}`;
-  const inherited = await patiently(signal, () => getJson<Remembered[]>(bucket, key));
+  const inherited = await retryOutages(signal, () => getJson<Remembered[]>(bucket, key));
   const occurrences = new Occurrences(inherited ?? [], performance.now());
   const remember = (): Promise<void> =>
-    patiently(signal, () => bucket.put(key, JSON.stringify(occurrences.remembered())));
+    retryOutages(signal, () => bucket.put(key, JSON.stringify(occurrences.remembered())));
   const lanes = createLanes(services, signal);
   const waiting = await openWaitingQueues({ link, bucket, queue, read, lanes, finish, signal });
   let tidiedAtMs = 0;

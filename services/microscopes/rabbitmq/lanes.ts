@@ -2,12 +2,12 @@ import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
-import { pause } from "#infra/process/waiting.js";
+import { type Backoff, retry } from "#infra/process/retry.js";
 import type { MicroscopeServices } from "../services.js";
 import type { Delivery } from "./link.js";
 import type { Content } from "./reading.js";
 
-const RETRY_MS = 500;
+const BACKOFF: Backoff = { firstMs: 500, maxMs: 500 };
 /** The lane of results whose session is not known. No session has an empty id. */
 const UNROUTED = "";
 
@@ -27,15 +27,8 @@ export interface Lanes {
 }
 
 /** Waits out a log that is unreachable. */
-export async function patiently<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
-  for (;;) {
-    try {
-      return await work();
-    } catch (error) {
-      if (!isOutage(error) || signal.aborted) throw error;
-      await pause(RETRY_MS, signal);
-    }
-  }
+export function retryOutages<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+  return retry(work, { backoff: BACKOFF, signal, shouldRetry: isOutage });
 }
 
 function isOutage(error: unknown): boolean {
@@ -62,7 +55,7 @@ export function createLanes(
   /** False if the lane has to wait. */
   async function attempt(items: Item[]): Promise<boolean> {
     try {
-      await patiently(signal, () => store(items));
+      await retryOutages(signal, () => store(items));
       for (const item of items) item.outcome = "taken";
       return true;
     } catch (error) {
@@ -82,13 +75,13 @@ export function createLanes(
   /** A message adds one instruction at most. So this many can go together, and none overtakes one that is refused. */
   async function roomIn(lane: string, wanted: number): Promise<number> {
     if (lane === UNROUTED || wanted === 1) return wanted;
-    const session = await patiently(signal, () => sessions.find(lane, FRESH));
+    const session = await retryOutages(signal, () => sessions.find(lane, FRESH));
     return session ? Math.max(1, session.policy.max_open_instructions - session.open.size) : wanted;
   }
 
   return {
     async sort(items) {
-      const routes = (await patiently(signal, () => results.route(resultsOf(items)))).values();
+      const routes = (await retryOutages(signal, () => results.route(resultsOf(items)))).values();
       const lanes = new Map<string, Item[]>();
       const laneOfInstruction = new Map<string, string>();
       for (const item of items) {

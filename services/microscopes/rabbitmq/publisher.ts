@@ -4,7 +4,7 @@ import type { EventLog } from "#infra/event-log/log/log.js";
 import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { pause } from "#infra/process/waiting.js";
 import type { MicroscopeServices } from "../services.js";
-import { patiently } from "./lanes.js";
+import { retryOutages } from "./lanes.js";
 import { lifecycleMessageOf } from "./lifecycle-messages.js";
 import type { Link } from "./link.js";
 
@@ -68,7 +68,7 @@ export async function publish(
     return confirms.length;
   }
 
-  await patiently(ending, async () => {
+  await retryOutages(ending, async () => {
     let saved = await checkpoint.read();
     for await (const commits of services.store.log.follow(saved, ending)) {
       const events = commits.flatMap((commit) => commit.events);
@@ -77,7 +77,7 @@ export async function publish(
         sent += await send(events.slice(start, start + AT_ONCE));
       const last = commits.at(-1);
       if (!last || (sent === 0 && last.sequence - saved < MAX_QUIET_COMMITS)) continue;
-      await patiently(ending, () => checkpoint.write(last));
+      await retryOutages(ending, () => checkpoint.write(last));
       saved = last.sequence;
       await pause(GATHER_MS, ending);
     }

@@ -1,6 +1,6 @@
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
-import { type Item, type Lanes, patiently } from "./lanes.js";
+import { type Item, type Lanes, retryOutages } from "./lanes.js";
 import type { Delivery, Link } from "./link.js";
 import type { Reader } from "./reading.js";
 
@@ -32,9 +32,9 @@ export async function openWaitingQueues(options: WaitingOptions): Promise<Waitin
   const { link, bucket, queue, read, lanes, finish, signal } = options;
   const key = `waiting ${queue}`;
   const queueOf = (lane: string): string => `${queue}.waiting.${derivedId(lane)}`;
-  const stored = (await patiently(signal, () => getJson<string[]>(bucket, key))) ?? [];
+  const stored = (await retryOutages(signal, () => getJson<string[]>(bucket, key))) ?? [];
   const held = new Map(stored.map((lane) => [lane, { dueAtMs: 0, atOnce: 1 }]));
-  const save = (): Promise<void> => patiently(signal, () => bucket.put(key, JSON.stringify([...held.keys()])));
+  const save = (): Promise<void> => retryOutages(signal, () => bucket.put(key, JSON.stringify([...held.keys()])));
   for (const lane of stored) await link.ensureQueue(queueOf(lane));
 
   async function headOf(lane: string, most: number): Promise<Item[]> {

@@ -4,7 +4,7 @@ import { OUTCOMES } from "#domain/microscopes/events.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { askPeer } from "#infra/event-log/nats/peers.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
+import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
 import type { Sessions } from "../commands/sessions.js";
@@ -13,7 +13,7 @@ import { type Absent, createPresence } from "./presence.js";
 import { openWatchlist, type Watched } from "./watchlist.js";
 
 const TICK_MS = 100;
-const ROLL_CALL_MS = 1000;
+const CHECK_MS = 1000;
 /** Some agents never reconnect, so a gateway is given up only after several seconds of silence. */
 const MISSES_ALLOWED = 4;
 const SAVE_MS = 5000;
@@ -34,8 +34,8 @@ export interface DispatcherOptions {
   metrics: MicroscopeMetrics;
 }
 
-export interface Dispatcher extends Stoppable {
-  /** Ends, without the usual patience, the connections of gateways that do not answer. */
+export interface Dispatcher extends Worker {
+  /** Ends the connections of gateways that do not answer, at their first miss. */
   sweep(): Promise<void>;
 }
 
@@ -56,7 +56,7 @@ export async function startDispatcher({
       answer() {},
     });
 
-  async function act({ sessionId, connection }: Watched): Promise<void> {
+  async function applyDeadlines({ sessionId, connection }: Watched): Promise<void> {
     // Time spent disconnected uses no attempts, also when the log does not know of the loss yet.
     const isHeld = !connection || (await askPeer(store.broker, connection.gatewayId, connection.connectionId));
     if (isHeld) {
@@ -69,7 +69,7 @@ export async function startDispatcher({
     }
   }
 
-  async function callRoll(missesAllowed: number): Promise<void> {
+  async function checkConnections(missesAllowed: number): Promise<void> {
     const watched = await watchlist.current();
     metrics.openInstructions.set(watched.reduce((sum, { openInstructions }) => sum + openInstructions, 0));
     metrics.connectedAgents.set(watched.filter(({ connection }) => connection).length);
@@ -83,17 +83,18 @@ export async function startDispatcher({
       if (status && !("late" in body)) metrics.outcomes.inc({ status });
     }
   });
-  const workers = [
-    repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger }, async () => {
-      await Promise.all((await watchlist.current()).filter(({ deadlineMs }) => deadlineMs <= Date.now()).map(act));
-    }),
-    repeat({ what: "check connections", pauseMs: ROLL_CALL_MS, logger }, () => callRoll(MISSES_ALLOWED)),
-    repeat({ what: "save the list of open sessions", pauseMs: SAVE_MS, logger }, watchlist.save),
-  ];
+  const tasks = createTaskGroup();
+  repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger, tasks }, async () => {
+    await Promise.all(
+      (await watchlist.current()).filter(({ deadlineMs }) => deadlineMs <= Date.now()).map(applyDeadlines),
+    );
+  });
+  repeat({ what: "check connections", pauseMs: CHECK_MS, logger, tasks }, () => checkConnections(MISSES_ALLOWED));
+  repeat({ what: "save the list of open sessions", pauseMs: SAVE_MS, logger, tasks }, watchlist.save);
   return {
-    sweep: () => callRoll(0),
+    sweep: () => checkConnections(0),
     async stop() {
-      await Promise.all(workers.map((worker) => worker.stop()));
+      await tasks.stop();
       stopCounting();
       watchlist.stop();
       await watchlist.save();

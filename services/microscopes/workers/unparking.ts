@@ -3,8 +3,8 @@ import { namesOf, plainName } from "#domain/microscopes/intake/items.js";
 import { markApplied, PARKING_ID, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { repeat, type Stoppable } from "#infra/process/background.js";
-import { Bell, pause } from "#infra/process/waiting.js";
+import { pause, Wakeup } from "#infra/process/waiting.js";
+import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Results } from "../commands/results.js";
 import { namesIn, type Routed } from "../commands/routing.js";
@@ -24,8 +24,8 @@ export function startUnparking({
   store: EventStore;
   results: Results;
   logger: Logger;
-}): Stoppable {
-  const bell = new Bell();
+}): Worker {
+  const wakeup = new Wakeup();
   /** Results with a higher number have not been looked at: their owner may have appeared just before they were parked. */
   let lookedUpTo = 0;
   let looksAtAll = false;
@@ -36,7 +36,7 @@ export function startUnparking({
         body.type === "ItemsRecorded" ? (body as Extract<AcquisitionEvent, { type: "ItemsRecorded" }>).items : [];
       for (const item of items) for (const name of [plainName(item.uuid), ...namesOf(item)]) newNames.add(name);
       looksAtAll ||= REASONS_TO_LOOK_AT_ALL.has(body.type);
-      if (looksAtAll || items.length > 0 || body.type === "ResultParked") bell.ring();
+      if (looksAtAll || items.length > 0 || body.type === "ResultParked") wakeup.notify();
     }
   });
 
@@ -72,7 +72,7 @@ export function startUnparking({
       // One session's full queue must not hold up the results of the others.
       await Promise.all(some.map((one, index) => routes[index] && apply(one, routes[index]).catch(noteFailure)));
     }
-    if (failures.length === 0) return bell.wait(stopped);
+    if (failures.length === 0) return wakeup.wait(stopped);
     looksAtAll = true;
     await pause(RETRY_MS, stopped);
     throw failures[0];

@@ -1,11 +1,11 @@
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { Turns } from "#infra/process/turns.js";
+import type { WorkQueue } from "#infra/process/work-queue.js";
 import type { Copies } from "../commands/copies.js";
 import type { MapSettings } from "../settings.js";
 import type { TileCache } from "../tiles/cache.js";
 
 /** What a job is carried out with. */
-export interface Workshop {
+export interface JobSources {
   cache: TileCache;
   copies: Copies;
   blobs: Blobs;
@@ -13,5 +13,5 @@ export interface Workshop {
   /** A file's name is a parameter of its URL, and so may be no longer than an id. */
   maxNameLength: number;
   /** For work that takes much memory. */
-  oneAtATime: Turns;
+  oneAtATime: WorkQueue;
 }

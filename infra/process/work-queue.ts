@@ -1,21 +1,22 @@
-/** Lower goes first. */
-export const URGENCY = { request: 0, job: 1, prefetch: 2 } as const;
-
 export interface Ticket {
-  /** May be lowered while it waits. */
+  /** Lower goes first. It may be lowered while the work waits. */
   urgency: number;
   isRetry?: boolean;
 }
 
-export interface Turns {
+export interface WorkQueue {
   readonly waiting: number;
-  take<Result>(ticket: Ticket, work: () => Promise<Result>): Promise<Result>;
+  /** Work of equal urgency begins in the order given. */
+  run<Result>(work: () => Promise<Result>, ticket?: Ticket): Promise<Result>;
   /** Lets none begin for that long. */
   holdFor(durationMs: number): void;
 }
 
-/** Lets a few run at once, a gap apart. Retries get half of the places at most, so that tiles which hang leave room. */
-export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }, stopped?: AbortSignal): Turns {
+/** Lets a few run at once, a gap apart. Retries get half of the places at most, so that those which hang leave room. */
+export function createWorkQueue(
+  { atOnce, gapMs = 0 }: { atOnce: number; gapMs?: number },
+  stopped?: AbortSignal,
+): WorkQueue {
   const queue: { ticket: Ticket; begin(): void }[] = [];
   const running = new Set<{ isRetry?: boolean }>();
   let nextAtMs = 0;
@@ -47,7 +48,7 @@ export function createTurns({ atOnce, gapMs }: { atOnce: number; gapMs: number }
     holdFor(durationMs) {
       nextAtMs = Math.max(nextAtMs, performance.now() + durationMs);
     },
-    async take(ticket, work) {
+    async run(work, ticket = { urgency: 0 }) {
       const place = { isRetry: ticket.isRetry };
       await new Promise<void>((resolve) => {
         const begin = (): void => {

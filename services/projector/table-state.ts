@@ -3,7 +3,7 @@ import { type Checkpoint, checkpointOf, type Projection } from "#infra/postgres/
 import { isRunning, leavesOutdated, type Rebuild, rebuildOf, schemaOf } from "#infra/postgres/rebuilds.js";
 
 /** How far a projection's tables have come. */
-export interface Standing {
+export interface TableState {
   live?: Checkpoint;
   /** The live tables hold rows that an older version made. */
   isOutdated: boolean;
@@ -13,7 +13,7 @@ export interface Standing {
   built?: Checkpoint;
 }
 
-export async function standingOf(database: Database, projection: Projection): Promise<Standing> {
+export async function readTableState(database: Database, projection: Projection): Promise<TableState> {
   // In this order: a new version and its rebuild are stored together, so outdated rows never pass for current.
   const live = await checkpointOf({ database, projection, schema: SCHEMA });
   const rebuild = await rebuildOf(database, projection.name);
@@ -27,7 +27,7 @@ export async function standingOf(database: Database, projection: Projection): Pr
 }
 
 /** The last commit that the live tables hold as they should. Outdated ones count as behind until they are replaced. */
-export function positionIn({ live, built, isOutdated }: Standing): number {
+export function positionIn({ live, built, isOutdated }: TableState): number {
   const position = live?.sequence ?? 0;
   return isOutdated ? Math.max(0, Math.min(built?.sequence ?? 0, position - 1)) : position;
 }
