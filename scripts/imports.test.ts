@@ -86,6 +86,7 @@ test("the loader and its command load nothing of the server's, and only three sm
   assert.ok(files.includes("services/loader/index.ts"));
   assert.deepEqual(packages.filter((name) => !name.startsWith("node:")).sort(), [
     "@fastify/busboy",
+    "encoding-japanese",
     "eventsource-parser",
     "valibot",
   ]);

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { Refusal } from "#domain/decision.js";
-import { decodeText } from "./text.js";
+import { decodeText } from "./decode.js";
 
 const MAX_FILE_BYTES = 256 * 2 ** 20;
 

@@ -1,4 +1,4 @@
-import { encodingOf } from "#infra/input/text.js";
+import { detectEncoding } from "#infra/input/decode.js";
 
 /** Many times the largest commit. A longer line is read as several, none of which is a commit. */
 const MAX_LINE_BYTES = 16 * 2 ** 20;
@@ -36,7 +36,7 @@ export async function* linesIn(chunks: AsyncIterable<Uint8Array>): AsyncGenerato
 async function* inUtf8(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   for await (const chunk of chunks) {
-    decoder ??= new TextDecoder(encodingOf(chunk));
+    decoder ??= new TextDecoder(detectEncoding(chunk));
     yield decoder.encoding === "utf-8" ? chunk : Buffer.from(decoder.decode(chunk, { stream: true }));
   }
   yield Buffer.from(decoder?.decode() ?? "");

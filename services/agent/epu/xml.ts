@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
 import { TextDecoder } from "node:util";
 import { SaxesParser, type SaxesTagPlain } from "saxes";
-import { encodingOf } from "#infra/input/text.js";
+import { detectEncoding } from "#infra/input/decode.js";
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
 const MAX_DEPTH = 100;
@@ -31,14 +31,14 @@ export async function readXml(path: string, outline: Outline): Promise<Element> 
   try {
     const { size } = await file.stat();
     const buffer = Buffer.allocUnsafe(PIECE_BYTES);
-    const tree = growTree(outline);
+    const tree = createTreeBuilder(outline);
     let decoder: TextDecoder | undefined;
     for (let readBytes = 0; ; ) {
       if (Math.max(size, readBytes) > MAX_FILE_BYTES) throw new Error("it is larger than 64 MiB");
       const { bytesRead } = await file.read(buffer, 0, PIECE_BYTES, readBytes);
       if (bytesRead === 0) break;
       const piece = buffer.subarray(0, bytesRead);
-      decoder ??= decoderFor(piece);
+      decoder ??= createDecoder(piece);
       const text = decode(decoder, piece);
       tree.write(readBytes === 0 ? text.trimStart() : text);
       readBytes += bytesRead;
@@ -50,10 +50,10 @@ export async function readXml(path: string, outline: Outline): Promise<Element> 
   }
 }
 
-function decoderFor(start: Buffer): TextDecoder {
+function createDecoder(start: Buffer): TextDecoder {
   const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/.exec(start.toString("latin1", 0, 200))?.[1];
   // Editors change a file between UTF-8 and UTF-16 and leave its declaration as it was.
-  return new TextDecoder(declared && !/^utf/i.test(declared) ? declared : encodingOf(start), { fatal: true });
+  return new TextDecoder(declared && !/^utf/i.test(declared) ? declared : detectEncoding(start), { fatal: true });
 }
 
 function decode(decoder: TextDecoder, piece: Buffer): string {
@@ -64,7 +64,7 @@ function decode(decoder: TextDecoder, piece: Buffer): string {
   }
 }
 
-function growTree({ root, leaves, skipped }: Outline): { write(text: string): void; end(): Element } {
+function createTreeBuilder({ root, leaves, skipped }: Outline): { write(text: string): void; end(): Element } {
   // saxes reads no DTD, so it knows XML's five entities only and takes any other for an error.
   const parser = new SaxesParser({ xmlns: false });
   const path: Element[] = [];
@@ -91,7 +91,7 @@ function growTree({ root, leaves, skipped }: Outline): { write(text: string): vo
   parser.on("closetag", (tag) => {
     const own = path.pop();
     if (!own) return;
-    const [id, reference] = [attribute(tag, ":Id"), attribute(tag, ":Ref")];
+    const [id, reference] = [findAttribute(tag, ":Id"), findAttribute(tag, ":Ref")];
     const target = reference === undefined ? undefined : byId.get(reference);
     const element = target ? { ...target, name: own.name } : own;
     const text = element.text.trim();
@@ -101,7 +101,7 @@ function growTree({ root, leaves, skipped }: Outline): { write(text: string): vo
     if (path.length === 0) top = element;
     if (!isWanted && !isTarget) return;
     if (++kept > MAX_KEPT_ELEMENTS) throw new Error(`it holds more than ${MAX_KEPT_ELEMENTS} values`);
-    element.text = detached(text.slice(0, MAX_VALUE_CHARACTERS));
+    element.text = copyString(text.slice(0, MAX_VALUE_CHARACTERS));
     if (isTarget) byId.set(id, element);
     if (isWanted) path.at(-1)?.children.push(element);
   });
@@ -117,12 +117,12 @@ function growTree({ root, leaves, skipped }: Outline): { write(text: string): vo
   };
 }
 
-function attribute({ attributes }: SaxesTagPlain, ending: string): string | undefined {
+function findAttribute({ attributes }: SaxesTagPlain, ending: string): string | undefined {
   for (const name in attributes) if (name.endsWith(ending)) return attributes[name];
   return undefined;
 }
 
-/** V8 keeps the whole of a piece alive for as long as a slice of it is, unless the slice is short. */
-function detached(text: string): string {
+/** V8 keeps a whole string in memory while a slice of 13 or more characters of it is in use. A copy lets it go. */
+function copyString(text: string): string {
   return text.length < 13 ? text : Buffer.from(text).toString();
 }

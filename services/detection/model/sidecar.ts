@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import type { Size } from "#domain/detection/boxes.js";
 import { LAYOUTS, type Layout } from "#domain/detection/layouts.js";
+import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
 import { check, optional, wholeBetween } from "#infra/input/schema.js";
-import { decodeText } from "#infra/input/text.js";
 
 /** What the JSON file beside a model may say. */
 export interface Sidecar {

@@ -3,9 +3,9 @@ import type { MiddlewareHandler } from "hono";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
+import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
 import { check, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
-import { decodeText } from "#infra/input/text.js";
 import type { Env, RequestContext } from "../context.js";
 import { promising } from "./contract.js";
 

@@ -4,9 +4,10 @@ import { buffer } from "node:stream/consumers";
 import { Busboy, type BusboyHeaders, type BusboyInstance } from "@fastify/busboy";
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
+import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
-import { decodeText, storable } from "#infra/input/text.js";
+import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { DRAIN_BYTES, requireUncompressed } from "./input.js";
 

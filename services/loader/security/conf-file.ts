@@ -1,7 +1,7 @@
 import { createPublicKey, type KeyObject } from "node:crypto";
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { DEVICE_CONF_NAMES, type DeviceConf, parseDeviceConf } from "#domain/fleet/device-conf.js";
-import { decodeText } from "#infra/input/text.js";
+import { decodeText } from "#infra/input/decode.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
 
