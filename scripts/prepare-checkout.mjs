@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 
 const PNPM = "pnpm@10.34.9";
 const SOURCE_FOLDERS = ["domain", "infra", "projections", "services", "scripts", "examples"];
-const CONSOLE = join("services", "console");
+const CONSOLE_FOLDERS = [join("services", "console"), join("services", "client"), join("infra", "process"), "domain"];
 const LOCKFILE = "pnpm-lock.yaml";
 const root = join(dirname(fileURLToPath(import.meta.url)), "..");
 
@@ -105,9 +105,7 @@ function isModule(path) {
 /** @param {string} path @returns {boolean} */
 function mayBeInConsole(path) {
   if (path === LOCKFILE || path.endsWith("bundle-console.mjs")) return true;
-  return (
-    [CONSOLE, "domain"].some((folder) => path.startsWith(folder)) && /(?<!\.test)\.(tsx?|css|html|svg)$/.test(path)
-  );
+  return CONSOLE_FOLDERS.some((folder) => path.startsWith(folder)) && /(?<!\.test)\.(tsx?|css|html|svg)$/.test(path);
 }
 
 /** @param {string} path @returns {string} */

@@ -6,7 +6,9 @@ import type { Limits } from "./limits.js";
 import { flawIn, storable } from "./text.js";
 import { formatTime, parseTime } from "./time.js";
 
-export type Schema<Output> = v.GenericSchema<unknown, Output>;
+/** `Input` is what a client may send, and `Output` what the checked value is. */
+export type Schema<Output, Input = unknown> = v.GenericSchema<Input, Output>;
+export type Infer<Of extends Schema<unknown>> = v.InferOutput<Of>;
 
 /** The checked value, or a refusal that names the field and the cause. `at` is where the value sits in its request. */
 export function check<Output>(schema: Schema<Output>, value: unknown, at: Path = []): Output {
@@ -76,17 +78,28 @@ function complaintOf({ kind, type, expected, received, input, message, requireme
 }
 
 /** May be left out, or null. */
-export function optional<Output>(
-  schema: Schema<Output>,
-): v.NullishSchema<Schema<Output>, undefined> & Schema<Output | undefined> {
+export function optional<Output, Input>(
+  schema: Schema<Output, Input>,
+): v.NullishSchema<Schema<Output, Input>, undefined> & Schema<Output | undefined, Input | null | undefined> {
   const nullAsAbsent = v.transform((value: Output | null | undefined) => value ?? undefined);
   return v.pipe(v.nullish(schema), nullAsAbsent) as never;
 }
 
 /** The user's own fields, passed on untouched: valibot's records would drop one named `constructor`. */
-export const AnyObject: Schema<JsonObject> = v.custom<JsonObject>(isJsonObject, "must be an object");
+export const AnyObject: Schema<JsonObject, JsonObject> = v.custom<JsonObject>(isJsonObject, "must be an object");
 
-export function text(maxLength: number): Schema<string> {
+/**
+ * For a schema that converts what it is given, or checks it by hand: the client's types and OpenAPI show `shape` as what
+ * it takes. Only `schema` checks the value.
+ */
+export function documentedAs<Output, Input>(
+  shape: Schema<unknown, Input>,
+  schema: Schema<Output>,
+): Schema<Output, Input> {
+  return v.pipe(v.unknown(), v.metadata({ shape }), schema) as Schema<Output> as Schema<Output, Input>;
+}
+
+export function text(maxLength: number): Schema<string, string> {
   return v.pipe(
     v.string(),
     v.maxLength(maxLength),
@@ -98,10 +111,9 @@ export function text(maxLength: number): Schema<string> {
 }
 
 /** An id is opaque. Only what could not be used in a URL or shown on one line is refused. */
-export function idSchema({ idLength }: Limits): Schema<string> {
+export function idSchema({ idLength }: Limits): Schema<string, string> {
   return v.pipe(
     text(idLength),
-    v.string(),
     v.minLength(1),
     v.check((value) => !/\p{Cc}/u.test(value), "has a control character"),
     v.check((value) => value !== "." && value !== "..", 'cannot be "." or "..", which URLs drop'),
@@ -109,29 +121,30 @@ export function idSchema({ idLength }: Limits): Schema<string> {
 }
 
 /** Instruments number their squares and holes, and send those ids as text or as numbers. */
-export function looseIdSchema(limits: Limits): Schema<string> {
+export function looseIdSchema(limits: Limits): Schema<string, string | number> {
   const asText = v.transform((value: unknown) => (Number.isSafeInteger(value) ? String(value) : value));
-  return v.pipe(v.unknown(), asText, idSchema(limits));
+  const Id = idSchema(limits);
+  return documentedAs(v.union([Id, v.number()]), v.pipe(v.unknown(), asText, Id));
 }
 
-export function between(least: number, most: number): Schema<number> {
+export function between(least: number, most: number): Schema<number, number> {
   return v.pipe(v.number(), v.minValue(least), v.maxValue(most));
 }
 
-export function wholeBetween(least: number, most: number): Schema<number> {
+export function wholeBetween(least: number, most: number): Schema<number, number> {
   return v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
 }
 
 /** A number written as text, as in a query string or a setting. */
-export function numeral(schema: Schema<number>): Schema<number> {
-  const asNumber = v.transform((value: string): unknown =>
-    /^-?\d+(\.\d+)?$/.test(value.trim()) ? Number(value) : value,
+export function numeral(schema: Schema<number, number>): Schema<number, number> {
+  const asNumber = v.transform((value: unknown) =>
+    typeof value === "string" && /^-?\d+(\.\d+)?$/.test(value.trim()) ? Number(value) : value,
   );
-  return v.pipe(v.string(), asNumber, schema);
+  return documentedAs(schema, v.pipe(v.unknown(), asNumber, schema));
 }
 
 /** Comes out in UTC. */
-export const Time: Schema<string> = v.pipe(
+export const Time: Schema<string, string> = v.pipe(
   v.string(),
   v.check((value) => parseTime(value) !== undefined, "must be an ISO 8601 time such as 2025-03-01T14:30:00Z"),
   v.transform((value) => formatTime(parseTime(value) ?? 0)),

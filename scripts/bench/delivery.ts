@@ -4,7 +4,7 @@ import { run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { seededRandom, temporaryFolder, until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import { createTransport } from "#services/client/http.js";
+import { createTransport } from "#services/client/node-transport.js";
 import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
 import { connectTimedAgent } from "./timed-agent.js";
 

@@ -1,6 +1,6 @@
 import type { TestSession } from "#harness/api.js";
 import type { TestServer } from "#harness/server.js";
-import { createTransport } from "#services/client/http.js";
+import { createTransport } from "#services/client/node-transport.js";
 
 export interface TimedAgent extends TestSession {
   /** Posts an instruction and acknowledges it. Gives the time from the POST to its frame, and to the end of both. */

@@ -1,6 +1,9 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { FIELDCAST, ROOT } from "./checkout.js";
+import { temporaryFolder } from "./testing.js";
 
 export interface RunOptions {
   env?: NodeJS.ProcessEnv;
@@ -65,6 +68,25 @@ export function run(program: string, args: string[], { env, input, user, cwd = R
   };
 }
 
+let breaches: string | undefined;
+
+/** The Node argument that has a server check its answers. Any breach fails this test file when it ends. */
+function checkingAnswers(): string {
+  if (!breaches) {
+    const file = join(temporaryFolder(), "breaches");
+    writeFileSync(file, "");
+    process.prependListener("exit", () => {
+      const found = new Set(readFileSync(file, "utf8").split("\n").filter(Boolean));
+      for (const line of found) console.log(`An answer broke the API's contract. ${line}`);
+      if (found.size > 0) process.exitCode = 1;
+    });
+    breaches = file;
+  }
+  return `--import=${new URL(`./check-answers.js?report=${encodeURIComponent(breaches)}`, import.meta.url)}`;
+}
+
 export function fieldcast(args: string[], options?: RunOptions): Running {
-  return run(process.execPath, [FIELDCAST, ...args], options);
+  // Benchmarks start servers in the same way, and must measure the product alone.
+  const isChecked = args[0] === "serve" && process.argv[1]?.endsWith(".test.js") && !options?.user;
+  return run(process.execPath, [...(isChecked ? [checkingAnswers()] : []), FIELDCAST, ...args], options);
 }

@@ -1,7 +1,7 @@
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import { type Env, headerOf, type RequestContext } from "../gateway/context.js";
-import { type Contract, descriptionOf, EVENT_STREAM } from "../gateway/http/contract.js";
+import { contractOf, type ServedRoute } from "../gateway/http/contract.js";
 import { createRateLimit } from "../gateway/rate-limit.js";
 import type { Keys } from "./keys.js";
 import type { Oidc } from "./oidc.js";
@@ -26,7 +26,10 @@ export function createIdentify({
     throw new Refusal("unauthenticated", "This key is not valid. It may be mistyped, revoked, or for another server.");
   }
 
-  async function principalOf(c: RequestContext, { contentType, takesOutsideToken }: Contract): Promise<Principal> {
+  async function principalOf(
+    c: RequestContext,
+    { frames, takesOutsideToken }: Partial<ServedRoute>,
+  ): Promise<Principal> {
     const [key, outside] = [keyOf(c), outsideTokenOf(c)];
     if (key && outside && !takesOutsideToken) {
       return holderOf(outside).catch((error: unknown) =>
@@ -35,7 +38,7 @@ export function createIdentify({
     }
     if (key) return holderOf(key);
     const token = c.req.query("access_token");
-    if (token && contentType === EVENT_STREAM) return tokens.holderOf(token);
+    if (token && frames) return tokens.holderOf(token);
     throw new Refusal(
       "unauthenticated",
       token
@@ -45,7 +48,7 @@ export function createIdentify({
   }
 
   return async (c) => {
-    const route = descriptionOf(c) ?? {};
+    const route: Partial<ServedRoute> = contractOf(c) ?? {};
     const principal = await principalOf(c, route);
     spend(principal, route.requestsPerMinute);
     return principal;

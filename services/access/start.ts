@@ -9,9 +9,9 @@ import type { Logger } from "#infra/telemetry/logger.js";
 import type { Env, Routes } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
 import { createIdentify } from "./identify.js";
-import { addAccessRoutes } from "./key-routes.js";
 import { createKeys, type Keys } from "./keys.js";
 import { type OidcSettings, startOidc } from "./oidc.js";
+import { keyRoutes } from "./routes/key-routes.js";
 import { createTokens } from "./tokens.js";
 
 export interface AccessOptions {
@@ -34,7 +34,7 @@ export interface Access {
 }
 
 export function startAccess(options: AccessOptions): Access {
-  const { store, vault, hub, limits, adminKey, loginHolderOf } = options;
+  const { store, vault, hub, adminKey, loginHolderOf } = options;
   const keys = createKeys({ entities: store.entities, vault, adminKey });
   const tokens = createTokens({ vault, keys });
   const oidc = options.oidc && options.keep(startOidc(options.oidc, options.logger));
@@ -50,6 +50,6 @@ export function startAccess(options: AccessOptions): Access {
   return {
     keys,
     identify: createIdentify({ keys, tokens, oidc, loginHolderOf }),
-    routes: [(app) => addAccessRoutes(app, { keys, tokens, limits })],
+    routes: [keyRoutes(keys, tokens)],
   };
 }

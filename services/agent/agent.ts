@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { VERSION } from "#infra/process/version.js";
-import { createTransport, RequestError } from "../client/http.js";
+import { RequestError } from "../client/errors.js";
+import { createTransport } from "../client/node-transport.js";
 import { stayConnected, type Timing } from "./connection.js";
 import { type AgentEvent, count, noStatistics, type Statistics } from "./events.js";
 import type { Handlers, Instruction } from "./instruction.js";

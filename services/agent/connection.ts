@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import type { EventSourceMessage } from "eventsource-parser";
 import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { REQUEST_BACKOFF, RequestError, route, type Transport } from "../client/http.js";
+import { REQUEST_BACKOFF, RequestError } from "../client/errors.js";
+import { type NodeTransport, route } from "../client/node-transport.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
 
@@ -26,7 +27,7 @@ export interface Timing {
 }
 
 export interface ConnectionOptions extends Timing {
-  client: Transport;
+  client: NodeTransport;
   agentId: string;
   sessionId?: string;
   signal: AbortSignal;

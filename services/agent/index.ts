@@ -1,6 +1,6 @@
 /// <reference types="node" preserve="true" />
 
-export { RequestError } from "../client/http.js";
+export { RequestError } from "../client/errors.js";
 export { type Agent, type AgentOptions, startAgent } from "./agent.js";
 export { athenaHandlers } from "./athena/handlers.js";
 export type { AthenaSettings } from "./athena/settings.js";

@@ -1,4 +1,5 @@
-import { RequestError, route, type Transport, withRetries } from "../client/http.js";
+import { RequestError, withRetries } from "../client/errors.js";
+import { type NodeTransport, route } from "../client/node-transport.js";
 import { URGENT_BACKOFF } from "./connection.js";
 import type { AgentEvent } from "./events.js";
 import type { Entry, Journal } from "./journal.js";
@@ -10,7 +11,7 @@ const REFUSALS = [...KEY_REFUSALS, 404, 409, 413, 422];
 
 export interface OutboxOptions {
   agentId: string;
-  client: Transport;
+  client: NodeTransport;
   journal: Journal;
   maxPauseMs?: number;
   /** Ends the retries. Outcomes that are left stay in the journal. */

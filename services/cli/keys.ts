@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
 import { show, table } from "#infra/process/output.js";
-import { route } from "../client/http.js";
+import { route } from "../client/node-transport.js";
 import { numberArgument } from "./arguments.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "./remote.js";
 

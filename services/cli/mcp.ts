@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addRemoteCommand, connect, type RemoteFlags } from "./remote.js";
+import { addRemoteCommand, connectTransport, type RemoteFlags } from "./remote.js";
 import { collect } from "./usage.js";
 
 export function addMcp(program: Command): void {
@@ -12,6 +12,6 @@ export function addMcp(program: Command): void {
     .option("--root <folder>", "read EPU files only under this folder; may be repeated", collect)
     .action(async (flags: RemoteFlags & { root?: string[] }) => {
       const { serveMcp } = await import("../mcp/server.js");
-      await serveMcp({ client: connect(flags), roots: flags.root ?? [] });
+      await serveMcp({ client: connectTransport(flags), roots: flags.root ?? [] });
     });
 }

@@ -1,10 +1,13 @@
 import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
+import type { JsonObject } from "#domain/json.js";
 import { readIfPresent } from "#infra/process/files.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
 import { asUsage } from "#infra/settings/usage-error.js";
 import type { Page } from "#projections/rows.js";
-import { createTransport, type Transport, withRetries } from "../client/http.js";
+import { withRetries } from "../client/errors.js";
+import { type Client, createClient } from "../client/index.js";
+import { createTransport, type NodeTransport } from "../client/node-transport.js";
 import { addCommand } from "./usage.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
@@ -46,13 +49,17 @@ export function endpointOf(flags: RemoteFlags, env = process.env): { url: string
   return { url, key: flags.key || env.FIELDCAST_KEY || localKey };
 }
 
-export function connect(flags: RemoteFlags): Transport {
+export function connect(flags: RemoteFlags): Client {
+  return asUsage(() => createClient(endpointOf(flags)));
+}
+
+export function connectTransport(flags: RemoteFlags): NodeTransport {
   return asUsage(() => createTransport(endpointOf(flags)));
 }
 
 /** One request. A POST carries an `Idempotency-Key`, so it too can be repeated if the answer is lost. */
 export function call<Answer>(flags: RemoteFlags, method: string, path: string, body?: unknown): Promise<Answer> {
-  const client = connect(flags);
+  const client = connectTransport(flags);
   const send = (): Promise<Answer> => client.request(method, path, { body, headers });
   const headers = { "idempotency-key": randomUUID() };
   return withRetries(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
@@ -65,7 +72,7 @@ export async function* chunksOf(
   path: string,
   body?: unknown,
 ): AsyncGenerator<Buffer> {
-  const client = connect(flags);
+  const client = connectTransport(flags);
   try {
     yield* client.chunks(method, path, { body, silenceMs: SILENCE_MS });
   } finally {
@@ -99,4 +106,9 @@ export async function allOf<Item>(
   const items: Item[] = [];
   for await (const page of pagesOf<Item>(flags, path, parameters)) items.push(...page);
   return { items };
+}
+
+/** Passes on what the user typed, whatever it is. The server checks it, and its refusal names what it takes. */
+export function unchecked<Wanted>(typed: string | JsonObject | undefined): Wanted {
+  return typed as Wanted;
 }

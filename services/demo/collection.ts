@@ -1,5 +1,6 @@
 import { pause } from "#infra/process/waiting.js";
-import { route, type Transport, withRetries } from "../client/http.js";
+import { withRetries } from "../client/errors.js";
+import { type NodeTransport, route } from "../client/node-transport.js";
 import { generateGrid, holePredictions, micrographResults, squareFields, squarePrediction } from "./grid.js";
 import type { SimulatedMicroscope } from "./microscope.js";
 
@@ -10,8 +11,8 @@ export interface Collection {
   sessionId: string;
   microscope: SimulatedMicroscope;
   /** With the agent's key. */
-  workstation: Transport;
-  pipeline: Transport;
+  workstation: NodeTransport;
+  pipeline: NodeTransport;
   /** Whether the pipeline predicts holes too, which leads to an instruction for every square. */
   ordersHoles: boolean;
   signal: AbortSignal;
@@ -20,7 +21,7 @@ export interface Collection {
 /** Collects grid after grid, reporting as a workstation and a pipeline would, until the signal aborts. */
 export async function collect(collection: Collection): Promise<void> {
   const { agentId, sessionId, microscope, workstation, pipeline, ordersHoles, signal } = collection;
-  const post = (client: Transport, path: string, body: unknown): Promise<unknown> =>
+  const post = (client: NodeTransport, path: string, body: unknown): Promise<unknown> =>
     withRetries(() => client.request("POST", path, { body }), { signal });
   const report = (results: object[]) => post(pipeline, route`/results?session_id=${sessionId}`, results);
   const log = (level: string, message: string) =>

@@ -7,7 +7,7 @@ import { pause } from "#infra/process/waiting.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
 import { allOf, call } from "../cli/remote.js";
-import { createTransport, route } from "../client/http.js";
+import { createTransport, route } from "../client/node-transport.js";
 import { collect } from "./collection.js";
 import { DEMO_POLICY } from "./grid.js";
 import { printHints } from "./hints.js";

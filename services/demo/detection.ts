@@ -3,7 +3,7 @@ import { pause } from "#infra/process/waiting.js";
 import type { Annotation } from "#projections/detection/feed.js";
 import type { MediaView } from "#projections/detection/media.js";
 import { allOf, call } from "../cli/remote.js";
-import { route } from "../client/http.js";
+import { route } from "../client/node-transport.js";
 import type { DemoOptions } from "./demo.js";
 import { GENERATED_DESCRIPTION, GENERATED_SCENE, generatedPicture, type Scene } from "./generated-model.js";
 

@@ -8,8 +8,9 @@ import { aborted } from "#infra/process/signals.js";
 import type { ReleaseView } from "#projections/fleet/releases.js";
 import { provision } from "../cli/fleet/provision.js";
 import { publish } from "../cli/fleet/publish.js";
-import { allOf, call, connect } from "../cli/remote.js";
-import { type RequestError, route } from "../client/http.js";
+import { allOf, call, connectTransport } from "../cli/remote.js";
+import type { RequestError } from "../client/errors.js";
+import { route } from "../client/node-transport.js";
 import { type LoaderEvent, startLoader } from "../loader/index.js";
 import type { DemoOptions } from "./demo.js";
 import { generatedModel } from "./generated-model.js";
@@ -42,7 +43,7 @@ export async function runDevice(options: DemoOptions): Promise<void> {
   const releaseId = await release(options, join(rootfs, "generated.onnx"));
   try {
     await call(options, "POST", route`/devices/${SERIAL}/enable`).catch(unlessAbsent);
-    const client = connect(options);
+    const client = connectTransport(options);
     const { path } = await provision(client, { rootfs, serial: SERIAL }).finally(client.close);
     const loader = await startLoader({
       ...DEMO_PLATFORM,

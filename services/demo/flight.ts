@@ -9,7 +9,7 @@ import { clock, print } from "#infra/process/output.js";
 import { type Following, follow } from "../cli/flights/follow.js";
 import { type Rules, upload } from "../cli/flights/upload.js";
 import { allOf, call } from "../cli/remote.js";
-import { createTransport, route } from "../client/http.js";
+import { createTransport, route } from "../client/node-transport.js";
 import { photosIn } from "../flights/photo-folder.js";
 import type { DemoOptions } from "./demo.js";
 

@@ -2,12 +2,9 @@ import type { MiddlewareHandler } from "hono";
 import { holdsRole, mayActAs, type Principal, type Role } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
-import { check, idSchema, type Schema } from "#infra/input/schema.js";
-import type { Env } from "./context.js";
+import { check, idSchema } from "#infra/input/schema.js";
+import type { Env, RequestContext } from "./context.js";
 import { promising } from "./http/contract.js";
-
-/** The roles that may read the read models. */
-export const READERS: readonly Role[] = ["operator", "analyst", "auditor"];
 
 export const allowAnyone: MiddlewareHandler<Env> = promising<MiddlewareHandler<Env>>({ access: "public" }, (_, next) =>
   next(),
@@ -19,26 +16,31 @@ export function requireRole(principal: Principal, roles: readonly Role[]): void 
   throw new Refusal("forbidden", `This needs a key with the role ${needed}; this key's role is ${principal.role}.`);
 }
 
-const idSchemas = new WeakMap<Limits, Schema<string>>();
-
 /**
- * Lets these roles through, and `admin`. On a route with `:agent_id`, an agent's key gets through only for its own.
- * Every parameter in a path is an id, and is checked as one.
+ * Makes a check that lets these roles through, and `admin`. On a route with `:agent_id`, an agent's key gets through only
+ * for its own. Every parameter in a path is an id, and is checked as one.
  */
-export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
-  return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
+export function authorize(
+  roles: readonly Role[],
+  limits: Limits,
+): (c: RequestContext, params: Record<string, string>) => Promise<void> {
+  const Id = idSchema(limits);
+  return async (c, params) => {
     const principal = await c.get("identify")(c);
     requireRole(principal, roles);
-    const limits = c.get("limits");
-    const Id = idSchemas.get(limits) ?? idSchema(limits);
-    idSchemas.set(limits, Id);
-    for (const [name, value] of Object.entries<string>(c.req.param())) {
+    for (const [name, value] of Object.entries(params)) {
       check(Id, value, [name]);
       if (name === "agent_id" && !mayActAs(principal, value)) {
         throw new Refusal("forbidden", `This key is for agent ${principal.agentIds.join(", ")}, not ${value}.`);
       }
     }
     c.set("principal", principal);
+  };
+}
+
+export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
+  return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
+    await authorize(roles, c.get("limits"))(c, c.req.param());
     await next();
   });
 }

@@ -19,7 +19,7 @@ export interface Env {
 
 export type App = Hono<Env>;
 /** Adds routes to an app. */
-export type Routes = (app: App) => void;
+export type Routes = (app: App, limits: Limits) => void;
 export type RequestContext = Context<Env>;
 
 /** Reads Node's own headers, which spares building a `Headers` object for each request. `name` is in lower case. */

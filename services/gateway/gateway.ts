@@ -18,7 +18,7 @@ export interface GatewayOptions extends AppOptions {
 export async function startGateway(options: GatewayOptions): Promise<Worker & { url: string }> {
   const { routes, hub, isCutOff } = options;
   const app = createApp(options);
-  for (const add of routes) add(app);
+  for (const add of routes) add(app, options.limits);
   const listener = await listen(app, options);
   // Its heartbeats would otherwise keep clients here, while another gateway has news for them.
   const watch = setInterval(() => {

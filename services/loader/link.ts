@@ -4,7 +4,8 @@ import { DEVICE_ROUTES, type LoginAnswer, type Report, type UpdateRequest } from
 import { type Backoff, backoffMs, retry } from "#infra/process/retry.js";
 import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
-import { createTransport, REQUEST_BACKOFF, RequestError } from "../client/http.js";
+import { REQUEST_BACKOFF, RequestError } from "../client/errors.js";
+import { createTransport } from "../client/node-transport.js";
 import type { Ledger } from "./ledger.js";
 import { judge, type Verdict } from "./offer.js";
 import type { Identity } from "./security/identity.js";

@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { messageOf } from "#infra/process/errors.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { Wakeup } from "#infra/process/waiting.js";
-import { RequestError } from "../client/http.js";
+import { RequestError } from "../client/errors.js";
 import type { LoaderEvent } from "./events.js";
 import { isHandingOver } from "./install/handover.js";
 import { openLedger } from "./ledger.js";

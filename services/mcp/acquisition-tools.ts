@@ -4,13 +4,13 @@ import { isAbsolute, relative, sep } from "node:path";
 import { z } from "zod";
 import type { JsonObject } from "#domain/json.js";
 import { parseEpuFolder } from "../agent/epu/parse.js";
-import { route, type Transport } from "../client/http.js";
+import { type NodeTransport, route } from "../client/node-transport.js";
 import { type AddTool, Id } from "./tools.js";
 
 const PAGE = 10_000;
 const Path = z.string().min(1).max(4096);
 
-export function addAcquisitionTools(add: AddTool, client: Transport, roots: string[]): void {
+export function addAcquisitionTools(add: AddTool, client: NodeTransport, roots: string[]): void {
   async function parse(path: string): ReturnType<typeof parseEpuFolder> {
     if (roots.length > 0 && !(await isUnder(roots, path)))
       throw new Error(`${path} is no folder under ${roots.join(" or ")}.`);

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { INSTRUCTION_STATUSES } from "#domain/microscopes/events.js";
 import type { Trace } from "#projections/microscopes/trace.js";
-import { route, type Transport } from "../client/http.js";
+import { type NodeTransport, route } from "../client/node-transport.js";
 import { type AddTool, Id } from "./tools.js";
 
-export function addSteeringTools(add: AddTool, client: Transport): void {
+export function addSteeringTools(add: AddTool, client: NodeTransport): void {
   const get = <Answer extends object>(path: string): Promise<Answer> => client.request("GET", path);
   const after = Id.optional().describe("`next` of the page before");
 

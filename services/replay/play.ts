@@ -7,8 +7,9 @@ import { UsageError } from "#infra/settings/usage-error.js";
 import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Page } from "#projections/rows.js";
-import { call, connect, pagesOf, type RemoteFlags } from "../cli/remote.js";
-import { route, withRetries } from "../client/http.js";
+import { call, connectTransport, pagesOf, type RemoteFlags } from "../cli/remote.js";
+import { withRetries } from "../client/errors.js";
+import { route } from "../client/node-transport.js";
 import { instructionsOf, outcomeOf, replayOf, requestFor, wasWithheld } from "./recording.js";
 import { startStandIn } from "./stand-in.js";
 
@@ -111,7 +112,7 @@ async function play(
   recorded: SessionView,
   { sessionId, speed, signal }: { sessionId: string; speed: number; signal: AbortSignal },
 ): Promise<{ played: number; withheld: number }> {
-  const client = connect(flags);
+  const client = connectTransport(flags);
   const progress = progressLine();
   const counts = { played: 0, withheld: 0 };
   let first: { recordedMs: number; playedMs: number } | undefined;

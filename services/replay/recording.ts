@@ -3,7 +3,7 @@ import type { InstructionView } from "#projections/microscopes/instructions.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import type { Trace } from "#projections/microscopes/trace.js";
 import { call, pagesOf, type RemoteFlags } from "../cli/remote.js";
-import { route } from "../client/http.js";
+import { route } from "../client/node-transport.js";
 
 const MAX_LIFETIME_SECONDS = 365 * 86_400;
 

@@ -3,7 +3,8 @@ import type { Limits } from "#infra/input/limits.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
-import { allow, allowAnyone, READERS } from "../gateway/allow.js";
+import { allow, allowAnyone } from "../gateway/allow.js";
+import { READERS } from "../gateway/api/route.js";
 import type { App } from "../gateway/context.js";
 import { contractsOf, describe } from "../gateway/http/contract.js";
 import { openApiOf } from "../gateway/openapi/openapi.js";
@@ -122,7 +123,7 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
 
   let document: ReturnType<typeof openApiOf> | undefined;
   const openApi = (): ReturnType<typeof openApiOf> => {
-    document ??= openApiOf(contractsOf(app));
+    document ??= openApiOf(contractsOf(app), limits);
     return document;
   };
   app.get(

@@ -1,6 +1,7 @@
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
-import { RequestError, route, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import { route } from "../../client/node-transport.js";
 
 const PROBLEM_CHARACTERS = 500;
 /** Keeps a query well inside the 8 KB that servers commonly allow a request line. */

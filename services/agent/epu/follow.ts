@@ -1,7 +1,8 @@
 import { messageOf } from "#infra/process/errors.js";
 import { backoffMs } from "#infra/process/retry.js";
 import { pause, Wakeup } from "#infra/process/waiting.js";
-import { createTransport, REQUEST_BACKOFF } from "../../client/http.js";
+import { REQUEST_BACKOFF } from "../../client/errors.js";
+import { createTransport } from "../../client/node-transport.js";
 import { watchChanges } from "./changes.js";
 import { BATCH_ITEMS, createReporter, type Reported } from "./reporter.js";
 import { createScanner } from "./scanner.js";

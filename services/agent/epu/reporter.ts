@@ -1,4 +1,5 @@
-import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 import type { Item, Visit } from "./visit.js";
 
 /** Small enough that the server, which also delivers instructions, spends only a few milliseconds on one request. */
@@ -13,7 +14,7 @@ export interface Reported {
 }
 
 export interface ReporterOptions {
-  client: Transport;
+  client: NodeTransport;
   agentId: string;
   visit: Visit;
   signal: AbortSignal;

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
-import { createTransport } from "../../client/http.js";
+import { createTransport } from "../../client/node-transport.js";
 import { rootOf } from "./layout.js";
 import type { Reported } from "./reporter.js";
 

@@ -7,9 +7,10 @@ import type { Limits } from "#infra/input/limits.js";
 import { Time, text } from "#infra/input/schema.js";
 import { newestEvents, storyOf } from "#projections/log/log-views.js";
 import { allow } from "../../gateway/allow.js";
+import { commaList, Limit } from "../../gateway/api/schemas.js";
 import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
-import { commaList, Limit, query } from "../../gateway/http/input.js";
+import { query } from "../../gateway/http/input.js";
 import { CURSOR_PROBLEMS } from "../../gateway/http/streams.js";
 
 export function addLogViewRoutes(app: App, { log, limits }: { log: EventLog; limits: Limits }): void {

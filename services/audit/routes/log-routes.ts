@@ -11,9 +11,10 @@ import type { Hub } from "#infra/sse/hub.js";
 import { type EventFilter, type EventItem, eventsFeed } from "#projections/log/events-feed.js";
 import { listEvents } from "#projections/log/events-page.js";
 import { allow } from "../../gateway/allow.js";
+import { commaList, Limit } from "../../gateway/api/schemas.js";
 import type { App } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
-import { commaList, Limit, query } from "../../gateway/http/input.js";
+import { query } from "../../gateway/http/input.js";
 import { answerHead, CURSOR_PROBLEMS, type Streams } from "../../gateway/http/streams.js";
 
 const area = "The log";

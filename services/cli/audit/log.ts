@@ -3,9 +3,9 @@ import { plain, printPaced, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { EventItem } from "#projections/log/events-feed.js";
-import { RequestError, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, connect, pagesOf, type RemoteFlags, withQuery } from "../remote.js";
+import { addRemoteCommand, connectTransport, pagesOf, type RemoteFlags, withQuery } from "../remote.js";
 
 const DATA_CHARACTERS = 160;
 
@@ -65,7 +65,7 @@ async function list(flags: Flags, filters: Filters, printer: Printer): Promise<v
 }
 
 async function follow(flags: Flags, filters: Filters, printer: Printer): Promise<void> {
-  const client = connect(flags);
+  const client = connectTransport(flags);
   const done = new AbortController();
   const { signal } = done;
   stopSignal().addEventListener("abort", () => done.abort());

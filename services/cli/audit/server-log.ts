@@ -3,7 +3,7 @@ import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
 import { type Checkpoint, CheckpointSchema } from "../../audit/checkpoint.js";
-import { RequestError } from "../../client/http.js";
+import { RequestError } from "../../client/errors.js";
 import { call, chunksOf, type RemoteFlags } from "../remote.js";
 
 /** Waits for as long as the server says that it is hashing. */

@@ -5,7 +5,7 @@ import { readUsersFile } from "#infra/input/users-file.js";
 import { show, table } from "#infra/process/output.js";
 import type { DeviceView, ReportView } from "#projections/fleet/devices.js";
 import type { UserView } from "#projections/fleet/users.js";
-import { route } from "../../client/http.js";
+import { route } from "../../client/node-transport.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
 
 type Flags = RemoteFlags &

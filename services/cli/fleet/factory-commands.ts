@@ -6,7 +6,7 @@ import { show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { asUsage, checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { readVariable as read, urlsWith } from "#infra/settings/values.js";
-import { createTransport } from "../../client/http.js";
+import { createTransport } from "../../client/node-transport.js";
 import { Name, VersionName } from "../../fleet/routes/schemas.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";

@@ -7,7 +7,8 @@ import { readUsersFile } from "#infra/input/users-file.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { type RequestError, route, type Transport, withRetries } from "../../client/http.js";
+import { type RequestError, withRetries } from "../../client/errors.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 import type { DeviceIdentity } from "../../fleet/accounts.js";
 import { sealedPathOf } from "../../loader/security/provider.js";
 import { PROVIDERS } from "../../loader/settings.js";
@@ -40,7 +41,7 @@ export interface Provision {
   outcome: "created" | "kept" | "password_reset";
 }
 
-export async function provision(client: Transport, provisioning: Provisioning): Promise<Provision> {
+export async function provision(client: NodeTransport, provisioning: Provisioning): Promise<Provision> {
   const { rootfs } = provisioning;
   if (!statSync(rootfs, { throwIfNoEntry: false })?.isDirectory())
     throw new UsageError(`--rootfs ${rootfs} is not a folder.`);
@@ -67,7 +68,7 @@ function identityFilesOf(path: string): string[] {
 
 async function provisionAt(
   path: string,
-  client: Transport,
+  client: NodeTransport,
   { serial, deviceUrl, replaces }: Provisioning,
 ): Promise<Provision> {
   const recordPath = join(dirname(path), RECORD);

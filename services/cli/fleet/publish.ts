@@ -7,7 +7,8 @@ import { bucketUrlOf, type S3Settings } from "#infra/blobs/s3-requests.js";
 import { messageOf } from "#infra/process/errors.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import type { ReleaseSummary } from "#projections/fleet/releases.js";
-import { createTransport, RequestError, type Transport, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import { createTransport, type NodeTransport } from "../../client/node-transport.js";
 import { type Packed, type Packing, pack } from "../../fleet/packing/packing.js";
 import { withQuery } from "../remote.js";
 import { uploadToServer } from "./server-upload.js";
@@ -62,7 +63,7 @@ function namesOf({ resourceName, devStage, architecture, version }: Version): Re
 }
 
 /** Rejects if the version cannot be published. False if the server cannot say, as one that has only the publish route. */
-function isKnownToBeFree(publishing: Publishing, client: Transport, cdn_url?: string): Promise<boolean> {
+function isKnownToBeFree(publishing: Publishing, client: NodeTransport, cdn_url?: string): Promise<boolean> {
   const path = withQuery("/internal/resources/check", { ...namesOf(publishing), cdn_url });
   return withRetries(() => client.request("GET", path), { signal: AbortSignal.timeout(CHECK_PATIENCE_MS) }).then(
     () => true,
@@ -72,7 +73,7 @@ function isKnownToBeFree(publishing: Publishing, client: Transport, cdn_url?: st
 
 async function register(
   publishing: Publishing,
-  client: Transport,
+  client: NodeTransport,
   packed: Packed,
   cdn_url?: string,
 ): Promise<Partial<ReleaseSummary>> {
@@ -91,7 +92,7 @@ async function register(
 
 async function throughServer(
   publishing: Publishing,
-  client: Transport,
+  client: NodeTransport,
   startPacking: () => Packing,
 ): Promise<Partial<ReleaseSummary>> {
   const { server, signal } = publishing;
@@ -113,7 +114,7 @@ async function throughServer(
 async function throughS3(
   publishing: Publishing,
   s3: NonNullable<Publishing["s3"]>,
-  client: Transport,
+  client: NodeTransport,
   startPacking: () => Packing,
 ): Promise<Partial<ReleaseSummary>> {
   const [objects, key] = [s3Objects(s3), objectKeyOf(publishing)];

@@ -3,7 +3,7 @@ import https from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { messageOf } from "#infra/process/errors.js";
-import { RequestError } from "../../client/http.js";
+import { RequestError } from "../../client/errors.js";
 
 /** The server answers once the object is on disk, or in its own S3. */
 const SILENCE_MS = 600_000;

@@ -1,6 +1,7 @@
 import type { Point } from "#domain/maps/point.js";
 import { pause } from "#infra/process/waiting.js";
-import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 
 const LOOK_AGAIN_MS = 500;
 
@@ -22,7 +23,7 @@ export interface News {
 }
 
 export interface Following {
-  client: Transport;
+  client: NodeTransport;
   flightId: string;
   /** A flight that waits too long for its next batch completes, and that batch reopens it. So the end is known by this count. */
   photos: number;

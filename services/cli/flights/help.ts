@@ -1,11 +1,11 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "#infra/process/errors.js";
 import { plain, warn } from "#infra/process/output.js";
-import { route, type Transport } from "../../client/http.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 import { pointOf } from "./setup.js";
 
 export interface Lost {
-  client: Transport;
+  client: NodeTransport;
   flightId: string;
   frameId: number;
   name: string;

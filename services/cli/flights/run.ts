@@ -3,9 +3,10 @@ import { accessSync, constants, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, extname, resolve } from "node:path";
 import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { RequestError, route, type Transport } from "../../client/http.js";
+import { RequestError } from "../../client/errors.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 import { type Photo, photosIn } from "../../flights/photo-folder.js";
-import { call, connect, type RemoteFlags } from "../remote.js";
+import { call, connectTransport, type RemoteFlags } from "../remote.js";
 import { type Following, follow, type Status } from "./follow.js";
 import { askForHelp } from "./help.js";
 import { type SetupFlags, setupOf } from "./setup.js";
@@ -50,7 +51,7 @@ export async function survey(folder: string, flags: SurveyFlags): Promise<void> 
       : `Flight ${flightId} already has ${from - 1} of its ${photos.length} photos.`,
   );
 
-  const client = connect(flags);
+  const client = connectTransport(flags);
   const ending = new AbortController();
   const { signal } = ending;
   try {
@@ -115,7 +116,7 @@ async function openFlight(flags: SurveyFlags, plan: object, photos: Photo[]): Pr
 }
 
 function narration(
-  client: Transport,
+  client: NodeTransport,
   flightId: string,
   photos: Photo[],
   rules: Rules,

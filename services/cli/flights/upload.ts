@@ -3,7 +3,8 @@ import sharp from "sharp";
 import type { PhotoSize } from "#domain/flights/placement.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
-import { RequestError, route, type Transport, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import { type NodeTransport, route } from "../../client/node-transport.js";
 import { MAX_PIXELS, type Photo } from "../../flights/photo-folder.js";
 
 /** Few enough that placing starts soon, and that a batch which is cut off costs little. */
@@ -24,7 +25,7 @@ export interface Rules {
 }
 
 export interface Upload {
-  client: Transport;
+  client: NodeTransport;
   flightId: string;
   photos: Photo[];
   rules: Rules;

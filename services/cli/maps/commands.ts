@@ -9,7 +9,7 @@ import type { Coverage } from "#projections/maps/tiles.js";
 import { openTileSet } from "../../maps/import/open.js";
 import type { ImportOptions } from "../../maps/import/tile-set.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, call, connect, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, call, connectTransport, type RemoteFlags } from "../remote.js";
 import { type ImportReport, upload } from "./upload.js";
 
 type Flags = RemoteFlags & Partial<Record<"scheme" | "minZoom" | "maxZoom" | "nodata", string>> & { dryRun?: boolean };
@@ -65,7 +65,7 @@ function optionsOf(flags: Flags): ImportOptions {
 
 async function importPath(path: string, flags: Flags): Promise<void> {
   const set = await openTileSet(path, optionsOf(flags));
-  const client = flags.dryRun ? undefined : connect(flags);
+  const client = flags.dryRun ? undefined : connectTransport(flags);
   try {
     // A wrong address should show now, and not after a minute of retries.
     if (client) await call(flags, "GET", "/status");

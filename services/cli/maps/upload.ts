@@ -1,7 +1,8 @@
 import { nameOf, pointAt } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { plain, warn } from "#infra/process/output.js";
-import { RequestError, type Transport, withRetries } from "../../client/http.js";
+import { RequestError, withRetries } from "../../client/errors.js";
+import type { NodeTransport } from "../../client/node-transport.js";
 import type { Imported } from "../../maps/commands/imports.js";
 import type { TileSet } from "../../maps/import/tile-set.js";
 
@@ -29,7 +30,7 @@ interface Tile {
 }
 
 /** Reads the next batch while the last is on its way. Without a client it only reads. */
-export async function upload(set: TileSet, name: string, client: Transport | undefined): Promise<ImportReport> {
+export async function upload(set: TileSet, name: string, client: NodeTransport | undefined): Promise<ImportReport> {
   const report: ImportReport = { tiles: 0, imported: 0, unchanged: 0, blank: 0, skipped: 0 };
   const batch = new Map<string, Tile>();
   let batchBytes = 0;

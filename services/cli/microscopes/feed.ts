@@ -3,13 +3,13 @@ import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { withRetries } from "../../client/http.js";
+import { withRetries } from "../../client/errors.js";
 import type { Tally } from "../../microscopes/commands/results.js";
 import { messagesIn } from "../../microscopes/readers/messages-file.js";
 import { located } from "../../microscopes/readers/source.js";
 import { createMessageReader, type Incoming } from "../../microscopes/steering/messages.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, call, connect, type RemoteFlags, withQuery } from "../remote.js";
+import { addRemoteCommand, call, connectTransport, type RemoteFlags, withQuery } from "../remote.js";
 
 const BATCH_MESSAGES = Math.min(500, MAX_BATCH_ITEMS);
 const PATIENCE_MS = 60_000;
@@ -90,7 +90,7 @@ async function limitsOf(flags: Flags): Promise<Limits> {
 }
 
 async function post(flags: Flags, messages: Incoming[], { batchBytes }: Limits): Promise<Tally> {
-  const client = connect(flags);
+  const client = connectTransport(flags);
   const path = withQuery("/results", { session_id: flags.session });
   const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };
   let sent = 0;

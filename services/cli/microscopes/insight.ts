@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { counted, show, table } from "#infra/process/output.js";
 import type { Analysis } from "#projections/microscopes/analysis.js";
 import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
-import { route } from "../../client/http.js";
+import { route } from "../../client/node-transport.js";
 import type { WhatIfView } from "../../microscopes/steering/what-if.js";
 import { numberArgument, policyArguments } from "../arguments.js";
 import { addRemoteCommand, call, type RemoteFlags, withQuery } from "../remote.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import { route } from "../../client/http.js";
+import { route } from "../../client/node-transport.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
 
 type Parked = Record<"parked_id" | "message_id" | "session_id" | "parked_at", string | null>;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { counted, show, table, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
-import { type RequestError, withRetries } from "../../client/http.js";
+import { type RequestError, withRetries } from "../../client/errors.js";
 import type { ProjectionList, ProjectionView } from "../../projector/routes/projection-routes.js";
 import { addRemoteCommand, call, type RemoteFlags } from "../remote.js";
 

@@ -1,34 +1,25 @@
+import type { Answer, RouteName } from "../../client/api.js";
+import { type Arguments, addressOf, type Client, clientOver } from "../../client/client.js";
+import { RequestError } from "../../client/errors.js";
+import type { RequestOptions, Transport } from "../../client/transport.js";
 import { login, signOut } from "./login.js";
 
-export class RequestError extends Error {
-  /** 0 if the server did not answer. */
-  readonly status: number;
-  readonly retryAfterMs: number;
+/** The address of a GET, which carries the type of its answer. */
+export type Path<Value = unknown> = string & { readonly answer?: Value };
 
-  constructor(detail: string, status: number, retryAfterMs = 0) {
-    super(detail);
-    this.status = status;
-    this.retryAfterMs = retryAfterMs;
-  }
-
-  get isTransient(): boolean {
-    return this.status === 0 || this.status === 429 || this.status >= 500;
-  }
-}
-
-export interface Ask {
-  /** Sent as JSON, unless it is a form. */
-  body?: unknown;
-  signal?: AbortSignal;
-}
-
-/** A path with each value made safe as one of its parts. */
-export function route(texts: TemplateStringsArray, ...values: (string | number)[]): string {
-  return String.raw({ raw: texts }, ...values.map(encodeURIComponent));
+export function pathTo<Name extends RouteName & `GET ${string}`>(
+  name: Name,
+  ...[input]: Arguments<Name>
+): Path<Answer<Name>> {
+  return addressOf(name, input as object)[1];
 }
 
 /** Gives a successful response, or throws the server's `detail`. A login that the server no longer knows is ended. */
-export async function send(method: string, path: string, { body, signal }: Ask = {}): Promise<Response> {
+async function send(
+  method: string,
+  path: string,
+  { body, headers: given, signal }: RequestOptions = {},
+): Promise<Response> {
   const { credential } = login.value;
   const isJson = body !== undefined && !(body instanceof FormData);
   const response = await fetch(`.${path}`, {
@@ -36,6 +27,7 @@ export async function send(method: string, path: string, { body, signal }: Ask =
     signal,
     body: isJson ? JSON.stringify(body) : body,
     headers: {
+      ...given,
       // A pasted key may hold characters that no header can. It is then refused like any wrong one.
       ...(credential && { authorization: `Bearer ${credential.replace(/[^ -~]/g, "?")}` }),
       ...(isJson && { "content-type": "application/json" }),
@@ -49,9 +41,45 @@ export async function send(method: string, path: string, { body, signal }: Ask =
   throw new RequestError(detail, status, Number(headers.get("retry-after")) * 1000 || 0);
 }
 
-export async function ask<Answer>(method: string, path: string, options?: Ask): Promise<Answer> {
-  const response = await send(method, path, options);
-  return response.status === 204 ? (undefined as Answer) : response.json().catch(unreachable);
+/** A browser's `fetch` has no limit on silence, so this keeps one. */
+async function open(
+  method: string,
+  path: string,
+  { signal, silenceMs, ...options }: RequestOptions,
+): ReturnType<Transport["open"]> {
+  const silent = new AbortController();
+  const watch = (): ReturnType<typeof setTimeout> => setTimeout(() => silent.abort(), silenceMs);
+  let watchdog = watch();
+  const { status, body } = await send(method, path, {
+    ...options,
+    signal: AbortSignal.any([silent.signal, signal ?? silent.signal]),
+  });
+  async function* chunks(reader: ReadableStreamDefaultReader<Uint8Array> | undefined): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      const chunk = await reader?.read().catch(unreachable);
+      if (!chunk?.value) return;
+      clearTimeout(watchdog);
+      watchdog = watch();
+      yield chunk.value;
+    }
+  }
+  return { status, body: chunks(body?.getReader()) };
+}
+
+export const transport: Transport = {
+  open,
+  async request(method, path, options) {
+    const response = await send(method, path, options);
+    return response.status === 204 ? undefined : response.json().catch(unreachable);
+  },
+};
+
+/** It repeats nothing: a person sees the failure, and views read again by themselves. */
+export const api: Client = clientOver(transport, 0);
+
+export const ask = transport.request;
+export function route(texts: TemplateStringsArray, ...values: (string | number)[]): string {
+  return String.raw({ raw: texts }, ...values.map(encodeURIComponent));
 }
 
 export async function fetchBlob(path: string, signal?: AbortSignal): Promise<Blob> {
@@ -66,5 +94,5 @@ export async function download(path: string, fileName: string): Promise<void> {
 }
 
 function unreachable(): never {
-  throw new RequestError("The server cannot be reached.", 0);
+  throw new RequestError("The server cannot be reached.");
 }

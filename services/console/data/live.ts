@@ -1,11 +1,10 @@
-import { createParser } from "eventsource-parser";
 import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
+import { RequestError } from "../../client/errors.js";
+import { framesIn } from "../../client/transport.js";
 import { createCell } from "./cell.js";
-import { RequestError, send } from "./http.js";
+import { transport } from "./http.js";
 
-/** Three of the server's heartbeats. */
-const SILENCE_MS = 45_000;
 const BACKOFF: Backoff = { firstMs: 250, maxMs: 5000, jitter: true };
 
 export const connection = createCell<"connecting" | "live" | "away">("connecting");
@@ -48,28 +47,13 @@ async function keepListening(stopped: AbortSignal): Promise<void> {
   }
 }
 
-async function listen(stopped: AbortSignal, onConnected: () => void): Promise<void> {
-  const silent = new AbortController();
-  const watch = (): ReturnType<typeof setTimeout> => setTimeout(() => silent.abort(), SILENCE_MS);
-  const parser = createParser({
-    onEvent({ event, data }) {
-      if (event === "changed") changes.set(JSON.parse(data));
-      if (event !== "connected") return;
-      onConnected();
-      connection.set("live");
-      changes.set("everything");
-    },
-  });
-  let watchdog = watch();
-  try {
-    const { body } = await send("GET", "/console/changes", { signal: AbortSignal.any([stopped, silent.signal]) });
-    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-    for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
-      clearTimeout(watchdog);
-      watchdog = watch();
-      parser.feed(chunk.value);
-    }
-  } finally {
-    clearTimeout(watchdog);
+async function listen(signal: AbortSignal, onConnected: () => void): Promise<void> {
+  const { body } = await transport.open("GET", "/console/changes", { signal, silenceMs: 45_000 });
+  for await (const { event, data } of framesIn(body)) {
+    if (event === "changed") changes.set(JSON.parse(data));
+    if (event !== "connected") continue;
+    onConnected();
+    connection.set("live");
+    changes.set("everything");
   }
 }

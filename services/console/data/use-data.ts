@@ -1,5 +1,6 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { ask, fetchBlob, RequestError } from "./http.js";
+import { RequestError } from "../../client/errors.js";
+import { fetchBlob, type Path, transport } from "./http.js";
 import { changes } from "./live.js";
 import { type Clock, concerns, createPacer } from "./pace.js";
 
@@ -31,7 +32,7 @@ export interface Following<Value> {
 }
 
 /** Reads a path, and keeps the answer current. */
-export function useData<Value>(path: string | undefined, following: Following<Value> = {}): Data<Value> {
+export function useData<Value>(path: Path<Value> | undefined, following: Following<Value> = {}): Data<Value> {
   const [state, setState] = useState<{ path?: string; value?: Value; error?: RequestError }>({});
   const latest = useRef(following);
   latest.current = following;
@@ -43,7 +44,8 @@ export function useData<Value>(path: string | undefined, following: Following<Va
     let value: Value | undefined;
     const pacer = createPacer(async () => {
       try {
-        const loaded = await (latest.current.load?.(signal, value) ?? ask<Value>("GET", path, { signal }));
+        const loaded = await (latest.current.load?.(signal, value) ??
+          transport.request<Value>("GET", path, { signal }));
         value = loaded;
         if (!signal.aborted) setState({ path, value });
         return undefined;
@@ -76,7 +78,7 @@ export function useData<Value>(path: string | undefined, following: Following<Va
 
 /** An address for an image that needs the key, which an `img` cannot send. */
 export function useImage(path: string | undefined): Data<string> {
-  const blob = useData(path, { load: (signal) => fetchBlob(path ?? "", signal) });
+  const blob = useData<Blob>(path, { load: (signal) => fetchBlob(path ?? "", signal) });
   return { ...blob, value: useBlobAddress(blob.isOutdated ? undefined : blob.value) };
 }
 

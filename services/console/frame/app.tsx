@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
-import type { Role } from "#domain/access/roles.js";
+import type { Answer } from "../../client/api.js";
 import { linkTo, useAddress } from "../data/address.js";
 import { useCell } from "../data/cell.js";
+import { pathTo } from "../data/http.js";
 import { connection, goLive } from "../data/live.js";
 import { login, RoleContext, signOut, useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
@@ -14,13 +15,6 @@ import { Brand, SignIn } from "./sign-in.js";
 import { switchTheme, theme } from "./theme.js";
 import { SECTIONS, viewAt } from "./views.js";
 
-interface Identity {
-  actor: string;
-  role: Role;
-  /** That of the key, if it has one. */
-  name: string | null;
-}
-
 const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", away: "Reconnecting" };
 
 export function App(): VNode {
@@ -29,7 +23,7 @@ export function App(): VNode {
 }
 
 function SignedIn(): VNode {
-  const identity = useData<Identity>("/console/identity");
+  const identity = useData(pathTo("GET /console/identity"));
   const { value, error } = identity;
   useEffect(() => {
     if (error?.status === 403) signOut(error.message);
@@ -49,7 +43,7 @@ function SignedIn(): VNode {
   );
 }
 
-function Frame({ actor, role, name }: Identity): VNode {
+function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
   const { parts } = useAddress();
   const [state, mayAudit] = [useCell(connection), useMay("auditor")];
   const otherTheme = `${useCell(theme) === "dark" ? "Light" : "Dark"} theme`;

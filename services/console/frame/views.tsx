@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import { Detection } from "../detection/detection.js";
 import { Fleet } from "../fleet/fleet.js";
-import { FlightView } from "../flight/flight.js";
-import { Flights } from "../flight/flights.js";
-import { Instruction } from "../instruction/instruction.js";
+import { FlightView } from "../flights/flight.js";
+import { Flights } from "../flights/flights.js";
 import { Log } from "../log/log.js";
-import { Overview } from "../overview/overview.js";
-import { Session } from "../session/session.js";
-import { Sessions } from "../session/sessions.js";
+import { Instruction } from "../microscopes/instruction.js";
+import { Overview } from "../microscopes/overview.js";
+import { Session } from "../microscopes/session.js";
+import { Sessions } from "../microscopes/sessions.js";
 
 export const SECTIONS = ["overview", "sessions", "flights", "detection", "fleet", "log"] as const;
 

@@ -95,7 +95,7 @@ export function Loaded<Value>({
   const { value, error } = data;
   return (
     <>
-      {error && (error.status !== 0 || value === undefined) && <Notice tone="bad">{error.message}</Notice>}
+      {error && (error.status !== undefined || value === undefined) && <Notice tone="bad">{error.message}</Notice>}
       {value !== undefined ? children(value) : !error && <div class="loading">Loading…</div>}
     </>
   );

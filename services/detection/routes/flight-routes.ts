@@ -6,7 +6,8 @@ import { flightsProjection } from "#projections/flights/projection.js";
 import { createFlights } from "../../flights/commands/flights.js";
 import { PLACE } from "../../flights/routes/examples.js";
 import { frameIdOf, NO_FLIGHT, NO_PHOTO } from "../../flights/routes/route-kit.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
@@ -100,7 +101,7 @@ export function addFlightJobRoutes(app: App, kit: RouteKit): void {
       refusals: { 404: NO_FLIGHT },
     }),
     allow(...READERS),
-    query(v.object({ minConfidence: v.optional(numeral(between(0, 1)), "0") })),
+    query(v.object({ minConfidence: v.optional(numeral(between(0, 1)), 0) })),
     async (c) => {
       const id = c.req.param("flight_id");
       const { camera } = (await flights.get(id)).created.setup;

@@ -1,7 +1,8 @@
 import { censusOf } from "#projections/fleet/census.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import type { AreaContext } from "../../area/area.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import { forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
 

@@ -12,10 +12,12 @@ import {
 } from "#projections/fleet/devices.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { positionsOfAccount } from "#projections/fleet/users.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
+import { PAGE } from "../../gateway/api/schemas.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
-import { PAGE, query } from "../../gateway/http/input.js";
+import { query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../projector/routes/as-of.js";
 import { missingDevice } from "../accounts.js";

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { type BatchRules, DEFAULT_BATCH_RULES, extensionsOf } from "#domain/flights/batch-rules.js";
 import { check } from "#infra/input/schema.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import { type App, headerOf, type RequestContext } from "../../gateway/context.js";
 import { promising } from "../../gateway/http/contract.js";
 import { readJson } from "../../gateway/http/input.js";

@@ -9,10 +9,12 @@ import { flightsProjection } from "#projections/flights/projection.js";
 import { imageryAround } from "#projections/maps/imagery.js";
 import { mapsProjection } from "#projections/maps/projection.js";
 import type { AreaContext } from "../../area/area.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
+import { commaList, PAGE } from "../../gateway/api/schemas.js";
 import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
-import { commaList, PAGE, query } from "../../gateway/http/input.js";
+import { query } from "../../gateway/http/input.js";
 import { createFlights } from "../commands/flights.js";
 import { NO_FLIGHT } from "./route-kit.js";
 

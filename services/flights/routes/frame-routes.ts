@@ -15,9 +15,11 @@ import {
   placementOf,
 } from "#projections/flights/frames.js";
 import { boundsOf, tileViewOf } from "#projections/flights/map-views.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
+import { PAGE } from "../../gateway/api/schemas.js";
 import type { App, RequestContext } from "../../gateway/context.js";
-import { body, PAGE, query } from "../../gateway/http/input.js";
+import { body, query } from "../../gateway/http/input.js";
 import { SHEET_SIDE, sheetAround, tilesOfSheet } from "../workers/local-map.js";
 import { FLIGHT, FRAME, PLACE } from "./examples.js";
 import { frameIdOf, NO_FLIGHT, NO_PHOTO, type RouteKit } from "./route-kit.js";

@@ -2,6 +2,7 @@ import type { MiddlewareHandler } from "hono";
 import { matchedRoutes } from "hono/route";
 import type { Role } from "#domain/access/roles.js";
 import type { Schema } from "#infra/input/schema.js";
+import type { Route } from "../api/route.js";
 import type { App, Env, RequestContext } from "../context.js";
 
 export interface Description {
@@ -36,9 +37,12 @@ export interface Contract extends Partial<Description> {
   query?: Schema<unknown>;
 }
 
-export interface RouteContract extends Contract {
-  method: string;
-  path: string;
+/** A route as it is served. */
+export interface ServedRoute extends Route {
+  /** Its method and path. */
+  name: string;
+  /** For a key that has no limit of its own and is not an admin's. */
+  requestsPerMinute?: number;
 }
 
 export const EVENT_STREAM = "text/event-stream";
@@ -54,20 +58,36 @@ export function describe(description: Description): MiddlewareHandler<Env> {
   return promising<MiddlewareHandler<Env>>(description, (_, next) => next());
 }
 
-export function contractsOf(app: App): RouteContract[] {
-  const routes = new Map<string, RouteContract>();
+const contracts = new WeakMap<object, ServedRoute>();
+
+export function withContract<Handler extends object>(contract: ServedRoute, handler: Handler): Handler {
+  contracts.set(handler, contract);
+  return handler;
+}
+
+function converted(name: string, old: Contract): ServedRoute {
+  const { area, access, request, answer, contentType = "application/json", ...rest } = old;
+  const kind = contentType === EVENT_STREAM ? { frames: {} } : answer === undefined ? {} : { files: [contentType] };
+  const allow = access === "public" ? "anyone" : access;
+  return { ...rest, ...kind, name, heading: area, allow, examples: { body: request, answer } } as ServedRoute;
+}
+
+export function contractsOf(app: App): ServedRoute[] {
+  const [served, old] = [[] as ServedRoute[], new Map<string, Contract>()];
   for (const { method, path, handler } of app.routes) {
-    if (method === "ALL" && path === "/*") continue;
-    routes.set(`${method} ${path}`, { ...routes.get(`${method} ${path}`), ...parts.get(handler), method, path });
+    const [name, contract] = [`${method} ${path}`, contracts.get(handler)];
+    if (contract) served.push(contract);
+    else if (method !== "ALL") old.set(name, { ...old.get(name), ...parts.get(handler) });
   }
-  return [...routes.values()];
+  return [...served, ...[...old].map(([name, one]) => converted(name, one))];
 }
 
 /** That of the route which is answering this request. */
-export function descriptionOf(c: RequestContext): Contract | undefined {
+export function contractOf(c: RequestContext): ServedRoute | undefined {
   for (const { handler } of matchedRoutes(c)) {
     const part = parts.get(handler);
-    if (part?.summary) return part;
+    const contract = part?.summary ? converted("", part) : contracts.get(handler);
+    if (contract) return contract;
   }
   return undefined;
 }

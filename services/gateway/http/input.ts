@@ -1,11 +1,10 @@
 import type { IncomingMessage } from "node:http";
 import type { MiddlewareHandler } from "hono";
-import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
 import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
-import { check, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { check, type Schema } from "#infra/input/schema.js";
 import type { Env, RequestContext } from "../context.js";
 import { promising } from "./contract.js";
 
@@ -32,24 +31,18 @@ export async function readJson(c: RequestContext, limit: "jsonBytes" | "batchByt
   return bytes.length === 0 ? {} : parseJson(decodeText(bytes, "The body"), "The body", limits.jsonDepth);
 }
 
-/** An empty parameter counts as absent, and a repeated one as a list with commas. Unknown ones are ignored. */
+/** An empty parameter counts as absent, and a repeated one as a list with commas. */
+export function readQuery(c: RequestContext): Record<string, string> {
+  const given = Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]);
+  return Object.fromEntries(given.filter(([, value]) => value));
+}
+
 export function query<Output extends object>(schema: Schema<Output>): Checked<"query", Output> {
   return promising<Checked<"query", Output>>({ query: schema }, (c, next) => {
-    const given = Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]);
-    c.req.addValidatedData("query", check(schema, Object.fromEntries(given.filter(([, value]) => value))));
+    c.req.addValidatedData("query", check(schema, readQuery(c)));
     return next();
   });
 }
-
-export function commaList<Item>(item: Schema<Item>): Schema<Item[]> {
-  const split = v.transform((value: string): unknown => value.split(",").map((one) => one.trim()));
-  return v.pipe(v.string(), split, v.array(item));
-}
-
-export const Limit: Schema<number> = v.optional(numeral(wholeBetween(1, 1000)), "100");
-
-/** The parameters of every list. */
-export const PAGE = { limit: Limit, after: v.optional(numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER))) };
 
 export function requireUncompressed({ headers }: IncomingMessage): void {
   const encoding = headers["content-encoding"] ?? "identity";

@@ -5,8 +5,9 @@ import { Refusal, type RefusalKind } from "#domain/decision.js";
 import { OPENING, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import type { Problem } from "../api/schemas.js";
 import { type Env, headerOf } from "../context.js";
-import { descriptionOf, EVENT_STREAM } from "./contract.js";
+import { contractOf } from "./contract.js";
 
 const STATUSES: Readonly<Record<RefusalKind, number>> = {
   invalid: 400,
@@ -18,13 +19,6 @@ const STATUSES: Readonly<Record<RefusalKind, number>> = {
   busy: 429,
   unavailable: 503,
 };
-
-export interface Problem {
-  type: "about:blank";
-  title: string;
-  status: number;
-  detail: string;
-}
 
 /** A refusal that knows when trying again will help. */
 export class Postponed extends Refusal {
@@ -57,8 +51,8 @@ export function answerErrors(logger: Logger): ErrorHandler<Env> {
       c.env.outgoing.destroy();
       return RESPONSE_ALREADY_SENT;
     }
-    const route = descriptionOf(c);
-    if (error.kind === "unavailable" && route?.contentType === EVENT_STREAM) {
+    const route = contractOf(c);
+    if (error.kind === "unavailable" && route?.frames) {
       // An EventSource gives up for good on a 5xx, but reconnects after a stream that ends.
       const frame = typedFrame("error", { error: "unavailable", message: error.message });
       return new Response(OPENING + frame, { headers: STREAM_HEADERS });

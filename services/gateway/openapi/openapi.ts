@@ -1,22 +1,15 @@
-import { toJsonSchema } from "@valibot/to-json-schema";
-import { isJsonObject } from "#domain/json.js";
+import type { Limits } from "#infra/input/limits.js";
 import type { Schema } from "#infra/input/schema.js";
 import { VERSION } from "#infra/process/version.js";
-import { EVENT_STREAM, type RouteContract } from "../http/contract.js";
+import { STANDARD_FRAMES } from "#infra/sse/frame-schemas.js";
+import { encodeFrame } from "#infra/sse/frames.js";
+import { type Route, withLimits } from "../api/route.js";
+import { Problem } from "../api/schemas.js";
+import type { ServedRoute } from "../http/contract.js";
 import { problemOf } from "../http/problems.js";
+import { type JsonSchema, jsonSchemaOf, withReferences } from "./json-schema.js";
 
-export interface JsonSchema {
-  type?: string | string[];
-  format?: string;
-  properties?: Record<string, JsonSchema>;
-  required?: string[];
-  items?: JsonSchema;
-  enum?: unknown[];
-  anyOf?: JsonSchema[];
-  $ref?: string;
-}
-
-type Content = Record<string, { schema: JsonSchema; example?: unknown }>;
+type Content = Record<string, { schema: JsonSchema; example?: unknown; "x-frames"?: Record<string, JsonSchema> }>;
 
 export interface Parameter {
   name: string;
@@ -33,7 +26,7 @@ export interface Operation {
   security?: Record<string, string[]>[];
   "x-roles": readonly string[];
   parameters: Parameter[];
-  requestBody?: { content: Content };
+  requestBody?: { required: boolean; content: Content };
   responses: Record<string, { description: string; content?: Content }>;
 }
 
@@ -47,11 +40,17 @@ export interface OpenApi {
 
 const KEY_SCHEMES: Record<string, string[]>[] = [{ bearer: [] }, { apiKey: [] }, { basic: [] }];
 
-export function openApiOf(routes: RouteContract[]): OpenApi {
-  const paths: OpenApi["paths"] = {};
+const BYTES: JsonSchema = { type: "string", format: "binary" };
+
+/** Converts a schema, and refers to the components for its named parts. */
+type Refer = (schema: Schema<unknown>) => JsonSchema;
+
+export function openApiOf(routes: ServedRoute[], limits: Limits): OpenApi {
+  const [paths, schemas]: [OpenApi["paths"], Record<string, JsonSchema>] = [{}, {}];
+  const refer: Refer = (schema) => withReferences(jsonSchemaOf(schema), schemas);
   for (const route of routes) {
-    const path = route.path.replace(/:(\w+)/g, "{$1}");
-    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operationOf(route) };
+    const [method = "", path = ""] = route.name.replace(/:(\w+)/g, "{$1}").split(" ");
+    paths[path] = { ...paths[path], [method.toLowerCase()]: operationOf(route, limits, refer) };
   }
   return {
     openapi: "3.1.0",
@@ -64,7 +63,7 @@ export function openApiOf(routes: RouteContract[]): OpenApi {
     paths,
     security: KEY_SCHEMES,
     components: {
-      schemas: { Problem: shapeOf(problemOf(400, "")) },
+      schemas,
       securitySchemes: {
         bearer: { type: "http", scheme: "bearer" },
         apiKey: { type: "apiKey", in: "header", name: "X-API-Key" },
@@ -75,86 +74,103 @@ export function openApiOf(routes: RouteContract[]): OpenApi {
   };
 }
 
-function operationOf(route: RouteContract): Operation {
-  const {
-    method,
-    path,
-    area = "",
-    summary,
-    details,
-    access = [],
-    status = 200,
-    answer,
-    contentType = "application/json",
-  } = route;
-  const roles = access === "public" ? [] : [...access, "admin"];
-  const success = {
-    description: summary ?? "",
-    content: answer === undefined ? undefined : { [contentType]: { schema: shapeOf(answer), example: answer } },
-  };
-  const streamSchemes = contentType === EVENT_STREAM ? [...KEY_SCHEMES, { accessToken: [] }] : undefined;
+function operationOf(route: ServedRoute, limits: Limits, refer: Refer): Operation {
+  const { name, heading = "", summary, details, allow, status = 200, frames, form, examples } = route;
+  const roles = allow === "anyone" ? [] : [...allow, "admin"];
+  const body = withLimits(route.body, limits);
+  const bodySchema = body && jsonSchemaOf(body);
+  const successes = [status]
+    .flat()
+    .map((code) => [
+      code,
+      { description: summary, content: [204, 304].includes(code) ? undefined : contentOf(route, refer) },
+    ]);
   return {
-    operationId: `${method.toLowerCase()}${path.replace(/[^a-z0-9]+/gi, "_")}`,
-    tags: [area],
+    operationId: name.replace(/^\w+ /, (method) => method.toLowerCase()).replace(/[^a-z0-9]+/gi, "_"),
+    tags: [heading],
     summary,
-    description: [details, access === "public" ? "Needs no key." : `Roles: ${roles.join(", ")}.`]
+    description: [details, allow === "anyone" ? "Needs no key." : `Roles: ${roles.join(", ")}.`]
       .filter(Boolean)
       .join(" "),
-    security: access === "public" ? [] : streamSchemes,
+    security: allow === "anyone" ? [] : frames && [...KEY_SCHEMES, { accessToken: [] }],
     "x-roles": roles,
-    parameters: parametersOf(route),
-    requestBody: route.body && {
+    parameters: parametersOf(route, limits),
+    requestBody: bodySchema && {
+      required: bodySchema.required?.length !== 0,
       content: {
-        ...(route.form && { "multipart/form-data": { schema: formSchemaOf(route.form) } }),
-        "application/json": { schema: jsonSchemaOf(route.body), example: route.request },
+        ...(form && { "multipart/form-data": { schema: formSchemaOf(form) } }),
+        "application/json": { schema: bodySchema, example: examples?.body },
       },
     },
-    responses: { [status]: success, ...refusalsOf(route) },
+    responses: { ...problemResponsesOf(route, refer), ...Object.fromEntries(successes) },
   };
 }
 
-function formSchemaOf({ files, json }: NonNullable<RouteContract["form"]>): JsonSchema {
-  const properties: Record<string, JsonSchema> = {
-    [files]: { type: "array", items: { type: "string", format: "binary" } },
-    ...Object.fromEntries(Object.entries(json).map(([name, schema]) => [name, jsonSchemaOf(schema)])),
-  };
-  return { type: "object", properties, required: Object.keys(properties) };
+function contentOf({ answer, frames, files = [], examples = {} }: Route, refer: Refer): Content {
+  if (frames) {
+    const { id, event, data } = examples.frame ?? {};
+    const example = encodeFrame({ id, event: event === "message" ? undefined : event, data });
+    const schemas = Object.entries({ ...STANDARD_FRAMES, ...frames }).map(([name, schema]) => [name, refer(schema)]);
+    return { "text/event-stream": { schema: { type: "string" }, example, "x-frames": Object.fromEntries(schemas) } };
+  }
+  const fileExample = (answer ? undefined : examples.answer) ?? "(the file)";
+  const types = files.map((type) => [type, { schema: BYTES, example: fileExample }]);
+  const jsonType = files.find((type) => type.endsWith("json")) ?? "application/json";
+  const json = answer && { [jsonType]: { schema: refer(answer), example: examples.answer } };
+  return { ...json, ...Object.fromEntries(types), ...json };
 }
 
-function parametersOf({ method, path, query, contentType }: RouteContract): Parameter[] {
+function formSchemaOf({ files, json }: NonNullable<Route["form"]>): JsonSchema {
+  const parts = Object.entries(json).map(([name, schema]) => [name, jsonSchemaOf(schema)]);
+  const required = Object.keys(json).filter((name) => !/^(optional|nullish)$/.test(json[name]?.type ?? ""));
+  return {
+    type: "object",
+    properties: { [files]: { type: "array", items: BYTES }, ...Object.fromEntries(parts) },
+    required: [files, ...required],
+  };
+}
+
+function parametersOf(route: ServedRoute, limits: Limits): Parameter[] {
   const text = (name: string, place: Parameter["in"]): Parameter => ({
     name,
     in: place,
     required: place === "path",
     schema: { type: "string" },
   });
+  const query = withLimits(route.query, limits);
   const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
   return [
-    ...[...path.matchAll(/:(\w+)/g)].map(([, name = ""]) => text(name, "path")),
+    ...[...route.name.matchAll(/:(\w+)/g)].map(([, name = ""]) => text(name, "path")),
     ...Object.entries(properties).map(([name, schema]) => ({
       ...text(name, "query"),
       required: required.includes(name),
       schema,
     })),
-    ...(contentType === EVENT_STREAM ? [text("Last-Event-ID", "header"), text("last_event_id", "query")] : []),
-    ...(method === "POST" ? [text("Idempotency-Key", "header")] : []),
+    ...(route.frames ? [text("Last-Event-ID", "header"), text("last_event_id", "query")] : []),
+    ...(route.name.startsWith("POST ") ? [text("Idempotency-Key", "header")] : []),
   ];
 }
 
-function refusalsOf({ access, body, isSmartem, refusals }: RouteContract): Operation["responses"] {
-  if (access === "public") return {};
-  const all = {
-    [isSmartem ? 422 : 400]: "The request is not valid; `detail` names the field.",
-    401: "The key is missing or not valid.",
-    403: "The key's role may not do this.",
+/** What each status that refuses a request means on this route. */
+export function refusalsOf({ allow, body, isSmartem, refusals }: Route): Partial<Record<number, string>> {
+  const invalid = { [isSmartem ? 422 : 400]: "The request is not valid; `detail` names the field." };
+  return {
+    ...invalid,
     ...(body && { 413: "The body is too large." }),
-    429: "The key has made too many requests.",
-    503: "The log or the database is unreachable; try again after `Retry-After` seconds.",
+    ...(allow !== "anyone" && {
+      401: "The key is missing or not valid.",
+      403: "The key's role may not do this.",
+      429: "The key has made too many requests.",
+      503: "The log or the database is unreachable; try again after `Retry-After` seconds.",
+    }),
     ...refusals,
   };
-  const schema = { $ref: "#/components/schemas/Problem" };
+}
+
+function problemResponsesOf(route: Route, refer: Refer): Operation["responses"] {
+  const schema = refer(route.problem ?? Problem);
   return Object.fromEntries(
-    Object.entries(all).map(([status, description]) => [
+    Object.entries(refusalsOf(route)).map(([status, description = ""]) => [
       status,
       {
         description,
@@ -162,32 +178,4 @@ function refusalsOf({ access, body, isSmartem, refusals }: RouteContract): Opera
       },
     ]),
   );
-}
-
-function jsonSchemaOf(schema: Schema<unknown>): JsonSchema {
-  const {
-    $schema: _,
-    $defs = {},
-    ...converted
-  } = toJsonSchema(schema, {
-    errorMode: "ignore",
-    typeMode: "input",
-    overrideSchema: ({ valibotSchema }) => (valibotSchema.type === "custom" ? { type: "object" } : undefined),
-  });
-  // A reference would resolve against the whole document, so what it names is put in its place.
-  const inlined = (_: string, value: JsonSchema | null): unknown =>
-    value?.$ref ? $defs[value.$ref.replace("#/$defs/", "")] : value;
-  return JSON.parse(JSON.stringify(converted, inlined));
-}
-
-/** The schema that an example implies. It says nothing of what is null there, and lets any other field be null. */
-function shapeOf(example: unknown, mayBeNull = false): JsonSchema {
-  const type = (name: string): string | string[] => (mayBeNull ? [name, "null"] : name);
-  if (example === null || example === undefined) return {};
-  if (Array.isArray(example)) return { type: type("array"), items: shapeOf(example[0]) };
-  if (!isJsonObject(example)) return { type: type(typeof example) };
-  return {
-    type: type("object"),
-    properties: Object.fromEntries(Object.entries(example).map(([name, value]) => [name, shapeOf(value, true)])),
-  };
 }

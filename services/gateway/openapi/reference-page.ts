@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { html, raw } from "hono/html";
-import type { JsonSchema, OpenApi, Operation } from "./openapi.js";
+import type { JsonSchema } from "./json-schema.js";
+import type { OpenApi, Operation } from "./openapi.js";
 
 type Html = ReturnType<typeof html>;
 
@@ -45,11 +46,11 @@ function entry(
     ...parameters.filter((one) => one.in !== "path").map((one) => row(one.name, one.in, one.schema, one.required)),
     ...Object.entries(properties).map(([name, schema]) => row(name, "body", schema, required.includes(name))),
   ];
-  const [[status, success] = [], ...refusals] = Object.entries(responses);
+  const [[status, success] = [], ...others] = Object.entries(responses);
   return html`<details><summary><b>${method}</b><code>${path}</code><span>${summary}</span></summary>
     <p>${prose(description)}</p><table>${inputs}</table>${example(request?.example)}
     <h4>${status}</h4>${example(Object.values(success?.content ?? {})[0]?.example)}
-    <table>${refusals.map(([code, refusal]) => html`<tr><td>${code}<td>${prose(refusal.description)}`)}</table></details>`;
+    <table>${others.map(([code, other]) => html`<tr><td>${code}<td>${prose(other.description)}`)}</table></details>`;
 }
 
 function row(name: string, place: string, schema: JsonSchema, isRequired: boolean): Html {

@@ -4,7 +4,8 @@ import { blockOf, MAX_JOB_TILES, MAX_STITCH_PIXELS } from "#domain/maps/job-deci
 import type { JobFile } from "#domain/maps/job-events.js";
 import { idSchema, optional } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body } from "../../gateway/http/input.js";

@@ -5,7 +5,7 @@ import { between, type Schema, wholeBetween } from "#infra/input/schema.js";
 export const BASE = "/api/satellite";
 export const area = "Maps";
 
-export const Latitude: Schema<number> = v.pipe(
+export const Latitude: Schema<number, number> = v.pipe(
   v.number(),
   v.check(
     (lat) => Math.abs(lat) <= MAX_LATITUDE,

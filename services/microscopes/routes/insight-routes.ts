@@ -9,7 +9,8 @@ import { type Diagnosis, diagnose } from "#projections/microscopes/diagnosis.js"
 import { exposureTimesMs } from "#projections/microscopes/items.js";
 import { listSessions } from "#projections/microscopes/sessions.js";
 import { latestSessionOf, symptomsOf } from "#projections/microscopes/symptoms.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";

@@ -3,10 +3,12 @@ import { INSTRUCTION_STATUSES, PRIORITIES } from "#domain/microscopes/events.js"
 import { AnyObject, between, idSchema, optional, text } from "#infra/input/schema.js";
 import { listInstructions } from "#projections/microscopes/instructions.js";
 import { traceOf } from "#projections/microscopes/trace.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
+import { commaList, PAGE } from "../../gateway/api/schemas.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
-import { body, commaList, PAGE, query } from "../../gateway/http/input.js";
+import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { type Changed, type Created, noSuchInstruction } from "../commands/instructions.js";
 import type { MicroscopeServices } from "../services.js";

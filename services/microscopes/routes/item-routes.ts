@@ -8,7 +8,8 @@ import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { idSchema, numeral, wholeBetween } from "#infra/input/schema.js";
 import type { Database } from "#infra/postgres/database.js";
 import { countsIn, type ItemFilter, listItems, type StoredItem } from "#projections/microscopes/items.js";
-import { allow, READERS } from "../../gateway/allow.js";
+import { allow } from "../../gateway/allow.js";
+import { READERS } from "../../gateway/api/route.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
@@ -40,7 +41,7 @@ async function withTiles(database: Database, items: StoredItem[]): Promise<Store
 export function addItemRoutes(app: App, { intake, read, limits }: MicroscopeServices): void {
   const paged = query(
     v.object({
-      limit: v.optional(numeral(wholeBetween(1, MAX_BATCH_ITEMS)), String(MAX_BATCH_ITEMS)),
+      limit: v.optional(numeral(wholeBetween(1, MAX_BATCH_ITEMS)), MAX_BATCH_ITEMS),
       after: v.optional(idSchema(limits)),
       acquisition_uuid: v.optional(idSchema(limits)),
     }),

@@ -63,6 +63,8 @@ const FIELDS: { [Name in keyof Policy]: Schema<Policy[Name]> } = {
 
 /** Any part of a policy. */
 export const PolicyChanges: Schema<Partial<Policy>> = v.pipe(
-  v.strictObject(Object.fromEntries(Object.entries(FIELDS).map(([name, schema]) => [name, optional<unknown>(schema)]))),
+  v.strictObject(
+    Object.fromEntries(Object.entries(FIELDS).map(([name, schema]) => [name, optional<unknown, unknown>(schema)])),
+  ),
   v.transform((policy) => Object.fromEntries(Object.entries(policy).filter(([, value]) => value !== undefined))),
 );

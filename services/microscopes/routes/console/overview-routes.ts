@@ -8,7 +8,8 @@ import { activityIn, spanUpTo } from "#projections/microscopes/console/activity.
 import { type Agents, agentsAtWork } from "#projections/microscopes/console/agents.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
 import { positionOf } from "#projections/rows.js";
-import { allow, READERS } from "../../../gateway/allow.js";
+import { allow } from "../../../gateway/allow.js";
+import { READERS } from "../../../gateway/api/route.js";
 import { forView } from "../../../gateway/console/route-kit.js";
 import type { App } from "../../../gateway/context.js";
 import { query } from "../../../gateway/http/input.js";
@@ -40,7 +41,7 @@ export function addOverviewRoutes(app: App, { results, readModels, store }: Micr
       answer: { from: "2026-03-02T09:00:00.000Z", bucket_seconds: 15, minutes: 15, whole, buckets: [whole] },
     }),
     allow(...READERS),
-    query(v.object({ minutes: v.optional(numeral(wholeBetween(1, 1440)), "15") })),
+    query(v.object({ minutes: v.optional(numeral(wholeBetween(1, 1440)), 15) })),
     async (c) => {
       const span = spanUpTo(Date.now(), c.req.valid("query").minutes, await beginningOf(store.log));
       const sequence = await lastCommitBy(store.log, span.fromMs - span.bucketMs);

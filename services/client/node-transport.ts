@@ -2,14 +2,12 @@ import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
-import { createParser, type EventSourceMessage } from "eventsource-parser";
+import type { EventSourceMessage } from "eventsource-parser";
 import { messageOf } from "#infra/process/errors.js";
-import { type Backoff, retry } from "#infra/process/retry.js";
+import { RequestError } from "./errors.js";
+import { framesIn, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
 
 const REQUEST_TIMEOUT_MS = 30_000;
-/** Three of the server's heartbeats. */
-const SILENCE_MS = 45_000;
-export const REQUEST_BACKOFF: Backoff = { firstMs: 100, maxMs: 10_000, jitter: true };
 
 export interface TransportOptions {
   /** May hold the key as its password, and may end in the path under which a proxy serves Fieldcast. */
@@ -21,24 +19,15 @@ export interface TransportOptions {
   maxAnswerBytes?: number;
 }
 
-export interface RequestOptions {
-  /** Sent as JSON, unless it is a `FormData`. */
-  body?: unknown;
-  headers?: Record<string, string>;
-  signal?: AbortSignal;
-}
-
 export interface StreamOptions extends Omit<RequestOptions, "body"> {
   /** The stream is not read further until a returned promise settles. */
   onFrame(frame: EventSourceMessage): void | Promise<void>;
   onOpen?(): void;
-  silenceMs?: number;
 }
 
-export interface Transport {
+export interface NodeTransport extends Transport {
   /** Without any key that the given URL held. */
   url: string;
-  request<Answer>(method: string, path: string, options?: RequestOptions): Promise<Answer>;
   /** The answer to a GET, as it was sent. */
   download(path: string): Promise<Buffer>;
   /** A long answer, as it comes and at the caller's pace. */
@@ -46,27 +35,6 @@ export interface Transport {
   /** Resolves when the server ends the stream, and rejects if it breaks or falls silent. */
   stream(path: string, options: StreamOptions): Promise<void>;
   close(): void;
-}
-
-/** The server refused a request, or, with no `status`, could not be reached. */
-export class RequestError extends Error {
-  readonly status?: number;
-
-  constructor(message: string, status?: number) {
-    super(message);
-    this.name = "RequestError";
-    this.status = status;
-  }
-
-  /** Whether the same request may succeed later. */
-  get isTransient(): boolean {
-    return this.status === undefined || this.status >= 500 || this.status === 408 || this.status === 429;
-  }
-
-  /** @deprecated The same as `isTransient`. */
-  get isPassing(): boolean {
-    return this.isTransient;
-  }
 }
 
 /** Not `instanceof`: the first mention of `FormData` loads all of `fetch`, which an agent has no use for. */
@@ -79,27 +47,7 @@ export function route(parts: TemplateStringsArray, ...ids: string[]): string {
   return String.raw({ raw: parts }, ...ids.map(encodeURIComponent));
 }
 
-export interface RetryOptions {
-  signal: AbortSignal;
-  maxPauseMs?: number;
-  backoff?: Backoff;
-  onRetry?(error: RequestError, failures: number): void;
-}
-
-/** Repeats a request that is safe to repeat, until it succeeds, is refused for good, or the signal aborts. */
-export function withRetries<Answer>(
-  send: () => Promise<Answer>,
-  { signal, backoff = REQUEST_BACKOFF, maxPauseMs = backoff.maxMs, onRetry }: RetryOptions,
-): Promise<Answer> {
-  return retry(send, {
-    backoff: { ...backoff, maxMs: maxPauseMs },
-    signal,
-    shouldRetry: (error) => error instanceof RequestError && error.isTransient,
-    onRetry,
-  });
-}
-
-export function createTransport(options: TransportOptions): Transport {
+export function createTransport(options: TransportOptions): NodeTransport {
   const base = URL.canParse(options.url) ? new URL(options.url) : undefined;
   if (base?.protocol !== "http:" && base?.protocol !== "https:")
     throw new Error("The server's URL must begin with http:// or https://.");
@@ -156,6 +104,7 @@ export function createTransport(options: TransportOptions): Transport {
     throw new RequestError(
       typeof detail === "string" ? detail : `${url} answered ${statusCode} ${statusMessage}.`,
       statusCode,
+      Number(response.headers["retry-after"]) * 1000 || 0,
     );
   }
 
@@ -164,7 +113,7 @@ export function createTransport(options: TransportOptions): Transport {
     close: () => agent.destroy(),
 
     async request(method, path, request = {}) {
-      const response = await send(method, path, request, REQUEST_TIMEOUT_MS);
+      const response = await send(method, path, request, request.silenceMs ?? REQUEST_TIMEOUT_MS);
       return text(bodyOf(response))
         .then((answer) => (answer ? JSON.parse(answer) : undefined))
         .catch((error: unknown) => Promise.reject(broken(error)));
@@ -177,14 +126,14 @@ export function createTransport(options: TransportOptions): Transport {
     },
 
     async *chunks(method, path, request) {
-      const response = await send(method, path, request, request.silenceMs);
-      try {
-        yield* response;
-      } catch (error) {
-        throw new RequestError(
-          `Fieldcast at ${url} broke off its answer, and its log may say why: ${messageOf(error)}.`,
-        );
-      }
+      yield* (await this.open(method, path, request)).body as AsyncIterable<Buffer>;
+    },
+
+    async open(method, path, request) {
+      const response = await send(method, path, request, request.silenceMs ?? REQUEST_TIMEOUT_MS);
+      const brokenOff = (error: unknown): RequestError =>
+        new RequestError(`Fieldcast at ${url} broke off its answer, and its log may say why: ${messageOf(error)}.`);
+      return { status: response.statusCode ?? 0, body: failingAs(brokenOff, response) };
     },
 
     async stream(path, { onFrame, onOpen, silenceMs = SILENCE_MS, headers, signal }) {
@@ -194,26 +143,20 @@ export function createTransport(options: TransportOptions): Transport {
         { headers: { accept: "text/event-stream", ...headers }, signal },
         silenceMs,
       );
-      const frames: EventSourceMessage[] = [];
-      const parser = createParser({
-        onEvent: (frame) => frames.push(frame),
-        maxBufferSize: options.maxAnswerBytes,
-        onError(error) {
-          if (error.type === "max-buffer-size-exceeded") throw broken(error);
-        },
-      });
-      const chunks = response.setEncoding("utf8")[Symbol.asyncIterator]();
       try {
         onOpen?.();
-        for (;;) {
-          const chunk = await chunks.next().catch((error: unknown) => Promise.reject(broken(error)));
-          if (chunk.done) return;
-          parser.feed(chunk.value);
-          for (const frame of frames.splice(0)) await onFrame(frame);
-        }
+        for await (const frame of failingAs(broken, framesIn(response, options.maxAnswerBytes))) await onFrame(frame);
       } finally {
         response.destroy();
       }
     },
   };
+}
+
+async function* failingAs<Item>(explain: (error: unknown) => Error, items: AsyncIterable<Item>): AsyncGenerator<Item> {
+  try {
+    yield* items;
+  } catch (error) {
+    throw explain(error);
+  }
 }

@@ -2,7 +2,8 @@ import * as L from "leaflet";
 import { MAX_ZOOM, nameOf, pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { Level } from "#projections/maps/imagery.js";
-import { fetchBlob, RequestError } from "../data/http.js";
+import { RequestError } from "../../client/errors.js";
+import { fetchBlob } from "../data/http.js";
 
 /** A missing tile is put together from finer ones up to this many zooms away, so from 64 at most. */
 const MOST_ZOOMS_FINER = 3;

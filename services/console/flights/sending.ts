@@ -1,4 +1,5 @@
-import { ask, RequestError, route } from "../data/http.js";
+import { RequestError } from "../../client/errors.js";
+import { ask, route } from "../data/http.js";
 import type { Rules } from "./batching.js";
 
 const QUALITIES = [0.9, 0.75, 0.5, 0.25];

@@ -7,8 +7,8 @@ import type { Trace, TracedMessage } from "#projections/microscopes/trace.js";
 import { type Tone, toneOf } from "../parts/badge.js";
 import { counted, duration, figure, words } from "../parts/format.js";
 import { Time } from "../parts/page.js";
-import { RULE_FIELDS } from "../session/policy-fields.js";
-import { MEASURES } from "../session/quality.js";
+import { RULE_FIELDS } from "./policy-fields.js";
+import { MEASURES } from "./quality.js";
 
 const MOST_MESSAGES = 8;
 

@@ -7,10 +7,10 @@ import { Switch } from "../parts/fields.js";
 import { counted, duration, figure, NONE, percent, whole } from "../parts/format.js";
 import { Empty, Heading, Loaded, Panel, Stat, Time } from "../parts/page.js";
 import { Table } from "../parts/table.js";
-import { ConnectionBadge, waitingIn } from "../session/sessions.js";
 import { Latency, Rates } from "./activity.js";
 import { Attention } from "./attention.js";
 import { type Health, Services } from "./services.js";
+import { ConnectionBadge, waitingIn } from "./sessions.js";
 
 const SPANS: [string, string][] = [
   ["5", "5 min"],

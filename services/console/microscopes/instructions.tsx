@@ -7,12 +7,12 @@ import { adjust, linkTo, linkWith, type Query, useAddress, withQuery } from "../
 import { route } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { type Data, useData } from "../data/use-data.js";
-import { titleOf, Verdicts } from "../instruction/actions.js";
 import { Badge } from "../parts/badge.js";
 import { Select } from "../parts/fields.js";
 import { whole, words } from "../parts/format.js";
 import { Empty, Loaded, Panel, Time } from "../parts/page.js";
 import { type Column, Pager, Table } from "../parts/table.js";
+import { titleOf, Verdicts } from "./actions.js";
 
 const COLUMNS: Column<InstructionLine>[] = [
   ["No.", ({ sequence_number }) => sequence_number, "number"],

@@ -1,0 +1,49 @@
+import type { Grant } from "#domain/access/keyring.js";
+import { formatTime } from "#infra/input/time.js";
+import { pageOf } from "#projections/rows.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
+import { originOf } from "../../gateway/http/origin.js";
+import type { Keys } from "../keys.js";
+import { TOKEN_SECONDS, type Tokens } from "../tokens.js";
+import { KEYS_API, type Key } from "./keys-api.js";
+
+function viewOf({ keyId, role, name, agentId, requestsPerMinute }: Grant): Key {
+  return {
+    key_id: keyId,
+    role,
+    name: name ?? null,
+    agent_id: agentId ?? null,
+    requests_per_minute: requestsPerMinute ?? null,
+  };
+}
+
+export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
+  return routes(KEYS_API, {
+    async "POST /keys"({ body, c }) {
+      const { role, name, agent_id: agentId, requests_per_minute: requestsPerMinute } = body;
+      const grant = { role: role === "ApiAdmin" ? "admin" : role, name, agentId, requestsPerMinute } as const;
+      const { keyId, key } = await keys.issue(grant, originOf(c));
+      c.header("cache-control", "no-store");
+      return { ...viewOf({ keyId, ...grant }), key };
+    },
+
+    async "GET /keys"({ query: { after = 0, limit } }) {
+      const later = (await keys.list()).filter(({ number }) => number > after);
+      const { items, next } = pageOf(later, limit, ({ number }) => number);
+      return { items: items.map((key) => ({ ...viewOf(key), created_at: formatTime(key.issuedAtMs) })), next };
+    },
+
+    "DELETE /keys/:key_id": ({ params, c }) => keys.revoke(params.key_id, originOf(c)),
+
+    async "POST /tokens"({ c }) {
+      c.header("cache-control", "no-store");
+      return { access_token: await tokens.issue(c.get("principal")), expires_in: TOKEN_SECONDS };
+    },
+
+    async "GET /console/identity"({ c }) {
+      const { actor, role, keyId } = c.get("principal");
+      return { actor, role, name: (await keys.list()).find((key) => key.keyId === keyId)?.name ?? null };
+    },
+  });
+}

@@ -1,0 +1,87 @@
+import * as v from "valibot";
+import { ROLES } from "#domain/access/roles.js";
+import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
+import type { Limits } from "#infra/input/limits.js";
+import { type Infer, idSchema, optional, text, wholeBetween } from "#infra/input/schema.js";
+import { consoleSection, READERS, route, section } from "../../gateway/api/route.js";
+import { PAGE, paged } from "../../gateway/api/schemas.js";
+
+export const Role = named("Role", v.picklist(ROLES));
+
+const Key = v.object({
+  key_id: v.string(),
+  role: Role,
+  name: v.nullable(v.string()),
+  agent_id: v.nullable(v.string()),
+  requests_per_minute: v.nullable(Whole),
+});
+export type Key = Infer<typeof Key>;
+
+const KEY: Key = {
+  key_id: "3f9a1c07be52",
+  role: "agent",
+  name: "Krios 1 workstation",
+  agent_id: "krios-1",
+  requests_per_minute: null,
+};
+
+export const KEYS_API = {
+  ...section("Keys", {
+    "POST /keys": route(
+      {
+        summary: "Make a key",
+        details: "The key is shown only in this answer. A key with the role `agent` needs `agent_id`.",
+        allow: [],
+        body: (limits: Limits) =>
+          v.strictObject({
+            role: v.picklist([...ROLES, "ApiAdmin"]),
+            name: optional(text(200)),
+            agent_id: optional(idSchema(limits)),
+            requests_per_minute: optional(wholeBetween(1, 10_000_000)),
+          }),
+        status: 201,
+        answer: named("NewKey", v.object({ ...Key.entries, key: v.string() })),
+      },
+      {
+        body: { role: "agent", name: KEY.name, agent_id: KEY.agent_id },
+        answer: { ...KEY, key: "fc_3f9a1c07be52_..." },
+      },
+    ),
+    "GET /keys": route(
+      {
+        summary: "List the keys",
+        allow: [],
+        query: v.object(PAGE),
+        answer: paged(named("Key", v.object({ ...Key.entries, created_at: Timestamp }))),
+      },
+      { answer: { items: [{ ...KEY, created_at: "2026-03-02T09:00:00.000Z" }], next: null } },
+    ),
+    "DELETE /keys/:key_id": route({
+      summary: "Revoke a key",
+      details: "Its open streams end, on every gateway.",
+      allow: [],
+      status: 204,
+      refusals: { 404: "There is no such key." },
+    }),
+    "POST /tokens": route(
+      {
+        summary: "Get a short-lived token for a browser's stream",
+        details: "Send it as `?access_token=`. It opens the streams that the key could open, and nothing else.",
+        allow: ROLES.filter((role) => role !== "admin"),
+        status: 201,
+        answer: v.object({ access_token: v.string(), expires_in: Whole }),
+      },
+      { answer: { access_token: "eyJhbGciOi...", expires_in: 300 } },
+    ),
+  }),
+  ...consoleSection({
+    "GET /console/identity": route(
+      {
+        summary: "Say who is signed in",
+        allow: READERS,
+        answer: v.object({ actor: v.string(), role: Role, name: v.nullable(v.string()) }),
+      },
+      { answer: { actor: "admin", role: "admin", name: null } },
+    ),
+  }),
+};

@@ -1,0 +1,29 @@
+// What the routes of all areas take and answer alike.
+import * as v from "valibot";
+import { named, Whole } from "#infra/input/answer-schemas.js";
+import { documentedAs, type Infer, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
+
+export function commaList<Item, Input>(item: Schema<Item, Input>): Schema<Item[], Input | readonly Input[]> {
+  const split = v.transform((value: string): unknown => value.split(",").map((one) => one.trim()));
+  return documentedAs(v.union([item, v.array(item)]), v.pipe(v.string(), split, v.array(item)));
+}
+
+export const Limit = v.optional(numeral(wholeBetween(1, 1000)), 100);
+
+/** The parameters of every list. `after` is the `next` of the page before. */
+export const PAGE = {
+  limit: Limit,
+  after: v.optional(documentedAs(v.string(), numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER)))),
+};
+
+/** The answer of every list. `next` is null on the last page. */
+export function paged<Item extends Schema<unknown>>(item: Item) {
+  return v.object({ items: v.array(item), next: v.nullable(v.string()) });
+}
+
+/** RFC 9457. */
+export const Problem = named(
+  "Problem",
+  v.object({ type: v.literal("about:blank"), title: v.string(), status: Whole, detail: v.string() }),
+);
+export type Problem = Infer<typeof Problem>;
