@@ -14,15 +14,15 @@ const NEAR_END_COMMITS = 10_000;
  */
 export type History = (feed: Feed, after: number) => AsyncGenerator<Span>;
 
-interface Wish {
+interface SpanRequest {
   after: number;
   read(): Promise<Span>;
   resolve(span: Span): void;
   reject(error: unknown): void;
 }
 
-/** One reader's own way through the log, which it keeps for as long as nobody has been there before it. */
-interface Reading {
+/** A reader's own read of the log, which it continues for as long as no kept span serves it. */
+interface OwnRead {
   pages: AsyncGenerator<Span>;
   after: number;
   upTo: number;
@@ -32,7 +32,7 @@ interface Reading {
 export function createHistory(log: Pick<EventLog, "skim" | "position">): History {
   /** All by the feed's key. */
   const spans = new Map<string, Set<Span>>();
-  const wishes = new Map<string, Wish[]>();
+  const requests = new Map<string, SpanRequest[]>();
   const readers = new Map<string, number>();
   const kept = new LRUCache<Span, string>({
     ...KEPT,
@@ -57,8 +57,8 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
   }
 
   /** One read at a time, and for the reader furthest back first, since its span may serve the others too. */
-  async function grant(key: string, waiting: Wish[]): Promise<void> {
-    wishes.set(key, waiting);
+  async function serveRequests(key: string, waiting: SpanRequest[]): Promise<void> {
+    requests.set(key, waiting);
     while (waiting.length > 0) {
       const round = waiting.splice(0).sort((one, other) => one.after - other.after);
       try {
@@ -73,20 +73,20 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
         for (const { reject } of round) reject(error);
       }
     }
-    wishes.delete(key);
+    requests.delete(key);
   }
 
-  function wish(key: string, after: number, read: Wish["read"]): Promise<Span> {
+  function requestSpan(key: string, after: number, read: SpanRequest["read"]): Promise<Span> {
     return new Promise((resolve, reject) => {
-      const waiting = wishes.get(key);
+      const waiting = requests.get(key);
       if (waiting) waiting.push({ after, read, resolve, reject });
-      else void grant(key, [{ after, read, resolve, reject }]);
+      else void serveRequests(key, [{ after, read, resolve, reject }]);
     });
   }
 
   return async function* (feed, from) {
     let after = from;
-    let own: Reading | undefined;
+    let own: OwnRead | undefined;
     const spanOf: Skimmer<Span> = (events, upTo) => new Span(feed, events, after, upTo);
     async function read(): Promise<Span> {
       if (own?.after !== after || after === own.upTo) {
@@ -102,7 +102,7 @@ export function createHistory(log: Pick<EventLog, "skim" | "position">): History
     count(feed.key, 1);
     try {
       for (const upTo = log.position; after < upTo; ) {
-        const span = find(feed.key, after) ?? (await wish(feed.key, after, read));
+        const span = find(feed.key, after) ?? (await requestSpan(feed.key, after, read));
         yield span;
         after = span.upTo;
       }

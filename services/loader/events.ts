@@ -22,10 +22,10 @@ export type LoaderEvent =
 export type Warn = (message: string) => void;
 
 /** Why an update went no further, with the step to report. Any other error is reported as `failed`. */
-export class Setback extends Error {
+export class UpdateError extends Error {
   readonly step: "paused" | "refused";
 
-  constructor(step: Setback["step"], message: string) {
+  constructor(step: UpdateError["step"], message: string) {
     super(message);
     this.step = step;
   }

@@ -99,14 +99,14 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
     }
   }
 
-  /** A new loader that cannot log in could never fetch its own cure. Once accepted, it is well offline too. */
-  function ailment(): string | undefined {
+  /** A new loader that cannot log in could never fetch a fix for itself. Once accepted, it is healthy offline too. */
+  function whyUnhealthy(): string | undefined {
     if (!link) return status.error ?? "The credentials are not open yet.";
     return isOnTrial && !link.isLoggedIn() ? "This new loader has not logged in yet." : undefined;
   }
 
-  const api = await serveLocally(settings, status, ledger, ailment).catch((error: unknown) =>
-    // Updates matter more, not least because one may be the cure.
+  const api = await serveLocally(settings, status, ledger, whyUnhealthy).catch((error: unknown) =>
+    // Updates matter more, not least because one may be the fix.
     warn(`The loopback API is off: port ${settings.port} cannot be used (${messageOf(error)}). Set LOADER_PORT.`),
   );
   if (api) emit({ type: "listening", url: api.url });

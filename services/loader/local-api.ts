@@ -60,7 +60,7 @@ export async function serveLocally(
   settings: LoaderSettings,
   status: LoaderStatus,
   ledger: Ledger,
-  ailment: () => string | undefined,
+  whyUnhealthy: () => string | undefined,
 ): Promise<LocalApi | undefined> {
   const { port, modelDir } = settings;
   if (port === undefined) return undefined;
@@ -100,7 +100,7 @@ export async function serveLocally(
     const asked = `${request.method} ${request.url?.split("?")[0]}`;
     if (asked === "GET /status") return answer(response, 200, status);
     if (asked === "GET /health") {
-      const detail = ailment();
+      const detail = whyUnhealthy();
       if (detail) throw new Refusal("unavailable", detail);
       return answer(response, 200, { status: "healthy" });
     }

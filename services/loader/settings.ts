@@ -35,7 +35,7 @@ export interface LoaderSettings extends SecuritySettings {
   /** The release, and the service, that is the loader itself. */
   selfName: string;
   intervalMs: number;
-  /** After the first, second and each later setback in a row. */
+  /** After the first, second and each later failure in a row. */
   waitsMs: number[];
   /** A download that is silent for this long has dropped. */
   stallMs: number;

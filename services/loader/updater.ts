@@ -3,7 +3,7 @@ import { MODEL_RESOURCE, WORKING_STEPS } from "#domain/fleet/wire.js";
 import { messageOf } from "#infra/process/errors.js";
 import { download } from "./download/download.js";
 import { dropBytes, sweep } from "./download/record.js";
-import { type LoaderEvent, type Progress, Setback } from "./events.js";
+import { type LoaderEvent, type Progress, UpdateError } from "./events.js";
 import { imageInstaller } from "./install/images.js";
 import type { Conclude, Installer } from "./install/installer.js";
 import { modelInstaller } from "./install/models.js";
@@ -72,10 +72,10 @@ export function createUpdater({ settings, ledger, waits, link, emit, signal }: U
   async function renew({ release }: Offer): Promise<Offer> {
     const verdicts = await link()
       .ask(await versions())
-      .catch((error: unknown) => Promise.reject(new Setback("paused", messageOf(error))));
+      .catch((error: unknown) => Promise.reject(new UpdateError("paused", messageOf(error))));
     const verdict = verdicts.find(({ name, version }) => name === release.name && version === release.version);
-    if (verdict && "refusal" in verdict) throw new Setback("refused", verdict.refusal);
-    if (verdict?.offer.release.sha256 !== release.sha256) throw new Setback("paused", "It is no longer on offer.");
+    if (verdict && "refusal" in verdict) throw new UpdateError("refused", verdict.refusal);
+    if (verdict?.offer.release.sha256 !== release.sha256) throw new UpdateError("paused", "It is no longer on offer.");
     release.counter = verdict.offer.release.counter;
     return verdict.offer;
   }
@@ -103,7 +103,7 @@ export function createUpdater({ settings, ledger, waits, link, emit, signal }: U
     } catch (error) {
       if (staged) rmSync(staged, { force: true });
       if (signal.aborted) return;
-      tell({ ...about, step: error instanceof Setback ? error.step : "failed", detail: messageOf(error) });
+      tell({ ...about, step: error instanceof UpdateError ? error.step : "failed", detail: messageOf(error) });
     } finally {
       clearInterval(repeating);
     }

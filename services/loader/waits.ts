@@ -4,27 +4,27 @@ interface Wait {
   version: string;
   step: Step;
   /** In a row. */
-  setbacks: number;
+  failures: number;
   untilMs: number;
 }
 
 /** When each resource may be tried again. Times are of a clock that only runs forward, so a restart forgets them. */
 export class Waits {
   readonly #waits = new Map<string, Wait>();
-  readonly #ladderMs: number[];
+  readonly #stepsMs: number[];
   readonly #nowMs: () => number;
 
-  constructor(ladderMs: number[], nowMs = (): number => performance.now()) {
-    this.#ladderMs = ladderMs;
+  constructor(stepsMs: number[], nowMs = (): number => performance.now()) {
+    this.#stepsMs = stepsMs;
     this.#nowMs = nowMs;
   }
 
   /** Gives the length of the wait. */
   begin(name: string, version: string, step: Step): number {
     const earlier = this.#waits.get(name);
-    const setbacks = earlier?.version === version ? earlier.setbacks : 0;
-    const waitMs = this.#ladderMs[Math.min(setbacks, this.#ladderMs.length - 1)] ?? 0;
-    this.#waits.set(name, { version, step, setbacks: setbacks + 1, untilMs: this.#nowMs() + waitMs });
+    const failures = earlier?.version === version ? earlier.failures : 0;
+    const waitMs = this.#stepsMs[Math.min(failures, this.#stepsMs.length - 1)] ?? 0;
+    this.#waits.set(name, { version, step, failures: failures + 1, untilMs: this.#nowMs() + waitMs });
     return waitMs;
   }
 

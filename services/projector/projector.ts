@@ -25,7 +25,7 @@ import type { ReadPages } from "./shared-pages.js";
 /** Events are gathered for this long, unless a reader is waiting, so that a busy log costs few transactions. */
 const GATHER_MS = 100;
 /** A database that crashed may have lost its last transactions, which an idle projector would never notice. */
-const LOOK_AGAIN_MS = 1000;
+const RECHECK_MS = 1000;
 /** In a long catch-up, pages that are all about other areas move the checkpoint only this often. */
 const PASS_OVER_MS = 500;
 
@@ -61,7 +61,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   metrics.projectionSkips.inc({ projection: name }, 0);
   const plan = (commits: Commit[]): Plan => planWrite(commits, projection.changesFor, schema);
 
-  function ours(checkpoint: Checkpoint | undefined): Checkpoint {
+  function requireOwnRelease(checkpoint: Checkpoint | undefined): Checkpoint {
     if (isOfRelease(checkpoint, projection)) return checkpoint;
     throw new Error("its checkpoint is gone or belongs to another release");
   }
@@ -70,7 +70,7 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
   async function apply({ after, page, write }: Batch, onSent: () => void): Promise<boolean> {
     const { sequence, skipped } = await copy.database.transaction().execute(async (database) => {
       const locked = { ...copy, database };
-      const stored = ours(await lockCheckpoint(locked));
+      const stored = requireOwnRelease(await lockCheckpoint(locked));
       const commits = page.filter(({ sequence }) => sequence > stored.sequence);
       const last = commits.at(-1);
       if (!last || stored.sequence < after || (isLive && (await rebuildOf(database, name))?.phase === "swapping"))
@@ -127,11 +127,11 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
     for (let lookedAtMs = performance.now(); !stopped.aborted; await wakeup.wait(stopped, GATHER_MS)) {
       if (applied.value < log.position) {
         await catchUp(stopped);
-      } else if (performance.now() - lookedAtMs > LOOK_AGAIN_MS) {
+      } else if (performance.now() - lookedAtMs > RECHECK_MS) {
         lookedAtMs = performance.now();
         // If somebody has dropped that table, this fails, and the next try makes it again.
         await skippedBy(copy);
-        applied.raise(ours(await checkpointOf(copy)).sequence);
+        applied.raise(requireOwnRelease(await checkpointOf(copy)).sequence);
       }
     }
   });

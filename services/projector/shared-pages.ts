@@ -5,10 +5,10 @@ import { Wakeup } from "#infra/process/waiting.js";
 
 /** A reader that has no more than this to go reads by itself, mostly from memory, and waits for nobody. */
 const NEAR_COMMITS = 1000;
-/** A reader that is further behind than this is on a journey of its own. */
-const COMPANY_COMMITS = 50_000;
+/** A reader that is further behind than this is not waited for. */
+const MAX_GAP_COMMITS = 50_000;
 /** A reader that has not moved for this long is left behind. */
-const PATIENCE_MS = 2000;
+const STALLED_MS = 2000;
 const KEPT_PAGES = 6;
 
 export type ReadPages = (after: number, stopped: AbortSignal) => AsyncGenerator<Commit[]>;
@@ -20,7 +20,7 @@ interface Reader {
 }
 
 /**
- * Reads up to the log's position at the call. Readers with a long way to go keep step, so that each page is fetched and
+ * Reads up to the log's position at the call. Readers with a long way to go stay in step, so that each page is fetched and
  * decoded once for all of them, and the next is fetched while they work.
  */
 export function sharePages(log: Pick<EventLog, "read" | "position">): ReadPages {
@@ -41,10 +41,10 @@ export function sharePages(log: Pick<EventLog, "read" | "position">): ReadPages 
     return page;
   }
 
-  const isAnyoneBefore = (place: number): boolean =>
+  const isAnyoneBehind = (place: number): boolean =>
     [...readers].some(
       ({ after, movedAtMs }) =>
-        after < place && place - after < COMPANY_COMMITS && performance.now() - movedAtMs < PATIENCE_MS,
+        after < place && place - after < MAX_GAP_COMMITS && performance.now() - movedAtMs < STALLED_MS,
     );
 
   function notifyAll(): void {
@@ -57,7 +57,7 @@ export function sharePages(log: Pick<EventLog, "read" | "position">): ReadPages 
     try {
       for (let previous = after; upTo - reader.after > NEAR_COMMITS; ) {
         readers.add(reader);
-        while (isAnyoneBefore(previous) && !stopped.aborted) await reader.wakeup.wait(stopped, PATIENCE_MS);
+        while (isAnyoneBehind(previous) && !stopped.aborted) await reader.wakeup.wait(stopped, STALLED_MS);
         const page = await pageAfter(reader.after);
         const end = page.at(-1)?.sequence ?? upTo;
         if (upTo - end > NEAR_COMMITS) void pageAfter(end);

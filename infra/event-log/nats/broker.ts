@@ -126,7 +126,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
     watchLeader(stream, onHead) {
       lease = holdLease({
         ...{ connection, stream, onHead },
-        lookouts: () => options.servers.map((servers) => connect({ ...options, servers, reconnect: false })),
+        connectToEachNode: () => options.servers.map((servers) => connect({ ...options, servers, reconnect: false })),
         onChange: (isHeld) =>
           isHeld ? logger.info("The log has a leader again") : beginOutage("The log has no leader within reach"),
       });

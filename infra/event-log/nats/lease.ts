@@ -12,7 +12,7 @@ export interface LeaseOptions {
   /** The stream whose leader is watched. */
   stream: string;
   /** Opens a short-lived connection to each node. */
-  lookouts(): Promise<NatsConnection>[];
+  connectToEachNode(): Promise<NatsConnection>[];
   onChange(isHeld: boolean): void;
   /** The newest sequence that a rightful leader has. */
   onHead(sequence: number): void;
@@ -28,7 +28,7 @@ export interface Lease {
  * on. So a process trusts its node only while it leads to a leader that a majority has lately answered. If it does not,
  * and another node does, the process moves.
  */
-export function holdLease({ connection, stream, lookouts, onChange, onHead }: LeaseOptions): Lease {
+export function holdLease({ connection, stream, connectToEachNode, onChange, onHead }: LeaseOptions): Lease {
   let untilMs = performance.now() + LEASE_MS;
   let [wasHeld, isLooking, isStopped] = [true, false, false];
 
@@ -40,7 +40,7 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
     return wasHeld;
   }
 
-  const isWanting = (): boolean => !isStopped && !isHeld();
+  const isLost = (): boolean => !isStopped && !isHeld();
 
   /** Until when the leader that this connection reaches can be trusted. */
   async function ask(through: NatsConnection): Promise<{ untilMs: number; head: number }> {
@@ -59,15 +59,15 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
   }
 
   /** Asks through every node until one reaches a leader, or this one does. Before an election ends there is no answer. */
-  async function lookElsewhere(): Promise<void> {
-    const others = lookouts().map((opening) => opening.catch(() => undefined));
+  async function findLeaderElsewhere(): Promise<void> {
+    const others = connectToEachNode().map((opening) => opening.catch(() => undefined));
     const giveUpAtMs = performance.now() + LEASE_MS;
     let isFound = false;
     const askThrough = async (opening: (typeof others)[number]): Promise<void> => {
       const other = await opening;
       if (other && (await ask(other)).untilMs > performance.now()) isFound = true;
     };
-    while (!isFound && isWanting() && performance.now() < giveUpAtMs) {
+    while (!isFound && isLost() && performance.now() < giveUpAtMs) {
       for (const other of others) askThrough(other).catch(() => {});
       await pause(ASK_EVERY_MS / 2);
     }
@@ -80,7 +80,7 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
 
   async function isHeldWithin(limitMs: number): Promise<boolean> {
     const giveUpAtMs = performance.now() + limitMs;
-    while (isWanting() && performance.now() < giveUpAtMs) {
+    while (isLost() && performance.now() < giveUpAtMs) {
       renew().catch(() => {});
       await pause(ASK_EVERY_MS / 4);
     }
@@ -91,7 +91,7 @@ export function holdLease({ connection, stream, lookouts, onChange, onHead }: Le
     renew().catch(() => {});
     if (isHeld() || isLooking) return;
     isLooking = true;
-    void lookElsewhere()
+    void findLeaderElsewhere()
       .catch(() => {})
       .finally(() => {
         isLooking = false;

@@ -2,8 +2,8 @@ import { storable } from "#infra/input/text.js";
 import { derivedUuid } from "../derived-uuid.js";
 import { Declined, type Handlers, type Instruction } from "../instruction.js";
 import { connectAthena } from "./api.js";
+import { ACTIONS, type Action, parseRequestedAction } from "./requested-actions.js";
 import { type AthenaSettings, type FullSettings, MAX_AREA_ID, withDefaults } from "./settings.js";
-import { ACTIONS, type Action, wishOf } from "./wishes.js";
 
 const DETAILS_CHARACTERS = 500;
 
@@ -27,7 +27,7 @@ export function athenaHandlers(url: string, given: AthenaSettings = {}): Handler
   const athena = connectAthena(url);
 
   async function run(action: Action, { instruction_id, payload, created_at }: Instruction): Promise<string> {
-    const { targets, squareId } = wishOf(action, payload);
+    const { targets, squareId } = parseRequestedAction(action, payload);
     const areas = areasOf(targets, settings);
     const squareArea = squareId === undefined ? undefined : areaIdOf(squareId, settings);
     const choices =

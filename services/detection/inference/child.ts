@@ -1,21 +1,18 @@
 // The program of a detector process. It loads one model, and keeps it until it ends.
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "#infra/process/errors.js";
+import { sendToParent, serveParent } from "#infra/process/subprocess.js";
 import { createFinder, type Find } from "./finder.js";
 import type { FromChild, Loading, Task, ToChild } from "./messages.js";
 import { openNetwork } from "./network.js";
 
 let find: Find | undefined;
 const wanted = new Set<number>();
-
-/** Resolves once the message is on its way, so that it outlives a crash that follows. */
-function tell(message: FromChild): Promise<void> {
-  return new Promise((resolve) => process.send?.(message, undefined, undefined, () => resolve()));
-}
+const send = sendToParent<FromChild>;
 
 async function load(loading: Loading): Promise<FromChild> {
   try {
-    const network = await openNetwork(loading, tell);
+    const network = await openNetwork(loading, send);
     find = createFinder(network, loading);
     return { kind: "loaded", model: network.model };
   } catch (error) {
@@ -29,7 +26,7 @@ async function detect(id: number, task: Task): Promise<FromChild> {
     if (!find) throw new Error("No model is loaded.");
     const findings = await find(task, () => {
       if (!wanted.has(id)) throw new Error("Nobody waits for it any more.");
-      void tell({ kind: "busy" });
+      void send({ kind: "busy" });
     });
     return { kind: "found", id, findings };
   } catch (error) {
@@ -39,10 +36,9 @@ async function detect(id: number, task: Task): Promise<FromChild> {
   }
 }
 
-process.on("message", (message: ToChild) => {
+serveParent((message: ToChild) => {
   if (message.kind === "drop") wanted.delete(message.id);
-  else void (message.kind === "load" ? load(message) : detect(message.id, message)).then(tell);
+  else void (message.kind === "load" ? load(message) : detect(message.id, message)).then(send);
 });
-process.on("disconnect", () => process.exit());
-// Ctrl-C and a service manager's stop reach the whole process group, and it is for the parent to say when this one ends.
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+// A service manager's stop reaches the whole process group too.
+process.on("SIGTERM", () => {});

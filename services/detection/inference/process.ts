@@ -1,12 +1,11 @@
-import { type ChildProcess, fork } from "node:child_process";
-import { constants, setPriority } from "node:os";
 import { Refusal } from "#domain/decision.js";
 import type { Findings } from "#domain/detection/detections.js";
+import { PendingRequests, STOPPED, Subprocess } from "#infra/process/subprocess.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Engine } from "../settings-type.js";
 import type { FromChild, LoadedModel, Loading, Task, ToChild } from "./messages.js";
 
-/** With work in hand and no word. */
+/** A process that has tasks and sends nothing for this long is killed. */
 const HANG_MS = 120_000;
 /** TensorRT takes many minutes to build an engine on a small device. */
 const LOAD_MS = 3_600_000;
@@ -14,7 +13,7 @@ const LOAD_MS = 3_600_000;
 /** The model, or the process that runs it, failed on a request that was in order. */
 export class ModelFailure extends Error {}
 
-/** The process ended with the task in hand. */
+/** The process ended before it had finished the task. */
 export class Crash extends ModelFailure {}
 
 export interface ProcessOptions {
@@ -23,76 +22,45 @@ export interface ProcessOptions {
 }
 
 /** One child process with one model. */
-export class DetectorProcess {
-  /** Resolves with how it ended. */
-  readonly ended: Promise<string>;
-  isAlive = true;
+export class DetectorProcess extends Subprocess<ToChild, FromChild> {
   /** The last that it has tried. */
   engine?: Engine;
-  #child: ChildProcess;
   #options: ProcessOptions;
-  #lastWords = "";
-  #lastId = 0;
-  #inHand = new Map<number, { resolve(findings: Findings): void; reject(error: Error): void }>();
-  #watchdog?: NodeJS.Timeout;
-  #ending?: string;
+  #loading?: { resolve(model: LoadedModel): void; reject(error: Error): void };
+  #tasks = new PendingRequests<Findings>();
 
   constructor(options: ProcessOptions) {
+    super({ program: new URL("./child.js", import.meta.url), logger: options.logger });
     this.#options = options;
-    const child = fork(new URL("./child.js", import.meta.url), {
-      serialization: "advanced",
-      stdio: ["ignore", "ignore", "pipe", "ipc"],
-      execArgv: ["--max-semi-space-size=8"],
-      env: { ...process.env, MALLOC_ARENA_MAX: "2" },
-    });
-    this.#child = child;
-    child.stderr?.on("data", (text) => {
-      this.#lastWords = `${this.#lastWords}${text}`.slice(-2000);
-    });
-    child.on("message", (message: FromChild) => this.#hear(message));
-    this.ended = new Promise<string>((resolve) => {
-      child.on("error", ({ message }) => resolve(`could not run (${message})`));
-      child.on("close", (code, signal) => resolve(`ended (${signal ?? code})`));
-    }).then((how) => this.#end(how));
-    try {
-      if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
-    } catch (error) {
-      options.logger.debug({ err: error }, "Could not lower the priority of the detector process");
-    }
+    this.onMessage = (message) => this.#receive(message);
+    this.onEnd = (how) => this.#failAll(how);
   }
 
   /** Rejects with a `Crash` if the process ends meanwhile. */
   load(loading: Loading): Promise<LoadedModel> {
-    this.#watch(LOAD_MS);
-    this.#tell({ kind: "load", ...loading });
+    this.setWatchdog(LOAD_MS);
+    this.send({ kind: "load", ...loading });
     return new Promise((resolve, reject) => {
-      this.#child.on("message", (message: FromChild) => {
-        if (message.kind === "loaded") resolve(message.model);
-        if (message.kind === "unloadable") reject(new Error(message.reason));
-      });
-      void this.ended.then((how) => reject(new Crash(`The detector process ${how} while it loaded the model.`)));
+      this.#loading = { resolve, reject };
     });
   }
 
   /** If the signal aborts, the tiles that are left are given up. */
   async detect(task: Task, signal?: AbortSignal): Promise<Findings> {
-    const id = ++this.#lastId;
-    const drop = (): void => this.#tell({ kind: "drop", id });
+    if (!this.isAlive) throw new Crash("The detector process has ended.");
+    if (this.#tasks.size === 0) this.setWatchdog(HANG_MS);
+    let drop = (): void => {};
+    const findings = this.#tasks.ask((id) => {
+      drop = () => this.send({ kind: "drop", id });
+      this.send({ kind: "detect", id, ...task });
+    });
     signal?.addEventListener("abort", drop);
-    return new Promise<Findings>((resolve, reject) => {
-      if (!this.isAlive) return reject(new Crash("The detector process has ended."));
-      if (this.#inHand.set(id, { resolve, reject }).size === 1) this.#watch(HANG_MS);
-      this.#tell({ kind: "detect", id, ...task });
-    }).finally(() => signal?.removeEventListener("abort", drop));
+    return findings.finally(() => signal?.removeEventListener("abort", drop));
   }
 
-  async stop(): Promise<void> {
-    this.#ending ??= "was stopped";
-    this.#child.kill("SIGKILL");
-    await this.ended;
-  }
-
-  #hear(message: FromChild): void {
+  #receive(message: FromChild): void {
+    if (message.kind === "loaded") this.#loading?.resolve(message.model);
+    if (message.kind === "unloadable") this.#loading?.reject(new Error(message.reason));
     if (message.kind === "trying") this.engine = message.engine;
     if (message.kind === "building") this.#options.onBuild?.();
     if (message.kind === "warning") this.#options.logger.warn(message.text);
@@ -100,41 +68,23 @@ export class DetectorProcess {
       this.#options.logger.info({ reason: message.reason }, `Passing over the engine ${message.engine}`);
     }
     if (message.kind === "found" || message.kind === "failed") {
-      const asker = this.#inHand.get(message.id);
-      this.#inHand.delete(message.id);
+      const asker = this.#tasks.take(message.id);
       if (message.kind === "found") asker?.resolve(message.findings);
       else if (message.refusal) asker?.reject(new Refusal(message.refusal, message.reason));
       else asker?.reject(new ModelFailure(`The model failed: ${message.reason}`));
     }
-    if (this.#inHand.size > 0) this.#watch(HANG_MS);
-    else if (["loaded", "found", "failed"].includes(message.kind)) clearTimeout(this.#watchdog);
+    if (this.#tasks.size > 0) this.setWatchdog(HANG_MS);
+    else if (["loaded", "found", "failed"].includes(message.kind)) this.clearWatchdog();
   }
 
-  #watch(limitMs: number): void {
-    clearTimeout(this.#watchdog);
-    this.#watchdog = setTimeout(() => {
-      this.#ending ??= `was silent for ${limitMs / 1000} s`;
-      this.#child.kill("SIGKILL");
-    }, limitMs);
-  }
-
-  #end(exit: string): string {
-    const how = this.#ending ?? exit;
-    this.isAlive = false;
-    clearTimeout(this.#watchdog);
-    if (how !== "was stopped") this.#options.logger.warn({ stderr: this.#lastWords }, `The detector process ${how}`);
-    for (const { reject } of this.#inHand.values()) reject(new Crash(`The detector process ${how} on this image.`));
-    this.#inHand.clear();
-    return how;
-  }
-
-  /** A failure to send shows as the child's end. */
-  #tell(message: ToChild): void {
-    if (this.#child.connected) this.#child.send(message, () => {});
+  #failAll(how: string): void {
+    if (how !== STOPPED) this.#options.logger.warn({ stderr: this.stderr }, `The detector process ${how}`);
+    for (const { reject } of this.#tasks.values()) reject(new Crash(`The detector process ${how} on this image.`));
+    this.#loading?.reject(new Crash(`The detector process ${how} while it loaded the model.`));
   }
 }
 
-/** Starts a process on the first engine that works. An engine that takes the process down is passed over too. */
+/** Starts a process on the first engine that works. An engine that takes the process down is skipped too. */
 export async function startProcess(
   loading: Loading,
   options: ProcessOptions,

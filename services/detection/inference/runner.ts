@@ -4,8 +4,8 @@ import { messageOf } from "#infra/process/errors.js";
 import type { LoadedModel, Task } from "./messages.js";
 import { Crash, type DetectorProcess } from "./process.js";
 
-/** A process hears nothing during a run. So one runs, one is decoded, one is measured, and one arrives meanwhile. */
-const IN_HAND = 4;
+/** A process receives no message while the model runs. So one runs, one is decoded, one is measured, and one arrives meanwhile. */
+const MAX_IN_FLIGHT = 4;
 
 /** A loaded model, and the means to load it again. */
 export interface Serving {
@@ -25,7 +25,7 @@ export interface Found extends Findings {
 interface Waiting {
   task: Task;
   signal?: AbortSignal;
-  /** It was in hand when a process ended. It runs once more, alone, and fails only if that ends the next one too. */
+  /** It was in flight when a process ended. It runs once more, alone, and fails only if that ends the next one too. */
   isSuspect?: boolean;
   resolve(found: Found): void;
   reject(error: unknown): void;
@@ -41,12 +41,12 @@ export class Runner {
   onSwap?: () => void;
   onCrash?: () => void;
   #queue: Waiting[] = [];
-  #inHand = new Map<Waiting, { serving: Serving; settled: Promise<void> }>();
+  #inFlight = new Map<Waiting, { serving: Serving; settled: Promise<void> }>();
   #restarting?: Promise<void>;
 
-  /** Tasks in hand or waiting. */
+  /** Tasks in flight or waiting. */
   get load(): number {
-    return this.#queue.length + this.#inHand.size;
+    return this.#queue.length + this.#inFlight.size;
   }
 
   detect(task: Task, signal?: AbortSignal): Promise<Found> {
@@ -68,19 +68,19 @@ export class Runner {
     this.trouble = undefined;
     this.onSwap?.();
     this.#advance();
-    await Promise.all([restarting, ...[...this.#inHand.values()].map((one) => one.serving === old && one.settled)]);
+    await Promise.all([restarting, ...[...this.#inFlight.values()].map((one) => one.serving === old && one.settled)]);
     await old?.process.stop();
     await old?.release();
   }
 
-  /** Fails what is in hand as unavailable. */
+  /** Fails what is in flight as unavailable. */
   async stop(): Promise<void> {
     const { serving } = this;
     await Promise.all([this.swap(undefined), serving?.process.stop()]);
   }
 
   /** Starts the serving model's process again, if it has ended. */
-  async revive(): Promise<void> {
+  async restartIfEnded(): Promise<void> {
     const { serving } = this;
     if (!serving || serving.process.isAlive) return;
     if (!this.#restarting && !this.trouble) this.onCrash?.();
@@ -111,13 +111,13 @@ export class Runner {
   #advance(): void {
     const { serving } = this;
     if (!serving) this.#refuseAll(NO_MODEL);
-    else if (!serving.process.isAlive && this.#queue.length > 0) void this.revive();
+    else if (!serving.process.isAlive && this.#queue.length > 0) void this.restartIfEnded();
     for (let next = this.#queue[0]; next && serving?.process.isAlive; next = this.#queue[0]) {
-      const others = [...this.#inHand].flatMap(([one, place]) => (place.serving === serving ? one : []));
-      if (others.length >= (next.isSuspect || others[0]?.isSuspect ? 1 : IN_HAND)) return;
+      const others = [...this.#inFlight].flatMap(([one, place]) => (place.serving === serving ? one : []));
+      if (others.length >= (next.isSuspect || others[0]?.isSuspect ? 1 : MAX_IN_FLIGHT)) return;
       this.#queue.shift();
       if (next.signal?.aborted) next.reject(next.signal.reason);
-      else this.#inHand.set(next, { serving, settled: this.#perform(next, serving) });
+      else this.#inFlight.set(next, { serving, settled: this.#perform(next, serving) });
     }
   }
 
@@ -132,7 +132,7 @@ export class Runner {
         waiting.reject(error);
       }
     }
-    this.#inHand.delete(waiting);
+    this.#inFlight.delete(waiting);
     this.#advance();
   }
 }

@@ -159,7 +159,7 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
     }
     trouble = newestProblem;
     // After a failed restart the next request tries again, so that a model which cannot run is not started each second.
-    if (!runner.trouble) await runner.revive();
+    if (!runner.trouble) await runner.restartIfEnded();
   }
 
   function currentAvailability(): Availability {

@@ -3,6 +3,7 @@ import { LRUCache } from "lru-cache";
 import type { PlacingStep } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
+import { PendingRequests, sendToParent, serveParent } from "#infra/process/subprocess.js";
 import { Localizer } from "./localizer.js";
 import type { FromChild, Job, Question, ToChild } from "./messages.js";
 
@@ -14,18 +15,11 @@ const flights = new LRUCache<string, Localizer>({
   maxSize: MAX_PHOTOS_HELD,
   sizeCalculation: ({ photoCount }) => Math.min(photoCount + 1, MAX_PHOTOS_HELD),
 });
-const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
-let lastId = 0;
-
-function tell(message: FromChild): void {
-  process.send?.(message, undefined, undefined, () => {});
-}
+const questions = new PendingRequests<unknown>();
+const send = sendToParent<FromChild>;
 
 function ask<Answer>(question: Question): Promise<Answer> {
-  return new Promise<unknown>((resolve, reject) => {
-    waiting.set(++lastId, { resolve, reject });
-    tell({ kind: "ask", id: lastId, question });
-  }) as Promise<Answer>;
+  return questions.ask((id) => send({ kind: "ask", id, question })) as Promise<Answer>;
 }
 
 async function restore({ key, setup, steps }: Job): Promise<Localizer> {
@@ -52,20 +46,16 @@ async function run(job: Job): Promise<PlacingStep> {
   return step;
 }
 
-process.on("message", (message: ToChild) => {
+serveParent((message: ToChild) => {
   if (message.kind === "forget") flights.delete(message.key);
   else if (message.kind === "answer") {
-    const asker = waiting.get(message.id);
-    waiting.delete(message.id);
+    const asker = questions.take(message.id);
     if (message.error === undefined) asker?.resolve(message.value);
     else asker?.reject(new Error(message.error));
   } else {
     run(message).then(
-      (step) => tell({ kind: "done", step, residentBytes: process.memoryUsage.rss() }),
-      (error) => tell({ kind: "failed", error: messageOf(error) }),
+      (step) => send({ kind: "done", step, residentBytes: process.memoryUsage.rss() }),
+      (error) => send({ kind: "failed", error: messageOf(error) }),
     );
   }
 });
-process.on("disconnect", () => process.exit());
-// Ctrl-C reaches the whole process group, and it is for the parent to say when this one ends.
-process.on("SIGINT", () => {});

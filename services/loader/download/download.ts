@@ -2,7 +2,7 @@ import { dirname } from "node:path";
 import { lengthOf, requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
 import { sha256OfFile, unpack, WrongSize } from "#infra/secrets/unpack.js";
-import { type Progress, Setback, type Warn } from "../events.js";
+import { type Progress, UpdateError, type Warn } from "../events.js";
 import type { Offer } from "../offer.js";
 import { type Fetching, fetchObject } from "./fetch-object.js";
 import { openRecord } from "./record.js";
@@ -48,7 +48,7 @@ export async function download(offer: Offer, options: Download): Promise<void> {
       const found = await sha256OfFile(record.partPath, signal);
       if (found === release.sha256) break;
       const problem = `The object's SHA-256 is ${found}, not the ${release.sha256} that its manifest states.`;
-      if (tries === HASH_TRIES) throw new Setback("refused", problem);
+      if (tries === HASH_TRIES) throw new UpdateError("refused", problem);
       record.empty();
       warn(`${release.name} ${release.version} is fetched again. ${problem}`);
     }
@@ -56,11 +56,11 @@ export async function download(offer: Offer, options: Download): Promise<void> {
     await renew();
     enter("decrypting");
     await unpack(record.partPath, staging.path, offer, staging.mode, signal).catch((error: unknown) => {
-      throw error instanceof WrongSize ? new Setback("refused", error.message) : error;
+      throw error instanceof WrongSize ? new UpdateError("refused", error.message) : error;
     });
     record.save("complete");
   } catch (error) {
-    const step = error instanceof Setback ? error.step : "failed";
+    const step = error instanceof UpdateError ? error.step : "failed";
     if (step === "refused") record.empty();
     if (step === "paused" && held() > heldAtFirst) options.onGain();
     try {

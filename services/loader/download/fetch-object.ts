@@ -2,7 +2,7 @@ import { writeSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { explainWrite, lengthOf } from "#infra/process/disk.js";
 import { pause } from "#infra/process/waiting.js";
-import { Setback } from "../events.js";
+import { UpdateError } from "../events.js";
 import type { Offer } from "../offer.js";
 import type { DownloadRecord } from "./record.js";
 import { Denied, type Transfer, transfer, WrongRange } from "./transfer.js";
@@ -58,7 +58,7 @@ export async function fetchObject(offer: Offer, fetching: Fetching): Promise<voi
       try {
         await transfer({ ...fetching, url, fromByte, sizeBytes, useRange: wrongRanges < WRONG_RANGES, write });
       } catch (error) {
-        if (!(error instanceof Setback) || error.step !== "paused" || signal.aborted) throw error;
+        if (!(error instanceof UpdateError) || error.step !== "paused" || signal.aborted) throw error;
         if (error instanceof WrongRange) wrongRanges++;
         else if (bytes > fromByte) wrongRanges = 0;
         fruitless = bytes > fromByte ? 0 : fruitless + 1;

@@ -1,7 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { messageOf } from "#infra/process/errors.js";
-import { Setback } from "../events.js";
+import { UpdateError } from "../events.js";
 
 const MAX_REDIRECTS = 5;
 
@@ -21,14 +21,14 @@ export interface Transfer {
 }
 
 /** The answer to `Range` was not the part asked for. */
-export class WrongRange extends Setback {
+export class WrongRange extends UpdateError {
   constructor(message: string) {
     super("paused", message);
   }
 }
 
 /** The URL is refused or unknown, as one that has expired is. */
-export class Denied extends Setback {
+export class Denied extends UpdateError {
   constructor(message: string) {
     super("paused", message);
   }
@@ -44,13 +44,13 @@ export async function transfer(wanted: Transfer): Promise<void> {
       if (![301, 302, 303, 307, 308].includes(statusCode)) return await receive(response, url.origin, wanted);
       const next = headers.location && URL.canParse(headers.location, url.href) && new URL(headers.location, url);
       if (!next || !/^https?:$/.test(next.protocol))
-        throw new Setback("paused", `${url.origin} redirected to no http or https URL.`);
+        throw new UpdateError("paused", `${url.origin} redirected to no http or https URL.`);
       url = next;
     } finally {
       response.destroy();
     }
   }
-  throw new Setback("paused", `${url.origin} redirected more than ${MAX_REDIRECTS} times.`);
+  throw new UpdateError("paused", `${url.origin} redirected more than ${MAX_REDIRECTS} times.`);
 }
 
 function get(url: URL, { fromByte, useRange, stallMs, signal, headersFor }: Transfer): Promise<IncomingMessage> {
@@ -65,12 +65,14 @@ function get(url: URL, { fromByte, useRange, stallMs, signal, headersFor }: Tran
       resolve(response);
     });
     request.on("timeout", () => (answer ?? request).destroy(new Error(`silence for ${stallMs / 1000} s`)));
-    request.on("error", (error) => reject(new Setback("paused", `No answer from ${url.origin}: ${messageOf(error)}.`)));
+    request.on("error", (error) =>
+      reject(new UpdateError("paused", `No answer from ${url.origin}: ${messageOf(error)}.`)),
+    );
   });
 }
 
-function tooLong(sizeBytes: number): Setback {
-  return new Setback("refused", `The object is longer than the ${sizeBytes} bytes that its manifest states.`);
+function tooLong(sizeBytes: number): UpdateError {
+  return new UpdateError("refused", `The object is longer than the ${sizeBytes} bytes that its manifest states.`);
 }
 
 /** Where in the object the body begins. */
@@ -79,7 +81,9 @@ function startOf({ statusCode, statusMessage, headers }: IncomingMessage, origin
   if (statusCode === 416) throw new WrongRange(`${origin} has no byte ${fromByte} of the object.`);
   if (statusCode !== 200 && statusCode !== 206) {
     const problem = `${origin} answered ${statusCode} ${statusMessage}.`;
-    throw [400, 401, 403, 404, 410].includes(statusCode ?? 0) ? new Denied(problem) : new Setback("paused", problem);
+    throw [400, 401, 403, 404, 410].includes(statusCode ?? 0)
+      ? new Denied(problem)
+      : new UpdateError("paused", problem);
   }
   const length = Number(headers["content-length"]);
   if (statusCode === 206) {
@@ -92,7 +96,7 @@ function startOf({ statusCode, statusMessage, headers }: IncomingMessage, origin
   }
   // A network's login page answers 200 to everything.
   if (/^text\/html/i.test(headers["content-type"] ?? "") && length !== sizeBytes)
-    throw new Setback("paused", `${origin} answered with a web page, not the object.`);
+    throw new UpdateError("paused", `${origin} answered with a web page, not the object.`);
   if (length > sizeBytes) throw tooLong(sizeBytes);
   return 0;
 }
@@ -117,5 +121,8 @@ async function receive(response: IncomingMessage, origin: string, wanted: Transf
     });
   });
   if (position < sizeBytes)
-    throw new Setback("paused", `The download from ${origin} stopped at byte ${position} of ${sizeBytes}: ${cause}.`);
+    throw new UpdateError(
+      "paused",
+      `The download from ${origin} stopped at byte ${position} of ${sizeBytes}: ${cause}.`,
+    );
 }

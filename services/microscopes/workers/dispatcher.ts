@@ -9,7 +9,7 @@ import type { Logger } from "#infra/telemetry/logger.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
 import type { Sessions } from "../commands/sessions.js";
 import type { MicroscopeMetrics } from "../metrics.js";
-import { type Absent, createPresence } from "./presence.js";
+import { createPresence, type LostConnection } from "./presence.js";
 import { openWatchlist, type Watched } from "./watchlist.js";
 
 const TICK_MS = 100;
@@ -50,7 +50,7 @@ export async function startDispatcher({
   const watchlist = await openWatchlist(store);
   const presence = createPresence(store, heartbeats);
 
-  const end = ({ sessionId, ...command }: Absent): Promise<void> =>
+  const end = ({ sessionId, ...command }: LostConnection): Promise<void> =>
     sessions.execute(sessionId, systemOrigin("dispatcher"), {
       decide: (session) => disconnect(session, command),
       answer() {},
@@ -73,7 +73,7 @@ export async function startDispatcher({
     const watched = await watchlist.current();
     metrics.openInstructions.set(watched.reduce((sum, { openInstructions }) => sum + openInstructions, 0));
     metrics.connectedAgents.set(watched.filter(({ connection }) => connection).length);
-    await Promise.all((await presence.absentAmong(watched, missesAllowed)).map(end));
+    await Promise.all((await presence.findLost(watched, missesAllowed)).map(end));
   }
 
   for (const status of Object.values(ENDINGS)) metrics.outcomes.inc({ status }, 0);

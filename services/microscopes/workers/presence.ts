@@ -4,7 +4,7 @@ import { askPeer } from "#infra/event-log/nats/peers.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
 import type { Watched } from "./watchlist.js";
 
-export interface Absent {
+export interface LostConnection {
   sessionId: string;
   connectionId: string;
   reason: DisconnectReason;
@@ -12,7 +12,7 @@ export interface Absent {
 
 export interface Presence {
   /** The connections whose gateway has not answered this many calls in a row, or whose agent's heartbeats have stopped. */
-  absentAmong(sessions: Watched[], missesAllowed: number): Promise<Absent[]>;
+  findLost(sessions: Watched[], missesAllowed: number): Promise<LostConnection[]>;
 }
 
 export function createPresence({ log, broker }: EventStore, heartbeats: Heartbeats): Presence {
@@ -32,7 +32,7 @@ export function createPresence({ log, broker }: EventStore, heartbeats: Heartbea
   }
 
   return {
-    async absentAmong(sessions, missesAllowed) {
+    async findLost(sessions, missesAllowed) {
       const connected = sessions.flatMap(({ connection, ...session }) =>
         connection ? [{ ...session, ...connection }] : [],
       );
@@ -49,16 +49,16 @@ export function createPresence({ log, broker }: EventStore, heartbeats: Heartbea
       }
       misses = new Map(gateways.map((id, index) => [id, answers[index] === undefined ? (misses.get(id) ?? 0) + 1 : 0]));
 
-      const absent: Absent[] = [];
+      const lost: LostConnection[] = [];
       const heard = new Map<string, number>();
       for (const { sessionId, connectionId, gatewayId, heartbeatTimeoutMs } of connected) {
         if ((misses.get(gatewayId) ?? 0) > missesAllowed)
-          absent.push({ sessionId, connectionId, reason: "gateway_lost" });
+          lost.push({ sessionId, connectionId, reason: "gateway_lost" });
         else if (await isSilent(connectionId, heartbeatTimeoutMs, heard))
-          absent.push({ sessionId, connectionId, reason: "silent" });
+          lost.push({ sessionId, connectionId, reason: "silent" });
       }
       heardAtMs = heard;
-      return absent;
+      return lost;
     },
   };
 }

@@ -40,7 +40,7 @@ export function startUnparking({
     }
   });
 
-  async function worthLooking(): Promise<Waiting[]> {
+  async function findCandidates(): Promise<Waiting[]> {
     const [names, from] = [newNames, looksAtAll ? 0 : lookedUpTo];
     newNames = new Set();
     // If the read fails, the next round looks at everything.
@@ -63,7 +63,7 @@ export function startUnparking({
   }
 
   const worker = repeat({ what: "apply parked results", pauseMs: 10, logger }, async (stopped) => {
-    const waiting = await worthLooking();
+    const waiting = await findCandidates();
     const failures: unknown[] = [];
     const noteFailure = (error: unknown): undefined => void failures.push(error);
     for (let start = 0; start < waiting.length && !stopped.aborted; start += AT_ONCE) {

@@ -6,7 +6,7 @@ export const ACTIONS = ["skip_gridsquares", "reorder_gridsquares", "reorder_foil
 export type Action = (typeof ACTIONS)[number];
 
 /** What an instruction asks for, in either dialect. */
-export interface Wish {
+export interface RequestedAction {
   /** Best first, in an order. */
   targets: { id: string; score?: number; reason?: string }[];
   /** The square whose holes the targets are. */
@@ -18,11 +18,11 @@ const Reason = optional(v.string());
 const Score = optional(v.number());
 
 /** The payload's own fields say which dialect it is in, because clients send both under either name. */
-export function wishOf(action: Action, payload: JsonObject): Wish {
+export function parseRequestedAction(action: Action, payload: JsonObject): RequestedAction {
   const field = <Value>(name: string, schema: Schema<Value>): Value => check(schema, payload[name], ["payload", name]);
   const reason =
     field("reorder_reason", Reason) ?? field("reason", Reason) ?? field("reorder_strategy", Reason) ?? undefined;
-  const plain = (name: string): Wish["targets"] => field(name, v.array(Id)).map((id) => ({ id, reason }));
+  const plain = (name: string): RequestedAction["targets"] => field(name, v.array(Id)).map((id) => ({ id, reason }));
 
   if (action === "reorder_foilholes") {
     const squareId = field("gridsquare_id", Id);
