@@ -1,9 +1,11 @@
+import type { JsonObject } from "#domain/json.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { SkimmedEvent } from "#infra/event-log/log/skimming.js";
 import { isWithin, type StreamFilter, streamName } from "#infra/event-log/log/streams.js";
 import { formatTime } from "#infra/input/time.js";
 import { frameAround } from "#infra/sse/frames.js";
 import type { Feed } from "#infra/sse/hub.js";
+import type { EventItem } from "./schemas.js";
 
 export interface EventFilter {
   stream?: StreamFilter;
@@ -11,20 +13,6 @@ export interface EventFilter {
   correlationId?: string;
   fromMs?: number;
   toMs?: number;
-}
-
-export interface EventItem {
-  cursor: string;
-  event_id: string;
-  stream: string;
-  type: string;
-  version: number;
-  time: string;
-  actor: string;
-  correlation_id: string;
-  causation_id: string | null;
-  traceparent?: string;
-  data: object;
 }
 
 export function matches(filter: EventFilter, event: RecordedEvent): boolean {
@@ -52,7 +40,7 @@ export function itemOf({ cursor, stamp, stream, body, version, actor, causationI
     correlation_id: stamp.correlationId,
     causation_id: causationId ?? null,
     traceparent: stamp.traceparent,
-    data,
+    data: data as JsonObject,
   };
 }
 

@@ -1,7 +1,8 @@
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { PAGE_BYTES, type Page } from "../rows.js";
-import { type EventFilter, type EventItem, itemOf, matches } from "./events-feed.js";
+import { type EventFilter, itemOf, matches } from "./events-feed.js";
+import type { EventItem } from "./schemas.js";
 
 /** A filter that matches little must not keep a request open for as long as the whole log takes to read. */
 const SEARCH_MS = 5000;

@@ -3,9 +3,9 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
-import type { Page } from "../rows.js";
-import { type EventFilter, type EventItem, itemOf, matches } from "./events-feed.js";
+import { type EventFilter, itemOf, matches } from "./events-feed.js";
 import { beginningOf, lastCommitBy, searchBack, searchOn } from "./log-search.js";
+import type { EventLine, LogPage, Story } from "./schemas.js";
 
 const PAGE_MS = 2000;
 const RELATIVES_MS = 1000;
@@ -14,30 +14,6 @@ const MAX_EFFECTS = 50;
 const GIST_CHARACTERS = 160;
 /** A uuid or a hash. */
 const OPAQUE = /^[0-9a-f-]{32,64}$/;
-
-/** An event without its data, which may be half a megabyte. */
-export interface EventLine extends Pick<EventItem, "cursor" | "stream" | "type" | "time" | "actor"> {
-  commit: number;
-  gist: string;
-}
-
-export interface LogPage extends Page<EventLine> {
-  commits: number;
-  /** The time of the log's first event. */
-  began: string | null;
-}
-
-export interface Story {
-  event: EventItem;
-  /** Each led to the next, and the last to the event. */
-  causes: EventLine[];
-  /** The first cause has one too, which was not reached. */
-  has_more_causes: boolean;
-  /** What names the event as its cause. */
-  effects: EventLine[];
-  /** The search for effects did not reach the end of the log. */
-  may_have_more_effects: boolean;
-}
 
 export async function newestEvents(
   log: EventLog,

@@ -1,7 +1,7 @@
 import type { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import type { ProjectionList } from "#services/projector/routes/projection-routes.js";
+import type { ProjectionList } from "#services/projector/routes/api.js";
 import { bareInserts, bareReadMs } from "./bare-engines.js";
 import { type Benchmark, type Figure, timedMs } from "./figures.js";
 import { residentMb } from "./memory.js";

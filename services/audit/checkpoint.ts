@@ -1,40 +1,10 @@
 import { createPrivateKey, createPublicKey, type KeyObject, sign, verify } from "node:crypto";
-import * as v from "valibot";
-import { type Schema, wholeBetween } from "#infra/input/schema.js";
 import type { Chain } from "./chain.js";
+import type { Checkpoint } from "./schemas.js";
 
 /** What DER puts before the 32 bytes of an Ed25519 key (RFC 8410). */
 const PRIVATE_PREFIX = Buffer.from("302e020100300506032b657004220420", "hex");
 const PUBLIC_PREFIX = Buffer.from("302a300506032b6570032100", "hex");
-
-/** A document that auditors keep, so it has their spelling in every layer. */
-export interface Checkpoint {
-  format: 1;
-  log_id: string;
-  position: number;
-  commit_hash: string;
-  running_hash: string;
-  sums: [number, number, number];
-  time: string;
-  public_key: string;
-  signature: string;
-}
-
-const hex = (digits: number): Schema<string> =>
-  v.pipe(v.string(), v.toLowerCase(), v.regex(new RegExp(`^[0-9a-f]{${digits}}$`), `must be ${digits} hex digits`));
-const Whole = wholeBetween(0, 2 ** 48);
-
-export const CheckpointSchema: Schema<Checkpoint> = v.strictObject({
-  format: v.literal(1),
-  log_id: hex(8),
-  position: Whole,
-  commit_hash: hex(64),
-  running_hash: hex(64),
-  sums: v.strictTuple([Whole, Whole, Whole]),
-  time: v.pipe(v.string(), v.regex(/^[!-~]{1,40}$/, "must be a time")),
-  public_key: hex(64),
-  signature: hex(128),
-});
 
 export interface Signer {
   publicKey: string;

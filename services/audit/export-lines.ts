@@ -1,15 +1,15 @@
 import { isUtf8 } from "node:buffer";
 import * as v from "valibot";
 import type { StoredMessage } from "#infra/event-log/log/commit.js";
-import { type Checkpoint, CheckpointSchema } from "./checkpoint.js";
 import { linesIn } from "./lines.js";
+import { Checkpoint } from "./schemas.js";
 import type { Line } from "./walk.js";
 
 const USUAL_START_BYTES = 200;
 const CLOSING_BRACE = 0x7d;
 const COMMIT_START =
   /^\{"position":([1-9]\d{0,14}),"subject":"([^"\\]*(?:\\.[^"\\]*)*)","running_hash":"([0-9a-f]{64})","(commit|base64)":/;
-const Closing = v.pipe(v.string(), v.parseJson(), v.strictObject({ checkpoint: CheckpointSchema }));
+const Closing = v.pipe(v.string(), v.parseJson(), v.strictObject({ checkpoint: Checkpoint }));
 
 /** A commit is embedded as it is stored, and so is both JSON to read and the bytes to hash. Any other message is in base64. */
 export function commitLine({ sequence, subject, bytes }: StoredMessage, runningHash: string): string {

@@ -1,11 +1,5 @@
 import type { Difference } from "#domain/audit/locator.js";
-
-export interface Finding {
-  kind: Difference["kind"] | "cut" | "rewritten" | "signature" | "other_log";
-  /** The first commit that is not as it was, where that can be known. */
-  position: number | null;
-  message: string;
-}
+import type { Finding } from "./schemas.js";
 
 export function findingOf(kind: Finding["kind"], position: number | null, sentence: string): Finding {
   return { kind, position, message: sentence.replace(/^./, (first) => first.toUpperCase()) };

@@ -7,7 +7,8 @@ import { formatTime } from "#infra/input/time.js";
 import { shareFresh, within } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { emptyChain, extend } from "./chain.js";
-import { type Checkpoint, CheckpointSchema, chainOf, isSigned, type Signer } from "./checkpoint.js";
+import { chainOf, isSigned, type Signer } from "./checkpoint.js";
+import { Checkpoint } from "./schemas.js";
 
 const LAST = "checkpoint";
 const ANSWER_WITHIN_MS = 10_000;
@@ -41,10 +42,7 @@ export function createNotary({ log, bucket, signer, logger, stopped }: NotaryOpt
   async function stored(): Promise<Checkpoint | undefined> {
     const entry = await bucket.get(LAST);
     if (!entry) return undefined;
-    const { success, output } = v.safeParse(
-      v.pipe(v.string(), v.parseJson(), CheckpointSchema),
-      entry.value.toString(),
-    );
+    const { success, output } = v.safeParse(v.pipe(v.string(), v.parseJson(), Checkpoint), entry.value.toString());
     if (success && output.public_key === signer.publicKey && output.log_id === log.id && isSigned(output))
       return output;
     logger.warn("The stored checkpoint is not one that this server signed; it is ignored");

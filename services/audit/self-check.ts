@@ -4,30 +4,14 @@ import { formatTime } from "#infra/input/time.js";
 import { messageOf } from "#infra/process/errors.js";
 import { within } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { Checkpoint } from "./checkpoint.js";
-import type { Finding } from "./findings.js";
 import type { Notary } from "./notary.js";
+import type { CheckState } from "./schemas.js";
 import { verify } from "./verify.js";
 
 const ANSWER_WITHIN_MS = 1000;
 /** A result stands for this many times as long as it took, so checks take a tenth of the time at most. */
 const REST_FACTOR = 9;
 const LEAST_REST_MS = 2000;
-
-export interface CheckState {
-  /** `unavailable` says nothing about the log: it could not be read. */
-  status: "running" | "passed" | "failed" | "unavailable";
-  message: string;
-  /** The commits checked so far. */
-  checked: number;
-  total: number;
-  started_at: string;
-  finished_at: string | null;
-  /** Until then this result is the answer. */
-  next_check_at: string | null;
-  finding: Finding | null;
-  checkpoint: Checkpoint | null;
-}
 
 export interface SelfCheckOptions {
   log: EventLog;

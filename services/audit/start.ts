@@ -1,4 +1,3 @@
-import type { Limits } from "#infra/input/limits.js";
 import type { Worker } from "#infra/process/worker.js";
 import { repeat } from "#infra/process/worker.js";
 import type { Hub } from "#infra/sse/hub.js";
@@ -10,10 +9,8 @@ import type { Streams } from "../gateway/http/streams.js";
 import type { BackupSources } from "./backup/take.js";
 import { signerFrom } from "./checkpoint.js";
 import { createNotary } from "./notary.js";
-import { addBackupRoute } from "./routes/backup-route.js";
-import { addLogViewRoutes } from "./routes/console-routes.js";
-import { addLogRoutes } from "./routes/log-routes.js";
-import { addAuditRoutes } from "./routes/routes.js";
+import { auditRoutes } from "./routes/audit-routes.js";
+import { logRoutes } from "./routes/log-routes.js";
 import { createSelfCheck } from "./self-check.js";
 import type { AuditSettings } from "./settings.js";
 
@@ -26,14 +23,13 @@ export interface AuditOptions extends BackupSources {
   health: HealthChecks;
   logger: Logger;
   metrics: Metrics;
-  limits: Limits;
   roles: readonly string[];
   keep<Part extends Worker>(part: Part): Part;
 }
 
 export async function startAudit(context: AuditOptions, { mirror }: AuditSettings): Promise<{ routes: Routes[] }> {
   const { store, roles, keep, health, logger, metrics } = context;
-  const routes = roles.includes("gateway") ? [await startRoutes(context)] : [];
+  const routes = roles.includes("gateway") ? await startRoutes(context) : [];
   if (mirror && roles.includes("mirror")) {
     const { startMirror } = await import("./mirror/mirror.js");
     health.set("mirror", keep(startMirror({ ...mirror, log: store.log, logger, metrics })).health);
@@ -41,7 +37,7 @@ export async function startAudit(context: AuditOptions, { mirror }: AuditSetting
   return { routes };
 }
 
-async function startRoutes(context: AuditOptions): Promise<Routes> {
+async function startRoutes(context: AuditOptions): Promise<Routes[]> {
   const { store, vault, keep, logger } = context;
   const { log } = store;
   const stopping = new AbortController();
@@ -60,15 +56,8 @@ async function startRoutes(context: AuditOptions): Promise<Routes> {
   );
   keep({ stop: async () => stopping.abort() });
   const selfCheck = createSelfCheck({ ...shared, notary });
-  return (app) => {
-    addLogRoutes(app, { ...context, log });
-    addLogViewRoutes(app, { ...context, log });
-    addAuditRoutes(app, { log, notary, selfCheck, logger });
-    addBackupRoute(app, {
-      logger,
-      async *backup({ withKeys }) {
-        yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
-      },
-    });
-  };
+  async function* backup(withKeys: boolean): AsyncGenerator<Buffer> {
+    yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
+  }
+  return [logRoutes(log, context.hub, context.streams), auditRoutes({ log, notary, selfCheck, backup, logger })];
 }

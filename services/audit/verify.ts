@@ -1,8 +1,9 @@
 import { type Difference, locate } from "#domain/audit/locator.js";
 import { hashOf } from "#infra/event-log/log/commit.js";
 import { tokenOf } from "./chain.js";
-import { type Checkpoint, isSigned } from "./checkpoint.js";
-import { type Finding, findingOf, nameOf } from "./findings.js";
+import { isSigned } from "./checkpoint.js";
+import { findingOf, nameOf } from "./findings.js";
+import type { Checkpoint, Finding } from "./schemas.js";
 import { type Line, Walk } from "./walk.js";
 
 /** A log or an export. It is read once if all is well, and again to find a change. */

@@ -1,8 +1,8 @@
 import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { streamName, streamOfSubject } from "#infra/event-log/log/streams.js";
 import { emptyChain, extend } from "./chain.js";
-import type { Checkpoint } from "./checkpoint.js";
-import { type Finding, findingOf } from "./findings.js";
+import { findingOf } from "./findings.js";
+import type { Checkpoint, Finding } from "./schemas.js";
 
 /** A commit. From an export it states its running hash, or is a scrap: a line that could not be read. */
 export type CommitLine = StoredMessage & { runningHash?: string; scrap?: { lineNumber: number } };

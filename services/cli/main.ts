@@ -1,7 +1,7 @@
 import { VERSION } from "#infra/process/version.js";
 import { addAgent } from "./agent.js";
+import { addAudit } from "./audit/audit.js";
 import { addBackup } from "./audit/backup/commands.js";
-import { addAudit } from "./audit/commands.js";
 import { addLog } from "./audit/log.js";
 import { addDetect } from "./detection/commands.js";
 import { addFleet } from "./fleet/commands.js";

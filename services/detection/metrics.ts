@@ -1,5 +1,6 @@
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
-import { AVAILABILITIES, type Availability } from "./model/keeper.js";
+import { AVAILABILITIES } from "#domain/detection/availability.js";
+import type { Availability } from "./model/keeper.js";
 
 export interface DetectionMetrics {
   requests: Counter<"outcome">;

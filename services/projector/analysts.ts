@@ -23,8 +23,8 @@ import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { databaseAway } from "./read-models.js";
+import type { Access } from "./routes/api.js";
 
-export const MAX_LIMIT_SECONDS = 240;
 /** An open transaction keeps Postgres from clearing away old rows, and holds up a migration. */
 const MAX_TRANSACTION_SECONDS = 300;
 const LOOK_AFTER_MS = 15_000;
@@ -34,13 +34,6 @@ const NOT_ALLOWED = "42501";
 const TOO_MANY_CONNECTIONS = "53300";
 /** Another process is changing the same row of Postgres's catalogue. */
 const CONCURRENT = /^(XX000|23505|42710|40)/;
-
-export interface Access {
-  url: string;
-  role: string;
-  /** What the role can do beyond reading. Empty on the embedded Postgres. */
-  loopholes: string[];
-}
 
 /** The read-only role, which is made when it is first asked for. */
 export interface Analysts {

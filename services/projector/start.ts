@@ -10,8 +10,8 @@ import { createAnalysts } from "./analysts.js";
 import { startProjector } from "./projector.js";
 import { createReadModels, type ReadModels } from "./read-models.js";
 import { type Rebuilder, startRebuilder } from "./rebuilder.js";
-import { addProjectionRoutes } from "./routes/projection-routes.js";
-import { addSqlRoutes } from "./routes/sql-routes.js";
+import { projectionRoutes } from "./routes/projection-routes.js";
+import { sqlRoutes } from "./routes/sql-routes.js";
 import { sharePages } from "./shared-pages.js";
 
 export interface ReadSideOptions {
@@ -37,10 +37,8 @@ export function startReadSide(options: ReadSideOptions): { readModels: ReadModel
   return {
     readModels,
     routes: [
-      (app) => {
-        addSqlRoutes(app, { analysts, readModels });
-        addProjectionRoutes(app, { readModels, log, database, onRebuildRequested: () => projecting?.look() });
-      },
+      sqlRoutes(analysts, readModels),
+      projectionRoutes({ readModels, log, database, onRebuildRequested: () => projecting?.look() }),
     ],
   };
 }

@@ -25,10 +25,10 @@ import type { HealthChecks } from "../gateway/health.js";
 import { createStreams } from "../gateway/http/streams.js";
 import { startReadSide } from "../projector/start.js";
 import { AGGREGATES, AREAS } from "./areas.js";
-import { addChangesRoute } from "./console/changes.js";
-import { addFileRoutes } from "./console/files.js";
 import { createHealthCheck, obstacleToCommands } from "./health.js";
-import { addPlatformRoutes } from "./platform-routes.js";
+import { changeStreamRoute } from "./routes/change-stream.js";
+import { consoleFileRoutes } from "./routes/console-files.js";
+import { addPlatformRoutes } from "./routes/platform-routes.js";
 import type { Settings } from "./settings.js";
 
 /** A part that waits for an engine which is away must not keep the others from stopping. */
@@ -127,15 +127,15 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
         ...readSide.routes,
         ...audit.routes,
         ...access.routes,
-        addFileRoutes,
-        (app) => addChangesRoute(app, log, context.streams, publicKinds),
+        consoleFileRoutes(),
+        changeStreamRoute(log, context.streams, publicKinds),
       ]
     : [];
   routes.push((app) =>
     addPlatformRoutes(app, {
       ...core,
       obstacleToCommands: () => obstacleToCommands(store),
-      checkHealth: createHealthCheck({ log, readModels: readSide.readModels, availability, watched: health }),
+      checkHealth: createHealthCheck({ log, readModels: readSide.readModels, availability, checks: health }),
       features: {
         ...Object.fromEntries(AREAS.map(({ name }) => [name, isGateway])),
         rabbitmq: roles.includes("rabbitmq"),

@@ -25,8 +25,8 @@ export function encodeFrames(messages: StoredMessage[]): Buffer {
 }
 
 /** The chunks may be cut anywhere. Only a frame that lies across a cut is copied. */
-export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerator<StoredMessage[]> {
-  let held: Buffer[] = [];
+export async function* decodeFrames(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<StoredMessage[]> {
+  let held: Uint8Array[] = [];
   let missing = 0;
 
   function read(frames: Buffer, messages: StoredMessage[]): void {
@@ -55,7 +55,7 @@ export async function* decodeFrames(chunks: AsyncIterable<Buffer>): AsyncGenerat
       missing -= part.length;
       if (missing === 0) read(Buffer.concat(held), messages);
     }
-    if (at < chunk.length) read(chunk.subarray(at), messages);
+    if (at < chunk.length) read(Buffer.from(chunk.buffer, chunk.byteOffset + at, chunk.length - at), messages);
     if (messages.length > 0) yield messages;
   }
   if (held.length > 0) throw new Refusal("invalid", "The commits end in the middle of one.");

@@ -2,15 +2,17 @@ import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
-import { type Checkpoint, CheckpointSchema } from "../../audit/checkpoint.js";
+import { Checkpoint } from "../../audit/schemas.js";
 import { RequestError } from "../../client/errors.js";
-import { call, chunksOf, type RemoteFlags } from "../remote.js";
+import { connect, type RemoteFlags } from "../remote.js";
 
 /** Waits for as long as the server says that it is hashing. */
-export async function newCheckpoint(flags: RemoteFlags, query = ""): Promise<Checkpoint> {
+export async function newCheckpoint(flags: RemoteFlags, which?: "last"): Promise<Checkpoint> {
   for (;;) {
     try {
-      return check(CheckpointSchema, await call(flags, "GET", `/audit/checkpoint${query}`), ["checkpoint"]);
+      return check(Checkpoint, await connect(flags).request("GET /audit/checkpoint", { query: { which } }), [
+        "checkpoint",
+      ]);
     } catch (error) {
       if (!(error instanceof RequestError && error.message.startsWith("The log is being hashed"))) throw error;
       warn(plain(error.message));
@@ -22,10 +24,10 @@ export async function newCheckpoint(flags: RemoteFlags, query = ""): Promise<Che
 export function newestCheckpoint(flags: RemoteFlags): Promise<Checkpoint> {
   return newCheckpoint(flags).catch((error: unknown) => {
     if (!(error instanceof RequestError && error.status === 409)) throw error;
-    return newCheckpoint(flags, "?which=last");
+    return newCheckpoint(flags, "last");
   });
 }
 
 export function commitsUpTo(flags: RemoteFlags, position: number): AsyncGenerator<StoredMessage[]> {
-  return decodeFrames(chunksOf(flags, "GET", `/audit/commits?up_to=${position}`));
+  return decodeFrames(connect(flags).download("GET /audit/commits", { query: { up_to: position } }));
 }

@@ -10,8 +10,9 @@ import { messageOf } from "#infra/process/errors.js";
 import { readChunks, sizeOfFile } from "#infra/process/large-files.js";
 import { counted, progressLine, show } from "#infra/process/output.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
-import { CheckpointSchema, hexOfKey } from "../../audit/checkpoint.js";
+import { hexOfKey } from "../../audit/checkpoint.js";
 import { readExport } from "../../audit/export-lines.js";
+import { Checkpoint } from "../../audit/schemas.js";
 import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
 import type { RemoteFlags } from "../remote.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
@@ -79,7 +80,7 @@ function witnessIn(path: string): Witness {
   const value = parseJson(closing > 0 ? text.slice(closing) : text, path, 8);
   try {
     const given = (isJsonObject(value) && value.checkpoint) || value;
-    const checkpoint = check(CheckpointSchema, withTimeAsSigned(given), ["checkpoint"]);
+    const checkpoint = check(Checkpoint, withTimeAsSigned(given), ["checkpoint"]);
     return { name: `the checkpoint in ${path}`, checkpoint };
   } catch (error) {
     throw new Refusal("invalid", `${path} holds no checkpoint: ${messageOf(error)}`);

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { counted, show, table, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
-import { type RequestError, withRetries } from "../../client/errors.js";
-import type { ProjectionList, ProjectionView } from "../../projector/routes/projection-routes.js";
-import { addRemoteCommand, call, type RemoteFlags } from "../remote.js";
+import type { RequestError } from "../../client/errors.js";
+import type { ProjectionList, ProjectionView } from "../../projector/routes/api.js";
+import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
 
 const POLL_MS = 200;
 const REPORT_MS = 2000;
@@ -15,9 +15,7 @@ export function addProjections(program: Command): void {
 
   addRemoteCommand(projections, "list", "show how far each projection has followed the log", [
     "projections list",
-  ]).action(async (flags: RemoteFlags) =>
-    show(await call<ProjectionList>(flags, "GET", "/projections"), flags, inWords),
-  );
+  ]).action(async (flags: RemoteFlags) => show(await connect(flags).request("GET /projections"), flags, inWords));
 
   addRemoteCommand(projections, "rebuild [name]", "make the read models anew from the log, while reads go on", [
     "projections rebuild",
@@ -25,7 +23,7 @@ export function addProjections(program: Command): void {
   ])
     .option("--no-wait", "only start it; `projections list` shows the progress")
     .action(async (name: string | undefined, flags: RemoteFlags & { wait: boolean }) => {
-      const started = await call<ProjectionList>(flags, "POST", "/projections/rebuild", { name });
+      const started = await connect(flags).request("POST /projections/rebuild", { body: { name } });
       if (!flags.wait) return show(started, flags, inWords);
       const ended = await follow(flags, started);
       show(ended, flags, ({ head, items }) => items.map((one) => `${one.name}: ${rebuildOf(one, head)}`));
@@ -41,6 +39,7 @@ async function follow(flags: RemoteFlags, started: ProjectionList): Promise<Proj
   const onRetry = ({ message }: RequestError, failures: number): void => {
     if (failures === 0) warn(`${message} Waiting for it.`);
   };
+  const client = connect(flags);
   let list = started;
   for (let reportAtMs = performance.now() + POLL_MS; list.items.some(isRebuilding); ) {
     if (performance.now() >= reportAtMs) {
@@ -48,11 +47,7 @@ async function follow(flags: RemoteFlags, started: ProjectionList): Promise<Proj
       for (const one of list.items.filter(isRebuilding)) warn(`${one.name}: ${rebuildOf(one, list.head)}`);
     }
     await pause(POLL_MS);
-    const all = await withRetries(() => call<ProjectionList>(flags, "GET", "/projections"), {
-      signal: AbortSignal.timeout(OUTAGE_MS),
-      maxPauseMs: 1000,
-      onRetry,
-    });
+    const all = await client.request("GET /projections", { patienceMs: OUTAGE_MS, maxPauseMs: 1000, onRetry });
     list = { ...all, items: all.items.filter(({ name }) => names.has(name)) };
   }
   return list;

@@ -3,10 +3,9 @@ import { readUsersFile } from "#infra/input/users-file.js";
 import type { Row } from "#infra/postgres/analyst-query.js";
 import { print, show, warn, writePaced } from "#infra/process/output.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
-import type { Access } from "../../projector/analysts.js";
-import type { Closing, Opening } from "../../projector/routes/sql-routes.js";
+import type { Closing, Opening } from "../../projector/routes/api.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, call, chunksOf, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
 import { asCsv, asJson, asTable, type Format } from "./sql-formats.js";
 
 type Flags = RemoteFlags & { timeout?: string } & Partial<
@@ -31,12 +30,10 @@ export function addSql(program: Command): void {
         );
       if (query !== undefined) return runQuery(textOf(query), flags);
       if (flags.printSetup) {
-        const setup = await call<{ statements: string }>(flags, "GET", "/sql/setup");
+        const setup = await connect(flags).request("GET /sql/setup");
         return print(flags.json ? JSON.stringify(setup, null, 2) : setup.statements);
       }
-      const access = await (flags.printUrl
-        ? call<Access>(flags, "GET", "/sql/url")
-        : call<Access>(flags, "POST", "/sql/password"));
+      const access = await connect(flags).request(flags.printUrl ? "GET /sql/url" : "POST /sql/password");
       show(access, flags, ({ url }) => url);
       if (access.loopholes.length > 0)
         warn(`On this Postgres the role can also: ${access.loopholes.join("; ")}. See docs/analysts/sql-access.md.`);
@@ -48,9 +45,9 @@ function textOf(query: string): string {
 }
 
 async function runQuery(query: string, flags: Flags): Promise<void> {
-  const request = { query, timeout_seconds: numberArgument(flags.timeout, "--timeout") };
+  const body = { query, timeout_seconds: numberArgument(flags.timeout, "--timeout") };
   let format: Format | undefined;
-  for await (const lines of linesOf(chunksOf(flags, "POST", "/sql", request))) {
+  for await (const lines of linesOf(connect(flags).download("POST /sql", { body }))) {
     if (!format) {
       const { columns, behind }: Opening = JSON.parse(`${lines.shift()}]}`);
       if (behind.length > 0) warn(`These read models are behind the log: ${behind.join(", ")}.`);
@@ -67,7 +64,7 @@ async function runQuery(query: string, flags: Flags): Promise<void> {
 }
 
 /** Whole lines, as they arrive. */
-async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
+async function* linesOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string[]> {
   const decoder = new TextDecoder();
   let rest = "";
   for await (const chunk of chunks) {

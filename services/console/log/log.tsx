@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { LogPage } from "#projections/log/log-views.js";
-import { adjust, linkWith, useAddress, withQuery } from "../data/address.js";
+import { adjust, linkWith, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { fieldsOf } from "../parts/action.js";
@@ -33,8 +33,8 @@ function Events(): VNode {
   const { stream, type, correlation_id, to, after, event: chosen } = useAddress().query;
   // An open event holds the list still, so that its row does not slide away.
   const isLive = !to && !after && !chosen;
-  const path = withQuery("/console/events", { stream, type, correlation_id, to, after, limit: 40 });
-  const page = useData<LogPage>(path, { topics: isLive ? ["*"] : undefined });
+  const path = pathTo("GET /console/events", { query: { stream, type, correlation_id, to, after, limit: 40 } });
+  const page = useData(path, { topics: isLive ? ["*"] : undefined });
   const { button, outcome } = useVerification();
   return (
     <>

@@ -1,9 +1,8 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import type { EventItem } from "#projections/log/events-feed.js";
-import type { EventLine, Story } from "#projections/log/log-views.js";
+import type { EventItem, EventLine, Story } from "#projections/log/schemas.js";
 import { adjust, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
-import { route } from "../data/http.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Switch } from "../parts/fields.js";
 
@@ -29,7 +28,7 @@ function subjectOf({ stream, type, data }: EventItem): { noun: string; path: str
 }
 
 export function EventStory({ cursor }: { cursor: string }): VNode {
-  const story = useData<Story>(route`/console/events/${cursor}`);
+  const story = useData(pathTo("GET /console/events/:cursor", { params: { cursor } }));
   // On a narrow screen it lies above the list, which may have been scrolled far down.
   useEffect(
     () => void document.querySelector(".story > header")?.scrollIntoView({ block: "nearest" }),

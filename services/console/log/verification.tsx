@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { CheckState } from "../../audit/self-check.js";
-import { ask, download } from "../data/http.js";
+import type { CheckState } from "../../audit/schemas.js";
+import { api, download, pathTo } from "../data/http.js";
 import { Action } from "../parts/action.js";
 import { moment, whole } from "../parts/format.js";
 import { Notice } from "../parts/page.js";
@@ -14,7 +14,7 @@ export function useVerification(): { button: VNode; outcome: ComponentChildren }
   async function verify(): Promise<void> {
     try {
       for (let isRunning = true; isRunning; ) {
-        const state = await ask<CheckState>("GET", "/audit/verification");
+        const state = await api.request("GET /audit/verification");
         setCheck(state);
         isRunning = state.status === "running";
       }
@@ -27,7 +27,10 @@ export function useVerification(): { button: VNode; outcome: ComponentChildren }
   return {
     button: (
       <>
-        <Action label="Save a checkpoint" run={() => download("/audit/checkpoint", "fieldcast-checkpoint.json")} />
+        <Action
+          label="Save a checkpoint"
+          run={() => download(pathTo("GET /audit/checkpoint"), "fieldcast-checkpoint.json")}
+        />
         <Action label="Verify the log" kind="primary" run={verify} />
       </>
     ),

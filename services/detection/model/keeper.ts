@@ -1,5 +1,6 @@
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { AVAILABILITIES } from "#domain/detection/availability.js";
 import { cannotLoad } from "#domain/fleet/wire.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
@@ -18,16 +19,6 @@ const LOOK_EVERY_MS = 1000;
 const SETTLE_MS = 500;
 /** A failure may have had a transient cause, such as a full disk. */
 const BACKOFF: Backoff = { firstMs: 15_000 };
-
-export const AVAILABILITIES = [
-  "None",
-  "Downloading",
-  "Converting",
-  "Uploading",
-  "Enabled",
-  "Warning",
-  "Error",
-] as const;
 
 export interface Availability {
   aiAvailability: (typeof AVAILABILITIES)[number];

@@ -63,6 +63,7 @@ export function routes<Table extends RouteTable>(
           body: body && check(body, await readJson(c, route.isBatch ? "batchBytes" : "jsonBytes")),
         });
         if (reply instanceof NativeResponse) return reply;
+        if (route.isSecret) c.header("cache-control", "no-store");
         if (route.answer) return c.json(reply as object);
         return c.env.outgoing.headersSent ? RESPONSE_ALREADY_SENT : c.body(null);
       };

@@ -34,6 +34,8 @@ export interface Route {
   frames?: FrameSchemas;
   /** For any other answer: its content types. */
   files?: readonly string[];
+  /** The answer holds a secret, so no cache may keep it. */
+  isSecret?: true;
   /** What each refusal means here, beyond those that any route can give. */
   refusals?: Partial<Record<number, string>>;
   /** For refusals that have more fields than a `Problem`. */

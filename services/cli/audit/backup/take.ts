@@ -2,15 +2,16 @@ import { megabytes } from "#infra/process/disk.js";
 import { writeWhole } from "#infra/process/large-files.js";
 import { counted, progressLine, show } from "#infra/process/output.js";
 import { readBackup } from "../../../audit/backup/backup-file.js";
-import { chunksOf, type RemoteFlags } from "../../remote.js";
+import { connect, type RemoteFlags } from "../../remote.js";
 
 export type BackupFlags = RemoteFlags & { withoutKeys?: boolean };
 
 export async function saveBackup(file: string, flags: BackupFlags): Promise<void> {
+  const query = { keys: flags.withoutKeys ? "false" : "true" } as const;
   const progress = progressLine();
-  async function* chunks(): AsyncGenerator<Buffer> {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
     let sizeBytes = 0;
-    for await (const chunk of chunksOf(flags, "GET", `/backup?keys=${!flags.withoutKeys}`)) {
+    for await (const chunk of connect(flags).download("GET /backup", { query })) {
       sizeBytes += chunk.length;
       progress(`Received ${megabytes(sizeBytes)}`);
       yield chunk;

@@ -1,14 +1,12 @@
-import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { streamName } from "#infra/event-log/log/streams.js";
 import type { SseClient } from "#infra/sse/client.js";
-import { encodeFrame, encodeOnce } from "#infra/sse/frames.js";
-import { allow } from "../../gateway/allow.js";
-import { READERS } from "../../gateway/api/route.js";
-import { area } from "../../gateway/console/route-kit.js";
-import type { App } from "../../gateway/context.js";
-import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
+import { frameEncoder } from "#infra/sse/frame-schemas.js";
+import { encodeOnce } from "#infra/sse/frames.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
 import { answerHead, type Streams } from "../../gateway/http/streams.js";
+import { CHANGES_API } from "./api.js";
 
 const GATHER_MS = 250;
 /** A login is checked only when a stream opens, so each ends in time to be opened again. */
@@ -16,18 +14,20 @@ const LIFETIME_MS = 120_000;
 /** Beyond this many, a frame names only kinds. */
 const MAX_NAMED = 200;
 
+const { frame } = frameEncoder<(typeof CHANGES_API)["GET /console/changes"]["frames"]>();
+
 /** Tells consoles what has changed and nothing of how, so that it suits every role, and costs the same however busy the log is. */
-export function addChangesRoute(app: App, log: EventLog, streams: Streams, publicKinds: readonly string[]): void {
+export function changeStreamRoute(log: EventLog, streams: Streams, publicKinds: readonly string[]): Routes {
   const clients = new Set<SseClient>();
   const changed = new Set<string>();
 
   function flush(): void {
-    const frame = encodeOnce(encodeFrame({ event: "changed", data: [...changed] }));
+    const encoded = encodeOnce(frame("changed", [...changed]));
     changed.clear();
     for (const client of clients) {
       // It reads everything anew when it is back.
       if (client.unsentBytes > 2 ** 16) client.drop();
-      else client.sendEncoded(frame);
+      else client.sendEncoded(encoded);
     }
   }
 
@@ -37,19 +37,8 @@ export function addChangesRoute(app: App, log: EventLog, streams: Streams, publi
     changed.add(publicKinds.includes(stream.kind) && changed.size < MAX_NAMED ? streamName(stream) : stream.kind);
   });
 
-  app.get(
-    "/console/changes",
-    describe({
-      area,
-      summary: "Hear which entities change",
-      details:
-        "At most four frames a second, each with entities or whole kinds. It has no history and no cursors: after it " +
-        "opens, read everything anew. It ends after two minutes.",
-      contentType: EVENT_STREAM,
-      answer: encodeFrame({ event: "changed", data: ["session/grid-7", "tiles"] }),
-    }),
-    allow(...READERS),
-    (c) => {
+  return routes(CHANGES_API, {
+    "GET /console/changes"({ c }) {
       const head = answerHead(c);
       if (head) return head;
       const client = streams.open(c, "console", {});
@@ -59,8 +48,7 @@ export function addChangesRoute(app: App, log: EventLog, streams: Streams, publi
         clearTimeout(timer);
         clients.delete(client);
       });
-      client.send(encodeFrame({ event: "connected", data: [] }));
-      return RESPONSE_ALREADY_SENT;
+      client.send(frame("connected", []));
     },
-  );
+  });
 }

@@ -5,12 +5,12 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
-import { allowAnyone } from "../../gateway/allow.js";
-import { area } from "../../gateway/console/route-kit.js";
-import { type App, hasAlready, headerOf, type RequestContext } from "../../gateway/context.js";
-import { describe } from "../../gateway/http/contract.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
+import { hasAlready, headerOf, type RequestContext } from "../../gateway/context.js";
+import { CONSOLE_FILES_API } from "./api.js";
 
-/** Where preparing the checkout leaves the bundle. This file runs from dist/services/server/console. */
+/** Where preparing the checkout leaves the bundle. This file runs from dist/services/server/routes. */
 const FOLDER = new URL("../../../console/", import.meta.url);
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -66,7 +66,7 @@ async function readBundle(): Promise<Map<string, File>> {
   return files;
 }
 
-export function addFileRoutes(app: App): void {
+export function consoleFileRoutes(): Routes {
   let bundle: Promise<Map<string, File>> | undefined;
 
   async function serve(c: RequestContext, name: string): Promise<Response> {
@@ -83,23 +83,8 @@ export function addFileRoutes(app: App): void {
       : c.body(file.plain as Uint8Array<ArrayBuffer>, 200, headers);
   }
 
-  app.get(
-    "/",
-    describe({ area, summary: "Open the console", contentType: "text/html", answer: "(the page)" }),
-    allowAnyone,
-    (c) => serve(c, "index.html"),
-  );
-
-  app.get(
-    "/console/files/:name",
-    describe({
-      area,
-      summary: "Get the console's script, style or typeface",
-      contentType: "*/*",
-      answer: "(the file)",
-      refusals: { 404: "There is no such file." },
-    }),
-    allowAnyone,
-    (c) => serve(c, c.req.param("name")),
-  );
+  return routes(CONSOLE_FILES_API, {
+    "GET /": ({ c }) => serve(c, "index.html"),
+    "GET /console/files/:name": ({ params, c }) => serve(c, params.name),
+  });
 }

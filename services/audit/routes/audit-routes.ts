@@ -1,0 +1,51 @@
+import { Refusal } from "#domain/decision.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
+import { encodeFrames } from "#infra/event-log/log/message-frames.js";
+import type { Logger } from "#infra/telemetry/logger.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
+import type { Notary } from "../notary.js";
+import type { CheckState } from "../schemas.js";
+import { AUDIT_API } from "./api.js";
+import { download } from "./download.js";
+
+export interface AuditServices {
+  log: EventLog;
+  notary: Notary;
+  selfCheck(): Promise<CheckState>;
+  backup(withKeys: boolean): AsyncIterable<Buffer>;
+  logger: Logger;
+}
+
+export function auditRoutes({ log, notary, selfCheck, backup, logger }: AuditServices): Routes {
+  return routes(AUDIT_API, {
+    async "GET /audit/checkpoint"({ query }) {
+      const checkpoint = await (query.which === "last" ? notary.last() : notary.signSoon());
+      if (!checkpoint) throw new Refusal("not_found", "No checkpoint has been signed yet.");
+      return checkpoint;
+    },
+
+    "GET /audit/verification": selfCheck,
+
+    async "GET /audit/commits"({ query: { after = 0, up_to = Infinity }, c }) {
+      const upTo = Math.min(up_to, await log.head());
+      async function* bytes(): AsyncGenerator<Buffer> {
+        for await (const page of log.readStored({ after, upTo })) yield encodeFrames(page);
+      }
+      return download(c, { headers: { "content-type": "application/octet-stream" }, bytes, logger });
+    },
+
+    "GET /backup"({ query, c }) {
+      const withKeys = query.keys === "true";
+      const headers = {
+        "content-type": "application/x-tar",
+        "content-disposition": 'attachment; filename="fieldcast-backup.tar"',
+      };
+      const bytes = (): AsyncIterable<Buffer> => {
+        logger.info({ actor: c.get("principal").actor, withKeys }, "A backup is being taken");
+        return backup(withKeys);
+      };
+      return download(c, { headers, bytes, logger });
+    },
+  });
+}
