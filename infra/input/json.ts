@@ -48,12 +48,12 @@ export function parseJson(text: string, what: string, maxDepth: number): Json {
     path.pop();
   };
   visit(value);
-  const rounded = hasHugeNumber ? roundedInteger(text) : undefined;
+  const rounded = hasHugeNumber ? findRoundedInteger(text) : undefined;
   if (rounded) refuse(`the integer ${rounded.slice(0, 40)}, which would be rounded; send it as a string`);
   return value;
 }
 
-function roundedInteger(text: string): string | undefined {
+function findRoundedInteger(text: string): string | undefined {
   let isInString = false;
   for (const [token] of text.matchAll(ESCAPES_QUOTES_AND_NUMBERS)) {
     if (token === '"') isInString = !isInString;

@@ -34,7 +34,7 @@ export function parseTime(text: string): number | undefined {
 const MINUTE_MS = 60_000;
 let lastMinute = { startMs: Number.NaN, text: "" };
 
-/** As `toISOString`, which is slow, so it is asked once for times of the same minute that come in a row. */
+/** The same text as `toISOString`. That is slow, so the text of the last minute is kept and reused. */
 export function formatTime(timeMs: number): string {
   const wholeMs = Math.trunc(timeMs);
   const startMs = Math.floor(wholeMs / MINUTE_MS) * MINUTE_MS;

@@ -1,9 +1,9 @@
 import { type FSWatcher, watch } from "node:fs";
 import { join } from "node:path";
-import { hasEpuName, inside, isPassingFolder } from "./layout.js";
+import { hasEpuName, isTemporaryFolder, joinPath } from "./layout.js";
 
 /** Beyond this, a rescan is cheaper than remembering each name. */
-const MAX_NOTED = 10_000;
+const MAX_CHANGED_PATHS = 10_000;
 
 export interface ChangesOptions {
   root: string;
@@ -11,20 +11,20 @@ export interface ChangesOptions {
   warn(message: string): void;
 }
 
-/** The operating system's word of what changed. It only saves time: whatever it misses, a rescan finds. */
+/** The operating system's change events. They only save time: a rescan finds whatever they miss. */
 export interface Changes {
-  /** Paths of EPU's files, and of whatever else appeared or went and may be a folder. */
-  readonly noted: Set<string>;
+  /** EPU files that changed, and other paths that appeared or went and may be folders. */
+  readonly paths: Set<string>;
   follow(folder: string): void;
   /** A folder that was replaced needs a new watcher. */
   drop(folder: string): void;
   close(): void;
 }
 
-/** One watcher a folder, and nothing for each file. */
+/** Uses one watcher for each folder, and none for files. */
 export function watchChanges({ root, onChange, warn }: ChangesOptions): Changes {
   const watchers = new Map<string, FSWatcher>();
-  const noted = new Set<string>();
+  const paths = new Set<string>();
 
   function drop(folder: string): void {
     watchers.get(folder)?.close();
@@ -32,15 +32,15 @@ export function watchChanges({ root, onChange, warn }: ChangesOptions): Changes 
   }
 
   function note(folder: string, event: string, name: string | null): void {
-    if (!name || noted.size >= MAX_NOTED) return;
-    const mayBeFolder = event === "rename" && !isPassingFolder(name) && !/\.(jpg|xml|dm|mrc|tiff?|eer)$/i.test(name);
+    if (!name || paths.size >= MAX_CHANGED_PATHS) return;
+    const mayBeFolder = event === "rename" && !isTemporaryFolder(name) && !/\.(jpg|xml|dm|mrc|tiff?|eer)$/i.test(name);
     if (!mayBeFolder && !hasEpuName(name)) return;
-    noted.add(inside(folder, name));
+    paths.add(joinPath(folder, name));
     onChange();
   }
 
   return {
-    noted,
+    paths,
     drop,
     follow(folder) {
       if (watchers.has(folder)) return;

@@ -14,15 +14,15 @@ const SETTLE_MS = 10_000;
 /** Every so many scans, one is thorough. */
 const THOROUGH_EVERY = 30;
 /** A file's writes come as a burst of events. */
-const GATHER_MS = 100;
-/** Looking for changes takes only a fifth of the time in a large folder or on a slow share. */
+const DEBOUNCE_MS = 100;
+/** The pause after a scan, as a multiple of its duration. It bounds the load in a large folder or on a slow share. */
 const REST_PER_SCAN = 4;
 const MAX_REST_MS = 60_000;
 const REPEAT_WARNING_MS = 3_600_000;
 const MAX_KEPT_WARNINGS = 10_000;
 const MAX_RESTART_PAUSE_MS = 60_000;
 
-/** Scans, reads and reports until the signal aborts. `folder` is what `rootOf` gave, and may be away for a time. */
+/** Scans, reads and reports until the signal aborts. `folder` is what `rootOf` gave, and may be missing for a time. */
 export async function followFolder(options: WatchOptions, signal: AbortSignal): Promise<void> {
   const { url, key, agentId, folder: root, pollMs, settleMs = SETTLE_MS, maxPauseMs, onEvent } = options;
   const client = createTransport({ url, key });
@@ -53,8 +53,8 @@ export async function followFolder(options: WatchOptions, signal: AbortSignal): 
           performance.now() + Math.max(pollMs ?? RESCAN_MS, Math.min(lookedMs * REST_PER_SCAN, MAX_REST_MS));
         while (performance.now() < nextScanMs && !signal.aborted) {
           await wakeup.wait(signal, nextScanMs - performance.now());
-          if (!changes?.noted.size) continue;
-          await pause(GATHER_MS, signal);
+          if (!changes?.paths.size) continue;
+          await pause(DEBOUNCE_MS, signal);
           await scanner.readChanges();
           await report();
         }

@@ -1,6 +1,6 @@
 import type { JsonObject } from "#domain/json.js";
-import { extentOf } from "./metadata-files.js";
-import { below, first, valuesOf } from "./values.js";
+import { readExtent } from "./metadata-files.js";
+import { findDescendants, findFirst, readValues } from "./values.js";
 import { type Element, type Outline, readXml } from "./xml.js";
 
 const IMAGE: Outline = {
@@ -21,7 +21,7 @@ export async function readImage(
   kind: ImageKind,
 ): Promise<{ fields: JsonObject; instrument: Instrument }> {
   const root = await readXml(path, IMAGE);
-  const { text, time, number } = valuesOf(first(root, "microscopeData"));
+  const { text, time, number } = readValues(findFirst(root, "microscopeData"));
   const own = { square_image: squareFields, hole_image: holeFields, micrograph: micrographFields }[kind];
   return {
     fields: {
@@ -37,34 +37,36 @@ export async function readImage(
   };
 }
 
-function custom(root: Element, key: string): Element | undefined {
-  return below(first(root, "CustomData"), "KeyValueOfstringanyType").find((pair) => first(pair, "Key")?.text === key);
+function findCustomData(root: Element, key: string): Element | undefined {
+  return findDescendants(findFirst(root, "CustomData"), "KeyValueOfstringanyType").find(
+    (pair) => findFirst(pair, "Key")?.text === key,
+  );
 }
 
 function squareFields(root: Element): JsonObject {
-  const { number } = valuesOf(root);
+  const { number } = readValues(root);
   return {
     magnification: number("microscopeData/optics/TemMagnification/NominalMagnification"),
     pixel_size: number("SpatialScale/pixelSize/x/numericValue"),
-    detector_name: valuesOf(custom(root, "DetectorCommercialName")).text("Value"),
-    applied_defocus: valuesOf(custom(root, "AppliedDefocus")).number("Value"),
+    detector_name: readValues(findCustomData(root, "DetectorCommercialName")).text("Value"),
+    applied_defocus: readValues(findCustomData(root, "AppliedDefocus")).number("Value"),
   };
 }
 
 function holeFields(root: Element): JsonObject {
-  const found = first(custom(root, "FindFoilHoleCenterResults"), "Value");
-  const { number } = valuesOf(found);
-  return { ...extentOf(found), quality: number("Quality"), rotation: number("Rotation") };
+  const found = findFirst(findCustomData(root, "FindFoilHoleCenterResults"), "Value");
+  const { number } = readValues(found);
+  return { ...readExtent(found), quality: number("Quality"), rotation: number("Rotation") };
 }
 
 function micrographFields(root: Element): JsonObject {
-  const { text, flag } = valuesOf(root);
-  const { number } = valuesOf(first(root, "microscopeData/acquisition/camera"));
+  const { text, flag } = readValues(root);
+  const { number } = readValues(findFirst(root, "microscopeData/acquisition/camera"));
   return {
     unique_id: text("uniqueID"),
-    detector_name: valuesOf(custom(root, "DetectorCommercialName")).text("Value"),
+    detector_name: readValues(findCustomData(root, "DetectorCommercialName")).text("Value"),
     energy_filter: flag("microscopeData/optics/EFTEMOn"),
-    phase_plate: valuesOf(custom(root, "PhasePlateUsed")).flag("Value"),
+    phase_plate: readValues(findCustomData(root, "PhasePlateUsed")).flag("Value"),
     image_size_x: number("ReadoutArea/width"),
     image_size_y: number("ReadoutArea/height"),
     binning_x: number("Binning/x"),

@@ -20,11 +20,11 @@ export interface EpuFile {
 
 const ID = String.raw`\d{1,20}`;
 const TAKEN = String.raw`(?<taken>\d{8}_\d{4}(?:\d\d)?)\.xml`;
-const VISITED = String.raw`Images-Disc\d+/GridSquare_(?<square>${ID})`;
-const PLACES = Object.entries({
-  micrograph: `${VISITED}/Data/FoilHole_(?<hole>${ID})_Data_(?<location>${ID})_${ID}_${TAKEN}`,
-  hole_image: `${VISITED}/FoilHoles/FoilHole_(?<hole>${ID})_${TAKEN}`,
-  square_image: `${VISITED}/GridSquare_${TAKEN}`,
+const SQUARE_FOLDER = String.raw`Images-Disc\d+/GridSquare_(?<square>${ID})`;
+const PATH_PATTERNS = Object.entries({
+  micrograph: `${SQUARE_FOLDER}/Data/FoilHole_(?<hole>${ID})_Data_(?<location>${ID})_${ID}_${TAKEN}`,
+  hole_image: `${SQUARE_FOLDER}/FoilHoles/FoilHole_(?<hole>${ID})_${TAKEN}`,
+  square_image: `${SQUARE_FOLDER}/GridSquare_${TAKEN}`,
   square: String.raw`Metadata/GridSquare_(?<square>${ID})\.dm`,
   session: String.raw`EpuSession\.dm`,
 }).map(([kind, pattern]) => ({
@@ -32,19 +32,19 @@ const PLACES = Object.entries({
   pattern: new RegExp(`^(?:(?<grid>.*)/)?${pattern}$`, "is"),
 }));
 const EPU_NAME = /^(EpuSession\.dm|GridSquare_\d+\.dm|(GridSquare|FoilHole)_[\d_]+(Data_[\d_]+)?\.xml)$/i;
-/** What copying programs and file servers make, and rename or remove later. */
-const PASSING_FOLDER = /^[.~$]|\.(tmp|temp|part|partial)$|^(__MACOSX|System Volume Information|lost\+found)$/i;
+/** Folders that copying programs and file servers make, and rename or remove later. */
+const TEMPORARY_FOLDER = /^[.~$]|\.(tmp|temp|part|partial)$|^(__MACOSX|System Volume Information|lost\+found)$/i;
 
 export function hasEpuName(name: string): boolean {
   return EPU_NAME.test(name);
 }
 
-export function isPassingFolder(name: string): boolean {
-  return PASSING_FOLDER.test(name);
+export function isTemporaryFolder(name: string): boolean {
+  return TEMPORARY_FOLDER.test(name);
 }
 
-export function classify(path: string): EpuFile | undefined {
-  for (const { kind, pattern } of PLACES) {
+export function classifyPath(path: string): EpuFile | undefined {
+  for (const { kind, pattern } of PATH_PATTERNS) {
     const groups = pattern.exec(path);
     if (!groups) continue;
     const { grid = "", square = "", hole = "", location = "", taken = "" } = groups.groups ?? {};
@@ -53,11 +53,11 @@ export function classify(path: string): EpuFile | undefined {
   return undefined;
 }
 
-export function inside(folder: string, name: string): string {
+export function joinPath(folder: string, name: string): string {
   return folder ? `${folder}/${name}` : name;
 }
 
-/** The one spelling of a folder, from which its uuids derive. */
+/** The folder's real path. Its uuids derive from this, so they do not depend on how the path was typed. */
 export async function rootOf(folder: string): Promise<string> {
   const root = await realpath(folder).catch((error: NodeJS.ErrnoException) => {
     throw new Error(`${folder} ${error.code === "ENOENT" ? "does not exist" : `cannot be read: ${messageOf(error)}`}.`);
@@ -73,7 +73,7 @@ export interface Listing {
   problems: string[];
 }
 
-/** What one folder holds. Links are not followed, so that a walk stays inside its root and ends. */
+/** Lists one folder. Links are not followed, so that a walk stays inside its root and ends. */
 export async function listFolder(root: string, folder: string): Promise<Listing> {
   const listing: Listing = { files: [], folders: [], problems: [] };
   const entries = await readdir(join(root, folder), { withFileTypes: true }).catch((error: NodeJS.ErrnoException) => {
@@ -83,15 +83,15 @@ export async function listFolder(root: string, folder: string): Promise<Listing>
   const strays: string[] = [];
   for (const entry of entries) {
     const { name } = entry;
-    const path = inside(folder, name);
+    const path = joinPath(folder, name);
     if (entry.isFile()) {
       if (!hasEpuName(name)) continue;
-      const file = classify(path);
+      const file = classifyPath(path);
       if (file) listing.files.push(file);
       else strays.push(path);
     } else if (entry.isSymbolicLink()) {
       if (hasEpuName(name) || !name.includes(".")) listing.problems.push(`${path} is left out: it is a link.`);
-    } else if (entry.isDirectory() && !isPassingFolder(name)) {
+    } else if (entry.isDirectory() && !isTemporaryFolder(name)) {
       if (path.split("/").length <= MAX_FOLDER_DEPTH) listing.folders.push(path);
       else listing.problems.push(`${path} is left out: it is more than ${MAX_FOLDER_DEPTH} folders deep.`);
     }

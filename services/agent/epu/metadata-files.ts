@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { JsonObject } from "#domain/json.js";
-import { all, below, first, valuesOf } from "./values.js";
+import { findAll, findDescendants, findFirst, readValues } from "./values.js";
 import { type Element, type Outline, readXml } from "./xml.js";
 
 const NANOMETERS_PER_METER = 1e9;
@@ -26,7 +26,7 @@ const SQUARE: Outline = {
 };
 
 /** Something that a file lists under its EPU id. */
-export interface Listed {
+export interface Entry {
   id: string;
   fields: JsonObject;
 }
@@ -44,28 +44,28 @@ export type SessionFields = Record<
 
 export interface AtlasFile {
   fields: JsonObject;
-  tiles: Listed[];
+  tiles: Entry[];
   /** A square that lies across tiles has a position in each, under the tile's id. */
-  squares: (Listed & { positions: Listed[] })[];
+  squares: (Entry & { positions: Entry[] })[];
 }
 
 export async function readSession(path: string): Promise<SessionFields> {
   const root = await readXml(path, SESSION);
-  const { text, time } = valuesOf(root);
+  const { text, time } = readValues(root);
   return {
     epu_session_id: text("Id"),
     name: text("Name"),
     scan_start_time: time("StartDateTime"),
     clustering_mode: text("ClusteringMode"),
     clustering_radius: text("ClusteringRadius"),
-    atlas_path: valuesOf(first(root, "Samples/_items/SampleXml")).text("AtlasId"),
-    storage_path: valuesOf(first(root, "StorageFolders/_items/StorageFolderXml")).text("Path"),
+    atlas_path: readValues(findFirst(root, "Samples/_items/SampleXml")).text("AtlasId"),
+    storage_path: readValues(findFirst(root, "StorageFolders/_items/StorageFolderXml")).text("Path"),
   };
 }
 
 export async function readAtlas(path: string): Promise<AtlasFile> {
   const root = await readXml(path, ATLAS);
-  const { text, time } = valuesOf(root);
+  const { text, time } = readValues(root);
   const tiles = "Atlas/TilesEfficient/_items/TileXml";
   return {
     fields: {
@@ -75,13 +75,17 @@ export async function readAtlas(path: string): Promise<AtlasFile> {
       storage_folder: text("StorageFolder"),
       acquisition_date: time("Atlas/AcquisitionDateTime"),
     },
-    tiles: await listed(all(root, tiles), "Id", (tile) => ({ fields: tileFields(tile) })),
-    squares: await listed(all(root, `${tiles}/Nodes/KeyValuePairs/KeyValuePairOfintNodeXml*`), "key", squareOnAtlas),
+    tiles: await readEntries(findAll(root, tiles), "Id", (tile) => ({ fields: tileFields(tile) })),
+    squares: await readEntries(
+      findAll(root, `${tiles}/Nodes/KeyValuePairs/KeyValuePairOfintNodeXml*`),
+      "key",
+      readSquareOnAtlas,
+    ),
   };
 }
 
 function tileFields(tile: Element): JsonObject {
-  const { text, number } = valuesOf(tile);
+  const { text, number } = readValues(tile);
   return {
     position_x: number("AtlasPixelPosition/x"),
     position_y: number("AtlasPixelPosition/y"),
@@ -92,26 +96,26 @@ function tileFields(tile: Element): JsonObject {
   };
 }
 
-function squareOnAtlas(pair: Element): { fields: JsonObject; positions: Listed[] } {
-  const [place] = below(first(pair, "value"), "PositionOnTheAtlas");
-  const { number } = valuesOf(place);
+function readSquareOnAtlas(pair: Element): { fields: JsonObject; positions: Entry[] } {
+  const [place] = findDescendants(findFirst(pair, "value"), "PositionOnTheAtlas");
+  const { number } = readValues(place);
   return {
     fields: {
-      ...extentOf(place),
+      ...readExtent(place),
       physical_x: number("Physical/x", NANOMETERS_PER_METER),
       physical_y: number("Physical/y", NANOMETERS_PER_METER),
       // The square's own file has another rotation.
       atlas_rotation: number("Rotation"),
     },
-    positions: all(pair, "value/TilePositions/_items/TilePositionXml").flatMap((position) => {
-      const id = valuesOf(position).id("TileId");
-      return id === null ? [] : [{ id, fields: extentOf(first(position, "NodePosition")) }];
+    positions: findAll(pair, "value/TilePositions/_items/TilePositionXml").flatMap((position) => {
+      const id = readValues(position).id("TileId");
+      return id === null ? [] : [{ id, fields: readExtent(findFirst(position, "NodePosition")) }];
     }),
   };
 }
 
-export function extentOf(place: Element | undefined): JsonObject {
-  const { number } = valuesOf(place);
+export function readExtent(place: Element | undefined): JsonObject {
+  const { number } = readValues(place);
   return {
     center_x: number("Center/x"),
     center_y: number("Center/y"),
@@ -120,11 +124,11 @@ export function extentOf(place: Element | undefined): JsonObject {
   };
 }
 
-export async function readSquare(path: string): Promise<{ fields: JsonObject; holes: Listed[] }> {
+export async function readSquare(path: string): Promise<{ fields: JsonObject; holes: Entry[] }> {
   const root = await readXml(path, SQUARE);
-  const { text, number, flag } = valuesOf(root);
-  const [targets] = below(root, "TargetLocationsEfficient");
-  const pairs = all(targets, "m_serializationArray/KeyValuePairOfintTargetLocation*");
+  const { text, number, flag } = readValues(root);
+  const [targets] = findDescendants(root, "TargetLocationsEfficient");
+  const pairs = findAll(targets, "m_serializationArray/KeyValuePairOfintTargetLocation*");
   return {
     fields: {
       atlas_node_id: number("AtlasNodeId"),
@@ -138,12 +142,12 @@ export async function readSquare(path: string): Promise<{ fields: JsonObject; ho
       image_path: text("GridSquareImagePath"),
       order: number("Order"),
     },
-    holes: await listed(pairs, "key", (pair) => ({ fields: holeFields(pair) })),
+    holes: await readEntries(pairs, "key", (pair) => ({ fields: holeFields(pair) })),
   };
 }
 
 function holeFields(pair: Element): JsonObject {
-  const { text, number, flag } = valuesOf(first(pair, "value"));
+  const { text, number, flag } = readValues(findFirst(pair, "value"));
   return {
     is_near_grid_bar: flag("IsNearGridBar") ?? false,
     x_stage_position: number("StagePosition/X"),
@@ -157,14 +161,14 @@ function holeFields(pair: Element): JsonObject {
   };
 }
 
-async function listed<Entry>(
+async function readEntries<Read>(
   elements: Element[],
   idPath: string,
-  read: (element: Element) => Entry,
-): Promise<(Entry & { id: string })[]> {
-  const entries: (Entry & { id: string })[] = [];
+  read: (element: Element) => Read,
+): Promise<(Read & { id: string })[]> {
+  const entries: (Read & { id: string })[] = [];
   for (const element of elements) {
-    const id = valuesOf(element).id(idPath);
+    const id = readValues(element).id(idPath);
     if (id === null) throw new Error(`the ${idPath} of a ${element.name.slice(0, 80)} is not a whole number`);
     if (entries.push({ id, ...read(element) }) % ENTRIES_PER_TURN === 0) await nextTurn();
   }

@@ -6,7 +6,7 @@ import { sessionXml } from "#harness/epu-templates.js";
 import { generateVisit, writeVisit, writeVisitFile } from "#harness/epu-visit.js";
 import { fieldcast } from "#harness/processes.js";
 import { SEED, temporaryFolder, testData, tests } from "#harness/testing.js";
-import { classify } from "./layout.js";
+import { classifyPath } from "./layout.js";
 import { parseEpuFolder } from "./parse.js";
 import { Visit } from "./visit.js";
 
@@ -101,7 +101,7 @@ test("each kind of file gives its fields", async () => {
 
 test("the items are the same in whatever order the files are read", async () => {
   const { folder, visit } = given({ grids: 2, squares: 2, holes: 2, micrographs: 4 });
-  const files = visit.files.flatMap(({ path }) => classify(path) ?? []);
+  const files = visit.files.flatMap(({ path }) => classifyPath(path) ?? []);
   async function merged(order) {
     const reading = new Visit(folder, "krios");
     const stored = new Map();

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
-import { inside, listFolder, rootOf } from "./layout.js";
+import { joinPath, listFolder, rootOf } from "./layout.js";
 import { type Item, type Kind, Visit } from "./visit.js";
 
 export interface ParsedVisit {
@@ -13,7 +13,7 @@ export interface ParsedVisit {
   warnings: string[];
 }
 
-export function unreadable(path: string, error: unknown): string {
+export function describeReadError(path: string, error: unknown): string {
   return `${path} cannot be read: ${messageOf(error)}.`;
 }
 
@@ -27,28 +27,29 @@ export async function parseEpuFolder(
   async function walk(path: string): Promise<void> {
     const { files, folders, problems } = await listFolder(visit.root, path);
     for (const problem of problems) warnings.push(problem);
-    for (const file of files) await visit.read(file).catch((error) => warnings.push(unreadable(file.path, error)));
+    for (const file of files)
+      await visit.read(file).catch((error) => warnings.push(describeReadError(file.path, error)));
     for (const next of folders) await walk(next);
   }
   await walk("");
 
   for (const grid of visit.grids.values()) {
-    const atlas = await visit.atlasOf(grid);
-    const sessionPath = inside(grid.folder, "EpuSession.dm");
+    const atlas = await visit.locateAtlas(grid);
+    const sessionPath = joinPath(grid.folder, "EpuSession.dm");
     if (atlas)
       await visit
         .readAtlas(grid, atlas)
-        .catch((error) => warnings.push(unreadable(relative(visit.root, atlas), error)));
+        .catch((error) => warnings.push(describeReadError(relative(visit.root, atlas), error)));
     else if (!grid.session)
       warnings.push(`Without ${sessionPath}, the grid is named after its folder and has no atlas.`);
     else if (grid.session.atlas_path)
       warnings.push(`${sessionPath} names an atlas that is not near it: ${grid.session.atlas_path}`);
   }
   if (visit.grids.size === 0) warnings.push(`There is no EPU session in ${folder}.`);
-  return { ...arranged(visit.take()), warnings };
+  return { ...groupItems(visit.take()), warnings };
 }
 
-function arranged(items: Item[]): Omit<ParsedVisit, "warnings"> {
+function groupItems(items: Item[]): Omit<ParsedVisit, "warnings"> {
   const rows = (kind: Kind, parent: string): JsonObject[] =>
     items
       .filter((item) => item.kind === kind)

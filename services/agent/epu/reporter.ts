@@ -4,7 +4,7 @@ import type { Item, Visit } from "./visit.js";
 
 /** Small enough that the server, which also delivers instructions, spends only a few milliseconds on one request. */
 export const BATCH_ITEMS = 100;
-/** Refusals of what a request holds, as against who sent it. */
+/** Statuses that refuse a request's contents, not its sender. */
 const ITEM_REFUSALS = [400, 409, 413, 422];
 
 /** Counts of items: those that the server stored, and those that it already had as they are. */
@@ -19,12 +19,12 @@ export interface ReporterOptions {
   visit: Visit;
   signal: AbortSignal;
   maxPauseMs?: number;
-  /** Is added to. */
+  /** The reporter adds its counts to these. */
   totals: Reported;
   warn(message: string): void;
 }
 
-/** Gives a function that sends what the visit has read, and that waits for as long as the server is away. */
+/** Returns a function that sends what the visit has read, retrying for as long as the server is unreachable. */
 export function createReporter(options: ReporterOptions): () => Promise<void> {
   const { client, agentId, visit, signal, maxPauseMs, totals, warn } = options;
   let sentAcquisition = "";

@@ -1,8 +1,8 @@
 import { lstat } from "node:fs/promises";
 import { join, posix, relative } from "node:path";
 import type { Changes } from "./changes.js";
-import { classify, type EpuFile, listFolder, MAX_FOLDER_DEPTH } from "./layout.js";
-import { unreadable } from "./parse.js";
+import { classifyPath, type EpuFile, listFolder, MAX_FOLDER_DEPTH } from "./layout.js";
+import { describeReadError } from "./parse.js";
 import type { Grid, Visit } from "./visit.js";
 
 /** Some file systems keep times to two seconds, so a file this fresh can change again and look the same. */
@@ -23,91 +23,95 @@ export interface Scanner {
   /** EPU writes an image's .xml once, so only a thorough scan looks again at one that was read whole. */
   scan(isThorough: boolean): Promise<void>;
   readChanges(): Promise<void>;
-  /** How long reading and reporting have taken in all, as against looking for changes. */
+  /** Total time spent reading and reporting. Time spent looking for changes is not counted. */
   readonly busyMs: number;
 }
 
 /** A file's size and times when it was last read. */
-interface Mark {
+interface FileState {
   stamp: string;
   /** It is read again even if it looks the same. */
-  isDoubtful: boolean;
+  needsReread: boolean;
   brokenSinceMs?: number;
 }
 
-/** Has the visit read each file that is new or has changed. */
+/** Finds the files that are new or have changed, and passes each to the visit to read. */
 export function createScanner({ visit, changes, settleMs, signal, onRead, warn }: ScannerOptions): Scanner {
-  const marks = new Map<string, Map<string, Mark>>();
-  const atlasMarks = new Map<string, Mark>();
+  const states = new Map<string, Map<string, FileState>>();
+  const atlasStates = new Map<string, FileState>();
   let busyMs = 0;
 
-  function marksIn(folder: string): Map<string, Mark> {
-    const found = marks.get(folder) ?? new Map<string, Mark>();
-    marks.set(folder, found);
+  function statesIn(folder: string): Map<string, FileState> {
+    const found = states.get(folder) ?? new Map<string, FileState>();
+    states.set(folder, found);
     return found;
   }
 
-  async function refresh(path: string, last: Mark | undefined, read: () => Promise<void>): Promise<Mark | undefined> {
+  async function refresh(
+    path: string,
+    last: FileState | undefined,
+    read: () => Promise<void>,
+  ): Promise<FileState | undefined> {
     const stats = await lstat(path).catch(() => undefined);
     if (!stats?.isFile()) return undefined;
     const stamp = [stats.size, stats.mtimeMs, stats.ctimeMs].join();
     const same = last?.stamp === stamp ? last : undefined;
-    if (same && !same.isDoubtful) return same;
+    if (same && !same.needsReread) return same;
     const startMs = performance.now();
-    let mark: Mark = { stamp, isDoubtful: Math.abs(Date.now() - stats.mtimeMs) < COARSE_TIME_MS };
+    let state: FileState = { stamp, needsReread: Math.abs(Date.now() - stats.mtimeMs) < COARSE_TIME_MS };
     try {
       await read();
     } catch (error) {
       const brokenSinceMs = same?.brokenSinceMs ?? startMs;
       const isSettled = startMs - brokenSinceMs >= settleMs;
-      if (isSettled) warn(unreadable(relative(visit.root, path), error));
-      // A lock or a lost share passes with no change to the file.
-      mark = { stamp, brokenSinceMs, isDoubtful: !isSettled || Object.hasOwn(Object(error), "syscall") };
+      if (isSettled) warn(describeReadError(relative(visit.root, path), error));
+      // A lock or a lost network share can clear with no change to the file, so a system error is retried.
+      state = { stamp, brokenSinceMs, needsReread: !isSettled || Object.hasOwn(Object(error), "syscall") };
     }
     await onRead();
     busyMs += performance.now() - startMs;
-    return mark;
+    return state;
   }
 
-  async function look(file: EpuFile, how: "quickly" | "thoroughly" | "anew"): Promise<void> {
+  async function checkFile(file: EpuFile, how: "quickly" | "thoroughly" | "anew"): Promise<void> {
     const { dir, base } = posix.parse(file.path);
-    const known = marksIn(dir);
+    const known = statesIn(dir);
     const last = known.get(base);
-    const isDone = last && file.taken && !last.isDoubtful && last.brokenSinceMs === undefined;
+    const isDone = last && file.taken && !last.needsReread && last.brokenSinceMs === undefined;
     if (isDone && how === "quickly") return;
-    if (last && (how === "anew" || (how === "thoroughly" && last.brokenSinceMs !== undefined))) last.isDoubtful = true;
-    const mark = await refresh(join(visit.root, file.path), last, () => visit.read(file));
-    if (mark) known.set(base, mark);
+    if (last && (how === "anew" || (how === "thoroughly" && last.brokenSinceMs !== undefined))) last.needsReread = true;
+    const state = await refresh(join(visit.root, file.path), last, () => visit.read(file));
+    if (state) known.set(base, state);
     else known.delete(base);
     const grid = file.kind === "session" ? visit.grids.get(file.grid) : undefined;
-    if (grid) await lookAtAtlas(grid);
+    if (grid) await checkAtlas(grid);
   }
 
-  async function lookAtAtlas(grid: Grid): Promise<void> {
-    const path = await visit.atlasOf(grid);
-    const mark = path && (await refresh(path, atlasMarks.get(grid.folder), () => visit.readAtlas(grid, path)));
-    if (mark) atlasMarks.set(grid.folder, mark);
+  async function checkAtlas(grid: Grid): Promise<void> {
+    const path = await visit.locateAtlas(grid);
+    const state = path && (await refresh(path, atlasStates.get(grid.folder), () => visit.readAtlas(grid, path)));
+    if (state) atlasStates.set(grid.folder, state);
   }
 
   async function walk(folder: string, isThorough: boolean, between?: (folder: string) => Promise<void>): Promise<void> {
     // The watcher comes before the listing, so that no file can arrive unseen by both.
     changes?.follow(folder);
-    marksIn(folder);
+    statesIn(folder);
     const { files, folders, problems } = await listFolder(visit.root, folder);
     problems.forEach(warn);
-    for (const file of files) if (!signal.aborted) await look(file, isThorough ? "thoroughly" : "quickly");
+    for (const file of files) if (!signal.aborted) await checkFile(file, isThorough ? "thoroughly" : "quickly");
     await between?.(folder);
     for (const next of folders) if (!signal.aborted) await walk(next, isThorough, between);
   }
 
   async function readChanges(): Promise<void> {
-    for (const path of [...(changes?.noted ?? [])]) {
+    for (const path of [...(changes?.paths ?? [])]) {
       if (signal.aborted) return;
-      changes?.noted.delete(path);
-      const file = classify(path);
-      if (file) await look(file, "anew");
+      changes?.paths.delete(path);
+      const file = classifyPath(path);
+      if (file) await checkFile(file, "anew");
       else if (path.split("/").length <= MAX_FOLDER_DEPTH && (await isFolder(join(visit.root, path)))) {
-        for (const folder of marks.keys()) if (`${folder}/`.startsWith(`${path}/`)) changes?.drop(folder);
+        for (const folder of states.keys()) if (`${folder}/`.startsWith(`${path}/`)) changes?.drop(folder);
         await walk(path, true);
       }
     }
@@ -119,14 +123,14 @@ export function createScanner({ visit, changes, settleMs, signal, onRead, warn }
       return busyMs;
     },
     async scan(isThorough) {
-      const gone = new Set(marks.keys());
-      // What the microscope writes now does not wait for the end of a long first scan.
+      const gone = new Set(states.keys());
+      // Changes are read between folders, so that new files do not wait for a long first scan.
       await walk("", isThorough, async (folder) => {
         gone.delete(folder);
         await readChanges();
       });
       for (const folder of gone) {
-        marks.delete(folder);
+        states.delete(folder);
         changes?.drop(folder);
       }
     },

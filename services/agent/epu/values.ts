@@ -5,7 +5,7 @@ import type { Element } from "./xml.js";
 const ID = /^\d{1,20}$/;
 
 /** A path names direct children, with `/` between them. A step that ends in `*` matches the start of a name. */
-export function all(from: Element | undefined, path: string): Element[] {
+export function findAll(from: Element | undefined, path: string): Element[] {
   let found = from ? [from] : [];
   for (const step of path.split("/")) {
     const start = step.endsWith("*") ? step.slice(0, -1) : undefined;
@@ -16,12 +16,12 @@ export function all(from: Element | undefined, path: string): Element[] {
   return found;
 }
 
-export function first(from: Element | undefined, path: string): Element | undefined {
-  return all(from, path)[0];
+export function findFirst(from: Element | undefined, path: string): Element | undefined {
+  return findAll(from, path)[0];
 }
 
 /** The elements of this name at any depth, nearest first. */
-export function below(from: Element | undefined, name: string): Element[] {
+export function findDescendants(from: Element | undefined, name: string): Element[] {
   const lists = new Set(from ? [from.children] : []);
   const found: Element[] = [];
   for (const children of lists) {
@@ -43,8 +43,8 @@ export interface Values {
   time(path: string): string | null;
 }
 
-export function valuesOf(element: Element | undefined): Values {
-  const text = (path: string): string | null => first(element, path)?.text || null;
+export function readValues(element: Element | undefined): Values {
+  const text = (path: string): string | null => findFirst(element, path)?.text || null;
   return {
     text,
     id: (path) => ID.exec(text(path) ?? "")?.[0] ?? null,

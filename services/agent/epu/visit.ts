@@ -91,7 +91,7 @@ export class Visit {
     }
   }
 
-  async atlasOf({ folder, session }: Grid): Promise<string | undefined> {
+  async locateAtlas({ folder, session }: Grid): Promise<string | undefined> {
     return session?.atlas_path
       ? findAtlas(join(this.root, folder), session.atlas_path, session.storage_path)
       : undefined;

@@ -39,7 +39,7 @@ export interface Watcher {
  * record, and the server stores nothing for what it is told twice.
  */
 export async function watchEpuFolder(options: WatchOptions): Promise<Watcher> {
-  // A wrong URL or key is the caller's to hear of.
+  // Throws here, rather than in the thread, if the URL or the key is malformed.
   createTransport(options).close();
   return startWatcher({ ...options, folder: await rootOf(options.folder) });
 }

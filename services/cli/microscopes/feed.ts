@@ -6,7 +6,7 @@ import { UsageError } from "#infra/settings/usage-error.js";
 import { withRetries } from "../../client/errors.js";
 import type { Tally } from "../../microscopes/commands/results.js";
 import { messagesIn } from "../../microscopes/readers/messages-file.js";
-import { located } from "../../microscopes/readers/source.js";
+import { withLocation } from "../../microscopes/readers/source.js";
 import { createMessageReader, type Incoming } from "../../microscopes/steering/messages.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, call, connectTransport, type RemoteFlags, withQuery } from "../remote.js";
@@ -50,7 +50,7 @@ async function feed(path: string, flags: Flags): Promise<void> {
   const read = createMessageReader(limits);
   // The whole file is checked before any of it is sent.
   const messages = sourced.map(({ message, where }) =>
-    located(where, () => read(message, { at: [], fallbackId: "", sessionId: flags.session })),
+    withLocation(where, () => read(message, { at: [], fallbackId: "", sessionId: flags.session })),
   );
   const elsewhere = messages.filter(
     ({ sessionId }) => flags.session !== undefined && sessionId !== flags.session,

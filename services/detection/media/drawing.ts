@@ -6,11 +6,11 @@ import { type Detection, rectangleOf } from "#domain/detection/detections.js";
 import { createWorkQueue } from "#infra/process/work-queue.js";
 import { type ImageSource, measure, unreadable, upright } from "./images.js";
 
-/** Only the best boxes get one, since more would hide the picture. */
+/** Only the best boxes get a label, since more would hide the picture. */
 const MAX_LABELS = 100;
-/** From this long a side on, labels have the larger font. */
+/** An image with a side this long gets the larger font. */
 const LARGE_SIDE = 1600;
-/** What a JPEG can be. */
+/** The longest side that a JPEG can have. */
 const MAX_SIDE = 65_500;
 
 export interface Drawing {
@@ -22,19 +22,19 @@ export interface Drawing {
   maxSide?: number;
 }
 
-interface Tag extends Size {
+interface Label extends Size {
   pixels: Buffer;
 }
 
 /** sharp works on the threads that also read and write files, so drawing leaves some of them free. */
 const queue = createWorkQueue({ atOnce: 2 });
-const tags = new LRUCache<string, Tag>({ maxSize: 8 * 2 ** 20, sizeCalculation: ({ pixels }) => pixels.length });
+const labels = new LRUCache<string, Label>({ maxSize: 8 * 2 ** 20, sizeCalculation: ({ pixels }) => pixels.length });
 
-async function loadLettering(isLarge: boolean) {
-  const [jimp, fonts] = await Promise.all([import("jimp"), import("jimp/fonts")]);
-  return { jimp, font: await jimp.loadFont(isLarge ? fonts.SANS_32_BLACK : fonts.SANS_16_BLACK) };
+async function loadFont(isLarge: boolean) {
+  const [jimp, files] = await Promise.all([import("jimp"), import("jimp/fonts")]);
+  return { jimp, font: await jimp.loadFont(isLarge ? files.SANS_32_BLACK : files.SANS_16_BLACK) };
 }
-const letterings: ReturnType<typeof loadLettering>[] = [];
+const fonts: ReturnType<typeof loadFont>[] = [];
 
 /** The upright image as a JPEG, with these boxes on it. `source` is asked for only when its turn has come. */
 export function draw(source: () => Promise<ImageSource>, name: string, drawing: Drawing): Promise<Buffer> {
@@ -45,7 +45,7 @@ export function draw(source: () => Promise<ImageSource>, name: string, drawing: 
     const scale = Math.min(1, maxSide / Math.max(whole.width, whole.height));
     const [width = 1, height = 1] = [whole.width, whole.height].map((side) => Math.max(1, Math.round(side * scale)));
     const size = { width, height };
-    const marks = detections.length > 0 ? [outlinesOf(drawing, size), ...(await labelsOf(drawing, size))] : [];
+    const marks = detections.length > 0 ? [drawOutlines(drawing, size), ...(await drawLabels(drawing, size))] : [];
     const picture = upright(bytes, whole).resize({ ...size, fit: "fill" });
     return picture.composite(marks).jpeg({ quality: 90 }).toBuffer().catch(unreadable(name));
   });
@@ -55,7 +55,7 @@ function colorFor({ classNum }: Detection, colors: Drawing["colors"]): string {
   return colorOf({ id: classNum, color: colors?.get(classNum) });
 }
 
-function outlinesOf({ detections, colors }: Drawing, size: Size): OverlayOptions {
+function drawOutlines({ detections, colors }: Drawing, size: Size): OverlayOptions {
   const thickness = Math.max(2, Math.round(Math.max(size.width, size.height) / 800));
   const rectangles = detections.toReversed().map((detection) => {
     const { left, top, right, bottom } = rectangleOf(detection, size);
@@ -67,11 +67,11 @@ function outlinesOf({ detections, colors }: Drawing, size: Size): OverlayOptions
   return { input: Buffer.from(svg), left: 0, top: 0, limitInputPixels: false };
 }
 
-async function labelsOf({ detections, colors }: Drawing, size: Size): Promise<OverlayOptions[]> {
+async function drawLabels({ detections, colors }: Drawing, size: Size): Promise<OverlayOptions[]> {
   const isLarge = Math.max(size.width, size.height) >= LARGE_SIDE;
   const overlays: OverlayOptions[] = [];
   for (const detection of detections.slice(0, MAX_LABELS).reverse()) {
-    const { pixels, width, height } = await tagOf(detection, colorFor(detection, colors), isLarge);
+    const { pixels, width, height } = await renderLabel(detection, colorFor(detection, colors), isLarge);
     if (width > size.width || height > size.height) continue;
     const box = rectangleOf(detection, size);
     const left = Math.round(Math.max(0, Math.min(box.left, size.width - width)));
@@ -82,19 +82,23 @@ async function labelsOf({ detections, colors }: Drawing, size: Size): Promise<Ov
 }
 
 /** jimp brings its own fonts, which know Latin letters only. Another label is drawn as its class's number. */
-async function tagOf({ label, classNum, confidence }: Detection, color: string, isLarge: boolean): Promise<Tag> {
-  letterings[Number(isLarge)] ??= loadLettering(isLarge);
-  const { jimp, font } = await (letterings[Number(isLarge)] as ReturnType<typeof loadLettering>);
+async function renderLabel(
+  { label, classNum, confidence }: Detection,
+  color: string,
+  isLarge: boolean,
+): Promise<Label> {
+  fonts[Number(isLarge)] ??= loadFont(isLarge);
+  const { jimp, font } = await (fonts[Number(isLarge)] as ReturnType<typeof loadFont>);
   const isPrintable = [...label].every((letter) => font.chars[letter]);
   const text = `${isPrintable ? label : `class ${classNum}`} ${confidence.toFixed(2)}`;
   const key = `${isLarge} ${color} ${text}`;
-  const known = tags.get(key);
+  const known = labels.get(key);
   if (known) return known;
   // Printing is done in JavaScript, so each label gives the event loop a turn.
   await new Promise(setImmediate);
   const [width, height] = [jimp.measureText(font, text) + 6, font.common.lineHeight + 2];
   const image = new jimp.Jimp({ width, height, color: `${color}ff` }).print({ font, x: 3, y: 1, text });
-  const tag = { pixels: image.bitmap.data, width, height };
-  tags.set(key, tag);
-  return tag;
+  const rendered = { pixels: image.bitmap.data, width, height };
+  labels.set(key, rendered);
+  return rendered;
 }

@@ -5,7 +5,8 @@ import type { ImageFormat, VideoFormat } from "#domain/detection/media.js";
 export type Format = { kind: "image"; format: ImageFormat } | { kind: "video"; format: VideoFormat };
 
 const HEAD_BYTES = 600;
-const TAKEN = "JPEG, PNG, WebP, TIFF, GIF and AVIF, and as video MP4, MOV, MKV, WebM, AVI, MPEG, FLV, WMV, Ogg and MXF";
+const ACCEPTED_FORMATS =
+  "JPEG, PNG, WebP, TIFF, GIF and AVIF, and as video MP4, MOV, MKV, WebM, AVI, MPEG, FLV, WMV, Ogg and MXF";
 
 const IMAGES: [ImageFormat, RegExp][] = [
   ["jpeg", /^ffd8ff/],
@@ -31,7 +32,7 @@ const VIDEOS: [VideoFormat, RegExp][] = [
 ];
 
 /**
- * By the first bytes, never by the name. Only formats that hold all of their own content are known, so no decoder is
+ * Goes by the first bytes, not the name. Only formats that hold all of their own content are known, so no decoder is
  * ever given a playlist or a drawing that could point to other files. `name` is for the refusal.
  */
 export async function formatOf(path: string, name: string): Promise<Format> {
@@ -44,5 +45,5 @@ export async function formatOf(path: string, name: string): Promise<Format> {
   if (HEIC.test(head)) throw new Refusal("invalid", `${name} is a HEIC image, which cannot be read. Save it as JPEG.`);
   const [video] = VIDEOS.find(([, signature]) => signature.test(head)) ?? [];
   if (video) return { kind: "video", format: video };
-  throw new Refusal("invalid", `${name} is no image or video. Taken are ${TAKEN}.`);
+  throw new Refusal("invalid", `${name} is no image or video. Taken are ${ACCEPTED_FORMATS}.`);
 }

@@ -4,7 +4,7 @@ import type { Size } from "#domain/detection/boxes.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 
-/** A file of Fieldcast's own naming, or bytes. Its format must have been checked. */
+/** A path that Fieldcast chose, or bytes. Its format must have been checked. */
 export type ImageSource = string | Buffer;
 
 export interface Header extends Size {
@@ -12,14 +12,14 @@ export interface Header extends Size {
   isSrgb: boolean;
 }
 
-/** Upright, in three channels of sRGB. A flaw that a decoder can get past, as cameras leave, is no error. */
+/** Decodes the image upright, as three channels of sRGB. Small flaws, which cameras often leave, are tolerated. */
 export function upright(source: ImageSource, { width, height, isSrgb }: Header): Sharp {
   return sharp(source, { autoOrient: true, limitInputPixels: width * height, failOn: "error", ignoreIcc: isSrgb })
     .removeAlpha()
     .toColourspace("srgb");
 }
 
-/** Upright. It reads only the header, so an image that would swell in memory is refused before it can. */
+/** The image's size once upright. Only the header is read, so too large an image is refused before it is decoded. */
 export async function measure(source: ImageSource, name: string, maxPixels: number): Promise<Header> {
   const { autoOrient, space, icc } = await sharp(source, { limitInputPixels: false })
     .metadata()

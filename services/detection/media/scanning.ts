@@ -10,13 +10,13 @@ export interface Look extends Found {
   /** Below 100. */
   percent: number;
   isReported: boolean;
-  /** Of a video's frame. */
+  /** The frame itself, if it is a video's. */
   jpeg?: Buffer;
 }
 
 export interface Scan {
   config: DetectionConfig;
-  /** It goes on after this frame. */
+  /** The scan resumes after this frame. */
   lastFrame: number;
   lastReported?: Sighted;
 }

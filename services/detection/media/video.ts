@@ -12,7 +12,7 @@ import { storable } from "#infra/input/text.js";
 
 const PROBE_MS = 30_000;
 /** For one frame, beyond the time that skipping the frames before it may take. */
-const SILENT_MS = 300_000;
+const FRAME_TIMEOUT_MS = 300_000;
 const SKIP_MS_PER_FRAME = 200;
 const MAX_RIFF_CHUNKS = 1000;
 
@@ -33,14 +33,14 @@ export interface VideoFrame {
   jpeg: Buffer;
 }
 
-/** The format is forced, and none of those that are taken can name another file or an address. */
-function inputOf({ path, format, maxPixels }: Video): string[] {
+/** The format is forced, and no accepted format can name another file or an address. */
+function inputArguments({ path, format, maxPixels }: Video): string[] {
   return ["-protocol_whitelist", "file", "-max_pixels", `${maxPixels}`, "-f", format, "-i", `file:${resolve(path)}`];
 }
 
 /** Undefined if the file does not say. */
 export async function durationOf(video: Video, signal?: AbortSignal): Promise<number | undefined> {
-  const args = ["-v", "quiet", "-show_entries", "format=duration", "-of", "csv=p=0", ...inputOf(video)];
+  const args = ["-v", "quiet", "-show_entries", "format=duration", "-of", "csv=p=0", ...inputArguments(video)];
   const probed = await promisify(execFile)("ffprobe", args, { timeout: PROBE_MS, signal }).catch(() => undefined);
   return Number.parseFloat(probed?.stdout ?? "") || undefined;
 }
@@ -56,7 +56,7 @@ export async function frameRateOption(): Promise<string> {
   return rateOption;
 }
 
-async function argumentsFor(video: Video, first: number, period: number): Promise<string[]> {
+async function frameArguments(video: Video, first: number, period: number): Promise<string[]> {
   const filters = [
     `select='gte(n,${first})*not(mod(n,${period}))'`,
     "settb=1/1000000",
@@ -71,7 +71,7 @@ async function argumentsFor(video: Video, first: number, period: number): Promis
   ];
   return [
     // If the picture's size changes on the way, the frames must go on being counted.
-    ...["-nostdin", "-v", "error", "-reinit_filter", "0", ...inputOf(video)],
+    ...["-nostdin", "-v", "error", "-reinit_filter", "0", ...inputArguments(video)],
     ...["-map", "0:V:0", "-vf", filters.join(","), await frameRateOption(), "passthrough", "-enc_time_base", "1"],
     ...["-c:v", "mjpeg", "-q:v", "2", "-pix_fmt", "yuvj444p", "-threads", "1", "-f", "mpjpeg", "pipe:1"],
   ];
@@ -86,37 +86,39 @@ export async function* framesOf(
   { after, period, signal }: { after: number; period: number; signal?: AbortSignal },
 ): AsyncGenerator<VideoFrame> {
   const first = (Math.floor(after / period) + 1) * period;
-  const args = await argumentsFor(video, first, period).catch((error: unknown) => Promise.reject(startFailure(error)));
+  const args = await frameArguments(video, first, period).catch((error: unknown) =>
+    Promise.reject(explainStartFailure(error)),
+  );
   const ffmpeg = spawn("ffmpeg", args, {
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     killSignal: "SIGKILL",
     signal,
   });
   const ended = new Promise<NodeJS.ErrnoException | number | null>((done) => ffmpeg.on("error", done).on("exit", done));
-  if (!ffmpeg.pid) throw startFailure(await ended);
+  if (!ffmpeg.pid) throw explainStartFailure(await ended);
   try {
     setPriority(ffmpeg.pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
     // It has ended already, or runs no higher than that as it is.
   }
-  let complaints = "";
+  let stderr = "";
   const closed = new Promise((done) => ffmpeg.stderr?.on("close", done));
   ffmpeg.stderr?.on("data", (text) => {
-    complaints = `${complaints}${text}`.slice(-2000);
+    stderr = `${stderr}${text}`.slice(-2000);
   });
-  const times = timesIn(ffmpeg.stdio[3] as Readable);
+  const times = readTimes(ffmpeg.stdio[3] as Readable);
   let frame = first;
   const watch = (skipped: number): NodeJS.Timeout =>
     setTimeout(
       () => {
-        complaints = "it gave no frame for minutes";
+        stderr = "it gave no frame for minutes";
         ffmpeg.kill("SIGKILL");
       },
-      Math.min(2 ** 31 - 1, SILENT_MS + skipped * SKIP_MS_PER_FRAME),
+      Math.min(2 ** 31 - 1, FRAME_TIMEOUT_MS + skipped * SKIP_MS_PER_FRAME),
     );
   let watchdog = watch(first);
   try {
-    for await (const jpeg of partsOf(ffmpeg.stdout as Readable)) {
+    for await (const jpeg of readParts(ffmpeg.stdout as Readable)) {
       clearTimeout(watchdog);
       yield { frame, timeSeconds: await times.next(), jpeg };
       frame += period;
@@ -126,8 +128,8 @@ export async function* framesOf(
     signal?.throwIfAborted();
     // A signal from outside, such as a service manager's, says nothing about the video. ffmpeg gives 255 for one.
     if ((code === null && !ffmpeg.killed) || code === 255) throw new Error("ffmpeg was ended by a signal.");
-    if (code !== 0 || frame === 0) throw unreadable(video, complaints);
-    if (await isCutOff(video, complaints)) {
+    if (code !== 0 || frame === 0) throw unreadable(video, stderr);
+    if (await isCutOff(video, stderr)) {
       throw new Refusal("invalid", `${video.name} is cut off. Only its start was looked at; copy the file again.`);
     }
   } finally {
@@ -138,10 +140,10 @@ export async function* framesOf(
 }
 
 /** ffmpeg reads what there is of a file that is shorter than it says, and exits 0. */
-async function isCutOff(video: Video, complaints: string): Promise<boolean> {
+async function isCutOff(video: Video, stderr: string): Promise<boolean> {
   if (video.format === "avi") return endsInsideRiff(video.path);
   // A recording that was written as a stream states no duration, and may end anywhere.
-  return /partial file|ended prematurely/.test(complaints) && (await durationOf(video)) !== undefined;
+  return /partial file|ended prematurely/.test(stderr) && (await durationOf(video)) !== undefined;
 }
 
 /** An AVI is a row of RIFF chunks of about a gigabyte, and each states its length. */
@@ -163,7 +165,7 @@ async function endsInsideRiff(path: string): Promise<boolean> {
   }
 }
 
-function startFailure(error: unknown): unknown {
+function explainStartFailure(error: unknown): unknown {
   if ((error as NodeJS.ErrnoException).code !== "ENOENT") return error;
   return new Refusal(
     "invalid",
@@ -171,9 +173,9 @@ function startFailure(error: unknown): unknown {
   );
 }
 
-function unreadable({ name, path }: Video, complaints: string): Refusal {
-  if (complaints.includes("matches no streams")) return new Refusal("invalid", `${name} has no picture.`);
-  const words = complaints.replaceAll(`file:${resolve(path)}`, "").replace(/\[.+? @ \w+\] |^: /gm, "");
+function unreadable({ name, path }: Video, stderr: string): Refusal {
+  if (stderr.includes("matches no streams")) return new Refusal("invalid", `${name} has no picture.`);
+  const words = stderr.replaceAll(`file:${resolve(path)}`, "").replace(/\[.+? @ \w+\] |^: /gm, "");
   // Newer versions end with lines that only repeat that it failed.
   const lines = words.split(/\s*\n/).filter((line) => line.trim() && !line.startsWith("Error opening input file"));
   const cause = lines.slice(-2).join("; ") || "it has no frames";
@@ -181,7 +183,7 @@ function unreadable({ name, path }: Video, complaints: string): Refusal {
 }
 
 /** The times, in seconds, on lines such as `frame:3 pts:1200000 pts_time:1.2`. A frame without one has the last one's. */
-function timesIn(pipe: Readable): { next(): Promise<number> } {
+function readTimes(pipe: Readable): { next(): Promise<number> } {
   const lines = on(
     createInterface({ input: pipe }).on("error", () => {}),
     "line",
@@ -202,7 +204,7 @@ function timesIn(pipe: Readable): { next(): Promise<number> } {
 }
 
 /** The parts of a multipart stream in which each states its length. */
-async function* partsOf(stream: Readable): AsyncGenerator<Buffer> {
+async function* readParts(stream: Readable): AsyncGenerator<Buffer> {
   let head = "";
   let part: Buffer | undefined;
   let filled = 0;

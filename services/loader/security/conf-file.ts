@@ -19,16 +19,16 @@ export interface ConfFile {
   signingKey: KeyObject;
 }
 
-function textOf(path: string): string {
+function readConfText(path: string): string {
   if (statSync(path).size > MAX_BYTES) throw new Error("it is larger than 64 KiB");
   return decodeText(readFileSync(path), path);
 }
 
-/** `url` comes before the server that the file names. */
+/** `url` overrides the server that the file names. */
 export function readConfFile(given: string, url?: string): ConfFile {
   let text: string;
   try {
-    text = textOf(given);
+    text = readConfText(given);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ENOENT")
       throw new Error(`${given} cannot be read: ${messageOf(error).replace(/\.$/, "")}.`);
@@ -43,13 +43,13 @@ export function readConfFile(given: string, url?: string): ConfFile {
   const [server, email, key] = [required("server"), required("email"), required("signingKey")];
   if (!/^https?:\/\//i.test(server) || !URL.canParse(server))
     throw new Error(`${DEVICE_CONF_NAMES.server} in ${given} must begin with http:// or https://.`);
-  const signingKey = publicKeyOf(key);
+  const signingKey = parsePublicKey(key);
   if (signingKey?.asymmetricKeyType !== "ed25519")
     throw new Error(`${DEVICE_CONF_NAMES.signingKey} in ${given} is no Ed25519 public key.`);
   return { path: realpathSync(given), text, server, email, password: conf.password, signingKey };
 }
 
-function publicKeyOf(base64: string): KeyObject | undefined {
+function parsePublicKey(base64: string): KeyObject | undefined {
   try {
     return createPublicKey({ key: Buffer.from(base64, "base64"), format: "der", type: "spki" });
   } catch {
@@ -57,10 +57,10 @@ function publicKeyOf(base64: string): KeyObject | undefined {
   }
 }
 
-/** Every other line stays. Root could write to a read-only file, but whoever made it so meant it. */
+/** Keeps every other line. A read-only file is refused even for root, since its owner meant it to stay as it is. */
 export function removePassword({ path, text }: ConfFile): void {
   if (!(statSync(path).mode & OWNER_MAY_WRITE)) throw new Error("It is read-only.");
-  if (textOf(path) !== text) throw new Error("It has changed in the meantime.");
+  if (readConfText(path) !== text) throw new Error("It has changed in the meantime.");
   const note = "# The password is sealed in the files beside this one. A password that is written here replaces it.";
   const lines = text.split(/\r\n|\r|\n/).filter((line) => line !== note && !parseDeviceConf(line).password);
   writePrivately(path, `${lines.join("\n").trimEnd()}\n${note}\n`);

@@ -5,13 +5,17 @@ const PHOTOMETRIC = { whiteIsZero: 0, grey: 1, rgb: 2, palette: 3, yCbCr: 6 } as
 const EXTRA_SAMPLE = { premultipliedAlpha: 1, alpha: 2 } as const;
 const SAMPLE_PIXELS = 128;
 const SAMPLE_PLACES = [0.1, 0.3, 0.5, 0.7, 0.9];
-/** Of the values, this share at each end is clipped when they are stretched to 8 bits. */
+/** The share of values that is clipped at each end when they are stretched to 8 bits. */
 const CLIPPED = 0.001;
 
 /** Turns interleaved samples into 8-bit RGBA that is not premultiplied. */
-export type Paint = (samples: TypedArray) => Uint8ClampedArray;
+export type RgbaConverter = (samples: TypedArray) => Uint8ClampedArray;
 
-export async function paintFor(image: GeoTIFFImage, path: string, givenNoData?: number): Promise<Paint> {
+export async function createRgbaConverter(
+  image: GeoTIFFImage,
+  path: string,
+  givenNoData?: number,
+): Promise<RgbaConverter> {
   const { fileDirectory } = image;
   const photometric = Number((await fileDirectory.loadValue("PhotometricInterpretation")) ?? PHOTOMETRIC.grey);
   if (!Object.values<number>(PHOTOMETRIC).includes(photometric)) {
@@ -42,7 +46,7 @@ export async function paintFor(image: GeoTIFFImage, path: string, givenNoData?: 
   const { least, most, opaque } =
     bits <= 8 || palette
       ? { least: 0, most: 2 ** bits - 1, opaque: 2 ** bits - 1 }
-      : await rangeOf(image, step, alphaBand, isEmpty);
+      : await sampleValueRange(image, step, alphaBand, isEmpty);
   const gain = 255 / (most - least || 1);
 
   return (samples) => {
@@ -76,8 +80,8 @@ function toRgb(samples: TypedArray, bands: number): void {
   }
 }
 
-/** Deep images seldom use their type's whole range, so the range is taken from patches all over the image. */
-async function rangeOf(
+/** An image of more than 8 bits seldom uses its type's whole range, so the range is taken from patches all over it. */
+async function sampleValueRange(
   image: GeoTIFFImage,
   step: number,
   alphaBand: number,

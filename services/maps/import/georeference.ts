@@ -29,14 +29,14 @@ export interface Georeference {
   toPixel(point: Point): [column: number, row: number];
 }
 
-export async function georeferenceOf(image: GeoTIFFImage, path: string): Promise<Georeference> {
+export async function readGeoreference(image: GeoTIFFImage, path: string): Promise<Georeference> {
   const keys = image.getGeoKeys() ?? {};
-  const terms = await affineOf(image);
+  const terms = await readAffine(image);
   if (!terms) {
     const advice = "If it has a world file or control points, run gdalwarp -t_srs EPSG:3857 on it first.";
     throw new Refusal("invalid", `${path} is a TIFF that does not say where it lies. ${advice}`);
   }
-  const system = systemOf(keys);
+  const system = identifySystem(keys);
   if (!system) {
     const code = keys.ProjectedCSTypeGeoKey ?? keys.GeographicTypeGeoKey ?? USER_DEFINED;
     const name = code === USER_DEFINED ? "an unknown coordinate system" : `EPSG:${code}`;
@@ -69,7 +69,7 @@ export async function georeferenceOf(image: GeoTIFFImage, path: string): Promise
 /** x = a·column + b·row + c, and y = d·column + e·row + f. */
 type Affine = [a: number, b: number, c: number, d: number, e: number, f: number];
 
-async function affineOf({ fileDirectory }: GeoTIFFImage): Promise<Affine | undefined> {
+async function readAffine({ fileDirectory }: GeoTIFFImage): Promise<Affine | undefined> {
   const [matrix, tie, scale] = await Promise.all(
     (["ModelTransformation", "ModelTiepoint", "ModelPixelScale"] as const).map((tag) => fileDirectory.loadValue(tag)),
   );
@@ -79,7 +79,9 @@ async function affineOf({ fileDirectory }: GeoTIFFImage): Promise<Affine | undef
   return [across, 0, x - column * across, 0, -down, y + row * down];
 }
 
-function systemOf(keys: Record<string, unknown>): { name: string; definition?: string; period?: number } | undefined {
+function identifySystem(
+  keys: Record<string, unknown>,
+): { name: string; definition?: string; period?: number } | undefined {
   const [projected, geographic] = [Number(keys.ProjectedCSTypeGeoKey), Number(keys.GeographicTypeGeoKey)];
   const isNearWgs84 =
     DEGREES.includes(geographic) || (geographic === USER_DEFINED && keys.GeogEllipsoidGeoKey === WGS84_ELLIPSOID);

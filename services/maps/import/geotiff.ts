@@ -14,14 +14,14 @@ import {
 import type { Point, TileAddress } from "#domain/maps/point.js";
 import { messageOf } from "#infra/process/errors.js";
 import { JPEG_QUALITY } from "../tiles/images.js";
-import { type Georeference, georeferenceOf } from "./georeference.js";
-import { blockAt, createPyramid, type Painted } from "./pyramid.js";
+import { type Georeference, readGeoreference } from "./georeference.js";
+import { blockAt, createPyramid, type RgbaTile } from "./pyramid.js";
 import { openRaster, openTiff } from "./raster.js";
-import type { Found, ImportOptions, TileSet } from "./tile-set.js";
+import type { ImportOptions, TileResult, TileSet } from "./tile-set.js";
 import { warpTile } from "./warp.js";
 
 const MAX_BASE_TILES = 1_000_000;
-const STEPS_A_SIDE = 32;
+const STEPS_PER_SIDE = 32;
 /** An image whose pixels are finer than a zoom's by less than this, in zooms, is not given the next. */
 const ZOOM_SLACK = 0.15;
 /** Overviews end where the whole image is about this wide. */
@@ -39,7 +39,7 @@ export async function openGeoTiff(path: string, options: ImportOptions): Promise
           `${path} cannot be read as a GeoTIFF: ${messageOf(error)}. If GDAL reads it, rewrite it with gdal_translate -co COMPRESS=DEFLATE.`,
         );
   try {
-    const set = await tileSetOf(await openTiff(path), path, options);
+    const set = await createTileSet(await openTiff(path), path, options);
     return {
       ...set,
       async *read() {
@@ -55,14 +55,14 @@ export async function openGeoTiff(path: string, options: ImportOptions): Promise
   }
 }
 
-async function tileSetOf(tiff: GeoTIFF, path: string, options: ImportOptions): Promise<TileSet> {
+async function createTileSet(tiff: GeoTIFF, path: string, options: ImportOptions): Promise<TileSet> {
   const image = await tiff.getImage();
   const [width, height] = [image.getWidth(), image.getHeight()];
-  const place = await georeferenceOf(image, path);
-  const outline = outlineOf(place, width, height);
-  const ownZoom = zoomOf(place, width, height);
+  const place = await readGeoreference(image, path);
+  const outline = traceOutline(place, width, height);
+  const imageZoom = nativeZoom(place, width, height);
   if (
-    !Number.isFinite(ownZoom) ||
+    !Number.isFinite(imageZoom) ||
     !outline.every(({ lat, lon }) => Math.abs(lat) <= MAX_LATITUDE + 1e-6 && Number.isFinite(lon))
   ) {
     throw new Refusal(
@@ -70,12 +70,12 @@ async function tileSetOf(tiff: GeoTIFF, path: string, options: ImportOptions): P
       `${path} reaches past 85.0511° of latitude, or its coordinates are not ${place.name} as it says.`,
     );
   }
-  const finest = Math.max(0, Math.ceil(ownZoom - ZOOM_SLACK));
+  const finest = Math.max(0, Math.ceil(imageZoom - ZOOM_SLACK));
   const maxZoom = options.maxZoom ?? Math.max(options.minZoom ?? 0, Math.min(MAX_ZOOM, finest));
-  const coarsest = Math.floor(ownZoom - Math.log2(Math.max(width, height) / SMALLEST_PIXELS));
+  const coarsest = Math.floor(imageZoom - Math.log2(Math.max(width, height) / SMALLEST_PIXELS));
   const minZoom = options.minZoom ?? Math.max(0, Math.min(maxZoom, coarsest));
   // Sampling skips pixels if the tiles are much coarser than the image, so such tiles are made by halving finer ones.
-  const base = blockOver(outline, Math.max(maxZoom, Math.round(ownZoom), MIN_BASE_ZOOM));
+  const base = coveringBlock(outline, Math.max(maxZoom, Math.round(imageZoom), MIN_BASE_ZOOM));
   if (countOf([base]) > MAX_BASE_TILES) {
     throw new Refusal(
       "too_large",
@@ -104,8 +104,8 @@ async function tileSetOf(tiff: GeoTIFF, path: string, options: ImportOptions): P
 }
 
 /** Its longitudes run on past 180° rather than jump. */
-function outlineOf(place: Georeference, width: number, height: number): Point[] {
-  const steps = Array.from({ length: STEPS_A_SIDE + 1 }, (_, step) => step / STEPS_A_SIDE);
+function traceOutline(place: Georeference, width: number, height: number): Point[] {
+  const steps = Array.from({ length: STEPS_PER_SIDE + 1 }, (_, step) => step / STEPS_PER_SIDE);
   const points = [
     ...steps.map((part) => place.toPoint(part * width, 0)),
     ...steps.map((part) => place.toPoint(width, part * height)),
@@ -120,7 +120,7 @@ function outlineOf(place: Georeference, width: number, height: number): Point[] 
 }
 
 /** The zoom, with a fraction, whose pixels are as fine as the image's at its middle. */
-function zoomOf(place: Georeference, width: number, height: number): number {
+function nativeZoom(place: Georeference, width: number, height: number): number {
   const middle = place.toPoint(width / 2, height / 2);
   const from = gridPlaceOf(middle, 0);
   const sides = [place.toPoint(width / 2 + 1, height / 2), place.toPoint(width / 2, height / 2 + 1)].map(
@@ -132,7 +132,7 @@ function zoomOf(place: Georeference, width: number, height: number): number {
   return -Math.log2(Math.min(...sides) * TILE_PIXELS);
 }
 
-function blockOver(outline: Point[], z: number): Block {
+function coveringBlock(outline: Point[], z: number): Block {
   const places = outline.map((point) => gridPlaceOf(point, z));
   const [xs, ys] = [places.map(({ x }) => x), places.map(({ y }) => y)];
   const [west, north] = [Math.floor(Math.min(...xs)), Math.max(0, Math.floor(Math.min(...ys)))];
@@ -154,7 +154,7 @@ function hasAlpha(rgba: Uint8ClampedArray, test: (alpha: number) => boolean): bo
   return false;
 }
 
-async function encode({ address, rgba }: Painted): Promise<Found> {
+async function encode({ address, rgba }: RgbaTile): Promise<TileResult> {
   if (!rgba) return { kind: "blank" };
   const image = sharp(rgba, { raw: { width: TILE_PIXELS, height: TILE_PIXELS, channels: 4 } });
   const encoded = hasAlpha(rgba, (alpha) => alpha < 255)

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import sqlite, { type Database } from "node-sqlite3-wasm";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "#infra/process/errors.js";
-import { checkStored } from "./stored-tile.js";
-import type { Found, ImportOptions, TileSet } from "./tile-set.js";
+import { checkTile } from "./stored-tile.js";
+import type { ImportOptions, TileResult, TileSet } from "./tile-set.js";
 
-const WANTED = "from tiles where zoom_level between ? and ?";
+const TILES_IN_ZOOMS = "from tiles where zoom_level between ? and ?";
 
 /** Rows are counted from the south, unless the file's metadata or the user says otherwise. */
 export function openMbtiles(path: string, options: ImportOptions): TileSet {
@@ -23,28 +23,28 @@ export function openMbtiles(path: string, options: ImportOptions): TileSet {
     rmSync(scratch, { recursive: true, force: true });
   };
   try {
-    const database = new sqlite.Database(aliasOf(path, scratch), { readOnly: true });
+    const database = new sqlite.Database(linkIntoScratch(path, scratch), { readOnly: true });
     opened = database;
     // This build of SQLite has no shared memory, and reads a file in WAL mode only with this.
     database.exec("pragma locking_mode = exclusive");
-    const metadata = metadataOf(database);
+    const metadata = readMetadata(database);
     if (["pbf", "mvt"].includes(metadata.get("format") ?? ""))
       throw new Refusal("invalid", `${path} holds vector tiles; only imagery can be imported.`);
     const scheme = options.scheme ?? (metadata.get("scheme") === "xyz" ? "xyz" : "tms");
-    const count = Number(database.get(`select count(*) as count ${WANTED}`, zooms)?.count);
+    const count = Number(database.get(`select count(*) as count ${TILES_IN_ZOOMS}`, zooms)?.count);
     if (count === 0) throw new Refusal("invalid", `${path} has no tiles at the zooms asked for.`);
     return {
       description: "an MBTiles file",
       count,
       close,
-      async *read(): AsyncGenerator<Found> {
+      async *read(): AsyncGenerator<TileResult> {
         const statement = database.prepare(
-          `select zoom_level as z, tile_column as x, tile_row as y, tile_data as data ${WANTED}`,
+          `select zoom_level as z, tile_column as x, tile_row as y, tile_data as data ${TILES_IN_ZOOMS}`,
         );
         try {
           for (const { z, x, y, data } of statement.iterate(zooms)) {
             const bytes = Buffer.from(data instanceof Uint8Array ? data : []);
-            yield await checkStored(
+            yield await checkTile(
               `zoom ${z}, column ${x}, row ${y}`,
               { z: Number(z), x: Number(x), y: Number(y) },
               scheme,
@@ -65,7 +65,7 @@ export function openMbtiles(path: string, options: ImportOptions): TileSet {
 }
 
 /** The driver locks a file by making a folder beside it, which fails on a read-only disk and outlives an interrupted import. */
-function aliasOf(path: string, scratch: string): string {
+function linkIntoScratch(path: string, scratch: string): string {
   const [real, alias] = [realpathSync(path), join(scratch, "tiles.mbtiles")];
   try {
     symlinkSync(real, alias);
@@ -77,7 +77,7 @@ function aliasOf(path: string, scratch: string): string {
   return alias;
 }
 
-function metadataOf(database: Database): Map<string, string> {
+function readMetadata(database: Database): Map<string, string> {
   const hasTable = database.get("select 1 from sqlite_master where lower(name) = 'metadata'");
   const rows = hasTable
     ? database.all(

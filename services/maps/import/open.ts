@@ -3,14 +3,14 @@ import { Refusal } from "#domain/decision.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { ImportOptions, TileSet } from "./tile-set.js";
 
-const TIFF_STARTS = ["II*\0", "MM\0*", "II+\0", "MM\0+"];
+const TIFF_SIGNATURES = ["II*\0", "MM\0*", "II+\0", "MM\0+"];
 
 /** Tells the kinds apart by what is in them, whatever they are named. */
 export async function openTileSet(path: string, options: ImportOptions): Promise<TileSet> {
-  const start = await startOf(path).catch(({ code, message }: NodeJS.ErrnoException) => {
+  const start = await readSignature(path).catch(({ code, message }: NodeJS.ErrnoException) => {
     throw new Refusal("invalid", `${path} ${code === "ENOENT" ? "does not exist" : `cannot be read: ${message}`}.`);
   });
-  if (TIFF_STARTS.some((one) => start?.startsWith(one))) {
+  if (TIFF_SIGNATURES.some((one) => start?.startsWith(one))) {
     if (options.scheme) throw new UsageError("--scheme is for a tile folder or an MBTiles file.");
     return (await import("./geotiff.js")).openGeoTiff(path, options);
   }
@@ -24,7 +24,7 @@ export async function openTileSet(path: string, options: ImportOptions): Promise
 }
 
 /** Undefined for a folder. */
-async function startOf(path: string): Promise<string | undefined> {
+async function readSignature(path: string): Promise<string | undefined> {
   const found = await stat(path);
   if (!found.isFile()) return found.isDirectory() ? undefined : "";
   const file = await open(path);

@@ -5,7 +5,7 @@ import { blend } from "./warp.js";
 
 const HALF = TILE_PIXELS / 2;
 
-export interface Painted {
+export interface RgbaTile {
   address: TileAddress;
   /** Undefined if all of it is transparent. */
   rgba?: Uint8ClampedArray;
@@ -27,12 +27,12 @@ export function blockAt({ z, west, north, columns, rows }: Block, zoom: number):
  * Gives a function that takes each tile of the base once, in any order, and yields it and the coarser tiles that it
  * completes. Only unfinished ones are held, so an order that keeps neighbours together takes little memory.
  */
-export function createPyramid(base: Block, minZoom: number): (tile: Painted) => Generator<Painted> {
-  const unfinished = new Map<string, Painted & { awaited: number }>();
+export function createPyramid(base: Block, minZoom: number): (tile: RgbaTile) => Generator<RgbaTile> {
+  const unfinished = new Map<string, RgbaTile & { awaited: number }>();
   const holds = (block: Block, { x, y }: TileAddress): boolean =>
     y >= block.north && y < block.north + block.rows && (x - block.west + 2 ** block.z) % 2 ** block.z < block.columns;
 
-  return function* add(tile): Generator<Painted> {
+  return function* add(tile): Generator<RgbaTile> {
     yield tile;
     const { z, x, y } = tile.address;
     if (z <= minZoom) return;

@@ -4,7 +4,7 @@ import { addDecoder, BaseDecoder, fromFile, type GeoTIFF, type GeoTIFFImage } fr
 import { LRUCache } from "lru-cache";
 import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
-import { paintFor } from "./colours.js";
+import { createRgbaConverter } from "./colours.js";
 
 const CACHE_BYTES = 192 * 2 ** 20;
 const CHUNK_PIXELS = 2 ** 18;
@@ -60,10 +60,10 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
   }
   const maskPath = `${path}.msk`;
   const maskFile = existsSync(maskPath) ? await openTiff(maskPath) : undefined;
-  const mask = await (maskFile ? maskFile.getImage() : maskOf(tiff, image));
+  const mask = await (maskFile ? maskFile.getImage() : findMask(tiff, image));
   await requireReadable(image, path);
   if (mask) await requireReadable(mask, maskFile ? maskPath : path);
-  const paint = await paintFor(image, path, noData);
+  const toRgba = await createRgbaConverter(image, path, noData);
   const chunkWidth = blockWidth * Math.ceil(Math.sqrt(CHUNK_PIXELS) / blockWidth);
   const chunkHeight = blockHeight * Math.ceil(CHUNK_PIXELS / chunkWidth / blockHeight);
   const chunks = new LRUCache<string, Uint8ClampedArray>({
@@ -75,7 +75,7 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
     const known = chunks.get(`${left} ${top}`);
     if (known) return known;
     const window = [left, top, right, bottom];
-    const rgba = paint(await image.readRasters({ window, interleave: true }));
+    const rgba = toRgba(await image.readRasters({ window, interleave: true }));
     const shown = (await mask?.readRasters({ window, samples: [0], interleave: true })) ?? [];
     for (let at = 0; at < shown.length; at++) if (!shown[at]) rgba[at * 4 + 3] = 0;
     chunks.set(`${left} ${top}`, rgba);
@@ -111,8 +111,8 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
   };
 }
 
-/** JPEG has no alpha, so GDAL keeps what is to be shown in an image of one bit beside it. */
-async function maskOf(tiff: GeoTIFF, image: GeoTIFFImage): Promise<GeoTIFFImage | undefined> {
+/** JPEG has no alpha, so GDAL stores transparency as a one-bit mask in the same file. */
+async function findMask(tiff: GeoTIFF, image: GeoTIFFImage): Promise<GeoTIFFImage | undefined> {
   for (let index = 1; index < (await tiff.getImageCount()); index++) {
     const other = await tiff.getImage(index);
     const isMask = Number(await other.fileDirectory.loadValue("NewSubfileType")) & MASK_SUBFILE;

@@ -10,7 +10,7 @@ export interface ImportOptions {
   noData?: number;
 }
 
-export type Found =
+export type TileResult =
   | { kind: "tile"; address: TileAddress; bytes: Buffer }
   /** `what` names it for the user, and `flaw` completes "it is …". */
   | { kind: "flawed"; what: string; flaw: string }
@@ -22,10 +22,10 @@ export interface TileSet {
   description: string;
   /** How many items `read` gives. */
   count: number;
-  read(): AsyncIterable<Found>;
+  read(): AsyncIterable<TileResult>;
   close?(): void;
 }
 
-export function isWanted(z: number, { minZoom = 0, maxZoom = Infinity }: ImportOptions): boolean {
+export function isZoomWanted(z: number, { minZoom = 0, maxZoom = Infinity }: ImportOptions): boolean {
   return z >= minZoom && z <= maxZoom;
 }

@@ -7,7 +7,7 @@ import type { Raster } from "./raster.js";
 const MESH_PIXELS = 32;
 const NODES = TILE_PIXELS / MESH_PIXELS + 1;
 
-/** A tile's RGBA, by bilinear sampling. A pixel is empty if the one under its centre is, so edges stay sharp and take no colour from the void. */
+/** A tile's RGBA, by bilinear sampling. A pixel is empty if the one under its centre is, so edges stay sharp. */
 export async function warpTile(
   { z, x, y }: TileAddress,
   place: Georeference,
@@ -23,15 +23,15 @@ export async function warpTile(
   const tile = new Uint8ClampedArray(TILE_PIXELS * TILE_PIXELS * 4);
   for (let down = 0; down < TILE_PIXELS; down++) {
     for (let across = 0; across < TILE_PIXELS; across++) {
-      const column = between(columns, across, down) - left;
-      const row = between(rows, across, down) - top;
+      const column = interpolate(columns, across, down) - left;
+      const row = interpolate(rows, across, down) - top;
       sample(source, width, column, row, tile, (down * TILE_PIXELS + across) * 4);
     }
   }
   return tile;
 }
 
-function between(mesh: Float64Array, across: number, down: number): number {
+function interpolate(mesh: Float64Array, across: number, down: number): number {
   const node = Math.floor(down / MESH_PIXELS) * NODES + Math.floor(across / MESH_PIXELS);
   const u = ((across % MESH_PIXELS) + 0.5) / MESH_PIXELS;
   const v = ((down % MESH_PIXELS) + 0.5) / MESH_PIXELS;

@@ -2,20 +2,20 @@ import { parse } from "csv-parse/sync";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
-import { columnName, messagesOfRow, SCORE_COLUMNS } from "./rows.js";
-import { type FileOptions, located, type Sourced } from "./source.js";
+import { normaliseHeading, rowToMessages, SCORE_COLUMNS } from "./rows.js";
+import { type FileOptions, type LocatedMessage, withLocation } from "./source.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 
-export function messagesInCsv(text: string, options: FileOptions): Sourced[] {
+export function readCsvMessages(text: string, options: FileOptions): LocatedMessage[] {
   const { name } = options;
-  const [header, ...rows] = recordsOf(text, name);
-  const columns = header?.record.map(columnName) ?? [];
+  const [header, ...rows] = parseRecords(text, name);
+  const columns = header?.record.map(normaliseHeading) ?? [];
   const twice = columns.find((column, index) => column && columns.indexOf(column) !== index);
   if (twice) throw new Refusal("invalid", `${name} has two columns that mean ${storable(twice, 80)}.`);
   return rows.flatMap(({ record, info }) => {
     // Files that were joined repeat their header.
-    if (record.every((cell, index) => columnName(cell) === columns[index])) return [];
+    if (record.every((cell, index) => normaliseHeading(cell) === columns[index])) return [];
     const where = `${name} line ${info.lines}`;
     const stray = record.findIndex((cell, index) => cell && index >= columns.length);
     if (stray >= 0)
@@ -23,20 +23,20 @@ export function messagesInCsv(text: string, options: FileOptions): Sourced[] {
     const cells = new Map(
       columns.flatMap((column, index) => (column && record[index] ? [[column, record[index]] as const] : [])),
     );
-    return located(where, () => messagesOfRow(cells, options)).map((message) => ({ message, where }));
+    return withLocation(where, () => rowToMessages(cells, options)).map((message) => ({ message, where }));
   });
 }
 
-function recordsOf(text: string, name: string): { record: string[]; info: { lines: number } }[] {
+function parseRecords(text: string, name: string): { record: string[]; info: { lines: number } }[] {
   const stated = /^\s*"?sep=(.)/i.exec(text)?.[1];
   const lines = text.split(/\r\n|\r|\n/);
-  const namesScore = (line: string): boolean =>
+  const isHeader = (line: string): boolean =>
     !line.startsWith("#") &&
     line
       .split(/[,;\t|"]/)
-      .map(columnName)
+      .map(normaliseHeading)
       .some((column) => SCORE_COLUMNS.includes(column));
-  const start = lines.findIndex(namesScore);
+  const start = lines.findIndex(isHeader);
   if (start < 0 && text.trim())
     throw new Refusal("invalid", `${name} is no JSON, and has no header row with one of ${SCORE_COLUMNS.join(", ")}.`);
   // What stands above the header (a title, comments, Excel's `sep=;`) is blanked, so that the line numbers stay true.
@@ -52,7 +52,7 @@ function recordsOf(text: string, name: string): { record: string[]; info: { line
       relax_column_count: true,
       relax_quotes: true,
       skip_empty_lines: true,
-    }) as unknown as ReturnType<typeof recordsOf>;
+    }) as unknown as ReturnType<typeof parseRecords>;
     return records
       .map(({ record, info }) => ({ record: record.map((cell) => cell.trim()), info }))
       .filter(({ record }) => record.some(Boolean));

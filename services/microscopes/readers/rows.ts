@@ -3,7 +3,7 @@ import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { kindOfMessage } from "../steering/message-types.js";
 import type { FileOptions } from "./source.js";
 
-/** The envelope dialect's names, and other natural ones, for the flat dialect's fields. */
+/** Other headings that people and the envelope dialect use, each with the flat dialect's field name. */
 const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ["resolution_estimate", "ctf_max_resolution_estimate"],
   ["ctf_resolution", "ctf_max_resolution_estimate"],
@@ -40,10 +40,10 @@ export const SCORE_COLUMNS: readonly string[] = [
 /** These stay text even if they look like numbers, so that the square 007 keeps its zeros. */
 const TEXT_COLUMN = /(^|[._])(id|uuid|name|version|type|key|group|timestamp)$/;
 const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
-/** A thousand with a separator, or one with a decimal comma? A count is whole, so for a count it is the thousand. */
+/** 1,234 may be a thousand or a decimal. A count is a whole number, so in a count the mark separates thousands. */
 const THOUSANDS = /^\d{1,3}([,. '\u00a0\u202f])\d{3}(\1\d{3})*$/;
 
-export function columnName(heading: string): string {
+export function normaliseHeading(heading: string): string {
   const name = heading
     .trim()
     .toLowerCase()
@@ -52,9 +52,9 @@ export function columnName(heading: string): string {
 }
 
 /** A table's row as flat messages. `cells` holds the cells that have a value, by column name. Dots in a name nest. */
-export function messagesOfRow(cells: ReadonlyMap<string, string>, { gridsquareId, frames }: FileOptions): JsonObject[] {
+export function rowToMessages(cells: ReadonlyMap<string, string>, { gridsquareId, frames }: FileOptions): JsonObject[] {
   const row: JsonObject = {};
-  for (const [column, cell] of cells) put(row, column.split("."), typed(column, cell));
+  for (const [column, cell] of cells) setNested(row, column.split("."), parseCell(column, cell));
   const fields = isJsonObject(row.payload) ? row.payload : row;
   if (gridsquareId !== undefined && !fields.gridsquare_id && !fields.gridsquare_uuid)
     fields.gridsquare_id = gridsquareId;
@@ -79,7 +79,7 @@ export function messagesOfRow(cells: ReadonlyMap<string, string>, { gridsquareId
   });
 }
 
-function typed(column: string, cell: string): Json {
+function parseCell(column: string, cell: string): Json {
   if (TEXT_COLUMN.test(column)) return cell;
   if (/particles/.test(column) && THOUSANDS.test(cell) && !/^\d+\.000$/.test(cell))
     return Number(cell.replace(/\D/g, ""));
@@ -87,7 +87,7 @@ function typed(column: string, cell: string): Json {
   return Number.isFinite(number) ? number : cell;
 }
 
-function put(target: JsonObject, [name = "", ...rest]: string[], value: Json): void {
+function setNested(target: JsonObject, [name = "", ...rest]: string[], value: Json): void {
   const existing = Object.hasOwn(target, name) ? target[name] : undefined;
   const inner = isJsonObject(existing) ? existing : {};
   Object.defineProperty(target, name, {
@@ -96,7 +96,7 @@ function put(target: JsonObject, [name = "", ...rest]: string[], value: Json): v
     writable: true,
     configurable: true,
   });
-  if (rest.length > 0) put(inner, rest, value);
+  if (rest.length > 0) setNested(inner, rest, value);
 }
 
 /** Only the envelope dialect can carry a hole's ice thickness. */

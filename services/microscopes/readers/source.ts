@@ -1,8 +1,8 @@
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
 
-/** A message, and where its file has it: `scores.csv line 7`. */
-export interface Sourced {
+/** A message and its place in the file, such as `scores.csv line 7`. */
+export interface LocatedMessage {
   message: Json;
   where: string;
 }
@@ -15,8 +15,8 @@ export interface FileOptions {
   frames?: number;
 }
 
-/** Puts the place in front of a refusal's words. */
-export function located<Value>(where: string, read: () => Value): Value {
+/** Runs `read`, and puts `where` in front of the message of any refusal. */
+export function withLocation<Value>(where: string, read: () => Value): Value {
   try {
     return read();
   } catch (error) {

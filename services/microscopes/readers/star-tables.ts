@@ -16,7 +16,7 @@ export function isStar(text: string): boolean {
 }
 
 /** The `loop_` tables of a STAR file as RELION writes them: a row on each line. */
-export function tablesInStar(text: string, name: string): StarTable[] {
+export function parseStarTables(text: string, name: string): StarTable[] {
   const tables: StarTable[] = [];
   let table: StarTable | undefined;
   for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {

@@ -1,9 +1,9 @@
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { counted } from "#infra/process/output.js";
-import { messagesOfRow } from "./rows.js";
-import { type FileOptions, located, type Sourced } from "./source.js";
-import { type StarTable, tablesInStar } from "./star-tables.js";
+import { rowToMessages } from "./rows.js";
+import { type FileOptions, type LocatedMessage, withLocation } from "./source.js";
+import { parseStarTables, type StarTable } from "./star-tables.js";
 
 const NAMES = ["rlnmicrographname", "rlnmicrographnamenodw", "rlnmicrographmoviename"];
 const PARTICLE_COLUMNS = ["rlncoordinatex", "rlnimagename"];
@@ -26,27 +26,31 @@ interface Row {
 }
 
 /** The motion and CTF results in RELION's table of micrographs. */
-export function messagesInStar(text: string, options: FileOptions, warn: (message: string) => void): Sourced[] {
+export function readStarMessages(
+  text: string,
+  options: FileOptions,
+  warn: (message: string) => void,
+): LocatedMessage[] {
   const { name, frames, gridsquareId } = options;
-  const tables = tablesInStar(text, name).filter(({ columns }) => NAMES.some((column) => columns.includes(column)));
+  const tables = parseStarTables(text, name).filter(({ columns }) => NAMES.some((column) => columns.includes(column)));
   if (tables.length === 0) throw new Refusal("invalid", `${name} has no table with the column _rlnMicrographName.`);
-  const rows = tables.flatMap((table) => rowsOf(table, name));
+  const rows = tables.flatMap((table) => readRows(table, name));
   nameMicrographs(rows);
   const messages = rows.flatMap(({ cells, where }) =>
-    located(where, () => messagesOfRow(cells, options)).map((message) => ({ message, where })),
+    withLocation(where, () => rowToMessages(cells, options)).map((message) => ({ message, where })),
   );
   if (frames === undefined && rows.some(({ cells }) => cells.has("total_motion")))
     warn(`The motion in ${name} is not judged without --frames.`);
-  const loose = gridsquareId === undefined ? rows.filter(({ cells }) => !cells.has("gridsquare_id")).length : 0;
-  if (loose > 0) {
+  const withoutSquare = gridsquareId === undefined ? rows.filter(({ cells }) => !cells.has("gridsquare_id")).length : 0;
+  if (withoutSquare > 0) {
     warn(
-      `${name} names no square for ${counted(loose, "micrograph")}. Unless an agent has reported them, only --gridsquare lets them count towards a skip.`,
+      `${name} names no square for ${counted(withoutSquare, "micrograph")}. Unless an agent has reported them, only --gridsquare lets them count towards a skip.`,
     );
   }
   return messages;
 }
 
-function rowsOf({ columns, rows }: StarTable, name: string): Row[] {
+function readRows({ columns, rows }: StarTable, name: string): Row[] {
   if (PARTICLE_COLUMNS.some((column) => columns.includes(column)))
     throw new Refusal("invalid", `${name} lists particles. Feed the micrographs of a MotionCorr or CtfFind job.`);
   if (!MEASURES.slice(0, 2).some(({ column }) => columns.includes(column)))
@@ -72,7 +76,7 @@ function rowsOf({ columns, rows }: StarTable, name: string): Row[] {
   });
 }
 
-/** By the base name, without what differs from one job's file to the next. Two that share it keep their folders. */
+/** Sets each row's id to its base name, less the suffixes that RELION's jobs add. Names that clash keep their folders. */
 function nameMicrographs(rows: Row[]): void {
   const named = rows.map(({ path, cells }) => {
     const long = path
