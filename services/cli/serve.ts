@@ -5,6 +5,7 @@ import { aborted, stopSignal } from "#infra/process/signals.js";
 import { VERSION } from "#infra/process/version.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { ServeFlags } from "../server/settings.js";
+import { connect } from "./remote.js";
 import { addCommand } from "./usage.js";
 
 export function addServe(program: Command): void {
@@ -60,6 +61,7 @@ async function serve(flags: ServeFlags & { demo?: boolean; json?: boolean }): Pr
     if (flags.demo) {
       const { runDemo } = await import("../demo/demo.js");
       await runDemo({
+        client: connect({ url, key: adminKey }),
         url,
         key: adminKey,
         keyFile: settings.adminKey ? undefined : keyFile,

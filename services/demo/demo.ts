@@ -7,6 +7,7 @@ import { pause } from "#infra/process/waiting.js";
 import type { SessionView } from "#projections/microscopes/sessions.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
 import { allOf, call } from "../cli/remote.js";
+import type { Client } from "../client/index.js";
 import { createTransport, route } from "../client/node-transport.js";
 import { collect } from "./collection.js";
 import { DEMO_POLICY } from "./grid.js";
@@ -25,6 +26,8 @@ const STAGGER_MS = 2500;
 const HINTS_AFTER = 4;
 
 export interface DemoOptions {
+  /** Signed in with `key`, the admin's. */
+  client: Client;
   url: string;
   key: string;
   /** Absent if the key came from the environment. */
