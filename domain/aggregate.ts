@@ -47,7 +47,7 @@ export interface Aggregate<State, Event extends DomainEvent> {
   evolve(state: State, event: Event, stamp: Stamp): void;
   /** The next event that the state calls for by itself. It is asked after every command until there is none. */
   followUp?(state: State, nowMs: number): Event | undefined;
-  /** The earlier event whose story this one continues, where that is not the command in hand. */
+  /** The earlier event that caused this one, where the cause is not the current command. */
   causeOf?(state: State, event: Event): Stamp | undefined;
   factsOf?(event: Event, entityId: string): Fact[];
   /** An event type's version is one more than the number of its upcasts. */

@@ -23,3 +23,8 @@ export function accept<Event>(...events: Event[]): Decision<Event> {
 export function refuse(kind: RefusalKind, detail: string): Refused {
   return { refusal: { kind, detail } };
 }
+
+/** For a rule that is checked outside a decision. */
+export function throwIfRefused(refused: Refused | undefined): void {
+  if (refused) throw new Refusal(refused.refusal.kind, refused.refusal.detail);
+}

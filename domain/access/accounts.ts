@@ -1,6 +1,6 @@
 import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, type Refused, refuse } from "../decision.js";
-import type { Principal, Role } from "./roles.js";
+import { checkAgentId, type Principal, type Role } from "./roles.js";
 
 const MAX_ACCOUNTS = 100_000;
 
@@ -25,7 +25,7 @@ export interface Account extends NewAccount {
 type Named = Pick<Account, "email" | "serial">;
 
 export type AccountEvent =
-  /** `serialNumber` is set if the serial was counted out, and not chosen. */
+  /** `serialNumber` is set if the serial was generated, and not chosen. */
   | ({ type: "AccountOpened"; serialNumber?: number } & NewAccount)
   | ({ type: "PasswordReset"; credentialId: string; endedGeneration: number } & Named)
   | ({ type: "AccountDisabled"; endedGeneration: number } & Named)
@@ -81,13 +81,12 @@ export function deviceAccount({ byEmail, serials }: Accounts, serial: string): A
 
 export function openAccount(accounts: Accounts, account: NewAccount, serialNumber?: number): Decision<AccountEvent> {
   const { email, role, agentId, serial } = account;
-  if (role === "agent" && agentId === undefined)
-    return refuse("invalid", "agent_id is missing: a user with the agent role is for one agent.");
-  if (role !== "agent" && agentId !== undefined)
-    return refuse("invalid", `agent_id would not restrict a user with the ${role} role; leave it out.`);
+  const refused = checkAgentId("user", role, agentId);
+  if (refused) return refused;
   if (accounts.byEmail.has(email)) return refuse("conflict", `There is already a user with the email ${email}.`);
-  const twin = serial && deviceAccount(accounts, serial);
-  if (twin) return refuse("conflict", `There is already a device ${twin.serial}, with the email ${twin.email}.`);
+  const sameSerial = serial && deviceAccount(accounts, serial);
+  if (sameSerial)
+    return refuse("conflict", `There is already a device ${sameSerial.serial}, with the email ${sameSerial.email}.`);
   if (accounts.byEmail.size >= MAX_ACCOUNTS)
     return refuse("conflict", `There are ${MAX_ACCOUNTS} users and devices, which is the most.`);
   return accept({ type: "AccountOpened", ...account, serialNumber });
@@ -109,7 +108,7 @@ export function registerDevice(
 
 export function resetPassword({ byEmail }: Accounts, email: string, credentialId: string): Decision<AccountEvent> {
   const account = byEmail.get(email);
-  if (!account) return unknown(email);
+  if (!account) return refuseUnknown(email);
   if (account.isDisabled) return refuse("conflict", `${account.serial ?? email} is disabled; enable it first.`);
   const { serial, generation: endedGeneration } = account;
   return accept({ type: "PasswordReset", email, serial, credentialId, endedGeneration });
@@ -117,7 +116,7 @@ export function resetPassword({ byEmail }: Accounts, email: string, credentialId
 
 export function setDisabled({ byEmail }: Accounts, email: string, isDisabled: boolean): Decision<AccountEvent> {
   const account = byEmail.get(email);
-  if (!account) return unknown(email);
+  if (!account) return refuseUnknown(email);
   if (account.isDisabled === isDisabled) return accept();
   const { serial, generation: endedGeneration } = account;
   return accept(
@@ -127,7 +126,7 @@ export function setDisabled({ byEmail }: Accounts, email: string, isDisabled: bo
   );
 }
 
-function unknown(email: string): Refused {
+function refuseUnknown(email: string): Refused {
   return refuse("not_found", `There is no user ${email}.`);
 }
 

@@ -1,6 +1,6 @@
 import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, refuse } from "../decision.js";
-import type { Role } from "./roles.js";
+import { checkAgentId, type Role } from "./roles.js";
 
 const MAX_KEYS = 10_000;
 
@@ -38,12 +38,8 @@ export const keyringAggregate: Aggregate<Keyring, KeyringEvent> = {
 };
 
 export function issue({ keys }: Keyring, grant: Grant): Decision<KeyringEvent> {
-  if (grant.role === "agent" && grant.agentId === undefined) {
-    return refuse("invalid", "agent_id is missing: a key with the agent role is for one agent.");
-  }
-  if (grant.role !== "agent" && grant.agentId !== undefined) {
-    return refuse("invalid", `agent_id would not restrict a key with the ${grant.role} role; leave it out.`);
-  }
+  const refused = checkAgentId("key", grant.role, grant.agentId);
+  if (refused) return refused;
   if (keys.size >= MAX_KEYS)
     return refuse("conflict", `There are ${MAX_KEYS} keys, which is the most; revoke one first.`);
   return accept({ type: "KeyIssued", ...grant });

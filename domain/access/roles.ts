@@ -1,3 +1,5 @@
+import { type Refused, refuse } from "../decision.js";
+
 export const ROLES = ["admin", "operator", "pipeline", "agent", "CompanionPC", "analyst", "auditor"] as const;
 export type Role = (typeof ROLES)[number];
 
@@ -21,4 +23,12 @@ export function holdsRole({ role }: Principal, allowed: readonly Role[]): boolea
 
 export function mayActAs({ role, agentIds }: Principal, agentId: string): boolean {
   return role !== "agent" || agentIds.includes(agentId);
+}
+
+/** A key or a user names an agent if, and only if, it has the agent role. */
+export function checkAgentId(holder: "key" | "user", role: Role, agentId: string | undefined): Refused | undefined {
+  if ((role === "agent") === (agentId !== undefined)) return undefined;
+  return role === "agent"
+    ? refuse("invalid", `agent_id is missing: a ${holder} with the agent role is for one agent.`)
+    : refuse("invalid", `agent_id would not restrict a ${holder} with the ${role} role; leave it out.`);
 }

@@ -23,7 +23,7 @@ const minus = (a: number, b: number): number => plus(a, PRIME - plus(b, 0));
 const times = (a: number, b: number): number => Number((BigInt(a) * BigInt(b)) % BIG_PRIME);
 
 /** By Fermat's little theorem. */
-function over(a: number, b: number): number {
+function dividedBy(a: number, b: number): number {
   let result = a;
   for (let power = b, rest = PRIME - 2; rest > 0; power = times(power, power), rest = Math.floor(rest / 2))
     if (rest % 2 === 1) result = times(result, power);
@@ -51,9 +51,9 @@ export function locate(wanted: Readonly<Sums>, count: number, found: Float64Arra
   if (same && isSame(sumsOf(same), wanted)) return "same";
   // An insertion just before the last token would also pass for a change of that token.
   return (
-    (longer && insertion(wanted, longer)) ??
-    (same && replacement(wanted, same)) ??
-    (shorter && removal(wanted, shorter))
+    (longer && findInsertion(wanted, longer)) ??
+    (same && findReplacement(wanted, same)) ??
+    (shorter && findRemoval(wanted, shorter))
   );
 }
 
@@ -62,15 +62,15 @@ function isSame(a: Readonly<Sums>, b: Readonly<Sums>): boolean {
 }
 
 /** A token that is `d` from the end, counting itself, adds 1, d and d(d+1)/2 times its value to the sums. */
-function replacement(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
+function findReplacement(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
   const [first = 0, second = 0, third = 0] = sumsOf(found).map((sum, index) => minus(sum, wanted[index] ?? 0));
   const positionOf = (fromEnd: number): number => found.length + 1 - fromEnd;
   if (first !== 0) {
-    const fromEnd = over(second, first);
+    const fromEnd = dividedBy(second, first);
     const fits = fromEnd >= 1 && fromEnd <= found.length && times(third, 2) === times(second, fromEnd + 1);
     return fits ? { kind: "changed", position: positionOf(fromEnd) } : undefined;
   }
-  const bothFromEnd = over(times(third, 2), second) - 1;
+  const bothFromEnd = dividedBy(times(third, 2), second) - 1;
   for (let far = Math.min(found.length, bothFromEnd - 1); far > bothFromEnd - far; far--) {
     const near = bothFromEnd - far;
     const [position, swappedWith] = [positionOf(far), positionOf(near)];
@@ -81,7 +81,7 @@ function replacement(wanted: Readonly<Sums>, found: Float64Array): Difference | 
 }
 
 /** Putting a token in adds to the second sum its value times its distance from the end, and the tokens before it. */
-function removal(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
+function findRemoval(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
   const sums = sumsOf(found);
   const token = minus(wanted[0], sums[0]);
   if (token === 0) return undefined;
@@ -96,7 +96,7 @@ function removal(wanted: Readonly<Sums>, found: Float64Array): Difference | unde
 }
 
 /** Of a commit and its copy beside it, the later is the first that is out of place. */
-function insertion(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
+function findInsertion(wanted: Readonly<Sums>, found: Float64Array): Difference | undefined {
   const token = minus(sumsOf(found)[0], wanted[0]);
   const last = found.findLastIndex((one) => plus(one, 0) === token);
   const first = found.findIndex((one) => plus(one, 0) === token);

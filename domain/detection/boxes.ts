@@ -19,7 +19,7 @@ export interface Box extends Rectangle {
 }
 
 /** When two boxes are taken for one object. */
-export interface Sameness {
+export interface OverlapRule {
   overlapThreshold: number;
   overlapMeasure: OverlapMeasure;
   /** Classes of one family are forms of the same thing. */
@@ -47,7 +47,11 @@ export function overlapOf(a: Rectangle, b: Rectangle, measure: OverlapMeasure): 
 }
 
 /** Keeps the best box of each object, best first, and at most so many. */
-export function suppress(boxes: Box[], { overlapThreshold, overlapMeasure, familyOf }: Sameness, most: number): Box[] {
+export function suppress(
+  boxes: Box[],
+  { overlapThreshold, overlapMeasure, familyOf }: OverlapRule,
+  most: number,
+): Box[] {
   const kept: Box[] = [];
   const families = new Map<number, Box[]>();
   for (const box of boxes.toSorted((a, b) => b.score - a.score)) {

@@ -80,7 +80,7 @@ export function evolveJob(owner: HasJob, event: JobEvent, stamp: Stamp): void {
   if (job.state !== "running") job.lastReported = undefined;
 }
 
-/** That of media or of flights' jobs, as far as a job needs to know it. */
+/** An aggregate whose entities have a job: that of media, or that of flights' jobs. */
 export type JobAggregate<State extends HasJob> = Aggregate<State, DomainEvent>;
 
 export function isRunning(job: Job | undefined): job is Job & { state: "running" } {

@@ -9,7 +9,7 @@ const STRIDE_SETS = [YOLOX_STRIDES, [8, 16, 32, 64], [4, 8, 16, 32]];
 const YOLOV5_ANCHORS = 3;
 
 /** What a model says of itself. */
-export interface Evidence {
+export interface ModelInfo {
   input: Size;
   /** Of each output, as a run gave them. */
   shapes: (readonly number[])[];
@@ -20,7 +20,7 @@ export interface Evidence {
   stated?: Layout;
 }
 
-export interface Reading {
+export interface InferredLayout {
   layout: Layout;
   /** Which of the outputs holds the boxes. */
   output: number;
@@ -28,13 +28,13 @@ export interface Reading {
   classCount?: number;
 }
 
-function cellsOf({ width, height }: Size, strides: number[]): number {
+function countCells({ width, height }: Size, strides: number[]): number {
   return strides.reduce((sum, stride) => sum + Math.ceil(width / stride) * Math.ceil(height / stride), 0);
 }
 
 /** Throws rather than guess: a model that is read in the wrong way gives wrong boxes and no error. */
-export function inferLayout(evidence: Evidence): Reading {
-  const { shapes, metadata, stated, input } = evidence;
+export function inferLayout(info: ModelInfo): InferredLayout {
+  const { shapes, metadata, stated, input } = info;
   const found = `Its output is ${shapes.map((shape) => `[${shape.join(",")}]`).join(" and ")} for an input of ${input.width}×${input.height}`;
   const task = metadata.get("task") ?? "detect";
   if (task !== "detect") throw new Error(`${found}, and its metadata says that its task is not detection.`);
@@ -42,7 +42,7 @@ export function inferLayout(evidence: Evidence): Reading {
   const [, rows = 0, columns = 0] = shapes[output] ?? [];
   // Older YOLOv5 exports also give the raw grids, which have five axes.
   const isAlone = shapes.every((shape, index) => index === output || shape.length === 5);
-  const layout = stated ?? (isAlone ? guess(rows, columns, evidence) : undefined);
+  const layout = stated ?? (isAlone ? guessLayout(rows, columns, info) : undefined);
   if (!layout) {
     throw new Error(
       `${found}, which fits no layout: end-to-end is [B,300,6], yolov8 [B,4+C,N], and yolov5 and yolox [B,N,5+C]. ` +
@@ -51,14 +51,14 @@ export function inferLayout(evidence: Evidence): Reading {
   }
   const classCount = { "end-to-end": undefined, yolov8: rows - 4, yolov5: columns - 5, yolox: columns - 5 }[layout];
   const fits = classCount === undefined ? columns === 6 : classCount >= 1;
-  if (!fits || (layout === "yolox" && rows !== cellsOf(input, YOLOX_STRIDES))) {
+  if (!fits || (layout === "yolox" && rows !== countCells(input, YOLOX_STRIDES))) {
     throw new Error(`${found}, which cannot be the layout ${layout} that its JSON file names.`);
   }
   return { layout, output, classCount };
 }
 
-function guess(rows: number, columns: number, { input, metadata, classCount }: Evidence): Layout | undefined {
-  const grids = STRIDE_SETS.map((strides) => cellsOf(input, strides));
+function guessLayout(rows: number, columns: number, { input, metadata, classCount }: ModelInfo): Layout | undefined {
+  const grids = STRIDE_SETS.map((strides) => countCells(input, strides));
   const holdsClasses = (count: number): boolean => count >= 1 && count === (classCount ?? count);
   if (columns === 6 && metadata.get("end2end") === "True") return "end-to-end";
   if (grids.includes(rows / YOLOV5_ANCHORS) && holdsClasses(columns - 5)) return "yolov5";
@@ -68,8 +68,8 @@ function guess(rows: number, columns: number, { input, metadata, classCount }: E
   return undefined;
 }
 
-/** How a layout wants its pixels. */
-export function feedingOf(layout: Layout): { isBgr: boolean; white: number; isCentred: boolean } {
+/** The pixel format and padding that a layout expects in its input. */
+export function inputFormatOf(layout: Layout): { isBgr: boolean; white: number; isCentred: boolean } {
   return layout === "yolox"
     ? { isBgr: true, white: 255, isCentred: false }
     : { isBgr: false, white: 1, isCentred: true };

@@ -43,7 +43,7 @@ export function sightingOf(
   return { frameId: placement.frameId, detection, ...centre, sizeMeters };
 }
 
-interface Gathering {
+interface Cluster {
   at: Pair;
   weight: number;
   sightings: GroundObject["sightings"];
@@ -58,10 +58,10 @@ export function gatherObjects(sightings: Sighting[], familyOf: (classNum: number
   const plane = planeAround(sightings[0].gps);
   const photos = new Map<number, Sighting[]>();
   for (const one of sightings) photos.get(one.frameId)?.push(one) ?? photos.set(one.frameId, [one]);
-  const cells = new Map<string, Gathering[]>();
+  const cells = new Map<string, Cluster[]>();
   const cellOf = ({ detection }: Sighting, [x, y]: Pair, east = 0, south = 0): string =>
     `${familyOf(detection.classNum)} ${Math.floor(x / MAX_REACH_METERS) + east} ${Math.floor(y / MAX_REACH_METERS) + south}`;
-  const objects: Gathering[] = [];
+  const objects: Cluster[] = [];
 
   for (const [, seen] of [...photos].sort(([a], [b]) => a - b)) {
     const pairs = seen.flatMap((sighting) => {
@@ -71,14 +71,14 @@ export function gatherObjects(sightings: Sighting[], familyOf: (classNum: number
         .map((object) => ({ sighting, object, meters: distance(at, object.at) }))
         .filter(({ object, meters }) => meters <= reachOf(sighting, object.sightings[0]));
     });
-    const taken = new Set<Sighting | Gathering>();
+    const taken = new Set<Sighting | Cluster>();
     for (const { sighting, object } of pairs.sort((a, b) => a.meters - b.meters)) {
       if (taken.has(sighting) || taken.has(object)) continue;
       taken.add(sighting).add(object);
       join(object, sighting, plane.at(sighting.gps));
     }
     for (const sighting of seen.filter((one) => !taken.has(one))) {
-      const object: Gathering = { at: plane.at(sighting.gps), weight: weightOf(sighting), sightings: [sighting] };
+      const object: Cluster = { at: plane.at(sighting.gps), weight: weightOf(sighting), sightings: [sighting] };
       const cell = cellOf(sighting, object.at);
       cells.get(cell)?.push(object) ?? cells.set(cell, [object]);
       objects.push(object);
@@ -101,7 +101,7 @@ function weightOf({ accuracyMeters }: Sighting): number {
   return 1 / Math.max(accuracyMeters, 0.01) ** 2;
 }
 
-function join(object: Gathering, sighting: Sighting, [x, y]: Pair): void {
+function join(object: Cluster, sighting: Sighting, [x, y]: Pair): void {
   object.weight += weightOf(sighting);
   const share = weightOf(sighting) / object.weight;
   object.at = [object.at[0] + (x - object.at[0]) * share, object.at[1] + (y - object.at[1]) * share];

@@ -1,4 +1,4 @@
-import { areaOf, type Box, intersection, overlapOf, type Rectangle, type Sameness, type Size } from "./boxes.js";
+import { areaOf, type Box, intersection, type OverlapRule, overlapOf, type Rectangle, type Size } from "./boxes.js";
 
 /** A box that ends this near its tile's edge, as a share of the tile, may go on beyond it. */
 const EDGE_SHARE = 0.02;
@@ -31,7 +31,7 @@ interface View {
 export function joinAcrossSeams(
   tiles: TileBoxes[],
   image: Size,
-  sameness: Sameness,
+  rule: OverlapRule,
   fits: (box: Box) => boolean,
 ): Box[] {
   const viewsByTile = tiles.map(({ tile, boxes }) => ({ tile, views: boxes.map((box) => viewOf(box, tile, image)) }));
@@ -44,7 +44,7 @@ export function joinAcrossSeams(
       const others = other.views.filter(isThere);
       for (const a of one.views.filter(isThere)) {
         for (const b of others) {
-          const agreement = agreementOf(a, b, shared, sameness);
+          const agreement = agreementOf(a, b, shared, rule);
           if (agreement > 0) pairs.push({ a, b, agreement });
         }
       }
@@ -57,10 +57,10 @@ export function joinAcrossSeams(
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
   const fitting = tiles.map(({ tile, boxes }) => ({ tile, boxes: boxes.filter(fits) }));
-  const objects = [...groups].filter((views) => !isStray(views, fitting, sameness)).map(objectOf);
-  return withoutDoubles(
+  const objects = [...groups].filter((views) => !isStray(views, fitting, rule)).map(objectOf);
+  return withoutDuplicates(
     objects.filter(({ box }) => fits(box)),
-    sameness,
+    rule,
   );
 }
 
@@ -68,7 +68,7 @@ export function joinAcrossSeams(
  * Whether this is a lone piece of something that a neighbouring tile has boxed too short. That tile shows most of the
  * piece and what lies beyond its cut, and has a larger box of its class there.
  */
-function isStray([view, ...others]: View[], tiles: TileBoxes[], { familyOf, overlapThreshold }: Sameness): boolean {
+function isStray([view, ...others]: View[], tiles: TileBoxes[], { familyOf, overlapThreshold }: OverlapRule): boolean {
   if (!view?.isCut || others.length > 0) return false;
   const piece = view.box;
   return tiles.some(({ tile, boxes }) => {
@@ -109,15 +109,15 @@ function sharedBy(a: Rectangle, b: Rectangle): Rectangle {
 }
 
 /** Zero if the two are not views of one object. */
-function agreementOf(a: View, b: View, shared: Rectangle, sameness: Sameness): number {
-  const isKin = sameness.familyOf(a.box.classNum) === sameness.familyOf(b.box.classNum);
+function agreementOf(a: View, b: View, shared: Rectangle, rule: OverlapRule): number {
+  const isSameFamily = rule.familyOf(a.box.classNum) === rule.familyOf(b.box.classNum);
   const agreement = overlapOf(partOf(a, shared), partOf(b, shared), "iou");
   if (!a.isCut && !b.isCut) {
     // A box may stop well short of the edge that cuts its object. The two then agree only in the shared part.
-    const overlap = Math.max(agreement, overlapOf(a.box, b.box, sameness.overlapMeasure));
-    return isKin && overlap > sameness.overlapThreshold ? agreement : 0;
+    const overlap = Math.max(agreement, overlapOf(a.box, b.box, rule.overlapMeasure));
+    return isSameFamily && overlap > rule.overlapThreshold ? agreement : 0;
   }
-  if (isKin) return agreement >= LEAST_AGREEMENT ? agreement : 0;
+  if (isSameFamily) return agreement >= LEAST_AGREEMENT ? agreement : 0;
   // Halved, so that a view of the same class is paired first.
   return agreement >= LEAST_AGREEMENT_ACROSS_CLASSES ? agreement / 2 : 0;
 }
@@ -166,18 +166,18 @@ function objectOf(views: View[]): Joined {
  * Applies the overlap rule across tiles, to what pairing has left. Between whole boxes the better one stays. A piece
  * is always measured as the smaller box, and never outranks what it lies in.
  */
-function withoutDoubles(objects: Joined[], { familyOf, overlapThreshold, overlapMeasure }: Sameness): Box[] {
+function withoutDuplicates(objects: Joined[], { familyOf, overlapThreshold, overlapMeasure }: OverlapRule): Box[] {
   const kept = new Map<number, Joined[]>();
   const rankOf = ({ isCut, box }: Joined): number => (isCut ? -1 / areaOf(box) : box.score);
   for (const object of objects.sort((a, b) => rankOf(b) - rankOf(a))) {
     const { box, isCut } = object;
     const rivals = kept.get(familyOf(box.classNum)) ?? [];
     kept.set(familyOf(box.classNum), rivals);
-    const isDouble = ({ box: rival }: Joined): boolean =>
+    const isDuplicate = ({ box: rival }: Joined): boolean =>
       isCut
         ? areaOf(intersection(box, rival)) > overlapThreshold * areaOf(box)
         : overlapOf(box, rival, overlapMeasure) > overlapThreshold;
-    if (!rivals.some(isDouble)) rivals.push(object);
+    if (!rivals.some(isDuplicate)) rivals.push(object);
   }
   return [...kept.values()].flat().map(({ box }) => box);
 }

@@ -26,12 +26,12 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
     populations: new Map(),
   }),
   evolve(catalog, event, stamp) {
-    if (event.type === "DeviceJoined") return move(catalog, event.serial, platformKeyOf(event));
-    if (event.type === "DeviceLeft") return move(catalog, event.serial);
-    if (event.type === "ReleasePublished") add(catalog, event, stamp);
+    if (event.type === "DeviceJoined") return moveDevice(catalog, event.serial, platformKeyOf(event));
+    if (event.type === "DeviceLeft") return moveDevice(catalog, event.serial);
+    if (event.type === "ReleasePublished") addRelease(catalog, event, stamp);
     const release = catalog.releases.get(event.releaseId);
     if (!release) return;
-    change(release, event, stamp.timeMs);
+    evolveRelease(release, event, stamp.timeMs);
     if (release.status === "running") catalog.running.add(release.releaseId);
     else catalog.running.delete(release.releaseId);
   },
@@ -44,7 +44,7 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
   },
 };
 
-function move({ members, populations }: Catalog, serial: string, to?: string): void {
+function moveDevice({ members, populations }: Catalog, serial: string, to?: string): void {
   const from = members.get(serial);
   if (from) populations.set(from, (populations.get(from) ?? 0) - 1);
   if (from && populations.get(from) === 0) populations.delete(from);
@@ -53,13 +53,13 @@ function move({ members, populations }: Catalog, serial: string, to?: string): v
   else members.delete(serial);
 }
 
-function add(catalog: Catalog, event: CatalogEvent & { type: "ReleasePublished" }, { timeMs }: Stamp): void {
+function addRelease(catalog: Catalog, event: CatalogEvent & { type: "ReleasePublished" }, { timeMs }: Stamp): void {
   const { type: _, ...published } = event;
   const { releaseId, plan, artifact } = published;
   const history = catalog.channels.get(channelKeyOf(event)) ?? [];
   // With the new one above it, the lower of the two is offered to nobody.
-  const [, buried] = liveReleases(catalog, history);
-  if (buried) forgetDevices(buried);
+  const [, displaced] = liveReleases(catalog, history);
+  if (displaced) forgetDevices(displaced);
   history.push(releaseId);
   catalog.channels.set(channelKeyOf(event), history);
   catalog.releases.set(releaseId, {
@@ -81,7 +81,7 @@ function forgetDevices(release: Release): void {
   release.holders = undefined;
 }
 
-function change(release: Release, event: CatalogEvent, timeMs: number): void {
+function evolveRelease(release: Release, event: CatalogEvent, timeMs: number): void {
   switch (event.type) {
     case "ReleaseRenumbered":
       release.counter = event.counter;

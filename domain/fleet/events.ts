@@ -1,4 +1,4 @@
-/** What a device asks for updates as. */
+/** The stage and architecture for which a device asks for updates. */
 export interface Platform {
   devStage: string;
   architecture: string;
@@ -37,7 +37,7 @@ export interface Plan {
 export const STATUSES = ["running", "paused", "stopped", "completed", "superseded", "withdrawn"] as const;
 export type Status = (typeof STATUSES)[number];
 
-/** Where a device stands that was offered a release. */
+/** The state of a device that was offered a release. */
 export const OUTCOMES = ["waiting", "installed", "failed", "rolled_back", "silent"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 export type Counts = Record<Outcome, number>;

@@ -57,7 +57,7 @@ function holdsPlace({ devices, holders, status }: Release, serial: string): bool
   return holders?.has(serial) || (outcome !== undefined && (status === "running" || status === "completed"));
 }
 
-/** What a device is to install, once `checkIn` has given it its places. With no serial, what has gone to all. */
+/** What a device is to install, once `checkIn` has given it its places. With no serial, the completed rollouts. */
 export function offersTo(catalog: Catalog, inventory: Inventory, serial?: string): Release[] {
   const mayHave = (release: Release): boolean =>
     serial ? holdsPlace(release, serial) : release.status === "completed";
@@ -71,7 +71,7 @@ export function checkIn(catalog: Catalog, serial: string, inventory: Inventory):
   const { devStage, architecture } = inventory;
   const events: CatalogEvent[] = [];
   if (catalog.members.get(serial) !== platformKeyOf(inventory))
-    events.push(...vacate(catalog, serial), { type: "DeviceJoined", serial, devStage, architecture });
+    events.push(...releasePlaces(catalog, serial), { type: "DeviceJoined", serial, devStage, architecture });
   const mayHave = (release: Release): boolean =>
     holdsPlace(release, serial) || (!release.devices.has(serial) && hasRoom(catalog, release));
   for (const [name, history] of channelsOf(catalog, inventory)) {
@@ -87,7 +87,7 @@ export function checkIn(catalog: Catalog, serial: string, inventory: Inventory):
   return accept(...events);
 }
 
-/** Only a device that was offered a release has a say in its rollout. */
+/** A report counts towards a rollout only if the device was offered that release. */
 export function noteStep(catalog: Catalog, serial: string, taken: StepTaken): Decision<CatalogEvent> {
   const release = liveReleases(catalog, historyOf(catalog, taken)).find(
     ({ version, devices }) => version === taken.version && devices.has(serial),
@@ -101,10 +101,10 @@ export function noteStep(catalog: Catalog, serial: string, taken: StepTaken): De
 /** For a device that is disabled: no rollout waits for it. */
 export function leave(catalog: Catalog, serial: string): Decision<CatalogEvent> {
   if (!catalog.members.has(serial)) return accept();
-  return accept<CatalogEvent>(...vacate(catalog, serial), { type: "DeviceLeft", serial });
+  return accept<CatalogEvent>(...releasePlaces(catalog, serial), { type: "DeviceLeft", serial });
 }
 
-function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
+function releasePlaces(catalog: Catalog, serial: string): CatalogEvent[] {
   return [...catalog.channels.values()].flatMap((history) => {
     const [top] = liveReleases(catalog, history);
     return top && top.status !== "completed" ? noteOutcome(top, [serial]) : [];
@@ -112,7 +112,7 @@ function vacate(catalog: Catalog, serial: string): CatalogEvent[] {
 }
 
 /**
- * The models for the server's own detector, the best first: the last published of those that have gone to all, and
+ * The models for the server's own detector, the best first: the last published of those that are fully rolled out, and
  * those before it on its platform. With no stage given, a production stage comes before any other, and the demo's after all.
  */
 export function modelsFor(catalog: Catalog, { devStage, architecture }: Partial<Platform>, most: number): Release[] {

@@ -4,7 +4,7 @@ import { FleetModel } from "#harness/fleet-model.js";
 import { SEED, tests } from "#harness/testing.js";
 import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
 import { DEMO_PLATFORM, leave, modelsFor } from "./offers.js";
-import { reissue, withdraw } from "./releases.js";
+import { checkUpload, reissue, withdraw } from "./releases.js";
 import { pause, resume } from "./rollouts.js";
 import { NO_COUNTS } from "./state.js";
 import { isName, isVersion } from "./wire.js";
@@ -123,6 +123,12 @@ test("device.conf reads the same after an editor has had it", () => {
   const quoted = text.replace(/^(\w+)=(.*)$/gm, 'export $1 = "$2"  ');
   for (const edited of [text, `\ufeff${text.replaceAll("\n", "\r\n\r\n")}`, `# FIELDCAST_URL=x\nOTHER=1\n${quoted}`])
     assert.deepEqual(parseDeviceConf(edited), conf);
+});
+
+test("an artifact with no URL must have been uploaded, with the size that is stated", () => {
+  assert.equal(checkUpload(5, 5), undefined);
+  assert.match(checkUpload(5, undefined).refusal.detail, /nothing with this sha256 was sent/);
+  assert.match(checkUpload(5, 0).refusal.detail, /size_bytes is 5, but the object with this sha256 has 0/);
 });
 
 test.run();

@@ -25,7 +25,7 @@ export function unknownRelease(releaseId: string): Refused {
   return refuse("not_found", `There is no release ${releaseId}.`);
 }
 
-/** What stands in the way of publishing a version. Once something does, it always will. */
+/** Why a version cannot be published, if it cannot. Such a reason never goes away. */
 export function obstacleTo({ releases, objects }: Catalog, wanted: Version, cdnUrl?: string): Refused | undefined {
   const { length } = objectNameOf(wanted);
   if (length > MAX_OBJECT_NAME) {
@@ -44,6 +44,14 @@ export function obstacleTo({ releases, objects }: Catalog, wanted: Version, cdnU
   );
 }
 
+/** An artifact with no URL must have been uploaded. `storedBytes` is the size of the blob with its hash, if there is one. */
+export function checkUpload(sizeBytes: number, storedBytes: number | undefined): Refused | undefined {
+  if (storedBytes === sizeBytes) return undefined;
+  if (storedBytes === undefined)
+    return refuse("invalid", "cdn_url is missing, and nothing with this sha256 was sent to POST /artifacts.");
+  return refuse("invalid", `size_bytes is ${sizeBytes}, but the object with this sha256 has ${storedBytes}.`);
+}
+
 function titleOf({ resourceName, version, devStage, architecture }: Version): string {
   return `${resourceName} ${version} for ${devStage} on ${architecture}`;
 }
@@ -52,7 +60,7 @@ export function publish(catalog: Catalog, publication: Publication): Decision<Ca
   return obstacleTo(catalog, publication, publication.artifact.cdnUrl) ?? release(catalog, publication);
 }
 
-/** Goes back: the same version and object become the newest release. */
+/** Rolls back: the same version and object become the newest release. */
 export function reissue(catalog: Catalog, releaseId: string, plan?: Plan): Decision<CatalogEvent> {
   const earlier = catalog.releases.get(releaseId);
   if (!earlier) return unknownRelease(releaseId);

@@ -23,10 +23,10 @@ export interface Presence {
   workMs?: number;
 }
 
-type InWaves = Release & { plan: Plan };
+type PlannedRelease = Release & { plan: Plan };
 
-/** How many devices the waves so far are for. Those that ask first fill the places, so none goes to one that is off. */
-function placesOf({ populations }: Catalog, release: InWaves): number {
+/** How many devices the waves so far are for. Those that ask first fill the places, so a device that is switched off takes none. */
+function placesOf({ populations }: Catalog, release: PlannedRelease): number {
   const percent = release.plan.waves[release.wave - 1] ?? 100;
   // Multiplied first, since 7% of 100 is a little over 7 in floating point.
   return Math.max(1, Math.ceil((percent * (populations.get(platformKeyOf(release)) ?? 0)) / 100));
@@ -38,7 +38,7 @@ export function hasRoom(catalog: Catalog, release: Release): boolean {
   return release.wave === release.plan.waves.length || totalOf(release.counts) < placesOf(catalog, release);
 }
 
-function isRunning(release: Release): release is InWaves {
+function isRunning(release: Release): release is PlannedRelease {
   return release.status === "running";
 }
 
@@ -77,9 +77,9 @@ export function nextStep(
     : { type: "RolloutCompleted", releaseId };
 }
 
-/** The devices from which a sign of life is due, each with the time by which it must have come. */
-function* dueFrom(
-  { devices, plan, sinceMs }: InWaves,
+/** The devices that must be heard from, each with its deadline. */
+function* contactDeadlines(
+  { devices, plan, sinceMs }: PlannedRelease,
   presenceOf: (serial: string) => Presence | undefined,
 ): Generator<{ serial: string; byMs: number }> {
   for (const [serial, { outcome, atMs }] of devices) {
@@ -94,7 +94,7 @@ function* dueFrom(
 
 /** The devices whose presence `passTime` needs. */
 export function watchedIn(release: Release): string[] {
-  return isRunning(release) ? [...dueFrom(release, () => undefined)].map(({ serial }) => serial) : [];
+  return isRunning(release) ? [...contactDeadlines(release, () => undefined)].map(({ serial }) => serial) : [];
 }
 
 /** Without `judgesSilence`, a wave can end but nothing is blamed on the devices. */
@@ -105,7 +105,7 @@ export function passTime(
 ): Decision<CatalogEvent> {
   const release = catalog.releases.get(releaseId);
   if (!release || !isRunning(release)) return accept();
-  const due = [...dueFrom(release, (serial) => presence.get(serial))];
+  const due = [...contactDeadlines(release, (serial) => presence.get(serial))];
   const silent = due.filter(({ byMs }) => judgesSilence && nowMs >= byMs).map(({ serial }) => serial);
   if (silent.length > 0) return accept(...noteOutcome(release, silent.slice(0, MAX_SILENT_AT_ONCE), "silent"));
   const step = nextStep(catalog, release, nowMs, due.length === 0);
@@ -113,7 +113,7 @@ export function passTime(
 }
 
 export function pause(catalog: Catalog, releaseId: string, reason?: string): Decision<CatalogEvent> {
-  const release = steerable(catalog, releaseId);
+  const release = findSteerable(catalog, releaseId);
   if ("refusal" in release) return release;
   if (release.status === "paused" || release.status === "stopped") return accept();
   return accept({ type: "RolloutPaused", ...nameOf(release), reason });
@@ -121,7 +121,7 @@ export function pause(catalog: Catalog, releaseId: string, reason?: string): Dec
 
 /** Devices that failed try again, and the places of silent ones go to others. */
 export function resume(catalog: Catalog, releaseId: string, maxFailurePercent?: number): Decision<CatalogEvent> {
-  const release = steerable(catalog, releaseId);
+  const release = findSteerable(catalog, releaseId);
   if ("refusal" in release) return release;
   if (!release.plan && maxFailurePercent !== undefined)
     return refuse("invalid", `max_failure_percent has no meaning for ${releaseId}, which does not go in waves.`);
@@ -135,7 +135,7 @@ export function resume(catalog: Catalog, releaseId: string, maxFailurePercent?: 
   return accept({ type: "RolloutResumed", ...nameOf(release), status, maxFailurePercent, counts });
 }
 
-function steerable(catalog: Catalog, releaseId: string): Release | Refused {
+function findSteerable(catalog: Catalog, releaseId: string): Release | Refused {
   const release = catalog.releases.get(releaseId);
   if (!release) return unknownRelease(releaseId);
   if (release.status === "withdrawn" || release.status === "superseded")

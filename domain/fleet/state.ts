@@ -7,9 +7,9 @@ export interface Release extends Published {
   wave: number;
   /** When the wave opened or the rollout was resumed. No device is overdue from before then. */
   sinceMs: number;
-  /** Those that were offered it. Kept only while it can be offered. */
+  /** The devices that were offered it. Kept only while it can be offered. */
   devices: Map<string, { outcome: Outcome; atMs: number }>;
-  /** Those that have installed it, whatever became of them. Undefined once that is no longer known. */
+  /** The devices that have ever installed it. Undefined once that is no longer known. */
   holders?: Set<string>;
   counts: Counts;
 }
@@ -64,9 +64,9 @@ export function isLive({ status }: Release): boolean {
  * The newest release of a channel that still stands, and the one under it, for the devices that may not have the first.
  * Only the first can be unfinished, so no third is ever offered.
  */
-export function liveReleases(catalog: Catalog, history: string[], counts = isLive, most = 2): Release[] {
+export function liveReleases(catalog: Catalog, history: string[], matches = isLive, most = 2): Release[] {
   const live: Release[] = [];
-  for (const release of newestFirst(catalog, history)) if (counts(release) && live.push(release) === most) break;
+  for (const release of newestFirst(catalog, history)) if (matches(release) && live.push(release) === most) break;
   return live;
 }
 

@@ -76,7 +76,7 @@ export type FlightEvent =
   | { type: "ProcessingBlocked"; frameId: number; reason: string }
   | { type: "FixGiven"; frameId: number; pixel: [x: number, y: number]; gps: Point; replaces?: boolean }
   | { type: "ProcessingResumed"; frameId: number; reason: "user_fix" | "skipped" | "retry" }
-  /** Something that placing needs is away. The next step ends the delay. */
+  /** A service that placing needs is unavailable. The next step ends the delay. */
   | { type: "PlacingDelayed"; reason: string }
   | ({ type: "WaypointUpdated"; waypointId: string } & WaypointEdit)
   | ({ type: "RouteCompleted" } & Outcome)

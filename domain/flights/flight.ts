@@ -13,7 +13,7 @@ export interface Flight {
   /** Why it is blocked, has failed, or is delayed while processing. */
   trouble?: string;
   isPrefetched: boolean;
-  /** Undefined until somebody has looked. */
+  /** Undefined until a tile has been asked for. */
   hasMap?: boolean;
   framesTotal: number;
   /** Photos are handled in order, so this is also the latest one's number. */
@@ -22,7 +22,7 @@ export interface Flight {
   queued: Map<number, PhotoSize>;
   fixes: PlacingTask[];
   unplaced: Set<number>;
-  /** Those of the unplaced that once had a place. */
+  /** The unplaced photos that were placed once. */
   withdrawn: Set<number>;
   steps: number;
   /** The task whose latest step said that there is more. */

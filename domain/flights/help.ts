@@ -2,7 +2,7 @@ import { accept, type Decision, type Refused, refuse } from "../decision.js";
 import type { Point } from "../maps/point.js";
 import type { FlightEvent } from "./events.js";
 import type { Flight } from "./flight.js";
-import { starting } from "./lifecycle.js";
+import { startEvents } from "./lifecycle.js";
 import type { Geofence, PhotoSize } from "./placement.js";
 
 const MAX_WAITING_FIXES = 100;
@@ -39,10 +39,10 @@ export function giveFix(flight: Flight, fix: Fix, size: PhotoSize | undefined): 
   }
   if (flight.fixes.length >= MAX_WAITING_FIXES)
     return refuse("busy", `${MAX_WAITING_FIXES} fixes are already waiting.`);
-  const going: FlightEvent[] = isBlocked
+  const resuming: FlightEvent[] = isBlocked
     ? [{ type: "ProcessingResumed", frameId, reason: "user_fix" }]
-    : starting(flight);
-  return accept({ type: "FixGiven", ...fix }, ...going);
+    : startEvents(flight);
+  return accept({ type: "FixGiven", ...fix }, ...resuming);
 }
 
 /** A failed flight tries its task again. */
@@ -63,7 +63,10 @@ export function outsidePhoto(
 
 /** With no fence, everywhere is inside. A fence whose west lies east of its east crosses 180°. */
 function isInside({ lat, lon }: Point, geofences: Geofence[]): boolean {
-  const holds = ({ north_west: { lat: north, lon: west }, south_east: { lat: south, lon: east } }: Geofence): boolean =>
+  const contains = ({
+    north_west: { lat: north, lon: west },
+    south_east: { lat: south, lon: east },
+  }: Geofence): boolean =>
     lat <= north && lat >= south && (west <= east ? lon >= west && lon <= east : lon >= west || lon <= east);
-  return geofences.length === 0 || geofences.some(holds);
+  return geofences.length === 0 || geofences.some(contains);
 }

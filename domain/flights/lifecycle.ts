@@ -10,7 +10,7 @@ export function create(flight: Flight, flightId: string, plan: Omit<FlightCreate
   return accept({ type: "FlightCreated", ...plan });
 }
 
-/** A flight that waits for something which is away may never go on, so it can be deleted. */
+/** A delayed flight can be deleted, since the service that it waits for may never come back. */
 export function remove({ phase, trouble }: Flight): Decision<FlightEvent> {
   if (phase === "processing" && !trouble) {
     return refuse("conflict", "The flight is being processed. Complete it, and delete it when it has finished.");
@@ -25,15 +25,19 @@ export interface Batch {
   isFinal: boolean;
 }
 
+/** The photos whose numbers the flight already has. They must match what is stored. */
+export function repeatedPhotos({ framesTotal }: Flight, { photos }: Batch): Photo[] {
+  return photos.filter(({ frameId }) => frameId <= framesTotal);
+}
+
 /** `stored` gives the photo that the flight already has under a number. */
 export function storeBatch(
   flight: Flight,
-  { photos, batchNumber, isFinal }: Batch,
+  batch: Batch,
   stored: (frameId: number) => Photo | undefined,
 ): Decision<FlightEvent> {
-  const changed = photos.find(
-    ({ frameId, sha256 }) => frameId <= flight.framesTotal && stored(frameId)?.sha256 !== sha256,
-  );
+  const { photos, batchNumber, isFinal } = batch;
+  const changed = repeatedPhotos(flight, batch).find(({ frameId, sha256 }) => stored(frameId)?.sha256 !== sha256);
   const next = flight.framesTotal + 1;
   if (changed) {
     return refuse("conflict", `${changed.name} differs from the photo stored under its number. Go on from ${next}.`);
@@ -45,21 +49,27 @@ export function storeBatch(
   if (fresh[0].frameId !== next) {
     return refuse("conflict", `The batch starts at ${fresh[0].frameId}, but the flight expects ${next}.`);
   }
-  const events: FlightEvent[] = [{ type: "BatchStored", photos: fresh, batchNumber }, ...starting(flight)];
+  const events: FlightEvent[] = [{ type: "BatchStored", photos: fresh, batchNumber }, ...startEvents(flight)];
   return ends ? accept(...events, { type: "UploadsEnded" }) : accept(...events);
+}
+
+/** Refuses what `storeBatch` would refuse, and stores nothing. */
+export function tryBatch(...args: Parameters<typeof storeBatch>): Decision<FlightEvent> {
+  const decision = storeBatch(...args);
+  return "refusal" in decision ? decision : accept();
 }
 
 export function endUploads(flight: Flight): Decision<FlightEvent> {
   if (flight.hasUploadsEnded) return accept();
-  return accept({ type: "UploadsEnded" }, ...(flight.framesTotal === 0 ? completion(0, []) : []));
+  return accept({ type: "UploadsEnded" }, ...(flight.framesTotal === 0 ? completionEvents(0, []) : []));
 }
 
-/** What new work does to a flight that is not at work. */
-export function starting({ phase }: Flight): FlightEvent[] {
+/** New work starts a waiting flight, and reopens a completed one. */
+export function startEvents({ phase }: Flight): FlightEvent[] {
   return phase === "waiting" || phase === "completed" ? [{ type: "ProcessingStarted" }] : [];
 }
 
-export function completion(framesTotal: number, unplaced: number[]): FlightEvent[] {
+export function completionEvents(framesTotal: number, unplaced: number[]): FlightEvent[] {
   const outcome = { framesTotal, framesPlaced: framesTotal - unplaced.length, unplaced };
   return [
     { type: "RouteCompleted", ...outcome },
@@ -68,10 +78,10 @@ export function completion(framesTotal: number, unplaced: number[]): FlightEvent
 }
 
 export function notePrefetch(flight: Flight, hasMap: boolean | undefined): Decision<FlightEvent> {
-  return flight.isPrefetched ? accept() : accept(...mapCheck(flight, hasMap), { type: "TilesPrefetched" });
+  return flight.isPrefetched ? accept() : accept(...mapCheckEvents(flight, hasMap), { type: "TilesPrefetched" });
 }
 
 /** One tile is enough to say that there is a map, however many others are missing. */
-export function mapCheck(flight: Flight, hasMap: boolean | undefined): FlightEvent[] {
+export function mapCheckEvents(flight: Flight, hasMap: boolean | undefined): FlightEvent[] {
   return hasMap === undefined || flight.hasMap || flight.hasMap === hasMap ? [] : [{ type: "MapChecked", hasMap }];
 }

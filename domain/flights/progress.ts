@@ -1,7 +1,7 @@
 import { accept, type Decision, refuse } from "../decision.js";
 import type { FlightEvent, StoredMemo } from "./events.js";
 import { type Flight, isPlaced } from "./flight.js";
-import { completion, mapCheck } from "./lifecycle.js";
+import { completionEvents, mapCheckEvents } from "./lifecycle.js";
 import type { Placement, PlacingStep, PlacingTask } from "./placement.js";
 
 export interface Patience {
@@ -39,7 +39,7 @@ function isCurrent(flight: Flight, after: number): boolean {
   return flight.phase === "processing" && flight.steps === after;
 }
 
-/** Of all workers that take the same step only the first is heard, so each photo is announced once. */
+/** Of all workers that take the same step only the first is accepted, so each photo is announced once. */
 export function recordStep(flight: Flight, step: Step, patience: Patience): Decision<FlightEvent> {
   if (!isCurrent(flight, step.after)) return OVERTAKEN;
   const { task, stored, hasMore, guess } = step;
@@ -49,10 +49,10 @@ export function recordStep(flight: Flight, step: Step, patience: Patience): Deci
   const hasPlace = (frameId: number): boolean =>
     placed.has(frameId) || (isPlaced(flight, frameId) && !withdrawn.has(frameId));
   const events: FlightEvent[] = [
-    ...mapCheck(flight, step.hasMap),
+    ...mapCheckEvents(flight, step.hasMap),
     { type: "PlacingStepTaken", task, ...stored, hasMore, guess },
-    ...(task.kind === "photo" ? widenings(task.frameId, step.widenedTo, hasPlace(task.frameId)) : []),
-    ...changesOfPlace(flight, step, arriving),
+    ...(task.kind === "photo" ? wideningEvents(task.frameId, step.widenedTo, hasPlace(task.frameId)) : []),
+    ...placementEvents(flight, step, arriving),
   ];
   if (hasMore || flight.fixes.length > 0) return accept(...events);
   if (task.kind === "photo" && isLost(flight, task.frameId, patience.lostAfter, hasPlace)) {
@@ -65,7 +65,7 @@ export function recordStep(flight: Flight, step: Step, patience: Patience): Deci
   } else if (task.kind === "finish" && flight.queued.size === 0) {
     const unplaced = [...new Set([...flight.unplaced, ...withdrawn])].filter((frameId) => !hasPlace(frameId));
     events.push(
-      ...completion(
+      ...completionEvents(
         flight.framesTotal,
         unplaced.toSorted((a, b) => a - b),
       ),
@@ -76,7 +76,7 @@ export function recordStep(flight: Flight, step: Step, patience: Patience): Deci
 
 /** For the part of a step's findings that does not fit in its commit, and is stored ahead of it. */
 export function recordFindings(flight: Flight, findings: Findings): Decision<FlightEvent> {
-  return isCurrent(flight, findings.after) ? accept(...changesOfPlace(flight, findings)) : OVERTAKEN;
+  return isCurrent(flight, findings.after) ? accept(...placementEvents(flight, findings)) : OVERTAKEN;
 }
 
 export function delay(flight: Flight, after: number, reason: string): Decision<FlightEvent> {
@@ -87,7 +87,7 @@ export function fail(flight: Flight, after: number, reason: string): Decision<Fl
   return isCurrent(flight, after) ? accept({ type: "FlightFailed", reason }) : accept();
 }
 
-function widenings(frameId: number, sizes: number[], isFound: boolean): FlightEvent[] {
+function wideningEvents(frameId: number, sizes: number[], isFound: boolean): FlightEvent[] {
   return sizes.map((gridSize, index) => ({
     type: "SearchWidened",
     frameId,
@@ -96,7 +96,7 @@ function widenings(frameId: number, sizes: number[], isFound: boolean): FlightEv
   }));
 }
 
-function changesOfPlace(flight: Flight, { placements, withdrawn }: Findings, arriving?: number): FlightEvent[] {
+function placementEvents(flight: Flight, { placements, withdrawn }: Findings, arriving?: number): FlightEvent[] {
   const latest = new Map<number, Placement>(placements.map((placement) => [placement.frameId, placement]));
   const events: FlightEvent[] = [...new Set(withdrawn)]
     .filter((frameId) => isPlaced(flight, frameId) && !latest.has(frameId))

@@ -14,10 +14,10 @@ export function statusOf(phase: Phase, isPrefetched: boolean): FlightStatus | "d
 
 /** Where the flight stands, and what a person can do about it. `mapAdvice` says how to set a source, if there is none. */
 export function statusMessage(flight: Flight, mapAdvice = OTHER_MAP): string {
-  return flight.hasMap === false ? `${standing(flight)} ${NO_MAP} ${mapAdvice}` : standing(flight);
+  return flight.hasMap === false ? `${describePhase(flight)} ${NO_MAP} ${mapAdvice}` : describePhase(flight);
 }
 
-function standing({
+function describePhase({
   phase,
   trouble,
   isPrefetched,

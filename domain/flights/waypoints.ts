@@ -1,3 +1,5 @@
+import { accept, type Decision } from "../decision.js";
+import type { FlightEvent, WaypointEdit } from "./events.js";
 import { type Flight, isPlaced } from "./flight.js";
 
 /** A waypoint is one of the rough ones that the flight was created with, or a placed photo. Both count from 1. */
@@ -5,6 +7,8 @@ export interface WaypointName {
   kind: "rough" | "frame";
   number: number;
 }
+
+export type WaypointUpdate = WaypointEdit & { waypointId: string };
 
 export function waypointIdOf({ kind, number }: WaypointName): string {
   return `${kind}-${number}`;
@@ -20,4 +24,10 @@ export function hasWaypoint(flight: Flight, waypointId: string): boolean {
   if (!name) return false;
   const roughCount = flight.created?.setup.roughWaypoints.length ?? 0;
   return name.kind === "rough" ? name.number <= roughCount : isPlaced(flight, name.number);
+}
+
+/** An update to a waypoint that the flight lacks is left out, and the others still count. */
+export function updateWaypoints(flight: Flight, updates: WaypointUpdate[]): Decision<FlightEvent> {
+  const known = updates.filter(({ waypointId }) => hasWaypoint(flight, waypointId));
+  return accept(...known.map((update): FlightEvent => ({ type: "WaypointUpdated", ...update })));
 }

@@ -33,10 +33,10 @@ export function requestRegion(
   { nowMs, recall }: Moment,
 ): Decision<JobEvent> {
   const earlier = recall(regionKey(request.regionId));
-  if (earlier) return repeated(earlier.request, request, `Region ${request.regionId}`);
+  if (earlier) return decideRepeat(earlier.request, request, `Region ${request.regionId}`);
   const block = blockOf(request);
   const [width, height] = [block.columns * TILE_PIXELS, block.rows * TILE_PIXELS];
-  if (countOf([block]) > MAX_JOB_TILES) return tooMany("This region", countOf([block]));
+  if (countOf([block]) > MAX_JOB_TILES) return refuseTooManyTiles("This region", countOf([block]));
   if (request.wantsStitch && Math.max(width, height) > MAX_STITCH_PIXELS) {
     const size = `${countOf([block])} tiles, ${width}×${height} pixels`;
     return refuse(
@@ -44,10 +44,10 @@ export function requestRegion(
       `The stitched image would have ${size}; the most is ${MAX_STITCH_PIXELS} pixels a side. ${SMALLER}`,
     );
   }
-  return fullness(queue, maxQueued) ?? accept({ type: "RegionRequested", request, atMs: nowMs });
+  return checkQueueRoom(queue, maxQueued) ?? accept({ type: "RegionRequested", request, atMs: nowMs });
 }
 
-/** A route is let in whole if the queue has any room. */
+/** All regions of a route are queued if the queue has room for one. */
 export function createRoute(
   queue: JobQueue,
   plan: RoutePlan,
@@ -55,11 +55,13 @@ export function createRoute(
   { nowMs, recall }: Moment,
 ): Decision<JobEvent> {
   const earlier = recall(routeKey(plan.request.routeId));
-  if (earlier) return repeated(earlier.request, plan.request, `Route ${plan.request.routeId}`);
+  if (earlier) return decideRepeat(earlier.request, plan.request, `Route ${plan.request.routeId}`);
   const taken = plan.regions.find(({ regionId }) => recall(regionKey(regionId)));
   if (taken) return refuse("conflict", `This route would make region ${taken.regionId}, which exists. Use another id.`);
   const refused =
-    plan.regions.length > 0 ? (excessIn(regionsOf(plan).map(blockOf)) ?? fullness(queue, maxQueued)) : undefined;
+    plan.regions.length > 0
+      ? (checkRouteSize(regionsOf(plan).map(blockOf)) ?? checkQueueRoom(queue, maxQueued))
+      : undefined;
   return refused ?? accept({ type: "RouteCreated", ...plan, atMs: nowMs });
 }
 
@@ -79,7 +81,7 @@ export function startJob(
 export function noteProgress(queue: JobQueue, regionId: string, counts: TileCounts, nowMs: number): Decision<JobEvent> {
   const open = queue.region.get(regionId);
   const total = ({ downloaded, reused, missing }: TileCounts): number => downloaded + reused + missing;
-  // A resumed region counts from nothing again.
+  // A resumed region counts from zero again, and progress must not go back.
   if (!open || total(counts) <= (open.counts ? total(open.counts) : 0)) return accept();
   return accept({ type: "RegionProgressed", regionId, counts, atMs: nowMs });
 }
@@ -97,21 +99,21 @@ export function finishArchive(queue: JobQueue, routeId: string, outcome: Outcome
   return queue.archive.has(routeId) ? accept({ type: "RouteArchived", routeId, ...outcome, atMs: nowMs }) : accept();
 }
 
-function repeated(first: object, again: object, what: string): Decision<JobEvent> {
+function decideRepeat(first: object, again: object, what: string): Decision<JobEvent> {
   if (JSON.stringify(first) === JSON.stringify(again)) return accept();
   return refuse("conflict", `${what} exists, and was asked for with another body. Use another id.`);
 }
 
-function fullness({ region }: JobQueue, maxQueued: number): Refused | undefined {
+function checkQueueRoom({ region }: JobQueue, maxQueued: number): Refused | undefined {
   const waiting = [...region.values()].filter(({ workerId }) => !workerId).length;
   return waiting < maxQueued ? undefined : refuse("busy", `${waiting} regions are waiting; the most is ${maxQueued}.`);
 }
 
-function excessIn(blocks: Block[]): Refused | undefined {
+function checkRouteSize(blocks: Block[]): Refused | undefined {
   const largest = Math.max(...blocks.map((block) => countOf([block])));
-  if (largest > MAX_JOB_TILES) return tooMany("One region of this route", largest);
+  if (largest > MAX_JOB_TILES) return refuseTooManyTiles("One region of this route", largest);
   const count = countOf(unionOf(blocks));
-  if (count > MAX_JOB_TILES) return tooMany("This route", count);
+  if (count > MAX_JOB_TILES) return refuseTooManyTiles("This route", count);
   if (countOf(blocks) <= MAX_LISTED_TILES) return undefined;
   return refuse(
     "invalid",
@@ -119,6 +121,6 @@ function excessIn(blocks: Block[]): Refused | undefined {
   );
 }
 
-function tooMany(what: string, count: number): Refused {
+function refuseTooManyTiles(what: string, count: number): Refused {
   return refuse("invalid", `${what} has ${count} tiles; the most for one job is ${MAX_JOB_TILES}. ${SMALLER}`);
 }

@@ -2,6 +2,7 @@ import { type Aggregate, type Fact, type FactKey, fact, factKey, type Stamp } fr
 import {
   type JobEvent,
   type JobName,
+  type Outcome,
   type RegionFinished,
   type RegionRequest,
   type RegionRequested,
@@ -13,6 +14,8 @@ import {
 
 /** All jobs share one entity, so that the limit on waiting regions is exact on any number of gateways. */
 export const QUEUE_ID = "queue";
+
+export type JobStatus = "pending" | "processing" | "completed" | "failed";
 
 export interface OpenJob extends JobName {
   cause: Stamp;
@@ -105,4 +108,17 @@ export function readyJobs({ region, archive }: JobQueue): OpenJob[] {
     ...regions.filter(({ routeId }) => routeId === undefined),
     ...regions.filter(({ routeId }) => routeId !== undefined),
   ];
+}
+
+/** A job with no outcome is pending until a worker has it. */
+export function jobStatus(outcome: Outcome | undefined, workerId?: string): JobStatus {
+  if (outcome) return outcome.error ? "failed" : "completed";
+  return workerId ? "processing" : "pending";
+}
+
+/** Of a route's regions and its archive together. A failure shows only once all have ended. */
+export function routeStatus(jobs: JobStatus[]): JobStatus {
+  if (jobs.every((status) => status === "completed")) return "completed";
+  if (jobs.every((status) => status === "pending")) return "pending";
+  return jobs.some((status) => status === "pending" || status === "processing") ? "processing" : "failed";
 }

@@ -67,7 +67,24 @@ export function versionAt(timeMs: number): number {
   return new Date(timeMs).getUTCFullYear();
 }
 
-/** What stands for a tile: one copy, and the download that shows through it if it is a partial import. */
+function lastImport(copies: Copy[]): Copy | undefined {
+  return copies.findLast(({ source }) => source === "import");
+}
+
+/**
+ * Undefined if importing the image would change nothing. A partly transparent one is laid over the last import, `under`,
+ * so that neighbouring orthophotos share their edge tiles.
+ */
+export function planImport(
+  copies: Copy[],
+  image: { sha256: string; isBlank: boolean; isPartial: boolean },
+): { revision: number; under?: Copy } | undefined {
+  const last = lastImport(copies);
+  if (image.isBlank || (last?.givenSha256 ?? last?.sha256) === image.sha256) return undefined;
+  return { revision: copies.length + 1, under: image.isPartial ? last : undefined };
+}
+
+/** What is shown for a tile: one copy, and the download that shows through it if it is a partial import. */
 export interface Tile {
   copy: Copy;
   under?: Copy;
@@ -75,13 +92,13 @@ export interface Tile {
 
 /** An import comes before any download, and a later copy before an earlier. `copies` are in order. */
 export function tileFrom(copies: Copy[]): Tile | undefined {
-  const imported = copies.findLast(({ source }) => source === "import");
+  const imported = lastImport(copies);
   const downloaded = copies.findLast(({ source }) => source !== "import");
   if (imported) return { copy: imported, under: imported.isPartial ? downloaded : undefined };
   return downloaded && { copy: downloaded };
 }
 
 export function needsDownload(copies: Copy[], nowMs: number): boolean {
-  if (copies.findLast(({ source }) => source === "import")?.isPartial === false) return false;
+  if (lastImport(copies)?.isPartial === false) return false;
   return !copies.some(({ source, storedAtMs }) => source !== "import" && versionAt(storedAtMs) >= versionAt(nowMs));
 }

@@ -3,7 +3,7 @@ import { accept, type Decision, refuse } from "../decision.js";
 import type { JsonObject } from "../json.js";
 import { ACKNOWLEDGEMENTS, type Acknowledgement, OUTCOME_EVENTS, type SessionEvent } from "./events.js";
 import { endingOf, factsOfFinished, lateAcknowledgement, sessionOfInstruction } from "./facts.js";
-import { isForeign } from "./lifecycle.js";
+import { refuseOtherAgent } from "./lifecycle.js";
 import type { Session } from "./state.js";
 
 export interface Acknowledge {
@@ -22,7 +22,7 @@ export function factsToAcknowledge({ open }: Session, { instructionId }: Acknowl
 
 export function acknowledge(session: Session, command: Acknowledge, moment: Moment): Decision<SessionEvent> {
   const { agentId, instructionId, status, report } = command;
-  if (session.agentId !== agentId) return isForeign(session, agentId);
+  if (session.agentId !== agentId) return refuseOtherAgent(session, agentId);
   const instruction = session.open.get(instructionId);
   if (!instruction) return acknowledgeFinished(session, command, moment);
   if (instruction !== session.inFlight)

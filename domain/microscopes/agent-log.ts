@@ -10,7 +10,7 @@ export interface AgentLogged {
   message: string;
 }
 
-/** What a session's agent wrote in its own log. It has a stream apart, so that it never delays an instruction. */
+/** What a session's agent wrote in its own log. It has its own stream, so that it never delays an instruction. */
 export const agentLogAggregate: Aggregate<null, AgentLogged> = {
   kind: "agent-log",
   stateVersion: 1,

@@ -33,4 +33,10 @@ test("of two callers who saw the same session end, only the first succeeds", () 
     .expectRefusal("conflict", /session two/);
 });
 
+test("an id that is taken is refused as such, whether or not the agent has an active session", () => {
+  const assignTaken = { decide: (agent) => assign(agent, { opening: opening("grid-1"), isIdTaken: true }) };
+  for (const story of [given(), given(assigned("grid-1"))])
+    story.when(assignTaken).expectRefusal("conflict", /^Session grid-1 already exists; choose another session_id\.$/);
+});
+
 test.run();

@@ -1,6 +1,6 @@
 import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, refuse } from "../decision.js";
-import type { Opening } from "./lifecycle.js";
+import { type Opening, refuseTakenId } from "./lifecycle.js";
 
 /**
  * An agent has one active session. That rule spans sessions, so a session is first assigned to its agent and then
@@ -25,9 +25,12 @@ export interface Assign {
   opening: Opening;
   /** The agent's previous session, which the caller has seen to be over. */
   finishedSessionId?: string;
+  /** A session with the wanted id exists, for any agent. */
+  isIdTaken?: boolean;
 }
 
-export function assign({ latest }: Agent, { opening, finishedSessionId }: Assign): Decision<AgentEvent> {
+export function assign({ latest }: Agent, { opening, finishedSessionId, isIdTaken }: Assign): Decision<AgentEvent> {
+  if (isIdTaken) return refuseTakenId(opening.sessionId);
   if (!latest || latest.sessionId === finishedSessionId) return accept({ type: "SessionAssigned", opening });
   return refuse(
     "conflict",

@@ -1,6 +1,6 @@
 import { accept, type Decision, refuse } from "../decision.js";
 import { type AgentConnected, type DisconnectReason, PRIORITIES, type SessionEvent } from "./events.js";
-import { isClosed, isForeign } from "./lifecycle.js";
+import { refuseClosed, refuseOtherAgent } from "./lifecycle.js";
 import type { OpenInstruction, Session } from "./state.js";
 
 export interface Connect extends Omit<AgentConnected, "type"> {
@@ -16,8 +16,8 @@ export interface Disconnect {
 
 export function connect(session: Session, command: Connect, nowMs: number): Decision<SessionEvent> {
   const { agentId, cursor: _, ...connection } = command;
-  if (session.agentId !== agentId) return isForeign(session, agentId);
-  if (session.status === "closed") return isClosed(session);
+  if (session.agentId !== agentId) return refuseOtherAgent(session, agentId);
+  if (session.status === "closed") return refuseClosed(session);
   const older = session.connection;
   if (older && isOvertaken(command, older)) {
     return refuse("unavailable", "A newer connection was made while this one was being opened.");
@@ -29,7 +29,7 @@ export function connect(session: Session, command: Connect, nowMs: number): Deci
 }
 
 /**
- * A request that was held up, and that its agent or a proxy has since repeated, must not put out the live connection.
+ * A request that was held up, and that its agent or a proxy has since repeated, must not replace the live connection.
  * A gateway's clock shows only a delay inside the gateway. One on the way there shows in the agent's count of its tries.
  */
 function isOvertaken({ connectionTry, requestedAtMs }: Connect, live: AgentConnected): boolean {

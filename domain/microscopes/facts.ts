@@ -23,7 +23,7 @@ export function factsOfFinished(instructionId: string): string[] {
 }
 
 /** A result is a duplicate if any of these is known. */
-export function marksOfResult(sessionId: string, result: Result): FactKey<true>[] {
+export function duplicateKeysOf(sessionId: string, result: Result): FactKey<true>[] {
   const message = factKey<true>("message", sessionId, result.messageId);
   if (result.kind !== "micrograph") return [message];
   // A micrograph's name may come both before and after it is reported, and with other folders and endings.
@@ -55,7 +55,7 @@ export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
     case "AcknowledgementNoted":
       return [fact(lateAcknowledgement(event.instructionId, event.status), true)];
     case "ResultRecorded":
-      return marksOfResult(sessionId, event.result).map((key) => fact(key, true));
+      return duplicateKeysOf(sessionId, event.result).map((key) => fact(key, true));
     default:
       return [];
   }

@@ -21,7 +21,7 @@ import {
   resumed,
 } from "#harness/given-session.js";
 import { tests } from "#harness/testing.js";
-import { open } from "./lifecycle.js";
+import { finishOpening, open } from "./lifecycle.js";
 
 const test = tests();
 
@@ -92,6 +92,18 @@ test("a policy change records only what differs", () => {
 
 test("a setting that a stored policy lacks has its default", () => {
   assert.equal(given(opened({ max_attempts: undefined })).state.policy.max_attempts, 5);
+});
+
+test("anyone may finish an opening, which happens once, unless another agent has taken the id", () => {
+  const { type: _, ...opening } = opened();
+  const finish = (agentId) => ({ decide: (session) => finishOpening(session, { ...opening, agentId }) });
+  given()
+    .when(finish("krios"))
+    .expect(opened())
+    .when(finish("krios"))
+    .expect()
+    .when(finish("glacios"))
+    .expectRefusal("conflict", /grid-7 already exists/);
 });
 
 test.run();

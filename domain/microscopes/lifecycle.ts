@@ -6,17 +6,22 @@ import type { Session } from "./state.js";
 export type Opening = Omit<SessionOpened, "type">;
 
 export function open(session: Session, opening: Opening): Decision<SessionEvent> {
-  if (session.status !== "absent") return alreadyExists(opening.sessionId);
+  if (session.status !== "absent") return refuseTakenId(opening.sessionId);
   return accept({ type: "SessionOpened", ...opening });
 }
 
+/** The second step of opening, after `assign`. Any caller may take it, so finding it done is no conflict. */
+export function finishOpening(session: Session, opening: Opening): Decision<SessionEvent> {
+  return session.agentId === opening.agentId ? accept() : open(session, opening);
+}
+
 export function pause(session: Session): Decision<SessionEvent> {
-  if (session.status === "closed") return isClosed(session);
+  if (session.status === "closed") return refuseClosed(session);
   return session.status === "paused" ? accept() : accept({ type: "SessionPaused" });
 }
 
 export function resume(session: Session): Decision<SessionEvent> {
-  if (session.status === "closed") return isClosed(session);
+  if (session.status === "closed") return refuseClosed(session);
   return session.status === "active" ? accept() : accept({ type: "SessionResumed" });
 }
 
@@ -25,19 +30,19 @@ export function close(session: Session): Decision<SessionEvent> {
 }
 
 export function changePolicy(session: Session, wanted: Partial<Policy>): Decision<SessionEvent> {
-  if (session.status === "closed") return isClosed(session);
+  if (session.status === "closed") return refuseClosed(session);
   const changes = changesTo(session.policy, wanted);
   return changes ? accept({ type: "PolicyChanged", changes }) : accept();
 }
 
-export function isClosed({ sessionId }: Session): Refused {
+export function refuseClosed({ sessionId }: Session): Refused {
   return refuse("conflict", `Session ${sessionId} is closed.`);
 }
 
-export function isForeign({ sessionId }: Session, agentId: string): Refused {
+export function refuseOtherAgent({ sessionId }: Session, agentId: string): Refused {
   return refuse("forbidden", `Session ${sessionId} does not belong to agent ${agentId}.`);
 }
 
-export function alreadyExists(sessionId: string): Refused {
+export function refuseTakenId(sessionId: string): Refused {
   return refuse("conflict", `Session ${sessionId} already exists; choose another session_id.`);
 }

@@ -14,7 +14,7 @@ export interface Parked {
   /** The session that the message named, if it did. */
   sessionId?: string;
   result: Result;
-  /** The kinds of its names that several sessions had when it came. */
+  /** Which of its names matched in several sessions when it arrived. */
   contested?: ItemKind[];
   message: JsonObject;
   sizeBytes: number;

@@ -1,8 +1,12 @@
+import * as assert from "node:assert/strict";
+import { START_MS, Story } from "#harness/given.js";
 import {
   acknowledge,
+  adopt,
   approve,
   cancel,
   cancelled,
+  closed,
   connect,
   connected,
   delivered,
@@ -10,13 +14,17 @@ import {
   expired,
   given,
   HELD,
+  HOUR,
   opened,
   queued,
   reject,
   reported,
   resend,
+  SECOND,
 } from "#harness/given-session.js";
 import { tests } from "#harness/testing.js";
+import { copyOf } from "./queue.js";
+import { sessionAggregate } from "./session.js";
 
 const test = tests();
 
@@ -106,6 +114,39 @@ test("an open instruction cannot be resent", () => {
   given(opened(), connected(), queued("a"), delivered("a"))
     .when(resend("b", { resendOf: "a" }))
     .expectRefusal("conflict", /a is still delivered/);
+});
+
+test("another producer's instruction is queued once, even if it comes again after it has finished or after the close", () => {
+  given(opened())
+    .when(adopt("a"))
+    .expect(queued("a"))
+    .when(adopt("a"))
+    .expect()
+    .given(cancelled("a"), closed())
+    .when(adopt("a"))
+    .expect()
+    .when(adopt("b"))
+    .expectRefusal("conflict", /is closed/);
+});
+
+test("another producer's instruction must name the session's agent, even as a repeat", () => {
+  given(opened(), queued("a"))
+    .when(adopt("a", "glacios"))
+    .expectRefusal("forbidden", /^Session grid-7 does not belong to agent glacios\.$/);
+});
+
+test("another producer's instruction cannot take an id that another session has used", () => {
+  const facts = new Map();
+  new Story(sessionAggregate, "grid-6", facts).given({ ...opened(), sessionId: "grid-6" }, queued("a"));
+  new Story(sessionAggregate, "grid-7", facts)
+    .given(opened())
+    .when(adopt("a"))
+    .expectRefusal("conflict", /^Instruction a was already sent for session grid-6\.$/);
+});
+
+test("a copy for resending has the original's lifetime and metadata, and names the original", () => {
+  const { lifetimeMs, metadata } = copyOf(queued("a", { metadata: { by: "hand" } }), START_MS + SECOND);
+  assert.deepEqual([lifetimeMs, metadata], [HOUR - SECOND, { by: "hand", resend_of: "a" }]);
 });
 
 test.run();

@@ -54,7 +54,11 @@ export function isOpen({ status }: Session): boolean {
   return status === "active" || status === "paused";
 }
 
-/** What the passing of time does is no sign that anyone still uses the session. */
+export function isOpenFor(session: Session | undefined, agentId: string): boolean {
+  return session?.agentId === agentId && isOpen(session);
+}
+
+/** Events that time alone causes. They do not count as activity. */
 const CLOCK_EVENTS: ReadonlySet<SessionEvent["type"]> = new Set(["InstructionExpired", "InstructionAbandoned"]);
 
 export function evolve(session: Session, event: SessionEvent, stamp: Stamp): void {

@@ -1,6 +1,6 @@
 // The words of the examples about steering. A result's message id also names its decision and its instruction.
 import type { InstructionQueued, SessionEvent } from "#domain/microscopes/events.js";
-import { marksOfResult } from "#domain/microscopes/facts.js";
+import { duplicateKeysOf } from "#domain/microscopes/facts.js";
 import type { Thresholds } from "#domain/microscopes/policy.js";
 import { recordResult } from "#domain/microscopes/steering/decide.js";
 import type { DecisionMade, Measure, Result } from "#domain/microscopes/steering/events.js";
@@ -12,7 +12,7 @@ export const STEERED = ["ResultRecorded", "DecisionMade", "InstructionQueued"] a
 export function record(result: Result): SessionCommand {
   const command = { result, message: { message_id: result.messageId }, decisionId: result.messageId };
   return {
-    needs: ({ sessionId }) => marksOfResult(sessionId, result),
+    needs: ({ sessionId }) => duplicateKeysOf(sessionId, result),
     decide: (session, moment) => recordResult(session, command, moment),
   };
 }

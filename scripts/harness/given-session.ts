@@ -14,6 +14,7 @@ import type {
   SessionOpened,
 } from "#domain/microscopes/events.js";
 import { OUTCOME_EVENTS } from "#domain/microscopes/events.js";
+import { sessionOfInstruction } from "#domain/microscopes/facts.js";
 import * as lifecycle from "#domain/microscopes/lifecycle.js";
 import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
 import * as queue from "#domain/microscopes/queue.js";
@@ -111,6 +112,13 @@ export function changePolicy(wanted: Partial<Policy>): SessionCommand {
 
 export function enqueue(instructionId: string, fields: Partial<queue.Enqueue> = {}): SessionCommand {
   return { decide: (session) => queue.enqueue(session, instruction(instructionId, fields)) };
+}
+
+export function adopt(instructionId: string, agentId = AGENT_ID): SessionCommand {
+  return {
+    needs: () => [sessionOfInstruction(instructionId)],
+    decide: (session, moment) => queue.adopt(session, agentId, instruction(instructionId), moment),
+  };
 }
 
 export function resend(instructionId: string, fields: Partial<queue.Enqueue> & { resendOf: string }): SessionCommand {

@@ -1,4 +1,3 @@
-import type { Principal } from "../../access/roles.js";
 import type { Aggregate } from "../../aggregate.js";
 import { accept, type Decision } from "../../decision.js";
 import { factsOfItem, type Item, type ItemKind, type ItemName, keyOf } from "./items.js";
@@ -42,12 +41,6 @@ export const acquisitionAggregate: Aggregate<Acquisition, AcquisitionEvent> = {
 
 export function join({ joined }: Acquisition, joining: Joining): Decision<AcquisitionEvent> {
   return joined?.sessionId === joining.sessionId ? accept() : accept({ type: "AcquisitionJoined", ...joining });
-}
-
-/** An agent's key reaches what it posted, what was posted for its agent, and what steers its agent's session. */
-export function mayTouch({ owner, agentId, joined }: Acquisition, { role, actor, agentIds }: Principal): boolean {
-  if (role !== "agent" || (owner === undefined && !joined)) return true;
-  return owner === actor || [agentId, joined?.agentId].some((id) => id !== undefined && agentIds.includes(id));
 }
 
 /** Deleting an item deletes what it holds. */

@@ -57,7 +57,7 @@ export function adapt(observations: Observations, policy: Policy, result: Result
     return undefined;
 
   const values = [...latest, ...reading.values].slice(-adaptive.window);
-  const value = Math.min(bounds[1], Math.max(bounds[0], passing(values, reading.badWhen, adaptive)));
+  const value = Math.min(bounds[1], Math.max(bounds[0], quantileThreshold(values, reading.badWhen, adaptive)));
   const before = policy[reading.rule];
   const isInBounds = before >= bounds[0] && before <= bounds[1];
   if (isInBounds && Math.abs(value - before) <= LEAST_CHANGE * before) return undefined;
@@ -69,7 +69,7 @@ export function adapt(observations: Observations, policy: Policy, result: Result
 }
 
 /** The strictest threshold that the quantile's share of the values still pass. */
-function passing(values: number[], badWhen: Reading["badWhen"], { quantile }: Adaptive): number {
+function quantileThreshold(values: number[], badWhen: Reading["badWhen"], { quantile }: Adaptive): number {
   const bestFirst = values.toSorted((a, b) => (badWhen === "above" ? a - b : b - a));
   // Without the allowance 0.7 × 10 would round up to 8.
   return bestFirst[Math.max(0, Math.ceil(quantile * values.length - 1e-9) - 1)] ?? 0;

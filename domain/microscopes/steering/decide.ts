@@ -2,9 +2,9 @@ import type { Moment } from "../../aggregate.js";
 import { accept, type Decision } from "../../decision.js";
 import type { JsonObject } from "../../json.js";
 import type { SessionEvent } from "../events.js";
-import { marksOfResult } from "../facts.js";
+import { duplicateKeysOf } from "../facts.js";
 import { changesTo } from "../policy.js";
-import { DEFAULT_LIFETIME_MS, queued, queueIsFull } from "../queue.js";
+import { DEFAULT_LIFETIME_MS, queued, refuseFullQueue } from "../queue.js";
 import type { Session } from "../state.js";
 import { adapt } from "./adaptive.js";
 import type { Action, DecisionMade, Proposal, Result, ResultRecorded } from "./events.js";
@@ -24,7 +24,7 @@ export function recordResult(
   { nowMs, recall }: Moment,
 ): Decision<SessionEvent> {
   const { result, message } = command;
-  if (marksOfResult(session.sessionId, result).some(recall)) return accept();
+  if (duplicateKeysOf(session.sessionId, result).some(recall)) return accept();
   const recorded: ResultRecorded = { type: "ResultRecorded", result, message };
   // Pipelines run behind the microscope. What arrives after the close is kept, and steers nothing.
   if (session.status === "closed") return accept(recorded);
@@ -49,7 +49,7 @@ function steer(session: Session, { result, decisionId }: RecordResult, nowMs: nu
   const decided: DecisionMade = { type: "DecisionMade", decisionId, messageId: result.messageId, mode, ...proposal };
   if (mode === "observe") return accept(decided);
   const replaced = replacedBy(session, proposal.action);
-  if (session.open.size - replaced.length >= session.policy.max_open_instructions) return queueIsFull(session);
+  if (session.open.size - replaced.length >= session.policy.max_open_instructions) return refuseFullQueue(session);
   const instruction = queued(session, {
     instructionId: decisionId,
     decisionId,

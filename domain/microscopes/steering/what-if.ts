@@ -26,13 +26,13 @@ export class WhatIf {
   readonly micrographs = new Map<string, TriedMicrograph>();
   results = 0;
   #session = initialState();
-  #held: Partial<Policy>;
-  /** Of each real instruction whose decision is made here too, the id that it has here. */
-  #twins = new Map<string, string>();
+  #overrides: Partial<Policy>;
+  /** Maps a real decision's id to that of the same decision in this run. */
+  #ownIds = new Map<string, string>();
 
-  /** `held` stands for the whole session, whatever people and pipelines changed. */
-  constructor(held: Partial<Policy>) {
-    this.#held = held;
+  /** `overrides` hold for the whole session, whatever people and pipelines changed. */
+  constructor(overrides: Partial<Policy>) {
+    this.#overrides = overrides;
   }
 
   get policy(): Policy {
@@ -42,7 +42,7 @@ export class WhatIf {
   hear(event: SessionEvent, stamp: Stamp): void {
     switch (event.type) {
       case "SessionOpened":
-        evolve(this.#session, { ...event, policy: { ...event.policy, ...this.#held } }, stamp);
+        evolve(this.#session, { ...event, policy: { ...event.policy, ...this.#overrides } }, stamp);
         break;
       case "SessionClosed":
         // The squares stay as they were, so that results which came after the close are counted too.
@@ -93,7 +93,7 @@ export class WhatIf {
       evolve(this.#session, event, stamp);
       return;
     }
-    const changes = Object.fromEntries(Object.entries(event.changes).filter(([name]) => !(name in this.#held)));
+    const changes = Object.fromEntries(Object.entries(event.changes).filter(([name]) => !(name in this.#overrides)));
     evolve(this.#session, { ...event, changes }, stamp);
   }
 
@@ -101,15 +101,15 @@ export class WhatIf {
     this.realDecisions.push({ ...real, timeMs });
     const own = this.decisions.at(-1);
     if (own?.messageId === real.messageId && own.action.kind === real.action.kind)
-      this.#twins.set(real.decisionId, own.decisionId);
+      this.#ownIds.set(real.decisionId, own.decisionId);
   }
 
   #feedBack(event: Extract<SessionEvent, { instructionId: string }>): void {
-    const twinOf = (id: string): string => this.#twins.get(id) ?? id;
-    const own = { ...event, instructionId: twinOf(event.instructionId) };
+    const ownIdOf = (id: string): string => this.#ownIds.get(id) ?? id;
+    const own = { ...event, instructionId: ownIdOf(event.instructionId) };
     if (own.type === "InstructionQueued") {
-      own.decisionId &&= twinOf(own.decisionId);
-      own.resendOf &&= twinOf(own.resendOf);
+      own.decisionId &&= ownIdOf(own.decisionId);
+      own.resendOf &&= ownIdOf(own.resendOf);
     }
     evolveSteering(this.#session.steering, own);
   }

@@ -7,14 +7,14 @@ import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
-/** What can be asked of the job of one media, or of one flight. */
+/** Starts and stops the detection job of one media or one flight. */
 export interface Jobs {
   /** Answers with the job's `tokensId`, which for the repeat of an idempotent request is that of the first. */
   start(id: string, config: DetectionConfig, origin: Origin, tokensId?: string): Promise<string | null>;
   stop(id: string, origin: Origin): Promise<void>;
 }
 
-/** It needs only the log. */
+/** They need only the log. */
 export interface DetectionCommands {
   /** `keep` stores the bytes. It is not called for the repeat of an idempotent request. */
   storeMedia(file: MediaFile, origin: Origin, keep: () => Promise<void>): Promise<string>;
@@ -29,7 +29,7 @@ export function missingMedia(mediaId: string): Refusal {
   return new Refusal("not_found", `There is no media ${mediaId}.`);
 }
 
-function existing(media: Media, mediaId: string): Media & { file: MediaFile } {
+function requireMedia(media: Media, mediaId: string): Media & { file: MediaFile } {
   if (!exists(media)) throw missingMedia(mediaId);
   return media;
 }
@@ -37,21 +37,21 @@ function existing(media: Media, mediaId: string): Media & { file: MediaFile } {
 export function createCommands({ entities }: EventStore): DetectionCommands {
   function jobsOf<State extends HasJob>(
     aggregate: JobAggregate<State>,
-    checked: (state: State, id: string) => State,
+    requireEntity: (state: State, id: string) => State,
   ): Jobs {
     return {
       start: (id, config, origin, tokensId) =>
         entities.execute(aggregate, id, origin, {
-          decide: (state) => start(checked(state, id), config, tokensId),
+          decide: (state) => start(requireEntity(state, id), config, tokensId),
           answer: ({ job }) => job?.tokensId ?? null,
         }),
       stop: (id, origin) =>
-        entities.execute(aggregate, id, origin, { decide: (state) => stop(checked(state, id)), answer() {} }),
+        entities.execute(aggregate, id, origin, { decide: (state) => stop(requireEntity(state, id)), answer() {} }),
     };
   }
 
   return {
-    mediaJobs: jobsOf<Media>(mediaAggregate, existing),
+    mediaJobs: jobsOf<Media>(mediaAggregate, requireMedia),
     flightJobs: jobsOf(flightJobAggregate, (state) => state),
     async storeMedia(file, origin, keep) {
       const mediaId = derivedId(origin.requestId, "media");
@@ -61,10 +61,10 @@ export function createCommands({ entities }: EventStore): DetectionCommands {
         answer: () => mediaId,
       });
     },
-    media: async (mediaId) => existing(await entities.read(mediaAggregate, mediaId, FRESH), mediaId),
+    media: async (mediaId) => requireMedia(await entities.read(mediaAggregate, mediaId, FRESH), mediaId),
     removeMedia: (mediaId, origin) =>
       entities.execute(mediaAggregate, mediaId, origin, {
-        decide: (media) => remove(existing(media, mediaId)),
+        decide: (media) => remove(requireMedia(media, mediaId)),
         answer() {},
       }),
   };

@@ -1,7 +1,7 @@
 import type { Tensor } from "onnxruntime-node";
 import type { Box, Size } from "#domain/detection/boxes.js";
 import { allClassesOf } from "#domain/detection/classes.js";
-import { feedingOf, inferLayout, type Layout } from "#domain/detection/layouts.js";
+import { inferLayout, inputFormatOf, type Layout } from "#domain/detection/layouts.js";
 import { boxesIn } from "#domain/detection/outputs.js";
 import { parseModelNames } from "../model/class-lists.js";
 import { firstThatWorks } from "./engines.js";
@@ -88,7 +88,7 @@ function placerFor(
   layout: Layout,
   { planes, width, height }: Session,
 ): (picture: Picture, slot: number) => [number, number] {
-  const { isBgr, white, isCentred } = feedingOf(layout);
+  const { isBgr, white, isCentred } = inputFormatOf(layout);
   const shade = (_: unknown, level: number): number => (level * white) / 255;
   const shades = Float32Array.from({ length: 256 }, shade);
   const table = planes instanceof Uint16Array ? Uint16Array.from(shades, halfBitsOf) : shades;

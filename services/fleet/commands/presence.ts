@@ -3,7 +3,7 @@ import type { EventStore } from "#infra/event-log/event-store.js";
 
 const DEVICES_AT_ONCE = 32;
 
-/** When each device was last heard from. It is no part of the record, so it is kept beside the log. */
+/** When each device was last heard from. This is not history, so it is kept in a bucket and not in the log. */
 export interface Presences {
   note(serial: string, options?: { isAtWork: boolean }): Promise<void>;
   of(serials: string[]): Promise<Map<string, Presence>>;

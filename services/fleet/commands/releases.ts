@@ -1,7 +1,7 @@
-import { type Decision, Refusal } from "#domain/decision.js";
+import { type Decision, Refusal, throwIfRefused } from "#domain/decision.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Artifact, CatalogEvent, Plan, Published, Version } from "#domain/fleet/events.js";
-import { obstacleTo, publish, reissue } from "#domain/fleet/releases.js";
+import { checkUpload, obstacleTo, publish, reissue } from "#domain/fleet/releases.js";
 import type { Catalog, Release } from "#domain/fleet/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
@@ -49,24 +49,16 @@ export function createReleases({ entities, vault, blobs }: ReleaseSources): Rele
       },
     });
 
-  async function requireStored({ sha256, sizeBytes }: NewRelease["artifact"]): Promise<void> {
-    const storedBytes = await blobs.sizeOf(sha256);
-    if (storedBytes === undefined)
-      throw new Refusal("invalid", "cdn_url is missing, and nothing with this sha256 was sent to POST /artifacts.");
-    if (storedBytes !== sizeBytes)
-      throw new Refusal("invalid", `size_bytes is ${sizeBytes}, but the object with this sha256 has ${storedBytes}.`);
-  }
-
   return {
     current,
     steer: (releaseId, origin, decide) => execute(origin, decide, releaseId),
     reissue: (releaseId, plan, origin) => execute(origin, (catalog) => reissue(catalog, releaseId, plan)),
 
     async publish({ key, ...release }, origin) {
-      // Named after the key itself, so that no later request can put another in its place.
+      // The id derives from the key, so that no later request can overwrite it with another key.
       const artifact = { ...release.artifact, secretId: keyedDigest(vault, "artifact keys", key.toString("hex")) };
       if (!obstacleTo(await current(), release, artifact.cdnUrl)) {
-        if (!artifact.cdnUrl) await requireStored(artifact);
+        if (!artifact.cdnUrl) throwIfRefused(checkUpload(artifact.sizeBytes, await blobs.sizeOf(artifact.sha256)));
         await vault.put(`artifact ${artifact.secretId}`, key);
       }
       return execute(blinded(vault, origin), (catalog) => publish(catalog, { ...release, artifact }));

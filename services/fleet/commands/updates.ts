@@ -8,24 +8,24 @@ import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Presences } from "./presence.js";
 
 export interface Updates {
-  /** A caller with no serial is told what has gone to all, and leaves no trace. */
+  /** A caller with no serial gets the fully rolled-out releases, and nothing is recorded. */
   offersTo(serial: string | undefined, inventory: Inventory, origin: Origin): Promise<Published[]>;
   report(serial: string, taken: StepTaken, origin: Origin): Promise<void>;
 }
 
 export function createUpdates({ entities, presences }: { entities: Entities; presences: Presences }): Updates {
   /** A repeat of these commands changes nothing, and must get a new answer, so no receipt is kept. */
-  const part = (origin: Origin, name: string): Origin => ({ ...origin, part: name, fingerprint: undefined });
+  const repeatable = (origin: Origin, name: string): Origin => ({ ...origin, part: name, fingerprint: undefined });
 
   return {
     async offersTo(serial, inventory, origin) {
       if (!serial) return offersTo(await entities.read(catalogAggregate, CATALOG_ID, FRESH), inventory);
       const [offers] = await Promise.all([
-        entities.execute(catalogAggregate, CATALOG_ID, part(origin, "offers"), {
+        entities.execute(catalogAggregate, CATALOG_ID, repeatable(origin, "offers"), {
           decide: (catalog) => checkIn(catalog, serial, inventory),
           answer: (catalog) => offersTo(catalog, inventory, serial).map((release) => ({ ...release })),
         }),
-        entities.execute(deviceAggregate, serial, part(origin, "device"), {
+        entities.execute(deviceAggregate, serial, repeatable(origin, "device"), {
           decide: (device) => reportVersions(device, inventory),
           answer() {},
         }),
@@ -36,11 +36,11 @@ export function createUpdates({ entities, presences }: { entities: Entities; pre
 
     async report(serial, taken, origin) {
       await presences.note(serial, { isAtWork: WORKING_STEPS.some((step) => step === taken.step) });
-      await entities.execute(deviceAggregate, serial, part(origin, "device"), {
+      await entities.execute(deviceAggregate, serial, repeatable(origin, "device"), {
         decide: (device) => reportStep(device, taken),
         answer() {},
       });
-      await entities.execute(catalogAggregate, CATALOG_ID, part(origin, "rollout"), {
+      await entities.execute(catalogAggregate, CATALOG_ID, repeatable(origin, "rollout"), {
         decide: (catalog) => noteStep(catalog, serial, taken),
         answer() {},
       });

@@ -8,12 +8,13 @@ import {
 import type { Photo } from "#domain/flights/events.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
+import { inParallel } from "#infra/process/parallel.js";
 import type { Flights } from "./flights.js";
 import { inspectPhoto } from "./photo-structure.js";
 
 const KEPT_AT_ONCE = 8;
 
-/** Gives each file to `take` as it arrives, and then the metadata or what is wrong with it. */
+/** Passes each file to `take` as it arrives. Resolves with the metadata, or with why that is invalid. */
 export type BatchSource = (
   take: (name: string, bytes: AsyncIterable<Buffer> | Buffer[]) => Promise<void>,
 ) => Promise<BatchMetadata | string>;
@@ -34,14 +35,14 @@ export interface BatchOptions {
   rules: BatchRules;
 }
 
-interface Arrival {
+interface ReceivedFile {
   file?: UploadedFile;
   staged?: StagedBlob;
 }
 
 /**
  * Photos are staged while they are checked, kept only if the whole batch is good, and named in the log only once all
- * are kept. `originFor` is told what identifies the batch's content.
+ * are kept. `originFor` gets a text that identifies the batch's content.
  */
 export async function receiveBatch(
   { flights, blobs, rules }: BatchOptions,
@@ -49,7 +50,7 @@ export async function receiveBatch(
   source: BatchSource,
   originFor: (content: string) => Origin,
 ): Promise<BatchResult> {
-  const arrivals: Arrival[] = [];
+  const received: ReceivedFile[] = [];
   const taking: Promise<void>[] = [];
   let validationMs = 0;
   const timed = <Result>(work: () => Result): Result => {
@@ -60,8 +61,8 @@ export async function receiveBatch(
   };
 
   async function take(name: string, bytes: AsyncIterable<Buffer> | Buffer[]): Promise<void> {
-    const arrival: Arrival = {};
-    const isSpare = arrivals.push(arrival) > rules.maxPhotos;
+    const entry: ReceivedFile = {};
+    const isOverCount = received.push(entry) > rules.maxPhotos;
     const inspection = inspectPhoto();
     let sizeBytes = 0;
     // What is over a limit is still measured, so that the answer can name every problem, but it reaches no disk.
@@ -69,12 +70,12 @@ export async function receiveBatch(
       for await (const chunk of bytes) {
         timed(() => inspection.feed(chunk));
         sizeBytes += chunk.length;
-        if (!isSpare && sizeBytes < rules.maxPhotoBytes) yield chunk;
+        if (!isOverCount && sizeBytes < rules.maxPhotoBytes) yield chunk;
       }
     }
-    if (isSpare) await inspected().next();
-    else arrival.staged = await blobs.stage(inspected());
-    arrival.file = { name, sizeBytes, ...inspection.result() };
+    if (isOverCount) await inspected().next();
+    else entry.staged = await blobs.stage(inspected());
+    entry.file = { name, sizeBytes, ...inspection.result() };
   }
 
   try {
@@ -86,24 +87,24 @@ export async function receiveBatch(
     await Promise.all(taking);
     const { framesTotal, created } = await flights.get(flightId);
     const flight = { nextExpected: framesTotal + 1, camera: created.setup.camera };
-    const files = arrivals.flatMap(({ file }) => file ?? []);
+    const files = received.flatMap(({ file }) => file ?? []);
     const validation = timed(() => validateBatch({ files, metadata }, rules, flight));
     if (!validation.valid || typeof metadata === "string") {
       return { validation, validationMs, nextExpected: flight.nextExpected, sequences: [], isRepeat: false };
     }
-    const photos = arrivals.flatMap((arrival, index) => photoFrom(arrival, index, metadata) ?? []);
+    const photos = received.flatMap((entry, index) => photoFrom(entry, index, metadata) ?? []);
     const batch = { photos, batchNumber: metadata.batchNumber, isFinal: metadata.isFinal };
     const origin = originFor(JSON.stringify(batch));
-    if (await flights.tryBatch(flightId, batch, origin)) await keepAll(arrivals);
+    if (await flights.tryBatch(flightId, batch, origin)) await inParallel(received, KEPT_AT_ONCE, keep);
     const stored = await flights.storeBatch(flightId, batch, origin);
     return { validation, validationMs, sequences: photos.map(({ frameId }) => frameId), ...stored };
   } finally {
     await Promise.allSettled(taking);
-    await Promise.all(arrivals.map(({ staged }) => staged?.discard()));
+    await Promise.all(received.map(({ staged }) => staged?.discard()));
   }
 }
 
-function photoFrom({ file, staged }: Arrival, index: number, metadata: BatchMetadata): Photo | undefined {
+function photoFrom({ file, staged }: ReceivedFile, index: number, metadata: BatchMetadata): Photo | undefined {
   if (!file?.size || !file.format || !staged) return undefined;
   const { name, format, size, sizeBytes } = file;
   const originalName = metadata.originalNames?.[index];
@@ -118,14 +119,7 @@ function photoFrom({ file, staged }: Arrival, index: number, metadata: BatchMeta
   };
 }
 
-async function keepAll(arrivals: Arrival[]): Promise<void> {
-  const waiting = arrivals.values();
-  const keepers = Array.from({ length: KEPT_AT_ONCE }, async () => {
-    for (const arrival of waiting) {
-      await arrival.staged?.keep();
-      arrival.staged = undefined;
-    }
-  });
-  await Promise.allSettled(keepers);
-  await Promise.all(keepers);
+async function keep(entry: ReceivedFile): Promise<void> {
+  await entry.staged?.keep();
+  entry.staged = undefined;
 }

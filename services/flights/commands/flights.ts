@@ -1,9 +1,17 @@
-import { accept, Refusal } from "#domain/decision.js";
-import type { FlightCreated, FlightEvent, Photo, WaypointEdit } from "#domain/flights/events.js";
+import { Refusal } from "#domain/decision.js";
+import type { FlightCreated, FlightEvent, Photo } from "#domain/flights/events.js";
 import { exists, type Flight, flightAggregate, photoOf } from "#domain/flights/flight.js";
 import { type Fix, giveFix, skip } from "#domain/flights/help.js";
-import { type Batch, create, endUploads, remove, storeBatch } from "#domain/flights/lifecycle.js";
-import { hasWaypoint } from "#domain/flights/waypoints.js";
+import {
+  type Batch,
+  create,
+  endUploads,
+  remove,
+  repeatedPhotos,
+  storeBatch,
+  tryBatch,
+} from "#domain/flights/lifecycle.js";
+import { hasWaypoint, updateWaypoints, type WaypointUpdate } from "#domain/flights/waypoints.js";
 import { type Command, derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -13,15 +21,15 @@ import type { FlightPlan } from "../routes/requests.js";
 const WAYPOINTS_AT_ONCE = 500;
 
 export type CreatedFlight = Flight & { created: FlightCreated };
-export type WaypointUpdate = WaypointEdit & { waypointId: string };
+export type { WaypointUpdate };
 
-/** What can be asked of a flight, over HTTP or ZeroMQ. It needs only the log. */
+/** The commands on flights, shared by HTTP and ZeroMQ. They need only the log. */
 export interface Flights {
   create(plan: FlightPlan, origin: Origin): Promise<{ flightId: string; createdAtMs: number }>;
   /** As of this call. It is the live state: read what you need before the next `await`. */
   get(flightId: string): Promise<CreatedFlight>;
   photo(flightId: string, frameId: number): Promise<Photo | undefined>;
-  /** Refuses a flight that does not exist before the command is asked. */
+  /** Runs any command on a flight, and refuses if there is no such flight. */
   execute<Answer>(flightId: string, origin: Origin, command: Command<Flight, FlightEvent, Answer>): Promise<Answer>;
   /** Refuses what `storeBatch` would refuse now, and stores nothing. True if it has new photos. */
   tryBatch(flightId: string, batch: Batch, origin: Origin): Promise<boolean>;
@@ -48,10 +56,13 @@ export function createFlights({ entities, index }: EventStore): Flights {
       },
     });
 
-  const batchCommand = (flightId: string, batch: Batch): Omit<Command<Flight, FlightEvent, never>, "answer"> => ({
-    needs: ({ framesTotal }) =>
-      batch.photos.filter(({ frameId }) => frameId <= framesTotal).map(({ frameId }) => photoOf(flightId, frameId)),
-    decide: (flight, { recall }) => storeBatch(flight, batch, (frameId) => recall(photoOf(flightId, frameId))),
+  const batchCommand = (
+    flightId: string,
+    batch: Batch,
+    decide: typeof storeBatch,
+  ): Omit<Command<Flight, FlightEvent, never>, "answer"> => ({
+    needs: (flight) => repeatedPhotos(flight, batch).map(({ frameId }) => photoOf(flightId, frameId)),
+    decide: (flight, { recall }) => decide(flight, batch, (frameId) => recall(photoOf(flightId, frameId))),
   });
   const hasNewPhotos = (events: readonly FlightEvent[]): boolean => events.some(({ type }) => type === "BatchStored");
 
@@ -74,24 +85,13 @@ export function createFlights({ entities, index }: EventStore): Flights {
     photo: async (flightId, frameId) => (await index.find(photoOf(flightId, frameId)))?.value,
 
     tryBatch(flightId, batch, { actor, requestId }) {
-      const { needs, decide } = batchCommand(flightId, batch);
-      return execute(
-        flightId,
-        { actor, requestId },
-        {
-          needs,
-          decide(flight, moment) {
-            const decision = decide(flight, moment);
-            return "refusal" in decision ? decision : accept();
-          },
-          answer: ({ framesTotal }) => batch.photos.some(({ frameId }) => frameId > framesTotal),
-        },
-      );
+      const answer = (flight: Flight): boolean => repeatedPhotos(flight, batch).length < batch.photos.length;
+      return execute(flightId, { actor, requestId }, { ...batchCommand(flightId, batch, tryBatch), answer });
     },
 
     storeBatch: (flightId, batch, origin) =>
       execute(flightId, origin, {
-        ...batchCommand(flightId, batch),
+        ...batchCommand(flightId, batch, storeBatch),
         answer: ({ framesTotal }, events) => ({ nextExpected: framesTotal + 1, isRepeat: !hasNewPhotos(events) }),
       }),
 
@@ -108,19 +108,11 @@ export function createFlights({ entities, index }: EventStore): Flights {
       const found: boolean[] = [];
       do {
         const some = updates.slice(found.length, found.length + WAYPOINTS_AT_ONCE);
-        const answers = await execute(
-          flightId,
-          { ...origin, part: String(found.length) },
-          {
-            decide: (flight) =>
-              accept(
-                ...some
-                  .filter(({ waypointId }) => hasWaypoint(flight, waypointId))
-                  .map((update): FlightEvent => ({ type: "WaypointUpdated", ...update })),
-              ),
-            answer: (flight) => some.map(({ waypointId }) => hasWaypoint(flight, waypointId)),
-          },
-        );
+        const partOrigin = { ...origin, part: String(found.length) };
+        const answers = await execute(flightId, partOrigin, {
+          decide: (flight) => updateWaypoints(flight, some),
+          answer: (flight) => some.map(({ waypointId }) => hasWaypoint(flight, waypointId)),
+        });
         found.push(...answers);
       } while (found.length < updates.length);
       return found;

@@ -9,9 +9,9 @@ const MAX_EXIF_BYTES = 2 ** 16;
 /** Far more than any camera writes. A file made of tiny parts would otherwise hold up the event loop. */
 const MAX_PARTS = 20_000;
 
-/** What a reader asks for next: these many bytes, to pass over these many, or to pass the next such mark. */
-type Want = { take: number } | { skip: number } | { seek: Buffer };
-type Reader = Generator<Want, void, Buffer>;
+/** What a reader asks for next: to read or skip a number of bytes, or to skip past the next occurrence of a marker. */
+type ReadRequest = { take: number } | { skip: number } | { seek: Buffer };
+type Reader = Generator<ReadRequest, void, Buffer>;
 type Found = PhotoStructure & { isSideways?: boolean };
 
 export interface Inspection {
@@ -23,23 +23,23 @@ export interface Inspection {
 export function inspectPhoto(): Inspection {
   const found: Found = { isWhole: false };
   const reader = readPhoto(found);
-  let want: Want | undefined = reader.next().value ?? undefined;
-  let held = NOTHING;
+  let request: ReadRequest | undefined = reader.next().value ?? undefined;
+  let buffered = NOTHING;
   return {
     feed(chunk) {
-      if (!want) return;
-      let bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
-      held = NOTHING;
-      while (want) {
+      if (!request) return;
+      let bytes = buffered.length > 0 ? Buffer.concat([buffered, chunk]) : chunk;
+      buffered = NOTHING;
+      while (request) {
         const length: number =
-          "take" in want ? want.take : "skip" in want ? want.skip : lengthThrough(bytes, want.seek);
+          "take" in request ? request.take : "skip" in request ? request.skip : lengthThrough(bytes, request.seek);
         if (length > bytes.length) {
-          if ("take" in want) held = bytes;
-          else if ("skip" in want) want = { skip: length - bytes.length };
-          else if (bytes.at(-1) === want.seek[0]) held = bytes.subarray(-1);
+          if ("take" in request) buffered = bytes;
+          else if ("skip" in request) request = { skip: length - bytes.length };
+          else if (bytes.at(-1) === request.seek[0]) buffered = bytes.subarray(-1);
           return;
         }
-        want = reader.next(bytes.subarray(0, length)).value ?? undefined;
+        request = reader.next(bytes.subarray(0, length)).value ?? undefined;
         bytes = bytes.subarray(length);
       }
     },

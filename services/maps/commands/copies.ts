@@ -19,7 +19,7 @@ import { layOver } from "../tiles/images.js";
 export interface Copies {
   /** Oldest first, as of this call. */
   of(address: TileAddress): Promise<Copy[]>;
-  /** They are on one sheet, and their blobs are kept. False, with none recorded, if another copy of one came first. */
+  /** All must be on one sheet, with their blobs stored. Returns false, and records none, if another request got to one first. */
   record(copies: NewCopy[], origin: Origin): Promise<boolean>;
   imageOf(tile: Tile): Promise<Buffer>;
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import { type NewCopy, sheetOf } from "#domain/maps/tiles.js";
+import { type NewCopy, planImport, sheetOf } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
@@ -18,25 +18,23 @@ export interface GivenTile extends TileAddress {
 
 export interface Imported {
   imported: number;
-  /** The same image was the tile's last import, or all of it is transparent. */
+  /** Tiles whose image equals their last import, or is wholly transparent. */
   unchanged: number;
 }
 
 export type ImportTiles = (tiles: GivenTile[], importName: string | undefined, origin: Origin) => Promise<Imported>;
 
-type Checked = GivenTile & { image: Inspected };
+type InspectedTile = GivenTile & { image: Inspected };
 
-/** A partly transparent tile is laid over the last import, so that neighbouring orthophotos share their edge tiles. */
 export function createImports(copies: Copies, blobs: Blobs): ImportTiles {
-  async function prepare({ z, x, y, bytes, image }: Checked): Promise<NewCopy | undefined> {
-    const known = await copies.of({ z, x, y });
-    const last = known.findLast(({ source }) => source === "import");
+  async function prepareCopy({ z, x, y, bytes, image }: InspectedTile): Promise<NewCopy | undefined> {
     const givenSha256 = createHash("sha256").update(bytes).digest("hex");
-    if (image.isBlank || (last?.givenSha256 ?? last?.sha256) === givenSha256) return undefined;
+    const plan = planImport(await copies.of({ z, x, y }), { ...image, sha256: givenSha256 });
+    if (!plan) return undefined;
     const { imageType, sizePixels, isPartial } = image;
-    const copy = { z, x, y, imageType, sizePixels, isPartial, revision: known.length + 1, source: "import" } as const;
-    if (!last || !isPartial) return { ...copy, ...(await blobs.put(bytes)) };
-    const merged = await layOver(bytes, await copies.imageOf({ copy: last }), sizePixels);
+    const copy = { z, x, y, imageType, sizePixels, isPartial, revision: plan.revision, source: "import" } as const;
+    if (!plan.under) return { ...copy, ...(await blobs.put(bytes)) };
+    const merged = await layOver(bytes, await copies.imageOf({ copy: plan.under }), sizePixels);
     const after = await inspectTile(merged);
     return {
       ...copy,
@@ -48,7 +46,7 @@ export function createImports(copies: Copies, blobs: Blobs): ImportTiles {
   }
 
   return async (tiles, importName, origin) => {
-    const sheets = new Map<string, Checked[]>();
+    const sheets = new Map<string, InspectedTile[]>();
     const names = new Set<string>();
     await inParallel(tiles.entries(), AT_ONCE, async ([index, tile]) => {
       if (names.has(nameOf(tile))) throw new Refusal("invalid", `tiles[${index}] repeats tile ${nameOf(tile)}.`);
@@ -64,7 +62,7 @@ export function createImports(copies: Copies, blobs: Blobs): ImportTiles {
       do {
         fresh.length = 0;
         await inParallel(sheet, AT_ONCE, async (tile) => {
-          const copy = await prepare(tile);
+          const copy = await prepareCopy(tile);
           if (copy) fresh.push({ ...copy, importName });
         });
       } while (!(await copies.record(fresh, origin)));

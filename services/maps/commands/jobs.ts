@@ -12,20 +12,21 @@ import type {
 import {
   archiveKey,
   type JobQueue,
+  type JobStatus,
   jobQueueAggregate,
+  jobStatus,
   QUEUE_ID,
   regionEndKey,
   regionKey,
   routeKey,
+  routeStatus,
 } from "#domain/maps/job-queue.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
-export type Status = "pending" | "processing" | "completed" | "failed";
-
 export interface Progress {
-  status: Status;
+  status: JobStatus;
   counts: TileCounts;
   updatedAtMs: number;
   end?: RegionFinished;
@@ -37,7 +38,7 @@ export interface Region extends Progress {
 }
 
 export interface Route extends RouteCreated {
-  status: Status;
+  status: JobStatus;
   /** Of each of `regions`. */
   progress: Progress[];
   archive?: RouteArchived;
@@ -65,7 +66,7 @@ export function createJobs({ entities, index, log }: EventStore, maxQueued: numb
   const decide: Jobs["decide"] = (origin, decide, needs = []) =>
     entities.execute(jobQueueAggregate, QUEUE_ID, origin, { needs: () => needs, decide, answer() {} });
 
-  async function found<Value>(key: FactKey<Value>, what: string): Promise<Value> {
+  async function factOrRefuse<Value>(key: FactKey<Value>, what: string): Promise<Value> {
     const known = await index.find(key);
     if (known) return known.value;
     throw new Refusal("not_found", `There is no ${what}.`);
@@ -76,18 +77,17 @@ export function createJobs({ entities, index, log }: EventStore, maxQueued: numb
     const { region } = await queue();
     const open = ids.map((id): Progress | undefined => {
       const job = region.get(id);
-      return (
-        job && {
-          status: job.workerId ? "processing" : "pending",
-          counts: job.counts ?? NO_TILES,
-          updatedAtMs: job.updatedAtMs,
-        }
-      );
+      if (!job) return undefined;
+      return {
+        status: jobStatus(undefined, job.workerId),
+        counts: job.counts ?? NO_TILES,
+        updatedAtMs: job.updatedAtMs,
+      };
     });
     const ends = await index.lookUp(ids.filter((_, at) => !open[at]).map(regionEndKey), await log.head());
     return ids.map((id, at) => {
       const end = ends.get(regionEndKey(id))?.value as RegionFinished;
-      return open[at] ?? { status: end.error ? "failed" : "completed", counts: end.counts, updatedAtMs: end.atMs, end };
+      return open[at] ?? { status: jobStatus(end), counts: end.counts, updatedAtMs: end.atMs, end };
     });
   }
 
@@ -106,24 +106,18 @@ export function createJobs({ entities, index, log }: EventStore, maxQueued: numb
     },
 
     async region(id) {
-      const { request, atMs: createdAtMs } = await found(regionKey(id), `region ${id}`);
+      const { request, atMs: createdAtMs } = await factOrRefuse(regionKey(id), `region ${id}`);
       const [progress] = (await progressOf([id])) as [Progress];
       return { ...progress, request, createdAtMs };
     },
 
     async route(id) {
-      const created = await found(routeKey(id), `route ${id}`);
+      const created = await factOrRefuse(routeKey(id), `route ${id}`);
       const archive = (await index.find(archiveKey(id)))?.value;
       const progress = await progressOf(created.regions.map(({ regionId }) => regionId));
       const steps = progress.map(({ status }) => status);
-      if (created.request.wantsZip) steps.push(archive ? (archive.error ? "failed" : "completed") : "pending");
-      return { ...created, progress, archive, status: statusOfAll(steps) };
+      if (created.request.wantsZip) steps.push(jobStatus(archive));
+      return { ...created, progress, archive, status: routeStatus(steps) };
     },
   };
-}
-
-function statusOfAll(steps: Status[]): Status {
-  if (steps.every((status) => status === "completed")) return "completed";
-  if (steps.every((status) => status === "pending")) return "pending";
-  return steps.some((status) => status === "pending" || status === "processing") ? "processing" : "failed";
 }

@@ -4,7 +4,7 @@ import { getJson } from "#infra/event-log/nats/buckets.js";
 /** Longer than any `heartbeat_timeout_seconds`. */
 const KEEP_MS = 2 * 86_400_000;
 
-/** Presence is no part of the record, so it is kept beside the log. */
+/** When each connection was last heard from. This is not history, so it is kept in a bucket and not in the log. */
 export interface Heartbeats {
   note(connectionId: string, timeMs: number): Promise<void>;
   lastOf(connectionId: string): Promise<number | undefined>;

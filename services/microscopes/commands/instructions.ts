@@ -1,10 +1,19 @@
-import { accept, type Decision, Refusal, refuse } from "#domain/decision.js";
+import { type Decision, Refusal } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
 import { type Acknowledge, acknowledge, factsToAcknowledge } from "#domain/microscopes/acknowledgements.js";
 import type { InstructionQueued, InstructionStatus, Priority, SessionEvent } from "#domain/microscopes/events.js";
 import { sessionOfInstruction } from "#domain/microscopes/facts.js";
-import { isForeign } from "#domain/microscopes/lifecycle.js";
-import { approve, cancel, DEFAULT_LIFETIME_MS, enqueue, reject, resend } from "#domain/microscopes/queue.js";
+import {
+  adopt,
+  approve,
+  cancel,
+  copyOf,
+  DEFAULT_LIFETIME_MS,
+  type Enqueue,
+  enqueue,
+  reject,
+  resend,
+} from "#domain/microscopes/queue.js";
 import type { Session } from "#domain/microscopes/state.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -20,7 +29,7 @@ export interface NewInstruction {
   metadata?: JsonObject;
 }
 
-/** An instruction that another producer has already named. */
+/** An instruction that already has an id, from another producer. */
 export interface ForeignInstruction extends Omit<NewInstruction, "lifetimeMs"> {
   instructionId: string;
   sessionId: string;
@@ -58,6 +67,17 @@ export function noSuchInstruction(instructionId: string): Refusal {
   return new Refusal("not_found", `There is no instruction ${instructionId}.`);
 }
 
+function toEnqueue(instructionId: string, instruction: NewInstruction, nowMs: number): Enqueue {
+  const {
+    instructionType,
+    payload,
+    priority = "normal",
+    lifetimeMs = DEFAULT_LIFETIME_MS,
+    metadata = {},
+  } = instruction;
+  return { instructionId, instructionType, payload, priority, metadata, expiresAt: formatTime(nowMs + lifetimeMs) };
+}
+
 export function createInstructions({ index, log }: EventStore, sessions: Sessions): Instructions {
   async function sessionOf(instructionId: string): Promise<string> {
     const known = await index.find(sessionOfInstruction(instructionId));
@@ -78,24 +98,10 @@ export function createInstructions({ index, log }: EventStore, sessions: Session
     origin: Origin,
     original?: InstructionQueued,
   ): Promise<Created> {
-    const {
-      instructionType,
-      payload,
-      priority = "normal",
-      lifetimeMs = DEFAULT_LIFETIME_MS,
-      metadata = {},
-    } = instruction;
     const instructionId = derivedId(origin.requestId, "instruction");
     return sessions.execute(sessionId, origin, {
       decide(session, { nowMs }) {
-        const command = {
-          instructionId,
-          instructionType,
-          payload,
-          priority,
-          metadata,
-          expiresAt: formatTime(nowMs + lifetimeMs),
-        };
+        const command = toEnqueue(instructionId, instruction, nowMs);
         if (!original) return enqueue(session, command);
         return resend(session, { ...command, resendOf: original.instructionId, decisionId: original.decisionId });
       },
@@ -132,29 +138,19 @@ export function createInstructions({ index, log }: EventStore, sessions: Session
     reject: (instructionId, reason, origin) =>
       change(instructionId, origin, (session) => reject(session, { instructionId, reason })),
 
-    adopt: ({ sessionId, agentId, priority = "normal", metadata = {}, expiresAt, ...given }, origin) =>
+    adopt: ({ instructionId, sessionId, agentId, expiresAt, ...instruction }, origin) =>
       sessions.execute(sessionId, origin, {
-        needs: () => [sessionOfInstruction(given.instructionId)],
-        decide(session, { nowMs, recall }) {
-          if (session.agentId !== agentId) return isForeign(session, agentId);
-          const owner = recall(sessionOfInstruction(given.instructionId));
-          if (owner === sessionId) return accept();
-          if (owner)
-            return refuse("conflict", `Instruction ${given.instructionId} was already sent for session ${owner}.`);
-          const expiry = expiresAt ?? formatTime(nowMs + DEFAULT_LIFETIME_MS);
-          return enqueue(session, { ...given, priority, metadata, expiresAt: expiry });
+        needs: () => [sessionOfInstruction(instructionId)],
+        decide(session, moment) {
+          const command = toEnqueue(instructionId, instruction, moment.nowMs);
+          return adopt(session, agentId, { ...command, expiresAt: expiresAt ?? command.expiresAt }, moment);
         },
         answer() {},
       }),
 
     async resend(instructionId, origin) {
       const { stream, body, stamp } = await creationOf(instructionId);
-      const copy = {
-        ...body,
-        lifetimeMs: Date.parse(body.expiresAt) - stamp.timeMs,
-        metadata: { ...body.metadata, resend_of: instructionId },
-      };
-      return add(stream.entityId, copy, { ...origin, causationId: stamp.eventId }, body);
+      return add(stream.entityId, copyOf(body, stamp.timeMs), { ...origin, causationId: stamp.eventId }, body);
     },
 
     acknowledge: (sessionId, command, origin) =>

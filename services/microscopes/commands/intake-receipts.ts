@@ -5,14 +5,14 @@ import { commandIdOf, KEY_REUSED, type Origin } from "#infra/event-log/entities/
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { answerOf, fingerprintOf } from "#infra/event-log/facts/facts.js";
 
-/** The command that completes a request, and so holds its answer. */
+/** Names a request's last command, which stores the answer. */
 export const LAST_PART = "items";
 
-/** The items themselves can be megabytes, and the index has every revision. */
+/** Holds revision numbers, not items: those can be megabytes, and the index has every revision. */
 interface Receipt {
   /** For each change, the revision of its item afterwards. */
   revisions: number[];
-  /** Which of the changes made theirs. */
+  /** The indexes of the changes that made a new revision. */
   recorded: number[];
 }
 
@@ -24,7 +24,7 @@ export function receiptFor({ items, recorded }: Revised): Receipt {
   };
 }
 
-/** What a request with this `Idempotency-Key` was answered, if there was one. Doing it again would undo later updates. */
+/** The answer to an earlier request with this `Idempotency-Key`, if any. Running it again would undo later updates. */
 export async function firstAnswer(
   { index, log }: EventStore,
   changes: ItemChange[],

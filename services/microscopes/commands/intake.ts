@@ -1,13 +1,6 @@
-import { mayActAs, type Principal } from "#domain/access/roles.js";
-import { accept, Refusal } from "#domain/decision.js";
-import {
-  type Acquisition,
-  type AcquisitionEvent,
-  acquisitionAggregate,
-  isDeleted,
-  type Joining,
-  mayTouch,
-} from "#domain/microscopes/intake/acquisition.js";
+import type { Principal } from "#domain/access/roles.js";
+import { Refusal, throwIfRefused } from "#domain/decision.js";
+import { acquisitionAggregate, isDeleted, type Joining } from "#domain/microscopes/intake/acquisition.js";
 import {
   acquisitionOf,
   type Item,
@@ -16,8 +9,17 @@ import {
   itemAt,
   keyOf,
 } from "#domain/microscopes/intake/items.js";
+import {
+  agentPostedFor,
+  checkAccess,
+  checkItemCount,
+  deleteItem,
+  type Poster,
+  planJoin,
+  RevisionConflict,
+  recordItems,
+} from "#domain/microscopes/intake/posting.js";
 import { noSuchItem, parentOf, type Revised, revise } from "#domain/microscopes/intake/revise.js";
-import { isOpen } from "#domain/microscopes/state.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -29,18 +31,13 @@ import { firstRevisions, latestRevisions } from "./item-lookup.js";
 import { holdForNextSession, joinSession } from "./joining.js";
 import type { Sessions } from "./sessions.js";
 
-/** Small enough that storing one holds up no instruction for long. */
+/** Keeps each event small, so that storing one does not delay an instruction. */
 const EVENT_BYTES = 64 * 1024;
 const MAX_TRIES = 100;
-/** A full batch, and as many tiles again inside its atlases. */
+/** A full batch of items, plus as many tiles nested in its atlases. */
 const MAX_CHANGES = 2 * MAX_BATCH_ITEMS;
 
-export interface Caller {
-  principal: Principal;
-  origin: Origin;
-  /** The agent that a key which is not that one agent's posts for. */
-  agentId?: string;
-}
+export type Caller = Poster & { origin: Origin };
 
 export interface Intake {
   /** The item as it stands now. Refuses one that is unknown, deleted, or not the caller's to see. */
@@ -50,16 +47,8 @@ export interface Intake {
   delete(name: ItemName, caller: Caller): Promise<void>;
 }
 
-/** Another request revised one of the same items first. */
-class Overtaken extends Error {}
-
 export function createIntake(store: EventStore, sessions: Sessions): Intake {
   const { entities, log } = store;
-
-  function admit(acquisitionUuid: string, acquisition: Acquisition, principal: Principal): void {
-    if (!mayTouch(acquisition, principal))
-      throw new Refusal("forbidden", `Acquisition ${acquisitionUuid} is another agent's.`);
-  }
 
   async function get(name: ItemName, principal: Principal): Promise<Item> {
     const head = await log.head();
@@ -68,7 +57,7 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     if (!item) throw noSuchItem(name);
     await log.reached(head);
     const acquisition = await entities.read(acquisitionAggregate, acquisitionOf(item));
-    admit(acquisitionOf(item), acquisition, principal);
+    throwIfRefused(checkAccess(acquisition, acquisitionOf(item), principal));
     if (isDeleted(acquisition, item)) throw noSuchItem(name);
     return item;
   }
@@ -79,28 +68,22 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     { principal, origin, agentId }: Caller,
   ): Promise<Revised> {
     const before = await entities.read(acquisitionAggregate, acquisitionUuid, FRESH);
-    admit(acquisitionUuid, before, principal);
+    throwIfRefused(checkAccess(before, acquisitionUuid, principal));
     let seen = before.changes;
     const head = await log.head();
     const repeated = await firstAnswer(store, changes, origin, head);
     if (repeated) return repeated;
-    const stored = await firstRevisions(
-      store,
-      [...changes, ...changes.flatMap((change) => parentOf(change) ?? [])],
-      head,
-    );
-    const latest = await latestRevisions(
-      store,
-      changes.flatMap((change) => stored.get(keyOf(change)) ?? []),
-      head,
-    );
+    const parents = changes.flatMap((change) => parentOf(change) ?? []);
+    const stored = await firstRevisions(store, [...changes, ...parents], head);
+    const existing = changes.flatMap((change) => stored.get(keyOf(change)) ?? []);
+    const latest = await latestRevisions(store, existing, head);
     const revised = revise(acquisitionUuid, before, changes, new Map([...stored, ...latest]));
 
     const batches = inBatches(revised.recorded, EVENT_BYTES);
     for (const [part, items] of batches.entries()) {
       const isLast = part === batches.length - 1;
       const revisions = items.map((item) => itemAt(item, item.revision));
-      // Named by what it stores, so that the repeat of a request that was cut short is not taken for done.
+      // A part is named after its first item, so that the retry of an interrupted request is not mistaken for a repeat.
       await entities.execute(
         acquisitionAggregate,
         acquisitionUuid,
@@ -108,13 +91,8 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
         {
           // If no one else has recorded anything since the lookup, there is no need to look again.
           needs: (acquisition) => (acquisition.changes === seen ? [] : revisions),
-          decide(acquisition, { recall }) {
-            admit(acquisitionUuid, acquisition, principal);
-            if (revisions.some(recall)) throw new Overtaken();
-            const claim: AcquisitionEvent[] =
-              acquisition.owner === undefined ? [{ type: "AcquisitionClaimed", owner: principal.actor, agentId }] : [];
-            return accept(...claim, { type: "ItemsRecorded", items });
-          },
+          decide: (acquisition, { recall }) =>
+            recordItems(acquisition, { acquisitionUuid, items, principal, agentId }, revisions.some(recall)),
           answer: () => (isLast ? receiptFor(revised) : undefined),
         },
       );
@@ -123,48 +101,41 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     return revised;
   }
 
-  /** An acquisition that its agent goes on with joins that agent's active session, unless it has an open one. */
-  async function keepJoined(acquisitionUuid: string, { principal, origin, agentId: named }: Caller): Promise<void> {
-    const { joined, owner, agentId = named } = await entities.read(acquisitionAggregate, acquisitionUuid);
-    const session = joined && (await sessions.find(joined.sessionId));
-    if (session && isOpen(session) && session.agentId === joined.agentId) return;
-    // A pipeline or a person who annotates an old acquisition must not let its results steer the next grid.
-    if (joined && named === undefined && principal.role !== "agent" && principal.actor !== owner) return;
-    const candidates = agentId !== undefined && mayActAs(principal, agentId) ? [agentId] : principal.agentIds;
-    const activeSessions = async (): Promise<Joining[]> => {
-      const sessionIds = await Promise.all(candidates.map(sessions.activeSessionOf));
-      return candidates.flatMap((agentId, index) =>
-        sessionIds[index] ? [{ agentId, sessionId: sessionIds[index] }] : [],
-      );
-    };
-    let active = await activeSessions();
-    if (active.length === 0 && !joined && agentId !== undefined) {
-      await holdForNextSession(entities, { acquisitionUuid, agentId }, origin);
-      active = await activeSessions();
+  async function activeSessionsOf(agentIds: readonly string[]): Promise<Joining[]> {
+    const sessionIds = await Promise.all(agentIds.map(sessions.activeSessionOf));
+    return agentIds.flatMap((agentId, index) => (sessionIds[index] ? [{ agentId, sessionId: sessionIds[index] }] : []));
+  }
+
+  async function joinActiveSession(acquisitionUuid: string, caller: Caller): Promise<void> {
+    // A copy, since the live state may change while its session is read.
+    const acquisition = { ...(await entities.read(acquisitionAggregate, acquisitionUuid)) };
+    const plan = planJoin(
+      acquisition,
+      acquisition.joined && (await sessions.find(acquisition.joined.sessionId)),
+      caller,
+    );
+    if (!plan) return;
+    let active = await activeSessionsOf(plan.agentIds);
+    if (active.length === 0 && plan.holdFor !== undefined) {
+      await holdForNextSession(entities, { acquisitionUuid, agentId: plan.holdFor }, caller.origin);
+      active = await activeSessionsOf(plan.agentIds);
     }
     const [only, another] = active;
-    if (only && !another) await joinSession(entities, { acquisitionUuid, ...only }, origin);
+    if (only && !another) await joinSession(entities, { acquisitionUuid, ...only }, caller.origin);
   }
 
   return {
     get,
     async record(acquisitionUuid, changes, given) {
-      if (changes.length > MAX_CHANGES)
-        throw new Refusal(
-          "too_large",
-          `The request holds ${changes.length} items, tiles included; the most is ${MAX_CHANGES}.`,
-        );
-      const { agentIds } = given.principal;
-      const caller = { ...given, agentId: given.agentId ?? (agentIds.length === 1 ? agentIds[0] : undefined) };
-      if (caller.agentId !== undefined && !mayActAs(caller.principal, caller.agentId))
-        throw new Refusal("forbidden", `This key is not for agent ${caller.agentId}.`);
+      throwIfRefused(checkItemCount(changes.length, MAX_CHANGES));
+      const caller = { ...given, agentId: agentPostedFor(given) };
       for (let tries = 1; tries <= MAX_TRIES; tries++) {
         try {
           const revised = await recordOnce(acquisitionUuid, changes, caller);
-          await keepJoined(acquisitionUuid, caller);
+          await joinActiveSession(acquisitionUuid, caller);
           return revised;
         } catch (error) {
-          if (!(error instanceof Overtaken)) throw error;
+          if (!(error instanceof RevisionConflict)) throw error;
           await pause(Math.random() * tries);
         }
       }
@@ -177,8 +148,7 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     async delete(name, { principal, origin }) {
       const item = await get(name, principal);
       await entities.execute(acquisitionAggregate, acquisitionOf(item), origin, {
-        decide: (acquisition) =>
-          isDeleted(acquisition, item) ? accept() : accept({ type: "ItemDeleted", kind: item.kind, uuid: item.uuid }),
+        decide: (acquisition) => deleteItem(acquisition, item),
         answer() {},
       });
     },

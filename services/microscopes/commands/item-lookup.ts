@@ -1,7 +1,7 @@
 import { type Item, type ItemName, itemAt, keyOf } from "#domain/microscopes/intake/items.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
-/** The first revision of those that exist, by `keyOf`. It is enough to tell where an item is. */
+/** The first revision of each item that exists, by `keyOf`. That is enough to know its parents, which never change. */
 export async function firstRevisions(
   { index }: EventStore,
   names: ItemName[],
@@ -11,7 +11,7 @@ export async function firstRevisions(
   return new Map([...found.values()].map(({ value }) => [keyOf(value as Item), value as Item]));
 }
 
-/** The latest revision of each. The steps double and then halve, so an item that changes often is still found quickly. */
+/** The latest revision of each. An exponential search, so an item with many revisions is still found quickly. */
 export async function latestRevisions({ index }: EventStore, known: Item[], asOf: number): Promise<Map<string, Item>> {
   const searches = known.map((item) => ({ item, absent: Infinity }));
   for (;;) {

@@ -10,7 +10,7 @@ import {
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 
-/** Lets an acquisition's results steer a session. The acquisition is written last, so whoever finds it unjoined does both. */
+/** Lets an acquisition's results steer a session. The acquisition is written last, so a retry after a crash repeats both steps. */
 export async function joinSession(entities: Entities, listing: Listing, origin: Origin): Promise<void> {
   const { acquisitionUuid, ...joining } = listing;
   const repeatable = { ...origin, fingerprint: undefined };
@@ -24,21 +24,17 @@ export async function joinSession(entities: Entities, listing: Listing, origin: 
   });
 }
 
-/** Keeps an acquisition for its agent's next session. One that opens meanwhile may miss it, so look for one afterwards. */
+/** Holds an acquisition for its agent's next session. A session that opens meanwhile may miss it, so check again afterwards. */
 export function holdForNextSession(entities: Entities, holding: Holding, origin: Origin): Promise<void> {
-  return entities.execute(
-    directoryAggregate,
-    DIRECTORY_ID,
-    { ...origin, fingerprint: undefined },
-    {
-      decide: (directory) => hold(directory, holding),
-      answer() {},
-    },
-  );
+  const repeatable = { ...origin, fingerprint: undefined };
+  return entities.execute(directoryAggregate, DIRECTORY_ID, repeatable, {
+    decide: (directory) => hold(directory, holding),
+    answer() {},
+  });
 }
 
-/** Without those that found a session while they were being put on hold. */
-export async function heldFor(entities: Entities, agentId: string): Promise<string[]> {
+/** The uuids held for an agent's next session, except those that joined one while they were being put on hold. */
+export async function heldAcquisitionsOf(entities: Entities, agentId: string): Promise<string[]> {
   const uuids = (await entities.read(directoryAggregate, DIRECTORY_ID, FRESH)).held.get(agentId) ?? [];
   const acquisitions = await Promise.all(uuids.map((uuid) => entities.read(acquisitionAggregate, uuid, FRESH)));
   return uuids.filter((_, index) => !acquisitions[index]?.joined);

@@ -9,21 +9,22 @@ import {
   keyOf,
   plainName,
 } from "#domain/microscopes/intake/items.js";
-import { isOpen, type Session } from "#domain/microscopes/state.js";
+import type { Session } from "#domain/microscopes/state.js";
+import { preferOpen } from "#domain/microscopes/steering/routing.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { firstRevisions, latestRevisions } from "./item-lookup.js";
 import { joinSession } from "./joining.js";
 import type { Sessions } from "./sessions.js";
 
-/** Who holds what, from the log alone. It remembers its answers, so it serves one batch of messages. */
+/** Looks up items and their sessions in the log. It caches its answers, so load a new one for each batch of messages. */
 export interface Owners {
   item(kind: ItemKind, uuid: string): Promise<Item | undefined>;
   /** By a name that is no uuid: one item for each open session that has it, or failing that, for each closed one. */
   itemsNamed(name: ItemName, sessionId: string | undefined): Promise<Item[]>;
   /** What the microscope calls the square or hole with this uuid. */
   instrumentIdOf(kind: "gridsquare" | "foilhole", uuid: string): Promise<string | undefined>;
-  /** The same by uuid, for those that are holes of this square. */
+  /** The microscope's ids by uuid, for those of these holes that lie in this square. */
   holeIdsIn(squareUuid: string | undefined, uuids: string[]): Promise<Map<string, string>>;
   isDeleted(item: Item): Promise<boolean>;
   sessionOf(item: Item): Promise<string | undefined>;
@@ -31,21 +32,21 @@ export interface Owners {
   hasAcquisitions(sessionId: string): boolean;
 }
 
-export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Promise<Owners> {
+export async function loadOwners(store: EventStore, sessions: Sessions): Promise<Owners> {
   const { entities, index, log } = store;
   const head = await log.head();
   await log.reached(head);
   const listed = [...(await entities.read(directoryAggregate, DIRECTORY_ID)).joined.values()];
-  const session = remembering((sessionId: string) => sessions.find(sessionId));
-  const item = remembering(async (kind: ItemKind, uuid: string) =>
+  const session = memoize((sessionId: string) => sessions.find(sessionId));
+  const item = memoize(async (kind: ItemKind, uuid: string) =>
     (await firstRevisions(store, [{ kind, uuid }], head)).get(keyOf({ kind, uuid })),
   );
 
-  const sessionOfAcquisition = remembering(async (acquisitionUuid: string) => {
+  const sessionOfAcquisition = memoize(async (acquisitionUuid: string) => {
     const { joined, agentId } = await entities.read(acquisitionAggregate, acquisitionUuid);
-    // Of two agents that asked for one session id in the same instant, the one that lost may have left its mark here.
-    const isVoid = joined && ((await session(joined.sessionId))?.agentId ?? joined.agentId) !== joined.agentId;
-    if (joined && !isVoid) return joined.sessionId;
+    // When two agents race for one session id, the loser's acquisition may have joined it. That join does not count.
+    const hasLostRace = joined && ((await session(joined.sessionId))?.agentId ?? joined.agentId) !== joined.agentId;
+    if (joined && !hasLostRace) return joined.sessionId;
     if (agentId === undefined) return undefined;
     // It was posted before its agent had a session.
     const sessionId = await sessions.activeSessionOf(agentId);
@@ -54,7 +55,7 @@ export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Prom
     return sessionId;
   });
 
-  async function named({ kind, uuid }: ItemName, sessionId: string | undefined): Promise<Item[]> {
+  async function itemsNamed({ kind, uuid }: ItemName, sessionId: string | undefined): Promise<Item[]> {
     if (kind !== "micrograph" && kind !== "gridsquare") return [];
     const candidates = listed
       .filter((entry) => (sessionId ?? entry.sessionId) === entry.sessionId)
@@ -63,13 +64,13 @@ export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Prom
       candidates.flatMap(({ keys }) => keys),
       head,
     );
-    const [inOpen, inClosed] = [new Set<string>(), new Set<string>()];
+    const matches: { uuid: string; session: Session }[] = [];
     for (const candidate of candidates) {
-      const own = candidate.keys.map((key) => found.get(key)).find(Boolean);
-      const holder = own && (await session(candidate.sessionId));
-      if (holder) (isOpen(holder) ? inOpen : inClosed).add(String(own.value));
+      const match = candidate.keys.map((key) => found.get(key)).find(Boolean);
+      const holder = match && (await session(candidate.sessionId));
+      if (holder) matches.push({ uuid: String(match.value), session: holder });
     }
-    const items = await Promise.all([...(inOpen.size > 0 ? inOpen : inClosed)].map((one) => item(kind, one)));
+    const items = await Promise.all(preferOpen(matches).map((one) => item(kind, one)));
     return items.filter((one) => one !== undefined);
   }
 
@@ -81,8 +82,8 @@ export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Prom
   return {
     item,
     session,
-    itemsNamed: named,
-    instrumentIdOf: remembering(async (kind: "gridsquare" | "foilhole", uuid: string) => {
+    itemsNamed,
+    instrumentIdOf: memoize(async (kind: "gridsquare" | "foilhole", uuid: string) => {
       const first = await item(kind, uuid);
       return first && (await instrumentIds([first])).get(uuid);
     }),
@@ -100,7 +101,7 @@ export async function ownersAsOfNow(store: EventStore, sessions: Sessions): Prom
   };
 }
 
-function remembering<Ids extends string[], Answer>(
+function memoize<Ids extends string[], Answer>(
   ask: (...ids: Ids) => Promise<Answer>,
 ): (...ids: Ids) => Promise<Answer> {
   const answers = new Map<string, Promise<Answer>>();

@@ -1,4 +1,4 @@
-import { marksOfResult } from "#domain/microscopes/facts.js";
+import { duplicateKeysOf } from "#domain/microscopes/facts.js";
 import type { ItemKind } from "#domain/microscopes/intake/items.js";
 import { discard, PARKING_ID, park, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
 import { recordResult } from "#domain/microscopes/steering/decide.js";
@@ -35,7 +35,7 @@ export interface ResultOptions {
 export function createResults({ entities, sessions, route, metrics }: ResultOptions): Results {
   const record: Results["record"] = ({ sessionId, result }, message, origin) =>
     sessions.execute(sessionId, origin, {
-      needs: () => marksOfResult(sessionId, result),
+      needs: () => duplicateKeysOf(sessionId, result),
       decide: (session, moment) =>
         recordResult(
           session,
@@ -45,7 +45,7 @@ export function createResults({ entities, sessions, route, metrics }: ResultOpti
       answer: (_, events) => (events.length > 0 ? "accepted" : "duplicates"),
     });
 
-  function leaveWaiting(incoming: Incoming, contested: ItemKind[] | undefined, origin: Origin): Promise<keyof Tally> {
+  function parkResult(incoming: Incoming, contested: ItemKind[] | undefined, origin: Origin): Promise<keyof Tally> {
     const { result } = incoming;
     // With no session named, two microscopes' pipelines may use one message id for different things.
     const parkedId = derivedId(incoming.sessionId ?? JSON.stringify(result), result.messageId, "parked");
@@ -64,7 +64,7 @@ export function createResults({ entities, sessions, route, metrics }: ResultOpti
       const outcomes = await Promise.all(
         messages.map((incoming, index) => {
           const [routed, own] = [routes[index], { ...origin, part: String(index) }];
-          return routed ? record(routed, incoming.message, own) : leaveWaiting(incoming, contested.get(incoming), own);
+          return routed ? record(routed, incoming.message, own) : parkResult(incoming, contested.get(incoming), own);
         }),
       );
       const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };

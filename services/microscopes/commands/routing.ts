@@ -1,17 +1,23 @@
-import { type Item, type ItemKind, type ItemName, plainName } from "#domain/microscopes/intake/items.js";
-import { isOpen } from "#domain/microscopes/state.js";
-import type { HolePrediction, Result } from "#domain/microscopes/steering/events.js";
+import type { Item, ItemKind, ItemName } from "#domain/microscopes/intake/items.js";
+import type { Result } from "#domain/microscopes/steering/events.js";
+import {
+  awaitsSquare,
+  namesToLookUp,
+  placeResult,
+  withoutForeignSquare,
+  withoutSquare,
+} from "#domain/microscopes/steering/routing.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import { type Owners, ownersAsOfNow } from "./owners.js";
+import { loadOwners, type Owners } from "./owners.js";
 import type { Sessions } from "./sessions.js";
 
-const AT_ONCE = 64;
+const MESSAGES_AT_ONCE = 64;
 
 export interface Unrouted {
   /** The session that the message or its sender named. */
   sessionId?: string;
   result: Result;
-  /** The kinds of its names that two open sessions had when it came. A later close does not tell whose it was. */
+  /** Which of its names matched in two open sessions when it arrived. Closing one later does not settle whose it was. */
   contested?: ItemKind[];
 }
 
@@ -40,12 +46,12 @@ export function namesIn(result: Result): ItemName[] {
 
 export function createRouter(store: EventStore, sessions: Sessions): Router {
   return async (messages, onContested) => {
-    const owners = await ownersAsOfNow(store, sessions);
+    const owners = await loadOwners(store, sessions);
     const routeOne = async (message: Unrouted): Promise<Routed | undefined> =>
-      route(owners, message, await mostSpecific(owners, message, (kind) => onContested?.(message, kind)));
+      route(owners, message, await findItem(owners, message, (kind) => onContested?.(message, kind)));
     const routes: (Routed | undefined)[] = [];
-    for (let start = 0; start < messages.length; start += AT_ONCE)
-      routes.push(...(await Promise.all(messages.slice(start, start + AT_ONCE).map(routeOne))));
+    for (let start = 0; start < messages.length; start += MESSAGES_AT_ONCE)
+      routes.push(...(await Promise.all(messages.slice(start, start + MESSAGES_AT_ONCE).map(routeOne))));
     return routes;
   };
 }
@@ -58,19 +64,19 @@ async function route(owners: Owners, { sessionId: named, result }: Unrouted, ite
   if (item) {
     if (await owners.isDeleted(item)) return { sessionId, result: withoutSquare(result) };
     const holder = itemsSession === undefined ? undefined : await owners.session(itemsSession);
-    if (holder && holder.agentId !== session.agentId) return { sessionId, result: await asForeign(owners, result) };
+    if (holder && holder.agentId !== session.agentId) {
+      const otherId = result.gridsquareId && (await owners.instrumentIdOf("gridsquare", result.gridsquareId));
+      return { sessionId, result: withoutForeignSquare(result, otherId) };
+    }
   }
   const placed = item ? await place(owners, result, item) : result;
-  const awaitsItsSquare =
-    placed.gridsquareId === undefined &&
-    placed.kind !== "parameters" &&
-    isOpen(session) &&
-    owners.hasAcquisitions(sessionId);
-  return awaitsItsSquare ? undefined : { sessionId, result: placed };
+  return awaitsSquare(placed, session, () => owners.hasAcquisitions(sessionId))
+    ? undefined
+    : { sessionId, result: placed };
 }
 
-/** Uuids decide whose the message is. Other names then count only within that session. */
-async function mostSpecific(
+/** The most specific item that a result names. A uuid settles the session, and other names then count only within it. */
+async function findItem(
   owners: Owners,
   { sessionId: named, result, contested = [] }: Unrouted,
   noteContested: (kind: ItemKind) => void,
@@ -78,10 +84,7 @@ async function mostSpecific(
   const names = namesIn(result);
   const byUuid = (await Promise.all(names.map(({ kind, uuid }) => owners.item(kind, uuid)))).find(Boolean);
   const sessionId = named ?? (byUuid && (await owners.sessionOf(byUuid)));
-  if (byUuid && sessionId === undefined) return byUuid;
-  for (const name of names) {
-    if (name.kind === byUuid?.kind) break;
-    if (sessionId === undefined && contested.includes(name.kind)) continue;
+  for (const name of namesToLookUp(names, byUuid, sessionId, contested)) {
     const [only, another] = await owners.itemsNamed(name, sessionId);
     if (another) noteContested(name.kind);
     else if (only) return only;
@@ -89,43 +92,12 @@ async function mostSpecific(
   return byUuid;
 }
 
-/** Such a result is recorded, and steers nothing. */
-function withoutSquare(result: Result): Result {
-  return { ...result, gridsquareId: undefined };
-}
-
-/** The uuid of another microscope's square means nothing to this one. An id that both could have is taken as this one's. */
-async function asForeign(owners: Owners, result: Result): Promise<Result> {
-  const { gridsquareId } = result;
-  const ownId = gridsquareId && (await owners.instrumentIdOf("gridsquare", gridsquareId));
-  return (ownId ?? gridsquareId) === gridsquareId ? result : withoutSquare(result);
-}
-
 async function place(owners: Owners, result: Result, item: Item): Promise<Result> {
-  if (result.kind === "parameters") return result;
   const uuids = { ...item.within, [item.kind]: item.uuid };
   const idOf = async (kind: "gridsquare" | "foilhole"): Promise<string | undefined> =>
     uuids[kind] && owners.instrumentIdOf(kind, uuids[kind]);
-  const [gridsquareId = result.gridsquareId, foilholeId] = await Promise.all([idOf("gridsquare"), idOf("foilhole")]);
-  const placed = { ...result, gridId: uuids.grid, gridsquareId };
-  if (placed.kind === "micrograph") {
-    const micrographId = uuids.micrograph ?? placed.micrographId;
-    const namedAs = micrographId === placed.micrographId ? undefined : plainName(placed.micrographId);
-    return { ...placed, micrographId, namedAs, foilholeId: foilholeId ?? placed.foilholeId };
-  }
-  if (placed.kind === "foilholes")
-    return { ...placed, holes: await byInstrumentIds(owners, placed.holes, uuids.gridsquare) };
-  return placed;
-}
-
-async function byInstrumentIds(
-  owners: Owners,
-  holes: HolePrediction[],
-  squareUuid?: string,
-): Promise<HolePrediction[]> {
-  const ids = await owners.holeIdsIn(
-    squareUuid,
-    holes.map(({ foilholeId }) => foilholeId),
-  );
-  return holes.map((hole) => ({ ...hole, foilholeId: ids.get(hole.foilholeId) ?? hole.foilholeId }));
+  const [gridsquareId, foilholeId] = await Promise.all([idOf("gridsquare"), idOf("foilhole")]);
+  const holeUuids = result.kind === "foilholes" ? result.holes.map((hole) => hole.foilholeId) : undefined;
+  const holeIds = holeUuids && (await owners.holeIdsIn(uuids.gridsquare, holeUuids));
+  return placeResult(result, uuids, { gridsquareId, foilholeId, holeIds });
 }

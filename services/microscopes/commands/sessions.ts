@@ -1,23 +1,22 @@
-import { accept, type Decision, Refusal } from "#domain/decision.js";
+import { type Decision, Refusal, throwIfRefused } from "#domain/decision.js";
 import { agentAggregate, assign } from "#domain/microscopes/assignment.js";
 import type { SessionEvent } from "#domain/microscopes/events.js";
 import {
-  alreadyExists,
   changePolicy,
   close,
-  isForeign,
+  finishOpening,
   type Opening,
-  open,
   pause,
+  refuseOtherAgent,
   resume,
 } from "#domain/microscopes/lifecycle.js";
 import type { Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
-import { isOpen, type Session } from "#domain/microscopes/state.js";
+import { isOpenFor, type Session } from "#domain/microscopes/state.js";
 import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import { formatTime } from "#infra/input/time.js";
-import { heldFor, joinSession } from "./joining.js";
+import { heldAcquisitionsOf, joinSession } from "./joining.js";
 
 export type SessionState = Pick<Session, "sessionId" | "agentId" | "status" | "dialect" | "policy">;
 
@@ -76,24 +75,27 @@ export function createSessions(entities: Entities): Sessions {
       answer: ({ agentId, status, dialect, policy }) => ({ sessionId, agentId, status, dialect, policy }),
     });
 
-  /** The second half of opening. Whoever finds it undone may do it, so finding it done is no conflict. */
-  async function complete(opening: Opening, origin: Origin): Promise<void> {
+  /** Opens a session that is assigned to its agent, after joining the acquisitions that waited for it. */
+  async function openAssigned(opening: Opening, origin: Origin): Promise<void> {
     const { sessionId, agentId, acquisitionUuid } = opening;
-    const uuids = [...(await heldFor(entities, agentId)), ...(acquisitionUuid === undefined ? [] : [acquisitionUuid])];
+    const uuids = [
+      ...(await heldAcquisitionsOf(entities, agentId)),
+      ...(acquisitionUuid === undefined ? [] : [acquisitionUuid]),
+    ];
     if (uuids.length > 0 && !(await find(sessionId)))
       for (const uuid of uuids) await joinSession(entities, { acquisitionUuid: uuid, sessionId, agentId }, origin);
     await entities.execute(sessionAggregate, sessionId, origin, {
-      decide: (session) => (session.agentId === agentId ? accept() : open(session, opening)),
+      decide: (session) => finishOpening(session, opening),
       answer() {},
     });
   }
 
-  async function latestOf(agentId: string): Promise<{ sessionId?: string; isActive: boolean }> {
+  async function latestSessionOf(agentId: string): Promise<{ sessionId?: string; isActive: boolean }> {
     const { latest } = await entities.read(agentAggregate, agentId, FRESH);
     if (!latest) return { isActive: false };
-    if (!(await find(latest.sessionId))) await complete(latest, systemOrigin("sessions"));
+    if (!(await find(latest.sessionId))) await openAssigned(latest, systemOrigin("sessions"));
     const session = await find(latest.sessionId, FRESH);
-    return { sessionId: latest.sessionId, isActive: session?.agentId === agentId && isOpen(session) };
+    return { sessionId: latest.sessionId, isActive: isOpenFor(session, agentId) };
   }
 
   return {
@@ -102,7 +104,7 @@ export function createSessions(entities: Entities): Sessions {
     get,
     async ownedBy(agentId, sessionId, suffices) {
       const session = await get(sessionId, suffices);
-      if (session.agentId !== agentId) throw new Refusal("forbidden", isForeign(session, agentId).refusal.detail);
+      if (session.agentId !== agentId) throwIfRefused(refuseOtherAgent(session, agentId));
       return session;
     },
     pause: (sessionId, origin) => change(sessionId, origin, pause),
@@ -112,25 +114,24 @@ export function createSessions(entities: Entities): Sessions {
 
     async open(request, origin) {
       const opening = { ...request, sessionId: request.sessionId ?? derivedId(origin.requestId, "session") };
-      const latest = await latestOf(opening.agentId);
-      const isTaken = (await find(opening.sessionId)) !== undefined;
+      const latest = await latestSessionOf(opening.agentId);
+      const isIdTaken = (await find(opening.sessionId)) !== undefined;
       const finishedSessionId = latest.isActive ? undefined : latest.sessionId;
       const createdAt = await entities.execute(
         agentAggregate,
         opening.agentId,
         { ...origin, part: "assign" },
         {
-          decide: (agent) =>
-            isTaken ? alreadyExists(opening.sessionId) : assign(agent, { opening, finishedSessionId }),
+          decide: (agent) => assign(agent, { opening, finishedSessionId, isIdTaken }),
           answer: () => formatTime(Date.now()),
         },
       );
-      await complete(opening, origin);
+      await openAssigned(opening, origin);
       return { ...opening, createdAt };
     },
 
     async activeSessionOf(agentId) {
-      const { sessionId, isActive } = await latestOf(agentId);
+      const { sessionId, isActive } = await latestSessionOf(agentId);
       return isActive ? sessionId : undefined;
     },
   };
