@@ -11,9 +11,10 @@ import { words } from "../parts/format.js";
 import { Icon } from "../parts/icon.js";
 import { Empty, Heading, Loaded, Notice } from "../parts/page.js";
 import { Toasts } from "../parts/toasts.js";
+import { SECTIONS } from "./areas.js";
+import type { Section } from "./section.js";
 import { Brand, SignIn } from "./sign-in.js";
 import { switchTheme, theme } from "./theme.js";
-import { SECTIONS, viewAt } from "./views.js";
 
 const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", away: "Reconnecting" };
 
@@ -45,11 +46,12 @@ function SignedIn(): VNode {
 
 function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
   const { parts } = useAddress();
-  const [state, mayAudit] = [useCell(connection), useMay("auditor")];
+  const state = useCell(connection);
   const otherTheme = `${useCell(theme) === "dark" ? "Light" : "Dark"} theme`;
   const main = useRef<HTMLElement>(null);
   const place = linkTo(parts);
-  const section = parts[0] === "instructions" ? "sessions" : (parts[0] ?? "overview");
+  const [first = "", id] = parts;
+  const section = SECTIONS.find(({ views }) => Object.hasOwn(views, first));
   useEffect(goLive, []);
   useEffect(() => {
     scrollTo(0, 0);
@@ -61,15 +63,8 @@ function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
       <aside class="side">
         <Brand />
         <nav aria-label="Views">
-          {SECTIONS.filter((one) => one !== "log" || mayAudit).map((one) => (
-            <a
-              key={one}
-              href={linkTo(one === "overview" ? [] : [one])}
-              aria-current={one === section ? "page" : undefined}
-            >
-              <Icon name={one} />
-              {words(one)}
-            </a>
+          {SECTIONS.map((one) => (
+            <SectionLink key={one.name} {...one} isCurrent={one === section} />
           ))}
         </nav>
         <footer>
@@ -94,19 +89,29 @@ function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
             The server cannot be reached, so this may be out of date. It comes back by itself.
           </Notice>
         )}
-        <View key={place} parts={parts} />
+        <View key={place} show={() => section?.views[first]?.(id)} />
       </main>
       <Toasts />
     </div>
   );
 }
 
-function View({ parts }: { parts: string[] }): VNode {
+function SectionLink({ name, icon, role, views, isCurrent }: Section & { isCurrent: boolean }): VNode | null {
+  const isAllowed = useMay(role ?? "admin") || !role;
+  return isAllowed ? (
+    <a href={linkTo(Object.keys(views).slice(0, 1))} aria-current={isCurrent ? "page" : undefined}>
+      <Icon path={icon} />
+      {words(name)}
+    </a>
+  ) : null;
+}
+
+function View({ show }: { show(): VNode | undefined }): VNode {
   const [fault] = useErrorBoundary(reportError);
   if (fault)
     return <Notice tone="bad">This view has failed ({String(fault)}). Reload the page, or go to another.</Notice>;
   return (
-    viewAt(parts) ?? (
+    show() ?? (
       <>
         <Heading title="Not found" />
         <Empty title="The console has no such view">
