@@ -3,7 +3,8 @@ import type { TestStream } from "#harness/api.js";
 import type { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import { PLACE, PLAN } from "#services/flights/routes/examples.js";
+import { PLAN } from "#services/flights/routes/examples.js";
+import { PLACE } from "#services/flights/routes/schemas.js";
 
 /** Has the stream closed when the visit ends, however it ends. */
 export type Hold = (opening: Promise<TestStream>) => Promise<TestStream>;

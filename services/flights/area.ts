@@ -2,7 +2,7 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import type { Area } from "../area/area.js";
 import { area as maps } from "../maps/area.js";
-import { createFlights } from "./commands/flights.js";
+import { createFlights, type Flights } from "./commands/flights.js";
 import { createAnswers } from "./routes/answers.js";
 import { addFlightViewRoutes } from "./routes/console-routes.js";
 import { addFlightRoutes } from "./routes/routes.js";
@@ -11,7 +11,12 @@ import type { FlightSettings } from "./settings-type.js";
 import { startSweepingFlights } from "./workers/deleted-photos.js";
 import { startWorker } from "./workers/worker.js";
 
-export const area: Area<FlightSettings> = {
+export { parseFrameId } from "./routes/frame-id.js";
+
+/** What later areas may ask about a flight. */
+export type FlightReader = Pick<Flights, "get" | "photo">;
+
+export const area: Area<FlightSettings, { flights: FlightReader }> = {
   name: "flights",
   roles: ["localizer"],
   aggregates: [flightAggregate],
@@ -42,6 +47,6 @@ export const area: Area<FlightSettings> = {
       const { startZeroMq } = await import("./zeromq/bridge.js");
       keep(await startZeroMq(services, settings.zeromq));
     }
-    return { routes: [(app) => addFlightRoutes(app, services), (app) => addFlightViewRoutes(app, context)] };
+    return { flights, routes: [(app) => addFlightRoutes(app, services), (app) => addFlightViewRoutes(app, context)] };
   },
 };

@@ -3,9 +3,9 @@ import { Refusal } from "#domain/decision.js";
 import { between, numeral } from "#infra/input/schema.js";
 import { asGeoJson, detectionsInPhoto, findFlightJob, objectsOf } from "#projections/detection/flight-objects.js";
 import { flightsProjection } from "#projections/flights/projection.js";
+import { parseFrameId } from "../../flights/area.js";
 import { createFlights } from "../../flights/commands/flights.js";
-import { PLACE } from "../../flights/routes/examples.js";
-import { frameIdOf, NO_FLIGHT, NO_PHOTO } from "../../flights/routes/route-kit.js";
+import { NO_FLIGHT, NO_PHOTO, PLACE } from "../../flights/routes/schemas.js";
 import { allow } from "../../gateway/allow.js";
 import { READERS } from "../../gateway/api/route.js";
 import type { App } from "../../gateway/context.js";
@@ -124,7 +124,7 @@ export function addFlightJobRoutes(app: App, kit: RouteKit): void {
     allow(...READERS),
     query(PictureQuery),
     async (c) => {
-      const [id, frameId] = [c.req.param("flight_id"), frameIdOf(c)];
+      const [id, frameId] = [c.req.param("flight_id"), parseFrameId(c.req.param("frame_id"))];
       await flights.get(id);
       const photo = await flights.photo(id, frameId);
       if (!photo) throw new Refusal("not_found", `Flight ${id} has no photo ${frameId}.`);

@@ -5,7 +5,7 @@ import type { Json } from "#domain/json.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import { check, optional } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
-import { FileName } from "../../flights/routes/requests.js";
+import { FileName } from "../../flights/routes/schemas.js";
 import { headerOf, type RequestContext } from "../../gateway/context.js";
 import type { Contract } from "../../gateway/http/contract.js";
 import { readJson } from "../../gateway/http/input.js";

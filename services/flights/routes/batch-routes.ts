@@ -10,8 +10,9 @@ import { Stalled } from "../../gateway/http/multipart.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { problemOf } from "../../gateway/http/problems.js";
 import { type BatchResult, type BatchSource, receiveBatch } from "../commands/batches.js";
-import { FileName, Metadata } from "./requests.js";
-import { NO_FLIGHT, type RouteKit } from "./route-kit.js";
+import { Metadata } from "./requests.js";
+import type { RouteKit } from "./route-kit.js";
+import { FileName, NO_FLIGHT } from "./schemas.js";
 import { readUpload } from "./upload.js";
 
 const MAX_ERRORS_IN_DETAIL = 20;

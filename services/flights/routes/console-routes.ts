@@ -16,7 +16,7 @@ import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
 import type { App } from "../../gateway/context.js";
 import { query } from "../../gateway/http/input.js";
 import { createFlights } from "../commands/flights.js";
-import { NO_FLIGHT } from "./route-kit.js";
+import { NO_FLIGHT } from "./schemas.js";
 
 const refusals = { 404: NO_FLIGHT };
 

@@ -1,9 +1,9 @@
 import type { FlightView } from "#projections/flights/flights.js";
 import type { FrameView } from "#projections/flights/frames.js";
 import type { Waypoint } from "#projections/flights/waypoints.js";
+import { PLACE } from "./schemas.js";
 
 export const TIME = "2025-06-14T09:30:00.000Z";
-export const PLACE = { lat: 47.2004, lon: 9.1007 };
 
 export const PLAN = {
   name: "North field",

@@ -10,9 +10,10 @@ import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../projector/routes/as-of.js";
 import { missingFlight } from "../commands/flights.js";
-import { FLIGHT, PLACE, PLAN, STATUS, TIME } from "./examples.js";
+import { FLIGHT, PLAN, STATUS, TIME } from "./examples.js";
 import { FixRequest, flightPlanSchema } from "./requests.js";
-import { NO_FLIGHT, NO_PHOTO, type RouteKit } from "./route-kit.js";
+import type { RouteKit } from "./route-kit.js";
+import { NO_FLIGHT, NO_PHOTO, PLACE } from "./schemas.js";
 
 export function addFlightLifeRoutes(app: App, kit: RouteKit): void {
   const { flights, answers, limits, limited, read, readModels } = kit;

@@ -21,8 +21,10 @@ import { PAGE } from "../../gateway/api/schemas.js";
 import type { App, RequestContext } from "../../gateway/context.js";
 import { body, query } from "../../gateway/http/input.js";
 import { SHEET_SIDE, sheetAround, tilesOfSheet } from "../workers/local-map.js";
-import { FLIGHT, FRAME, PLACE } from "./examples.js";
-import { frameIdOf, NO_FLIGHT, NO_PHOTO, type RouteKit } from "./route-kit.js";
+import { FLIGHT, FRAME } from "./examples.js";
+import { parseFrameId } from "./frame-id.js";
+import type { RouteKit } from "./route-kit.js";
+import { NO_FLIGHT, NO_PHOTO, PLACE } from "./schemas.js";
 
 const FORMATS = Object.keys(EXPORTERS) as ExportFormat[];
 const EXPORT_PAGE = 2000;
@@ -50,7 +52,7 @@ function contextOf(
 
 export function addFrameRoutes(app: App, { flights, tiles, limited, read }: RouteKit): void {
   async function frameOf(c: RequestContext): Promise<{ frame: FrameRow; setup: FlightSetup; isTried: boolean }> {
-    const [flightId = "", frameId] = [c.req.param("flight_id"), frameIdOf(c)];
+    const [flightId = "", frameId] = [c.req.param("flight_id"), parseFrameId(c.req.param("frame_id") ?? "")];
     const { created, framesHandled } = await flights.get(flightId);
     const frame = await read((database) => findFrame(database, flightId, frameId));
     if (!frame) throw new Refusal("not_found", `Flight ${flightId} has no photo ${frameId}.`);

@@ -8,7 +8,9 @@ import { READERS } from "../../gateway/api/route.js";
 import { type App, headerOf } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { drawSheet, SHEET_SIDE } from "../workers/local-map.js";
-import { area, frameIdOf, NO_FLIGHT, NO_PHOTO, type RouteKit } from "./route-kit.js";
+import { parseFrameId } from "./frame-id.js";
+import { area, type RouteKit } from "./route-kit.js";
+import { NO_FLIGHT, NO_PHOTO } from "./schemas.js";
 
 const TileNumber = numeral(wholeBetween(0, 2 ** MAX_ZOOM));
 const IMAGE = { area, contentType: "image/jpeg", answer: "(the image)" };
@@ -19,7 +21,7 @@ export function addImageRoutes(app: App, { flights, blobs, tiles }: RouteKit): v
     describe({ ...IMAGE, summary: "Download a photo as it was uploaded", refusals: { 404: NO_PHOTO } }),
     allow(...READERS),
     async (c) => {
-      const [flightId, frameId] = [c.req.param("flight_id"), frameIdOf(c)];
+      const [flightId, frameId] = [c.req.param("flight_id"), parseFrameId(c.req.param("frame_id") ?? "")];
       await flights.get(flightId);
       const photo = await flights.photo(flightId, frameId);
       if (!photo) throw new Refusal("not_found", `Flight ${flightId} has no photo ${frameId}.`);

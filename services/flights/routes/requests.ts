@@ -4,15 +4,13 @@ import { type FlightCreated, ON_LOST, type WaypointEdit } from "#domain/flights/
 import type { Fix } from "#domain/flights/help.js";
 import type { Limits } from "#infra/input/limits.js";
 import { between, idSchema, optional, type Schema, Time, text, wholeBetween } from "#infra/input/schema.js";
+import { FileName, FrameId } from "./schemas.js";
 
-/** The list of a flight's unplaced photos must fit in one commit, twice. */
-const MAX_FRAME_ID = 50_000;
 const MAX_ROUGH_WAYPOINTS = 10_000;
 const MAX_GEOFENCES = 100;
 /** Where Web Mercator maps end. */
 const MAP_LATITUDE = 85;
 
-export const FrameId = wholeBetween(1, MAX_FRAME_ID);
 const Longitude = between(-180, 180);
 const Point = v.strictObject({ lat: between(-90, 90), lon: Longitude });
 const PointOnMap = v.strictObject({ lat: between(-MAP_LATITUDE, MAP_LATITUDE), lon: Longitude });
@@ -108,13 +106,6 @@ export const WaypointRequest: Schema<WaypointEdit & { id?: string }> = v.pipe(
     timestamp,
     refined,
   })),
-);
-
-export const FileName = v.pipe(
-  text(255),
-  v.string(),
-  v.minLength(1),
-  v.check((name) => !/\p{Cc}/u.test(name), "has a control character"),
 );
 
 export const Metadata: Schema<BatchMetadata> = v.pipe(

@@ -13,8 +13,9 @@ import type { App } from "../../gateway/context.js";
 import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { answerHead } from "../../gateway/http/streams.js";
 import { missingFlight } from "../commands/flights.js";
-import { PLACE, TIME } from "./examples.js";
-import { area, NO_FLIGHT, type RouteKit } from "./route-kit.js";
+import { TIME } from "./examples.js";
+import { area, type RouteKit } from "./route-kit.js";
+import { NO_FLIGHT, PLACE } from "./schemas.js";
 
 const PROCESSED = {
   frame_id: 1,

@@ -11,7 +11,8 @@ import { originOf } from "../../gateway/http/origin.js";
 import type { WaypointUpdate } from "../commands/flights.js";
 import { WAYPOINT } from "./examples.js";
 import { WaypointRequest } from "./requests.js";
-import { NO_FLIGHT, type RouteKit } from "./route-kit.js";
+import type { RouteKit } from "./route-kit.js";
+import { NO_FLIGHT } from "./schemas.js";
 
 const noSuchWaypoint = (waypointId: string): string => `The flight has no waypoint ${waypointId}.`;
 
