@@ -2,12 +2,12 @@ import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { FleetModel } from "#harness/fleet-model.js";
 import { SEED, tests } from "#harness/testing.js";
+import { isName, isVersion } from "../names.js";
 import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
 import { DEMO_PLATFORM, leave, modelsFor } from "./offers.js";
 import { checkUpload, reissue, withdraw } from "./releases.js";
 import { pause, resume } from "./rollouts.js";
 import { NO_COUNTS } from "./state.js";
-import { isName, isVersion } from "./wire.js";
 
 const test = tests();
 

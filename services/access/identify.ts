@@ -4,6 +4,7 @@ import { type Env, headerOf, type RequestContext } from "../gateway/context.js";
 import { contractOf, type ServedRoute } from "../gateway/http/contract.js";
 import { createRateLimit } from "../gateway/rate-limit.js";
 import type { Keys } from "./keys.js";
+import type { Logins } from "./logins.js";
 import type { Oidc } from "./oidc.js";
 import type { Tokens } from "./tokens.js";
 
@@ -11,17 +12,17 @@ export function createIdentify({
   keys,
   tokens,
   oidc,
-  loginHolderOf,
+  logins,
 }: {
   keys: Keys;
   tokens: Tokens;
   oidc?: Oidc;
-  loginHolderOf(token: string): Promise<Principal | undefined>;
+  logins: Logins;
 }): Env["Variables"]["identify"] {
   const spend = createRateLimit(() => performance.now());
 
   async function holderOf(key: string): Promise<Principal> {
-    const holder = (await keys.holderOf(key)) ?? (await loginHolderOf(key)) ?? (await oidc?.holderOf(key));
+    const holder = (await keys.holderOf(key)) ?? (await logins.holderOf(key)) ?? (await oidc?.holderOf(key));
     if (holder) return holder;
     throw new Refusal("unauthenticated", "This key is not valid. It may be mistyped, revoked, or for another server.");
   }

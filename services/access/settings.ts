@@ -14,7 +14,22 @@ const Issuer = v.pipe(
   v.check((text) => !/^[^/]*\/\/[^/]*@|[?#]/.test(text), "must have no user, query or fragment"),
 );
 
-export function readOidcSettings(read: ReadSetting, limits: Limits): OidcSettings | undefined {
+export interface AccessSettings {
+  loginSeconds: number;
+  /** How many proxies of one's own stand before the gateway, each adding to X-Forwarded-For. */
+  proxyHops: number;
+  oidc?: OidcSettings;
+}
+
+export function readAccessSettings(read: ReadSetting, limits: Limits): AccessSettings {
+  return {
+    loginSeconds: read("FIELDCAST_LOGIN_SECONDS", whole(1, 365 * 86_400)) ?? 12 * 3600,
+    proxyHops: read("FIELDCAST_PROXY_HOPS", whole(0, 10)) ?? 0,
+    oidc: readOidcSettings(read, limits),
+  };
+}
+
+function readOidcSettings(read: ReadSetting, limits: Limits): OidcSettings | undefined {
   const issuer = read("FIELDCAST_OIDC_ISSUER", Issuer);
   const clients = read(CLIENTS, v.string());
   if (!issuer && clients) throw new UsageError(`${CLIENTS} needs FIELDCAST_OIDC_ISSUER.`);

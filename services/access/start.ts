@@ -1,17 +1,21 @@
 import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
-import type { Principal } from "#domain/access/roles.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import type { Limits } from "#infra/input/limits.js";
 import type { Worker } from "#infra/process/worker.js";
+import { createPasswords } from "#infra/secrets/passwords.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Env, Routes } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
+import { type AccountCommands, createAccounts } from "./accounts.js";
 import { createIdentify } from "./identify.js";
 import { createKeys, type Keys } from "./keys.js";
-import { type OidcSettings, startOidc } from "./oidc.js";
+import { createLogins } from "./logins.js";
+import { startOidc } from "./oidc.js";
 import { keyRoutes } from "./routes/key-routes.js";
+import { userRoutes } from "./routes/user-routes.js";
+import type { AccessSettings } from "./settings.js";
 import { createTokens } from "./tokens.js";
 
 export interface AccessOptions {
@@ -20,24 +24,26 @@ export interface AccessOptions {
   hub: Hub;
   health: HealthChecks;
   logger: Logger;
-  limits: Limits;
+  metrics: Metrics;
   adminKey: string;
-  oidc?: OidcSettings;
-  loginHolderOf(token: string): Promise<Principal | undefined>;
   keep<Part extends Worker>(part: Part): Part;
 }
 
 export interface Access {
   keys: Keys;
+  accounts: AccountCommands;
   identify: Env["Variables"]["identify"];
   routes: Routes[];
 }
 
-export function startAccess(options: AccessOptions): Access {
-  const { store, vault, hub, adminKey, loginHolderOf } = options;
+export function startAccess(options: AccessOptions, settings: AccessSettings): Access {
+  const { store, vault, hub, metrics, adminKey } = options;
   const keys = createKeys({ entities: store.entities, vault, adminKey });
   const tokens = createTokens({ vault, keys });
-  const oidc = options.oidc && options.keep(startOidc(options.oidc, options.logger));
+  const passwords = createPasswords();
+  const accounts = createAccounts({ entities: store.entities, vault, passwords });
+  const logins = createLogins({ accounts, passwords, vault, metrics, loginSeconds: settings.loginSeconds });
+  const oidc = settings.oidc && options.keep(startOidc(settings.oidc, options.logger));
   if (oidc) options.health.set("oidc_issuer", oidc.health);
   // A stream ends with the key or the login that opened it.
   store.log.listen(({ events }) => {
@@ -49,7 +55,8 @@ export function startAccess(options: AccessOptions): Access {
   });
   return {
     keys,
-    identify: createIdentify({ keys, tokens, oidc, loginHolderOf }),
-    routes: [keyRoutes(keys, tokens)],
+    accounts,
+    identify: createIdentify({ keys, tokens, oidc, logins }),
+    routes: [keyRoutes(keys, tokens), userRoutes(accounts, logins, settings)],
   };
 }

@@ -10,6 +10,7 @@ import type { ReadSetting } from "#infra/settings/values.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
+import type { AccountCommands } from "../access/accounts.js";
 import type { Keys } from "../access/keys.js";
 import type { RestoreStep } from "../audit/backup/refill.js";
 import type { BlobUse } from "../blobs/blob-uses.js";
@@ -48,6 +49,7 @@ export interface AreaContext {
   blobUses: readonly BlobUse[];
   vault: Vault;
   keys: Keys;
+  accounts: AccountCommands;
   hub: Hub;
   streams: Streams;
   /** An area adds a check here for each outside service that it uses. */

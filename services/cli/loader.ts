@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import * as v from "valibot";
+import { Name } from "#infra/input/name-schemas.js";
 import { between, numeral, type Schema } from "#infra/input/schema.js";
 import { megabytes } from "#infra/process/disk.js";
 import { clock, counted, plain, print, warn } from "#infra/process/output.js";
@@ -7,7 +8,6 @@ import { aborted, stopSignal } from "#infra/process/signals.js";
 import { asUsage } from "#infra/settings/usage-error.js";
 import { readVariable as read, Switch, urlsWith, whole } from "#infra/settings/values.js";
 import { splitCommand } from "../agent/exec.js";
-import { Name } from "../fleet/routes/schemas.js";
 import type { LoaderEvent } from "../loader/events.js";
 import { DEFAULT_PORT, type LoaderSettings, PROVIDERS, usualComposeFile, withDefaults } from "../loader/settings.js";
 import { addCommand } from "./usage.js";

@@ -9,7 +9,6 @@ import { within } from "#infra/process/waiting.js";
 const COLLECT_MS = 500;
 
 export interface FleetMetrics {
-  logins: Counter<"outcome">;
   checks: Counter<"outcome">;
   reports: Counter<"step">;
   sentBytes: Counter;
@@ -41,7 +40,6 @@ export function createFleetMetrics(registry: Registry, entities: Entities): Flee
   });
 
   return {
-    logins: counter("logins", "Attempts to log in.", "outcome"),
     checks: counter("update_checks", "Requests for updates, by whether any was offered.", "outcome"),
     reports: counter("device_reports", "Steps of an update that devices reported.", "step"),
     sentBytes: counter("artifact_sent_bytes", "Bytes of stored artifacts that were sent."),

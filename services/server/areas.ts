@@ -1,3 +1,4 @@
+import { accountsAggregate } from "#domain/access/accounts.js";
 import { keyringAggregate } from "#domain/access/keyring.js";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Area } from "../area/area.js";
@@ -13,5 +14,6 @@ export const AREAS: Area[] = [
 
 export const AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   keyringAggregate,
+  accountsAggregate,
   ...AREAS.flatMap(({ aggregates }) => aggregates),
 ];

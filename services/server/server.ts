@@ -1,5 +1,4 @@
 import { mkdirSync, rmSync } from "node:fs";
-import type { Principal } from "#domain/access/roles.js";
 import { openBlobs } from "#infra/blobs/settings.js";
 import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
@@ -18,7 +17,6 @@ import { startAccess } from "../access/start.js";
 import { startAreas } from "../area/start.js";
 import { startAudit } from "../audit/start.js";
 import { area as detection } from "../detection/area.js";
-import { area as fleet } from "../fleet/area.js";
 import type { Routes } from "../gateway/context.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { HealthChecks } from "../gateway/health.js";
@@ -101,12 +99,12 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     projections: AREAS.flatMap(({ projections }) => projections),
     databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",
   });
-  const loginHolderOf = async (token: string): Promise<Principal | undefined> => (await use(fleet)).holderOf(token);
-  const access = startAccess({ ...core, adminKey: admin.secret, oidc: settings.oidc, loginHolderOf });
+  const access = startAccess({ ...core, adminKey: admin.secret }, settings.access);
   const context = {
     ...core,
     readModels: readSide.readModels,
     keys: access.keys,
+    accounts: access.accounts,
     streams: createStreams(log, hub, access.keys.isValid),
     blobs: await openBlobs(settings.blobs, folder.path),
     blobUses: AREAS.flatMap(({ blobUses = [] }) => blobUses),
@@ -139,7 +137,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       features: {
         ...Object.fromEntries(AREAS.map(({ name }) => [name, isGateway])),
         rabbitmq: roles.includes("rabbitmq"),
-        oidc: settings.oidc !== undefined,
+        oidc: settings.access.oidc !== undefined,
       },
     }),
   );

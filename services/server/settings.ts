@@ -9,8 +9,7 @@ import { type DataFolder, dataFolder } from "#infra/settings/data-folder.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
 import { LOG_LEVELS, type LogLevel } from "#infra/telemetry/logger.js";
-import type { OidcSettings } from "../access/oidc.js";
-import { readOidcSettings } from "../access/settings.js";
+import { type AccessSettings, readAccessSettings } from "../access/settings.js";
 import type { Area } from "../area/area.js";
 import { type AuditSettings, readAuditSettings } from "../audit/settings.js";
 import { AREAS } from "./areas.js";
@@ -49,7 +48,7 @@ export interface Settings {
   areas: Map<Area, unknown>;
   roles: readonly string[];
   heartbeatMs: number;
-  oidc?: OidcSettings;
+  access: AccessSettings;
   audit: AuditSettings;
   replicas: number;
   logLevel: LogLevel;
@@ -134,6 +133,6 @@ export function readSettings(flags: ServeFlags, env: NodeJS.ProcessEnv): Setting
     blobs: readBlobSettings(read),
     areas: new Map(AREAS.map((area) => [area, area.readSettings(read)])),
     audit: readAuditSettings(read),
-    oidc: readOidcSettings(read, limits),
+    access: readAccessSettings(read, limits),
   };
 }

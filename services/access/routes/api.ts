@@ -1,3 +1,4 @@
 import { KEYS_API } from "./keys-api.js";
+import { USERS_API } from "./users-api.js";
 
-export const API = { ...KEYS_API };
+export const API = { ...KEYS_API, ...USERS_API };

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import * as v from "valibot";
 import { readBlobSettings } from "#infra/blobs/settings.js";
+import { Name, VersionName } from "#infra/input/name-schemas.js";
 import { megabytes } from "#infra/process/disk.js";
 import { show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { asUsage, checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { readVariable as read, urlsWith } from "#infra/settings/values.js";
 import { createTransport } from "../../client/node-transport.js";
-import { Name, VersionName } from "../../fleet/routes/schemas.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
 

@@ -7,9 +7,9 @@ import { readUsersFile } from "#infra/input/users-file.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import { UsageError } from "#infra/settings/usage-error.js";
+import type { DeviceIdentity } from "../../access/accounts.js";
 import { type RequestError, withRetries } from "../../client/errors.js";
 import { type NodeTransport, route } from "../../client/node-transport.js";
-import type { DeviceIdentity } from "../../fleet/accounts.js";
 import { sealedPathOf } from "../../loader/security/provider.js";
 import { PROVIDERS } from "../../loader/settings.js";
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { LoginAnswer } from "#domain/fleet/wire.js";
+import type { LoginAnswer } from "../../access/routes/users-api.js";
 import { ask } from "../data/http.js";
 import { signIn } from "../data/login.js";
 import { fieldsOf, useWork } from "../parts/action.js";

@@ -8,7 +8,7 @@ import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import { type ReleaseSummary, summaryOf } from "#projections/fleet/releases.js";
-import { blinded, keyedDigest } from "../secrecy.js";
+import { keyedDigest, withKeyedFingerprint } from "../../access/keyed-digest.js";
 
 export interface NewRelease extends Version {
   artifact: Omit<Artifact, "secretId">;
@@ -61,7 +61,7 @@ export function createReleases({ entities, vault, blobs }: ReleaseSources): Rele
         if (!artifact.cdnUrl) throwIfRefused(checkUpload(artifact.sizeBytes, await blobs.sizeOf(artifact.sha256)));
         await vault.put(`artifact ${artifact.secretId}`, key);
       }
-      return execute(blinded(vault, origin), (catalog) => publish(catalog, { ...release, artifact }));
+      return execute(withKeyedFingerprint(vault, origin), (catalog) => publish(catalog, { ...release, artifact }));
     },
 
     async keyOf({ releaseId, artifact }) {

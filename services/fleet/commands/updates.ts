@@ -1,7 +1,7 @@
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import { deviceAggregate, type Inventory, reportStep, reportVersions, type StepTaken } from "#domain/fleet/device.js";
 import type { Published } from "#domain/fleet/events.js";
-import { checkIn, noteStep, offersTo } from "#domain/fleet/offers.js";
+import { checkIn, leave, noteStep, offersTo } from "#domain/fleet/offers.js";
 import { WORKING_STEPS } from "#domain/fleet/wire.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
@@ -11,6 +11,8 @@ export interface Updates {
   /** A caller with no serial gets the fully rolled-out releases, and nothing is recorded. */
   offersTo(serial: string | undefined, inventory: Inventory, origin: Origin): Promise<Published[]>;
   report(serial: string, taken: StepTaken, origin: Origin): Promise<void>;
+  /** Takes a device out of every rollout. */
+  leave(serial: string, origin: Origin): Promise<void>;
 }
 
 export function createUpdates({ entities, presences }: { entities: Entities; presences: Presences }): Updates {
@@ -32,6 +34,14 @@ export function createUpdates({ entities, presences }: { entities: Entities; pre
         presences.note(serial),
       ]);
       return offers;
+    },
+
+    async leave(serial, origin) {
+      const leaving = { ...origin, part: "leave" };
+      await entities.execute(catalogAggregate, CATALOG_ID, leaving, {
+        decide: (catalog) => leave(catalog, serial),
+        answer() {},
+      });
     },
 
     async report(serial, taken, origin) {

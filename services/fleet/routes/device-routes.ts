@@ -1,5 +1,7 @@
 import * as v from "valibot";
+import { ROLES } from "#domain/access/roles.js";
 import { deviceAggregate } from "#domain/fleet/device.js";
+import { Name } from "#infra/input/name-schemas.js";
 import type { Database } from "#infra/postgres/database.js";
 import {
   type DeviceRow,
@@ -11,18 +13,17 @@ import {
   listReports,
 } from "#projections/fleet/devices.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
-import { positionsOfAccount } from "#projections/fleet/users.js";
+import { listUsers, positionsOfAccount } from "#projections/fleet/users.js";
+import { missingDevice } from "../../access/accounts.js";
 import { allow } from "../../gateway/allow.js";
 import { READERS } from "../../gateway/api/route.js";
-import { PAGE } from "../../gateway/api/schemas.js";
+import { commaList, PAGE } from "../../gateway/api/schemas.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../projector/routes/as-of.js";
-import { missingDevice } from "../accounts.js";
 import { DEVICE, REPORT } from "./examples.js";
-import { Name } from "./schemas.js";
 import { type FleetServices, NO_STORE } from "./services.js";
 
 const area = "Devices";
@@ -46,6 +47,17 @@ export function addDeviceRoutes(app: App, { accounts, presences, signer, readMod
     const heard = await presences.of(rows.map(({ serial }) => serial));
     return rows.map((row) => deviceViewOf(row, heard.get(row.serial)?.contactMs));
   }
+
+  app.get(
+    "/users",
+    describe({ area: "Users", summary: "List the users, devices included", answer: { items: [], next: null } }),
+    allow(),
+    query(v.object({ ...PAGE, role: v.optional(commaList(v.picklist(ROLES))) })),
+    async (c) => {
+      const { role, ...page } = c.req.valid("query");
+      return c.json(await readModels.read(fleetProjection, (database) => listUsers(database, role, page)));
+    },
+  );
 
   app.get(
     "/fleet",
@@ -72,7 +84,7 @@ export function addDeviceRoutes(app: App, { accounts, presences, signer, readMod
       answer: { serial: DEVICE.serial, email: DEVICE.email, password: "0123456789abcdef".repeat(2) },
     }),
     allow(),
-    async (c) => c.json(await accounts.registerDevice(originOf(c)), 201, NO_STORE),
+    async (c) => c.json(await accounts.registerDevice(settings.serials, originOf(c)), 201, NO_STORE),
   );
 
   app.get(

@@ -2,14 +2,16 @@ import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { Version } from "#domain/fleet/events.js";
 import { obstacleTo } from "#domain/fleet/releases.js";
+import { Name, VersionName } from "#infra/input/name-schemas.js";
 import { optional, wholeBetween } from "#infra/input/schema.js";
+import { secretText } from "../../access/routes/users-api.js";
 import { allow } from "../../gateway/allow.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { ARTIFACT_KEY, CDN_URL, ROLLOUT, SHA256, SUMMARY, VERSION } from "./examples.js";
-import { Name, Rollout, secret, VersionName } from "./schemas.js";
+import { Rollout } from "./schemas.js";
 import type { FleetServices } from "./services.js";
 
 const area = "Releases";
@@ -34,7 +36,7 @@ const Publication = v.strictObject({
     v.check((text) => HEX_256.test(text), "must be 64 hex digits"),
     v.toLowerCase(),
   ),
-  encryption_key: secret((text) => HEX_256.test(text), "must be 64 hex digits"),
+  encryption_key: secretText((text) => HEX_256.test(text), "must be 64 hex digits"),
   size_bytes: Bytes,
   unpacked_bytes: optional(Bytes),
   rollout: optional(Rollout),

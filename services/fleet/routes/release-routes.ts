@@ -3,6 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import { OUTCOMES, STATUSES } from "#domain/fleet/events.js";
 import { unknownRelease, withdraw } from "#domain/fleet/releases.js";
 import { pause, resume } from "#domain/fleet/rollouts.js";
+import { Name, VersionName } from "#infra/input/name-schemas.js";
 import { optional, text } from "#infra/input/schema.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { findRelease, listOutcomes, listReleases } from "#projections/fleet/releases.js";
@@ -14,7 +15,7 @@ import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { ARTIFACT_KEY, DEVICE, RELEASE, ROLLOUT, SUMMARY, TIME } from "./examples.js";
-import { FailurePercent, Name, Rollout, VersionName } from "./schemas.js";
+import { FailurePercent, Rollout } from "./schemas.js";
 import { type FleetServices, NO_STORE } from "./services.js";
 
 const area = "Releases";

@@ -5,16 +5,8 @@ import { addPublishRoutes } from "./publish-routes.js";
 import { addReleaseRoutes } from "./release-routes.js";
 import type { FleetServices } from "./services.js";
 import { addUpdateRoutes } from "./update-routes.js";
-import { addUserRoutes } from "./user-routes.js";
 
 export function addFleetRoutes(app: App, services: FleetServices): void {
-  for (const add of [
-    addUserRoutes,
-    addDeviceRoutes,
-    addPublishRoutes,
-    addArtifactRoutes,
-    addReleaseRoutes,
-    addUpdateRoutes,
-  ])
+  for (const add of [addDeviceRoutes, addPublishRoutes, addArtifactRoutes, addReleaseRoutes, addUpdateRoutes])
     add(app, services);
 }

@@ -1,30 +1,9 @@
 import * as v from "valibot";
-import { foldEmail } from "#domain/access/accounts.js";
 import type { Plan } from "#domain/fleet/events.js";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
-import { isName, isVersion } from "#domain/fleet/wire.js";
-import { between, optional, type Schema, text } from "#infra/input/schema.js";
+import { between, optional, type Schema } from "#infra/input/schema.js";
 
 const MONTH_SECONDS = 30 * 86_400;
-const SPELLING = 'letters, digits, ".", "_" or "-", begin with a letter or a digit, and have no ".."';
-
-export const Name: Schema<string> = v.pipe(v.string(), v.check(isName, `must be up to 64 ${SPELLING}`));
-export const VersionName: Schema<string> = v.pipe(v.string(), v.check(isVersion, `must be up to 128 ${SPELLING}`));
-
-export const Email: Schema<string> = v.pipe(
-  text(200),
-  v.transform(foldEmail),
-  v.regex(/^[^\s@\p{C}]+@[^\s@\p{C}]+$/u, "must be an address such as ada@example.org"),
-);
-
-/** Checked by hand, since the usual complaints quote the value. */
-export function secret(isValid: (value: string) => boolean, complaint: string): Schema<string> {
-  return v.pipe(
-    v.unknown(),
-    v.check((value) => typeof value === "string" && isValid(value), complaint),
-    v.string(),
-  );
-}
 
 export const FailurePercent: Schema<number> = between(0, 100);
 

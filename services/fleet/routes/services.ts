@@ -2,21 +2,19 @@ import type { Blobs } from "#infra/blobs/blobs.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Hub } from "#infra/sse/hub.js";
+import type { AccountCommands } from "../../access/accounts.js";
 import type { Streams } from "../../gateway/http/streams.js";
 import type { ReadModels } from "../../projector/read-models.js";
-import type { AccountCommands } from "../accounts.js";
 import type { Artifacts } from "../artifacts.js";
 import type { Presences } from "../commands/presence.js";
 import type { Releases } from "../commands/releases.js";
 import type { Updates } from "../commands/updates.js";
-import type { Logins } from "../logins.js";
 import type { Signer } from "../manifests.js";
 import type { FleetMetrics } from "../metrics.js";
-import type { FleetSettings } from "../settings-type.js";
+import type { FleetSettings } from "../settings.js";
 
 export interface FleetServices {
   accounts: AccountCommands;
-  logins: Logins;
   releases: Releases;
   artifacts: Artifacts;
   updates: Updates;

@@ -4,6 +4,7 @@ import { Refusal } from "#domain/decision.js";
 import { MAX_RESOURCES } from "#domain/fleet/device.js";
 import type { Published } from "#domain/fleet/events.js";
 import { DEVICE_ROUTES, MAX_REPORT_DETAIL, MAX_REPORTED_NAME, STEPS, type Update } from "#domain/fleet/wire.js";
+import { Name } from "#infra/input/name-schemas.js";
 import { AnyObject, check, optional, text, wholeBetween } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
 import { encodeFrame } from "#infra/sse/frames.js";
@@ -16,7 +17,6 @@ import { originOf } from "../../gateway/http/origin.js";
 import { answerHead } from "../../gateway/http/streams.js";
 import { storedPathOf } from "./artifact-routes.js";
 import { ARTIFACT_KEY, CDN_URL, PLATFORM, SHA256, SUMMARY, VERSION } from "./examples.js";
-import { Name } from "./schemas.js";
 import { type FleetServices, NO_STORE } from "./services.js";
 
 const area = "Updates";

@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { isName, isVersion, MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { isName, isVersion } from "#domain/names.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Warn } from "../events.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";

@@ -10,7 +10,8 @@ import {
   utimesSync,
 } from "node:fs";
 import { join } from "node:path";
-import { isVersion, MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { MODEL_RESOURCE } from "#domain/fleet/wire.js";
+import { isVersion } from "#domain/names.js";
 import { lengthOf, moveIntoPlace } from "#infra/process/disk.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";

@@ -8,6 +8,6 @@ export function keyedDigest(vault: Vault, purpose: string, ...parts: string[]): 
 }
 
 /** For a request whose body holds a secret. Its fingerprint enters the log, where a plain hash would let readers test guesses. */
-export function blinded(vault: Vault, origin: Origin): Origin {
+export function withKeyedFingerprint(vault: Vault, origin: Origin): Origin {
   return { ...origin, fingerprint: origin.fingerprint && keyedDigest(vault, "fingerprints", origin.fingerprint) };
 }

@@ -14,13 +14,11 @@ import {
   setDisabled,
 } from "#domain/access/accounts.js";
 import { type Decision, Refusal } from "#domain/decision.js";
-import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
-import { leave } from "#domain/fleet/offers.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { PasswordHash, PasswordKind, Passwords } from "#infra/secrets/passwords.js";
 import type { Vault } from "#infra/secrets/vault.js";
-import { blinded, keyedDigest } from "./secrecy.js";
+import { keyedDigest, withKeyedFingerprint } from "./keyed-digest.js";
 
 export interface DeviceIdentity {
   serial: string;
@@ -28,9 +26,18 @@ export interface DeviceIdentity {
   password: string;
 }
 
+/** What an area does about a device's account. Each is awaited before the request is answered. */
+export interface DeviceHooks {
+  /** Also called for a device that was disabled already, so that a retry finishes the work. */
+  onDisabled(serial: string, origin: Origin): Promise<void>;
+  onLogin(serial: string): Promise<void>;
+}
+
 /** Emails are folded by `foldEmail`. */
 export interface AccountCommands {
-  registerDevice(origin: Origin): Promise<DeviceIdentity>;
+  /** An area adds its hooks here when it starts. */
+  deviceHooks: DeviceHooks[];
+  registerDevice(format: SerialFormat, origin: Origin): Promise<DeviceIdentity>;
   open(account: Omit<NewAccount, "credentialId">, password: string, origin: Origin): Promise<void>;
   resetPassword(email: string, password: string, origin: Origin): Promise<void>;
   setDisabled(email: string, isDisabled: boolean, origin: Origin): Promise<void>;
@@ -45,14 +52,14 @@ export interface AccountSources {
   entities: Entities;
   vault: Vault;
   passwords: Passwords;
-  serials: SerialFormat;
 }
 
 export function missingDevice(serial: string): Refusal {
   return new Refusal("not_found", `There is no device ${serial}.`);
 }
 
-export function createAccounts({ entities, vault, passwords, serials }: AccountSources): AccountCommands {
+export function createAccounts({ entities, vault, passwords }: AccountSources): AccountCommands {
+  const deviceHooks: DeviceHooks[] = [];
   const current = (): Promise<Accounts> => entities.read(accountsAggregate, ACCOUNTS_ID, FRESH);
   const execute = (origin: Origin, decide: (accounts: Accounts) => Decision<AccountEvent>) =>
     entities.execute(accountsAggregate, ACCOUNTS_ID, origin, {
@@ -64,8 +71,8 @@ export function createAccounts({ entities, vault, passwords, serials }: AccountS
   const credentialIdOf = ({ requestId, fingerprint = "" }: Origin): string =>
     keyedDigest(vault, "credentials", requestId, fingerprint);
 
-  /** Comes before the event, so that no account is ever without its hash. */
-  async function keep(credentialId: string, password: string, kind: PasswordKind): Promise<void> {
+  /** Called before the event is appended, so that no account is ever without its hash. */
+  async function storeHash(credentialId: string, password: string, kind: PasswordKind): Promise<void> {
     await vault.put(`password ${credentialId}`, Buffer.from(JSON.stringify(await passwords.hash(password, kind))));
   }
 
@@ -74,16 +81,17 @@ export function createAccounts({ entities, vault, passwords, serials }: AccountS
 
   return {
     current,
+    deviceHooks,
 
-    async registerDevice(origin) {
+    async registerDevice(format, origin) {
       // The repeat of an idempotent request must get the same password, and the log must not hold it.
       const password =
         origin.fingerprint === undefined
           ? randomBytes(16).toString("hex")
           : keyedDigest(vault, "device passwords", origin.requestId);
       const credentialId = credentialIdOf(origin);
-      await keep(credentialId, password, "generated");
-      const { serial = "", email } = await execute(origin, (all) => registerDevice(all, serials, credentialId));
+      await storeHash(credentialId, password, "generated");
+      const { serial = "", email } = await execute(origin, (all) => registerDevice(all, format, credentialId));
       return { serial, email, password };
     },
 
@@ -91,8 +99,9 @@ export function createAccounts({ entities, vault, passwords, serials }: AccountS
       const credentialId = credentialIdOf(origin);
       const decide = (all: Accounts): Decision<AccountEvent> => openAccount(all, { ...account, credentialId });
       // What is refused now is refused later too, unless it is a repeat, whose hash is there already.
-      if ("events" in decide(await current())) await keep(credentialId, password, kindOf(password, account.serial));
-      await execute(blinded(vault, origin), decide);
+      if ("events" in decide(await current()))
+        await storeHash(credentialId, password, kindOf(password, account.serial));
+      await execute(withKeyedFingerprint(vault, origin), decide);
     },
 
     async resetPassword(email, password, origin) {
@@ -101,7 +110,7 @@ export function createAccounts({ entities, vault, passwords, serials }: AccountS
       const decision = resetPassword(all, email, credentialId);
       if ("refusal" in decision) throw new Refusal(decision.refusal.kind, decision.refusal.detail);
       const { serial, credentialId: replaced } = all.byEmail.get(email) as Account;
-      await keep(credentialId, password, kindOf(password, serial));
+      await storeHash(credentialId, password, kindOf(password, serial));
       await execute(origin, (now) => resetPassword(now, email, credentialId));
       await vault.delete(`password ${replaced}`);
     },
@@ -109,13 +118,8 @@ export function createAccounts({ entities, vault, passwords, serials }: AccountS
     async setDisabled(email, isDisabled, origin) {
       await execute(origin, (all) => setDisabled(all, email, isDisabled));
       const account = (await current()).byEmail.get(email);
-      const serial = account?.isDisabled && account.serial;
-      if (!serial) return;
-      const leaving = { ...origin, part: "leave" };
-      await entities.execute(catalogAggregate, CATALOG_ID, leaving, {
-        decide: (catalog) => leave(catalog, serial),
-        answer() {},
-      });
+      if (!account?.isDisabled || !account.serial) return;
+      for (const hooks of deviceHooks) await hooks.onDisabled(account.serial, origin);
     },
 
     async emailOf(serial) {

@@ -4,18 +4,18 @@ import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Passwords } from "#infra/secrets/passwords.js";
 import type { Vault } from "#infra/secrets/vault.js";
+import type { Metrics } from "#infra/telemetry/metrics.js";
 import { Postponed } from "../gateway/http/problems.js";
 import type { AccountCommands } from "./accounts.js";
-import type { FleetMetrics } from "./metrics.js";
 import { type Attempt, createThrottle } from "./throttle.js";
 
 const ISSUER = "fieldcast";
-/** Some seconds' worth of each. */
+/** The most password hashes that may be waiting: a few seconds of work for each kind. */
 const MAX_BACKLOG = { chosen: 20, generated: 5000 } as const;
 
 export interface Logins {
   logIn(attempt: Attempt, password: string): Promise<{ token: string; account: Account }>;
-  /** Undefined for text that is no token of this kind. */
+  /** Undefined if the text is not a login token. */
   holderOf(token: string): Promise<Principal | undefined>;
 }
 
@@ -23,40 +23,41 @@ export interface LoginSources {
   accounts: AccountCommands;
   passwords: Passwords;
   vault: Vault;
-  metrics: FleetMetrics;
+  metrics: Metrics;
   loginSeconds: number;
 }
 
 export function createLogins({ accounts, passwords, vault, metrics, loginSeconds }: LoginSources): Logins {
   const secret = vault.keyFor("logins");
+  const outcomes = metrics.counter("logins", "Attempts to log in.", "outcome");
   const throttle = createThrottle(() => performance.now());
 
-  function postponed(detail: string, seconds: number): Postponed {
-    metrics.logins.inc({ outcome: "throttled" });
+  function throttled(detail: string, seconds: number): Postponed {
+    outcomes.inc({ outcome: "throttled" });
     return new Postponed(detail, seconds);
   }
 
-  async function check(attempt: Attempt, password: string): Promise<Account> {
+  async function authenticate(attempt: Attempt, password: string): Promise<Account> {
     const found = (await accounts.current()).byEmail.get(attempt.email);
     // A copy, so that a reset during the hashing ends the token that comes of it.
     const account = found && { ...found };
     const stored = account && (await accounts.hashOf(account));
     const kind = stored?.kind ?? "chosen";
-    if (passwords.backlogOf(kind) >= MAX_BACKLOG[kind]) throw postponed("Too many are logging in at once.", 2);
+    if (passwords.backlogOf(kind) >= MAX_BACKLOG[kind]) throw throttled("Too many are logging in at once.", 2);
     const waitSeconds = throttle.charge(attempt);
     // A generated password cannot be guessed, so the right one always passes and nobody can lock a device out.
     const isRight = (!waitSeconds || kind === "generated") && (await passwords.matches(password, stored));
-    if (!isRight && waitSeconds) throw postponed(`Too many logins have failed; wait ${waitSeconds} s.`, waitSeconds);
+    if (!isRight && waitSeconds) throw throttled(`Too many logins have failed; wait ${waitSeconds} s.`, waitSeconds);
     if (isRight && !waitSeconds) throttle.refund(attempt);
     if (isRight && account && !account.isDisabled) return account;
-    metrics.logins.inc({ outcome: "refused" });
+    outcomes.inc({ outcome: "refused" });
     throw new Refusal("unauthenticated", isRight ? "This account is disabled." : "The email or the password is wrong.");
   }
 
   return {
     async logIn(attempt, password) {
-      const account = await check(attempt, password);
-      metrics.logins.inc({ outcome: "accepted" });
+      const account = await authenticate(attempt, password);
+      outcomes.inc({ outcome: "accepted" });
       const token = await new SignJWT({ role: account.role, generation: account.generation })
         .setProtectedHeader({ alg: "HS256", typ: "JWT" })
         .setIssuer(ISSUER)
@@ -64,6 +65,7 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
         .setIssuedAt()
         .setExpirationTime(`${loginSeconds}s`)
         .sign(secret);
+      if (account.serial) for (const hooks of accounts.deviceHooks) await hooks.onLogin(account.serial);
       return { token, account };
     },
 
@@ -72,8 +74,8 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
       const { payload } = await jwtVerify<{ sub: string; generation: number }>(token, secret, {
         algorithms: ["HS256"],
       }).catch((error: unknown) => {
-        const flaw = error instanceof errors.JWTExpired ? "has expired" : "is not from this server";
-        throw new Refusal("unauthenticated", `The token ${flaw}; log in again.`);
+        const problem = error instanceof errors.JWTExpired ? "has expired" : "is not from this server";
+        throw new Refusal("unauthenticated", `The token ${problem}; log in again.`);
       });
       const loginId = loginIdOf({ email: payload.sub, generation: payload.generation });
       const account = accountOfLogin(await accounts.current(), loginId);

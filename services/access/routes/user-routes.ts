@@ -1,0 +1,52 @@
+import { foldEmail } from "#domain/access/accounts.js";
+import type { Role } from "#domain/access/roles.js";
+import { Refusal } from "#domain/decision.js";
+import { isName } from "#domain/names.js";
+import { routes } from "../../gateway/api/handlers.js";
+import { headerOf, type RequestContext, type Routes } from "../../gateway/context.js";
+import { originOf } from "../../gateway/http/origin.js";
+import type { AccountCommands } from "../accounts.js";
+import type { Logins } from "../logins.js";
+import type { AccessSettings } from "../settings.js";
+import { USERS_API } from "./users-api.js";
+
+const MAX_ADDRESS_LENGTH = 64;
+
+function serialOf(role: Role, email: string, given?: string): string | undefined {
+  if (role !== "CompanionPC") {
+    if (given) throw new Refusal("invalid", "serial is for the role CompanionPC; leave it out.");
+    return undefined;
+  }
+  const serial = given ?? email.slice(0, email.indexOf("@"));
+  if (isName(serial)) return serial;
+  throw new Refusal("invalid", "serial is missing, and the email's first part cannot serve as one.");
+}
+
+/** Counted from the end, since a client can put anything at the start of X-Forwarded-For. */
+function addressOf(c: RequestContext, proxyHops: number): string {
+  const forwarded = proxyHops > 0 ? headerOf(c, "x-forwarded-for")?.split(",").at(-proxyHops) : undefined;
+  return forwarded?.trim().slice(0, MAX_ADDRESS_LENGTH) ?? c.env.incoming.socket.remoteAddress ?? "";
+}
+
+export function userRoutes(accounts: AccountCommands, logins: Logins, settings: AccessSettings): Routes {
+  return routes(USERS_API, {
+    async "POST /login"({ body: { email, password }, c }) {
+      const { token, account } = await logins.logIn({ email, address: addressOf(c, settings.proxyHops) }, password);
+      c.header("cache-control", "no-store");
+      return { token, expires_in: settings.loginSeconds, role: account.role };
+    },
+
+    async "POST /users"({ body, c }) {
+      const { email, password, agent_id: agentId } = body;
+      const role = body.role === "ApiAdmin" ? "admin" : body.role;
+      const serial = serialOf(role, email, body.serial);
+      await accounts.open({ email, role, agentId, serial }, password, originOf(c));
+      return { email, role, agent_id: agentId ?? null, serial: serial ?? null };
+    },
+
+    "PUT /users/:email/password": ({ params, body, c }) =>
+      accounts.resetPassword(foldEmail(params.email), body.password, originOf(c)),
+    "DELETE /users/:email": ({ params, c }) => accounts.setDisabled(foldEmail(params.email), true, originOf(c)),
+    "POST /users/:email/enable": ({ params, c }) => accounts.setDisabled(foldEmail(params.email), false, originOf(c)),
+  });
+}
