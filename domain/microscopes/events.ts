@@ -22,6 +22,9 @@ export const INSTRUCTION_STATUSES = [
 ] as const;
 export type InstructionStatus = (typeof INSTRUCTION_STATUSES)[number];
 
+export const SESSION_STATUSES = ["active", "paused", "closed"] as const;
+export type SessionStatus = (typeof SESSION_STATUSES)[number];
+
 export type DisconnectReason = "dropped" | "superseded" | "silent" | "gateway_lost" | "session_closed";
 export type AbandonReason = "no_acknowledgement" | "no_outcome" | "delivery_unknown";
 

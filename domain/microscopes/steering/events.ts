@@ -1,7 +1,8 @@
 import type { JsonObject } from "../../json.js";
 import type { Mode, Thresholds } from "../policy.js";
 
-export type Measure = "average_motion" | "ctf_resolution" | "particles_picked" | "selection_ratio";
+export const MEASURES = ["ctf_resolution", "average_motion", "particles_picked", "selection_ratio"] as const;
+export type Measure = (typeof MEASURES)[number];
 
 interface ResultBase {
   messageId: string;

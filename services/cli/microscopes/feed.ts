@@ -5,9 +5,9 @@ import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import { withRetries } from "../../client/errors.js";
 import type { Tally } from "../../microscopes/commands/results.js";
+import { createMessageReader, type Incoming } from "../../microscopes/readers/messages.js";
 import { messagesIn } from "../../microscopes/readers/messages-file.js";
 import { withLocation } from "../../microscopes/readers/source.js";
-import { createMessageReader, type Incoming } from "../../microscopes/steering/messages.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, call, connectTransport, type RemoteFlags, withQuery } from "../remote.js";
 

@@ -5,7 +5,7 @@ import { recordResult } from "#domain/microscopes/steering/decide.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { MicroscopeMetrics } from "../metrics.js";
-import type { Incoming } from "../steering/messages.js";
+import type { Incoming } from "../readers/messages.js";
 import type { Routed, Router, Unrouted } from "./routing.js";
 import type { Sessions } from "./sessions.js";
 

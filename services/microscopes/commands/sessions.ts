@@ -1,6 +1,6 @@
 import { type Decision, Refusal, throwIfRefused } from "#domain/decision.js";
 import { agentAggregate, assign } from "#domain/microscopes/assignment.js";
-import type { SessionEvent } from "#domain/microscopes/events.js";
+import type { SessionEvent, SessionStatus } from "#domain/microscopes/events.js";
 import {
   changePolicy,
   close,
@@ -18,7 +18,7 @@ import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import { formatTime } from "#infra/input/time.js";
 import { heldAcquisitionsOf, joinSession } from "./joining.js";
 
-export type SessionState = Pick<Session, "sessionId" | "agentId" | "status" | "dialect" | "policy">;
+export type SessionState = Pick<Session, "sessionId" | "agentId" | "dialect" | "policy"> & { status: SessionStatus };
 
 export interface Sessions {
   open(
@@ -72,7 +72,14 @@ export function createSessions(entities: Entities): Sessions {
   ): Promise<SessionState> =>
     execute(sessionId, origin, {
       decide,
-      answer: ({ agentId, status, dialect, policy }) => ({ sessionId, agentId, status, dialect, policy }),
+      // `execute` refuses an absent session.
+      answer: ({ agentId, status, dialect, policy }) => ({
+        sessionId,
+        agentId,
+        status: status as SessionStatus,
+        dialect,
+        policy,
+      }),
     });
 
   /** Opens a session that is assigned to its agent, after joining the acquisitions that waited for it. */

@@ -9,8 +9,8 @@ import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, optional, Time, wholeBetween } from "#infra/input/schema.js";
 import type { ForeignInstruction } from "../commands/instructions.js";
-import { createMessageReader, type Incoming } from "../steering/messages.js";
-import { createInstructionCheck } from "../steering/payload-schemas.js";
+import { createInstructionCheck } from "../readers/instruction-check.js";
+import { createMessageReader, type Incoming } from "../readers/messages.js";
 import type { Delivery } from "./link.js";
 
 /** What SmartEM tells itself on the same queue: changes to its own tables, and the progress of its own work. */

@@ -1,6 +1,6 @@
 import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
-import { kindOfMessage } from "../steering/message-types.js";
+import { kindOfMessage } from "./message-types.js";
 import type { FileOptions } from "./source.js";
 
 /** Other headings that people and the envelope dialect use, each with the flat dialect's field name. */

@@ -16,8 +16,8 @@ import { describe, EVENT_STREAM } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { answerHead } from "../../gateway/http/streams.js";
+import type { AgentStreams } from "../delivery/agent-streams.js";
 import type { MicroscopeServices } from "../services.js";
-import type { AgentStreams } from "./agent-streams.js";
 import { CLOSED, CONNECTION_ID, INSTRUCTION, INSTRUCTION_ID, NO_SESSION, TIME } from "./examples.js";
 
 export const AGENT_AREA = "Agents";

@@ -17,11 +17,11 @@ import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
+import { createInstructionCheck } from "../readers/instruction-check.js";
 import type { MicroscopeServices } from "../services.js";
-import { createInstructionCheck } from "../steering/payload-schemas.js";
-import { PolicyChanges } from "../steering/policy-schema.js";
 import { CLOSED, INSTRUCTION_ID, NO_SESSION, TIME } from "./examples.js";
 import { MAX_LIFETIME_SECONDS } from "./instruction-routes.js";
+import { PolicyChanges } from "./policy-schemas.js";
 
 const MAX_PARAMETER_BYTES = 64 * 1024;
 const shared = { area: "SmartEM's debug routes", isSmartem: true };

@@ -9,15 +9,15 @@ import { type Diagnosis, diagnose } from "#projections/microscopes/diagnosis.js"
 import { exposureTimesMs } from "#projections/microscopes/items.js";
 import { listSessions } from "#projections/microscopes/sessions.js";
 import { latestSessionOf, symptomsOf } from "#projections/microscopes/symptoms.js";
+import { tryPolicy, type WhatIfRequest, type WhatIfView } from "#projections/microscopes/what-if.js";
 import { allow } from "../../gateway/allow.js";
 import { READERS } from "../../gateway/api/route.js";
 import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import type { MicroscopeServices } from "../services.js";
-import { PolicyChanges } from "../steering/policy-schema.js";
-import { tryPolicy, type WhatIfRequest, type WhatIfView } from "../steering/what-if.js";
 import { DECISION, NO_SESSION, SESSION } from "./examples.js";
+import { PolicyChanges } from "./policy-schemas.js";
 
 const area = "Insight";
 const refusals = { 404: "The agent never had a session." };

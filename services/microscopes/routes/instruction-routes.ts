@@ -11,8 +11,8 @@ import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { type Changed, type Created, noSuchInstruction } from "../commands/instructions.js";
+import { createInstructionCheck } from "../readers/instruction-check.js";
 import type { MicroscopeServices } from "../services.js";
-import { createInstructionCheck } from "../steering/payload-schemas.js";
 import { CLOSED, INSTRUCTION, INSTRUCTION_ID, NO_INSTRUCTION, NO_SESSION, TIME, TRACE } from "./examples.js";
 
 export const MAX_LIFETIME_SECONDS = 365 * 86_400;

@@ -11,8 +11,8 @@ import type { App } from "../../gateway/context.js";
 import { describe } from "../../gateway/http/contract.js";
 import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
+import { createMessageReader } from "../readers/messages.js";
 import type { MicroscopeServices } from "../services.js";
-import { createMessageReader } from "../steering/messages.js";
 import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
 
 const area = "Results";

@@ -1,9 +1,9 @@
 import type { App } from "../../gateway/context.js";
+import type { AgentStreams } from "../delivery/agent-streams.js";
 import type { MicroscopeServices } from "../services.js";
 import { addAcquisitionRoutes } from "./acquisition-routes.js";
 import { addAgentLogRoutes } from "./agent-log-routes.js";
 import { addAgentRoutes } from "./agent-routes.js";
-import type { AgentStreams } from "./agent-streams.js";
 import { addOverviewRoutes } from "./console/overview-routes.js";
 import { addSessionViewRoutes } from "./console/session-routes.js";
 import { addDebugRoutes } from "./debug-routes.js";

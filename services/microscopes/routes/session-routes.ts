@@ -13,8 +13,8 @@ import { body, query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import type { SessionState } from "../commands/sessions.js";
 import type { MicroscopeServices } from "../services.js";
-import { PolicyChanges } from "../steering/policy-schema.js";
 import { CLOSED, DECISION, NO_SESSION, SESSION } from "./examples.js";
+import { PolicyChanges } from "./policy-schemas.js";
 
 const area = "Sessions";
 const STATE: SessionState = {

@@ -7,8 +7,8 @@ import { formatPath, type Path, requireSize } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, looseIdSchema, optional, type Schema, text } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
+import { THRESHOLDS } from "../routes/policy-schemas.js";
 import { kindOfMessage, MESSAGE_TYPES, type MessageKind } from "./message-types.js";
-import { THRESHOLDS } from "./policy-schema.js";
 
 export interface Incoming {
   result: Result;

@@ -2,7 +2,7 @@ import * as assert from "node:assert/strict";
 import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { tests } from "#harness/testing.js";
 import { check, optional } from "#infra/input/schema.js";
-import { PolicyChanges } from "./policy-schema.js";
+import { PolicyChanges } from "./policy-schemas.js";
 
 const test = tests();
 

@@ -6,7 +6,7 @@ import { type TimedDecision, WhatIf } from "#domain/microscopes/steering/what-if
 import { reportOn, type Savings } from "#domain/microscopes/steering/what-if-report.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
-import type { DecisionView } from "#projections/microscopes/steering.js";
+import type { DecisionView } from "./steering.js";
 
 const MAX_DECISIONS_LISTED = 10_000;
 
