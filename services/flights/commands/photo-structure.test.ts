@@ -4,6 +4,7 @@ import sharp from "sharp";
 import { validateBatch } from "#domain/flights/batch-validator.js";
 import { SEED, seededRandom, tests } from "#harness/testing.js";
 import { readSettings } from "../../server/settings.js";
+import { area } from "../area.js";
 import { inspectPhoto } from "./photo-structure.js";
 
 const test = tests();
@@ -68,7 +69,7 @@ test("a palette of greys is grey, and a file of endless tiny parts is damaged", 
 
 const camera = { resolution_width: 48, resolution_height: 32 };
 function brokenRules(env, files, isFinal = true) {
-  const rules = readSettings({}, { FIELDCAST_PHOTO_MIN_SIZE: "48x32", ...env }).flights.batch;
+  const rules = readSettings({}, { FIELDCAST_PHOTO_MIN_SIZE: "48x32", ...env }).areas.get(area).batch;
   const uploaded = files.map(([name, bytes]) => ({ name, sizeBytes: bytes.length, ...structureOf(bytes) }));
   const metadata = { startSequence: 1, endSequence: files.length, isFinal };
   return validateBatch({ files: uploaded, metadata }, rules, { nextExpected: 1, camera }).errors.map(
