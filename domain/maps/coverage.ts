@@ -87,7 +87,7 @@ export function* tilesAlong(path: Point[], radiusMeters: number, z: number): Gen
     const steps = Math.max(1, Math.ceil(Math.hypot(end.x - start.x, end.y - start.y) / stride));
     // Discs a stride apart must be a little wider than the corridor to cover it.
     const reach = index === 0 ? radius : Math.hypot(radius, stride / 2);
-    for (let step = 1; step <= steps; step++) {
+    for (let step = 0; step <= steps; step++) {
       const place = {
         x: start.x + ((end.x - start.x) * step) / steps,
         y: start.y + ((end.y - start.y) * step) / steps,

@@ -71,6 +71,12 @@ test("a corridor begins at its start, covers its width, and takes the short way 
   );
 });
 
+test("a narrow corridor covers a tile whose corner it clips just after its start", () => {
+  const start = { lat: -0.000009, lon: 49.612026 };
+  const names = [...tilesAlong([start, moved(start, 67.504021, 2999.188995)], 1, 15)].map(nameOf);
+  assert.ok(names.includes(nameOf(tileAt(moved(start, 67.504021, 10), 15))));
+});
+
 test("a polygon with a notch holds the same points wherever it lies, and whichever way round it is given", () => {
   const notched = [
     [0, 0],
