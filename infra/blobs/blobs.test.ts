@@ -7,20 +7,20 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { MINIO, startS3 } from "#harness/s3.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
-import { folderShelf } from "./folder-shelf.js";
-import { s3Shelf } from "./s3-shelf.js";
+import { openFolderBackend } from "./folder-backend.js";
+import { openS3Backend } from "./s3-backend.js";
 import { stagingFor } from "./staging.js";
 
 const test = tests();
 const s3 = await startS3(test);
 const hashOf = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-for (const [kind, shelf, need = {}] of [
-  ["a folder", folderShelf(temporaryFolder())],
-  ["S3", await s3Shelf(s3), MINIO],
+for (const [kind, backend, need = {}] of [
+  ["a folder", openFolderBackend(temporaryFolder())],
+  ["S3", await openS3Backend(s3), MINIO],
 ]) {
   const staging = temporaryFolder();
-  const blobs = await stagingFor(shelf, staging);
+  const blobs = await stagingFor(backend, staging);
 
   test.needing(need, `${kind} gives back what was put, whole or in part, until it is deleted`, async () => {
     const chunks = Array.from({ length: 20 }, () => randomBytes(100_000));
@@ -63,13 +63,13 @@ for (const [kind, shelf, need = {}] of [
 test("what a killed process left staged is removed", async () => {
   const staging = temporaryFolder();
   writeFileSync(join(staging, "left"), "over");
-  await stagingFor(folderShelf(temporaryFolder()), staging);
+  await stagingFor(openFolderBackend(temporaryFolder()), staging);
   assert.deepEqual(readdirSync(staging), []);
 });
 
 test.needing(MINIO, "a wrong bucket or key is refused at the start", async () => {
-  await assert.rejects(s3Shelf({ ...s3, bucket: "absent" }), /answered 404.*Check S3_BUCKET/);
-  await assert.rejects(s3Shelf({ ...s3, accessKey: "unknown" }), /answered 403.*S3_ACCESS_KEY/);
+  await assert.rejects(openS3Backend({ ...s3, bucket: "absent" }), /answered 404.*Check S3_BUCKET/);
+  await assert.rejects(openS3Backend({ ...s3, accessKey: "unknown" }), /answered 403.*S3_ACCESS_KEY/);
 });
 
 test("a failing store is tried again, an outage is no miss, and a blob that is cut off is no blob", async () => {
@@ -89,12 +89,12 @@ test("a failing store is tried again, an outage is no miss, and a blob that is c
   });
   await once(store.listen(0, "127.0.0.1"), "listening");
   const settings = { ...s3, endpoint: `http://127.0.0.1:${store.address().port}`, region: "eu-west-2" };
-  const blobs = await stagingFor(await s3Shelf(settings), temporaryFolder());
+  const blobs = await stagingFor(await openS3Backend(settings), temporaryFolder());
   const { sha256 } = await blobs.put(Buffer.from("photo"));
   assert.deepEqual(puts, Array(3).fill(["photo", sha256, "eu-west-2"]));
   await assert.rejects(blobs.read(sha256), { kind: "unavailable" });
   store.removeAllListeners("request").on("request", (_, response) => response.destroy());
-  await assert.rejects((await s3Shelf(settings)).open(sha256), { kind: "unavailable", message: /unreachable/ });
+  await assert.rejects((await openS3Backend(settings)).open(sha256), { kind: "unavailable", message: /unreachable/ });
   store.close().closeAllConnections();
 });
 

@@ -36,8 +36,8 @@ export interface Blobs {
   list(): AsyncIterable<StoredBlob>;
 }
 
-/** Where kept blobs lie. */
-export interface Shelf extends Pick<Blobs, "open" | "delete" | "sizeOf" | "list"> {
+/** Where blobs are stored: a folder or an S3 bucket. */
+export interface BlobBackend extends Pick<Blobs, "open" | "delete" | "sizeOf" | "list"> {
   /** May move the file. */
   take(path: string, blob: StoredBlob): Promise<void>;
 }

@@ -5,20 +5,21 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { MINIO, startS3 } from "#harness/s3.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
-import { folderShelf } from "./folder-shelf.js";
-import { s3Shelf } from "./s3-shelf.js";
+import { openFolderBackend } from "./folder-backend.js";
+import { openS3Backend } from "./s3-backend.js";
 import { stagingFor } from "./staging.js";
 
 const test = tests();
 const s3 = await startS3(test);
-const listOf = async (shelf) => (await Readable.from(shelf.list()).toArray()).sort((a, b) => a.sizeBytes - b.sizeBytes);
+const listOf = async (backend) =>
+  (await Readable.from(backend.list()).toArray()).sort((a, b) => a.sizeBytes - b.sizeBytes);
 
-for (const [kind, shelf, need = {}] of [
-  ["a folder", folderShelf(join(temporaryFolder(), "blobs"))],
-  ["S3", await s3Shelf(s3), MINIO],
+for (const [kind, backend, need = {}] of [
+  ["a folder", openFolderBackend(join(temporaryFolder(), "blobs"))],
+  ["S3", await openS3Backend(s3), MINIO],
 ]) {
   test.needing(need, `${kind} lists and measures what it holds`, async () => {
-    const blobs = await stagingFor(shelf, temporaryFolder());
+    const blobs = await stagingFor(backend, temporaryFolder());
     assert.deepEqual(await listOf(blobs), []);
     const [empty, gone, kept] = await Promise.all([0, 5, 9].map((size) => blobs.put(Buffer.alloc(size))));
     await blobs.delete(gone.sha256);
@@ -42,10 +43,10 @@ test("a bucket is listed page by page, and an answer that is no listing is not t
     response.end(`<ListBucketResult><IsTruncated>${Boolean(more)}</IsTruncated>${contents}</ListBucketResult>`);
   });
   await once(store.listen(0, "127.0.0.1"), "listening");
-  const shelf = await s3Shelf({ ...s3, endpoint: `http://127.0.0.1:${store.address().port}` });
-  assert.deepEqual(await listOf(shelf), all);
+  const backend = await openS3Backend({ ...s3, endpoint: `http://127.0.0.1:${store.address().port}` });
+  assert.deepEqual(await listOf(backend), all);
   isBehindProxy = true;
-  await assert.rejects(listOf(shelf), /did not list its bucket/);
+  await assert.rejects(listOf(backend), /did not list its bucket/);
   store.close().closeAllConnections();
 });
 

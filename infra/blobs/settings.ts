@@ -3,8 +3,8 @@ import * as v from "valibot";
 import { UsageError } from "../settings/usage-error.js";
 import { type ReadSetting, urlsWith } from "../settings/values.js";
 import type { Blobs } from "./blobs.js";
-import { folderShelf } from "./folder-shelf.js";
-import type { S3Settings } from "./s3-shelf.js";
+import { openFolderBackend } from "./folder-backend.js";
+import type { S3Settings } from "./s3-backend.js";
 import { stagingFor } from "./staging.js";
 
 export interface BlobSettings {
@@ -41,6 +41,8 @@ export function readBlobSettings(read: ReadSetting): BlobSettings {
 }
 
 export async function openBlobs({ s3 }: BlobSettings, dataFolder: string): Promise<Blobs> {
-  const shelf = s3 ? await (await import("./s3-shelf.js")).s3Shelf(s3) : folderShelf(join(dataFolder, "blobs"));
-  return stagingFor(shelf, join(dataFolder, "staging"));
+  const backend = s3
+    ? await (await import("./s3-backend.js")).openS3Backend(s3)
+    : openFolderBackend(join(dataFolder, "blobs"));
+  return stagingFor(backend, join(dataFolder, "staging"));
 }

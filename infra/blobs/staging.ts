@@ -5,10 +5,10 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { Refusal } from "#domain/decision.js";
 import { messageOf } from "../process/errors.js";
-import type { Blobs, Shelf } from "./blobs.js";
+import type { BlobBackend, Blobs } from "./blobs.js";
 
 /** `folder` is this process's alone. What an earlier run left in it is removed. */
-export async function stagingFor(shelf: Shelf, folder: string): Promise<Blobs> {
+export async function stagingFor(backend: BlobBackend, folder: string): Promise<Blobs> {
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true, mode: 0o700 });
 
@@ -33,22 +33,22 @@ export async function stagingFor(shelf: Shelf, folder: string): Promise<Blobs> {
       throw error;
     }
     const blob = { sha256: hash.digest("hex"), sizeBytes };
-    return { ...blob, path, discard, keep: () => shelf.take(path, blob).finally(discard) };
+    return { ...blob, path, discard, keep: () => backend.take(path, blob).finally(discard) };
   };
 
   return {
     stage,
-    open: shelf.open,
-    delete: shelf.delete,
-    sizeOf: shelf.sizeOf,
-    list: shelf.list,
+    open: backend.open,
+    delete: backend.delete,
+    sizeOf: backend.sizeOf,
+    list: backend.list,
     async put(bytes) {
       const { sha256, sizeBytes, keep } = await stage(bytes);
       await keep();
       return { sha256, sizeBytes };
     },
     async read(sha256) {
-      const stream = await shelf.open(sha256);
+      const stream = await backend.open(sha256);
       if (!stream) return undefined;
       const chunks = await stream.toArray().catch((cause: unknown) => {
         throw new Refusal("unavailable", `The blob store broke off a read: ${messageOf(cause)}.`, { cause });

@@ -52,12 +52,12 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
     socket.destroy();
     wakeup.notify();
   }
-  function cutShort(error: Refusal): void {
+  function cancel(error: Refusal): void {
     if (!end && pid) terminate(pid);
     finish(error);
   }
-  const abandon = (): void => cutShort(new Refusal("invalid", "The query was abandoned."));
-  const timer = setTimeout(() => cutShort(tooSlow(limitSeconds)), limitSeconds * 1000 + GRACE_MS);
+  const abandon = (): void => cancel(new Refusal("invalid", "The query was abandoned."));
+  const timer = setTimeout(() => cancel(tooSlow(limitSeconds)), limitSeconds * 1000 + GRACE_MS);
   abandoned.addEventListener("abort", abandon);
   try {
     if (abandoned.aborted) abandon();
@@ -69,7 +69,7 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
     socket.on("data", (chunk: Buffer) => {
       unparsedBytes += chunk.length;
       if (unparsedBytes > MAX_ROW_BYTES + chunk.length)
-        cutShort(
+        cancel(
           new Refusal("too_large", `A row of the answer is larger than ${MAX_ROW_BYTES} bytes, which is the most.`),
         );
       if (rows.length === 0) return;

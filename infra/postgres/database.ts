@@ -41,7 +41,7 @@ export function literal(text: string | null): RawBuilder<unknown> {
 }
 
 /** Whoever waits for a table's lock holds up all its later readers. This transaction fails instead, and can be tried again. */
-export async function yieldLocks(transaction: Database): Promise<void> {
+export async function limitLockWaits(transaction: Database): Promise<void> {
   await sql`set local lock_timeout = '200ms'`.execute(transaction);
 }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { sql } from "kysely";
 import type { Mark } from "../event-log/log/cursor.js";
-import { codeOf, SCHEMA, yieldLocks } from "./database.js";
+import { codeOf, limitLockWaits, SCHEMA } from "./database.js";
 import {
   bookkeepingTables,
   type Checkpoint,
@@ -57,7 +57,7 @@ export async function prepare(given: Copy, isInLog: (mark: Mark) => Promise<bool
       );
     }
     await sql`set local search_path = ${sql.id(copy.schema)}`.execute(database);
-    await yieldLocks(database);
+    await limitLockWaits(database);
     for (const migration of migrations.slice(stored.migrations)) await sql.raw(migration).execute(database);
 
     const isOutdated = stored.version < version && stored.sequence > 0;

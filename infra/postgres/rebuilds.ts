@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import { type Database, inSchema, SCHEMA, yieldLocks } from "./database.js";
+import { type Database, inSchema, limitLockWaits, SCHEMA } from "./database.js";
 
 /** Apart from the read models, whose tables hold nothing but what the log leads to. */
 export const OWN_SCHEMA = `${SCHEMA}_projector`;
@@ -116,7 +116,7 @@ export async function dropLeftovers(database: Database): Promise<void> {
       where phase = any(${RUNNING}) and nspname = ${COPY_PREFIX} || replace(id::text, '-', ''))`.execute(database);
   for (const { name } of rows) {
     await database.transaction().execute(async (transaction) => {
-      await yieldLocks(transaction);
+      await limitLockWaits(transaction);
       await sql`drop schema if exists ${sql.id(name)} cascade`.execute(transaction);
     });
   }

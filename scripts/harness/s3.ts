@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { AwsClient } from "aws4fetch";
-import type { S3Settings } from "#infra/blobs/s3-shelf.js";
+import type { S3Settings } from "#infra/blobs/s3-backend.js";
 import { freePort } from "#infra/process/ports.js";
 import { run } from "./processes.js";
 import { type Need, program, temporaryFolder, until } from "./testing.js";

@@ -30,9 +30,9 @@ export function createRunner({ handlers, journal, outbox, signal, tell, fail }: 
 
   async function settle(entry: Entry, instruction: Instruction): Promise<Outcome | undefined> {
     const handler = handlerFor(handlers, instruction.instruction_type);
-    const obstacle = obstacleTo(entry, handler !== undefined);
+    const obstacle = whyNotToRun(entry, handler !== undefined);
     if (entry.started) {
-      await outwait(entry);
+      await waitForOrphan(entry);
       if (signal.aborted) return undefined;
       if (obstacle || !handler?.repeatable) return { status: "failed", error_message: "interrupted" };
     }
@@ -41,7 +41,7 @@ export function createRunner({ handlers, journal, outbox, signal, tell, fail }: 
     return outcomeOf(handler.run, instruction, { noteProcess: (pid) => noteProcess(entry, pid) });
   }
 
-  function obstacleTo(entry: Entry, hasHandler: boolean): string | undefined {
+  function whyNotToRun(entry: Entry, hasHandler: boolean): string | undefined {
     if (entry.sessionId !== sessionId) return "session_closed";
     if (Date.now() > (entry.runByMs ?? Infinity)) return "expired";
     return hasHandler ? undefined : `No handler for ${entry.instruction?.instruction_type}`;
@@ -56,13 +56,13 @@ export function createRunner({ handlers, journal, outbox, signal, tell, fail }: 
   }
 
   /** A program that outlived the last agent may still be moving the instrument. */
-  async function outwait({ id, process }: Entry): Promise<void> {
+  async function waitForOrphan({ id, process }: Entry): Promise<void> {
     if (!process || !isRunning(process)) return;
     tell({ type: "warning", message: `Process ${process.pid} is still at work on ${id}; waiting for it to end.` });
     while (isRunning(process) && !signal.aborted) await pause(ORPHAN_POLL_MS, signal);
   }
 
-  async function workThrough(): Promise<void> {
+  async function runPending(): Promise<void> {
     for (const entry of [...journal.entries.values()].filter(({ outcome }) => !outcome)) {
       const { instruction } = entry;
       const outcome = instruction && !signal.aborted ? await settle(entry, instruction) : undefined;
@@ -76,7 +76,7 @@ export function createRunner({ handlers, journal, outbox, signal, tell, fail }: 
   return {
     work(openSessionId) {
       sessionId = openSessionId;
-      last = last.then(workThrough).catch(fail);
+      last = last.then(runPending).catch(fail);
     },
     idle: () => last,
   };

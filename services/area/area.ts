@@ -1,6 +1,6 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { S3Settings } from "#infra/blobs/s3-shelf.js";
+import type { S3Settings } from "#infra/blobs/s3-backend.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Projection } from "#infra/postgres/projection.js";

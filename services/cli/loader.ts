@@ -89,9 +89,9 @@ async function runLoader({ once, json }: { once?: boolean; json?: boolean }): Pr
   const stopped = stopSignal();
   const settings = readSettings();
   const onEvent = json ? (event: LoaderEvent): void => print(JSON.stringify(event)) : announcer(once);
-  const { DEPUTY_VARIABLE, deputise } = await import("../loader/install/handover.js");
+  const { DEPUTY_VARIABLE, runDeputy } = await import("../loader/install/handover.js");
   if (read(DEPUTY_VARIABLE, Switch))
-    return deputise(settings, stopped, (message) => onEvent({ type: "warning", message }));
+    return runDeputy(settings, stopped, (message) => onEvent({ type: "warning", message }));
 
   const { startLoader } = await import("../loader/index.js");
   const loader = await startLoader({ ...settings, port: once ? undefined : settings.port, once, onEvent });

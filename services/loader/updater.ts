@@ -5,7 +5,7 @@ import { download } from "./download/download.js";
 import { dropBytes, sweep } from "./download/record.js";
 import { type LoaderEvent, type Progress, UpdateError } from "./events.js";
 import { imageInstaller } from "./install/images.js";
-import type { Conclude, Installer } from "./install/installer.js";
+import type { Installer, ReportEnd } from "./install/installer.js";
 import { modelInstaller } from "./install/models.js";
 import type { Ledger } from "./ledger.js";
 import type { Link } from "./link.js";
@@ -51,12 +51,12 @@ export function createUpdater({ settings, ledger, waits, link, emit, signal }: U
     else if (!isWorking) emit({ type: "waiting", resourceName, waitMs: waits.begin(resourceName, version, step) });
   }
 
-  const conclude: Conclude = ({ name, version }, step, detail) => {
+  const reportEnd: ReportEnd = ({ name, version }, step, detail) => {
     if (step !== "failed") dropBytes(downloadDir, name);
     tell({ resourceName: name, version, step, detail });
   };
-  const models = modelInstaller(settings, ledger, conclude, signal);
-  const images = composeFile && imageInstaller({ ...settings, composeFile }, ledger, conclude, signal, warn);
+  const models = modelInstaller(settings, ledger, reportEnd, signal);
+  const images = composeFile && imageInstaller({ ...settings, composeFile }, ledger, reportEnd, signal, warn);
 
   const versions = async (): Promise<Record<string, string>> => ({
     ...(await models.versions()),

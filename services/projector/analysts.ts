@@ -27,7 +27,7 @@ import type { Access } from "./routes/api.js";
 
 /** An open transaction keeps Postgres from clearing away old rows, and holds up a migration. */
 const MAX_TRANSACTION_SECONDS = 300;
-const LOOK_AFTER_MS = 15_000;
+const MAINTAIN_EVERY_MS = 15_000;
 /** In the vault, once the role has been asked for. */
 const SALT = "analyst/salt";
 const NOT_ALLOWED = "42501";
@@ -44,7 +44,7 @@ export interface Analysts {
   /** For a superuser to run, where the server's own user may not. */
   setup(): Promise<string>;
   /** Undoes what the role has done to itself, makes it again in a new database, and ends its overlong transactions. */
-  lookAfter(): Worker;
+  startMaintenance(): Worker;
 }
 
 export function createAnalysts(
@@ -134,7 +134,7 @@ export function createAnalysts(
       const heading = `-- Run as a superuser, in the database ${JSON.stringify(analyst.server.database)}.`;
       return [heading, roleStatements(analyst), confiningStatements(analyst)].join("\n");
     },
-    lookAfter: () =>
+    startMaintenance: () =>
       repeat({ what: "look after the analysts' role", pauseMs: 1000, logger }, async (stopped) => {
         try {
           const salt = await vault.get(SALT);
@@ -146,7 +146,7 @@ export function createAnalysts(
           if (!(error instanceof Refusal) && isOutage(error)) return;
           if (!(error instanceof Refusal)) throw error;
         }
-        await pause(LOOK_AFTER_MS, stopped);
+        await pause(MAINTAIN_EVERY_MS, stopped);
       }),
   };
 }

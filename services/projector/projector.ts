@@ -1,7 +1,6 @@
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { SCHEMA } from "#infra/postgres/database.js";
-import { passOver } from "#infra/postgres/passing-over.js";
 import { prepare } from "#infra/postgres/prepare.js";
 import {
   type Checkpoint,
@@ -15,6 +14,7 @@ import {
   skippedBy,
 } from "#infra/postgres/projection.js";
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
+import { skipAhead } from "#infra/postgres/skip-ahead.js";
 import { type Plan, planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
 import { Wakeup, Watermark } from "#infra/process/waiting.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
@@ -27,7 +27,7 @@ const GATHER_MS = 100;
 /** A database that crashed may have lost its last transactions, which an idle projector would never notice. */
 const RECHECK_MS = 1000;
 /** In a long catch-up, pages that are all about other areas move the checkpoint only this often. */
-const PASS_OVER_MS = 500;
+const SKIP_AHEAD_MS = 500;
 
 export interface ProjectorSources {
   log: EventLog;
@@ -100,11 +100,11 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
         const { write, isEmpty } = plan(page);
         const end = page.at(-1)?.sequence ?? after;
         if (!(await applying) || stopped.aborted) return;
-        const isDue = end >= upTo || performance.now() - sentAtMs > PASS_OVER_MS;
+        const isDue = end >= upTo || performance.now() - sentAtMs > SKIP_AHEAD_MS;
         const last = page.at(-1);
         if (last && isEmpty && !page.some(({ unreadable }) => unreadable)) {
           if (!isDue) continue;
-          if (await passOver(copy, after, last)) {
+          if (await skipAhead(copy, after, last)) {
             applied.raise(end);
             [after, sentAtMs] = [end, performance.now()];
             continue;

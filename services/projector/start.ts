@@ -33,7 +33,7 @@ export function startReadSide(options: ReadSideOptions): { readModels: ReadModel
   const projecting = roles.includes("projector") ? startProjecting(options) : undefined;
   const readModels = createReadModels({ projections, log, database, hurry: (one) => projecting?.hurry(one) });
   const analysts = createAnalysts(options, database, options.databaseUrl);
-  if (roles.includes("gateway")) options.keep(analysts.lookAfter());
+  if (roles.includes("gateway")) options.keep(analysts.startMaintenance());
   return {
     readModels,
     routes: [

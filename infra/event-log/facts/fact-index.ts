@@ -9,7 +9,7 @@ import type { Commit, RecordedEvent } from "../log/commit.js";
 import type { Mark } from "../log/cursor.js";
 import type { EventLog } from "../log/log.js";
 import { FactPlaces, hashOfKey } from "./fact-places.js";
-import { Cutter, type Segment, type Segments } from "./fact-segments.js";
+import { type Segment, SegmentBuilder, type Segments } from "./fact-segments.js";
 import { createFactReader, factsOfCommit, type Known } from "./facts.js";
 
 const START: Mark = { sequence: 0, hash: "" };
@@ -42,7 +42,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
   const readFact = createFactReader(log, factsOf);
   const unstored: Segment[] = [];
   let places = new FactPlaces();
-  let cutter: Cutter | undefined;
+  let builder: SegmentBuilder | undefined;
   /** False once it has met a commit of a newer release, whose facts it cannot know and must not vouch for. */
   let isWhole = true;
 
@@ -59,7 +59,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
     return end;
   }
 
-  function derive(commit: Commit, into: Cutter): void {
+  function derive(commit: Commit, into: SegmentBuilder): void {
     const { sequence } = commit;
     const complain = (err: unknown): void => logger.error({ err, position: sequence }, "Could not index a commit");
     const keyHashes = [...factsOfCommit(commit, factsOf, complain).keys()].map(hashOfKey);
@@ -79,11 +79,11 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
 
   const tasks = createTaskGroup();
   repeat({ what: "index the event log", pauseMs: 100, logger, tasks }, async (stopped) => {
-    cutter ??= new Cutter(await load(stopped));
-    position.raise(cutter.upTo.sequence);
+    builder ??= new SegmentBuilder(await load(stopped));
+    position.raise(builder.upTo.sequence);
     for await (const page of log.follow(position.value, stopped)) {
-      for (const commit of page) derive(commit, cutter);
-      position.raise(cutter.upTo.sequence);
+      for (const commit of page) derive(commit, builder);
+      position.raise(builder.upTo.sequence);
     }
   });
   repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger, tasks }, store);

@@ -50,7 +50,7 @@ export function segmentsIn(bucket: Bucket, aggregates: Aggregate<unknown, Domain
 }
 
 /** Gathers the commits that follow `after` into segments. */
-export class Cutter {
+export class SegmentBuilder {
   #open: Segment;
   #logBytes = 0;
 

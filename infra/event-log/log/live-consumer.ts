@@ -70,10 +70,13 @@ export function consumeLive(broker: Broker, logger: Logger, { position, receive,
 }
 
 /**
- * A cluster may put the consumer on a node that is behind, and makes no new one while it has no leader for its own
- * affairs. The function is to be told the head now and then. What has not arrived by the next time it fetches itself.
+ * A cluster may put the consumer on a node that is behind, and makes no new one while it has no meta leader.
+ * Call the returned function with the head now and then: it fetches what has not arrived by the next call.
  */
-export function standIn(store: Pick<Store, "at">, { position, receive, confirm }: Receiver): (head: number) => void {
+export function createBackfill(
+  store: Pick<Store, "at">,
+  { position, receive, confirm }: Receiver,
+): (head: number) => void {
   let [newest, isFetching] = [0, false];
   async function fetchMissing(): Promise<void> {
     while (position() < newest) {

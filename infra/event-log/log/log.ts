@@ -16,7 +16,7 @@ import {
 } from "./commit.js";
 import { type Mark, parseCursor } from "./cursor.js";
 import { createDecoder } from "./decoder.js";
-import { consumeLive, type Receiver, standIn } from "./live-consumer.js";
+import { consumeLive, createBackfill, type Receiver } from "./live-consumer.js";
 import { skimCommit } from "./skimming.js";
 import { openStore, STREAM } from "./store.js";
 import { isWithin, type Stream, type StreamFilter, subjectOf } from "./streams.js";
@@ -112,7 +112,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     },
   };
   const consumer = consumeLive(broker, logger, receiver);
-  if (store.isReplicated) broker.watchLeader(STREAM, standIn(store, receiver));
+  if (store.isReplicated) broker.watchLeader(STREAM, createBackfill(store, receiver));
 
   /** Undefined unless memory has the whole range. */
   function recentIn({ after, upTo, stream }: Range): Commit[] | undefined {

@@ -8,7 +8,7 @@ import { holdLease, type Lease } from "./lease.js";
 
 export const REQUEST_TIMEOUT_MS = 2500;
 /** How long a call waits out an outage before its caller is told. */
-const PATIENCE_MS = 5000;
+const RETRY_FOR_MS = 5000;
 const RETRY_PAUSE_MS = 25;
 /** A cluster drops a request while it elects a leader, so a question that has no answer yet is put again. */
 const ASK_AGAIN_MS = 300;
@@ -50,16 +50,16 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
   let lease: Lease | undefined;
   const interrupts = new Set<(error: Error) => void>();
 
-  function obstacle(): NatsError | undefined {
+  function whyUnavailable(): NatsError | undefined {
     if (droppedAtMs !== undefined) return new NatsError("the connection to NATS is down", "DISCONNECT");
-    return lease?.isHeld() === false ? leaderless() : undefined;
+    return lease?.isHeld() === false ? noLeaderError() : undefined;
   }
 
   // No reply is to be expected now, so waiting for its timeout would only add delay.
   function beginOutage(message: string): void {
     outages += 1;
     logger.warn(message);
-    const error = obstacle();
+    const error = whyUnavailable();
     if (error) for (const interrupt of interrupts) interrupt(error);
   }
 
@@ -77,7 +77,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
 
   const attempt = <T>(work: () => Promise<T>, againMs?: number): Promise<T> =>
     new Promise((resolve, reject) => {
-      const error = obstacle();
+      const error = whyUnavailable();
       if (error) throw error;
       const end =
         <Value>(settle: (value: Value) => void) =>
@@ -94,7 +94,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
     });
 
   async function call<T>(work: () => Promise<T>, againMs?: number): Promise<T> {
-    const giveUpAtMs = performance.now() + PATIENCE_MS;
+    const giveUpAtMs = performance.now() + RETRY_FOR_MS;
     for (;;) {
       try {
         return await attempt(work, againMs);
@@ -138,7 +138,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
   };
 }
 
-export function leaderless(): NatsError {
+export function noLeaderError(): NatsError {
   return new NatsError("no NATS node leads it", "LEADERLESS");
 }
 

@@ -1,7 +1,7 @@
 // Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
 import type { MsgRequest } from "nats";
 import type { StoredMessage } from "../log/commit.js";
-import { type Broker, ignoring, leaderless } from "./broker.js";
+import { type Broker, ignoring, noLeaderError } from "./broker.js";
 import { leaseLeftMs } from "./lease.js";
 
 /** `next_by_subj` gives the first message on that subject from `seq` on. */
@@ -22,7 +22,7 @@ export async function getMessage(
 export function getHead({ admin, ask }: Broker, stream: string): Promise<number> {
   return ask(async () => {
     const info = await admin.streams.info(stream);
-    if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0) throw leaderless();
+    if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0) throw noLeaderError();
     return info.state.last_seq;
   });
 }

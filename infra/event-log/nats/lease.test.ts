@@ -1,6 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests, until } from "#harness/testing.js";
-import { standIn } from "../log/live-consumer.js";
+import { createBackfill } from "../log/live-consumer.js";
 import { getHead } from "./leader-reads.js";
 import { leaseLeftMs } from "./lease.js";
 
@@ -40,7 +40,10 @@ test("the head is taken only from a leader that can be trusted, or from a log's 
 test("commits are fetched from the leader, in order, only once the consumer has let them wait", async () => {
   const [received, asked] = [[], []];
   const at = async (sequence) => asked.push(sequence) && { sequence };
-  const hear = standIn({ at }, { position: () => received.length, receive: ({ sequence }) => received.push(sequence) });
+  const hear = createBackfill(
+    { at },
+    { position: () => received.length, receive: ({ sequence }) => received.push(sequence) },
+  );
   hear(1);
   received.push(1);
   hear(30);

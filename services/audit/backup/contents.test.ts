@@ -5,7 +5,7 @@ import { buffer } from "node:stream/consumers";
 import fc from "fast-check";
 import { catchUp, replaceableLog, withNotes } from "#harness/audited-log.js";
 import { SEED, temporaryFolder, tests, until } from "#harness/testing.js";
-import { folderShelf } from "#infra/blobs/folder-shelf.js";
+import { openFolderBackend } from "#infra/blobs/folder-backend.js";
 import { stagingFor } from "#infra/blobs/staging.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { keysFrom } from "#infra/secrets/vault.js";
@@ -16,7 +16,7 @@ import { partsOf } from "./contents.js";
 const test = tests();
 const nats = await replaceableLog(test);
 const store = await nats.replaceWith([]);
-const blobs = await stagingFor(folderShelf(temporaryFolder()), temporaryFolder());
+const blobs = await stagingFor(openFolderBackend(temporaryFolder()), temporaryFolder());
 const secrets = await store.durableBucket("secrets");
 
 let log = [];

@@ -65,7 +65,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
       let next = Promise.all(batchAt(0).map(cut));
       for (let start = 0; start < tiles.length; start += network.batch) {
         const pictures = await next;
-        next = inAdvance(Promise.all(batchAt(start + network.batch).map(cut)));
+        next = markHandled(Promise.all(batchAt(start + network.batch).map(cut)));
         seen.push(...(await look(batchAt(start), pictures)));
         onTile();
       }
@@ -82,8 +82,8 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
   };
 }
 
-/** For work that may never be awaited. */
-function inAdvance<Result>(work: Promise<Result>): Promise<Result> {
+/** Keeps work that may never be awaited from being an unhandled rejection. */
+function markHandled<Result>(work: Promise<Result>): Promise<Result> {
   work.catch(() => {});
   return work;
 }

@@ -14,7 +14,7 @@ const MAX_ANSWER_CHARACTERS = 64 * 1024;
 /** Never rejects unless the job was stopped. Says why, if the service did not take it. */
 export type Post = (annotation: object, idempotencyKey: string) => Promise<string | undefined>;
 
-class Answered extends Error {
+class StatusError extends Error {
   readonly status: number;
 
   constructor(who: string, status: number) {
@@ -23,7 +23,7 @@ class Answered extends Error {
   }
 }
 
-function isAboutToEnd(token = ""): boolean {
+function expiresSoon(token = ""): boolean {
   try {
     return (decodeJwt(token).exp ?? Infinity) * 1000 - Date.now() < REFRESH_BEFORE_MS;
   } catch {
@@ -51,7 +51,7 @@ export async function openPoster(
     });
     if (response.ok) return response;
     await response.body?.cancel();
-    throw new Answered(who, response.status);
+    throw new StatusError(who, response.status);
   }
 
   async function refresh(): Promise<void> {
@@ -76,9 +76,9 @@ export async function openPoster(
     };
     if (!tokens.refreshToken) return post();
     // The old token may still be good for a while.
-    if (!tokens.token || isAboutToEnd(tokens.token)) await refresh().catch(() => {});
+    if (!tokens.token || expiresSoon(tokens.token)) await refresh().catch(() => {});
     await post().catch(async (error: unknown) => {
-      if (!(error instanceof Answered && error.status === 401)) throw error;
+      if (!(error instanceof StatusError && error.status === 401)) throw error;
       await refresh();
       await post();
     });
@@ -95,7 +95,7 @@ export async function openPoster(
         return undefined;
       } catch (error) {
         signal.throwIfAborted();
-        const isFinal = error instanceof Answered && error.status < 500 && error.status !== 429;
+        const isFinal = error instanceof StatusError && error.status < 500 && error.status !== 429;
         const waitMs = isFinal ? undefined : waits.shift();
         isFailing = true;
         if (waitMs === undefined) return reasonOf(error);

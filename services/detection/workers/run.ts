@@ -43,7 +43,7 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
   }
 
   /** Before the event is stored, so that a crash can repeat a post, under the same key, but never lose one. */
-  async function postOut(look: JobLook): Promise<string | undefined> {
+  async function postAnnotation(look: JobLook): Promise<string | undefined> {
     if (!post) return undefined;
     const { frame, timeSeconds: time, detections } = look;
     const image = (await look.picture()).toString("base64");
@@ -59,7 +59,7 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
 
   async function report(look: JobLook): Promise<void> {
     const { frame, timeSeconds, width, height, model, detections } = look;
-    const postError = await postOut(look);
+    const postError = await postAnnotation(look);
     const sha256 = look.jpeg && (await blobs.put(look.jpeg)).sha256;
     const event: FrameAnnotated = {
       type: "FrameAnnotated",

@@ -2,7 +2,7 @@ import * as assert from "node:assert/strict";
 import { join } from "node:path";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { folderShelf } from "#infra/blobs/folder-shelf.js";
+import { openFolderBackend } from "#infra/blobs/folder-backend.js";
 import { stagingFor } from "#infra/blobs/staging.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
@@ -39,7 +39,7 @@ async function withWorker(flightId, count, run, body) {
       prefetchTiles: 0,
       patience: { idleMs: 60_000, lostAfter: 10 },
     },
-    blobs: await stagingFor(folderShelf(join(folder, "blobs")), join(folder, "staging")),
+    blobs: await stagingFor(openFolderBackend(join(folder, "blobs")), join(folder, "staging")),
     tiles: { forAnalysis: async () => undefined, originOf: async () => undefined },
     placers: { run, forget() {}, async stop() {} },
   });

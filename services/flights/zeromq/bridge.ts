@@ -3,7 +3,7 @@ import { messageOf } from "#infra/process/errors.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { FlightServices } from "../services.js";
 import { createResponder } from "./commands.js";
-import { keepGate, ZAP_ADDRESS } from "./gatekeeper.js";
+import { authenticateClients, ZAP_ADDRESS } from "./gatekeeper.js";
 import { startPublishing } from "./publishing.js";
 import { COMMAND_VARIABLE, DATA_VARIABLE, type ZeroMqSettings } from "./settings.js";
 
@@ -55,9 +55,11 @@ export async function startZeroMq(services: FlightServices, settings: ZeroMqSett
       await inHand;
     }
   }
-  const serving = Promise.all([serve(), curve && keepGate(gate, curve.clientKeys, logger)]).catch((error: unknown) => {
-    if (!commands.closed) logger.error({ err: error }, "The ZeroMQ bridge has stopped answering");
-  });
+  const serving = Promise.all([serve(), curve && authenticateClients(gate, curve.clientKeys, logger)]).catch(
+    (error: unknown) => {
+      if (!commands.closed) logger.error({ err: error }, "The ZeroMQ bridge has stopped answering");
+    },
+  );
   const publishing = startPublishing(services, (topic, message) => data.send([topic, JSON.stringify(message)]));
   return {
     async stop() {

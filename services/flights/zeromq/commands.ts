@@ -34,7 +34,7 @@ export function createResponder({
     return check(AnyObject, parseJson(decodeText(bytes, "The message"), "The message", limits.jsonDepth));
   }
 
-  function carryOut(cmd: v.InferOutput<typeof Cmd>, fields: JsonObject, origin: Origin): Promise<object> {
+  function execute(cmd: v.InferOutput<typeof Cmd>, fields: JsonObject, origin: Origin): Promise<object> {
     if (cmd === "START") return answers.create(check(Plan, fields), origin);
     const { flight_id, ...rest } = fields;
     const flightId = check(Id, flight_id, ["flight_id"]);
@@ -52,7 +52,7 @@ export function createResponder({
       spend(principal, settings.requestsPerMinute);
       const cmd = check(Cmd, given, ["cmd"]);
       requireRole(principal, cmd === "STATUS" ? READERS : ["operator"]);
-      const answer = await carryOut(cmd, fields, { actor: principal.actor, requestId: randomUUID() });
+      const answer = await execute(cmd, fields, { actor: principal.actor, requestId: randomUUID() });
       // `status` is taken by the verdict.
       return { ...answer, flight_status: "status" in answer ? answer.status : undefined, status: "ACK" };
     } catch (error) {

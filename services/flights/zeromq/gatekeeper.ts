@@ -7,7 +7,7 @@ export const ZAP_ADDRESS = "inproc://zeromq.zap.01";
 const Z85 = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?&<>()[]{}@%$#";
 
 /** CURVE alone lets in anybody who knows the server's public key. This admits only the listed clients. */
-export async function keepGate(socket: Router, clientKeys: string[], logger: Logger): Promise<void> {
+export async function authenticateClients(socket: Router, clientKeys: string[], logger: Logger): Promise<void> {
   for await (const [peer = "", gap = "", version = "", requestId = "", , address, , mechanism, key] of socket) {
     const clientKey = String(mechanism) === "CURVE" && key?.length === 32 ? z85Of(key) : "";
     const isKnown = clientKeys.includes(clientKey);

@@ -8,13 +8,13 @@ import type { DownloadRecord } from "./record.js";
 import { Denied, type Transfer, transfer, WrongRange } from "./transfer.js";
 
 /** Tries in a row that bring nothing, after which the download is paused. */
-const FRUITLESS_TRIES = 4;
+const MAX_EMPTY_TRIES = 4;
 /** Wrong answers in a row, after which the server is taken not to know ranges. */
 const WRONG_RANGES = 2;
 const CHECKPOINT_MS = 2000;
-/** A try that brings less is followed by a breath, so that a server which trickles is not hammered. */
+/** A try that brings less is followed by a pause, so that a server which trickles is not hammered. */
 const TRICKLE_BYTES = 4096;
-const BREATH_MS = 50;
+const TRICKLE_PAUSE_MS = 50;
 
 export interface Fetching extends Pick<Transfer, "stallMs" | "signal" | "headersFor"> {
   record: DownloadRecord;
@@ -53,7 +53,7 @@ export async function fetchObject(offer: Offer, fetching: Fetching): Promise<voi
   }, CHECKPOINT_MS);
 
   try {
-    for (let fruitless = 0, wrongRanges = 0; bytes < sizeBytes; ) {
+    for (let emptyTries = 0, wrongRanges = 0; bytes < sizeBytes; ) {
       const fromByte = bytes;
       try {
         await transfer({ ...fetching, url, fromByte, sizeBytes, useRange: wrongRanges < WRONG_RANGES, write });
@@ -61,11 +61,11 @@ export async function fetchObject(offer: Offer, fetching: Fetching): Promise<voi
         if (!(error instanceof UpdateError) || error.step !== "paused" || signal.aborted) throw error;
         if (error instanceof WrongRange) wrongRanges++;
         else if (bytes > fromByte) wrongRanges = 0;
-        fruitless = bytes > fromByte ? 0 : fruitless + 1;
-        // A URL that is denied when it is fresh is no trouble of the link's, and the rollout should know of it.
-        if (fruitless === FRUITLESS_TRIES) throw error instanceof Denied ? new Error(error.message) : error;
-        if (bytes - fromByte < TRICKLE_BYTES) await pause(BREATH_MS, signal);
-        if (fruitless > 0) ({ url } = await renew());
+        emptyTries = bytes > fromByte ? 0 : emptyTries + 1;
+        // A URL that is denied when it is fresh is not the network's fault, and the rollout should know of it.
+        if (emptyTries === MAX_EMPTY_TRIES) throw error instanceof Denied ? new Error(error.message) : error;
+        if (bytes - fromByte < TRICKLE_BYTES) await pause(TRICKLE_PAUSE_MS, signal);
+        if (emptyTries > 0) ({ url } = await renew());
       }
     }
   } catch (error) {

@@ -48,7 +48,7 @@ export function openJournal({ statePath }: LoaderSettings, warn: Warn): Journal 
   };
 }
 
-export interface Workbench {
+export interface ChangeoverContext {
   engine: Engine;
   journal: Journal;
   settings: LoaderSettings;
@@ -60,9 +60,9 @@ export function imageName({ imageNamespace }: LoaderSettings, name: string, tag 
 }
 
 /** Brings a changeover to its end. It rejects, and can be called again, only if stopped or if the engine is away. */
-export async function carryOut(
+export async function runChangeover(
   begun: Changeover,
-  { engine, journal, settings, signal }: Workbench,
+  { engine, journal, settings, signal }: ChangeoverContext,
 ): Promise<Changeover> {
   const { release, previousId } = begun;
   const { name, image } = release;

@@ -5,7 +5,14 @@ import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Warn } from "../events.js";
 import type { LoaderSettings } from "../settings.js";
-import { type Changeover, carryOut, imageName, isUnderWay, openJournal, type Workbench } from "./changeover.js";
+import {
+  type Changeover,
+  type ChangeoverContext,
+  imageName,
+  isUnderWay,
+  openJournal,
+  runChangeover,
+} from "./changeover.js";
 import { openEngine } from "./engine.js";
 
 export const DEPUTY_VARIABLE = "LOADER_HANDOVER";
@@ -25,8 +32,8 @@ export function isHandingOver(settings: LoaderSettings, warn: Warn): boolean {
 }
 
 /** The loader's part. Most often the process is ended while it waits here, and the next one waits in its place. */
-export async function handOver(begun: Changeover, bench: Workbench): Promise<Changeover> {
-  const { engine, journal, settings, signal } = bench;
+export async function handOver(begun: Changeover, context: ChangeoverContext): Promise<Changeover> {
+  const { engine, journal, settings, signal } = context;
   const { name, image } = begun.release;
   const deputy = deputyName(settings);
   const dismiss = (): Promise<unknown> => engine.discard(deputy).catch(() => {});
@@ -60,7 +67,7 @@ export async function handOver(begun: Changeover, bench: Workbench): Promise<Cha
 }
 
 /** The deputy's part. */
-export async function deputise(settings: LoaderSettings, signal: AbortSignal, warn: Warn): Promise<void> {
+export async function runDeputy(settings: LoaderSettings, signal: AbortSignal, warn: Warn): Promise<void> {
   if (!settings.composeFile) throw new Error(`${DEPUTY_VARIABLE} needs LOADER_COMPOSE_FILE.`);
   const engine = openEngine(settings.containerCommand, settings.composeFile);
   const journal = openJournal(settings, warn);
@@ -70,7 +77,7 @@ export async function deputise(settings: LoaderSettings, signal: AbortSignal, wa
   if (changeover?.isHandedOver && isUnderWay(changeover)) {
     // After a power cut there may be no loader that runs, so the engine must bring the deputy back.
     await restart("unless-stopped");
-    await carryOut(changeover, { engine, journal, settings, signal });
+    await runChangeover(changeover, { engine, journal, settings, signal });
   }
   await restart("no");
 }

@@ -6,10 +6,10 @@ import { messageOf } from "#infra/process/errors.js";
 import type { Warn } from "../events.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";
-import { type Changeover, carryOut, imageName, isUnderWay, LIVE_TAG, openJournal } from "./changeover.js";
+import { type Changeover, imageName, isUnderWay, LIVE_TAG, openJournal, runChangeover } from "./changeover.js";
 import { bareName, type Image, openEngine } from "./engine.js";
 import { handOver } from "./handover.js";
-import type { Conclude, Installer } from "./installer.js";
+import type { Installer, ReportEnd } from "./installer.js";
 
 const nameOf = ({ repository, tag }: Image): string => `${repository}:${tag}`;
 
@@ -35,14 +35,14 @@ export function versionsIn(images: Image[], namespace: string, installed: Releas
 export function imageInstaller(
   settings: LoaderSettings & { composeFile: string },
   ledger: Ledger,
-  conclude: Conclude,
+  reportEnd: ReportEnd,
   signal: AbortSignal,
   warn: Warn,
 ): Installer {
   const { composeFile, selfName } = settings;
   const engine = openEngine(settings.containerCommand, composeFile);
   const journal = openJournal(settings, warn);
-  const bench = { engine, journal, settings, signal };
+  const context = { engine, journal, settings, signal };
   const staged = resolve(join(settings.downloadDir, "incoming.tar"));
 
   /** Only names that still point to the image go, and the engine keeps one that a container uses. */
@@ -61,15 +61,15 @@ export function imageInstaller(
   }
 
   async function finish(begun: Changeover): Promise<void> {
-    const work = begun.isHandedOver ? handOver : isUnderWay(begun) ? carryOut : undefined;
-    const { phase, release, detail, previousId } = (await work?.(begun, bench)) ?? begun;
+    const work = begun.isHandedOver ? handOver : isUnderWay(begun) ? runChangeover : undefined;
+    const { phase, release, detail, previousId } = (await work?.(begun, context)) ?? begun;
     const { name, image } = release;
     if (phase === "installed") {
       const surplus = ledger.enter(release)?.image;
       if (surplus && surplus.id !== image?.id) await untag(surplus.id, surplus.tags);
-      conclude(release, phase);
+      reportEnd(release, phase);
     } else {
-      conclude(release, phase === "rolled_back" ? phase : "failed", detail);
+      reportEnd(release, phase === "rolled_back" ? phase : "failed", detail);
       if (image) await untag(image.id, [...image.tags, ...(previousId ? [] : [imageName(settings, name)])]);
     }
     ledger.save();

@@ -2,8 +2,8 @@ import type { Staging } from "../download/download.js";
 import type { Progress } from "../events.js";
 import type { ReleaseRecord } from "../ledger.js";
 
-/** Tells of an installation's end, which also stores the ledger. */
-export type Conclude = (release: ReleaseRecord, step: Progress["step"], detail?: string) => void;
+/** Reports the end of an installation, and saves the ledger. */
+export type ReportEnd = (release: ReleaseRecord, step: Progress["step"], detail?: string) => void;
 
 /** One kind of resource. */
 export interface Installer {

@@ -15,7 +15,7 @@ import { isVersion } from "#domain/names.js";
 import { lengthOf, moveIntoPlace } from "#infra/process/disk.js";
 import type { Ledger, ReleaseRecord } from "../ledger.js";
 import type { LoaderSettings } from "../settings.js";
-import type { Conclude, Installer } from "./installer.js";
+import type { Installer, ReportEnd } from "./installer.js";
 import { trialOf } from "./model-trial.js";
 
 const ONNX = /\.onnx$/i;
@@ -51,7 +51,7 @@ function extensionOf(path: string): string {
 export function modelInstaller(
   { modelDir, modelPrefix, detectorUrl, healthTimeoutMs }: LoaderSettings,
   ledger: Ledger,
-  conclude: Conclude,
+  reportEnd: ReportEnd,
   signal: AbortSignal,
 ): Installer {
   // In the folder itself, since only a rename within one file system is atomic. The dot hides it from the detector.
@@ -72,12 +72,12 @@ export function modelInstaller(
     ledger.state.arriving = undefined;
     if (trial?.outcome === "refused") {
       rmSync(join(modelDir, file), { force: true });
-      return conclude(release, "rolled_back", trial.reason);
+      return reportEnd(release, "rolled_back", trial.reason);
     }
     const surplus = ledger.enter(release)?.model;
     // Before the ledger is stored, which then knows of these files no more.
     if (surplus) removeSurplus(surplus.file);
-    conclude(release, "installed", trial?.outcome === "unknown" ? UNTRIED : undefined);
+    reportEnd(release, "installed", trial?.outcome === "unknown" ? UNTRIED : undefined);
   }
 
   return {

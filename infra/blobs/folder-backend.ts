@@ -1,11 +1,11 @@
 import { mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { checkedName, type Shelf } from "./blobs.js";
+import { type BlobBackend, checkedName } from "./blobs.js";
 
 /** Files are moved in by renaming, so they must be staged on the same file system. */
-export function folderShelf(folder: string): Shelf {
+export function openFolderBackend(folder: string): BlobBackend {
   const pathOf = (sha256: string): string => join(folder, sha256.slice(0, 2), checkedName(sha256));
-  const sizeOf: Shelf["sizeOf"] = async (sha256) => (await stat(pathOf(sha256)).catch(ifAbsent))?.size;
+  const sizeOf: BlobBackend["sizeOf"] = async (sha256) => (await stat(pathOf(sha256)).catch(ifAbsent))?.size;
   return {
     sizeOf,
     async *list() {

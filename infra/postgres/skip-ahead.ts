@@ -7,7 +7,7 @@ import { OWN_SCHEMA } from "./rebuilds.js";
  * Moves the checkpoint over commits that change no row, with one statement where a transaction takes five. False, and
  * nothing is changed, if the checkpoint is not among them or is another release's, or if the tables are being swapped.
  */
-export async function passOver({ database, schema, projection }: Copy, after: number, to: Mark): Promise<boolean> {
+export async function skipAhead({ database, schema, projection }: Copy, after: number, to: Mark): Promise<boolean> {
   const { name, version, migrations } = projection;
   const { numAffectedRows } = await sql`
     update ${sql.id(schema, "checkpoints")} set sequence = ${to.sequence}, hash = ${to.hash}

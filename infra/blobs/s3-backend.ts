@@ -1,6 +1,6 @@
 import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
-import { checkedName, type Shelf } from "./blobs.js";
+import { type BlobBackend, checkedName } from "./blobs.js";
 import { openObject } from "./s3-objects.js";
 import { connectS3, S3Refusal, type S3Settings } from "./s3-requests.js";
 
@@ -14,7 +14,7 @@ const MAX_BLOB_BYTES = 5 * 2 ** 30;
  * Rejects if the store refuses the bucket, so that a wrong setting stops the start. A store that is away does not:
  * what needs no blobs goes on without it.
  */
-export async function s3Shelf(settings: S3Settings): Promise<Shelf> {
+export async function openS3Backend(settings: S3Settings): Promise<BlobBackend> {
   const send = connectS3(settings);
   const keyOf = (sha256: string): string => `blobs/${sha256.slice(0, 2)}/${checkedName(sha256)}`;
 
