@@ -7,6 +7,7 @@ import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
 import { freePort } from "#infra/process/ports.js";
 import { readSettings } from "../../server/settings.js";
+import { area } from "../area.js";
 import { generateFlight } from "../placing/generated-flight.js";
 
 const test = tests();
@@ -149,9 +150,9 @@ test("a port in use stops the start, and names the setting", async () => {
 
 test("an address beyond loopback needs CURVE keys, and a bad key is not quoted", () => {
   const { publicKey, secretKey } = curveKeyPair();
-  const read = (env) => readSettings({}, { ...plain, ...env }).flights.zeromq;
+  const read = (env) => readSettings({}, { ...plain, ...env }).areas.get(area).zeromq;
   const open = { FIELDCAST_ZMQ_DATA: "tcp://*:5556" };
-  assert.equal(readSettings({}, {}).flights.zeromq, undefined);
+  assert.equal(readSettings({}, {}).areas.get(area).zeromq, undefined);
   assert.throws(() => read(open), /not on loopback.*FIELDCAST_ZMQ_SECRET_KEY/);
   assert.throws(() => read({ FIELDCAST_ZMQ_DATA: "tcp://127.0.0.1.example.org:5556" }), /not on loopback/);
   assert.throws(() => read({ FIELDCAST_ZMQ_DATA: "" }), /Set both/);

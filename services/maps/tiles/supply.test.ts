@@ -11,6 +11,7 @@ import { openEventStore } from "#infra/event-log/event-store.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
 import { readSettings } from "../../server/settings.js";
+import { area } from "../area.js";
 import { createCopies } from "../commands/copies.js";
 import { createImports } from "../commands/imports.js";
 import { createTileCache } from "./cache.js";
@@ -32,8 +33,8 @@ const copies = createCopies(store, blobs);
 test.after(() => store.stop().then(nats.stop));
 
 function supplyWith(env) {
-  const { maps } = readSettings({}, { FIELDCAST_TILE_GAP_MS: "0", FIELDCAST_TILE_ATTEMPTS: "1", ...env });
-  const cache = createTileCache(copies, blobs, maps);
+  const { areas } = readSettings({}, { FIELDCAST_TILE_GAP_MS: "0", FIELDCAST_TILE_ATTEMPTS: "1", ...env });
+  const cache = createTileCache(copies, blobs, areas.get(area));
   return { ...createTileSupply(cache, copies, logger), cache };
 }
 const supply = supplyWith({ FIELDCAST_TILE_URL: tiles.template });
