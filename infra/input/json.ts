@@ -1,6 +1,6 @@
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
-import { flawIn, storable } from "./text.js";
+import { findUnstorable, storable } from "./text.js";
 
 export type Path = readonly (string | number)[];
 
@@ -30,7 +30,7 @@ export function parseJson(text: string, what: string, maxDepth: number): Json {
   };
   const visit = (node: Json): void => {
     if (typeof node === "string") {
-      const flaw = mayHaveFlaw && flawIn(node);
+      const flaw = mayHaveFlaw && findUnstorable(node);
       if (flaw) refuse(flaw);
     } else if (typeof node === "number") {
       if (!Number.isFinite(node)) refuse("a number too large to store");

@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type JsonObject } from "#domain/json.js";
 import { formatPath, type Path } from "./json.js";
 import type { Limits } from "./limits.js";
-import { flawIn, storable } from "./text.js";
+import { findUnstorable, storable } from "./text.js";
 import { formatTime, parseTime } from "./time.js";
 
 /** `Input` is what a client may send, and `Output` what the checked value is. */
@@ -104,8 +104,8 @@ export function text(maxLength: number): Schema<string, string> {
     v.string(),
     v.maxLength(maxLength),
     v.check(
-      (value) => !flawIn(value),
-      ({ input }) => `has ${flawIn(input)}`,
+      (value) => !findUnstorable(value),
+      ({ input }) => `has ${findUnstorable(input)}`,
     ),
   );
 }

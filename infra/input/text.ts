@@ -1,5 +1,5 @@
 /** Returns what Postgres could not store in the text, or undefined. */
-export function flawIn(text: string): string | undefined {
+export function findUnstorable(text: string): string | undefined {
   if (text.includes("\0")) return "a NUL character";
   return text.isWellFormed() ? undefined : "a lone surrogate";
 }

@@ -4,7 +4,7 @@ import { aborted, stopSignal } from "#infra/process/signals.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import { startAgent } from "../agent/agent.js";
 import { athenaHandlers } from "../agent/athena/handlers.js";
-import { rootOf } from "../agent/epu/layout.js";
+import { resolveRoot } from "../agent/epu/layout.js";
 import type { WatchEvent, Watcher } from "../agent/epu/watcher.js";
 import type { AgentEvent } from "../agent/events.js";
 import { execHandler } from "../agent/exec.js";
@@ -83,7 +83,7 @@ async function watcherOf(flags: Flags, onEvent: (event: WatchEvent) => void): Pr
     if (pollMs === undefined) return undefined;
     throw new UsageError("--watch-poll needs --watch.");
   }
-  const root = await rootOf(flags.watch).catch(({ message }: Error) => Promise.reject(new UsageError(message)));
+  const root = await resolveRoot(flags.watch).catch(({ message }: Error) => Promise.reject(new UsageError(message)));
   const { startWatcher } = await import("../agent/epu/watcher.js");
   return () => startWatcher({ folder: root, ...endpointOf(flags), agentId: flags.agentId, pollMs, onEvent });
 }

@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { flawIn } from "../../input/text.js";
+import { findUnstorable } from "../../input/text.js";
 import { decodeCommit, encodeCommit, encodeData, encodeEvent, hashOf } from "./commit.js";
 import { subjectOf } from "./streams.js";
 
@@ -37,7 +37,7 @@ function altered(commitFields, eventFields = {}) {
 function assertUnreadable(bytes, newer) {
   const { events, receipts, unreadable, sequence, stream } = decode(bytes);
   assert.deepEqual([events, receipts, unreadable?.newer, sequence, stream], [[], [], newer, 7, STREAM], String(bytes));
-  assert.equal(flawIn(unreadable.reason), undefined);
+  assert.equal(findUnstorable(unreadable.reason), undefined);
 }
 
 test("a commit of format 1 has exactly these bytes", () => {

@@ -22,7 +22,7 @@ const REPEAT_WARNING_MS = 3_600_000;
 const MAX_KEPT_WARNINGS = 10_000;
 const MAX_RESTART_PAUSE_MS = 60_000;
 
-/** Scans, reads and reports until the signal aborts. `folder` is what `rootOf` gave, and may be missing for a time. */
+/** Scans, reads and reports until the signal aborts. `folder` is what `resolveRoot` gave, and may be missing for a time. */
 export async function followFolder(options: WatchOptions, signal: AbortSignal): Promise<void> {
   const { url, key, agentId, folder: root, pollMs, settleMs = SETTLE_MS, maxPauseMs, onEvent } = options;
   const client = createTransport({ url, key });

@@ -58,7 +58,7 @@ export function joinPath(folder: string, name: string): string {
 }
 
 /** The folder's real path. Its uuids derive from this, so they do not depend on how the path was typed. */
-export async function rootOf(folder: string): Promise<string> {
+export async function resolveRoot(folder: string): Promise<string> {
   const root = await realpath(folder).catch((error: NodeJS.ErrnoException) => {
     throw new Error(`${folder} ${error.code === "ENOENT" ? "does not exist" : `cannot be read: ${messageOf(error)}`}.`);
   });

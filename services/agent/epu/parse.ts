@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
-import { joinPath, listFolder, rootOf } from "./layout.js";
+import { joinPath, listFolder, resolveRoot } from "./layout.js";
 import { type Item, type Kind, Visit } from "./visit.js";
 
 export interface ParsedVisit {
@@ -22,7 +22,7 @@ export async function parseEpuFolder(
   folder: string,
   { agentId = "" }: { agentId?: string } = {},
 ): Promise<ParsedVisit> {
-  const visit = new Visit(await rootOf(folder), agentId);
+  const visit = new Visit(await resolveRoot(folder), agentId);
   const warnings: string[] = [];
   async function walk(path: string): Promise<void> {
     const { files, folders, problems } = await listFolder(visit.root, path);

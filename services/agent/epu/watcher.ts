@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import { createTransport } from "../../client/node-transport.js";
-import { rootOf } from "./layout.js";
+import { resolveRoot } from "./layout.js";
 import type { Reported } from "./reporter.js";
 
 /** V8 collects garbage sooner in a heap that it knows to be small. With no limit, it lets the heap grow fourfold. */
@@ -41,10 +41,10 @@ export interface Watcher {
 export async function watchEpuFolder(options: WatchOptions): Promise<Watcher> {
   // Throws here, rather than in the thread, if the URL or the key is malformed.
   createTransport(options).close();
-  return startWatcher({ ...options, folder: await rootOf(options.folder) });
+  return startWatcher({ ...options, folder: await resolveRoot(options.folder) });
 }
 
-/** The work has a thread of its own, so that no instruction waits for it. `folder` is what `rootOf` gave. */
+/** The work has a thread of its own, so that no instruction waits for it. `folder` is what `resolveRoot` gave. */
 export function startWatcher({
   url,
   key,

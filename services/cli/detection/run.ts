@@ -11,9 +11,9 @@ import { dataFolder } from "#infra/settings/data-folder.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import type { ReadSetting } from "#infra/settings/values.js";
 import { Runner } from "../../detection/inference/runner.js";
-import { formatOf } from "../../detection/media/formats.js";
-import { type Input, inputsOf, problemWith } from "../../detection/media/inputs.js";
-import { type Look, scanVideo } from "../../detection/media/scanning.js";
+import { detectFormat } from "../../detection/media/formats.js";
+import { describeFileError, type Input, listInputs } from "../../detection/media/inputs.js";
+import { type ScannedImage, scanVideo } from "../../detection/media/scanning.js";
 import { type LoadOptions, loadModel } from "../../detection/model/loading.js";
 import { modelsAt, sidecarOf } from "../../detection/model/sources.js";
 import { Config } from "../../detection/routes/config-schema.js";
@@ -51,7 +51,7 @@ async function startRunner(settings: ModelSettings, signal: AbortSignal): Promis
   const place = settings.model;
   if (!place) throw new UsageError("Name an ONNX model with --model, or with FIELDCAST_MODEL.");
   const [path] = await modelsAt(place).catch((error: unknown) => {
-    throw new UsageError(`The model ${problemWith(place, error)}`);
+    throw new UsageError(`The model ${describeFileError(place, error)}`);
   });
   if (!path) throw new UsageError(`The folder ${place} holds no .onnx file.`);
   const say = (...line: unknown[]): void => warn(plain(String(line.at(-1))));
@@ -87,15 +87,15 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   const config: DetectionConfig = checkSetting(Config, objectArgument(flags.config ?? "{}", "--config"), "--config");
   const settings = settingsFrom(flags);
   const { maxPixels } = settings;
-  const inputs = await inputsOf(paths);
+  const inputs = await listInputs(paths);
   if (flags.draw) await mkdir(flags.draw, { recursive: true });
   const signal = stopSignal();
   const runner = await startRunner(settings, signal);
   const colors = new Map(runner.serving?.model.classes.map((one) => [one.id, colorOf(one)]));
   let toldAtMs = performance.now();
 
-  async function* looksAt(path: string): AsyncGenerator<Look> {
-    const format = await formatOf(path, path);
+  async function* looksAt(path: string): AsyncGenerator<ScannedImage> {
+    const format = await detectFormat(path, path);
     if (format.kind === "video") {
       yield* scanVideo(runner, { ...format, path, name: path, maxPixels }, { config, lastFrame: -1 }, signal);
     } else if ((await stat(path)).size > MAX_IMAGE_BYTES) {
@@ -107,7 +107,11 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   }
 
   /** The ending keeps a drawing from replacing its photo, should both be in one folder. */
-  async function drawn({ path, stem }: Input, { jpeg, frame, detections }: Look, folder: string): Promise<string> {
+  async function drawn(
+    { path, stem }: Input,
+    { jpeg, frame, detections }: ScannedImage,
+    folder: string,
+  ): Promise<string> {
     const { draw } = await import("../../detection/media/drawing.js");
     const target = join(folder, `${stem}${jpeg ? `.${String(frame).padStart(6, "0")}` : ""}.boxes.jpg`);
     await writeFile(target, await draw(async () => jpeg ?? readFile(path), path, { detections, colors, maxPixels }));
@@ -150,7 +154,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     for (const [index, input] of inputs.entries()) {
       const result = await examine(input, index + 1).catch((cause: unknown) => {
         if (signal.aborted) throw new Error(`Stopped at ${input.path}.`);
-        const error = problemWith(input.path, cause);
+        const error = describeFileError(input.path, cause);
         warn(plain(error));
         process.exitCode = 1;
         return { file: input.path, error };

@@ -6,7 +6,7 @@ import { UsageError } from "#infra/settings/usage-error.js";
 import { withRetries } from "../../client/errors.js";
 import type { Tally } from "../../microscopes/commands/results.js";
 import { createMessageReader, type Incoming } from "../../microscopes/readers/messages.js";
-import { messagesIn } from "../../microscopes/readers/messages-file.js";
+import { readMessages } from "../../microscopes/readers/messages-file.js";
 import { withLocation } from "../../microscopes/readers/source.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, call, connectTransport, type RemoteFlags, withQuery } from "../remote.js";
@@ -43,7 +43,7 @@ async function feed(path: string, flags: Flags): Promise<void> {
   if (frames !== undefined && !(Number.isInteger(frames) && frames > 0))
     throw new UsageError("--frames must be a whole number above 0.");
   const name = path === "-" ? "the input" : path;
-  const sourced = messagesIn(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames }, (message) =>
+  const sourced = readMessages(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames }, (message) =>
     warn(plain(message)),
   );
   const limits = await limitsOf(flags);

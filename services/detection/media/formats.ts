@@ -35,7 +35,7 @@ const VIDEOS: [VideoFormat, RegExp][] = [
  * Goes by the first bytes, not the name. Only formats that hold all of their own content are known, so no decoder is
  * ever given a playlist or a drawing that could point to other files. `name` is for the refusal.
  */
-export async function formatOf(path: string, name: string): Promise<Format> {
+export async function detectFormat(path: string, name: string): Promise<Format> {
   const file = await open(path);
   const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES)).finally(() => file.close());
   if (bytesRead === 0) throw new Refusal("invalid", `${name} is empty.`);

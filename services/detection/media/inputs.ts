@@ -11,7 +11,7 @@ export interface Input {
 }
 
 /** A folder stands for the photos and videos directly in it, in the order of their names. */
-export async function inputsOf(paths: string[]): Promise<Input[]> {
+export async function listInputs(paths: string[]): Promise<Input[]> {
   const files: string[] = [];
   for (const path of paths) {
     const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
@@ -29,7 +29,7 @@ export async function inputsOf(paths: string[]): Promise<Input[]> {
   });
 }
 
-export function problemWith(path: string, error: unknown): string {
+export function describeFileError(path: string, error: unknown): string {
   const problems: Record<string, string> = {
     ENOENT: "does not exist",
     EISDIR: "is a folder with no photo or video in it",

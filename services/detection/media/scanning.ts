@@ -1,10 +1,10 @@
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { isWorthReporting, type Sighted } from "#domain/detection/reporting.js";
 import type { Found, Runner } from "../inference/runner.js";
-import { durationOf, framesOf, type Video } from "./video.js";
+import { probeDuration, readFrames, type Video } from "./video.js";
 
 /** One image that the model has looked at. */
-export interface Look extends Found {
+export interface ScannedImage extends Found {
   frame: number;
   timeSeconds: number;
   /** Below 100. */
@@ -25,11 +25,16 @@ export function percentOf(share: number): number {
   return Math.max(0, Math.min(99, Math.floor(100 * share)));
 }
 
-export async function* scanVideo(runner: Runner, video: Video, scan: Scan, signal?: AbortSignal): AsyncGenerator<Look> {
+export async function* scanVideo(
+  runner: Runner,
+  video: Video,
+  scan: Scan,
+  signal?: AbortSignal,
+): AsyncGenerator<ScannedImage> {
   const { config, lastFrame: after } = scan;
-  const durationSeconds = (await durationOf(video, signal)) ?? Infinity;
+  const durationSeconds = (await probeDuration(video, signal)) ?? Infinity;
   let last = scan.lastReported;
-  for await (const { frame, timeSeconds, jpeg } of framesOf(video, { after, period: config.framePeriod, signal })) {
+  for await (const { frame, timeSeconds, jpeg } of readFrames(video, { after, period: config.framePeriod, signal })) {
     const found = await runner.detect({ image: jpeg, name: `Frame ${frame} of ${video.name}`, config }, signal);
     const sighted = { timeSeconds, detections: found.detections };
     const isReported = isWorthReporting(sighted, last, config.frameSeconds);

@@ -4,16 +4,16 @@ import { dirname, join } from "node:path";
 import sharp from "sharp";
 import { encoded, markerVideo, putInPlace } from "#harness/detection.js";
 import { program, temporaryFolder, tests } from "#harness/testing.js";
-import { formatOf } from "./formats.js";
-import { frameRateOption, framesOf } from "./video.js";
+import { detectFormat } from "./formats.js";
+import { frameRateOption, readFrames } from "./video.js";
 
 const test = tests();
 const ffmpeg = program("ffmpeg", "-version");
 
 /** Each with the number that its marker shows. */
 async function read(path, { after = -1, period = 4, format, frames = [] } = {}) {
-  const video = { path, name: "clip", maxPixels: 1e6, format: format ?? (await formatOf(path, "clip")).format };
-  for await (const { frame, timeSeconds, jpeg } of framesOf(video, { after, period })) {
+  const video = { path, name: "clip", maxPixels: 1e6, format: format ?? (await detectFormat(path, "clip")).format };
+  for await (const { frame, timeSeconds, jpeg } of readFrames(video, { after, period })) {
     const { data, info } = await sharp(jpeg).extractChannel("green").raw().toBuffer({ resolveWithObject: true });
     const shows = Math.round((data.findIndex((green, at) => at >= 112 * info.width && green < 70) % info.width) / 2);
     frames.push({ frame, time: Number(timeSeconds.toFixed(3)), shows, size: `${info.width}×${info.height}` });

@@ -39,7 +39,7 @@ function inputArguments({ path, format, maxPixels }: Video): string[] {
 }
 
 /** Undefined if the file does not say. */
-export async function durationOf(video: Video, signal?: AbortSignal): Promise<number | undefined> {
+export async function probeDuration(video: Video, signal?: AbortSignal): Promise<number | undefined> {
   const args = ["-v", "quiet", "-show_entries", "format=duration", "-of", "csv=p=0", ...inputArguments(video)];
   const probed = await promisify(execFile)("ffprobe", args, { timeout: PROBE_MS, signal }).catch(() => undefined);
   return Number.parseFloat(probed?.stdout ?? "") || undefined;
@@ -81,7 +81,7 @@ async function frameArguments(video: Video, first: number, period: number): Prom
  * Every `period`th frame after the frame `after`, at the reader's pace. The frames before are decoded and dropped:
  * seeking is not exact in every format, and counting is.
  */
-export async function* framesOf(
+export async function* readFrames(
   video: Video,
   { after, period, signal }: { after: number; period: number; signal?: AbortSignal },
 ): AsyncGenerator<VideoFrame> {
@@ -143,7 +143,7 @@ export async function* framesOf(
 async function isCutOff(video: Video, stderr: string): Promise<boolean> {
   if (video.format === "avi") return endsInsideRiff(video.path);
   // A recording that was written as a stream states no duration, and may end anywhere.
-  return /partial file|ended prematurely/.test(stderr) && (await durationOf(video)) !== undefined;
+  return /partial file|ended prematurely/.test(stderr) && (await probeDuration(video)) !== undefined;
 }
 
 /** An AVI is a row of RIFF chunks of about a gigabyte, and each states its length. */

@@ -9,7 +9,7 @@ import { describe, promising } from "../../gateway/http/contract.js";
 import { problemResponse } from "../../gateway/http/problems.js";
 import { ModelFailure } from "../inference/process.js";
 import { NO_MODEL } from "../inference/runner.js";
-import { formatOf } from "../media/formats.js";
+import { detectFormat } from "../media/formats.js";
 import { withoutPaths } from "../model/keeper.js";
 import { CONFIG, DETECTION, MODEL_VIEW } from "./examples.js";
 import { area, type RouteKit } from "./route-kit.js";
@@ -25,7 +25,7 @@ export function addDetectRoutes(app: App, { runner, blobs, settings, counts, ava
   let queued = 0;
 
   async function detect({ name, staged, config }: Upload, c: RequestContext): Promise<Detection[]> {
-    if ((await formatOf(staged.path, name)).kind === "video") {
+    if ((await detectFormat(staged.path, name)).kind === "video") {
       throw new Refusal("invalid", `${name} is a video. Send it to POST /media, and then start a job on it.`);
     }
     if (!runner.serving) throw new Refusal("unavailable", availability().errorMessage ?? NO_MODEL);

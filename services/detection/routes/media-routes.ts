@@ -10,7 +10,7 @@ import { describe, promising } from "../../gateway/http/contract.js";
 import { query } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { missingMedia } from "../commands/media.js";
-import { formatOf } from "../media/formats.js";
+import { detectFormat } from "../media/formats.js";
 import { MEDIA, MEDIA_ID } from "./examples.js";
 import { area, NO_MEDIA, type RouteKit } from "./route-kit.js";
 import { FILE_ALONE, FILE_EXAMPLE, tooLarge, type Upload, withUpload } from "./upload.js";
@@ -19,7 +19,7 @@ export function addMediaRoutes(app: App, { commands, blobs, settings, read }: Ro
   const { maxImageBytes, maxVideoBytes, maxPixels } = settings;
 
   async function contentOf({ name, staged }: Upload): Promise<MediaContent> {
-    const format = await formatOf(staged.path, name);
+    const format = await detectFormat(staged.path, name);
     const maxBytes = format.kind === "video" ? maxVideoBytes : maxImageBytes;
     if (staged.sizeBytes > maxBytes) throw new Refusal("too_large", tooLarge(name, maxBytes));
     if (format.kind === "video") return format;

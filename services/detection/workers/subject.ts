@@ -1,7 +1,7 @@
 import type { HasJob, Job, JobAggregate } from "#domain/detection/job.js";
 import type { AreaContext } from "../../area/area.js";
 import type { Runner } from "../inference/runner.js";
-import type { Look } from "../media/scanning.js";
+import type { ScannedImage } from "../media/scanning.js";
 import type { DetectionMetrics } from "../metrics.js";
 import type { DetectionSettings } from "../settings-type.js";
 
@@ -11,7 +11,7 @@ export interface JobSources extends AreaContext {
   counts: DetectionMetrics;
 }
 
-export interface JobLook extends Look {
+export interface JobLook extends ScannedImage {
   /** Upright, for the outside service. */
   picture(): Promise<Buffer>;
 }

@@ -9,7 +9,7 @@ import { readStarMessages } from "./star.js";
 import { isStar } from "./star-tables.js";
 
 /** The messages in a file. Its contents say what kind of file it is; its name does not. */
-export function messagesIn(
+export function readMessages(
   text: string,
   options: FileOptions,
   warn: (message: string) => void = () => {},

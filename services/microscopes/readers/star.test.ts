@@ -4,7 +4,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { serverFor } from "#harness/server.js";
 import { SEED, temporaryFolder, tests } from "#harness/testing.js";
-import { messagesIn } from "./messages-file.js";
+import { readMessages } from "./messages-file.js";
 
 const test = tests();
 const server = serverFor(test);
@@ -26,7 +26,7 @@ const ctf = (...paths) =>
     paths.map((path) => [path, 3.5]),
   );
 const read = (text, options = {}, warn?) =>
-  messagesIn(text, { name: "a.star", ...options }, warn).map(({ message }) => message);
+  readMessages(text, { name: "a.star", ...options }, warn).map(({ message }) => message);
 const ids = (text) => read(text).map((message) => [message.gridsquare_id, message.foilhole_id, message.micrograph_id]);
 const stem = (hole) => `FoilHole_${hole}_Data_9001_6_20300101_120000`;
 
