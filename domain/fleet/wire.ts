@@ -1,18 +1,12 @@
 /**
- * What a device and the server say to each other. Errors are RFC 9457 problems. Every route but `login` takes
- * `Authorization: Bearer TOKEN`; on a 401 a device logs in again, once.
+ * The routes that a device calls. services/fleet/routes/device-protocol-schemas.ts has their bodies. Every route but
+ * `login` takes `Authorization: Bearer TOKEN`; on a 401 a device logs in again, once.
  */
 export const DEVICE_ROUTES = {
-  /** POST `LoginRequest` → 200 `LoginAnswer`; 401 for a wrong password or a disabled device; 429 with `Retry-After`. */
   login: "/login",
-  /** POST `UpdateRequest` → 200 `Update[]`. */
   getUpdate: "/get-update",
-  /** POST `Report` → 204. A repeat does no harm. */
   report: "/updates/reports",
-  /**
-   * GET with `?dev_stage=&architecture=` → server-sent events. A frame `event: release` (`ReleaseNotice`) means "ask
-   * `getUpdate` now", and nothing in it is to be trusted. A device that asks whenever the stream opens needs no cursor.
-   */
+  /** A device that asks `getUpdate` whenever this stream opens needs no cursor. */
   stream: "/updates/stream",
 } as const;
 
@@ -22,52 +16,6 @@ export const MODEL_RESOURCE = "detection_model";
 /** A detector's `/health` says this of a model that it has refused. Loaders of every release look for these very words. */
 export function cannotLoad(model: string): string {
   return `The model ${model} cannot be loaded.`;
-}
-
-export interface UpdateRequest {
-  dev_stage: string;
-  architecture: string;
-  /** All that is on the device now, 200 entries at most. Leaving a resource out is how a lost one is fetched again. */
-  current_versions: Record<string, string>;
-  /** Random and new for each request: 16 to 64 characters of `A-Za-z0-9_-`. The manifests of the answer repeat it. */
-  nonce?: string;
-}
-
-/**
- * At most one for each resource: the newest release that this device may have, unless it runs that or a later one.
- * A device that runs a withdrawn release keeps it until there is a newer one. A release that the device reported as
- * `rolled_back` is not offered to it again until an admin asks for that, so it need remember one only until the report
- * is delivered. After `failed` or `refused` the offer stands. An offer that is gone from a later answer was paused or
- * withdrawn, and must not be installed: ask again after a long download.
- */
-export interface Update {
-  resourceName: string;
-  version: string;
-  /** Not signed, and it may differ between answers. The token goes with it only if its origin is the server's. */
-  cdnUrl: string;
-  /**
-   * Set if the server stores the object. Append it to the server's URL and send the token: behind a proxy, that is
-   * surer than `cdnUrl`. It answers HEAD, Range and If-Range, with the quoted `sha256` as its ETag.
-   */
-  storedPath?: string;
-  /**
-   * Set in place of `storedPath` if the object lies in the server's own bucket, and devices can reach that. It comes
-   * before `cdnUrl`, needs no token, and lasts an hour.
-   */
-  signedUrl?: string;
-  /** Of the stored object: a 16-byte IV, then the gzipped file under AES-256-CBC with PKCS#7. Lower-case hex. */
-  sha256: string;
-  /** 64 lower-case hex digits. */
-  encryptionKey: string;
-  sizeBytes: number;
-  manifest: SignedManifest;
-}
-
-export interface SignedManifest {
-  /** A `Manifest` as JSON. The signed bytes are this very text in UTF-8: verify first, then parse. */
-  signed: string;
-  /** Ed25519, in base64. */
-  signature: string;
 }
 
 export const MANIFEST_TYPE = "fieldcast-release-1";
@@ -119,25 +67,3 @@ export type Step = (typeof STEPS)[number];
 
 export const MAX_REPORTED_NAME = 200;
 export const MAX_REPORT_DETAIL = 2000;
-
-/**
- * Sent at each step, in order. `installed` and the failing steps decide a rollout, so a device keeps them until they
- * are delivered. It repeats `downloading` about once a minute, so that a slow link is not taken for silence.
- */
-export interface Report {
-  dev_stage: string;
-  architecture: string;
-  /** This and `version` may be any text up to MAX_REPORTED_NAME, so that a bad name can be reported. */
-  resource_name: string;
-  version: string;
-  step: Step;
-  /** The cause, up to MAX_REPORT_DETAIL. It enters the log, so it holds no key and no signed URL. */
-  detail?: string;
-  /** How much of the stored object the device has. */
-  bytes?: number;
-}
-
-export interface ReleaseNotice {
-  resource_name: string;
-  version: string;
-}

@@ -7,43 +7,19 @@ import { formatTime } from "#infra/input/time.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import type { DeviceView, ReportView } from "./schemas.js";
 
-export interface DeviceRow {
-  serial: string;
+export interface DeviceRow extends Omit<DeviceView, "status" | "last_contact_at" | "last_report"> {
   position: number;
-  email: string;
-  dev_stage: string | null;
-  architecture: string | null;
-  versions: Record<string, string>;
   report_resource_name: string | null;
   report_version: string | null;
   report_step: Step | null;
   report_detail: string | null;
   report_at: string | null;
   changed_at: string | null;
-  created_at: string;
-  disabled_at: string | null;
-}
-
-export interface ReportView {
-  resource_name: string;
-  version: string;
-  step: Step;
-  detail: string | null;
-  reported_at: string;
 }
 
 type ReportRow = ReportView & { position: number; serial: string; dev_stage: string; architecture: string };
-
-export interface DeviceView
-  extends Pick<
-    DeviceRow,
-    "serial" | "email" | "dev_stage" | "architecture" | "versions" | "created_at" | "disabled_at"
-  > {
-  status: "enabled" | "disabled";
-  last_contact_at: string | null;
-  last_report: ReportView | null;
-}
 
 export interface DeviceFilter {
   dev_stage?: string;
@@ -94,7 +70,7 @@ export function deviceChanges(event: RecordedEvent<DeviceEvent>): Change[] {
   ];
 }
 
-/** Presence is not in the log. Without it, the last contact is the last that left an event. */
+/** `contactMs` is not in the log. Without it, the time of the device's last event stands in. */
 export function deviceViewOf(row: DeviceRow, contactMs?: number): DeviceView {
   const { serial, email, dev_stage, architecture, versions, created_at, disabled_at, report_step, report_at } = row;
   return {

@@ -1,11 +1,13 @@
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { CatalogEvent, Platform } from "#domain/fleet/events.js";
 import { platformKeyOf } from "#domain/fleet/state.js";
-import type { ReleaseNotice } from "#domain/fleet/wire.js";
-import { encodeFrame } from "#infra/sse/frames.js";
+import { frameEncoder } from "#infra/sse/frame-schemas.js";
 import type { Feed } from "#infra/sse/hub.js";
+import type { RELEASE_FRAMES } from "./schemas.js";
 
-/** A frame whenever what a platform's devices are offered may have changed: those are the events that name a version. */
+const { frame } = frameEncoder<typeof RELEASE_FRAMES>();
+
+/** Sends a frame for each event that names a version for this platform, since only those change what is offered. */
 export function releaseFeed(platform: Platform): Feed {
   const platformKey = platformKeyOf(platform);
   return {
@@ -14,8 +16,7 @@ export function releaseFeed(platform: Platform): Feed {
     frameOf({ body, cursor }) {
       const event = body as CatalogEvent;
       if (!("version" in event) || platformKeyOf(event) !== platformKey) return "";
-      const data: ReleaseNotice = { resource_name: event.resourceName, version: event.version };
-      return encodeFrame({ id: cursor, event: "release", data });
+      return frame("release", { resource_name: event.resourceName, version: event.version }, cursor);
     },
   };
 }

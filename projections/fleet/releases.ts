@@ -1,49 +1,16 @@
+import type { NotNull } from "kysely";
 import type { CatalogEvent, Counts, Outcome, Published, Status } from "#domain/fleet/events.js";
 import { NO_COUNTS, objectKeyOf, type Release } from "#domain/fleet/state.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
-
-/** What is known of a release without the read models. */
-export interface ReleaseSummary {
-  release_id: string;
-  resource_name: string;
-  dev_stage: string;
-  architecture: string;
-  version: string;
-  counter: number;
-  cdn_url: string | null;
-  sha256: string;
-  size_bytes: number;
-  unpacked_bytes: number | null;
-  reissue_of: string | null;
-  status: Status;
-  wave_percents: number[];
-  wave: number;
-  max_failure_percent: number | null;
-  silence_seconds: number | null;
-  soak_seconds: number | null;
-}
-
-interface History {
-  reason: string | null;
-  published_by: string;
-  published_at: string;
-  updated_at: string;
-}
+import type { OutcomeView, ReleaseSummary, ReleaseView } from "./schemas.js";
 
 type CountColumns = { [Name in Outcome as `devices_${Name}`]: number };
-type ReleaseRow = ReleaseSummary & History & CountColumns & { position: number };
-export type ReleaseView = ReleaseSummary & History & { object_key: string; devices: Counts };
-
-export interface OutcomeView {
-  serial: string;
-  outcome: Outcome | null;
-  noted_at: string;
-}
-
-type OutcomeRow = OutcomeView & { position: number; release_id: string };
+type ReleaseRow = Omit<ReleaseView, "object_key" | "devices"> & CountColumns & { position: number };
+/** `outcome` is null once the device no longer counts for the release. */
+type OutcomeRow = Omit<OutcomeView, "outcome"> & { position: number; release_id: string; outcome: Outcome | null };
 type Tables = { releases: ReleaseRow; release_outcomes: OutcomeRow };
 
 export interface ReleaseFilter
@@ -183,7 +150,11 @@ export async function listOutcomes(
     .where("release_id", "=", releaseId)
     .orderBy("serial")
     .orderBy("position", "desc");
-  const all = tables.selectFrom(latest.as("latest")).selectAll().where("outcome", "is not", null);
+  const all = tables
+    .selectFrom(latest.as("latest"))
+    .selectAll()
+    .where("outcome", "is not", null)
+    .$narrowType<{ outcome: NotNull }>();
   const { items, next } = await pageByPosition(outcome ? all.where("outcome", "in", outcome) : all, page);
   return { items: items.map(({ position: _, ...row }) => row), next };
 }

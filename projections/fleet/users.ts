@@ -4,19 +4,9 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import type { UserView } from "./schemas.js";
 
-interface UserRow {
-  email: string;
-  position: number;
-  role: Role;
-  agent_id: string | null;
-  serial: string | null;
-  created_at: string;
-  disabled_at: string | null;
-}
-
-export type UserView = Omit<UserRow, "position"> & { status: "enabled" | "disabled" };
-
+type UserRow = Omit<UserView, "status"> & { position: number };
 type ChangeRow = { position: number } & Record<"email" | "change" | "changed_by" | "changed_at", string>;
 
 const CHANGES: Readonly<Record<AccountEvent["type"], string>> = {
@@ -64,7 +54,7 @@ export async function listUsers(
   };
 }
 
-/** Where an account's events are in the log, among those of all the others. */
+/** The positions of one account's events. All accounts share a stream, so the stream cannot tell them. */
 export async function positionsOfAccount(database: Database, email: string): Promise<number[]> {
   const query = database.withTables<{ user_changes: ChangeRow }>().selectFrom("user_changes").select("position");
   return (await query.where("email", "=", email).execute()).map(({ position }) => position);

@@ -1,12 +1,12 @@
 // FIELDCAST_BENCH_UPDATE_MB sets the artifact's size. It takes about four times that on disk.
 import { closeSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import type { Update } from "#domain/fleet/wire.js";
 import { TestDevice } from "#harness/device.js";
 import { type Running, run } from "#harness/processes.js";
 import { TestServer } from "#harness/server.js";
 import { Swtpm, swtpmNeed } from "#harness/swtpm.js";
 import { seededRandom, temporaryFolder } from "#harness/testing.js";
+import type { Update } from "#services/fleet/routes/device-protocol-schemas.js";
 import { seal, unseal } from "#services/loader/security/provider.js";
 import { tpmProvider } from "#services/loader/security/tpm.js";
 import { withDefaults } from "#services/loader/settings.js";

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import type { Step, Update } from "#domain/fleet/wire.js";
-import type { ReleaseSummary } from "#projections/fleet/releases.js";
+import type { Step } from "#domain/fleet/wire.js";
+import type { ReleaseSummary } from "#projections/fleet/schemas.js";
+import type { Update } from "#services/fleet/routes/device-protocol-schemas.js";
 import type { Api } from "./api.js";
 
 /** Speaks the device's side of the protocol, and installs nothing. */

@@ -6,15 +6,9 @@ import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { gzipSync } from "node:zlib";
 import type { DeviceConf } from "#domain/fleet/device-conf.js";
-import {
-  DEVICE_ROUTES,
-  MANIFEST_TYPE,
-  type Manifest,
-  type Report,
-  type Update,
-  type UpdateRequest,
-} from "#domain/fleet/wire.js";
+import { DEVICE_ROUTES, MANIFEST_TYPE, type Manifest } from "#domain/fleet/wire.js";
 import { signingKeyOf } from "#services/fleet/manifests.js";
+import type { Report, Update, UpdateRequest } from "#services/fleet/routes/device-protocol-schemas.js";
 
 const sha256Of = (bytes: Buffer): string => createHash("sha256").update(bytes).digest("hex");
 

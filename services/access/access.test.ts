@@ -15,7 +15,7 @@ async function routes(ids = {}) {
       name: `${method.toUpperCase()} ${pattern}`,
       roles: operation["x-roles"],
       async statusWith(key) {
-        const example = method === "post" ? operation.requestBody?.content["application/json"].example : undefined;
+        const example = method === "post" ? operation.requestBody?.content["application/json"]?.example : undefined;
         const body = example?.uuid ? { ...example, uuid: crypto.randomUUID() } : example;
         const response = await server.open(
           method,

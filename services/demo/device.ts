@@ -5,7 +5,7 @@ import { DEMO_PLATFORM } from "#domain/fleet/offers.js";
 import { MODEL_RESOURCE } from "#domain/fleet/wire.js";
 import { clock, plain, print, warn } from "#infra/process/output.js";
 import { aborted } from "#infra/process/signals.js";
-import type { ReleaseView } from "#projections/fleet/releases.js";
+import type { ReleaseView } from "#projections/fleet/schemas.js";
 import { provision } from "../cli/fleet/provision.js";
 import { publish } from "../cli/fleet/publish.js";
 import { allOf, call, connectTransport } from "../cli/remote.js";

@@ -7,12 +7,13 @@ import { openPresences } from "./commands/presence.js";
 import { createReleases } from "./commands/releases.js";
 import { createUpdates } from "./commands/updates.js";
 import { createSigner } from "./manifests.js";
-import { createFleetMetrics } from "./metrics.js";
+import { addFleetGauges } from "./metrics.js";
 import { createNewestModels, type NewestModels } from "./own-model.js";
-import { addFleetViewRoutes } from "./routes/console-routes.js";
-import { addFleetRoutes } from "./routes/routes.js";
-import type { FleetSettings } from "./settings.js";
-import { readFleetSettings } from "./settings.js";
+import { artifactRoutes } from "./routes/artifact-routes.js";
+import { deviceRoutes } from "./routes/device-routes.js";
+import { releaseRoutes } from "./routes/release-routes.js";
+import { updateRoutes } from "./routes/update-routes.js";
+import { type FleetSettings, readFleetSettings } from "./settings.js";
 import { startTimekeeper } from "./workers/timekeeper.js";
 
 export type { NewestModels, PublishedModel } from "./own-model.js";
@@ -30,8 +31,8 @@ export const area: Area<FleetSettings, Fleet> = {
 
   async start(context, settings) {
     const { store, accounts, vault, blobs, s3, roles, logger, keep } = context;
-    const { entities, log } = store;
-    const metrics = createFleetMetrics(context.metrics.registry, entities);
+    const { entities } = store;
+    addFleetGauges(context.metrics, entities);
     const presences = await openPresences(store);
     const releases = createReleases({ entities, vault, blobs });
     const artifacts = createArtifacts(blobs, s3, settings.publicS3Endpoint);
@@ -39,11 +40,12 @@ export const area: Area<FleetSettings, Fleet> = {
     accounts.deviceHooks.push({ onDisabled: updates.leave, onLogin: presences.note });
     const signer = createSigner(vault, settings.manifestSeconds);
     if (roles.includes("fleet")) keep(startTimekeeper({ entities, presences, logger }));
-    const services = { releases, artifacts, updates, presences, signer, metrics, settings };
     return {
       routes: [
-        (app) => addFleetRoutes(app, { ...context, ...services, log }),
-        (app) => addFleetViewRoutes(app, context),
+        deviceRoutes(context, { presences, signer, serials: settings.serials }),
+        releaseRoutes(context, releases),
+        artifactRoutes(context, { releases, artifacts, maxBytes: settings.maxArtifactBytes }),
+        updateRoutes(context, { updates, releases, artifacts, presences, signer }),
       ],
       newestModels: createNewestModels({ entities, releases, artifacts }, settings.model),
     };

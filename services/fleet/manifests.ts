@@ -1,8 +1,9 @@
 import { createHash, createPrivateKey, createPublicKey, type KeyObject, sign } from "node:crypto";
 import type { Published } from "#domain/fleet/events.js";
-import { MANIFEST_TYPE, type Manifest, type SignedManifest } from "#domain/fleet/wire.js";
+import { MANIFEST_TYPE, type Manifest } from "#domain/fleet/wire.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Vault } from "#infra/secrets/vault.js";
+import type { SignedManifest } from "./routes/device-protocol-schemas.js";
 
 /** What stands before an Ed25519 seed in PKCS#8 (RFC 8410). */
 const PKCS8_START = Buffer.from("302e020100300506032b657004220420", "hex");

@@ -1,5 +1,6 @@
 import * as v from "valibot";
-import { type Report, STEPS } from "#domain/fleet/wire.js";
+import { STEPS } from "#domain/fleet/wire.js";
+import type { Report } from "../fleet/routes/device-protocol-schemas.js";
 import type { Warn } from "./events.js";
 import { readState, writeState } from "./state-file.js";
 

@@ -1,12 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { MAX_RESOURCES } from "#domain/fleet/device.js";
-import { DEVICE_ROUTES, type Report, type UpdateRequest } from "#domain/fleet/wire.js";
+import { DEVICE_ROUTES } from "#domain/fleet/wire.js";
 import { type Backoff, backoffMs, retry } from "#infra/process/retry.js";
 import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
 import type { LoginAnswer } from "../access/routes/users-api.js";
 import { REQUEST_BACKOFF, RequestError } from "../client/errors.js";
 import { createTransport } from "../client/node-transport.js";
+import type { Report, UpdateRequest } from "../fleet/routes/device-protocol-schemas.js";
 import type { Ledger } from "./ledger.js";
 import { judge, type Verdict } from "./offer.js";
 import type { Identity } from "./security/identity.js";

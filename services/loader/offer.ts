@@ -1,9 +1,10 @@
 import { createHash, type KeyObject, verify } from "node:crypto";
 import * as v from "valibot";
-import { MANIFEST_TYPE, type Manifest, type Update } from "#domain/fleet/wire.js";
+import { MANIFEST_TYPE, type Manifest } from "#domain/fleet/wire.js";
 import { isName, isVersion } from "#domain/names.js";
 import { check, optional, type Schema, Time, wholeBetween } from "#infra/input/schema.js";
 import { messageOf } from "#infra/process/errors.js";
+import type { Update } from "../fleet/routes/device-protocol-schemas.js";
 import type { Ledger, ReleaseRecord } from "./ledger.js";
 
 /** An IV and one block. */

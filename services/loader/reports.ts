@@ -1,7 +1,8 @@
-import { MAX_REPORT_DETAIL, MAX_REPORTED_NAME, type Report, WORKING_STEPS } from "#domain/fleet/wire.js";
+import { MAX_REPORT_DETAIL, MAX_REPORTED_NAME, WORKING_STEPS } from "#domain/fleet/wire.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { RequestError } from "../client/errors.js";
+import type { Report } from "../fleet/routes/device-protocol-schemas.js";
 import type { Progress, Warn } from "./events.js";
 import type { Ledger } from "./ledger.js";
 import type { LoaderSettings } from "./settings.js";

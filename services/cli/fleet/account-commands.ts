@@ -3,8 +3,7 @@ import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { show, table } from "#infra/process/output.js";
-import type { DeviceView, ReportView } from "#projections/fleet/devices.js";
-import type { UserView } from "#projections/fleet/users.js";
+import type { DeviceView, ReportView, UserView } from "#projections/fleet/schemas.js";
 import { route } from "../../client/node-transport.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
 

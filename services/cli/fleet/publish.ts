@@ -6,7 +6,7 @@ import { s3Objects } from "#infra/blobs/s3-objects.js";
 import { bucketUrlOf, type S3Settings } from "#infra/blobs/s3-requests.js";
 import { messageOf } from "#infra/process/errors.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
-import type { ReleaseSummary } from "#projections/fleet/releases.js";
+import type { ReleaseSummary } from "#projections/fleet/schemas.js";
 import { RequestError, withRetries } from "../../client/errors.js";
 import { createTransport, type NodeTransport } from "../../client/node-transport.js";
 import { type Packed, type Packing, pack } from "../../fleet/packing/packing.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import type { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/releases.js";
+import type { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/schemas.js";
 import { route } from "../../client/node-transport.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";

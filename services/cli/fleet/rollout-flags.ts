@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import { Rollout } from "../../fleet/routes/schemas.js";
+import { Rollout } from "../../fleet/routes/rollout-schemas.js";
 import { numberArgument } from "../arguments.js";
 
 export type RolloutFlags = Partial<Record<"waves" | "maxFailurePercent" | "silenceSeconds" | "soakSeconds", string>>;

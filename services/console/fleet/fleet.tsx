@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import type { FleetCensus } from "#projections/fleet/census.js";
-import type { DeviceView } from "#projections/fleet/devices.js";
+import type { DeviceCounts, DeviceView } from "#projections/fleet/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { useAddress, withQuery } from "../data/address.js";
 import { useData } from "../data/use-data.js";
@@ -14,7 +13,7 @@ const topics = ["device", "accounts"];
 
 export function Fleet(): VNode {
   const { devices: after } = useAddress().query;
-  const census = useData<FleetCensus>("/console/fleet", { topics });
+  const census = useData<DeviceCounts>("/console/fleet", { topics });
   // A device's contact leaves no event.
   const devices = useData<Page<DeviceView>>(withQuery("/devices", { after, limit: 25 }), { topics, everyMs: 15_000 });
   const { value } = census;
@@ -78,7 +77,7 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
   );
 }
 
-function Versions({ devices, versions }: FleetCensus): VNode {
+function Versions({ devices, versions }: DeviceCounts): VNode {
   if (versions.length === 0)
     return <Empty title="None reported yet">A device says what it runs once its loader starts.</Empty>;
   return (

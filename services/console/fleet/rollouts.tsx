@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Outcome } from "#domain/fleet/events.js";
-import type { OutcomeView, ReleaseView } from "#projections/fleet/releases.js";
+import type { OutcomeView, ReleaseView } from "#projections/fleet/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { linkWith, useAddress, withQuery } from "../data/address.js";
 import { ask, route } from "../data/http.js";

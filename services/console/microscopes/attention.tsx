@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { ReleaseView } from "#projections/fleet/releases.js";
+import type { ReleaseView } from "#projections/fleet/schemas.js";
 import type { FlightLine } from "#projections/flights/console.js";
 import type { Agents } from "#projections/microscopes/console/agents.js";
 import type { Page } from "#projections/rows.js";

@@ -7,7 +7,8 @@ import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
 import type { Vault } from "#infra/secrets/vault.js";
-import { type ReleaseSummary, summaryOf } from "#projections/fleet/releases.js";
+import { summaryOf } from "#projections/fleet/releases.js";
+import type { ReleaseSummary } from "#projections/fleet/schemas.js";
 import { keyedDigest, withKeyedFingerprint } from "../../access/keyed-digest.js";
 
 export interface NewRelease extends Version {

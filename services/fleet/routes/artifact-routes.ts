@@ -1,28 +1,21 @@
 import type { IncomingMessage } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { Refusal } from "#domain/decision.js";
-import type { Version } from "#domain/fleet/events.js";
-import { objectKeyOf } from "#domain/fleet/state.js";
-import { allow } from "../../gateway/allow.js";
-import { type App, hasAlready, headerOf } from "../../gateway/context.js";
-import { describe } from "../../gateway/http/contract.js";
+import type { AreaContext } from "../../area/area.js";
+import { routes } from "../../gateway/api/handlers.js";
+import { hasAlready, headerOf, type Routes } from "../../gateway/context.js";
 import { requireUncompressed } from "../../gateway/http/input.js";
 import { problemResponse } from "../../gateway/http/problems.js";
+import type { Artifacts } from "../artifacts.js";
+import type { Releases } from "../commands/releases.js";
 import { byteRangeOf } from "./byte-range.js";
-import { SHA256, SUMMARY } from "./examples.js";
-import type { FleetServices } from "./services.js";
+import { ARTIFACTS_API } from "./releases-api.js";
 
-const area = "Releases";
-const BLOCK_BYTES = 16;
+const AES_BLOCK_BYTES = 16;
 /** A transfer that moves nothing for this long is dropped. */
 const STALL_MS = 120_000;
 
-export function storedPathOf(version: Version): string {
-  return `/artifacts/${objectKeyOf(version)}`;
-}
-
-async function* checkedBody(incoming: IncomingMessage, maxBytes: number): AsyncGenerator<Uint8Array> {
+async function* readArtifact(incoming: IncomingMessage, maxBytes: number): AsyncGenerator<Uint8Array> {
   const tooLarge = (): Refusal =>
     new Refusal("too_large", `The artifact is larger than ${maxBytes} bytes; see FIELDCAST_MAX_ARTIFACT_BYTES.`);
   requireUncompressed(incoming);
@@ -42,46 +35,27 @@ async function* checkedBody(incoming: IncomingMessage, maxBytes: number): AsyncG
   } finally {
     clearTimeout(stall);
   }
-  if (sizeBytes < 2 * BLOCK_BYTES || sizeBytes % BLOCK_BYTES !== 0)
+  if (sizeBytes < 2 * AES_BLOCK_BYTES || sizeBytes % AES_BLOCK_BYTES !== 0)
     throw new Refusal("invalid", `The body has ${sizeBytes} bytes, so it is not an IV and whole blocks of AES.`);
 }
 
-export function addArtifactRoutes(app: App, { blobs, releases, artifacts, metrics, settings }: FleetServices): void {
-  app.post(
-    "/artifacts",
-    describe({
-      area,
-      summary: "Store an encrypted artifact on the server",
-      details:
-        "The body is the object itself. Publish it next, with this answer and no `cdn_url`. It is stored under its " +
-        "SHA-256, so a repeat stores nothing new, and an `Idempotency-Key` is not looked at.",
-      status: 201,
-      answer: { sha256: SHA256, size_bytes: SUMMARY.size_bytes },
-    }),
-    allow(),
-    async (c) => {
+export function artifactRoutes(
+  { blobs, metrics }: AreaContext,
+  { releases, artifacts, maxBytes }: { releases: Releases; artifacts: Artifacts; maxBytes: number },
+): Routes {
+  const sentBytes = metrics.counter("artifact_sent_bytes", "Bytes of stored artifacts that were sent.");
+  return routes(ARTIFACTS_API, {
+    async "POST /artifacts"({ c }) {
       const { sha256, sizeBytes } = await blobs
-        .put(checkedBody(c.env.incoming, settings.maxArtifactBytes))
+        .put(readArtifact(c.env.incoming, maxBytes))
         .catch((error: NodeJS.ErrnoException) => {
           throw error.code === "ENOSPC" ? new Refusal("too_large", "The server's disk has no room for it.") : error;
         });
-      return c.json({ sha256, size_bytes: sizeBytes }, 201);
+      return { sha256, size_bytes: sizeBytes };
     },
-  );
 
-  app.get(
-    "/artifacts/:dev_stage/:name",
-    describe({
-      area,
-      summary: "Fetch an artifact that the server stores",
-      details: "It answers HEAD, one `Range`, and `If-Range` with its strong ETag, which is the quoted SHA-256.",
-      contentType: "application/octet-stream",
-      answer: "(the IV, then the gzipped file under AES-256-CBC)",
-      refusals: { 404: "The server stores no such object." },
-    }),
-    allow("CompanionPC"),
-    async (c) => {
-      const objectKey = `${c.req.param("dev_stage")}/${c.req.param("name")}`;
+    async "GET /artifacts/:dev_stage/:name"({ params, c }) {
+      const objectKey = `${params.dev_stage}/${params.name}`;
       const catalog = await releases.current();
       const release = catalog.releases.get(catalog.objects.get(objectKey) ?? "");
       if (!release || !artifacts.holds(release)) throw new Refusal("not_found", `The server stores no ${objectKey}.`);
@@ -110,8 +84,8 @@ export function addArtifactRoutes(app: App, { blobs, releases, artifacts, metric
       outgoing.writeHead(range ? 206 : 200, headers).setTimeout(STALL_MS, () => outgoing.destroy());
       // A transfer that breaks off is the client's to resume.
       pipeline(bytes, outgoing).catch(() => {});
-      bytes.on("data", ({ length }: Buffer) => metrics.sentBytes.inc(length));
-      return RESPONSE_ALREADY_SENT;
+      bytes.on("data", ({ length }: Buffer) => sentBytes.inc(length));
+      return undefined;
     },
-  );
+  });
 }

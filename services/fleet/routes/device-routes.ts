@@ -1,11 +1,9 @@
-import * as v from "valibot";
-import { ROLES } from "#domain/access/roles.js";
+import type { SerialFormat } from "#domain/access/accounts.js";
 import { deviceAggregate } from "#domain/fleet/device.js";
-import { Name } from "#infra/input/name-schemas.js";
 import type { Database } from "#infra/postgres/database.js";
+import { countDevices } from "#projections/fleet/device-counts.js";
 import {
   type DeviceRow,
-  type DeviceView,
   devices,
   deviceViewOf,
   findDevice,
@@ -15,26 +13,14 @@ import {
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { listUsers, positionsOfAccount } from "#projections/fleet/users.js";
 import { missingDevice } from "../../access/accounts.js";
-import { allow } from "../../gateway/allow.js";
-import { READERS } from "../../gateway/api/route.js";
-import { commaList, PAGE } from "../../gateway/api/schemas.js";
-import type { App } from "../../gateway/context.js";
-import { describe } from "../../gateway/http/contract.js";
-import { query } from "../../gateway/http/input.js";
+import type { AreaContext } from "../../area/area.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
-import { AS_OF_DETAILS, asOfQuery, missingAsOf } from "../../projector/routes/as-of.js";
-import { DEVICE, REPORT } from "./examples.js";
-import { type FleetServices, NO_STORE } from "./services.js";
-
-const area = "Devices";
-const NO_DEVICE = { 404: "There is no such device." };
-
-const Filter = v.object({
-  ...PAGE,
-  dev_stage: v.optional(Name),
-  architecture: v.optional(Name),
-  status: v.optional(v.picklist(["enabled", "disabled"])),
-});
+import { missingAsOf } from "../../projector/routes/as-of.js";
+import type { Presences } from "../commands/presence.js";
+import type { Signer } from "../manifests.js";
+import { DEVICES_API } from "./devices-api.js";
 
 async function requireDevice(database: Database, serial: string): Promise<DeviceRow> {
   const row = await findDevice(database, serial);
@@ -42,131 +28,54 @@ async function requireDevice(database: Database, serial: string): Promise<Device
   return row;
 }
 
-export function addDeviceRoutes(app: App, { accounts, presences, signer, readModels, settings }: FleetServices): void {
-  async function viewsOf(rows: DeviceRow[]): Promise<DeviceView[]> {
-    const heard = await presences.of(rows.map(({ serial }) => serial));
-    return rows.map((row) => deviceViewOf(row, heard.get(row.serial)?.contactMs));
-  }
-
-  app.get(
-    "/users",
-    describe({ area: "Users", summary: "List the users, devices included", answer: { items: [], next: null } }),
-    allow(),
-    query(v.object({ ...PAGE, role: v.optional(commaList(v.picklist(ROLES))) })),
-    async (c) => {
-      const { role, ...page } = c.req.valid("query");
-      return c.json(await readModels.read(fleetProjection, (database) => listUsers(database, role, page)));
-    },
-  );
-
-  app.get(
-    "/fleet",
-    describe({
-      area,
-      summary: "What a device is provisioned with",
-      details: "`signing_key` is the Ed25519 public key of the manifests, as SPKI in base64.",
-      answer: { signing_key: "MCowBQYDK2VwAyEA...", device_prefix: "azj", device_domain: "fieldcast.local" },
+export function deviceRoutes(
+  { accounts, readModels }: AreaContext,
+  { presences, signer, serials }: { presences: Presences; signer: Signer; serials: SerialFormat },
+): Routes {
+  return routes(DEVICES_API, {
+    "GET /users": ({ query }) => readModels.read(fleetProjection, (database) => listUsers(database, query.role, query)),
+    "GET /fleet": () => ({
+      signing_key: signer.publicKey,
+      device_prefix: serials.prefix,
+      device_domain: serials.domain,
     }),
-    allow(...READERS),
-    (c) => {
-      const { prefix, domain } = settings.serials;
-      return c.json({ signing_key: signer.publicKey, device_prefix: prefix, device_domain: domain });
+
+    async "POST /devices"({ c }) {
+      const identity = await accounts.registerDevice(serials, originOf(c));
+      c.header("cache-control", "no-store");
+      return identity;
     },
-  );
 
-  app.post(
-    "/devices",
-    describe({
-      area,
-      summary: "Make a device's identity, with the next serial",
-      details: "The password is shown only in this answer.",
-      status: 201,
-      answer: { serial: DEVICE.serial, email: DEVICE.email, password: "0123456789abcdef".repeat(2) },
-    }),
-    allow(),
-    async (c) => c.json(await accounts.registerDevice(settings.serials, originOf(c)), 201, NO_STORE),
-  );
-
-  app.get(
-    "/devices",
-    describe({ area, summary: "List the devices", answer: { items: [DEVICE], next: null } }),
-    allow(...READERS),
-    query(Filter),
-    async (c) => {
-      const asked = c.req.valid("query");
-      const { items, next } = await readModels.read(fleetProjection, (database) => listDevices(database, asked, asked));
-      return c.json({ items: await viewsOf(items), next });
+    async "GET /devices"({ query }) {
+      const { items, next } = await readModels.read(fleetProjection, (database) => listDevices(database, query, query));
+      const presence = await presences.of(items.map(({ serial }) => serial));
+      return { items: items.map((row) => deviceViewOf(row, presence.get(row.serial)?.contactMs)), next };
     },
-  );
 
-  app.get(
-    "/devices/:serial",
-    describe({ area, summary: "Get a device", details: AS_OF_DETAILS, answer: DEVICE, refusals: NO_DEVICE }),
-    allow(...READERS),
-    asOfQuery(),
-    async (c) => {
-      const asOf = c.req.valid("query").as_of;
-      const row = await readModels.read(fleetProjection, (database) => requireDevice(database, c.req.param("serial")));
-      if (asOf === undefined) return c.json((await viewsOf([row]))[0]);
-      const then = await readModels.read(fleetProjection, (database) => findDevice(database, row.serial), {
+    async "GET /devices/:serial"({ params, query: { as_of: asOf } }) {
+      const row = await readModels.read(fleetProjection, (database) => requireDevice(database, params.serial));
+      const { serial, email } = row;
+      if (asOf === undefined) return deviceViewOf(row, (await presences.of([serial])).get(serial)?.contactMs);
+      const past = await readModels.read(fleetProjection, (database) => findDevice(database, serial), {
         asOf,
-        streams: [{ kind: deviceAggregate.kind, entityId: row.serial }],
-        positions: (database) => positionsOfAccount(database, row.email),
+        streams: [{ kind: deviceAggregate.kind, entityId: serial }],
+        positions: (database) => positionsOfAccount(database, email),
         tables: [devices],
       });
-      if (!then) throw missingAsOf(asOf, `device ${row.serial}`);
-      return c.json(deviceViewOf(then));
+      if (!past) throw missingAsOf(asOf, `device ${serial}`);
+      return deviceViewOf(past);
     },
-  );
 
-  app.get(
-    "/devices/:serial/reports",
-    describe({
-      area,
-      summary: "List a device's reports",
-      answer: { items: [REPORT], next: null },
-      refusals: NO_DEVICE,
-    }),
-    allow(...READERS),
-    query(v.object(PAGE)),
-    async (c) =>
-      c.json(
-        await readModels.read(fleetProjection, async (database) => {
-          const { serial } = await requireDevice(database, c.req.param("serial"));
-          return listReports(database, serial, c.req.valid("query"));
-        }),
+    "GET /devices/:serial/reports": ({ params, query }) =>
+      readModels.read(fleetProjection, async (database) =>
+        listReports(database, (await requireDevice(database, params.serial)).serial, query),
       ),
-  );
 
-  app.delete(
-    "/devices/:serial",
-    describe({
-      area,
-      summary: "Disable a device",
-      details: "Its tokens and streams end, on every gateway. Its serial is never given out again.",
-      status: 204,
-      refusals: NO_DEVICE,
-    }),
-    allow(),
-    async (c) => {
-      await accounts.setDisabled(await accounts.emailOf(c.req.param("serial")), true, originOf(c));
-      return c.body(null, 204);
-    },
-  );
+    "DELETE /devices/:serial": async ({ params, c }) =>
+      accounts.setDisabled(await accounts.emailOf(params.serial), true, originOf(c)),
+    "POST /devices/:serial/enable": async ({ params, c }) =>
+      accounts.setDisabled(await accounts.emailOf(params.serial), false, originOf(c)),
 
-  app.post(
-    "/devices/:serial/enable",
-    describe({
-      area,
-      summary: "Enable a device again",
-      details: "Its password works again, and its earlier tokens do not.",
-      status: 204,
-      refusals: NO_DEVICE,
-    }),
-    allow(),
-    async (c) => {
-      await accounts.setDisabled(await accounts.emailOf(c.req.param("serial")), false, originOf(c));
-      return c.body(null, 204);
-    },
-  );
+    "GET /console/fleet": () => readModels.read(fleetProjection, countDevices),
+  });
 }

@@ -1,5 +1,4 @@
-import type { DeviceView, ReportView } from "#projections/fleet/devices.js";
-import type { ReleaseSummary, ReleaseView } from "#projections/fleet/releases.js";
+import type { DeviceView, ReleaseSummary, ReleaseView, ReportView, UserView } from "#projections/fleet/schemas.js";
 
 export const TIME = "2026-03-02T09:00:00.000Z";
 export const SHA256 = "5f2b".repeat(16);
@@ -9,6 +8,16 @@ export const VERSION = { resource_name: "detection_model", ...PLATFORM, version:
 const OBJECT_KEY = "prod/detection_model-arm64-2026-03-02.enc";
 export const CDN_URL = `https://cdn.example.org/${OBJECT_KEY}`;
 export const ROLLOUT = { waves: [5, 25, 100], max_failure_percent: 10, silence_seconds: 3600, soak_seconds: 600 };
+
+export const USER: UserView = {
+  email: "ada@example.org",
+  role: "operator",
+  agent_id: null,
+  serial: null,
+  status: "enabled",
+  created_at: TIME,
+  disabled_at: null,
+};
 
 export const REPORT: ReportView = {
   resource_name: VERSION.resource_name,

@@ -24,6 +24,8 @@ export interface Route {
   isBatch?: true;
   /** The body may instead be multipart: the name of its file parts, and its parts that hold JSON. */
   form?: { files: string; json: Record<string, Schema<unknown>> };
+  /** The body is raw bytes of this content type, which the handler reads itself. */
+  upload?: string;
   /** The handler reads and checks the query or the body itself, as it must for a form. */
   readsOwnInput?: true;
   /** The statuses that come with an answer, the usual one first. 200 by default. */
@@ -106,7 +108,8 @@ export type InputOf<Name, R> = ([ParamOf<Name>] extends [never]
   (R extends { query: infer Query } ? Part<"query", v.InferInput<SchemaOf<Query>>> : unknown) &
   (R extends { body: infer Body }
     ? Part<"body", v.InferInput<SchemaOf<Body>> | (R extends { form: object } ? FormData : never)>
-    : unknown);
+    : unknown) &
+  (R extends { upload: string } ? { body: AsyncIterable<Uint8Array> } : unknown);
 
 export type AnswerOf<R> = R extends { answer: infer Answer } ? Infer<SchemaOf<Answer>> : undefined;
 

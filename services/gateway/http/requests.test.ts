@@ -201,7 +201,8 @@ test("the OpenAPI document is valid, every route has a summary and examples, and
     for (const { summary, requestBody, responses } of Object.values(methods)) {
       const [[status, { content }]] = Object.entries(responses);
       assert.ok(summary && (status === "204" || Object.values(content)[0].example !== undefined), path);
-      assert.ok(!requestBody || requestBody.content["application/json"].example, path);
+      const sent = requestBody?.content["application/json"] ?? requestBody?.content["application/octet-stream"];
+      assert.ok(!requestBody || sent.example, path);
     }
   }
   assert.match(headers["content-security-policy"], /^default-src 'none'/);
@@ -237,7 +238,9 @@ test("no mutation of a documented request gives a 500 or stops a read model", as
   const { paths } = await server.get("/openapi.json");
   const documented = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).flatMap(([method, { requestBody }]) =>
-      requestBody ? [{ method, path, example: requestBody.content["application/json"].example }] : [],
+      requestBody?.content["application/json"]
+        ? [{ method, path, example: requestBody.content["application/json"].example }]
+        : [],
     ),
   );
   const odd = fc.oneof(

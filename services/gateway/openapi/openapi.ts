@@ -75,10 +75,13 @@ export function openApiOf(routes: ServedRoute[], limits: Limits): OpenApi {
 }
 
 function operationOf(route: ServedRoute, limits: Limits, refer: Refer): Operation {
-  const { name, heading = "", summary, details, allow, status = 200, frames, form, examples } = route;
+  const { name, heading = "", summary, details, allow, status = 200, frames, form, upload, examples } = route;
   const roles = allow === "anyone" ? [] : [...allow, "admin"];
   const body = withLimits(route.body, limits);
   const bodySchema = body && jsonSchemaOf(body);
+  const uploadBody = upload
+    ? { required: true, content: { [upload]: { schema: BYTES, example: "(the file)" } } }
+    : undefined;
   const successes = [status]
     .flat()
     .map((code) => [
@@ -95,13 +98,15 @@ function operationOf(route: ServedRoute, limits: Limits, refer: Refer): Operatio
     security: allow === "anyone" ? [] : frames && [...KEY_SCHEMES, { accessToken: [] }],
     "x-roles": roles,
     parameters: parametersOf(route, limits),
-    requestBody: bodySchema && {
-      required: bodySchema.required?.length !== 0,
-      content: {
-        ...(form && { "multipart/form-data": { schema: formSchemaOf(form) } }),
-        "application/json": { schema: bodySchema, example: examples?.body },
-      },
-    },
+    requestBody:
+      uploadBody ??
+      (bodySchema && {
+        required: bodySchema.required?.length !== 0,
+        content: {
+          ...(form && { "multipart/form-data": { schema: formSchemaOf(form) } }),
+          "application/json": { schema: bodySchema, example: examples?.body },
+        },
+      }),
     responses: { ...problemResponsesOf(route, refer), ...Object.fromEntries(successes) },
   };
 }

@@ -1,13 +1,13 @@
 import * as v from "valibot";
 import type { Plan } from "#domain/fleet/events.js";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
-import { between, optional, type Schema } from "#infra/input/schema.js";
+import { between, optional } from "#infra/input/schema.js";
 
 const MONTH_SECONDS = 30 * 86_400;
 
-export const FailurePercent: Schema<number> = between(0, 100);
+export const FailurePercent = between(0, 100);
 
-export const Rollout: Schema<Plan> = v.pipe(
+export const Rollout = v.pipe(
   v.strictObject({
     waves: v.pipe(
       v.array(between(0.01, 100)),
@@ -22,10 +22,14 @@ export const Rollout: Schema<Plan> = v.pipe(
     silence_seconds: optional(between(1, MONTH_SECONDS)),
     soak_seconds: optional(between(0, MONTH_SECONDS)),
   }),
-  v.transform((given) => ({
-    waves: given.waves,
-    maxFailurePercent: given.max_failure_percent ?? USUAL_PLAN.maxFailurePercent,
-    silenceSeconds: given.silence_seconds ?? USUAL_PLAN.silenceSeconds,
-    soakSeconds: given.soak_seconds ?? USUAL_PLAN.soakSeconds,
-  })),
+  v.transform(
+    (given): Plan => ({
+      waves: given.waves,
+      maxFailurePercent: given.max_failure_percent ?? USUAL_PLAN.maxFailurePercent,
+      silenceSeconds: given.silence_seconds ?? USUAL_PLAN.silenceSeconds,
+      soakSeconds: given.soak_seconds ?? USUAL_PLAN.soakSeconds,
+    }),
+  ),
 );
+/** As the routes take it. */
+export type RolloutInput = v.InferInput<typeof Rollout>;

@@ -1,29 +1,15 @@
 import { sql } from "kysely";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import type { DeviceCounts } from "./schemas.js";
 
 const MAX_VERSIONS = 200;
 
-export interface VersionInUse {
-  resource_name: string;
-  version: string;
-  devices: number;
-}
-
-/** Of the enabled devices. */
-export interface FleetCensus {
-  devices: number;
-  /** Those that have never asked for an update. */
-  unseen: number;
-  /** By resource, the commonest first. */
-  versions: VersionInUse[];
-}
-
-export async function censusOf(database: Database): Promise<FleetCensus> {
+export async function countDevices(database: Database): Promise<DeviceCounts> {
   const devices = sql.id(SCHEMA, "devices");
-  const counts = await sql<Omit<FleetCensus, "versions">>`
+  const counts = await sql<Omit<DeviceCounts, "versions">>`
     select count(*) as devices, count(*) filter (where dev_stage is null) as unseen
     from ${devices} where disabled_at is null`.execute(database);
-  const versions = await sql<VersionInUse>`
+  const versions = await sql<DeviceCounts["versions"][number]>`
     select key as resource_name, value as version, count(*) as devices
     from ${devices}, jsonb_each_text(versions) where disabled_at is null
     group by key, value order by key, count(*) desc, value limit ${MAX_VERSIONS}`.execute(database);

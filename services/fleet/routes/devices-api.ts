@@ -1,0 +1,106 @@
+import * as v from "valibot";
+import { ROLES } from "#domain/access/roles.js";
+import { named } from "#infra/input/answer-schemas.js";
+import { Name } from "#infra/input/name-schemas.js";
+import { AccountStatus, DeviceCounts, DeviceView, ReportView, UserView } from "#projections/fleet/schemas.js";
+import { consoleSection, READERS, route, section } from "../../gateway/api/route.js";
+import { AS_OF_DETAILS, AsOfQuery, commaList, PAGE, paged } from "../../gateway/api/schemas.js";
+import { DEVICE, REPORT, USER } from "./examples.js";
+
+const NO_DEVICE = { 404: "There is no such device." };
+
+export const DEVICES_API = {
+  ...section("Users", {
+    "GET /users": route(
+      {
+        summary: "List the users, devices included",
+        allow: [],
+        query: v.object({ ...PAGE, role: v.optional(commaList(v.picklist(ROLES))) }),
+        answer: paged(UserView),
+      },
+      { answer: { items: [USER], next: null } },
+    ),
+  }),
+  ...section("Devices", {
+    "GET /fleet": route(
+      {
+        summary: "What a device is provisioned with",
+        details: "`signing_key` is the Ed25519 public key of the manifests, as SPKI in base64.",
+        allow: READERS,
+        answer: v.object({ signing_key: v.string(), device_prefix: v.string(), device_domain: v.string() }),
+      },
+      { answer: { signing_key: "MCowBQYDK2VwAyEA...", device_prefix: "azj", device_domain: "fieldcast.local" } },
+    ),
+    "POST /devices": route(
+      {
+        summary: "Make a device's identity, with the next serial",
+        details: "The password is shown only in this answer.",
+        allow: [],
+        status: 201,
+        answer: named("DeviceIdentity", v.object({ serial: v.string(), email: v.string(), password: v.string() })),
+      },
+      { answer: { serial: DEVICE.serial, email: DEVICE.email, password: "0123456789abcdef".repeat(2) } },
+    ),
+    "GET /devices": route(
+      {
+        summary: "List the devices",
+        allow: READERS,
+        query: v.object({
+          ...PAGE,
+          dev_stage: v.optional(Name),
+          architecture: v.optional(Name),
+          status: v.optional(AccountStatus),
+        }),
+        answer: paged(DeviceView),
+      },
+      { answer: { items: [DEVICE], next: null } },
+    ),
+    "GET /devices/:serial": route(
+      {
+        summary: "Get a device",
+        details: AS_OF_DETAILS,
+        allow: READERS,
+        query: AsOfQuery,
+        answer: DeviceView,
+        refusals: NO_DEVICE,
+      },
+      { answer: DEVICE },
+    ),
+    "GET /devices/:serial/reports": route(
+      {
+        summary: "List a device's reports",
+        allow: READERS,
+        query: v.object(PAGE),
+        answer: paged(ReportView),
+        refusals: NO_DEVICE,
+      },
+      { answer: { items: [REPORT], next: null } },
+    ),
+    "DELETE /devices/:serial": route({
+      summary: "Disable a device",
+      details: "Its tokens and streams end, on every gateway. Its serial is never given out again.",
+      allow: [],
+      status: 204,
+      refusals: NO_DEVICE,
+    }),
+    "POST /devices/:serial/enable": route({
+      summary: "Enable a device again",
+      details: "Its password works again, and its earlier tokens do not.",
+      allow: [],
+      status: 204,
+      refusals: NO_DEVICE,
+    }),
+  }),
+  ...consoleSection({
+    "GET /console/fleet": route(
+      { summary: "Count the devices, and the versions that they run", allow: READERS, answer: DeviceCounts },
+      {
+        answer: {
+          devices: 12,
+          unseen: 1,
+          versions: [{ resource_name: "detection_model", version: "2026-03", devices: 11 }],
+        },
+      },
+    ),
+  }),
+};
