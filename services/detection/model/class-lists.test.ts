@@ -50,6 +50,13 @@ test("a model's names are read as Python prints a dict or a list", () => {
   ]);
 });
 
+test("a name that begins like a key is a name", () => {
+  assert.deepEqual(parseModelNames('["0:","boar"]'), [
+    { id: 0, name: "0:" },
+    { id: 1, name: "boar" },
+  ]);
+});
+
 test("and as JSON, whatever they hold", () => {
   const name = fc.string({ minLength: 1, maxLength: 20 }).filter((text) => text === text.trim());
   const property = fc.property(fc.array(name), (names) => {

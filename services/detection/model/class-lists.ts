@@ -69,12 +69,12 @@ function inOwnSpelling(entry: unknown): unknown {
   return Object.fromEntries(Object.entries(entry).map(([key, value]) => [FIELDS.get(key.toLowerCase()) ?? key, value]));
 }
 
-const QUOTED = /(?:["']?(\d+)["']?\s*:\s*)?(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)")/gs;
+const QUOTED = /(?:(["']?)(\d+)\1\s*:\s*)?(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)")/gs;
 const ESCAPE = /\\(?:x([0-9a-f]{2})|u([0-9a-f]{4})|U000([0-9a-f]{5})|(.))/gs;
 
 /** Exporters write `names` as Python prints a dict or a list, or as JSON. A name that is unfit is left out. */
 export function parseModelNames(text: string): ObjectClass[] {
-  return [...text.matchAll(QUOTED)].flatMap(([, key, single, double = ""], index) => {
+  return [...text.matchAll(QUOTED)].flatMap(([, , key, single, double = ""], index) => {
     const name = (single ?? double).replace(ESCAPE, (_, short, long, longest, other) =>
       other === undefined ? String.fromCodePoint(Number.parseInt(short ?? long ?? longest, 16)) : other,
     );
