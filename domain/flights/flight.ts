@@ -3,6 +3,7 @@ import type { FlightCreated, FlightEvent, Photo, PlacingStepTaken } from "./even
 import type { PhotoSize, PlacingTask } from "./placement.js";
 
 export type Phase = "waiting" | "processing" | "blocked" | "completed" | "failed" | "deleted";
+export type LivePhase = Exclude<Phase, "deleted">;
 
 /** Holds only what is open. Stored photos are facts, and their places are in the read models. */
 export interface Flight {

@@ -6,6 +6,8 @@ import { startEvents } from "./lifecycle.js";
 import type { Geofence, PhotoSize } from "./placement.js";
 
 const MAX_WAITING_FIXES = 100;
+/** The side, in tiles, of the map on which a person gives a fix. */
+export const SHEET_SIDE = 5;
 
 export interface Fix {
   /** The person means to move a photo that has a place already, and takes back its earlier fixes. */

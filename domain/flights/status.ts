@@ -1,13 +1,13 @@
-import type { Flight, Phase } from "./flight.js";
+import type { Flight, LivePhase } from "./flight.js";
 
-const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
+export const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
 export type FlightStatus = (typeof FLIGHT_STATUSES)[number];
 
 const NO_MAP = "There is no map for this place, so photos can be placed only from a person's fix.";
 const OTHER_MAP =
   "Set FIELDCAST_TILE_URL to a source that covers it, or add imagery with `fieldcast maps import PATH`.";
 
-export function statusOf(phase: Phase, isPrefetched: boolean): FlightStatus | "deleted" {
+export function statusOf(phase: LivePhase, isPrefetched: boolean): FlightStatus {
   if (phase !== "waiting") return phase;
   return isPrefetched ? "ready" : "prefetching";
 }

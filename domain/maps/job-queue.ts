@@ -15,7 +15,8 @@ import {
 /** All jobs share one entity, so that the limit on waiting regions is exact on any number of gateways. */
 export const QUEUE_ID = "queue";
 
-export type JobStatus = "pending" | "processing" | "completed" | "failed";
+export const JOB_STATUSES = ["pending", "processing", "completed", "failed"] as const;
+export type JobStatus = (typeof JOB_STATUSES)[number];
 
 export interface OpenJob extends JobName {
   cause: Stamp;

@@ -3,8 +3,12 @@ import { accept, type Decision, refuse } from "../decision.js";
 import { nameOf } from "./mercator.js";
 import type { TileAddress } from "./point.js";
 
-export type SourceName = "url" | "google";
-export type ImageType = "jpg" | "png" | "webp";
+export const MAX_IMPORT_TILES = 256;
+export const COPY_SOURCES = ["url", "google", "import"] as const;
+export const IMAGE_TYPES = ["jpg", "png", "webp"] as const;
+
+export type SourceName = Exclude<(typeof COPY_SOURCES)[number], "import">;
+export type ImageType = (typeof IMAGE_TYPES)[number];
 
 export interface TileImage {
   sha256: string;

@@ -1,75 +1,31 @@
 import { sql } from "kysely";
-import type { Phase } from "#domain/flights/flight.js";
-import type { FlightSetup } from "#domain/flights/placement.js";
-import { type FlightStatus, statusOf } from "#domain/flights/status.js";
+import type { LivePhase } from "#domain/flights/flight.js";
+import { statusOf } from "#domain/flights/status.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { pageNewestFirst } from "../newest-first.js";
 import type { Page, PageRequest } from "../rows.js";
-import type { FlightView } from "./flights.js";
+import type { FlightDetail, FlightSummary, Photo, Place } from "./console-schemas.js";
+import type { FlightRow } from "./flights.js";
 import { framesOf } from "./frames.js";
-
-type Listed = "flight_id" | "name" | "frames_processed" | "frames_total" | "created_at" | "updated_at";
-type Row = Pick<FlightView, Listed> & { position: number; phase: Phase; is_prefetched: boolean };
-
-export type FlightLine = Pick<FlightView, Listed> & { status: FlightStatus; frames_placed: number };
-
-/** A centimetre is enough, and keeps thousands of photos small. */
-export type Place = [lat: number, lon: number];
-
-export interface Photo {
-  frame_id: number;
-  name: string;
-  size: [width: number, height: number];
-  /** Null while it is unplaced. */
-  estimate: { gps: Place; footprint: Place[]; altitude: number; heading: number; accuracy_meters: number } | null;
-  /** Where an unplaced one most likely is. */
-  guess: Place | null;
-}
-
-export interface Photos {
-  photos: Photo[];
-  /** The time of the latest estimate among them. */
-  latest: string | null;
-}
-
-export interface FlightNow extends Photos {
-  name: string;
-  status: FlightStatus;
-  message: string;
-  frames_total: number;
-  frames_processed: number;
-  frames_placed: number;
-  takes_photos: boolean;
-  /** The message tells of something in the way. */
-  is_hindered: boolean;
-  /** The photo that a blocked flight asks about. */
-  asks_about: number | null;
-  start: FlightSetup["start"];
-  geofences: FlightSetup["geofences"];
-  altitude: number;
-  /** The zoom at which the map is about as sharp as placing needs it. */
-  zoom: number;
-}
 
 export async function newestFlights(
   database: Database,
-  phases: Phase[] | undefined,
+  phases: LivePhase[] | undefined,
   request: PageRequest,
-): Promise<Page<FlightLine>> {
+): Promise<Page<FlightSummary>> {
   const placed = sql<number>`(
     select count(*) from ${sql.id(SCHEMA, "flight_frames")} frame where frame.flight_id = flights.flight_id and placed)`;
   const all = database
-    .withTables<{ flights: Row }>()
+    .withTables<{ flights: FlightRow }>()
     .selectFrom("flights")
     .select(["flight_id", "name", "frames_processed", "frames_total", "created_at", "updated_at"])
-    .select(["position", "phase", "is_prefetched", placed.as("frames_placed")])
-    .where("phase", "!=", "deleted");
+    .select(["position", "phase", "is_prefetched", placed.as("frames_placed")]);
   const { items, next } = await pageNewestFirst(phases ? all.where("phase", "in", phases) : all, "position", request);
   return {
-    items: items.map(({ position: _, phase, is_prefetched, ...line }) => ({
-      ...line,
-      status: statusOf(phase, is_prefetched) as FlightStatus,
+    items: items.map(({ position: _, phase, is_prefetched, ...summary }) => ({
+      ...summary,
+      status: statusOf(phase, is_prefetched),
     })),
     next,
   };
@@ -80,7 +36,7 @@ export async function photosSince(
   database: Database,
   flightId: string,
   { handled, since = "-infinity" }: { handled: number; since?: string },
-): Promise<Photos> {
+): Promise<Pick<FlightDetail, "photos" | "latest">> {
   const rows = await framesOf(database, flightId)
     .select(["frame_id", "name", "original_name", "width", "height", "placed", "estimated_at", "guess", "center_gps"])
     .select(["lat", "lon", "footprint", "altitude", "heading", "accuracy_meters"])

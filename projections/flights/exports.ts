@@ -1,20 +1,18 @@
 import { csvText } from "../csv.js";
-import type { FrameView } from "./frames.js";
+import type { ExportFormat, FlightGeoJson, FrameView } from "./schemas.js";
 
-export interface Exporter {
+interface Exporter {
   contentType: string;
   fileName: string;
   write(flightName: string, frames: FrameView[]): string;
 }
 
-export const EXPORTERS = {
+export const EXPORTERS: Readonly<Record<ExportFormat, Exporter>> = {
   geojson: { contentType: "application/geo+json", fileName: "flight.geojson", write: asGeoJson },
   csv: { contentType: "text/csv; charset=utf-8", fileName: "flight.csv", write: asCsv },
   kml: { contentType: "application/vnd.google-earth.kml+xml", fileName: "flight.kml", write: asKml },
   "geo.txt": { contentType: "text/plain; charset=utf-8", fileName: "geo.txt", write: asGeoTxt },
-} as const satisfies Record<string, Exporter>;
-
-export type ExportFormat = keyof typeof EXPORTERS;
+};
 
 /** Eight decimals are about a millimetre. */
 const degrees = (value?: number): string => value?.toFixed(8) ?? "";
@@ -22,7 +20,7 @@ const measure = (value: number | null): string => value?.toFixed(2) ?? "";
 
 /** A point for each photo, at the camera. An unplaced photo has no geometry. */
 function asGeoJson(name: string, frames: FrameView[]): string {
-  const features = frames.map(({ gps, ...properties }) => ({
+  const features: FlightGeoJson["features"] = frames.map(({ gps, ...properties }) => ({
     type: "Feature",
     id: properties.frame_id,
     geometry: gps && { type: "Point", coordinates: [gps.lon, gps.lat] },
@@ -79,8 +77,8 @@ function xmlText(text: string): string {
  * line at any white space, takes `#` for a comment, and knows no quoting.
  */
 function asGeoTxt(_: string, frames: FrameView[]): string {
-  const bare = (name: string): string => /[^/]+$/.exec(name)?.[0] ?? name;
-  const nameOf = new Set(frames.map(({ name }) => bare(name))).size === frames.length ? bare : String;
+  const baseName = (name: string): string => /[^/]+$/.exec(name)?.[0] ?? name;
+  const nameOf = new Set(frames.map(({ name }) => baseName(name))).size === frames.length ? baseName : String;
   const lines = frames.flatMap(({ name, gps, altitude }) =>
     gps
       ? [nameOf(name).replace(/^#|[\s\p{Cc}]/gu, "_"), degrees(gps.lon), degrees(gps.lat), measure(altitude)].join(" ")

@@ -1,52 +1,33 @@
-import type { FlightEvent, OnLost } from "#domain/flights/events.js";
-import { type Phase, phaseAfter } from "#domain/flights/flight.js";
-import type { CameraParams, Geofence } from "#domain/flights/placement.js";
+import type { FlightEvent } from "#domain/flights/events.js";
+import { type LivePhase, phaseAfter } from "#domain/flights/flight.js";
 import { statusOf } from "#domain/flights/status.js";
-import type { Point } from "#domain/maps/point.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
-import { type Waypoint, waypointsOf } from "./waypoints.js";
+import type { FlightView } from "./schemas.js";
+import { waypointsOf } from "./waypoints.js";
 
-/** About that of a waypoint as JSON. */
+/** Roughly the size of a waypoint as JSON. */
 const WAYPOINT_BYTES = 200;
 
-interface FlightFields {
-  flight_id: string;
-  name: string;
-  description: string | null;
-  start_gps: Point;
-  geofences: { polygons: Geofence[] };
-  camera_params: CameraParams;
-  altitude: number;
-  on_lost: OnLost;
-  frames_processed: number;
-  frames_total: number;
-  created_at: string;
-  updated_at: string;
-}
-
-interface FlightRow extends FlightFields {
+export interface FlightRow extends Omit<FlightView, "status" | "waypoints"> {
   position: number;
   rough_waypoints: number;
-  phase: Phase;
+  phase: LivePhase;
   is_prefetched: boolean;
-}
-
-export interface FlightView extends FlightFields {
-  status: ReturnType<typeof statusOf>;
-  waypoints: Waypoint[];
 }
 
 export const flights = table<FlightRow>()("flights", "flight_id");
 
 export function flightChange(event: RecordedEvent<FlightEvent>): Change {
   const { body, stream } = event;
+  const phase = phaseAfter(body);
+  if (phase === "deleted") return flights.removeWhere("flight_id", stream.entityId);
   if (body.type !== "FlightCreated") {
     return flights.update(stream.entityId, {
       updated_at: timeOf(event),
-      phase: phaseAfter(body),
+      phase,
       is_prefetched: body.type === "TilesPrefetched" || undefined,
       frames_total: body.type === "BatchStored" ? body.photos.at(-1)?.frameId : undefined,
       frames_processed: body.type === "PlacingStepTaken" && body.task.kind === "photo" ? body.task.frameId : undefined,
@@ -80,12 +61,12 @@ export async function listFlights(
 ): Promise<Page<FlightView>> {
   let query = database.withTables<{ flights: FlightRow }>().selectFrom("flights").selectAll();
   if (filter.flightId !== undefined) query = query.where("flight_id", "=", filter.flightId);
-  const mostWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
-  const page = await pageByPosition(query, request, (row) => mostWaypoints(row) * WAYPOINT_BYTES);
+  const maxWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
+  const page = await pageByPosition(query, request, (row) => maxWaypoints(row) * WAYPOINT_BYTES);
   const items: FlightView[] = [];
   for (const row of page.items) {
     const { position: _, rough_waypoints: __, phase, is_prefetched, ...fields } = row;
-    const waypoints = mostWaypoints(row) > 0 ? await waypointsOf(database, row.flight_id) : [];
+    const waypoints = maxWaypoints(row) > 0 ? await waypointsOf(database, row.flight_id) : [];
     items.push({ ...fields, status: statusOf(phase, is_prefetched), waypoints });
   }
   return { items, next: page.next };

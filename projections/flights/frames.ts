@@ -5,7 +5,9 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
-import type { Waypoint } from "./waypoints.js";
+import type { FrameView, Waypoint } from "./schemas.js";
+
+const EXPORT_PAGE = 2000;
 
 /** Null in a row until its photo is first placed. */
 interface Estimate {
@@ -35,19 +37,6 @@ export interface FrameRow extends Estimate {
   /** Where it most likely is, if it could not be placed. */
   guess: Point | null;
   edited_waypoint: Waypoint | null;
-}
-
-export interface FrameView {
-  frame_id: number;
-  name: string;
-  placed: boolean;
-  gps: Point | null;
-  center_gps: Point | null;
-  footprint: Point[] | null;
-  altitude: number | null;
-  heading: number | null;
-  confidence: number | null;
-  accuracy_meters: number | null;
 }
 
 export const frames = table<FrameRow>()("flight_frames", "frame_key");
@@ -85,6 +74,8 @@ export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
     }
     case "FrameWithdrawn":
       return [frames.update(keyOf(body.frameId), { placed: false })];
+    case "FlightDeleted":
+      return [frames.removeWhere("flight_id", stream.entityId)];
     default:
       return [];
   }
@@ -120,7 +111,7 @@ export function placementOf(row: FrameRow): Placement | undefined {
   };
 }
 
-/** The ground at a photo's centre if it is placed, else the best that is known. */
+/** The ground at a photo's centre if it is placed, else the best guess. */
 export function likelyPlaceOf({ placed, center_gps, guess }: FrameRow): Point | undefined {
   return (placed ? center_gps : (guess ?? center_gps)) ?? undefined;
 }
@@ -164,4 +155,14 @@ export async function listFrames(
     .limit(limit + 1)
     .execute();
   return pageOf(rows.map(frameViewOf), limit, ({ frame_id }) => frame_id);
+}
+
+export async function allFrames(database: Database, flightId: string): Promise<FrameView[]> {
+  const all: FrameView[] = [];
+  for (let after: string | null = "0"; after !== null; ) {
+    const page = await listFrames(database, flightId, { after: Number(after), limit: EXPORT_PAGE });
+    all.push(...page.items);
+    after = page.next;
+  }
+  return all;
 }

@@ -1,13 +1,9 @@
 import type { Geofence } from "#domain/flights/placement.js";
 import { pointAt } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
+import type { TileView } from "./schemas.js";
 
-export interface TileView extends TileAddress {
-  url: string;
-  bounds: Geofence;
-}
-
-/** Of a square of tiles, given the one in its north-west corner. */
+/** The corners of a square of tiles, given the tile in its north-west corner. */
 export function boundsOf({ z, x, y }: TileAddress, side: number): Geofence {
   return { north_west: pointAt({ z, x, y }), south_east: pointAt({ z, x: x + side, y: y + side }) };
 }

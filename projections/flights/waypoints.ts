@@ -5,16 +5,7 @@ import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { timeOf } from "../rows.js";
 import { frameKeyOf, frames, framesOf } from "./frames.js";
-
-export interface Waypoint {
-  id: string;
-  lat: number;
-  lon: number;
-  altitude: number | null;
-  confidence: number;
-  timestamp: string;
-  refined: boolean;
-}
+import type { Waypoint } from "./schemas.js";
 
 interface RoughRow {
   waypoint_key: string;
@@ -41,6 +32,7 @@ export function waypointChanges(event: RecordedEvent<FlightEvent>): Change[] {
       });
     });
   }
+  if (body.type === "FlightDeleted") return [roughWaypoints.removeWhere("flight_id", flightId)];
   if (body.type !== "WaypointUpdated") return [];
   const { waypointId: id, gps, altitudeMeters = null, confidence, timestamp = timeOf(event), refined } = body;
   const name = parseWaypointId(id);
@@ -54,7 +46,7 @@ export function waypointChanges(event: RecordedEvent<FlightEvent>): Change[] {
   ];
 }
 
-/** The rough ones, then the placed photos. A later estimate does not undo what a person has set. */
+/** The rough waypoints, then the placed photos. A later estimate does not undo what a person has set. */
 export async function waypointsOf(database: Database, flightId: string): Promise<Waypoint[]> {
   const rough = await database
     .withTables<{ flight_rough_waypoints: RoughRow }>()

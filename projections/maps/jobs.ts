@@ -1,8 +1,10 @@
 import { type JobEvent, MAX_ROUTE_POINTS, type RegionRequest, regionsOf } from "#domain/maps/job-events.js";
+import { type JobStatus, jobStatus } from "#domain/maps/job-queue.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import type { RegionSummary, RouteSummary } from "./schemas.js";
 
 interface RegionRow {
   region_id: string;
@@ -12,7 +14,7 @@ interface RegionRow {
   longitude: number;
   size_meters: number;
   zoom: number;
-  status: string;
+  status: JobStatus;
   tiles_downloaded: number | null;
   tiles_reused: number | null;
   tiles_missing: number | null;
@@ -38,10 +40,10 @@ export const routes = table<RouteRow>()("map_routes", "route_id");
 export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
   const { body } = event;
   const [position, time] = [positionOf(event), timeOf(event)];
-  const opened = ({ regionId, routeId, centre, sizeMeters, zoom }: RegionRequest, index: number): Change =>
+  const insertRegion = ({ regionId, routeId, centre, sizeMeters, zoom }: RegionRequest, index: number): Change =>
     regions.insert({
       region_id: regionId,
-      // One event makes all of a route's regions, so each gets a place of its own among those left for its commit.
+      // One event makes all of a route's regions, so each needs its own position within that event's range.
       position: event.sequence * 10_000_000 + event.offset * MAX_ROUTE_POINTS + index,
       route_id: routeId,
       latitude: centre.lat,
@@ -54,13 +56,13 @@ export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
     });
   switch (body.type) {
     case "RegionRequested":
-      return [opened(body.request, 0)];
+      return [insertRegion(body.request, 0)];
     case "RouteCreated": {
       const { routeId: route_id, name, description, regionSizeMeters: region_size_meters, zoom } = body.request;
       const route = { route_id, position, name, description, region_size_meters, zoom };
       return [
         routes.insert({ ...route, distance_meters: body.distanceMeters, created_at: time }),
-        ...regionsOf(body).map(opened),
+        ...regionsOf(body).map(insertRegion),
       ];
     }
     case "MapJobStarted":
@@ -70,7 +72,7 @@ export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
     case "RegionProgressed":
     case "RegionFinished": {
       const { downloaded: tiles_downloaded, reused: tiles_reused, missing: tiles_missing } = body.counts;
-      const end = body.type === "RegionFinished" && { status: body.error ? "failed" : "completed", error: body.error };
+      const end = body.type === "RegionFinished" && { status: jobStatus(body), error: body.error };
       return [
         regions.update(body.regionId, { tiles_downloaded, tiles_reused, tiles_missing, updated_at: time, ...end }),
       ];
@@ -82,26 +84,26 @@ export function jobChanges(event: RecordedEvent<JobEvent>): Change[] {
 
 export async function listRegions(
   database: Database,
-  { status, ...page }: PageRequest & { status?: string },
-): Promise<Page<object>> {
+  { status, ...page }: PageRequest & { status?: JobStatus },
+): Promise<Page<RegionSummary>> {
   let query = database
     .withTables<{ map_regions: RegionRow }>()
     .selectFrom("map_regions")
     .select(["position", "region_id as id", "status", "latitude", "longitude", "size_meters as sizeMeters"])
     .select(["zoom as zoomLevel", "route_id as routeId", "created_at as createdAt"]);
   if (status) query = query.where("status", "=", status);
-  return listed(await pageByPosition(query, page));
+  return withoutPositions(await pageByPosition(query, page));
 }
 
-export async function listRoutes(database: Database, page: PageRequest): Promise<Page<object>> {
+export async function listRoutes(database: Database, page: PageRequest): Promise<Page<RouteSummary>> {
   const query = database
     .withTables<{ map_routes: RouteRow }>()
     .selectFrom("map_routes")
     .select(["position", "route_id as id", "name", "zoom as zoomLevel"])
     .select(["distance_meters as totalDistanceMeters", "created_at as createdAt"]);
-  return listed(await pageByPosition(query, page));
+  return withoutPositions(await pageByPosition(query, page));
 }
 
-function listed({ items, next }: Page<{ position: number }>): Page<object> {
+function withoutPositions<Row extends { position: number }>({ items, next }: Page<Row>): Page<Omit<Row, "position">> {
   return { items: items.map(({ position: _, ...view }) => view), next };
 }

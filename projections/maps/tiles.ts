@@ -5,6 +5,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
+import type { Coverage } from "./schemas.js";
 
 interface TileRow {
   position: number;
@@ -13,7 +14,7 @@ interface TileRow {
   y: number;
   revision: number;
   version: number;
-  source: string;
+  source: TileStored["source"];
   import_name: string | null;
   region_id: string | null;
   latitude: number;
@@ -22,14 +23,6 @@ interface TileRow {
   size_bytes: number;
   sha256: string;
   stored_at: string;
-}
-
-export interface Coverage extends Record<"north" | "south" | "west" | "east", number> {
-  source: string;
-  zoomLevel: number;
-  tiles: number;
-  /** Of all their copies. */
-  sizeBytes: number;
 }
 
 export const tiles = table<TileRow>()("map_tiles", "position");

@@ -4,8 +4,14 @@ import type { Area } from "../area/area.js";
 import { area as maps } from "../maps/area.js";
 import { createFlights, type Flights } from "./commands/flights.js";
 import { createAnswers } from "./routes/answers.js";
-import { addFlightViewRoutes } from "./routes/console-routes.js";
-import { addFlightRoutes } from "./routes/routes.js";
+import { batchRoutes } from "./routes/batch-routes.js";
+import { consoleRoutes } from "./routes/console-routes.js";
+import { flightRoutes } from "./routes/flight-routes.js";
+import { frameRoutes } from "./routes/frame-routes.js";
+import { imageRoutes } from "./routes/image-routes.js";
+import { streamRoute } from "./routes/stream-route.js";
+import { waypointRoutes } from "./routes/waypoint-routes.js";
+import type { FlightServices } from "./services.js";
 import { readFlightSettings } from "./settings.js";
 import type { FlightSettings } from "./settings-type.js";
 import { startSweepingFlights } from "./workers/deleted-photos.js";
@@ -26,27 +32,37 @@ export const area: Area<FlightSettings, { flights: FlightReader }> = {
   readSettings: readFlightSettings,
 
   async start(context, settings) {
-    const { store, roles, logger, keep } = context;
+    const { store, readModels, roles, logger, keep } = context;
     const { tiles } = await context.use(maps);
     const flights = createFlights(store);
-    const services = {
+    const services: FlightServices = {
       ...context,
       flights,
       answers: createAnswers(flights, tiles.obstacle),
       tiles,
       settings,
-      log: store.log,
+      read: (query) => readModels.read(flightsProjection, query),
     };
     if (roles.includes("localizer")) {
       const { createPlacers } = await import("./placing/pool.js");
       const placers = createPlacers({ workers: settings.workers, logger });
-      keep(await startWorker({ ...services, placers, patience: settings, prefetchTiles: settings.prefetchTiles }));
+      keep(
+        await startWorker({
+          ...services,
+          log: store.log,
+          placers,
+          patience: settings,
+          prefetchTiles: settings.prefetchTiles,
+        }),
+      );
       keep(await startSweepingFlights(context));
     }
     if (settings.zeromq && roles.includes("gateway")) {
       const { startZeroMq } = await import("./zeromq/bridge.js");
       keep(await startZeroMq(services, settings.zeromq));
     }
-    return { flights, routes: [(app) => addFlightRoutes(app, services), (app) => addFlightViewRoutes(app, context)] };
+    // Batches come first, so that `batch-rules` is not taken for a flight's id.
+    const all = [batchRoutes, flightRoutes, waypointRoutes, frameRoutes, imageRoutes, streamRoute, consoleRoutes];
+    return { flights, routes: all.map((routesOf) => routesOf(services)) };
   },
 };

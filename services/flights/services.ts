@@ -1,3 +1,4 @@
+import type { Database } from "#infra/postgres/database.js";
 import type { AreaContext } from "../area/area.js";
 import type { TileSupply } from "../maps/area.js";
 import type { Flights } from "./commands/flights.js";
@@ -10,4 +11,6 @@ export interface FlightServices extends AreaContext {
   answers: Answers;
   tiles: TileSupply;
   settings: FlightSettings;
+  /** Queries the read models of flights. */
+  read<Answer>(query: (database: Database) => Promise<Answer>): Promise<Answer>;
 }

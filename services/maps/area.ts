@@ -5,7 +5,11 @@ import type { Area } from "../area/area.js";
 import { createCopies } from "./commands/copies.js";
 import { createImports } from "./commands/imports.js";
 import { createJobs } from "./commands/jobs.js";
-import { addMapRoutes } from "./routes/routes.js";
+import { inventoryRoutes } from "./routes/inventory-routes.js";
+import { regionRoutes } from "./routes/region-routes.js";
+import { routeRoutes } from "./routes/route-routes.js";
+import { tileRoutes } from "./routes/tile-routes.js";
+import type { MapServices } from "./services.js";
 import { type MapSettings, readMapSettings } from "./settings.js";
 import { createTileCache } from "./tiles/cache.js";
 import { createTileSupply, type TileSupply } from "./tiles/supply.js";
@@ -31,21 +35,16 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
     const worker = roles.includes("tiler") ? startWorker(store, jobs, sources, context) : undefined;
     // Together, because the worker waits for downloads that only the cache can break off.
     keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
+    const services: MapServices = {
+      ...sources,
+      jobs,
+      importTiles: createImports(copies, blobs),
+      hasOnlyBarredSource: settings.google !== undefined && cache.obstacleTo("offline") !== undefined,
+      read: (query) => readModels.read(mapsProjection, query),
+    };
     return {
       tiles: createTileSupply(cache, copies, logger),
-      routes: [
-        (app) =>
-          addMapRoutes(app, {
-            cache,
-            copies,
-            jobs,
-            blobs,
-            limits,
-            importTiles: createImports(copies, blobs),
-            hasOnlyBarredSource: settings.google !== undefined && cache.obstacleTo("offline") !== undefined,
-            read: (query) => readModels.read(mapsProjection, query),
-          }),
-      ],
+      routes: [tileRoutes, regionRoutes, routeRoutes, inventoryRoutes].map((routesOf) => routesOf(services)),
     };
   },
 };

@@ -5,7 +5,7 @@ import { MAX_ZOOM } from "#domain/maps/mercator.js";
 import { counted, plain, show, table, warn } from "#infra/process/output.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { whole } from "#infra/settings/values.js";
-import type { Coverage } from "#projections/maps/tiles.js";
+import type { Coverage } from "#projections/maps/schemas.js";
 import { openTileSet } from "../../maps/import/open.js";
 import type { ImportOptions } from "../../maps/import/tile-set.js";
 import { numberArgument } from "../arguments.js";

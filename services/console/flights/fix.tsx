@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import type { VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import type { FlightNow, Photo, Place } from "#projections/flights/console.js";
+import type { FlightDetail, Photo, Place } from "#projections/flights/console-schemas.js";
 import { adjust, linkWith } from "../data/address.js";
 import { ask, route } from "../data/http.js";
 import { useImage } from "../data/use-data.js";
@@ -26,13 +26,13 @@ function pairIn(text: string): Pair | undefined {
   return numbers.length === 2 && numbers.every(Number.isFinite) ? (numbers as Pair) : undefined;
 }
 
-function likelyPlaceOf(photo: Photo, { photos, start }: FlightNow): Place {
+function likelyPlaceOf(photo: Photo, { photos, start }: FlightDetail): Place {
   const before = photos.findLast(({ frame_id, estimate }) => estimate && frame_id < photo.frame_id);
   return photo.guess ?? photo.estimate?.gps ?? before?.estimate?.gps ?? [start.lat, start.lon];
 }
 
 /** A person points at one spot in the photo, and at the same spot on the map. */
-export function Fix({ flightId, flight, photo }: { flightId: string; flight: FlightNow; photo: Photo }): VNode {
+export function Fix({ flightId, flight, photo }: { flightId: string; flight: FlightDetail; photo: Photo }): VNode {
   const [pixelText, setPixelText] = useState("");
   const [placeText, setPlaceText] = useState("");
   const [failure, setFailure] = useState<string>();

@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
-import type { FlightNow, Photo } from "#projections/flights/console.js";
+import type { FlightDetail, Photo } from "#projections/flights/console-schemas.js";
 import { adjust, useAddress } from "../data/address.js";
 import { nearest, type Spot } from "../microscopes/atlas-layout.js";
 import { counted } from "../parts/format.js";
@@ -16,12 +16,12 @@ const [OBJECT_PIXELS, PHOTO_PIXELS] = [10, 40];
 
 interface FlightMapProps {
   flightId: string;
-  flight: FlightNow;
+  flight: FlightDetail;
   chosen?: Photo;
   objects: GroundObject[];
 }
 
-function boundsOf(flight: FlightNow): L.LatLngBounds {
+function boundsOf(flight: FlightDetail): L.LatLngBounds {
   const corners = flight.photos.flatMap(({ estimate }) => estimate?.footprint ?? []);
   return L.latLngBounds(
     corners.length > 0 ? corners.map((corner) => nearStart(corner, flight)) : [[flight.start.lat, flight.start.lon]],

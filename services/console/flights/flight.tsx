@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { FlightNow } from "#projections/flights/console.js";
-import type { ExportFormat } from "#projections/flights/exports.js";
+import type { FlightDetail } from "#projections/flights/console-schemas.js";
+import type { ExportFormat } from "#projections/flights/schemas.js";
 import { linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { ask, download, route } from "../data/http.js";
 import { useMay } from "../data/login.js";
@@ -26,9 +26,9 @@ const EXPORTS: [format: ExportFormat, label: string][] = [
 const CLOCK_SLACK_MS = 5000;
 
 /** After the first time, reads only the photos that have moved. */
-async function loadFlight(path: string, signal: AbortSignal, before?: FlightNow): Promise<FlightNow> {
+async function loadFlight(path: string, signal: AbortSignal, before?: FlightDetail): Promise<FlightDetail> {
   const since = before?.latest ? new Date(Date.parse(before.latest) - CLOCK_SLACK_MS).toISOString() : undefined;
-  const now = await ask<FlightNow>("GET", withQuery(path, { since }), { signal });
+  const now = await ask<FlightDetail>("GET", withQuery(path, { since }), { signal });
   if (!before || !since) return now;
   const byNumber = new Map([...before.photos, ...now.photos].map((photo) => [photo.frame_id, photo]));
   const photos = [...byNumber.values()].sort((a, b) => a.frame_id - b.frame_id);
@@ -40,7 +40,7 @@ async function loadFlight(path: string, signal: AbortSignal, before?: FlightNow)
 
 export function FlightView({ flightId }: { flightId: string }): VNode {
   const path = route`/console/flights/${flightId}`;
-  const data = useData<FlightNow>(path, {
+  const data = useData<FlightDetail>(path, {
     topics: [`flight/${flightId}`],
     load: (signal, before) => loadFlight(path, signal, before),
   });
@@ -93,7 +93,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
   );
 }
 
-function Figures({ frames_total, frames_processed, frames_placed, photos, altitude }: FlightNow): VNode {
+function Figures({ frames_total, frames_processed, frames_placed, photos, altitude }: FlightDetail): VNode {
   const accuracies = photos.flatMap(({ estimate }) => estimate?.accuracy_meters ?? []).sort((a, b) => a - b);
   const median = accuracies[accuracies.length >> 1];
   return (
@@ -113,7 +113,7 @@ function Trouble({
   flight: { status, message, asks_about, is_hindered },
 }: {
   flightId: string;
-  flight: FlightNow;
+  flight: FlightDetail;
 }): VNode | null {
   const [mayOperate, isStuck] = [useMay("operator"), status === "blocked" || status === "failed"];
   if (!is_hindered) return null;

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FlightLine } from "#projections/flights/console.js";
+import type { FlightSummary } from "#projections/flights/console-schemas.js";
 import type { Page } from "#projections/rows.js";
 import { go, linkTo, useAddress, withQuery } from "../data/address.js";
 import { ask } from "../data/http.js";
@@ -28,13 +28,13 @@ async function create(fields: Fields): Promise<void> {
     Object.keys(NUMBERS).map((name) => [name, Number(fields[name])]),
   );
   const body = { name: fields.name, start_gps: { lat, lon }, altitude, camera_params };
-  go(linkTo(["flights", (await ask<FlightLine>("POST", "/flights", { body })).flight_id]));
+  go(linkTo(["flights", (await ask<FlightSummary>("POST", "/flights", { body })).flight_id]));
 }
 
 export function Flights(): VNode {
   const { after } = useAddress().query;
   const mayOperate = useMay("operator");
-  const flights = useData<Page<FlightLine>>(withQuery("/console/flights", { after, limit: 25 }), {
+  const flights = useData<Page<FlightSummary>>(withQuery("/console/flights", { after, limit: 25 }), {
     topics: ["flight"],
   });
   return (

@@ -2,7 +2,7 @@ import type * as L from "leaflet";
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { MAX_ZOOM } from "#domain/maps/mercator.js";
-import type { Level } from "#projections/maps/imagery.js";
+import type { ImageryLevel } from "#projections/maps/schemas.js";
 import { useCell } from "../data/cell.js";
 import { route } from "../data/http.js";
 import { connection } from "../data/live.js";
@@ -25,8 +25,8 @@ interface GroundProps {
 
 /** The imagery around a flight. */
 export function Ground({ flightId, zoom, bounds, paint, onPick, children }: GroundProps): VNode {
-  const stored = useData<{ items: Level[] }>(route`/console/flights/${flightId}/imagery`, { topics: ["tiles"] });
-  const levels = useRef<Level[]>([]);
+  const stored = useData<{ items: ImageryLevel[] }>(route`/console/flights/${flightId}/imagery`, { topics: ["tiles"] });
+  const levels = useRef<ImageryLevel[]>([]);
   levels.current = stored.value?.items ?? [];
   const wanted = reaching(bounds, levels.current);
   const [imagery] = useState(() => new Imagery(() => levels.current));

@@ -1,7 +1,7 @@
 import * as L from "leaflet";
 import { MAX_ZOOM, nameOf, pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import type { Level } from "#projections/maps/imagery.js";
+import type { ImageryLevel } from "#projections/maps/schemas.js";
 import { RequestError } from "../../client/errors.js";
 import { fetchBlob } from "../data/http.js";
 
@@ -14,7 +14,7 @@ const SOURCES = new Map([
   ["google", "Google"],
 ]);
 
-export function creditOf(levels: Level[]): string {
+export function creditOf(levels: ImageryLevel[]): string {
   const names = new Set(levels.flatMap(({ sources }) => sources.map((source) => SOURCES.get(source) ?? source)));
   return names.size > 0
     ? `Imagery: ${[...names].join(", ")}`
@@ -22,7 +22,7 @@ export function creditOf(levels: Level[]): string {
 }
 
 /** Widened to take in the stored imagery, if they lie beside it. */
-export function reaching(bounds: L.LatLngBounds, levels: Level[]): L.LatLngBounds {
+export function reaching(bounds: L.LatLngBounds, levels: ImageryLevel[]): L.LatLngBounds {
   const finest = levels.at(-1);
   if (!finest || finest.sources.some((source) => SOURCES.has(source))) return bounds;
   const { zoom: z, left, right, top, bottom } = finest;
@@ -32,8 +32,8 @@ export function reaching(bounds: L.LatLngBounds, levels: Level[]): L.LatLngBound
 }
 
 /** The stored tiles that cover a tile's ground, from the nearest zoom that has any. */
-function standInsFor({ z, x, y }: TileAddress, levels: Level[]): TileAddress[] {
-  const isSmall = ({ left, right, top, bottom }: Level): boolean =>
+function standInsFor({ z, x, y }: TileAddress, levels: ImageryLevel[]): TileAddress[] {
+  const isSmall = ({ left, right, top, bottom }: ImageryLevel): boolean =>
     (right - left + 1) * (bottom - top + 1) <= SMALL_MAP_TILES;
   const usable = levels.filter((level) => level.zoom !== z && (level.zoom <= z + MOST_ZOOMS_FINER || isSmall(level)));
   for (const { zoom, left, right, top, bottom } of usable.sort((a, b) => Math.abs(a.zoom - z) - Math.abs(b.zoom - z))) {
@@ -50,11 +50,11 @@ function standInsFor({ z, x, y }: TileAddress, levels: Level[]): TileAddress[] {
 
 /** The server's tiles. They need the key, so they are fetched and drawn, not linked. Imports often have one zoom only. */
 export class Imagery extends L.GridLayer {
-  #levels: () => Level[];
+  #levels: () => ImageryLevel[];
   #loading = new WeakMap<HTMLElement, AbortController>();
   #hasFailed = false;
 
-  constructor(levels: () => Level[]) {
+  constructor(levels: () => ImageryLevel[]) {
     super({ maxZoom: MAX_ZOOM, updateWhenIdle: true });
     this.#levels = levels;
     this.on("tileunload", ({ tile }) => this.#loading.get(tile)?.abort());

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { FlightJobView } from "#projections/detection/flight-objects.js";
-import type { Place } from "#projections/flights/console.js";
+import type { Place } from "#projections/flights/console-schemas.js";
 import { linkWith, useAddress } from "../data/address.js";
 import { ask, download, route } from "../data/http.js";
 import { useMay } from "../data/login.js";

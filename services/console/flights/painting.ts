@@ -1,7 +1,7 @@
 // One canvas for all photos: thousands of Leaflet's own shapes would take too long to make and to move.
 import type * as L from "leaflet";
 import { gridPlaceOf, TILE_PIXELS, wrapLongitude } from "#domain/maps/mercator.js";
-import type { FlightNow, Photo, Place } from "#projections/flights/console.js";
+import type { FlightDetail, Photo, Place } from "#projections/flights/console-schemas.js";
 
 type Pen = CanvasRenderingContext2D;
 type Pixel = [x: number, y: number];
@@ -12,11 +12,11 @@ const [TRACK, FOOTPRINT, CHOSEN, OBJECT, CASING] = ["#5cd0ff", "#ffffff", "#ffd2
 const MOST_DOTS = 400;
 
 /** The same place on the start's side of 180°, so that a flight across it stays in one piece. */
-export function nearStart([lat, lon]: Place, { start }: FlightNow): Place {
+export function nearStart([lat, lon]: Place, { start }: FlightDetail): Place {
   return [lat, start.lon + wrapLongitude(lon - start.lon)];
 }
 
-export function pixelsOn(map: L.Map, flight: FlightNow): (place: Place) => Pixel {
+export function pixelsOn(map: L.Map, flight: FlightDetail): (place: Place) => Pixel {
   const [zoom, corner] = [map.getZoom(), map.getPixelBounds().getTopLeft()];
   return (place) => {
     const [lat, lon] = nearStart(place, flight);
@@ -60,7 +60,7 @@ export function paintGuess(pen: Pen, [x, y]: Pixel): void {
 }
 
 export interface Scene {
-  flight: FlightNow;
+  flight: FlightDetail;
   hasFootprints: boolean;
   chosen?: Photo;
   objects?: { place: Place }[];

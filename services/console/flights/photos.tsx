@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { FlightNow, Photo } from "#projections/flights/console.js";
+import type { FlightDetail, Photo } from "#projections/flights/console-schemas.js";
 import { adjust, linkWith, useAddress } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useMay } from "../data/login.js";
@@ -19,7 +19,7 @@ export function Lists({
   findings,
 }: {
   flightId: string;
-  flight: FlightNow;
+  flight: FlightDetail;
   findings: Findings;
 }): VNode {
   const { show = "" } = useAddress().query;

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { FlightNow } from "#projections/flights/console.js";
+import type { FlightDetail } from "#projections/flights/console-schemas.js";
 import { ask, route } from "../data/http.js";
 import { Action, useWork } from "../parts/action.js";
 import { Drop } from "../parts/fields.js";
@@ -19,7 +19,7 @@ interface Choice {
   start?: number;
 }
 
-export function Upload({ flightId, flight }: { flightId: string; flight: FlightNow }): VNode {
+export function Upload({ flightId, flight }: { flightId: string; flight: FlightDetail }): VNode {
   const [choice, setChoice] = useState<Choice>();
   const [isFinal, setFinal] = useState(true);
   const { isBusy, start } = useWork();

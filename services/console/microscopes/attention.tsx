@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { ReleaseView } from "#projections/fleet/schemas.js";
-import type { FlightLine } from "#projections/flights/console.js";
+import type { FlightSummary } from "#projections/flights/console-schemas.js";
 import type { Agents } from "#projections/microscopes/console/agents.js";
 import type { Page } from "#projections/rows.js";
 import { linkTo } from "../data/address.js";
@@ -21,7 +21,7 @@ interface Need {
 }
 
 export function Attention({ agents, health }: { agents?: Agents; health: Data<Health> }): VNode {
-  const flights = useData<Page<FlightLine>>("/console/flights?status=blocked,failed", { topics: ["flight"] }).value;
+  const flights = useData<Page<FlightSummary>>("/console/flights?status=blocked,failed", { topics: ["flight"] }).value;
   const rollouts = useData<Page<ReleaseView>>("/releases?status=stopped", { topics: ["releases"] }).value;
   const needs = [
     ...ofServer(health),
@@ -85,7 +85,7 @@ function ofRollout(release: ReleaseView): Need {
   };
 }
 
-function ofFlight({ flight_id, name, status, frames_processed }: FlightLine): Need {
+function ofFlight({ flight_id, name, status, frames_processed }: FlightSummary): Need {
   const about = { isGrave: true, subject: name, link: linkTo(["flights", flight_id]) };
   return status === "blocked"
     ? { ...about, message: `The flight is lost at photo ${frames_processed}.`, advice: "Give a fix, or skip." }

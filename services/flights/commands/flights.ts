@@ -1,6 +1,6 @@
 import { Refusal } from "#domain/decision.js";
 import type { FlightCreated, FlightEvent, Photo } from "#domain/flights/events.js";
-import { exists, type Flight, flightAggregate, photoOf } from "#domain/flights/flight.js";
+import { exists, type Flight, flightAggregate, type LivePhase, photoOf } from "#domain/flights/flight.js";
 import { type Fix, giveFix, skip } from "#domain/flights/help.js";
 import {
   type Batch,
@@ -15,13 +15,12 @@ import { hasWaypoint, updateWaypoints, type WaypointUpdate } from "#domain/fligh
 import { type Command, derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
-import type { FlightPlan } from "../routes/requests.js";
+import type { FlightPlan } from "../routes/request-schemas.js";
 
 /** As many as fit in one commit. */
 const WAYPOINTS_AT_ONCE = 500;
 
-export type CreatedFlight = Flight & { created: FlightCreated };
-export type { WaypointUpdate };
+export type CreatedFlight = Flight & { created: FlightCreated; phase: LivePhase };
 
 /** The commands on flights, shared by HTTP and ZeroMQ. They need only the log. */
 export interface Flights {

@@ -3,14 +3,15 @@ import { statusMessage, statusOf } from "#domain/flights/status.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Flights } from "../commands/flights.js";
-import type { FlightPlan } from "./requests.js";
+import type { FlightPlan } from "./request-schemas.js";
+import type { FlightProgress, HelpAccepted, NewFlight } from "./schemas.js";
 
-/** What the routes and the ZeroMQ bridge both do, with the answers as they go on the wire. */
+/** The requests that both HTTP and ZeroMQ take. Each returns its answer as it goes on the wire. */
 export interface Answers {
-  create(plan: FlightPlan, origin: Origin): Promise<object>;
-  status(flightId: string): Promise<object>;
-  complete(flightId: string, origin: Origin): Promise<object>;
-  fix(flightId: string, fix: Fix, origin: Origin): Promise<object>;
+  create(plan: FlightPlan, origin: Origin): Promise<NewFlight>;
+  status(flightId: string): Promise<FlightProgress>;
+  complete(flightId: string, origin: Origin): Promise<FlightProgress>;
+  fix(flightId: string, fix: Fix, origin: Origin): Promise<HelpAccepted>;
   /** Counts a stream among the flight's `active_connections` until the returned function is called. */
   countConnection(flightId: string): () => void;
 }
@@ -18,7 +19,7 @@ export interface Answers {
 export function createAnswers(flights: Flights, mapAdvice?: string): Answers {
   const connections = new Map<string, number>();
 
-  async function status(flightId: string): Promise<object> {
+  async function status(flightId: string): Promise<FlightProgress> {
     const flight = await flights.get(flightId);
     const { phase, isPrefetched, framesHandled, framesTotal } = flight;
     return {

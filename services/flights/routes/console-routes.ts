@@ -1,55 +1,24 @@
-// The public flight routes allow a key 100 requests a minute, which a live view would use up.
-import * as v from "valibot";
-
 import { mapZoomFor } from "#domain/flights/pose.js";
-import { type FlightStatus, statusMessage, statusOf } from "#domain/flights/status.js";
-import { Time } from "#infra/input/schema.js";
-import { type FlightNow, newestFlights, type Photos, photosSince } from "#projections/flights/console.js";
-import { flightsProjection } from "#projections/flights/projection.js";
+import { statusMessage, statusOf } from "#domain/flights/status.js";
+import { newestFlights, photosSince } from "#projections/flights/console.js";
 import { imageryAround } from "#projections/maps/imagery.js";
 import { mapsProjection } from "#projections/maps/projection.js";
-import type { AreaContext } from "../../area/area.js";
-import { allow } from "../../gateway/allow.js";
-import { READERS } from "../../gateway/api/route.js";
-import { commaList, PAGE } from "../../gateway/api/schemas.js";
-import { EMPTY_PAGE, forView } from "../../gateway/console/route-kit.js";
-import type { App } from "../../gateway/context.js";
-import { query } from "../../gateway/http/input.js";
-import { createFlights } from "../commands/flights.js";
-import { NO_FLIGHT } from "./schemas.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { Routes } from "../../gateway/context.js";
+import type { FlightServices } from "../services.js";
+import { CONSOLE_API } from "./console-api.js";
 
-const refusals = { 404: NO_FLIGHT };
+export function consoleRoutes({ flights, read, readModels }: FlightServices): Routes {
+  return routes(CONSOLE_API, {
+    "GET /console/flights": ({ query: { status, ...page } }) =>
+      read((database) => newestFlights(database, status, page)),
 
-export function addFlightViewRoutes(app: App, { store, readModels }: AreaContext): void {
-  const flights = createFlights(store);
-
-  app.get(
-    "/console/flights",
-    forView({ summary: "List flights, newest first", answer: EMPTY_PAGE }),
-    allow(...READERS),
-    query(v.object({ ...PAGE, status: v.optional(commaList(v.picklist(["processing", "blocked", "failed"]))) })),
-    async (c) => {
-      const { status, ...page } = c.req.valid("query");
-      return c.json(await readModels.read(flightsProjection, (database) => newestFlights(database, status, page)));
-    },
-  );
-
-  app.get(
-    "/console/flights/:flight_id",
-    forView({
-      summary: "Show a flight, with its unplaced photos and those placed since a time",
-      answer: { name: "North field", status: "ready", message: "Ready for photos.", photos: [], latest: null },
-      refusals,
-    }),
-    allow(...READERS),
-    query(v.object({ since: v.optional(Time) })),
-    async (c) => {
-      const flightId = c.req.param("flight_id");
+    async "GET /console/flights/:flight_id"({ params: { flight_id: flightId }, query: { since } }) {
       const flight = await flights.get(flightId);
       const { created, phase, framesHandled: handled } = flight;
-      const now: Omit<FlightNow, keyof Photos> = {
+      return {
         name: created.name,
-        status: statusOf(phase, flight.isPrefetched) as FlightStatus,
+        status: statusOf(phase, flight.isPrefetched),
         message: statusMessage(flight),
         frames_total: flight.framesTotal,
         frames_processed: handled,
@@ -61,24 +30,14 @@ export function addFlightViewRoutes(app: App, { store, readModels }: AreaContext
         geofences: created.setup.geofences,
         altitude: created.setup.altitudeMeters,
         zoom: mapZoomFor(created.setup),
+        // Last, because `flight` is live and may change during the wait.
+        ...(await read((database) => photosSince(database, flightId, { handled, since }))),
       };
-      const range = { handled, since: c.req.valid("query").since };
-      const photos = await readModels.read(flightsProjection, (database) => photosSince(database, flightId, range));
-      return c.json({ ...now, ...photos });
     },
-  );
 
-  app.get(
-    "/console/flights/:flight_id/imagery",
-    forView({
-      summary: "List the zooms at which tiles are stored around a flight",
-      answer: { items: [{ zoom: 18, left: 70409, right: 70412, top: 98249, bottom: 98253, sources: ["farm.tif"] }] },
-      refusals,
-    }),
-    allow(...READERS),
-    async (c) => {
-      const { start } = (await flights.get(c.req.param("flight_id"))).created.setup;
-      return c.json({ items: await readModels.read(mapsProjection, (database) => imageryAround(database, start)) });
+    async "GET /console/flights/:flight_id/imagery"({ params }) {
+      const { start } = (await flights.get(params.flight_id)).created.setup;
+      return { items: await readModels.read(mapsProjection, (database) => imageryAround(database, start)) };
     },
-  );
+  });
 }

@@ -1,7 +1,5 @@
-import type { FlightView } from "#projections/flights/flights.js";
-import type { FrameView } from "#projections/flights/frames.js";
-import type { Waypoint } from "#projections/flights/waypoints.js";
-import { PLACE } from "./schemas.js";
+import type { FlightGeoJson, FlightView, FrameView, Waypoint } from "#projections/flights/schemas.js";
+import { type FlightProgress, PLACE } from "./schemas.js";
 
 export const TIME = "2025-06-14T09:30:00.000Z";
 
@@ -41,7 +39,7 @@ export const FLIGHT: FlightView = {
   waypoints: [WAYPOINT],
 };
 
-export const STATUS = {
+export const PROGRESS: FlightProgress = {
   flight_id: "north-field",
   status: "processing",
   frames_processed: 12,
@@ -75,4 +73,32 @@ export const FRAME: FrameView = {
   heading: 0,
   confidence: 0.9,
   accuracy_meters: 3.2,
+};
+
+const { gps: _, ...properties } = FRAME;
+
+export const GEOJSON: FlightGeoJson = {
+  type: "FeatureCollection",
+  name: PLAN.name,
+  features: [{ type: "Feature", id: 1, geometry: { type: "Point", coordinates: [PLACE.lon, PLACE.lat] }, properties }],
+};
+
+export const FIX_CONTEXT = {
+  frame_id: 12,
+  placed: false,
+  likely_gps: PLACE,
+  photo_url: "/flights/north-field/frames/12/photo",
+  photo_size: { width: 5472, height: 3648 },
+  map_url: "/flights/north-field/map/18/137696/91986",
+  map_size: { width: 1280, height: 1280 },
+  bounds: { north_west: { lat: 47.2028, lon: 9.0967 }, south_east: { lat: 47.1981, lon: 9.1035 } },
+  tiles: [
+    {
+      z: 18,
+      x: 137_696,
+      y: 91_986,
+      url: "/api/satellite/tiles/18/137696/91986",
+      bounds: { north_west: { lat: 47.2028, lon: 9.0967 }, south_east: { lat: 47.2018, lon: 9.0981 } },
+    },
+  ],
 };

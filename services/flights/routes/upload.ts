@@ -7,9 +7,9 @@ import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { readForm, readJsonPart } from "../../gateway/http/multipart.js";
 import type { BatchSource } from "../commands/batches.js";
-import { Metadata } from "./requests.js";
+import { Metadata } from "./request-schemas.js";
 
-/** Parts beyond the most photos are still read and counted, up to this many. */
+/** A batch with too many photos is still read, so that the refusal can count them, up to this many extra parts. */
 const SPARE_PARTS = 1000;
 
 type Take = Parameters<BatchSource>[0];
@@ -30,7 +30,7 @@ export async function readUpload(
     stallMs,
   };
   let metadata: Promise<BatchMetadata | string> | string = "metadata is missing; send it as a part named `metadata`.";
-  let stranger: string | undefined;
+  let unknownPart: string | undefined;
   await readForm(incoming, rules, (field, part, name) => {
     if (field === "images" || field === "images[]") return take(name || "(no name)", part);
     if (field === "metadata") {
@@ -38,10 +38,10 @@ export async function readUpload(
         .then((json) => check(Metadata, json, [field]))
         .catch(messageOf);
     } else {
-      stranger ??= `The form has a part named ${storable(field, 80)}; it takes only \`images\` and \`metadata\`.`;
+      unknownPart ??= `The form has a part named ${storable(field, 80)}; it takes only \`images\` and \`metadata\`.`;
       part.resume();
     }
     return undefined;
   });
-  return stranger ?? metadata;
+  return unknownPart ?? metadata;
 }

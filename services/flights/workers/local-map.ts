@@ -1,3 +1,4 @@
+import { SHEET_SIDE } from "#domain/flights/help.js";
 import type { FlightSetup } from "#domain/flights/placement.js";
 import { tilesAround } from "#domain/flights/plane.js";
 import { footprintMeters, mapZoomFor } from "#domain/flights/pose.js";
@@ -6,8 +7,6 @@ import type { Point, TileAddress } from "#domain/maps/point.js";
 import type { TileSupply } from "../../maps/area.js";
 import { DownloadFailure } from "../../maps/area.js";
 
-/** In tiles, of the map that a person is shown. */
-export const SHEET_SIDE = 5;
 /** From the zoom that placing prefers, in the order in which they are tried. */
 const ZOOM_STEPS = [0, -1, 1, -2, -3];
 const PREFETCH_FOOTPRINTS = 3;

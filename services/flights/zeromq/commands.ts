@@ -9,7 +9,7 @@ import { AnyObject, check, idSchema } from "#infra/input/schema.js";
 import { requireRole } from "../../gateway/allow.js";
 import { READERS } from "../../gateway/api/route.js";
 import { createRateLimit } from "../../gateway/rate-limit.js";
-import { FixRequest, flightPlanSchema } from "../routes/requests.js";
+import { FixRequest, flightPlanSchema } from "../routes/request-schemas.js";
 import type { FlightServices } from "../services.js";
 
 const Cmd = v.picklist(["START", "STOP", "USER_FIX", "STATUS"]);

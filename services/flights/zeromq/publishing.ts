@@ -3,7 +3,7 @@ import { flightAggregate } from "#domain/flights/flight.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { within } from "#infra/process/waiting.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
-import { newsOf } from "#projections/flights/feed.js";
+import { flightUpdateOf } from "#projections/flights/feed.js";
 import { tileViewOf } from "#projections/flights/map-views.js";
 import type { FlightServices } from "../services.js";
 
@@ -18,10 +18,10 @@ export function startPublishing(services: FlightServices, send: Send): Worker {
   let after = store.log.position;
 
   async function publish(event: RecordedEvent<FlightEvent>): Promise<void> {
-    const news = newsOf(event);
-    if (!news) return;
+    const update = flightUpdateOf(event);
+    if (!update) return;
     const flightId = event.stream.entityId;
-    const message = { type: news.event, flight_id: flightId, cursor: event.cursor, ...news.data };
+    const message = { type: update.event, flight_id: flightId, cursor: event.cursor, ...update.data };
     if (event.body.type !== "HelpRequested") return send("telemetry", message);
     await send("system_alert", { ...message, ...(await imagesFor(services, flightId, event.body)) });
   }

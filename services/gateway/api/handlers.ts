@@ -30,7 +30,7 @@ export interface Call<Name, R> {
 type Reply<R> =
   // biome-ignore lint/suspicious/noConfusingVoidType: a handler may end in a call that returns void
   | (R extends { answer: object } ? AnswerOf<R> : void)
-  | (R extends { files: object } | { frames: object } ? Response : never);
+  | (R extends { files: object } | { frames: object } | { problem: object } ? Response : never);
 
 export type Handlers<Table> = {
   [Name in keyof Table]: (call: Call<Name, Table[Name]>) => Reply<Table[Name]> | Promise<Reply<Table[Name]>>;

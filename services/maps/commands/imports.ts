@@ -9,7 +9,6 @@ import { inParallel } from "#infra/process/parallel.js";
 import { type Inspected, inspectTile, layOver } from "../tiles/images.js";
 import type { Copies } from "./copies.js";
 
-export const MAX_IMPORT_TILES = 256;
 const AT_ONCE = 8;
 
 export interface GivenTile extends TileAddress {

@@ -2,10 +2,8 @@ import { Readable } from "node:stream";
 import { Refusal } from "#domain/decision.js";
 import type { JobFile } from "#domain/maps/job-events.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { RequestContext } from "../../gateway/context.js";
-import { hasAlready } from "../../gateway/context.js";
+import { hasAlready, type RequestContext } from "../../gateway/context.js";
 import { lostBlob } from "../commands/copies.js";
-import { BASE } from "./wire.js";
 
 const CONTENT_TYPES: Readonly<Record<JobFile["kind"], string>> = {
   csv: "text/csv; charset=utf-8",
@@ -19,7 +17,7 @@ const CONTENT_TYPES: Readonly<Record<JobFile["kind"], string>> = {
 export function pathsOf(owner: "region" | "route", id: string, files: JobFile[], kind: JobFile["kind"]): string[] {
   return files
     .filter((file) => file.kind === kind)
-    .map(({ name }) => `${BASE}/${owner}/${encodeURIComponent(id)}/files/${name}`);
+    .map(({ name }) => `/api/satellite/${owner}/${encodeURIComponent(id)}/files/${name}`);
 }
 
 export async function serveFile(c: RequestContext, blobs: Blobs, files: JobFile[], name: string): Promise<Response> {
@@ -42,6 +40,6 @@ export async function serveFile(c: RequestContext, blobs: Blobs, files: JobFile[
   const bytes = await blobs.open(file.sha256);
   if (!bytes) throw lostBlob(name);
   c.env.outgoing.once("close", () => bytes.destroy());
-  // Counted in chunks by default, the stream would buffer tens of thousands of them for a slow reader.
+  // The limit counts chunks, and by default would let tens of thousands pile up for a slow client.
   return new Response(Readable.toWeb(bytes, { strategy: { highWaterMark: 4 } }) as ReadableStream, { headers });
 }

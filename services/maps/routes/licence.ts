@@ -1,9 +1,9 @@
 import { Refusal } from "#domain/decision.js";
 import { tileAt } from "#domain/maps/mercator.js";
 import type { Point } from "#domain/maps/point.js";
-import type { MapServices } from "./services.js";
+import type { MapServices } from "../services.js";
 
-/** Refuses at once a job that only a barred source could serve. One that begins on imagery from elsewhere may try. */
+/** Refuses a job if the only source's terms forbid prefetching, unless its first tile is stored from elsewhere. */
 export async function requireLicence(
   { cache, hasOnlyBarredSource }: MapServices,
   start: Point,

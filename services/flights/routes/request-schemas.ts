@@ -3,11 +3,12 @@ import type { BatchMetadata } from "#domain/flights/batch-validator.js";
 import { type FlightCreated, ON_LOST, type WaypointEdit } from "#domain/flights/events.js";
 import type { Fix } from "#domain/flights/help.js";
 import type { Limits } from "#infra/input/limits.js";
-import { between, idSchema, optional, type Schema, Time, text, wholeBetween } from "#infra/input/schema.js";
+import { between, idSchema, optional, Time, text, wholeBetween } from "#infra/input/schema.js";
 import { FileName, FrameId } from "./schemas.js";
 
 const MAX_ROUGH_WAYPOINTS = 10_000;
 const MAX_GEOFENCES = 100;
+const MAX_INLINE_PHOTOS = 1000;
 /** Where Web Mercator maps end. */
 const MAP_LATITUDE = 85;
 
@@ -38,7 +39,7 @@ export interface FlightPlan extends Omit<FlightCreated, "type"> {
   flightId?: string;
 }
 
-export function flightPlanSchema(limits: Limits): Schema<FlightPlan> {
+export function flightPlanSchema(limits: Limits) {
   const FlightId = v.pipe(
     idSchema(limits),
     v.check((id) => id !== "batch-rules", 'cannot be "batch-rules", which is a route'),
@@ -46,7 +47,7 @@ export function flightPlanSchema(limits: Limits): Schema<FlightPlan> {
   return v.pipe(
     v.strictObject({
       flight_id: optional(FlightId),
-      name: v.pipe(text(500), v.string(), v.minLength(1)),
+      name: v.pipe(text(500), v.minLength(1)),
       description: optional(text(5000)),
       start_gps: PointOnMap,
       rough_waypoints: optional(v.pipe(v.array(PointOnMap), v.maxLength(MAX_ROUGH_WAYPOINTS))),
@@ -55,23 +56,25 @@ export function flightPlanSchema(limits: Limits): Schema<FlightPlan> {
       altitude: between(1, 20_000),
       on_lost: optional(v.picklist(ON_LOST)),
     }),
-    v.transform((given) => ({
-      flightId: given.flight_id,
-      name: given.name,
-      description: given.description,
-      onLost: given.on_lost ?? "ask",
-      setup: {
-        start: given.start_gps,
-        roughWaypoints: given.rough_waypoints ?? [],
-        geofences: given.geofences?.polygons ?? [],
-        camera: given.camera_params,
-        altitudeMeters: given.altitude,
-      },
-    })),
+    v.transform(
+      (given): FlightPlan => ({
+        flightId: given.flight_id,
+        name: given.name,
+        description: given.description,
+        onLost: given.on_lost ?? "ask",
+        setup: {
+          start: given.start_gps,
+          roughWaypoints: given.rough_waypoints ?? [],
+          geofences: given.geofences?.polygons ?? [],
+          camera: given.camera_params,
+          altitudeMeters: given.altitude,
+        },
+      }),
+    ),
   );
 }
 
-export const FixRequest: Schema<Fix> = v.pipe(
+export const FixRequest = v.pipe(
   v.strictObject({
     frame_id: FrameId,
     uav_pixel: v.pipe(v.array(v.number()), v.minLength(2), v.maxLength(2)),
@@ -89,7 +92,7 @@ export const FixRequest: Schema<Fix> = v.pipe(
 );
 
 /** A waypoint that a person sets is certain unless they say otherwise. */
-export const WaypointRequest: Schema<WaypointEdit & { id?: string }> = v.pipe(
+export const WaypointRequest = v.pipe(
   v.strictObject({
     id: optional(text(200)),
     ...Point.entries,
@@ -98,17 +101,19 @@ export const WaypointRequest: Schema<WaypointEdit & { id?: string }> = v.pipe(
     timestamp: optional(Time),
     refined: optional(v.boolean()),
   }),
-  v.transform(({ id, lat, lon, altitude, confidence = 1, timestamp, refined = false }) => ({
-    id,
-    gps: { lat, lon },
-    altitudeMeters: altitude,
-    confidence,
-    timestamp,
-    refined,
-  })),
+  v.transform(
+    ({ id, lat, lon, altitude, confidence = 1, timestamp, refined = false }): WaypointEdit & { id?: string } => ({
+      id,
+      gps: { lat, lon },
+      altitudeMeters: altitude,
+      confidence,
+      timestamp,
+      refined,
+    }),
+  ),
 );
 
-export const Metadata: Schema<BatchMetadata> = v.pipe(
+export const Metadata = v.pipe(
   v.strictObject({
     start_sequence: FrameId,
     end_sequence: FrameId,
@@ -116,11 +121,24 @@ export const Metadata: Schema<BatchMetadata> = v.pipe(
     final: optional(v.boolean()),
     original_names: optional(v.array(FileName)),
   }),
-  v.transform((given) => ({
-    startSequence: given.start_sequence,
-    endSequence: given.end_sequence,
-    batchNumber: given.batch_number,
-    isFinal: given.final ?? false,
-    originalNames: given.original_names,
-  })),
+  v.transform(
+    (given): BatchMetadata => ({
+      startSequence: given.start_sequence,
+      endSequence: given.end_sequence,
+      batchNumber: given.batch_number,
+      isFinal: given.final ?? false,
+      originalNames: given.original_names,
+    }),
+  ),
 );
+
+const Base64 = v.pipe(
+  v.string(),
+  v.check((given) => !/[^\w+/=\s-]/.test(given), "must be base64"),
+);
+
+/** For a small batch from a client that cannot send a form. */
+export const InlineBatch = v.strictObject({
+  metadata: Metadata,
+  images: v.pipe(v.array(v.strictObject({ name: FileName, base64: Base64 })), v.maxLength(MAX_INLINE_PHOTOS)),
+});

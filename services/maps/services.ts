@@ -1,17 +1,15 @@
 import type { Blobs } from "#infra/blobs/blobs.js";
-import type { Limits } from "#infra/input/limits.js";
 import type { Database } from "#infra/postgres/database.js";
-import type { Copies } from "../commands/copies.js";
-import type { ImportTiles } from "../commands/imports.js";
-import type { Jobs } from "../commands/jobs.js";
-import type { TileCache } from "../tiles/cache.js";
+import type { Copies } from "./commands/copies.js";
+import type { ImportTiles } from "./commands/imports.js";
+import type { Jobs } from "./commands/jobs.js";
+import type { TileCache } from "./tiles/cache.js";
 
 export interface MapServices {
   cache: TileCache;
   copies: Copies;
   jobs: Jobs;
   blobs: Blobs;
-  limits: Limits;
   importTiles: ImportTiles;
   /** There is a source, and its terms bar prefetching. */
   hasOnlyBarredSource: boolean;

@@ -2,8 +2,9 @@ import * as v from "valibot";
 import { MAX_LATITUDE, MAX_ZOOM } from "#domain/maps/mercator.js";
 import { between, type Schema, wholeBetween } from "#infra/input/schema.js";
 
-export const BASE = "/api/satellite";
-export const area = "Maps";
+/** For examples. */
+export const PLACE = { latitude: 41.0347, longitude: -83.3057 };
+export const TIME = "2026-03-01T14:30:00.000Z";
 
 export const Latitude: Schema<number, number> = v.pipe(
   v.number(),
