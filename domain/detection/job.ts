@@ -30,7 +30,8 @@ export type JobEvent =
   /** Its flight was deleted while it ran. */
   | { type: "DetectionDiscarded" };
 
-export type JobState = "running" | "finished" | "stopped" | "failed";
+export const JOB_STATES = ["running", "finished", "stopped", "failed"] as const;
+export type JobState = (typeof JOB_STATES)[number];
 
 export interface Job {
   run: number;

@@ -2,8 +2,8 @@ import { type Aggregate, type FactKey, fact, factKey } from "../aggregate.js";
 import { accept, type Decision, refuse } from "../decision.js";
 import { evolveJob, type HasJob, type JobEvent, stop } from "./job.js";
 
-const IMAGE_FORMATS = ["jpeg", "png", "webp", "tiff", "gif", "avif"] as const;
-const VIDEO_FORMATS = ["mp4", "matroska", "avi", "mpegts", "mpeg", "flv", "asf", "ogg", "mxf"] as const;
+export const IMAGE_FORMATS = ["jpeg", "png", "webp", "tiff", "gif", "avif"] as const;
+export const VIDEO_FORMATS = ["mp4", "matroska", "avi", "mpegts", "mpeg", "flv", "asf", "ogg", "mxf"] as const;
 export type ImageFormat = (typeof IMAGE_FORMATS)[number];
 export type VideoFormat = (typeof VIDEO_FORMATS)[number];
 

@@ -4,10 +4,10 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
-import type { Annotated } from "./feed.js";
+import type { AnnotatedFrame } from "./feed.js";
 import { type BoxColumns, boxColumnsOf, detectionOf } from "./job-columns.js";
 
-/** About that of a detection as JSON. */
+/** Roughly the size of one detection as JSON. */
 const DETECTION_BYTES = 150;
 
 export interface AnnotationRow {
@@ -59,7 +59,7 @@ export async function listAnnotations(
   database: Database,
   mediaId: string,
   { after = -1, limit }: PageRequest,
-): Promise<Page<Annotated>> {
+): Promise<Page<AnnotatedFrame>> {
   const tables = database.withTables<{ media_annotations: AnnotationRow; media_detections: DetectionRow }>();
   const from = Math.min(after, 2 ** 31 - 1);
   const rows = await tables
@@ -86,9 +86,9 @@ export async function listAnnotations(
     .execute();
   const byFrame = new Map(items.map(({ frame }): [number, Detection[]] => [frame, []]));
   for (const box of boxes) byFrame.get(box.frame)?.push(detectionOf(box));
-  const annotatedOf = (row: AnnotationRow): Annotated => ({
+  const toAnnotated = (row: AnnotationRow): AnnotatedFrame => ({
     ...{ frame: row.frame, timeSeconds: row.time_seconds, width: row.width_pixels, height: row.height_pixels },
     ...{ model: row.model, sha256: row.sha256 ?? undefined, detections: byFrame.get(row.frame) ?? [] },
   });
-  return { items: items.map(annotatedOf), next };
+  return { items: items.map(toAnnotated), next };
 }

@@ -2,30 +2,30 @@ import type { ObjectClass } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
 import type { MediaFile } from "#domain/detection/media.js";
 import { csvText } from "../csv.js";
-import { type Annotated, annotationOf } from "./feed.js";
+import { type AnnotatedFrame, annotationOf } from "./feed.js";
 
-export interface Exported {
+export interface ExportSource {
   mediaId: string;
   file: Pick<MediaFile, "name" | "kind">;
-  /** Those that the serving model knows. Any other that a box has is added. */
+  /** The serving model's classes. The export adds any other class that a box has. */
   classes: readonly ObjectClass[];
-  pages: AsyncIterable<Annotated[]> | Iterable<Annotated[]>;
+  pages: AsyncIterable<AnnotatedFrame[]> | Iterable<AnnotatedFrame[]>;
 }
 
 /** Each writes in pieces, so that the length of a video does not matter. */
 export const EXPORTERS = {
-  coco: { contentType: "application/json", fileName: "annotations.json", write: asCoco },
-  csv: { contentType: "text/csv; charset=utf-8", fileName: "annotations.csv", write: asCsv },
+  coco: { contentType: "application/json", fileName: "annotations.json", write: writeCoco },
+  csv: { contentType: "text/csv; charset=utf-8", fileName: "annotations.csv", write: writeCsv },
 } as const;
 
 /** Left, top, width and height. */
-function pixelsOf(detection: Detection, image: Annotated): number[] {
+function toPixelBox(detection: Detection, image: AnnotatedFrame): number[] {
   const { left, top, right, bottom } = rectangleOf(detection, image);
   return [left, top, right - left, bottom - top].map((value) => Math.max(0, Math.round(value * 100) / 100));
 }
 
 /** An image's id is its frame's number plus one, and a category's id is the class's number. */
-async function* asCoco({ mediaId, file, classes, pages }: Exported): AsyncGenerator<string> {
+async function* writeCoco({ mediaId, file, classes, pages }: ExportSource): AsyncGenerator<string> {
   const names = new Map(classes.map(({ id, name }) => [id, name]));
   const images: object[] = [];
   let lastId = 0;
@@ -43,7 +43,7 @@ async function* asCoco({ mediaId, file, classes, pages }: Exported): AsyncGenera
         coco_url: annotationOf(mediaId, annotated).frameUrl,
       });
       const boxes = annotated.detections.map((detection) => {
-        const bbox = pixelsOf(detection, annotated);
+        const bbox = toPixelBox(detection, annotated);
         const area = Math.round((bbox[2] ?? 0) * (bbox[3] ?? 0) * 100) / 100;
         names.set(detection.classNum, detection.label);
         const box = { image_id: frame + 1, category_id: detection.classNum, bbox, area, iscrowd: 0 };
@@ -59,7 +59,7 @@ async function* asCoco({ mediaId, file, classes, pages }: Exported): AsyncGenera
 const CSV_HEADER =
   "name,frame,time,classNum,label,confidence,centerX,centerY,width,height,leftPixels,topPixels,widthPixels,heightPixels";
 
-async function* asCsv({ file, pages }: Exported): AsyncGenerator<string> {
+async function* writeCsv({ file, pages }: ExportSource): AsyncGenerator<string> {
   yield `${CSV_HEADER}\r\n`;
   for await (const page of pages) {
     const rows = page.flatMap((annotated) =>
@@ -73,7 +73,7 @@ async function* asCsv({ file, pages }: Exported): AsyncGenerator<string> {
           csvText(label),
           confidence,
         ];
-        return `${[...about, centerX, centerY, width, height, ...pixelsOf(detection, annotated)].join(",")}\r\n`;
+        return `${[...about, centerX, centerY, width, height, ...toPixelBox(detection, annotated)].join(",")}\r\n`;
       }),
     );
     yield rows.join("");

@@ -12,12 +12,12 @@ import {
   boxColumnsOf,
   detectionOf,
   type JobColumns,
-  type JobView,
   jobColumnsAfter,
   jobViewOf,
 } from "./job-columns.js";
+import type { FlightJobView, ObjectCollection, ObjectFeature } from "./schemas.js";
 
-/** That are put on the ground for one answer. */
+/** The most boxes that one answer places on the ground. */
 const MAX_SIGHTINGS = 50_000;
 
 interface JobRow extends JobColumns {
@@ -33,7 +33,7 @@ interface DetectionRow extends BoxColumns {
 export const flightJobs = table<JobRow>()("flight_detection_jobs", "flight_id");
 export const flightDetections = table<DetectionRow>()("flight_detections", "detection_key");
 
-export function removalOf(flightId: string): Change[] {
+export function removeFlightJob(flightId: string): Change[] {
   return [flightJobs.removeWhere("flight_id", flightId), flightDetections.removeWhere("flight_id", flightId)];
 }
 
@@ -41,8 +41,9 @@ export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
   const { body } = event;
   const flight_id = event.stream.entityId;
   const columns = jobColumnsAfter(event);
-  if (body.type === "DetectionDiscarded") return removalOf(flight_id);
-  if (body.type === "DetectionStarted") return [...removalOf(flight_id), flightJobs.insert({ flight_id, ...columns })];
+  if (body.type === "DetectionDiscarded") return removeFlightJob(flight_id);
+  if (body.type === "DetectionStarted")
+    return [...removeFlightJob(flight_id), flightJobs.insert({ flight_id, ...columns })];
   const changes = [flightJobs.update(flight_id, columns)];
   if (body.type !== "FrameAnnotated") return changes;
   const { frame: frame_id, model } = body;
@@ -50,17 +51,11 @@ export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
   return [...changes, ...boxes.map((box) => flightDetections.insert({ ...box, flight_id, frame_id, model }))];
 }
 
-function detectionsOf(database: Database, flightId: string) {
+function selectDetections(database: Database, flightId: string) {
   return database
     .withTables<{ flight_detections: DetectionRow }>()
     .selectFrom("flight_detections")
     .where("flight_id", "=", flightId);
-}
-
-export interface FlightJobView extends JobView {
-  flightId: string;
-  percent: number;
-  detectionCount: number;
 }
 
 export async function findFlightJob(database: Database, flightId: string): Promise<FlightJobView> {
@@ -70,7 +65,7 @@ export async function findFlightJob(database: Database, flightId: string): Promi
     .selectAll()
     .where("flight_id", "=", flightId)
     .executeTakeFirst();
-  const { count } = await detectionsOf(database, flightId)
+  const { count } = await selectDetections(database, flightId)
     .select(({ fn }) => fn.countAll<number>().as("count"))
     .executeTakeFirstOrThrow();
   const job = row ?? { state: "new", percent: 0, config: null, error: null, started_at: null, ended_at: null };
@@ -79,15 +74,15 @@ export async function findFlightJob(database: Database, flightId: string): Promi
 
 export type PlacedPhoto = Pick<FrameRow, "frame_id" | "name" | "sha256" | "width" | "height" | "altitude">;
 
-export function placedPhotosOf(database: Database, flightId: string): Promise<PlacedPhoto[]> {
+export function listPlacedPhotos(database: Database, flightId: string): Promise<PlacedPhoto[]> {
   return framesOf(database, flightId)
     .select(["frame_id", "name", "sha256", "width", "height", "altitude"])
     .where("placed", "=", true)
     .execute();
 }
 
-export async function detectionsInPhoto(database: Database, flightId: string, frameId: number): Promise<Detection[]> {
-  const rows = detectionsOf(database, flightId).selectAll().where("frame_id", "=", frameId).orderBy("rank");
+export async function listPhotoDetections(database: Database, flightId: string, frameId: number): Promise<Detection[]> {
+  const rows = selectDetections(database, flightId).selectAll().where("frame_id", "=", frameId).orderBy("rank");
   return (await rows.execute()).map(detectionOf);
 }
 
@@ -97,9 +92,9 @@ export interface ObjectQuery {
   familyOf(classNum: number): number;
 }
 
-/** From where the photos are placed now, so that objects move with every refinement, and go with a withdrawn photo. */
-export async function objectsOf(database: Database, flightId: string, query: ObjectQuery): Promise<GroundObject[]> {
-  const boxes = await detectionsOf(database, flightId)
+/** Uses the photos' current placements, so objects move with each refinement and vanish with a withdrawn photo. */
+export async function findObjects(database: Database, flightId: string, query: ObjectQuery): Promise<GroundObject[]> {
+  const boxes = await selectDetections(database, flightId)
     .selectAll()
     .where("confidence", ">=", query.minConfidence)
     .orderBy("frame_id")
@@ -118,9 +113,9 @@ export async function objectsOf(database: Database, flightId: string, query: Obj
   return gatherObjects(sightings, query.familyOf);
 }
 
-export function asGeoJson(flightId: string, objects: GroundObject[]): object {
+export function toGeoJson(flightId: string, objects: GroundObject[]): ObjectCollection {
   const meters = (value: number): number => Math.round(value * 100) / 100;
-  const features = objects.map(({ gps, accuracyMeters, sightings }, index) => {
+  const features = objects.map(({ gps, accuracyMeters, sightings }, index): ObjectFeature => {
     const [{ detection, sizeMeters, frameId }] = sightings;
     const { classNum, label, confidence } = detection;
     return {

@@ -3,8 +3,9 @@ import type { Detection } from "#domain/detection/detections.js";
 import { type JobEvent, type JobState, stateAfter } from "#domain/detection/job.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { timeOf } from "../rows.js";
+import type { JobView } from "./schemas.js";
 
-/** What the tables of media and of flights both hold of a job. */
+/** The columns that the tables of media and of flights' jobs share. */
 export interface JobColumns {
   state: JobState | "new";
   percent: number;
@@ -12,14 +13,6 @@ export interface JobColumns {
   error: string | null;
   started_at: string | null;
   ended_at: string | null;
-}
-
-export interface JobView {
-  state: JobColumns["state"];
-  errorMessage: string | null;
-  config: DetectionConfig | null;
-  startedAt: string | null;
-  endedAt: string | null;
 }
 
 export function jobColumnsAfter(event: RecordedEvent<JobEvent>): Partial<JobColumns> {
@@ -63,14 +56,7 @@ export function boxColumnsOf(ownerId: string, frame: number, detections: Detecti
   }));
 }
 
-export function detectionOf({
-  center_x,
-  center_y,
-  width,
-  height,
-  class_num,
-  label,
-  confidence,
-}: BoxColumns): Detection {
-  return { centerX: center_x, centerY: center_y, width, height, classNum: class_num, label, confidence };
+export function detectionOf(row: BoxColumns): Detection {
+  const { width, height, label, confidence } = row;
+  return { centerX: row.center_x, centerY: row.center_y, width, height, classNum: row.class_num, label, confidence };
 }

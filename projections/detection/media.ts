@@ -5,7 +5,8 @@ import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
 import type { AnnotationRow } from "./annotations.js";
 import { MEDIA_STATUSES, mediaPathOf } from "./feed.js";
-import { type JobColumns, type JobView, jobColumnsAfter, jobViewOf } from "./job-columns.js";
+import { type JobColumns, jobColumnsAfter, jobViewOf } from "./job-columns.js";
+import type { MediaView } from "./schemas.js";
 
 interface MediaRow extends JobColumns, Pick<MediaFile, "name" | "kind" | "format" | "sha256"> {
   media_id: string;
@@ -14,22 +15,6 @@ interface MediaRow extends JobColumns, Pick<MediaFile, "name" | "kind" | "format
   width_pixels: number | null;
   height_pixels: number | null;
   created_at: string;
-}
-
-export interface MediaView extends JobView, Pick<MediaFile, "name" | "kind" | "format" | "sizeBytes" | "sha256"> {
-  mediaId: string;
-  width: number | null;
-  height: number | null;
-  createdAt: string;
-  /** As the stream gives it. Null before the first job. */
-  mediaStatus: string | null;
-  mediaPercent: number;
-  annotationCount: number;
-  detectionCount: number;
-  /** Annotations that the outside service did not get. */
-  unpostedCount: number;
-  /** The photo, or a video's first reported frame, without boxes. */
-  frameUrl: string | null;
 }
 
 export const media = table<MediaRow>()("media", "media_id");
@@ -77,10 +62,10 @@ export async function listMedia(
     )
     .groupBy("media_id")
     .execute();
-  const sumsOf = new Map(sums.map((one) => [one.media_id, one]));
+  const sumsByMedia = new Map(sums.map((one) => [one.media_id, one]));
   const viewOf = (row: MediaRow): MediaView => {
     const { media_id, name, kind, format, sha256, state } = row;
-    const sum = sumsOf.get(media_id);
+    const sum = sumsByMedia.get(media_id);
     const firstFrame = sum ? `${mediaPathOf(media_id)}/annotations/${sum.first_frame}/frame` : null;
     return {
       ...{ mediaId: media_id, name, kind, format, sizeBytes: row.size_bytes, sha256 },

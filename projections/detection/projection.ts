@@ -5,7 +5,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { annotationChanges, annotations, detections } from "./annotations.js";
 import { derivedBlobChanges, derivedBlobs } from "./derived-blobs.js";
-import { flightDetections, flightJobChanges, flightJobs, removalOf } from "./flight-objects.js";
+import { flightDetections, flightJobChanges, flightJobs, removeFlightJob } from "./flight-objects.js";
 import { media, mediaChanges } from "./media.js";
 import { MIGRATIONS } from "./migrations.js";
 
@@ -17,7 +17,7 @@ export const detectionProjection: Projection = {
   changesFor(recorded) {
     const { kind, entityId } = recorded.stream;
     if (kind === flightJobAggregate.kind) return flightJobChanges(recorded as RecordedEvent<JobEvent>);
-    if (recorded.body.type === "FlightDeleted") return [...removalOf(entityId), ...derivedBlobChanges(recorded)];
+    if (recorded.body.type === "FlightDeleted") return [...removeFlightJob(entityId), ...derivedBlobChanges(recorded)];
     if (kind !== mediaAggregate.kind) return derivedBlobChanges(recorded);
     const event = recorded as RecordedEvent<MediaEvent>;
     return [...mediaChanges(event), ...annotationChanges(event)];

@@ -59,7 +59,10 @@ subscribe("http.server.request.start", (message) => {
   if (route.frames) checkFrames(name, route, response);
   // Headers that were given to `writeHead` can be read only from the text that Node made of them.
   const contentType = (): string => /^content-type: *([^;\r]*)/im.exec(response._header ?? "")?.[1] ?? "";
-  const isJson = (): boolean => contentType().endsWith("json");
+  // A route that answers JSON may also offer a JSON file, such as COCO, which has a shape of its own.
+  const isFile = () =>
+    route.files?.includes("application/json") && /^content-disposition:/im.test(response._header ?? "");
+  const isJson = (): boolean => contentType().endsWith("json") && !isFile();
   const chunks: Uint8Array[] = [];
   for (const method of ["write", "end"] as const)
     tap(response, method, (chunk) => (!response.headersSent || isJson()) && chunks.push(chunk));

@@ -4,7 +4,7 @@ import { readdirSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Rectangle, Size } from "#domain/detection/boxes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
-import type { MediaView } from "#projections/detection/media.js";
+import type { MediaView } from "#projections/detection/schemas.js";
 import type { Answer, Api, Ask } from "./api.js";
 import { temporaryFolder, until } from "./testing.js";
 

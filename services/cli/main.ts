@@ -3,7 +3,7 @@ import { addAgent } from "./agent.js";
 import { addAudit } from "./audit/audit.js";
 import { addBackup } from "./audit/backup/commands.js";
 import { addLog } from "./audit/log.js";
-import { addDetect } from "./detection/commands.js";
+import { addCommands as addDetection } from "./detection/commands.js";
 import { addFleet } from "./fleet/commands.js";
 import { addSurvey } from "./flights/survey.js";
 import { addKeys } from "./keys.js";
@@ -38,7 +38,7 @@ for (const add of [
   addInsight,
   addSurvey,
   addMaps,
-  addDetect,
+  addDetection,
   addFleet,
   addLoader,
   addSql,

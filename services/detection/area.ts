@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { allClassesOf } from "#domain/detection/classes.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import { mediaAggregate } from "#domain/detection/media.js";
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
@@ -6,10 +7,15 @@ import { within } from "#infra/process/waiting.js";
 import { detectionProjection } from "#projections/detection/projection.js";
 import type { Area } from "../area/area.js";
 import { area as fleet } from "../fleet/area.js";
+import { area as flightArea } from "../flights/area.js";
 import { createCommands } from "./commands/media.js";
 import { createDetectionMetrics } from "./metrics.js";
 import { type Availability, keepModel } from "./model/keeper.js";
-import { addDetectionRoutes } from "./routes/routes.js";
+import { annotationRoutes } from "./routes/annotation-routes.js";
+import { detectRoutes } from "./routes/detect-routes.js";
+import { flightJobRoutes } from "./routes/flight-routes.js";
+import { jobRoutes } from "./routes/job-routes.js";
+import { mediaRoutes } from "./routes/media-routes.js";
 import { readDetectionSettings } from "./settings.js";
 import type { DetectionSettings } from "./settings-type.js";
 import { startJobs } from "./workers/worker.js";
@@ -42,7 +48,7 @@ export const area: Area<DetectionSettings, Detection> = {
       return { routes: [], availability: () => ({ aiAvailability: "None" }) };
     }
     const { newestModels } = await context.use(fleet);
-    const counts = createDetectionMetrics(metrics.registry, {
+    const counts = createDetectionMetrics(metrics, {
       queued: () => runner.load,
       availability: () => availability(),
     });
@@ -53,7 +59,10 @@ export const area: Area<DetectionSettings, Detection> = {
     const sources = { ...context, runner, settings, counts };
     if (roles.includes("detector")) keep(await startJobs(sources));
     if (settings.model) await within(FIRST_LOAD_MS, firstLook, () => new Error("late")).catch(() => {});
-    const services = { ...sources, availability, commands: createCommands(store) };
-    return { availability, routes: [(app) => addDetectionRoutes(app, services)] };
+    const { flights } = await context.use(flightArea);
+    const classes = () => runner.serving?.model.classes ?? allClassesOf(settings.classes ?? [], settings.hasForms);
+    const services = { ...sources, flights, availability, classes, commands: createCommands(store) };
+    const routes = [detectRoutes, jobRoutes, mediaRoutes, annotationRoutes, flightJobRoutes];
+    return { availability, routes: routes.map((make) => make(services)) };
   },
 };

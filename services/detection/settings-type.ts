@@ -1,8 +1,5 @@
 import type { ObjectClass } from "#domain/detection/classes.js";
-
-/** In the order in which they are tried. */
-export const ENGINES = ["tensorrt", "cuda", "cpu"] as const;
-export type Engine = (typeof ENGINES)[number];
+import type { Engine } from "#domain/detection/engines.js";
 
 /** What running a model needs, with a server or without. */
 export interface ModelSettings {

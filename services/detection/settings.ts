@@ -1,12 +1,13 @@
 import { resolve } from "node:path";
 import * as v from "valibot";
 import type { ObjectClass } from "#domain/detection/classes.js";
+import { ENGINES } from "#domain/detection/engines.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { messageOf } from "#infra/process/errors.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import { listOf, type ReadSetting, Switch, urlsWith, whole } from "#infra/settings/values.js";
 import { parseClassList } from "./model/class-lists.js";
-import { type DetectionSettings, ENGINES, type ModelSettings } from "./settings-type.js";
+import type { DetectionSettings, ModelSettings } from "./settings-type.js";
 
 export type { DetectionSettings };
 

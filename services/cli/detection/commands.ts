@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { addCommand } from "../usage.js";
 import type { DetectFlags } from "./run.js";
 
-export function addDetect(program: Command): void {
+export function addCommands(program: Command): void {
   addCommand(program, "detect <files...>", "Find objects in photos and video with an ONNX model; it needs no server", [
     "detect meadow.jpg --model herd.onnx",
     "detect photos/ --model herd.onnx --classes herd.names --draw marked",

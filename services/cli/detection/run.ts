@@ -16,7 +16,7 @@ import { describeFileError, type Input, listInputs } from "../../detection/media
 import { type ScannedImage, scanVideo } from "../../detection/media/scanning.js";
 import { type LoadOptions, loadModel } from "../../detection/model/loading.js";
 import { modelsAt, sidecarOf } from "../../detection/model/sources.js";
-import { Config } from "../../detection/routes/config-schema.js";
+import { Config } from "../../detection/routes/schemas.js";
 import { MAX_IMAGE_BYTES, readClasses, readModelSettings } from "../../detection/settings.js";
 import type { ModelSettings } from "../../detection/settings-type.js";
 import { objectArgument } from "../arguments.js";
@@ -68,7 +68,7 @@ async function startRunner(settings: ModelSettings, signal: AbortSignal): Promis
   }
 }
 
-function linesOf(path: string, isVideo: boolean, annotation: Annotation): string[] {
+function formatAnnotation(path: string, isVideo: boolean, annotation: Annotation): string[] {
   const { time, detections, drawn } = annotation;
   const rows = detections.map((detection) => {
     const { left, top, right, bottom } = rectangleOf(detection, annotation);
@@ -82,7 +82,7 @@ function linesOf(path: string, isVideo: boolean, annotation: Annotation): string
   ];
 }
 
-/** A file that fails is named, and the others are still done. */
+/** A file that fails is reported, and the rest are still processed. */
 export async function runDetect(paths: string[], flags: DetectFlags): Promise<void> {
   const config: DetectionConfig = checkSetting(Config, objectArgument(flags.config ?? "{}", "--config"), "--config");
   const settings = settingsFrom(flags);
@@ -92,9 +92,9 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   const signal = stopSignal();
   const runner = await startRunner(settings, signal);
   const colors = new Map(runner.serving?.model.classes.map((one) => [one.id, colorOf(one)]));
-  let toldAtMs = performance.now();
+  let progressAtMs = performance.now();
 
-  async function* looksAt(path: string): AsyncGenerator<ScannedImage> {
+  async function* scanFile(path: string): AsyncGenerator<ScannedImage> {
     const format = await detectFormat(path, path);
     if (format.kind === "video") {
       yield* scanVideo(runner, { ...format, path, name: path, maxPixels }, { config, lastFrame: -1 }, signal);
@@ -106,8 +106,8 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     }
   }
 
-  /** The ending keeps a drawing from replacing its photo, should both be in one folder. */
-  async function drawn(
+  /** The suffix keeps a drawing from replacing its photo when both are in one folder. */
+  async function writeDrawing(
     { path, stem }: Input,
     { jpeg, frame, detections }: ScannedImage,
     folder: string,
@@ -118,28 +118,28 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     return target;
   }
 
-  async function examine(input: Input, number: number): Promise<object> {
+  async function processFile(input: Input, number: number): Promise<object> {
     const { path } = input;
     const annotations: Annotation[] = [];
     let isVideo = false;
-    for await (const look of looksAt(path)) {
-      isVideo = look.jpeg !== undefined;
-      if (performance.now() - toldAtMs > PROGRESS_MS && (isVideo || flags.json)) {
-        warn(plain(`${number} of ${inputs.length}: ${path}${isVideo ? `, ${look.percent}%` : ""}`));
-        toldAtMs = performance.now();
+    for await (const image of scanFile(path)) {
+      isVideo = image.jpeg !== undefined;
+      if (performance.now() - progressAtMs > PROGRESS_MS && (isVideo || flags.json)) {
+        warn(plain(`${number} of ${inputs.length}: ${path}${isVideo ? `, ${image.percent}%` : ""}`));
+        progressAtMs = performance.now();
       }
-      if (!look.isReported) continue;
-      const { timeSeconds: time, frame, width, height, detections } = look;
+      if (!image.isReported) continue;
+      const { timeSeconds: time, frame, width, height, detections } = image;
       const annotation = {
         time,
         frame,
         width,
         height,
         detections,
-        drawn: flags.draw && (await drawn(input, look, flags.draw)),
+        drawn: flags.draw && (await writeDrawing(input, image, flags.draw)),
       };
       annotations.push(annotation);
-      if (!flags.json) linesOf(path, isVideo, annotation).forEach((line) => void print(line));
+      if (!flags.json) formatAnnotation(path, isVideo, annotation).forEach((line) => void print(line));
     }
     if (!isVideo) {
       const { time: _, frame: __, ...photo } = annotations[0] as Annotation;
@@ -152,7 +152,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   const results: object[] = [];
   try {
     for (const [index, input] of inputs.entries()) {
-      const result = await examine(input, index + 1).catch((cause: unknown) => {
+      const result = await processFile(input, index + 1).catch((cause: unknown) => {
         if (signal.aborted) throw new Error(`Stopped at ${input.path}.`);
         const error = describeFileError(input.path, cause);
         warn(plain(error));

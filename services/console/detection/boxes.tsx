@@ -1,13 +1,14 @@
 import type { VNode } from "preact";
-import { colorOf } from "#domain/detection/classes.js";
+import { colorOf, type ObjectClass } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
-import type { Annotation } from "#projections/detection/feed.js";
+import type { Annotation } from "#projections/detection/schemas.js";
 import { counted, percent, whole } from "../parts/format.js";
-import type { ObjectClass } from "./model.js";
 
 /** More labels would hide the picture. Boxes come best first. */
-const MOST_LABELS = 30;
+const MAX_LABELS = 30;
 const UNIT = { width: 1, height: 1 };
+
+export type ClassColor = Pick<ObjectClass, "id" | "color">;
 
 function outlineOf(detection: Detection): string {
   const { left, top, right, bottom } = rectangleOf(detection, UNIT);
@@ -22,7 +23,7 @@ export function Boxes({
 }: {
   url: string;
   annotation?: Annotation;
-  classes: ObjectClass[];
+  classes: ClassColor[];
 }): VNode {
   const { detections = [], width = 3, height = 2 } = annotation ?? {};
   const colourOf = (id: number): string => colorOf(classes.find((one) => one.id === id) ?? { id });
@@ -45,7 +46,7 @@ export function Boxes({
               <path key={label} stroke={colour} d={members.map(outlineOf).join("")} />
             ))}
           </svg>
-          {detections.slice(0, MOST_LABELS).map((one) => {
+          {detections.slice(0, MAX_LABELS).map((one) => {
             const { left, top, right } = rectangleOf(one, { width: 100, height: 100 });
             // A label runs towards the middle, so that the picture's edge cuts none off.
             const side = left > 50 ? { right: `${100 - right}%` } : { left: `${left}%` };

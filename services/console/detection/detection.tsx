@@ -1,9 +1,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { MediaView } from "#projections/detection/media.js";
-import type { Page } from "#projections/rows.js";
-import { go, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import type { Answer } from "../../client/api.js";
+import { go, linkTo, linkWith, useAddress } from "../data/address.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { useWork } from "../parts/action.js";
@@ -13,18 +12,16 @@ import { whole } from "../parts/format.js";
 import { Empty, Heading, Loaded, Notice, Panel } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 import { Media } from "./media.js";
-import { type ModelState, useModel } from "./model.js";
 
 export function Detection(): VNode {
   const { after, media } = useAddress().query;
-  const model = useModel();
-  const jobs = useData<Page<MediaView>>(withQuery("/media", { order: "newest", after, limit: 25 }), {
-    topics: ["media"],
-  });
+  // A model is loaded from a file, which leaves no event to follow.
+  const model = useData(pathTo("GET /detect/model"), { everyMs: 5000 }).value;
+  const jobs = useData(pathTo("GET /media", { query: { order: "newest", after, limit: 25 } }), { topics: ["media"] });
   const [shown, mayOperate] = [media ?? jobs.value?.items[0]?.mediaId, useMay("operator")];
   return (
     <>
-      <Heading title="Detection" beside={model?.model && <small>{summaryOf(model.model)}</small>} />
+      <Heading title="Detection" beside={model?.model && <small>{describeModel(model.model)}</small>} />
       {model && (!model.model || model.errorMessage) && (
         <Notice tone="warn">
           {model.errorMessage ??
@@ -57,11 +54,11 @@ export function Detection(): VNode {
   );
 }
 
-function summaryOf({ name, layout, engine, classes }: NonNullable<ModelState["model"]>): string {
+function describeModel({ name, layout, engine, classes }: NonNullable<Answer<"GET /detect/model">["model"]>): string {
   return `${name} · ${layout} on ${engine} · ${whole(classes.length)} ${classes.length === 1 ? "class" : "classes"}`;
 }
 
-const MOST_FAILURES = 5;
+const MAX_FAILURES_SHOWN = 5;
 
 function NewJob(): VNode {
   const [name, setName] = useState("");
@@ -70,16 +67,17 @@ function NewJob(): VNode {
     setName(file.name);
     const body = new FormData();
     body.append("file", file);
-    const { mediaId } = await ask<MediaView>("POST", "/media", { body });
+    const { mediaId } = await api.request("POST /media", { body });
     // The person may have gone to another view during a long upload.
     if (location.hash.startsWith(linkTo(["detection"]))) go(linkTo(["detection"], { media: mediaId }));
-    await ask("POST", route`/detect/${mediaId}`);
+    await api.request("POST /detect/:mediaId", { params: { mediaId }, body: {} });
   }
   async function detect(files: File[]): Promise<void> {
     const failures: string[] = [];
     for (const file of files) await send(file).catch(({ message }: Error) => failures.push(message));
     const count = files.length > 1 ? [`${whole(failures.length)} of ${whole(files.length)} files failed.`] : [];
-    if (failures.length > 0) throw new Error([...count, ...[...new Set(failures)].slice(0, MOST_FAILURES)].join(" "));
+    if (failures.length > 0)
+      throw new Error([...count, ...[...new Set(failures)].slice(0, MAX_FAILURES_SHOWN)].join(" "));
   }
   return (
     <div class="panel padded">
@@ -96,7 +94,7 @@ function NewJob(): VNode {
   );
 }
 
-function Jobs({ items, next, shown }: Page<MediaView> & { shown?: string }): VNode {
+function Jobs({ items, next, shown }: Answer<"GET /media"> & { shown?: string }): VNode {
   if (items.length === 0) return <Empty title="No jobs yet">Each file that is dropped becomes one.</Empty>;
   return (
     <div class="scroller">

@@ -1,10 +1,8 @@
 import type { VNode } from "preact";
 import { DEFAULT_CONFIG } from "#domain/detection/config.js";
-import type { Annotation } from "#projections/detection/feed.js";
-import type { MediaView } from "#projections/detection/media.js";
-import type { Page } from "#projections/rows.js";
+import type { MediaView } from "#projections/detection/schemas.js";
 import { linkWith, useAddress, withQuery } from "../data/address.js";
-import { ask, download, route } from "../data/http.js";
+import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData, useImage } from "../data/use-data.js";
 import { Action, type Fields } from "../parts/action.js";
@@ -12,19 +10,16 @@ import { Badge } from "../parts/badge.js";
 import { Field } from "../parts/fields.js";
 import { Empty, Loaded, Notice, Panel } from "../parts/page.js";
 import { Pager } from "../parts/table.js";
-import { Boxes } from "./boxes.js";
-import type { ObjectClass } from "./model.js";
+import { Boxes, type ClassColor } from "./boxes.js";
 
 const LONGEST_SIDE = 2400;
 
-export function Media({ mediaId, classes }: { mediaId: string; classes: ObjectClass[] }): VNode {
+export function Media({ mediaId, classes }: { mediaId: string; classes: ClassColor[] }): VNode {
   const { frame, frames: after } = useAddress().query;
   const following = { topics: [`media/${mediaId}`] };
-  const data = useData<MediaView>(route`/media/${mediaId}`, following);
-  const page = useData<Page<Annotation>>(
-    withQuery(route`/media/${mediaId}/annotations`, { after, limit: 24 }),
-    following,
-  );
+  const params = { mediaId };
+  const data = useData(pathTo("GET /media/:mediaId", { params }), following);
+  const page = useData(pathTo("GET /media/:mediaId/annotations", { params, query: { after, limit: 24 } }), following);
   const [media, { items = [], next = null } = {}] = [data.value, page.value];
   const annotation = items.find((one) => String(one.frame) === frame) ?? items[0];
   const picture = media?.kind === "image" ? media.frameUrl : annotation?.frameUrl;
@@ -67,22 +62,24 @@ export function Media({ mediaId, classes }: { mediaId: string; classes: ObjectCl
 }
 
 function Tools({ mediaId, name, state, config, annotationCount }: MediaView): VNode {
-  const exporting = (format: string, ending: string) => () =>
-    download(withQuery(route`/media/${mediaId}/annotations`, { format }), `${name}.${ending}`);
+  const params = { mediaId };
+  const exportAs = (format: "coco" | "csv", extension: string) => () =>
+    download(pathTo("GET /media/:mediaId/annotations", { params, query: { format } }), `${name}.${extension}`);
   const run = ({ confidence }: Fields) =>
-    ask("POST", route`/detect/${mediaId}`, { body: { ...config, probabilityThreshold: Number(confidence) } });
+    api.request("POST /detect/:mediaId", { params, body: { ...config, probabilityThreshold: Number(confidence) } });
+  const stop = () => api.request("DELETE /detect/:mediaId", { params });
   return (
     <>
       <Badge status={state} />
       {annotationCount > 0 && (
         <div class="joined">
-          <Action label="COCO" name="Export COCO" run={exporting("coco", "json")} />
-          <Action label="CSV" name="Export CSV" run={exporting("csv", "csv")} />
+          <Action label="COCO" name="Export COCO" run={exportAs("coco", "json")} />
+          <Action label="CSV" name="Export CSV" run={exportAs("csv", "csv")} />
         </div>
       )}
       {useMay("operator") &&
         (state === "running" ? (
-          <Action label="Stop" run={() => ask("DELETE", route`/detect/${mediaId}`)} done="The job is stopped." />
+          <Action label="Stop" run={stop} done="The job is stopped." />
         ) : (
           <Action label="Run again" question="Run the model on it again?" answer="Run" run={run}>
             <p>What it finds takes the place of these boxes.</p>

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { FlightJobView } from "#projections/detection/flight-objects.js";
+import type { FlightJobView, ObjectFeature } from "#projections/detection/schemas.js";
 import type { Place } from "#projections/flights/console-schemas.js";
 import { linkWith, useAddress } from "../data/address.js";
-import { ask, download, route } from "../data/http.js";
+import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
@@ -13,13 +13,7 @@ import { Pager, Table } from "../parts/table.js";
 
 const PAGE = 50;
 
-interface Feature {
-  id: number;
-  geometry: { coordinates: [lon: number, lat: number] };
-  properties: { label: string; confidence: number; frameIds: number[] };
-}
-
-export interface GroundObject extends Pick<Feature["properties"], "label" | "confidence"> {
+export interface GroundObject extends Pick<ObjectFeature["properties"], "label" | "confidence"> {
   id: number;
   place: Place;
   /** One of the photos that show it. */
@@ -32,46 +26,27 @@ export interface Findings {
   failure?: string;
 }
 
+function toGroundObject({ id, geometry, properties: { label, confidence, frameIds } }: ObjectFeature): GroundObject {
+  const [lon, lat] = geometry.coordinates;
+  return { id, label, confidence, place: [lat, lon], frameId: frameIds[0] };
+}
+
 export function useFindings(flightId: string): Findings {
-  const topics = [`flight-detection/${flightId}`];
-  const job = useData<FlightJobView>(route`/flights/${flightId}/detect`, { topics });
+  const [params, topics] = [{ flight_id: flightId }, [`flight-detection/${flightId}`]];
+  const job = useData(pathTo("GET /flights/:flight_id/detect", { params }), { topics });
+  const path = job.value?.detectionCount ? pathTo("GET /flights/:flight_id/objects", { params }) : undefined;
   // Objects move with the photos that show them.
-  const found = useData<{ features: Feature[] }>(
-    job.value?.detectionCount ? route`/flights/${flightId}/objects` : undefined,
-    {
-      topics: [...topics, `flight/${flightId}`],
-    },
-  );
-  const objects = useMemo(
-    () =>
-      (found.value?.features ?? []).map(
-        ({
-          id,
-          geometry: {
-            coordinates: [lon, lat],
-          },
-          properties: { label, confidence, frameIds },
-        }): GroundObject => ({
-          id,
-          label,
-          confidence,
-          place: [lat, lon],
-          frameId: frameIds[0],
-        }),
-      ),
-    [found.value],
-  );
+  const found = useData(path, { topics: [...topics, `flight/${flightId}`] });
+  const objects = useMemo(() => found.value?.features.map(toGroundObject) ?? [], [found.value]);
   return { job: job.value, objects, failure: job.value?.errorMessage ?? (found.error ?? job.error)?.message };
 }
 
 export function ObjectList({ flightId, job, objects, failure }: Findings & { flightId: string }): VNode {
   const { after = "0", object: chosen } = useAddress().query;
   const later = objects.filter(({ id }) => id > Number(after));
-  const [path, isRunning, mayOperate] = [
-    route`/flights/${flightId}/detect`,
-    job?.state === "running",
-    useMay("operator"),
-  ];
+  const [params, isRunning, mayOperate] = [{ flight_id: flightId }, job?.state === "running", useMay("operator")];
+  const start = () => api.request("POST /flights/:flight_id/detect", { params, body: {} });
+  const stop = () => api.request("DELETE /flights/:flight_id/detect", { params });
   return (
     <>
       {failure && <Notice tone="bad">{failure}</Notice>}
@@ -104,12 +79,10 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
           <Action
             label="Export"
             name="Export the objects"
-            run={() => download(route`/flights/${flightId}/objects`, "objects.geojson")}
+            run={() => download(pathTo("GET /flights/:flight_id/objects", { params }), "objects.geojson")}
           />
         )}
-        {mayOperate && (
-          <Action label={isRunning ? "Stop" : "Detect objects"} run={() => ask(isRunning ? "DELETE" : "POST", path)} />
-        )}
+        {mayOperate && <Action label={isRunning ? "Stop" : "Detect objects"} run={isRunning ? stop : start} />}
       </footer>
     </>
   );

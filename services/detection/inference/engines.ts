@@ -1,5 +1,5 @@
+import type { Engine } from "#domain/detection/engines.js";
 import { messageOf } from "#infra/process/errors.js";
-import type { Engine } from "../settings-type.js";
 import type { FromChild } from "./messages.js";
 
 /** What the first engine that works makes of it. If none does, the last one's error is thrown. */

@@ -2,9 +2,10 @@ import type { RefusalKind } from "#domain/decision.js";
 import type { ObjectClass } from "#domain/detection/classes.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import type { Findings } from "#domain/detection/detections.js";
+import type { Engine } from "#domain/detection/engines.js";
 import type { Layout } from "#domain/detection/layouts.js";
 import type { Sidecar } from "../model/sidecar.js";
-import type { Engine, ModelSettings } from "../settings-type.js";
+import type { ModelSettings } from "../settings-type.js";
 
 export interface Loading extends Omit<ModelSettings, "model" | "loaderUrl"> {
   path: string;

@@ -1,8 +1,8 @@
 import { Refusal } from "#domain/decision.js";
 import type { Findings } from "#domain/detection/detections.js";
+import type { Engine } from "#domain/detection/engines.js";
 import { PendingRequests, STOPPED, Subprocess } from "#infra/process/subprocess.js";
 import type { Logger } from "#infra/telemetry/logger.js";
-import type { Engine } from "../settings-type.js";
 import type { FromChild, LoadedModel, Loading, Task, ToChild } from "./messages.js";
 
 /** A process that has tasks and sends nothing for this long is killed. */

@@ -1,7 +1,7 @@
 import { InferenceSession, Tensor } from "onnxruntime-node";
 import type { Size } from "#domain/detection/boxes.js";
+import type { Engine } from "#domain/detection/engines.js";
 import type { Port } from "../model/onnx-writer.js";
-import type { Engine } from "../settings-type.js";
 import type { FromChild, Loading } from "./messages.js";
 import { openKeptEngine, type Ports, probeModel } from "./tensorrt.js";
 

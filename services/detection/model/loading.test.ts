@@ -3,12 +3,12 @@ import * as assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { DEFAULT_CONFIG } from "#domain/detection/config.js";
+import { ENGINES } from "#domain/detection/engines.js";
 import { mismatchOf, putInPlace } from "#harness/detection.js";
 import { fieldsFor } from "#harness/device.js";
 import { graphTaking } from "#harness/generated-layouts.js";
 import { temporaryFolder, tests } from "#harness/testing.js";
 import { GENERATED_SCENE, generatedPicture } from "../../demo/generated-model.js";
-import { ENGINES } from "../settings-type.js";
 import { loadModel } from "./loading.js";
 import { writeOnnx } from "./onnx-writer.js";
 

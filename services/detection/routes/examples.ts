@@ -1,13 +1,14 @@
 import { DEFAULT_CONFIG } from "#domain/detection/config.js";
-import { annotationOf } from "#projections/detection/feed.js";
-import type { FlightJobView } from "#projections/detection/flight-objects.js";
-import type { MediaView } from "#projections/detection/media.js";
+import type { Annotation, FlightJobView, MediaView, ObjectFeature } from "#projections/detection/schemas.js";
+import { PLACE } from "../../flights/routes/schemas.js";
 
 export const MEDIA_ID = "7c0e5b1a-52d4-8f3e-a1b7-90c2d6e4f811";
+export const FLIGHT_ID = "north-field";
+export const MODEL = "herd-2026-03.onnx";
 const TIME = "2026-03-02T09:00:00.000Z";
-const MODEL = "herd-2026-03.onnx";
 
 export const CONFIG = { probabilityThreshold: 0.4 };
+export const FILE = { name: "meadow.jpg", base64: "/9j/4AAQ" };
 
 export const DETECTION = {
   centerX: 0.412,
@@ -19,14 +20,16 @@ export const DETECTION = {
   confidence: 0.87,
 };
 
-export const ANNOTATION = annotationOf(MEDIA_ID, {
+export const ANNOTATION: Annotation = {
+  time: 1.6,
+  detections: [DETECTION],
+  imageUrl: `/media/${MEDIA_ID}/annotations/48/image`,
+  frameUrl: `/media/${MEDIA_ID}/annotations/48/frame`,
   frame: 48,
-  timeSeconds: 1.6,
   width: 1920,
   height: 1080,
   model: MODEL,
-  detections: [DETECTION],
-});
+};
 
 const JOB = { state: "finished", errorMessage: null, config: DEFAULT_CONFIG, startedAt: TIME, endedAt: TIME } as const;
 
@@ -49,19 +52,20 @@ export const MEDIA: MediaView = {
   frameUrl: ANNOTATION.frameUrl,
 };
 
-export const FLIGHT_JOB: FlightJobView = { flightId: "north-field", ...JOB, percent: 100, detectionCount: 31 };
+export const FLIGHT_JOB: FlightJobView = { flightId: FLIGHT_ID, ...JOB, percent: 100, detectionCount: 31 };
 
-export const MODEL_VIEW = {
-  aiAvailability: "Enabled",
-  errorMessage: null,
-  model: {
-    name: MODEL,
-    description: "Trained on the spring counts",
-    layout: "yolov8",
-    engine: "cpu",
-    inputWidth: 640,
-    inputHeight: 640,
-    classes: [{ id: 0, name: "deer", color: "#ff4d4f", maxSizeM: 3 }],
+export const OBJECT: ObjectFeature = {
+  type: "Feature",
+  id: 1,
+  geometry: { type: "Point", coordinates: [PLACE.lon, PLACE.lat] },
+  properties: {
+    classNum: DETECTION.classNum,
+    label: DETECTION.label,
+    confidence: DETECTION.confidence,
+    accuracyMeters: 2.4,
+    sizeMeters: 1.6,
+    frameIds: [12],
+    imageUrl: `/flights/${FLIGHT_ID}/frames/12/detections/image`,
+    sightings: [{ frameId: 12, ...DETECTION }],
   },
-  defaults: DEFAULT_CONFIG,
 };

@@ -1,14 +1,9 @@
-import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import { colorOf } from "#domain/detection/classes.js";
+import { catalogueOf, colorOf } from "#domain/detection/classes.js";
 import type { Detection } from "#domain/detection/detections.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
-import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { headerOf, type RequestContext } from "../../gateway/context.js";
-import { area, type RouteKit } from "./route-kit.js";
-
-export const PICTURE = { area, contentType: "image/jpeg", answer: "(the image)" };
-export const PictureQuery = v.object({ maxSide: v.optional(numeral(wholeBetween(16, 65_500))) });
+import type { RouteServices } from "./services.js";
 
 export interface Picture {
   name: string;
@@ -17,20 +12,24 @@ export interface Picture {
   maxSide?: number;
 }
 
-/** Upright and as a JPEG, which every browser shows. */
-export async function answerPicture(kit: RouteKit, c: RequestContext, picture: Picture): Promise<Response> {
+/** Answers with the picture upright and as a JPEG, which every browser shows. */
+export async function answerPicture(
+  { blobs, settings, classes }: RouteServices,
+  c: RequestContext,
+  picture: Picture,
+): Promise<Response> {
   const { name, sha256, detections, maxSide } = picture;
-  const { classOf } = kit.catalogue();
+  const { classOf } = catalogueOf(classes(), settings.hasForms);
   const colors = new Map(detections.map(({ classNum }) => [classNum, colorOf(classOf(classNum))]));
   const etag = `"${derivedId(JSON.stringify([sha256, detections, maxSide, [...colors]]))}"`;
   const caching = { etag, "cache-control": "private, no-cache" };
   if (headerOf(c, "if-none-match")?.includes(etag)) return c.body(null, 304, caching);
   const source = async (): Promise<Buffer> => {
-    const bytes = await kit.blobs.read(sha256);
+    const bytes = await blobs.read(sha256);
     if (!bytes) throw new Refusal("not_found", `${name} is not in this gateway's blob store.`);
     return bytes;
   };
   const { draw } = await import("../media/drawing.js");
-  const jpeg = await draw(source, name, { detections, maxSide, colors, maxPixels: kit.settings.maxPixels });
-  return c.body(jpeg as Uint8Array<ArrayBuffer>, 200, { ...caching, "content-type": PICTURE.contentType });
+  const jpeg = await draw(source, name, { detections, maxSide, colors, maxPixels: settings.maxPixels });
+  return c.body(jpeg as Uint8Array<ArrayBuffer>, 200, { ...caching, "content-type": "image/jpeg" });
 }

@@ -1,35 +1,17 @@
-import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import type { Json } from "#domain/json.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
-import { check, optional } from "#infra/input/schema.js";
+import { check } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
-import { FileName } from "../../flights/routes/schemas.js";
 import { headerOf, type RequestContext } from "../../gateway/context.js";
-import type { Contract } from "../../gateway/http/contract.js";
 import { readJson } from "../../gateway/http/input.js";
 import { readForm, readJsonPart, Stalled } from "../../gateway/http/multipart.js";
-import { Config } from "./config-schema.js";
+import { Config, FileAndConfigBody, FileBody } from "./schemas.js";
 
 const STALL_MS = 60_000;
 const MAX_PARTS = 10;
 const UNNAMED = "The file";
-
-/** For a small file from a client that cannot send a form. */
-const InlineFile = v.strictObject({
-  name: optional(FileName),
-  base64: v.pipe(
-    v.string(),
-    v.check((text) => !/[^\w+/=\s-]/.test(text), "must be base64"),
-  ),
-});
-const WithConfig = v.strictObject({ file: InlineFile, config: optional(Config) });
-const Alone = v.strictObject({ file: InlineFile });
-
-export const FILE_EXAMPLE = { name: "meadow.jpg", base64: "/9j/4AAQ" };
-export const FILE_AND_CONFIG: Contract = { body: WithConfig, form: { files: "file", json: { config: Config } } };
-export const FILE_ALONE: Contract = { body: Alone, form: { files: "file", json: {} } };
 
 export interface Upload {
   name: string;
@@ -53,38 +35,41 @@ export async function withUpload<Answer>(
   if (/^(image|video)\/|^application\/octet-stream/i.test(type)) {
     throw new Refusal("invalid", "Send the file as multipart/form-data, in a part named `file`.");
   }
-  const upload = await (/^multipart\//i.test(type) ? fromForm(c, rules) : fromJson(c, rules));
+  const upload = await (/^multipart\//i.test(type) ? readFormUpload(c, rules) : readJsonUpload(c, rules));
   try {
-    if (upload.staged.sizeBytes > rules.maxBytes) throw new Refusal("too_large", tooLarge(upload.name, rules.maxBytes));
+    if (upload.staged.sizeBytes > rules.maxBytes)
+      throw new Refusal("too_large", tooLargeMessage(upload.name, rules.maxBytes));
     return await use(upload);
   } finally {
     await upload.staged.discard();
   }
 }
 
-export function tooLarge(name: string, maxBytes: number): string {
+export function tooLargeMessage(name: string, maxBytes: number): string {
   return `${name} is larger than ${maxBytes} bytes, which is the most.`;
 }
 
-async function fromJson(c: RequestContext, { blobs, takesConfig }: UploadRules): Promise<Upload> {
+async function readJsonUpload(c: RequestContext, { blobs, takesConfig }: UploadRules): Promise<Upload> {
   const json = await readJson(c, "batchBytes");
-  const { file, config } = takesConfig ? check(WithConfig, json) : { ...check(Alone, json), config: undefined };
+  const { file, config } = takesConfig
+    ? check(FileAndConfigBody, json)
+    : { ...check(FileBody, json), config: undefined };
   const staged = await blobs.stage(Buffer.from(file.base64, "base64"));
   return { name: file.name ?? UNNAMED, staged, config: config ?? check(Config, {}) };
 }
 
-async function fromForm(c: RequestContext, { blobs, maxBytes, takesConfig }: UploadRules): Promise<Upload> {
-  const taken = takesConfig ? "one `file`, and `config`" : "one `file`";
+async function readFormUpload(c: RequestContext, { blobs, maxBytes, takesConfig }: UploadRules): Promise<Upload> {
+  const expected = takesConfig ? "one `file`, and `config`" : "one `file`";
   const rules = {
     maxBytes,
-    tooLarge: tooLarge(UNNAMED, maxBytes),
+    tooLarge: tooLargeMessage(UNNAMED, maxBytes),
     maxParts: MAX_PARTS,
-    tooManyParts: `The form has more than ${MAX_PARTS} parts; it takes only ${taken}.`,
+    tooManyParts: `The form has more than ${MAX_PARTS} parts; it takes only ${expected}.`,
     stallMs: STALL_MS,
   };
   let file: { name: string; staging: Promise<StagedBlob> } | undefined;
   let config: Promise<Json | undefined> | undefined;
-  let stranger: string | undefined;
+  let sparePart: string | undefined;
   try {
     await readForm(c.env.incoming, rules, (field, part, name) => {
       if (field === "file" && !file) {
@@ -96,10 +81,11 @@ async function fromForm(c: RequestContext, { blobs, maxBytes, takesConfig }: Upl
         // A refusal waits until the whole body is read, since many clients hear no answer before.
         return config.catch(() => {});
       }
-      stranger ??= `The form has a spare part named ${storable(field, 80)}; it takes only ${taken}.`;
+      sparePart ??= `The form has a spare part named ${storable(field, 80)}; it takes only ${expected}.`;
       return void part.resume();
     });
-    if (stranger || !file) throw new Refusal("invalid", stranger ?? "file is missing; send it as a part named `file`.");
+    if (sparePart || !file)
+      throw new Refusal("invalid", sparePart ?? "file is missing; send it as a part named `file`.");
     return { name: file.name, config: check(Config, (await config) ?? {}, ["config"]), staged: await file.staging };
   } catch (error) {
     if (error instanceof Stalled) c.env.outgoing.setHeader("connection", "close");

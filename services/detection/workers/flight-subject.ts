@@ -7,7 +7,7 @@ import { exists, flightAggregate } from "#domain/flights/flight.js";
 import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams } from "#domain/flights/placement.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
-import { type PlacedPhoto, placedPhotosOf } from "#projections/detection/flight-objects.js";
+import { listPlacedPhotos, type PlacedPhoto } from "#projections/detection/flight-objects.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { percentOf } from "../media/scanning.js";
 import { lookAtPhoto } from "./media-subject.js";
@@ -26,7 +26,7 @@ export async function checkTiles(
 ): Promise<void> {
   // A job can be started while the database is away, and then finds this out by itself.
   const photos = await readModels
-    .read(flightsProjection, (database) => placedPhotosOf(database, flightId))
+    .read(flightsProjection, (database) => listPlacedPhotos(database, flightId))
     .catch(() => []);
   for (const photo of photos) gridOf(photo, configFor(config, camera, photo));
 }
@@ -44,7 +44,7 @@ export function flightSubject(sources: JobSources): Subject<HasJob> {
   async function* looks(flightId: string, job: Job, signal: AbortSignal): AsyncGenerator<JobLook> {
     let { lastFrame, percent } = job;
     for (;;) {
-      const photos = await readModels.read(flightsProjection, (database) => placedPhotosOf(database, flightId));
+      const photos = await readModels.read(flightsProjection, (database) => listPlacedPhotos(database, flightId));
       const camera = await cameraOf(flightId);
       const before = lastFrame;
       for (const [index, photo] of photos.entries()) {

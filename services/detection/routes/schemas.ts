@@ -1,7 +1,9 @@
 import * as v from "valibot";
 import { DEFAULT_CONFIG, type DetectionConfig, OVERLAP_MEASURES } from "#domain/detection/config.js";
 import { MIN_TILE_PIXELS } from "#domain/detection/tiles.js";
-import { between, optional, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { between, numeral, optional, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { FileName } from "../../flights/routes/schemas.js";
+import { READERS } from "../../gateway/api/route.js";
 
 const Fields = v.strictObject({
   probabilityThreshold: optional(between(0, 1)),
@@ -16,6 +18,7 @@ const Fields = v.strictObject({
   focalLength: optional(between(0.1, 10_000)),
   sensorWidth: optional(between(0.1, 1000)),
 });
+type ConfigInput = v.InferInput<typeof Fields>;
 
 const CAMERA = ["altitude", "focalLength", "sensorWidth"] as const;
 
@@ -24,12 +27,12 @@ function withDefaults(given: Partial<DetectionConfig>): DetectionConfig {
 }
 
 /** A flight knows its own camera and altitude, so any of the three may be given alone. */
-export const FlightConfig: Schema<DetectionConfig> = v.pipe(
+export const FlightConfig: Schema<DetectionConfig, ConfigInput> = v.pipe(
   Fields,
   v.transform((given) => withDefaults(given)),
 );
 
-export const Config: Schema<DetectionConfig> = v.pipe(
+export const Config: Schema<DetectionConfig, ConfigInput> = v.pipe(
   Fields,
   v.check(
     (given) => new Set(CAMERA.map((name) => given[name] === undefined)).size === 1,
@@ -38,3 +41,26 @@ export const Config: Schema<DetectionConfig> = v.pipe(
   ),
   v.transform((given) => withDefaults(given)),
 );
+
+/** For a small file from a client that cannot send a form. */
+const InlineFile = v.strictObject({
+  name: optional(FileName),
+  base64: v.pipe(
+    v.string(),
+    v.check((text) => !/[^\w+/=\s-]/.test(text), "must be base64"),
+  ),
+});
+export const FileBody = v.strictObject({ file: InlineFile });
+export const FileAndConfigBody = v.strictObject({ file: InlineFile, config: optional(Config) });
+
+export const HEADING = "Detection";
+export const NO_MEDIA = "There is no such media.";
+
+/** What the routes that answer with a picture share. */
+export const PICTURE = {
+  details: "`maxSide` makes it smaller.",
+  allow: READERS,
+  query: v.object({ maxSide: v.optional(numeral(wholeBetween(16, 65_500))) }),
+  status: [200, 304],
+  files: ["image/jpeg"],
+} as const;

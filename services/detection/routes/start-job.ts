@@ -8,10 +8,14 @@ import type { Jobs } from "../commands/media.js";
 import { NO_MODEL } from "../inference/runner.js";
 import { forgetTokens, saveTokens } from "../workers/tokens.js";
 import { isAnyDetectorReady } from "../workers/worker.js";
-import type { RouteKit } from "./route-kit.js";
+import type { RouteServices } from "./services.js";
 
-/** Undefined if the token is one that opens Fieldcast, or looks like one. */
-async function unlessOwn({ keys }: RouteKit, c: RequestContext, token?: string): Promise<string | undefined> {
+/** Returns the token, unless it is or looks like a Fieldcast credential, which must never be passed on. */
+async function checkOutsideToken(
+  { keys }: RouteServices,
+  c: RequestContext,
+  token?: string,
+): Promise<string | undefined> {
   const credentials = [headerOf(c, "x-api-key"), outsideTokenOf(c) ? undefined : authorizationOf(c).value];
   if (!token || token.startsWith("fc_") || credentials.includes(token)) return undefined;
   if (!/^[!-~]+$/.test(token)) throw new Refusal("invalid", "A token must be ASCII, with no spaces.");
@@ -19,18 +23,18 @@ async function unlessOwn({ keys }: RouteKit, c: RequestContext, token?: string):
 }
 
 export async function startJob(
-  kit: RouteKit,
+  services: RouteServices,
   c: RequestContext,
   { jobs, id, config }: { jobs: Jobs; id: string; config: DetectionConfig },
 ): Promise<void> {
-  const { store, vault, runner, roles, availability } = kit;
+  const { store, vault, runner, roles, availability } = services;
   if (!(runner.serving && roles.includes("detector")) && !(await isAnyDetectorReady(store.broker))) {
     const local = roles.includes("detector") ? (availability().errorMessage ?? NO_MODEL) : undefined;
     throw new Refusal("unavailable", local ?? "No process with the role detector has a model loaded.");
   }
   const tokens = {
-    token: await unlessOwn(kit, c, outsideTokenOf(c)),
-    refreshToken: await unlessOwn(kit, c, headerOf(c, "x-refresh-token")),
+    token: await checkOutsideToken(services, c, outsideTokenOf(c)),
+    refreshToken: await checkOutsideToken(services, c, headerOf(c, "x-refresh-token")),
   };
   const origin = originOf(c);
   const tokensId = (tokens.token ?? tokens.refreshToken) && randomUUID();
