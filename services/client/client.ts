@@ -14,7 +14,7 @@ export interface CallOptions extends Omit<RequestOptions, "body"> {
   patienceMs?: number;
   /** The longest pause between two tries. */
   maxPauseMs?: number;
-  /** Makes a POST safe to repeat, also by a later run of the program. One that may be repeated gets a random one by default. */
+  /** Makes a POST safe to repeat, also by a later run of the program. One that may be repeated gets a random one by default; "" sends none. */
   idempotencyKey?: string;
   /** Called before each new try. If it throws, the call fails with that. */
   onRetry?(error: RequestError, failures: number): void;

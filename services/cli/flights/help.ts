@@ -1,24 +1,28 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "#infra/process/errors.js";
 import { plain, warn } from "#infra/process/output.js";
-import { type NodeTransport, route } from "../../client/node-transport.js";
-import { pointOf } from "./setup.js";
+import type { Input } from "../../client/api.js";
+import type { Client } from "../../client/client.js";
+import { parsePoint } from "./setup.js";
 
-export interface Lost {
-  client: NodeTransport;
+export interface HelpRequest {
+  client: Client;
+  url: string;
   flightId: string;
   frameId: number;
   name: string;
-  /** Of the server's copy of the photo, against the user's file. */
+  /** The size of the server's copy of the photo, as a share of the user's file. */
   scale: number;
   /** Aborts when the flight goes on, whoever helped it. */
   signal: AbortSignal;
 }
 
 /** Says how to give a fix, and on a terminal asks for one. */
-export async function askForHelp({ client, flightId, frameId, name, scale, signal }: Lost): Promise<void> {
-  const path = route`/flights/${flightId}`;
-  const curl = `curl -H "X-API-Key: $KEY" ${client.url}${path}`;
+export async function askForHelp({ client, url, flightId, frameId, name, scale, signal }: HelpRequest): Promise<void> {
+  const params = { flight_id: flightId };
+  // The URL may hold the key as its password, which must not be printed.
+  const { origin, pathname } = new URL(url);
+  const curl = `curl -H "X-API-Key: $KEY" ${origin}${pathname.replace(/\/+$/, "")}/flights/${flightId}`;
   warn(
     plain(
       `The flight is lost at photo ${frameId} (${name}), and waits. Name one spot in that photo and its place on the map:`,
@@ -38,8 +42,12 @@ export async function askForHelp({ client, flightId, frameId, name, scale, signa
       ).trim();
       try {
         await (answer.toLowerCase() === "skip"
-          ? client.request("POST", `${path}/skip`)
-          : client.request("POST", `${path}/user-fix`, { body: fixOf(answer, frameId, scale) }));
+          ? client.request("POST /flights/:flight_id/skip", { params, patienceMs: 0 })
+          : client.request("POST /flights/:flight_id/user-fix", {
+              params,
+              body: parseFix(answer, frameId, scale),
+              patienceMs: 0,
+            }));
         return;
       } catch (error) {
         warn(plain(messageOf(error)));
@@ -50,11 +58,15 @@ export async function askForHelp({ client, flightId, frameId, name, scale, signa
   }
 }
 
-export function fixOf(answer: string, frame_id: number, scale: number): object {
+export function parseFix(
+  answer: string,
+  frame_id: number,
+  scale: number,
+): Input<"POST /flights/:flight_id/user-fix">["body"] {
   const [x, y, ...place] = answer.split(/[\s,]+/);
   return {
     frame_id,
     uav_pixel: [Number(x) * scale, Number(y) * scale],
-    satellite_gps: pointOf(place.join(), "After the pixel, the place"),
+    satellite_gps: parsePoint(place.join(), "After the pixel, the place"),
   };
 }

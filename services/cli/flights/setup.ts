@@ -1,8 +1,10 @@
-import { isJsonObject, type JsonObject } from "#domain/json.js";
+import { isJsonObject } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import type { Photo } from "../../flights/photo-folder.js";
+import type { Input } from "../../client/api.js";
+import type { Photo } from "../../client/flights/photo-folder.js";
 import { numberArgument, objectArgument } from "../arguments.js";
+import { unchecked } from "../remote.js";
 
 /** Of 35 mm film, which `FocalLengthIn35mmFormat` refers to. */
 const FILM_DIAGONAL_MM = Math.hypot(36, 24);
@@ -15,40 +17,44 @@ export interface SetupFlags {
   camera?: string;
 }
 
-export interface Setup {
-  start_gps: Point;
-  altitude: number;
-  camera_params: JsonObject;
-}
+type Setup = Pick<Input<"POST /flights">["body"], "start_gps" | "altitude" | "camera_params">;
+type Camera = Setup["camera_params"];
 
-/** A flag comes before what the photos say. `tell` hears of each value that is taken from them. */
-export function setupOf(photos: Photo[], flags: SetupFlags, tell: (text: string) => void): Setup {
+/** A flag overrides the photos' tags. Each value that is taken from a tag is reported. */
+export function setupOf(photos: Photo[], flags: SetupFlags, report: (text: string) => void): Setup {
   const missing: string[] = [];
-  function read<Value>(
+  function flagOrTags<Value>(
     given: Value | undefined,
     flag: string,
     fromPhotos: () => [Value, string] | undefined,
   ): Value | undefined {
     if (given !== undefined) return given;
-    const [value, words] = fromPhotos() ?? [];
-    if (words) tell(words);
+    const [value, message] = fromPhotos() ?? [];
+    if (message) report(message);
     else missing.push(flag);
     return value;
   }
-  const start_gps = read(pointOf(flags.start), "--start LAT,LON", () => startIn(photos));
-  const altitude = read(numberArgument(flags.altitude, "--altitude"), "--altitude METRES (above the ground)", () =>
-    altitudeIn(photos),
+  const start_gps = flagOrTags(
+    flags.start === undefined ? undefined : parsePoint(flags.start, "--start"),
+    "--start LAT,LON",
+    () => startFromTags(photos),
   );
-  const camera_params = read(flags.camera === undefined ? undefined : cameraFile(flags.camera), "--camera FILE", () =>
-    cameraIn(photos),
+  const altitude = flagOrTags(
+    numberArgument(flags.altitude, "--altitude"),
+    "--altitude METRES (above the ground)",
+    () => altitudeFromTags(photos),
+  );
+  const camera_params = flagOrTags(
+    flags.camera === undefined ? undefined : readCameraFile(flags.camera),
+    "--camera FILE",
+    () => cameraFromTags(photos),
   );
   if (!start_gps || altitude === undefined || !camera_params)
     throw new UsageError(`The photos' tags do not say enough. Give ${missing.join(", ")}.`);
   return { start_gps, altitude, camera_params };
 }
 
-export function pointOf(text: string | undefined, name = "--start"): Point | undefined {
-  if (text === undefined) return undefined;
+export function parsePoint(text: string, name: string): Point {
   const [lat = Number.NaN, lon = Number.NaN, more] = text
     .trim()
     .split(/\s*[,;\s]\s*/)
@@ -60,16 +66,16 @@ export function pointOf(text: string | undefined, name = "--start"): Point | und
 }
 
 /** The file may be the whole body of POST /flights. */
-function cameraFile(path: string): JsonObject {
+function readCameraFile(path: string): Camera {
   const given = objectArgument(`@${path.replace(/^@/, "")}`, "--camera");
-  return isJsonObject(given.camera_params) ? given.camera_params : given;
+  return unchecked(isJsonObject(given.camera_params) ? given.camera_params : given);
 }
 
 function positive(value: unknown): number | undefined {
   return typeof value === "number" && value > 0 && Number.isFinite(value) ? value : undefined;
 }
 
-function startIn([first]: Photo[]): [Point, string] | undefined {
+function startFromTags([first]: Photo[]): [Point, string] | undefined {
   const { latitude: lat, longitude: lon } = first?.tags ?? {};
   // A camera with no fix writes zeros.
   if (typeof lat !== "number" || typeof lon !== "number" || !(lat || lon) || Number.isNaN(lat + lon)) return undefined;
@@ -79,7 +85,7 @@ function startIn([first]: Photo[]): [Point, string] | undefined {
   ];
 }
 
-function altitudeIn(photos: Photo[]): [number, string] | undefined {
+function altitudeFromTags(photos: Photo[]): [number, string] | undefined {
   const heights = photos.flatMap(
     ({ tags }) => positive(tags.AboveGroundAltitude ?? tags.RelativeAltitude ?? tags.Height) ?? [],
   );
@@ -89,7 +95,7 @@ function altitudeIn(photos: Photo[]): [number, string] | undefined {
     : undefined;
 }
 
-function cameraIn(photos: Photo[]): [JsonObject, string] | undefined {
+function cameraFromTags(photos: Photo[]): [Camera, string] | undefined {
   for (const { tags, name, ...size } of photos) {
     const [width, height] = [Math.max(size.width, size.height), Math.min(size.width, size.height)];
     const [focal, equivalent, density] = [

@@ -6,11 +6,11 @@ import geodesic from "geographiclib-geodesic";
 import sharp from "sharp";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { photosIn } from "../../flights/photo-folder.js";
+import { scaleOf } from "../../client/flights/batch-rules.js";
+import { readPhotoFolder } from "../../client/flights/photo-folder.js";
 import { generateFlight } from "../../flights/placing/generated-flight.js";
-import { fixOf } from "./help.js";
+import { parseFix } from "./help.js";
 import { setupOf } from "./setup.js";
-import { scaleOf } from "./upload.js";
 
 const test = tests();
 const flight = generateFlight({ photos: 12 });
@@ -133,7 +133,7 @@ test("a lost flight says how to help it, and one that places nothing exits 1", a
 
 test("a typed pixel is one of the user's own file, also if a smaller copy was sent", () => {
   const scale = scaleOf({ width: 6000, height: 8000 }, { max_size: { width: 6000, height: 3000 } });
-  assert.deepEqual(fixOf("3000, 4000 46.5,8.2", 7, scale).uav_pixel, [1500, 2000]);
+  assert.deepEqual(parseFix("3000, 4000 46.5,8.2", 7, scale).uav_pixel, [1500, 2000]);
 });
 
 test("other TIFF photos of the same names and sizes are another flight", async () => {
@@ -169,7 +169,7 @@ test("a flight that fails ends the command", async () => {
 test("a stray image above a card's photos does not hide them in silence", async () => {
   const [{ folder }, warnings] = [await plainFolder(1), []];
   renameSync((await plainFolder(2)).folder, join(folder, "DCIM"));
-  assert.equal((await photosIn(folder, (text) => warnings.push(text))).length, 1);
+  assert.equal((await readPhotoFolder(folder, (text) => warnings.push(text))).length, 1);
   assert.match(warnings.join(), /^The 2 photos further down are left out.*DCIM\.$/);
 });
 
@@ -197,7 +197,11 @@ test("a sensor's size comes from the focal plane's density where there is no 35 
   await sharp(await flight.photo(1))
     .withExif({ IFD2 })
     .toFile(join(folder, "a.jpg"));
-  const { camera_params } = setupOf(await photosIn(folder, assert.fail), { start: "1,1", altitude: "1" }, () => {});
+  const { camera_params } = setupOf(
+    await readPhotoFolder(folder, assert.fail),
+    { start: "1,1", altitude: "1" },
+    () => {},
+  );
   assert.deepEqual(
     [camera_params.focal_length, camera_params.sensor_width.toFixed(2), camera_params.sensor_height.toFixed(2)],
     [4.3, "6.20", "4.65"],

@@ -5,19 +5,18 @@ import { MAX_ZOOM } from "#domain/maps/mercator.js";
 import { counted, plain, show, table, warn } from "#infra/process/output.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { whole } from "#infra/settings/values.js";
-import type { Coverage } from "#projections/maps/schemas.js";
+import { type ImportReport, uploadTiles } from "../../client/maps/upload.js";
 import { openTileSet } from "../../maps/import/open.js";
 import type { ImportOptions } from "../../maps/import/tile-set.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, call, connectTransport, type RemoteFlags } from "../remote.js";
-import { type ImportReport, upload } from "./upload.js";
+import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
 
 type Flags = RemoteFlags & Partial<Record<"scheme" | "minZoom" | "maxZoom" | "nodata", string>> & { dryRun?: boolean };
 
 const Scheme = v.optional(v.pipe(v.string(), v.toLowerCase(), v.picklist(["xyz", "tms"])));
 const Zoom = v.optional(whole(0, MAX_ZOOM));
 
-export function addMaps(program: Command): void {
+export function addCommands(program: Command): void {
   const maps = program.command("maps").alias("map").description("import imagery, and see what is stored");
 
   addRemoteCommand(maps, "import <path>", "import a tile folder, an MBTiles file or a GeoTIFF orthophoto", [
@@ -34,7 +33,7 @@ export function addMaps(program: Command): void {
 
   addRemoteCommand(maps, "list", "count the stored tiles, by source and zoom", ["maps list"]).action(
     async (flags: Flags) =>
-      show(await call<{ items: Coverage[] }>(flags, "GET", "/api/satellite/coverage"), flags, ({ items }) =>
+      show(await connect(flags).request("GET /api/satellite/coverage"), flags, ({ items }) =>
         table([
           ["SOURCE", "ZOOM", "TILES", "MB", "WITHIN"],
           ...items.map((one) => [
@@ -42,14 +41,14 @@ export function addMaps(program: Command): void {
             one.zoomLevel,
             one.tiles,
             (one.sizeBytes / 1e6).toFixed(1),
-            extentOf(one),
+            formatBounds(one),
           ]),
         ]),
       ),
   );
 }
 
-function optionsOf(flags: Flags): ImportOptions {
+function parseImportOptions(flags: Flags): ImportOptions {
   const [minZoom, maxZoom] = [
     checkSetting(Zoom, flags.minZoom, "--min-zoom"),
     checkSetting(Zoom, flags.maxZoom, "--max-zoom"),
@@ -64,33 +63,33 @@ function optionsOf(flags: Flags): ImportOptions {
 }
 
 async function importPath(path: string, flags: Flags): Promise<void> {
-  const set = await openTileSet(path, optionsOf(flags));
-  const client = flags.dryRun ? undefined : connectTransport(flags);
+  const set = await openTileSet(path, parseImportOptions(flags));
+  const client = flags.dryRun ? undefined : connect(flags);
   try {
     // A wrong address should show now, and not after a minute of retries.
-    if (client) await call(flags, "GET", "/status");
+    await client?.request("GET /status");
     warn(plain(`${client ? "Importing" : "Reading"} ${set.description}: ${counted(set.count, "tile")}.`));
-    const report = await upload(set, basename(resolve(path)).slice(0, 200).toWellFormed(), client);
-    show(report, flags, () => inWords(report, flags));
+    const name = basename(resolve(path)).slice(0, 200).toWellFormed();
+    const report = await uploadTiles(set, name, client, (text) => warn(plain(text)));
+    show(report, flags, () => describeImport(report, flags));
     if (report.skipped > 0 || report.tiles === 0) process.exitCode = 1;
   } finally {
     set.close?.();
-    client?.close();
   }
 }
 
-function inWords(
+function describeImport(
   { tiles, imported, unchanged, skipped, minZoom, maxZoom, bounds }: ImportReport,
   { dryRun }: Flags,
 ): string[] {
   const stored = `Imported ${counted(imported, "tile")}${unchanged > 0 ? `; ${unchanged} were there already` : ""}.`;
   return [
     dryRun ? `Would import ${counted(tiles, "tile")}.` : stored,
-    bounds ? `Zooms ${minZoom} to ${maxZoom}, within ${extentOf(bounds)}.` : "No imagery was found in it.",
+    bounds ? `Zooms ${minZoom} to ${maxZoom}, within ${formatBounds(bounds)}.` : "No imagery was found in it.",
     ...(skipped > 0 ? [`Skipped ${counted(skipped, "tile")} that could not be used.`] : []),
   ];
 }
 
-function extentOf({ north, south, west, east }: NonNullable<ImportReport["bounds"]>): string {
+function formatBounds({ north, south, west, east }: NonNullable<ImportReport["bounds"]>): string {
   return `latitude ${south.toFixed(4)} to ${north.toFixed(4)}, longitude ${west.toFixed(4)} to ${east.toFixed(4)}`;
 }

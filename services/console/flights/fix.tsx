@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import type { FlightDetail, Photo, Place } from "#projections/flights/console-schemas.js";
 import { adjust, linkWith } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import { api, pathTo } from "../data/http.js";
 import { useImage } from "../data/use-data.js";
 import { useWork } from "../parts/action.js";
 import { Field } from "../parts/fields.js";
@@ -15,10 +15,10 @@ import { type Paint, Pane } from "./pane.js";
 
 type Pair = [number, number];
 
-const DOUBTED_METERS = 50_000;
+const SUSPICIOUS_METERS = 50_000;
 
-/** Two numbers with a comma or a space between, as maps copy a place. */
-function pairIn(text: string): Pair | undefined {
+/** Two numbers with a comma or a space between, which is how map sites give a place. */
+function parsePair(text: string): Pair | undefined {
   const numbers = text
     .split(/[\s,;]+/)
     .filter(Boolean)
@@ -37,10 +37,11 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
   const [placeText, setPlaceText] = useState("");
   const [failure, setFailure] = useState<string>();
   const { isBusy, start } = useWork(setFailure);
-  const sender = useRef<HTMLButtonElement>(null);
-  const doubted = useRef("");
-  const [pixel, place] = [pairIn(pixelText), pairIn(placeText)];
-  const image = useImage(route`/flights/${flightId}/frames/${photo.frame_id}/photo`);
+  const submitButton = useRef<HTMLButtonElement>(null);
+  const warnedAbout = useRef("");
+  const [pixel, place] = [parsePair(pixelText), parsePair(placeText)];
+  const params = { flight_id: flightId, frame_id: photo.frame_id };
+  const image = useImage(pathTo("GET /flights/:flight_id/frames/:frame_id/photo", { params }));
   const likely = useMemo(() => nearStart(likelyPlaceOf(photo, flight), flight), []);
 
   async function send(event: SubmitEvent): Promise<void> {
@@ -54,15 +55,15 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
         placeText.trim() ? "Give the place as two numbers, such as -40.25, 130.5." : "Mark the spot on the map first.",
       );
     const offMeters = L.latLng(place).distanceTo(likely);
-    if (offMeters > DOUBTED_METERS && doubted.current !== placeText) {
-      doubted.current = placeText;
+    if (offMeters > SUSPICIOUS_METERS && warnedAbout.current !== placeText) {
+      warnedAbout.current = placeText;
       return setFailure(
         `That is ${whole(Math.round(offMeters / 1000))} km from the best guess. Check the signs and the order, or send it again.`,
       );
     }
     const satellite_gps = { lat: place[0], lon: place[1] };
     const body = { frame_id: photo.frame_id, uav_pixel: pixel, satellite_gps, replace: Boolean(photo.estimate) };
-    const post = () => ask("POST", route`/flights/${flightId}/user-fix`, { body });
+    const post = () => api.request("POST /flights/:flight_id/user-fix", { params, body });
     if (await start(post, `The fix for photo ${photo.frame_id} is being applied.`))
       adjust({ fix: undefined, photo: photo.frame_id });
   }
@@ -75,7 +76,7 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
   function pickPlace(picked: L.LatLng): void {
     const { lat, lng } = picked.wrap();
     setPlaceText(`${lat.toFixed(7)}, ${lng.toFixed(7)}`);
-    if (pixel) sender.current?.focus({ preventScroll: true });
+    if (pixel) submitButton.current?.focus({ preventScroll: true });
   }
 
   return (
@@ -113,7 +114,7 @@ export function Fix({ flightId, flight, photo }: { flightId: string; flight: Fli
         <a class="button" href={linkWith({ fix: undefined })}>
           Back
         </a>
-        <button ref={sender} type="submit" class="primary" aria-busy={isBusy}>
+        <button ref={submitButton} type="submit" class="primary" aria-busy={isBusy}>
           Send the fix
         </button>
       </form>

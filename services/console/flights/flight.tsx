@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import type { FlightDetail } from "#projections/flights/console-schemas.js";
 import type { ExportFormat } from "#projections/flights/schemas.js";
-import { linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
-import { ask, download, route } from "../data/http.js";
+import { linkTo, linkWith, useAddress } from "../data/address.js";
+import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
@@ -26,33 +26,37 @@ const EXPORTS: [format: ExportFormat, label: string][] = [
 const CLOCK_SLACK_MS = 5000;
 
 /** After the first time, reads only the photos that have moved. */
-async function loadFlight(path: string, signal: AbortSignal, before?: FlightDetail): Promise<FlightDetail> {
+async function loadFlight(
+  params: { flight_id: string },
+  signal: AbortSignal,
+  before?: FlightDetail,
+): Promise<FlightDetail> {
   const since = before?.latest ? new Date(Date.parse(before.latest) - CLOCK_SLACK_MS).toISOString() : undefined;
-  const now = await ask<FlightDetail>("GET", withQuery(path, { since }), { signal });
+  const now = await api.request("GET /console/flights/:flight_id", { params, query: { since }, signal });
   if (!before || !since) return now;
   const byNumber = new Map([...before.photos, ...now.photos].map((photo) => [photo.frame_id, photo]));
   const photos = [...byNumber.values()].sort((a, b) => a.frame_id - b.frame_id);
   // A gap means that the clocks differ by more, or that the server was restored from a backup.
-  const isWhole =
+  const isComplete =
     photos.length === photos.at(-1)?.frame_id && now.latest !== null && photos.length >= now.frames_processed;
-  return isWhole ? { ...now, photos } : loadFlight(path, signal);
+  return isComplete ? { ...now, photos } : loadFlight(params, signal);
 }
 
 export function FlightView({ flightId }: { flightId: string }): VNode {
-  const path = route`/console/flights/${flightId}`;
-  const data = useData<FlightDetail>(path, {
+  const params = { flight_id: flightId };
+  const data = useData(pathTo("GET /console/flights/:flight_id", { params }), {
     topics: [`flight/${flightId}`],
-    load: (signal, before) => loadFlight(path, signal, before),
+    load: (signal, before) => loadFlight(params, signal, before),
   });
   const findings = useFindings(flightId);
   const { query } = useAddress();
   const [flight, mayOperate] = [data.value, useMay("operator")];
-  const photoNumbered = (text?: string) => flight?.photos.find(({ frame_id }) => String(frame_id) === text);
-  const [chosen, toFix] = [photoNumbered(query.photo), mayOperate && photoNumbered(query.fix)];
+  const findPhoto = (text?: string) => flight?.photos.find(({ frame_id }) => String(frame_id) === text);
+  const [chosen, toFix] = [findPhoto(query.photo), mayOperate && findPhoto(query.fix)];
 
-  function exporting(format: ExportFormat): Promise<void> {
+  function exportAs(format: ExportFormat): Promise<void> {
     const name = format === "geo.txt" ? format : `${flight?.name}.${format}`;
-    return download(withQuery(route`/flights/${flightId}/export`, { format }), name);
+    return download(pathTo("GET /flights/:flight_id/export", { params, query: { format } }), name);
   }
 
   return (
@@ -63,7 +67,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
             <small>Export</small>
             <div class="joined">
               {EXPORTS.map(([format, label]) => (
-                <Action key={format} label={label} name={`Export ${label}`} run={() => exporting(format)} />
+                <Action key={format} label={label} name={`Export ${label}`} run={() => exportAs(format)} />
               ))}
             </div>
           </>
@@ -76,7 +80,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
           ) : (
             <>
               <Figures {...flight} />
-              <Trouble flightId={flightId} flight={flight} />
+              <ProblemNotice flightId={flightId} flight={flight} />
               <div class="columns with-aside">
                 <FlightMap flightId={flightId} flight={flight} chosen={chosen} objects={findings.objects} />
                 <div class="stack">
@@ -108,7 +112,7 @@ function Figures({ frames_total, frames_processed, frames_placed, photos, altitu
   );
 }
 
-function Trouble({
+function ProblemNotice({
   flightId,
   flight: { status, message, asks_about, is_hindered },
 }: {
@@ -125,7 +129,7 @@ function Trouble({
           <div class="row">
             <Action
               label={status === "failed" ? "Try again" : "Skip"}
-              run={() => ask("POST", route`/flights/${flightId}/skip`)}
+              run={() => api.request("POST /flights/:flight_id/skip", { params: { flight_id: flightId } })}
               done="The flight goes on."
             />
             {asks_about !== null && (

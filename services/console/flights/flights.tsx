@@ -1,8 +1,6 @@
 import type { VNode } from "preact";
-import type { FlightSummary } from "#projections/flights/console-schemas.js";
-import type { Page } from "#projections/rows.js";
-import { go, linkTo, useAddress, withQuery } from "../data/address.js";
-import { ask } from "../data/http.js";
+import { go, linkTo, useAddress } from "../data/address.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action, type Fields } from "../parts/action.js";
@@ -12,7 +10,7 @@ import { whole } from "../parts/format.js";
 import { Empty, Heading, Loaded, Time } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 
-const NUMBERS = {
+const NUMBER_FIELDS = {
   lat: "Start latitude",
   lon: "Start longitude",
   altitude: "Height above ground (m)",
@@ -23,28 +21,37 @@ const NUMBERS = {
   resolution_height: "Photo height (pixels)",
 };
 
-async function create(fields: Fields): Promise<void> {
-  const { lat, lon, altitude, ...camera_params } = Object.fromEntries(
-    Object.keys(NUMBERS).map((name) => [name, Number(fields[name])]),
-  );
-  const body = { name: fields.name, start_gps: { lat, lon }, altitude, camera_params };
-  go(linkTo(["flights", (await ask<FlightSummary>("POST", "/flights", { body })).flight_id]));
+async function createFlight(fields: Fields): Promise<void> {
+  const number = (name: keyof typeof NUMBER_FIELDS): number => Number(fields[name]);
+  const body = {
+    name: fields.name ?? "",
+    start_gps: { lat: number("lat"), lon: number("lon") },
+    altitude: number("altitude"),
+    camera_params: {
+      focal_length: number("focal_length"),
+      sensor_width: number("sensor_width"),
+      sensor_height: number("sensor_height"),
+      resolution_width: number("resolution_width"),
+      resolution_height: number("resolution_height"),
+    },
+  };
+  go(linkTo(["flights", (await api.request("POST /flights", { body })).flight_id]));
 }
 
 export function Flights(): VNode {
   const { after } = useAddress().query;
   const mayOperate = useMay("operator");
-  const flights = useData<Page<FlightSummary>>(withQuery("/console/flights", { after, limit: 25 }), {
+  const flights = useData(pathTo("GET /console/flights", { query: { after, limit: 25 } }), {
     topics: ["flight"],
   });
   return (
     <>
       <Heading title="Flights">
         {mayOperate && (
-          <Action label="New flight" kind="primary" question="Create a flight" answer="Create" run={create}>
+          <Action label="New flight" kind="primary" question="Create a flight" answer="Create" run={createFlight}>
             <Field label="Name" name="name" required />
             <div class="fields">
-              {Object.entries(NUMBERS).map(([name, label]) => (
+              {Object.entries(NUMBER_FIELDS).map(([name, label]) => (
                 <Field key={name} label={label} name={name} type="number" required />
               ))}
             </div>

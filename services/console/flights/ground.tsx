@@ -4,19 +4,19 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { MAX_ZOOM } from "#domain/maps/mercator.js";
 import type { ImageryLevel } from "#projections/maps/schemas.js";
 import { useCell } from "../data/cell.js";
-import { route } from "../data/http.js";
+import { pathTo } from "../data/http.js";
 import { connection } from "../data/live.js";
 import { useData } from "../data/use-data.js";
-import { creditOf, Imagery, reaching } from "./imagery.js";
+import { creditOf, Imagery, includeImagery } from "./imagery.js";
 import { type Paint, Pane } from "./pane.js";
 
 const SCALE_PIXELS = 100;
 
 interface GroundProps {
   flightId: string;
-  /** The closest that showing all of `bounds` may come. */
+  /** The highest zoom to use when the view is fitted to `bounds`. */
   zoom: number;
-  /** The view keeps to these as they change, until the person moves it. */
+  /** The view follows these as they change, until the person moves it. */
   bounds: L.LatLngBounds;
   paint: Paint;
   onPick(place: L.LatLng, map: L.Map): void;
@@ -25,10 +25,11 @@ interface GroundProps {
 
 /** The imagery around a flight. */
 export function Ground({ flightId, zoom, bounds, paint, onPick, children }: GroundProps): VNode {
-  const stored = useData<{ items: ImageryLevel[] }>(route`/console/flights/${flightId}/imagery`, { topics: ["tiles"] });
+  const params = { flight_id: flightId };
+  const stored = useData(pathTo("GET /console/flights/:flight_id/imagery", { params }), { topics: ["tiles"] });
   const levels = useRef<ImageryLevel[]>([]);
   levels.current = stored.value?.items ?? [];
-  const wanted = reaching(bounds, levels.current);
+  const wanted = includeImagery(bounds, levels.current);
   const [imagery] = useState(() => new Imagery(() => levels.current));
   const [map, setMap] = useState<L.Map>();
   const [scale, setScale] = useState({ meters: 0, pixels: 0 });
@@ -59,7 +60,7 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
     if (map && isKnown) map.hasLayer(imagery) ? imagery.redraw() : imagery.addTo(map);
   }, [map, isKnown, levels.current.length > 0]);
   useEffect(() => {
-    if (isLive) imagery.mend();
+    if (isLive) imagery.retryFailed();
   }, [isLive]);
 
   return (

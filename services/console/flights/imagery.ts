@@ -1,12 +1,12 @@
 import * as L from "leaflet";
-import { MAX_ZOOM, nameOf, pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
+import { MAX_ZOOM, pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import type { ImageryLevel } from "#projections/maps/schemas.js";
 import { RequestError } from "../../client/errors.js";
-import { fetchBlob } from "../data/http.js";
+import { fetchBlob, pathTo } from "../data/http.js";
 
 /** A missing tile is put together from finer ones up to this many zooms away, so from 64 at most. */
-const MOST_ZOOMS_FINER = 3;
+const MAX_ZOOMS_FINER = 3;
 /** A map of no more tiles than this is shown from any distance. */
 const SMALL_MAP_TILES = 1024;
 const SOURCES = new Map([
@@ -21,8 +21,8 @@ export function creditOf(levels: ImageryLevel[]): string {
     : "No imagery is stored here. Add some with fieldcast maps import.";
 }
 
-/** Widened to take in the stored imagery, if they lie beside it. */
-export function reaching(bounds: L.LatLngBounds, levels: ImageryLevel[]): L.LatLngBounds {
+/** Widens the bounds to include the imported imagery, if they do not overlap it. */
+export function includeImagery(bounds: L.LatLngBounds, levels: ImageryLevel[]): L.LatLngBounds {
   const finest = levels.at(-1);
   if (!finest || finest.sources.some((source) => SOURCES.has(source))) return bounds;
   const { zoom: z, left, right, top, bottom } = finest;
@@ -32,10 +32,10 @@ export function reaching(bounds: L.LatLngBounds, levels: ImageryLevel[]): L.LatL
 }
 
 /** The stored tiles that cover a tile's ground, from the nearest zoom that has any. */
-function standInsFor({ z, x, y }: TileAddress, levels: ImageryLevel[]): TileAddress[] {
+function findSubstitutes({ z, x, y }: TileAddress, levels: ImageryLevel[]): TileAddress[] {
   const isSmall = ({ left, right, top, bottom }: ImageryLevel): boolean =>
     (right - left + 1) * (bottom - top + 1) <= SMALL_MAP_TILES;
-  const usable = levels.filter((level) => level.zoom !== z && (level.zoom <= z + MOST_ZOOMS_FINER || isSmall(level)));
+  const usable = levels.filter((level) => level.zoom !== z && (level.zoom <= z + MAX_ZOOMS_FINER || isSmall(level)));
   for (const { zoom, left, right, top, bottom } of usable.sort((a, b) => Math.abs(a.zoom - z) - Math.abs(b.zoom - z))) {
     const scale = 2 ** (zoom - z);
     const found: TileAddress[] = [];
@@ -60,8 +60,8 @@ export class Imagery extends L.GridLayer {
     this.on("tileunload", ({ tile }) => this.#loading.get(tile)?.abort());
   }
 
-  /** Loads all anew if a tile could not be asked for. */
-  mend(): void {
+  /** Loads all tiles again if the server was away when one was requested. */
+  retryFailed(): void {
     if (this.#hasFailed) this.redraw();
     this.#hasFailed = false;
   }
@@ -71,7 +71,8 @@ export class Imagery extends L.GridLayer {
     const loading = new AbortController();
     this.#loading.set(canvas, loading);
     const draw = async (tile: TileAddress): Promise<void> => {
-      const image = await createImageBitmap(await fetchBlob(`/api/satellite/tiles/${nameOf(tile)}`, loading.signal));
+      const path = pathTo("GET /api/satellite/tiles/:z/:x/:y", { params: tile });
+      const image = await createImageBitmap(await fetchBlob(path, loading.signal));
       const side = TILE_PIXELS * 2 ** (address.z - tile.z);
       const [left, top] = [tile.x * side - address.x * TILE_PIXELS, tile.y * side - address.y * TILE_PIXELS];
       canvas.getContext("2d")?.drawImage(image, left, top, side, side);
@@ -81,7 +82,7 @@ export class Imagery extends L.GridLayer {
       .catch((error: unknown) => {
         if (loading.signal.aborted) return;
         this.#hasFailed ||= error instanceof RequestError && error.isTransient;
-        return Promise.allSettled(standInsFor(address, this.#levels()).map(draw));
+        return Promise.allSettled(findSubstitutes(address, this.#levels()).map(draw));
       })
       .finally(() => loading.signal.aborted || done(undefined, canvas));
     return canvas;

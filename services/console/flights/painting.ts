@@ -6,10 +6,10 @@ import type { FlightDetail, Photo, Place } from "#projections/flights/console-sc
 type Pen = CanvasRenderingContext2D;
 type Pixel = [x: number, y: number];
 
-/** They lie over imagery, so they are the same in both themes. pictures.css has them for the legend. */
+/** These colours lie over imagery, so they are the same in both themes. pictures.css has them for the legend. */
 const [TRACK, FOOTPRINT, CHOSEN, OBJECT, CASING] = ["#5cd0ff", "#ffffff", "#ffd23f", "#ff6ec7", "#10151c"];
 /** With more photos than this in sight, their dots would hide the track. */
-const MOST_DOTS = 400;
+const MAX_DOTS = 400;
 
 /** The same place on the start's side of 180°, so that a flight across it stays in one piece. */
 export function nearStart([lat, lon]: Place, { start }: FlightDetail): Place {
@@ -68,14 +68,14 @@ export interface Scene {
 
 export function paintFlight(pen: Pen, map: L.Map, { flight, hasFootprints, chosen, objects = [] }: Scene): void {
   const [pixelOf, size] = [pixelsOn(map, flight), map.getSize()];
-  const touches = (pixels: Pixel[]): boolean =>
+  const isInView = (pixels: Pixel[]): boolean =>
     [size.x, size.y].every(
       (side, axis) => pixels.some((at) => (at[axis] ?? 0) > 0) && pixels.some((at) => (at[axis] ?? 0) < side),
     );
   const placed = flight.photos.flatMap(({ frame_id, estimate }) =>
     estimate ? { frame_id, estimate, at: pixelOf(estimate.gps) } : [],
   );
-  const inSight = placed.filter(({ at }) => touches([at]));
+  const visible = placed.filter(({ at }) => isInView([at]));
 
   pen.setLineDash([8, 6]);
   for (const {
@@ -94,10 +94,10 @@ export function paintFlight(pen: Pen, map: L.Map, { flight, hasFootprints, chose
   }
   pen.setLineDash([]);
 
-  pen.globalAlpha = inSight.length > MOST_DOTS ? 0.2 : 0.65;
+  pen.globalAlpha = visible.length > MAX_DOTS ? 0.2 : 0.65;
   for (const { estimate } of hasFootprints ? placed : []) {
     const corners = estimate.footprint.map(pixelOf);
-    if (!touches(corners)) continue;
+    if (!isInView(corners)) continue;
     trace(pen, corners, true);
     stroke(pen, FOOTPRINT, 1);
   }
@@ -106,15 +106,15 @@ export function paintFlight(pen: Pen, map: L.Map, { flight, hasFootprints, chose
   // Step by step, with a gap where photos are unplaced.
   placed.forEach(({ frame_id, at }, index) => {
     const before = placed[index - 1];
-    if (before?.frame_id !== frame_id - 1 || !touches([before.at, at])) return;
+    if (before?.frame_id !== frame_id - 1 || !isInView([before.at, at])) return;
     trace(pen, [before.at, at], false);
-    if (inSight.length <= MOST_DOTS) stroke(pen, CASING, 4);
-    stroke(pen, TRACK, inSight.length <= MOST_DOTS ? 2 : 1);
+    if (visible.length <= MAX_DOTS) stroke(pen, CASING, 4);
+    stroke(pen, TRACK, visible.length <= MAX_DOTS ? 2 : 1);
   });
-  for (const { at } of inSight.length <= MOST_DOTS ? inSight : []) dot(pen, at, 4, TRACK);
+  for (const { at } of visible.length <= MAX_DOTS ? visible : []) dot(pen, at, 4, TRACK);
   if (placed.length === 0) dot(pen, pixelOf([flight.start.lat, flight.start.lon]), 5, FOOTPRINT);
 
-  for (const [x, y] of objects.map(({ place }) => pixelOf(place)).filter((at) => touches([at]))) {
+  for (const [x, y] of objects.map(({ place }) => pixelOf(place)).filter((at) => isInView([at]))) {
     trace(
       pen,
       [

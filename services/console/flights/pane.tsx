@@ -9,7 +9,7 @@ const OPTIONS: L.MapOptions = {
   attributionControl: false,
   zoomAnimation: false,
   fadeAnimation: false,
-  // Its own watch on the window would report a move 200 ms later, when the map may be gone.
+  // Leaflet's own resize listener would report a move 200 ms later, when the map may be gone.
   trackResize: false,
 };
 

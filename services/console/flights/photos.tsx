@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { FlightDetail, Photo } from "#projections/flights/console-schemas.js";
 import { adjust, linkWith, useAddress } from "../data/address.js";
-import { route } from "../data/http.js";
+import { pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useImage } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
@@ -91,7 +91,12 @@ export function PhotoDetails({
   flightId: string;
   photo: Photo;
 }): VNode {
-  const image = useImage(route`/flights/${flightId}/frames/${frame_id}/detections/image?maxSide=800`);
+  const image = useImage(
+    pathTo("GET /flights/:flight_id/frames/:frame_id/detections/image", {
+      params: { flight_id: flightId, frame_id },
+      query: { maxSide: 800 },
+    }),
+  );
   const tools = (
     <>
       {useMay("operator") && (

@@ -1,9 +1,8 @@
 import { RequestError } from "../../client/errors.js";
-import { ask, route } from "../data/http.js";
-import type { Rules } from "./batching.js";
+import { JPEG_QUALITIES, type Rules, scaleOf, sequenceName } from "../../client/flights/batch-rules.js";
+import { api } from "../data/http.js";
 
-const QUALITIES = [0.9, 0.75, 0.5, 0.25];
-const MOST_TRIES = 6;
+const MAX_TRIES = 6;
 
 export interface Batch {
   flightId: string;
@@ -27,18 +26,18 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
   form.append("metadata", JSON.stringify(metadata));
   const ownNames = new Map<string, string>();
   for (const [index, file] of files.entries()) {
-    const photo = await fitted(file, rules);
-    const number = String(start + index).padStart(rules.name_digits, "0");
-    const name = `${rules.name_prefix}${number}.${photo.type === "image/png" ? "png" : "jpg"}`;
+    const photo = await fitToRules(file, rules);
+    const name = `${sequenceName(start + index, rules)}.${photo.type === "image/png" ? "png" : "jpg"}`;
     form.append("images", photo, name);
     ownNames.set(name, file.name);
   }
   for (let tries = 1; ; tries++) {
     try {
-      return await ask("POST", route`/flights/${flightId}/images/batch`, { body: form });
+      await api.request("POST /flights/:flight_id/images/batch", { params: { flight_id: flightId }, body: form });
+      return;
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
-      if (!error.isTransient || tries === MOST_TRIES)
+      if (!error.isTransient || tries === MAX_TRIES)
         throw new Error(error.message.replace(/[\w.-]+\.(jpg|png)/g, (name) => ownNames.get(name) ?? name));
       await new Promise((resolve) => setTimeout(resolve, error.retryAfterMs || tries * 1000));
     }
@@ -46,20 +45,19 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
 }
 
 /** The file itself if it is within the limits, and otherwise an upright copy that is. */
-async function fitted(file: File, { max_size, max_photo_bytes }: Rules): Promise<Blob> {
+async function fitToRules(file: File, rules: Rules): Promise<Blob> {
+  const { max_photo_bytes } = rules;
   const image = await createImageBitmap(file).catch(() => {
     throw new Error(`${file.name} cannot be read as a photo. Choose the photos again without it.`);
   });
   try {
-    const sides = ({ width, height }: Rules["max_size"]) => [Math.max(width, height), Math.min(width, height)] as const;
-    const [[long, short], [mostLong, mostShort]] = [sides(image), sides(max_size)];
-    const scale = Math.min(1, mostLong / long, mostShort / short);
+    const scale = scaleOf(image, rules);
     if (scale === 1 && file.size < max_photo_bytes) return file;
     const canvas = new OffscreenCanvas(Math.floor(image.width * scale), Math.floor(image.height * scale));
     const pen = canvas.getContext("2d");
     if (pen) Object.assign(pen, { imageSmoothingQuality: "high" }).drawImage(image, 0, 0, canvas.width, canvas.height);
-    for (const quality of QUALITIES) {
-      const copy = await canvas.convertToBlob({ type: "image/jpeg", quality });
+    for (const quality of JPEG_QUALITIES) {
+      const copy = await canvas.convertToBlob({ type: "image/jpeg", quality: quality / 100 });
       if (copy.size < max_photo_bytes) return copy;
     }
     throw new Error(`${file.name} cannot be made smaller than ${max_photo_bytes} bytes.`);

@@ -1,20 +1,19 @@
 import { nameOf, pointAt } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import { plain, warn } from "#infra/process/output.js";
-import { RequestError, withRetries } from "../../client/errors.js";
-import type { NodeTransport } from "../../client/node-transport.js";
-import type { Imported } from "../../maps/commands/imports.js";
 import type { TileSet } from "../../maps/import/tile-set.js";
+import type { Answer } from "../api.js";
+import type { Client } from "../client.js";
+import { RequestError } from "../errors.js";
 
 const BATCH_TILES = 64;
 const BATCH_BYTES = 2 ** 20;
 /** Long enough to ride out a restart of the server. */
 const PATIENCE_MS = 60_000;
 const PROGRESS_MS = 2000;
-const NAMED_FLAWS = 20;
+const MAX_SKIP_WARNINGS = 20;
 
-export interface ImportReport extends Imported {
-  /** Found and sound, whether sent or not. */
+export interface ImportReport extends Answer<"POST /api/satellite/tiles/import"> {
+  /** Found and readable, whether sent or not. */
   tiles: number;
   blank: number;
   skipped: number;
@@ -30,7 +29,12 @@ interface Tile {
 }
 
 /** Reads the next batch while the last is on its way. Without a client it only reads. */
-export async function upload(set: TileSet, name: string, client: NodeTransport | undefined): Promise<ImportReport> {
+export async function uploadTiles(
+  set: TileSet,
+  name: string,
+  client: Client | undefined,
+  warn: (text: string) => void,
+): Promise<ImportReport> {
   const report: ImportReport = { tiles: 0, imported: 0, unchanged: 0, blank: 0, skipped: 0 };
   const batch = new Map<string, Tile>();
   let batchBytes = 0;
@@ -41,17 +45,17 @@ export async function upload(set: TileSet, name: string, client: NodeTransport |
     if (!client || tiles.length === 0) return;
     const body = { name, tiles: tiles.map(({ address, bytes }) => ({ ...address, image: bytes.toString("base64") })) };
     try {
-      const { imported, unchanged } = await withRetries(
-        () => client.request<Imported>("POST", "/api/satellite/tiles/import", { body }),
-        {
-          signal: AbortSignal.timeout(PATIENCE_MS),
-          onRetry: ({ message }, failures) => failures === 0 && warn(plain(`${message} Trying again.`)),
-        },
-      );
+      const { imported, unchanged } = await client.request("POST /api/satellite/tiles/import", {
+        body,
+        patienceMs: PATIENCE_MS,
+        // The server recognises a repeated tile by its content.
+        idempotencyKey: "",
+        onRetry: ({ message }, failures) => failures === 0 && warn(`${message} Trying again.`),
+      });
       report.imported += imported;
       report.unchanged += unchanged;
     } catch (error) {
-      // The server, or a proxy before it, may be set to take less.
+      // The server, or a proxy in front of it, may have a lower limit.
       if (!(error instanceof RequestError && error.status === 413 && tiles.length > 1)) throw error;
       await send(tiles.slice(0, tiles.length >> 1));
       await send(tiles.slice(tiles.length >> 1));
@@ -61,7 +65,7 @@ export async function upload(set: TileSet, name: string, client: NodeTransport |
   async function flush(): Promise<void> {
     await sending;
     sending = send([...batch.values()]);
-    // Its failure is met at the next flush.
+    // The next flush awaits it, and throws its error.
     sending.catch(() => {});
     batch.clear();
     batchBytes = 0;
@@ -69,13 +73,13 @@ export async function upload(set: TileSet, name: string, client: NodeTransport |
 
   for await (const found of set.read()) {
     if (found.kind === "blank") report.blank += 1;
-    if (found.kind === "flawed" && ++report.skipped <= NAMED_FLAWS)
-      warn(plain(`Skipped ${found.what}: it is ${found.flaw}.`));
+    if (found.kind === "flawed" && ++report.skipped <= MAX_SKIP_WARNINGS)
+      warn(`Skipped ${found.what}: it is ${found.flaw}.`);
     if (found.kind === "tile") {
       if (batch.size === BATCH_TILES || batchBytes + found.bytes.length > BATCH_BYTES) await flush();
       batch.set(nameOf(found.address), found);
       batchBytes += found.bytes.length;
-      note(report, found.address);
+      countTile(report, found.address);
     }
     if (performance.now() - shownAtMs < PROGRESS_MS) continue;
     shownAtMs = performance.now();
@@ -87,7 +91,7 @@ export async function upload(set: TileSet, name: string, client: NodeTransport |
   return report;
 }
 
-function note(report: ImportReport, { z, x, y }: TileAddress): void {
+function countTile(report: ImportReport, { z, x, y }: TileAddress): void {
   report.tiles += 1;
   report.minZoom = Math.min(z, report.minZoom ?? z);
   if (z < (report.maxZoom ?? z)) return;

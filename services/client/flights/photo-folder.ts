@@ -15,7 +15,7 @@ export const MAX_PIXELS = 2 ** 28;
 /** Deep enough for a card's DCIM/100MEDIA. */
 const MAX_DEPTH = 2;
 /** TIFF counts only where there is nothing else, since many cameras write one beside each JPEG. */
-const KINDS = [/\.(jpe?g|png)$/i, /\.tiff?$/i];
+const PHOTO_PATTERNS = [/\.(jpe?g|png)$/i, /\.tiff?$/i];
 
 /** EXIF and XMP tags by name, as far as the file has them. */
 export type Tags = Record<string, unknown>;
@@ -25,7 +25,7 @@ export interface Photo {
   /** Within the folder, with forward slashes. */
   name: string;
   sizeBytes: number;
-  /** Of a TIFF, whose size says nothing about what it shows: a hash of some of its bytes. */
+  /** For a TIFF, a hash of some of its bytes: all TIFFs of one camera have the same size. */
   sample?: string;
   format: string;
   /** As stored, before any EXIF rotation. */
@@ -35,15 +35,15 @@ export interface Photo {
   tags: Tags;
 }
 
-/** A camera's photos in the order in which they were taken. Side files are passed over, and `warn` hears of what cannot be used. */
-export async function photosIn(folder: string, warn: (text: string) => void): Promise<Photo[]> {
-  const paths = await pathsIn(folder, warn);
+/** A camera's photos in the order in which they were taken. Other files are skipped, and `warn` is called for each photo that is left out. */
+export async function readPhotoFolder(folder: string, warn: (text: string) => void): Promise<Photo[]> {
+  const paths = await findPhotoPaths(folder, warn);
   if (paths.length > MAX_PHOTOS)
     throw new Refusal("too_large", `${folder} has ${paths.length} photos; a flight takes ${MAX_PHOTOS}.`);
   const photos: Photo[] = [];
   for (const path of paths) {
     const name = relative(folder, path).replaceAll(sep, "/");
-    await photoAt(path, name).then(
+    await readPhoto(path, name).then(
       (photo) => photos.push(photo),
       (error: unknown) => warn(`${name} is left out, as it cannot be read: ${messageOf(error).split("\n")[0]}`),
     );
@@ -53,23 +53,27 @@ export async function photosIn(folder: string, warn: (text: string) => void): Pr
   // A camera's counter starts again after 9999, so its clock comes first. The sort is stable, so names settle ties.
   let time = "";
   const timed = photos.map((photo) => {
-    // One with no time stays behind the one before it.
+    // A photo with no time stays after the one before it.
     time = timeOf(photo) || time;
     return { photo, time };
   });
   return timed.sort((a, b) => a.time.localeCompare(b.time, "en")).map(({ photo }) => photo);
 }
 
-/** Those of the nearest level that has any. */
-async function pathsIn(folder: string, warn: (text: string) => void): Promise<string[]> {
+/** The photos of the shallowest level of folders that has any. */
+async function findPhotoPaths(folder: string, warn: (text: string) => void): Promise<string[]> {
   let level = [folder];
   let nearest: string[] | undefined;
   for (let depth = 0; depth <= MAX_DEPTH; depth++) {
     const listed = await Promise.all(
-      level.map((one) => visibleIn(one).catch((error: unknown) => (one === folder ? refuse(folder, error) : []))),
+      level.map((one) =>
+        listVisible(one).catch((error: unknown) => (one === folder ? refuseFolder(folder, error) : [])),
+      ),
     );
     level = listed.flat();
-    const found = KINDS.map((kind) => level.filter((path) => kind.test(path))).find((paths) => paths.length > 0);
+    const found = PHOTO_PATTERNS.map((pattern) => level.filter((path) => pattern.test(path))).find(
+      (paths) => paths.length > 0,
+    );
     if (nearest && found?.[0] && found.length > nearest.length)
       warn(
         `The ${found.length} photos further down are left out. For those, name their folder, such as ${dirname(found[0])}.`,
@@ -80,16 +84,16 @@ async function pathsIn(folder: string, warn: (text: string) => void): Promise<st
   throw new Refusal("invalid", `There is no JPEG, PNG or TIFF photo in ${folder}.`);
 }
 
-async function visibleIn(folder: string): Promise<string[]> {
+async function listVisible(folder: string): Promise<string[]> {
   return (await readdir(folder)).filter((name) => !name.startsWith(".")).map((name) => join(folder, name));
 }
 
-function refuse(folder: string, error: unknown): never {
+function refuseFolder(folder: string, error: unknown): never {
   const problem = { ENOENT: "does not exist", ENOTDIR: "is no folder" }[(error as NodeJS.ErrnoException).code ?? ""];
   throw new Refusal("invalid", `${folder} ${problem ?? `cannot be read: ${messageOf(error)}`}.`);
 }
 
-async function photoAt(path: string, name: string): Promise<Photo> {
+async function readPhoto(path: string, name: string): Promise<Photo> {
   const { format, width, height, space, exif, xmp } = await sharp(path, {
     limitInputPixels: MAX_PIXELS,
     failOn: "none",
@@ -109,7 +113,7 @@ async function photoAt(path: string, name: string): Promise<Photo> {
     width,
     height,
     isColour: space === "srgb",
-    tags: { ...heightsIn(xmp), ...tags },
+    tags: { ...readHeightTags(xmp), ...tags },
   };
 }
 
@@ -119,7 +123,7 @@ async function sampleOf(path: string, sizeBytes: number): Promise<string> {
 }
 
 /** Each maker has a namespace of its own, and writes the value as an attribute or as an element. */
-function heightsIn(xmp: Buffer | undefined): Tags {
+function readHeightTags(xmp: Buffer | undefined): Tags {
   const found =
     xmp
       ?.toString()
