@@ -151,7 +151,7 @@ test("other TIFF photos of the same names and sizes are another flight", async (
 test("a flight that fails ends the command", async () => {
   const { folder, flags } = await plainFolder(1);
   const broken = join(folder, "broken.cjs");
-  writeFileSync(broken, 'if (process.argv[1].endsWith("localizer/child.js")) process.exit(1);');
+  writeFileSync(broken, 'if (process.argv[1].endsWith("placing/child.js")) process.exit(1);');
   server.options.env.NODE_OPTIONS = `--require "${broken}"`;
   await server.restart();
   const { status, stderr } = await server.cli(
