@@ -57,7 +57,7 @@ function placerPids({ process: { child } }) {
   const lines = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,args="], { encoding: "utf8" }).split("\n");
   return lines
     .map((line) => line.trim().split(/\s+/))
-    .filter((words) => Number(words[1]) === child.pid && words.at(-1).endsWith("localizer/child.js"))
+    .filter((words) => Number(words[1]) === child.pid && words.at(-1).endsWith("placing/child.js"))
     .map(([pid]) => Number(pid));
 }
 
