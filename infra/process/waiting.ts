@@ -3,8 +3,8 @@
 /** Node runs a longer timer after one millisecond, so longer waits are cut to this: nearly 25 days. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Waits, and returns early without an error when the signal aborts. */
-export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
+/** Ends with the limit, with the signal, or when the function that `register` is given is called. */
+function wait(limitMs?: number, signal?: AbortSignal, register?: (wake: () => void) => void): Promise<void> {
   return new Promise((resolve) => {
     if (signal?.aborted) return resolve();
     const wake = (): void => {
@@ -12,9 +12,15 @@ export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
       signal?.removeEventListener("abort", wake);
       resolve();
     };
-    const timer = setTimeout(wake, Math.min(durationMs, MAX_TIMER_MS));
+    const timer = limitMs === undefined ? undefined : setTimeout(wake, Math.min(limitMs, MAX_TIMER_MS));
     signal?.addEventListener("abort", wake);
+    register?.(wake);
   });
+}
+
+/** Waits, and returns early without an error when the signal aborts. */
+export function pause(durationMs: number, signal?: AbortSignal): Promise<void> {
+  return wait(durationMs, signal);
 }
 
 let turn: Promise<void> | undefined;
@@ -63,7 +69,7 @@ export function shareFresh<T>(ask: () => Promise<T>): () => Promise<T> {
 
 /** A number that rises, and that callers can wait for. */
 export class Watermark {
-  #waiters = new Set<{ wanted: number; wake: () => void }>();
+  #waiters = new Set<{ wanted: number; wake?: () => void }>();
   value: number;
 
   constructor(value: number) {
@@ -72,30 +78,20 @@ export class Watermark {
 
   raise(value: number): void {
     this.value = value;
-    for (const waiter of this.#waiters) if (waiter.wanted <= value) waiter.wake();
+    for (const waiter of this.#waiters) if (waiter.wanted <= value) waiter.wake?.();
   }
 
-  /** False if the signal aborted first. */
-  async reached(wanted: number, signal: AbortSignal): Promise<boolean> {
-    if (this.value >= wanted || signal.aborted) return this.value >= wanted;
-    await new Promise<void>((resolve) => {
-      const wake = (): void => {
-        this.#waiters.delete(waiter);
-        signal.removeEventListener("abort", wake);
-        resolve();
-      };
-      const waiter = { wanted, wake };
-      this.#waiters.add(waiter);
-      signal.addEventListener("abort", wake);
-    });
+  /** False if the signal aborted or the limit passed first. */
+  async reached(wanted: number, signal?: AbortSignal, limitMs?: number): Promise<boolean> {
+    if (this.value >= wanted) return true;
+    const waiter = { wanted };
+    await wait(limitMs, signal, (wake) => this.#waiters.add(Object.assign(waiter, { wake })));
+    this.#waiters.delete(waiter);
     return this.value >= wanted;
   }
 
-  async reachedWithin(wanted: number, limitMs: number): Promise<boolean> {
-    if (this.value >= wanted) return true;
-    const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(), Math.min(limitMs, MAX_TIMER_MS));
-    return this.reached(wanted, deadline.signal).finally(() => clearTimeout(timer));
+  reachedWithin(wanted: number, limitMs: number): Promise<boolean> {
+    return this.reached(wanted, undefined, limitMs);
   }
 }
 
@@ -110,19 +106,7 @@ export class Wakeup {
   }
 
   async wait(signal: AbortSignal, atMostMs?: number): Promise<void> {
-    if (!this.#isNotified && !signal.aborted) {
-      await new Promise<void>((resolve) => {
-        const wake = (): void => {
-          clearTimeout(timer);
-          signal.removeEventListener("abort", wake);
-          this.#wake = undefined;
-          resolve();
-        };
-        const timer = atMostMs === undefined ? undefined : setTimeout(wake, Math.min(atMostMs, MAX_TIMER_MS));
-        signal.addEventListener("abort", wake);
-        this.#wake = wake;
-      });
-    }
+    if (!this.#isNotified) await wait(atMostMs, signal, (wake) => (this.#wake = wake));
     this.#isNotified = false;
   }
 }
