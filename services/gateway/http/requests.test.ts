@@ -235,7 +235,9 @@ test("no mutation of a documented request gives a 500 or stops a read model", as
       .split("/")[1]
       .replace(/(?<=atlas)es$|s$/, "")
       .replace("-", "_")}-1`;
-  const { paths } = await server.get("/openapi.json");
+  // The server fetches a model that is published, so the examples' addresses must lead back to it.
+  const description = JSON.stringify(await server.get("/openapi.json"));
+  const { paths } = JSON.parse(description.replace(/https?:\/\/[\w.-]*example\.\w+/g, server.url));
   const documented = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).flatMap(([method, { requestBody }]) =>
       requestBody?.content["application/json"]
