@@ -21,7 +21,7 @@ export const PAGE_BYTES = 8 * 2 ** 20;
 const EVENTS_IN_COMMIT = 100_000;
 
 /** Orders rows as their events stand in the log: the commit's sequence, then five digits for the event within it. */
-export function positionOf({ sequence, offset }: RecordedEvent): number {
+export function positionOf({ sequence, offset }: Pick<RecordedEvent, "sequence" | "offset">): number {
   return sequence * EVENTS_IN_COMMIT + offset;
 }
 

@@ -3,19 +3,9 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import type { AgentLogView } from "./schemas.js";
 
-export interface AgentLogRow {
-  position: number;
-  session_id: string;
-  agent_id: string;
-  timestamp: string;
-  level: string;
-  logger_name: string | null;
-  message: string;
-  received_at: string;
-}
-
-export type AgentLogView = Omit<AgentLogRow, "position">;
+export type AgentLogRow = AgentLogView & { position: number };
 
 export const agentLogs = table<AgentLogRow>()("agent_logs", "position");
 

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
-import { INSTRUCTION_STATUSES, type InstructionStatus } from "#domain/microscopes/events.js";
 import type { Database } from "#infra/postgres/database.js";
-import type { InstructionRow } from "./instructions.js";
+import type { Analysis, Percentiles } from "./insight-schemas.js";
+import { countByStatus, type InstructionRow } from "./instructions.js";
 import type { ConnectionRow, SessionRow } from "./sessions.js";
 import type { StepRow } from "./steps.js";
 
@@ -11,27 +11,6 @@ export interface Period {
   agentId: string;
   from?: string;
   to?: string;
-}
-
-export type Percentiles = Record<"p50" | "p90" | "p95" | "p99" | "max", number>;
-
-/** Of the instructions that were made, and the connections that were opened, in a period. */
-export interface Analysis {
-  instructions: number;
-  counts: Record<InstructionStatus, number>;
-  /** Processed, out of the finished ones that nobody cancelled. Null if there are none. */
-  success_rate: number | null;
-  /** Sends beyond each instruction's first. */
-  retries: number;
-  timeouts: number;
-  connections: number;
-  /** Connections beyond each session's first. */
-  reconnects: number;
-  disconnect_reasons: Record<string, number>;
-  /** `delivery` runs from creation to the first send; the others from that send. Null where nothing got so far. */
-  latency_ms: Record<"delivery" | "acknowledgement" | "outcome", Percentiles | null>;
-  /** The commonest reasons why instructions failed or were declined. */
-  failures: { status: InstructionStatus; cause: string; count: number }[];
 }
 
 type Tables = {
@@ -46,35 +25,34 @@ export async function analyse(
   { agentId, from = "-infinity", to = "infinity" }: Period,
 ): Promise<Analysis> {
   const tables = database.withTables<Tables>();
-  const made = tables
+  const inPeriod = tables
     .selectFrom("instructions")
     .where("agent_id", "=", agentId)
     .where("created_at", ">=", from)
     .where("created_at", "<=", to);
   const count = sql<number>`count(*)`.as("count");
-  const byStatus = await made.select(["status", count]).groupBy("status").execute();
-  const counts = Object.fromEntries(
-    INSTRUCTION_STATUSES.map((status) => [status, byStatus.find((row) => row.status === status)?.count ?? 0]),
-  ) as Analysis["counts"];
+  const counts = countByStatus(await inPeriod.select(["status", count]).groupBy("status").execute());
 
-  const spread = (start: string, end: string) => sql<number[] | null>`percentile_disc(array[0.5, 0.9, 0.95, 0.99, 1])
+  const percentiles = (start: string, end: string) => sql<
+    number[] | null
+  >`percentile_disc(array[0.5, 0.9, 0.95, 0.99, 1])
     within group (order by (extract(epoch from ${sql.raw(end)} - ${sql.raw(start)}) * 1000)::float8)`;
-  const agentsEnd = "case when reason is null and status in ('processed', 'failed', 'declined') then finished_at end";
-  const figures = await made
+  const outcomeTime = "case when reason is null and status in ('processed', 'failed', 'declined') then finished_at end";
+  const figures = await inPeriod
     .select([
       sql<number>`coalesce(sum(greatest(attempt - 1, 0)), 0)`.as("retries"),
       sql<number>`count(*) filter (where status = 'received' and finished_at is not null)`.as("completed"),
-      spread("created_at", "delivered_at").as("delivery"),
-      spread("delivered_at", `least(received_at, ${agentsEnd})`).as("acknowledgement"),
-      spread("delivered_at", agentsEnd).as("outcome"),
+      percentiles("created_at", "delivered_at").as("delivery"),
+      percentiles("delivered_at", `least(received_at, ${outcomeTime})`).as("acknowledgement"),
+      percentiles("delivered_at", outcomeTime).as("outcome"),
     ])
     .executeTakeFirstOrThrow();
-  const timeouts = await made
+  const timeouts = await inPeriod
     .innerJoin("instruction_steps", "instruction_steps.instruction_id", "instructions.instruction_id")
     .where("step", "=", "timed_out")
     .select(count)
     .executeTakeFirstOrThrow();
-  const failures = await made
+  const failures = await inPeriod
     .where("status", "in", ["failed", "declined"])
     .select([
       "status",
@@ -85,6 +63,7 @@ export async function analyse(
     .orderBy("count", "desc")
     .orderBy("cause")
     .limit(MAX_CAUSES)
+    .$narrowType<{ status: "failed" | "declined" }>()
     .execute();
 
   const ranked = tables
@@ -118,15 +97,15 @@ export async function analyse(
       opened.flatMap((row) => (row.disconnect_reason ? [[row.disconnect_reason, row.count]] : [])),
     ),
     latency_ms: {
-      delivery: named(figures.delivery),
-      acknowledgement: named(figures.acknowledgement),
-      outcome: named(figures.outcome),
+      delivery: toPercentiles(figures.delivery),
+      acknowledgement: toPercentiles(figures.acknowledgement),
+      outcome: toPercentiles(figures.outcome),
     },
     failures,
   };
 }
 
-function named(values: number[] | null): Percentiles | null {
+function toPercentiles(values: number[] | null): Percentiles | null {
   const [p50 = 0, p90 = 0, p95 = 0, p99 = 0, max = 0] = values ?? [];
   return values && { p50, p90, p95, p99, max };
 }

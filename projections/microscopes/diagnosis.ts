@@ -1,26 +1,9 @@
 import { storable } from "#infra/input/text.js";
+import { type Diagnosis, type Finding, SEVERITIES } from "./insight-schemas.js";
 import type { Symptoms } from "./symptoms.js";
 
 const MANY_RECONNECTS = 5;
 const SLOW_OUTCOME_MS = 300_000;
-const SEVERITIES = ["problem", "warning", "note"] as const;
-
-export interface Finding {
-  /** A problem keeps instructions from taking effect now. A warning has cost some, or may. */
-  severity: (typeof SEVERITIES)[number];
-  code: string;
-  message: string;
-  advice: string;
-}
-
-export interface Diagnosis {
-  status: "ok" | "warning" | "problem";
-  summary: string;
-  session_id: string;
-  connected: boolean;
-  /** The gravest first. */
-  findings: Finding[];
-}
 
 const ADVICE_BY_CAUSE: ReadonlyArray<[RegExp, string]> = [
   [/^no_acknowledgement$/, "The agent's POSTs may be blocked or refused. Look at its output."],
@@ -35,15 +18,15 @@ const ADVICE_BY_CAUSE: ReadonlyArray<[RegExp, string]> = [
 export function diagnose(symptoms: Symptoms, parked: number): Diagnosis {
   const { session_id, connected } = symptoms.session;
   const findings = [
-    ...ofSession(symptoms),
-    ...ofConnection(symptoms),
-    ...ofInstructions(symptoms),
-    ...ofResults(parked),
+    ...checkSession(symptoms),
+    ...checkConnection(symptoms),
+    ...checkInstructions(symptoms),
+    ...checkResults(parked),
   ];
   findings.sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
-  const gravest = findings.find(({ severity }) => severity !== "note");
+  const gravest = findings.find((one): one is Finding & { severity: "problem" | "warning" } => one.severity !== "note");
   return {
-    status: gravest ? (gravest.severity as Diagnosis["status"]) : "ok",
+    status: gravest?.severity ?? "ok",
     summary: gravest?.message ?? "The agent is connected, and nothing is wrong.",
     session_id,
     connected,
@@ -51,18 +34,18 @@ export function diagnose(symptoms: Symptoms, parked: number): Diagnosis {
   };
 }
 
-function finding(severity: Finding["severity"], code: string, message: string, advice: string): Finding {
+function finding(severity: Finding["severity"], code: Finding["code"], message: string, advice: string): Finding {
   return { severity, code, message, advice };
 }
 
-function* ofSession({ session, nowMs }: Symptoms): Generator<Finding> {
+function* checkSession({ session, nowMs }: Symptoms): Generator<Finding> {
   const { session_id, status, closed_at, close_reason, counts, policy } = session;
   if (status === "closed") {
     const how = close_reason === "idle" ? "ended for lack of activity" : "was closed";
     yield finding(
       "problem",
       "no_session",
-      `The agent has no active session: ${session_id} ${how} ${span(nowMs, closed_at)} ago.`,
+      `The agent has no active session: ${session_id} ${how} ${formatElapsed(nowMs, closed_at)} ago.`,
       "Open a new session.",
     );
     return;
@@ -94,7 +77,7 @@ function* ofSession({ session, nowMs }: Symptoms): Generator<Finding> {
     );
 }
 
-function* ofConnection({ session, lastConnection, recent, nowMs }: Symptoms): Generator<Finding> {
+function* checkConnection({ session, lastConnection, recent, nowMs }: Symptoms): Generator<Finding> {
   if (session.status === "closed") return;
   const waiting = `${session.counts.queued} queued`;
   if (!lastConnection) {
@@ -112,7 +95,7 @@ function* ofConnection({ session, lastConnection, recent, nowMs }: Symptoms): Ge
     yield finding(
       "problem",
       "disconnected",
-      `The agent is away: ${why} ${span(nowMs, lastConnection.disconnected_at)} ago (${waiting}).`,
+      `The agent is away: ${why} ${formatElapsed(nowMs, lastConnection.disconnected_at)} ago (${waiting}).`,
       advice,
     );
   }
@@ -134,7 +117,7 @@ function* ofConnection({ session, lastConnection, recent, nowMs }: Symptoms): Ge
   }
 }
 
-function* ofInstructions({ session, inFlight, recent, ignored, lastError, nowMs }: Symptoms): Generator<Finding> {
+function* checkInstructions({ session, inFlight, recent, ignored, lastError, nowMs }: Symptoms): Generator<Finding> {
   const since = inFlight?.received_at ?? inFlight?.delivered_at ?? null;
   const waitedMs = since ? nowMs - Date.parse(since) : 0;
   const held = `Instruction ${inFlight?.sequence_number} holds up the queue`;
@@ -142,7 +125,7 @@ function* ofInstructions({ session, inFlight, recent, ignored, lastError, nowMs 
     yield finding(
       "problem",
       "unacknowledged",
-      `${held}: it has had no acknowledgement for ${span(nowMs, since)}.`,
+      `${held}: it has had no acknowledgement for ${formatElapsed(nowMs, since)}.`,
       "The agent may hang, or a proxy may be buffering its stream.",
     );
   }
@@ -150,7 +133,7 @@ function* ofInstructions({ session, inFlight, recent, ignored, lastError, nowMs 
     yield finding(
       "warning",
       "slow_outcome",
-      `${held}: the agent has had it for ${span(nowMs, since)}.`,
+      `${held}: the agent has had it for ${formatElapsed(nowMs, since)}.`,
       "See whether its handler hangs.",
     );
   }
@@ -179,13 +162,13 @@ function* ofInstructions({ session, inFlight, recent, ignored, lastError, nowMs 
     yield finding(
       "warning",
       "logged_error",
-      `The agent logged an error ${span(nowMs, lastError.received_at)} ago: ${storable(lastError.message, 200)}`,
+      `The agent logged an error ${formatElapsed(nowMs, lastError.received_at)} ago: ${storable(lastError.message, 200)}`,
       "Read the session's logs.",
     );
   }
 }
 
-function* ofResults(parked: number): Generator<Finding> {
+function* checkResults(parked: number): Generator<Finding> {
   if (parked === 0) return;
   yield finding(
     "note",
@@ -195,7 +178,7 @@ function* ofResults(parked: number): Generator<Finding> {
   );
 }
 
-function span(nowMs: number, since: string | null): string {
+function formatElapsed(nowMs: number, since: string | null): string {
   const seconds = Math.max(0, Math.round((nowMs - Date.parse(since ?? "")) / 1000));
   return seconds < 120
     ? `${seconds} s`

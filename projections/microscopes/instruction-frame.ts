@@ -1,7 +1,10 @@
 import type { InstructionDelivered, InstructionQueued } from "#domain/microscopes/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
-import { typedFrame } from "#infra/sse/frames.js";
+import { frameEncoder } from "#infra/sse/frame-schemas.js";
 import { timeOf } from "../rows.js";
+import type { AGENT_FRAMES } from "./schemas.js";
+
+export const agentFrames = frameEncoder<typeof AGENT_FRAMES>();
 
 export function instructionFrame(
   queued: RecordedEvent<InstructionQueued>,
@@ -9,7 +12,7 @@ export function instructionFrame(
 ): string {
   const { body } = queued;
   const fields = {
-    version: "1.0",
+    version: "1.0" as const,
     timestamp: timeOf(delivered),
     attempt: delivered.body.attempt,
     instruction_id: body.instructionId,
@@ -23,5 +26,5 @@ export function instructionFrame(
     expires_at: body.expiresAt,
     metadata: body.metadata,
   };
-  return typedFrame("instruction", fields, delivered.cursor);
+  return agentFrames.typedFrame("instruction", fields, delivered.cursor);
 }

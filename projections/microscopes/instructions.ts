@@ -1,38 +1,18 @@
 import type { JsonObject } from "#domain/json.js";
-import { type InstructionEvent, type InstructionStatus, OUTCOMES, type Priority } from "#domain/microscopes/events.js";
+import {
+  INSTRUCTION_STATUSES,
+  type InstructionEvent,
+  type InstructionStatus,
+  OUTCOMES,
+} from "#domain/microscopes/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { sizeOf } from "#infra/input/json.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
+import type { InstructionCounts, InstructionView } from "./schemas.js";
 
-export interface InstructionRow {
-  instruction_id: string;
-  session_id: string;
-  agent_id: string;
-  sequence_number: number;
-  instruction_type: string;
-  payload: JsonObject;
-  priority: Priority;
-  metadata: JsonObject;
-  status: InstructionStatus;
-  /** Why the server ended it. Null if the agent did. */
-  reason: string | null;
-  result: string | null;
-  error_message: string | null;
-  processing_time_ms: number | null;
-  attempt: number;
-  created_at: string;
-  expires_at: string;
-  delivered_at: string | null;
-  received_at: string | null;
-  finished_at: string | null;
-  created_by: string;
-  correlation_id: string;
-  decision_id: string | null;
-  resend_of: string | null;
-  size_bytes: number;
-}
+export type InstructionRow = InstructionView & { size_bytes: number };
 
 export const instructions = table<InstructionRow>()("instructions", "instruction_id");
 
@@ -76,7 +56,7 @@ export function instructionChanges(event: RecordedEvent<InstructionEvent>): Chan
     case "InstructionProcessed":
     case "InstructionFailed":
     case "InstructionDeclined":
-      return update({ status: OUTCOMES[body.type], finished_at: time, reason: null, ...reported(body.report) });
+      return update({ status: OUTCOMES[body.type], finished_at: time, reason: null, ...reportColumns(body.report) });
     case "InstructionAbandoned":
       return update({ status: "failed", finished_at: time, reason: body.reason });
     case "InstructionRejected":
@@ -89,7 +69,7 @@ export function instructionChanges(event: RecordedEvent<InstructionEvent>): Chan
   }
 }
 
-function reported({ result = null, error_message, processing_time_ms }: JsonObject): Partial<InstructionRow> {
+function reportColumns({ result = null, error_message, processing_time_ms }: JsonObject): Partial<InstructionRow> {
   return {
     result: result === null || typeof result === "string" ? result : JSON.stringify(result),
     error_message: typeof error_message === "string" ? error_message : null,
@@ -97,7 +77,11 @@ function reported({ result = null, error_message, processing_time_ms }: JsonObje
   };
 }
 
-export type InstructionView = Omit<InstructionRow, "size_bytes">;
+/** Gives every status a count, also those that no row has. */
+export function countByStatus(rows: { status: InstructionStatus; count: number }[]): InstructionCounts {
+  const counts = INSTRUCTION_STATUSES.map((status) => [status, rows.find((row) => row.status === status)?.count ?? 0]);
+  return Object.fromEntries(counts);
+}
 
 export interface InstructionFilter {
   sessionId: string;

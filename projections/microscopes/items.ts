@@ -3,10 +3,12 @@ import type { JsonObject } from "#domain/json.js";
 import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
 import { type Item, type ItemKind, keyOf, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
+import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
-import { joinings, sessions } from "./sessions.js";
+import type { GridCounts } from "./item-schemas.js";
+import { sessionAcquisitions, sessions } from "./sessions.js";
 
 export interface ItemRow {
   key: string;
@@ -32,7 +34,7 @@ export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
   const [acquisition_uuid, time] = [event.stream.entityId, timeOf(event)];
   if (body.type === "AcquisitionJoined") {
     const joining = { position: positionOf(event), session_id: body.sessionId, acquisition_uuid, joined_at: time };
-    return [sessions.update(body.sessionId, { acquisition_uuid }), joinings.insert(joining)];
+    return [sessions.update(body.sessionId, { acquisition_uuid }), sessionAcquisitions.insert(joining)];
   }
   if (body.type === "ItemDeleted")
     return [deletedItems.insert({ key: keyOf(body), acquisition_uuid, deleted_at: time })];
@@ -70,13 +72,13 @@ export interface ItemFilter {
 
 type Tables = { items: ItemRow; deleted_items: DeletedRow };
 
-function isKept({ not, exists, selectFrom }: ExpressionBuilder<Tables, "items">): Expression<SqlBool> {
-  const holders = sql`select holder.key || '/' || holder.value from jsonb_each_text(items.within) holder`;
+function isNotDeleted({ not, exists, selectFrom }: ExpressionBuilder<Tables, "items">): Expression<SqlBool> {
+  const ancestors = sql`select ancestor.key || '/' || ancestor.value from jsonb_each_text(items.within) ancestor`;
   return not(
     exists(
       selectFrom("deleted_items as gone")
         .whereRef("gone.acquisition_uuid", "=", "items.acquisition_uuid")
-        .where(sql<boolean>`(gone.key = items.key or gone.key in (${holders}))`),
+        .where(sql<boolean>`(gone.key = items.key or gone.key in (${ancestors}))`),
     ),
   );
 }
@@ -101,15 +103,17 @@ export function listItems(
       .where("key", "=", keyOf({ kind, uuid: after }));
     query = query.where(sql<boolean>`(position, number) > ${last}`);
   }
-  return query.where(isKept).orderBy("position").orderBy("number").limit(limit).execute();
+  return query.where(isNotDeleted).orderBy("position").orderBy("number").limit(limit).execute();
 }
 
-export type Counts = Record<
-  "gridsquares" | "foilholes" | "micrographs",
-  { total: number; by_status: Record<string, number> }
->;
+/** Adds the tiles of each atlas among the items. */
+export async function withTiles(database: Database, items: StoredItem[]): Promise<StoredItem[]> {
+  const parentUuids = items.filter(({ kind }) => kind === "atlas").map(({ uuid }) => uuid);
+  if (parentUuids.length === 0) return items;
+  return [...items, ...(await listItems(database, { kind: "atlas_tile", parentUuids, limit: 10 * MAX_BATCH_ITEMS }))];
+}
 
-export async function countsIn(database: Database, grid: StoredItem): Promise<Counts> {
+export async function countGridItems(database: Database, grid: StoredItem): Promise<GridCounts> {
   const rows = await database
     .withTables<Tables>()
     .selectFrom("items")
@@ -120,17 +124,17 @@ export async function countsIn(database: Database, grid: StoredItem): Promise<Co
     ])
     .where("acquisition_uuid", "=", grid.within.acquisition ?? "")
     .where(sql<boolean>`within ->> 'grid' = ${grid.uuid}`)
-    .where(isKept)
+    .where(isNotDeleted)
     .groupBy(["kind", "status"])
     .execute();
-  const of = (kind: ItemKind): Counts["foilholes"] => {
+  const countOf = (kind: ItemKind): GridCounts["foilholes"] => {
     const own = rows.filter((row) => row.kind === kind);
     return {
       total: own.reduce((sum, { count }) => sum + count, 0),
       by_status: Object.fromEntries(own.map(({ status, count }) => [status, count])),
     };
   };
-  return { gridsquares: of("gridsquare"), foilholes: of("foilhole"), micrographs: of("micrograph") };
+  return { gridsquares: countOf("gridsquare"), foilholes: countOf("foilhole"), micrographs: countOf("micrograph") };
 }
 
 /** When the microscope took each of the acquisition's micrographs, by its own clock. */

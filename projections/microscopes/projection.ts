@@ -10,7 +10,7 @@ import { agentLogChange, agentLogs } from "./agent-logs.js";
 import { instructionChanges, instructions } from "./instructions.js";
 import { deletedItems, itemChanges, items } from "./items.js";
 import { MIGRATIONS } from "./migrations.js";
-import { connections, joinings, sessionChanges, sessions } from "./sessions.js";
+import { connections, sessionAcquisitions, sessionChanges, sessions } from "./sessions.js";
 import { decisions, results, steeringChange } from "./steering.js";
 import { stepChange, steps } from "./steps.js";
 
@@ -20,7 +20,7 @@ export const microscopesProjection: Projection = {
   migrations: MIGRATIONS,
   tables: [
     sessions,
-    joinings,
+    sessionAcquisitions,
     connections,
     instructions,
     steps,

@@ -1,35 +1,16 @@
 import { sql } from "kysely";
-import type { JsonObject } from "#domain/json.js";
-import {
-  type Dialect,
-  INSTRUCTION_STATUSES,
-  type InstructionStatus,
-  type SessionEvent,
-} from "#domain/microscopes/events.js";
+import type { SessionEvent } from "#domain/microscopes/events.js";
 import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type History, type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
-import { type InstructionRow, instructions } from "./instructions.js";
+import { countByStatus, type InstructionRow, instructions } from "./instructions.js";
+import type { SessionView } from "./schemas.js";
 
-export interface SessionRow extends Policy {
-  session_id: string;
-  position: number;
-  agent_id: string;
-  name: string | null;
-  description: string | null;
-  experimental_parameters: JsonObject | null;
-  /** The one that joined it last. */
-  acquisition_uuid: string | null;
-  dialect: Dialect;
-  status: "active" | "paused" | "closed";
-  created_at: string;
-  last_activity_at: string;
-  closed_at: string | null;
-  close_reason: string | null;
-}
+type OwnFields = Omit<SessionView, "policy" | "connected" | "connection" | "counts">;
+export type SessionRow = OwnFields & Policy & { position: number };
 
 export interface ConnectionRow {
   connection_id: string;
@@ -42,20 +23,20 @@ export interface ConnectionRow {
 }
 
 /** An acquisition began to steer a session. */
-interface JoiningRow {
+interface SessionAcquisitionRow {
   position: number;
   session_id: string;
   acquisition_uuid: string;
   joined_at: string;
 }
 
-export const joinings = table<JoiningRow>()("session_acquisitions", "position");
+export const sessionAcquisitions = table<SessionAcquisitionRow>()("session_acquisitions", "position");
 
 /** An acquisition that was waiting for a session joins it just before it opens. */
-const lastJoined: Derivation = (schema, sessionIds) => sql`
+const deriveLastAcquisition: Derivation = (schema, sessionIds) => sql`
   update ${sql.id(schema, sessions.name)} as session set acquisition_uuid = last.acquisition_uuid
   from (
-    select distinct on (session_id) session_id, acquisition_uuid from ${sql.id(schema, joinings.name)}
+    select distinct on (session_id) session_id, acquisition_uuid from ${sql.id(schema, sessionAcquisitions.name)}
     where session_id = any(${sessionIds}) order by session_id, position desc
   ) as last
   where session.session_id = last.session_id`;
@@ -85,7 +66,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
           created_at: time,
           last_activity_at: time,
         }),
-        sessions.derive(session_id, lastJoined),
+        sessions.derive(session_id, deriveLastAcquisition),
       ];
     case "SessionPaused":
       return [update({ status: "paused" })];
@@ -115,10 +96,10 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
 export function historyOfSession(sessionId: string): History {
   return {
     streams: [{ kind: sessionAggregate.kind, entityId: sessionId }],
-    tables: [sessions, joinings, connections, instructions],
+    tables: [sessions, sessionAcquisitions, connections, instructions],
     async positions(database) {
       const rows = await database
-        .withTables<{ session_acquisitions: JoiningRow }>()
+        .withTables<{ session_acquisitions: SessionAcquisitionRow }>()
         .selectFrom("session_acquisitions")
         .select("position")
         .where("session_id", "=", sessionId)
@@ -126,14 +107,6 @@ export function historyOfSession(sessionId: string): History {
       return rows.map(({ position }) => position);
     },
   };
-}
-
-export interface SessionView extends Omit<SessionRow, keyof Policy | "position"> {
-  policy: Policy;
-  connected: boolean;
-  /** The open one, if there is one. */
-  connection: Pick<ConnectionRow, "connection_id" | "client" | "drops_duplicates" | "connected_at"> | null;
-  counts: Record<InstructionStatus, number>;
 }
 
 export interface SessionFilter {
@@ -170,39 +143,35 @@ export async function listSessions(
     .where("session_id", "in", ids)
     .groupBy(["session_id", "status"])
     .execute();
-  const views = new Map(
-    items.map((row) => [
-      row.session_id,
-      viewOf(
-        row,
-        open.find(({ session_id }) => session_id === row.session_id),
-      ),
-    ]),
-  );
-  for (const { session_id, status, count } of counts) {
-    const view = views.get(session_id);
-    if (view) view.counts[status] = count;
-  }
-  return { items: [...views.values()], next };
+  const views = items.map((row): SessionView => {
+    const isOwn = ({ session_id }: { session_id: string }): boolean => session_id === row.session_id;
+    const connection = open.find(isOwn);
+    return {
+      ...splitPolicy(row),
+      connected: connection !== undefined,
+      connection: connection ? connectionView(connection) : null,
+      counts: countByStatus(counts.filter(isOwn)),
+    };
+  });
+  return { items: views, next };
 }
 
-function viewOf({ position: _, ...row }: SessionRow, open: ConnectionRow | undefined): SessionView {
+export async function findSession(database: Database, sessionId: string): Promise<SessionView | undefined> {
+  return (await listSessions(database, { sessionId }, { limit: 1 })).items[0];
+}
+
+/** The table has a column for each setting of the policy. */
+function splitPolicy({ position: _, ...row }: SessionRow): OwnFields & { policy: Policy } {
   const entries = Object.entries(row);
-  return {
-    ...(Object.fromEntries(entries.filter(([name]) => !(name in DEFAULT_POLICY))) as Omit<
-      SessionRow,
-      keyof Policy | "position"
-    >),
-    policy: Object.fromEntries(entries.filter(([name]) => name in DEFAULT_POLICY)) as unknown as Policy,
-    connected: open !== undefined,
-    connection: open
-      ? {
-          connection_id: open.connection_id,
-          client: open.client,
-          drops_duplicates: open.drops_duplicates,
-          connected_at: open.connected_at,
-        }
-      : null,
-    counts: Object.fromEntries(INSTRUCTION_STATUSES.map((status) => [status, 0])) as SessionView["counts"],
-  };
+  const policy = Object.fromEntries(entries.filter(([name]) => name in DEFAULT_POLICY)) as unknown as Policy;
+  return { ...(Object.fromEntries(entries.filter(([name]) => !(name in DEFAULT_POLICY))) as OwnFields), policy };
+}
+
+function connectionView({
+  connection_id,
+  client,
+  drops_duplicates,
+  connected_at,
+}: ConnectionRow): SessionView["connection"] {
+  return { connection_id, client, drops_duplicates, connected_at };
 }

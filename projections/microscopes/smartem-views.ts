@@ -1,13 +1,17 @@
 // Sessions, connections and instructions in the shapes of SmartEM's debug routes.
+
 import { sql } from "kysely";
 import type { Database } from "#infra/postgres/database.js";
 import { PAGE_BYTES } from "../rows.js";
 import type { InstructionRow } from "./instructions.js";
 import type { ConnectionRow, SessionRow } from "./sessions.js";
+import {
+  MAX_LISTED,
+  type SmartemInstruction,
+  type SmartemInstructions,
+  type SmartemSession,
+} from "./smartem-schemas.js";
 import type { StepRow } from "./steps.js";
-
-/** These routes have no pages. They list the newest, up to this many, and count them all. */
-export const MAX_LISTED = 10_000;
 
 type Tables = {
   sessions: SessionRow;
@@ -24,7 +28,7 @@ function counted<Row extends { total: number }>(rows: Row[]): Counted<Omit<Row, 
   return { total: rows[0]?.total ?? 0, items: rows.map(({ total: _, ...item }) => item) };
 }
 
-export async function openSessions(database: Database): Promise<Counted<object>> {
+export async function listOpenSessions(database: Database): Promise<Counted<SmartemSession>> {
   const rows = await database
     .withTables<Tables>()
     .selectFrom("sessions")
@@ -48,7 +52,7 @@ export async function openSessions(database: Database): Promise<Counted<object>>
   return counted(rows);
 }
 
-export async function openConnections(
+export async function listOpenConnections(
   database: Database,
 ): Promise<
   Counted<{ connection_id: string; agent_id: string; session_id: string; created_at: string; client: string | null }>
@@ -65,7 +69,7 @@ export async function openConnections(
   return counted(rows);
 }
 
-export async function waitingCounts(database: Database): Promise<{ pending: number; sent: number }> {
+export async function countWaiting(database: Database): Promise<{ pending: number; sent: number }> {
   return database
     .withTables<Tables>()
     .selectFrom("instructions")
@@ -78,13 +82,12 @@ export async function waitingCounts(database: Database): Promise<{ pending: numb
 }
 
 /** SmartEM has four states. Whatever the server ended is `expired` to it. */
-const smartemStatus = sql<string>`case when status in ('awaiting_approval', 'queued') then 'pending' when status = 'delivered' then 'sent'
+const smartemStatus = sql<
+  SmartemInstruction["status"]
+>`case when status in ('awaiting_approval', 'queued') then 'pending' when status = 'delivered' then 'sent'
   when status in ('expired', 'cancelled') or reason is not null then 'expired' else 'acknowledged' end`;
 
-export async function instructionsOf(
-  database: Database,
-  sessionId: string,
-): Promise<Counted<object> & { statistics: Record<string, number> }> {
+export async function listSmartemInstructions(database: Database, sessionId: string): Promise<SmartemInstructions> {
   const tables = database.withTables<Tables>();
   const ofSession = tables.selectFrom("instructions").where("session_id", "=", sessionId);
   const sizes = await ofSession
@@ -111,14 +114,14 @@ export async function instructionsOf(
       "metadata",
     ])
     .select(({ selectFrom }) => {
-      const heard = selectFrom("instruction_steps")
+      const acknowledgements = selectFrom("instruction_steps")
         .whereRef("instruction_steps.instruction_id", "=", "instructions.instruction_id")
         .where("acknowledgement", "is not", null);
       return [
         smartemStatus.as("status"),
         "status as fieldcast_status",
-        heard.select(sql<string | null>`min(time)`.as("first")).as("acknowledged_at"),
-        heard.select(count).as("acknowledgements_count"),
+        acknowledgements.select(sql<string | null>`min(time)`.as("first")).as("acknowledged_at"),
+        acknowledgements.select(count).$asScalar().$notNull().as("acknowledgements_count"),
       ];
     })
     .orderBy("sequence_number", "desc")
@@ -131,8 +134,9 @@ export async function instructionsOf(
     .groupBy("acknowledgement")
     .execute();
   return {
-    total: sizes[0]?.total ?? 0,
-    items,
-    statistics: Object.fromEntries(statistics.map((row) => [row.acknowledgement, row.count])),
+    session_id: sessionId,
+    total_instructions: sizes[0]?.total ?? 0,
+    acknowledgement_statistics: Object.fromEntries(statistics.map((row) => [row.acknowledgement, row.count])),
+    instructions: items,
   };
 }

@@ -1,40 +1,13 @@
 import type { JsonObject } from "#domain/json.js";
-import type { Action, Result, SteeringEvent } from "#domain/microscopes/steering/events.js";
+import type { Result, SteeringEvent } from "#domain/microscopes/steering/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import type { DecisionView, TracedMessage } from "./schemas.js";
 
-export interface ResultRow {
-  position: number;
-  session_id: string;
-  message_id: string;
-  kind: Result["kind"];
-  gridsquare_id: string | null;
-  foilhole_id: string | null;
-  micrograph_id: string | null;
-  measure: string | null;
-  value: number | null;
-  message: JsonObject;
-  received_at: string;
-  event_id: string;
-}
-
-export interface DecisionRow {
-  decision_id: string;
-  position: number;
-  session_id: string;
-  message_id: string;
-  instruction_id: string | null;
-  mode: string;
-  action: Action["kind"];
-  gridsquare_id: string | null;
-  rule: string;
-  threshold: number;
-  rule_values: JsonObject;
-  reason: string;
-  decided_at: string;
-}
+export type ResultRow = Omit<TracedMessage, "triggered"> & { position: number; session_id: string };
+export type DecisionRow = Omit<DecisionView, "values"> & { position: number; rule_values: JsonObject };
 
 export const results = table<ResultRow>()("results", "position");
 export const decisions = table<DecisionRow>()("decisions", "decision_id");
@@ -83,8 +56,6 @@ function measurementOf(result: Result): Partial<ResultRow> {
     value: result.value,
   };
 }
-
-export type DecisionView = Omit<DecisionRow, "position" | "rule_values"> & { values: JsonObject };
 
 export function decisionView({ position: _, rule_values, ...row }: DecisionRow): DecisionView {
   return { ...row, values: rule_values };

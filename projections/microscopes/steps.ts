@@ -1,26 +1,12 @@
-import type { JsonObject } from "#domain/json.js";
 import { type InstructionEvent, OUTCOMES } from "#domain/microscopes/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type History, positionOf, timeOf } from "../rows.js";
 import { instructions } from "./instructions.js";
+import type { Step } from "./schemas.js";
 
-/** One thing that happened to an instruction. */
-export interface StepRow {
-  position: number;
-  instruction_id: string;
-  step: string;
-  time: string;
-  actor: string;
-  event_id: string;
-  attempt: number | null;
-  connection_id: string | null;
-  reason: string | null;
-  /** The status that the agent sent, where the step is an acknowledgement. */
-  acknowledgement: string | null;
-  report: JsonObject | null;
-}
+export type StepRow = Step & { position: number; instruction_id: string };
 
 export const steps = table<StepRow>()("instruction_steps", "position");
 
@@ -63,9 +49,7 @@ function detailsOf(event: InstructionEvent): Partial<StepRow> {
   }
 }
 
-export type Step = Omit<StepRow, "position" | "instruction_id">;
-
-export function stepsOf(database: Database, instructionId: string): Promise<Step[]> {
+export function listSteps(database: Database, instructionId: string): Promise<Step[]> {
   return database
     .withTables<{ instruction_steps: StepRow }>()
     .selectFrom("instruction_steps")

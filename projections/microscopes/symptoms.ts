@@ -2,9 +2,11 @@ import { sql } from "kysely";
 import { formatTime } from "#infra/input/time.js";
 import type { Database } from "#infra/postgres/database.js";
 import type { AgentLogRow } from "./agent-logs.js";
-import { type Analysis, analyse } from "./analysis.js";
+import { analyse } from "./analysis.js";
+import type { Analysis } from "./insight-schemas.js";
 import type { InstructionRow } from "./instructions.js";
-import { type ConnectionRow, listSessions, type SessionRow, type SessionView } from "./sessions.js";
+import type { SessionView } from "./schemas.js";
+import { type ConnectionRow, findSession, type SessionRow } from "./sessions.js";
 
 const RECENT_MS = 3_600_000;
 
@@ -27,7 +29,7 @@ type Tables = {
   agent_logs: AgentLogRow;
 };
 
-export function latestSessionOf(
+export function findLatestSession(
   database: Database,
   agentId: string,
 ): Promise<Pick<SessionRow, "session_id"> | undefined> {
@@ -42,9 +44,13 @@ export function latestSessionOf(
 }
 
 /** Undefined for an agent that never had a session. */
-export async function symptomsOf(database: Database, agentId: string, nowMs: number): Promise<Symptoms | undefined> {
-  const latest = await latestSessionOf(database, agentId);
-  const session = latest && (await listSessions(database, { sessionId: latest.session_id }, { limit: 1 })).items[0];
+export async function gatherSymptoms(
+  database: Database,
+  agentId: string,
+  nowMs: number,
+): Promise<Symptoms | undefined> {
+  const latest = await findLatestSession(database, agentId);
+  const session = latest && (await findSession(database, latest.session_id));
   if (!session) return undefined;
   const { session_id: id, created_at } = session;
   const from = formatTime(Math.max(nowMs - RECENT_MS, Date.parse(created_at)));

@@ -1,25 +1,15 @@
 import type { Database } from "#infra/postgres/database.js";
-import { findInstruction, type InstructionView } from "./instructions.js";
-import { type DecisionRow, type DecisionView, decisionView, type ResultRow } from "./steering.js";
-import { type Step, stepsOf } from "./steps.js";
+import { findInstruction } from "./instructions.js";
+import type { Trace, TracedMessage } from "./schemas.js";
+import { type DecisionRow, decisionView, type ResultRow } from "./steering.js";
+import { listSteps } from "./steps.js";
 
 /** A trace lists the latest of the messages that a decision weighed, up to this many. */
 const MAX_MESSAGES = 1000;
 
-export type TracedMessage = Omit<ResultRow, "position" | "session_id"> & { triggered: boolean };
-
-export interface Trace {
-  instruction: InstructionView;
-  /** Null for an instruction that a person or a program sent. */
-  decision: DecisionView | null;
-  /** What the rule weighed, oldest first. The last is the one that made it fire. */
-  messages: TracedMessage[];
-  steps: Step[];
-}
-
 type Tables = { decisions: DecisionRow; results: ResultRow };
 
-export async function traceOf(database: Database, instructionId: string): Promise<Trace | undefined> {
+export async function traceInstruction(database: Database, instructionId: string): Promise<Trace | undefined> {
   const instruction = await findInstruction(database, instructionId);
   if (!instruction) return undefined;
   const decision = await database
@@ -31,12 +21,12 @@ export async function traceOf(database: Database, instructionId: string): Promis
   return {
     instruction,
     decision: decision ? decisionView(decision) : null,
-    messages: decision ? await weighedBy(database, decision) : [],
-    steps: await stepsOf(database, instructionId),
+    messages: decision ? await listWeighedMessages(database, decision) : [],
+    steps: await listSteps(database, instructionId),
   };
 }
 
-async function weighedBy(database: Database, decision: DecisionRow): Promise<TracedMessage[]> {
+async function listWeighedMessages(database: Database, decision: DecisionRow): Promise<TracedMessage[]> {
   const earlier = database
     .withTables<Tables>()
     .selectFrom("results")

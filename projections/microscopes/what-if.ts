@@ -6,42 +6,15 @@ import { type TimedDecision, WhatIf } from "#domain/microscopes/steering/what-if
 import { reportOn, type Savings } from "#domain/microscopes/steering/what-if-report.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
-import type { DecisionView } from "./steering.js";
+import type { SavingsView, WhatIfView } from "./insight-schemas.js";
 
 const MAX_DECISIONS_LISTED = 10_000;
 
 export interface WhatIfRequest {
   policy: Partial<Policy>;
-  /** Also hold the values that are the session's own by now, from its start. */
+  /** Also applies values that the session has by now from its start, in place of their real history. */
   fromStart?: boolean;
   pace?: { seconds: number; source: "given" | "exposure_times" };
-}
-
-type SavingsView = Record<"micrographs_saved" | "good_micrographs_lost" | "good_by_own_policy_lost", number>;
-type TriedDecision = Pick<
-  DecisionView,
-  "message_id" | "action" | "gridsquare_id" | "rule" | "threshold" | "values" | "reason" | "decided_at"
->;
-
-export interface WhatIfView extends SavingsView {
-  session_id: string;
-  /** The values that were tried in place of the session's own. */
-  policy: Partial<Policy>;
-  results: number;
-  micrographs: number;
-  same_as_real: boolean;
-  skipped_gridsquares: (SavingsView & {
-    gridsquare_id: string;
-    message_id: string;
-    reason: string;
-    really_skipped: boolean;
-  })[];
-  no_longer_skipped: string[];
-  seconds_per_micrograph: number | null;
-  seconds_from: "given" | "exposure_times" | "arrival_times" | null;
-  microscope_seconds_saved: number | null;
-  decision_count: number;
-  decisions: TriedDecision[];
 }
 
 /** Reads the log and changes nothing. */
@@ -50,8 +23,8 @@ export async function tryPolicy(
   { sessionId, policy: own }: Session,
   request: WhatIfRequest,
 ): Promise<WhatIfView> {
-  const held = request.fromStart ? request.policy : (changesTo(own, request.policy) ?? {});
-  const trial = new WhatIf(held);
+  const tried = request.fromStart ? request.policy : (changesTo(own, request.policy) ?? {});
+  const trial = new WhatIf(tried);
   for await (const page of log.read({
     after: 0,
     upTo: await log.head(),
@@ -63,7 +36,7 @@ export async function tryPolicy(
   const seconds = request.pace?.seconds ?? report.secondsPerMicrograph ?? null;
   return {
     session_id: sessionId,
-    policy: held,
+    policy: tried,
     results: trial.results,
     micrographs: trial.micrographs.size,
     same_as_real: report.isSameAsReal,
@@ -92,7 +65,15 @@ function savingsView({ micrographsSaved, goodLost, goodByOwnPolicyLost }: Saving
   };
 }
 
-function triedView({ messageId, action, rule, threshold, values, reason, timeMs }: TimedDecision): TriedDecision {
+function triedView({
+  messageId,
+  action,
+  rule,
+  threshold,
+  values,
+  reason,
+  timeMs,
+}: TimedDecision): WhatIfView["decisions"][number] {
   const gridsquare_id = "gridsquareId" in action ? action.gridsquareId : null;
   return {
     message_id: messageId,

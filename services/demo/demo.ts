@@ -4,7 +4,7 @@ import type { JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
 import { clock, plain, print, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
 import { allOf, call } from "../cli/remote.js";
 import type { Client } from "../client/index.js";

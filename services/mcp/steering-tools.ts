@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { INSTRUCTION_STATUSES } from "#domain/microscopes/events.js";
-import type { Trace } from "#projections/microscopes/trace.js";
+import type { Trace } from "#projections/microscopes/schemas.js";
 import { type NodeTransport, route } from "../client/node-transport.js";
 import { type AddTool, Id } from "./tools.js";
 

@@ -17,7 +17,15 @@ import { createSessions } from "./commands/sessions.js";
 import { createAgentStreams } from "./delivery/agent-streams.js";
 import { addMicroscopeMetrics } from "./metrics.js";
 import type { RabbitSettings } from "./rabbitmq/settings-type.js";
-import { addMicroscopeRoutes } from "./routes/routes.js";
+import { acquisitionRoutes } from "./routes/acquisition-routes.js";
+import { agentRoutes } from "./routes/agent-routes.js";
+import { consoleRoutes } from "./routes/console-routes.js";
+import { debugRoutes } from "./routes/debug-routes.js";
+import { insightRoutes } from "./routes/insight-routes.js";
+import { instructionRoutes } from "./routes/instruction-routes.js";
+import { itemRoutes } from "./routes/item-routes.js";
+import { resultRoutes } from "./routes/result-routes.js";
+import { sessionRoutes } from "./routes/session-routes.js";
 import type { MicroscopeServices } from "./services.js";
 import { readRabbitSettings } from "./settings.js";
 import { startDispatcher } from "./workers/dispatcher.js";
@@ -57,7 +65,19 @@ export const area: Area<{ rabbitmq?: RabbitSettings }> = {
       if (context.ownsLog) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
     }
     const agentStreams = keep(createAgentStreams(services));
-    return { routes: [(app) => addMicroscopeRoutes(app, { ...services, agentStreams })] };
+    return {
+      routes: [
+        sessionRoutes(services),
+        instructionRoutes(services),
+        resultRoutes(services),
+        agentRoutes(services, agentStreams),
+        insightRoutes(services),
+        acquisitionRoutes(services),
+        itemRoutes(services),
+        debugRoutes(services),
+        consoleRoutes(services),
+      ],
+    };
   },
 };
 
@@ -74,6 +94,6 @@ async function openServices(context: AreaContext): Promise<MicroscopeServices> {
     intake: createIntake(store, sessions),
     results: createResults({ entities, sessions, route: createRouter(store, sessions), metrics }),
     heartbeats: await openHeartbeats(store),
-    read: (query) => readModels.read(microscopesProjection, query),
+    read: (query, past) => readModels.read(microscopesProjection, query, past),
   };
 }

@@ -1,4 +1,5 @@
 import type { AreaContext } from "../area/area.js";
+import type { Past } from "../projector/past.js";
 import type { Query } from "../projector/read-models.js";
 import type { Heartbeats } from "./commands/heartbeats.js";
 import type { Instructions } from "./commands/instructions.js";
@@ -16,5 +17,5 @@ export interface MicroscopeServices extends AreaContext {
   heartbeats: Heartbeats;
   metrics: MicroscopeMetrics;
   /** Runs a query on the microscopes' read models, once they hold everything that was in the log at this call. */
-  read<Answer>(query: Query<Answer>): Promise<Answer>;
+  read<Answer>(query: Query<Answer>, past?: Past): Promise<Answer>;
 }

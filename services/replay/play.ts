@@ -4,8 +4,7 @@ import { counted, plain, progressLine, show, warn } from "#infra/process/output.
 import { stopSignal } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { InstructionView, SessionView } from "#projections/microscopes/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { call, connectTransport, pagesOf, type RemoteFlags } from "../cli/remote.js";
 import { withRetries } from "../client/errors.js";

@@ -1,7 +1,5 @@
 import { isJsonObject } from "#domain/json.js";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
-import type { Trace } from "#projections/microscopes/trace.js";
+import type { InstructionView, SessionView, Trace } from "#projections/microscopes/schemas.js";
 import { call, pagesOf, type RemoteFlags } from "../cli/remote.js";
 import { route } from "../client/node-transport.js";
 

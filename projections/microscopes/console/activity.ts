@@ -1,27 +1,9 @@
 import { sql } from "kysely";
 import { formatTime } from "#infra/input/time.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import type { Activity, Figures } from "./schemas.js";
 
 const [LEAST_BUCKETS, MOST_BUCKETS] = [4, 60];
-
-/** Instructions count when they were made. Latencies are null where nothing got so far. */
-export interface Figures {
-  results: number;
-  instructions: number;
-  failed: number;
-  /** From the first send to the agent's first word: the median and the 95th percentile. */
-  acknowledgement_ms: [number, number] | null;
-}
-
-export interface Activity {
-  from: string;
-  bucket_seconds: number;
-  /** For how long the log has run within the span, which is what `whole` took. */
-  minutes: number;
-  whole: Figures;
-  /** The last one is still filling. */
-  buckets: Figures[];
-}
 
 export interface Span {
   fromMs: number;
@@ -32,7 +14,7 @@ export interface Span {
 
 /**
  * On round times, so that a bucket keeps its figures from one answer to the next. The time before the log began is left
- * out, since it would water the rates down.
+ * out, since it would lower the rates.
  */
 export function spanUpTo(nowMs: number, minutes: number, beganMs = nowMs): Span {
   const bucketMs = (minutes * 60_000) / MOST_BUCKETS;
@@ -43,7 +25,7 @@ export function spanUpTo(nowMs: number, minutes: number, beganMs = nowMs): Span 
 }
 
 /** No result of the span lies before `afterPosition`, which spares reading the older ones. */
-export async function activityIn(database: Database, span: Span, afterPosition: number): Promise<Activity> {
+export async function measureActivity(database: Database, span: Span, afterPosition: number): Promise<Activity> {
   const from = formatTime(span.fromMs);
   const bucketOf = (time: string) =>
     sql`floor(extract(epoch from ${sql.ref(time)} - ${from}::timestamptz) * 1000 / ${span.bucketMs})::integer`;
@@ -64,12 +46,12 @@ export async function activityIn(database: Database, span: Span, afterPosition: 
         and agent_id in (select agent_id from ${sql.id(SCHEMA, "sessions")} where last_activity_at >= ${from})
     ) recent group by rollup (bucket)`.execute(database);
   const figuresOf = (bucket: number | null): Figures => {
-    const made = instructions.rows.find((row) => row.bucket === bucket);
+    const counts = instructions.rows.find((row) => row.bucket === bucket);
     return {
       results: results.rows.find((row) => row.bucket === bucket)?.results ?? 0,
-      instructions: made?.instructions ?? 0,
-      failed: made?.failed ?? 0,
-      acknowledgement_ms: made?.acknowledgement_ms ?? null,
+      instructions: counts?.instructions ?? 0,
+      failed: counts?.failed ?? 0,
+      acknowledgement_ms: counts?.acknowledgement_ms ?? null,
     };
   };
   return {

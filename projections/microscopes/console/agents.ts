@@ -1,27 +1,13 @@
 import type { Database } from "#infra/postgres/database.js";
-import { diagnose, type Finding } from "../diagnosis.js";
-import type { SessionRow, SessionView } from "../sessions.js";
-import { symptomsOf } from "../symptoms.js";
+import { diagnose } from "../diagnosis.js";
+import type { SessionRow } from "../sessions.js";
+import { gatherSymptoms } from "../symptoms.js";
+import type { Agents } from "./schemas.js";
 
 const MAX_AGENTS = 50;
 
-/** The rate and the latency are of the last hour. */
-export interface AgentAtWork {
-  session: SessionView;
-  findings: Finding[];
-  success_rate: number | null;
-  acknowledgement_p95_ms: number | null;
-}
-
-export interface Agents {
-  items: AgentAtWork[];
-  /** Of those with an open session. */
-  total: number;
-  parked_results: number;
-}
-
-/** By name. Of more than 50 agents with an open session, those that were active last. */
-export async function agentsAtWork(database: Database, nowMs: number): Promise<Omit<Agents, "parked_results">> {
+/** The agents with an open session, sorted by name. If there are more than 50, those that were active last. */
+export async function listActiveAgents(database: Database, nowMs: number): Promise<Omit<Agents, "parked_results">> {
   const open = await database
     .withTables<{ sessions: SessionRow }>()
     .selectFrom("sessions")
@@ -30,9 +16,9 @@ export async function agentsAtWork(database: Database, nowMs: number): Promise<O
     .orderBy("last_activity_at", "desc")
     .limit(MAX_AGENTS)
     .execute();
-  const items: AgentAtWork[] = [];
+  const items: Agents["items"] = [];
   for (const agentId of open.map(({ agent_id }) => agent_id).sort()) {
-    const symptoms = await symptomsOf(database, agentId, nowMs);
+    const symptoms = await gatherSymptoms(database, agentId, nowMs);
     if (!symptoms) continue;
     items.push({
       session: symptoms.session,

@@ -1,64 +1,37 @@
 import { sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
-import type { InstructionStatus } from "#domain/microscopes/events.js";
 import { MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { listItems, type StoredItem } from "../items.js";
-import type { SessionView } from "../sessions.js";
+import type { SessionView } from "../schemas.js";
+import type { Atlas, Skip, Square } from "./schemas.js";
 
 const MAX_SQUARES = 5000;
 const MAX_GRIDS = 200;
 
-export interface Skip {
-  /** Its instruction's. `observed` where the decision was only recorded. */
-  status: InstructionStatus | "observed";
-  instruction_id: string | null;
-  reason: string | null;
-}
-
-interface Quality {
-  /** The latest prediction. */
-  predicted: number | null;
-  micrographs: number;
-  /** By any measure, under the policy as it stands now. */
-  bad: number;
-}
-
-export interface Square extends Quality {
-  id: string;
-  /** Its centre, with y downwards, in one unit for the whole grid. Null if the microscope gave none. */
-  at: [x: number, y: number] | null;
-  skip: Skip | null;
-}
-
-export interface Atlas {
-  grids: { uuid: string; name: string }[];
-  grid: string | null;
-  squares: Square[];
-}
-
+type Quality = Pick<Square, "predicted" | "micrographs" | "bad">;
 type Keyed<Row> = Row & { id: string };
 
 const [RESULTS, INSTRUCTIONS, DECISIONS] = ["results", "instructions", "decisions"].map((name) => sql.id(SCHEMA, name));
 
-/** Without `gridUuid`, of the grid that the latest result is about. With no grid at all, of the squares that results name. */
-export async function atlasOf(database: Database, session: SessionView, gridUuid?: string): Promise<Atlas> {
+/** By default shows the grid of the latest result. If no grid was reported, shows the squares that results name. */
+export async function readAtlas(database: Database, session: SessionView, gridUuid?: string): Promise<Atlas> {
   const { session_id: sessionId, acquisition_uuid: acquisitionUuid } = session;
   const grids = acquisitionUuid ? await listItems(database, { kind: "grid", acquisitionUuid, limit: MAX_GRIDS }) : [];
-  const wanted = gridUuid ?? (grids.length > 1 ? await busyGrid(database, session) : undefined);
+  const wanted = gridUuid ?? (grids.length > 1 ? await findCurrentGrid(database, session) : undefined);
   const grid = grids.find(({ uuid }) => uuid === wanted) ?? grids.at(-1);
   const items = grid
     ? await listItems(database, { kind: "gridsquare", parentUuids: [grid.uuid], limit: MAX_SQUARES })
     : [];
-  const [qualities, skips] = [await qualitiesIn(database, session), await skipsIn(database, sessionId)];
-  const places = placesOf(items);
+  const [qualities, skips] = [await readQualities(database, session), await readSkips(database, sessionId)];
+  const centres = centresOf(items);
   const ids = items.length > 0 ? items.map(idOf) : [...new Set([...qualities.keys(), ...skips.keys()])];
   return {
     grids: grids.map(({ uuid, fields }) => ({ uuid, name: typeof fields.name === "string" ? fields.name : uuid })),
     grid: grid?.uuid ?? null,
     squares: ids.slice(0, MAX_SQUARES).map((id, index) => ({
       id,
-      at: places[index] ?? null,
+      at: centres[index] ?? null,
       ...(qualities.get(id) ?? { predicted: null, micrographs: 0, bad: 0 }),
       skip: skips.get(id) ?? null,
     })),
@@ -70,7 +43,7 @@ function idOf({ uuid, fields }: StoredItem): string {
 }
 
 /** Atlas pixels or stage positions, whichever more squares have: the two cannot be mixed. */
-function placesOf(items: StoredItem[]): Square["at"][] {
+function centresOf(items: StoredItem[]): Square["at"][] {
   const pairs = (x: keyof JsonObject, y: keyof JsonObject, down: number): Square["at"][] =>
     items.map(({ fields: { [x]: across, [y]: along } }) =>
       typeof across === "number" && typeof along === "number" ? [across, down * along] : null,
@@ -79,7 +52,7 @@ function placesOf(items: StoredItem[]): Square["at"][] {
   return onAtlas.filter(Boolean).length >= onStage.filter(Boolean).length ? onAtlas : onStage;
 }
 
-async function busyGrid(
+async function findCurrentGrid(
   database: Database,
   { session_id, acquisition_uuid }: SessionView,
 ): Promise<string | undefined> {
@@ -92,7 +65,7 @@ async function busyGrid(
   return rows[0]?.parent_uuid;
 }
 
-async function qualitiesIn(database: Database, { session_id, policy }: SessionView): Promise<Map<string, Quality>> {
+async function readQualities(database: Database, { session_id, policy }: SessionView): Promise<Map<string, Quality>> {
   const breaches = Object.entries(MEASURE_RULES).map(
     ([measure, { rule, badWhen }]) =>
       sql`measure = ${measure} and value ${sql.raw(badWhen === "above" ? ">" : "<")} ${policy[rule]}`,
@@ -107,8 +80,8 @@ async function qualitiesIn(database: Database, { session_id, policy }: SessionVi
   return byId(rows);
 }
 
-/** Read from the instructions, in either dialect, so that a skip which a person sent shows too. One that was done stands. */
-async function skipsIn(database: Database, sessionId: string): Promise<Map<string, Skip>> {
+/** Read from the instructions, in either dialect, so that a skip which a person sent shows too. A processed skip wins over later ones. */
+async function readSkips(database: Database, sessionId: string): Promise<Map<string, Skip>> {
   const { rows } = await sql<Keyed<Skip>>`
     select distinct on (id) id, status, instruction_id, left(reason, 500) as reason from (
       select coalesce(square ->> 'gridsquare_id', square #>> '{}') as id, instruction_id, sequence_number,

@@ -1,17 +1,9 @@
 import { sql } from "kysely";
 import type { Measure } from "#domain/microscopes/steering/events.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import type { QualityPoint } from "./schemas.js";
 
 const MAX_POINTS = 400;
-
-/** Of consecutive results. Up to 400 results, each is a point of its own. */
-export interface QualityPoint {
-  time: string;
-  results: number;
-  p10: number;
-  median: number;
-  p90: number;
-}
 
 export async function qualityOverTime(
   database: Database,

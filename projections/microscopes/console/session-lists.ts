@@ -5,22 +5,14 @@ import { pageNewestFirst } from "../../newest-first.js";
 import type { Page, PageRequest } from "../../rows.js";
 import type { AgentLogRow } from "../agent-logs.js";
 import type { InstructionRow } from "../instructions.js";
-import { listSessions, type SessionRow, type SessionView } from "../sessions.js";
+import type { SessionView } from "../schemas.js";
+import { listSessions, type SessionRow } from "../sessions.js";
 import type { DecisionRow } from "../steering.js";
+import type { InstructionLine, LogLine } from "./schemas.js";
 
 const MAX_LINE_CHARACTERS = 2000;
 
 type Tables = { sessions: SessionRow; instructions: InstructionRow; decisions: DecisionRow; agent_logs: AgentLogRow };
-
-export interface InstructionLine
-  extends Pick<InstructionRow, "instruction_id" | "sequence_number" | "instruction_type" | "status" | "created_at"> {
-  priority: string;
-  gridsquare_id: string | null;
-  /** Why a rule sent it. Null for one that a person or a program sent. */
-  why: string | null;
-}
-
-export type LogLine = Pick<AgentLogRow, "position" | "timestamp" | "level" | "logger_name" | "message">;
 
 export async function newestSessions(database: Database, request: PageRequest): Promise<Page<SessionView>> {
   const positions = database.withTables<Tables>().selectFrom("sessions").select("position");

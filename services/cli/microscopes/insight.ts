@@ -1,8 +1,6 @@
 import type { Command } from "commander";
 import { counted, show, table } from "#infra/process/output.js";
-import type { Analysis } from "#projections/microscopes/analysis.js";
-import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
-import type { WhatIfView } from "#projections/microscopes/what-if.js";
+import type { Analysis, Diagnosis, WhatIfView } from "#projections/microscopes/insight-schemas.js";
 import { route } from "../../client/node-transport.js";
 import { numberArgument, policyArguments } from "../arguments.js";
 import { addRemoteCommand, call, type RemoteFlags, withQuery } from "../remote.js";

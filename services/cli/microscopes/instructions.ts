@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
-import type { Trace } from "#projections/microscopes/trace.js";
+import type { InstructionView, Trace } from "#projections/microscopes/schemas.js";
 import { route } from "../../client/node-transport.js";
 import { numberArgument, objectArgument } from "../arguments.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";

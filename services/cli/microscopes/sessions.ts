@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
-import type { DecisionView } from "#projections/microscopes/steering.js";
+import type { DecisionView, SessionView } from "#projections/microscopes/schemas.js";
 import { route } from "../../client/node-transport.js";
 import { policyArguments } from "../arguments.js";
 import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
+import type { InstructionView } from "#projections/microscopes/schemas.js";
 import { ask, route } from "../data/http.js";
 import { Action, type Fields } from "../parts/action.js";
 import { Field } from "../parts/fields.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Activity, Figures } from "#projections/microscopes/console/activity.js";
+import type { Activity, Figures } from "#projections/microscopes/console/schemas.js";
 import { Chart } from "../parts/chart.js";
 import { counted, duration } from "../parts/format.js";
 

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { LogLine } from "#projections/microscopes/console/session-lists.js";
+import type { LogLine } from "#projections/microscopes/console/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { adjust, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Square } from "#projections/microscopes/console/atlas.js";
+import type { Square } from "#projections/microscopes/console/schemas.js";
 import { distance, type Layout, nearest, neighbour, SIDE, type Spot } from "./atlas-layout.js";
 
 /** Viridis, whose lightness rises evenly, so that it reads the same with any colour vision. */

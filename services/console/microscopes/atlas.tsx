@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Atlas, Square } from "#projections/microscopes/console/atlas.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { Atlas, Square } from "#projections/microscopes/console/schemas.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useData } from "../data/use-data.js";

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { ReleaseView } from "#projections/fleet/schemas.js";
 import type { FlightSummary } from "#projections/flights/console-schemas.js";
-import type { Agents } from "#projections/microscopes/console/agents.js";
+import type { Agents } from "#projections/microscopes/console/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { linkTo } from "../data/address.js";
 import { type Data, useData } from "../data/use-data.js";

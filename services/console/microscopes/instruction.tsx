@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
-import type { Trace } from "#projections/microscopes/trace.js";
+import type { InstructionView, Trace } from "#projections/microscopes/schemas.js";
 import { go, linkTo } from "../data/address.js";
 import { ask, route } from "../data/http.js";
 import { useMay } from "../data/login.js";

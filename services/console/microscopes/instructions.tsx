@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { INSTRUCTION_STATUSES } from "#domain/microscopes/events.js";
-import type { InstructionLine } from "#projections/microscopes/console/session-lists.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { InstructionLine } from "#projections/microscopes/console/schemas.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { adjust, linkTo, linkWith, type Query, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";

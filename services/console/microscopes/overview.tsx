@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
-import type { Activity } from "#projections/microscopes/console/activity.js";
-import type { Agents } from "#projections/microscopes/console/agents.js";
+import type { Activity, Agents } from "#projections/microscopes/console/schemas.js";
 import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
 import { useData } from "../data/use-data.js";
 import { Switch } from "../parts/fields.js";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { changesTo, DEFAULT_ADAPTIVE, MODES, type Mode, type Policy } from "#domain/microscopes/policy.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, useAddress } from "../data/address.js";
 import { ask, route } from "../data/http.js";
 import { useMay } from "../data/login.js";

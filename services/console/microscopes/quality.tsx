@@ -1,8 +1,8 @@
 import type { VNode } from "preact";
 import type { Measure } from "#domain/microscopes/steering/events.js";
 import { isBad, MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
-import type { QualityPoint } from "#projections/microscopes/console/quality.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { QualityPoint } from "#projections/microscopes/console/schemas.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, useAddress, withQuery } from "../data/address.js";
 import { route } from "../data/http.js";
 import { useData } from "../data/use-data.js";

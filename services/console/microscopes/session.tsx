@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
-import type { Diagnosis } from "#projections/microscopes/diagnosis.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { Diagnosis } from "#projections/microscopes/insight-schemas.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { linkTo, linkWith, useAddress } from "../data/address.js";
 import { ask, route } from "../data/http.js";
 import { useMay } from "../data/login.js";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { SessionView } from "#projections/microscopes/sessions.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import type { Page } from "#projections/rows.js";
 import { go, linkTo, useAddress, withQuery } from "../data/address.js";
 import { ask } from "../data/http.js";

@@ -1,9 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Measure } from "#domain/microscopes/steering/events.js";
 import { MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
-import type { DecisionView } from "#projections/microscopes/steering.js";
-import type { Step } from "#projections/microscopes/steps.js";
-import type { Trace, TracedMessage } from "#projections/microscopes/trace.js";
+import type { DecisionView, Step, Trace, TracedMessage } from "#projections/microscopes/schemas.js";
 import { type Tone, toneOf } from "../parts/badge.js";
 import { counted, duration, figure, words } from "../parts/format.js";
 import { Time } from "../parts/page.js";

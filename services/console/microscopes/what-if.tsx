@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Policy } from "#domain/microscopes/policy.js";
-import type { WhatIfView } from "#projections/microscopes/what-if.js";
+import type { WhatIfView } from "#projections/microscopes/insight-schemas.js";
 import { ask, route } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";

@@ -12,7 +12,7 @@ import type { MicroscopeMetrics } from "../metrics.js";
 
 const RETRY_MS = 100;
 
-const FAREWELLS: Readonly<Record<DisconnectReason, string>> = {
+const DISCONNECT_MESSAGES: Readonly<Record<DisconnectReason, string>> = {
   superseded: "A newer connection has taken over this session.",
   session_closed: "The session is closed.",
   silent: "The agent's heartbeats stopped.",
@@ -32,9 +32,8 @@ export class AgentConnection {
   hasEnded = false;
   #sources: ConnectionSources;
   #client?: SseClient;
-  #early: ((client: SseClient) => void)[] = [];
-  /** The delivery that has had no answer yet. */
-  #awaited?: RecordedEvent<InstructionDelivered>;
+  #pending: ((client: SseClient) => void)[] = [];
+  #unacknowledged?: RecordedEvent<InstructionDelivered>;
 
   constructor(id: string, sources: ConnectionSources) {
     this.id = id;
@@ -43,7 +42,7 @@ export class AgentConnection {
 
   attach(client: SseClient): void {
     this.#client = client;
-    for (const step of this.#early.splice(0)) step(client);
+    for (const step of this.#pending.splice(0)) step(client);
   }
 
   send(frame: string): void {
@@ -57,33 +56,32 @@ export class AgentConnection {
     });
   }
 
-  /** Takes the events of one commit. */
-  hear(events: RecordedEvent<SessionEvent>[]): void {
-    const before = this.#awaited;
-    let farewell: DisconnectReason | undefined;
+  handleCommit(events: RecordedEvent<SessionEvent>[]): void {
+    const before = this.#unacknowledged;
+    let disconnectReason: DisconnectReason | undefined;
     for (const event of events) {
       const { body } = event;
       if (body.type === "InstructionDelivered" && body.connectionId === this.id) {
-        this.#awaited = event as RecordedEvent<InstructionDelivered>;
+        this.#unacknowledged = event as RecordedEvent<InstructionDelivered>;
       } else if (body.type === "AgentDisconnected" && body.connectionId === this.id) {
-        farewell = body.reason;
+        disconnectReason = body.reason;
       } else if (
         "instructionId" in body &&
-        body.instructionId === this.#awaited?.body.instructionId &&
+        body.instructionId === this.#unacknowledged?.body.instructionId &&
         body.type !== "AttemptTimedOut"
       ) {
-        if ("report" in body && this.#awaited)
-          this.#sources.metrics.acknowledgementSeconds.observe(secondsSince(this.#awaited));
-        this.#awaited = undefined;
+        if ("report" in body && this.#unacknowledged)
+          this.#sources.metrics.acknowledgementSeconds.observe(secondsSince(this.#unacknowledged));
+        this.#unacknowledged = undefined;
       }
     }
-    if (this.#awaited && this.#awaited !== before) this.#deliver(this.#awaited, events);
-    if (farewell) this.#end(farewell);
+    if (this.#unacknowledged && this.#unacknowledged !== before) this.#deliver(this.#unacknowledged, events);
+    if (disconnectReason) this.#end(disconnectReason);
   }
 
   #end(reason: DisconnectReason): void {
     this.hasEnded = true;
-    this.#withClient((client) => client.fail(reason, FAREWELLS[reason]));
+    this.#withClient((client) => client.fail(reason, DISCONNECT_MESSAGES[reason]));
   }
 
   #deliver(delivered: RecordedEvent<InstructionDelivered>, commit: RecordedEvent<SessionEvent>[]): void {
@@ -94,10 +92,10 @@ export class AgentConnection {
   }
 
   async #fetchAndSend(delivered: RecordedEvent<InstructionDelivered>, client: SseClient): Promise<void> {
-    while (this.#awaited === delivered && !client.isClosed) {
+    while (this.#unacknowledged === delivered && !client.isClosed) {
       const queued = await this.#sources.creationOf(delivered.body.instructionId).catch(() => pause(RETRY_MS));
       // An instruction that has finished meanwhile must not be sent.
-      if (queued && this.#awaited === delivered) return this.#sendInstruction(queued, delivered);
+      if (queued && this.#unacknowledged === delivered) return this.#sendInstruction(queued, delivered);
     }
   }
 
@@ -108,7 +106,7 @@ export class AgentConnection {
 
   #withClient(step: (client: SseClient) => void): void {
     if (this.#client) step(this.#client);
-    else this.#early.push(step);
+    else this.#pending.push(step);
   }
 }
 

@@ -10,7 +10,7 @@ import { answerPeers } from "#infra/event-log/nats/peers.js";
 import { formatTime } from "#infra/input/time.js";
 import { endOfTurn, pause } from "#infra/process/waiting.js";
 import type { SseClient } from "#infra/sse/client.js";
-import { typedFrame } from "#infra/sse/frames.js";
+import { agentFrames } from "#projections/microscopes/instruction-frame.js";
 import type { Instructions } from "../commands/instructions.js";
 import type { Sessions } from "../commands/sessions.js";
 import type { MicroscopeMetrics } from "../metrics.js";
@@ -50,19 +50,19 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
   const gatewayId = randomUUID();
   const bySession = new Map<string, Set<AgentConnection>>();
   const byId = new Map<string, AgentConnection>();
-  const leaving = new Set<Promise<void>>();
+  const pendingDisconnects = new Set<Promise<void>>();
   let stopped = false;
 
   const stopAnswering = answerPeers(store.broker, gatewayId, (connectionId) => byId.has(connectionId));
   const stopListening = store.log.listen(({ stream, events }) => {
     if (stream.kind !== sessionAggregate.kind) return;
     for (const connection of bySession.get(stream.entityId) ?? [])
-      connection.hear(events as RecordedEvent<SessionEvent>[]);
+      connection.handleCommit(events as RecordedEvent<SessionEvent>[]);
   });
   const heartbeats = setInterval(() => {
     const timestamp = formatTime(Date.now());
     for (const connection of byId.values())
-      connection.send(typedFrame("heartbeat", { timestamp, connection_id: connection.id }));
+      connection.send(agentFrames.typedFrame("heartbeat", { timestamp, connection_id: connection.id }));
   }, HEARTBEAT_FRAME_MS);
 
   function release(sessionId: string, connection: AgentConnection, mayBeInLog: boolean): void {
@@ -71,11 +71,11 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
     others?.delete(connection);
     if (others?.size === 0) bySession.delete(sessionId);
     if (!mayBeInLog || connection.hasEnded) return;
-    const recorded = recordLoss(sessionId, connection.id).finally(() => leaving.delete(recorded));
-    leaving.add(recorded);
+    const recorded = recordDisconnect(sessionId, connection.id).finally(() => pendingDisconnects.delete(recorded));
+    pendingDisconnects.add(recorded);
   }
 
-  async function recordLoss(sessionId: string, connectionId: string): Promise<void> {
+  async function recordDisconnect(sessionId: string, connectionId: string): Promise<void> {
     for (;;) {
       try {
         return await sessions.execute(sessionId, systemOrigin("gateway"), {
@@ -117,7 +117,7 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
       metrics.connections.inc({ resumed: String(after !== undefined) });
       const client = open();
       client.send(
-        typedFrame("connection", {
+        agentFrames.typedFrame("connection", {
           agent_id: request.agentId,
           session_id: sessionId,
           connection_id: connection.id,
@@ -131,7 +131,7 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
     async stop() {
       stopped = true;
       clearInterval(heartbeats);
-      await Promise.all(leaving);
+      await Promise.all(pendingDisconnects);
       stopListening();
       stopAnswering();
     },

@@ -1,9 +1,6 @@
-// The examples in the API reference.
+// The examples and refusals that several routes of the API reference share.
 import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
-import type { InstructionView } from "#projections/microscopes/instructions.js";
-import type { SessionView } from "#projections/microscopes/sessions.js";
-import type { DecisionView } from "#projections/microscopes/steering.js";
-import type { Trace } from "#projections/microscopes/trace.js";
+import type { DecisionView, InstructionView, SessionView, Trace } from "#projections/microscopes/schemas.js";
 
 export const TIME = "2026-03-02T09:00:00.000Z";
 export const INSTRUCTION_ID = "7d0c52e1-93b4-8f6a-a1c8-2e5b9d04f377";
@@ -131,3 +128,5 @@ export const TRACE: Trace = {
 export const NO_SESSION = "There is no such session.";
 export const NO_INSTRUCTION = "There is no such instruction.";
 export const CLOSED = "The session is closed.";
+export const NOT_OWN = "The key or the session is another agent's.";
+export const SESSION_TAKEN = "The agent has an active session, or the session_id is taken.";

@@ -1,165 +1,105 @@
-// The routes that read, change and delete acquisitions and what they hold.
-import * as v from "valibot";
-import type { Role } from "#domain/access/roles.js";
 import type { JsonObject } from "#domain/json.js";
 import { acquisitionOf, type ItemKind, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import { noSuchItem } from "#domain/microscopes/intake/revise.js";
-import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
-import { idSchema, numeral, wholeBetween } from "#infra/input/schema.js";
-import type { Database } from "#infra/postgres/database.js";
-import { countsIn, type ItemFilter, listItems, type StoredItem } from "#projections/microscopes/items.js";
-import { allow } from "../../gateway/allow.js";
-import { READERS } from "../../gateway/api/route.js";
-import type { App, RequestContext } from "../../gateway/context.js";
-import { describe } from "../../gateway/http/contract.js";
-import { body, query } from "../../gateway/http/input.js";
+import type { ItemView } from "#projections/microscopes/item-schemas.js";
+import { itemView, itemViews } from "#projections/microscopes/item-views.js";
+import { countGridItems, listItems, withTiles } from "#projections/microscopes/items.js";
+import { routes } from "../../gateway/api/handlers.js";
+import type { RequestContext, Routes } from "../../gateway/context.js";
 import type { MicroscopeServices } from "../services.js";
-import { CHILD_ROUTES } from "./acquisition-routes.js";
-import { callerOf, changesOf, ITEM_AREA, ITEM_REFUSALS, itemSchema, repliesOf } from "./item-requests.js";
-import { EXAMPLE_FIELDS, exampleReply } from "./item-shapes.js";
+import type { ChildKind } from "./acquisitions-api.js";
+import { callerOf, changesOf, findItem, type ItemCall } from "./item-requests.js";
+import { ITEMS_API, type ItemsQuery } from "./items-api.js";
 
-const COLLECTIONS: ReadonlyArray<[path: string, kind: ItemKind]> = [
-  ["acquisitions", "acquisition"],
-  ["grids", "grid"],
-  ["atlases", "atlas"],
-  ["atlas-tiles", "atlas_tile"],
-  ["gridsquares", "gridsquare"],
-  ["foilholes", "foilhole"],
-  ["micrographs", "micrograph"],
-];
+type ListCall = { query: ItemsQuery; c: RequestContext };
 
-const shared = { area: ITEM_AREA, isSmartem: true, refusals: ITEM_REFUSALS };
-const PAGES = 'If there are more, the header `Link` has the next page as `rel="next"`.';
-
-async function withTiles(database: Database, items: StoredItem[]): Promise<StoredItem[]> {
-  const parentUuids = items.filter(({ kind }) => kind === "atlas").map(({ uuid }) => uuid);
-  return parentUuids.length === 0
-    ? items
-    : [...items, ...(await listItems(database, { kind: "atlas_tile", parentUuids, limit: 10 * MAX_BATCH_ITEMS }))];
-}
-
-export function addItemRoutes(app: App, { intake, read, limits }: MicroscopeServices): void {
-  const paged = query(
-    v.object({
-      limit: v.optional(numeral(wholeBetween(1, MAX_BATCH_ITEMS)), MAX_BATCH_ITEMS),
-      after: v.optional(idSchema(limits)),
-      acquisition_uuid: v.optional(idSchema(limits)),
-    }),
-  );
-
-  async function page(
-    c: RequestContext,
-    { limit, acquisition_uuid: acquisitionUuid, ...filter }: ItemFilter & { acquisition_uuid?: string },
-  ): Promise<JsonObject[]> {
+export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
+  function list<Kind extends ItemKind>(kind: Kind, call: ListCall, parentUuids?: string[]): Promise<ItemView<Kind>[]> {
+    const { limit, after, acquisition_uuid: acquisitionUuid } = call.query;
     return read(async (database) => {
-      const items = await listItems(database, { ...filter, acquisitionUuid, limit: limit + 1 });
+      const items = await listItems(database, { kind, parentUuids, acquisitionUuid, after, limit: limit + 1 });
       const last = items.length > limit ? items[limit - 1] : undefined;
-      if (last)
-        c.env.outgoing.setHeader(
-          "link",
-          `<?${new URLSearchParams({ ...c.req.query(), after: last.uuid })}>; rel="next"`,
-        );
-      return repliesOf(filter.kind, await withTiles(database, items.slice(0, limit)));
+      const next = last && new URLSearchParams({ ...call.c.req.query(), after: last.uuid });
+      if (next) call.c.env.outgoing.setHeader("link", `<?${next}>; rel="next"`);
+      return itemViews(kind, await withTiles(database, items.slice(0, limit)));
     });
   }
 
-  const some = { total: 6, by_status: { none: 6 } };
-  app.get(
-    "/grids/:uuid/counts",
-    describe({
-      ...shared,
-      summary: "Count what a grid holds",
-      answer: { gridsquares: some, foilholes: some, micrographs: some },
-    }),
-    allow(...READERS, "agent"),
-    async (c) => {
-      const grid = await intake.get({ kind: "grid", uuid: c.req.param("uuid") }, c.get("principal"));
-      return c.json(await read((database) => countsIn(database, grid)));
+  async function listChildren<Kind extends ChildKind>(
+    kind: Kind,
+    call: ItemCall & ListCall,
+  ): Promise<ItemView<Kind>[]> {
+    return list(kind, call, [(await findItem(intake, PARENT_KINDS[kind], call)).uuid]);
+  }
+
+  async function show<Kind extends ItemKind>(kind: Kind, call: ItemCall): Promise<ItemView<Kind>> {
+    const item = await findItem(intake, kind, call);
+    return itemView(kind, kind === "atlas" ? await read((database) => withTiles(database, [item])) : [item]);
+  }
+
+  async function update<Kind extends ItemKind>(kind: Kind, call: ItemCall<JsonObject>): Promise<ItemView<Kind>> {
+    const item = await findItem(intake, kind, call);
+    const parentUuid = item.within[PARENT_KINDS[item.kind] ?? kind];
+    const changes = changesOf(kind, call.body, { uuid: item.uuid, parentUuid });
+    return itemView(kind, (await intake.record(acquisitionOf(item), changes, callerOf(call.c))).items);
+  }
+
+  function remove(kind: ItemKind, { params, c }: ItemCall): Promise<void> {
+    return intake.delete({ kind, uuid: params.uuid }, callerOf(c));
+  }
+
+  return routes(ITEMS_API, {
+    async "GET /grids/:uuid/counts"(call) {
+      const grid = await findItem(intake, "grid", call);
+      return read((database) => countGridItems(database, grid));
     },
-  );
 
-  for (const [path, kind] of CHILD_ROUTES) {
-    const isOne = kind === "atlas";
-    const summary = isOne
-      ? "Show a grid's atlas"
-      : `List one ${PARENT_KINDS[kind].replace("_", " ")}'s items of the kind ${kind}`;
-    app.get(
-      path,
-      describe({ ...shared, summary, details: PAGES, answer: isOne ? exampleReply(kind) : [exampleReply(kind)] }),
-      allow(...READERS, "agent"),
-      paged,
-      async (c) => {
-        const parent = await intake.get(
-          { kind: PARENT_KINDS[kind], uuid: c.req.param("uuid") ?? "" },
-          c.get("principal"),
-        );
-        const replies = await page(c, { kind, parentUuids: [parent.uuid], ...c.req.valid("query") });
-        const answer = isOne ? replies.at(-1) : replies;
-        if (!answer) throw noSuchItem({ kind, uuid: `of grid ${parent.uuid}` });
-        return c.json(answer as object);
-      },
-    );
-  }
+    async "GET /grids/:uuid/atlas"(call) {
+      const atlas = (await listChildren("atlas", call)).at(-1);
+      if (!atlas) throw noSuchItem({ kind: "atlas", uuid: `of grid ${call.params.uuid}` });
+      return atlas;
+    },
 
-  for (const [collection, kind] of COLLECTIONS) {
-    const [path, words, answer] = [`/${collection}/:uuid`, kind.replace("_", " "), exampleReply(kind)] as const;
-    const find = (c: RequestContext) => intake.get({ kind, uuid: c.req.param("uuid") ?? "" }, c.get("principal"));
-    // Diamond's Murfey notes each processing step in a micrograph's status.
-    const writers: Role[] = kind === "micrograph" ? ["agent", "operator", "pipeline"] : ["agent", "operator"];
+    "GET /acquisitions/:uuid/grids": (call) => listChildren("grid", call),
+    "GET /atlases/:uuid/tiles": (call) => listChildren("atlas_tile", call),
+    "GET /atlas-tiles/:uuid/gridsquares": (call) => listChildren("tile_position", call),
+    "GET /grids/:uuid/gridsquares": (call) => listChildren("gridsquare", call),
+    "GET /gridsquares/:uuid/foilholes": (call) => listChildren("foilhole", call),
+    "GET /foilholes/:uuid/micrographs": (call) => listChildren("micrograph", call),
 
-    app.get(
-      `/${collection}`,
-      describe({ ...shared, summary: `List every ${words}`, details: PAGES, answer: [answer], refusals: {} }),
-      allow(...READERS),
-      paged,
-      async (c) => c.json((await page(c, { kind, ...c.req.valid("query") })) as object),
-    );
+    "GET /acquisitions": (call) => list("acquisition", call),
+    "GET /acquisitions/:uuid": (call) => show("acquisition", call),
+    "PUT /acquisitions/:uuid": (call) => update("acquisition", call),
+    "DELETE /acquisitions/:uuid": (call) => remove("acquisition", call),
 
-    app.get(
-      path,
-      describe({ ...shared, summary: `Show one ${words}`, answer }),
-      allow(...READERS, "agent"),
-      async (c) => {
-        const item = await find(c);
-        return c.json(
-          repliesOf(
-            kind,
-            kind === "atlas" ? await read((database) => withTiles(database, [item])) : [item],
-          )[0] as object,
-        );
-      },
-    );
+    "GET /grids": (call) => list("grid", call),
+    "GET /grids/:uuid": (call) => show("grid", call),
+    "PUT /grids/:uuid": (call) => update("grid", call),
+    "DELETE /grids/:uuid": (call) => remove("grid", call),
 
-    app.put(
-      path,
-      describe({ ...shared, summary: `Change some fields of one ${words}`, request: EXAMPLE_FIELDS[kind], answer }),
-      allow(...writers),
-      body(itemSchema(kind, limits, { isUpdate: true })),
-      async (c) => {
-        const item = await find(c);
-        const changes = changesOf(kind, c.req.valid("json"), {
-          uuid: item.uuid,
-          parentUuid: item.within[PARENT_KINDS[kind] ?? kind],
-        });
-        return c.json(
-          repliesOf(kind, (await intake.record(acquisitionOf(item), changes, callerOf(c))).items)[0] as object,
-        );
-      },
-    );
+    "GET /atlases": (call) => list("atlas", call),
+    "GET /atlases/:uuid": (call) => show("atlas", call),
+    "PUT /atlases/:uuid": (call) => update("atlas", call),
+    "DELETE /atlases/:uuid": (call) => remove("atlas", call),
 
-    app.delete(
-      path,
-      describe({
-        ...shared,
-        summary: `Delete one ${words}, and what it holds`,
-        details: "It stays in the log.",
-        status: 204,
-      }),
-      allow("agent", "operator"),
-      async (c) => {
-        await intake.delete({ kind, uuid: c.req.param("uuid") }, callerOf(c));
-        return c.body(null, 204);
-      },
-    );
-  }
+    "GET /atlas-tiles": (call) => list("atlas_tile", call),
+    "GET /atlas-tiles/:uuid": (call) => show("atlas_tile", call),
+    "PUT /atlas-tiles/:uuid": (call) => update("atlas_tile", call),
+    "DELETE /atlas-tiles/:uuid": (call) => remove("atlas_tile", call),
+
+    "GET /gridsquares": (call) => list("gridsquare", call),
+    "GET /gridsquares/:uuid": (call) => show("gridsquare", call),
+    "PUT /gridsquares/:uuid": (call) => update("gridsquare", call),
+    "DELETE /gridsquares/:uuid": (call) => remove("gridsquare", call),
+
+    "GET /foilholes": (call) => list("foilhole", call),
+    "GET /foilholes/:uuid": (call) => show("foilhole", call),
+    "PUT /foilholes/:uuid": (call) => update("foilhole", call),
+    "DELETE /foilholes/:uuid": (call) => remove("foilhole", call),
+
+    "GET /micrographs": (call) => list("micrograph", call),
+    "GET /micrographs/:uuid": (call) => show("micrograph", call),
+    "PUT /micrographs/:uuid": (call) => update("micrograph", call),
+    "DELETE /micrographs/:uuid": (call) => remove("micrograph", call),
+  });
 }

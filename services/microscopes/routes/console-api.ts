@@ -1,0 +1,83 @@
+import * as v from "valibot";
+import { MEASURES } from "#domain/microscopes/steering/events.js";
+import type { Limits } from "#infra/input/limits.js";
+import { idSchema, numeral, text, wholeBetween } from "#infra/input/schema.js";
+import {
+  Activity,
+  Agents,
+  Atlas,
+  type Figures,
+  InstructionLine,
+  LogLine,
+  QualityPoint,
+  type Square,
+} from "#projections/microscopes/console/schemas.js";
+import { SessionView } from "#projections/microscopes/schemas.js";
+import { consoleSection, READERS, route } from "../../gateway/api/route.js";
+import { commaList, PAGE, paged } from "../../gateway/api/schemas.js";
+import { NO_SESSION, SESSION, TIME } from "./examples.js";
+import { InstructionsQuery } from "./instructions-api.js";
+
+const refusals = { 404: NO_SESSION };
+const FIGURES: Figures = { results: 96, instructions: 7, failed: 0, acknowledgement_ms: [9, 14] };
+const SQUARE: Square = { id: "GS_1", at: [120, 96], predicted: 0.8, micrographs: 40, bad: 3, skip: null };
+
+export const CONSOLE_API = consoleSection({
+  "GET /console/agents": route(
+    { summary: "List the agents at work, and what is wrong", allow: READERS, answer: Agents },
+    { answer: { items: [], total: 0, parked_results: 0 } },
+  ),
+  "GET /console/activity": route(
+    {
+      summary: "Count and time the results and instructions of the last minutes",
+      allow: READERS,
+      query: v.object({ minutes: v.optional(numeral(wholeBetween(1, 1440)), 15) }),
+      answer: Activity,
+    },
+    { answer: { from: TIME, bucket_seconds: 15, minutes: 15, whole: FIGURES, buckets: [FIGURES] } },
+  ),
+  "GET /console/sessions": route(
+    { summary: "List sessions, newest first", allow: READERS, query: v.object(PAGE), answer: paged(SessionView) },
+    { answer: { items: [SESSION], next: null } },
+  ),
+  "GET /console/sessions/:session_id/atlas": route(
+    {
+      summary: "List a grid's squares with their places, quality and skips",
+      allow: READERS,
+      query: (limits: Limits) => v.object({ grid: v.optional(idSchema(limits)) }),
+      answer: Atlas,
+      refusals,
+    },
+    { answer: { grids: [{ uuid: "grid-1", name: "Grid 7" }], grid: "grid-1", squares: [SQUARE] } },
+  ),
+  "GET /console/sessions/:session_id/quality": route(
+    {
+      summary: "Follow one measure through a session",
+      allow: READERS,
+      query: v.object({ measure: v.optional(v.picklist(MEASURES), "ctf_resolution") }),
+      answer: v.object({ items: v.array(QualityPoint) }),
+      refusals,
+    },
+    { answer: { items: [{ time: TIME, results: 12, p10: 2.9, median: 3.3, p90: 3.8 }] } },
+  ),
+  "GET /console/sessions/:session_id/instructions": route(
+    {
+      summary: "List a session's instructions, newest first",
+      allow: READERS,
+      query: InstructionsQuery,
+      answer: paged(InstructionLine),
+      refusals,
+    },
+    { answer: { items: [], next: null } },
+  ),
+  "GET /console/sessions/:session_id/logs": route(
+    {
+      summary: "Read what a session's agent logged, newest first",
+      allow: READERS,
+      query: v.object({ ...PAGE, level: v.optional(commaList(text(40))) }),
+      answer: paged(LogLine),
+      refusals,
+    },
+    { answer: { items: [], next: null } },
+  ),
+});

@@ -1,0 +1,98 @@
+import * as v from "valibot";
+import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
+import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
+import { AnyObject, documentedAs, idSchema } from "#infra/input/schema.js";
+import { READERS, route, section } from "../../gateway/api/route.js";
+import { PAGE, paged } from "../../gateway/api/schemas.js";
+import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
+
+/** The message reader checks each message, and names it by its place in the list. */
+const Messages = documentedAs(
+  v.union([AnyObject, v.pipe(v.array(AnyObject), v.maxLength(MAX_BATCH_ITEMS))]),
+  v.union(
+    [AnyObject, v.pipe(v.array(v.unknown()), v.maxLength(MAX_BATCH_ITEMS))],
+    "must be a message, or a list of messages",
+  ),
+);
+const Amount = v.pipe(v.number(), v.minValue(0));
+const ParkedMessage = named(
+  "ParkedMessage",
+  v.object({
+    parked_id: v.string(),
+    message_id: v.string(),
+    session_id: v.nullable(v.string()),
+    parked_at: Timestamp,
+    message: AnyObject,
+  }),
+);
+
+const FULL = "A session's queue is full, there is no room to park, or the key has made too many requests.";
+const MICROGRAPH_STEP = {
+  allow: ["pipeline"],
+  status: 202,
+  answer: v.object({ published: v.literal(true) }),
+  refusals: { 429: FULL },
+  isSmartem: true,
+} as const;
+
+export const RESULTS_API = section("Results", {
+  "POST /results": route(
+    {
+      summary: "Post one pipeline message, or a list of them",
+      details: "If one message is not valid, none is stored. Sending a message again is safe.",
+      allow: ["pipeline"],
+      query: (limits: Limits) => v.object({ session_id: v.optional(idSchema(limits)) }),
+      body: Messages,
+      isBatch: true,
+      status: 202,
+      answer: v.object({ accepted: Whole, duplicates: Whole, parked: Whole }),
+      refusals: { 429: FULL },
+    },
+    { body: { ...MESSAGE, session_id: "grid-7" }, answer: { accepted: 1, duplicates: 0, parked: 0 } },
+  ),
+  "POST /micrographs/:uuid/motion_correction/completed": route(
+    {
+      ...MICROGRAPH_STEP,
+      summary: "Post a micrograph's motion_correction.completed message",
+      body: v.looseObject({ total_motion: Amount, average_motion: Amount }),
+    },
+    { body: { total_motion: 14.5, average_motion: 0.6 }, answer: { published: true } },
+  ),
+  "POST /micrographs/:uuid/ctf_estimation/completed": route(
+    {
+      ...MICROGRAPH_STEP,
+      summary: "Post a micrograph's ctf.completed message",
+      body: v.looseObject({ ctf_max_res: Amount }),
+    },
+    { body: { ctf_max_res: 3.4 }, answer: { published: true } },
+  ),
+  "GET /results/parked": route(
+    {
+      summary: "List the messages that wait for their session",
+      allow: READERS,
+      query: v.object(PAGE),
+      answer: paged(ParkedMessage),
+    },
+    {
+      answer: {
+        items: [
+          {
+            parked_id: INSTRUCTION_ID,
+            message_id: MESSAGE.message_id,
+            session_id: "grid-8",
+            parked_at: TIME,
+            message: MESSAGE,
+          },
+        ],
+        next: null,
+      },
+    },
+  ),
+  "DELETE /results/parked/:parked_id": route({
+    summary: "Discard a parked message",
+    details: "It stays in the log.",
+    allow: ["operator"],
+    status: 204,
+    refusals: { 404: "No such message is parked." },
+  }),
+});
