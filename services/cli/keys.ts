@@ -1,12 +1,10 @@
 import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
 import { show, table } from "#infra/process/output.js";
-import { route } from "../client/node-transport.js";
 import { numberArgument } from "./arguments.js";
-import { addRemoteCommand, allOf, call, type RemoteFlags } from "./remote.js";
+import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "./remote.js";
 
 type Flags = RemoteFlags & Partial<Record<"role" | "name" | "agentId" | "requestsPerMinute", string>>;
-type Listed = Record<"key_id" | "role" | "agent_id" | "name" | "created_at", string | null>;
 
 export function addKeys(program: Command): void {
   const keys = program.command("keys").alias("key").description("make, list and revoke keys");
@@ -20,18 +18,15 @@ export function addKeys(program: Command): void {
     .option("--name <text>", "a name for people")
     .option("--requests-per-minute <count>", "no limit by default")
     .action(async (flags: Flags) => {
-      const { role, name, agentId: agent_id } = flags;
-      const body = {
-        role,
-        name,
-        agent_id,
-        requests_per_minute: numberArgument(flags.requestsPerMinute, "--requests-per-minute"),
-      };
-      show(await call<{ key: string }>(flags, "POST", "/keys", body), flags, ({ key }) => key);
+      const requests_per_minute = numberArgument(flags.requestsPerMinute, "--requests-per-minute");
+      const made = await connect(flags).request("POST /keys", {
+        body: { role: unchecked(flags.role), name: flags.name, agent_id: flags.agentId, requests_per_minute },
+      });
+      show(made, flags, () => made.key);
     });
 
   addRemoteCommand(keys, "list", "list the keys", ["keys list"]).action(async (flags: Flags) =>
-    show(await allOf<Listed>(flags, "/keys"), flags, ({ items }) =>
+    show({ items: await connect(flags).list("GET /keys") }, flags, ({ items }) =>
       table([
         ["KEY ID", "ROLE", "AGENT", "NAME", "CREATED"],
         ...items.map((one) => [one.key_id, one.role, one.agent_id, one.name, one.created_at]),
@@ -41,7 +36,7 @@ export function addKeys(program: Command): void {
 
   addRemoteCommand(keys, "revoke <key-id>", "revoke a key, and end its streams", ["keys revoke 3f9a1c07be52"]).action(
     async (id: string, flags: Flags) => {
-      await call(flags, "DELETE", route`/keys/${id}`);
+      await connect(flags).request("DELETE /keys/:key_id", { params: { key_id: id } });
       show({ key_id: id, revoked: true }, flags, () => `Key ${id} is revoked.`);
     },
   );

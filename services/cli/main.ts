@@ -4,7 +4,7 @@ import { addAudit } from "./audit/audit.js";
 import { addBackup } from "./audit/backup/commands.js";
 import { addLog } from "./audit/log.js";
 import { addCommands as addDetection } from "./detection/commands.js";
-import { addFleet } from "./fleet/commands.js";
+import { addCommands as addFleet } from "./fleet/commands.js";
 import { addCommands as addSurvey } from "./flights/commands.js";
 import { addKeys } from "./keys.js";
 import { addLoader } from "./loader.js";

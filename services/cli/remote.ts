@@ -109,6 +109,6 @@ export async function allOf<Item>(
 }
 
 /** Passes on what the user typed, whatever it is. The server checks it, and its refusal names what it takes. */
-export function unchecked<Wanted>(typed: string | JsonObject | undefined): Wanted {
+export function unchecked<Wanted = never>(typed: string | JsonObject | undefined): Wanted {
   return typed as Wanted;
 }

@@ -2,7 +2,7 @@ import { backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Answer, FileName, Frame, Input, Item, ListName, RouteName, StreamName } from "./api.js";
 import { REQUEST_BACKOFF, RequestError, withRetries } from "./errors.js";
-import { framesIn, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
+import { framesIn, isByteStream, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
 
 /** Longer than an analyst's query may take to give its first row. */
 const DOWNLOAD_SILENCE_MS = 300_000;
@@ -70,7 +70,8 @@ export function clientOver(transport: Transport, defaultPatienceMs: number): Cli
     const key = call.idempotencyKey ?? (method === "POST" && patienceMs > 0 && crypto.randomUUID());
     const headers = { ...(key && { "idempotency-key": key }), ...call.headers };
     const send = (): Promise<Reply> => transport.request(method, path, { ...call, headers });
-    if (patienceMs === 0) return send();
+    // A stream can be read only once.
+    if (patienceMs === 0 || isByteStream(call.body)) return send();
     const giveUpAtMs = performance.now() + patienceMs;
     return withRetries(send, {
       signal,

@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import type { EventSourceMessage } from "eventsource-parser";
 import { messageOf } from "#infra/process/errors.js";
 import { RequestError } from "./errors.js";
-import { framesIn, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
+import { framesIn, isByteStream, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
@@ -75,9 +75,12 @@ export function createTransport(options: TransportOptions): NodeTransport {
     timeoutMs: number,
   ): Promise<IncomingMessage> {
     const form = isForm(body) ? new Response(body) : undefined;
+    const upload = isByteStream(body) ? body : undefined;
+    const failed = (error: unknown): RequestError =>
+      upload ? new RequestError(`The upload to ${url} broke off: ${messageOf(error)}.`) : broken(error);
     const all = {
       ...(key && { authorization: `Bearer ${key}` }),
-      "content-type": form?.headers.get("content-type") ?? "application/json",
+      "content-type": form?.headers.get("content-type") ?? (upload ? "application/octet-stream" : "application/json"),
       ...options.headers,
       ...headers,
     };
@@ -88,12 +91,20 @@ export function createTransport(options: TransportOptions): NodeTransport {
         { method, headers: all, agent, signal, timeout: timeoutMs },
         (incoming) => {
           answer = incoming;
+          // A refusal may come before all is sent.
+          if (upload) incoming.once("end", () => request.destroy());
           resolve(incoming);
         },
       );
       request.on("timeout", () => (answer ?? request).destroy(new Error(`silence for ${timeoutMs / 1000} s`)));
-      request.on("error", (error) => reject(broken(error)));
-      if (form?.body) pipeline(form.body, request).catch((error: unknown) => reject(broken(error)));
+      request.on("error", (error) => reject(failed(error)));
+      // A fault in the source is passed on as it is, since sending again would not mend it.
+      const passOn = (error: unknown): Error => {
+        reject(error);
+        return failed(error);
+      };
+      const source = upload ? failingAs(passOn, upload) : form?.body;
+      if (source) pipeline(source, request).catch((error: unknown) => reject(failed(error)));
       else request.end(body === undefined ? undefined : JSON.stringify(body));
     });
     const { statusCode = 0, statusMessage } = response;

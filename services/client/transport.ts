@@ -4,7 +4,7 @@ import { createParser, type EventSourceMessage } from "eventsource-parser";
 export const SILENCE_MS = 45_000;
 
 export interface RequestOptions {
-  /** Sent as JSON, unless it is a `FormData`. */
+  /** Sent as JSON, unless it is a `FormData` or, in Node, a stream of bytes. */
   body?: unknown;
   headers?: Record<string, string>;
   signal?: AbortSignal;
@@ -22,6 +22,10 @@ export interface Transport {
     path: string,
     options: RequestOptions,
   ): Promise<{ status: number; body: AsyncIterable<Uint8Array> }>;
+}
+
+export function isByteStream(body: unknown): body is AsyncIterable<Uint8Array> {
+  return Symbol.asyncIterator in Object(body);
 }
 
 /** Parses an SSE stream. It fails on a frame that is longer than `maxBytes`. */

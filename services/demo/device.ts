@@ -5,17 +5,14 @@ import { DEMO_PLATFORM } from "#domain/fleet/offers.js";
 import { MODEL_RESOURCE } from "#domain/fleet/wire.js";
 import { clock, plain, print, warn } from "#infra/process/output.js";
 import { aborted } from "#infra/process/signals.js";
-import type { ReleaseView } from "#projections/fleet/schemas.js";
-import { provision } from "../cli/fleet/provision.js";
-import { publish } from "../cli/fleet/publish.js";
-import { allOf, call, connectTransport } from "../cli/remote.js";
 import type { RequestError } from "../client/errors.js";
-import { route } from "../client/node-transport.js";
+import { publish } from "../client/fleet/publish.js";
 import { type LoaderEvent, startLoader } from "../loader/index.js";
+import { provision } from "../loader/provision.js";
 import type { DemoOptions } from "./demo.js";
 import { generatedModel } from "./generated-model.js";
 
-/** Chosen, so that the demo uses up none of the counted serials. */
+/** A fixed serial, so that the demo uses up none of the numbered ones. */
 const SERIAL = "demo-device";
 
 /**
@@ -23,7 +20,7 @@ const SERIAL = "demo-device";
  * stops, the release is withdrawn and the device disabled, so that a later start without `--demo` serves neither.
  */
 export async function runDevice(options: DemoOptions): Promise<void> {
-  const { json, stopped } = options;
+  const { client, json, stopped } = options;
   const rootfs = join(options.folder, "demo", "device");
   rmSync(rootfs, { recursive: true, force: true });
   mkdirSync(rootfs, { recursive: true });
@@ -40,11 +37,11 @@ export async function runDevice(options: DemoOptions): Promise<void> {
     else print(plain(`${clock()}  ${SERIAL}   ${resourceName} ${version} ${step}${more}`));
   }
 
-  const releaseId = await release(options, join(rootfs, "generated.onnx"));
+  const device = { params: { serial: SERIAL } };
+  const release_id = await releaseModel(options, join(rootfs, "generated.onnx"));
   try {
-    await call(options, "POST", route`/devices/${SERIAL}/enable`).catch(unlessAbsent);
-    const client = connectTransport(options);
-    const { path } = await provision(client, { rootfs, serial: SERIAL }).finally(client.close);
+    await client.request("POST /devices/:serial/enable", device).catch(ignoreNotFound);
+    const { path } = await provision(client, { rootfs, serial: SERIAL, serverUrl: options.url });
     const loader = await startLoader({
       ...DEMO_PLATFORM,
       deviceConf: path,
@@ -57,25 +54,26 @@ export async function runDevice(options: DemoOptions): Promise<void> {
     await aborted(stopped);
     await loader.stop();
   } finally {
-    await call(options, "POST", route`/releases/${releaseId}/withdraw`, { reason: "The demo has ended." });
-    await call(options, "DELETE", route`/devices/${SERIAL}`).catch(unlessAbsent);
+    const body = { reason: "The demo has ended." };
+    await client.request("POST /releases/:release_id/withdraw", { params: { release_id }, body });
+    await client.request("DELETE /devices/:serial", device).catch(ignoreNotFound);
   }
 }
 
 /** Publishes the generated model, or brings back the release of an earlier demo. */
-async function release(options: DemoOptions, file: string): Promise<string> {
+async function releaseModel(options: DemoOptions, file: string): Promise<string> {
   const model = generatedModel();
   const version = `generated-${createHash("sha256").update(model).digest("hex").slice(0, 8)}`;
   const { devStage: dev_stage, architecture } = DEMO_PLATFORM;
-  const filter = { resource_name: MODEL_RESOURCE, dev_stage, architecture, version };
-  const [earlier] = (await allOf<ReleaseView>(options, "/releases", filter)).items;
+  const query = { resource_name: MODEL_RESOURCE, dev_stage, architecture, version };
+  const [earlier] = await options.client.list("GET /releases", { query });
   if (earlier)
-    return (await call<ReleaseView>(options, "POST", route`/releases/${earlier.release_id}/reissue`)).release_id;
+    return (await options.client.request("POST /releases/:release_id/reissue", { params: earlier })).release_id;
   writeFileSync(file, model);
   const names = { ...DEMO_PLATFORM, resourceName: MODEL_RESOURCE, version };
   return (await publish({ ...names, file, server: options, signal: options.stopped })).release_id ?? "";
 }
 
-function unlessAbsent(error: RequestError): void {
+function ignoreNotFound(error: RequestError): void {
   if (error.status !== 404) throw error;
 }

@@ -3,9 +3,7 @@ import type { Command } from "commander";
 import { ROLES } from "#domain/access/roles.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { show, table } from "#infra/process/output.js";
-import type { DeviceView, ReportView, UserView } from "#projections/fleet/schemas.js";
-import { route } from "../../client/node-transport.js";
-import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
 
 type Flags = RemoteFlags &
   Partial<Record<"role" | "agentId" | "passwordFile" | "devStage" | "architecture" | "status", string>>;
@@ -15,24 +13,25 @@ const PASSWORD_FILE = [
   "its first line, or - for stdin; by default one is made and printed",
 ] as const;
 
-/** `shown` is set if the user does not know it yet. A flag would leave it in the shell's history. */
+/** `shown` is set for a generated password. There is no flag for one, since it would stay in the shell's history. */
 function passwordOf({ passwordFile }: Flags): { password: string; shown?: string } {
   if (passwordFile) return { password: readUsersFile(passwordFile).split(/[\r\n]/)[0] ?? "" };
   const password = randomBytes(16).toString("hex");
   return { password, shown: password };
 }
 
-function addSwitches(parent: Command, field: "serial" | "email", example: string): void {
+function addEnableCommands(parent: Command, field: "serial" | "email", example: string): void {
   const group = parent.name();
+  const path = field === "serial" ? "/devices/:serial" : "/users/:email";
   addRemoteCommand(parent, `disable <${field}>`, "end its tokens and streams, and refuse its logins", [
     `${group} disable ${example}`,
   ]).action(async (name: string, flags: Flags) => {
-    await call(flags, "DELETE", route`/${group}/${name}`);
+    await connect(flags).request(`DELETE ${path}`, { params: { serial: name, email: name } });
     show({ [field]: name, status: "disabled" }, flags, () => `${name} is disabled.`);
   });
   addRemoteCommand(parent, `enable <${field}>`, "let it log in again", [`${group} enable ${example}`]).action(
     async (name: string, flags: Flags) => {
-      await call(flags, "POST", route`/${group}/${name}/enable`);
+      await connect(flags).request(`POST ${path}/enable`, { params: { serial: name, email: name } });
       show({ [field]: name, status: "enabled" }, flags, () => `${name} is enabled.`);
     },
   );
@@ -49,8 +48,10 @@ export function addDeviceCommands(program: Command): void {
     .option("--architecture <name>", "only those of this architecture")
     .option("--status <status>", "enabled or disabled")
     .action(async (flags: Flags) => {
-      const filter = { dev_stage: flags.devStage, architecture: flags.architecture, status: flags.status };
-      show(await allOf<DeviceView>(flags, "/devices", filter), flags, ({ items }) =>
+      const items = await connect(flags).list("GET /devices", {
+        query: { dev_stage: flags.devStage, architecture: flags.architecture, status: unchecked(flags.status) },
+      });
+      show({ items }, flags, () =>
         table([
           ["SERIAL", "STATUS", "STAGE", "ARCHITECTURE", "LAST CONTACT", "LAST REPORT", "VERSIONS"],
           ...items.map((one) => [
@@ -66,15 +67,18 @@ export function addDeviceCommands(program: Command): void {
   addRemoteCommand(devices, "reports <serial>", "list the steps that a device reported", [
     "devices reports azj-0000",
   ]).action(async (serial: string, flags: Flags) =>
-    show(await allOf<ReportView>(flags, route`/devices/${serial}/reports`), flags, ({ items }) =>
-      table([
-        ["TIME", "RESOURCE", "VERSION", "STEP", "DETAIL"],
-        ...items.map((one) => [one.reported_at, one.resource_name, one.version, one.step, one.detail]),
-      ]),
+    show(
+      { items: await connect(flags).list("GET /devices/:serial/reports", { params: { serial } }) },
+      flags,
+      ({ items }) =>
+        table([
+          ["TIME", "RESOURCE", "VERSION", "STEP", "DETAIL"],
+          ...items.map((one) => [one.reported_at, one.resource_name, one.version, one.step, one.detail]),
+        ]),
     ),
   );
 
-  addSwitches(devices, "serial", "azj-0000");
+  addEnableCommands(devices, "serial", "azj-0000");
 }
 
 export function addUserCommands(program: Command): void {
@@ -86,11 +90,8 @@ export function addUserCommands(program: Command): void {
     .option(...PASSWORD_FILE)
     .action(async (email: string, flags: Flags) => {
       const { password, shown } = passwordOf(flags);
-      const user = await call<UserView>(flags, "POST", "/users", {
-        email,
-        password,
-        role: flags.role,
-        agent_id: flags.agentId,
+      const user = await connect(flags).request("POST /users", {
+        body: { email, password, role: unchecked(flags.role), agent_id: flags.agentId },
       });
       show({ ...user, password: shown }, flags, () => shown ?? `${user.email} can log in.`);
     });
@@ -98,11 +99,14 @@ export function addUserCommands(program: Command): void {
   addRemoteCommand(users, "list", "list the users, devices included", ["users list --role admin,operator"])
     .option("--role <roles>", "only these, with commas")
     .action(async (flags: Flags) =>
-      show(await allOf<UserView>(flags, "/users", { role: flags.role }), flags, ({ items }) =>
-        table([
-          ["EMAIL", "ROLE", "STATUS", "CREATED"],
-          ...items.map((one) => [one.email, one.role, one.status, one.created_at]),
-        ]),
+      show(
+        { items: await connect(flags).list("GET /users", { query: { role: unchecked(flags.role) } }) },
+        flags,
+        ({ items }) =>
+          table([
+            ["EMAIL", "ROLE", "STATUS", "CREATED"],
+            ...items.map((one) => [one.email, one.role, one.status, one.created_at]),
+          ]),
       ),
     );
 
@@ -112,9 +116,9 @@ export function addUserCommands(program: Command): void {
     .option(...PASSWORD_FILE)
     .action(async (email: string, flags: Flags) => {
       const { password, shown } = passwordOf(flags);
-      await call(flags, "PUT", route`/users/${email}/password`, { password });
+      await connect(flags).request("PUT /users/:email/password", { params: { email }, body: { password } });
       show({ email, password: shown }, flags, () => shown ?? `${email} has a new password.`);
     });
 
-  addSwitches(users, "email", "ada@example.org");
+  addEnableCommands(users, "email", "ada@example.org");
 }

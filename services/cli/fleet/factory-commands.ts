@@ -7,6 +7,7 @@ import { show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { asUsage, checkSetting, UsageError } from "#infra/settings/usage-error.js";
 import { readVariable as read, urlsWith } from "#infra/settings/values.js";
+import { clientOver } from "../../client/client.js";
 import { createTransport } from "../../client/node-transport.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
@@ -17,6 +18,7 @@ type PublishFlags = RemoteFlags &
 type ProvisionFlags = RemoteFlags & { rootfs: string; serial?: string; deviceUrl?: string; replace?: boolean };
 
 const PROGRESS_EVERY_MS = 2000;
+const PROVISION_PATIENCE_MS = 10_000;
 
 const BaseUrl = v.pipe(
   urlsWith(["https:", "http:"], "https://fieldcast.example.org"),
@@ -42,8 +44,8 @@ async function publishFile(flags: PublishFlags): Promise<void> {
   };
   const [{ s3 }, publicBaseUrl] = [readBlobSettings(read), read("CDN_PUBLIC_BASE_URL", BaseUrl)];
   if (publicBaseUrl && !s3) throw new UsageError("CDN_PUBLIC_BASE_URL needs S3_ENDPOINT and its bucket and keys.");
-  let toldAtMs = performance.now();
-  const { publish } = await import("./publish.js");
+  let printedAtMs = performance.now();
+  const { publish } = await import("../../client/fleet/publish.js");
   const release = await publish({
     ...names,
     file: flags.file,
@@ -53,8 +55,8 @@ async function publishFile(flags: PublishFlags): Promise<void> {
     replacesUnregistered: flags.replaceUnregistered,
     signal: stopSignal(),
     onProgress(readBytes, totalBytes) {
-      if (performance.now() - toldAtMs < PROGRESS_EVERY_MS) return;
-      toldAtMs = performance.now();
+      if (performance.now() - printedAtMs < PROGRESS_EVERY_MS) return;
+      printedAtMs = performance.now();
       warn(`${Math.floor((100 * readBytes) / totalBytes)}%  ${megabytes(readBytes)} of ${megabytes(totalBytes)}`);
     },
   });
@@ -66,16 +68,16 @@ async function publishFile(flags: PublishFlags): Promise<void> {
 }
 
 async function provisionRootfs(flags: ProvisionFlags): Promise<void> {
-  const provisioning = {
+  const options = {
     rootfs: flags.rootfs,
     serial: checkSetting(v.optional(Name), flags.serial, "--serial"),
     deviceUrl: checkSetting(v.optional(BaseUrl), flags.deviceUrl, "--device-url"),
     replaces: flags.replace,
   };
   if (!flags.rootfs) throw new UsageError("--rootfs must not be empty.");
-  const client = asUsage(() => createTransport(adminEndpointOf(flags)));
-  const { provision } = await import("./provision.js");
-  const done = await provision(client, provisioning).finally(client.close);
+  const transport = asUsage(() => createTransport(adminEndpointOf(flags)));
+  const { provision } = await import("../../loader/provision.js");
+  const done = await provision(clientOver(transport, PROVISION_PATIENCE_MS), { ...options, serverUrl: transport.url });
   if (/^https?:\/\/(localhost|127\.[\d.]+|\[::1])(:|\/|$)/.test(done.server))
     warn(`Only a device on this machine can reach ${done.server}. For another, use --device-url.`);
   show(done, flags, ({ serial, path, outcome }) => {

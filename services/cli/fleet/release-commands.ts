@@ -1,26 +1,34 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import type { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/schemas.js";
-import { route } from "../../client/node-transport.js";
+import type { ReleaseSummary } from "#projections/fleet/schemas.js";
+import type { RolloutInput } from "../../fleet/routes/rollout-schemas.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
 import { type RolloutFlags, rolloutOf, withRolloutFlags } from "./rollout-flags.js";
 
 type Flags = RemoteFlags &
   RolloutFlags &
   Partial<Record<"resourceName" | "devStage" | "architecture" | "status" | "reason", string>>;
 
+const COUNT_HEADINGS = ["INSTALLED", "WAITING", "FAILED", "SILENT"];
+
 function waveOf({ wave, wave_percents }: ReleaseSummary): string {
   return `${wave} of ${wave_percents.length} (${wave_percents[wave - 1]}%)`;
 }
 
-function sentenceOf(release: ReleaseSummary): string {
+function describeRelease(release: ReleaseSummary): string {
   const { release_id, resource_name, version, dev_stage, architecture, status } = release;
   return `${release_id}, ${resource_name} ${version} for ${dev_stage} on ${architecture}, is ${status} at wave ${waveOf(release)}.`;
 }
 
-async function act(flags: Flags, id: string, action: string, body: object): Promise<void> {
-  show(await call<ReleaseSummary>(flags, "POST", route`/releases/${id}/${action}`, body), flags, sentenceOf);
+async function steer(
+  flags: Flags,
+  release_id: string,
+  action: "pause" | "resume" | "withdraw" | "reissue",
+  body: { reason?: string; max_failure_percent?: number; rollout?: RolloutInput },
+): Promise<void> {
+  const input = { params: { release_id }, body };
+  show(await connect(flags).request(`POST /releases/:release_id/${action}`, input), flags, describeRelease);
 }
 
 export function addReleaseCommands(program: Command): void {
@@ -35,33 +43,16 @@ export function addReleaseCommands(program: Command): void {
     .option("--architecture <name>", "only those of this architecture")
     .option("--status <statuses>", "only these, with commas")
     .action(async (flags: Flags) => {
-      const { resourceName: resource_name, devStage: dev_stage, architecture, status } = flags;
-      const all = await allOf<ReleaseView>(flags, "/releases", { resource_name, dev_stage, architecture, status });
-      show(all, flags, ({ items }) =>
+      const { resourceName: resource_name, devStage: dev_stage, architecture } = flags;
+      const items = await connect(flags).list("GET /releases", {
+        query: { resource_name, dev_stage, architecture, status: unchecked(flags.status) },
+      });
+      show({ items }, flags, () =>
         table([
-          [
-            "RELEASE",
-            "RESOURCE",
-            "STAGE",
-            "ARCHITECTURE",
-            "VERSION",
-            "STATUS",
-            "WAVE",
-            "INSTALLED",
-            "WAITING",
-            "FAILED",
-            "SILENT",
-          ],
+          ["RELEASE", "RESOURCE", "STAGE", "ARCHITECTURE", "VERSION", "STATUS", "WAVE", ...COUNT_HEADINGS],
           ...items.map(({ devices, ...one }) => [
-            ...[
-              one.release_id,
-              one.resource_name,
-              one.dev_stage,
-              one.architecture,
-              one.version,
-              one.status,
-              waveOf(one),
-            ],
+            ...[one.release_id, one.resource_name, one.dev_stage, one.architecture, one.version, one.status],
+            waveOf(one),
             ...[devices.installed, devices.waiting, devices.failed + devices.rolled_back, devices.silent],
           ]),
         ]),
@@ -70,12 +61,15 @@ export function addReleaseCommands(program: Command): void {
 
   addRemoteCommand(releases, "show <release-id>", "show a rollout, and the devices that hold it up", [
     "releases show rel-7",
-  ]).action(async (id: string, flags: Flags) => {
-    const release = await call<ReleaseView>(flags, "GET", route`/releases/${id}`);
-    const outcome = "waiting,failed,rolled_back,silent";
-    const { items } = await allOf<OutcomeView>(flags, route`/releases/${id}/devices`, { outcome });
+  ]).action(async (release_id: string, flags: Flags) => {
+    const [client, params] = [connect(flags), { release_id }];
+    const release = await client.request("GET /releases/:release_id", { params });
+    const items = await client.list("GET /releases/:release_id/devices", {
+      params,
+      query: { outcome: ["waiting", "failed", "rolled_back", "silent"] },
+    });
     show({ ...release, not_installed: items }, flags, () => [
-      sentenceOf(release),
+      describeRelease(release),
       ...(release.reason ? [release.reason] : []),
       Object.entries(release.devices)
         .map(([name, count]) => `${count} ${name.replace("_", " ")}`)
@@ -92,7 +86,7 @@ export function addReleaseCommands(program: Command): void {
       `releases ${action} rel-7 --reason "It misses cars."`,
     ])
       .option("--reason <text>", "for the record")
-      .action((id: string, flags: Flags) => act(flags, id, action, { reason: flags.reason }));
+      .action((id: string, flags: Flags) => steer(flags, id, action, { reason: flags.reason }));
   }
 
   addRemoteCommand(releases, "resume <release-id>", "go on, and let the devices that failed try again", [
@@ -100,7 +94,7 @@ export function addReleaseCommands(program: Command): void {
   ])
     .option("--max-failure-percent <percent>", "a new limit")
     .action((id: string, flags: Flags) =>
-      act(flags, id, "resume", {
+      steer(flags, id, "resume", {
         max_failure_percent: numberArgument(flags.maxFailurePercent, "--max-failure-percent"),
       }),
     );
@@ -109,15 +103,12 @@ export function addReleaseCommands(program: Command): void {
     addRemoteCommand(releases, "reissue <release-id>", "go back: make its version the newest release", [
       "releases reissue rel-5",
     ]),
-  ).action((id: string, flags: Flags) => act(flags, id, "reissue", { rollout: rolloutOf(flags) }));
+  ).action((id: string, flags: Flags) => steer(flags, id, "reissue", { rollout: rolloutOf(flags) }));
 
   addRemoteCommand(releases, "key <release-id>", "print the key that opens its stored object", [
     "releases key rel-7",
-  ]).action(async (id: string, flags: Flags) =>
-    show(
-      await call<{ encryption_key: string }>(flags, "GET", route`/releases/${id}/key`),
-      flags,
-      (answer) => answer.encryption_key,
-    ),
-  );
+  ]).action(async (release_id: string, flags: Flags) => {
+    const answer = await connect(flags).request("GET /releases/:release_id/key", { params: { release_id } });
+    show(answer, flags, () => answer.encryption_key);
+  });
 }

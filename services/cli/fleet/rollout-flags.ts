@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { USUAL_PLAN } from "#domain/fleet/rollouts.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import { Rollout } from "../../fleet/routes/rollout-schemas.js";
+import { Rollout, type RolloutInput } from "../../fleet/routes/rollout-schemas.js";
 import { numberArgument } from "../arguments.js";
 
 export type RolloutFlags = Partial<Record<"waves" | "maxFailurePercent" | "silenceSeconds" | "soakSeconds", string>>;
@@ -15,8 +15,8 @@ export function withRolloutFlags(command: Command): Command {
     .option("--soak-seconds <seconds>", `how long a wave runs it before the next opens; ${soakSeconds} by default`);
 }
 
-/** As the routes take it. It is checked here too, so that a slip costs no upload. */
-export function rolloutOf({ waves, ...flags }: RolloutFlags): object | undefined {
+/** Checked here as well as on the server, so that a mistake is found before a long upload. */
+export function rolloutOf({ waves, ...flags }: RolloutFlags): RolloutInput | undefined {
   const limits = {
     max_failure_percent: numberArgument(flags.maxFailurePercent, "--max-failure-percent"),
     silence_seconds: numberArgument(flags.silenceSeconds, "--silence-seconds"),
@@ -28,7 +28,7 @@ export function rolloutOf({ waves, ...flags }: RolloutFlags): object | undefined
     return undefined;
   }
   const percents = waves.split(/[\s,%]+/).filter(Boolean);
-  const rollout = { waves: percents.map((percent) => numberArgument(percent, "--waves")), ...limits };
+  const rollout = { waves: percents.map((percent) => numberArgument(percent, "--waves") ?? 0), ...limits };
   checkSetting(Rollout, rollout, "rollout");
   return rollout;
 }

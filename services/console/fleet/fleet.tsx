@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import type { DeviceCounts, DeviceView } from "#projections/fleet/schemas.js";
 import type { Page } from "#projections/rows.js";
-import { useAddress, withQuery } from "../data/address.js";
+import { useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
 import { counted, NONE, whole } from "../parts/format.js";
@@ -13,10 +14,10 @@ const topics = ["device", "accounts"];
 
 export function Fleet(): VNode {
   const { devices: after } = useAddress().query;
-  const census = useData<DeviceCounts>("/console/fleet", { topics });
+  const counts = useData(pathTo("GET /console/fleet"), { topics });
   // A device's contact leaves no event.
-  const devices = useData<Page<DeviceView>>(withQuery("/devices", { after, limit: 25 }), { topics, everyMs: 15_000 });
-  const { value } = census;
+  const devices = useData(pathTo("GET /devices", { query: { after, limit: 25 } }), { topics, everyMs: 15_000 });
+  const { value } = counts;
   const count =
     value && `${counted(value.devices, "device")}${value.unseen > 0 ? `, ${whole(value.unseen)} not seen yet` : ""}`;
   return (
@@ -28,7 +29,7 @@ export function Fleet(): VNode {
           <Loaded data={devices}>{(page) => <Devices {...page} />}</Loaded>
         </Panel>
         <Panel title="Versions in use">
-          <Loaded data={census}>{(counts) => <Versions {...counts} />}</Loaded>
+          <Loaded data={counts}>{(loaded) => <Versions {...loaded} />}</Loaded>
         </Panel>
       </div>
     </>
@@ -43,11 +44,11 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
       </Empty>
     );
   }
-  const running = ({ versions }: DeviceView): string =>
+  const versionsText = ({ versions }: DeviceView): string =>
     Object.entries(versions)
       .map(([name, version]) => `${name} ${version}`)
       .join(", ");
-  const standing = ({ status, last_report, last_contact_at }: DeviceView): VNode => (
+  const lastStep = ({ status, last_report, last_contact_at }: DeviceView): VNode => (
     <Badge status={status === "disabled" ? status : (last_report?.step ?? (last_contact_at ? "idle" : "not seen"))} />
   );
   return (
@@ -62,8 +63,8 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
             ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE),
             "quiet minor",
           ],
-          ["Runs", running, "half wrapped"],
-          ["Last step", standing],
+          ["Runs", versionsText, "half wrapped"],
+          ["Last step", lastStep],
           [
             "Report",
             ({ last_report: last }) => last && (last.detail ?? `${last.resource_name} ${last.version}`),

@@ -1,15 +1,14 @@
 import type { VNode } from "preact";
 import type { Outcome } from "#domain/fleet/events.js";
-import type { OutcomeView, ReleaseView } from "#projections/fleet/schemas.js";
-import type { Page } from "#projections/rows.js";
-import { linkWith, useAddress, withQuery } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import type { ReleaseView } from "#projections/fleet/schemas.js";
+import { linkWith, useAddress } from "../data/address.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action, type Fields } from "../parts/action.js";
 import { Badge, toneOf } from "../parts/badge.js";
 import { Field } from "../parts/fields.js";
-import { NONE, whole, words } from "../parts/format.js";
+import { whole, words } from "../parts/format.js";
 import { Closer, Empty, Facts, Loaded, Panel, Time } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 
@@ -25,7 +24,7 @@ function ReleaseBadge({ status }: ReleaseView): VNode {
 export function Rollouts(): VNode {
   const { after, release: chosen } = useAddress().query;
   const isAdmin = useMay("admin");
-  const releases = useData<Page<ReleaseView>>(withQuery("/releases", { order: "newest", after, limit: 8 }), { topics });
+  const releases = useData(pathTo("GET /releases", { query: { order: "newest", after, limit: 8 } }), { topics });
   const wave = ({ wave, wave_percents: percents }: ReleaseView): string =>
     percents.length > 1 ? `${wave} of ${percents.length} · ${percents[wave - 1]}%` : "All at once";
   return (
@@ -51,9 +50,9 @@ export function Rollouts(): VNode {
                     ["Platform", ({ dev_stage, architecture }) => `${dev_stage} · ${architecture}`, "quiet minor"],
                     ["Status", (one) => <ReleaseBadge {...one} />],
                     ["Wave", wave, "minor"],
-                    ["Devices", (one) => <Shares {...one} />, "wide"],
+                    ["Devices", (one) => <OutcomeBar {...one} />, "wide"],
                     ["Published", ({ published_at }) => <Time of={published_at} />, "number minor"],
-                    isAdmin && ["Actions", (one) => <Steering {...one} />, "actions"],
+                    isAdmin && ["Actions", (one) => <ReleaseActions {...one} />, "actions"],
                   ]}
                 />
                 <Pager next={next} />
@@ -67,7 +66,7 @@ export function Rollouts(): VNode {
   );
 }
 
-function Shares({ devices }: ReleaseView): VNode {
+function OutcomeBar({ devices }: ReleaseView): VNode {
   const present = OUTCOMES.filter((outcome) => devices[outcome] > 0);
   const text = present.map((outcome) => `${whole(devices[outcome])} ${words(outcome).toLowerCase()}`).join(", ");
   return (
@@ -82,11 +81,12 @@ function Shares({ devices }: ReleaseView): VNode {
   );
 }
 
-function Steering(release: ReleaseView): VNode {
+function ReleaseActions(release: ReleaseView): VNode {
   const { release_id, status } = release;
   const name = nameOf(release);
-  const post = (verb: string) => (fields: Fields) =>
-    ask("POST", route`/releases/${release_id}/${verb}`, { body: { reason: fields.reason || undefined } });
+  const params = { release_id };
+  const post = (action: "pause" | "withdraw") => (fields: Fields) =>
+    api.request(`POST /releases/:release_id/${action}`, { params, body: { reason: fields.reason || undefined } });
   const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
   return (
     <>
@@ -107,7 +107,7 @@ function Steering(release: ReleaseView): VNode {
           label="Resume"
           name={`Resume ${name}`}
           question={`Resume ${name}?`}
-          run={post("resume")}
+          run={() => api.request("POST /releases/:release_id/resume", { params })}
           done="The rollout goes on."
         >
           <p>Devices that failed try again, and the places of silent ones go to others.</p>
@@ -132,8 +132,9 @@ function Steering(release: ReleaseView): VNode {
 
 function Release({ releaseId }: { releaseId: string }): VNode {
   const { outcomes: after } = useAddress().query;
-  const release = useData<ReleaseView>(route`/releases/${releaseId}`, { topics });
-  const outcomes = useData<Page<OutcomeView>>(withQuery(route`/releases/${releaseId}/devices`, { after, limit: 60 }), {
+  const params = { release_id: releaseId };
+  const release = useData(pathTo("GET /releases/:release_id", { params }), { topics });
+  const outcomes = useData(pathTo("GET /releases/:release_id/devices", { params, query: { after, limit: 60 } }), {
     topics,
   });
   return (
@@ -164,7 +165,7 @@ function Release({ releaseId }: { releaseId: string }): VNode {
                   <ul class="outcomes" aria-label="Devices that were offered it">
                     {items.map(({ serial, outcome }) => (
                       <li key={serial}>
-                        {serial} <Badge status={outcome ?? NONE} />
+                        {serial} <Badge status={outcome} />
                       </li>
                     ))}
                   </ul>

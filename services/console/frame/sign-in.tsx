@@ -1,16 +1,15 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { LoginAnswer } from "../../access/routes/users-api.js";
-import { ask } from "../data/http.js";
+import { api } from "../data/http.js";
 import { signIn } from "../data/login.js";
 import { fieldsOf, useWork } from "../parts/action.js";
 import { Field, Switch } from "../parts/fields.js";
 import { Notice } from "../parts/page.js";
 
-type Way = "key" | "password";
+type Method = "key" | "password";
 
-/** Outlives the form, which gives way while a login is checked. */
-let lastWay: Way = "key";
+/** Kept outside the form, which is unmounted while a login is checked. */
+let lastMethod: Method = "key";
 
 export function Brand(): VNode {
   return (
@@ -22,16 +21,16 @@ export function Brand(): VNode {
 }
 
 export function SignIn({ ending }: { ending?: string }): VNode {
-  const [way, setWay] = useState(lastWay);
+  const [method, setMethod] = useState(lastMethod);
   const [failure, setFailure] = useState(ending);
   const { isBusy, start } = useWork(setFailure);
-  lastWay = way;
+  lastMethod = method;
   document.title = "Sign in · Fieldcast";
 
   function submit(event: SubmitEvent): void {
-    const { key, email, password, stay } = fieldsOf(event);
+    const { key, email = "", password = "", stay } = fieldsOf(event);
     void start(async () => {
-      const credential = key ?? (await ask<LoginAnswer>("POST", "/login", { body: { email, password } })).token;
+      const credential = key ?? (await api.request("POST /login", { body: { email, password } })).token;
       signIn(credential.trim(), stay ? "browser" : "tab");
     });
   }
@@ -41,16 +40,16 @@ export function SignIn({ ending }: { ending?: string }): VNode {
       <Brand />
       <form class="panel stack" onSubmit={submit}>
         <h1>Sign in</h1>
-        <Switch<Way>
+        <Switch<Method>
           label="Sign in with"
-          value={way}
+          value={method}
           options={[
             ["key", "With a key"],
             ["password", "With a password"],
           ]}
-          onChange={setWay}
+          onChange={setMethod}
         />
-        {way === "key" ? (
+        {method === "key" ? (
           <Field
             key="key"
             label="Key"

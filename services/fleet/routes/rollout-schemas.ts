@@ -31,5 +31,4 @@ export const Rollout = v.pipe(
     }),
   ),
 );
-/** As the routes take it. */
 export type RolloutInput = v.InferInput<typeof Rollout>;

@@ -26,7 +26,7 @@ function isWorthDeflating(block: Buffer): boolean {
   );
 }
 
-function stored(block: Buffer): Buffer[] {
+function storedBlocksOf(block: Buffer): Buffer[] {
   const pieces: Buffer[] = [];
   for (let start = 0; start < block.length; start += STORED_BYTES) {
     const piece = block.subarray(start, start + STORED_BYTES);
@@ -39,7 +39,7 @@ function stored(block: Buffer): Buffer[] {
 }
 
 async function compress(block: Buffer, dictionary?: Buffer): Promise<Buffer[]> {
-  if (!isWorthDeflating(block)) return stored(block);
+  if (!isWorthDeflating(block)) return storedBlocksOf(block);
   // A sync flush ends on a whole byte and leaves the stream open, so the next block can follow it.
   return [
     await promisify(deflateRaw)(block, { dictionary, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 64 * 1024 }),
@@ -47,12 +47,12 @@ async function compress(block: Buffer, dictionary?: Buffer): Promise<Buffer[]> {
 }
 
 /**
- * One ordinary gzip stream, whose blocks are compressed on several threads. A yielded buffer is used again, so it must
- * be done with before the next is asked for. `onRead` is told the total so far.
+ * One ordinary gzip stream, whose blocks are compressed on several threads. Yielded buffers are reused, so finish with
+ * each before asking for the next. `onRead` is told the total so far.
  */
 export async function* gzipOf(file: FileHandle, onRead: (readBytes: number) => void): AsyncGenerator<Buffer> {
-  const ahead = 2 * Math.min(4, availableParallelism());
-  const buffers = Array.from({ length: ahead + 1 }, () => Buffer.allocUnsafe(BLOCK_BYTES));
+  const maxPending = 2 * Math.min(4, availableParallelism());
+  const buffers = Array.from({ length: maxPending + 1 }, () => Buffer.allocUnsafe(BLOCK_BYTES));
   const waiting: Promise<Buffer[]>[] = [];
   let [readBytes, checksum] = [0, 0];
   let dictionary: Buffer | undefined;
@@ -66,7 +66,7 @@ export async function* gzipOf(file: FileHandle, onRead: (readBytes: number) => v
     checksum = crc32(block, checksum);
     readBytes += bytesRead;
     onRead(readBytes);
-    if (waiting.length > ahead) yield* (await waiting.shift()) ?? [];
+    if (waiting.length > maxPending) yield* (await waiting.shift()) ?? [];
   }
   for (const pieces of waiting) yield* await pieces;
   const trailer = Buffer.alloc(8);

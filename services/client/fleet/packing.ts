@@ -2,7 +2,7 @@ import { createCipheriv, createHash, randomBytes } from "node:crypto";
 import type { FileHandle } from "node:fs/promises";
 import { gzipOf } from "./gzip.js";
 
-/** The fields of a release that come of packing it. */
+/** The fields of a release that packing determines. */
 export interface Packed {
   sha256: string;
   size_bytes: number;
@@ -13,9 +13,9 @@ export interface Packed {
 export interface Packing {
   /** The stored object: the IV, then the gzipped file under AES-256-CBC. */
   bytes: AsyncIterable<Buffer>;
-  /** They come to hardly more than this. */
-  aboutBytes: number;
-  /** Once all the bytes have been read. */
+  /** The stored object is at most a little larger than this. */
+  estimatedBytes: number;
+  /** Call it once, after all the bytes have been read. */
   result(): Packed;
 }
 
@@ -30,7 +30,7 @@ export function pack(
   const hash = createHash("sha256");
   let sizeBytes = 0;
 
-  function measured(chunk: Buffer): Buffer {
+  function hashAndCount(chunk: Buffer): Buffer {
     hash.update(chunk);
     sizeBytes += chunk.length;
     return chunk;
@@ -39,21 +39,21 @@ export function pack(
   async function* encrypt(): AsyncGenerator<Buffer> {
     const before = await file.stat();
     const cipher = createCipheriv("aes-256-cbc", key, iv);
-    yield measured(iv);
+    yield hashAndCount(iv);
     for await (const chunk of gzipOf(file, onRead)) {
       signal.throwIfAborted();
       const encrypted = cipher.update(chunk);
-      if (encrypted.length > 0) yield measured(encrypted);
+      if (encrypted.length > 0) yield hashAndCount(encrypted);
     }
     const after = await file.stat();
     if (after.size !== fileBytes || after.mtimeMs !== before.mtimeMs)
       throw new Error("The file changed while it was being read, so nothing was published.");
-    yield measured(cipher.final());
+    yield hashAndCount(cipher.final());
   }
 
   return {
     bytes: encrypt(),
-    aboutBytes: fileBytes,
+    estimatedBytes: fileBytes,
     result: () => ({
       sha256: hash.digest("hex"),
       size_bytes: sizeBytes,
