@@ -76,8 +76,11 @@ function athenaHandlersOf({ athena, athenaSession, athenaSettings }: Flags): Han
   return asUsage(() => athenaHandlers(athena, settings));
 }
 
-/** Checks the flags now, and gives what starts the watcher. */
-async function watcherOf(flags: Flags, onEvent: (event: WatchEvent) => void): Promise<(() => Watcher) | undefined> {
+/** Checks the flags now, and returns a function that starts the watcher. */
+async function prepareWatcher(
+  flags: Flags,
+  onEvent: (event: WatchEvent) => void,
+): Promise<(() => Watcher) | undefined> {
   const pollMs = durationMs(flags.watchPoll, "--watch-poll");
   if (flags.watch === undefined) {
     if (pollMs === undefined) return undefined;
@@ -92,15 +95,15 @@ async function runAgent(flags: Flags): Promise<void> {
   const stopped = stopSignal();
   const { agentId, sessionId, journal: journalDir, json } = flags;
   let lastReason: string | undefined;
-  const tell = (event: AgentEvent | WatchEvent): void => {
+  const printEvent = (event: AgentEvent | WatchEvent): void => {
     // The first tries follow each other quickly, and say nothing new.
     const isRepeat = event.type === "disconnected" && event.reason === lastReason && event.retryInMs < 1000;
     lastReason = event.type === "disconnected" ? event.reason : undefined;
     if (json) print(ascii(JSON.stringify(event)));
-    else if (!isRepeat) announce(event);
+    else if (!isRepeat) printInWords(event);
   };
   const handlers = { ...execHandlersOf(flags), ...athenaHandlersOf(flags) };
-  const startWatcher = await watcherOf(flags, tell);
+  const startWatcher = await prepareWatcher(flags, printEvent);
   let watcher: Watcher | undefined;
   const agent = await startAgent({
     ...endpointOf(flags),
@@ -109,19 +112,19 @@ async function runAgent(flags: Flags): Promise<void> {
     journalDir,
     handlers,
     onEvent(event) {
-      tell(event);
+      printEvent(event);
       // An acquisition joins the agent's session, so nothing is reported until that is known to be open.
       if (event.type === "connected") watcher ??= startWatcher?.();
     },
   });
   void aborted(stopped).then(agent.stop);
   const ending = await agent.done.finally(() => watcher?.stop());
-  const figures = Object.entries(agent.statistics).map(([name, count]) => `${count} ${name}`);
+  const counts = Object.entries(agent.statistics).map(([name, count]) => `${count} ${name}`);
   if (json) print(JSON.stringify({ type: ending, statistics: agent.statistics }));
-  else warn(`${clock()} ${ending === "stopped" ? "Stopped" : "The session is closed"}: ${figures.join(", ")}.`);
+  else warn(`${clock()} ${ending === "stopped" ? "Stopped" : "The session is closed"}: ${counts.join(", ")}.`);
 }
 
-function announce(event: AgentEvent | WatchEvent): void {
+function printInWords(event: AgentEvent | WatchEvent): void {
   const line = (text: string): string => ascii(`${clock()} ${text}`);
   if (event.type === "connected") warn(line(`Connected to session ${event.sessionId}.`));
   if (event.type === "disconnected")

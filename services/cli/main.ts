@@ -10,12 +10,7 @@ import { addKeys } from "./keys.js";
 import { addLoader } from "./loader.js";
 import { addCommands as addMaps } from "./maps/commands.js";
 import { addMcp } from "./mcp.js";
-import { addEpu } from "./microscopes/epu.js";
-import { addFeed } from "./microscopes/feed.js";
-import { addInsight } from "./microscopes/insight.js";
-import { addInstructions } from "./microscopes/instructions.js";
-import { addResults } from "./microscopes/results.js";
-import { addSessions } from "./microscopes/sessions.js";
+import { addCommands as addMicroscopes } from "./microscopes/commands.js";
 import { newProgram, runProgram } from "./program.js";
 import { addProjections } from "./projector/projections.js";
 import { addSql } from "./projector/sql.js";
@@ -29,13 +24,8 @@ const program = newProgram()
 for (const add of [
   addServe,
   addAgent,
-  addEpu,
-  addFeed,
+  addMicroscopes,
   addLog,
-  addSessions,
-  addInstructions,
-  addResults,
-  addInsight,
   addSurvey,
   addMaps,
   addDetection,

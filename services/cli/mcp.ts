@@ -1,5 +1,7 @@
 import type { Command } from "commander";
-import { addRemoteCommand, connectTransport, type RemoteFlags } from "./remote.js";
+import { asUsage } from "#infra/settings/usage-error.js";
+import { createClient } from "../client/index.js";
+import { addRemoteCommand, endpointOf, type RemoteFlags } from "./remote.js";
 import { collect } from "./usage.js";
 
 export function addMcp(program: Command): void {
@@ -12,6 +14,8 @@ export function addMcp(program: Command): void {
     .option("--root <folder>", "read EPU files only under this folder; may be repeated", collect)
     .action(async (flags: RemoteFlags & { root?: string[] }) => {
       const { serveMcp } = await import("../mcp/server.js");
-      await serveMcp({ client: connectTransport(flags), roots: flags.root ?? [] });
+      // The assistant sees a failure at once, and decides whether to try again.
+      const client = asUsage(() => createClient({ ...endpointOf(flags), patienceMs: 0 }));
+      await serveMcp({ client, roots: flags.root ?? [] });
     });
 }

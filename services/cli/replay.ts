@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { ReplayFlags } from "../replay/play.js";
-import { addRemoteCommand } from "./remote.js";
+import { addRemoteCommand, connect, endpointOf, type RemoteFlags } from "./remote.js";
 
 export function addReplay(program: Command): void {
   addRemoteCommand(program, "replay", "play a session's instructions again, into a new session of a test agent", [
@@ -14,5 +14,8 @@ export function addReplay(program: Command): void {
       "--wait",
       "with --agent-id: wait for the agent and its outcomes, close the session, and exit 1 if any differs from the record",
     )
-    .action(async (flags: ReplayFlags) => (await import("../replay/play.js")).replay(flags));
+    .action(async (flags: RemoteFlags & ReplayFlags) => {
+      const { replay } = await import("../replay/play.js");
+      await replay(connect(flags), endpointOf(flags), flags);
+    });
 }

@@ -4,11 +4,8 @@ import type { JsonObject } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
 import { clock, plain, print, warn } from "#infra/process/output.js";
 import { pause } from "#infra/process/waiting.js";
-import type { SessionView } from "#projections/microscopes/schemas.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
-import { allOf, call } from "../cli/remote.js";
-import type { Client } from "../client/index.js";
-import { createTransport, route } from "../client/node-transport.js";
+import { type Client, createClient, type Input } from "../client/index.js";
 import { collect } from "./collection.js";
 import { DEMO_POLICY } from "./grid.js";
 import { printHints } from "./hints.js";
@@ -22,7 +19,7 @@ const MICROSCOPES = [
 ] as const;
 const KEY_NAME = "made by --demo";
 const STAGGER_MS = 2500;
-/** The commands to try are printed once this many instructions have gone by, where they are read. */
+/** The commands to try are printed once this many instructions have gone by, so that they are not scrolled away at once. */
 const HINTS_AFTER = 4;
 
 export interface DemoOptions {
@@ -39,10 +36,10 @@ export interface DemoOptions {
 
 /** Works through the public routes with keys of its own, as real agents and a real pipeline would, until it is stopped. */
 export async function runDemo(options: DemoOptions): Promise<void> {
-  const { url, json, stopped } = options;
-  await clearUp(options);
-  const makeKey = async (grant: object): Promise<string> =>
-    (await call<{ key: string }>(options, "POST", "/keys", { ...grant, name: KEY_NAME })).key;
+  const { client, url, json, stopped } = options;
+  await cleanUp(client);
+  const makeKey = async (grant: Input<"POST /keys">["body"]): Promise<string> =>
+    (await client.request("POST /keys", { body: { ...grant, name: KEY_NAME } })).key;
   // A key of its own, so that the link is worth nothing once the demo has stopped.
   const consoleLink = `${url}/#key=${await makeKey({ role: "admin" })}`;
   print(
@@ -51,7 +48,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
       : `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n` +
           `Open the console, signed in: ${consoleLink}\n`,
   );
-  const pipeline = createTransport({ url, key: await makeKey({ role: "pipeline" }) });
+  const pipeline = createClient({ url, key: await makeKey({ role: "pipeline" }), patienceMs: Infinity });
   const run = randomBytes(2).toString("hex");
   let reported = 0;
 
@@ -71,16 +68,12 @@ export async function runDemo(options: DemoOptions): Promise<void> {
 
   async function simulate({ agentId, mode, failures }: (typeof MICROSCOPES)[number], index: number): Promise<void> {
     const sessionId = `${agentId}-${run}`;
-    await call(options, "POST", "/sessions", {
-      agent_id: agentId,
-      session_id: sessionId,
-      name: "Demo with generated data",
-      policy: { ...DEMO_POLICY, mode },
-    });
+    const [name, policy] = ["Demo with generated data", { ...DEMO_POLICY, mode }];
+    await client.request("POST /sessions", { body: { agent_id: agentId, session_id: sessionId, name, policy } });
     const microscope = new SimulatedMicroscope(failures);
     const key = await makeKey({ role: "agent", agent_id: agentId });
     const journalDir = join(options.folder, "demo", agentId);
-    const onEvent = inTrueOrder((event) => narrate(agentId, event));
+    const onEvent = inCausalOrder((event) => narrate(agentId, event));
     const agent = await startAgent({
       url,
       key,
@@ -90,10 +83,10 @@ export async function runDemo(options: DemoOptions): Promise<void> {
       handlers: microscope.handlers,
       onEvent,
     });
-    const over = new AbortController();
-    void agent.done.catch(() => {}).then(() => over.abort());
-    const signal = AbortSignal.any([stopped, over.signal]);
-    const workstation = createTransport({ url, key });
+    const agentEnded = new AbortController();
+    void agent.done.catch(() => {}).then(() => agentEnded.abort());
+    const signal = AbortSignal.any([stopped, agentEnded.signal]);
+    const workstation = createClient({ url, key, patienceMs: Infinity });
     try {
       await pause(index * STAGGER_MS, signal);
       await collect({
@@ -105,62 +98,63 @@ export async function runDemo(options: DemoOptions): Promise<void> {
         ordersHoles: mode === "automatic",
         signal,
       });
+    } catch (error) {
+      if (!signal.aborted) throw error;
     } finally {
-      workstation.close();
       await agent.stop();
     }
   }
 
-  const beside = (what: string, running: Promise<void>): Promise<unknown> =>
+  const warnOnFailure = (what: string, running: Promise<void>): Promise<unknown> =>
     running.catch(
       (error: unknown) => stopped.aborted || warn(plain(`The demo's ${what} stopped: ${messageOf(error)}`)),
     );
 
   const endings = await Promise.allSettled([
     ...MICROSCOPES.map(simulate),
-    beside(
+    warnOnFailure(
       "flight",
       import("./flight.js").then(({ flyDemo }) => flyDemo(options)),
     ),
-    beside(
+    warnOnFailure(
       "device",
       import("./device.js").then(({ runDevice }) => runDevice(options)),
     ),
-    beside(
+    warnOnFailure(
       "detection",
       import("./detection.js").then(({ runDetection }) => runDetection(options)),
     ),
   ]);
-  pipeline.close();
-  await clearUp(options);
+  await cleanUp(client);
   for (const ending of endings) if (ending.status === "rejected" && !stopped.aborted) throw ending.reason;
 }
 
 /** An outcome releases the next instruction, whose frame may overtake the answer to that acknowledgement. */
-function inTrueOrder(tell: (event: AgentEvent) => void): (event: AgentEvent) => void {
+function inCausalOrder(listener: (event: AgentEvent) => void): (event: AgentEvent) => void {
   let held: AgentEvent[] | undefined;
   return (event) => {
     if (held && event.type === "received") {
       held.push(event);
       return;
     }
-    tell(event);
+    listener(event);
     if (event.type === "finished") held ??= [];
     if (event.type !== "reported") return;
-    held?.forEach(tell);
+    held?.forEach(listener);
     held = undefined;
   };
 }
 
-/** Also at the start, for a demo that was killed. */
-async function clearUp(options: DemoOptions): Promise<void> {
-  const sessions = await allOf<SessionView>(options, "/sessions", { status: "active,paused" });
-  for (const { agent_id, session_id } of sessions.items) {
+/** Closes the demo's sessions and revokes its keys. It runs at the start too, in case an earlier demo was killed. */
+async function cleanUp(client: Client): Promise<void> {
+  for (const { agent_id, session_id } of await client.list("GET /sessions", {
+    query: { status: ["active", "paused"] },
+  })) {
     if (MICROSCOPES.some(({ agentId }) => agentId === agent_id))
-      await call(options, "POST", route`/sessions/${session_id}/close`);
+      await client.request("POST /sessions/:session_id/close", { params: { session_id } });
   }
-  for (const { key_id, name } of (await allOf<{ key_id: string; name: string | null }>(options, "/keys")).items) {
-    if (name === KEY_NAME) await call(options, "DELETE", route`/keys/${key_id}`);
+  for (const { key_id, name } of await client.list("GET /keys")) {
+    if (name === KEY_NAME) await client.request("DELETE /keys/:key_id", { params: { key_id } });
   }
 }
 

@@ -2,7 +2,7 @@ import type { JsonObject } from "#domain/json.js";
 
 const HOLES = 4;
 const MICROGRAPHS = 8;
-/** In squares, of the round part of a grid that an atlas shows. */
+/** The radius of the round part of a grid that an atlas shows, in squares. */
 const RADIUS = 5.2;
 /** In the atlas's pixels. */
 const [ATLAS_CENTRE, PITCH, SQUARE_SIDE] = [2000, 340, 270];
@@ -25,21 +25,22 @@ export interface Square {
  * not. They are numbered from the centre outwards.
  */
 export function generateGrid(name: string): Square[] {
-  const [turn, thickSide] = [between(0.15, 0.5), between(0, 2 * Math.PI)];
+  const [turn, thickSide] = [randomBetween(0.15, 0.5), randomBetween(0, 2 * Math.PI)];
   const steps = Array.from({ length: 2 * Math.floor(RADIUS) + 1 }, (_, index) => index - Math.floor(RADIUS));
   return steps
     .flatMap((row) =>
-      steps.map((column) => ({ reach: Math.hypot(column, row), angle: Math.atan2(row, column) + turn })),
+      steps.map((column) => ({ distance: Math.hypot(column, row), angle: Math.atan2(row, column) + turn })),
     )
-    .filter(({ reach }) => reach <= RADIUS)
-    .sort((a, b) => a.reach - b.reach)
-    .map(({ reach, angle }, index) => {
-      const thickness = (reach / RADIUS) * Math.cos(angle - thickSide);
+    .filter(({ distance }) => distance <= RADIUS)
+    .sort((a, b) => a.distance - b.distance)
+    .map(({ distance, angle }, index) => {
+      const thickness = (distance / RADIUS) * Math.cos(angle - thickSide);
       const usual = Math.min(0.88, 0.74 - 0.3 * thickness - 0.2 * Math.max(0, thickness) ** 2);
-      const predicted = index === 1 ? between(0.1, 0.2) : index === 3 ? 0.97 : between(usual - 0.08, usual + 0.06);
+      const predicted =
+        index === 1 ? randomBetween(0.1, 0.2) : index === 3 ? 0.97 : randomBetween(usual - 0.08, usual + 0.06);
       return {
         id: `${name}-GS${index + 1}`,
-        centre: [ATLAS_CENTRE + PITCH * reach * Math.cos(angle), ATLAS_CENTRE + PITCH * reach * Math.sin(angle)],
+        centre: [ATLAS_CENTRE + PITCH * distance * Math.cos(angle), ATLAS_CENTRE + PITCH * distance * Math.sin(angle)],
         predicted,
         isSharp: index !== 3 && Math.random() < predicted + 0.15,
       };
@@ -55,7 +56,7 @@ export function squareFields({ id, centre: [x, y] }: Square): JsonObject {
 export function squarePrediction({ id, predicted }: Square): JsonObject {
   const payload = {
     gridsquare_id: id,
-    prediction_results: { quality_score: predicted, confidence: between(0.8, 0.99) },
+    prediction_results: { quality_score: predicted, confidence: randomBetween(0.8, 0.99) },
   };
   return envelope(`${id}-prediction`, "gridsquare.model_prediction", payload);
 }
@@ -63,8 +64,8 @@ export function squarePrediction({ id, predicted }: Square): JsonObject {
 export function holePredictions({ id }: Square): JsonObject {
   const holes = Array.from({ length: HOLES }, (_, index) => ({
     foilhole_id: `FH${index + 1}`,
-    quality_score: between(0.5, 0.99),
-    ice_thickness: Math.round(index === HOLES - 1 ? between(160, 220) : between(40, 140)),
+    quality_score: randomBetween(0.5, 0.99),
+    ice_thickness: Math.round(index === HOLES - 1 ? randomBetween(160, 220) : randomBetween(40, 140)),
   }));
   return envelope(`${id}-holes`, "foilhole.model_prediction", { gridsquare_id: id, foilhole_predictions: holes });
 }
@@ -73,11 +74,11 @@ export function holePredictions({ id }: Square): JsonObject {
 export function micrographResults({ id, isSharp }: Square): JsonObject[][] {
   return Array.from({ length: MICROGRAPHS }, (_, index) => {
     const ids = { gridsquare_id: id, micrograph_id: `${id}-M${index + 1}` };
-    const resolution_estimate = isSharp ? between(2.8, 3.8) : between(4.5, 8);
+    const resolution_estimate = isSharp ? randomBetween(2.8, 3.8) : randomBetween(4.5, 8);
     return [
       envelope(`${ids.micrograph_id}-motion`, "motion_correction.completed", {
         ...ids,
-        processing_results: { average_motion: between(0.4, 0.9) },
+        processing_results: { average_motion: randomBetween(0.4, 0.9) },
       }),
       envelope(`${ids.micrograph_id}-ctf`, "ctf.completed", { ...ids, ctf_results: { resolution_estimate } }),
     ];
@@ -88,6 +89,6 @@ function envelope(message_id: string, event_type: string, payload: JsonObject): 
   return { message_id, event_type, source: "generated_by_the_demo", payload };
 }
 
-function between(least: number, most: number): number {
+function randomBetween(least: number, most: number): number {
   return Math.round((least + Math.random() * (most - least)) * 100) / 100;
 }

@@ -17,22 +17,22 @@ export class SimulatedMicroscope {
   }
 
   readonly handlers: Handlers = {
-    "athena.control.skip_gridsquares": this.#acting(({ gridsquares_to_skip }) => {
+    "athena.control.skip_gridsquares": this.#handler(({ gridsquares_to_skip }) => {
       const ids = idsIn(gridsquares_to_skip, "gridsquare_id");
       for (const id of ids) this.#skipped.add(id);
       return `skipped ${ids.join(", ")}`;
     }),
-    "athena.control.reorder_gridsquares": this.#acting(({ gridsquare_order }) => {
+    "athena.control.reorder_gridsquares": this.#handler(({ gridsquare_order }) => {
       const ids = idsIn(gridsquare_order, "gridsquare_id");
       const rank = ({ id }: Square): number => (ids.includes(id) ? ids.indexOf(id) : ids.length);
       this.#waiting.sort((a, b) => rank(a) - rank(b));
       return `${ids[0]} goes first`;
     }),
-    "athena.control.reorder_foilholes": this.#acting(({ foilhole_order }) => {
+    "athena.control.reorder_foilholes": this.#handler(({ foilhole_order }) => {
       if (this.#failuresLeft-- > 0) throw new Error("The simulated stage did not settle");
       return `will take ${idsIn(foilhole_order, "foilhole_id").join(", ")}`;
     }),
-    "*": this.#acting(() => "pretended to do it"),
+    "*": this.#handler(() => "pretended to do it"),
   };
 
   load(grid: Square[]): void {
@@ -49,7 +49,7 @@ export class SimulatedMicroscope {
     return this.#skipped.has(id);
   }
 
-  #acting(act: (payload: JsonObject) => string): (instruction: Instruction) => Promise<string> {
+  #handler(act: (payload: JsonObject) => string): (instruction: Instruction) => Promise<string> {
     return async ({ payload }) => {
       await pause(ACTION_MS);
       return act(payload);

@@ -2,40 +2,31 @@
 import { realpath } from "node:fs/promises";
 import { isAbsolute, relative, sep } from "node:path";
 import { z } from "zod";
-import type { JsonObject } from "#domain/json.js";
 import { parseEpuFolder } from "../agent/epu/parse.js";
-import { type NodeTransport, route } from "../client/node-transport.js";
+import type { Answer, Client } from "../client/index.js";
 import { type AddTool, Id } from "./tools.js";
 
-const PAGE = 10_000;
+const PAGE_SIZE = 10_000;
 const Path = z.string().min(1).max(4096);
 
-export function addAcquisitionTools(add: AddTool, client: NodeTransport, roots: string[]): void {
+export function addAcquisitionTools(add: AddTool, client: Client, roots: string[]): void {
   async function parse(path: string): ReturnType<typeof parseEpuFolder> {
     if (roots.length > 0 && !(await isUnder(roots, path)))
       throw new Error(`${path} is no folder under ${roots.join(" or ")}.`);
     return parseEpuFolder(path, {});
   }
 
-  async function listed(path: string): Promise<JsonObject[]> {
-    const items: JsonObject[] = [];
-    for (let isFull = true; isFull; ) {
-      const page = await client.request<JsonObject[]>(
-        "GET",
-        path + route`limit=${String(PAGE)}&after=${String(items.at(-1)?.uuid ?? "")}`,
-      );
-      items.push(...page);
-      isFull = page.length === PAGE;
-    }
-    return items;
-  }
+  const listAcquisitions = (): Promise<Answer<"GET /acquisitions">> =>
+    listAll((query) => client.request("GET /acquisitions", { query }));
 
-  async function holesOnServer(name: string): Promise<JsonObject[]> {
-    const acquisition = (await listed("/acquisitions?")).findLast((one) =>
+  async function holesOnServer(name: string): Promise<Answer<"GET /foilholes">> {
+    const acquisition = (await listAcquisitions()).findLast((one) =>
       [one.uuid, one.name, one.storage_path].includes(name),
     );
     if (!acquisition) throw new Error(`No acquisition has the uuid, name or storage path ${name}.`);
-    return listed(route`/foilholes?acquisition_uuid=${String(acquisition.uuid)}&`);
+    return listAll((page) =>
+      client.request("GET /foilholes", { query: { ...page, acquisition_uuid: acquisition.uuid } }),
+    );
   }
 
   add(
@@ -82,9 +73,7 @@ export function addAcquisitionTools(add: AddTool, client: NodeTransport, roots: 
     "query_acquisitions",
     "List the latest acquisitions on the server, newest first.",
     { limit: z.number().int().min(1).max(100).default(10) },
-    async ({ limit }) => ({
-      acquisitions: (await listed("/acquisitions?")).slice(-limit).reverse(),
-    }),
+    async ({ limit }) => ({ acquisitions: (await listAcquisitions()).slice(-limit).reverse() }),
   );
 
   add(
@@ -92,18 +81,30 @@ export function addAcquisitionTools(add: AddTool, client: NodeTransport, roots: 
     "Show a grid, and how many squares, holes and micrographs it has in each status.",
     { grid_id: Id.describe("The grid's uuid or name") },
     async ({ grid_id }) => {
-      const grids = await listed("/grids?");
+      const grids = await listAll((query) => client.request("GET /grids", { query }));
       const grid = grids.find(({ uuid }) => uuid === grid_id) ?? grids.findLast(({ name }) => name === grid_id);
       if (!grid) throw new Error(`No grid has the uuid or name ${grid_id}.`);
-      return { grid, ...(await client.request<object>("GET", route`/grids/${String(grid.uuid)}/counts`)) };
+      return { grid, ...(await client.request("GET /grids/:uuid/counts", { params: { uuid: grid.uuid } })) };
     },
   );
+}
+
+/** SmartEM's lists are bare arrays, which go on after the last item's uuid. */
+async function listAll<Item extends { uuid: string }>(
+  fetchPage: (query: { limit: number; after?: string }) => Promise<Item[]>,
+): Promise<Item[]> {
+  const items: Item[] = [];
+  for (;;) {
+    const page = await fetchPage({ limit: PAGE_SIZE, after: items.at(-1)?.uuid });
+    items.push(...page);
+    if (page.length < PAGE_SIZE) return items;
+  }
 }
 
 async function isUnder(roots: string[], path: string): Promise<boolean> {
   const [real, ...realRoots] = await Promise.all([path, ...roots].map((one) => realpath(one).catch(() => undefined)));
   return realRoots.some((root) => {
-    const way = root && real && relative(root, real);
-    return way !== undefined && way.split(sep)[0] !== ".." && !isAbsolute(way);
+    const inner = root && real && relative(root, real);
+    return inner !== undefined && inner.split(sep)[0] !== ".." && !isAbsolute(inner);
   });
 }

@@ -14,18 +14,18 @@ export type AddTool = <Shape extends z.ZodRawShape>(
 ) => void;
 
 /** What `answer` throws reaches the assistant as the tool's error. */
-export function toolsOf(server: McpServer): AddTool {
+export function createAddTool(server: McpServer): AddTool {
   return (name, description, input, answer) => {
     const inputSchema: z.ZodRawShape = input;
     server.registerTool(name, { description, inputSchema, annotations: { readOnlyHint: true } }, async (given) => {
-      const structuredContent = shortened(await answer(given as Parameters<typeof answer>[0]));
+      const structuredContent = truncateLists(await answer(given as Parameters<typeof answer>[0]));
       return { content: [{ type: "text", text: JSON.stringify(structuredContent) }], structuredContent };
     });
   };
 }
 
 /** Keeps the start of each long list, and says how long it was. */
-function shortened(answer: object): Record<string, unknown> {
+function truncateLists(answer: object): Record<string, unknown> {
   const fields = Object.entries(answer).flatMap(([name, value]) =>
     Array.isArray(value) && value.length > MAX_LISTED
       ? [

@@ -3,8 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Agent, startAgent } from "../agent/agent.js";
 import { Declined, type Instruction } from "../agent/instruction.js";
-import { endpointOf, type RemoteFlags } from "../cli/remote.js";
+import type { ClientOptions } from "../client/index.js";
 import { replayOf } from "./recording.js";
+
+export type Endpoint = Pick<ClientOptions, "url" | "key">;
 
 function answer(instruction: Instruction): string {
   const { outcome } = replayOf(instruction);
@@ -14,8 +16,8 @@ function answer(instruction: Instruction): string {
 }
 
 /** An agent that does nothing, and reports the outcome that the recording has. */
-export async function startStandIn(flags: RemoteFlags, agentId: string, sessionId: string): Promise<Agent> {
+export async function startStandIn(endpoint: Endpoint, agentId: string, sessionId: string): Promise<Agent> {
   const journalDir = mkdtempSync(join(tmpdir(), "fieldcast-replay-"));
   process.once("exit", () => rmSync(journalDir, { recursive: true, force: true }));
-  return startAgent({ ...endpointOf(flags), agentId, sessionId, journalDir, handlers: { "*": answer } });
+  return startAgent({ ...endpoint, agentId, sessionId, journalDir, handlers: { "*": answer } });
 }

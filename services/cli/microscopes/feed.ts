@@ -3,23 +3,19 @@ import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { counted, plain, show, warn } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { withRetries } from "../../client/errors.js";
-import type { Tally } from "../../microscopes/commands/results.js";
+import type { Answer, Client } from "../../client/index.js";
 import { createMessageReader, type Incoming } from "../../microscopes/readers/messages.js";
 import { readMessages } from "../../microscopes/readers/messages-file.js";
 import { withLocation } from "../../microscopes/readers/source.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, call, connectTransport, type RemoteFlags, withQuery } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
 
 const BATCH_MESSAGES = Math.min(500, MAX_BATCH_ITEMS);
 const PATIENCE_MS = 60_000;
 const PROGRESS_MS = 1000;
 
 type Flags = RemoteFlags & Partial<Record<"session" | "gridsquare" | "frames", string>>;
-type Configuration = Record<
-  "max_json_bytes" | "max_batch_bytes" | "max_json_depth" | "max_instruction_bytes" | "max_id_length",
-  number
->;
+type Tally = Answer<"POST /results">;
 
 export function addFeed(program: Command): void {
   addRemoteCommand(
@@ -46,7 +42,8 @@ async function feed(path: string, flags: Flags): Promise<void> {
   const sourced = readMessages(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames }, (message) =>
     warn(plain(message)),
   );
-  const limits = await limitsOf(flags);
+  const client = connect(flags);
+  const limits = await fetchLimits(client);
   const read = createMessageReader(limits);
   // The whole file is checked before any of it is sent.
   const messages = sourced.map(({ message, where }) =>
@@ -60,7 +57,7 @@ async function feed(path: string, flags: Flags): Promise<void> {
       plain(`${counted(elsewhere, "message")} will go to the session named in the file, and not to ${flags.session}.`),
     );
 
-  const tally = await post(flags, messages, limits);
+  const tally = await postInBatches(client, flags, messages, limits);
   show(
     tally,
     flags,
@@ -78,8 +75,8 @@ async function feed(path: string, flags: Flags): Promise<void> {
   }
 }
 
-async function limitsOf(flags: Flags): Promise<Limits> {
-  const { configuration: own } = await call<{ configuration: Configuration }>(flags, "GET", "/status");
+async function fetchLimits(client: Client): Promise<Limits> {
+  const { configuration: own } = await client.request("GET /status");
   return {
     jsonBytes: own.max_json_bytes,
     batchBytes: own.max_batch_bytes,
@@ -89,9 +86,12 @@ async function limitsOf(flags: Flags): Promise<Limits> {
   };
 }
 
-async function post(flags: Flags, messages: Incoming[], { batchBytes }: Limits): Promise<Tally> {
-  const client = connectTransport(flags);
-  const path = withQuery("/results", { session_id: flags.session });
+async function postInBatches(
+  client: Client,
+  flags: Flags,
+  messages: Incoming[],
+  { batchBytes }: Limits,
+): Promise<Tally> {
   const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };
   let sent = 0;
   const progress = setInterval(() => warn(`${sent} of ${messages.length} messages sent`), PROGRESS_MS);
@@ -102,9 +102,10 @@ async function post(flags: Flags, messages: Incoming[], { batchBytes }: Limits):
         sizeBytes += one.sizeBytes + 1;
         return index === 0 || sizeBytes <= batchBytes;
       });
-      const send = (): Promise<Tally> => client.request("POST", path, { body: batch.map(({ message }) => message) });
-      const answer = await withRetries(send, {
-        signal: AbortSignal.timeout(PATIENCE_MS),
+      const answer = await client.request("POST /results", {
+        query: { session_id: flags.session },
+        body: batch.map(({ message }) => message),
+        patienceMs: PATIENCE_MS,
         onRetry: (error, failures) => failures === 0 && warn(plain(`${error.message} Trying again.`)),
       });
       for (const outcome of ["accepted", "duplicates", "parked"] as const) tally[outcome] += answer[outcome];
@@ -116,6 +117,5 @@ async function post(flags: Flags, messages: Incoming[], { batchBytes }: Limits):
     throw error;
   } finally {
     clearInterval(progress);
-    client.close();
   }
 }

@@ -1,9 +1,8 @@
 import type { Command } from "commander";
 import { counted, show, table } from "#infra/process/output.js";
 import type { Analysis, Diagnosis, WhatIfView } from "#projections/microscopes/insight-schemas.js";
-import { route } from "../../client/node-transport.js";
 import { numberArgument, policyArguments } from "../arguments.js";
-import { addRemoteCommand, call, type RemoteFlags, withQuery } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
 import { collect } from "../usage.js";
 
 type WhatIfFlags = RemoteFlags & {
@@ -30,19 +29,17 @@ export function addInsight(program: Command): void {
     .action(async (flags: WhatIfFlags) => {
       const seconds_per_micrograph = numberArgument(flags.secondsPerMicrograph, "--seconds-per-micrograph");
       const body = { policy: policyArguments(flags.policy ?? []), from_start: flags.fromStart, seconds_per_micrograph };
-      show(await call<WhatIfView>(flags, "POST", route`/sessions/${flags.session}/what-if`, body), flags, tellWhatIf);
+      const params = { session_id: flags.session };
+      show(await connect(flags).request("POST /sessions/:session_id/what-if", { params, body }), flags, formatWhatIf);
     });
 
   addRemoteCommand(program, "diagnose <agent>", "say in words what is wrong with an agent", [
     "diagnose krios-1",
-  ]).action(async (id: string, flags: RemoteFlags) =>
+  ]).action(async (agent_id: string, flags: RemoteFlags) =>
     show(
-      await call<Diagnosis>(flags, "GET", route`/agents/${id}/diagnosis`),
+      await connect(flags).request("GET /agents/:agent_id/diagnosis", { params: { agent_id } }),
       flags,
-      ({ status, summary, findings }) => [
-        ...(status === "ok" ? [summary] : []),
-        ...findings.flatMap(({ severity, message, advice }) => [`${severity}: ${message}`, `  ${advice}`]),
-      ],
+      formatDiagnosis,
     ),
   );
 
@@ -52,20 +49,18 @@ export function addInsight(program: Command): void {
     .alias("analyze")
     .option("--from <time>", "only instructions made from this time on")
     .option("--to <time>", "and up to this time")
-    .action(async (id: string, flags: RemoteFlags & { from?: string; to?: string }) =>
-      show(
-        await call<Analysis>(
-          flags,
-          "GET",
-          withQuery(route`/agents/${id}/analysis`, { from: flags.from, to: flags.to }),
-        ),
-        flags,
-        tellAnalysis,
-      ),
-    );
+    .action(async (agent_id: string, flags: RemoteFlags & { from?: string; to?: string }) => {
+      const input = { params: { agent_id }, query: { from: flags.from, to: flags.to } };
+      show(await connect(flags).request("GET /agents/:agent_id/analysis", input), flags, formatAnalysis);
+    });
 }
 
-function tellWhatIf(view: WhatIfView): string[] {
+function formatDiagnosis({ status, summary, findings }: Diagnosis): string[] {
+  const lines = findings.flatMap(({ severity, message, advice }) => [`${severity}: ${message}`, `  ${advice}`]);
+  return status === "ok" ? [summary, ...lines] : lines;
+}
+
+function formatWhatIf(view: WhatIfView): string[] {
   const { skipped_gridsquares: skipped, no_longer_skipped: spared, microscope_seconds_saved: seconds } = view;
   const rows = skipped.map((one) => [
     one.gridsquare_id,
@@ -87,23 +82,10 @@ function tellWhatIf(view: WhatIfView): string[] {
   ];
 }
 
-function tellAnalysis({
-  instructions,
-  success_rate,
-  retries,
-  timeouts,
-  reconnects,
-  latency_ms,
-  failures,
-}: Analysis): string[] {
+function formatAnalysis(analysis: Analysis): string[] {
+  const { instructions, success_rate, retries, timeouts, reconnects, latency_ms, failures } = analysis;
   const rate = success_rate === null ? "none has finished" : `${(success_rate * 100).toFixed(1)}% succeeded`;
-  const latencies = Object.entries(latency_ms).map(([name, spread]) => [
-    name,
-    spread?.p50,
-    spread?.p90,
-    spread?.p99,
-    spread?.max,
-  ]);
+  const latencies = Object.entries(latency_ms).map(([name, ms]) => [name, ms?.p50, ms?.p90, ms?.p99, ms?.max]);
   return [
     `${counted(instructions, "instruction")}: ${rate}. Sent again: ${retries}. Timeouts: ${timeouts}. Reconnects: ${reconnects}.`,
     ...table([["LATENCY (ms)", "P50", "P90", "P99", "MAX"], ...latencies]),

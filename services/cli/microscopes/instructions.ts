@@ -1,9 +1,8 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
 import type { InstructionView, Trace } from "#projections/microscopes/schemas.js";
-import { route } from "../../client/node-transport.js";
 import { numberArgument, objectArgument } from "../arguments.js";
-import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
 
 type Flags = RemoteFlags & { session: string } & Partial<
     Record<"payload" | "metadata" | "priority" | "expiresIn" | "status" | "reason", string>
@@ -15,7 +14,7 @@ function noteOf({ reason, error_message, result }: InstructionView): string {
   return (reason ?? error_message ?? result ?? "").slice(0, 80);
 }
 
-function describe(one: InstructionView): string[] {
+function formatInstruction(one: InstructionView): string[] {
   const note = noteOf(one);
   return [
     `Instruction ${one.sequence_number} of session ${one.session_id}: ${one.instruction_type}, ${one.status}${note && ` (${note})`}`,
@@ -23,7 +22,7 @@ function describe(one: InstructionView): string[] {
   ];
 }
 
-function tell({ instruction, decision, messages, steps }: Trace): string[] {
+function formatTrace({ instruction, decision, messages, steps }: Trace): string[] {
   const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
   const weighed = messages.map((one) => [
     one.message_id,
@@ -41,7 +40,7 @@ function tell({ instruction, decision, messages, steps }: Trace): string[] {
     actor,
     attempt ? `attempt ${attempt}` : (reason ?? ""),
   ]);
-  return [...describe(instruction), "", ...cause, "", "Steps", ...indented(table(taken))];
+  return [...formatInstruction(instruction), "", ...cause, "", "Steps", ...indented(table(taken))];
 }
 
 export function addInstructions(program: Command): void {
@@ -60,18 +59,17 @@ export function addInstructions(program: Command): void {
     .option("--priority <priority>", "high, normal (the default) or low")
     .option("--expires-in <seconds>", "an hour by default")
     .action(async (type: string, flags: Flags) => {
-      const body = {
-        instruction_type: type,
-        payload: objectArgument(flags.payload ?? "{}", "--payload"),
-        metadata: flags.metadata && objectArgument(flags.metadata, "--metadata"),
-        priority: flags.priority,
-        expires_in_seconds: numberArgument(flags.expiresIn, "--expires-in"),
-      };
-      show(
-        await call<InstructionView>(flags, "POST", route`/sessions/${flags.session}/instructions`, body),
-        flags,
-        (one) => one.instruction_id,
-      );
+      const created = await connect(flags).request("POST /sessions/:session_id/instructions", {
+        params: { session_id: flags.session },
+        body: {
+          instruction_type: type,
+          payload: objectArgument(flags.payload ?? "{}", "--payload"),
+          metadata: flags.metadata ? objectArgument(flags.metadata, "--metadata") : unchecked(flags.metadata),
+          priority: unchecked(flags.priority),
+          expires_in_seconds: numberArgument(flags.expiresIn, "--expires-in"),
+        },
+      });
+      show(created, flags, ({ instruction_id }) => instruction_id);
     });
 
   addRemoteCommand(instructions, "list", "list a session's instructions, oldest first", [
@@ -79,49 +77,48 @@ export function addInstructions(program: Command): void {
   ])
     .requiredOption("--session <id>", "the session")
     .option("--status <list>", "only those with one of these statuses")
-    .action(async (flags: Flags) =>
-      show(
-        await allOf<InstructionView>(flags, route`/sessions/${flags.session}/instructions`, { status: flags.status }),
-        flags,
-        ({ items }) =>
-          table([
-            ["#", "INSTRUCTION", "TYPE", "STATUS", "NOTE"],
-            ...items.map((one) => [
-              one.sequence_number,
-              one.instruction_id,
-              one.instruction_type,
-              one.status,
-              noteOf(one),
-            ]),
-          ]),
-      ),
-    );
+    .action(async (flags: Flags) => {
+      const items = await connect(flags).list("GET /sessions/:session_id/instructions", {
+        params: { session_id: flags.session },
+        query: { status: unchecked(flags.status) },
+      });
+      const rows = items.map((one) => [
+        one.sequence_number,
+        one.instruction_id,
+        one.instruction_type,
+        one.status,
+        noteOf(one),
+      ]);
+      show({ items }, flags, () => table([["#", "INSTRUCTION", "TYPE", "STATUS", "NOTE"], ...rows]));
+    });
 
   addRemoteCommand(instructions, "show <instruction>", "show an instruction", [`instructions show ${ID}`]).action(
-    async (id: string, flags: Flags) =>
-      show(await call<InstructionView>(flags, "GET", route`/instructions/${id}`), flags, describe),
+    async (instruction_id: string, flags: Flags) => {
+      const params = { instruction_id };
+      show(await connect(flags).request("GET /instructions/:instruction_id", { params }), flags, formatInstruction);
+    },
   );
 
   addRemoteCommand(instructions, "trace <instruction>", "show what caused an instruction, and each step that it took", [
     `instructions trace ${ID}`,
-  ]).action(async (id: string, flags: Flags) =>
-    show(await call<Trace>(flags, "GET", route`/instructions/${id}/trace`), flags, tell),
-  );
+  ]).action(async (instruction_id: string, flags: Flags) => {
+    const params = { instruction_id };
+    show(await connect(flags).request("GET /instructions/:instruction_id/trace", { params }), flags, formatTrace);
+  });
 
-  for (const [verb, description] of Object.entries({
-    cancel: "cancel an instruction that the agent does not have yet",
-    approve: "approve an instruction that awaits approval",
-    reject: "reject an instruction that awaits approval",
-    resend: "send a finished instruction anew",
-  })) {
+  for (const [verb, description] of [
+    ["cancel", "cancel an instruction that the agent does not have yet"],
+    ["approve", "approve an instruction that awaits approval"],
+    ["reject", "reject an instruction that awaits approval"],
+    ["resend", "send a finished instruction anew"],
+  ] as const) {
     const command = addRemoteCommand(instructions, `${verb} <instruction>`, description, [
       `instructions ${verb} ${ID}`,
     ]);
     if (verb === "cancel" || verb === "reject") command.option("--reason <text>", "why, for the record");
     command.action(async (id: string, flags: Flags) => {
-      const answer = await call<InstructionView>(flags, "POST", route`/instructions/${id}/${verb}`, {
-        reason: flags.reason,
-      });
+      const input = { params: { instruction_id: id }, body: { reason: flags.reason } };
+      const answer = await connect(flags).request(`POST /instructions/:instruction_id/${verb}`, input);
       show(answer, flags, ({ instruction_id, status }) => `Instruction ${instruction_id} is ${status}.`);
     });
   }

@@ -1,9 +1,8 @@
 import type { Command } from "commander";
 import { show, table } from "#infra/process/output.js";
-import type { DecisionView, SessionView } from "#projections/microscopes/schemas.js";
-import { route } from "../../client/node-transport.js";
+import type { SessionView } from "#projections/microscopes/schemas.js";
 import { policyArguments } from "../arguments.js";
-import { addRemoteCommand, allOf, call, type RemoteFlags } from "../remote.js";
+import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
 import { collect } from "../usage.js";
 
 type Flags = RemoteFlags &
@@ -11,7 +10,7 @@ type Flags = RemoteFlags &
     policy?: string[];
   };
 
-function countsOf({ counts }: SessionView): string {
+function formatCounts({ counts }: SessionView): string {
   return (
     Object.entries(counts)
       .flatMap(([status, count]) => (count > 0 ? [`${count} ${status}`] : []))
@@ -19,7 +18,7 @@ function countsOf({ counts }: SessionView): string {
   );
 }
 
-function policyOf({ policy }: SessionView): string[] {
+function formatPolicy({ policy }: Pick<SessionView, "policy">): string[] {
   return table(
     Object.entries(policy).map(([name, value]) => [name, typeof value === "object" ? JSON.stringify(value) : value]),
   );
@@ -38,87 +37,76 @@ export function addSessions(program: Command): void {
     .option("--acquisition-uuid <id>", "the acquisition that it steers")
     .option("--dialect <dialect>", "athena (the default) or microscope")
     .option("--policy <setting>", "name=value, a JSON object or @FILE; may be repeated", collect)
-    .action(async (flags: Flags) => {
-      const {
-        agentId: agent_id,
-        sessionId: session_id,
-        name,
-        acquisitionUuid: acquisition_uuid,
-        dialect,
-        policy = [],
-      } = flags;
-      const body = { agent_id, session_id, name, acquisition_uuid, dialect, policy: policyArguments(policy) };
-      show(await call<SessionView>(flags, "POST", "/sessions", body), flags, (session) => session.session_id);
+    .action(async (flags: Flags & { agentId: string }) => {
+      const session = await connect(flags).request("POST /sessions", {
+        body: {
+          agent_id: flags.agentId,
+          session_id: flags.sessionId,
+          name: flags.name,
+          acquisition_uuid: flags.acquisitionUuid,
+          dialect: unchecked(flags.dialect),
+          policy: policyArguments(flags.policy ?? []),
+        },
+      });
+      show(session, flags, ({ session_id }) => session_id);
     });
 
   addRemoteCommand(sessions, "list", "list sessions, oldest first", ["sessions list --status active,paused"])
     .option("--agent-id <id>", "only this agent's")
     .option("--status <list>", "any of active, paused, closed")
-    .action(async (flags: Flags) =>
-      show(
-        await allOf<SessionView>(flags, "/sessions", { agent_id: flags.agentId, status: flags.status }),
-        flags,
-        ({ items }) =>
-          table([
-            ["SESSION", "AGENT", "STATUS", "CONNECTED", "INSTRUCTIONS"],
-            ...items.map((one) => [
-              one.session_id,
-              one.agent_id,
-              one.status,
-              one.connected ? "yes" : "no",
-              countsOf(one),
-            ]),
-          ]),
-      ),
-    );
+    .action(async (flags: Flags) => {
+      const items = await connect(flags).list("GET /sessions", {
+        query: { agent_id: flags.agentId, status: unchecked(flags.status) },
+      });
+      const rows = items.map((one) => [
+        one.session_id,
+        one.agent_id,
+        one.status,
+        one.connected ? "yes" : "no",
+        formatCounts(one),
+      ]);
+      show({ items }, flags, () => table([["SESSION", "AGENT", "STATUS", "CONNECTED", "INSTRUCTIONS"], ...rows]));
+    });
 
   addRemoteCommand(sessions, "show <session>", "show a session and its policy", ["sessions show grid-7"]).action(
-    async (id: string, flags: Flags) =>
-      show(await call<SessionView>(flags, "GET", route`/sessions/${id}`), flags, (session) => [
+    async (session_id: string, flags: Flags) =>
+      show(await connect(flags).request("GET /sessions/:session_id", { params: { session_id } }), flags, (session) => [
         `Session ${session.session_id}${session.name ? ` (${session.name})` : ""} of agent ${session.agent_id} is ${session.status}.`,
         session.connection
           ? `The agent has been connected since ${session.connection.connected_at}.`
           : "The agent is not connected.",
-        `Instructions: ${countsOf(session)}.`,
+        `Instructions: ${formatCounts(session)}.`,
         "",
-        ...policyOf(session),
+        ...formatPolicy(session),
       ]),
   );
 
-  for (const [verb, description] of Object.entries({
-    pause: "hold back a session's queue",
-    resume: "let a paused session go on",
-    close: "end a session, and cancel what is queued",
-  })) {
+  for (const [verb, description] of [
+    ["pause", "hold back a session's queue"],
+    ["resume", "let a paused session go on"],
+    ["close", "end a session, and cancel what is queued"],
+  ] as const) {
     addRemoteCommand(sessions, `${verb} <session>`, description, [`sessions ${verb} grid-7`]).action(
-      async (id: string, flags: Flags) =>
-        show(
-          await call<SessionView>(flags, "POST", route`/sessions/${id}/${verb}`),
-          flags,
-          ({ status }) => `Session ${id} is ${status}.`,
-        ),
+      async (session_id: string, flags: Flags) => {
+        const session = await connect(flags).request(`POST /sessions/:session_id/${verb}`, { params: { session_id } });
+        show(session, flags, ({ status }) => `Session ${session_id} is ${status}.`);
+      },
     );
   }
 
   addRemoteCommand(sessions, "policy <session> <setting...>", "change part of a session's policy", [
     "sessions policy grid-7 ctf_resolution_minimum=3.3 min_micrographs=8",
     "sessions policy grid-7 @policy.json",
-  ]).action(async (id: string, settings: string[], flags: Flags) =>
-    show(
-      await call<SessionView>(flags, "PUT", route`/sessions/${id}/policy`, policyArguments(settings)),
-      flags,
-      policyOf,
-    ),
-  );
+  ]).action(async (session_id: string, settings: string[], flags: Flags) => {
+    const input = { params: { session_id }, body: policyArguments(settings) };
+    show(await connect(flags).request("PUT /sessions/:session_id/policy", input), flags, formatPolicy);
+  });
 
   addRemoteCommand(sessions, "decisions <session>", "list what the rules decided", [
     "sessions decisions grid-7",
-  ]).action(async (id: string, flags: Flags) =>
-    show(await allOf<DecisionView>(flags, route`/sessions/${id}/decisions`), flags, ({ items }) =>
-      table([
-        ["TIME", "ACTION", "SQUARE", "MODE", "REASON"],
-        ...items.map((one) => [one.decided_at, one.action, one.gridsquare_id, one.mode, one.reason]),
-      ]),
-    ),
-  );
+  ]).action(async (session_id: string, flags: Flags) => {
+    const items = await connect(flags).list("GET /sessions/:session_id/decisions", { params: { session_id } });
+    const rows = items.map((one) => [one.decided_at, one.action, one.gridsquare_id, one.mode, one.reason]);
+    show({ items }, flags, () => table([["TIME", "ACTION", "SQUARE", "MODE", "REASON"], ...rows]));
+  });
 }

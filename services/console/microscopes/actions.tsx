@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { InstructionView } from "#projections/microscopes/schemas.js";
-import { ask, route } from "../data/http.js";
+import { api } from "../data/http.js";
 import { Action, type Fields } from "../parts/action.js";
 import { Field } from "../parts/fields.js";
 
@@ -18,9 +18,10 @@ export function titleOf(type: string): string {
 }
 
 /** What can be done with an instruction that the agent does not have yet. */
-export function Verdicts({ instruction_id, sequence_number: number, status }: Target): VNode | null {
-  const post = (verb: string, body?: object) => ask("POST", route`/instructions/${instruction_id}/${verb}`, { body });
-  const withdraw = (verb: string) => (fields: Fields) => post(verb, { reason: fields.reason || undefined });
+export function InstructionActions({ instruction_id, sequence_number: number, status }: Target): VNode | null {
+  const params = { instruction_id };
+  const withdraw = (verb: "cancel" | "reject") => (fields: Fields) =>
+    api.request(`POST /instructions/:instruction_id/${verb}`, { params, body: { reason: fields.reason || undefined } });
   const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
   if (status === "queued") {
     return (
@@ -53,7 +54,7 @@ export function Verdicts({ instruction_id, sequence_number: number, status }: Ta
         label="Approve"
         name={`Approve instruction ${number}`}
         kind="primary"
-        run={() => post("approve")}
+        run={() => api.request("POST /instructions/:instruction_id/approve", { params })}
         done={`Instruction ${number} is approved.`}
       />
     </>

@@ -1,8 +1,6 @@
 import type { VNode } from "preact";
-import type { LogLine } from "#projections/microscopes/console/schemas.js";
-import type { Page } from "#projections/rows.js";
-import { adjust, useAddress, withQuery } from "../data/address.js";
-import { route } from "../data/http.js";
+import { adjust, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { toneOf } from "../parts/badge.js";
 import { Switch } from "../parts/fields.js";
@@ -17,8 +15,11 @@ const LEVELS: [string, string][] = [
 
 export function AgentLog({ sessionId }: { sessionId: string }): VNode {
   const { level = "", lines: after } = useAddress().query;
-  const path = withQuery(route`/console/sessions/${sessionId}/logs`, { level, after, limit: 50 });
-  const lines = useData<Page<LogLine>>(path, { topics: [`agent-log/${sessionId}`] });
+  const path = pathTo("GET /console/sessions/:session_id/logs", {
+    params: { session_id: sessionId },
+    query: { level, after, limit: 50 },
+  });
+  const lines = useData(path, { topics: [`agent-log/${sessionId}`] });
   const choose = (chosen: string): void => adjust({ level: chosen, lines: undefined });
   return (
     <Panel title="Agent log" tools={<Switch label="Level" value={level} options={LEVELS} onChange={choose} />}>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Square } from "#projections/microscopes/console/schemas.js";
-import { distance, type Layout, nearest, neighbour, SIDE, type Spot } from "./atlas-layout.js";
+import { distance, type Layout, nearest, neighbour, type Point, SIDE } from "./atlas-layout.js";
 
 /** Viridis, whose lightness rises evenly, so that it reads the same with any colour vision. */
 const SCALE = [
@@ -15,7 +15,7 @@ const SCALE = [
   "#b5de2b",
   "#fde725",
 ];
-const ARROWS: Readonly<Record<string, Spot>> = {
+const ARROWS: Readonly<Record<string, Point>> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],
@@ -32,7 +32,7 @@ export function markOf({ skip, micrographs }: Square): Mark | undefined {
 }
 
 /** A square's outline, or its mark, as path data. */
-function pathOf(shape: Mark | "square", [x, y]: Spot, [u, v]: Spot, size: number): string {
+function pathOf(shape: Mark | "square", [x, y]: Point, [u, v]: Point, size: number): string {
   const corners = [
     [u, v],
     [-v, u],
@@ -45,8 +45,8 @@ function pathOf(shape: Mark | "square", [x, y]: Spot, [u, v]: Spot, size: number
   return shape === "imaged" ? `M${x.toFixed(1)} ${y.toFixed(1)}h.1` : `M${corners.join("L")}z`;
 }
 
-/** Light on a dark casing, so that it shows on every colour of the scale. */
-function Marks({ mark, path, corner }: { mark: Mark; path: string; corner: Spot }): VNode {
+/** Light with a dark outline, so that it shows on every colour of the scale. */
+function Marks({ mark, path, corner }: { mark: Mark; path: string; corner: Point }): VNode {
   const width = Math.hypot(...corner) * (mark === "imaged" ? 0.36 : 0.14);
   return (
     <g class={`marks ${mark}`}>
@@ -57,7 +57,7 @@ function Marks({ mark, path, corner }: { mark: Mark; path: string; corner: Spot 
 }
 
 export function MarkSample({ mark }: { mark: Mark }): VNode {
-  const corner: Spot = [8, 8];
+  const corner: Point = [8, 8];
   return (
     <svg class="sample" viewBox="0 0 16 16" aria-hidden="true">
       <rect width="16" height="16" rx="2" fill={SCALE[4]} />

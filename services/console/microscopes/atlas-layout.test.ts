@@ -32,9 +32,9 @@ test("a grid in any unit and at any angle fits, and its squares turn with it and
 
 test("squares on one spot are drawn in the middle, and those with no position stand in rows", () => {
   assert.deepEqual(layOut([[5, 5], [5, 5], null]).spots, [[500, 500], [500, 500], null]);
-  const { spots, isTrue } = layOut(Array(5).fill(null));
+  const { spots, hasPositions } = layOut(Array(5).fill(null));
   const from = (index, direction) => neighbour(spots, spots[index], direction);
-  assert.deepEqual([isTrue, from(0, [1, 0]), from(0, [0, 1]), from(0, [-1, 0])], [false, 1, 3, -1]);
+  assert.deepEqual([hasPositions, from(0, [1, 0]), from(0, [0, 1]), from(0, [-1, 0])], [false, 1, 3, -1]);
 });
 
 test.run();

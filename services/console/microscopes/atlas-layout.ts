@@ -1,4 +1,4 @@
-export type Spot = [x: number, y: number];
+export type Point = [x: number, y: number];
 
 /** The side of the drawing, in its own units. */
 export const SIDE = 1000;
@@ -9,22 +9,22 @@ const LARGEST_PITCH = SIDE / 8;
 
 export interface Layout {
   /** For each square. Null for one that has no position while others have. */
-  spots: (Spot | null)[];
+  spots: (Point | null)[];
   /** From a square's centre to one of its corners. */
-  corner: Spot;
+  corner: Point;
   /** False if no square has a position, so that they stand in rows. */
-  isTrue: boolean;
+  hasPositions: boolean;
 }
 
 /** Fits the squares into the drawing, and takes their size and the grid's rotation from how neighbours lie. */
-export function layOut(given: (Spot | null)[]): Layout {
-  const isTrue = given.some(Boolean);
+export function layOut(given: (Point | null)[]): Layout {
+  const hasPositions = given.some(Boolean);
   const columns = Math.ceil(Math.sqrt(given.length));
-  const places = isTrue ? given : given.map((_, index): Spot => [index % columns, Math.floor(index / columns)]);
+  const places = hasPositions ? given : given.map((_, index): Point => [index % columns, Math.floor(index / columns)]);
   const known = places.filter((place) => place !== null);
   const steps = known
     .filter((_, index) => index % Math.ceil(known.length / SAMPLES) === 0)
-    .flatMap((from): Spot[] => {
+    .flatMap((from): Point[] => {
       const to = known[nearest(known, (spot) => distance(from, spot) || Infinity)];
       return to ? [[to[0] - from[0], to[1] - from[1]]] : [];
     });
@@ -39,7 +39,7 @@ export function layOut(given: (Spot | null)[]): Layout {
   const scale = Math.min(LARGEST_PITCH / pitch, SIDE / (Math.max(right - left, bottom - top) + 1.6 * pitch));
   const reach = Math.max(2, (pitch * scale * SQUARE_SHARE) / Math.SQRT2);
   return {
-    isTrue,
+    hasPositions,
     corner: [reach * Math.cos(toCorner), reach * Math.sin(toCorner)],
     spots: places.map(
       (at) => at && [SIDE / 2 + (at[0] - (left + right) / 2) * scale, SIDE / 2 + (at[1] - (top + bottom) / 2) * scale],
@@ -47,12 +47,12 @@ export function layOut(given: (Spot | null)[]): Layout {
   };
 }
 
-export function distance([ax, ay]: Spot, [bx, by]: Spot): number {
+export function distance([ax, ay]: Point, [bx, by]: Point): number {
   return Math.hypot(ax - bx, ay - by);
 }
 
 /** The index of the spot that costs least, or -1 if all cost Infinity. */
-export function nearest(spots: (Spot | null)[], costOf: (spot: Spot) => number): number {
+export function nearest(spots: (Point | null)[], costOf: (spot: Point) => number): number {
   let [best, least] = [-1, Infinity];
   spots.forEach((spot, index) => {
     const cost = spot ? costOf(spot) : Infinity;
@@ -62,7 +62,7 @@ export function nearest(spots: (Spot | null)[], costOf: (spot: Spot) => number):
 }
 
 /** The spot that an arrow key leads to, or -1 at the edge. */
-export function neighbour(spots: (Spot | null)[], [x, y]: Spot, [dx, dy]: Spot): number {
+export function neighbour(spots: (Point | null)[], [x, y]: Point, [dx, dy]: Point): number {
   return nearest(spots, ([toX, toY]) => {
     const [ahead, aside] = [(toX - x) * dx + (toY - y) * dy, Math.abs((toX - x) * dy - (toY - y) * dx)];
     return ahead > 1e-6 ? ahead + 2 * aside : Infinity;

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Atlas, Square } from "#projections/microscopes/console/schemas.js";
+import type { Square } from "#projections/microscopes/console/schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
-import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
-import { route } from "../data/http.js";
+import { adjust, linkTo, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Select, Switch } from "../parts/fields.js";
 import { counted, figure, whole, words } from "../parts/format.js";
@@ -28,8 +28,8 @@ const MARKS: [Mark, string][] = [
 
 export function AtlasPanel({ session: { session_id } }: { session: SessionView }): VNode {
   const { grid = "", colour } = useAddress().query;
-  const path = withQuery(route`/console/sessions/${session_id}/atlas`, { grid });
-  const atlas = useData<Atlas>(path, { topics: [`session/${session_id}`, "acquisition"] });
+  const path = pathTo("GET /console/sessions/:session_id/atlas", { params: { session_id }, query: { grid } });
+  const atlas = useData(path, { topics: [`session/${session_id}`, "acquisition"] });
   const { grids = [], squares = [], grid: shown } = atlas.value ?? {};
   const usual = squares.length === 0 || squares.some(({ predicted }) => predicted !== null) ? "predicted" : "measured";
   const colouring = colour === "predicted" || colour === "measured" ? colour : usual;
@@ -109,7 +109,7 @@ function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouri
         ) : (
           <small>
             {counted(squares.length, "square")}
-            {layout.isTrue ? "" : ", in rows because no positions were reported"}
+            {layout.hasPositions ? "" : ", in rows because no positions were reported"}
             {hidden > 0 ? `, ${whole(hidden)} of them without a position` : ""}. Click one, or use the arrow keys.
           </small>
         )}

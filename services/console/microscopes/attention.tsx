@@ -2,8 +2,8 @@ import type { VNode } from "preact";
 import type { ReleaseView } from "#projections/fleet/schemas.js";
 import type { FlightSummary } from "#projections/flights/console-schemas.js";
 import type { Agents } from "#projections/microscopes/console/schemas.js";
-import type { Page } from "#projections/rows.js";
 import { linkTo } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { type Data, useData } from "../data/use-data.js";
 import { nameOf } from "../fleet/rollouts.js";
 import { counted } from "../parts/format.js";
@@ -11,9 +11,9 @@ import { Icon } from "../parts/icon.js";
 import { Panel } from "../parts/page.js";
 import type { Health } from "./services.js";
 
-interface Need {
+interface Alert {
   /** It keeps work from being done now. */
-  isGrave: boolean;
+  isUrgent: boolean;
   subject: string;
   link?: string;
   message: string;
@@ -21,21 +21,23 @@ interface Need {
 }
 
 export function Attention({ agents, health }: { agents?: Agents; health: Data<Health> }): VNode {
-  const flights = useData<Page<FlightSummary>>("/console/flights?status=blocked,failed", { topics: ["flight"] }).value;
-  const rollouts = useData<Page<ReleaseView>>("/releases?status=stopped", { topics: ["releases"] }).value;
-  const needs = [
-    ...ofServer(health),
-    ...ofAgents(agents),
-    ...(flights?.items ?? []).map(ofFlight),
-    ...(rollouts?.items ?? []).map(ofRollout),
+  const flights = useData(pathTo("GET /console/flights", { query: { status: ["blocked", "failed"] } }), {
+    topics: ["flight"],
+  }).value;
+  const rollouts = useData(pathTo("GET /releases", { query: { status: "stopped" } }), { topics: ["releases"] }).value;
+  const alerts = [
+    ...serverAlerts(health),
+    ...agentAlerts(agents),
+    ...(flights?.items ?? []).map(flightAlert),
+    ...(rollouts?.items ?? []).map(rolloutAlert),
   ];
-  needs.sort((a, b) => Number(b.isGrave) - Number(a.isGrave));
+  alerts.sort((a, b) => Number(b.isUrgent) - Number(a.isUrgent));
   const isKnown = agents && flights && rollouts && health.value;
   return (
-    <Panel title="Needs a person" tools={needs.length > 0 && <span class="count">{needs.length}</span>}>
+    <Panel title="Needs a person" tools={alerts.length > 0 && <span class="count">{alerts.length}</span>}>
       <ul class="needs">
-        {needs.map(({ isGrave, subject, link, message, advice }) => (
-          <li key={link + message} class={isGrave ? "bad" : "warn"}>
+        {alerts.map(({ isUrgent, subject, link, message, advice }) => (
+          <li key={link + message} class={isUrgent ? "bad" : "warn"}>
             <Icon name="warning" />
             <div>
               {link ? <a href={link}>{subject}</a> : <strong>{subject}</strong>} {message}
@@ -43,41 +45,41 @@ export function Attention({ agents, health }: { agents?: Agents; health: Data<He
             </div>
           </li>
         ))}
-        {needs.length === 0 && isKnown && (
+        {alerts.length === 0 && isKnown && (
           <li class="good">
             <Icon name="done" />
             <div>Nothing needs a person now.</div>
           </li>
         )}
       </ul>
-      {needs.length === 0 && !isKnown && <div class="loading">Loading…</div>}
+      {alerts.length === 0 && !isKnown && <div class="loading">Loading…</div>}
     </Panel>
   );
 }
 
-function ofServer({ value, error }: Data<Health>): Need[] {
+function serverAlerts({ value, error }: Data<Health>): Alert[] {
   const message = error?.status ? error.message : value?.errorMessage;
-  return message ? [{ isGrave: true, subject: "The server", message, advice: "Its own log says more." }] : [];
+  return message ? [{ isUrgent: true, subject: "The server", message, advice: "Its own log says more." }] : [];
 }
 
-function* ofAgents(agents: Agents | undefined): Generator<Need> {
+function* agentAlerts(agents: Agents | undefined): Generator<Alert> {
   for (const { session, findings } of agents?.items ?? []) {
     const [subject, link] = [session.agent_id, linkTo(["sessions", session.session_id])];
     for (const { severity, message, advice } of findings)
-      if (severity !== "note") yield { isGrave: severity === "problem", subject, link, message, advice };
+      if (severity !== "note") yield { isUrgent: severity === "problem", subject, link, message, advice };
   }
   if (!agents?.parked_results) return;
   yield {
-    isGrave: false,
+    isUrgent: false,
     subject: "The pipeline",
     message: `Parked for want of a session: ${counted(agents.parked_results, "result")}.`,
     advice: "They apply once their acquisition is reported. The command fieldcast results parked lists them.",
   };
 }
 
-function ofRollout(release: ReleaseView): Need {
+function rolloutAlert(release: ReleaseView): Alert {
   return {
-    isGrave: true,
+    isUrgent: true,
     subject: nameOf(release),
     link: linkTo(["fleet"], { release: release.release_id }),
     message: `The rollout has stopped. ${release.reason}`,
@@ -85,8 +87,8 @@ function ofRollout(release: ReleaseView): Need {
   };
 }
 
-function ofFlight({ flight_id, name, status, frames_processed }: FlightSummary): Need {
-  const about = { isGrave: true, subject: name, link: linkTo(["flights", flight_id]) };
+function flightAlert({ flight_id, name, status, frames_processed }: FlightSummary): Alert {
+  const about = { isUrgent: true, subject: name, link: linkTo(["flights", flight_id]) };
   return status === "blocked"
     ? { ...about, message: `The flight is lost at photo ${frames_processed}.`, advice: "Give a fix, or skip." }
     : { ...about, message: "Placing has failed.", advice: "The flight says why, and can try again." };

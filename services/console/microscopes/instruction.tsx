@@ -1,19 +1,20 @@
 import type { VNode } from "preact";
-import type { InstructionView, Trace } from "#projections/microscopes/schemas.js";
+import type { InstructionView } from "#projections/microscopes/schemas.js";
 import { go, linkTo } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
 import { words } from "../parts/format.js";
 import { Facts, Heading, Json, Loaded, Panel, Time } from "../parts/page.js";
-import { titleOf, Verdicts } from "./actions.js";
+import { InstructionActions, titleOf } from "./actions.js";
 import { Timeline } from "./timeline.js";
 
 export function Instruction({ instructionId }: { instructionId: string }): VNode {
   const topics = ["session"];
-  const trace = useData<Trace>(route`/instructions/${instructionId}/trace`, { topics });
+  const path = pathTo("GET /instructions/:instruction_id/trace", { params: { instruction_id: instructionId } });
+  const trace = useData(path, { topics });
   const [instruction, mayOperate] = [trace.value?.instruction, useMay("operator")];
   const trail: [string, string][] = [["Sessions", linkTo(["sessions"])]];
   if (instruction) {
@@ -29,7 +30,7 @@ export function Instruction({ instructionId }: { instructionId: string }): VNode
       <Heading title={title} trail={trail} beside={instruction && <Badge status={instruction.status} />}>
         {instruction &&
           mayOperate &&
-          (instruction.finished_at ? <Resend {...instruction} /> : <Verdicts {...instruction} />)}
+          (instruction.finished_at ? <Resend {...instruction} /> : <InstructionActions {...instruction} />)}
       </Heading>
       <Loaded data={trace}>
         {(value) => (
@@ -59,7 +60,7 @@ export function Instruction({ instructionId }: { instructionId: string }): VNode
 
 function Resend({ instruction_id, sequence_number, status }: InstructionView): VNode {
   async function resend(): Promise<void> {
-    const copy = await ask<InstructionView>("POST", route`/instructions/${instruction_id}/resend`);
+    const copy = await api.request("POST /instructions/:instruction_id/resend", { params: { instruction_id } });
     go(linkTo(["instructions", copy.instruction_id]));
   }
   return (

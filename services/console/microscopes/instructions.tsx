@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
-import { INSTRUCTION_STATUSES } from "#domain/microscopes/events.js";
+import { INSTRUCTION_STATUSES, type InstructionStatus } from "#domain/microscopes/events.js";
 import type { InstructionLine } from "#projections/microscopes/console/schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
-import type { Page } from "#projections/rows.js";
-import { adjust, linkTo, linkWith, type Query, useAddress, withQuery } from "../data/address.js";
-import { route } from "../data/http.js";
+import type { Answer, Input } from "../../client/api.js";
+import { adjust, linkTo, linkWith, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { type Data, useData } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
@@ -12,7 +12,7 @@ import { Select } from "../parts/fields.js";
 import { whole, words } from "../parts/format.js";
 import { Empty, Loaded, Panel, Time } from "../parts/page.js";
 import { type Column, Pager, Table } from "../parts/table.js";
-import { titleOf, Verdicts } from "./actions.js";
+import { InstructionActions, titleOf } from "./actions.js";
 
 const COLUMNS: Column<InstructionLine>[] = [
   ["No.", ({ sequence_number }) => sequence_number, "number"],
@@ -24,16 +24,17 @@ const COLUMNS: Column<InstructionLine>[] = [
 const AWAITING = "awaiting_approval";
 const keyOf = ({ instruction_id }: InstructionLine): string => instruction_id;
 
-function useLines(sessionId: string, query: Query): Data<Page<InstructionLine>> {
-  const path = withQuery(route`/console/sessions/${sessionId}/instructions`, query);
-  return useData(path, { topics: [`session/${sessionId}`] });
+const LIST = "GET /console/sessions/:session_id/instructions";
+
+function useLines(session_id: string, query: Input<typeof LIST>["query"]): Data<Answer<typeof LIST>> {
+  return useData(pathTo(LIST, { params: { session_id }, query }), { topics: [`session/${session_id}`] });
 }
 
 export function Approvals({ session }: { session: SessionView }): VNode {
   const lines = useLines(session.session_id, { status: AWAITING, limit: 50 });
   const actions: Column<InstructionLine> | false = useMay("operator") && [
     "Actions",
-    (one) => <Verdicts {...one} />,
+    (one) => <InstructionActions {...one} />,
     "actions",
   ];
   const count = <span class="count">{whole(session.counts.awaiting_approval)}</span>;
@@ -59,10 +60,11 @@ export function Approvals({ session }: { session: SessionView }): VNode {
 
 export function Instructions({ session: { session_id, counts } }: { session: SessionView }): VNode {
   const { status = "", after } = useAddress().query;
-  const lines = useLines(session_id, { status, after, limit: 25 });
+  // The server checks what the address holds.
+  const lines = useLines(session_id, { status: status as InstructionStatus, after, limit: 25 });
   const actions: Column<InstructionLine> | false = useMay("operator") && [
     "Actions",
-    (one) => (one.status === "queued" || status === AWAITING) && <Verdicts {...one} />,
+    (one) => (one.status === "queued" || status === AWAITING) && <InstructionActions {...one} />,
     "actions",
   ];
   const total = Object.values(counts).reduce((sum, count) => sum + count, 0);

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { Activity, Agents } from "#projections/microscopes/console/schemas.js";
-import { adjust, linkTo, useAddress, withQuery } from "../data/address.js";
+import { adjust, linkTo, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Switch } from "../parts/fields.js";
 import { counted, duration, figure, NONE, percent, whole } from "../parts/format.js";
@@ -19,12 +20,15 @@ const SPANS: [string, string][] = [
 
 export function Overview(): VNode {
   const { minutes = "5" } = useAddress().query;
-  const agents = useData<Agents>("/console/agents", { topics: ["session", "agent-log", "parking"], everyMs: 15_000 });
-  const activity = useData<Activity>(withQuery("/console/activity", { minutes }), {
+  const agents = useData(pathTo("GET /console/agents"), {
+    topics: ["session", "agent-log", "parking"],
+    everyMs: 15_000,
+  });
+  const activity = useData(pathTo("GET /console/activity", { query: { minutes: Number(minutes) } }), {
     topics: ["session"],
     everyMs: 5000,
   });
-  const health = useData<Health>("/health", { everyMs: 5000 });
+  const health = useData(pathTo("GET /health"), { everyMs: 5000 });
   return (
     <>
       <Heading title="Overview">

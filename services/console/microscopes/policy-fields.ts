@@ -1,10 +1,10 @@
 import type { Policy } from "#domain/microscopes/policy.js";
 
 export type NumberField = { [Name in keyof Policy]: Policy[Name] extends number ? Name : never }[keyof Policy];
-export type FieldWords = [name: NumberField, label: string, hint?: string];
+export type FieldLabels = [name: NumberField, label: string, hint?: string];
 
-/** What the steering rules decide by, so what a what-if can try. */
-export const RULE_FIELDS: FieldWords[] = [
+/** The settings that the steering rules use. A what-if can try these. */
+export const RULE_FIELDS: FieldLabels[] = [
   ["gridsquare_quality_threshold", "Least predicted quality", "A square below it is skipped."],
   ["gridsquare_priority_threshold", "Priority quality", "A square above it reorders the rest."],
   ["ctf_resolution_minimum", "CTF resolution limit (Å)", "A micrograph above it is bad."],
@@ -15,7 +15,7 @@ export const RULE_FIELDS: FieldWords[] = [
   ["foilhole_ice_thickness_max", "Ice limit (nm)", "Thicker holes are left out."],
 ];
 
-export const DELIVERY_FIELDS: FieldWords[] = [
+export const DELIVERY_FIELDS: FieldLabels[] = [
   ["ack_timeout_seconds", "Wait for acknowledgement (s)"],
   ["max_attempts", "Attempts"],
   ["outcome_timeout_seconds", "Wait for an outcome (s)"],

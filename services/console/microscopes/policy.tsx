@@ -2,13 +2,13 @@ import type { VNode } from "preact";
 import { changesTo, DEFAULT_ADAPTIVE, MODES, type Mode, type Policy } from "#domain/microscopes/policy.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, useAddress } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import { api } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useWork } from "../parts/action.js";
 import { Field, Switch } from "../parts/fields.js";
 import { counted, words } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
-import { DELIVERY_FIELDS, type FieldWords, RULE_FIELDS } from "./policy-fields.js";
+import { DELIVERY_FIELDS, type FieldLabels, RULE_FIELDS } from "./policy-fields.js";
 import { WhatIf } from "./what-if.js";
 
 const MODE_HINTS: Readonly<Record<Mode, string>> = {
@@ -51,11 +51,11 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
   const [shown, changed] = [{ ...policy, ...draft }, Object.keys(draft).length];
 
   async function apply(): Promise<void> {
-    const put = () => ask("PUT", route`/sessions/${session_id}/policy`, { body: draft });
+    const put = () => api.request("PUT /sessions/:session_id/policy", { params: { session_id }, body: draft });
     if (await start(put, "The policy is changed.")) adjust(NO_DRAFT);
   }
 
-  const numberField = ([name, label, hint]: FieldWords): VNode => (
+  const numberField = ([name, label, hint]: FieldLabels): VNode => (
     <Field
       key={name}
       label={label}

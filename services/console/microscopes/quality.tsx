@@ -1,46 +1,46 @@
 import type { VNode } from "preact";
-import type { Measure } from "#domain/microscopes/steering/events.js";
+import { MEASURES, type Measure } from "#domain/microscopes/steering/events.js";
 import { isBad, MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
 import type { QualityPoint } from "#projections/microscopes/console/schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
-import { adjust, useAddress, withQuery } from "../data/address.js";
-import { route } from "../data/http.js";
+import { adjust, useAddress } from "../data/address.js";
+import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Chart, type Series } from "../parts/chart.js";
 import { Select } from "../parts/fields.js";
 import { counted } from "../parts/format.js";
 import { Empty, Loaded, Panel } from "../parts/page.js";
 
-export const MEASURES: Readonly<Record<Measure, { name: string; unit: string }>> = {
+export const MEASURE_LABELS: Readonly<Record<Measure, { name: string; unit: string }>> = {
   ctf_resolution: { name: "CTF resolution", unit: "Å" },
   average_motion: { name: "Motion", unit: "Å/frame" },
   particles_picked: { name: "Particles picked", unit: "" },
   selection_ratio: { name: "Selection ratio", unit: "" },
 };
-const OPTIONS = Object.entries(MEASURES).map(([measure, { name, unit }]): [Measure, string] => [
-  measure as Measure,
-  unit ? `${name} (${unit})` : name,
-]);
+const OPTIONS = MEASURES.map((measure): [Measure, string] => {
+  const { name, unit } = MEASURE_LABELS[measure];
+  return [measure, unit ? `${name} (${unit})` : name];
+});
 
 export function Quality({ session: { session_id, policy } }: { session: SessionView }): VNode {
   const { query } = useAddress();
-  const measure = OPTIONS.find(([one]) => one === query.measure)?.[0] ?? "ctf_resolution";
-  const path = withQuery(route`/console/sessions/${session_id}/quality`, { measure });
-  const data = useData<{ items: QualityPoint[] }>(path, { topics: [`session/${session_id}`] });
+  const measure = MEASURES.find((one) => one === query.measure) ?? "ctf_resolution";
+  const path = pathTo("GET /console/sessions/:session_id/quality", { params: { session_id }, query: { measure } });
+  const data = useData(path, { topics: [`session/${session_id}`] });
   const { rule, badWhen } = MEASURE_RULES[measure];
-  const { name, unit } = MEASURES[measure];
+  const { name, unit } = MEASURE_LABELS[measure];
 
   function chartOf(points: QualityPoint[]): VNode {
     const results = points.reduce((sum, point) => sum + point.results, 0);
     const medians = (bad: boolean): Series["values"] =>
       points.map(({ median }) => (isBad(measure, median, policy) === bad ? median : null));
-    const [isGathered, worst] = [results > points.length, badWhen === "above" ? "p90" : "p10"] as const;
+    const [isGrouped, worst] = [results > points.length, badWhen === "above" ? "p90" : "p10"] as const;
     const series: Series[] = [
-      { label: isGathered ? "Good median" : "Good", colour: "series-1", look: "dots", values: medians(false) },
-      { label: isGathered ? "Bad median" : "Bad", colour: "series-2", look: "dots", values: medians(true) },
+      { label: isGrouped ? "Good median" : "Good", colour: "series-1", look: "dots", values: medians(false) },
+      { label: isGrouped ? "Bad median" : "Bad", colour: "series-2", look: "dots", values: medians(true) },
       { label: "Limit", colour: "muted", look: "dashes", values: points.map(() => policy[rule]) },
     ];
-    if (isGathered) series.unshift({ label: worst, colour: "edge", values: points.map((point) => point[worst]) });
+    if (isGrouped) series.unshift({ label: worst, colour: "edge", values: points.map((point) => point[worst]) });
     return (
       <Chart
         label={`${name} of ${counted(results, "micrograph")}`}

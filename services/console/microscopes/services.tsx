@@ -1,14 +1,8 @@
 import type { VNode } from "preact";
+import type { Answer } from "../../client/api.js";
 import { Badge } from "../parts/badge.js";
 
-type Service = Record<"status" | "details", string>;
-
-/** What is shown of `GET /health`. */
-export interface Health {
-  version: string;
-  errorMessage: string | null;
-  services: { log: Service; database: Service; projections: Record<string, Service & { lag: number | null }> };
-}
+export type Health = Answer<"GET /health">;
 
 export function Services({ services: { projections, ...others } }: Health): VNode {
   const all = [

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
-import type { Diagnosis } from "#projections/microscopes/insight-schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
 import { linkTo, linkWith, useAddress } from "../data/address.js";
-import { ask, route } from "../data/http.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
@@ -18,7 +17,8 @@ import { ConnectionBadge } from "./sessions.js";
 const TRAIL: [string, string][] = [["Sessions", linkTo(["sessions"])]];
 
 export function Session({ sessionId }: { sessionId: string }): VNode {
-  const data = useData<SessionView>(route`/sessions/${sessionId}`, { topics: [`session/${sessionId}`] });
+  const path = pathTo("GET /sessions/:session_id", { params: { session_id: sessionId } });
+  const data = useData(path, { topics: [`session/${sessionId}`] });
   const isPolicy = useAddress().query.tab === "policy";
   const [session, mayOperate, mayAudit] = [data.value, useMay("operator"), useMay("auditor")];
   return (
@@ -52,7 +52,8 @@ export function Session({ sessionId }: { sessionId: string }): VNode {
 }
 
 function Controls({ session_id, status }: SessionView): VNode | null {
-  const post = (verb: string) => () => ask("POST", route`/sessions/${session_id}/${verb}`);
+  const post = (verb: "pause" | "resume" | "close") => () =>
+    api.request(`POST /sessions/:session_id/${verb}`, { params: { session_id } });
   if (status === "closed") return null;
   return (
     <>
@@ -97,8 +98,8 @@ function Activity({ session }: { session: SessionView }): VNode {
 }
 
 function Problems({ agent_id, session_id }: SessionView): VNode {
-  const following = { topics: [`session/${session_id}`], everyMs: 15_000 };
-  const findings = useData<Diagnosis>(route`/agents/${agent_id}/diagnosis`, following).value?.findings ?? [];
+  const path = pathTo("GET /agents/:agent_id/diagnosis", { params: { agent_id } });
+  const findings = useData(path, { topics: [`session/${session_id}`], everyMs: 15_000 }).value?.findings ?? [];
   return (
     <>
       {findings

@@ -1,8 +1,7 @@
 import type { VNode } from "preact";
 import type { SessionView } from "#projections/microscopes/schemas.js";
-import type { Page } from "#projections/rows.js";
-import { go, linkTo, useAddress, withQuery } from "../data/address.js";
-import { ask } from "../data/http.js";
+import { go, linkTo, useAddress } from "../data/address.js";
+import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action, type Fields } from "../parts/action.js";
@@ -20,22 +19,20 @@ export function ConnectionBadge({ status, connected }: SessionView): VNode {
   return <Badge status={status !== "active" ? status : connected ? "connected" : "away"} />;
 }
 
-async function open({ agent_id, name }: Fields): Promise<void> {
-  const { session_id } = await ask<SessionView>("POST", "/sessions", { body: { agent_id, name: name || undefined } });
+async function openSession({ agent_id = "", name }: Fields): Promise<void> {
+  const { session_id } = await api.request("POST /sessions", { body: { agent_id, name: name || undefined } });
   go(linkTo(["sessions", session_id]));
 }
 
 export function Sessions(): VNode {
   const { after } = useAddress().query;
   const mayOperate = useMay("operator");
-  const sessions = useData<Page<SessionView>>(withQuery("/console/sessions", { after, limit: 25 }), {
-    topics: ["session"],
-  });
+  const sessions = useData(pathTo("GET /console/sessions", { query: { after, limit: 25 } }), { topics: ["session"] });
   return (
     <>
       <Heading title="Sessions">
         {mayOperate && (
-          <Action label="New session" kind="primary" question="Open a session" answer="Open" run={open}>
+          <Action label="New session" kind="primary" question="Open a session" answer="Open" run={openSession}>
             <Field label="Agent" name="agent_id" required hint="The id that the microscope's agent runs with." />
             <Field label="Name" name="name" hint="Optional, such as the sample." />
           </Action>

@@ -1,14 +1,13 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Measure } from "#domain/microscopes/steering/events.js";
 import { MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
 import type { DecisionView, Step, Trace, TracedMessage } from "#projections/microscopes/schemas.js";
 import { type Tone, toneOf } from "../parts/badge.js";
 import { counted, duration, figure, words } from "../parts/format.js";
 import { Time } from "../parts/page.js";
 import { RULE_FIELDS } from "./policy-fields.js";
-import { MEASURES } from "./quality.js";
+import { MEASURE_LABELS } from "./quality.js";
 
-const MOST_MESSAGES = 8;
+const MAX_MESSAGES = 8;
 
 interface Entry {
   time: string;
@@ -21,11 +20,11 @@ interface Entry {
 /** From the measurements, through the rule, to the outcome. */
 export function Timeline({ messages, decision, steps }: Trace): VNode {
   const entries = [
-    ...messages.slice(-MOST_MESSAGES).map((message) => ofMessage(message, decision)),
-    ...(decision ? [ofDecision(decision)] : []),
-    ...steps.map(ofStep),
+    ...messages.slice(-MAX_MESSAGES).map((message) => messageEntry(message, decision)),
+    ...(decision ? [decisionEntry(decision)] : []),
+    ...steps.map(stepEntry),
   ];
-  const earlier = messages.length - MOST_MESSAGES;
+  const earlier = messages.length - MAX_MESSAGES;
   return (
     <ol class="timeline">
       {earlier > 0 && (
@@ -53,15 +52,14 @@ export function Timeline({ messages, decision, steps }: Trace): VNode {
   );
 }
 
-function ofMessage(message: TracedMessage, decision: DecisionView | null): Entry {
-  const { kind, value, gridsquare_id, micrograph_id, received_at: time, triggered } = message;
+function messageEntry(message: TracedMessage, decision: DecisionView | null): Entry {
+  const { kind, measure, value, gridsquare_id, micrograph_id, received_at: time, triggered } = message;
   const note = triggered ? " · this result made the rule fire" : "";
-  if (kind !== "micrograph") {
+  if (measure === null || measure === "quality_score") {
     const title = kind === "gridsquare" ? `Predicted quality ${figure(value)}` : "Predictions for the holes";
     return { time, tone: triggered ? "busy" : "quiet", title, text: `Square ${gridsquare_id}${note}` };
   }
-  const measure = message.measure as Measure;
-  const [{ name, unit }, { badWhen }] = [MEASURES[measure], MEASURE_RULES[measure]];
+  const [{ name, unit }, { badWhen }] = [MEASURE_LABELS[measure], MEASURE_RULES[measure]];
   const excess = (value ?? 0) - (decision?.threshold ?? 0);
   const isBad = badWhen === "above" ? excess > 0 : excess < 0;
   return {
@@ -72,7 +70,7 @@ function ofMessage(message: TracedMessage, decision: DecisionView | null): Entry
   };
 }
 
-function ofDecision({ decided_at: time, reason, rule, threshold }: DecisionView): Entry {
+function decisionEntry({ decided_at: time, reason, rule, threshold }: DecisionView): Entry {
   const label = RULE_FIELDS.find(([name]) => name === rule)?.[1] ?? rule;
   const text = (
     <>
@@ -82,7 +80,7 @@ function ofDecision({ decided_at: time, reason, rule, threshold }: DecisionView)
   return { time, tone: "busy", title: "Decided", text };
 }
 
-function ofStep({ step, time, actor, attempt, reason, acknowledgement, report }: Step): Entry {
+function stepEntry({ step, time, actor, attempt, reason, acknowledgement, report }: Step): Entry {
   const said = [report?.result, report?.error_message].flatMap((value) =>
     value ? (typeof value === "string" ? value : JSON.stringify(value)).slice(0, 2000) : [],
   );

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Policy } from "#domain/microscopes/policy.js";
 import type { WhatIfView } from "#projections/microscopes/insight-schemas.js";
-import { ask, route } from "../data/http.js";
+import { api } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
 import { counted, duration, whole } from "../parts/format.js";
@@ -11,7 +11,7 @@ import { Table } from "../parts/table.js";
 
 /** A trial reads the session's whole history, so it waits until the typing stops. */
 const TYPING_MS = 400;
-const MOST_ROWS = 100;
+const MAX_ROWS = 100;
 
 export function WhatIf({ sessionId, draft }: { sessionId: string; draft: Partial<Policy> }): VNode {
   const typed = JSON.stringify(draft);
@@ -21,9 +21,13 @@ export function WhatIf({ sessionId, draft }: { sessionId: string; draft: Partial
     const timer = setTimeout(() => setTried(typed), TYPING_MS);
     return () => clearTimeout(timer);
   }, [typed]);
-  const trial = useData<WhatIfView>(`${round} ${tried}`, {
+  const trial = useData(`${round} ${tried}`, {
     load: (signal) =>
-      ask("POST", route`/sessions/${sessionId}/what-if`, { body: { policy: JSON.parse(tried) }, signal }),
+      api.request("POST /sessions/:session_id/what-if", {
+        params: { session_id: sessionId },
+        body: { policy: JSON.parse(tried) },
+        signal,
+      }),
   });
   const isWorking = trial.isOutdated || typed !== tried;
   const again = (
@@ -72,7 +76,7 @@ function Outcome(trial: WhatIfView): VNode {
       </dl>
       {rows.length > 0 && (
         <Table
-          rows={rows.slice(0, MOST_ROWS)}
+          rows={rows.slice(0, MAX_ROWS)}
           keyOf={({ gridsquare_id }) => gridsquare_id}
           columns={[
             ["Square", ({ gridsquare_id }) => gridsquare_id],
@@ -87,10 +91,10 @@ function Outcome(trial: WhatIfView): VNode {
           ]}
         />
       )}
-      {(spared.length > 0 || rows.length > MOST_ROWS) && (
+      {(spared.length > 0 || rows.length > MAX_ROWS) && (
         <footer class="pager">
           <small>
-            {rows.length > MOST_ROWS && `${whole(rows.length - MOST_ROWS)} more are not listed. `}
+            {rows.length > MAX_ROWS && `${whole(rows.length - MAX_ROWS)} more are not listed. `}
             {spared.length > 0 &&
               `No longer skipped: ${spared.slice(0, 20).join(", ")}${spared.length > 20 ? ", …" : "."}`}
           </small>

@@ -1,0 +1,11 @@
+import type { Command } from "commander";
+import { addEpu } from "./epu.js";
+import { addFeed } from "./feed.js";
+import { addInsight } from "./insight.js";
+import { addInstructions } from "./instructions.js";
+import { addResults } from "./results.js";
+import { addSessions } from "./sessions.js";
+
+export function addCommands(program: Command): void {
+  for (const add of [addEpu, addFeed, addSessions, addInstructions, addResults, addInsight]) add(program);
+}
