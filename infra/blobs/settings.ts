@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import * as v from "valibot";
+import { type ReadSettings, setting } from "../settings/setting.js";
 import { UsageError } from "../settings/usage-error.js";
-import { type ReadSetting, urlsWith } from "../settings/values.js";
+import { Text, urlsWith } from "../settings/values.js";
 import type { Blobs } from "./blobs.js";
 import { openFolderBackend } from "./folder-backend.js";
 import type { S3Settings } from "./s3-backend.js";
@@ -23,19 +24,21 @@ const Bucket = v.pipe(
 const Region = v.pipe(v.string(), v.regex(/^[\w-]{1,64}$/, "must be a region such as eu-west-2"));
 const AccessKey = v.pipe(v.string(), v.regex(/^[!-~]+$/, "must be of ASCII characters, with no spaces"));
 
-export function readBlobSettings(read: ReadSetting): BlobSettings {
-  const given = {
-    S3_ENDPOINT: read("S3_ENDPOINT", Endpoint),
-    S3_BUCKET: read("S3_BUCKET", Bucket),
-    S3_ACCESS_KEY: read("S3_ACCESS_KEY", AccessKey),
-    S3_SECRET_KEY: read("S3_SECRET_KEY", v.string()),
-  };
-  const { S3_ENDPOINT: endpoint, S3_BUCKET: bucket, S3_ACCESS_KEY: accessKey, S3_SECRET_KEY: secretKey } = given;
+const S3 = {
+  endpoint: setting("S3_ENDPOINT", Endpoint, "an S3 store for blobs, in place of the data folder"),
+  bucket: setting("S3_BUCKET", Bucket, "the bucket in that store"),
+  accessKey: setting("S3_ACCESS_KEY", AccessKey, "the access key for that bucket"),
+  secretKey: setting("S3_SECRET_KEY", Text, "the secret of that access key"),
+};
+export const BLOB_SETTINGS = { S3, region: setting("S3_REGION", Region, "the bucket's region", "us-east-1") };
+
+export function readBlobSettings(read: ReadSettings): BlobSettings {
+  const { endpoint, bucket, accessKey, secretKey } = read(S3);
   if (endpoint && bucket && accessKey && secretKey) {
-    return { s3: { endpoint, bucket, accessKey, secretKey, region: read("S3_REGION", Region) ?? "us-east-1" } };
+    return { s3: { endpoint, bucket, accessKey, secretKey, region: read(BLOB_SETTINGS.region) } };
   }
   const names = (isSet: boolean): string[] =>
-    Object.entries(given).flatMap(([name, value]) => (Boolean(value) === isSet ? name : []));
+    Object.values(S3).flatMap((one) => (Boolean(read(one)) === isSet ? one.variable : []));
   if (names(true).length > 0) throw new UsageError(`${names(true)[0]} needs ${names(false).join(" and ")}.`);
   return {};
 }

@@ -1,8 +1,14 @@
 import { join, resolve } from "node:path";
+import { setting, withFlag } from "./setting.js";
+import { Text } from "./values.js";
 
 const DEFAULT_DATA_DIR = ".fieldcast";
+export const DATA_DIR = withFlag(
+  "--data-dir <folder>",
+  setting("FIELDCAST_DATA_DIR", Text, "the server's data folder", DEFAULT_DATA_DIR),
+);
 
-/** Where a server keeps what. */
+/** The paths in a server's data folder. */
 export interface DataFolder {
   path: string;
   adminKey: string;
@@ -14,7 +20,7 @@ export interface DataFolder {
 }
 
 export function dataFolder(flag: string | undefined, env: NodeJS.ProcessEnv): DataFolder {
-  const path = resolve(flag || env.FIELDCAST_DATA_DIR || DEFAULT_DATA_DIR);
+  const path = resolve(flag || env[DATA_DIR.variable] || DEFAULT_DATA_DIR);
   return {
     path,
     adminKey: join(path, "admin.key"),

@@ -1,21 +1,17 @@
 import * as v from "valibot";
 import { numeral, type Schema, wholeBetween } from "../input/schema.js";
-import { checkSetting } from "./usage-error.js";
 
-/** The checked value of a variable, if it is set. */
-export type ReadSetting = <Value>(variable: string, schema: Schema<Value>) => Value | undefined;
-
-export const readVariable: ReadSetting = (variable, schema) => {
-  const value = process.env[variable]?.trim();
-  return value ? checkSetting(schema, value, variable) : undefined;
-};
+export const Text = v.string();
 
 export const whole = (least: number, most: number): Schema<number> => numeral(wholeBetween(least, most));
 
+/** One of these words, in any letter case. */
+export function oneOf<const Word extends string>(words: readonly Word[]): Schema<Word> {
+  return v.pipe(v.string(), v.toLowerCase(), v.picklist(words));
+}
+
 export const Switch: Schema<boolean> = v.pipe(
-  v.string(),
-  v.toLowerCase(),
-  v.picklist(["true", "false"]),
+  oneOf(["true", "false"]),
   v.transform((text) => text === "true"),
 );
 
@@ -25,6 +21,14 @@ export function listOf<Item>(item: Schema<Item>): Schema<Item[]> {
     v.transform((text): unknown => text.split(/[\s,]+/).filter(Boolean)),
     v.array(item),
     v.minLength(1),
+  );
+}
+
+/** Some of these words, each once, in the order given. */
+export function setOf<const Word extends string>(words: readonly Word[]): Schema<Word[]> {
+  return v.pipe(
+    listOf(oneOf(words)),
+    v.transform((given) => [...new Set(given)]),
   );
 }
 

@@ -3,8 +3,9 @@ import { ROLES } from "#domain/access/roles.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, optional, wholeBetween } from "#infra/input/schema.js";
+import { type ReadSettings, type SettingValues, setting } from "#infra/settings/setting.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
-import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
+import { listOf, Text, urlsWith, whole } from "#infra/settings/values.js";
 import type { OidcSettings } from "./oidc.js";
 
 const CLIENTS = "FIELDCAST_OIDC_CLIENTS";
@@ -14,35 +15,36 @@ const Issuer = v.pipe(
   v.check((text) => !/^[^/]*\/\/[^/]*@|[?#]/.test(text), "must have no user, query or fragment"),
 );
 
-export interface AccessSettings {
-  loginSeconds: number;
-  /** How many proxies of one's own stand before the gateway, each adding to X-Forwarded-For. */
-  proxyHops: number;
-  oidc?: OidcSettings;
+const LOGINS = {
+  loginSeconds: setting("FIELDCAST_LOGIN_SECONDS", whole(1, 365 * 86_400), "how long a login lasts", 12 * 3600),
+  proxyHops: setting("FIELDCAST_PROXY_HOPS", whole(0, 10), "how many of your own proxies add to X-Forwarded-For", 0),
+};
+const OIDC = {
+  issuer: setting("FIELDCAST_OIDC_ISSUER", Issuer, "the OIDC issuer whose tokens are accepted"),
+  clients: setting(CLIENTS, Text, "JSON that gives each OIDC client a role"),
+  audiences: setting("FIELDCAST_OIDC_AUDIENCE", listOf(Text), "a token must be for one of these; any if unset"),
+  refreshSeconds: setting("FIELDCAST_OIDC_REFRESH_SECONDS", whole(1, 86_400), "how often its keys are fetched", 300),
+};
+export const ACCESS_SETTINGS = { LOGINS, OIDC };
+export type AccessSettings = SettingValues<typeof LOGINS> & { oidc?: OidcSettings };
+
+export function readAccessSettings(read: ReadSettings, limits: Limits): AccessSettings {
+  return { ...read(LOGINS), oidc: readOidcSettings(read, limits) };
 }
 
-export function readAccessSettings(read: ReadSetting, limits: Limits): AccessSettings {
-  return {
-    loginSeconds: read("FIELDCAST_LOGIN_SECONDS", whole(1, 365 * 86_400)) ?? 12 * 3600,
-    proxyHops: read("FIELDCAST_PROXY_HOPS", whole(0, 10)) ?? 0,
-    oidc: readOidcSettings(read, limits),
-  };
-}
-
-function readOidcSettings(read: ReadSetting, limits: Limits): OidcSettings | undefined {
-  const issuer = read("FIELDCAST_OIDC_ISSUER", Issuer);
-  const clients = read(CLIENTS, v.string());
+function readOidcSettings(read: ReadSettings, limits: Limits): OidcSettings | undefined {
+  const [issuer, clients] = [read(OIDC.issuer), read(OIDC.clients)];
   if (!issuer && clients) throw new UsageError(`${CLIENTS} needs FIELDCAST_OIDC_ISSUER.`);
   if (!issuer) return undefined;
   return {
     issuer,
-    audiences: read("FIELDCAST_OIDC_AUDIENCE", listOf(v.string())),
-    clients: asUsage(() => clientsOf(clients ?? "{}", limits)),
-    refreshMs: 1000 * (read("FIELDCAST_OIDC_REFRESH_SECONDS", whole(1, 86_400)) ?? 300),
+    audiences: read(OIDC.audiences),
+    clients: asUsage(() => parseClients(clients ?? "{}", limits)),
+    refreshMs: 1000 * read(OIDC.refreshSeconds),
   };
 }
 
-function clientsOf(text: string, limits: Limits): OidcSettings["clients"] {
+function parseClients(text: string, limits: Limits): OidcSettings["clients"] {
   const Id = idSchema(limits);
   const Grant = v.pipe(
     v.strictObject({

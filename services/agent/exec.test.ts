@@ -1,7 +1,8 @@
 import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { execHandler, splitCommand } from "./exec.js";
+import { splitCommand } from "#infra/process/command-line.js";
+import { execHandler } from "./exec.js";
 
 const test = tests();
 const runNode = (source, options, instruction = {}) =>

@@ -3,19 +3,13 @@ import { once } from "node:events";
 import { accessSync, constants, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import type { Readable } from "node:stream";
+import { splitCommand } from "#infra/process/command-line.js";
 import { pause } from "#infra/process/waiting.js";
 import { MAX_REPORT_CHARACTERS, type Run } from "./instruction.js";
 
 /** A program may leave a child behind that holds its output open. */
 const LAST_OUTPUT_MS = 200;
 const IS_WINDOWS = process.platform === "win32";
-
-/** Splits at spaces outside quotes. Nothing else is special, so a Windows path needs no escapes and no shell is imitated. */
-export function splitCommand(command: string): string[] {
-  const word = /(?:"[^"]*"|'[^']*'|[^\s"'])+/g;
-  if (command.replace(word, "").trim()) throw new Error(`The command has a quote that is never closed: ${command}`);
-  return (command.match(word) ?? []).map((text) => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"));
-}
 
 /**
  * A handler that runs a program with the instruction as JSON on stdin. Exit 0 is `processed`, and the end of its output

@@ -6,7 +6,7 @@ import type { Limits } from "#infra/input/limits.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
-import type { ReadSetting } from "#infra/settings/values.js";
+import type { ReadSettings, SettingTable } from "#infra/settings/setting.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -34,8 +34,10 @@ export interface Area<Settings = unknown, Offer extends object = object> {
   restoreSteps?: readonly RestoreStep[];
   /** The kinds of entity whose ids every reader may know. Consoles hear of other changes only by their kind. */
   publicKinds?: readonly string[];
+  /** Its variables and flags, for `serve --help` and `fieldcast settings`. */
+  settings: SettingTable;
   /** Called before anything starts, so that a wrong setting stops the start at once. */
-  readSettings(read: ReadSetting): Settings;
+  readSettings(read: ReadSettings): Settings;
   /** Its routes are served only by a process with the role `gateway`. */
   start(context: AreaContext, settings: Settings): Promise<Offer & { routes: Routes[] }>;
 }

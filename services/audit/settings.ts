@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { ReadSetting } from "#infra/settings/values.js";
+import { type ReadSettings, setting } from "#infra/settings/setting.js";
 
 export interface MirrorSettings {
   /** With the scheme that the client knows, `esdb`. */
@@ -27,7 +27,12 @@ const Prefix = v.pipe(
   v.regex(/^[\w./:-]{1,100}$/, "must be at most 100 letters, digits and any of _ . / : -"),
 );
 
-export function readAuditSettings(read: ReadSetting): AuditSettings {
-  const url = read("ESDB_URL", EsdbUrl);
-  return url ? { mirror: { url, prefix: read("FIELDCAST_ESDB_PREFIX", Prefix) ?? "" } } : {};
+export const AUDIT_SETTINGS = {
+  url: setting("ESDB_URL", EsdbUrl, "an EventStoreDB to mirror the log to"),
+  prefix: setting("FIELDCAST_ESDB_PREFIX", Prefix, "put before the name of every stream there"),
+};
+
+export function readAuditSettings(read: ReadSettings): AuditSettings {
+  const url = read(AUDIT_SETTINGS.url);
+  return url ? { mirror: { url, prefix: read(AUDIT_SETTINGS.prefix) ?? "" } } : {};
 }

@@ -39,6 +39,6 @@ for (const add of [
   addKeys,
   addMcp,
 ])
-  add(program);
+  await add(program);
 
 await runProgram(program);

@@ -2,19 +2,27 @@ import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import type { JsonObject } from "#domain/json.js";
 import { readIfPresent } from "#infra/process/files.js";
-import { dataFolder } from "#infra/settings/data-folder.js";
+import { DATA_DIR, dataFolder } from "#infra/settings/data-folder.js";
+import { setting, withFlag } from "#infra/settings/setting.js";
 import { asUsage } from "#infra/settings/usage-error.js";
+import { Text } from "#infra/settings/values.js";
 import type { Page } from "#projections/rows.js";
 import { withRetries } from "../client/errors.js";
 import { type Client, createClient } from "../client/index.js";
 import { createTransport, type NodeTransport } from "../client/node-transport.js";
-import { addCommand } from "./usage.js";
+import { addCommand, addSettingFlag } from "./usage.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
 /** Long enough to ride out a restart of an engine, and short enough for a person who is waiting. */
 const PATIENCE_MS = 3000;
 /** Longer than a query may take to give its first row. */
 const SILENCE_MS = 300_000;
+
+export const REMOTE_SETTINGS = {
+  url: withFlag("--url <url>", setting("FIELDCAST_URL", Text, "by default the server of the data folder")),
+  key: withFlag("--key <key>", setting("FIELDCAST_KEY", Text, "by default the admin key of the data folder")),
+  DATA_DIR,
+};
 
 export interface RemoteFlags {
   url?: string;
@@ -25,10 +33,7 @@ export interface RemoteFlags {
 
 /** A command that talks to a server. */
 export function addRemoteCommand(parent: Command, usage: string, description: string, examples: string[]): Command {
-  return addCommand(parent, usage, description, examples)
-    .option("--url <url>", "FIELDCAST_URL; by default the server of the data folder")
-    .option("--key <key>", "FIELDCAST_KEY; by default the admin key of the data folder")
-    .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default");
+  return Object.values(REMOTE_SETTINGS).reduce(addSettingFlag, addCommand(parent, usage, description, examples));
 }
 
 export function endpointOf(flags: RemoteFlags, env = process.env): { url: string; key?: string } {
@@ -42,11 +47,11 @@ export function endpointOf(flags: RemoteFlags, env = process.env): { url: string
     }
   };
   const localUrl: string = JSON.parse(readOwn(folder.address) ?? "{}").url ?? `${DEFAULT_URL}`;
-  const url = flags.url || env.FIELDCAST_URL || localUrl;
+  const url = flags.url || env[REMOTE_SETTINGS.url.variable] || localUrl;
   // The local admin key is never sent to another server.
   const isLocal = url.replace("//localhost:", "//127.0.0.1:").replace(/\/+$/, "") === localUrl;
   const localKey = isLocal ? env.FIELDCAST_ADMIN_KEY || readOwn(folder.adminKey) : undefined;
-  return { url, key: flags.key || env.FIELDCAST_KEY || localKey };
+  return { url, key: flags.key || env[REMOTE_SETTINGS.key.variable] || localKey };
 }
 
 export function connect(flags: RemoteFlags): Client {

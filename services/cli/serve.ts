@@ -1,40 +1,55 @@
 import { relative } from "node:path";
 import type { Command } from "commander";
-import { print } from "#infra/process/output.js";
+import { print, show, table } from "#infra/process/output.js";
 import { aborted, stopSignal } from "#infra/process/signals.js";
 import { VERSION } from "#infra/process/version.js";
+import type { Setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import type { ServeFlags } from "../server/settings.js";
 import { connect } from "./remote.js";
-import { addCommand } from "./usage.js";
+import { addCommand, addSettingFlag } from "./usage.js";
 
-export function addServe(program: Command): void {
-  addCommand(
+type ServeFlags = { dataDir?: string; demo?: boolean; json?: boolean };
+
+const loadSettings = async (): Promise<Setting[]> => (await import("../server/settings.js")).SERVER_SETTINGS;
+
+export async function addServe(program: Command): Promise<void> {
+  const command = addCommand(
     program,
     "serve",
     "run the server, with its own NATS and Postgres unless NATS_URL and DATABASE_URL name others",
     ["serve --demo", "serve --host 0.0.0.0 --port 8080 --data-dir /var/lib/fieldcast"],
-  )
-    .option("--demo", "put simulated microscopes, a drone survey and a device to work")
-    .option("--port <port>", "FIELDCAST_PORT; 8080 by default, and 0 takes a free one")
-    .option("--host <address>", "FIELDCAST_HOST; 127.0.0.1 by default")
-    .option("--data-dir <folder>", "FIELDCAST_DATA_DIR; .fieldcast by default")
-    .option(
-      "--roles <list>",
-      "FIELDCAST_ROLES; any of gateway, dispatcher, steering, projector, tiler, localizer, detector, fleet, rabbitmq (with AMQP_URL), mirror (with ESDB_URL); all by default",
-    )
-    .action(serve);
+  ).option("--demo", "put simulated microscopes, a drone survey and a device to work");
+  addCommand(program, "settings", "list the server's variables, with their defaults", ["settings"]).action(
+    printSettings,
+  );
+
+  // The flags are declared in the server's modules, which every other command starts without.
+  if (process.argv.slice(2).find((word) => word !== "help" && !word.startsWith("-")) !== "serve") return;
+  const stopped = stopSignal();
+  for (const one of await loadSettings()) addSettingFlag(command, one);
+  command.action((flags: ServeFlags) => serve(flags, stopped));
 }
 
-async function serve(flags: ServeFlags & { demo?: boolean; json?: boolean }): Promise<void> {
-  const stopped = stopSignal();
-  // Loaded here, so that the client commands start without the drivers.
+/** It never shows a value that is set, since many are secrets. */
+async function printSettings(flags: { json?: boolean }): Promise<void> {
+  const items = (await loadSettings()).map(({ variable, flag = null, fallback = null, help }) => ({
+    variable,
+    flag,
+    default: fallback,
+    help,
+  }));
+  show({ items }, flags, () =>
+    table([["VARIABLE", "DEFAULT", "MEANING"], ...items.map((one) => [one.variable, one.default, one.help])]),
+  );
+}
+
+async function serve(flags: ServeFlags, stopped: AbortSignal): Promise<void> {
   const [{ readSettings }, { createLogger }, { startServer }] = await Promise.all([
     import("../server/settings.js"),
     import("#infra/telemetry/logger.js"),
     import("../server/server.js"),
   ]);
-  // The demo tells its own story on the same terminal.
+  // The demo prints to the same terminal, so the log keeps quiet.
   const settings = readSettings(flags, flags.demo ? { FIELDCAST_LOG_LEVEL: "warn", ...process.env } : process.env);
   if (flags.demo && !settings.roles.includes("gateway"))
     throw new UsageError("--demo needs the gateway among --roles.");

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { describeSetting, type Setting } from "#infra/settings/setting.js";
 
 /** Every command has `--json` and examples. */
 export function addCommand(parent: Command, usage: string, description: string, examples: string[]): Command {
@@ -11,6 +12,11 @@ export function addCommand(parent: Command, usage: string, description: string, 
       const start = command.parent ? "fieldcast " : "fieldcast-";
       return `\nExamples:\n${examples.map((example) => `  ${start}${example}`).join("\n")}`;
     });
+}
+
+/** Adds the setting's flag, if it has one. */
+export function addSettingFlag(command: Command, setting: Setting): Command {
+  return setting.flag ? command.option(setting.flag, `${setting.variable}; ${describeSetting(setting)}`) : command;
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {

@@ -16,8 +16,8 @@ import { detectRoutes } from "./routes/detect-routes.js";
 import { flightJobRoutes } from "./routes/flight-routes.js";
 import { jobRoutes } from "./routes/job-routes.js";
 import { mediaRoutes } from "./routes/media-routes.js";
-import { readDetectionSettings } from "./settings.js";
-import type { DetectionSettings } from "./settings-type.js";
+import type { DetectionSettings } from "./settings.js";
+import { DETECTION_SETTINGS, readDetectionSettings } from "./settings.js";
 import { startJobs } from "./workers/worker.js";
 
 /** A model that takes longer, as when an engine is built, comes into service after the start. */
@@ -39,6 +39,7 @@ export const area: Area<DetectionSettings, Detection> = {
     { projection: detectionProjection, table: "derived_blobs", kind: jobQueueAggregate.kind },
   ],
   publicKinds: [mediaAggregate.kind, flightJobAggregate.kind],
+  settings: DETECTION_SETTINGS,
   readSettings: readDetectionSettings,
 
   /** A gateway has a model of its own for `POST /detect`, and a detector for jobs. In one process they share it. */

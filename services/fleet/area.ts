@@ -13,7 +13,7 @@ import { artifactRoutes } from "./routes/artifact-routes.js";
 import { deviceRoutes } from "./routes/device-routes.js";
 import { releaseRoutes } from "./routes/release-routes.js";
 import { updateRoutes } from "./routes/update-routes.js";
-import { type FleetSettings, readFleetSettings } from "./settings.js";
+import { FLEET_SETTINGS, type FleetSettings } from "./settings.js";
 import { startTimekeeper } from "./workers/timekeeper.js";
 
 export type { NewestModels, PublishedModel } from "./own-model.js";
@@ -27,7 +27,8 @@ export const area: Area<FleetSettings, Fleet> = {
   roles: ["fleet"],
   aggregates: [deviceAggregate, catalogAggregate],
   projections: [fleetProjection],
-  readSettings: readFleetSettings,
+  settings: FLEET_SETTINGS,
+  readSettings: (read) => read(FLEET_SETTINGS),
 
   async start(context, settings) {
     const { store, accounts, vault, blobs, s3, roles, logger, keep } = context;

@@ -12,8 +12,8 @@ import { imageRoutes } from "./routes/image-routes.js";
 import { streamRoute } from "./routes/stream-route.js";
 import { waypointRoutes } from "./routes/waypoint-routes.js";
 import type { FlightServices } from "./services.js";
-import { readFlightSettings } from "./settings.js";
-import type { FlightSettings } from "./settings-type.js";
+import type { FlightSettings } from "./settings.js";
+import { FLIGHT_SETTINGS, readFlightSettings } from "./settings.js";
 import { startSweepingFlights } from "./workers/deleted-photos.js";
 import { startWorker } from "./workers/worker.js";
 
@@ -29,6 +29,7 @@ export const area: Area<FlightSettings, { flights: FlightReader }> = {
   projections: [flightsProjection],
   blobUses: [{ projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind }],
   publicKinds: [flightAggregate.kind],
+  settings: FLIGHT_SETTINGS,
   readSettings: readFlightSettings,
 
   async start(context, settings) {

@@ -3,7 +3,7 @@ import type { AreaContext } from "../area/area.js";
 import type { TileSupply } from "../maps/area.js";
 import type { Flights } from "./commands/flights.js";
 import type { Answers } from "./routes/answers.js";
-import type { FlightSettings } from "./settings-type.js";
+import type { FlightSettings } from "./settings.js";
 
 /** What the routes and the ZeroMQ bridge are built on. */
 export interface FlightServices extends AreaContext {

@@ -1,14 +1,13 @@
 import { availableParallelism } from "node:os";
 import * as v from "valibot";
-import { type BatchRules, DEFAULT_BATCH_RULES } from "#domain/flights/batch-rules.js";
+import { type BatchRules, DEFAULT_BATCH_RULES as USUAL } from "#domain/flights/batch-rules.js";
 import { PHOTO_FORMATS } from "#domain/flights/events.js";
+import type { PhotoSize } from "#domain/flights/placement.js";
 import { between, numeral } from "#infra/input/schema.js";
+import { type ReadSettings, type Setting, type SettingValues, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { listOf, type ReadSetting, Switch, whole } from "#infra/settings/values.js";
-import type { FlightSettings } from "./settings-type.js";
-import { readZeroMqSettings } from "./zeromq/settings.js";
-
-export type { FlightSettings };
+import { Switch, setOf, whole } from "#infra/settings/values.js";
+import { readZeroMqSettings, ZEROMQ_SETTINGS, type ZeroMqSettings } from "./zeromq/settings.js";
 
 const Milliseconds = v.pipe(
   numeral(between(0.05, 86_400)),
@@ -23,40 +22,46 @@ const Size = v.pipe(
   }),
 );
 const Prefix = v.pipe(v.string(), v.regex(/^[\w-]{1,40}$/, "must be up to 40 letters, digits, _ or -"));
-const Formats = listOf(v.pipe(v.string(), v.toLowerCase(), v.picklist(PHOTO_FORMATS)));
+const formatSize = ({ width, height }: PhotoSize): string => `${width}x${height}`;
+/** One core is left to the gateway and the engines. */
+const USUAL_WORKERS = Math.min(4, Math.max(1, availableParallelism() - 1));
 
-export function readFlightSettings(read: ReadSetting): FlightSettings {
-  return {
-    batch: readBatchRules(read),
-    idleMs: read("FIELDCAST_FLIGHT_IDLE_SECONDS", Milliseconds) ?? 60_000,
-    lostAfter: read("FIELDCAST_FLIGHT_LOST_AFTER", whole(1, 1000)) ?? 10,
-    requestsPerMinute: read("FIELDCAST_FLIGHT_REQUESTS_PER_MINUTE", whole(1, 10 ** 9)) ?? 100,
-    prefetchTiles: read("FIELDCAST_FLIGHT_PREFETCH_TILES", whole(0, 250_000)) ?? 2000,
-    // One core is left to the gateway and the engines.
-    workers: read("FIELDCAST_LOCALIZER_WORKERS", whole(1, 64)) ?? Math.min(4, Math.max(1, availableParallelism() - 1)),
-    zeromq: readZeroMqSettings(read),
-  };
+/** Its limit and its default depend on the most photos in a batch. */
+const minPhotos = (most: number): Setting<number> =>
+  setting("FIELDCAST_BATCH_MIN_PHOTOS", whole(1, most), "the fewest in a batch", Math.min(USUAL.minPhotos, most));
+
+const BATCH = {
+  // A batch is one event, which must fit in a commit with its photos' names.
+  maxPhotos: setting("FIELDCAST_BATCH_MAX_PHOTOS", whole(1, 500), "the most photos in a batch", USUAL.maxPhotos),
+  minPhotos: minPhotos(USUAL.maxPhotos),
+  maxBatchBytes: setting("FIELDCAST_BATCH_MAX_BYTES", whole(1024, 2 ** 36), "the largest batch", USUAL.maxBatchBytes),
+  stallMs: setting("FIELDCAST_BATCH_STALL_SECONDS", Milliseconds, "the longest upload pause", USUAL.stallMs / 1000),
+  checksNames: setting("FIELDCAST_PHOTO_CHECK_NAMES", Switch, "photos must be named in sequence", USUAL.checksNames),
+  namePrefix: setting("FIELDCAST_PHOTO_NAME_PREFIX", Prefix, "the start of a photo's name", USUAL.namePrefix),
+  nameDigits: setting("FIELDCAST_PHOTO_NAME_DIGITS", whole(1, 12), "the digits in a photo's name", USUAL.nameDigits),
+  formats: setting("FIELDCAST_PHOTO_FORMATS", setOf(PHOTO_FORMATS), "the accepted formats", USUAL.formats.join()),
+  minSize: setting("FIELDCAST_PHOTO_MIN_SIZE", Size, "the smallest photo, either way up", formatSize(USUAL.minSize)),
+  maxSize: setting("FIELDCAST_PHOTO_MAX_SIZE", Size, "the largest photo, either way up", formatSize(USUAL.maxSize)),
+  maxPhotoBytes: setting("FIELDCAST_PHOTO_MAX_BYTES", whole(1024, 2 ** 28), "a photo's limit", USUAL.maxPhotoBytes),
+  needsColour: setting("FIELDCAST_PHOTO_NEEDS_COLOUR", Switch, "photos must be in colour", USUAL.needsColour),
+  needsWholeFiles: setting("FIELDCAST_PHOTO_NEEDS_WHOLE", Switch, "cut-off photos are refused", USUAL.needsWholeFiles),
+};
+const FLIGHTS = {
+  idleMs: setting("FIELDCAST_FLIGHT_IDLE_SECONDS", Milliseconds, "an idle flight completes after this", 60),
+  lostAfter: setting("FIELDCAST_FLIGHT_LOST_AFTER", whole(1, 1000), "unplaced photos in a row that block a flight", 10),
+  requestsPerMinute: setting("FIELDCAST_FLIGHT_REQUESTS_PER_MINUTE", whole(1, 1e9), "for keys with no own limit", 100),
+  prefetchTiles: setting("FIELDCAST_FLIGHT_PREFETCH_TILES", whole(0, 250_000), "tiles fetched ahead per flight", 2000),
+  workers: setting("FIELDCAST_LOCALIZER_WORKERS", whole(1, 64), "child processes that place photos", USUAL_WORKERS),
+};
+export const FLIGHT_SETTINGS = { BATCH, FLIGHTS, ZEROMQ_SETTINGS };
+export type FlightSettings = SettingValues<typeof FLIGHTS> & { batch: BatchRules; zeromq?: ZeroMqSettings };
+
+export function readFlightSettings(read: ReadSettings): FlightSettings {
+  return { batch: readBatchRules(read), ...read(FLIGHTS), zeromq: readZeroMqSettings(read) };
 }
 
-function readBatchRules(read: ReadSetting): BatchRules {
-  const usual = DEFAULT_BATCH_RULES;
-  // A batch is one event, which must fit in a commit with its photos' names.
-  const maxPhotos = read("FIELDCAST_BATCH_MAX_PHOTOS", whole(1, 500)) ?? usual.maxPhotos;
-  const rules: BatchRules = {
-    maxPhotos,
-    minPhotos: read("FIELDCAST_BATCH_MIN_PHOTOS", whole(1, maxPhotos)) ?? Math.min(usual.minPhotos, maxPhotos),
-    maxBatchBytes: read("FIELDCAST_BATCH_MAX_BYTES", whole(1024, 2 ** 36)) ?? usual.maxBatchBytes,
-    stallMs: read("FIELDCAST_BATCH_STALL_SECONDS", Milliseconds) ?? usual.stallMs,
-    checksNames: read("FIELDCAST_PHOTO_CHECK_NAMES", Switch) ?? usual.checksNames,
-    namePrefix: read("FIELDCAST_PHOTO_NAME_PREFIX", Prefix) ?? usual.namePrefix,
-    nameDigits: read("FIELDCAST_PHOTO_NAME_DIGITS", whole(1, 12)) ?? usual.nameDigits,
-    formats: [...new Set(read("FIELDCAST_PHOTO_FORMATS", Formats) ?? usual.formats)],
-    minSize: read("FIELDCAST_PHOTO_MIN_SIZE", Size) ?? usual.minSize,
-    maxSize: read("FIELDCAST_PHOTO_MAX_SIZE", Size) ?? usual.maxSize,
-    maxPhotoBytes: read("FIELDCAST_PHOTO_MAX_BYTES", whole(1024, 2 ** 28)) ?? usual.maxPhotoBytes,
-    needsColour: read("FIELDCAST_PHOTO_NEEDS_COLOUR", Switch) ?? usual.needsColour,
-    needsWholeFiles: read("FIELDCAST_PHOTO_NEEDS_WHOLE", Switch) ?? usual.needsWholeFiles,
-  };
+function readBatchRules(read: ReadSettings): BatchRules {
+  const rules = read({ ...BATCH, minPhotos: minPhotos(read(BATCH.maxPhotos)) });
   if (rules.minSize.width > rules.maxSize.width || rules.minSize.height > rules.maxSize.height) {
     throw new UsageError("FIELDCAST_PHOTO_MIN_SIZE must fit inside FIELDCAST_PHOTO_MAX_SIZE.");
   }

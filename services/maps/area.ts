@@ -10,7 +10,7 @@ import { regionRoutes } from "./routes/region-routes.js";
 import { routeRoutes } from "./routes/route-routes.js";
 import { tileRoutes } from "./routes/tile-routes.js";
 import type { MapServices } from "./services.js";
-import { type MapSettings, readMapSettings } from "./settings.js";
+import { MAP_SETTINGS, type MapSettings, readMapSettings } from "./settings.js";
 import { createTileCache } from "./tiles/cache.js";
 import { createTileSupply, type TileSupply } from "./tiles/supply.js";
 import { startWorker } from "./workers/worker.js";
@@ -24,6 +24,7 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
   aggregates: [sheetAggregate, jobQueueAggregate],
   projections: [mapsProjection],
   blobUses: [{ projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind }],
+  settings: MAP_SETTINGS,
   readSettings: readMapSettings,
 
   async start(context, settings) {

@@ -1,30 +1,7 @@
 import * as v from "valibot";
-import { type ReadSetting, Switch, urlsWith, whole } from "#infra/settings/values.js";
+import { type ReadSettings, type SettingValues, setting } from "#infra/settings/setting.js";
+import { Switch, urlsWith, whole } from "#infra/settings/values.js";
 import { flawInTemplate } from "./tiles/sources/template.js";
-
-export interface DownloadSettings {
-  atOnce: number;
-  /** Between the starts of two downloads. */
-  gapMs: number;
-  timeoutMs: number;
-  attempts: number;
-}
-
-export interface GoogleSettings {
-  apiKey: string;
-  url: string;
-  /** The operator has stated that their licence allows analysis and offline use. */
-  isLicensed: boolean;
-}
-
-export interface MapSettings {
-  tileUrl?: string;
-  google?: GoogleSettings;
-  downloads: DownloadSettings;
-  regionsAtOnce: number;
-  maxQueuedRegions: number;
-  maxZipBytes: number;
-}
 
 const Template = v.pipe(
   v.string(),
@@ -34,23 +11,32 @@ const Template = v.pipe(
   ),
 );
 const ApiKey = v.pipe(v.string(), v.regex(/^[!-~]{1,512}$/, "must be a key of ASCII characters, with no spaces"));
+const GOOGLE_URL = "https://tile.googleapis.com";
 
-export function readMapSettings(read: ReadSetting): MapSettings {
-  const apiKey = read("GOOGLE_MAPS_API_KEY", ApiKey);
-  const googleUrl = "https://tile.googleapis.com";
-  const url = read("FIELDCAST_GOOGLE_TILES_URL", urlsWith(["https:", "http:"], googleUrl)) ?? googleUrl;
-  const isLicensed = read("FIELDCAST_GOOGLE_OFFLINE_LICENSED", Switch) ?? false;
-  return {
-    tileUrl: read("FIELDCAST_TILE_URL", Template),
-    google: apiKey ? { apiKey, url: url.replace(/\/+$/, ""), isLicensed } : undefined,
-    downloads: {
-      atOnce: read("FIELDCAST_TILE_DOWNLOADS", whole(1, 64)) ?? 4,
-      gapMs: read("FIELDCAST_TILE_GAP_MS", whole(0, 60_000)) ?? 50,
-      timeoutMs: read("FIELDCAST_TILE_TIMEOUT_MS", whole(100, 300_000)) ?? 10_000,
-      attempts: read("FIELDCAST_TILE_ATTEMPTS", whole(1, 10)) ?? 3,
-    },
-    regionsAtOnce: read("FIELDCAST_REGIONS_AT_ONCE", whole(1, 100)) ?? 20,
-    maxQueuedRegions: read("FIELDCAST_MAX_QUEUED_REGIONS", whole(1, 10_000)) ?? 1000,
-    maxZipBytes: read("FIELDCAST_MAX_ZIP_BYTES", whole(10_000, 2_000_000_000)) ?? 50_000_000,
-  };
+const GOOGLE = {
+  apiKey: setting("GOOGLE_MAPS_API_KEY", ApiKey, "a key for Google's Map Tiles API"),
+  url: setting("FIELDCAST_GOOGLE_TILES_URL", urlsWith(["https:", "http:"], GOOGLE_URL), "that API's URL", GOOGLE_URL),
+  isLicensed: setting("FIELDCAST_GOOGLE_OFFLINE_LICENSED", Switch, "your licence allows analysis offline", false),
+};
+const MAPS = {
+  tileUrl: setting("FIELDCAST_TILE_URL", Template, "the template of a tile source's URLs"),
+  downloads: {
+    atOnce: setting("FIELDCAST_TILE_DOWNLOADS", whole(1, 64), "downloads at once from each source", 4),
+    gapMs: setting("FIELDCAST_TILE_GAP_MS", whole(0, 60_000), "the time between the starts of two downloads", 50),
+    timeoutMs: setting("FIELDCAST_TILE_TIMEOUT_MS", whole(100, 300_000), "the time allowed for one attempt", 10_000),
+    attempts: setting("FIELDCAST_TILE_ATTEMPTS", whole(1, 10), "attempts at one tile", 3),
+  },
+  regionsAtOnce: setting("FIELDCAST_REGIONS_AT_ONCE", whole(1, 100), "regions that one tiler works on at once", 20),
+  maxQueuedRegions: setting("FIELDCAST_MAX_QUEUED_REGIONS", whole(1, 10_000), "the most regions that may wait", 1000),
+  maxZipBytes: setting("FIELDCAST_MAX_ZIP_BYTES", whole(10_000, 2e9), "the largest part of an archive", 50_000_000),
+};
+export const MAP_SETTINGS = { GOOGLE, MAPS };
+
+export type GoogleSettings = SettingValues<typeof GOOGLE> & { apiKey: string };
+export type MapSettings = SettingValues<typeof MAPS> & { google?: GoogleSettings };
+export type DownloadSettings = MapSettings["downloads"];
+
+export function readMapSettings(read: ReadSettings): MapSettings {
+  const { apiKey, url, isLicensed } = read(GOOGLE);
+  return { ...read(MAPS), google: apiKey ? { apiKey, url: url.replace(/\/+$/, ""), isLicensed } : undefined };
 }

@@ -16,7 +16,6 @@ import { createRouter } from "./commands/routing.js";
 import { createSessions } from "./commands/sessions.js";
 import { createAgentStreams } from "./delivery/agent-streams.js";
 import { addMicroscopeMetrics } from "./metrics.js";
-import type { RabbitSettings } from "./rabbitmq/settings-type.js";
 import { acquisitionRoutes } from "./routes/acquisition-routes.js";
 import { agentRoutes } from "./routes/agent-routes.js";
 import { consoleRoutes } from "./routes/console-routes.js";
@@ -27,7 +26,7 @@ import { itemRoutes } from "./routes/item-routes.js";
 import { resultRoutes } from "./routes/result-routes.js";
 import { sessionRoutes } from "./routes/session-routes.js";
 import type { MicroscopeServices } from "./services.js";
-import { readRabbitSettings } from "./settings.js";
+import { RABBIT_SETTINGS, type RabbitSettings, readRabbitSettings } from "./settings.js";
 import { startDispatcher } from "./workers/dispatcher.js";
 import { startUnparking } from "./workers/unparking.js";
 
@@ -48,6 +47,7 @@ export const area: Area<{ rabbitmq?: RabbitSettings }> = {
   projections: [microscopesProjection],
   restoreSteps: [pauseRestoredSessions],
   publicKinds: [sessionAggregate.kind, agentLogAggregate.kind],
+  settings: RABBIT_SETTINGS,
   readSettings: (read) => ({ rabbitmq: readRabbitSettings(read) }),
 
   async start(context, { rabbitmq }) {

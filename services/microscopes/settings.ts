@@ -1,7 +1,7 @@
 import * as v from "valibot";
+import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { listOf, type ReadSetting, urlsWith, whole } from "#infra/settings/values.js";
-import type { RabbitSettings } from "./rabbitmq/settings-type.js";
+import { listOf, urlsWith, whole } from "#infra/settings/values.js";
 
 const AmqpUrl = v.pipe(
   urlsWith(["amqp:", "amqps:"], "amqp://user:password@host:5672/vhost"),
@@ -14,21 +14,25 @@ const Name = v.pipe(
   v.check((text) => Buffer.byteLength(text) <= 200, "must be at most 200 bytes long"),
 );
 
-export function readRabbitSettings(read: ReadSetting): RabbitSettings | undefined {
-  const url = read("AMQP_URL", AmqpUrl);
+export const RABBIT_SETTINGS = {
+  url: setting("AMQP_URL", AmqpUrl, "a RabbitMQ to take results from"),
+  queue: setting("FIELDCAST_AMQP_QUEUE", Name, "the queue in which results arrive", "smartem_backend"),
+  exchange: setting("RABBITMQ_EXCHANGE", Name, "a direct exchange to bind that queue to"),
+  routingKey: setting("FIELDCAST_AMQP_ROUTING_KEY", Name, "the key of that binding; the queue's name if unset"),
+  deadLetterQueue: setting("FIELDCAST_AMQP_DEAD_LETTER_QUEUE", Name, "where bad messages go; QUEUE.dead if unset"),
+  eventsExchange: setting("FIELDCAST_AMQP_EVENTS_EXCHANGE", Name, "where instruction events go", "fieldcast.events"),
+  eventsQueue: setting("FIELDCAST_AMQP_EVENTS_QUEUE", Name, "a queue to bind to all of those events"),
+  prefetch: setting("FIELDCAST_AMQP_PREFETCH", whole(1, 5000), "messages handled at once", 500),
+  ignoredTypes: setting("FIELDCAST_AMQP_IGNORE", listOf(Name), "event types to drop, besides SmartEM's bookkeeping"),
+};
+export type RabbitSettings = NonNullable<ReturnType<typeof readRabbitSettings>>;
+
+export function readRabbitSettings(read: ReadSettings) {
+  const url = read(RABBIT_SETTINGS.url);
   if (!url) return undefined;
-  const queue = read("FIELDCAST_AMQP_QUEUE", Name) ?? "smartem_backend";
-  const settings = {
-    url,
-    queue,
-    exchange: read("RABBITMQ_EXCHANGE", Name),
-    routingKey: read("FIELDCAST_AMQP_ROUTING_KEY", Name) ?? queue,
-    deadLetterQueue: read("FIELDCAST_AMQP_DEAD_LETTER_QUEUE", Name) ?? `${queue}.dead`,
-    eventsExchange: read("FIELDCAST_AMQP_EVENTS_EXCHANGE", Name) ?? "fieldcast.events",
-    eventsQueue: read("FIELDCAST_AMQP_EVENTS_QUEUE", Name),
-    prefetch: read("FIELDCAST_AMQP_PREFETCH", whole(1, 5000)) ?? 500,
-    ignoredTypes: read("FIELDCAST_AMQP_IGNORE", listOf(Name)) ?? [],
-  };
+  const given = read(RABBIT_SETTINGS);
+  const { queue, routingKey = queue, deadLetterQueue = `${queue}.dead`, ignoredTypes = [] } = given;
+  const settings = { ...given, url, routingKey, deadLetterQueue, ignoredTypes };
   const loop = (variable: string, other: string): UsageError =>
     new UsageError(`${variable} must differ from ${other}, or the bridge would consume what it publishes.`);
   if (settings.deadLetterQueue === queue) throw loop("FIELDCAST_AMQP_DEAD_LETTER_QUEUE", "FIELDCAST_AMQP_QUEUE");

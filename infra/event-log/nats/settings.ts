@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from "node:fs";
 import * as v from "valibot";
+import { type ReadSettings, setting } from "../../settings/setting.js";
 import { UsageError } from "../../settings/usage-error.js";
-import type { ReadSetting } from "../../settings/values.js";
 import type { NatsFiles } from "./connecting.js";
 
 function isReadableFile(path: string): boolean {
@@ -16,8 +16,15 @@ function isReadableFile(path: string): boolean {
 const ReadableFile = v.pipe(v.string(), v.check(isReadableFile, "must be the path of a file that can be read"));
 
 /** The names are those of the `nats` command. */
-export function readNatsFiles(read: ReadSetting): NatsFiles {
-  const [ca, cert, key, creds] = ["CA", "CERT", "KEY", "CREDS"].map((name) => read(`NATS_${name}`, ReadableFile));
-  if (!cert !== !key) throw new UsageError("NATS_CERT and NATS_KEY go together; set both or neither.");
-  return { ca, cert, key, creds };
+export const NATS_FILES = {
+  ca: setting("NATS_CA", ReadableFile, "a file of the authorities that NATS's certificate may come from"),
+  cert: setting("NATS_CERT", ReadableFile, "a client certificate for NATS"),
+  key: setting("NATS_KEY", ReadableFile, "the key of that certificate"),
+  creds: setting("NATS_CREDS", ReadableFile, "a NATS credentials file"),
+};
+
+export function readNatsFiles(read: ReadSettings): NatsFiles {
+  const files = read(NATS_FILES);
+  if (!files.cert !== !files.key) throw new UsageError("NATS_CERT and NATS_KEY go together; set both or neither.");
+  return files;
 }

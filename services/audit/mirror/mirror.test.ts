@@ -6,14 +6,13 @@ import { catchUp, replaceableLog, silent, withNotes } from "#harness/audited-log
 import { startEventStore } from "#harness/eventstore.js";
 import { startProxy } from "#harness/proxy.js";
 import { tests, until } from "#harness/testing.js";
-import { checkSetting } from "#infra/settings/usage-error.js";
+import { createReader } from "#infra/settings/setting.js";
 import { readAuditSettings } from "../settings.js";
 import { startMirror } from "./mirror.js";
 import { NONE, Overtaken, openRemoteStore } from "./remote-store.js";
 
 const test = tests();
-const settingsOf = (env) =>
-  readAuditSettings((name, schema) => env[name] && checkSetting(schema, env[name], name)).mirror;
+const settingsOf = (env) => readAuditSettings(createReader(env)).mirror;
 const [nats, esdb] = await Promise.all([replaceableLog(test), startEventStore()]);
 const { url } = settingsOf({ ESDB_URL: esdb.url });
 const client = EventStoreDBClient.connectionString(url);

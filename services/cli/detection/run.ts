@@ -8,8 +8,8 @@ import { messageOf } from "#infra/process/errors.js";
 import { counted, plain, print, table, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
+import { createReader } from "#infra/settings/setting.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import type { ReadSetting } from "#infra/settings/values.js";
 import { Runner } from "../../detection/inference/runner.js";
 import { detectFormat } from "../../detection/media/formats.js";
 import { describeFileError, type Input, listInputs } from "../../detection/media/inputs.js";
@@ -17,8 +17,8 @@ import { type ScannedImage, scanVideo } from "../../detection/media/scanning.js"
 import { type LoadOptions, loadModel } from "../../detection/model/loading.js";
 import { modelsAt, sidecarOf } from "../../detection/model/sources.js";
 import { Config } from "../../detection/routes/schemas.js";
+import type { ModelSettings } from "../../detection/settings.js";
 import { MAX_IMAGE_BYTES, readClasses, readModelSettings } from "../../detection/settings.js";
-import type { ModelSettings } from "../../detection/settings-type.js";
 import { objectArgument } from "../arguments.js";
 
 const PROGRESS_MS = 2000;
@@ -38,11 +38,8 @@ interface Annotation extends Findings {
 }
 
 function settingsFrom(flags: DetectFlags): ModelSettings {
-  const read: ReadSetting = (variable, schema) => {
-    const value = variable === "FIELDCAST_CLASSES" && flags.classes ? undefined : process.env[variable]?.trim();
-    return value ? checkSetting(schema, value, variable) : undefined;
-  };
-  const settings = readModelSettings(read);
+  const env = flags.classes ? { ...process.env, FIELDCAST_CLASSES: undefined } : process.env;
+  const settings = readModelSettings(createReader(env));
   const classes = flags.classes ? readClasses(flags.classes, "--classes") : settings.classes;
   return { ...settings, classes, model: flags.model ?? settings.model };
 }

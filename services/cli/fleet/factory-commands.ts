@@ -5,8 +5,9 @@ import { Name, VersionName } from "#infra/input/name-schemas.js";
 import { megabytes } from "#infra/process/disk.js";
 import { show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
+import { createReader, setting } from "#infra/settings/setting.js";
 import { asUsage, checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import { readVariable as read, urlsWith } from "#infra/settings/values.js";
+import { Text, urlsWith } from "#infra/settings/values.js";
 import { clientOver } from "../../client/client.js";
 import { createTransport } from "../../client/node-transport.js";
 import { addRemoteCommand, endpointOf, type RemoteFlags } from "../remote.js";
@@ -30,9 +31,17 @@ const PublishPath = v.pipe(
   v.transform((path) => path.replace(/^\/*/, "/")),
 );
 
+export const FACTORY_SETTINGS = {
+  url: setting("ADMIN_API_URL", Text, "the server, unless --url names it"),
+  key: setting("ADMIN_API_TOKEN", Text, "an admin's key, unless --key gives it"),
+  publishPath: setting("ADMIN_API_PUBLISH_PATH", PublishPath, "the route that registers a release"),
+  publicBaseUrl: setting("CDN_PUBLIC_BASE_URL", BaseUrl, "where devices find the bucket's objects"),
+};
+const read = createReader(process.env);
+
 function adminEndpointOf(flags: RemoteFlags): { url: string; key?: string } {
-  const { ADMIN_API_URL, ADMIN_API_TOKEN } = process.env;
-  return endpointOf({ ...flags, url: flags.url || ADMIN_API_URL?.trim(), key: flags.key || ADMIN_API_TOKEN?.trim() });
+  const { url, key } = FACTORY_SETTINGS;
+  return endpointOf({ ...flags, url: flags.url || read(url), key: flags.key || read(key) });
 }
 
 async function publishFile(flags: PublishFlags): Promise<void> {
@@ -42,7 +51,7 @@ async function publishFile(flags: PublishFlags): Promise<void> {
     architecture: checkSetting(Name, flags.architecture, "--architecture"),
     version: checkSetting(VersionName, flags.version, "--version"),
   };
-  const [{ s3 }, publicBaseUrl] = [readBlobSettings(read), read("CDN_PUBLIC_BASE_URL", BaseUrl)];
+  const [{ s3 }, publicBaseUrl] = [readBlobSettings(read), read(FACTORY_SETTINGS.publicBaseUrl)];
   if (publicBaseUrl && !s3) throw new UsageError("CDN_PUBLIC_BASE_URL needs S3_ENDPOINT and its bucket and keys.");
   let printedAtMs = performance.now();
   const { publish } = await import("../../client/fleet/publish.js");
@@ -50,7 +59,7 @@ async function publishFile(flags: PublishFlags): Promise<void> {
     ...names,
     file: flags.file,
     rollout: rolloutOf(flags),
-    server: { ...adminEndpointOf(flags), publishPath: read("ADMIN_API_PUBLISH_PATH", PublishPath) },
+    server: { ...adminEndpointOf(flags), publishPath: read(FACTORY_SETTINGS.publishPath) },
     s3: s3 && { ...s3, publicBaseUrl },
     replacesUnregistered: flags.replaceUnregistered,
     signal: stopSignal(),

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useCallback, useMemo } from "preact/hooks";
 import type { FlightDetail, Photo } from "#projections/flights/console-schemas.js";
 import { adjust, useAddress } from "../data/address.js";
-import { nearest, type Spot } from "../microscopes/atlas-layout.js";
+import { nearest, type Point } from "../microscopes/atlas-layout.js";
 import { counted } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
 import { Ground } from "./ground.js";
@@ -43,7 +43,7 @@ export function FlightMap({ flightId, flight, chosen, objects }: FlightMapProps)
 
   function pick(place: L.LatLng, map: L.Map): void {
     const [pixelOf, picked] = [pixelsOn(map, flight), map.latLngToContainerPoint(place)];
-    const closest = (spots: (Spot | null)[], reach: number): number =>
+    const closest = (spots: (Point | null)[], reach: number): number =>
       nearest(spots, (spot) => (picked.distanceTo(spot) < reach ? picked.distanceTo(spot) : Infinity));
     const object =
       objects[

@@ -5,7 +5,7 @@ import type { Findings } from "#domain/detection/detections.js";
 import type { Engine } from "#domain/detection/engines.js";
 import type { Layout } from "#domain/detection/layouts.js";
 import type { Sidecar } from "../model/sidecar.js";
-import type { ModelSettings } from "../settings-type.js";
+import type { ModelSettings } from "../settings.js";
 
 export interface Loading extends Omit<ModelSettings, "model" | "loaderUrl"> {
   path: string;

@@ -9,7 +9,7 @@ import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { NewestModels } from "../../fleet/area.js";
 import { Runner } from "../inference/runner.js";
-import type { ModelSettings } from "../settings-type.js";
+import type { ModelSettings } from "../settings.js";
 import type { Stage } from "./engine-cache.js";
 import { loadModel } from "./loading.js";
 import { type Candidate, localCandidates, publishedCandidates } from "./sources.js";

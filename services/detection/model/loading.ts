@@ -1,7 +1,7 @@
 import type { Logger } from "#infra/telemetry/logger.js";
 import { startProcess } from "../inference/process.js";
 import type { Serving } from "../inference/runner.js";
-import type { ModelSettings } from "../settings-type.js";
+import type { ModelSettings } from "../settings.js";
 import { openEngineCache, type Stage } from "./engine-cache.js";
 import type { ModelFile } from "./sources.js";
 

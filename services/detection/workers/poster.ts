@@ -3,7 +3,7 @@ import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Vault } from "#infra/secrets/vault.js";
-import type { AnnotationService } from "../settings-type.js";
+import type { AnnotationService } from "../settings.js";
 import { loadTokens, saveTokens, type Tokens } from "./tokens.js";
 
 const REFRESH_BEFORE_MS = 60_000;

@@ -3,7 +3,7 @@ import type { AreaContext } from "../../area/area.js";
 import type { Runner } from "../inference/runner.js";
 import type { ScannedImage } from "../media/scanning.js";
 import type { DetectionMetrics } from "../metrics.js";
-import type { DetectionSettings } from "../settings-type.js";
+import type { DetectionSettings } from "../settings.js";
 
 export interface JobSources extends AreaContext {
   runner: Runner;

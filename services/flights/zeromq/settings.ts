@@ -1,7 +1,8 @@
 import { isIPv4 } from "node:net";
 import * as v from "valibot";
+import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { listOf, type ReadSetting } from "#infra/settings/values.js";
+import { listOf } from "#infra/settings/values.js";
 
 export const COMMAND_VARIABLE = "FIELDCAST_ZMQ_COMMAND";
 export const DATA_VARIABLE = "FIELDCAST_ZMQ_DATA";
@@ -30,18 +31,26 @@ const CurveKey = v.pipe(
   ),
 );
 
+export const ZEROMQ_SETTINGS = {
+  command: setting(COMMAND_VARIABLE, Address, "where ZeroMQ's REP socket binds"),
+  data: setting(DATA_VARIABLE, Address, "where ZeroMQ's PUB socket binds"),
+  curve: {
+    secretKey: setting("FIELDCAST_ZMQ_SECRET_KEY", CurveKey, "the server's CURVE secret key"),
+    clientKeys: setting("FIELDCAST_ZMQ_CLIENT_KEYS", listOf(CurveKey), "the public keys of clients that may connect"),
+  },
+};
+
 function isLoopback(address: string): boolean {
   const host = TCP.exec(address)?.[1] ?? "";
   return host === "[::1]" || (isIPv4(host) && host.startsWith("127."));
 }
 
-export function readZeroMqSettings(read: ReadSetting): ZeroMqSettings | undefined {
-  const [commandAddress, dataAddress] = [read(COMMAND_VARIABLE, Address), read(DATA_VARIABLE, Address)];
+export function readZeroMqSettings(read: ReadSettings): ZeroMqSettings | undefined {
+  const [commandAddress, dataAddress] = [read(ZEROMQ_SETTINGS.command), read(ZEROMQ_SETTINGS.data)];
   if (!commandAddress && !dataAddress) return undefined;
   if (!commandAddress || !dataAddress)
     throw new UsageError(`Set both ${COMMAND_VARIABLE} and ${DATA_VARIABLE}, or neither.`);
-  const secretKey = read("FIELDCAST_ZMQ_SECRET_KEY", CurveKey);
-  const clientKeys = read("FIELDCAST_ZMQ_CLIENT_KEYS", listOf(CurveKey));
+  const { secretKey, clientKeys } = read(ZEROMQ_SETTINGS.curve);
   if (secretKey && clientKeys) return { commandAddress, dataAddress, curve: { secretKey, clientKeys } };
   const needed = "FIELDCAST_ZMQ_SECRET_KEY and FIELDCAST_ZMQ_CLIENT_KEYS";
   if (secretKey || clientKeys) throw new UsageError(`CURVE needs both ${needed}.`);

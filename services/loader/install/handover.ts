@@ -1,8 +1,11 @@
 // `compose up` stops the old container before it starts the new one. Run from inside the old one, it would die between
 // the two. So the loader starts a second container of its present image, the deputy, which makes the change, judges the
 // new loader, and brings the old one back if need be. Whichever loader runs afterwards reads the outcome in the journal.
+
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
+import { setting } from "#infra/settings/setting.js";
+import { Switch } from "#infra/settings/values.js";
 import type { Warn } from "../events.js";
 import type { LoaderSettings } from "../settings.js";
 import {
@@ -15,7 +18,7 @@ import {
 } from "./changeover.js";
 import { openEngine } from "./engine.js";
 
-export const DEPUTY_VARIABLE = "LOADER_HANDOVER";
+export const HANDOVER = setting("LOADER_HANDOVER", Switch, "set by a loader for the copy that replaces it", false);
 const STARTS = 3;
 const POLL_MS = 500;
 /** Beyond two waits for health: two `up` commands at their slowest. */
@@ -59,7 +62,7 @@ export async function handOver(begun: Changeover, context: ChangeoverContext): P
     }
     try {
       if (previousId) await engine.tag(previousId, imageName(settings, name));
-      await engine.runBeside(name, deputy, `${DEPUTY_VARIABLE}=true`);
+      await engine.runBeside(name, deputy, `${HANDOVER.variable}=true`);
     } catch (error) {
       trouble = messageOf(error);
     }
@@ -68,7 +71,7 @@ export async function handOver(begun: Changeover, context: ChangeoverContext): P
 
 /** The deputy's part. */
 export async function runDeputy(settings: LoaderSettings, signal: AbortSignal, warn: Warn): Promise<void> {
-  if (!settings.composeFile) throw new Error(`${DEPUTY_VARIABLE} needs LOADER_COMPOSE_FILE.`);
+  if (!settings.composeFile) throw new Error(`${HANDOVER.variable} needs LOADER_COMPOSE_FILE.`);
   const engine = openEngine(settings.containerCommand, settings.composeFile);
   const journal = openJournal(settings, warn);
   const restart = (policy: "unless-stopped" | "no"): Promise<unknown> =>

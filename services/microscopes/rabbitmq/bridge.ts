@@ -6,11 +6,11 @@ import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
 import { type Health, repeat, type Worker } from "#infra/process/worker.js";
 import type { MicroscopeServices } from "../services.js";
+import type { RabbitSettings } from "../settings.js";
 import { subscribe } from "./consumer.js";
 import { codeOf, type Link, openLink } from "./link.js";
 import { openCheckpoint, publish } from "./publisher.js";
 import { createReader } from "./reading.js";
-import type { RabbitSettings } from "./settings-type.js";
 
 const RECONNECT_MS = 1000;
 /** How long a stop waits for work in hand. What is cut off is delivered again. */

@@ -3,11 +3,11 @@ import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { Wakeup } from "#infra/process/waiting.js";
 import type { MicroscopeServices } from "../services.js";
+import type { RabbitSettings } from "../settings.js";
 import { createLanes, type Item, retryOutages } from "./lanes.js";
 import type { Delivery, Link } from "./link.js";
 import { Occurrences, type Remembered } from "./occurrences.js";
 import type { Reader } from "./reading.js";
-import type { RabbitSettings } from "./settings-type.js";
 import { openWaitingQueues } from "./waiting-queues.js";
 
 const TICK_MS = 500;
