@@ -65,17 +65,16 @@ export function pageOf<Row>(
   return { items, next: last && rows.length > items.length ? String(keyOf(last)) : null };
 }
 
-/** A page of what the query selects, in the order of the log, or against it for `newest`. */
-export async function pageByPosition<Tables, Name extends keyof Tables, Row extends { position: number }>(
+/** A page of what the query selects, in the order of a numeric column, or against it for `newest`. */
+export async function pageBy<Tables, Name extends keyof Tables, Row>(
+  key: keyof Row & string,
   query: SelectQueryBuilder<Tables, Name, Row>,
   { after, limit, order }: PageRequest & { order?: "oldest" | "newest" },
   sizeOf?: (row: Row) => number,
 ): Promise<Page<Row>> {
-  const position = sql.ref<number>("position");
-  const rest = after === undefined ? query : query.where(position, order === "newest" ? "<" : ">", after);
-  const rows = await rest
-    .orderBy(position, order === "newest" ? "desc" : "asc")
-    .limit(limit + 1)
-    .execute();
-  return pageOf(rows as Row[], limit, (row) => row.position, sizeOf);
+  const [column, isNewest] = [sql.ref<number>(key), order === "newest"];
+  // A cursor may be too large for the column's own type.
+  const rest = after === undefined ? query : query.where(column, isNewest ? "<" : ">", sql<number>`${after}::int8`);
+  const ordered = rest.clearOrderBy().orderBy(column, isNewest ? "desc" : "asc");
+  return pageOf((await ordered.limit(limit + 1).execute()) as Row[], limit, (row) => Number(row[key]), sizeOf);
 }

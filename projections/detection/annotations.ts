@@ -3,7 +3,7 @@ import type { MediaEvent } from "#domain/detection/media.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, timeOf } from "../rows.js";
 import type { AnnotatedFrame } from "./feed.js";
 import { type BoxColumns, boxColumnsOf, detectionOf } from "./job-columns.js";
 
@@ -58,29 +58,16 @@ export function annotationChanges(event: RecordedEvent<MediaEvent>): Change[] {
 export async function listAnnotations(
   database: Database,
   mediaId: string,
-  { after = -1, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<AnnotatedFrame>> {
   const tables = database.withTables<{ media_annotations: AnnotationRow; media_detections: DetectionRow }>();
-  const from = Math.min(after, 2 ** 31 - 1);
-  const rows = await tables
-    .selectFrom("media_annotations")
-    .selectAll()
-    .where("media_id", "=", mediaId)
-    .where("frame", ">", from)
-    .orderBy("frame")
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(
-    rows,
-    limit,
-    ({ frame }) => frame,
-    (row) => row.detection_count * DETECTION_BYTES,
-  );
+  const frames = tables.selectFrom("media_annotations").selectAll().where("media_id", "=", mediaId);
+  const { items, next } = await pageBy("frame", frames, page, (row) => row.detection_count * DETECTION_BYTES);
   const boxes = await tables
     .selectFrom("media_detections")
     .selectAll()
     .where("media_id", "=", mediaId)
-    .where("frame", ">", from)
+    .where("frame", ">=", items[0]?.frame ?? 0)
     .where("frame", "<=", items.at(-1)?.frame ?? -1)
     .orderBy("rank")
     .execute();

@@ -2,7 +2,7 @@ import type { MediaEvent, MediaFile } from "#domain/detection/media.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { AnnotationRow } from "./annotations.js";
 import { MEDIA_STATUSES, mediaPathOf } from "./feed.js";
 import { type JobColumns, jobColumnsAfter, jobViewOf } from "./job-columns.js";
@@ -44,7 +44,7 @@ export async function listMedia(
   const tables = database.withTables<{ media: MediaRow; media_annotations: AnnotationRow }>();
   let query = tables.selectFrom("media").selectAll();
   if (mediaId !== undefined) query = query.where("media_id", "=", mediaId);
-  const { items, next } = await pageByPosition(query, { ...page, order });
+  const { items, next } = await pageBy("position", query, { ...page, order });
   if (items.length === 0) return { items: [], next };
   const sums = await tables
     .selectFrom("media_annotations")

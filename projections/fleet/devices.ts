@@ -6,7 +6,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { DeviceView, ReportView } from "./schemas.js";
 
 export interface DeviceRow extends Omit<DeviceView, "status" | "last_contact_at" | "last_report"> {
@@ -98,7 +98,7 @@ export function listDevices(database: Database, filter: DeviceFilter, page: Page
   if (filter.dev_stage) query = query.where("dev_stage", "=", filter.dev_stage);
   if (filter.architecture) query = query.where("architecture", "=", filter.architecture);
   if (filter.status) query = query.where("disabled_at", filter.status === "enabled" ? "is" : "is not", null);
-  return pageByPosition(query, page, (row) => JSON.stringify(row).length);
+  return pageBy("position", query, page, (row) => JSON.stringify(row).length);
 }
 
 export function findDevice(database: Database, serial: string): Promise<DeviceRow | undefined> {
@@ -116,6 +116,6 @@ export async function listReports(database: Database, serial: string, page: Page
     .selectFrom("device_reports")
     .select(["position", "resource_name", "version", "step", "detail", "reported_at"])
     .where("serial", "=", serial);
-  const { items, next } = await pageByPosition(query, page);
+  const { items, next } = await pageBy("position", query, page);
   return { items: items.map(({ position: _, ...report }) => report), next };
 }

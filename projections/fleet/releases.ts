@@ -4,7 +4,7 @@ import { NO_COUNTS, objectKeyOf, type Release } from "#domain/fleet/state.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { OutcomeView, ReleaseSummary, ReleaseView } from "./schemas.js";
 
 type CountColumns = { [Name in Outcome as `devices_${Name}`]: number };
@@ -126,7 +126,7 @@ export async function listReleases(
     if (value) query = query.where(column, "=", value);
   }
   if (filter.status) query = query.where("status", "in", filter.status);
-  const { items, next } = await pageByPosition(query, { ...page, order: filter.order });
+  const { items, next } = await pageBy("position", query, { ...page, order: filter.order });
   return { items: items.map(viewOf), next };
 }
 
@@ -155,6 +155,6 @@ export async function listOutcomes(
     .selectAll()
     .where("outcome", "is not", null)
     .$narrowType<{ outcome: NotNull }>();
-  const { items, next } = await pageByPosition(outcome ? all.where("outcome", "in", outcome) : all, page);
+  const { items, next } = await pageBy("position", outcome ? all.where("outcome", "in", outcome) : all, page);
   return { items: items.map(({ position: _, ...row }) => row), next };
 }

@@ -3,7 +3,7 @@ import type { Role } from "#domain/access/roles.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { UserView } from "./schemas.js";
 
 type UserRow = Omit<UserView, "status"> & { position: number };
@@ -47,7 +47,7 @@ export async function listUsers(
   page: PageRequest,
 ): Promise<Page<UserView>> {
   const all = database.withTables<{ users: UserRow }>().selectFrom("users").selectAll();
-  const { items, next } = await pageByPosition(roles ? all.where("role", "in", roles) : all, page);
+  const { items, next } = await pageBy("position", roles ? all.where("role", "in", roles) : all, page);
   return {
     items: items.map(({ position: _, ...row }) => ({ ...row, status: row.disabled_at ? "disabled" : "enabled" })),
     next,

@@ -3,8 +3,7 @@ import type { LivePhase } from "#domain/flights/flight.js";
 import { statusOf } from "#domain/flights/status.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
-import { pageNewestFirst } from "../newest-first.js";
-import type { Page, PageRequest } from "../rows.js";
+import { type Page, type PageRequest, pageBy } from "../rows.js";
 import type { FlightDetail, FlightSummary, Photo, Place } from "./console-schemas.js";
 import type { FlightRow } from "./flights.js";
 import { framesOf } from "./frames.js";
@@ -21,7 +20,10 @@ export async function newestFlights(
     .selectFrom("flights")
     .select(["flight_id", "name", "frames_processed", "frames_total", "created_at", "updated_at"])
     .select(["position", "phase", "is_prefetched", placed.as("frames_placed")]);
-  const { items, next } = await pageNewestFirst(phases ? all.where("phase", "in", phases) : all, "position", request);
+  const { items, next } = await pageBy("position", phases ? all.where("phase", "in", phases) : all, {
+    ...request,
+    order: "newest",
+  });
   return {
     items: items.map(({ position: _, phase, is_prefetched, ...summary }) => ({
       ...summary,

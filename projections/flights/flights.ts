@@ -4,7 +4,7 @@ import { statusOf } from "#domain/flights/status.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { FlightView } from "./schemas.js";
 import { waypointsOf } from "./waypoints.js";
 
@@ -62,7 +62,7 @@ export async function listFlights(
   let query = database.withTables<{ flights: FlightRow }>().selectFrom("flights").selectAll();
   if (filter.flightId !== undefined) query = query.where("flight_id", "=", filter.flightId);
   const maxWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
-  const page = await pageByPosition(query, request, (row) => maxWaypoints(row) * WAYPOINT_BYTES);
+  const page = await pageBy("position", query, request, (row) => maxWaypoints(row) * WAYPOINT_BYTES);
   const items: FlightView[] = [];
   for (const row of page.items) {
     const { position: _, rough_waypoints: __, phase, is_prefetched, ...fields } = row;

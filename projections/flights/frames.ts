@@ -4,7 +4,7 @@ import type { Point } from "#domain/maps/point.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, timeOf } from "../rows.js";
 import type { FrameView, Waypoint } from "./schemas.js";
 
 const EXPORT_PAGE = 2000;
@@ -144,17 +144,9 @@ export function findFrame(database: Database, flightId: string, frameId: number)
   return framesOf(database, flightId).selectAll().where("frame_id", "=", frameId).executeTakeFirst();
 }
 
-export async function listFrames(
-  database: Database,
-  flightId: string,
-  { after = 0, limit }: PageRequest,
-): Promise<Page<FrameView>> {
-  const rows = await framesOf(database, flightId)
-    .selectAll()
-    .where("frame_id", ">", Math.min(after, 2 ** 31 - 1))
-    .limit(limit + 1)
-    .execute();
-  return pageOf(rows.map(frameViewOf), limit, ({ frame_id }) => frame_id);
+export async function listFrames(database: Database, flightId: string, page: PageRequest): Promise<Page<FrameView>> {
+  const { items, next } = await pageBy("frame_id", framesOf(database, flightId).selectAll(), page);
+  return { items: items.map(frameViewOf), next };
 }
 
 export async function allFrames(database: Database, flightId: string): Promise<FrameView[]> {

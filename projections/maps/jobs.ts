@@ -3,7 +3,7 @@ import { type JobStatus, jobStatus } from "#domain/maps/job-queue.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { RegionSummary, RouteSummary } from "./schemas.js";
 
 interface RegionRow {
@@ -92,7 +92,7 @@ export async function listRegions(
     .select(["position", "region_id as id", "status", "latitude", "longitude", "size_meters as sizeMeters"])
     .select(["zoom as zoomLevel", "route_id as routeId", "created_at as createdAt"]);
   if (status) query = query.where("status", "=", status);
-  return withoutPositions(await pageByPosition(query, page));
+  return withoutPositions(await pageBy("position", query, page));
 }
 
 export async function listRoutes(database: Database, page: PageRequest): Promise<Page<RouteSummary>> {
@@ -101,7 +101,7 @@ export async function listRoutes(database: Database, page: PageRequest): Promise
     .selectFrom("map_routes")
     .select(["position", "route_id as id", "name", "zoom as zoomLevel"])
     .select(["distance_meters as totalDistanceMeters", "created_at as createdAt"]);
-  return withoutPositions(await pageByPosition(query, page));
+  return withoutPositions(await pageBy("position", query, page));
 }
 
 function withoutPositions<Row extends { position: number }>({ items, next }: Page<Row>): Page<Omit<Row, "position">> {

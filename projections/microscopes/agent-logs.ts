@@ -2,7 +2,7 @@ import type { AgentLogged } from "#domain/microscopes/agent-log.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { AgentLogView } from "./schemas.js";
 
 export type AgentLogRow = AgentLogView & { position: number };
@@ -34,6 +34,6 @@ export async function listAgentLogs(
     .selectAll()
     .where("session_id", "=", filter.sessionId);
   if (filter.levels) query = query.where("level", "in", filter.levels);
-  const { items, next } = await pageByPosition(query, page, ({ message }) => message.length);
+  const { items, next } = await pageBy("position", query, page, ({ message }) => message.length);
   return { items: items.map(({ position: _, ...view }) => view), next };
 }

@@ -9,7 +9,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { sizeOf } from "#infra/input/json.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, timeOf } from "../rows.js";
 import type { InstructionCounts, InstructionView } from "./schemas.js";
 
 export type InstructionRow = InstructionView & { size_bytes: number };
@@ -95,7 +95,7 @@ type Tables = { instructions: InstructionRow };
 export async function listInstructions(
   database: Database,
   filter: InstructionFilter,
-  { after = 0, limit }: PageRequest,
+  page: PageRequest,
 ): Promise<Page<InstructionView>> {
   let query = database.withTables<Tables>().selectFrom("instructions").where("session_id", "=", filter.sessionId);
   if (filter.statuses) query = query.where("status", "in", filter.statuses);
@@ -109,22 +109,15 @@ export async function listInstructions(
         ]),
       );
   }
-  query = query.where("sequence_number", ">", after).orderBy("sequence_number");
   // Sizes come first, so that a page of large payloads is cut before it is fetched.
-  const sizes = await query
-    .select(["sequence_number", "size_bytes"])
-    .limit(limit + 1)
-    .execute();
-  const { items, next } = pageOf(
-    sizes,
-    limit,
-    (row) => row.sequence_number,
-    (row) => row.size_bytes,
-  );
+  const sizes = query.select(["sequence_number", "size_bytes"]);
+  const { items, next } = await pageBy("sequence_number", sizes, page, (row) => row.size_bytes);
   const rows = await query
     .selectAll()
+    .where("sequence_number", ">=", items[0]?.sequence_number ?? 0)
     .where("sequence_number", "<=", items.at(-1)?.sequence_number ?? 0)
-    .limit(limit)
+    .orderBy("sequence_number")
+    .limit(page.limit)
     .execute();
   return { items: rows.map(viewOf), next };
 }

@@ -5,7 +5,7 @@ import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type History, type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type History, type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import { countByStatus, type InstructionRow, instructions } from "./instructions.js";
 import type { SessionView } from "./schemas.js";
 
@@ -127,7 +127,7 @@ export async function listSessions(
   if (filter.sessionId) query = query.where("session_id", "=", filter.sessionId);
   if (filter.agentId) query = query.where("agent_id", "=", filter.agentId);
   if (filter.statuses) query = query.where("status", "in", filter.statuses);
-  const { items, next } = await pageByPosition(query, page);
+  const { items, next } = await pageBy("position", query, page);
   if (items.length === 0) return { items: [], next };
 
   const ids = items.map(({ session_id }) => session_id);

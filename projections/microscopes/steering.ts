@@ -3,7 +3,7 @@ import type { Result, SteeringEvent } from "#domain/microscopes/steering/events.
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type Page, type PageRequest, pageByPosition, positionOf, timeOf } from "../rows.js";
+import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { DecisionView, TracedMessage } from "./schemas.js";
 
 export type ResultRow = Omit<TracedMessage, "triggered"> & { position: number; session_id: string };
@@ -71,6 +71,6 @@ export async function listDecisions(
     .selectFrom("decisions")
     .selectAll()
     .where("session_id", "=", sessionId);
-  const { items, next } = await pageByPosition(query, page);
+  const { items, next } = await pageBy("position", query, page);
   return { items: items.map(decisionView), next };
 }

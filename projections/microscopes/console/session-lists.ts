@@ -1,8 +1,7 @@
 import { sql } from "kysely";
 import type { InstructionStatus } from "#domain/microscopes/events.js";
 import type { Database } from "#infra/postgres/database.js";
-import { pageNewestFirst } from "../../newest-first.js";
-import type { Page, PageRequest } from "../../rows.js";
+import { type Page, type PageRequest, pageBy } from "../../rows.js";
 import type { AgentLogRow } from "../agent-logs.js";
 import type { InstructionRow } from "../instructions.js";
 import type { SessionView } from "../schemas.js";
@@ -16,7 +15,7 @@ type Tables = { sessions: SessionRow; instructions: InstructionRow; decisions: D
 
 export async function newestSessions(database: Database, request: PageRequest): Promise<Page<SessionView>> {
   const positions = database.withTables<Tables>().selectFrom("sessions").select("position");
-  const { items, next } = await pageNewestFirst(positions, "position", request);
+  const { items, next } = await pageBy("position", positions, { ...request, order: "newest" });
   const oldest = items.at(-1);
   if (!oldest) return { items: [], next };
   const page = await listSessions(database, {}, { after: oldest.position - 1, limit: items.length });
@@ -35,7 +34,10 @@ export function newestInstructions(
     .select(["instructions.instruction_id", "sequence_number", "instruction_type", "status", "priority", "created_at"])
     .select(["gridsquare_id", "decisions.reason as why"])
     .where("instructions.session_id", "=", sessionId);
-  return pageNewestFirst(statuses ? all.where("status", "in", statuses) : all, "sequence_number", request);
+  return pageBy("sequence_number", statuses ? all.where("status", "in", statuses) : all, {
+    ...request,
+    order: "newest",
+  });
 }
 
 export function newestLogLines(
@@ -49,5 +51,5 @@ export function newestLogLines(
     .select(["position", "timestamp", "level", "logger_name"])
     .select(sql<string>`left(message, ${MAX_LINE_CHARACTERS})`.as("message"))
     .where("session_id", "=", sessionId);
-  return pageNewestFirst(levels ? all.where("level", "in", levels) : all, "position", request);
+  return pageBy("position", levels ? all.where("level", "in", levels) : all, { ...request, order: "newest" });
 }
