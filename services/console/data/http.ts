@@ -77,11 +77,6 @@ export const transport: Transport = {
 /** It repeats nothing: a person sees the failure, and views read again by themselves. */
 export const api: Client = clientOver(transport, 0);
 
-export const ask = transport.request;
-export function route(texts: TemplateStringsArray, ...values: (string | number)[]): string {
-  return String.raw({ raw: texts }, ...values.map(encodeURIComponent));
-}
-
 export async function fetchBlob(path: string, signal?: AbortSignal): Promise<Blob> {
   return (await send("GET", path, { signal })).blob().catch(unreachable);
 }

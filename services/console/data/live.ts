@@ -1,11 +1,8 @@
-import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { RequestError } from "../../client/errors.js";
-import { framesIn } from "../../client/transport.js";
 import { createCell } from "./cell.js";
-import { transport } from "./http.js";
+import { api } from "./http.js";
 
-const BACKOFF: Backoff = { firstMs: 250, maxMs: 5000, jitter: true };
+const AFTER_REFUSAL_MS = 5000;
 
 export const connection = createCell<"connecting" | "live" | "away">("connecting");
 
@@ -32,27 +29,25 @@ export function goLive(): () => void {
   };
 }
 
-async function keepListening(stopped: AbortSignal): Promise<void> {
-  for (let failures = 0; !stopped.aborted; failures++) {
-    let hasConnected = false;
-    const failure = await listen(stopped, () => {
-      hasConnected = true;
-    }).catch((error: unknown) => error);
-    if (stopped.aborted) return;
-    // The server ends each stream after a while, and that is no outage.
-    if (hasConnected) failures = 0;
-    else connection.set("away");
-    const askedMs = failure instanceof RequestError ? failure.retryAfterMs : 0;
-    await pause(Math.max(askedMs, backoffMs(BACKOFF, failures)), stopped);
+/** A refusal may come from a proxy while the server is replaced, so even that is not final. */
+async function keepListening(signal: AbortSignal): Promise<void> {
+  while (!signal.aborted) {
+    await listen(signal).catch(() => connection.set("away"));
+    await pause(AFTER_REFUSAL_MS, signal);
   }
 }
 
-async function listen(signal: AbortSignal, onConnected: () => void): Promise<void> {
-  const { body } = await transport.open("GET", "/console/changes", { signal, silenceMs: 45_000 });
-  for await (const { event, data } of framesIn(body)) {
-    if (event === "changed") changes.set(JSON.parse(data));
-    if (event !== "connected") continue;
-    onConnected();
+async function listen(signal: AbortSignal): Promise<void> {
+  let hasConnected = false;
+  // The server ends each stream after a while, and that is no outage.
+  const onRetry = (): void => {
+    if (!hasConnected) connection.set("away");
+    hasConnected = false;
+  };
+  for await (const frame of api.follow("GET /console/changes", { signal, onRetry })) {
+    if (frame.event === "changed") changes.set(frame.data);
+    if (frame.event !== "connected") continue;
+    hasConnected = true;
     connection.set("live");
     changes.set("everything");
   }
