@@ -3,19 +3,23 @@ import { addAgent } from "./agent.js";
 import { addAudit } from "./audit/audit.js";
 import { addBackup } from "./audit/backup/commands.js";
 import { addLog } from "./audit/log.js";
-import { addCommands as addDetection } from "./detection/commands.js";
-import { addCommands as addFleet } from "./fleet/commands.js";
-import { addCommands as addSurvey } from "./flights/commands.js";
 import { addKeys } from "./keys.js";
 import { addLoader } from "./loader.js";
-import { addCommands as addMaps } from "./maps/commands.js";
 import { addMcp } from "./mcp.js";
-import { addCommands as addMicroscopes } from "./microscopes/commands.js";
 import { newProgram, runProgram } from "./program.js";
 import { addProjections } from "./projector/projections.js";
 import { addSql } from "./projector/sql.js";
 import { addReplay } from "./replay.js";
 import { addServe } from "./serve.js";
+
+/** In the order of `--help`. */
+const AREAS = [
+  await import("./microscopes/commands.js"),
+  await import("./flights/commands.js"),
+  await import("./maps/commands.js"),
+  await import("./detection/commands.js"),
+  await import("./fleet/commands.js"),
+];
 
 const program = newProgram()
   .description("Connects instruments in the field to those who steer them, and keeps a complete record.")
@@ -24,13 +28,9 @@ const program = newProgram()
 for (const add of [
   addServe,
   addAgent,
-  addMicroscopes,
-  addLog,
-  addSurvey,
-  addMaps,
-  addDetection,
-  addFleet,
+  ...AREAS.map(({ addCommands }) => addCommands),
   addLoader,
+  addLog,
   addSql,
   addProjections,
   addAudit,
