@@ -2,8 +2,8 @@ export interface Limits {
   jsonBytes: number;
   batchBytes: number;
   jsonDepth: number;
-  /** Of one instruction, acknowledgement or pipeline message, as JSON. */
-  instructionBytes: number;
+  /** Of one message, as JSON, that goes into an event whole. */
+  messageBytes: number;
   idLength: number;
 }
 
@@ -11,7 +11,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   jsonBytes: 2 ** 20,
   batchBytes: 8 * 2 ** 20,
   jsonDepth: 64,
-  instructionBytes: 256 * 1024,
+  messageBytes: 256 * 1024,
   idLength: 200,
 };
 

@@ -70,6 +70,6 @@ subscribe("http.server.request.start", (message) => {
     const body = isJson() ? Buffer.concat(chunks).toString() : undefined;
     // A process without the gateway's role has few of the routes.
     if (response.statusCode === 404 && body?.includes("There is no route")) return;
-    note(name, breachInAnswer(route, { status: response.statusCode, contentType: contentType(), body }));
+    note(name, breachInAnswer({ ...route, name }, { status: response.statusCode, contentType: contentType(), body }));
   });
 });

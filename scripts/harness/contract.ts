@@ -7,6 +7,7 @@ import type { Schema } from "#infra/input/schema.js";
 import { STANDARD_FRAMES } from "#infra/sse/frame-schemas.js";
 import type { Route, RouteTable } from "#services/gateway/api/route.js";
 import { Problem } from "#services/gateway/api/schemas.js";
+import type { ServedRoute } from "#services/gateway/http/contract.js";
 import { refusalsOf } from "#services/gateway/openapi/openapi.js";
 import { ROOT } from "./checkout.js";
 
@@ -27,7 +28,7 @@ export interface SentAnswer {
 }
 
 /** Says how the answer breaks the contract, if it does. */
-export function breachInAnswer(route: Route, { status, contentType, body }: SentAnswer): string | undefined {
+export function breachInAnswer(route: ServedRoute, { status, contentType, body }: SentAnswer): string | undefined {
   if (![route.status ?? 200].flat().some((code) => code === status)) {
     if (status !== 500 && !(status in refusalsOf(route))) return `the status ${status} is not declared`;
     return body === undefined ? undefined : breachIn(route.problem ?? Problem, body);

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import type { JsonObject } from "#domain/json.js";
 import { readIfPresent } from "#infra/process/files.js";
@@ -6,17 +5,10 @@ import { DATA_DIR, dataFolder } from "#infra/settings/data-folder.js";
 import { setting, withFlag } from "#infra/settings/setting.js";
 import { asUsage } from "#infra/settings/usage-error.js";
 import { Text } from "#infra/settings/values.js";
-import type { Page } from "#projections/rows.js";
-import { withRetries } from "../client/errors.js";
 import { type Client, createClient } from "../client/index.js";
-import { createTransport, type NodeTransport } from "../client/node-transport.js";
 import { addCommand, addSettingFlag } from "./usage.js";
 
 const DEFAULT_URL = "http://127.0.0.1:8080";
-/** Long enough to ride out a restart of an engine, and short enough for a person who is waiting. */
-const PATIENCE_MS = 3000;
-/** Longer than a query may take to give its first row. */
-const SILENCE_MS = 300_000;
 
 export const REMOTE_SETTINGS = {
   url: withFlag("--url <url>", setting("FIELDCAST_URL", Text, "by default the server of the data folder")),
@@ -46,7 +38,7 @@ export function endpointOf(flags: RemoteFlags, env = process.env): { url: string
       return undefined;
     }
   };
-  const localUrl: string = JSON.parse(readOwn(folder.address) ?? "{}").url ?? `${DEFAULT_URL}`;
+  const localUrl: string = JSON.parse(readOwn(folder.address) ?? "{}").url ?? DEFAULT_URL;
   const url = flags.url || env[REMOTE_SETTINGS.url.variable] || localUrl;
   // The local admin key is never sent to another server.
   const isLocal = url.replace("//localhost:", "//127.0.0.1:").replace(/\/+$/, "") === localUrl;
@@ -56,61 +48,6 @@ export function endpointOf(flags: RemoteFlags, env = process.env): { url: string
 
 export function connect(flags: RemoteFlags): Client {
   return asUsage(() => createClient(endpointOf(flags)));
-}
-
-export function connectTransport(flags: RemoteFlags): NodeTransport {
-  return asUsage(() => createTransport(endpointOf(flags)));
-}
-
-/** One request. A POST carries an `Idempotency-Key`, so it too can be repeated if the answer is lost. */
-export function call<Answer>(flags: RemoteFlags, method: string, path: string, body?: unknown): Promise<Answer> {
-  const client = connectTransport(flags);
-  const send = (): Promise<Answer> => client.request(method, path, { body, headers });
-  const headers = { "idempotency-key": randomUUID() };
-  return withRetries(send, { signal: AbortSignal.timeout(PATIENCE_MS) }).finally(client.close);
-}
-
-/** One request whose answer may be of any length. It is not repeated. */
-export async function* chunksOf(
-  flags: RemoteFlags,
-  method: string,
-  path: string,
-  body?: unknown,
-): AsyncGenerator<Buffer> {
-  const client = connectTransport(flags);
-  try {
-    yield* client.chunks(method, path, { body, silenceMs: SILENCE_MS });
-  } finally {
-    client.close();
-  }
-}
-
-export function withQuery(path: string, parameters: Record<string, string | undefined>): string {
-  const given = Object.entries(parameters).filter((entry): entry is [string, string] => entry[1] !== undefined);
-  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
-}
-
-export async function* pagesOf<Item>(
-  flags: RemoteFlags,
-  path: string,
-  parameters: Record<string, string | undefined> = {},
-): AsyncGenerator<Item[]> {
-  let { after } = parameters;
-  do {
-    const page: Page<Item> = await call(flags, "GET", withQuery(path, { limit: "1000", ...parameters, after }));
-    yield page.items;
-    after = page.next ?? undefined;
-  } while (after);
-}
-
-export async function allOf<Item>(
-  flags: RemoteFlags,
-  path: string,
-  parameters?: Record<string, string | undefined>,
-): Promise<{ items: Item[] }> {
-  const items: Item[] = [];
-  for await (const page of pagesOf<Item>(flags, path, parameters)) items.push(...page);
-  return { items };
 }
 
 /** Passes on what the user typed, whatever it is. The server checks it, and its refusal names what it takes. */

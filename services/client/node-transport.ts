@@ -1,6 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
-import { buffer, text } from "node:stream/consumers";
+import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import type { EventSourceMessage } from "eventsource-parser";
 import { messageOf } from "#infra/process/errors.js";
@@ -28,10 +28,6 @@ export interface StreamOptions extends Omit<RequestOptions, "body"> {
 export interface NodeTransport extends Transport {
   /** Without any key that the given URL held. */
   url: string;
-  /** The answer to a GET, as it was sent. */
-  download(path: string): Promise<Buffer>;
-  /** A long answer, as it comes and at the caller's pace. */
-  chunks(method: string, path: string, options: RequestOptions & { silenceMs: number }): AsyncGenerator<Buffer>;
   /** Resolves when the server ends the stream, and rejects if it breaks or falls silent. */
   stream(path: string, options: StreamOptions): Promise<void>;
   close(): void;
@@ -128,16 +124,6 @@ export function createTransport(options: TransportOptions): NodeTransport {
       return text(bodyOf(response))
         .then((answer) => (answer ? JSON.parse(answer) : undefined))
         .catch((error: unknown) => Promise.reject(broken(error)));
-    },
-
-    async download(path) {
-      return buffer(await send("GET", path, {}, REQUEST_TIMEOUT_MS)).catch((error: unknown) =>
-        Promise.reject(broken(error)),
-      );
-    },
-
-    async *chunks(method, path, request) {
-      yield* (await this.open(method, path, request)).body as AsyncIterable<Buffer>;
     },
 
     async open(method, path, request) {

@@ -1,14 +1,8 @@
-import type { MiddlewareHandler } from "hono";
 import { holdsRole, mayActAs, type Principal, type Role } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 import { check, idSchema } from "#infra/input/schema.js";
-import type { Env, RequestContext } from "./context.js";
-import { promising } from "./http/contract.js";
-
-export const allowAnyone: MiddlewareHandler<Env> = promising<MiddlewareHandler<Env>>({ access: "public" }, (_, next) =>
-  next(),
-);
+import type { RequestContext } from "./context.js";
 
 export function requireRole(principal: Principal, roles: readonly Role[]): void {
   if (holdsRole(principal, roles)) return;
@@ -20,7 +14,7 @@ export function requireRole(principal: Principal, roles: readonly Role[]): void 
  * Makes a check that lets these roles through, and `admin`. On a route with `:agent_id`, an agent's key gets through only
  * for its own. Every parameter in a path is an id, and is checked as one.
  */
-export function authorize(
+export function allow(
   roles: readonly Role[],
   limits: Limits,
 ): (c: RequestContext, params: Record<string, string>) => Promise<void> {
@@ -36,11 +30,4 @@ export function authorize(
     }
     c.set("principal", principal);
   };
-}
-
-export function allow(...roles: readonly Role[]): MiddlewareHandler<Env> {
-  return promising<MiddlewareHandler<Env>>({ access: roles }, async (c, next) => {
-    await authorize(roles, c.get("limits"))(c, c.req.param());
-    await next();
-  });
 }

@@ -7,7 +7,7 @@ import type { App } from "./context.js";
 
 /** Longer than the 60 s for which most proxies keep a connection, so that they are the ones to close it. */
 const KEEP_ALIVE_MS = 65_000;
-/** Node allows five minutes, in which a slow link cannot carry a batch of photos. An upload that stalls is dropped much sooner. */
+/** Node allows five minutes, in which a slow link cannot carry a large batch of files. An upload that stalls is dropped much sooner. */
 const REQUEST_MS = 4 * 3_600_000;
 const DRAIN_MS = 10_000;
 

@@ -92,11 +92,11 @@ const LIMITS = {
   batchBytes: setting("FIELDCAST_MAX_BATCH_BYTES", whole(1024, 2 ** 28), "the largest JSON batch", USUAL.batchBytes),
   jsonDepth: setting("FIELDCAST_MAX_JSON_DEPTH", whole(8, 512), "the deepest nesting of JSON", USUAL.jsonDepth),
   // An instruction must fit in one JetStream message of 1 MiB, with the events around it.
-  instructionBytes: setting(
+  messageBytes: setting(
     "FIELDCAST_MAX_INSTRUCTION_BYTES",
     whole(1024, 768 * 1024),
     "the largest instruction, acknowledgement or message",
-    USUAL.instructionBytes,
+    USUAL.messageBytes,
   ),
   // An id of this many characters, percent-encoded, still fits in a NATS subject.
   idLength: setting("FIELDCAST_MAX_ID_LENGTH", whole(36, 400), "the longest id", USUAL.idLength),

@@ -24,7 +24,6 @@ export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
       const { role, name, agent_id: agentId, requests_per_minute: requestsPerMinute } = body;
       const grant = { role: role === "ApiAdmin" ? "admin" : role, name, agentId, requestsPerMinute } as const;
       const { keyId, key } = await keys.issue(grant, originOf(c));
-      c.header("cache-control", "no-store");
       return { ...viewOf({ keyId, ...grant }), key };
     },
 
@@ -37,7 +36,6 @@ export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
     "DELETE /keys/:key_id": ({ params, c }) => keys.revoke(params.key_id, originOf(c)),
 
     async "POST /tokens"({ c }) {
-      c.header("cache-control", "no-store");
       return { access_token: await tokens.issue(c.get("principal")), expires_in: TOKEN_SECONDS };
     },
 

@@ -41,6 +41,7 @@ export const KEYS_API = {
           }),
         status: 201,
         answer: named("NewKey", v.object({ ...Key.entries, key: v.string() })),
+        isSecret: true,
       },
       {
         body: { role: "agent", name: KEY.name, agent_id: KEY.agent_id },
@@ -70,6 +71,7 @@ export const KEYS_API = {
         allow: ROLES.filter((role) => role !== "admin"),
         status: 201,
         answer: v.object({ access_token: v.string(), expires_in: Whole }),
+        isSecret: true,
       },
       { answer: { access_token: "eyJhbGciOi...", expires_in: 300 } },
     ),

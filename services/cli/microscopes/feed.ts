@@ -81,7 +81,7 @@ async function fetchLimits(client: Client): Promise<Limits> {
     jsonBytes: own.max_json_bytes,
     batchBytes: own.max_batch_bytes,
     jsonDepth: own.max_json_depth,
-    instructionBytes: own.max_instruction_bytes,
+    messageBytes: own.max_instruction_bytes,
     idLength: own.max_id_length,
   };
 }

@@ -2,7 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import { catalogueOf, colorOf } from "#domain/detection/classes.js";
 import type { Detection } from "#domain/detection/detections.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
-import { headerOf, type RequestContext } from "../../gateway/context.js";
+import { hasAlready, type RequestContext } from "../../gateway/context.js";
 import type { RouteServices } from "./services.js";
 
 export interface Picture {
@@ -23,7 +23,7 @@ export async function answerPicture(
   const colors = new Map(detections.map(({ classNum }) => [classNum, colorOf(classOf(classNum))]));
   const etag = `"${derivedId(JSON.stringify([sha256, detections, maxSide, [...colors]]))}"`;
   const caching = { etag, "cache-control": "private, no-cache" };
-  if (headerOf(c, "if-none-match")?.includes(etag)) return c.body(null, 304, caching);
+  if (hasAlready(c, etag)) return c.body(null, 304, caching);
   const source = async (): Promise<Buffer> => {
     const bytes = await blobs.read(sha256);
     if (!bytes) throw new Refusal("not_found", `${name} is not in this gateway's blob store.`);

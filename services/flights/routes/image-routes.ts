@@ -3,7 +3,7 @@ import { Refusal } from "#domain/decision.js";
 import { isOnMap, MAX_ZOOM, nameOf } from "#domain/maps/mercator.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { routes } from "../../gateway/api/handlers.js";
-import { headerOf, type Routes } from "../../gateway/context.js";
+import { hasAlready, type Routes } from "../../gateway/context.js";
 import type { FlightServices } from "../services.js";
 import { drawSheet } from "../workers/local-map.js";
 import { parseFrameId } from "./frame-id.js";
@@ -19,7 +19,7 @@ export function imageRoutes({ flights, blobs, tiles }: FlightServices): Routes {
       const photo = await flights.photo(flightId, frameId);
       if (!photo) throw new Refusal("not_found", `Flight ${flightId} has no photo ${frameId}.`);
       const caching = { etag: `"${photo.sha256}"`, "cache-control": "private, no-cache" };
-      if (headerOf(c, "if-none-match")?.includes(caching.etag)) return c.body(null, 304, caching);
+      if (hasAlready(c, caching.etag)) return c.body(null, 304, caching);
       const headers = {
         ...caching,
         "content-type": `image/${photo.format}`,

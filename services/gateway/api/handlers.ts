@@ -1,6 +1,6 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { check, type Infer } from "#infra/input/schema.js";
-import { authorize } from "../allow.js";
+import { allow } from "../allow.js";
 import type { RequestContext, Routes } from "../context.js";
 import { withContract } from "../http/contract.js";
 import { readJson, readQuery } from "../http/input.js";
@@ -50,7 +50,7 @@ export function routes<Table extends RouteTable>(
         ? []
         : [withLimits(route.query, limits), withLimits(route.body, limits)];
       const [status = 200] = [route.status ?? []].flat();
-      const allowed = route.allow === "anyone" ? undefined : authorize(route.allow, limits);
+      const allowed = route.allow === "anyone" ? undefined : allow(route.allow, limits);
       const contract = { ...route, name, requestsPerMinute: route.isRateLimited && requestsPerMinute };
       const serve = async (c: RequestContext): Promise<Response> => {
         const params = c.req.param();

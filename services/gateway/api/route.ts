@@ -42,8 +42,8 @@ export interface Route {
   refusals?: Partial<Record<number, string>>;
   /** For refusals that have more fields than a `Problem`. */
   problem?: Schema<unknown>;
-  /** Taken over from SmartEM, whose clients expect 422 for a bad body. */
-  isSmartem?: boolean;
+  /** The status that refuses a bad request, 400 by default. A route taken over from another system keeps that one's. */
+  invalidStatus?: 400 | 422;
   /** Counts against the rate that `routes` is given. All such routes share the count. */
   isRateLimited?: true;
   /** Beside an `X-API-Key`, the bearer token is for an outside service, and is not tried as a key. */
@@ -53,7 +53,7 @@ export interface Route {
   examples?: { body?: unknown; answer?: unknown; frame?: { id?: string; event: string; data: unknown } };
 }
 
-/** Routes by their method and path, such as `POST /sessions/:session_id/pause`. Of two that match, the first answers. */
+/** Routes by their method and path, such as `DELETE /keys/:key_id`. Of two that match, the first answers. */
 export type RouteTable = Record<string, Route>;
 
 type Examples<R> = (R extends { body: infer Body } ? { body: v.InferInput<SchemaOf<Body>> } : unknown) &

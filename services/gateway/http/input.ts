@@ -1,29 +1,14 @@
 import type { IncomingMessage } from "node:http";
-import type { MiddlewareHandler } from "hono";
 import { Refusal } from "#domain/decision.js";
 import type { Json } from "#domain/json.js";
 import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
-import { check, type Schema } from "#infra/input/schema.js";
-import type { Env, RequestContext } from "../context.js";
-import { promising } from "./contract.js";
+import type { RequestContext } from "../context.js";
 
 /** Many clients read no answer until they have sent everything, so this much of an oversized body is read and dropped. */
 export const DRAIN_BYTES = 64 * 2 ** 20;
 
-type Checked<Target extends string, Output> = MiddlewareHandler<Env, string, { out: Record<Target, Output> }>;
-
 /** Reads the body as JSON, whatever its content type says. An empty body counts as `{}`. */
-export function body<Output extends object>(
-  schema: Schema<Output>,
-  limit: "jsonBytes" | "batchBytes" = "jsonBytes",
-): Checked<"json", Output> {
-  return promising<Checked<"json", Output>>({ body: schema }, async (c, next) => {
-    c.req.addValidatedData("json", check(schema, await readJson(c, limit)));
-    await next();
-  });
-}
-
 export async function readJson(c: RequestContext, limit: "jsonBytes" | "batchBytes"): Promise<Json> {
   const limits = c.get("limits");
   const bytes = await readBody(c.env.incoming, limits[limit]);
@@ -35,13 +20,6 @@ export async function readJson(c: RequestContext, limit: "jsonBytes" | "batchByt
 export function readQuery(c: RequestContext): Record<string, string> {
   const given = Object.entries(c.req.queries()).map(([name, values]) => [name, values.join(",")]);
   return Object.fromEntries(given.filter(([, value]) => value));
-}
-
-export function query<Output extends object>(schema: Schema<Output>): Checked<"query", Output> {
-  return promising<Checked<"query", Output>>({ query: schema }, (c, next) => {
-    c.req.addValidatedData("query", check(schema, readQuery(c)));
-    return next();
-  });
 }
 
 export function requireUncompressed({ headers }: IncomingMessage): void {

@@ -57,7 +57,7 @@ export function answerErrors(logger: Logger): ErrorHandler<Env> {
       const frame = typedFrame("error", { error: "unavailable", message: error.message });
       return new Response(OPENING + frame, { headers: STREAM_HEADERS });
     }
-    const status = error.kind === "invalid" && route?.isSmartem ? 422 : STATUSES[error.kind];
+    const status = (error.kind === "invalid" && route?.invalidStatus) || STATUSES[error.kind];
     return problemResponse(status, error.message, error instanceof Postponed ? error.seconds : undefined);
   };
 }

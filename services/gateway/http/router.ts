@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 const KEPT = { max: 4000, maxSize: 2 ** 20 };
 
 /**
- * Hono's quick router cannot take a word and a parameter in the same place, as in `/flights/batch-rules`. Its other one
+ * Hono's quick router cannot take a word and a parameter in the same place, as in `/a/new` beside `/a/:id`. Its other one
  * takes a twentieth of a command's time, and clients ask for the same paths again and again, so its answers are kept.
  */
 export function rememberingRouter<Handler>(): Router<Handler> {

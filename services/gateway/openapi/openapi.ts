@@ -157,11 +157,17 @@ function parametersOf(route: ServedRoute, limits: Limits): Parameter[] {
 }
 
 /** What each status that refuses a request means on this route. */
-export function refusalsOf({ allow, body, isSmartem, refusals }: Route): Partial<Record<number, string>> {
-  const invalid = { [isSmartem ? 422 : 400]: "The request is not valid; `detail` names the field." };
+export function refusalsOf({
+  name,
+  allow,
+  body,
+  invalidStatus = 400,
+  refusals,
+}: ServedRoute): Partial<Record<number, string>> {
   return {
-    ...invalid,
+    [invalidStatus]: "The request is not valid; `detail` names the field.",
     ...(body && { 413: "The body is too large." }),
+    ...(name.startsWith("POST ") && { 409: "The `Idempotency-Key` was used for a different request." }),
     ...(allow !== "anyone" && {
       401: "The key is missing or not valid.",
       403: "The key's role may not do this.",
@@ -172,7 +178,7 @@ export function refusalsOf({ allow, body, isSmartem, refusals }: Route): Partial
   };
 }
 
-function problemResponsesOf(route: Route, refer: Refer): Operation["responses"] {
+function problemResponsesOf(route: ServedRoute, refer: Refer): Operation["responses"] {
   const schema = refer(route.problem ?? Problem);
   return Object.fromEntries(
     Object.entries(refusalsOf(route)).map(([status, description = ""]) => [

@@ -35,7 +35,7 @@ export function createInstructionCheck(limits: Limits): (instruction: NewInstruc
   ]);
   return (instruction) => {
     const { instructionType, payload, metadata } = instruction;
-    requireSize(metadata ? [payload, metadata] : payload, "The instruction", limits.instructionBytes);
+    requireSize(metadata ? [payload, metadata] : payload, "The instruction", limits.messageBytes);
     const schema = payloads.get(instructionType);
     if (schema) check(schema, payload, ["payload"]);
     return instruction;

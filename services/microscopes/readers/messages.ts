@@ -147,7 +147,7 @@ export function createMessageReader(limits: Limits): MessageReader {
     const sizeBytes = requireSize(
       message,
       at.length > 0 ? `Message ${formatPath(at)}` : "The message",
-      limits.instructionBytes,
+      limits.messageBytes,
     );
     const outer = fieldsOf(message, at, false);
     const type = outer.need(Label, "event_type");

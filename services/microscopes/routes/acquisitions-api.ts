@@ -103,7 +103,7 @@ export const ACQUISITIONS_API = section(
         },
         isBatch: true,
         answer: v.object({ recorded: Whole, unchanged: Whole }),
-        isSmartem: false,
+        invalidStatus: 400,
       },
       {
         body: { items: [{ kind: "grid", uuid: "grid-1", parent_uuid: "acquisition-1", fields: EXAMPLE_FIELDS.grid }] },
@@ -111,5 +111,5 @@ export const ACQUISITIONS_API = section(
       },
     ),
   },
-  { isSmartem: true, refusals: { ...ITEM_REFUSALS, 409: "The uuid is used elsewhere, or was deleted." } },
+  { invalidStatus: 422, refusals: { ...ITEM_REFUSALS, 409: "The uuid is used elsewhere, or was deleted." } },
 );

@@ -61,7 +61,7 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     const { params, body, c } = call;
     const { agent_id, instruction_id } = params;
     const { status, ...report } = body;
-    requireSize(report, "The acknowledgement", limits.instructionBytes);
+    requireSize(report, "The acknowledgement", limits.messageBytes);
     const session_id = params.session_id ?? (await instructions.sessionOf(instruction_id));
     await instructions.acknowledge(
       session_id,
@@ -94,7 +94,7 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     async "POST /agent/:agent_id/session/:session_id/logs"({ params, body: { logs }, c }) {
       const { agentId, sessionId } = await sessions.ownedBy(params.agent_id, params.session_id);
       const lines = logs.slice(0, MAX_LOG_LINES).map(({ timestamp, level, logger_name, message }, index) => {
-        requireSize(message, `logs[${index}].message`, limits.instructionBytes);
+        requireSize(message, `logs[${index}].message`, limits.messageBytes);
         return { type: "AgentLogged", agentId, timestamp, level, loggerName: logger_name, message } as const;
       });
       await recordAgentLog(store.entities, sessionId, lines, originOf(c));

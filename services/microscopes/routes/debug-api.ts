@@ -151,5 +151,5 @@ export const DEBUG_API = section(
       },
     ),
   },
-  { isSmartem: true },
+  { invalidStatus: 422 },
 );

@@ -113,5 +113,5 @@ export const ITEMS_API = section(
     "PUT /micrographs/:uuid": update("micrograph", [...WRITERS, "pipeline"]),
     "DELETE /micrographs/:uuid": remove("micrograph"),
   },
-  { isSmartem: true, refusals: ITEM_REFUSALS },
+  { invalidStatus: 422, refusals: ITEM_REFUSALS },
 );

@@ -32,7 +32,7 @@ const MICROGRAPH_STEP = {
   status: 202,
   answer: v.object({ published: v.literal(true) }),
   refusals: { 429: FULL },
-  isSmartem: true,
+  invalidStatus: 422,
 } as const;
 
 export const RESULTS_API = section("Results", {

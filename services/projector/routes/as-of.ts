@@ -1,9 +1,4 @@
 import { Refusal } from "#domain/decision.js";
-import { AsOfQuery } from "../../gateway/api/schemas.js";
-import { query } from "../../gateway/http/input.js";
-
-export { AS_OF_DETAILS } from "../../gateway/api/schemas.js";
-export const asOfQuery = () => query(AsOfQuery);
 
 /** Undefined if the present was asked for. `what` completes "There was no …". */
 export function missingAsOf(asOf: string | undefined, what: string): Refusal | undefined {

@@ -55,7 +55,7 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
         max_json_bytes: limits.jsonBytes,
         max_batch_bytes: limits.batchBytes,
         max_json_depth: limits.jsonDepth,
-        max_instruction_bytes: limits.instructionBytes,
+        max_instruction_bytes: limits.messageBytes,
         max_id_length: limits.idLength,
       },
       endpoints: { health: "/health", status: "/status", metrics: "/metrics", openapi: "/openapi.json", docs: "/docs" },
