@@ -1,26 +1,12 @@
 import * as assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { posix } from "node:path";
 import { sourceFiles } from "#harness/checkout.js";
+import { importsOf } from "#harness/imports.js";
 import { tests } from "#harness/testing.js";
 
 const test = tests();
 const LAYERS = ["domain", "infra", "projections", "services"];
 const product = sourceFiles().filter((path) => LAYERS.includes(path.split("/")[0]) && !path.endsWith(".test.ts"));
-
-/** Files of the project by their path, and packages by their name. */
-function importsOf(path, source = readFileSync(path, "utf8")) {
-  return [...source.matchAll(/^(?:import|export) (type )?[^";]*?(?:from )?"([^"]+)";|\bimport\("([^"]+)"\)/gm)]
-    .filter(([statement]) => /\bfrom "|^import ?\(?"/.test(statement))
-    .map(([, isType, fixed, name = fixed]) => {
-      const file = name.startsWith(".")
-        ? posix.join(path, "..", name)
-        : name.startsWith("#")
-          ? name.slice(1)
-          : undefined;
-      return { isType, file: file?.replace(/\.js$/, ".ts"), package: file ? undefined : name };
-    });
-}
 
 function breachesIn(path, source) {
   const layer = LAYERS.indexOf(path.split("/")[0]);
@@ -81,7 +67,7 @@ test("the agent library loads nothing of the server's", () => {
   );
 });
 
-test("the loader and its command load nothing of the server's, and only three small packages", () => {
+test("the loader and its command load nothing of the server's, and only four small packages", () => {
   const { files, packages } = loadedBy("services/cli/loader.ts");
   assert.ok(files.includes("services/loader/index.ts"));
   assert.deepEqual(packages.filter((name) => !name.startsWith("node:")).sort(), [
@@ -92,7 +78,7 @@ test("the loader and its command load nothing of the server's, and only three sm
   ]);
   assert.deepEqual(
     files.filter(
-      (path) => !/^(domain|infra\/(input|process|secrets|settings)|services\/(agent|cli|loader))\//.test(path),
+      (path) => !/^(domain|infra\/(input|process|secrets|settings)|services\/(agent|cli|client|loader))\//.test(path),
     ),
     [],
   );

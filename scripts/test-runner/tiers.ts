@@ -1,6 +1,4 @@
-import { readFileSync } from "node:fs";
-import { join, posix } from "node:path";
-import { ROOT } from "#harness/checkout.js";
+import { importsOf } from "#harness/imports.js";
 
 /** What a test imports in order to start an engine or a browser. One that is missing here fails by refuse-engines.ts. */
 export const ENGINE_MODULES = [
@@ -27,19 +25,10 @@ export type Tier = "unit" | "slow" | "engine";
 /** Decided by what the file imports, itself or through scripts/. */
 export function tierOf(testFile: string): Tier {
   const reached = new Set([testFile]);
-  for (const file of reached) {
-    if (file === testFile || file.startsWith("scripts/")) for (const path of importsOf(file)) reached.add(path);
+  for (const path of reached) {
+    if (path !== testFile && !path.startsWith("scripts/")) continue;
+    for (const { file, isType, isLate } of importsOf(path)) if (file && !isType && !isLate) reached.add(file);
   }
   if (ENGINE_MODULES.some((path) => reached.has(path))) return "engine";
   return SLOW_MODULES.some((path) => reached.has(path)) ? "slow" : "unit";
-}
-
-/** The project's own modules that a file loads. Imports of types load nothing. */
-function importsOf(file: string): string[] {
-  const statements = readFileSync(join(ROOT, file), "utf8").matchAll(/^import (?!type )[^;"]*"([#.][^"]+)\.js"/gm);
-  return [...statements].map(([, name = ""]) =>
-    name.startsWith("#")
-      ? `${name.slice(1).replace(/^harness/, "scripts/$&")}.ts`
-      : posix.join(file, "..", `${name}.ts`),
-  );
 }
