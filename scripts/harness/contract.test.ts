@@ -10,7 +10,7 @@ const api = await loadApi();
 const json = (status, body) => ({ status, contentType: "application/json", body: JSON.stringify(body) });
 
 test("each way in which an answer can break its contract is noticed", () => {
-  const route = api["GET /keys"];
+  const route = { ...api["GET /keys"], name: "GET /keys" };
   const [key] = route.examples.answer.items;
   const page = (changes) => json(200, { items: [{ ...key, ...changes }], next: null });
   assert.equal(breachInAnswer(route, page({})), undefined);

@@ -11,7 +11,7 @@ import { TestServer } from "#harness/server.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Outsider } from "./outsider.js";
 import { writeTarballs } from "./tarballs.js";
-import { detect, importAgent, importLoader, runAgent, runLoader, serveDemo } from "./uses.js";
+import { detect, importAgent, importClient, importLoader, runAgent, runLoader, serveDemo } from "./uses.js";
 
 const MOST_SMALL_MB = 10;
 const NO_CUDA = { ONNXRUNTIME_NODE_INSTALL: "skip" };
@@ -79,7 +79,10 @@ const CHECKS: Readonly<Record<string, () => Promise<string>>> = {
     const user = new Outsider(work);
     await user.install([tarballs.whole], NO_CUDA);
     await useProduct(user, binOf(user, "fieldcast"));
-    await withServer((server) => importAgent(user, "fieldcast/agent", server));
+    await withServer(async (server) => {
+      await importAgent(user, "fieldcast/agent", server);
+      await importClient(user, server);
+    });
     await importLoader(user, "fieldcast/loader");
     return `${megabytesIn(join(user.folder, "node_modules"))} MB`;
   },

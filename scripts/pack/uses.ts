@@ -65,6 +65,10 @@ export async function importAgent(user: Outsider, specifier: string, server: Api
   assert.equal(await runConsumer(user, "agent", specifier, args), "processed 42");
 }
 
+export async function importClient(user: Outsider, { url, key }: Api): Promise<void> {
+  assert.equal(await runConsumer(user, "client", "fieldcast/client", [url, key]), "active SessionOpened");
+}
+
 export async function runAgent(user: Outsider, command: string, server: Api): Promise<void> {
   const visit = join(user.folder, "visit");
   writeVisit(visit);

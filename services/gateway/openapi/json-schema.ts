@@ -23,8 +23,12 @@ export function jsonSchemaOf(schema: Schema<unknown>): JsonSchema {
   } = toJsonSchema(schema, {
     errorMode: "ignore",
     typeMode: "input",
-    overrideSchema: ({ valibotSchema }) =>
-      valibotSchema.type === "custom" ? { type: "object", additionalProperties: true } : undefined,
+    overrideSchema({ valibotSchema, jsonSchema: { items } }) {
+      if (valibotSchema.type === "custom") return { type: "object", additionalProperties: true };
+      // A tuple is given as an array of fixed length, since openapi-fetch loses a tuple's type on the way to its caller.
+      if (!Array.isArray(items)) return undefined;
+      return { type: "array", items: { anyOf: items }, minItems: items.length, maxItems: items.length };
+    },
     overrideAction({ valibotAction }) {
       const shape = (valibotAction as { metadata?: { shape?: Schema<unknown> } }).metadata?.shape;
       return shape && (jsonSchemaOf(shape) as object);

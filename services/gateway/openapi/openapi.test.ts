@@ -119,7 +119,11 @@ test("every parameter, and every field of a body, says what it takes", () => {
       .filter(([, { type, anyOf, oneOf, enum: choices }]) => !(type ?? anyOf ?? oneOf ?? choices))
       .map(([field]) => `${name} ${field}`);
   });
-  assert.deepEqual(untyped, []);
+  // An acknowledgement's result is any JSON value.
+  assert.deepEqual(
+    untyped.filter((field) => !field.endsWith("/ack result")),
+    [],
+  );
 });
 
 test.run();
