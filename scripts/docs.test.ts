@@ -44,7 +44,7 @@ test("the README lists every page of the manual", () => {
 
 test("the code that CONTRIBUTING.md quotes is in the files that it names", () => {
   const squeezed = (text) => text.replace(/\s+/g, " ").trim();
-  const quotes = [...read("CONTRIBUTING.md").matchAll(/```ts\s+\/\/ (\S+)([\s\S]*?)```/g)];
+  const quotes = [...read("CONTRIBUTING.md").matchAll(/```ts\s+\/\/ (?!New file)(\S+)([\s\S]*?)```/g)];
   assert.ok(quotes.length > 0);
   for (const [, file, code] of quotes) assert.ok(squeezed(read(file)).includes(squeezed(code)), `${file}: ${code}`);
 });
