@@ -7,7 +7,7 @@ import { tests } from "#harness/testing.js";
 import { FORMAT } from "#infra/event-log/log/commit.js";
 
 const test = tests();
-const FOLDER = "services/stored-logs";
+const FOLDER = "services/server/stored-logs";
 const files = readdirSync(FOLDER).filter((name) => name.endsWith(".jsonl"));
 
 /** A later release may add fields, so only the stored ones are compared. */
