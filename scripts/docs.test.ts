@@ -2,6 +2,9 @@ import * as assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { tests } from "#harness/testing.js";
+import { listSettings } from "#infra/settings/setting.js";
+import { LOADER_SETTINGS } from "#services/loader/settings.js";
+import { SERVER_SETTINGS } from "#services/server/settings.js";
 
 const test = tests();
 const manual = readdirSync("docs", { recursive: true }).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []));
@@ -47,6 +50,16 @@ test("the code that CONTRIBUTING.md quotes is in the files that it names", () =>
   const quotes = [...read("CONTRIBUTING.md").matchAll(/```ts\s+\/\/ (?!New file)(\S+)([\s\S]*?)```/g)];
   assert.ok(quotes.length > 0);
   for (const [, file, code] of quotes) assert.ok(squeezed(read(file)).includes(squeezed(code)), `${file}: ${code}`);
+});
+
+test("the manual names every setting of the server and the loader", () => {
+  const words = new Set(manual.flatMap((page) => read(page).split(/\W+/)));
+  const variables = [...SERVER_SETTINGS, ...listSettings(LOADER_SETTINGS)].map(({ variable }) => variable);
+  assert.ok(variables.length > 100);
+  assert.deepEqual(
+    variables.filter((variable) => !words.has(variable)),
+    [],
+  );
 });
 
 test.run();
