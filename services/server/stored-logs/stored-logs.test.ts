@@ -1,7 +1,11 @@
 // Each file here is a generated log as a release stored it, with what that release answered. Never edit one:
 // add another with `recordLog`, and it is tested here.
 import * as assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { buffer } from "node:stream/consumers";
+import { fieldcast } from "#harness/processes.js";
+import { TestServer } from "#harness/server.js";
 import { openStoredLog } from "#harness/stored-log.js";
 import { tests } from "#harness/testing.js";
 import { FORMAT } from "#infra/event-log/log/commit.js";
@@ -39,5 +43,24 @@ for (const file of files) {
     }
   });
 }
+
+// Its keys and its password were made for this file, and open nothing else.
+test("a backup of format 1 is restored whole, with its vault and its blob", async () => {
+  const { key, login, reads } = JSON.parse(readFileSync(`${FOLDER}/backup-1.json`, "utf8"));
+  const server = new TestServer({ args: ["--roles", "gateway,projector"] });
+  const restored = await fieldcast(["restore", `${FOLDER}/backup-1.tar`, "--data-dir", server.dataDir]).finished;
+  assert.equal(restored.status, 0, restored.stderr);
+  await (await server.start()).caughtUp();
+  for (const [path, stored] of Object.entries(reads))
+    assert.deepEqual(narrowed(await server.get(path), stored), stored);
+  assert.equal((await server.ask("GET", "/sessions", { key })).status, 200);
+  assert.equal((await server.ask("POST", "/login", { body: login })).status, 200);
+  const [{ frameUrl, sha256 }] = reads["/media"].items;
+  const blob = readFileSync(`${server.dataDir}/blobs/${sha256.slice(0, 2)}/${sha256}`);
+  assert.equal(createHash("sha256").update(blob).digest("hex"), sha256);
+  assert.ok((await buffer(await server.open("GET", frameUrl))).length > 0);
+  assert.equal((await server.cli("audit", "verify")).status, 0);
+  await server.stop();
+});
 
 test.run();
