@@ -35,9 +35,9 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
     if (release.status === "running") catalog.running.add(release.releaseId);
     else catalog.running.delete(release.releaseId);
   },
-  followUp(catalog, nowMs) {
+  followUp(catalog) {
     for (const releaseId of catalog.running) {
-      const event = nextStep(catalog, catalog.releases.get(releaseId) as Release, nowMs);
+      const event = nextStep(catalog, catalog.releases.get(releaseId) as Release);
       if (event) return event;
     }
     return undefined;

@@ -92,6 +92,14 @@ test("devices that are switched off delay a rollout, and do not stop it unless a
   assert.deepEqual([release.status, fleet.ask("d99")], ["completed", release]);
 });
 
+test("a wave is not given up by the first request after the server was away", () => {
+  const fleet = new FleetModel(100);
+  const release = fleet.publish("2", { waves: [50, 100] });
+  fleet.wait(7200, false);
+  fleet.report(fleet.askAll(release, ["d1"]), "2", "installed");
+  assert.deepEqual([release.status, release.wave], ["running", 1]);
+});
+
 test("with no device yet, a rollout waits for the first", () => {
   const { fleet, release } = inFirstWave({}, 0);
   fleet.wait(10 ** 6);

@@ -44,13 +44,12 @@ function isRunning(release: Release): release is PlannedRelease {
 
 /**
  * Stops a rollout, or ends its wave. `hasSoaked` says that every device that installed it has been heard from since its
- * soak time ended.
+ * soak time ended, and `isLate` that the wave has had its time to fill.
  */
 export function nextStep(
   catalog: Catalog,
   release: Release,
-  nowMs: number,
-  hasSoaked = false,
+  { hasSoaked = false, isLate = false } = {},
 ): CatalogEvent | undefined {
   if (!isRunning(release)) return undefined;
   const { plan, wave, counts, releaseId } = release;
@@ -64,7 +63,6 @@ export function nextStep(
         `the limit is ${plan.maxFailurePercent}%.`,
     );
   }
-  const isLate = nowMs >= release.sinceMs + plan.silenceSeconds * 1000;
   if (counts.waiting > 0 || (offered < places && !isLate)) return undefined;
   if (counts.installed === 0) {
     // With no device on its platform yet, it waits for the first.
@@ -80,36 +78,47 @@ export function nextStep(
 /** The devices that must be heard from, each with its deadline. */
 function* contactDeadlines(
   { devices, plan, sinceMs }: PlannedRelease,
-  presenceOf: (serial: string) => Presence | undefined,
+  { presence, timeOf }: Pick<Look, "presence" | "timeOf">,
 ): Generator<{ serial: string; byMs: number }> {
+  const timeOrNever = (stampMs?: number): number => (stampMs === undefined ? -Infinity : timeOf(stampMs));
   for (const [serial, { outcome, atMs }] of devices) {
-    const { contactMs = 0, workMs = 0 } = presenceOf(serial) ?? {};
-    const soakedMs = atMs + plan.soakSeconds * 1000;
-    const isSoaking = outcome === "installed" && plan.soakSeconds > 0 && contactMs < soakedMs;
-    if (outcome !== "waiting" && !isSoaking) continue;
-    const fromMs = Math.max(sinceMs, isSoaking ? soakedMs : Math.max(atMs, workMs));
-    yield { serial, byMs: fromMs + plan.silenceSeconds * 1000 };
+    const { contactMs, workMs } = presence.get(serial) ?? {};
+    let fromMs: number;
+    if (outcome === "waiting") fromMs = Math.max(timeOf(atMs), timeOrNever(workMs));
+    else if (outcome === "installed" && plan.soakSeconds > 0) {
+      fromMs = timeOf(atMs) + plan.soakSeconds * 1000;
+      if (timeOrNever(contactMs) >= fromMs) continue;
+    } else continue;
+    yield { serial, byMs: Math.max(timeOf(sinceMs), fromMs) + plan.silenceSeconds * 1000 };
   }
 }
 
 /** The devices whose presence `passTime` needs. */
 export function watchedIn(release: Release): string[] {
-  return isRunning(release) ? [...contactDeadlines(release, () => undefined)].map(({ serial }) => serial) : [];
+  if (!isRunning(release)) return [];
+  return [...contactDeadlines(release, { presence: new Map(), timeOf: () => 0 })].map(({ serial }) => serial);
 }
 
-/** Without `judgesSilence`, a wave can end but nothing is blamed on the devices. */
-export function passTime(
-  catalog: Catalog,
-  releaseId: string,
-  { nowMs, presence, judgesSilence }: { nowMs: number; presence: Map<string, Presence>; judgesSilence: boolean },
-): Decision<CatalogEvent> {
+export interface Look {
+  /** By a clock that stands still while the server is away. */
+  nowMs: number;
+  /** The time on that clock of what has this wall-clock stamp. */
+  timeOf(stampMs: number): number;
+  presence: Map<string, Presence>;
+  /** Without it, a wave can end as soaked, but nothing is concluded from devices that are not heard. */
+  judgesSilence: boolean;
+}
+
+export function passTime(catalog: Catalog, releaseId: string, look: Look): Decision<CatalogEvent> {
   const release = catalog.releases.get(releaseId);
   if (!release || !isRunning(release)) return accept();
-  const due = [...contactDeadlines(release, (serial) => presence.get(serial))];
-  const silent = due.filter(({ byMs }) => judgesSilence && nowMs >= byMs).map(({ serial }) => serial);
+  const hasPassed = (timeMs: number): boolean => look.judgesSilence && look.nowMs >= timeMs;
+  const isLate = hasPassed(look.timeOf(release.sinceMs) + release.plan.silenceSeconds * 1000);
+  const due = [...contactDeadlines(release, look)];
+  const silent = due.filter(({ byMs }) => hasPassed(byMs)).map(({ serial }) => serial);
   if (silent.length > 0) return accept(...noteOutcome(release, silent.slice(0, MAX_SILENT_AT_ONCE), "silent"));
-  const step = nextStep(catalog, release, nowMs, due.length === 0);
-  return step && (judgesSilence || step.type !== "RolloutStopped") ? accept(step) : accept();
+  const step = nextStep(catalog, release, { hasSoaked: due.length === 0, isLate });
+  return step ? accept(step) : accept();
 }
 
 export function pause(catalog: Catalog, releaseId: string, reason?: string): Decision<CatalogEvent> {

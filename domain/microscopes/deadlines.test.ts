@@ -17,6 +17,7 @@ import {
   given,
   HELD,
   HOUR,
+  nextDeadlineMs,
   opened,
   passTime,
   paused,
@@ -27,7 +28,6 @@ import {
   timedOut,
 } from "#harness/given-session.js";
 import { tests } from "#harness/testing.js";
-import { nextDeadlineMs } from "./deadlines.js";
 
 const test = tests();
 

@@ -4,7 +4,6 @@ import { DeliveryModel } from "#harness/delivery-model.js";
 import { later, START_MS } from "#harness/given.js";
 import * as say from "#harness/given-session.js";
 import { SEED, tests } from "#harness/testing.js";
-import { nextDeadlineMs, passTime } from "./deadlines.js";
 
 const test = tests();
 
@@ -124,9 +123,9 @@ function assertAgreement({ history, state }, model) {
 }
 
 function assertDeadlineIsExact({ state }) {
-  const deadlineMs = nextDeadlineMs(state);
-  assert.deepEqual(passTime(state, Math.min(deadlineMs - 1, Number.MAX_SAFE_INTEGER)), { events: [] });
-  if (deadlineMs < Infinity) assert.notDeepEqual(passTime(state, deadlineMs), { events: [] });
+  const deadlineMs = say.nextDeadlineMs(state);
+  assert.deepEqual(say.passTimeAt(state, Math.min(deadlineMs - 1, Number.MAX_SAFE_INTEGER)), { events: [] });
+  if (deadlineMs < Infinity) assert.notDeepEqual(say.passTimeAt(state, deadlineMs), { events: [] });
 }
 
 /** Acts as the dispatcher does: only when a deadline is due. */
@@ -136,7 +135,7 @@ function wait(story, model, { seconds, isDispatcherLate }) {
     model.tick();
     if (isDispatcherLate) continue;
     // A late dispatcher may find expiries, an overdue answer and idleness, and then the closed session's timeout.
-    for (let round = 1; nextDeadlineMs(story.state) <= story.nowMs; round++) {
+    for (let round = 1; say.nextDeadlineMs(story.state) <= story.nowMs; round++) {
       assert.ok(round <= 4, "The deadline stays due.");
       story.given(say.passTime());
     }
@@ -207,9 +206,9 @@ test("a session that is left alone finishes every instruction and then has no de
   forAllSessions(200, (policy, steps) => {
     const { story, model } = play(policy, steps);
     story.given(say.disconnect(model.connection?.id));
-    for (let round = 1; nextDeadlineMs(story.state) < Infinity; round++) {
+    for (let round = 1; say.nextDeadlineMs(story.state) < Infinity; round++) {
       assert.ok(round < 50, "The deadlines do not end.");
-      story.given(later(Math.max(0, nextDeadlineMs(story.state) - story.nowMs)), say.passTime());
+      story.given(later(Math.max(0, say.nextDeadlineMs(story.state) - story.nowMs)), say.passTime());
     }
     assert.deepEqual([story.state.status, story.state.open.size], ["closed", 0]);
   });

@@ -127,6 +127,12 @@ test("an older request that arrives late does not put out the live connection", 
     .expectRefusal("unavailable", /newer connection/);
 });
 
+test("a connection from before the clock was set back keeps no newer one out", () => {
+  given(opened(), connected("first", { requestedAtMs: START_MS + 3_600_000 }))
+    .when(connect("second"))
+    .expect(disconnected("first", "superseded"), connected("second"));
+});
+
 test("an agent's own count orders its tries, whatever the gateways' clocks say", () => {
   const tried = (number, requestedAtMs, runId = "run") => ({ connectionTry: { runId, number }, requestedAtMs });
   const live = () => given(opened(), connected("first", tried(2, START_MS)));

@@ -19,7 +19,7 @@ export function connect(session: Session, command: Connect, nowMs: number): Deci
   if (session.agentId !== agentId) return refuseOtherAgent(session, agentId);
   if (session.status === "closed") return refuseClosed(session);
   const older = session.connection;
-  if (older && isOvertaken(command, older)) {
+  if (older && isOvertaken(command, older, nowMs)) {
     return refuse("unavailable", "A newer connection was made while this one was being opened.");
   }
   const events: SessionEvent[] = [];
@@ -31,11 +31,12 @@ export function connect(session: Session, command: Connect, nowMs: number): Deci
 /**
  * A request that was held up, and that its agent or a proxy has since repeated, must not replace the live connection.
  * A gateway's clock shows only a delay inside the gateway. One on the way there shows in the agent's count of its tries.
+ * A connection from the future was made before the clock was set back, and is the older one.
  */
-function isOvertaken({ connectionTry, requestedAtMs }: Connect, live: AgentConnected): boolean {
+function isOvertaken({ connectionTry, requestedAtMs }: Connect, live: AgentConnected, nowMs: number): boolean {
   return connectionTry && connectionTry.runId === live.connectionTry?.runId
     ? connectionTry.number <= live.connectionTry.number
-    : requestedAtMs < live.requestedAtMs;
+    : requestedAtMs < live.requestedAtMs && live.requestedAtMs <= nowMs;
 }
 
 function redeliver({ inFlight, policy }: Session, command: Connect, nowMs: number): SessionEvent[] {

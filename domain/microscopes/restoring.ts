@@ -11,7 +11,7 @@ export function holdAfterRestore(session: Session): Decision<SessionEvent> {
   if (!isOpen(session)) return accept();
   const { open, inFlight, connection } = session;
   const events: SessionEvent[] = [];
-  // Also if it is paused already: that restarts its idle clock, by which an old backup's would be closed at once.
+  // Also if it is paused already: its idle time then starts anew, and a person has all of it in which to look.
   if (open.size > 0) events.push({ type: "SessionPaused" });
   if (connection)
     events.push({ type: "AgentDisconnected", connectionId: connection.connectionId, reason: "gateway_lost" });

@@ -61,6 +61,6 @@ export class FleetModel {
     this.nowMs += seconds * 1000;
     const { nowMs, presence } = this;
     for (const id of [...this.catalog.running])
-      this.apply(passTime(this.catalog, id, { nowMs, presence, judgesSilence }));
+      this.apply(passTime(this.catalog, id, { nowMs, timeOf: (stampMs) => stampMs, presence, judgesSilence }));
   }
 }

@@ -1,4 +1,5 @@
 // The words of the examples about a session. Events are past tense and commands imperative.
+import type { Decision } from "#domain/decision.js";
 import * as acknowledgements from "#domain/microscopes/acknowledgements.js";
 import * as deadlines from "#domain/microscopes/deadlines.js";
 import * as delivery from "#domain/microscopes/delivery.js";
@@ -104,7 +105,18 @@ export function cancelled(instructionId: string, reason = "not wanted"): Session
 export const pause = (): SessionCommand => ({ decide: lifecycle.pause });
 export const resume = (): SessionCommand => ({ decide: lifecycle.resume });
 export const close = (): SessionCommand => ({ decide: lifecycle.close });
-export const passTime = (): SessionCommand => ({ decide: (session, { nowMs }) => deadlines.passTime(session, nowMs) });
+export const passTime = (): SessionCommand => ({ decide: (session, { nowMs }) => passTimeAt(session, nowMs) });
+
+/** For a server that is never away, and whose clock is never set. */
+const endOf = ({ sinceMs, limitMs }: deadlines.Wait): number => sinceMs + limitMs;
+
+export function passTimeAt(session: Session, nowMs: number): Decision<SessionEvent> {
+  return deadlines.passTime(session, nowMs, (wait) => endOf(wait) <= nowMs);
+}
+
+export function nextDeadlineMs(session: Session): number {
+  return Math.min(deadlines.nextExpiryMs(session), ...deadlines.waitsOf(session).map(endOf));
+}
 
 export function changePolicy(wanted: Partial<Policy>): SessionCommand {
   return { decide: (session) => lifecycle.changePolicy(session, wanted) };

@@ -4,6 +4,7 @@ import type { S3Settings } from "#infra/blobs/s3-backend.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Limits } from "#infra/input/limits.js";
 import type { Projection } from "#infra/postgres/projection.js";
+import type { Uptime } from "#infra/process/uptime.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { ReadSettings, SettingTable } from "#infra/settings/setting.js";
@@ -59,6 +60,8 @@ export interface AreaContext {
   logger: Logger;
   metrics: Metrics;
   limits: Limits;
+  /** For timeouts, in place of the wall clock. */
+  uptime: Uptime;
   /** The data folder. Other processes of the same installation have folders of their own. */
   folder: string;
   /** Where blobs lie, if not in the data folder. */

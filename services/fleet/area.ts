@@ -1,9 +1,10 @@
 import { catalogAggregate } from "#domain/fleet/catalog.js";
 import { deviceAggregate } from "#domain/fleet/device.js";
+import { keepStopwatches } from "#infra/event-log/kept-stopwatches.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import type { Area } from "../area/area.js";
 import { createArtifacts } from "./artifacts.js";
-import { openPresences } from "./commands/presence.js";
+import { presencesIn } from "./commands/presence.js";
 import { createReleases } from "./commands/releases.js";
 import { createUpdates } from "./commands/updates.js";
 import { createSigner } from "./manifests.js";
@@ -31,16 +32,20 @@ export const area: Area<FleetSettings, Fleet> = {
   readSettings: (read) => read(FLEET_SETTINGS),
 
   async start(context, settings) {
-    const { store, accounts, vault, blobs, s3, roles, logger, keep } = context;
+    const { store, accounts, vault, blobs, s3, roles, uptime, logger, keep } = context;
     const { entities } = store;
     addFleetGauges(context.metrics, entities);
-    const presences = await openPresences(store);
+    const bucket = await store.derivedBucket("devices");
+    const presences = presencesIn(bucket);
     const releases = createReleases({ entities, vault, blobs });
     const artifacts = createArtifacts(blobs, s3, settings.publicS3Endpoint);
     const updates = createUpdates({ entities, presences });
     accounts.deviceHooks.push({ onDisabled: updates.leave, onLogin: presences.note });
     const signer = createSigner(vault, settings.manifestSeconds);
-    if (roles.includes("fleet")) keep(startTimekeeper({ entities, presences, logger }));
+    if (roles.includes("fleet")) {
+      const stopwatches = keep(await keepStopwatches(bucket, uptime, logger));
+      keep(startTimekeeper({ entities, presences, uptime, stopwatches, logger }));
+    }
     return {
       routes: [
         deviceRoutes(context, { presences, signer, serials: settings.serials }),

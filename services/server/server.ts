@@ -3,9 +3,12 @@ import { openBlobs } from "#infra/blobs/settings.js";
 import { type EmbeddedOptions, startNats } from "#infra/embedded/nats.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
+import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
+import { watchClockSteps } from "#infra/process/clock-steps.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
+import { startUptime } from "#infra/process/uptime.js";
 import { within } from "#infra/process/waiting.js";
 import type { Worker } from "#infra/process/worker.js";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
@@ -31,6 +34,8 @@ import type { Settings } from "./settings.js";
 
 /** A part that waits for an engine which is away must not keep the others from stopping. */
 const STOP_PART_MS = 12_000;
+/** Every process that serves the routes answers here. */
+const ANY_GATEWAY = "gateway";
 
 export interface Server extends Worker {
   url: string;
@@ -67,6 +72,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const { folder, roles, replicas, limits } = settings;
   keep(await claim(folder.path));
   const metrics = createMetrics();
+  keep(watchClockSteps({ logger, metrics }));
   if (settings.tracingProblem) logger.warn(`No spans are sent. ${settings.tracingProblem}`);
   const tracing = settings.sendsSpans ? keep((await import("#infra/telemetry/otlp.js")).startOtlp(logger)) : undefined;
   const engine = (name: "nats" | "postgres"): EmbeddedOptions => {
@@ -100,8 +106,11 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",
   });
   const access = startAccess({ ...core, adminKey: admin.secret }, settings.access);
+  const isServing = async (): Promise<boolean> =>
+    (await askPeer(broker, ANY_GATEWAY, "")) === true && !(await obstacleToCommands(store));
   const context = {
     ...core,
+    uptime: keep(startUptime(isServing, logger)),
     readModels: readSide.readModels,
     keys: access.keys,
     accounts: access.accounts,
@@ -151,6 +160,10 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       isCutOff: () => broker.isCutOff,
     }),
   );
+  if (isGateway) {
+    const stopAnswering = answerPeers(broker, ANY_GATEWAY, () => true);
+    keep({ stop: async () => stopAnswering() });
+  }
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };

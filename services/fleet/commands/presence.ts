@@ -1,5 +1,5 @@
 import type { Presence } from "#domain/fleet/rollouts.js";
-import type { EventStore } from "#infra/event-log/event-store.js";
+import type { Bucket } from "#infra/event-log/nats/buckets.js";
 
 const DEVICES_AT_ONCE = 32;
 
@@ -9,8 +9,7 @@ export interface Presences {
   of(serials: string[]): Promise<Map<string, Presence>>;
 }
 
-export async function openPresences(store: EventStore): Promise<Presences> {
-  const bucket = await store.derivedBucket("devices");
+export function presencesIn(bucket: Bucket): Presences {
   const keysOf = (serial: string): string[] => [`contact ${serial}`, `work ${serial}`];
   return {
     note(serial, options) {

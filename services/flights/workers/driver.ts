@@ -11,6 +11,8 @@ import { claimWork } from "#infra/event-log/nats/peers.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { retry } from "#infra/process/retry.js";
+import { Stopwatch } from "#infra/process/stopwatch.js";
+import type { Uptime } from "#infra/process/uptime.js";
 import { pause, type Wakeup } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -20,12 +22,15 @@ import { type Job, type StepSources, takeStep } from "./steps.js";
 /** Of one task in a row, before the flight fails. */
 const MAX_CRASHES = 5;
 const ASK_AGAIN_MS = 1000;
+/** The uptime may stand still just short of a deadline. */
+const LEAST_WAIT_MS = 50;
 
 export const FLIGHT_JOBS = { kind: "flight" };
 
 export interface DriverSources extends StepSources {
   store: EventStore;
   prefetchTiles: number;
+  uptime: Uptime;
   logger: Logger;
   metrics: Metrics;
 }
@@ -36,6 +41,7 @@ export class Driver implements EntityDriver {
   #flightId: string;
   #stopped: AbortSignal;
   #changed: Wakeup;
+  #stopwatch: Stopwatch;
   #release?: () => void;
   #prefetch?: AbortController;
   #crashes = 0;
@@ -46,6 +52,7 @@ export class Driver implements EntityDriver {
     this.#flightId = flightId;
     this.#stopped = stopped;
     this.#changed = changed;
+    this.#stopwatch = new Stopwatch(sources.uptime);
   }
 
   /** Returns after each step, since only a step shows that a failure is over. */
@@ -86,8 +93,10 @@ export class Driver implements EntityDriver {
     const setup = flight.created?.setup as FlightSetup;
     if (!flight.isPrefetched && !this.#prefetch) void this.#fetchAhead(setup);
     const next = nextTask(flight, this.#sources.patience);
-    const waitMs = (next?.dueAtMs ?? Infinity) - Date.now();
-    if (!next || waitMs > 0) return this.#changed.wait(this.#stopped, waitMs).then(() => false);
+    const idleForMs = this.#sources.uptime.nowMs() - this.#stopwatch.look()(flight.activeAtMs);
+    const waitMs = (next?.dueAtMs ?? Infinity) - flight.activeAtMs - idleForMs;
+    if (!next || waitMs > 0)
+      return this.#changed.wait(this.#stopped, Math.max(waitMs, LEAST_WAIT_MS)).then(() => false);
     await this.#step({
       flightId: this.#flightId,
       setup,

@@ -4,6 +4,7 @@ import { OUTCOMES } from "#domain/microscopes/events.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { askPeer } from "#infra/event-log/nats/peers.js";
+import type { Uptime } from "#infra/process/uptime.js";
 import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Heartbeats } from "../commands/heartbeats.js";
@@ -30,6 +31,7 @@ export interface DispatcherOptions {
   store: EventStore;
   sessions: Sessions;
   heartbeats: Heartbeats;
+  uptime: Uptime;
   logger: Logger;
   metrics: MicroscopeMetrics;
 }
@@ -44,11 +46,12 @@ export async function startDispatcher({
   store,
   sessions,
   heartbeats,
+  uptime,
   logger,
   metrics,
 }: DispatcherOptions): Promise<Dispatcher> {
-  const watchlist = await openWatchlist(store);
-  const presence = createPresence(store, heartbeats);
+  const watchlist = await openWatchlist(store, uptime, logger);
+  const presence = createPresence(store, heartbeats, uptime);
 
   const end = ({ sessionId, ...command }: LostConnection): Promise<void> =>
     sessions.execute(sessionId, systemOrigin("dispatcher"), {
@@ -56,12 +59,12 @@ export async function startDispatcher({
       answer() {},
     });
 
-  async function applyDeadlines({ sessionId, connection }: Watched): Promise<void> {
+  async function applyDeadlines({ sessionId, connection, hasRunOut }: Watched): Promise<void> {
     // Time spent disconnected uses no attempts, also when the log does not know of the loss yet.
     const isHeld = !connection || (await askPeer(store.broker, connection.gatewayId, connection.connectionId));
     if (isHeld) {
       await sessions.execute(sessionId, systemOrigin("dispatcher"), {
-        decide: (session, { nowMs }) => passTime(session, nowMs),
+        decide: (session, { nowMs }) => passTime(session, nowMs, hasRunOut),
         answer() {},
       });
     } else if (isHeld === false && connection) {
@@ -85,9 +88,7 @@ export async function startDispatcher({
   });
   const tasks = createTaskGroup();
   repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger, tasks }, async () => {
-    await Promise.all(
-      (await watchlist.current()).filter(({ deadlineMs }) => deadlineMs <= Date.now()).map(applyDeadlines),
-    );
+    await Promise.all((await watchlist.current()).filter(({ isDue }) => isDue()).map(applyDeadlines));
   });
   repeat({ what: "check connections", pauseMs: CHECK_MS, logger, tasks }, () => checkConnections(MISSES_ALLOWED));
   repeat({ what: "save the list of open sessions", pauseMs: SAVE_MS, logger, tasks }, watchlist.save);
@@ -96,8 +97,7 @@ export async function startDispatcher({
     async stop() {
       await tasks.stop();
       stopCounting();
-      watchlist.stop();
-      await watchlist.save();
+      await watchlist.stop();
     },
   };
 }

@@ -1,17 +1,29 @@
-import { nextDeadlineMs } from "#domain/microscopes/deadlines.js";
+import { nextExpiryMs, type Wait, waitsOf } from "#domain/microscopes/deadlines.js";
 import type { AgentConnected } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { snapshotsIn } from "#infra/event-log/entities/snapshots.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { keepStopwatches } from "#infra/event-log/kept-stopwatches.js";
 import type { Mark } from "#infra/event-log/log/cursor.js";
+import type { Uptime } from "#infra/process/uptime.js";
 import { shareFresh } from "#infra/process/waiting.js";
+import type { Logger } from "#infra/telemetry/logger.js";
 
 const NAME = "watchlist";
 const AT_ONCE = 32;
+/** After an absence, agents get this long to come back, which is several of their tries. */
+const GRACE_MS = 60_000;
+
+/** Whether a wait that began at this uptime is over. */
+export function isOver(uptime: Uptime, startMs: number, limitMs: number): boolean {
+  return uptime.nowMs() >= startMs + limitMs && uptime.backForMs() >= Math.min(limitMs, GRACE_MS);
+}
 
 export interface Watched {
   sessionId: string;
-  deadlineMs: number;
+  /** Whether time has something to do to it now. */
+  isDue(): boolean;
+  hasRunOut(wait: Wait): boolean;
   connection?: AgentConnected;
   heartbeatTimeoutMs: number;
   openInstructions: number;
@@ -22,19 +34,21 @@ export interface Watchlist {
   current(): Promise<Watched[]>;
   /** Spares the next start from reading the whole log to find them. */
   save(): Promise<void>;
-  stop(): void;
+  stop(): Promise<void>;
 }
 
-export async function openWatchlist(store: EventStore): Promise<Watchlist> {
+export async function openWatchlist(store: EventStore, uptime: Uptime, logger: Logger): Promise<Watchlist> {
   const { log, entities } = store;
-  const snapshots = snapshotsIn(await store.derivedBucket("dispatcher"));
+  const bucket = await store.derivedBucket("dispatcher");
+  const snapshots = snapshotsIn(bucket);
   const snapshot = await snapshots.load<string[]>(NAME);
   const saved = snapshot && (await log.holds(snapshot.mark)) ? snapshot : undefined;
+  const stopwatches = await keepStopwatches(bucket, uptime, logger);
   const changed = new Set(saved?.state);
   const watched = new Map<string, Watched>();
   const unread = { after: saved?.mark.sequence ?? 0, upTo: log.position, stream: { kind: sessionAggregate.kind } };
   let heard: Mark | undefined;
-  const stop = log.listen(({ stream, sequence, hash }) => {
+  const stopListening = log.listen(({ stream, sequence, hash }) => {
     if (stream.kind === sessionAggregate.kind) changed.add(stream.entityId);
     heard = { sequence, hash };
   });
@@ -43,16 +57,24 @@ export async function openWatchlist(store: EventStore): Promise<Watchlist> {
     const session = await entities.read(sessionAggregate, sessionId);
     changed.delete(sessionId);
     const { connection, policy, open } = session;
-    const deadlineMs = nextDeadlineMs(session);
-    if (deadlineMs === Infinity && !connection) watched.delete(sessionId);
-    else
-      watched.set(sessionId, {
-        sessionId,
-        deadlineMs,
-        connection,
-        heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
-        openInstructions: open.size,
-      });
+    const [expiryMs, waits] = [nextExpiryMs(session), waitsOf(session)];
+    if (expiryMs === Infinity && waits.length === 0 && !connection) {
+      watched.delete(sessionId);
+      return stopwatches.forget(sessionId);
+    }
+    const uptimeOf = stopwatches.of(sessionId).look();
+    const starts = new Map(waits.map(({ sinceMs }) => [sinceMs, uptimeOf(sinceMs)]));
+    // A wait that has begun since this look has not run out.
+    const hasRunOut = ({ sinceMs, limitMs }: Wait): boolean => isOver(uptime, starts.get(sinceMs) ?? Infinity, limitMs);
+    const firstEndMs = waits.reduce((end, one) => Math.min(end, uptimeOf(one.sinceMs) + one.limitMs), Infinity);
+    watched.set(sessionId, {
+      sessionId,
+      isDue: () => expiryMs <= Date.now() || (firstEndMs <= uptime.nowMs() && waits.some(hasRunOut)),
+      hasRunOut,
+      connection,
+      heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
+      openInstructions: open.size,
+    });
   }
 
   const current = shareFresh(async () => {
@@ -68,14 +90,19 @@ export async function openWatchlist(store: EventStore): Promise<Watchlist> {
     return [...watched.values()];
   });
 
+  async function save(): Promise<void> {
+    if (!heard || unread.after < unread.upTo) return;
+    const { saved } = snapshots.save(NAME, heard, [...new Set([...watched.keys(), ...changed])]);
+    heard = undefined;
+    await saved;
+  }
+
   return {
     current,
-    stop,
-    async save() {
-      if (!heard || unread.after < unread.upTo) return;
-      const { saved } = snapshots.save(NAME, heard, [...new Set([...watched.keys(), ...changed])]);
-      heard = undefined;
-      await saved;
+    save,
+    async stop() {
+      stopListening();
+      await Promise.all([save(), stopwatches.stop()]);
     },
   };
 }
