@@ -1,4 +1,5 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import type { Worker } from "../process/worker.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import type { Tracing } from "../telemetry/tracing.js";
@@ -6,10 +7,18 @@ import { createEntities, type Entities } from "./entities/entities.js";
 import { snapshotsIn } from "./entities/snapshots.js";
 import { type FactIndex, openFactIndex } from "./facts/fact-index.js";
 import { segmentsIn } from "./facts/fact-segments.js";
+import { noGuard, openGuard } from "./guard/guard.js";
+import { type Witnesses, witnessesIn } from "./guard/witnesses.js";
+import { hashOf } from "./log/commit.js";
+import { derivedBuckets } from "./log/copying.js";
 import { type EventLog, openLog } from "./log/log.js";
+import { openStore } from "./log/store.js";
 import { type Broker, connectBroker } from "./nats/broker.js";
-import { type Bucket, FORMER_INDEX, openBucket, removeBucket } from "./nats/buckets.js";
+import { type Bucket, emptyBucket, FORMER_INDEX, openBucket, removeBucket } from "./nats/buckets.js";
 import type { NatsFiles } from "./nats/connecting.js";
+
+/** Derived, in that no backup needs it, but synced, and kept through a power cut. */
+const MARKS = "marks";
 
 export interface EventStoreOptions {
   url: string;
@@ -22,7 +31,12 @@ export interface EventStoreOptions {
   metrics: Metrics;
   tracing?: Tracing;
   nowMs?: () => number;
+  /** The file in which this process keeps how far the log has come. */
+  markFile?: string;
+  /** Takes the log as it is, whatever it lacks. */
   isRestoring?: boolean;
+  /** With `isRestoring`: the epoch that the log is about to enter. */
+  epoch?: number;
 }
 
 /** Everything that lives in NATS. */
@@ -31,19 +45,32 @@ export interface EventStore {
   log: EventLog;
   index: FactIndex;
   entities: Entities;
+  witnesses: Witnesses;
   /** A bucket whose loss costs only time. */
   derivedBucket(name: string, maxAgeMs?: number): Promise<Bucket>;
   /** A bucket that is as safe as the log, and is backed up with it. */
   durableBucket(name: string): Promise<Bucket>;
+  /** Empties the derived buckets, and opens the log a second time with no guard, so that a loss can be accepted. */
+  openUnguarded(epoch: number): Promise<EventStore>;
   stop(): Promise<void>;
 }
 
 export async function openEventStore(options: EventStoreOptions): Promise<EventStore> {
   const broker = await connectBroker(options.url, options.logger, options.files);
-  let log: EventLog | undefined;
+  let started: Worker | undefined;
   try {
     const { replicas, embedded, logger, metrics, isRestoring, nowMs = Date.now } = options;
     const aggregates = new Map(options.aggregates.map((aggregate) => [aggregate.kind, aggregate]));
+    const stored = await openStore(broker, replicas, isRestoring);
+    const marks = await openBucket(broker, { name: `fieldcast_${MARKS}`, replicas, isDerived: true });
+    const mark = { path: options.markFile, source: embedded ? "embedded" : sourceOf(options.url) };
+    const guard = isRestoring
+      ? noGuard(options.epoch)
+      : await openGuard({ broker, store: stored, bucket: marks, mark, logger, metrics });
+    started = guard;
+    const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
+    const log = await openLog({ broker, store: stored, guard, upcastsOf, logger, metrics, tracing: options.tracing });
+    started = log;
     const derivedBucket = async (name: string, maxAgeMs?: number): Promise<Bucket> => {
       const bucket = await openBucket(broker, {
         name: `fieldcast_${name}`,
@@ -51,21 +78,12 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
         maxAgeMs,
         isDerived: true,
         unsynced: embedded !== undefined,
+        keyPrefix: guard.epoch > 0 ? `${guard.epoch} ` : "",
       });
       if (embedded?.mayHaveLostPower) await bucket.clear();
-      return bucket;
+      // What is derived from a damaged log would be wrong for one that is whole again.
+      return { ...bucket, put: async (key, value) => (guard.obstacle ? undefined : bucket.put(key, value)) };
     };
-    const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
-    const opened = await openLog({
-      broker,
-      replicas,
-      upcastsOf,
-      logger,
-      metrics,
-      tracing: options.tracing,
-      isRestoring,
-    });
-    log = opened;
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     // With a NATS of one's own, a process of an earlier release may still be using it.
     if (embedded) await removeBucket(broker, `fieldcast_${FORMER_INDEX}`);
@@ -81,15 +99,31 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       log,
       index,
       entities: createEntities({ log, index, snapshots, logger, metrics, nowMs }),
+      witnesses: witnessesIn(marks, log, stored.isOfEarlierRelease),
       derivedBucket,
+      async openUnguarded(epoch) {
+        for (const name of await derivedBuckets(broker))
+          if (name !== MARKS) await emptyBucket(broker, `fieldcast_${name}`);
+        return openEventStore({
+          ...options,
+          embedded: embedded && { mayHaveLostPower: false },
+          isRestoring: true,
+          epoch,
+        });
+      },
       durableBucket: (name) => openBucket(broker, { name: `fieldcast_${name}`, replicas }),
       async stop() {
         await index.stop().catch((error: unknown) => logger.warn({ err: error }, "Could not store the index"));
-        await Promise.all([opened.stop(), broker.close()]);
+        await Promise.all([log.stop(), broker.close()]);
       },
     };
   } catch (error) {
-    await Promise.all([log?.stop(), broker.close()]);
+    await Promise.all([started?.stop(), broker.close()]);
     throw error;
   }
+}
+
+/** Tells one NATS from another, and holds no password. */
+function sourceOf(url: string): string {
+  return hashOf(Buffer.from(url.replace(/[^/,]*@/g, ""))).slice(0, 8);
 }

@@ -15,6 +15,8 @@ export interface DataFolder {
   secretKey: string;
   /** Holds `{url}` while a server runs, for the client commands. */
   address: string;
+  /** Says how far the log had come. */
+  logMark: string;
   nats: string;
   postgres: string;
 }
@@ -26,6 +28,7 @@ export function dataFolder(flag: string | undefined, env: NodeJS.ProcessEnv): Da
     adminKey: join(path, "admin.key"),
     secretKey: join(path, "secret.key"),
     address: join(path, "server.json"),
+    logMark: join(path, "log-mark"),
     nats: join(path, "nats"),
     postgres: join(path, "postgres"),
   };

@@ -21,6 +21,7 @@ export interface Metrics extends MetricMakers {
   appendedEvents: Counter<"type">;
   conflicts: Counter;
   logPosition: Gauge;
+  logDamaged: Gauge;
   cachedEntities: Gauge;
   indexLag: Gauge;
   projectionLag: Gauge<"projection">;
@@ -61,6 +62,7 @@ export function createMetrics(): Metrics {
     appendedEvents: counter("appended_events", "Events that this process appended.", "type"),
     conflicts: counter("append_conflicts", "Groups of commands decided again because the entity had moved on."),
     logPosition: gauge("log_position", "The newest commit that this process has seen."),
+    logDamaged: gauge("log_damaged", "1 while the log lacks commits that it once had, and no command is taken."),
     cachedEntities: gauge("cached_entities", "Entities held in memory."),
     indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the index."),
     projectionLag: gauge("projection_lag_commits", "Commits that a read model has yet to apply.", "projection"),

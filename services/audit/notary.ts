@@ -9,6 +9,7 @@ import type { Logger } from "#infra/telemetry/logger.js";
 import { emptyChain, extend } from "./chain.js";
 import { chainOf, isSigned, type Signer } from "./checkpoint.js";
 import { Checkpoint } from "./schemas.js";
+import { readWithStandIns } from "./stand-ins.js";
 
 const LAST = "checkpoint";
 const ANSWER_WITHIN_MS = 10_000;
@@ -58,7 +59,13 @@ export function createNotary({ log, bucket, signer, logger, stopped }: NotaryOpt
     return false;
   }
 
+  function refuseIfDamaged(): void {
+    const { damage } = log.guard;
+    if (damage) throw new Refusal("conflict", `${damage.description} No new checkpoint is signed.`);
+  }
+
   const sign = shareFresh(async () => {
+    refuseIfDamaged();
     const before = await last();
     if (before && before.position > 0 && !(await isInLog(before))) {
       throw new Refusal(
@@ -67,11 +74,12 @@ export function createNotary({ log, bucket, signer, logger, stopped }: NotaryOpt
       );
     }
     const chain = before ? chainOf(before) : emptyChain();
-    for await (const page of log.readStored({ after: chain.position, upTo: await log.head() })) {
+    for await (const page of readWithStandIns(log, { after: chain.position, upTo: await log.head() })) {
       if (stopped.aborted) throw new Refusal("unavailable", "The server is stopping.");
       for (const message of page) extend(chain, message);
       hashed = chain.position;
     }
+    refuseIfDamaged();
     const checkpoint = signer.sign(log.id, chain, formatTime(Date.now()));
     if (checkpoint.position !== before?.position) await bucket.put(LAST, JSON.stringify(checkpoint));
     own = checkpoint;

@@ -24,7 +24,7 @@ export const Checkpoint = named(
 );
 
 export type Finding = Infer<typeof Finding>;
-const Finding = v.object({
+export const Finding = v.object({
   kind: v.picklist(["changed", "removed", "inserted", "moved", "cut", "rewritten", "signature", "other_log"]),
   /** The first commit that is not as it was, where that can be known. */
   position: v.nullable(Whole),

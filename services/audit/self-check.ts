@@ -4,8 +4,10 @@ import { formatTime } from "#infra/input/time.js";
 import { messageOf } from "#infra/process/errors.js";
 import { within } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import { findingOfDamage } from "./findings.js";
 import type { Notary } from "./notary.js";
 import type { CheckState } from "./schemas.js";
+import { readWithStandIns } from "./stand-ins.js";
 import { verify } from "./verify.js";
 
 const ANSWER_WITHIN_MS = 1000;
@@ -32,7 +34,7 @@ export function createSelfCheck({ log, notary, logger, stopped }: SelfCheckOptio
     });
     state.total = checkpoint.position;
     const { finding } = await verify({
-      source: () => log.readStored({ after: 0, upTo: checkpoint.position + 1 }),
+      source: () => readWithStandIns(log, { after: 0, upTo: checkpoint.position + 1 }),
       witnesses: [{ name: "the server's checkpoint", checkpoint }],
       onProgress(commits) {
         stopped.throwIfAborted();
@@ -49,6 +51,8 @@ export function createSelfCheck({ log, notary, logger, stopped }: SelfCheckOptio
     const startMs = performance.now();
     dueAtMs = Infinity;
     const result = await check(state).catch((error: unknown) => ({ status: "unavailable", message: messageOf(error) }));
+    const finding = log.guard.damage && findingOfDamage(log.guard.damage);
+    if (finding) Object.assign(result, { status: "failed", message: finding.message, finding });
     const restMs = Math.max(LEAST_REST_MS, (performance.now() - startMs) * REST_FACTOR);
     dueAtMs = performance.now() + restMs;
     Object.assign(state, result, {

@@ -1,3 +1,4 @@
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { Worker } from "#infra/process/worker.js";
 import { repeat } from "#infra/process/worker.js";
 import type { Hub } from "#infra/sse/hub.js";
@@ -6,6 +7,8 @@ import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Routes } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
 import type { Streams } from "../gateway/http/streams.js";
+import type { AcceptedLoss } from "./accept-loss.js";
+import type { RestoreStep } from "./backup/refill.js";
 import type { BackupSources } from "./backup/take.js";
 import { signerFrom } from "./checkpoint.js";
 import { createNotary } from "./notary.js";
@@ -16,6 +19,8 @@ import type { AuditSettings } from "./settings.js";
 
 /** Bounds for how long a commit is signed for by nobody, and the memory that hashing takes, which the process is slow to return. */
 const SIGN_EVERY_MS = 60_000;
+const DAMAGED_BYTES =
+  "NATS still keeps the damaged bytes of a lost commit, and after a crash would drop up to 8 MB that follow them. Take a backup, and restore it.";
 
 export interface AuditOptions extends BackupSources {
   hub: Hub;
@@ -24,11 +29,13 @@ export interface AuditOptions extends BackupSources {
   logger: Logger;
   metrics: Metrics;
   roles: readonly string[];
+  restoreSteps: readonly RestoreStep[];
   keep<Part extends Worker>(part: Part): Part;
 }
 
 export async function startAudit(context: AuditOptions, { mirror }: AuditSettings): Promise<{ routes: Routes[] }> {
   const { store, roles, keep, health, logger, metrics } = context;
+  if (store.log.guard.hasDamagedBytes) health.set("log_files", () => ({ status: "degraded", details: DAMAGED_BYTES }));
   const routes = roles.includes("gateway") ? await startRoutes(context) : [];
   if (mirror && roles.includes("mirror")) {
     const { startMirror } = await import("./mirror/mirror.js");
@@ -59,5 +66,19 @@ async function startRoutes(context: AuditOptions): Promise<Routes[]> {
   async function* backup(withKeys: boolean): AsyncGenerator<Buffer> {
     yield* (await import("./backup/take.js")).takeBackup(context, withKeys);
   }
-  return [logRoutes(log, context.hub, context.streams), auditRoutes({ log, notary, selfCheck, backup, logger })];
+  /** Callers share one run, and its answer until the log is opened again. */
+  let accepting: Promise<AcceptedLoss> | undefined;
+  function acceptLoss(origin: Origin): Promise<AcceptedLoss> {
+    accepting ??= import("./accept-loss.js")
+      .then((loaded) => loaded.acceptLoss(store, context.restoreSteps, origin, stopping.signal))
+      .catch((error: unknown) => {
+        accepting = undefined;
+        throw error;
+      });
+    return accepting;
+  }
+  return [
+    logRoutes(log, context.hub, context.streams),
+    auditRoutes({ log, notary, selfCheck, acceptLoss, backup, logger }),
+  ];
 }

@@ -4,7 +4,7 @@ import { tokenOf } from "./chain.js";
 import { isSigned } from "./checkpoint.js";
 import { findingOf, nameOf } from "./findings.js";
 import type { Checkpoint, Finding } from "./schemas.js";
-import { type Line, Walk } from "./walk.js";
+import { type AcceptedLoss, type Line, Walk } from "./walk.js";
 
 /** A log or an export. It is read once if all is well, and again to find a change. */
 export type Source = () => AsyncIterable<Line[]>;
@@ -32,6 +32,7 @@ export interface Verdict {
   checkpoint?: Checkpoint;
   /** The first thing that is wrong, if anything is. */
   finding?: Finding;
+  losses: AcceptedLoss[];
 }
 
 export async function verify(verification: Verification): Promise<Verdict> {
@@ -44,8 +45,9 @@ export async function verify(verification: Verification): Promise<Verdict> {
   const closing = walk.closing ? [{ name: "the export's checkpoint", checkpoint: walk.closing }] : [];
   const witnesses = [...verification.witnesses, ...closing];
   const inOrder = witnesses.toSorted((a, b) => a.checkpoint.position - b.checkpoint.position);
-  const finding = distrust(witnesses, publicKey) ?? (await firstChange(walk, inOrder, verification));
-  return { commits: walk.commits, checkpoint: inOrder.at(-1)?.checkpoint, finding };
+  const finding =
+    distrust(witnesses, publicKey) ?? (await firstChange(walk, inOrder, verification)) ?? walk.unexcusedGap;
+  return { commits: walk.commits, checkpoint: inOrder.at(-1)?.checkpoint, finding, losses: walk.losses };
 }
 
 function distrust(witnesses: Witness[], publicKey?: string): Finding | undefined {

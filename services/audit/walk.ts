@@ -1,5 +1,7 @@
-import type { StoredMessage } from "#infra/event-log/log/commit.js";
-import { streamName, streamOfSubject } from "#infra/event-log/log/streams.js";
+import { addSpan, type LossEvent, nameCommits, overlaps, type Span } from "#domain/audit/losses.js";
+import { LOSSES_SUBJECT } from "#infra/event-log/guard/damage.js";
+import { decodeCommit, type StoredMessage } from "#infra/event-log/log/commit.js";
+import { GAP_SUBJECT, streamName, streamOfSubject } from "#infra/event-log/log/streams.js";
 import { emptyChain, extend } from "./chain.js";
 import { findingOf } from "./findings.js";
 import type { Checkpoint, Finding } from "./schemas.js";
@@ -12,6 +14,13 @@ const FORMAT_1 = Buffer.from('{"format":1,"stream":"');
 const PREVIOUS = Buffer.from('","previous":');
 const [QUOTE, BACKSLASH] = [0x22, 0x5c];
 
+export interface AcceptedLoss {
+  /** Of the commit that records it. */
+  position: number;
+  actor: string;
+  description: string;
+}
+
 /** One pass over a log or an export. It holds a hash for each entity, and nothing for each commit. */
 export class Walk {
   commits = 0;
@@ -21,10 +30,15 @@ export class Walk {
   misfit?: Finding;
   /** The first commit that does not name its entity's commit before it. */
   brokenLink?: Finding;
+  /** What the log itself records of losses that were accepted. */
+  readonly losses: AcceptedLoss[] = [];
   readonly chain = emptyChain();
   /** The running hash at each position that a checkpoint is known to cover. */
   #hashes = new Map<number, string | undefined>();
   #entities = new Map<string, { position: number; hash: string }>();
+  /** The positions that hold a stand-in for a lost commit, and those that the last accepted loss lists. */
+  #gaps: Span[] = [];
+  #excused: Span[] = [];
 
   constructor(positions: number[]) {
     for (const position of positions) this.#hashes.set(position, undefined);
@@ -33,6 +47,12 @@ export class Walk {
 
   fits({ position, running_hash }: Checkpoint): boolean {
     return running_hash === (position === this.commits ? this.chain.runningHash : this.#hashes.get(position));
+  }
+
+  /** The first stand-in that no accepted loss accounts for. */
+  get unexcusedGap(): Finding | undefined {
+    const gap = this.#gaps.find(([first, last]) => !this.#excused.some(([from, to]) => from <= first && to >= last));
+    return gap && findingOf("removed", gap[0], `The log lacks ${nameCommits([gap])}, and records no such loss.`);
   }
 
   take(line: Line): void {
@@ -45,7 +65,18 @@ export class Walk {
     extend(this.chain, line);
     if (this.#hashes.has(position)) this.#hashes.set(position, this.chain.runningHash);
     this.misfit ??= this.#misfitOf(line, position);
-    if (!this.brokenLink && !line.scrap) this.#link(line, position);
+    if (line.subject === LOSSES_SUBJECT) this.#noteLosses(line, position);
+    if (line.subject === GAP_SUBJECT && line.bytes.length === 0) addSpan(this.#gaps, position);
+    else if (!this.brokenLink && !line.scrap) this.#link(line, position);
+  }
+
+  #noteLosses(line: CommitLine, position: number): void {
+    for (const { body, actor } of decodeCommit("", line, () => []).events) {
+      const event = body as LossEvent;
+      if (event.type !== "LossAccepted" || !Array.isArray(event.missing)) continue;
+      this.losses.push({ position, actor, description: String(event.description) });
+      this.#excused = event.missing.filter(Array.isArray);
+    }
   }
 
   #close(checkpoint: Checkpoint): void {
@@ -95,6 +126,9 @@ export class Walk {
         position,
         `Commit ${position} was changed: it is filed under ${stream}, and names another stream.`,
       );
+    } else if (overlaps(this.#gaps, (before?.position ?? 0) + 1, position)) {
+      // The commit that it names may be among those that were lost.
+      this.#entities.set(subject, { position, hash: this.chain.commitHash });
     } else if (before) {
       this.brokenLink = findingOf(
         "changed",

@@ -1,3 +1,4 @@
+import type { Witnesses } from "#infra/event-log/guard/witnesses.js";
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { SCHEMA } from "#infra/postgres/database.js";
@@ -31,6 +32,7 @@ const SKIP_AHEAD_MS = 500;
 
 export interface ProjectorSources {
   log: EventLog;
+  witnesses: Witnesses;
   readPages: ReadPages;
   logger: Logger;
   metrics: Metrics;
@@ -50,8 +52,14 @@ interface Batch {
   write: Write;
 }
 
+/** What a copy's tables are called when their checkpoint shows that the log has lost commits. */
+export function witnessOf({ projection: { name }, schema }: Omit<Copy, "database">): string {
+  return schema === SCHEMA ? `the ${name} read models` : `the ${name} read models in ${schema}`;
+}
+
 /** Keeps one copy of a projection's tables current with the log. */
-export function startProjector(copy: Copy, { log, readPages, logger, metrics }: ProjectorSources): Projector {
+export function startProjector(copy: Copy, sources: ProjectorSources): Projector {
+  const { log, witnesses, readPages, logger, metrics } = sources;
   const { projection, schema } = copy;
   const { name } = projection;
   const isLive = schema === SCHEMA;
@@ -123,8 +131,13 @@ export function startProjector(copy: Copy, { log, readPages, logger, metrics }: 
 
   const what = `${isLive ? "update" : "rebuild"} the ${name} read models`;
   const worker = repeat({ what, pauseMs: 200, logger }, async (stopped) => {
-    applied.raise((await prepare(copy, log.holds)).sequence);
+    // The rows stay as they are, since they may be all that is left of what the log has lost.
+    if (log.guard.obstacle) return;
+    const prepared = await prepare(copy, (mark) => witnesses.consult(witnessOf(copy), async () => mark));
+    await witnesses.enlist(witnessOf(copy));
+    applied.raise(prepared.sequence);
     for (let lookedAtMs = performance.now(); !stopped.aborted; await wakeup.wait(stopped, GATHER_MS)) {
+      if (log.guard.obstacle) return;
       if (applied.value < log.position) {
         await catchUp(stopped);
       } else if (performance.now() - lookedAtMs > RECHECK_MS) {

@@ -1,6 +1,7 @@
 import { accountsAggregate } from "#domain/access/accounts.js";
 import { keyringAggregate } from "#domain/access/keyring.js";
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { lossesAggregate } from "#domain/audit/losses.js";
 import type { Area } from "../area/area.js";
 
 /** In the order in which they start, and in which the API reference lists them. */
@@ -15,5 +16,6 @@ export const AREAS: Area[] = [
 export const AGGREGATES: Aggregate<unknown, DomainEvent>[] = [
   keyringAggregate,
   accountsAggregate,
+  lossesAggregate,
   ...AREAS.flatMap(({ aggregates }) => aggregates),
 ];

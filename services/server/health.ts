@@ -27,12 +27,10 @@ export function createHealthCheck({
       ifPrompt(log.head()),
       ...readModels.projections.map(readModels.progressOf),
     ]);
+    const logTrouble = log.guard.obstacle ?? (head === undefined ? "The event log is unreachable." : undefined);
     const others = Object.fromEntries([...checks].map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
-      log:
-        head === undefined
-          ? { status: "down", details: "The event log is unreachable." }
-          : { status: "ok", details: `${head} commits` },
+      log: logTrouble ? { status: "down", details: logTrouble } : { status: "ok", details: `${head} commits` },
       database: progress.includes(undefined)
         ? { status: "down", details: "The database is unreachable." }
         : { status: "ok", details: "reachable" },
@@ -69,6 +67,7 @@ export async function obstacleToCommands({
   log,
   index,
 }: Pick<EventStore, "log" | "index">): Promise<string | undefined> {
+  if (log.guard.obstacle) return log.guard.obstacle;
   const [head, indexed] = await Promise.all([ifPrompt(log.head()), ifPrompt(index.lookUp([], log.position))]);
   if (head === undefined) return "The event log is unreachable.";
   return indexed ? undefined : "The index has not caught up with the log yet.";

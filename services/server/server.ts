@@ -18,6 +18,7 @@ import type { Logger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
 import { startAccess } from "../access/start.js";
 import { startAreas } from "../area/start.js";
+import { refuseIfHalted } from "../audit/halted-routes.js";
 import { startAudit } from "../audit/start.js";
 import { area as detection } from "../detection/area.js";
 import type { Routes } from "../gateway/context.js";
@@ -27,6 +28,7 @@ import { createStreams } from "../gateway/http/streams.js";
 import { startReadSide } from "../projector/start.js";
 import { AGGREGATES, AREAS } from "./areas.js";
 import { createHealthCheck, obstacleToCommands } from "./health.js";
+import { keepCurrent, type Run } from "./reopening.js";
 import { changeStreamRoute } from "./routes/change-stream.js";
 import { consoleFileRoutes } from "./routes/console-files.js";
 import { addPlatformRoutes } from "./routes/platform-routes.js";
@@ -44,8 +46,14 @@ export interface Server extends Worker {
   isKeyNew: boolean;
 }
 
-/** Starts the parts in the order in which they need each other, and stops them in reverse, also when one fails to start. */
 export async function startServer(settings: Settings, logger: Logger): Promise<Server> {
+  const first = await startRun(settings, logger);
+  const port = Number(new URL(first.url).port || settings.port);
+  return { ...first, ...keepCurrent(first, () => startRun({ ...settings, port }, logger), logger) };
+}
+
+/** Starts the parts in the order in which they need each other, and stops them in reverse, also when one fails to start. */
+async function startRun(settings: Settings, logger: Logger): Promise<Server & Run> {
   const started: Worker[] = [];
   const keep = <Part extends Worker>(part: Part): Part => {
     started.push(part);
@@ -68,7 +76,7 @@ export async function startServer(settings: Settings, logger: Logger): Promise<S
 
 type Keep = <Part extends Worker>(part: Part) => Part;
 
-async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server, "stop">> {
+async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server & Run, "stop">> {
   const { folder, roles, replicas, limits } = settings;
   keep(await claim(folder.path));
   const metrics = createMetrics();
@@ -87,7 +95,12 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   await Promise.allSettled(starting);
   const [nats, postgres] = await Promise.all(starting);
 
-  const address = { url: settings.natsUrl ?? nats?.url ?? "", files: settings.natsFiles, replicas };
+  const address = {
+    url: settings.natsUrl ?? nats?.url ?? "",
+    files: settings.natsFiles,
+    replicas,
+    markFile: folder.logMark,
+  };
   const store = keep(
     await openEventStore({ ...address, aggregates: AGGREGATES, embedded: nats, logger, metrics, tracing }),
   );
@@ -97,6 +110,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const vault = await openVault(await store.durableBucket("secrets"), secretKey);
   const hub = createHub({ log, metrics, heartbeatMs: settings.heartbeatMs });
   keep({ stop: async () => hub.stop() });
+  void log.guard.halted.then(hub.endAll);
   const health: HealthChecks = new Map();
   const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };
 
@@ -105,6 +119,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     projections: AREAS.flatMap(({ projections }) => projections),
     databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",
   });
+  await readSide.checkLog();
   const access = startAccess({ ...core, adminKey: admin.secret }, settings.access);
   const isServing = async (): Promise<boolean> =>
     (await askPeer(broker, ANY_GATEWAY, "")) === true && !(await obstacleToCommands(store));
@@ -122,7 +137,8 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     ownsLog: nats !== undefined,
   };
   const { use, areaRoutes } = await startAreas(context, settings.areas);
-  const audit = await startAudit({ ...context, secretKey }, settings.audit);
+  const restoreSteps = AREAS.flatMap((area) => area.restoreSteps ?? []);
+  const audit = await startAudit({ ...context, secretKey, restoreSteps }, settings.audit);
   const { availability } = await use(detection);
 
   // Without the role, the process answers only about itself: health, status and metrics.
@@ -156,7 +172,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       ...core,
       routes,
       tracing,
-      identify: access.identify,
+      identify: refuseIfHalted(log.guard, access.identify),
       isCutOff: () => broker.isCutOff,
     }),
   );
@@ -166,7 +182,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   }
   writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
-  return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew };
+  return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew, outdated: log.guard.mended };
 }
 
 async function claim(path: string): Promise<Worker> {

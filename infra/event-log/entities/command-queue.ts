@@ -63,6 +63,7 @@ export class CommandQueue<State, Event extends DomainEvent> {
     try {
       await endOfTurn();
       while (this.#waiting.length > 0) {
+        this.#sources.log.guard.throwIfHalted();
         await this.#entity.load();
         if (await this.#commitGroup()) {
           conflicts = 0;
@@ -101,7 +102,7 @@ export class CommandQueue<State, Event extends DomainEvent> {
     const { events, encoded, receipts } = group;
     const commit =
       events.length > 0 ? await log.append({ stream, previous: draft.basedOn, events, encoded, receipts }) : undefined;
-    const confirmed = events.length > 0 ? commit !== undefined : (await log.lastOf(stream)) === expected;
+    const confirmed = events.length > 0 ? commit !== undefined : (await log.lastOf(stream, expected > 0)) === expected;
     if (confirmed || events.length === 0) this.#entity.returnDraft(draft, commit);
     if (!confirmed) return false;
     for (const [index, waiting] of this.#waiting.splice(0, verdicts.length).entries()) {

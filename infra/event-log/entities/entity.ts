@@ -1,10 +1,11 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import { overlaps } from "#domain/audit/losses.js";
 import { Refusal } from "#domain/decision.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Commit } from "../log/commit.js";
 import type { Mark } from "../log/cursor.js";
 import type { EventLog } from "../log/log.js";
-import { type Stream, streamName } from "../log/streams.js";
+import { isWithin, type Stream, streamName } from "../log/streams.js";
 import type { Snapshots } from "./snapshots.js";
 
 /** A snapshot is taken once the log since the last is this large, or as large as that snapshot if it was larger. */
@@ -65,7 +66,7 @@ export class Entity<State, Event extends DomainEvent> {
 
   /** Brings it up to the log as of this call. */
   async refresh(): Promise<void> {
-    await this.#readUpTo(await this.#sources.log.lastOf(this.stream));
+    await this.#readUpTo(await this.#sources.log.lastOf(this.stream, this.sequence > 0));
   }
 
   /** Takes the entity's commits in the order of the log. A repeat is ignored. */
@@ -108,8 +109,22 @@ export class Entity<State, Event extends DomainEvent> {
 
   async #readUpTo(upTo: number): Promise<void> {
     for await (const page of this.#sources.log.read({ after: this.sequence, upTo, stream: this.stream })) {
-      for (const commit of page) this.#apply(commit);
+      for (const commit of page) {
+        const isLinked = commit.previous === undefined || commit.previous === (this.last?.hash ?? null);
+        if (!isLinked && commit.sequence > this.sequence) await this.#searchUpTo(commit.sequence - 1);
+        this.#apply(commit);
+      }
     }
+    if (this.sequence < upTo) await this.#searchUpTo(upTo);
+  }
+
+  /** A commit of its own was left out. Only a read of the whole log can tell which, and fetch it or report it lost. */
+  async #searchUpTo(upTo: number): Promise<void> {
+    const { log } = this.#sources;
+    // On a log that is known to be damaged, the keys must still be read.
+    if (log.guard.damage || overlaps(log.guard.losses.missing, this.sequence + 1, upTo)) return;
+    for await (const page of log.read({ after: this.sequence, upTo }))
+      for (const commit of page) if (isWithin(commit.stream, this.stream)) this.#apply(commit);
   }
 
   #apply(commit: Commit): void {

@@ -54,7 +54,10 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
       for (const [index, keyHash] of next.keyHashes.entries()) loaded.add(keyHash, next.sequences[index] ?? 0);
       end = next.upTo;
     }
-    if (!(await log.holds(end))) return segments.clear().then(() => START);
+    if (!(await log.holds(end))) {
+      await log.guard.check({ witness: "the index", sequence: end.sequence });
+      return segments.clear().then(() => START);
+    }
     places = loaded;
     return end;
   }
@@ -96,6 +99,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
 
   async function lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>> {
     if (!(await position.reachedWithin(asOf, CATCH_UP_MS))) {
+      log.guard.throwIfHalted();
       throw new Refusal(
         "unavailable",
         `The index is being rebuilt from the log: it is at commit ${position.value} of ${asOf}.`,

@@ -37,6 +37,8 @@ export interface RecordedEvent<Body extends DomainEvent = DomainEvent> extends N
 
 export interface Commit extends Mark {
   stream: Stream;
+  /** The hash of its entity's commit before it, or null for the first. Undefined if it is unreadable. */
+  previous?: string | null;
   events: RecordedEvent[];
   receipts: Receipt[];
   sizeBytes: number;
@@ -129,6 +131,7 @@ export function decodeCommit(logId: string, { sequence, subject, bytes }: Stored
     if (!receipts.every((one) => areTexts(one.commandId, one.requestId, one.fingerprint))) {
       throw new Error("one of its receipts lacks an id or a fingerprint");
     }
+    commit.previous = stored.previous;
     commit.receipts = receipts;
     commit.events = place(logId, stream, commit, events);
   } catch (error) {

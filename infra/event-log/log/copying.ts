@@ -4,6 +4,7 @@ import { bucketConfig, FORMER_INDEX } from "../nats/buckets.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 import { logConfig, STREAM } from "./store.js";
+import { GAP_SUBJECT } from "./streams.js";
 
 const BUCKETS = "KV_fieldcast_";
 const AT_ONCE = 250;
@@ -19,6 +20,17 @@ export function durableBuckets({ admin, call }: Broker): Promise<string[]> {
         names.push(config.name.slice(BUCKETS.length));
     // The earliest releases did not mark it as derived.
     return names.filter((name) => name !== FORMER_INDEX);
+  });
+}
+
+/** Their names, such as `snapshots`. */
+export function derivedBuckets({ admin, call }: Broker): Promise<string[]> {
+  return call(async () => {
+    const names: string[] = [];
+    for await (const { config } of admin.streams.list())
+      if (config.name.startsWith(BUCKETS) && config.metadata?.fieldcast_derived)
+        names.push(config.name.slice(BUCKETS.length));
+    return names;
   });
 }
 
@@ -56,7 +68,8 @@ export async function startRefill(broker: Broker, logId: string, replicas: numbe
     throw new Error(
       `The NATS at NATS_URL already has the stream ${taken}. Restore into one that Fieldcast has not used.`,
     );
-  const config = logConfig(logId, replicas);
+  // A new epoch, so that no process holds the restored log to what it knew of the one before.
+  const config = logConfig(logId, replicas, Date.now());
   const metadata = { ...config.metadata, fieldcast_restoring: "true" };
   await admin.streams.add({ ...config, metadata, deny_delete: false });
 
@@ -78,7 +91,7 @@ export async function startRefill(broker: Broker, logId: string, replicas: numbe
         if (sent.length >= AT_ONCE || commit.sequence > position + 1) await Promise.all(sent.splice(0));
         // A damaged log may lack a message. The commits after it keep their positions.
         while (++position < commit.sequence)
-          await admin.streams.deleteMessage(STREAM, await publish("events.gap", Buffer.of()), false);
+          await admin.streams.deleteMessage(STREAM, await publish(GAP_SUBJECT, Buffer.of()), false);
         sent.push(place(commit));
       }
       await Promise.all(sent);

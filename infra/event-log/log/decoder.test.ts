@@ -5,9 +5,11 @@ import { pino } from "pino";
 import { temporaryFolder, tests } from "#harness/testing.js";
 import { startNats } from "../../embedded/nats.js";
 import { createMetrics } from "../../telemetry/metrics.js";
+import { noGuard } from "../guard/guard.js";
 import { connectBroker } from "../nats/broker.js";
 import { encodeEvent } from "./commit.js";
 import { openLog } from "./log.js";
+import { openStore } from "./store.js";
 
 const test = tests();
 const silent = pino({ level: "silent" });
@@ -29,7 +31,8 @@ async function open(address) {
   const warnings = [];
   const logger = pino({ level: "warn" }, { write: (line) => warnings.push(JSON.parse(line)) });
   const broker = await connectBroker(address, silent);
-  const log = await openLog({ broker, replicas: 1, upcastsOf: () => [], logger, metrics: createMetrics() });
+  const [store, guard] = [await openStore(broker, 1), noGuard()];
+  const log = await openLog({ broker, store, guard, upcastsOf: () => [], logger, metrics: createMetrics() });
   opened.push({ broker, log });
   return { broker, log, warnings };
 }

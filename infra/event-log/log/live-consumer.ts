@@ -15,8 +15,10 @@ const FETCHES_AT_ONCE = 16;
 export interface Receiver {
   /** The last sequence that the receiver has. A new consumer starts after it. */
   position(): number;
+  /** What a new consumer must wait for, if anything. */
+  gate(): Promise<void> | undefined;
   /**
-   * Called in order and with no gaps, but perhaps with a message that the receiver already has. False if it doubts the
+   * Called in order, but perhaps with a message that the receiver already has. False if it doubts the
    * message, which must then go to `confirm` before any later one is given.
    */
   receive(message: StoredMessage): boolean;
@@ -24,9 +26,11 @@ export interface Receiver {
 }
 
 /** The process's one ordered consumer. On any doubt (a gap, silence, a reconnection, damage) it is replaced by a new one. */
-export function consumeLive(broker: Broker, logger: Logger, { position, receive, confirm }: Receiver): Worker {
+export function consumeLive(broker: Broker, logger: Logger, receiver: Receiver): Worker {
+  const { position, gate, receive, confirm } = receiver;
   const { admin, connection } = broker;
   return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
+    await gate();
     let delivered = 0;
     let intact = true;
     let heardAtMs = 0;

@@ -115,9 +115,17 @@ export async function* readPages(broker: Broker, range: PageRange): AsyncGenerat
     return page;
   }
 
+  /** A consumer counts a message that fails its checksum as pending, and never delivers it. */
+  async function fromServer(): Promise<StoredMessage[]> {
+    const page = await broker.call(() =>
+      fromConsumer().catch((error: NatsError) => (error.code === "EMPTY" ? undefined : Promise.reject(error))),
+    );
+    return page ?? fromLeader(broker, { ...range, after });
+  }
+
   async function next(): Promise<StoredMessage[]> {
     if (after >= upTo) return [];
-    const page = await (broker.isCluster ? fromCluster() : broker.call(fromConsumer));
+    const page = await (broker.isCluster ? fromCluster() : fromServer());
     after = page.at(-1)?.sequence ?? upTo;
     return after > upTo ? page.filter(({ sequence }) => sequence <= upTo) : page;
   }

@@ -1,27 +1,55 @@
 import { randomBytes } from "node:crypto";
-import { NatsError, StorageType, type StreamConfig } from "nats";
+import { NatsError, type PubAck, StorageType, type StreamConfig } from "nats";
+import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
-import { getHead, getMessage, type MessageQuery } from "../nats/leader-reads.js";
+import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 
 export const STREAM = "FIELDCAST";
 
+/** What NATS says of the log at one moment. */
+export interface LogState {
+  logId: string;
+  /** The time of the restore that made the stream, or 0. */
+  restoredEpoch: number;
+  head: number;
+  /** How many positions up to the head hold no message. */
+  missing: number;
+}
+
 /** The log as JetStream holds it: bytes under subjects. */
 export interface Store {
   logId: string;
+  replicas: number;
   isReplicated: boolean;
+  /** The stream was made by a release that knew no epochs. */
+  isOfEarlierRelease: boolean;
+  state(): Promise<LogState>;
+  /** The positions that `state` counts as missing, in order. */
+  missing(): Promise<number[]>;
   /** The sequence of the newest message, as of this call or later. */
   head(): Promise<number>;
   /** The new message's sequence, or undefined if another has followed `expected` (0 for none) on the subject. */
-  publish(subject: string, bytes: Uint8Array, expected: number): Promise<number | undefined>;
+  publish(subject: string, bytes: Uint8Array, expected: number, checks: PublishChecks): Promise<number | undefined>;
   at(sequence: number): Promise<StoredMessage | undefined>;
+  /** Undefined also if the last one fails its checksum. */
   lastOn(subject: string): Promise<StoredMessage | undefined>;
+  /** Whether any message is on the subject, readable or not. */
+  hasAnyOn(subject: string): Promise<boolean>;
   /** The messages on the subject, about a megabyte at a time. */
   pages(subject: string, after: number, upTo: number): AsyncGenerator<StoredMessage[]>;
 }
 
+export interface PublishChecks {
+  /** What each try must wait for, if anything. */
+  gate(): Promise<void> | undefined;
+  /** The last readable message on a subject of which NATS gives no last one. Refuses unless that loss was accepted. */
+  searchLast(subject: string): Promise<number>;
+}
+
+/** `isRestoring` is for the restore itself. Any other process is refused a log whose restore has not finished. */
 export async function openStore(broker: Broker, replicas: number, isRestoring = false): Promise<Store> {
   const { jetstream, call } = broker;
   const config = await call(() => ensureStream(broker, replicas));
@@ -36,25 +64,48 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     );
   }
   const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
+  const lastOn: Store["lastOn"] = (subject) => get({ last_by_subj: subject });
+  const send = (subject: string, bytes: Uint8Array, lastSubjectSequence: number): Promise<PubAck | undefined> =>
+    withoutTraces(() => jetstream.publish(subject, bytes, { expect: { lastSubjectSequence } })).catch(
+      ignoring("conflict"),
+    );
   return {
     logId,
+    replicas: config.num_replicas,
     isReplicated: config.num_replicas > 1,
-    head: shareFresh(() => getHead(broker, STREAM)),
-    publish: (subject, bytes, expected) =>
+    isOfEarlierRelease: config.metadata?.fieldcast_epoch === undefined,
+    head: shareFresh(async () => (await getInfo(broker, STREAM)).state.last_seq),
+    async state() {
+      const { config, state } = await getInfo(broker, STREAM);
+      const { fieldcast_log_id = "", fieldcast_epoch = "0", fieldcast_restoring } = config.metadata ?? {};
+      if (fieldcast_restoring) throw new Refusal("unavailable", "A restore into this NATS has not finished.");
+      const [head, restoredEpoch] = [state.last_seq, Number(fieldcast_epoch)];
+      return { logId: fieldcast_log_id, restoredEpoch, head, missing: head - state.messages };
+    },
+    async missing() {
+      const { first_seq, deleted = [] } = (await getInfo(broker, STREAM, { deleted_details: true })).state;
+      return [...Array.from({ length: Math.max(0, first_seq - 1) }, (_, index) => index + 1), ...deleted];
+    },
+    publish: (subject, bytes, expected, { gate, searchLast }) =>
       call(async () => {
-        const options = { expect: { lastSubjectSequence: expected } };
-        const stored = await withoutTraces(() => jetstream.publish(subject, bytes, options)).catch(
-          ignoring("conflict"),
-        );
+        const opening = gate();
+        if (opening) await opening;
+        const stored = await send(subject, bytes, expected);
         if (stored) return stored.seq;
         // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
         // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
         const next = await get({ seq: expected + 1, next_by_subj: subject });
-        if (!next) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
-        return Buffer.compare(next.bytes, bytes) === 0 ? next.sequence : undefined;
+        if (next) return Buffer.compare(next.bytes, bytes) === 0 ? next.sequence : undefined;
+        // NATS takes a subject whose last message fails its checksum for one that has none.
+        const isEndLost = expected > 0 && !(await lastOn(subject)) && (await searchLast(subject)) === expected;
+        const past = isEndLost ? await send(subject, bytes, 0) : undefined;
+        if (!past) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
+        return past.seq;
       }),
     at: (seq) => get({ seq }),
-    lastOn: (subject) => get({ last_by_subj: subject }),
+    lastOn,
+    hasAnyOn: async (subject) =>
+      subject in ((await getInfo(broker, STREAM, { subjects_filter: subject })).state.subjects ?? {}),
     pages: (subject, after, upTo) => readPages(broker, { stream: STREAM, subject, after, upTo }),
   };
 }
@@ -77,7 +128,7 @@ async function ensureStream({ admin }: Broker, replicas: number): Promise<Stream
   return (await admin.streams.add(logConfig(randomBytes(4).toString("hex"), replicas))).config;
 }
 
-export function logConfig(logId: string, replicas: number): Partial<StreamConfig> {
+export function logConfig(logId: string, replicas: number, epoch = 0): Partial<StreamConfig> {
   return {
     name: STREAM,
     description: "The Fieldcast event log",
@@ -86,6 +137,6 @@ export function logConfig(logId: string, replicas: number): Partial<StreamConfig
     num_replicas: replicas,
     deny_delete: true,
     deny_purge: true,
-    metadata: { fieldcast_log_id: logId },
+    metadata: { fieldcast_log_id: logId, fieldcast_epoch: String(epoch) },
   };
 }

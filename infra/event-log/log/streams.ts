@@ -8,6 +8,9 @@ export interface Stream extends StreamFilter {
   entityId: string;
 }
 
+/** The subject of an empty message that stands in for a lost commit. No entity has it. */
+export const GAP_SUBJECT = "events.gap";
+
 /** How users see a stream: `session/grid-7`. */
 export function streamName({ kind, entityId }: Stream): string {
   return `${kind}/${entityId}`;

@@ -14,6 +14,8 @@ export interface BucketOptions {
   /** Skips the fsync of each write. Only for what can be derived again, and only on a single server from 2.12 on. */
   unsynced?: boolean;
   maxAgeMs?: number;
+  /** Entries that were written under another prefix are not seen. */
+  keyPrefix?: string;
 }
 
 export interface Entry {
@@ -53,7 +55,7 @@ export function bucketConfig(options: BucketOptions): Partial<StreamConfig> & { 
 }
 
 export async function openBucket(broker: Broker, options: BucketOptions): Promise<Bucket> {
-  const { name } = options;
+  const { name, keyPrefix = "" } = options;
   const config = bucketConfig(options);
   const { kv, isDirect } = await broker.call(async () => {
     const existing = await broker.admin.streams.info(`KV_${name}`).catch(ignoring("noStream"));
@@ -64,7 +66,7 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     const isDirect = allow_direct && num_replicas === 1;
     return { isDirect, kv: await broker.jetstream.views.kv(name, { bindOnly: true, allow_direct: isDirect }) };
   });
-  const hashed = (key: string): string => hash("sha256", key, "base64url").slice(0, 22);
+  const hashed = (key: string): string => hash("sha256", keyPrefix + key, "base64url").slice(0, 22);
   const subjectOf = (key: string): string => `$KV.${name}.${hashed(key)}`;
   const get: Bucket["get"] = async (key) => {
     const entry = await broker.ask(() => kv.get(hashed(key)));
@@ -98,14 +100,16 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     async delete(key) {
       await broker.call(() => kv.purge(hashed(key)));
     },
-    async clear() {
-      await broker.call(() => broker.admin.streams.purge(`KV_${name}`));
-    },
+    clear: () => emptyBucket(broker, name),
   };
 }
 
 export async function removeBucket({ admin, call }: Broker, name: string): Promise<void> {
   await call(() => admin.streams.delete(`KV_${name}`).catch(ignoring("noStream")));
+}
+
+export async function emptyBucket({ admin, call }: Broker, name: string): Promise<void> {
+  await call(() => admin.streams.purge(`KV_${name}`));
 }
 
 export async function getJson<Value>(bucket: Bucket, key: string): Promise<Value | undefined> {

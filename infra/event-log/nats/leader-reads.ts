@@ -1,5 +1,5 @@
 // Reads that the stream's leader answers. A consumer is quicker, but a cluster may put it on a node that is behind or away.
-import type { MsgRequest } from "nats";
+import type { MsgRequest, StreamInfo, StreamInfoRequestOptions } from "nats";
 import type { StoredMessage } from "../log/commit.js";
 import { type Broker, ignoring, noLeaderError } from "./broker.js";
 import { leaseLeftMs } from "./lease.js";
@@ -18,11 +18,15 @@ export async function getMessage(
   return { sequence, subject, bytes, isRemoval: bytes.length === 0 && message.header.has("KV-Operation") };
 }
 
-/** The newest sequence. Any node that knows of no leader answers this question too, from a copy that may be far behind. */
-export function getHead({ admin, ask }: Broker, stream: string): Promise<number> {
+/** Any node that knows of no leader answers this question too, from a copy that may be far behind. */
+export function getInfo(
+  { admin, ask }: Broker,
+  stream: string,
+  options?: Partial<StreamInfoRequestOptions>,
+): Promise<StreamInfo> {
   return ask(async () => {
-    const info = await admin.streams.info(stream);
+    const info = await admin.streams.info(stream, options);
     if (info.config.num_replicas > 1 && leaseLeftMs(info) <= 0) throw noLeaderError();
-    return info.state.last_seq;
+    return info;
   });
 }

@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import { tests, until } from "#harness/testing.js";
 import { createBackfill } from "../log/live-consumer.js";
-import { getHead } from "./leader-reads.js";
+import { getInfo } from "./leader-reads.js";
 import { leaseLeftMs } from "./lease.js";
 
 const test = tests();
@@ -24,13 +24,13 @@ test("a follower that never answered, an answer with no leader and an error give
 
 test("the head is taken only from a leader that can be trusted, or from a log's only copy", async () => {
   const headBy = (info) =>
-    getHead(
+    getInfo(
       {
         ask: (question) => question(),
         admin: { streams: { info: async () => ({ ...info, state: { last_seq: 7 } }) } },
       },
       "LOG",
-    );
+    ).then(({ state }) => state.last_seq);
   assert.equal(await headBy(leaderHearing(10, 9000)), 7);
   assert.equal(await headBy({ config: { num_replicas: 1 } }), 7);
   await assert.rejects(headBy(leaderHearing(9000, 9000)), { code: "LEADERLESS" });

@@ -67,6 +67,8 @@ export async function* partsOf(manifest: Manifest, { store, blobs }: Sources): A
 
   for await (const page of log.readStored({ after: 0, upTo: summary.position }))
     yield { name: `log/${String(page[0]?.sequence).padStart(15, "0")}`, bytes: encodeFrames(page) };
+  // The copying may be what brought a loss to light.
+  log.guard.throwIfHalted();
   yield jsonPart(SUMMARY, summary);
 }
 

@@ -4,7 +4,7 @@ import type { Entities } from "#infra/event-log/entities/entities.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { type Refill, startRefill } from "#infra/event-log/log/copying.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
-import { streamOfSubject, subjectOf } from "#infra/event-log/log/streams.js";
+import { type Stream, streamOfSubject, subjectOf } from "#infra/event-log/log/streams.js";
 import { connectBroker } from "#infra/event-log/nats/broker.js";
 import type { NatsFiles } from "#infra/event-log/nats/connecting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -36,9 +36,14 @@ export interface Target {
   stopped: AbortSignal;
 }
 
+/** The entities that need a person after a step. */
+export interface Report {
+  step: RestoreStep;
+  entityIds: string[];
+}
+
 export interface Refilled {
-  /** For each step, the entities that need a person. */
-  reports: { step: RestoreStep; entityIds: string[] }[];
+  reports: Report[];
   /** Blobs whose bytes did not have their SHA-256 when the backup was taken. They are left out. */
   damagedBlobs: string[];
 }
@@ -50,7 +55,7 @@ export async function refillFrom(file: string, checked: Contents, target: Target
     const refill = await startRefill(broker, checked.manifest.log_id, target.replicas);
     try {
       const { subjects, damagedBlobs } = await copyContents(file, checked, refill, target);
-      const reports = await runSteps(subjects, target);
+      const reports = await openAndRunSteps(subjects, target);
       await refill.finish();
       return { reports, damagedBlobs };
     } catch (error) {
@@ -110,18 +115,23 @@ async function copyContents(
   return { subjects, damagedBlobs };
 }
 
-async function runSteps(subjects: Set<string>, target: Target): Promise<Refilled["reports"]> {
+async function openAndRunSteps(subjects: Set<string>, target: Target): Promise<Report[]> {
   const { natsUrl: url, natsFiles: files, steps, stopped } = target;
   const store = await openEventStore({ ...target, url, files, isRestoring: true, metrics: createMetrics() });
-  const reports: Refilled["reports"] = steps.map((step) => ({ step, entityIds: [] }));
-  try {
-    for (const { kind, entityId } of [...subjects].map(streamOfSubject)) {
-      stopped.throwIfAborted();
-      for (const { step, entityIds } of reports)
-        if (step.kind === kind && (await step.run(store.entities, entityId))) entityIds.push(entityId);
-    }
-    return reports;
-  } finally {
-    await store.stop();
+  return runSteps(store.entities, [...subjects].map(streamOfSubject), steps, stopped).finally(store.stop);
+}
+
+export async function runSteps(
+  entities: Entities,
+  streams: Stream[],
+  steps: readonly RestoreStep[],
+  stopped: AbortSignal,
+): Promise<Report[]> {
+  const reports: Report[] = steps.map((step) => ({ step, entityIds: [] }));
+  for (const { kind, entityId } of streams) {
+    stopped.throwIfAborted();
+    for (const { step, entityIds } of reports)
+      if (step.kind === kind && (await step.run(entities, entityId))) entityIds.push(entityId);
   }
+  return reports;
 }

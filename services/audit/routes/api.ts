@@ -1,10 +1,11 @@
 import * as v from "valibot";
+import { Whole } from "#infra/input/answer-schemas.js";
 import type { Limits } from "#infra/input/limits.js";
 import { numeral, Time, text, wholeBetween } from "#infra/input/schema.js";
 import { EventItem, LogPage, Story } from "#projections/log/schemas.js";
 import { consoleSection, route, section } from "../../gateway/api/route.js";
 import { commaList, Limit, paged } from "../../gateway/api/schemas.js";
-import { Checkpoint, CheckState } from "../schemas.js";
+import { Checkpoint, CheckState, Finding } from "../schemas.js";
 
 const FILTERS =
   "`stream` is a kind (`session`) or one entity (`session/grid-7`). `type` takes a list with commas. `from` and `to` are times, and both count.";
@@ -43,6 +44,7 @@ const CHECK: CheckState = {
   finding: null,
   checkpoint: CHECKPOINT,
 };
+const CUT = "The event log lacks commit 42: it ends at commit 41, but had reached 42 according to a server's mark.";
 const Position = v.optional(numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER)));
 
 const filters = (limits: Limits) => ({
@@ -111,7 +113,10 @@ export const AUDIT_API = section("The log", {
       allow: ["auditor"],
       query: v.object({ which: v.optional(v.picklist(["new", "last"]), "new") }),
       answer: Checkpoint,
-      refusals: { 404: "None has been signed yet.", 409: "The log has lost the commit that was last signed for." },
+      refusals: {
+        404: "None has been signed yet.",
+        409: "The log is damaged, or has lost the commit that was last signed for.",
+      },
     },
     { answer: CHECKPOINT },
   ),
@@ -124,6 +129,32 @@ export const AUDIT_API = section("The log", {
       answer: CheckState,
     },
     { answer: CHECK },
+  ),
+  "GET /audit/damage": route(
+    {
+      summary: "Ask whether the log has lost commits",
+      details: "`finding` is null unless the server has stopped taking commands for that reason.",
+      allow: ["auditor"],
+      answer: v.object({ finding: v.nullable(Finding) }),
+    },
+    { answer: { finding: { kind: "cut", position: 42, message: CUT } } },
+  ),
+  "POST /audit/accept-loss": route(
+    {
+      summary: "Go on with what is left of a damaged log",
+      details:
+        "Records the loss in the log, and runs the steps that a restore runs. `needs_attention` lists the entities that a person must look at. Every process then opens the log again, and is away for a moment.",
+      allow: [],
+      answer: v.object({
+        description: v.string(),
+        ended_at: Whole,
+        reached: Whole,
+        missing: v.array(v.strictTuple([Whole, Whole])),
+        needs_attention: v.array(v.object({ kind: v.string(), id: v.string(), message: v.string() })),
+      }),
+      refusals: { 409: "No loss is known." },
+    },
+    { answer: { description: CUT, ended_at: 41, reached: 42, missing: [], needs_attention: [] } },
   ),
   "GET /audit/commits": route({
     summary: "Read the commits exactly as they are stored",

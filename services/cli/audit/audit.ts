@@ -28,4 +28,11 @@ export function addAudit(program: Command): void {
     .action(async (file: string | undefined, flags: VerifyFlags) =>
       (await import("./verify.js")).verifyLog(file, flags),
     );
+
+  addRemoteCommand(
+    audit,
+    "accept-loss",
+    "go on with what is left of a damaged log: records the loss, and pauses sessions as a restore does",
+    ["audit accept-loss"],
+  ).action(async (flags: RemoteFlags) => (await import("./accept-loss.js")).acceptLoss(flags));
 }

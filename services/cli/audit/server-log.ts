@@ -2,7 +2,7 @@ import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
-import { Checkpoint } from "../../audit/schemas.js";
+import { Checkpoint, type Finding } from "../../audit/schemas.js";
 import { RequestError } from "../../client/errors.js";
 import { connect, type RemoteFlags } from "../remote.js";
 
@@ -30,4 +30,14 @@ export function newestCheckpoint(flags: RemoteFlags): Promise<Checkpoint> {
 
 export function commitsUpTo(flags: RemoteFlags, position: number): AsyncGenerator<StoredMessage[]> {
   return decodeFrames(connect(flags).download("GET /audit/commits", { query: { up_to: position } }));
+}
+
+/** What the server knows its log to have lost. One of an earlier release knows of nothing. */
+export async function knownDamage(flags: RemoteFlags): Promise<Finding | undefined> {
+  try {
+    return (await connect(flags).request("GET /audit/damage")).finding ?? undefined;
+  } catch (error) {
+    if (error instanceof RequestError && error.status === 404) return undefined;
+    throw error;
+  }
 }

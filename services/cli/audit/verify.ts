@@ -8,14 +8,14 @@ import { formatTime, parseTime } from "#infra/input/time.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { messageOf } from "#infra/process/errors.js";
 import { readChunks, sizeOfFile } from "#infra/process/large-files.js";
-import { counted, progressLine, show } from "#infra/process/output.js";
+import { counted, plain, progressLine, show } from "#infra/process/output.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import { hexOfKey } from "../../audit/checkpoint.js";
 import { readExport } from "../../audit/export-lines.js";
 import { Checkpoint } from "../../audit/schemas.js";
 import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
 import type { RemoteFlags } from "../remote.js";
-import { commitsUpTo, newestCheckpoint } from "./server-log.js";
+import { commitsUpTo, knownDamage, newestCheckpoint } from "./server-log.js";
 
 export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string };
 
@@ -24,11 +24,8 @@ export async function verifyLog(file: string | undefined, flags: VerifyFlags): P
   const kept = flags.checkpoint === undefined ? undefined : asUsage(() => witnessIn(flags.checkpoint ?? ""));
   const witnesses = kept ? [kept] : [];
   const progress = progressLine();
-  const verdict = await verify({
-    ...(file === undefined ? await liveLog(flags, witnesses) : exportIn(file, witnesses)),
-    publicKey,
-    onProgress: (commits) => progress(`Checked ${commits} commits`),
-  });
+  const shared = { witnesses, publicKey, onProgress: (commits: number) => progress(`Checked ${commits} commits`) };
+  const verdict = await (file === undefined ? verifyLive(flags, shared) : verify({ ...shared, ...exportIn(file) }));
   const { finding = null, checkpoint = null } = verdict;
   const notProven = finding ? [] : doubtsOf(verdict, kept, publicKey);
   if (finding) process.exitCode = 1;
@@ -46,20 +43,34 @@ export async function verifyLog(file: string | undefined, flags: VerifyFlags): P
   );
 }
 
-async function liveLog(flags: RemoteFlags, kept: Witness[]): Promise<Verification> {
-  const witnesses = [...kept, { name: "the server's checkpoint", checkpoint: await newestCheckpoint(flags) }];
+/** A cut log agrees with itself, and perhaps with every checkpoint. So the server's own word that it is damaged comes first. */
+async function verifyLive(flags: RemoteFlags, shared: Omit<Verification, "source">): Promise<Verdict> {
+  const [read] = await Promise.allSettled([readLive(flags, shared)]);
+  // After the reading, which may be what brings the damage to light.
+  const finding = await knownDamage(flags);
+  if (read.status === "fulfilled") return { ...read.value, finding: finding ?? read.value.finding };
+  if (!finding) throw read.reason;
+  return { commits: 0, losses: [], finding };
+}
+
+async function readLive(flags: RemoteFlags, shared: Omit<Verification, "source">): Promise<Verdict> {
+  const checkpoint = await newestCheckpoint(flags);
+  const witnesses = [...shared.witnesses, { name: "the server's checkpoint", checkpoint }];
   // One more than is signed for, which tells an insertion from a rewrite.
-  const upTo = Math.max(...witnesses.map(({ checkpoint }) => checkpoint.position)) + 1;
-  return { witnesses, source: () => commitsUpTo(flags, upTo) };
+  const upTo = Math.max(...witnesses.map((witness) => witness.checkpoint.position)) + 1;
+  return verify({ ...shared, witnesses, source: () => commitsUpTo(flags, upTo) });
 }
 
-function exportIn(file: string, witnesses: Witness[]): Verification {
+function exportIn(file: string): Pick<Verification, "source" | "isExport"> {
   asUsage(() => sizeOfFile(file));
-  return { witnesses, isExport: true, source: () => readExport(readChunks(file)) };
+  return { isExport: true, source: () => readExport(readChunks(file)) };
 }
 
-function doubtsOf({ checkpoint }: Verdict, kept?: Witness, publicKey?: string): string[] {
-  const doubts: string[] = [];
+function doubtsOf({ checkpoint, losses }: Verdict, kept?: Witness, publicKey?: string): string[] {
+  const doubts = losses.map(
+    ({ position, actor, description }) =>
+      `what was lost before commit ${position}, in which ${plain(actor)} accepted this: ${plain(description)}`,
+  );
   if (!publicKey) {
     const reason = kept
       ? `was taken on trust from ${kept.name}`

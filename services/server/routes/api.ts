@@ -14,6 +14,7 @@ const Health = named(
     timestamp: Timestamp,
     services: v.object({
       log: ServiceHealth,
+      log_files: v.optional(ServiceHealth),
       database: ServiceHealth,
       event_broker: v.optional(ServiceHealth),
       oidc_issuer: v.optional(ServiceHealth),
@@ -85,7 +86,7 @@ export const PLATFORM_API = section("The server", {
     {
       summary: "Check the log, the database and the read models",
       details:
-        "503 only when the log is unreachable. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
+        "503 only when the log is unreachable or damaged. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
       allow: "anyone",
       status: [200, 503],
       answer: Health,
