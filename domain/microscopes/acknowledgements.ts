@@ -16,6 +16,23 @@ export interface Acknowledge {
   dropsDuplicates: boolean;
 }
 
+/** How far a delivered instruction has come. `given_up` means that it ended with no outcome from its agent. */
+export const STANDINGS = ["delivered", "received", "given_up", "reported"] as const;
+export type Standing = (typeof STANDINGS)[number];
+
+export function standingOf({ open }: Session, instructionId: string, { recall }: Moment): Standing {
+  const instruction = open.get(instructionId);
+  if (instruction) return instruction.status === "received" ? "received" : "delivered";
+  return heardOf(instructionId, recall).some((one) => one !== "received") ? "reported" : "given_up";
+}
+
+function heardOf(instructionId: string, recall: Moment["recall"]): Acknowledgement[] {
+  const ending = recall(endingOf(instructionId));
+  return ACKNOWLEDGEMENTS.filter(
+    (one) => one === ending?.acknowledgement || recall(lateAcknowledgement(instructionId, one)),
+  );
+}
+
 export function factsToAcknowledge({ open }: Session, { instructionId }: Acknowledge): string[] {
   return open.has(instructionId) ? [] : [sessionOfInstruction(instructionId), ...factsOfFinished(instructionId)];
 }
@@ -42,9 +59,7 @@ function acknowledgeFinished({ sessionId }: Session, command: Acknowledge, { rec
     return refuse("not_found", `Session ${sessionId} has no instruction ${instructionId}.`);
   if (!ending.delivered) return refuse("conflict", `Instruction ${instructionId} finished without being delivered.`);
 
-  const heard = ACKNOWLEDGEMENTS.filter(
-    (one) => one === ending.acknowledgement || recall(lateAcknowledgement(instructionId, one)),
-  );
+  const heard = heardOf(instructionId, recall);
   const hasOutcome = heard.some((one) => one !== "received");
   if (heard.includes(status) || (status === "received" && hasOutcome)) return accept();
   if (status === "received" || hasOutcome)

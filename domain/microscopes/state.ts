@@ -3,6 +3,8 @@ import type { AgentConnected, Dialect, InstructionEvent, Priority, SessionEvent 
 import { DEFAULT_POLICY, type Policy } from "./policy.js";
 import { evolveSteering, initialSteering, type Steering } from "./steering/state.js";
 
+const MAX_JOURNAL_ID_LENGTH = 200;
+
 /** The payload stays in the log, so that a full queue is still a small state. */
 export interface OpenInstruction {
   instructionId: string;
@@ -14,6 +16,8 @@ export interface OpenInstruction {
   /** How many waits for an acknowledgement ran out. Only these count towards `max_attempts`. */
   timeouts: number;
   waitingSinceMs: number;
+  /** The `journal_id` with which its agent said `received`. */
+  journalId?: string;
   /** Its latest event, under the correlation id that it was created with. */
   lastEvent: Stamp;
 }
@@ -133,6 +137,8 @@ function evolveInstruction(session: Session, event: InstructionEvent, stamp: Sta
       break;
     case "InstructionReceived":
       instruction.status = "received";
+      if (typeof event.report.journal_id === "string")
+        instruction.journalId = event.report.journal_id.slice(0, MAX_JOURNAL_ID_LENGTH);
       if (event.completes) finish(session, instruction);
       break;
     case "InstructionRejected":

@@ -215,6 +215,7 @@ export const AGENT_FRAMES = {
     session_id: v.string(),
     connection_id: v.string(),
     status: v.literal("connected"),
+    unfinished: v.optional(v.object({ instruction_id: v.string(), journal_id: v.nullable(v.string()) })),
   }),
   instruction: named(
     "InstructionFrame",

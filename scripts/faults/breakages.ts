@@ -27,11 +27,11 @@ export const BREAKAGES = {
     sound: "entry.offset > offset",
     spoilt: "false",
   },
-  /** An agent that is started again has lost its journal. */
+  /** An agent that is started again heeds neither its journal nor the server on what it has begun. */
   "forget-journal": {
-    file: "services/agent/journal.js",
-    sound: "changesIn(path, agentId).forEach(apply);",
-    spoilt: "",
+    file: "services/agent/runner.js",
+    sound: 'entry.started || receipt !== "delivered"',
+    spoilt: "false",
   },
 } satisfies Record<string, Breakage>;
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { VERSION } from "#infra/process/version.js";
 import { RequestError } from "../client/errors.js";
 import { createTransport } from "../client/node-transport.js";
-import { stayConnected, type Timing } from "./connection.js";
+import { stayConnected, type Timing, type Unfinished } from "./connection.js";
 import { type AgentEvent, count, noStatistics, type Statistics } from "./events.js";
 import type { Handlers, Instruction } from "./instruction.js";
 import { type Entry, openJournal } from "./journal.js";
@@ -57,8 +57,24 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
     failures.push(error);
     stopping.abort();
   };
-  const outbox = createOutbox({ agentId, client, journal, maxPauseMs, signal: givingUp.signal, tell, fail });
-  const runner = createRunner({ handlers, journal, outbox, signal: stopping.signal, tell, fail });
+  const runner = createRunner({
+    handlers,
+    journal,
+    acknowledge: (entry) => outbox.acknowledge(entry),
+    signal: stopping.signal,
+    tell,
+    fail,
+  });
+  const outbox = createOutbox({
+    agentId,
+    client,
+    journal,
+    maxPauseMs,
+    signal: givingUp.signal,
+    onReceipt: runner.noteReceipt,
+    tell,
+    fail,
+  });
 
   function take(instruction: Instruction, cursor: string | undefined): void {
     const { instruction_id: id, session_id: sessionId, expires_at, timestamp } = instruction;
@@ -71,13 +87,38 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
       instruction,
       runByMs: Date.now() + Date.parse(expires_at) - Date.parse(timestamp),
     };
-    if (!known) journal.add(entry);
+    if (!known) {
+      journal.add(entry);
+      runner.noteArrival(id);
+    }
     tell({ type: known ? "duplicate" : "received", instruction });
     outbox.acknowledge(entry);
-    runner.work(sessionId);
+  }
+
+  /** Takes back what the journal has lost. An agent with another journal may still be at work on its own. */
+  function recover(sessionId: string, { instruction_id: id, journal_id }: Unfinished): void {
+    if (journal.entries.has(id)) return;
+    if (journal_id !== journal.id) {
+      const message = `Instruction ${id} was taken with another journal. The queue waits until that agent or you acknowledge it, or outcome_timeout_seconds pass.`;
+      tell({ type: "warning", message });
+      return;
+    }
+    const message = `The journal has lost instruction ${id}, which may have run. It is reported as interrupted; check the instrument.`;
+    tell({ type: "warning", message });
+    const entry = { id, sessionId, started: true };
+    journal.add(entry);
+    outbox.acknowledge(entry);
+  }
+
+  async function finishWork(): Promise<void> {
+    await runner.idle();
+    const timer = setTimeout(() => givingUp.abort(), LAST_REPORTS_MS);
+    await outbox.emptied();
+    clearTimeout(timer);
   }
 
   async function run(): Promise<"stopped" | "session_closed"> {
+    if (journal.damage) tell({ type: "warning", message: journal.damage });
     for (const entry of journal.entries.values()) if (!entry.reported) outbox.acknowledge(entry);
     const cursor = (): string | undefined => [...journal.entries.values()].at(-1)?.cursor;
     // What the journal holds from an earlier run waits for the connection, which shows that its session is still open.
@@ -86,7 +127,10 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
       client,
       signal: stopping.signal,
       cursor,
-      onConnected: runner.work,
+      onConnected(sessionId: string, unfinished?: Unfinished) {
+        if (unfinished) recover(sessionId, unfinished);
+        runner.work(sessionId);
+      },
       onInstruction: take,
       tell,
     };
@@ -97,10 +141,9 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
       return "stopped";
     });
     if (ending === "session_closed") runner.work(undefined);
-    await runner.idle();
-    const timer = setTimeout(() => givingUp.abort(), LAST_REPORTS_MS);
-    await outbox.emptied();
-    clearTimeout(timer);
+    // The answer to a `received` that was still on its way lets one more instruction run.
+    await finishWork();
+    await finishWork();
     client.close();
     journal.close();
     if (failures.length > 0) throw failures[0];

@@ -26,13 +26,19 @@ export interface Timing {
   heartbeatMs?: number;
 }
 
+/** An instruction that the server has as `received`, with no outcome. */
+export interface Unfinished {
+  instruction_id: string;
+  journal_id: string | null;
+}
+
 export interface ConnectionOptions extends Timing {
   client: NodeTransport;
   agentId: string;
   sessionId?: string;
   signal: AbortSignal;
   cursor(): string | undefined;
-  onConnected(sessionId: string): void;
+  onConnected(sessionId: string, unfinished: Unfinished | undefined): void;
   onInstruction(instruction: Instruction, cursor: string | undefined): void;
   tell(event: AgentEvent): void;
 }
@@ -56,7 +62,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     if (event === "error") farewell = JSON.parse(data);
     if (event === "reset") tell({ type: "warning", message: JSON.parse(data).message });
     if (event !== "connection") return;
-    const connection: { session_id: string; connection_id: string } = JSON.parse(data);
+    const connection: { session_id: string; connection_id: string; unfinished?: Unfinished } = JSON.parse(data);
     sessionId = connection.session_id;
     hasConnected = true;
     heartbeats = setInterval(
@@ -64,7 +70,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
       heartbeatMs,
     );
     tell({ type: "connected", sessionId, connectionId: connection.connection_id });
-    options.onConnected(sessionId);
+    options.onConnected(sessionId, connection.unfinished);
   }
 
   async function connectOnce(): Promise<{ error: string; message: string }> {

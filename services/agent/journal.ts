@@ -1,11 +1,13 @@
-import { closeSync, fdatasyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { hash } from "node:crypto";
+import { closeSync, copyFileSync, fdatasyncSync, mkdirSync, openSync, realpathSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
 import { join } from "node:path";
 import { readIfPresent, writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
 import type { ProcessMark } from "#infra/process/processes.js";
 import type { Instruction, Outcome } from "./instruction.js";
+import { decodeJournal, encodeLine, FORMAT } from "./journal-format.js";
 
-const FORMAT = 1;
 /** The server never repeats what it knows to be finished, so these guard only against one that was restored from a backup. */
 const REMEMBERED = 1000;
 const COMPACT_AFTER_BYTES = 4 * 2 ** 20;
@@ -25,8 +27,12 @@ export interface Entry {
   reported?: boolean;
 }
 
-/** A header line, then one JSON line for each change to an entry. A change is on disk when its call returns. */
+/** A change is on disk when its call returns. */
 export interface Journal {
+  /** Names the machine and the folder, so it outlasts the file. Only one agent at a time can have it. */
+  readonly id: string;
+  /** Says what was wrong with the file when it was opened. */
+  readonly damage?: string;
   /** In order of arrival. */
   readonly entries: ReadonlyMap<string, Entry>;
   add(entry: Entry): void;
@@ -42,8 +48,11 @@ export async function openJournal(folder: string, agentId: string): Promise<Jour
   const entries = new Map<string, Entry>();
   let file: number | undefined;
   let grownBytes = 0;
+  let damage: string | undefined;
 
   const apply = (change: Partial<Entry> & { id: string }): void => {
+    // The entry's first line was damaged.
+    if (!entries.has(change.id) && change.sessionId === undefined) return;
     const entry = Object.assign(entries.get(change.id) ?? {}, change) as Entry;
     if (entry.reported) entry.instruction = undefined;
     entries.set(entry.id, entry);
@@ -55,10 +64,7 @@ export async function openJournal(folder: string, agentId: string): Promise<Jour
     // Windows cannot replace a file that is open.
     if (file !== undefined) closeSync(file);
     file = undefined;
-    writePrivately(
-      path,
-      [{ format: FORMAT, agentId }, ...entries.values()].map((line) => `${JSON.stringify(line)}\n`).join(""),
-    );
+    writePrivately(path, [{ format: FORMAT, agentId }, ...entries.values()].map(encodeLine).join(""));
     file = openSync(path, "a");
     grownBytes = 0;
   }
@@ -67,7 +73,7 @@ export async function openJournal(folder: string, agentId: string): Promise<Jour
     if (grownBytes > COMPACT_AFTER_BYTES) compact();
     const open = file;
     if (open === undefined) throw new Error(`The journal ${path} cannot be written.`);
-    const line = `${JSON.stringify(change)}\n`;
+    const line = encodeLine(change);
     try {
       writeFileSync(open, line);
       fdatasyncSync(open);
@@ -82,13 +88,20 @@ export async function openJournal(folder: string, agentId: string): Promise<Jour
   }
 
   try {
-    changesIn(path, agentId).forEach(apply);
+    const { changes, damagedLines } = decodeJournal(readIfPresent(path) ?? "", path, agentId);
+    changes.forEach(apply);
+    if (damagedLines.length > 0) {
+      copyFileSync(path, `${path}.damaged`);
+      damage = `Line ${damagedLines[0]} of ${path} is damaged. The agent goes on with the sound lines and with what the server knows. Check the disk; the file is kept as ${path}.damaged.`;
+    }
     compact();
   } catch (error) {
     lock.release();
     throw error;
   }
   return {
+    id: hash("sha256", `${hostname()} ${realpathSync(folder)}`).slice(0, 16),
+    damage,
     entries,
     add: write,
     update: (id, change) => write({ id, ...change }),
@@ -98,23 +111,4 @@ export async function openJournal(folder: string, agentId: string): Promise<Jour
       lock.release();
     },
   };
-}
-
-function changesIn(path: string, agentId: string): Entry[] {
-  // What follows the last line break was cut off by a crash, before anything was done on the strength of it.
-  const lines = (readIfPresent(path) ?? "").split("\n").slice(0, -1);
-  const [header, ...changes] = lines.map((line, index) => {
-    try {
-      const parsed = JSON.parse(line);
-      if (typeof (index === 0 ? parsed.agentId : parsed.id) === "string") return parsed;
-    } catch {}
-    throw new Error(
-      `Line ${index + 1} of ${path} is damaged, so it is unknown what has been run. Check the instrument, then move the file away.`,
-    );
-  });
-  if (header && header.format !== FORMAT)
-    throw new Error(`${path} was written by a newer agent (format ${header.format}).`);
-  if (header && header.agentId !== agentId)
-    throw new Error(`${path} is the journal of agent ${header.agentId}; give ${agentId} a folder of its own.`);
-  return changes;
 }

@@ -1,3 +1,4 @@
+import type { Standing } from "#domain/microscopes/acknowledgements.js";
 import { RequestError, withRetries } from "../client/errors.js";
 import { type NodeTransport, route } from "../client/node-transport.js";
 import { URGENT_BACKOFF } from "./connection.js";
@@ -9,6 +10,11 @@ const KEY_REFUSALS = [401, 403];
 /** What Fieldcast answers to an acknowledgement that it will never take. Any other status comes from a proxy on the way. */
 const REFUSALS = [...KEY_REFUSALS, 404, 409, 413, 422];
 
+/** How far an instruction had come when the server was told `received`. */
+export type Receipt = Standing | "refused";
+
+type Answer = { previously?: Standing } | undefined;
+
 export interface OutboxOptions {
   agentId: string;
   client: NodeTransport;
@@ -16,6 +22,7 @@ export interface OutboxOptions {
   maxPauseMs?: number;
   /** Ends the retries. Outcomes that are left stay in the journal. */
   signal: AbortSignal;
+  onReceipt(id: string, receipt: Receipt): void;
   tell(event: AgentEvent): void;
   fail(error: unknown): void;
 }
@@ -27,25 +34,30 @@ export interface Outbox {
   emptied(): Promise<void>;
 }
 
-export function createOutbox({ agentId, client, journal, maxPauseMs, signal, tell, fail }: OutboxOptions): Outbox {
+export function createOutbox(options: OutboxOptions): Outbox {
+  const { agentId, client, journal, maxPauseMs, signal, onReceipt, tell, fail } = options;
   let last = Promise.resolve();
 
   async function send({ id, sessionId, outcome, instruction }: Entry): Promise<void> {
     const path = route`/agent/${agentId}/session/${sessionId}/instructions/${id}/ack`;
-    const post = (): Promise<unknown> =>
-      client.request("POST", path, { body: outcome ?? { status: "received" }, signal }).catch((error: unknown) => {
+    const body = outcome ?? { status: "received", journal_id: journal.id };
+    const post = (): Promise<Answer> =>
+      client.request<Answer>("POST", path, { body, signal }).catch((error: unknown) => {
         throw error instanceof RequestError && !REFUSALS.includes(error.status ?? 0)
           ? new RequestError(error.message)
           : error;
       });
     try {
-      await withRetries(post, { signal, maxPauseMs, backoff: URGENT_BACKOFF });
+      const answer = await withRetries(post, { signal, maxPauseMs, backoff: URGENT_BACKOFF });
       if (outcome) tell({ type: "reported", instruction, outcome });
+      // An older server does not say, so an earlier run may have begun it.
+      else onReceipt(id, answer?.previously ?? "received");
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof RequestError)) throw error;
       tell({ type: "warning", message: `The server refused the acknowledgement of ${id}: ${error.message}` });
       if (KEY_REFUSALS.includes(error.status ?? 0)) return;
+      if (!outcome) onReceipt(id, "refused");
     }
     if (outcome && journal.entries.has(id)) journal.update(id, { reported: true });
   }

@@ -1,6 +1,12 @@
 import { type Decision, Refusal } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
-import { type Acknowledge, acknowledge, factsToAcknowledge } from "#domain/microscopes/acknowledgements.js";
+import {
+  type Acknowledge,
+  acknowledge,
+  factsToAcknowledge,
+  type Standing,
+  standingOf,
+} from "#domain/microscopes/acknowledgements.js";
 import type { InstructionQueued, InstructionStatus, Priority, SessionEvent } from "#domain/microscopes/events.js";
 import { sessionOfInstruction } from "#domain/microscopes/facts.js";
 import {
@@ -57,7 +63,8 @@ export interface Instructions {
   cancel(instructionId: string, reason: string, origin: Origin): Promise<Changed>;
   approve(instructionId: string, origin: Origin): Promise<Changed>;
   reject(instructionId: string, reason: string, origin: Origin): Promise<Changed>;
-  acknowledge(sessionId: string, command: Acknowledge, origin: Origin): Promise<void>;
+  /** Answers how far the instruction had come before. */
+  acknowledge(sessionId: string, command: Acknowledge, origin: Origin): Promise<Standing | undefined>;
   sessionOf(instructionId: string): Promise<string>;
   /** The event that created it, which holds its payload. */
   creationOf(instructionId: string): Promise<RecordedEvent<InstructionQueued>>;
@@ -153,11 +160,16 @@ export function createInstructions({ index, log }: EventStore, sessions: Session
       return add(stream.entityId, copyOf(body, stamp.timeMs), { ...origin, causationId: stamp.eventId }, body);
     },
 
-    acknowledge: (sessionId, command, origin) =>
-      sessions.execute(sessionId, origin, {
+    acknowledge(sessionId, command, origin) {
+      let before: Standing | undefined;
+      return sessions.execute(sessionId, origin, {
         needs: (session) => factsToAcknowledge(session, command),
-        decide: (session, moment) => acknowledge(session, command, moment),
-        answer() {},
-      }),
+        decide(session, moment) {
+          before = standingOf(session, command.instructionId, moment);
+          return acknowledge(session, command, moment);
+        },
+        answer: () => before,
+      });
+    },
   };
 }

@@ -105,15 +105,18 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
       const command = { ...request, connectionId: connection.id, gatewayId, requestedAtMs: Date.now(), cursor };
       byId.set(connection.id, connection);
       bySession.set(sessionId, (bySession.get(sessionId) ?? new Set<AgentConnection>()).add(connection));
-      try {
-        await sessions.execute(sessionId, origin, {
+      const unfinished = await sessions
+        .execute(sessionId, origin, {
           decide: (session, { nowMs }) => connect(session, command, nowMs),
-          answer() {},
+          answer: ({ inFlight }) =>
+            inFlight?.status === "received"
+              ? { instruction_id: inFlight.instructionId, journal_id: inFlight.journalId ?? null }
+              : undefined,
+        })
+        .catch((error: unknown) => {
+          release(sessionId, connection, isTransient(error));
+          throw error;
         });
-      } catch (error) {
-        release(sessionId, connection, isTransient(error));
-        throw error;
-      }
       metrics.connections.inc({ resumed: String(after !== undefined) });
       const client = open();
       client.send(
@@ -122,6 +125,7 @@ export function createAgentStreams({ store, sessions, instructions, metrics }: A
           session_id: sessionId,
           connection_id: connection.id,
           status: "connected",
+          unfinished,
         }),
       );
       connection.attach(client);

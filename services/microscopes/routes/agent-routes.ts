@@ -63,12 +63,20 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     const { status, ...report } = body;
     requireSize(report, "The acknowledgement", limits.messageBytes);
     const session_id = params.session_id ?? (await instructions.sessionOf(instruction_id));
-    await instructions.acknowledge(
+    const before = await instructions.acknowledge(
       session_id,
       { agentId: agent_id, instructionId: instruction_id, status, report, dropsDuplicates: dropsDuplicates(c) },
       originOf(c),
     );
-    return { status: "success", instruction_id, acknowledged_at: formatTime(Date.now()), agent_id, session_id };
+    const previously = body.journal_id ? before : undefined;
+    return {
+      status: "success",
+      instruction_id,
+      acknowledged_at: formatTime(Date.now()),
+      agent_id,
+      session_id,
+      previously,
+    };
   }
 
   return routes(AGENTS_API, {

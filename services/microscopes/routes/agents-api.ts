@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { STANDINGS } from "#domain/microscopes/acknowledgements.js";
 import { ACKNOWLEDGEMENTS } from "#domain/microscopes/events.js";
 import { AnyJson, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { between, type Infer, optional, Time, text } from "#infra/input/schema.js";
@@ -22,6 +23,7 @@ const AcknowledgementRequest = v.objectWithRest(
     error_message: optional(v.string()),
     processing_time_ms: optional(between(0, Number.MAX_SAFE_INTEGER)),
     processed_at: optional(Time),
+    journal_id: v.optional(AnyJson),
   },
   AnyJson,
 );
@@ -29,7 +31,12 @@ const AcknowledgementRequest = v.objectWithRest(
 const SUCCESS_FIELDS = { status: v.literal("success"), agent_id: v.string(), session_id: v.string() };
 
 export type Acknowledged = Infer<typeof Acknowledged>;
-const Acknowledged = v.object({ ...SUCCESS_FIELDS, instruction_id: v.string(), acknowledged_at: Timestamp });
+const Acknowledged = v.object({
+  ...SUCCESS_FIELDS,
+  instruction_id: v.string(),
+  acknowledged_at: Timestamp,
+  previously: v.optional(v.picklist(STANDINGS)),
+});
 
 const IDS = { agent_id: "krios-1", session_id: "grid-7" };
 
@@ -55,7 +62,8 @@ const acknowledgement = (summary: string) =>
   route(
     {
       summary,
-      details: "Safe to repeat, and needs no open stream. Further fields are kept.",
+      details:
+        "Safe to repeat, and needs no open stream. Further fields are kept. With a `journal_id`, the answer's `previously` says how far the instruction had come.",
       allow: ["agent"],
       body: AcknowledgementRequest,
       answer: Acknowledged,
