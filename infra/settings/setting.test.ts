@@ -18,6 +18,14 @@ test("a wrong value is refused by the name under which it was given", () => {
   assert.throws(() => createReader({ MAX_SIZE: "20" }, { maxSize: "big" })(size), /--max-size /);
 });
 
+test("a service link in a port's variable counts as unset, and no other value does", () => {
+  const port = setting("APP_PORT", whole(0, 65_535), "a port", 8080);
+  for (const link of ["tcp://10.96.0.7:80", "udp://10.96.0.7:53", "sctp://10.96.0.7:9", "tcp://[fd00::7]:80"])
+    assert.equal(createReader({ APP_PORT: link })(port), 8080);
+  assert.throws(() => createReader({ APP_PORT: "http://10.96.0.7:80" })(port), /APP_PORT /);
+  assert.equal(createReader({ NAME: "tcp://127.0.0.1:5555" })(table.inner.name), "tcp://127.0.0.1:5555");
+});
+
 test("a table is read whole, and listed flat", () => {
   assert.deepEqual(createReader({ NAME: "a" })(table), { size: 10, inner: { name: "a" } });
   assert.deepEqual(listSettings(table), [size, table.inner.name]);

@@ -43,6 +43,12 @@ function isSetting(table: SettingTable): table is Setting {
   return typeof table.variable === "string";
 }
 
+/** Kubernetes and Docker's links give `NAME_PORT=tcp://10.96.0.7:80` for a service of that name. It is not meant for us. */
+function valueIn(env: NodeJS.ProcessEnv, variable: string): string | undefined {
+  const text = env[variable]?.trim();
+  return variable.endsWith("_PORT") && /^(tcp|udp|sctp):\/\/\S+:\d+$/.test(text ?? "") ? undefined : text;
+}
+
 /** A flag comes before its variable, and an empty variable counts as unset. `flags` has `--data-dir` as `dataDir`. */
 export function createReader(env: NodeJS.ProcessEnv, flags: object = {}): ReadSettings {
   function read(table: SettingTable): unknown {
@@ -55,7 +61,7 @@ export function createReader(env: NodeJS.ProcessEnv, flags: object = {}): ReadSe
         flag.slice(2).replace(/-(.)/g, (_, first) => first.toUpperCase()),
       );
     if (flag && given !== undefined) return checkSetting(table.schema, given, flag);
-    const text = env[table.variable]?.trim() || table.fallback;
+    const text = valueIn(env, table.variable) || table.fallback;
     return text === undefined ? undefined : checkSetting(table.schema, text, table.variable);
   }
   return read as ReadSettings;

@@ -1,7 +1,9 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
+import { createReader, listSettings } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { readSettings } from "../server/settings.js";
+import { LOADER_SETTINGS, readLoaderSettings } from "../loader/settings.js";
+import { readSettings, SERVER_SETTINGS } from "../server/settings.js";
 
 const test = tests();
 const AMQP_URL = "amqp://user:hunter2@127.0.0.1";
@@ -20,6 +22,19 @@ test("a collector that cannot be used turns tracing off, and stops no start", ()
   const { sendsSpans, tracingProblem } = readSettings({}, { OTEL_EXPORTER_OTLP_ENDPOINT: "localhost:4317" });
   assert.equal(sendsSpans, false);
   assert.match(tracingProblem, /^OTEL_EXPORTER_OTLP_ENDPOINT must be a URL/);
+});
+
+test("whatever a Kubernetes service is called, its variables change no setting", () => {
+  const variables = [...SERVER_SETTINGS, ...listSettings(LOADER_SETTINGS)].map(({ variable }) => variable);
+  const otherLinks = /_SERVICE_(HOST|PORT)(_|$)|_PORT_\d+_(TCP|UDP|SCTP)/;
+  assert.deepEqual(
+    variables.filter((name) => otherLinks.test(name)),
+    [],
+  );
+  const links = Object.fromEntries(
+    variables.filter((name) => name.endsWith("_PORT")).map((name) => [name, "tcp://10.96.0.7:80"]),
+  );
+  assert.deepEqual([readSettings({}, links).port, readLoaderSettings(createReader(links)).port], [8080, 8090]);
 });
 
 test("a bad RabbitMQ or OIDC setting is named, and its password is not", () => {
