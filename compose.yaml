@@ -22,6 +22,8 @@ x-settings: &settings
   # The proxy takes three seconds of silence on an agent's stream for a lost gateway.
   FIELDCAST_HEARTBEAT_MS: "1000"
   FIELDCAST_PROXY_HOPS: "1"
+  # Docker may hand its own HTTP_PROXY to every container.
+  NO_PROXY: s3
 
 x-fieldcast: &fieldcast
   image: fieldcast
@@ -123,6 +125,7 @@ services:
       - test -s /keys/fieldcast.key || fieldcast keys create --role analyst --name prometheus > /keys/fieldcast.key
     environment:
       FIELDCAST_URL: http://proxy:8080
+      NO_PROXY: proxy
       FIELDCAST_KEY: ${FIELDCAST_ADMIN_KEY}
     volumes: ["metrics-key:/keys"]
     depends_on: [proxy]

@@ -67,18 +67,21 @@ test("the agent library loads nothing of the server's", () => {
   );
 });
 
-test("the loader and its command load nothing of the server's, and only four small packages", () => {
+test("the loader and its command load nothing of the server's, and only six small packages", () => {
   const { files, packages } = loadedBy("services/cli/loader.ts");
   assert.ok(files.includes("services/loader/index.ts"));
   assert.deepEqual(packages.filter((name) => !name.startsWith("node:")).sort(), [
     "@fastify/busboy",
     "encoding-japanese",
     "eventsource-parser",
+    "http-proxy-agent",
+    "https-proxy-agent",
     "valibot",
   ]);
   assert.deepEqual(
     files.filter(
-      (path) => !/^(domain|infra\/(input|process|secrets|settings)|services\/(agent|cli|client|loader))\//.test(path),
+      (path) =>
+        !/^(domain|infra\/(http|input|process|secrets|settings)|services\/(agent|cli|client|loader))\//.test(path),
     ),
     [],
   );

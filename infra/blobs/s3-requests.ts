@@ -4,6 +4,7 @@ import https from "node:https";
 import { pipeline } from "node:stream";
 import { AwsV4Signer } from "aws4fetch";
 import { Refusal } from "#domain/decision.js";
+import { createAgent } from "../http/agent.js";
 import { messageOf } from "../process/errors.js";
 import { type Backoff, retry } from "../process/retry.js";
 
@@ -68,7 +69,7 @@ export async function presign(settings: S3Settings, key: string, seconds: number
 
 export function connectS3(settings: S3Settings): SendToS3 {
   const transport = settings.endpoint.toLowerCase().startsWith("https:") ? https : http;
-  const agent = new transport.Agent({ keepAlive: true });
+  const agent = createAgent(new URL(settings.endpoint), { keepAlive: true });
   const credentials = { ...credentialsOf(settings), cache: new Map() };
 
   async function sendOnce({

@@ -1,6 +1,7 @@
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from "jose";
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
+import { fetch } from "../http/fetch.js";
 import { check } from "../input/schema.js";
 import { pause, shareFresh } from "../process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "../process/worker.js";

@@ -56,7 +56,16 @@ for (const small of SMALL_PACKAGES) {
     const folder = temporaryFolder();
     await layOut(small, folder);
     const { bin, dependencies } = JSON.parse(read(folder, "package.json"));
-    const allowed = ["@fastify/busboy", "commander", "encoding-japanese", "eventsource-parser", "saxes", "valibot"];
+    const allowed = [
+      "@fastify/busboy",
+      "commander",
+      "encoding-japanese",
+      "eventsource-parser",
+      "http-proxy-agent",
+      "https-proxy-agent",
+      "saxes",
+      "valibot",
+    ];
     for (const dependency of Object.keys(dependencies)) {
       assert.ok(allowed.includes(dependency), `${dependency} would make it large`);
       const link = join(folder, "node_modules", dependency);

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { EventSourceMessage } from "eventsource-parser";
 import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { REQUEST_BACKOFF, RequestError } from "../client/errors.js";
+import { ForeignAnswer, REQUEST_BACKOFF, RequestError } from "../client/errors.js";
 import { type NodeTransport, route } from "../client/node-transport.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
@@ -86,6 +86,8 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
       return farewell ?? { error: "ended", message: "The server ended the stream." };
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
+      if (hasConnected && error instanceof ForeignAnswer)
+        return farewell ?? { error: "broken", message: error.message };
       if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
       // Once the address is known to be right, any other answer is a proxy's transient failure.
       if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isTransient) throw error;

@@ -1,5 +1,5 @@
 import type { Standing } from "#domain/microscopes/acknowledgements.js";
-import { RequestError, withRetries } from "../client/errors.js";
+import { ForeignAnswer, RequestError, withRetries } from "../client/errors.js";
 import { type NodeTransport, route } from "../client/node-transport.js";
 import { URGENT_BACKOFF } from "./connection.js";
 import type { AgentEvent } from "./events.js";
@@ -9,6 +9,8 @@ import type { Entry, Journal } from "./journal.js";
 const KEY_REFUSALS = [401, 403];
 /** What Fieldcast answers to an acknowledgement that it will never take. Any other status comes from a proxy on the way. */
 const REFUSALS = [...KEY_REFUSALS, 404, 409, 413, 422];
+/** More than a restart of the server causes. */
+const WARN_AFTER_FAILURES = 20;
 
 /** How far an instruction had come when the server was told `received`. */
 export type Receipt = Standing | "refused";
@@ -43,12 +45,16 @@ export function createOutbox(options: OutboxOptions): Outbox {
     const body = outcome ?? { status: "received", journal_id: journal.id };
     const post = (): Promise<Answer> =>
       client.request<Answer>("POST", path, { body, signal }).catch((error: unknown) => {
-        throw error instanceof RequestError && !REFUSALS.includes(error.status ?? 0)
+        throw error instanceof ForeignAnswer || (error instanceof RequestError && !REFUSALS.includes(error.status ?? 0))
           ? new RequestError(error.message)
           : error;
       });
     try {
-      const answer = await withRetries(post, { signal, maxPauseMs, backoff: URGENT_BACKOFF });
+      const onRetry = ({ message }: RequestError, failures: number): void => {
+        if (failures === WARN_AFTER_FAILURES)
+          tell({ type: "warning", message: `The acknowledgement of ${id} is not getting through. ${message}` });
+      };
+      const answer = await withRetries(post, { signal, maxPauseMs, backoff: URGENT_BACKOFF, onRetry });
       if (outcome) tell({ type: "reported", instruction, outcome });
       // An older server does not say, so an earlier run may have begun it.
       else onReceipt(id, answer?.previously ?? "received");

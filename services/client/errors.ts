@@ -26,6 +26,54 @@ export class RequestError extends Error {
   }
 }
 
+/** A refusal that is not JSON. A proxy or another server gave it, so it says nothing of what Fieldcast holds. */
+export class ForeignAnswer extends RequestError {}
+
+const PAGE_CHARACTERS = 200;
+const UNREACHABLE = "A proxy on the way cannot reach Fieldcast; see that it runs, and read the proxy's log.";
+const CAUSES: Record<number, string> = {
+  407: "A proxy on the way wants a user and password; put them into the URL in HTTP_PROXY or HTTPS_PROXY.",
+  413: "A proxy on the way takes no request of this size; raise its limit, which in nginx is client_max_body_size.",
+  502: UNREACHABLE,
+  503: UNREACHABLE,
+  504: "A proxy on the way gave up waiting for Fieldcast; see that it runs, or raise the proxy's timeout.",
+};
+
+export interface Refused {
+  /** Who was asked. It begins the message. */
+  from: string;
+  status: number;
+  statusText?: string;
+  body: string;
+  retryAfter?: string | null;
+}
+
+/** The error for an answer whose status is 300 or more. */
+export function refusalOf({ from, status, statusText = "", body, retryAfter }: Refused): RequestError {
+  const statusLine = `${status} ${statusText}`.trim();
+  const [answered, retryAfterMs] = [`${from} answered ${statusLine}.`, Number(retryAfter) * 1000 || 0];
+  try {
+    const { detail, errorMessage } = JSON.parse(body);
+    const said = [detail, errorMessage].find((one) => typeof one === "string");
+    return new RequestError(said ?? answered, status, retryAfterMs);
+  } catch {
+    const cause = CAUSES[status] ?? "That answer is not Fieldcast's; check the URL, and any proxy on the way.";
+    const words = wordsOf(body, statusLine);
+    return new ForeignAnswer(`${answered} ${cause}${words && ` Its page says: ${words}`}`, status, retryAfterMs);
+  }
+}
+
+/** The start of a page's text, on one line, without what the status has said. */
+function wordsOf(page: string, statusLine: string): string {
+  return page
+    .slice(0, 16_384)
+    .replace(/<(head|script|style)\b.*?(<\/\1>|$)|<[^>]*>?/gis, " ")
+    .replace(statusLine, "")
+    .replace(/[\s\p{C}]+/gu, " ")
+    .trim()
+    .slice(0, PAGE_CHARACTERS);
+}
+
 export interface RetryOptions {
   signal?: AbortSignal;
   maxPauseMs?: number;

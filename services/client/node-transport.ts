@@ -3,11 +3,14 @@ import https from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import type { EventSourceMessage } from "eventsource-parser";
+import { createAgent } from "#infra/http/agent.js";
+import { describeProxy, proxyFor } from "#infra/http/proxy.js";
 import { messageOf } from "#infra/process/errors.js";
-import { RequestError } from "./errors.js";
+import { RequestError, refusalOf } from "./errors.js";
 import { framesIn, isByteStream, type RequestOptions, SILENCE_MS, type Transport } from "./transport.js";
 
 const REQUEST_TIMEOUT_MS = 30_000;
+const A_PAGE = "a web page came instead, as from a proxy or a network's login";
 
 export interface TransportOptions {
   /** May hold the key as its password, and may end in the path under which a proxy serves Fieldcast. */
@@ -51,7 +54,9 @@ export function createTransport(options: TransportOptions): NodeTransport {
   if (/[^!-~]/.test(key)) throw new Error("The key holds a space or a character that no key has.");
   const url = base.origin + base.pathname.replace(/\/+$/, "");
   const transport = base.protocol === "https:" ? https : http;
-  const agent = new transport.Agent({ keepAlive: true, timeout: REQUEST_TIMEOUT_MS });
+  const agent = createAgent(base, { keepAlive: true, timeout: REQUEST_TIMEOUT_MS });
+  const proxy = proxyFor(base);
+  const from = proxy ? `${url}, asked through ${describeProxy(proxy)},` : url;
   const broken = (error: unknown): RequestError =>
     new RequestError(`No answer from Fieldcast at ${url}: ${messageOf(error)}.`);
 
@@ -72,8 +77,15 @@ export function createTransport(options: TransportOptions): NodeTransport {
   ): Promise<IncomingMessage> {
     const form = isForm(body) ? new Response(body) : undefined;
     const upload = isByteStream(body) ? body : undefined;
-    const failed = (error: unknown): RequestError =>
-      upload ? new RequestError(`The upload to ${url} broke off: ${messageOf(error)}.`) : broken(error);
+    const failed = (error: unknown): RequestError => {
+      if (!upload && !form) return broken(error);
+      // A proxy may close the connection behind its 413, which is then never read.
+      const isCut = ["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException).code ?? "");
+      const hint = isCut ? " If that happens each time, a proxy on the way may limit the size of a request." : "";
+      return upload || isCut
+        ? new RequestError(`The upload to ${url} broke off: ${messageOf(error)}.${hint}`)
+        : broken(error);
+    };
     const all = {
       ...(key && { authorization: `Bearer ${key}` }),
       "content-type": form?.headers.get("content-type") ?? (upload ? "application/octet-stream" : "application/json"),
@@ -105,14 +117,9 @@ export function createTransport(options: TransportOptions): NodeTransport {
     });
     const { statusCode = 0, statusMessage } = response;
     if (statusCode < 300) return response;
-    const detail = await text(bodyOf(response))
-      .then((problem) => JSON.parse(problem).detail)
-      .catch(() => undefined);
-    throw new RequestError(
-      typeof detail === "string" ? detail : `${url} answered ${statusCode} ${statusMessage}.`,
-      statusCode,
-      Number(response.headers["retry-after"]) * 1000 || 0,
-    );
+    const page = await text(bodyOf(response)).catch(() => "{}");
+    const retryAfter = response.headers["retry-after"];
+    throw refusalOf({ from, status: statusCode, statusText: statusMessage, body: page, retryAfter });
   }
 
   return {
@@ -121,9 +128,10 @@ export function createTransport(options: TransportOptions): NodeTransport {
 
     async request(method, path, request = {}) {
       const response = await send(method, path, request, request.silenceMs ?? REQUEST_TIMEOUT_MS);
+      const isPage = response.headers["content-type"]?.startsWith("text/html");
       return text(bodyOf(response))
         .then((answer) => (answer ? JSON.parse(answer) : undefined))
-        .catch((error: unknown) => Promise.reject(broken(error)));
+        .catch((error: unknown) => Promise.reject(broken(isPage ? A_PAGE : error)));
     },
 
     async open(method, path, request) {

@@ -6,6 +6,7 @@ import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
 import type { Platform, Published } from "#domain/fleet/events.js";
 import { modelsFor } from "#domain/fleet/offers.js";
 import type { Entities } from "#infra/event-log/entities/entities.js";
+import { fetch } from "#infra/http/fetch.js";
 import { messageOf } from "#infra/process/errors.js";
 import { unpack } from "#infra/secrets/unpack.js";
 import type { Artifacts } from "./artifacts.js";

@@ -1,7 +1,7 @@
 import { MAX_REPORT_DETAIL, MAX_REPORTED_NAME, WORKING_STEPS } from "#domain/fleet/wire.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
-import { RequestError } from "../client/errors.js";
+import { ForeignAnswer, RequestError } from "../client/errors.js";
 import type { Report } from "../fleet/routes/device-protocol-schemas.js";
 import type { Progress, Warn } from "./events.js";
 import type { Ledger } from "./ledger.js";
@@ -45,7 +45,10 @@ export function openReports(
       try {
         await send(report);
       } catch (error) {
-        if (!(error instanceof RequestError && [400, 404, 409, 413].includes(error.status ?? 0))) {
+        if (
+          error instanceof ForeignAnswer ||
+          !(error instanceof RequestError && [400, 404, 409, 413].includes(error.status ?? 0))
+        ) {
           queue = queue.filter(isOutcome);
           if (queue.length > 0) throw error;
           return;

@@ -1,6 +1,6 @@
 import type { Answer, RouteName } from "../../client/api.js";
 import { type Arguments, addressOf, type Client, clientOver } from "../../client/client.js";
-import { RequestError } from "../../client/errors.js";
+import { RequestError, refusalOf } from "../../client/errors.js";
 import type { RequestOptions, Transport } from "../../client/transport.js";
 import { login, signOut } from "./login.js";
 
@@ -35,10 +35,10 @@ async function send(
   }).catch(unreachable);
   if (response.ok) return response;
   const { status, statusText, headers } = response;
-  const problem: { detail?: string; errorMessage?: string } | null = await response.json().catch(() => null);
-  const detail = problem?.detail ?? problem?.errorMessage ?? `The server answered ${status} ${statusText}.`;
-  if (status === 401 && credential && credential === login.value.credential) signOut(detail);
-  throw new RequestError(detail, status, Number(headers.get("retry-after")) * 1000 || 0);
+  const [page, retryAfter] = [await response.text().catch(() => "{}"), headers.get("retry-after")];
+  const refusal = refusalOf({ from: "The server", status, statusText, body: page, retryAfter });
+  if (status === 401 && credential && credential === login.value.credential) signOut(refusal.message);
+  throw refusal;
 }
 
 /** A browser's `fetch` has no limit on silence, so this keeps one. */

@@ -1,4 +1,5 @@
 import { decodeJwt } from "jose";
+import { fetch } from "#infra/http/fetch.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";

@@ -1,5 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
+import { createAgent } from "#infra/http/agent.js";
+import { describeProxy, proxyFor } from "#infra/http/proxy.js";
 import { messageOf } from "#infra/process/errors.js";
 import { UpdateError } from "../events.js";
 
@@ -59,7 +61,7 @@ function get(url: URL, { fromByte, useRange, stallMs, signal, headersFor }: Tran
   const headers = { "accept-encoding": "identity", ...range, ...headersFor(url) };
   return new Promise((resolve, reject) => {
     let answer: IncomingMessage | undefined;
-    const options = { headers, signal, agent: false, timeout: stallMs };
+    const options = { headers, signal, agent: createAgent(url), timeout: stallMs };
     const request = (url.protocol === "https:" ? https : http).get(url, options, (response) => {
       answer = response;
       resolve(response);
@@ -80,7 +82,8 @@ function startOf({ statusCode, statusMessage, headers }: IncomingMessage, origin
   const { fromByte, sizeBytes } = wanted;
   if (statusCode === 416) throw new WrongRange(`${origin} has no byte ${fromByte} of the object.`);
   if (statusCode !== 200 && statusCode !== 206) {
-    const problem = `${origin} answered ${statusCode} ${statusMessage}.`;
+    const proxy = proxyFor(new URL(origin));
+    const problem = `${origin} answered ${statusCode} ${statusMessage}${proxy ? `, through ${describeProxy(proxy)}` : ""}.`;
     throw [400, 401, 403, 404, 410].includes(statusCode ?? 0)
       ? new Denied(problem)
       : new UpdateError("paused", problem);

@@ -1,3 +1,5 @@
+import { fetch } from "#infra/http/fetch.js";
+import { ProxyError } from "#infra/http/proxy.js";
 import { VERSION } from "#infra/process/version.js";
 import { MAX_TILE_BYTES } from "../images.js";
 import { SourceFailure } from "./source.js";
@@ -36,6 +38,7 @@ export async function askSource(url: URL | string, request: SourceRequest): Prom
   } catch (error) {
     if (error instanceof SourceFailure) throw error;
     if (request.signal.aborted) throw new SourceFailure("did not answer in time");
+    if (error instanceof ProxyError) throw new SourceFailure(`could not be reached (${error.message})`);
     const code = ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code;
     throw new SourceFailure(`could not be reached${code ? ` (${code})` : ""}`);
   }
