@@ -7,11 +7,12 @@ import { messageOf } from "../process/errors.js";
 import { readIfPresent, writePrivately } from "../process/files.js";
 import { bootId, isRunning, markOf, type ProcessMark } from "../process/processes.js";
 import { type Backoff, backoffMs } from "../process/retry.js";
-import { pause } from "../process/waiting.js";
+import { pause, within } from "../process/waiting.js";
 import { createTaskGroup, type Worker } from "../process/worker.js";
 import type { Logger } from "../telemetry/logger.js";
 
 const STOP_WITHIN_MS = 10_000;
+const READY_WITHIN_MS = 5000;
 const RESTART_BACKOFF: Backoff = { firstMs: 25, maxMs: 5000 };
 
 export interface EngineOptions {
@@ -58,7 +59,10 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
     for (let failures = 0; ; ) {
       const how = await running.exited;
       if (tasks.signal.aborted) return;
-      logger.error({ engine: name }, `${name} stopped (${how}); restarting it`);
+      // A service manager stops all of a service's processes at once, and the server needs its engines to finish.
+      if (running.child.exitCode === 0)
+        logger.info({ engine: name }, `${name} was stopped from outside; restarting it`);
+      else logger.error({ engine: name }, `${name} stopped (${how}); restarting it`);
       await pause(backoffMs(RESTART_BACKOFF, failures), tasks.signal);
       if (tasks.signal.aborted) return;
       options.onRestart();
@@ -74,7 +78,10 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
   return {
     mayHaveLostPower: isCopy || (last !== undefined && last.boot !== bootId()),
     async stop() {
-      await Promise.all([tasks.stop(), running.mark && end(running.mark)]);
+      const stopped = tasks.stop();
+      // One that has only just been started again cannot stop cleanly yet.
+      await within(READY_WITHIN_MS, running.ready, () => new Error("late")).catch(() => {});
+      await Promise.all([stopped, running.mark && end(running.mark)]);
       if (running.child.exitCode === 0) rmSync(recordPath, { force: true });
     },
   };

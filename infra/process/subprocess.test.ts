@@ -13,6 +13,7 @@ writeFileSync(
   const held = [];
   serveParent((message) => {
     if (message === "crash") process.stderr.write("out of memory", () => process.exit(3));
+    else if (message.echo) sendToParent(message.echo);
     else if (held.unshift(message) === 2) held.forEach(sendToParent);
   });`,
 );
@@ -33,6 +34,19 @@ test("answers that come in another order find their requests", async () => {
   assert.deepEqual([await Promise.all(answers), requests.size], [["one", "two"], 0]);
   await child.stop();
   assert.deepEqual([await ended, child.isAlive, child.pid], [STOPPED, false, undefined]);
+});
+
+test("a child outlasts the signals that are meant for its parent", async () => {
+  const { child, ended } = start();
+  const exchange = (word) =>
+    new Promise((resolve) => {
+      child.onMessage = resolve;
+      child.send({ echo: word });
+    });
+  await exchange("before");
+  for (const signal of ["SIGINT", "SIGTERM"]) process.kill(child.pid, signal);
+  assert.equal(await Promise.race([exchange("after"), ended]), "after");
+  await child.stop();
 });
 
 test("a crash is told with its exit code, and its stderr is kept", async () => {

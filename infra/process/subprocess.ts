@@ -86,8 +86,8 @@ export class Subprocess<ToChild extends Serializable, FromChild> {
 export function serveParent<ToChild>(onMessage: (message: ToChild) => void): void {
   process.on("message", onMessage);
   process.on("disconnect", () => process.exit());
-  // Ctrl-C reaches the whole process group, and it is for the parent to say when this one ends.
-  process.on("SIGINT", () => {});
+  // Ctrl-C and a service manager's stop reach this process too, and it is for the parent to say when it ends.
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
 }
 
 /** Resolves once the message is on its way, so that it outlives a crash that follows. */

@@ -1,7 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { readIfPresent } from "#infra/process/files.js";
 import { FIELDCAST, ROOT } from "./checkout.js";
 import { temporaryFolder } from "./testing.js";
 
@@ -66,6 +67,27 @@ export function run(program: string, args: string[], { env, input, user, cwd = R
       return finished;
     },
   };
+}
+
+export const PROCESS_TREE = {
+  missing: existsSync(`/proc/self/task/${process.pid}/children`) ? undefined : "/proc lists no children",
+};
+
+/** Sends SIGTERM to a program and to all that descends from it, in whatever process group, as systemd does. Gives their ids. */
+export function terminateTree({ child }: Running): number[] {
+  const treeOf = (pid: number): number[] => {
+    const children = readIfPresent(`/proc/${pid}/task/${pid}/children`)?.match(/\d+/g) ?? [];
+    return [pid, ...children.map(Number).flatMap(treeOf)];
+  };
+  const pids = child.pid === undefined ? [] : treeOf(child.pid);
+  for (const pid of pids) {
+    try {
+      process.kill(pid, "SIGTERM");
+    } catch {
+      // It has ended by itself.
+    }
+  }
+  return pids;
 }
 
 let breaches: string | undefined;

@@ -54,7 +54,12 @@ async function serve(flags: ServeFlags, stopped: AbortSignal): Promise<void> {
   if (flags.demo && !settings.roles.includes("gateway"))
     throw new UsageError("--demo needs the gateway among --roles.");
   const logger = await createLogger(settings.logLevel);
-  const server = await startServer(settings, logger);
+  // The signal that stops the server may have ended an engine that was starting.
+  const server = await startServer(settings, logger).catch((error: unknown) => {
+    if (!stopped.aborted) throw error;
+    logger.info({ err: error }, "Stopped before it was ready");
+  });
+  if (!server) return;
   try {
     const { url, adminKey, isKeyNew } = server;
     const nearby = relative(process.env.INIT_CWD ?? ".", settings.folder.adminKey);

@@ -63,7 +63,7 @@ export async function startLoader({ once, onEvent, ...given }: LoaderOptions = {
   const updater = createUpdater({ settings, ledger, waits, link: requireLink, emit, signal });
 
   async function connect(): Promise<void> {
-    const identity = await openIdentity(settings, warn);
+    const identity = await openIdentity(settings, warn, signal);
     signal.throwIfAborted();
     link?.close();
     link = openLink(identity, settings, ledger, signal);

@@ -40,5 +40,3 @@ serveParent((message: ToChild) => {
   if (message.kind === "drop") wanted.delete(message.id);
   else void (message.kind === "load" ? load(message) : detect(message.id, message)).then(send);
 });
-// A service manager's stop reaches the whole process group too.
-process.on("SIGTERM", () => {});

@@ -46,6 +46,7 @@ export async function handOver(begun: Changeover, context: ChangeoverContext): P
     signal.throwIfAborted();
     // In this order, so that a deputy which has just finished is not taken for one that died.
     const isAtWork = await engine.isRunning(deputy);
+    signal.throwIfAborted();
     const changeover = journal.read() ?? begun;
     if (!isUnderWay(changeover)) return dismiss().then(() => changeover);
     if (isAtWork && performance.now() < giveUpAtMs) continue;

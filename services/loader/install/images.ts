@@ -111,7 +111,7 @@ export function imageInstaller(
         );
         return versionsIn(images, settings.imageNamespace, installed);
       } catch (error) {
-        warn(`The images are taken to be as they were installed. ${messageOf(error)}`);
+        if (!signal.aborted) warn(`The images are taken to be as they were installed. ${messageOf(error)}`);
         return Object.fromEntries(installed.filter(({ image }) => image).map(({ name, version }) => [name, version]));
       }
     },

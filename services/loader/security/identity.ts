@@ -24,11 +24,17 @@ export interface Identity {
  * another has been read back. The newest password is the one in device.conf, then the legacy copy, then the TPM's:
  * sealing by the TPM removes the other two, and sealing by `legacy` removes the first.
  */
-export async function openIdentity(settings: SecuritySettings & { url?: string }, warn: Warn): Promise<Identity> {
+export async function openIdentity(
+  settings: SecuritySettings & { url?: string },
+  warn: Warn,
+  signal?: AbortSignal,
+): Promise<Identity> {
   const conf = readConfFile(settings.deviceConf, settings.url);
   const tpm = tpmProvider(conf.path, settings);
   const legacy = legacyProvider(conf.path, settings.machineIdFiles);
   const fallBack = (error: unknown): "legacy" => {
+    // The signal that stops the loader may have ended the TPM's tool too.
+    signal?.throwIfAborted();
     warn(`The TPM failed, so the security provider is legacy. ${messageOf(error)}`);
     return "legacy";
   };
@@ -47,6 +53,7 @@ export async function openIdentity(settings: SecuritySettings & { url?: string }
       writeState(legacy.path, await seal(legacy, secret));
     if (conf.password) removePassword(conf);
   } catch (error) {
+    signal?.throwIfAborted();
     isSealed = !conf.password;
     const what = isSealed ? `cannot be moved to the ${provider} provider` : `stays in the clear in ${conf.path}`;
     warn(`The password ${what}. ${messageOf(error)}`);
