@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import * as v from "valibot";
+import type { Disk } from "../process/reserve.js";
 import { type ReadSettings, setting } from "../settings/setting.js";
 import { UsageError } from "../settings/usage-error.js";
 import { Text, urlsWith } from "../settings/values.js";
@@ -43,9 +44,9 @@ export function readBlobSettings(read: ReadSettings): BlobSettings {
   return {};
 }
 
-export async function openBlobs({ s3 }: BlobSettings, dataFolder: string): Promise<Blobs> {
+export async function openBlobs({ s3 }: BlobSettings, dataFolder: string, disk?: Disk): Promise<Blobs> {
   const backend = s3
     ? await (await import("./s3-backend.js")).openS3Backend(s3)
     : openFolderBackend(join(dataFolder, "blobs"));
-  return stagingFor(backend, join(dataFolder, "staging"));
+  return stagingFor(backend, join(dataFolder, "staging"), disk);
 }

@@ -4,23 +4,37 @@ import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { Refusal } from "#domain/decision.js";
+import { explainWrite, isOutOfSpace } from "../process/disk.js";
 import { messageOf } from "../process/errors.js";
+import type { Disk } from "../process/reserve.js";
 import type { BlobBackend, Blobs } from "./blobs.js";
 
-/** `folder` is this process's alone. What an earlier run left in it is removed. */
-export async function stagingFor(backend: BlobBackend, folder: string): Promise<Blobs> {
+/** An upload looks at the disk's free space once for each so many bytes. */
+const ROOM_STEP_BYTES = 256 * 1024;
+const FILES = "uploads and other files";
+
+/** `folder` is this process's alone, and lies on `disk`. What an earlier run left in it is removed. */
+export async function stagingFor(backend: BlobBackend, folder: string, disk?: Disk): Promise<Blobs> {
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true, mode: 0o700 });
+
+  const explain = (error: unknown): never => {
+    throw disk && isOutOfSpace(error) ? disk.noRoomFor(FILES) : explainWrite(error, folder);
+  };
 
   const stage: Blobs["stage"] = async (bytes) => {
     const path = join(folder, randomUUID());
     const discard = (): Promise<void> => rm(path, { force: true });
     const hash = createHash("sha256");
-    let sizeBytes = 0;
+    let [sizeBytes, allowedBytes] = [0, 0];
     async function* measured(): AsyncGenerator<Uint8Array> {
       for await (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
         hash.update(chunk);
         sizeBytes += chunk.length;
+        if (sizeBytes > allowedBytes) {
+          disk?.requireRoom(FILES, chunk.length);
+          allowedBytes = sizeBytes + ROOM_STEP_BYTES;
+        }
         yield chunk;
       }
     }
@@ -30,10 +44,10 @@ export async function stagingFor(backend: BlobBackend, folder: string): Promise<
       await pipeline(measured, file);
     } catch (error) {
       await closed.then(discard);
-      throw error;
+      explain(error);
     }
     const blob = { sha256: hash.digest("hex"), sizeBytes };
-    return { ...blob, path, discard, keep: () => backend.take(path, blob).finally(discard) };
+    return { ...blob, path, discard, keep: () => backend.take(path, blob).catch(explain).finally(discard) };
   };
 
   return {

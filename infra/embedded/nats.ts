@@ -40,6 +40,7 @@ export async function startNats(options: EmbeddedOptions): Promise<Embedded> {
       spawn(program, ["--config", "nats.conf"], { cwd: folder, stdio: ["ignore", "ignore", "pipe"], ...OWN_GROUP }),
     readyLine: /Server is ready/,
     troubleLine: /\[(ERR|FTL)\]/,
+    diskFullLine: /\[(ERR|FTL)\].*(no space left|quota exceeded|not enough space)/i,
     logger,
     onRestart,
   });

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { text } from "node:stream/consumers";
 import { messageOf } from "../process/errors.js";
@@ -39,6 +40,12 @@ export async function startPostgres(options: EmbeddedOptions): Promise<Embedded>
       if (tries === PORT_TRIES || !/could not bind/.test(messageOf(error))) throw error;
     }
   }
+}
+
+/** The processes of the Postgres in this folder that have temporary files, as for a large sort. */
+export async function spillingProcesses(folder: string): Promise<number[]> {
+  const names = await readdir(join(folder, "data", "base", "pgsql_tmp")).catch(() => []);
+  return [...new Set(names.map((name) => Number(/^pgsql_tmp(\d+)/.exec(name)?.[1])))].filter(Boolean);
 }
 
 /** Below the ports that systems give to outgoing connections. A folder that is deleted and made again gets the same. */

@@ -1,4 +1,5 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import type { Disk } from "../process/reserve.js";
 import type { Worker } from "../process/worker.js";
 import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
@@ -27,6 +28,8 @@ export interface EventStoreOptions {
   aggregates: Aggregate<unknown, DomainEvent>[];
   /** Set for the embedded server, whose derived buckets skip the fsync and so cannot be trusted after a power cut. */
   embedded?: { mayHaveLostPower: boolean };
+  /** The embedded server's. Nothing is appended once it is nearly full. */
+  disk?: Disk;
   logger: Logger;
   metrics: Metrics;
   tracing?: Tracing;
@@ -69,7 +72,16 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       : await openGuard({ broker, store: stored, bucket: marks, mark, logger, metrics });
     started = guard;
     const upcastsOf = (kind: string, type: string) => aggregates.get(kind)?.upcasts?.[type] ?? [];
-    const log = await openLog({ broker, store: stored, guard, upcastsOf, logger, metrics, tracing: options.tracing });
+    const log = await openLog({
+      broker,
+      store: stored,
+      guard,
+      upcastsOf,
+      logger,
+      metrics,
+      tracing: options.tracing,
+      disk: options.disk,
+    });
     started = log;
     const derivedBucket = async (name: string, maxAgeMs?: number): Promise<Bucket> => {
       const bucket = await openBucket(broker, {

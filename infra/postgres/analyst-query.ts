@@ -30,6 +30,8 @@ export interface AnalystQuery {
   abandoned: AbortSignal;
   /** Ends the session from outside, since Postgres may work on for a client that has gone. */
   terminate(pid: number): void;
+  /** Gives a refusal if the query failed with this SQLSTATE for lack of disk space. */
+  explainSpill?(code: string): Refusal | undefined;
 }
 
 /**
@@ -124,8 +126,12 @@ function tooSlow(limitSeconds: number): Refusal {
   return new Refusal("invalid", `The query was stopped at its time limit of ${limitSeconds} s.`);
 }
 
-/** Whatever Postgres holds against the query is the query's fault. A lost connection is not. */
-function explained(error: Error, { statement, limitSeconds }: AnalystQuery): unknown {
+/** Whatever Postgres holds against the query is the query's fault. A lost connection or a full disk is not. */
+function explained(error: Error, { statement, limitSeconds, explainSpill }: AnalystQuery): unknown {
+  const noRoom = explainSpill?.(codeOf(error));
+  if (noRoom) return noRoom;
+  if (codeOf(error) === "53100")
+    return new Refusal("unavailable", "The database's disk has no room for this query's temporary files.");
   if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(codeOf(error)))
     return new Refusal("unavailable", "The connection to the database was lost during the query.");
   if (error.code === "57014") return tooSlow(limitSeconds);

@@ -6,6 +6,8 @@ import { type Database, SCHEMA } from "./database.js";
 const PREFIX = `${SCHEMA}_analyst_`;
 export const MAX_CONNECTIONS = 20;
 export const DEFAULT_LIMIT_SECONDS = 30;
+/** Of temporary files, for each of Postgres's processes. */
+export const MAX_SPILL_BYTES = 4 * 2 ** 30;
 
 /** A session can change each for itself. What the role cannot do rests on its privileges alone. */
 const DEFAULTS = {
@@ -106,9 +108,18 @@ begin
     if privilege ~ 'pg_stat_get' then execute format('grant %s to pg_read_all_stats', privilege); end if;
     execute format('revoke %s from public', privilege);
   end loop;
-  if is_superuser then alter role ${role} set temp_file_limit = '4GB'; end if;
+  if is_superuser then alter role ${role} set temp_file_limit = '${MAX_SPILL_BYTES / 2 ** 30}GB'; end if;
   -- Only in a cluster that was made for Fieldcast, as the embedded one is.
   if is_superuser and pg_get_userbyid(10) = 'fieldcast' then revoke connect on database template1 from public; end if;
+end $$;`;
+}
+
+/** For a superuser. It holds for sessions that begin later, and writes nothing if the limit is set already. */
+export function spillLimitStatement({ role }: Analyst, bytes: number): string {
+  const limit = bytes >= MAX_SPILL_BYTES ? `${MAX_SPILL_BYTES / 2 ** 30}GB` : `${Math.floor(bytes / 1024)}kB`;
+  return `do $$ begin
+  if not exists (select from pg_db_role_setting where setrole = '${role}'::regrole and 'temp_file_limit=${limit}' = any(setconfig))
+  then alter role ${role} set temp_file_limit = '${limit}'; end if;
 end $$;`;
 }
 

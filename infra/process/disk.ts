@@ -28,10 +28,14 @@ export function requireSpace(...needs: [folder: string, bytes: number][]): void 
   }
 }
 
+export function isOutOfSpace(error: unknown): boolean {
+  const { code } = error as NodeJS.ErrnoException;
+  return code === "ENOSPC" || code === "EDQUOT";
+}
+
 /** Node's own error for a failed write does not say where. */
 export function explainWrite(error: unknown, path: string): unknown {
-  const { code } = error as NodeJS.ErrnoException;
-  if (code !== "ENOSPC" && code !== "EDQUOT") return error;
+  if (!isOutOfSpace(error)) return error;
   return new DiskFull(`The disk is full: no space is left in ${dirname(path)} (${messageOf(error)}).`);
 }
 

@@ -3,7 +3,9 @@ import { createReadStream, statSync } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import { Refusal } from "#domain/decision.js";
 import { UsageError } from "../settings/usage-error.js";
+import { explainWrite } from "./disk.js";
 import { messageOf } from "./errors.js";
+import type { Disk } from "./reserve.js";
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -21,12 +23,13 @@ export function readChunks(path: string, end?: number): AsyncIterable<Buffer> {
 
 /**
  * Writes a file that only its owner can read. It gets its name once it is whole, on disk, and has passed `accept`;
- * until then an earlier file of that name stays as it is.
+ * until then an earlier file of that name stays as it is. If it lies on `serversDisk`, it keeps out of the reserve.
  */
 export async function writeWhole<Accepted>(
   path: string,
   chunks: AsyncIterable<Uint8Array | string>,
   accept: (unfinished: string) => Promise<Accepted>,
+  serversDisk?: Disk,
 ): Promise<Accepted> {
   if (path === "-")
     throw new UsageError("Name a file: this is checked before it is kept, so it cannot go to standard output.");
@@ -41,8 +44,15 @@ export async function writeWhole<Accepted>(
   process.once("SIGINT", abandon).once("SIGTERM", abandon);
   try {
     try {
-      for await (const chunk of chunks) await file.appendFile(chunk);
+      const disk =
+        serversDisk && statSync(serversDisk.folder).dev === (await file.stat()).dev ? serversDisk : undefined;
+      for await (const chunk of chunks) {
+        disk?.requireRoom(path, chunk.length);
+        await file.appendFile(chunk);
+      }
       await file.sync();
+    } catch (error) {
+      throw explainWrite(error, path);
     } finally {
       await file.close();
     }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { JsonObject } from "#domain/json.js";
 import { readIfPresent } from "#infra/process/files.js";
+import { type Disk, diskOf } from "#infra/process/reserve.js";
 import { DATA_DIR, dataFolder } from "#infra/settings/data-folder.js";
 import { setting, withFlag } from "#infra/settings/setting.js";
 import { asUsage } from "#infra/settings/usage-error.js";
@@ -28,16 +29,24 @@ export function addRemoteCommand(parent: Command, usage: string, description: st
   return Object.values(REMOTE_SETTINGS).reduce(addSettingFlag, addCommand(parent, usage, description, examples));
 }
 
+function readOwn(path: string): string | undefined {
+  try {
+    return readIfPresent(path)?.trim();
+  } catch {
+    // The folder belongs to the user who runs the server.
+    return undefined;
+  }
+}
+
+/** That of the server which runs on the data folder, if one does. */
+export function serversDisk(flags: RemoteFlags): Disk | undefined {
+  const { address, path } = dataFolder(flags.dataDir, process.env);
+  const { disk_reserve_bytes } = JSON.parse(readOwn(address) ?? "{}");
+  return disk_reserve_bytes === undefined ? undefined : diskOf(path, disk_reserve_bytes);
+}
+
 export function endpointOf(flags: RemoteFlags, env = process.env): { url: string; key?: string } {
   const folder = dataFolder(flags.dataDir, env);
-  const readOwn = (path: string): string | undefined => {
-    try {
-      return readIfPresent(path)?.trim();
-    } catch {
-      // The folder belongs to the user who runs the server.
-      return undefined;
-    }
-  };
   const localUrl: string = JSON.parse(readOwn(folder.address) ?? "{}").url ?? DEFAULT_URL;
   const url = flags.url || env[REMOTE_SETTINGS.url.variable] || localUrl;
   // The local admin key is never sent to another server.

@@ -21,6 +21,7 @@ export interface AppOptions {
   logger: Logger;
   metrics: Metrics;
   tracing?: Tracing;
+  whyDiskIsFull?(): string | undefined;
 }
 
 /** An app with what every route shares, and no route yet. */
@@ -29,7 +30,7 @@ export function createApp(options: AppOptions): App {
   app.use(observe(options));
   if (options.corsOrigins.length > 0) app.use(cors(options.corsOrigins));
   app.use(echoIds);
-  app.onError(answerErrors(options.logger));
+  app.onError(answerErrors(options.logger, options.whyDiskIsFull));
   app.notFound((c) => {
     const others = new Set(
       ["GET", "POST", "PUT", "DELETE"].filter((method) =>

@@ -14,6 +14,7 @@ import {
   loopholesOf,
   MAX_CONNECTIONS,
   roleStatements,
+  spillLimitStatement,
   urlOf,
 } from "#infra/postgres/analyst-role.js";
 import { codeOf, type Database, isOutage } from "#infra/postgres/database.js";
@@ -24,6 +25,7 @@ import type { Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { databaseAway } from "./read-models.js";
 import type { Access } from "./routes/api.js";
+import type { SpillGuard } from "./spill-guard.js";
 
 /** An open transaction keeps Postgres from clearing away old rows, and holds up a migration. */
 const MAX_TRANSACTION_SECONDS = 300;
@@ -47,10 +49,16 @@ export interface Analysts {
   startMaintenance(): Worker;
 }
 
+interface Session extends Pick<AnalystQuery, "explainSpill"> {
+  analyst: Analyst;
+  client: pg.Client;
+}
+
 export function createAnalysts(
   { vault, logger }: { vault: Vault; logger: Logger },
   database: Database,
   databaseUrl: string,
+  spillGuard?: SpillGuard,
 ): Analysts {
   const analystWith = (salt: Buffer): Analyst =>
     analystOf(databaseUrl, vault.keyFor(`analyst ${salt.toString()}`).toString("hex"));
@@ -85,18 +93,24 @@ export function createAnalysts(
     return isMade;
   });
 
-  async function logIn(): Promise<{ analyst: Analyst; client: pg.Client }> {
+  async function connect(analyst: Analyst): Promise<Session> {
+    const allowance = spillGuard?.allowance();
+    if (allowance) await run(spillLimitStatement(analyst, allowance.bytes));
+    return { analyst, client: await connectAs(analyst), explainSpill: allowance?.explainSpill };
+  }
+
+  async function logIn(): Promise<Session> {
     const analyst = await current();
     const state = await inspect(database, analyst);
     const isTurnedAway = (error: unknown): boolean => codeOf(error) !== "" && !/^(53|57)/.test(codeOf(error));
     try {
-      if (state?.isInOrder) return { analyst, client: await connectAs(analyst) };
+      if (state?.isInOrder) return await connect(analyst);
     } catch (error) {
       if (!isTurnedAway(error)) throw error;
     }
     const isMade = await setUp();
     try {
-      return { analyst, client: await connectAs(analyst) };
+      return await connect(analyst);
     } catch (error) {
       if (!isTurnedAway(error)) throw error;
       throw new Refusal(
@@ -118,9 +132,9 @@ export function createAnalysts(
   return {
     access: () => access().catch(refuse),
     async query(request) {
-      const { analyst, client } = await logIn().catch(refuse);
+      const { analyst, client, explainSpill } = await logIn().catch(refuse);
       const terminate = (pid: number): void => void endSessions(database, analyst, { pid }).catch(() => {});
-      return runQuery(client, { ...request, terminate });
+      return runQuery(client, { ...request, terminate, explainSpill });
     },
     async changePassword() {
       await vault.put(SALT, Buffer.from(randomBytes(16).toString("hex")));

@@ -12,6 +12,7 @@ import {
 } from "#infra/postgres/rebuilds.js";
 import { swap } from "#infra/postgres/swap.js";
 import { messageOf } from "#infra/process/errors.js";
+import type { Disk } from "#infra/process/reserve.js";
 import { pause, Wakeup } from "#infra/process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import { type Projector, type ProjectorSources, startProjector } from "./projector.js";
@@ -36,6 +37,7 @@ export function startRebuilder(
   database: Database,
   projections: readonly Projection[],
   sources: ProjectorSources,
+  disk?: Disk,
 ): Rebuilder {
   const { log, logger } = sources;
   const wakeup = new Wakeup();
@@ -48,6 +50,8 @@ export function startRebuilder(
 
   async function step(copy: Copy, rebuild: Rebuild): Promise<void> {
     const { projection } = copy;
+    // A swap goes on, since the live tables stand still until it ends.
+    if (rebuild.phase === "requested" || rebuild.phase === "building") disk?.requireRoom("a rebuild's tables");
     if (rebuild.phase === "requested") {
       await prepare(copy, log.holds);
       await advance(database, rebuild, { phase: "building" });

@@ -1,6 +1,8 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { analystOf } from "#infra/postgres/analyst-role.js";
 import { type Database, openDatabase, SCHEMA } from "#infra/postgres/database.js";
 import { checkpointOf, type Projection } from "#infra/postgres/projection.js";
+import type { Disk } from "#infra/process/reserve.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -14,10 +16,13 @@ import { type Rebuilder, startRebuilder } from "./rebuilder.js";
 import { projectionRoutes } from "./routes/projection-routes.js";
 import { sqlRoutes } from "./routes/sql-routes.js";
 import { sharePages } from "./shared-pages.js";
+import { startSpillGuard } from "./spill-guard.js";
 
 export interface ReadSideOptions {
   projections: readonly Projection[];
   databaseUrl: string;
+  /** That of the embedded Postgres. */
+  databaseDisk?: Disk;
   store: EventStore;
   vault: Vault;
   logger: Logger;
@@ -40,8 +45,10 @@ export function startReadSide(options: ReadSideOptions): ReadSide {
   const database = open(options);
   const projecting = roles.includes("projector") ? startProjecting(options) : undefined;
   const readModels = createReadModels({ projections, log, database, hurry: (one) => projecting?.hurry(one) });
-  const analysts = createAnalysts(options, database, options.databaseUrl);
-  if (roles.includes("gateway")) options.keep(analysts.startMaintenance());
+  const { databaseUrl, databaseDisk, logger, keep } = options;
+  const spillGuard = databaseDisk && keep(startSpillGuard(databaseDisk, database, analystOf(databaseUrl, ""), logger));
+  const analysts = createAnalysts(options, database, databaseUrl, spillGuard);
+  if (roles.includes("gateway")) keep(analysts.startMaintenance());
   return {
     readModels,
     async checkLog() {
@@ -76,7 +83,9 @@ function startProjecting(options: ReadSideOptions): Omit<Rebuilder, "stop"> {
     ]),
   );
   // The live tables must never wait for a rebuild to keep step.
-  const rebuilder = keep(startRebuilder(database, projections, { ...sources, readPages: sharePages(log) }));
+  const rebuilder = keep(
+    startRebuilder(database, projections, { ...sources, readPages: sharePages(log) }, options.databaseDisk),
+  );
   return {
     look: rebuilder.look,
     hurry(projection) {

@@ -1,5 +1,6 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
+import { FULL_DISK_ADVICE } from "#infra/event-log/nats/broker.js";
 import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import { shareFresh } from "#infra/process/waiting.js";
@@ -16,18 +17,21 @@ export function createHealthCheck({
   readModels,
   checks,
   availability,
+  ownsLog,
 }: {
   log: EventLog;
   readModels: ReadModels;
   checks: HealthChecks;
   availability(): Availability;
+  ownsLog: boolean;
 }): () => Promise<Health> {
+  const unreachable = `The event log is unreachable.${ownsLog ? "" : ` ${FULL_DISK_ADVICE}`}`;
   return shareFresh(async () => {
     const [head, ...progress] = await Promise.all([
       ifPrompt(log.head()),
       ...readModels.projections.map(readModels.progressOf),
     ]);
-    const logTrouble = log.guard.obstacle ?? (head === undefined ? "The event log is unreachable." : undefined);
+    const logTrouble = log.guard.obstacle ?? (head === undefined ? unreachable : undefined);
     const others = Object.fromEntries([...checks].map(([name, health]) => [name, health()]));
     const services: Health["services"] = {
       log: logTrouble ? { status: "down", details: logTrouble } : { status: "ok", details: `${head} commits` },

@@ -147,7 +147,7 @@ test("an analyst's key still reads the metrics while the log is away, and they s
     (await server.call("GET", "/metrics", { key }))
       .match(/^fieldcast_service_health.*/gm)
       .map((line) => line.split(" ")[1]);
-  assert.deepEqual(await health(), ["1", "1"]);
+  assert.deepEqual(await health(), ["1", "1", "1"]);
   server.signal("nats", "SIGSTOP");
   try {
     assert.equal((await health())[0], "0");

@@ -5,9 +5,11 @@ import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import { watchClockSteps } from "#infra/process/clock-steps.js";
+import { requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
 import { lockFolder } from "#infra/process/folder-lock.js";
+import { type Disk, diskOf } from "#infra/process/reserve.js";
 import { startUptime } from "#infra/process/uptime.js";
 import { within } from "#infra/process/waiting.js";
 import type { Worker } from "#infra/process/worker.js";
@@ -27,6 +29,7 @@ import type { HealthChecks } from "../gateway/health.js";
 import { createStreams } from "../gateway/http/streams.js";
 import { startReadSide } from "../projector/start.js";
 import { AGGREGATES, AREAS } from "./areas.js";
+import { createDiskCheck, describeIfFull } from "./disks.js";
 import { createHealthCheck, obstacleToCommands } from "./health.js";
 import { keepCurrent, type Run } from "./reopening.js";
 import { changeStreamRoute } from "./routes/change-stream.js";
@@ -79,6 +82,7 @@ type Keep = <Part extends Worker>(part: Part) => Part;
 async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server & Run, "stop">> {
   const { folder, roles, replicas, limits } = settings;
   keep(await claim(folder.path));
+  requireSpace([folder.path, 0]);
   const metrics = createMetrics();
   keep(watchClockSteps({ logger, metrics }));
   if (settings.tracingProblem) logger.warn(`No spans are sent. ${settings.tracingProblem}`);
@@ -95,6 +99,12 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   await Promise.allSettled(starting);
   const [nats, postgres] = await Promise.all(starting);
 
+  const diskAt = (path: string): Disk => diskOf(path, settings.diskReserveBytes);
+  const disks = {
+    files: diskAt(folder.path),
+    log: nats && diskAt(folder.nats),
+    database: postgres && diskAt(folder.postgres),
+  };
   const address = {
     url: settings.natsUrl ?? nats?.url ?? "",
     files: settings.natsFiles,
@@ -102,7 +112,15 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     markFile: folder.logMark,
   };
   const store = keep(
-    await openEventStore({ ...address, aggregates: AGGREGATES, embedded: nats, logger, metrics, tracing }),
+    await openEventStore({
+      ...address,
+      aggregates: AGGREGATES,
+      embedded: nats,
+      disk: disks.log,
+      logger,
+      metrics,
+      tracing,
+    }),
   );
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
@@ -112,17 +130,22 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   keep({ stop: async () => hub.stop() });
   void log.guard.halted.then(hub.endAll);
   const health: HealthChecks = new Map();
+  const checkDisk = createDiskCheck(disks, log.storageFault, metrics);
+  health.set("disk", checkDisk);
   const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };
 
   const readSide = startReadSide({
     ...core,
     projections: AREAS.flatMap(({ projections }) => projections),
     databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",
+    databaseDisk: disks.database,
   });
   await readSide.checkLog();
   const access = startAccess({ ...core, adminKey: admin.secret }, settings.access);
   const isServing = async (): Promise<boolean> =>
-    (await askPeer(broker, ANY_GATEWAY, "")) === true && !(await obstacleToCommands(store));
+    checkDisk().status !== "down" &&
+    (await askPeer(broker, ANY_GATEWAY, "")) === true &&
+    !(await obstacleToCommands(store));
   const context = {
     ...core,
     uptime: keep(startUptime(isServing, logger)),
@@ -130,7 +153,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     keys: access.keys,
     accounts: access.accounts,
     streams: createStreams(log, hub, access.keys.isValid),
-    blobs: await openBlobs(settings.blobs, folder.path),
+    blobs: await openBlobs(settings.blobs, folder.path, disks.files),
     blobUses: AREAS.flatMap(({ blobUses = [] }) => blobUses),
     s3: settings.blobs.s3,
     folder: folder.path,
@@ -157,8 +180,14 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   routes.push((app) =>
     addPlatformRoutes(app, {
       ...core,
-      obstacleToCommands: () => obstacleToCommands(store),
-      checkHealth: createHealthCheck({ log, readModels: readSide.readModels, availability, checks: health }),
+      obstacleToCommands: async () => describeIfFull(disks.log) ?? obstacleToCommands(store),
+      checkHealth: createHealthCheck({
+        log,
+        readModels: readSide.readModels,
+        availability,
+        checks: health,
+        ownsLog: context.ownsLog,
+      }),
       features: {
         ...Object.fromEntries(AREAS.map(({ name }) => [name, isGateway])),
         rabbitmq: roles.includes("rabbitmq"),
@@ -173,6 +202,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       routes,
       tracing,
       identify: refuseIfHalted(log.guard, access.identify),
+      whyDiskIsFull: () => describeIfFull(disks.log),
       isCutOff: () => broker.isCutOff,
     }),
   );
@@ -180,7 +210,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     const stopAnswering = answerPeers(broker, ANY_GATEWAY, () => true);
     keep({ stop: async () => stopAnswering() });
   }
-  writePrivately(folder.address, JSON.stringify({ url: gateway.url }));
+  writePrivately(folder.address, JSON.stringify({ url: gateway.url, disk_reserve_bytes: disks.files.reserveBytes }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew, outdated: log.guard.mended };
 }

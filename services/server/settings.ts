@@ -83,6 +83,11 @@ const SERVER = {
   natsUrl: setting("NATS_URL", NatsUrl, "a NATS to use in place of the embedded one"),
   databaseUrl: setting("DATABASE_URL", DatabaseUrl, "a Postgres to use in place of the embedded one"),
   replicas: setting("FIELDCAST_REPLICAS", whole(1, 5), "copies of a new log on a NATS cluster", 1),
+  diskReserveBytes: setting(
+    "FIELDCAST_DISK_RESERVE_BYTES",
+    whole(0, 2 ** 40),
+    "free space that only the event log may use; a tenth of the disk by default, up to 1 GiB",
+  ),
   corsOrigins: setting("FIELDCAST_CORS_ORIGINS", listOf(Origin), "origins that browsers may call from, or *"),
   logLevel: setting("FIELDCAST_LOG_LEVEL", oneOf(LOG_LEVELS), `one of ${LOG_LEVELS.join(", ")}`, "info"),
   heartbeatMs: setting("FIELDCAST_HEARTBEAT_MS", whole(10, 15_000), "the longest silence on a stream", 15_000),

@@ -1,4 +1,5 @@
 import { Refusal } from "#domain/decision.js";
+import type { Disk } from "../../process/reserve.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Metrics } from "../../telemetry/metrics.js";
 import type { Tracing } from "../../telemetry/tracing.js";
@@ -20,6 +21,7 @@ import { createDecoder } from "./decoder.js";
 import { createGaps } from "./gaps.js";
 import { consumeLive, createBackfill, type Receiver } from "./live-consumer.js";
 import { skimCommit } from "./skimming.js";
+import { watchStorage } from "./storage-fault.js";
 import { STREAM, type Store } from "./store.js";
 import { isWithin, type Stream, type StreamFilter, subjectOf } from "./streams.js";
 import { type Listener, Tail } from "./tail.js";
@@ -57,6 +59,8 @@ export interface EventLog {
   readonly guard: Guard;
   /** The newest commit that this process has passed to its listeners. */
   readonly position: number;
+  /** Why NATS stores nothing though it answers, if an append has shown that. */
+  storageFault(): string | undefined;
   /** The newest commit in the log, as of this call. */
   head(): Promise<number>;
   /** Undefined on a conflict, which is certain: these events are not in the log and never will be. */
@@ -90,6 +94,7 @@ export interface LogOptions {
   logger: Logger;
   metrics: Metrics;
   tracing?: Tracing;
+  disk?: Disk;
 }
 
 const eventsOf = (commits: Commit[]): RecordedEvent[] => commits.flatMap(({ events }) => events);
@@ -101,6 +106,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
   const gate = (): Promise<void> | undefined => (guard.isTrusted ? undefined : guard.check());
   const publishChecks = { gate, searchLast: gaps.searchLast };
   const decoder = createDecoder(store, upcastsOf, logger);
+  const storage = watchStorage(broker, store, () => tail.position.value);
   tail.listen(({ sequence }) => metrics.logPosition.set(sequence));
   /** By subject. The consumer often has a commit before its writer has the reply, and need not decode what is at hand. */
   const appending = new Map<string, { bytes: Buffer; at(sequence: number): Commit }>();
@@ -156,16 +162,20 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     id: store.logId,
     guard,
     head: store.head,
+    storageFault: storage.fault,
     readStored: (range) => readPages(range, true),
     listen: (listener) => tail.listen(listener),
     stop: async () => void (await Promise.all([consumer.stop(), guard.stop()])),
 
     async append({ stream, previous, events, encoded, receipts }) {
+      options.disk?.requireRoomForLog();
       const bytes = encodeCommit(stream, previous?.hash ?? null, encoded, receipts);
       const [subject, expected] = [subjectOf(stream), previous?.sequence ?? 0];
       const endTimer = metrics.appendSeconds.startTimer();
       const { reached } = guard;
-      const published = store.publish(subject, bytes, expected, publishChecks);
+      const published = store
+        .publish(subject, bytes, expected, publishChecks)
+        .catch((error) => storage.explain(error, subject, expected));
       const hash = hashOf(bytes);
       const at = (sequence: number): Commit => {
         const recorded = place(store.logId, stream, { sequence, hash }, events);

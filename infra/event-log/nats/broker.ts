@@ -13,6 +13,9 @@ const RETRY_PAUSE_MS = 25;
 /** A cluster drops a request while it elects a leader, so a question that has no answer yet is put again. */
 const ASK_AGAIN_MS = 300;
 const CUT_OFF_MS = 1000;
+/** A client is not told why a node has turned JetStream off. */
+export const FULL_DISK_ADVICE =
+  "If NATS is running, see whether its disk is full: it must then be given room and restarted.";
 
 /** A connection to NATS that rides out restarts and elections. */
 export interface Broker {
@@ -103,7 +106,8 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
         if (connection.isClosed() || performance.now() > giveUpAtMs) {
           const cause =
             error.api_error?.description ?? (error.code === "503" ? "JetStream does not answer" : error.message);
-          throw new Refusal("unavailable", `The event log is unreachable: ${cause}.`);
+          const advice = error.code === "503" || error.code === "LEADERLESS" ? ` ${FULL_DISK_ADVICE}` : "";
+          throw new Refusal("unavailable", `The event log is unreachable: ${cause}.${advice}`, { cause: error });
         }
         await pause(RETRY_PAUSE_MS);
       }

@@ -2,7 +2,7 @@ import { writeWhole } from "#infra/process/large-files.js";
 import { counted, progressLine, show } from "#infra/process/output.js";
 import { emptyChain, extend } from "../../audit/chain.js";
 import { closingLine, commitLine } from "../../audit/export-lines.js";
-import type { RemoteFlags } from "../remote.js";
+import { type RemoteFlags, serversDisk } from "../remote.js";
 import { commitsUpTo, newestCheckpoint } from "./server-log.js";
 
 export async function exportLog(file: string, flags: RemoteFlags): Promise<void> {
@@ -21,7 +21,7 @@ export async function exportLog(file: string, flags: RemoteFlags): Promise<void>
     }
     yield closingLine(checkpoint);
   }
-  await writeWhole(file, lines(), async () => {});
+  await writeWhole(file, lines(), async () => {}, serversDisk(flags));
   if (chain.runningHash !== checkpoint.running_hash) {
     throw new Error(
       `${file} is written, but the log is not what the server signed for. Run fieldcast audit verify on the file.`,

@@ -46,11 +46,7 @@ export function artifactRoutes(
   const sentBytes = metrics.counter("artifact_sent_bytes", "Bytes of stored artifacts that were sent.");
   return routes(ARTIFACTS_API, {
     async "POST /artifacts"({ c }) {
-      const { sha256, sizeBytes } = await blobs
-        .put(readArtifact(c.env.incoming, maxBytes))
-        .catch((error: NodeJS.ErrnoException) => {
-          throw error.code === "ENOSPC" ? new Refusal("too_large", "The server's disk has no room for it.") : error;
-        });
+      const { sha256, sizeBytes } = await blobs.put(readArtifact(c.env.incoming, maxBytes));
       return { sha256, size_bytes: sizeBytes };
     },
 

@@ -65,7 +65,8 @@ export function readForm(incoming: IncomingMessage, rules: FormRules, take: Take
       fail(new Refusal("invalid", `The multipart body is broken or cut off (${storable(messageOf(error), 200)}).`));
 
     parser.on("file", (field = "", part, name = "") => {
-      part.on("error", malformed);
+      // A taker that stops reading aborts the part, and its own error says why.
+      part.on("error", (error) => error.name === "AbortError" || malformed(error));
       if (hasFailed) return void part.resume();
       open.add(part.once("close", () => open.delete(part)));
       take(field, part, storable(name, 255).replace(/\p{Cc}/gu, "\ufffd"))?.catch(fail);

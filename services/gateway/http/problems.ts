@@ -2,6 +2,7 @@ import { STATUS_CODES } from "node:http";
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import type { ErrorHandler } from "hono";
 import { Refusal, type RefusalKind } from "#domain/decision.js";
+import { isOutOfSpace } from "#infra/process/disk.js";
 import { OPENING, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -42,8 +43,18 @@ export function problemResponse(status: number, detail: string, retryAfterSecond
   return new Response(JSON.stringify(problemOf(status, detail)), { status, headers });
 }
 
-export function answerErrors(logger: Logger): ErrorHandler<Env> {
-  return (error, c) => {
+/** While the disk is full, whatever is unavailable is so for that reason. */
+function withDiskAsCause(error: Error, whyDiskIsFull?: () => string | undefined): Error {
+  const isUnavailable = error instanceof Refusal && error.kind === "unavailable";
+  const detail = isOutOfSpace(error)
+    ? "The server's disk is full. Free some space on it."
+    : isUnavailable && whyDiskIsFull?.();
+  return detail ? new Refusal("unavailable", detail) : error;
+}
+
+export function answerErrors(logger: Logger, whyDiskIsFull?: () => string | undefined): ErrorHandler<Env> {
+  return (thrown, c) => {
+    const error = c.env.outgoing.headersSent ? thrown : withDiskAsCause(thrown, whyDiskIsFull);
     if (!(error instanceof Refusal)) {
       const { method, path } = c.req;
       logger.error({ err: error, method, path, correlationId: headerOf(c, "x-correlation-id") }, "A request failed");

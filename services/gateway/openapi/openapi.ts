@@ -172,7 +172,7 @@ export function refusalsOf({
       401: "The key is missing or not valid.",
       403: "The key's role may not do this.",
       429: "The key has made too many requests.",
-      503: "The log or the database is unreachable; try again after `Retry-After` seconds.",
+      503: "The log or the database is unreachable, or the disk is full; try again after `Retry-After` seconds.",
     }),
     ...refusals,
   };

@@ -16,6 +16,7 @@ const Health = named(
       log: ServiceHealth,
       log_files: v.optional(ServiceHealth),
       database: ServiceHealth,
+      disk: v.optional(ServiceHealth),
       event_broker: v.optional(ServiceHealth),
       oidc_issuer: v.optional(ServiceHealth),
       mirror: v.optional(ServiceHealth),
@@ -53,6 +54,7 @@ const HEALTH: Health = {
   services: {
     log: { status: "ok", details: "42 commits" },
     database: { status: "ok", details: "reachable" },
+    disk: { status: "ok", details: "81920.0 MB free" },
     event_broker: { status: "ok", details: "connected" },
     projections: {
       microscopes: { status: "ok", details: "0 commits behind", lag: 0, lag_seconds: 0, skipped_events: 0 },
@@ -86,7 +88,7 @@ export const PLATFORM_API = section("The server", {
     {
       summary: "Check the log, the database and the read models",
       details:
-        "503 only when the log is unreachable or damaged. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
+        "503 only when the log is unreachable or damaged, or its disk is full. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
       allow: "anyone",
       status: [200, 503],
       answer: Health,
@@ -99,7 +101,7 @@ export const PLATFORM_API = section("The server", {
       details: "For a load balancer. Unlike `/health` it never waits for the database.",
       allow: "anyone",
       answer: v.object({ status: v.literal("ready") }),
-      refusals: { 503: "The log is unreachable, or its index is being loaded." },
+      refusals: { 503: "The log is unreachable, its disk is full, or its index is being loaded." },
     },
     { answer: { status: "ready" } },
   ),

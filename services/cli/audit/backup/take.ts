@@ -2,7 +2,7 @@ import { megabytes } from "#infra/process/disk.js";
 import { writeWhole } from "#infra/process/large-files.js";
 import { counted, progressLine, show } from "#infra/process/output.js";
 import { readBackup } from "../../../audit/backup/backup-file.js";
-import { connect, type RemoteFlags } from "../../remote.js";
+import { connect, type RemoteFlags, serversDisk } from "../../remote.js";
 
 export type BackupFlags = RemoteFlags & { withoutKeys?: boolean };
 
@@ -17,9 +17,8 @@ export async function saveBackup(file: string, flags: BackupFlags): Promise<void
       yield chunk;
     }
   }
-  const { manifest, summary, sizeBytes } = await writeWhole(file, chunks(), (unfinished) =>
-    readBackup(unfinished, "Checked"),
-  );
+  const check = (unfinished: string) => readBackup(unfinished, "Checked");
+  const { manifest, summary, sizeBytes } = await writeWhole(file, chunks(), check, serversDisk(flags));
   const held = [manifest.secret_key && "the secret key", manifest.admin_key && "the admin key"].filter(Boolean);
   const answer = {
     file,
