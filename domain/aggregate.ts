@@ -42,6 +42,8 @@ export interface Aggregate<State, Event extends DomainEvent> {
   kind: string;
   /** Raise it when `State`, `evolve` or `factsOf` changes: snapshots and a stored index of another version are ignored. */
   stateVersion: number;
+  /** Every type that `evolve` knows. An entity whose log holds another is refused, since its state would be a guess. */
+  eventTypes: Readonly<Record<Event["type"], true>>;
   initialState(): State;
   /** Changes the state in place, so that an event costs the same however much is open. Never changes the event. */
   evolve(state: State, event: Event, stamp: Stamp): void;

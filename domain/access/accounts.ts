@@ -50,6 +50,7 @@ export const ACCOUNTS_ID = "all";
 export const accountsAggregate: Aggregate<Accounts, AccountEvent> = {
   kind: "accounts",
   stateVersion: 1,
+  eventTypes: { AccountDisabled: true, AccountEnabled: true, AccountOpened: true, PasswordReset: true },
   initialState: () => ({ byEmail: new Map(), serials: new Map(), nextSerialNumber: 0, disabledDevices: 0 }),
   evolve(accounts, event) {
     if (event.type === "AccountOpened") {

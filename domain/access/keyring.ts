@@ -29,6 +29,7 @@ export const KEYRING_ID = "keys";
 export const keyringAggregate: Aggregate<Keyring, KeyringEvent> = {
   kind: "access",
   stateVersion: 1,
+  eventTypes: { KeyIssued: true, KeyRevoked: true },
   initialState: () => ({ keys: new Map(), issued: 0 }),
   evolve(keyring, event, { timeMs }) {
     const { keys } = keyring;

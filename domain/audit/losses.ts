@@ -22,7 +22,10 @@ export interface LossAccepted {
 /** The restore steps run between the two. */
 export type LossEvent = LossAccepted | { type: "LogReopened"; epoch: number };
 
-export interface Losses extends Pick<LossAccepted, "missing" | "undecodable"> {
+export interface Losses {
+  missing: Span[];
+  /** Up to here an entity goes on past what it cannot read or apply, since a person has accepted that. */
+  acceptedUpTo: number;
   /** Rises with each accepted loss. What was known of the log in an earlier epoch no longer binds it. */
   epoch: number;
   unfinished?: LossAccepted;
@@ -31,14 +34,15 @@ export interface Losses extends Pick<LossAccepted, "missing" | "undecodable"> {
 export const lossesAggregate: Aggregate<Losses, LossEvent> = {
   kind: "log",
   stateVersion: 1,
-  initialState: () => ({ epoch: 0, missing: [], undecodable: [] }),
+  eventTypes: { LogReopened: true, LossAccepted: true },
+  initialState: () => ({ epoch: 0, missing: [], acceptedUpTo: 0 }),
   evolve(losses, event) {
     if (event.type === "LossAccepted") {
       losses.unfinished = event;
       return;
     }
-    const { missing, undecodable } = losses.unfinished ?? losses;
-    Object.assign(losses, { epoch: event.epoch, missing, undecodable, unfinished: undefined });
+    const { missing = losses.missing, endedAt = losses.acceptedUpTo } = losses.unfinished ?? {};
+    Object.assign(losses, { epoch: event.epoch, missing, acceptedUpTo: endedAt, unfinished: undefined });
   },
 };
 

@@ -5,6 +5,15 @@ import { evolveJob, type HasJob, type JobEvent } from "./job.js";
 export const flightJobAggregate: Aggregate<HasJob, JobEvent> = {
   kind: "flight-detection",
   stateVersion: 1,
+  eventTypes: {
+    DetectionDiscarded: true,
+    DetectionFailed: true,
+    DetectionFinished: true,
+    DetectionProgressed: true,
+    DetectionStarted: true,
+    DetectionStopped: true,
+    FrameAnnotated: true,
+  },
   initialState: () => ({}),
   evolve: evolveJob,
 };

@@ -31,6 +31,18 @@ export const runOf = (mediaId: string, run: number): FactKey<true> => factKey("d
 export const mediaAggregate: Aggregate<Media, MediaEvent> = {
   kind: "media",
   stateVersion: 1,
+  eventTypes: {
+    DetectionDiscarded: true,
+    DetectionFailed: true,
+    DetectionFinished: true,
+    DetectionProgressed: true,
+    DetectionStarted: true,
+    DetectionStopped: true,
+    FrameAnnotated: true,
+    MediaCleared: true,
+    MediaDeleted: true,
+    MediaStored: true,
+  },
   initialState: () => ({}),
   evolve(media, event, stamp) {
     if (event.type === "MediaStored") media.file = event;

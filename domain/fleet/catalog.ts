@@ -17,6 +17,20 @@ export const CATALOG_ID = "all";
 export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
   kind: "releases",
   stateVersion: 1,
+  eventTypes: {
+    DeviceJoined: true,
+    DeviceLeft: true,
+    OutcomeNoted: true,
+    ReleasePublished: true,
+    ReleaseRenumbered: true,
+    ReleaseWithdrawn: true,
+    RolloutCompleted: true,
+    RolloutPaused: true,
+    RolloutResumed: true,
+    RolloutStopped: true,
+    RolloutSuperseded: true,
+    WaveOpened: true,
+  },
   initialState: () => ({
     releases: new Map(),
     channels: new Map(),

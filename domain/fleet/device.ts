@@ -28,6 +28,7 @@ export interface Device {
 export const deviceAggregate: Aggregate<Device, DeviceEvent> = {
   kind: "device",
   stateVersion: 1,
+  eventTypes: { StepReported: true, VersionsReported: true },
   initialState: () => ({}),
   evolve(device, event) {
     if (event.type === "VersionsReported") device.inventory = event;

@@ -41,6 +41,14 @@ export const archiveKey = (id: string): FactKey<RouteArchived> => factKey("archi
 export const jobQueueAggregate: Aggregate<JobQueue, JobEvent> = {
   kind: "maps",
   stateVersion: 1,
+  eventTypes: {
+    MapJobStarted: true,
+    RegionFinished: true,
+    RegionProgressed: true,
+    RegionRequested: true,
+    RouteArchived: true,
+    RouteCreated: true,
+  },
   initialState: () => ({ region: new Map(), archive: new Map() }),
   evolve,
   factsOf,

@@ -55,6 +55,7 @@ export function copyKey(address: TileAddress, revision: number): FactKey<Copy> {
 export const sheetAggregate: Aggregate<Record<string, never>, TileStored> = {
   kind: "tiles",
   stateVersion: 1,
+  eventTypes: { TileStored: true },
   initialState: () => ({}),
   evolve() {},
   factsOf: ({ type: _, ...copy }) => [fact(copyKey(copy, copy.revision), copy)],

@@ -14,6 +14,7 @@ export interface AgentLogged {
 export const agentLogAggregate: Aggregate<null, AgentLogged> = {
   kind: "agent-log",
   stateVersion: 1,
+  eventTypes: { AgentLogged: true },
   initialState: () => null,
   evolve() {},
 };

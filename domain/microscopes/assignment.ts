@@ -15,6 +15,7 @@ export interface Agent {
 export const agentAggregate: Aggregate<Agent, AgentEvent> = {
   kind: "agent",
   stateVersion: 1,
+  eventTypes: { SessionAssigned: true },
   initialState: () => ({}),
   evolve(agent, event) {
     if (event.type === "SessionAssigned") agent.latest = event.opening;

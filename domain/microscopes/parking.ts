@@ -45,6 +45,7 @@ export const PARKING_ID = "results";
 export const parkingAggregate: Aggregate<Parking, ParkingEvent> = {
   kind: "parking",
   stateVersion: 1,
+  eventTypes: { ParkedResultApplied: true, ParkedResultDiscarded: true, ResultParked: true },
   initialState: () => ({ waiting: new Map(), sizeBytes: 0, lastNumber: 0 }),
   evolve(parking, event, { timeMs, eventId, correlationId }) {
     if (event.type === "ResultParked") {

@@ -17,10 +17,12 @@ let evolved = 0;
 const tally = {
   kind: "tally",
   stateVersion: 1,
+  eventTypes: { Counted: true },
   initialState: () => ({ count: 0 }),
-  evolve(state) {
+  evolve(state, { fails }) {
     evolved += 1;
     state.count += 1;
+    if (fails === "evolve") throw new Error("evolve failed");
   },
   factsOf: ({ name }) => (name ? [fact(factKey("name", name), true)] : []),
 };
@@ -155,6 +157,37 @@ test("a repeat gets the first answer, even if that was a part of the state that 
 test("JetStream itself refuses to delete or purge the log", async () => {
   await assert.rejects(one.broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
   await assert.rejects(one.broker.admin.streams.purge("FIELDCAST"), /not permitted/);
+});
+
+test("an entity with a commit that it cannot fold refuses by name, in a process that holds it and in a new one", async () => {
+  const event = { id: "e", type: "Counted", version: 1, time: "2026-03-02T09:00:00.000Z", data: {} };
+  const commitOf = (changes) =>
+    JSON.stringify({ format: 1, events: [{ ...event, actor: "a", commandId: "c", correlationId: "c", ...changes }] });
+  const cases = [
+    ["garbled", "{not a commit", /^tally\/garbled cannot be read \(commit \d+: .*accept-loss/],
+    ["unknown", commitOf({ type: "Uncounted" }), /^tally\/unknown was written by a newer .*unknown event Uncounted/],
+    ["inherited", commitOf({ type: "toString" }), /unknown event toString/],
+    ["newer", commitOf({ version: 2 }), /^tally\/newer was written by a newer .*version 2 of Counted/],
+    ["unfit", commitOf({ data: { fails: "evolve" } }), /^tally\/unfit cannot be read \(commit \d+: evolve failed/],
+  ];
+  assert.equal(one.unreadable.health().status, "ok");
+  for (const [id, bytes] of cases) {
+    await count(one, id);
+    await one.broker.jetstream.publish(`events.tally.${id}`, bytes);
+  }
+  const later = await open();
+  await later.index.lookUp([], await later.log.head());
+  assert.match(later.unreadable.health().details, /^4 entities are refused/, "before any is asked for");
+  for (const store of [one, later]) {
+    for (const [id, , message] of cases) {
+      await assert.rejects(count(store, id), { kind: "unavailable", message });
+      await assert.rejects(store.entities.read(tally, id, FRESH), { kind: "unavailable", message });
+    }
+    assert.equal(store.unreadable.health().status, "degraded");
+    assert.match(store.unreadable.health().details, /^5 entities are refused/);
+  }
+  assert.equal(await count(later, "unaffected"), 1);
+  await later.stop();
 });
 
 test.run();

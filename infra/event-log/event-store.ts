@@ -6,6 +6,7 @@ import type { Metrics } from "../telemetry/metrics.js";
 import type { Tracing } from "../telemetry/tracing.js";
 import { createEntities, type Entities } from "./entities/entities.js";
 import { snapshotsIn } from "./entities/snapshots.js";
+import { createUnreadable, type Unreadable } from "./entities/unreadable.js";
 import { type FactIndex, openFactIndex } from "./facts/fact-index.js";
 import { segmentsIn } from "./facts/fact-segments.js";
 import { noGuard, openGuard } from "./guard/guard.js";
@@ -48,6 +49,7 @@ export interface EventStore {
   log: EventLog;
   index: FactIndex;
   entities: Entities;
+  unreadable: Unreadable;
   witnesses: Witnesses;
   /** A bucket whose loss costs only time. */
   derivedBucket(name: string, maxAgeMs?: number): Promise<Bucket>;
@@ -99,10 +101,12 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     // With a NATS of one's own, a process of an earlier release may still be using it.
     if (embedded) await removeBucket(broker, `fieldcast_${FORMER_INDEX}`);
+    const unreadable = createUnreadable(log, logger, metrics);
     const index = openFactIndex({
       log,
       segments: segmentsIn(await derivedBucket("facts"), options.aggregates),
       factsOf: ({ stream, body }) => aggregates.get(stream.kind)?.factsOf?.(body, stream.entityId) ?? [],
+      isReadable: (commit) => !unreadable.inspect(commit, aggregates.get(commit.stream.kind)),
       logger,
       metrics,
     });
@@ -110,7 +114,8 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       broker,
       log,
       index,
-      entities: createEntities({ log, index, snapshots, logger, metrics, nowMs }),
+      entities: createEntities({ log, index, snapshots, unreadable, logger, metrics, nowMs }),
+      unreadable,
       witnesses: witnessesIn(marks, log, stored.isOfEarlierRelease),
       derivedBucket,
       async openUnguarded(epoch) {

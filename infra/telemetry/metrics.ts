@@ -23,6 +23,7 @@ export interface Metrics extends MetricMakers {
   logPosition: Gauge;
   logDamaged: Gauge;
   cachedEntities: Gauge;
+  unreadableEntities: Gauge;
   indexLag: Gauge;
   projectionLag: Gauge<"projection">;
   projectionLagSeconds: Gauge<"projection">;
@@ -64,6 +65,7 @@ export function createMetrics(): Metrics {
     logPosition: gauge("log_position", "The newest commit that this process has seen."),
     logDamaged: gauge("log_damaged", "1 while the log lacks commits that it once had, and no command is taken."),
     cachedEntities: gauge("cached_entities", "Entities held in memory."),
+    unreadableEntities: gauge("unreadable_entities", "Entities with a commit that this release cannot read."),
     indexLag: gauge("index_lag_commits", "Commits whose facts are not yet in the index."),
     projectionLag: gauge("projection_lag_commits", "Commits that a read model has yet to apply.", "projection"),
     projectionLagSeconds: gauge(

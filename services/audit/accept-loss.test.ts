@@ -1,10 +1,12 @@
 import * as assert from "node:assert/strict";
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { silent } from "#harness/audited-log.js";
 import { commitOf, cutBefore, flipBitOf } from "#harness/damaged-log.js";
 import { fieldcast } from "#harness/processes.js";
 import { serverFor, TestServer } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
 
 const test = tests();
 const server = serverFor(test, { args: ["--roles", "gateway,dispatcher,projector"] });
@@ -154,6 +156,20 @@ test("a hole that is accepted stays accepted, in an export and through a restore
   await server.start();
   await assertWholeAgain(was);
   assert.equal((await server.get("/health")).status, "healthy");
+});
+
+test("an entity with a message that is no commit is refused and shown by health, until that loss is accepted", async () => {
+  const { sessionId } = await server.session();
+  const broker = await connectBroker(server.natsUrl, silent);
+  await broker.jetstream.publish(`events.session.${sessionId}`, "garbled").finally(() => broker.close());
+  const { status, body } = await server.ask("POST", `/sessions/${sessionId}/pause`);
+  assert.deepEqual([status, body.detail.startsWith(`session/${sessionId} cannot be read`)], [503, true]);
+  const health = await server.get("/health");
+  assert.deepEqual([health.status, health.services.entities.status], ["degraded", "degraded"]);
+  assert.equal(await server.metric("fieldcast_unreadable_entities"), 1);
+  assert.equal((await server.cli("audit", "accept-loss")).status, 0);
+  assert.equal((await server.post(`/sessions/${sessionId}/pause`)).status, "paused");
+  assert.equal(await server.metric("fieldcast_unreadable_entities"), 0);
 });
 
 test.run();

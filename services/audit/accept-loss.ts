@@ -32,8 +32,11 @@ export async function acceptLoss(
 ): Promise<AcceptedLoss> {
   const { guard } = store.log;
   const { damage } = guard;
-  if (!damage) throw new Refusal("conflict", "No loss is known in the event log, so there is none to accept.");
-  const epoch = Math.max(Date.now(), guard.epoch + 1, (damage.claim?.epoch ?? 0) + 1);
+  const broken = store.unreadable.firstBroken();
+  if (!damage && !broken)
+    throw new Refusal("conflict", "No loss is known in the event log, so there is none to accept.");
+  const description = damage?.description ?? `Commit ${broken} of the event log cannot be read.`;
+  const epoch = Math.max(Date.now(), guard.epoch + 1, (damage?.claim?.epoch ?? 0) + 1);
   const unguarded = await store.openUnguarded(epoch);
   const { log, index, entities } = unguarded;
   const record = (event: LossEvent): Promise<void> =>
@@ -46,13 +49,15 @@ export async function acceptLoss(
   try {
     const endedAt = await log.head();
     const { streams, ...lost } = await survey(log, endedAt, steps, stopped);
-    const reached = Math.max(endedAt, damage.claim?.sequence ?? 0);
-    const loss: LossAccepted = { type: "LossAccepted", description: damage.description, endedAt, reached, ...lost };
+    const reached = Math.max(endedAt, damage?.claim?.sequence ?? 0);
+    const loss: LossAccepted = { type: "LossAccepted", description, endedAt, reached, ...lost };
     await record(loss);
     // The index is made anew, which on a long log takes longer than a command would wait.
     await retry(() => index.lookUp([], log.position), { backoff: { firstMs: 100, maxMs: 1000 }, signal: stopped });
     const reports = await runSteps(entities, streams, steps, stopped);
     await record({ type: "LogReopened", epoch });
+    // So that this process is not ready again until it has opened the log anew.
+    await guard.check().catch(() => {});
     return { loss, reports };
   } finally {
     await unguarded.stop();

@@ -129,7 +129,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const hub = createHub({ log, metrics, heartbeatMs: settings.heartbeatMs });
   keep({ stop: async () => hub.stop() });
   void log.guard.halted.then(hub.endAll);
-  const health: HealthChecks = new Map();
+  const health: HealthChecks = new Map([["entities", store.unreadable.health]]);
   const checkDisk = createDiskCheck(disks, log.storageFault, metrics);
   health.set("disk", checkDisk);
   const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };

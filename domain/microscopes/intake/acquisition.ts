@@ -29,6 +29,7 @@ export interface Acquisition {
 export const acquisitionAggregate: Aggregate<Acquisition, AcquisitionEvent> = {
   kind: "acquisition",
   stateVersion: 1,
+  eventTypes: { AcquisitionClaimed: true, AcquisitionJoined: true, ItemDeleted: true, ItemsRecorded: true },
   initialState: () => ({ changes: 0, deleted: new Set() }),
   factsOf: (event) => (event.type === "ItemsRecorded" ? event.items.flatMap(factsOfItem) : []),
   evolve(acquisition, event) {

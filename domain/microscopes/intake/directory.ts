@@ -22,6 +22,7 @@ export const DIRECTORY_ID = "acquisitions";
 export const directoryAggregate: Aggregate<Directory, DirectoryEvent> = {
   kind: "directory",
   stateVersion: 2,
+  eventTypes: { AcquisitionHeld: true, AcquisitionListed: true },
   initialState: () => ({ joined: new Map(), held: new Map() }),
   evolve({ joined, held }, event) {
     const { agentId, acquisitionUuid } = event;

@@ -1,12 +1,15 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
 import { overlaps } from "#domain/audit/losses.js";
 import { Refusal } from "#domain/decision.js";
+import { storable } from "../../input/text.js";
+import { messageOf } from "../../process/errors.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Commit } from "../log/commit.js";
 import type { Mark } from "../log/cursor.js";
 import type { EventLog } from "../log/log.js";
 import { isWithin, type Stream, streamName } from "../log/streams.js";
 import type { Snapshots } from "./snapshots.js";
+import type { Unreadable } from "./unreadable.js";
 
 /** A snapshot is taken once the log since the last is this large, or as large as that snapshot if it was larger. */
 const SNAPSHOT_EVERY_BYTES = 2 ** 20;
@@ -14,6 +17,7 @@ const SNAPSHOT_EVERY_BYTES = 2 ** 20;
 export interface EntitySources {
   log: EventLog;
   snapshots: Snapshots;
+  unreadable: Unreadable;
   logger: Logger;
 }
 
@@ -36,7 +40,8 @@ export class Entity<State, Event extends DomainEvent> {
   #missed = 0;
   #spare?: Draft<State>;
   #bytesToSnapshot = SNAPSHOT_EVERY_BYTES;
-  #needsNewerRelease?: string;
+  /** Set for good by a commit that it cannot fold. */
+  #refusal?: string;
 
   constructor(aggregate: Aggregate<State, Event>, entityId: string, sources: EntitySources) {
     this.aggregate = aggregate;
@@ -51,7 +56,7 @@ export class Entity<State, Event extends DomainEvent> {
 
   /** Whether `state` may be read with no `load` first. */
   get isReady(): boolean {
-    return this.#loaded && !this.#needsNewerRelease;
+    return this.#loaded && !this.#refusal;
   }
 
   async load(): Promise<void> {
@@ -61,12 +66,13 @@ export class Entity<State, Event extends DomainEvent> {
       });
       await this.#loading;
     }
-    if (this.#needsNewerRelease) throw new Refusal("unavailable", this.#needsNewerRelease);
+    this.#refuseIfUnreadable();
   }
 
   /** Brings it up to the log as of this call. */
   async refresh(): Promise<void> {
     await this.#readUpTo(await this.#sources.log.lastOf(this.stream, this.sequence > 0));
+    this.#refuseIfUnreadable();
   }
 
   /** Takes the entity's commits in the order of the log. A repeat is ignored. */
@@ -87,6 +93,10 @@ export class Entity<State, Event extends DomainEvent> {
   returnDraft({ state, basedOn }: Draft<State>, commit?: Commit): void {
     if (commit) this.#apply(commit);
     this.#spare = { state, basedOn: commit ? markOf(commit) : basedOn };
+  }
+
+  #refuseIfUnreadable(): void {
+    if (this.#refusal) throw new Refusal("unavailable", this.#refusal);
   }
 
   async #load(): Promise<void> {
@@ -130,16 +140,16 @@ export class Entity<State, Event extends DomainEvent> {
   #apply(commit: Commit): void {
     if (commit.sequence <= this.sequence) return;
     const spare = this.#spare?.basedOn?.sequence === this.last?.sequence ? this.#spare : undefined;
-    if (commit.unreadable?.newer) {
-      this.#needsNewerRelease = `${streamName(this.stream)} was written by a newer Fieldcast (${commit.unreadable.reason}); upgrade this one.`;
-    }
-    for (const { body, stamp, cursor } of commit.events) {
+    const { unreadable, logger } = this.#sources;
+    this.#refusal ??= unreadable.inspect(commit, this.aggregate);
+    for (const { body, stamp, cursor } of this.#refusal ? [] : commit.events) {
       try {
         this.aggregate.evolve(this.state, body as Event, stamp);
         if (spare) this.aggregate.evolve(spare.state, body as Event, stamp);
       } catch (error) {
         this.#spare = undefined;
-        this.#sources.logger.error({ err: error, cursor }, "Skipped an event that its entity cannot apply");
+        logger.error({ err: error, cursor }, "An entity cannot apply one of its events");
+        this.#refusal ??= unreadable.note(commit, { reason: storable(messageOf(error), 200), newer: false });
       }
     }
     this.last = markOf(commit);
@@ -149,7 +159,7 @@ export class Entity<State, Event extends DomainEvent> {
   }
 
   #snapshotIfDue(): void {
-    if (this.#bytesToSnapshot > 0 || !this.last || this.#needsNewerRelease) return;
+    if (this.#bytesToSnapshot > 0 || !this.last || this.#refusal) return;
     const { sizeBytes, saved } = this.#sources.snapshots.save(this.#snapshotName(), this.last, this.state);
     this.#bytesToSnapshot = Math.max(SNAPSHOT_EVERY_BYTES, sizeBytes);
     saved.catch((error: unknown) => this.#sources.logger.warn({ err: error }, "Could not save a snapshot"));

@@ -27,6 +27,7 @@ async function open(nats, options = { embedded: nats }, changes = {}) {
   opened.shelf = {
     kind: "shelf",
     stateVersion: 1,
+    eventTypes: { Put: true },
     initialState: () => ({}),
     evolve() {},
     factsOf({ keys, value }) {

@@ -33,17 +33,20 @@ export interface FactIndexOptions {
   log: EventLog;
   segments: Segments;
   factsOf(event: RecordedEvent): Fact[];
+  /** Is shown every commit that is indexed. */
+  isReadable(commit: Commit): boolean;
   logger: Logger;
   metrics: Metrics;
 }
 
-export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactIndexOptions): FactIndex {
+export function openFactIndex(options: FactIndexOptions): FactIndex {
+  const { log, segments, factsOf, isReadable, logger, metrics } = options;
   const position = new Watermark(0);
   const readFact = createFactReader(log, factsOf);
   const unstored: Segment[] = [];
   let places = new FactPlaces();
   let builder: SegmentBuilder | undefined;
-  /** False once it has met a commit of a newer release, whose facts it cannot know and must not vouch for. */
+  /** False once it has met a commit whose facts it cannot know, and must not vouch for. Each start then meets it again. */
   let isWhole = true;
 
   /** Follows the chain for as far as it is whole, and says where it ends. */
@@ -68,7 +71,7 @@ export function openFactIndex({ log, segments, factsOf, logger, metrics }: FactI
     const keyHashes = [...factsOfCommit(commit, factsOf, complain).keys()].map(hashOfKey);
     for (const keyHash of keyHashes) places.add(keyHash, sequence);
     const segment = into.add(commit, keyHashes);
-    if (commit.unreadable?.newer) isWhole = false;
+    if (!isReadable(commit)) isWhole = false;
     if (segment && isWhole) unstored.push(segment);
   }
 

@@ -19,6 +19,7 @@ const program = findNatsServer(temporaryFolder(), silent);
 const tally = {
   kind: "tally",
   stateVersion: 1,
+  eventTypes: { Counted: true },
   initialState: () => ({ count: 0 }),
   evolve: (state) => void state.count++,
 };

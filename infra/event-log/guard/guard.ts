@@ -1,4 +1,4 @@
-import { type Losses, lossesAggregate } from "#domain/audit/losses.js";
+import type { Losses } from "#domain/audit/losses.js";
 import { Refusal } from "#domain/decision.js";
 import { pause, shareFresh } from "../../process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "../../process/worker.js";
@@ -201,10 +201,9 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
 
 /** For a restore, and for the acceptance of a loss: they work on the log as it is, whatever it lacks. */
 export function noGuard(epoch = 0): Guard {
-  const everything: Losses["missing"] = [[1, Infinity]];
   return {
     epoch,
-    losses: { ...lossesAggregate.initialState(), missing: everything },
+    losses: { epoch, missing: [[1, Infinity]], acceptedUpTo: Infinity },
     halted: new Promise(() => {}),
     mended: new Promise(() => {}),
     isTrusted: true,

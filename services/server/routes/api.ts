@@ -14,6 +14,7 @@ const Health = named(
     timestamp: Timestamp,
     services: v.object({
       log: ServiceHealth,
+      entities: v.optional(ServiceHealth),
       log_files: v.optional(ServiceHealth),
       database: ServiceHealth,
       disk: v.optional(ServiceHealth),

@@ -30,6 +30,7 @@ for (const file of files) {
     const { server, reads, key, repeat, events, cursor, stop } = await openStoredLog(`${FOLDER}/${file}`);
     try {
       assert.deepEqual((await server.readModels()).skipped_events, []);
+      assert.equal((await server.get("/health")).services.entities.status, "ok");
       for (const { path, answer } of reads) assert.deepEqual(narrowed(await server.get(path), answer), answer, path);
       assert.deepEqual(
         [(await server.all("/events")).length, (await server.get(`/events?after=${cursor}`)).items.length],
