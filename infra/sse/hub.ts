@@ -79,13 +79,21 @@ export function createHub({
   }, heartbeatMs);
 
   const stopListening = log.listen(({ stream, sequence, events }: Commit) => {
+    const failures: unknown[] = [];
     for (const scope of [undefined, stream.kind, streamName(stream)]) {
       for (const { feed, channel } of live.get(scope)?.values() ?? []) {
-        // Replay sends the end, since it knows how to wait for a slow reader.
-        if (feed.isOverAfter && events.some(feed.isOverAfter)) channel.dismiss(sequence - 1);
-        else channel.add(sequence, events.map(feed.frameOf).join(""));
+        try {
+          // Replay sends the end, since it knows how to wait for a slow reader.
+          if (feed.isOverAfter && events.some(feed.isOverAfter)) channel.dismiss(sequence - 1);
+          else channel.add(sequence, events.map(feed.frameOf).join(""));
+        } catch (error) {
+          // Its readers replay this commit, and are sent away with an error if it fails again. None goes on past it.
+          channel.dismiss(sequence - 1);
+          failures.push(error);
+        }
       }
     }
+    if (failures.length > 0) throw failures[0];
   });
 
   /** Joins at once, so the caller must have sent everything up to the log's position. Resolves with where it left. */
