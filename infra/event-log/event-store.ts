@@ -67,7 +67,9 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     const { replicas, embedded, logger, metrics, isRestoring, nowMs = Date.now } = options;
     const aggregates = new Map(options.aggregates.map((aggregate) => [aggregate.kind, aggregate]));
     const stored = await openStore(broker, replicas, isRestoring);
-    const marks = await openBucket(broker, { name: `fieldcast_${MARKS}`, replicas, isDerived: true });
+    // A process that lacks the setting must not add a bucket of one replica to a replicated log.
+    const copies = { replicas, newReplicas: stored.replicas };
+    const marks = await openBucket(broker, { name: `fieldcast_${MARKS}`, ...copies, isDerived: true });
     const mark = { path: options.markFile, source: embedded ? "embedded" : sourceOf(options.url) };
     const guard = isRestoring
       ? noGuard(options.epoch)
@@ -88,7 +90,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     const derivedBucket = async (name: string, maxAgeMs?: number): Promise<Bucket> => {
       const bucket = await openBucket(broker, {
         name: `fieldcast_${name}`,
-        replicas,
+        ...copies,
         maxAgeMs,
         isDerived: true,
         unsynced: embedded !== undefined,
@@ -128,7 +130,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
           epoch,
         });
       },
-      durableBucket: (name) => openBucket(broker, { name: `fieldcast_${name}`, replicas }),
+      durableBucket: (name) => openBucket(broker, { name: `fieldcast_${name}`, ...copies }),
       async stop() {
         await index.stop().catch((error: unknown) => logger.warn({ err: error }, "Could not store the index"));
         await Promise.all([log.stop(), broker.close()]);

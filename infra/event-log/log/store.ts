@@ -4,6 +4,7 @@ import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
 import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
+import { requireReplicas } from "../nats/replicas.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 
@@ -63,6 +64,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
       `The JetStream stream ${STREAM} has a limit on age, count or size, which would drop history. Remove it.`,
     );
   }
+  requireReplicas(config, replicas);
   const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
   const lastOn: Store["lastOn"] = (subject) => get({ last_by_subj: subject });
   const send = (subject: string, bytes: Uint8Array, lastSubjectSequence: number): Promise<PubAck | undefined> =>

@@ -2,13 +2,17 @@ import { hash } from "node:crypto";
 import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from "nats";
 import { type Broker, ignoring } from "./broker.js";
 import { requestAll } from "./bulk-requests.js";
+import { requireReplicas } from "./replicas.js";
 
 /** Earlier releases kept each fact under a key of its own in this bucket, and NATS holds every key in memory. */
 export const FORMER_INDEX = "index";
 
 export interface BucketOptions {
   name: string;
+  /** The least that it may have. */
   replicas: number;
+  /** For one that has to be made, if that is to have more. */
+  newReplicas?: number;
   /** Marks it as one that a backup leaves out. */
   isDerived?: boolean;
   /** Skips the fsync of each write. Only for what can be derived again, and only on a single server from 2.12 on. */
@@ -56,9 +60,10 @@ export function bucketConfig(options: BucketOptions): Partial<StreamConfig> & { 
 
 export async function openBucket(broker: Broker, options: BucketOptions): Promise<Bucket> {
   const { name, keyPrefix = "" } = options;
-  const config = bucketConfig(options);
+  const config = bucketConfig({ ...options, replicas: options.newReplicas ?? options.replicas });
   const { kv, isDirect } = await broker.call(async () => {
     const existing = await broker.admin.streams.info(`KV_${name}`).catch(ignoring("noStream"));
+    if (existing) requireReplicas(existing.config, options.replicas);
     // Earlier releases did not mark their buckets.
     if (existing && options.isDerived && !existing.config.metadata?.fieldcast_derived)
       await broker.admin.streams.update(`KV_${name}`, { metadata: config.metadata });
