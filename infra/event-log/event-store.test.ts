@@ -9,6 +9,7 @@ import { startNats } from "../embedded/nats.js";
 import { createMetrics } from "../telemetry/metrics.js";
 import { FRESH } from "./entities/entities.js";
 import { openEventStore } from "./event-store.js";
+import { openBucket } from "./nats/buckets.js";
 
 const test = tests();
 const logger = pino({ level: "silent" });
@@ -82,6 +83,31 @@ test("a commit closes at 512 KiB, and a command that fits no commit is refused a
   assert.ok((await commitsOf("large")).every(({ sizeBytes }) => sizeBytes <= 512 * 1024));
 });
 
+test("a command that throws at any stage, or overfills the commit with its answer, fails alone and leaves no trace", async () => {
+  const fail = (stage) => () => {
+    throw new Error(`${stage} failed`);
+  };
+  const faults = {
+    needs: { needs: fail("needs") },
+    decide: { decide: fail("decide") },
+    encoding: { decide: () => accept({ type: "Counted", toJSON: fail("encoding") }) },
+    evolve: { decide: () => accept({ type: "Counted" }, { type: "Counted", fails: "evolve" }) },
+    answer: { answer: fail("answer") },
+    "This would store": { answer: () => "x".repeat(2 ** 20) },
+  };
+  const sound = { decide: () => accept({ type: "Counted" }), answer: (state) => state.count };
+  const send = (fault) =>
+    one.entities
+      .execute(tally, "mixed", { actor: "test", requestId: randomUUID(), fingerprint: "f" }, { ...sound, ...fault })
+      .catch(({ message }) => message.replace(/ (failed|\d.*)$/, ""));
+  const answers = await Promise.all(Object.values(faults).flatMap((fault) => [send(fault), send(), send(fault)]));
+  assert.deepEqual(
+    answers,
+    Object.keys(faults).flatMap((stage, n) => [stage, n + 1, stage]),
+  );
+  assert.equal((await other.entities.read(tally, "mixed", FRESH)).count, 6);
+});
+
 test("two processes on one entity never both take the last place, and its commits form a hash chain", async () => {
   const turns = async (store) => {
     const answers = [];
@@ -152,6 +178,18 @@ test("a repeat gets the first answer, even if that was a part of the state that 
   await ask();
   await count(one, "answered");
   assert.deepEqual(await ask(), { count: 1 });
+});
+
+test("a log or a bucket with fewer replicas than the setting asks for is refused by name", async () => {
+  const opening = openEventStore({ url: nats.url, replicas: 3, aggregates: [], logger, metrics: createMetrics() });
+  await assert.rejects(
+    opening.then((store) => store.stop()),
+    /stream FIELDCAST has 1 of the 3 replicas that FIELDCAST_REPLICAS asks for/,
+  );
+  await assert.rejects(
+    openBucket(one.broker, { name: "fieldcast_snapshots", replicas: 3 }),
+    /stream KV_fieldcast_snapshots has 1 of the 3 replicas/,
+  );
 });
 
 test("JetStream itself refuses to delete or purge the log", async () => {

@@ -36,6 +36,8 @@ interface Waiting<State, Event> {
 export class CommandQueue<State, Event extends DomainEvent> {
   #waiting: Waiting<State, Event>[] = [];
   #running = false;
+  /** In the next group. */
+  #mostCommands = MAX_GROUP_COMMANDS;
   #entity: Entity<State, Event>;
   #sources: QueueSources;
 
@@ -84,21 +86,16 @@ export class CommandQueue<State, Event extends DomainEvent> {
 
   /** False if the entity had moved on, so that the same commands must be decided again. */
   async #commitGroup(): Promise<boolean> {
-    const { log, nowMs } = this.#sources;
-    const { aggregate, stream } = this.#entity;
+    const { log } = this.#sources;
+    const { stream } = this.#entity;
     const draft = this.#entity.takeDraft();
     const expected = draft.basedOn?.sequence ?? 0;
-    const candidates = this.#waiting.slice(0, MAX_GROUP_COMMANDS);
-    const known = await this.#lookUp(candidates, draft.state, expected);
+    const { candidates, keys } = this.#candidatesFor(draft.state);
+    const known = await this.#lookUp(candidates, keys, expected);
+    const decided = this.#decide(candidates, draft.state, known);
+    if (!decided) return true;
 
-    const group = new Group({ aggregate, entityId: stream.entityId, state: draft.state, known, nowMs: nowMs() });
-    const verdicts: Verdict[] = [];
-    for (const { origin, command } of candidates) {
-      const verdict = group.add(origin, command);
-      if (!verdict) break;
-      verdicts.push(verdict);
-    }
-
+    const { group, verdicts } = decided;
     const { events, encoded, receipts } = group;
     const commit =
       events.length > 0 ? await log.append({ stream, previous: draft.basedOn, events, encoded, receipts }) : undefined;
@@ -111,9 +108,51 @@ export class CommandQueue<State, Event extends DomainEvent> {
     return true;
   }
 
-  async #lookUp(candidates: Waiting<State, Event>[], state: State, expected: number): Promise<Map<string, Known>> {
+  /** The commands of the next group, and the facts that they need. One that cannot name its facts is rejected. */
+  #candidatesFor(state: State): { candidates: Waiting<State, Event>[]; keys: Set<string> } {
+    const keys = new Set<string>();
+    const candidates: Waiting<State, Event>[] = [];
+    for (const waiting of this.#waiting.slice(0, this.#mostCommands)) {
+      try {
+        for (const key of factsNeeded(state, waiting.origin, waiting.command)) keys.add(key);
+        candidates.push(waiting);
+      } catch (error) {
+        this.#waiting.splice(candidates.length, 1);
+        waiting.reject(error);
+      }
+    }
+    this.#mostCommands = MAX_GROUP_COMMANDS;
+    return { candidates, keys };
+  }
+
+  /**
+   * Undefined if a command threw after it had begun to change the state, which is then of no more use. The commands
+   * before it are decided again as a group of their own. Once it is the first and throws, it alone is rejected.
+   */
+  #decide(
+    candidates: Waiting<State, Event>[],
+    state: State,
+    known: Map<string, Known>,
+  ): { group: Group<State, Event>; verdicts: Verdict[] } | undefined {
+    const { aggregate, stream } = this.#entity;
+    const group = new Group({ aggregate, entityId: stream.entityId, state, known, nowMs: this.#sources.nowMs() });
+    const verdicts: Verdict[] = [];
+    try {
+      for (const { origin, command } of candidates) {
+        const verdict = group.add(origin, command);
+        if (!verdict) break;
+        verdicts.push(verdict);
+      }
+      return { group, verdicts };
+    } catch (error) {
+      if (verdicts.length > 0) this.#mostCommands = verdicts.length;
+      else this.#waiting.shift()?.reject(error);
+      return undefined;
+    }
+  }
+
+  async #lookUp(candidates: Waiting<State, Event>[], keys: Set<string>, expected: number): Promise<Map<string, Known>> {
     const { log, index } = this.#sources;
-    const keys = new Set(candidates.flatMap(({ origin, command }) => factsNeeded(state, origin, command)));
     if (keys.size === 0) return new Map();
     // An idempotency key may first have been used on another entity, through another gateway.
     const spansEntities = candidates.some(({ origin }) => origin.fingerprint !== undefined);

@@ -8,6 +8,8 @@ import { type Command, commandIdOf, KEY_REUSED, type Origin } from "./command.js
 const GROUP_BYTES = 512 * 1024;
 /** What is left of JetStream's 1 MiB for one command's events, after their follow-ups and a receipt. */
 const COMMAND_BYTES = 960 * 1024;
+/** JetStream's 1 MiB, less the commit's own fields and the message's headers. */
+const COMMIT_BYTES = 2 ** 20 - 8192;
 /** More than an event's metadata can take, with every id at its limit. */
 const METADATA_BYTES = 1024;
 /** A command's first follow-ups always share its commit, however full that is. */
@@ -59,7 +61,7 @@ export class Group<State, Event extends DomainEvent> {
     };
   }
 
-  /** Undefined if the command has to wait for the next commit. */
+  /** Undefined if the command has to wait for the next commit. If it throws, the group and its state are spoiled. */
   add(origin: Origin, command: Command<State, Event, unknown>): Verdict | undefined {
     const repeated = this.#repeatOf(origin);
     if (repeated) return repeated;
@@ -88,6 +90,8 @@ export class Group<State, Event extends DomainEvent> {
     const answer = command.answer(state, events);
     if (this.events.length === first) return { answer };
     this.#keepReceipt(origin, answer);
+    if (this.#sizeBytes > COMMIT_BYTES)
+      throw new Refusal("too_large", `This would store ${this.#sizeBytes} bytes at once; the most is ${COMMIT_BYTES}.`);
     return { answer, place: { offset: this.events.length - 1 }, hasMoreFollowUps };
   }
 
