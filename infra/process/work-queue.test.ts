@@ -26,6 +26,18 @@ test("retries that hang leave half of the places to other tiles", async () => {
   assert.equal(hanging, 2);
 });
 
+test("of work that offers its place, only as much is broken off as others need, and none for a retry", async () => {
+  const queue = createWorkQueue({ atOnce: 3 });
+  const brokenOff = [];
+  for (const name of ["a", "b", "c"])
+    void queue.run((offerPlace) => new Promise((end) => offerPlace(() => end(brokenOff.push(name)))));
+  void queue.run(() => new Promise(() => {}), { urgency: URGENCY.job, isRetry: true });
+  await new Promise(setImmediate);
+  assert.deepEqual(brokenOff, []);
+  await queue.run(async () => {}, { urgency: URGENCY.request });
+  assert.deepEqual(brokenOff, ["a"]);
+});
+
 test("starts are a gap apart, until the server stops", async () => {
   const stopping = new AbortController();
   const queue = createWorkQueue({ atOnce: 4, gapMs: 600_000 }, stopping.signal);

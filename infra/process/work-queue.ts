@@ -4,10 +4,19 @@ export interface Ticket {
   isRetry?: boolean;
 }
 
+/** Work that seems stuck may offer its place. `breakOff` is called if work that is no retry waits for one. */
+export type OfferPlace = (breakOff: () => void) => void;
+
+interface Place {
+  isRetry?: boolean;
+  breakOff?(): void;
+  isLeaving?: boolean;
+}
+
 export interface WorkQueue {
   readonly waiting: number;
   /** Work of equal urgency begins in the order given. */
-  run<Result>(work: () => Promise<Result>, ticket?: Ticket): Promise<Result>;
+  run<Result>(work: (offerPlace: OfferPlace) => Promise<Result>, ticket?: Ticket): Promise<Result>;
   /** Lets none begin for that long. */
   holdFor(durationMs: number): void;
 }
@@ -18,7 +27,7 @@ export function createWorkQueue(
   stopped?: AbortSignal,
 ): WorkQueue {
   const queue: { ticket: Ticket; begin(): void }[] = [];
-  const running = new Set<{ isRetry?: boolean }>();
+  const running = new Set<Place>();
   let nextAtMs = 0;
   let timer: NodeJS.Timeout | undefined;
 
@@ -37,6 +46,16 @@ export function createWorkQueue(
       nextAtMs = performance.now() + gapMs;
       next.begin();
     }
+    makeRoom();
+  }
+
+  /** One at a time, the oldest first, so that no more are broken off than need be. */
+  function makeRoom(): void {
+    const places = [...running];
+    const offered = places.find(({ breakOff }) => breakOff);
+    if (!offered || places.some(({ isLeaving }) => isLeaving) || queue.every(({ ticket }) => ticket.isRetry)) return;
+    offered.isLeaving = true;
+    offered.breakOff?.();
   }
 
   stopped?.addEventListener("abort", admit);
@@ -49,7 +68,7 @@ export function createWorkQueue(
       nextAtMs = Math.max(nextAtMs, performance.now() + durationMs);
     },
     async run(work, ticket = { urgency: 0 }) {
-      const place = { isRetry: ticket.isRetry };
+      const place: Place = { isRetry: ticket.isRetry };
       await new Promise<void>((resolve) => {
         const begin = (): void => {
           running.add(place);
@@ -59,7 +78,10 @@ export function createWorkQueue(
         admit();
       });
       try {
-        return await work();
+        return await work((breakOff) => {
+          place.breakOff = breakOff;
+          admit();
+        });
       } finally {
         running.delete(place);
         admit();

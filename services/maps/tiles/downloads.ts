@@ -5,7 +5,7 @@ import type { TileAddress } from "#domain/maps/point.js";
 import type { SourceName } from "#domain/maps/tiles.js";
 import { type Backoff, backoffMs } from "#infra/process/retry.js";
 import { pause } from "#infra/process/waiting.js";
-import { createWorkQueue, type Ticket } from "#infra/process/work-queue.js";
+import { createWorkQueue, type OfferPlace, type Ticket } from "#infra/process/work-queue.js";
 import type { DownloadSettings } from "../settings.js";
 import { type Inspected, inspectTile, NO_IMAGE } from "./images.js";
 import { type Source, SourceFailure } from "./sources/source.js";
@@ -20,6 +20,10 @@ const MAX_WAIT_MS = 30_000;
 const BACKOFF: Backoff = { firstMs: 500, maxMs: MAX_WAIT_MS };
 const MAX_WAITING = 1000;
 const LOCAL_AT_ONCE = 8;
+/** A download is overdue after `leastMs`, and after `times` as long as the source's slowest recent answer. */
+const OVERDUE = { leastMs: 1000, times: 4 };
+/** What each answer leaves of the memory of a slower one. */
+const FADING = 0.9;
 
 /** The source could not give the tile, though it may have it. */
 export class DownloadFailure extends Refusal {
@@ -54,6 +58,8 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
   /** Set when the source's Retry-After is too long to wait out. */
   let rateLimit: { untilMs: number; failure: SourceFailure } | undefined;
 
+  let slowestMs = 0;
+
   function refuseWhileRateLimited(address: TileAddress): void {
     if (rateLimit && performance.now() < rateLimit.untilMs)
       throw new DownloadFailure(address, source.name, rateLimit.failure);
@@ -68,20 +74,32 @@ export function createDownloader(source: Source, settings: DownloadSettings, sto
     throw failure;
   }
 
-  async function fetchInTime(address: TileAddress): Promise<Buffer | undefined> {
+  async function fetchInTime(address: TileAddress, offerPlace?: OfferPlace): Promise<Buffer | undefined> {
     if (stopped.aborted) throw new Refusal("unavailable", "The server is stopping.");
     refuseWhileRateLimited(address);
     const request = new AbortController();
-    const timer = setTimeout(() => request.abort(), settings.timeoutMs);
+    const abort = (): void => request.abort();
+    const overdueMs = Math.max(OVERDUE.leastMs, OVERDUE.times * slowestMs);
+    const timers = [setTimeout(abort, settings.timeoutMs), offerPlace && setTimeout(offerPlace, overdueMs, abort)];
+    const startedAtMs = performance.now();
     underWay.add(request);
-    return source.fetch(address, request.signal).finally(() => {
-      clearTimeout(timer);
+    try {
+      const bytes = await source.fetch(address, request.signal);
+      slowestMs = Math.max(FADING * slowestMs, performance.now() - startedAtMs);
+      return bytes;
+    } finally {
+      for (const timer of timers) clearTimeout(timer);
       underWay.delete(request);
-    });
+    }
   }
 
   async function attempt(address: TileAddress, ticket: Ticket): Promise<Download | undefined> {
-    const bytes = await downloadQueue.run(() => fetchInTime(address).catch(obeyRateLimit), ticket);
+    // Only a first attempt gives way. The retry has the whole time, in the half of the places that retries may take.
+    const givesWay = !ticket.isRetry && settings.attempts > 1 && !source.isLocal;
+    const bytes = await downloadQueue.run(
+      (offerPlace) => fetchInTime(address, givesWay ? offerPlace : undefined).catch(obeyRateLimit),
+      ticket,
+    );
     if (!bytes) return undefined;
     const image = await inspectTile(bytes);
     if ("flaw" in image) {
