@@ -13,6 +13,7 @@ export const flightJobAggregate: Aggregate<HasJob, JobEvent> = {
     DetectionStarted: true,
     DetectionStopped: true,
     FrameAnnotated: true,
+    FrameFailed: true,
   },
   initialState: () => ({}),
   evolve: evolveJob,

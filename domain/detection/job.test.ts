@@ -45,6 +45,14 @@ test("the log alone says where to go on, and what was last reported", () => {
   assert.deepEqual([job.lastFrame, job.percent, job.lastReported.timeSeconds], [12, 9, 0.4]);
 });
 
+test("a failed frame is passed, and counted until the next run", () => {
+  const failed = (frame) => ({ type: "FrameFailed", frame, name: "a.jpg", reason: "Broken.", percent: 8 });
+  const story = given(stored, started, failed(1), told(1, 1, 2), failed(3));
+  const { job } = story.replayed();
+  assert.deepEqual([job.state, job.lastFrame, job.failedFrames], ["running", 3, 2]);
+  assert.equal(story.given({ decide: stop }, started).replayed().job.failedFrames, undefined);
+});
+
 test("deleting a media stops its job, and it is cleared once", () => {
   const story = given(stored, started);
   story.when({ decide: remove }).expectTypes("DetectionStopped", "MediaDeleted");

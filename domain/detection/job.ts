@@ -19,10 +19,20 @@ export interface FrameAnnotated extends Findings {
   postError?: string;
 }
 
+/** A flight's photo that could not be searched. The job goes on with the next. */
+export interface FrameFailed {
+  type: "FrameFailed";
+  frame: number;
+  name: string;
+  reason: string;
+  percent: number;
+}
+
 /** A run of the model over one media or one flight. A new run takes the place of the last, and of what that found. */
 export type JobEvent =
   | { type: "DetectionStarted"; run: number; config: DetectionConfig; tokensId?: string }
   | FrameAnnotated
+  | FrameFailed
   | { type: "DetectionProgressed"; frame: number; percent: number }
   | { type: "DetectionFinished" }
   | { type: "DetectionStopped"; percent: number }
@@ -43,6 +53,8 @@ export interface Job {
   /** The frames up to this one are dealt with. */
   lastFrame: number;
   percent: number;
+  /** How many of those failed. Unset for none. */
+  failedFrames?: number;
   /** While it runs. */
   lastReported?: Sighted;
 }
@@ -72,10 +84,11 @@ export function evolveJob(owner: HasJob, event: JobEvent, stamp: Stamp): void {
   const { job } = owner;
   if (!job) return;
   job.state = stateAfter(event) ?? job.state;
-  if (event.type === "FrameAnnotated" || event.type === "DetectionProgressed") {
+  if ("frame" in event) {
     job.lastFrame = event.frame;
     job.percent = event.percent;
   }
+  if (event.type === "FrameFailed") job.failedFrames = (job.failedFrames ?? 0) + 1;
   if (event.type === "FrameAnnotated")
     job.lastReported = { timeSeconds: event.timeSeconds, detections: event.detections };
   if (job.state !== "running") job.lastReported = undefined;
@@ -95,6 +108,14 @@ export function start({ job }: HasJob, config: DetectionConfig, tokensId?: strin
 
 export function stop({ job }: HasJob): Decision<JobEvent> {
   return isRunning(job) ? accept({ type: "DetectionStopped", percent: job.percent }) : accept();
+}
+
+/** For a job that has been through all its frames. Only one that searched every frame counts as finished. */
+export function endingAfter(failedFrames: number): JobEvent {
+  if (failedFrames === 0) return { type: "DetectionFinished" };
+  const photos = failedFrames === 1 ? "1 photo" : `${failedFrames} photos`;
+  const reason = `${photos} could not be searched, so objects may be missing. All other photos were searched.`;
+  return { type: "DetectionFailed", reason, percent: 100 };
 }
 
 /** How far a worker believes a job to be. */

@@ -39,6 +39,7 @@ export const mediaAggregate: Aggregate<Media, MediaEvent> = {
     DetectionStarted: true,
     DetectionStopped: true,
     FrameAnnotated: true,
+    FrameFailed: true,
     MediaCleared: true,
     MediaDeleted: true,
     MediaStored: true,

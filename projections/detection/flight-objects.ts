@@ -7,6 +7,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type FrameRow, framesOf, placementOf } from "../flights/frames.js";
+import { positionOf } from "../rows.js";
 import {
   type BoxColumns,
   boxColumnsOf,
@@ -30,11 +31,24 @@ interface DetectionRow extends BoxColumns {
   model: string;
 }
 
+interface FailureRow {
+  position: number;
+  flight_id: string;
+  frame_id: number;
+  name: string;
+  error: string;
+}
+
 export const flightJobs = table<JobRow>()("flight_detection_jobs", "flight_id");
 export const flightDetections = table<DetectionRow>()("flight_detections", "detection_key");
+export const failedPhotos = table<FailureRow>()("flight_detection_failures", "position");
 
 export function removeFlightJob(flightId: string): Change[] {
-  return [flightJobs.removeWhere("flight_id", flightId), flightDetections.removeWhere("flight_id", flightId)];
+  return [
+    flightJobs.removeWhere("flight_id", flightId),
+    flightDetections.removeWhere("flight_id", flightId),
+    failedPhotos.removeWhere("flight_id", flightId),
+  ];
 }
 
 export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
@@ -45,6 +59,10 @@ export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
   if (body.type === "DetectionStarted")
     return [...removeFlightJob(flight_id), flightJobs.insert({ flight_id, ...columns })];
   const changes = [flightJobs.update(flight_id, columns)];
+  if (body.type === "FrameFailed") {
+    const { frame: frame_id, name, reason: error } = body;
+    return [...changes, failedPhotos.insert({ position: positionOf(event), flight_id, frame_id, name, error })];
+  }
   if (body.type !== "FrameAnnotated") return changes;
   const { frame: frame_id, model } = body;
   const boxes = boxColumnsOf(flight_id, frame_id, body.detections);
@@ -68,8 +86,15 @@ export async function findFlightJob(database: Database, flightId: string): Promi
   const { count } = await selectDetections(database, flightId)
     .select(({ fn }) => fn.countAll<number>().as("count"))
     .executeTakeFirstOrThrow();
+  const failed = await database
+    .withTables<{ flight_detection_failures: FailureRow }>()
+    .selectFrom("flight_detection_failures")
+    .select(["frame_id as frameId", "name", "error as errorMessage"])
+    .where("flight_id", "=", flightId)
+    .orderBy("frame_id")
+    .execute();
   const job = row ?? { state: "new", percent: 0, config: null, error: null, started_at: null, ended_at: null };
-  return { flightId, ...jobViewOf(job), percent: job.percent, detectionCount: count };
+  return { flightId, ...jobViewOf(job), percent: job.percent, detectionCount: count, failedPhotos: failed };
 }
 
 export type PlacedPhoto = Pick<FrameRow, "frame_id" | "name" | "sha256" | "width" | "height" | "altitude">;
@@ -113,7 +138,8 @@ export async function findObjects(database: Database, flightId: string, query: O
   return gatherObjects(sightings, query.familyOf);
 }
 
-export function toGeoJson(flightId: string, objects: GroundObject[]): ObjectCollection {
+export function toGeoJson(job: FlightJobView, objects: GroundObject[]): ObjectCollection {
+  const { flightId, state, percent, errorMessage, failedPhotos } = job;
   const meters = (value: number): number => Math.round(value * 100) / 100;
   const features = objects.map(({ gps, accuracyMeters, sightings }, index): ObjectFeature => {
     const [{ detection, sizeMeters, frameId }] = sightings;
@@ -130,5 +156,6 @@ export function toGeoJson(flightId: string, objects: GroundObject[]): ObjectColl
       },
     };
   });
-  return { type: "FeatureCollection", features };
+  if (state === "new" || state === "finished") return { type: "FeatureCollection", features };
+  return { type: "FeatureCollection", incomplete: { state, percent, errorMessage, failedPhotos }, features };
 }

@@ -140,4 +140,16 @@ export const MIGRATIONS: readonly string[] = [
     sha256: "Names it in the blob store.",
   })}
   `,
+  `
+  create table flight_detection_failures (
+    position bigint primary key,
+    flight_id text not null,
+    frame_id integer not null,
+    name text not null,
+    error text not null
+  );
+  create index on flight_detection_failures (flight_id, frame_id);
+  comment on table flight_detection_failures is 'One photo of flight_frames that the latest job could not search. What only it shows is missing from flight_detections.';
+  ${commentOnColumns("flight_detection_failures", { position: POSITION, name: "Of the photo.", error: "Why." })}
+  `,
 ];

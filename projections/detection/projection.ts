@@ -5,7 +5,7 @@ import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { annotationChanges, annotations, detections } from "./annotations.js";
 import { derivedBlobChanges, derivedBlobs } from "./derived-blobs.js";
-import { flightDetections, flightJobChanges, flightJobs, removeFlightJob } from "./flight-objects.js";
+import { failedPhotos, flightDetections, flightJobChanges, flightJobs, removeFlightJob } from "./flight-objects.js";
 import { media, mediaChanges } from "./media.js";
 import { MIGRATIONS } from "./migrations.js";
 
@@ -13,7 +13,9 @@ export const detectionProjection: Projection = {
   name: "detection",
   version: 2,
   migrations: MIGRATIONS,
-  tables: [media, annotations, detections, flightJobs, flightDetections, derivedBlobs].map(({ name }) => name),
+  tables: [media, annotations, detections, flightJobs, flightDetections, failedPhotos, derivedBlobs].map(
+    ({ name }) => name,
+  ),
   changesFor(recorded) {
     const { kind, entityId } = recorded.stream;
     if (kind === flightJobAggregate.kind) return flightJobChanges(recorded as RecordedEvent<JobEvent>);

@@ -91,9 +91,18 @@ export const MediaView = named(
 );
 export type MediaView = Infer<typeof MediaView>;
 
+const FailedPhoto = named("FailedPhoto", v.object({ frameId: Whole, name: v.string(), errorMessage: v.string() }));
+
 export const FlightJobView = named(
   "FlightDetectionJob",
-  v.object({ flightId: v.string(), ...JobView.entries, percent: v.number(), detectionCount: Whole }),
+  v.object({
+    flightId: v.string(),
+    ...JobView.entries,
+    percent: v.number(),
+    detectionCount: Whole,
+    /** Those that could not be searched. */
+    failedPhotos: v.array(FailedPhoto),
+  }),
 );
 export type FlightJobView = Infer<typeof FlightJobView>;
 
@@ -118,7 +127,19 @@ const ObjectFeature = named(
 );
 export type ObjectFeature = Infer<typeof ObjectFeature>;
 
-export const ObjectCollection = v.object({ type: v.literal("FeatureCollection"), features: v.array(ObjectFeature) });
+export const ObjectCollection = v.object({
+  type: v.literal("FeatureCollection"),
+  /** Set if the job is still running, was stopped, or failed on any photo. */
+  incomplete: v.optional(
+    v.object({
+      state: JobView.entries.state,
+      percent: v.number(),
+      errorMessage: v.nullable(v.string()),
+      failedPhotos: v.array(FailedPhoto),
+    }),
+  ),
+  features: v.array(ObjectFeature),
+});
 export type ObjectCollection = Infer<typeof ObjectCollection>;
 
 const JobUpdate = named(

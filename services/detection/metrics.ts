@@ -8,6 +8,7 @@ export interface DetectionMetrics {
   requestSeconds: Histogram;
   jobs: Counter<"outcome">;
   jobImages: Counter;
+  failedImages: Counter;
   posts: Counter<"outcome">;
   modelLoads: Counter<"outcome">;
   crashes: Counter;
@@ -45,6 +46,7 @@ export function createDetectionMetrics(
     }),
     jobs: countOutcomes("jobs", "Jobs that this process has ended.", ["finished", "failed"]),
     jobImages: counter("detection_job_images", "Photos and frames that jobs have looked at."),
+    failedImages: counter("detection_failed_images", "Photos of flights that jobs could not search."),
     posts: countOutcomes("posts", "Annotations for the outside service.", ["posted", "failed"]),
     modelLoads: countOutcomes("model_loads", "Tries at loading a model.", ["loaded", "failed"]),
     crashes: counter("detection_crashes", "Times that the serving model's process ended unasked."),

@@ -12,6 +12,7 @@ import { Empty, Notice } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 
 const PAGE = 50;
+const NAMED_FAILURES = 10;
 
 export interface GroundObject extends Pick<ObjectFeature["properties"], "label" | "confidence"> {
   id: number;
@@ -45,11 +46,25 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
   const { after = "0", object: chosen } = useAddress().query;
   const later = objects.filter(({ id }) => id > Number(after));
   const [params, isRunning, mayOperate] = [{ flight_id: flightId }, job?.state === "running", useMay("operator")];
+  const failed = job?.failedPhotos ?? [];
   const start = () => api.request("POST /flights/:flight_id/detect", { params, body: {} });
   const stop = () => api.request("DELETE /flights/:flight_id/detect", { params });
   return (
     <>
       {failure && <Notice tone="bad">{failure}</Notice>}
+      {failed.length > 0 && (
+        <Notice tone="bad">
+          Not searched:{" "}
+          {failed.slice(0, NAMED_FAILURES).map(({ frameId, name, errorMessage }) => (
+            <span key={frameId}>
+              <a href={linkWith({ photo: frameId })} title={errorMessage}>
+                {name}
+              </a>{" "}
+            </span>
+          ))}
+          {failed.length > NAMED_FAILURES && `and ${failed.length - NAMED_FAILURES} more`}
+        </Notice>
+      )}
       {objects.length === 0 ? (
         <Empty title={isRunning ? "Looking" : job?.state === "finished" ? "Nothing was found" : "No objects yet"}>
           An operator can run the detection model over the placed photos.

@@ -52,7 +52,13 @@ export const MEDIA: MediaView = {
   frameUrl: ANNOTATION.frameUrl,
 };
 
-export const FLIGHT_JOB: FlightJobView = { flightId: FLIGHT_ID, ...JOB, percent: 100, detectionCount: 31 };
+export const FLIGHT_JOB: FlightJobView = {
+  flightId: FLIGHT_ID,
+  ...JOB,
+  percent: 100,
+  detectionCount: 31,
+  failedPhotos: [],
+};
 
 export const OBJECT: ObjectFeature = {
   type: "Feature",

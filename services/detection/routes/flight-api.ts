@@ -27,7 +27,9 @@ export const FLIGHT_JOBS_API = section(HEADING, {
   "GET /flights/:flight_id/detect": route(
     {
       summary: "Show a flight's latest detection job",
-      details: "`state` is new, running, finished, stopped or failed.",
+      details:
+        "`state` is new, running, finished, stopped or failed. " +
+        "A job goes on past a photo that it cannot search, lists it in `failedPhotos`, and ends as failed.",
       allow: READERS,
       answer: FlightJobView,
       refusals: { 404: NO_FLIGHT },
@@ -48,7 +50,9 @@ export const FLIGHT_JOBS_API = section(HEADING, {
   "GET /flights/:flight_id/objects": route(
     {
       summary: "Show the objects found in a flight, as GeoJSON",
-      details: "An object that several photos show is one point. `minConfidence` leaves out the boxes below it.",
+      details:
+        "An object that several photos show is one point. `minConfidence` leaves out the boxes below it. " +
+        "`incomplete` is set if the job is still running, was stopped, or failed on any photo.",
       allow: READERS,
       query: v.object({ minConfidence: v.optional(numeral(between(0, 1)), 0) }),
       answer: ObjectCollection,

@@ -2,21 +2,29 @@ import * as assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import sharp from "sharp";
 import { distance, planeAround } from "#domain/flights/plane.js";
 import { blobsOf, putInPlace, uploadMedia } from "#harness/detection.js";
 import { createFlight, type TestFlight } from "#harness/flights.js";
 import { markedFlight } from "#harness/marked-flight.js";
 import { serverFor } from "#harness/server.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
-import { generatedModel } from "../../demo/generated-model.js";
+import { generatedGraph, generatedModel } from "../../demo/generated-model.js";
+import { writeOnnx } from "../model/onnx-writer.js";
 
 const test = tests();
 const map = temporaryFolder();
 const { survey, photos, places } = await markedFlight();
+const yellow = { create: { width: 16, height: 16, channels: 3 as const, background: "#ffff00" } };
+photos[0] = await sharp(photos[0])
+  .composite([{ input: yellow, left: 8, top: 8 }])
+  .jpeg({ quality: 90 })
+  .toBuffer();
 await survey.writeTiles(map);
+const modelPath = putInPlace(join(temporaryFolder(), "markers.onnx"), generatedModel());
 const server = serverFor(test, {
   env: {
-    FIELDCAST_MODEL: putInPlace(join(temporaryFolder(), "markers.onnx"), generatedModel()),
+    FIELDCAST_MODEL: modelPath,
     FIELDCAST_DETECT_THREADS: "1",
     FIELDCAST_TILE_URL: `${pathToFileURL(map)}/{z}/{x}/{y}.jpg`,
     FIELDCAST_FLIGHT_PREFETCH_TILES: "0",
@@ -25,6 +33,33 @@ const server = serverFor(test, {
 });
 let flight: TestFlight;
 
+async function detect() {
+  await server.post(`${flight.path}/detect`, { tileMeters: 100 });
+  return until("the job has ended", () => server.get(`${flight.path}/detect`).then((now) => now.endedAt && now));
+}
+
+/** The generated model, but for an index that is out of range wherever a picture has yellow in it. */
+function modelThatFailsOnYellow() {
+  const graph = generatedGraph();
+  Object.assign(graph.constants, {
+    yellowness: { type: "float32", shape: [1, 3, 1, 1], values: [0.5, 0.5, -1] },
+    scale: { type: "float32", shape: [], values: [1.3] },
+  });
+  graph.steps.splice(
+    -1,
+    1,
+    ["Conv", ["images", "yellowness"], "yellow"],
+    ["ReduceMax", ["yellow"], "most", { keepdims: 0 }],
+    ["Mul", ["most", "scale"], "scaled"],
+    ["Cast", ["scaled"], "index", { to: 7 }],
+    ["Gather", ["ones", "index"], "factor"],
+    ["Mul", ["grid", "factor"], "checked"],
+    ["Reshape", ["checked", "flat"], "boxes"],
+  );
+  graph.metadata.description = "Fails on yellow.";
+  return writeOnnx(graph);
+}
+
 test("a thing that several photos of a flight show is one point, where it lies on the ground", async () => {
   flight = await createFlight(server, survey.setup);
   assert.equal((await server.ask("POST", `${flight.path}/detect`)).status, 409, "no photo is placed yet");
@@ -32,15 +67,12 @@ test("a thing that several photos of a flight show is one point, where it lies o
   await flight.reaches("completed");
   assert.deepEqual(await server.get(`${flight.path}/objects`), { type: "FeatureCollection", features: [] });
 
-  await server.post(`${flight.path}/detect`, { tileMeters: 100 });
-  const job = await until("the job has ended", () =>
-    server.get(`${flight.path}/detect`).then((now) => now.endedAt && now),
-  );
-  assert.deepEqual([job.state, job.percent], ["finished", 100]);
+  const job = await detect();
+  assert.deepEqual([job.state, job.percent, job.failedPhotos], ["finished", 100, []]);
   const tooFine = await server.ask("POST", `${flight.path}/detect`, { body: { tileMeters: 1 } });
   assert.match(`${tooFine.status} ${tooFine.body.detail}`, /^400 .*Raise tileMeters/);
-  const { features } = await server.get(`${flight.path}/objects`);
-  assert.equal(features.length, places.length);
+  const { features, incomplete } = await server.get(`${flight.path}/objects`);
+  assert.deepEqual([features.length, incomplete], [places.length, undefined]);
   for (const { gps, classNum, frameIds } of places) {
     const { geometry, properties } = features.find((one) => one.properties.classNum === classNum);
     const [lon, lat] = geometry.coordinates;
@@ -49,6 +81,26 @@ test("a thing that several photos of a flight show is one point, where it lies o
     assert.equal((await server.ask("GET", properties.imageUrl)).headers["content-type"], "image/jpeg");
   }
   assert.deepEqual((await server.get(`${flight.path}/objects?minConfidence=0.95`)).features, []);
+});
+
+test("a job goes on past a photo on which the model fails, and every result names that photo", async () => {
+  putInPlace(modelPath, modelThatFailsOnYellow());
+  await until(
+    "the model serves",
+    async () => (await server.get("/detect/model")).model.description === "Fails on yellow.",
+  );
+  await detect();
+  const { state, percent, errorMessage, failedPhotos } = await detect();
+  const { features, incomplete } = await server.get(`${flight.path}/objects`);
+  assert.deepEqual(
+    features.map(({ properties }) => [properties.classNum, properties.frameIds]).sort(),
+    places.map(({ classNum, frameIds }) => [classNum, frameIds.filter((id) => id !== 1)]),
+  );
+  assert.deepEqual([state, percent, failedPhotos.map(({ frameId }) => frameId)], ["failed", 100, [1]]);
+  assert.match(errorMessage, /^1 photo could not be searched/);
+  assert.match(failedPhotos[0].errorMessage, /^The model failed: /);
+  assert.deepEqual(incomplete, { state, percent, errorMessage, failedPhotos });
+  assert.equal(await server.metric("fieldcast_detection_failed_images_total"), 2, "one in each run");
 });
 
 test("deleting the flight takes its rows and photos, but not the map, nor a photo that is also a media", async () => {

@@ -41,8 +41,10 @@ export function flightJobRoutes(services: RouteServices): Routes {
       const wanted = { ...query, camera, familyOf: catalogueOf(services.classes(), settings.hasForms).familyOf };
       // The places come from the flights' read models, which must be current too.
       await readModels.read(flightsProjection, async () => {});
-      const objects = await readModels.read(detectionProjection, (database) => findObjects(database, id, wanted));
-      return c.body(JSON.stringify(toGeoJson(id, objects)), 200, { "content-type": GEOJSON });
+      const collection = await readModels.read(detectionProjection, async (database) =>
+        toGeoJson(await findFlightJob(database, id), await findObjects(database, id, wanted)),
+      );
+      return c.body(JSON.stringify(collection), 200, { "content-type": GEOJSON });
     },
 
     async "GET /flights/:flight_id/frames/:frame_id/detections/image"({ params, query, c }) {

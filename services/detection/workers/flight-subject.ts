@@ -1,7 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
-import type { HasJob, Job } from "#domain/detection/job.js";
+import type { FrameFailed, HasJob, Job } from "#domain/detection/job.js";
 import { gridOf } from "#domain/detection/tiles.js";
 import { exists, flightAggregate } from "#domain/flights/flight.js";
 import { lensOf } from "#domain/flights/lens.js";
@@ -9,9 +9,14 @@ import type { CameraParams } from "#domain/flights/placement.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import { listPlacedPhotos, type PlacedPhoto } from "#projections/detection/flight-objects.js";
 import { flightsProjection } from "#projections/flights/projection.js";
+import { ModelFailure } from "../inference/process.js";
 import { percentOf } from "../media/scanning.js";
+import { isLasting, reasonFor } from "./failures.js";
 import { lookAtPhoto } from "./media-subject.js";
 import type { JobLook, JobSources, Subject } from "./subject.js";
+
+/** Then the model is taken to be broken. One that hangs costs minutes on each photo. */
+const MAX_MODEL_FAILURES_IN_A_ROW = 10;
 
 /** What the caller left out comes from the flight's camera, and from the height at which the photo was placed. */
 function configFor(config: DetectionConfig, camera: CameraParams, photo: PlacedPhoto): DetectionConfig {
@@ -41,8 +46,9 @@ export function flightSubject(sources: JobSources): Subject<HasJob> {
   }
 
   /** Goes on with photos that are placed meanwhile, if they come after the last one. */
-  async function* looks(flightId: string, job: Job, signal: AbortSignal): AsyncGenerator<JobLook> {
+  async function* looks(flightId: string, job: Job, signal: AbortSignal): AsyncGenerator<JobLook | FrameFailed> {
     let { lastFrame, percent } = job;
+    let failuresInARow = 0;
     for (;;) {
       const photos = await readModels.read(flightsProjection, (database) => listPlacedPhotos(database, flightId));
       const camera = await cameraOf(flightId);
@@ -54,9 +60,16 @@ export function flightSubject(sources: JobSources): Subject<HasJob> {
         const config = configFor(job.config, camera, photo);
         try {
           yield* lookAtPhoto(sources, { ...photo, config, frame: lastFrame, percent }, signal);
-        } finally {
+          failuresInARow = 0;
+        } catch (error) {
+          // A photo is also missing when its flight has been deleted.
           await cameraOf(flightId);
+          if (signal.aborted || !isLasting(error)) throw error;
+          yield { type: "FrameFailed", frame: lastFrame, name: photo.name, reason: reasonFor(error), percent };
+          if (error instanceof ModelFailure && ++failuresInARow === MAX_MODEL_FAILURES_IN_A_ROW)
+            throw new ModelFailure(`The job gave up after ${failuresInARow} photos in a row. ${error.message}`);
         }
+        await cameraOf(flightId);
       }
       if (lastFrame === before) return;
     }

@@ -1,9 +1,16 @@
 import { Refusal } from "#domain/decision.js";
-import { type FrameAnnotated, type HasJob, type Job, type JobEvent, record } from "#domain/detection/job.js";
+import {
+  endingAfter,
+  type FrameAnnotated,
+  type FrameFailed,
+  type HasJob,
+  type Job,
+  type JobEvent,
+  record,
+} from "#domain/detection/job.js";
 import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
-import { storable } from "#infra/input/text.js";
 import type { Sweeper } from "../../blobs/sweeper.js";
-import { ModelFailure } from "../inference/process.js";
+import { isLasting, reasonFor } from "./failures.js";
 import type { JobLook, JobSources, Subject } from "./subject.js";
 
 /** Progress without a finding is stored at most this often, and at least this often even if the percentage stands still. */
@@ -14,7 +21,7 @@ export interface JobRun<State extends HasJob> {
   id: string;
   /** A copy, as of when the work was taken up. */
   job: Job;
-  looks: AsyncIterable<JobLook>;
+  looks: AsyncIterable<JobLook | FrameFailed>;
   sweeper: Sweeper;
   signal: AbortSignal;
 }
@@ -24,7 +31,7 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
   const { store, blobs, vault, settings, counts, logger } = sources;
   const { subject, id, job, signal } = run;
   const { eventId: causationId, correlationId, traceparent } = job.started;
-  let { lastFrame, percent } = job;
+  let { lastFrame, percent, failedFrames = 0 } = job;
   let storedAtMs = performance.now();
   let hasWarned = false;
   const post =
@@ -75,6 +82,12 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
 
   try {
     for await (const look of run.looks) {
+      if ("reason" in look) {
+        await tell(look);
+        failedFrames += 1;
+        counts.failedImages.inc();
+        continue;
+      }
       counts.jobImages.inc();
       const quietMs = performance.now() - storedAtMs;
       if (look.isReported) await report(look);
@@ -82,14 +95,13 @@ export async function runJob<State extends HasJob>(sources: JobSources, run: Job
         await tell({ type: "DetectionProgressed", frame: look.frame, percent: Math.max(percent, look.percent) });
       }
     }
-    await tell({ type: "DetectionFinished" });
-    counts.jobs.inc({ outcome: "finished" });
+    await tell(endingAfter(failedFrames));
+    counts.jobs.inc({ outcome: failedFrames > 0 ? "failed" : "finished" });
   } catch (error) {
     signal.throwIfAborted();
-    const kind = error instanceof Refusal ? error.kind : undefined;
-    if (kind === "not_found") return tell({ type: "DetectionDiscarded" });
-    if (!(error instanceof ModelFailure) && kind !== "invalid" && kind !== "too_large") throw error;
-    await tell({ type: "DetectionFailed", reason: storable((error as Error).message, 1000), percent });
+    if (error instanceof Refusal && error.kind === "not_found") return tell({ type: "DetectionDiscarded" });
+    if (!isLasting(error)) throw error;
+    await tell({ type: "DetectionFailed", reason: reasonFor(error), percent });
     counts.jobs.inc({ outcome: "failed" });
   }
 }

@@ -1,4 +1,4 @@
-import type { HasJob, Job, JobAggregate } from "#domain/detection/job.js";
+import type { FrameFailed, HasJob, Job, JobAggregate } from "#domain/detection/job.js";
 import type { AreaContext } from "../../area/area.js";
 import type { Runner } from "../inference/runner.js";
 import type { ScannedImage } from "../media/scanning.js";
@@ -24,7 +24,7 @@ export interface Subject<State extends HasJob> {
   /** Short jobs have a queue of their own, so that a photo never waits for a video. */
   isShort(state: State): boolean;
   /** What is left of the job. It must not keep `state`, which is live. */
-  looks(id: string, state: State, job: Job, signal: AbortSignal): AsyncIterable<JobLook>;
+  looks(id: string, state: State, job: Job, signal: AbortSignal): AsyncIterable<JobLook | FrameFailed>;
   /** Work that is due while no job runs. */
   chore?(id: string, state: State): ((signal: AbortSignal) => Promise<void>) | undefined;
 }
