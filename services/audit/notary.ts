@@ -8,7 +8,7 @@ import { shareFresh, within } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import { emptyChain, extend } from "./chain.js";
 import { chainOf, isSigned, type Signer } from "./checkpoint.js";
-import { Checkpoint } from "./schemas.js";
+import { Checkpoint, STILL_HASHING } from "./schemas.js";
 import { readWithStandIns } from "./stand-ins.js";
 
 const LAST = "checkpoint";
@@ -87,6 +87,6 @@ export function createNotary({ log, bucket, signer, logger, stopped }: NotaryOpt
   });
 
   const late = (): Refusal =>
-    new Refusal("unavailable", `The log is being hashed: it is at commit ${hashed} of ${log.position}.`);
+    new Refusal("unavailable", `${STILL_HASHING}: it is at commit ${hashed} of ${log.position}.`);
   return { sign, last, signSoon: () => within(ANSWER_WITHIN_MS, sign(), late) };
 }

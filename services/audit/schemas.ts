@@ -2,6 +2,9 @@ import * as v from "valibot";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { type Infer, type Schema, wholeBetween } from "#infra/input/schema.js";
 
+/** Begins the 503 that a client should wait out. Clients of every release look for it, so it never changes. */
+export const STILL_HASHING = "The log is being hashed";
+
 const hex = (digits: number): Schema<string, string> =>
   v.pipe(v.string(), v.toLowerCase(), v.regex(new RegExp(`^[0-9a-f]{${digits}}$`), `must be ${digits} hex digits`));
 const Count = wholeBetween(0, 2 ** 48);

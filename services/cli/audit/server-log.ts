@@ -2,7 +2,7 @@ import type { StoredMessage } from "#infra/event-log/log/commit.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { check } from "#infra/input/schema.js";
 import { plain, warn } from "#infra/process/output.js";
-import { Checkpoint, type Finding } from "../../audit/schemas.js";
+import { Checkpoint, type Finding, STILL_HASHING } from "../../audit/schemas.js";
 import { RequestError } from "../../client/errors.js";
 import { connect, type RemoteFlags } from "../remote.js";
 
@@ -14,7 +14,8 @@ export async function newCheckpoint(flags: RemoteFlags, which?: "last"): Promise
         "checkpoint",
       ]);
     } catch (error) {
-      if (!(error instanceof RequestError && error.message.startsWith("The log is being hashed"))) throw error;
+      if (!(error instanceof RequestError && error.status === 503 && error.message.startsWith(STILL_HASHING)))
+        throw error;
       warn(plain(error.message));
     }
   }

@@ -120,7 +120,7 @@ async function receive(response: IncomingMessage, origin: string, wanted: Transf
       }
     });
     response.on("close", resolve).on("error", (error) => {
-      cause = error.message === "aborted" ? "the connection was cut" : messageOf(error);
+      cause = (error as NodeJS.ErrnoException).code === "ECONNRESET" ? "the connection was cut" : messageOf(error);
     });
   });
   if (position < sizeBytes)
