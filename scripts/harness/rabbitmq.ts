@@ -9,7 +9,7 @@ import { type Running, run } from "./processes.js";
 import { type Need, type Tests, temporaryFolder, until } from "./testing.js";
 
 /** Debian's command on PATH is a wrapper that switches to the system's own user and folders. */
-const PROGRAM = "/usr/lib/rabbitmq/bin/rabbitmq-server";
+const PROGRAM = process.env.FIELDCAST_TEST_RABBITMQ ?? "/usr/lib/rabbitmq/bin/rabbitmq-server";
 
 export const RABBITMQ: Need = { missing: existsSync(PROGRAM) ? undefined : "rabbitmq-server is not installed" };
 

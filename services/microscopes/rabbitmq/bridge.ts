@@ -1,16 +1,17 @@
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import type { Limits } from "#infra/input/limits.js";
-import { messageOf } from "#infra/process/errors.js";
 import { linkedController } from "#infra/process/signals.js";
 import { pause } from "#infra/process/waiting.js";
 import { type Health, repeat, type Worker } from "#infra/process/worker.js";
 import type { MicroscopeServices } from "../services.js";
 import type { RabbitSettings } from "../settings.js";
-import { subscribe } from "./consumer.js";
+import { claimQueue, QueueTaken } from "./claim.js";
+import { consume } from "./consumer.js";
 import { codeOf, type Link, openLink } from "./link.js";
 import { openCheckpoint, publish } from "./publisher.js";
 import { createReader } from "./reading.js";
+import { createInsist } from "./setbacks.js";
 
 const RECONNECT_MS = 1000;
 /** How long a stop waits for work in hand. What is cut off is delivered again. */
@@ -35,6 +36,7 @@ export async function startBridge(
   const address = `rabbitmq-${derivedId(settings.queue)}`;
   let idle: Health = { status: "down", details: "RabbitMQ is not connected yet." };
   let working: Link | undefined;
+  let failing: string[] = [];
   let waitingSessions = 0;
   const onWaiting = (count: number): void => {
     waitingSessions = count;
@@ -43,15 +45,24 @@ export async function startBridge(
 
   async function work(link: Link, stopped: AbortSignal): Promise<void> {
     await declare(link, settings);
-    const consume = await subscribe({ services, link, bucket, settings, read, onWaiting });
+    await claimQueue(link, settings.queue);
     const ending = linkedController(stopped, link.lost);
+    const insist = createInsist({
+      logger,
+      signal: ending.signal,
+      mend: () => declare(link, settings),
+      onChange(steps) {
+        failing = steps;
+        metrics.brokerConnected.set(steps.length > 0 ? 0 : 1);
+      },
+    });
     const stopAnswering = answerPeers(store.broker, address, () => true);
     working = link;
     metrics.brokerConnected.set(1);
     logger.info({ queue: settings.queue }, "Consuming from RabbitMQ");
     const halves = [
-      consume(ending.signal),
-      publish({ services, link, checkpoint, exchange: settings.eventsExchange }, ending.signal),
+      consume({ services, link, bucket, settings, read, insist, onWaiting }, ending.signal),
+      publish({ services, link, insist, checkpoint, exchange: settings.eventsExchange }, ending.signal),
     ];
     await Promise.race(halves).catch(() => {});
     ending.abort();
@@ -70,7 +81,7 @@ export async function startBridge(
       await work(link, stopped);
     } catch (error) {
       if (stopped.aborted) return;
-      if (isTaken(error) && (await askPeer(store.broker, address, "working?"))) {
+      if (error instanceof QueueTaken && (await askPeer(store.broker, address, "working?"))) {
         idle = STANDING_BY;
         return;
       }
@@ -87,6 +98,11 @@ export async function startBridge(
   return {
     health() {
       if (!working) return idle;
+      if (failing.length > 0)
+        return {
+          status: "down",
+          details: `The RabbitMQ bridge cannot ${failing.join(" or ")}; the server's log says why.`,
+        };
       if (!working.isFlowing())
         return { status: "degraded", details: "RabbitMQ blocks publishers; it may be short of memory or disk." };
       if (waitingSessions === 0) return { status: "ok", details: "connected" };
@@ -112,21 +128,18 @@ async function declare(link: Link, settings: RabbitSettings): Promise<void> {
   await link.ensureExchange(eventsExchange, "topic");
   if (exchange) {
     await link.ensureExchange(exchange, "direct");
-    await link.channel.queueBind({ queue, exchange, routingKey });
+    await link.aside((channel) => channel.queueBind({ queue, exchange, routingKey }));
   }
   if (eventsQueue) {
     await link.ensureQueue(eventsQueue);
-    await link.channel.queueBind({ queue: eventsQueue, exchange: eventsExchange, routingKey: "#" });
+    await link.aside((channel) => channel.queueBind({ queue: eventsQueue, exchange: eventsExchange, routingKey: "#" }));
   }
-}
-
-function isTaken(error: unknown): boolean {
-  return codeOf(error) === "ACCESS_REFUSED" && messageOf(error).includes("in exclusive use");
 }
 
 /** /health is public, and the broker's own words name users and hosts. Those go to the server's log. */
 function publicReasonFor(error: unknown): string {
-  if (isTaken(error)) return "Another program consumes from the RabbitMQ queue. Stop it, or name another queue.";
+  if (error instanceof QueueTaken)
+    return "Another program consumes from the RabbitMQ queue. Stop it, or name another queue.";
   if (["ACCESS_REFUSED", "NOT_ALLOWED"].includes(codeOf(error) ?? ""))
     return "RabbitMQ refuses the user, the password or the virtual host, or a permission is missing.";
   return "RabbitMQ is unreachable or refuses a request; the server's log says why.";

@@ -1,4 +1,4 @@
-import { type AsyncMessage, type Channel, Connection, type HeaderFields } from "rabbitmq-client";
+import { type AsyncMessage, type Channel, Connection, type Envelope, type HeaderFields } from "rabbitmq-client";
 import { within } from "#infra/process/waiting.js";
 
 const CLOSE_WITHIN_MS = 2000;
@@ -6,22 +6,43 @@ const MAX_COPIED_HEADER_BYTES = 32 * 1024;
 /** Says that the bytes are as they are. */
 const IDENTITY = "identity";
 
+/** Whatever the virtual host's default. A classic queue has no delivery limit, and puts a message back in its old place. */
+export const CLASSIC = { "x-queue-type": "classic" } as const;
+
 export type Delivery = HeaderFields & Pick<AsyncMessage, "deliveryTag" | "redelivered"> & { body: Buffer };
+
+export interface Outgoing {
+  envelope: Envelope;
+  body: unknown;
+}
 
 /** One connection to the broker, which is never reopened: a delivery tag means nothing on another. */
 export interface Link {
-  /** Publishes with confirms, and delivers bodies as bytes. */
+  /**
+   * Delivers bodies as bytes. A request that the broker refuses closes its channel, which gives back every message in
+   * hand. So whatever it may refuse goes through another.
+   */
   channel: Channel;
   /** Aborts, with the cause, when the connection or the channel ends. */
   lost: AbortSignal;
   /** False while the broker blocks publishers. */
   isFlowing(): boolean;
+  /** Lends a channel for one request. */
+  aside<Result>(request: (channel: Channel) => Promise<Result>): Promise<Result>;
   /** One that exists is left as it is, whatever its arguments. */
-  ensureQueue(queue: string): Promise<void>;
+  ensureQueue(queue: string, settings?: typeof CLASSIC): Promise<void>;
   ensureExchange(exchange: string, type: "direct" | "topic"): Promise<void>;
-  /** Resolves once the broker has the copies on disk. */
-  copyTo(queue: string, copies: { delivery: Delivery; headers: Record<string, string> }[]): Promise<void>;
+  /** The function resolves once the broker has the messages on disk. It has a channel of its own. */
+  openSender(): (messages: Outgoing[]) => Promise<void>;
   close(): Promise<void>;
+}
+
+/** Whether the broker answers the request with that code. Any other failure is thrown. */
+export function fails(code: string, request: Promise<unknown>): Promise<boolean> {
+  return request.then(
+    () => false,
+    (error: unknown) => codeOf(error) === code || Promise.reject(error),
+  );
 }
 
 export function codeOf(error: unknown): string | undefined {
@@ -45,7 +66,6 @@ export async function openLink(address: string, stopped: AbortSignal): Promise<L
   let channel: Channel;
   try {
     channel = await connection.acquire();
-    await channel.confirmSelect();
   } catch (error) {
     lose(error);
     throw losing.signal.reason;
@@ -57,40 +77,44 @@ export async function openLink(address: string, stopped: AbortSignal): Promise<L
   channel.on("close", () => setImmediate(lose, new Error("RabbitMQ closed the channel.")));
   channel.on("basic.cancel", () => lose(new Error("RabbitMQ cancelled the consumer; its queue may be gone.")));
 
-  /** Asking for what is not there costs the channel, so the question has its own. */
+  const senders = new Set<Channel>();
+  const aside: Link["aside"] = async (request) => {
+    const other = await connection.acquire();
+    return request(other).finally(() => other.close());
+  };
   async function ensure(declare: (on: Channel, passive: boolean) => Promise<unknown>): Promise<void> {
-    const probe = await connection.acquire();
-    try {
-      await declare(probe, true);
-    } catch (error) {
-      if (codeOf(error) !== "NOT_FOUND") throw error;
-      await declare(channel, false);
-    } finally {
-      await probe.close();
-    }
+    if (
+      await fails(
+        "NOT_FOUND",
+        aside((on) => declare(on, true)),
+      )
+    )
+      await aside((on) => declare(on, false));
   }
-  const ensureQueue: Link["ensureQueue"] = (queue) =>
-    ensure((on, passive) => on.queueDeclare({ queue, passive, durable: true }));
 
   return {
     channel,
     lost: losing.signal,
     isFlowing: () => connection.ready,
-    ensureQueue,
+    aside,
+    ensureQueue: (queue, settings) =>
+      ensure((on, passive) => on.queueDeclare({ queue, passive, durable: true, arguments: settings })),
     ensureExchange: (exchange, type) =>
       ensure((on, passive) => on.exchangeDeclare({ exchange, type, passive, durable: true })),
-    async copyTo(queue, copies) {
-      if (copies.length === 0) return;
-      // The broker also confirms a message for a queue that someone has deleted.
-      await ensureQueue(queue);
-      await Promise.all(
-        copies.map(({ delivery, headers }) =>
-          channel.basicPublish({ ...propertiesOf(delivery, headers), routingKey: queue, durable: true }, delivery.body),
-        ),
-      );
+    openSender() {
+      let own: Channel | undefined;
+      return async (messages) => {
+        if (!own?.active) {
+          const opened = await connection.acquire();
+          senders.add(opened.once("close", () => senders.delete(opened)));
+          own = opened;
+          await own.confirmSelect();
+        }
+        await Promise.all(messages.map(({ envelope, body }) => own?.basicPublish(envelope, body)));
+      };
     },
     async close() {
-      const closing = channel.close().then(() => connection.close());
+      const closing = Promise.all([channel, ...senders].map((one) => one.close())).then(() => connection.close());
       await within(CLOSE_WITHIN_MS, closing, () => new Error("late")).catch(() => {});
       lose(new Error("The connection was closed."));
     },
@@ -111,15 +135,16 @@ function keepBodiesAsBytes(channel: Channel): void {
 }
 
 /** Leaves out what would make the broker drop, refuse or reroute a copy: its expiry, its user, and lists such as `CC`. */
-function propertiesOf(delivery: Delivery, added: Record<string, string>): HeaderFields {
+export function copyOf(delivery: Delivery, queue: string, added: Record<string, string> = {}): Outgoing {
   const { contentType, contentEncoding, messageId, correlationId, appId, type } = delivery;
   const plain = Object.entries(delivery.headers ?? {}).filter(([, value]) =>
     ["string", "number", "boolean"].includes(typeof value),
   );
   const fits = Buffer.byteLength(JSON.stringify(plain)) <= MAX_COPIED_HEADER_BYTES;
-  return {
-    ...{ contentType, messageId, correlationId, appId, type },
+  const envelope = {
+    ...{ contentType, messageId, correlationId, appId, type, routingKey: queue, durable: true },
     contentEncoding: contentEncoding === IDENTITY ? undefined : contentEncoding,
     headers: { ...Object.fromEntries(fits ? plain : []), ...added },
   };
+  return { envelope, body: delivery.body };
 }

@@ -29,10 +29,6 @@ export class Occurrences {
     this.#redeliveredAtMs = nowMs;
   }
 
-  get isEmpty(): boolean {
-    return this.#own.length + this.#inherited.length === 0;
-  }
-
   name(contentId: string, isRedelivered: boolean): string {
     const suffix = (isRedelivered && this.#claim(contentId)) || randomBytes(6).toString("hex");
     this.#own.push({ contentId, suffix });

@@ -7,6 +7,7 @@ import type { MicroscopeServices } from "../services.js";
 import { retryOutages } from "./lanes.js";
 import { lifecycleMessageOf } from "./lifecycle-messages.js";
 import type { Link } from "./link.js";
+import type { Insist } from "./setbacks.js";
 
 const AT_ONCE = 500;
 /** Lets a busy log's commits share the fsync of one checkpoint. */
@@ -38,18 +39,21 @@ export async function openCheckpoint(log: EventLog, bucket: Bucket, exchange: st
 export interface PublisherOptions {
   services: MicroscopeServices;
   link: Link;
+  insist: Insist;
   checkpoint: Checkpoint;
   exchange: string;
 }
 
 /** Publishes in the log's order until the signal aborts. The checkpoint passes only what the broker has confirmed. */
 export async function publish(
-  { services, link, checkpoint, exchange }: PublisherOptions,
+  { services, link, insist, checkpoint, exchange }: PublisherOptions,
   ending: AbortSignal,
 ): Promise<void> {
+  const sendAll = link.openSender();
+
   async function send(events: RecordedEvent[]): Promise<number> {
     const messages = await Promise.all(events.map((event) => lifecycleMessageOf(event, services)));
-    const confirms = messages.flatMap((message, index) => {
+    const outgoing = messages.flatMap((message, index) => {
       if (!message) return [];
       const { correlationId = "", traceparent } = events[index]?.stamp ?? {};
       const envelope = {
@@ -61,11 +65,11 @@ export async function publish(
         correlationId: Buffer.byteLength(correlationId) <= MAX_PROPERTY_BYTES ? correlationId : undefined,
         headers: traceparent ? { traceparent } : undefined,
       };
-      return link.channel.basicPublish(envelope, message);
+      return { envelope, body: message };
     });
-    await Promise.all(confirms);
-    services.metrics.brokerPublished.inc(confirms.length);
-    return confirms.length;
+    if (outgoing.length > 0) await insist("publish events", () => sendAll(outgoing));
+    services.metrics.brokerPublished.inc(outgoing.length);
+    return outgoing.length;
   }
 
   await retryOutages(ending, async () => {

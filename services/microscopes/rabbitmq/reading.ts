@@ -8,6 +8,7 @@ import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, optional, Time, wholeBetween } from "#infra/input/schema.js";
+import { messageOf } from "#infra/process/errors.js";
 import type { ForeignInstruction } from "../commands/instructions.js";
 import { createInstructionCheck } from "../readers/instruction-check.js";
 import { createMessageReader, type Incoming } from "../readers/messages.js";
@@ -85,8 +86,8 @@ export function createReader(limits: Limits, ignoredTypes: readonly string[]): R
     try {
       return read(delivery, givenId);
     } catch (error) {
-      if (error instanceof Refusal) return { kind: "bad", reason: error.message };
-      throw error;
+      // Also an error of Fieldcast's own, which every redelivery would meet again.
+      return { kind: "bad", reason: messageOf(error) };
     }
   };
 }

@@ -1,14 +1,18 @@
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { type Bucket, getJson } from "#infra/event-log/nats/buckets.js";
 import { type Item, type Lanes, retryOutages } from "./lanes.js";
-import type { Delivery, Link } from "./link.js";
+import { CLASSIC, copyOf, type Delivery, fails, type Link } from "./link.js";
 import type { Reader } from "./reading.js";
+import type { Insist } from "./setbacks.js";
 
 const ID_HEADER = "x-fieldcast-id";
 const RETRY_MS = 500;
 const MOST_AT_ONCE = 256;
 
-/** A lane that has no room moves to a queue of its own, so that the others go on. Calls must not overlap. */
+/**
+ * A lane that has no room moves to a queue of its own, so that the others go on. Calls must not overlap.
+ * The queues are classic, because their heads are taken and put back twice a second.
+ */
 export interface WaitingQueues {
   readonly count: number;
   has(lane: string): boolean;
@@ -25,26 +29,46 @@ export interface WaitingOptions {
   lanes: Lanes;
   /** Acknowledges items that have an outcome. */
   finish(items: Item[]): Promise<void>;
+  insist: Insist;
   signal: AbortSignal;
 }
 
 export async function openWaitingQueues(options: WaitingOptions): Promise<WaitingQueues> {
-  const { link, bucket, queue, read, lanes, finish, signal } = options;
+  const { link, bucket, queue, read, lanes, finish, insist, signal } = options;
   const key = `waiting ${queue}`;
   const queueOf = (lane: string): string => `${queue}.waiting.${derivedId(lane)}`;
   const stored = (await retryOutages(signal, () => getJson<string[]>(bucket, key))) ?? [];
   const held = new Map(stored.map((lane) => [lane, { dueAtMs: 0, atOnce: 1 }]));
   const save = (): Promise<void> => retryOutages(signal, () => bucket.put(key, JSON.stringify([...held.keys()])));
-  for (const lane of stored) await link.ensureQueue(queueOf(lane));
+  const send = link.openSender();
+  for (const lane of stored) await makeClassic(queueOf(lane));
 
-  async function headOf(lane: string, most: number): Promise<Item[]> {
-    const items: Item[] = [];
-    while (items.length < most) {
-      const delivery: Delivery | undefined = await link.channel.basicGet({ queue: queueOf(lane) });
+  async function headOf(name: string, most: number): Promise<Delivery[]> {
+    const deliveries: Delivery[] = [];
+    while (deliveries.length < most) {
+      const delivery: Delivery | undefined = await link.channel.basicGet({ queue: name });
       if (!delivery) break;
-      items.push({ delivery, content: read(delivery, delivery.headers?.[ID_HEADER]) });
+      deliveries.push(delivery);
     }
-    return items;
+    return deliveries;
+  }
+
+  /** One that exists may have another type, such as the virtual host's default. Cut off at any point, this goes on at the next call. */
+  async function makeClassic(name: string): Promise<void> {
+    const spare = `${name}.tmp`;
+    const declare = (queue: string, passive = false): Promise<unknown> =>
+      link.aside((channel) => channel.queueDeclare({ queue, passive, durable: true, arguments: CLASSIC }));
+    if (await fails("PRECONDITION_FAILED", declare(name))) await move(name, spare);
+    if (!(await fails("NOT_FOUND", declare(spare, true)))) await move(spare, name);
+  }
+
+  async function move(from: string, to: string): Promise<void> {
+    await link.ensureQueue(to, CLASSIC);
+    for (let some = await headOf(from, MOST_AT_ONCE); some.length > 0; some = await headOf(from, MOST_AT_ONCE)) {
+      await send(some.map((delivery) => copyOf(delivery, to)));
+      for (const { deliveryTag } of some) link.channel.basicAck({ deliveryTag });
+    }
+    await link.channel.queueDelete({ queue: from });
   }
 
   return {
@@ -55,29 +79,35 @@ export async function openWaitingQueues(options: WaitingOptions): Promise<Waitin
 
     async hold(lane, items) {
       if (items.length === 0) return;
+      const name = queueOf(lane);
       if (!held.has(lane)) {
+        await insist("make a waiting queue", () => makeClassic(name));
         held.set(lane, { dueAtMs: performance.now() + RETRY_MS, atOnce: 1 });
         await save();
       }
-      const copies = items.map(({ delivery, content }) => ({
-        delivery,
-        headers: { [ID_HEADER]: content.kind === "result" ? content.incoming.result.messageId : "" },
-      }));
-      await link.copyTo(queueOf(lane), copies);
+      const copies = items.map(({ delivery, content }) =>
+        copyOf(delivery, name, { [ID_HEADER]: content.kind === "result" ? content.incoming.result.messageId : "" }),
+      );
+      await insist("write to a waiting queue", () => link.ensureQueue(name, CLASSIC).then(() => send(copies)));
     },
 
     async retry() {
       let hasMore = false;
       for (const [lane, pace] of held) {
         if (pace.dueAtMs > performance.now()) continue;
-        const items = await headOf(lane, pace.atOnce);
+        const items = (await headOf(queueOf(lane), pace.atOnce)).map(
+          (delivery): Item => ({ delivery, content: read(delivery, delivery.headers?.[ID_HEADER]) }),
+        );
         if (items.length === 0) {
           await link.channel.queueDelete({ queue: queueOf(lane), ifEmpty: true });
           held.delete(lane);
           await save();
           continue;
         }
-        await lanes.apply(lane, [...(await lanes.sort(items)).values()].flat());
+        await insist("store messages", async () => {
+          const sorted = await lanes.sort(items.filter(({ outcome }) => !outcome));
+          await lanes.apply(lane, [...sorted.values()].flat());
+        });
         await finish(items.filter(({ outcome }) => outcome));
         const left = items.filter(({ outcome }) => !outcome);
         // The broker puts each back in its old place.
