@@ -2,7 +2,9 @@ import pg from "pg";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "../input/text.js";
 import { Wakeup } from "../process/waiting.js";
-import { codeOf, SCHEMA } from "./database.js";
+import { SCHEMA } from "./database.js";
+import { codeOf, isOutage } from "./failures.js";
+import { SESSION_SETTINGS, TRANSACTION_SETTINGS } from "./requirements.js";
 
 const MAX_ROW_BYTES = 8 * 2 ** 20;
 /** Postgres keeps the limit itself, but not while it waits for a reader. */
@@ -63,7 +65,9 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
   abandoned.addEventListener("abort", abandon);
   try {
     if (abandoned.aborted) abandon();
-    const session = await begin(client, limitSeconds);
+    const session = await begin(client, limitSeconds).catch((error: unknown) => {
+      throw error instanceof pg.DatabaseError && !isOutage(error) ? error : connectionLost();
+    });
     pid = session.pid;
     connection.once("rowDescription", ({ fields }: { fields: pg.FieldDef[] }) => {
       columns = fields.map(({ name, dataTypeID }) => ({ name, type: session.types[dataTypeID] ?? "unknown" }));
@@ -113,13 +117,18 @@ export async function* runQuery(client: pg.Client, request: AnalystQuery): Async
 async function begin(client: pg.Client, limitSeconds: number): Promise<{ pid: number; types: Record<number, string> }> {
   await client.query(`
     begin read only;
-    set client_encoding = 'UTF8'; set timezone = 'UTC'; set datestyle = 'ISO'; set extra_float_digits = 1;
+    ${SESSION_SETTINGS}; ${TRANSACTION_SETTINGS};
+    set client_encoding = 'UTF8'; set intervalstyle = 'postgres'; set bytea_output = 'hex';
     set search_path = ${SCHEMA}, public; set client_min_messages = 'error'`);
   const { rows } = await client.query(`
     select pg_backend_pid() as pid, set_config('statement_timeout', '${Math.ceil(limitSeconds * 1000)}', false),
       json_object_agg(oid, format_type(oid, null)) as types
     from pg_type where typrelid = 0`);
   return rows[0];
+}
+
+function connectionLost(): Refusal {
+  return new Refusal("unavailable", "The connection to the database was lost during the query.");
 }
 
 function tooSlow(limitSeconds: number): Refusal {
@@ -132,10 +141,11 @@ function explained(error: Error, { statement, limitSeconds, explainSpill }: Anal
   if (noRoom) return noRoom;
   if (codeOf(error) === "53100")
     return new Refusal("unavailable", "The database's disk has no room for this query's temporary files.");
-  if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(codeOf(error)))
-    return new Refusal("unavailable", "The connection to the database was lost during the query.");
+  if (!(error instanceof pg.DatabaseError) || /^(08(?!P01)|57P)/.test(codeOf(error))) return connectionLost();
   if (error.code === "57014") return tooSlow(limitSeconds);
-  if (/multiple commands/.test(error.message)) return new Refusal("invalid", "The query must be one statement.");
+  // The one syntax error that comes from this function of Postgres's, and not from its parser.
+  if (error.code === "42601" && error.routine === "exec_parse_message")
+    return new Refusal("invalid", "The query must be one statement.");
   const lines = [...statement].slice(0, Number(error.position)).join("").split("\n");
   const place = error.position ? ` (line ${lines.length}, character ${lines.at(-1)?.length})` : "";
   const words = [`Postgres refused the query: ${error.message}${place}.`, error.detail, error.hint];

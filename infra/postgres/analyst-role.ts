@@ -1,9 +1,12 @@
 import { createHash, createHmac, pbkdf2Sync, randomBytes } from "node:crypto";
 import { sql } from "kysely";
 import pg from "pg";
+import type { Address } from "./address.js";
+import { connectByAny, routeOf } from "./connecting.js";
 import { type Database, SCHEMA } from "./database.js";
 
 const PREFIX = `${SCHEMA}_analyst_`;
+const CONNECT_MS = 5000;
 export const MAX_CONNECTIONS = 20;
 export const DEFAULT_LIMIT_SECONDS = 30;
 /** Of temporary files, for each of Postgres's processes. */
@@ -30,17 +33,16 @@ export interface Analyst {
   role: string;
   password: string;
   /** Those of the server's own connections. */
-  server: Pick<pg.Client, "host" | "port" | "ssl"> & { database: string; user: string; sslmode: string | null };
+  server: Address;
 }
 
 /** Roles belong to a whole cluster, so the name holds the database's. */
-export function analystOf(databaseUrl: string, password: string): Analyst {
-  const { host, port, ssl, user = "", database = user } = new pg.Client(databaseUrl);
+export function analystOf(server: Address, password: string): Analyst {
+  const { database } = server;
   const suffix = /^[a-z0-9_]{1,45}$/.test(database)
     ? database
     : createHash("sha256").update(database).digest("hex").slice(0, 16);
-  const sslmode = new URLSearchParams(databaseUrl.split("?")[1]).get("sslmode");
-  return { role: PREFIX + suffix, password, server: { host, port, ssl, database, user, sslmode } };
+  return { role: PREFIX + suffix, password, server };
 }
 
 /** `postgresql:` is the one spelling that libpq, SQLAlchemy and Grafana all take. */
@@ -48,17 +50,23 @@ export function urlOf({ role, password, server }: Analyst): string {
   const { host, port, database, sslmode } = server;
   const bare = host.replace(/^\[|\]$/g, "");
   const place = bare.includes(":") ? `[${bare}]` : encodeURIComponent(bare);
-  // `no-verify` is the Node driver's word for libpq's `require`.
-  const options = sslmode ? `?sslmode=${sslmode === "no-verify" ? "require" : encodeURIComponent(sslmode)}` : "";
+  const options = sslmode ? `?sslmode=${sslmode}` : "";
   return `postgresql://${role}:${password}@${place}:${port}/${encodeURIComponent(database)}${options}`;
 }
 
-export async function connectAs({ role: user, password, server }: Analyst): Promise<pg.Client> {
-  const { host, port, database, ssl } = server;
-  const options = { host, port, database, ssl, user, password };
-  const client = new pg.Client({ ...options, application_name: "fieldcast sql", connectionTimeoutMillis: 5000 });
-  await client.on("error", () => {}).connect();
-  return client;
+export function connectAs({ role: user, password, server }: Analyst): Promise<pg.Client> {
+  const { host, port, database, transports } = server;
+  const options = { host, port, database, user, password, application_name: "fieldcast sql" };
+  return connectByAny(transports.map(routeOf), CONNECT_MS, async ({ config }) => {
+    const client = new pg.Client({ ...options, ...config, connectionTimeoutMillis: CONNECT_MS });
+    await client.on("error", () => {}).connect();
+    return client;
+  });
+}
+
+/** Puts the database's name for `%I`. A pooler may know it by another name than Postgres does. */
+function inThisDatabase(statement: string): string {
+  return `do $$ begin execute format('${statement}', current_database()); end $$;`;
 }
 
 /** Needs CREATEROLE. */
@@ -67,7 +75,7 @@ export function roleStatements({ role, password, server }: Analyst): string {
     `do $$ begin if to_regrole('${role}') is null then create role ${role}; end if; end $$;`,
     `alter role ${role} login connection limit ${MAX_CONNECTIONS} password '${verifierOf(password)}';`,
     `alter role ${role} reset all;`,
-    `alter role ${role} in database ${pg.escapeIdentifier(server.database)} reset all;`,
+    inThisDatabase(`alter role ${role} in database %I reset all`),
     ...Object.entries(DEFAULTS).map(
       ([name, value]) => `alter role ${role} set ${name} = ${name === "search_path" ? value : `'${value}'`};`,
     ),
@@ -77,9 +85,9 @@ export function roleStatements({ role, password, server }: Analyst): string {
 }
 
 /** The owner of the read models may run these. */
-export function grantStatements({ role, server }: Analyst): string {
+export function grantStatements({ role }: Analyst): string {
   return `
-    grant connect on database ${pg.escapeIdentifier(server.database)} to ${role};
+    ${inThisDatabase(`grant connect on database %I to ${role}`)}
     grant usage on schema ${SCHEMA} to ${role};
     alter default privileges in schema ${SCHEMA} grant select on tables to ${role};
     grant select on all tables in schema ${SCHEMA} to ${role};`;

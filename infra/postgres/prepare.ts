@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { sql } from "kysely";
 import type { Mark } from "../event-log/log/cursor.js";
-import { codeOf, limitLockWaits, SCHEMA } from "./database.js";
+import { limitLockWaits, SCHEMA } from "./database.js";
+import { codeOf } from "./failures.js";
 import {
   bookkeepingTables,
   type Checkpoint,

@@ -2,7 +2,8 @@
 // every query on them, hold up all later ones meanwhile, and lose the views, grants and indexes that users have added.
 import { type RawBuilder, sql } from "kysely";
 import type { EventLog } from "../event-log/log/log.js";
-import { codeOf, type Database, literal, SCHEMA } from "./database.js";
+import { type Database, literal, SCHEMA } from "./database.js";
+import { codeOf } from "./failures.js";
 import {
   bookkeepingTables,
   type Copy,
@@ -35,7 +36,10 @@ export async function swap(built: Copy, rebuild: Rebuild, log: EventLog, stopped
   const transaction = built.database.transaction().setIsolationLevel("repeatable read");
   await transaction.execute(async (database) => {
     const live = { database, projection, schema: SCHEMA };
-    await sql`set local lock_timeout = '5s'; set local work_mem = '32MB'`.execute(database);
+    // A time limit of the database's own would end the swap of a large table at every try.
+    await sql`set local lock_timeout = '5s'; set local work_mem = '32MB'; set local statement_timeout = 0`.execute(
+      database,
+    );
     const [old, fresh] = [await lockCheckpoint(live), await checkpointOf({ ...built, database })];
     const now = await rebuildOf(database, projection.name);
     if (now?.id !== rebuild.id || now.phase !== "swapping") return;

@@ -5,14 +5,16 @@ import { sql } from "kysely";
 import { pino } from "pino";
 import { SEED, temporaryFolder, tests } from "#harness/testing.js";
 import { startPostgres } from "../embedded/postgres.js";
+import { addressOf } from "./address.js";
 import { table } from "./changes.js";
-import { openDatabase } from "./database.js";
+import { databaseOn } from "./database.js";
+import { openPool } from "./pool.js";
 import { planWrite } from "./writing.js";
 
 const test = tests();
 const logger = pino({ level: "silent" });
 const postgres = await startPostgres({ folder: join(temporaryFolder(), "postgres"), logger });
-const database = openDatabase(postgres.url, logger);
+const database = databaseOn(openPool(addressOf(postgres.url), { logger }));
 test.after(() => database.destroy().then(() => postgres.stop()));
 
 const things = table()("things", "id");

@@ -2,7 +2,8 @@ import { sql } from "kysely";
 import type { Commit, RecordedEvent } from "../event-log/log/commit.js";
 import { messageOf } from "../process/errors.js";
 import { type Change, statementsFor } from "./changes.js";
-import { type Database, isBadData } from "./database.js";
+import type { Database } from "./database.js";
+import { isBadData } from "./failures.js";
 
 export interface Refused {
   event: RecordedEvent;

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { sql } from "kysely";
 import type pg from "pg";
 import { Refusal } from "#domain/decision.js";
+import type { Address } from "#infra/postgres/address.js";
 import { type AnalystQuery, type Batch, runQuery } from "#infra/postgres/analyst-query.js";
 import {
   type Analyst,
@@ -17,7 +18,8 @@ import {
   spillLimitStatement,
   urlOf,
 } from "#infra/postgres/analyst-role.js";
-import { codeOf, type Database, isOutage } from "#infra/postgres/database.js";
+import type { Database } from "#infra/postgres/database.js";
+import { codeOf, isOutage } from "#infra/postgres/failures.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause, shareFresh } from "#infra/process/waiting.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
@@ -57,11 +59,11 @@ interface Session extends Pick<AnalystQuery, "explainSpill"> {
 export function createAnalysts(
   { vault, logger }: { vault: Vault; logger: Logger },
   database: Database,
-  databaseUrl: string,
+  address: Address,
   spillGuard?: SpillGuard,
 ): Analysts {
   const analystWith = (salt: Buffer): Analyst =>
-    analystOf(databaseUrl, vault.keyFor(`analyst ${salt.toString()}`).toString("hex"));
+    analystOf(address, vault.keyFor(`analyst ${salt.toString()}`).toString("hex"));
 
   async function current(): Promise<Analyst> {
     const salt = await vault.get(SALT);
@@ -116,7 +118,7 @@ export function createAnalysts(
       throw new Refusal(
         "conflict",
         isMade
-          ? `Postgres does not let ${analyst.role} log in: ${messageOf(error)}. Check its pg_hba.conf.`
+          ? `Postgres does not let ${analyst.role} log in: ${messageOf(error)}. Check its pg_hba.conf, and the auth_query of a pooler.`
           : `The database user ${analyst.server.user} may not set up the role ${analyst.role}, which cannot log in. ` +
               "Have a superuser run what `fieldcast sql --print-setup` prints.",
       );
@@ -157,7 +159,7 @@ export function createAnalysts(
           if (salt) await (await logIn()).client.end();
         } catch (error) {
           // Others report an outage. A refusal is for whoever asks next, and trying often would only fill Postgres's log.
-          if (!(error instanceof Refusal) && isOutage(error)) return;
+          if (isOutage(error)) return;
           if (!(error instanceof Refusal)) throw error;
         }
         await pause(MAINTAIN_EVERY_MS, stopped);
@@ -168,5 +170,5 @@ export function createAnalysts(
 function refuse(error: unknown): never {
   if (codeOf(error) === TOO_MANY_CONNECTIONS)
     throw new Refusal("busy", `Postgres has no connection free. Analysts may have ${MAX_CONNECTIONS} at once.`);
-  throw !(error instanceof Refusal) && isOutage(error) ? databaseAway() : error;
+  throw isOutage(error) ? databaseAway(error) : error;
 }

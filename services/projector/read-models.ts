@@ -1,6 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
-import { type Database, inSchema, isOutage, SCHEMA } from "#infra/postgres/database.js";
+import { type Database, inSchema, SCHEMA } from "#infra/postgres/database.js";
+import { ConnectionFailure, isOutage } from "#infra/postgres/failures.js";
 import { type Checkpoint, isOfRelease, type Projection, skippedBy } from "#infra/postgres/projection.js";
 import { isRunning, schemaOf } from "#infra/postgres/rebuilds.js";
 import { pause, within } from "#infra/process/waiting.js";
@@ -31,9 +32,11 @@ export interface ReadModels {
   awaitLive(): Promise<string[]>;
   /** Undefined if the database does not answer. */
   progressOf(projection: Projection): Promise<Progress | undefined>;
+  /** What keeps this process from using the database, if that is known and waiting will not help. */
+  databaseProblem(): string | undefined;
 }
 
-export interface ReadModelOptions {
+export interface ReadModelOptions extends Pick<ReadModels, "databaseProblem"> {
   projections: readonly Projection[];
   log: EventLog;
   database: Database;
@@ -41,14 +44,14 @@ export interface ReadModelOptions {
   hurry(projection: Projection): void;
 }
 
-export function databaseAway(): Refusal {
-  return new Refusal(
-    "unavailable",
-    "The database is unreachable, or too slow to answer. Commands and streams still work, and the read models will catch up.",
-  );
+export function databaseAway(cause?: unknown): Refusal {
+  const problem = cause instanceof ConnectionFailure ? cause.problem : undefined;
+  const why = problem ?? "The database is unreachable, or too slow to answer.";
+  return new Refusal("unavailable", `${why} Commands and streams still work, and the read models will catch up.`);
 }
 
-export function createReadModels({ projections, log, database, hurry }: ReadModelOptions): ReadModels {
+export function createReadModels(options: ReadModelOptions): ReadModels {
+  const { projections, log, database, hurry, databaseProblem } = options;
   const readPast = createPastReader(log);
 
   /** The schema whose tables hold the log up to `head`, if there is one. */
@@ -65,7 +68,7 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
 
   async function currentSchema(projection: Projection, head: number): Promise<string> {
     const giveUpAtMs = performance.now() + WAIT_MS;
-    let failure = databaseAway;
+    let failure: () => Refusal = databaseAway;
     for (let round = 1; performance.now() < giveUpAtMs; round++) {
       hurry(projection);
       try {
@@ -81,7 +84,7 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
           );
       } catch (error) {
         if (!isOutage(error)) throw error;
-        failure = databaseAway;
+        failure = () => databaseAway(error);
       }
       await pause(Math.min(2 * round, 50));
     }
@@ -99,6 +102,7 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
 
   return {
     projections,
+    databaseProblem,
     async read(projection, query, past) {
       const hadHappened = past?.asOf === undefined ? undefined : await momentOf(log, past.asOf);
       const head = await log.head();
@@ -109,9 +113,9 @@ export function createReadModels({ projections, log, database, hurry }: ReadMode
             ? readPast({ database, schema, projection, history: past, hadHappened }, query)
             : readPresent(schema, query));
         } catch (error) {
-          if (error instanceof Refusal || !isOutage(error)) throw error;
+          if (!isOutage(error)) throw error;
           // A rebuild's tables go once the live ones have taken over.
-          if (schema === SCHEMA || tries > 1) throw databaseAway();
+          if (schema === SCHEMA || tries > 1) throw databaseAway(error);
         }
       }
     },

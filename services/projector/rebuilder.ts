@@ -1,4 +1,5 @@
-import { codeOf, type Database, isContention, isOutage, SCHEMA } from "#infra/postgres/database.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import { codeOf, isContention, isOutage } from "#infra/postgres/failures.js";
 import { prepare } from "#infra/postgres/prepare.js";
 import { type Copy, checkpointOf, type Projection } from "#infra/postgres/projection.js";
 import {

@@ -1,10 +1,14 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { addressOf } from "#infra/postgres/address.js";
 import { analystOf } from "#infra/postgres/analyst-role.js";
-import { type Database, openDatabase, SCHEMA } from "#infra/postgres/database.js";
+import { type Database, databaseOn, SCHEMA } from "#infra/postgres/database.js";
+import { UnfitDatabase } from "#infra/postgres/failures.js";
+import { openPool, type Pool, type PoolOptions } from "#infra/postgres/pool.js";
 import { checkpointOf, type Projection } from "#infra/postgres/projection.js";
 import type { Disk } from "#infra/process/reserve.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Vault } from "#infra/secrets/vault.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Routes } from "../gateway/context.js";
@@ -39,15 +43,31 @@ export interface ReadSide {
 }
 
 /** Opens the database, and keeps its tables current if this process is a projector. */
-export function startReadSide(options: ReadSideOptions): ReadSide {
-  const { projections, roles } = options;
+export async function startReadSide(options: ReadSideOptions): Promise<ReadSide> {
+  const { projections, roles, logger, keep } = options;
   const { log, witnesses } = options.store;
-  const database = open(options);
-  const projecting = roles.includes("projector") ? startProjecting(options) : undefined;
-  const readModels = createReadModels({ projections, log, database, hurry: (one) => projecting?.hurry(one) });
-  const { databaseUrl, databaseDisk, logger, keep } = options;
-  const spillGuard = databaseDisk && keep(startSpillGuard(databaseDisk, database, analystOf(databaseUrl, ""), logger));
-  const analysts = createAnalysts(options, database, databaseUrl, spillGuard);
+  const address = addressOf(options.databaseUrl);
+  const open = (use?: Omit<PoolOptions, "logger">): Pool => {
+    const pool = openPool(address, { logger, ...use });
+    keep({ stop: pool.end });
+    return pool;
+  };
+  const readers = open();
+  // Apart from the readers', and enough for each projection's live tables, its rebuild's, and the swap.
+  const writers = roles.includes("projector")
+    ? open({ connections: 3 * projections.length + 1, writes: true })
+    : undefined;
+  await refuseIfUnfit(writers ?? readers, logger);
+  const database = databaseOn(readers);
+  const projecting = writers && startProjecting(options, databaseOn(writers));
+  const readModels = createReadModels({
+    ...{ projections, log, database },
+    hurry: (one) => projecting?.hurry(one),
+    databaseProblem: () => writers?.problem ?? readers.problem,
+  });
+  const { databaseDisk } = options;
+  const spillGuard = databaseDisk && keep(startSpillGuard(databaseDisk, database, analystOf(address, ""), logger));
+  const analysts = createAnalysts(options, database, address, spillGuard);
   if (roles.includes("gateway")) keep(analysts.startMaintenance());
   return {
     readModels,
@@ -63,18 +83,20 @@ export function startReadSide(options: ReadSideOptions): ReadSide {
   };
 }
 
-function open({ logger, databaseUrl, keep }: ReadSideOptions, connections?: number): Database {
-  const database = openDatabase(databaseUrl, logger, connections);
-  keep({ stop: () => database.destroy() });
-  return database;
+/** A database that cannot be reached is no reason not to start. It is checked when it can be. */
+async function refuseIfUnfit(pool: Pool, logger: Logger): Promise<void> {
+  try {
+    (await pool.connect()).release();
+  } catch (error) {
+    if (error instanceof UnfitDatabase) throw new UsageError(error.message);
+    logger.warn({ err: error }, `${pool.problem ?? "The database is unreachable."} Starting without it`);
+  }
 }
 
-function startProjecting(options: ReadSideOptions): Omit<Rebuilder, "stop"> {
+function startProjecting(options: ReadSideOptions, database: Database): Omit<Rebuilder, "stop"> {
   const { projections, keep } = options;
   const { logger, metrics } = options;
   const { log, witnesses } = options.store;
-  // Apart from the readers', and enough for each projection's live tables, its rebuild's, and the swap.
-  const database = open(options, 3 * projections.length + 1);
   const sources = { log, witnesses, logger, metrics, readPages: sharePages(log) };
   const projectors = new Map(
     projections.map((projection) => [

@@ -1,4 +1,5 @@
-import { type Database, isOutage, SCHEMA } from "#infra/postgres/database.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import { isOutage } from "#infra/postgres/failures.js";
 import { type Checkpoint, checkpointOf, type Projection } from "#infra/postgres/projection.js";
 import { isRunning, leavesOutdated, type Rebuild, rebuildOf, schemaOf } from "#infra/postgres/rebuilds.js";
 

@@ -33,11 +33,11 @@ export function createHealthCheck({
     ]);
     const logTrouble = log.guard.obstacle ?? (head === undefined ? unreachable : undefined);
     const others = Object.fromEntries([...checks].map(([name, health]) => [name, health()]));
+    const databaseProblem =
+      readModels.databaseProblem() ?? (progress.includes(undefined) && "The database is unreachable.");
     const services: Health["services"] = {
       log: logTrouble ? { status: "down", details: logTrouble } : { status: "ok", details: `${head} commits` },
-      database: progress.includes(undefined)
-        ? { status: "down", details: "The database is unreachable." }
-        : { status: "ok", details: "reachable" },
+      database: databaseProblem ? { status: "down", details: databaseProblem } : { status: "ok", details: "reachable" },
       ...others,
       projections: {},
     };

@@ -134,7 +134,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   health.set("disk", checkDisk);
   const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };
 
-  const readSide = startReadSide({
+  const readSide = await startReadSide({
     ...core,
     projections: AREAS.flatMap(({ projections }) => projections),
     databaseUrl: settings.databaseUrl ?? postgres?.url ?? "",

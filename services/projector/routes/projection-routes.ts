@@ -1,7 +1,8 @@
 import { Refusal } from "#domain/decision.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
-import { type Database, isOutage } from "#infra/postgres/database.js";
+import type { Database } from "#infra/postgres/database.js";
+import { isOutage } from "#infra/postgres/failures.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { isRunning, requestRebuild } from "#infra/postgres/rebuilds.js";
 import { routes } from "../../gateway/api/handlers.js";
@@ -65,7 +66,7 @@ export function projectionRoutes(services: ProjectionServices): Routes {
       await database
         .transaction()
         .execute(request)
-        .catch((error: unknown) => Promise.reject(isOutage(error) ? databaseAway() : error));
+        .catch((error: unknown) => Promise.reject(isOutage(error) ? databaseAway(error) : error));
       onRebuildRequested();
       return listOf(chosen);
     },
