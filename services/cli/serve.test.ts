@@ -1,8 +1,10 @@
 import * as assert from "node:assert/strict";
-import { cpSync, existsSync, statSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, statSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { Api } from "#harness/api.js";
+import { FIELDCAST } from "#harness/checkout.js";
+import { copyEmptyPostgres } from "#harness/postgres-template.js";
 import { fieldcast, run } from "#harness/processes.js";
 import { serverFor, TestServer } from "#harness/server.js";
 import { program, temporaryFolder, tests, until } from "#harness/testing.js";
@@ -143,7 +145,7 @@ test("limits can be set", async () => {
 
 test.needing(
   program("curl"),
-  "the demo shows instructions delivered and acknowledged, its hints work, and it clears up",
+  "the demo shows instructions delivered and acknowledged, its hints work, it pipes no key, and it clears up",
   async () => {
     const demo = new TestServer();
     const { output, end } = fieldcast(["serve", "--demo", "--port", "0", "--data-dir", demo.dataDir]);
@@ -152,7 +154,8 @@ test.needing(
       output.stdout,
       /data is generated.*#1 delivered +skip G1-GS2.*#1 acknowledged +processed: skipped G1-GS2/s,
     );
-    const [, url, key] = /Open the console, signed in: (\S+)\/#key=(\S+)/.exec(output.stdout);
+    const [, keyFile, url] = /Open the console, and sign in with the key in (\S+): (\S+)\//.exec(output.stdout);
+    const key = readFileSync(keyFile, "utf8").trim();
     assert.equal((await new Api(url, key).get("/console/identity")).role, "admin");
     const hints = /^ {2}KEY=.*(?=# Follow)/ms.exec(output.stdout)[0];
     assert.match((await run("sh", ["-c", hints]).finished).stdout, /"triggered":true.*"sequence_number"/);
@@ -163,10 +166,27 @@ test.needing(
       120_000,
     );
     assert.deepEqual([(await end("SIGINT")).status, output.stderr], [0, ""]);
+    assert.deepEqual([output.stdout.includes(key), /fc_|#key=/.test(output.stdout)], [false, false]);
     await demo.start();
     assert.deepEqual([await demo.all("/keys"), await demo.all("/sessions?status=active")], [[], []]);
     await demo.stop();
   },
 );
+
+test.needing(program("script"), "a terminal is shown the new admin key, and a link that signs in", async () => {
+  const dataDir = temporaryFolder();
+  await copyEmptyPostgres(dataDir);
+  const command = `exec "$NODE" "$MAIN" serve --demo --roles gateway,projector --port 0 --data-dir "$FOLDER"`;
+  const env = { NODE: process.execPath, MAIN: FIELDCAST, FOLDER: dataDir };
+  const { output, finished } = run("script", ["-qec", `echo $$; ${command}`, "/dev/null"], { env });
+  try {
+    const [, url, key] = await until("it links", () => /signed in: (\S+)\/#key=(\S+)\s/.exec(output.stdout), 90_000);
+    assert.equal((await new Api(url, key).get("/console/identity")).role, "admin");
+    assert.ok(output.stdout.includes(readFileSync(join(dataDir, "admin.key"), "utf8").trim()));
+  } finally {
+    process.kill(Number.parseInt(output.stdout, 10));
+    await finished;
+  }
+});
 
 test.run();

@@ -64,6 +64,8 @@ async function serve(flags: ServeFlags, stopped: AbortSignal): Promise<void> {
     const { url, adminKey, isKeyNew } = server;
     const nearby = relative(process.env.INIT_CWD ?? ".", settings.folder.adminKey);
     const keyFile = nearby.startsWith("..") ? settings.folder.adminKey : nearby;
+    // Words that go to no terminal end up in a service's log. JSON is for the program that asked for it.
+    const maySeeKeys = Boolean(flags.json || process.stdout.isTTY);
     if (flags.json) {
       print(
         JSON.stringify({
@@ -76,7 +78,8 @@ async function serve(flags: ServeFlags, stopped: AbortSignal): Promise<void> {
       );
     } else {
       print(`Fieldcast ${VERSION} is ready at ${url} (API reference: ${url}/docs)`);
-      if (isKeyNew) print(`Admin key, shown this once and kept in ${keyFile}: ${adminKey}`);
+      if (isKeyNew && maySeeKeys) print(`Admin key, shown this once and kept in ${keyFile}: ${adminKey}`);
+      else if (isKeyNew) print(`The admin key is in ${keyFile}`);
     }
     if (flags.demo) {
       const { runDemo } = await import("../demo/demo.js");
@@ -87,6 +90,7 @@ async function serve(flags: ServeFlags, stopped: AbortSignal): Promise<void> {
         keyFile: settings.adminKey ? undefined : keyFile,
         folder: settings.folder.path,
         json: flags.json,
+        maySeeKeys,
         stopped,
       }).catch((error: unknown) => logger.error({ err: error }, "The demo stopped; the server goes on"));
     }

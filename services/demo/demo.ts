@@ -31,22 +31,25 @@ export interface DemoOptions {
   keyFile?: string;
   folder: string;
   json?: boolean;
+  /** Whether whoever reads the output may be shown a key. */
+  maySeeKeys: boolean;
   stopped: AbortSignal;
 }
 
 /** Works through the public routes with keys of its own, as real agents and a real pipeline would, until it is stopped. */
 export async function runDemo(options: DemoOptions): Promise<void> {
-  const { client, url, json, stopped } = options;
+  const { client, url, keyFile, json, maySeeKeys, stopped } = options;
   await cleanUp(client);
   const makeKey = async (grant: Input<"POST /keys">["body"]): Promise<string> =>
     (await client.request("POST /keys", { body: { ...grant, name: KEY_NAME } })).key;
   // A key of its own, so that the link is worth nothing once the demo has stopped.
-  const consoleLink = `${url}/#key=${await makeKey({ role: "admin" })}`;
+  const consoleLink = maySeeKeys ? `${url}/#key=${await makeKey({ role: "admin" })}` : `${url}/`;
+  const signIn = maySeeKeys ? "signed in" : `and sign in with the key in ${keyFile ?? "FIELDCAST_ADMIN_KEY"}`;
   print(
     json
       ? JSON.stringify({ type: "console", url: consoleLink })
       : `\nDemo: ${MICROSCOPES.length} simulated microscopes, their pipeline, and a drone survey. All of its data is generated. Ctrl-C stops it.\n` +
-          `Open the console, signed in: ${consoleLink}\n`,
+          `Open the console, ${signIn}: ${consoleLink}\n`,
   );
   const pipeline = createClient({ url, key: await makeKey({ role: "pipeline" }), patienceMs: Infinity });
   const run = randomBytes(2).toString("hex");
