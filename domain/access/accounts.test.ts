@@ -1,14 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
-import {
-  accountOfLogin,
-  accountsAggregate,
-  loginIdOf,
-  openAccount,
-  registerDevice,
-  resetPassword,
-  setDisabled,
-} from "./accounts.js";
+import { accountsAggregate, openAccount, registerDevice } from "./accounts.js";
 
 const test = tests();
 const FORMAT = { prefix: "azj", domain: "example.org" };
@@ -30,18 +22,6 @@ test("serials go on past 9999, and pass over those that were given out by name",
     openAccount(accounts, { email: "z@y", role: "CompanionPC", serial: "Azj-9999" }).refusal.detail,
     /already a device/,
   );
-});
-
-test("a login ends with a new password or with disabling, and enabling does not bring it back", () => {
-  const accounts = accountsAggregate.initialState();
-  const { email } = applied(accounts, registerDevice(accounts, FORMAT, "c"));
-  for (const decide of [() => resetPassword(accounts, email, "d"), () => setDisabled(accounts, email, true)]) {
-    const login = loginIdOf(accounts.byEmail.get(email));
-    assert.ok(accountOfLogin(accounts, login));
-    applied(accounts, decide());
-    applied(accounts, setDisabled(accounts, email, false));
-    assert.equal(accountOfLogin(accounts, login), undefined);
-  }
 });
 
 test.run();

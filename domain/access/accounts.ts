@@ -1,6 +1,6 @@
 import type { Aggregate } from "../aggregate.js";
 import { accept, type Decision, type Refused, refuse } from "../decision.js";
-import { checkAgentId, type Principal, type Role } from "./roles.js";
+import { checkAgentId, type Role } from "./roles.js";
 
 const MAX_ACCOUNTS = 100_000;
 
@@ -20,6 +20,8 @@ export interface Account extends NewAccount {
   isDisabled: boolean;
   /** Rises whenever all of its tokens are to stop working. */
   generation: number;
+  /** This generation's tokens that were logged out, with when each expires. */
+  loggedOut?: Map<string, number>;
 }
 
 type Named = Pick<Account, "email" | "serial">;
@@ -29,7 +31,11 @@ export type AccountEvent =
   | ({ type: "AccountOpened"; serialNumber?: number } & NewAccount)
   | ({ type: "PasswordReset"; credentialId: string; endedGeneration: number } & Named)
   | ({ type: "AccountDisabled"; endedGeneration: number } & Named)
-  | ({ type: "AccountEnabled" } & Named);
+  | ({ type: "AccountEnabled" } & Named)
+  /** Ends one token. */
+  | { type: "LoggedOut"; email: string; generation: number; tokenId: string; expiresAtMs: number }
+  /** Ends all of them. */
+  | { type: "LoggedOutEverywhere"; email: string; endedGeneration: number };
 
 export interface Accounts {
   byEmail: Map<string, Account>;
@@ -49,10 +55,17 @@ export const ACCOUNTS_ID = "all";
 
 export const accountsAggregate: Aggregate<Accounts, AccountEvent> = {
   kind: "accounts",
-  stateVersion: 1,
-  eventTypes: { AccountDisabled: true, AccountEnabled: true, AccountOpened: true, PasswordReset: true },
+  stateVersion: 2,
+  eventTypes: {
+    AccountDisabled: true,
+    AccountEnabled: true,
+    AccountOpened: true,
+    LoggedOut: true,
+    LoggedOutEverywhere: true,
+    PasswordReset: true,
+  },
   initialState: () => ({ byEmail: new Map(), serials: new Map(), nextSerialNumber: 0, disabledDevices: 0 }),
-  evolve(accounts, event) {
+  evolve(accounts, event, { timeMs }) {
     if (event.type === "AccountOpened") {
       const { type: _, serialNumber, ...opened } = event;
       accounts.byEmail.set(event.email, { ...opened, isDisabled: false, generation: 0 });
@@ -62,15 +75,23 @@ export const accountsAggregate: Aggregate<Accounts, AccountEvent> = {
     }
     const account = accounts.byEmail.get(event.email);
     if (!account) return;
-    if (event.type !== "AccountEnabled") account.generation = event.endedGeneration + 1;
-    if (event.type === "PasswordReset") {
+    if ("endedGeneration" in event) startGeneration(account, event.endedGeneration + 1);
+    if (event.type === "LoggedOut") {
+      const unexpired = [...(account.loggedOut ?? [])].filter(([, expiresAtMs]) => expiresAtMs > timeMs);
+      account.loggedOut = new Map(unexpired).set(event.tokenId, event.expiresAtMs);
+    } else if (event.type === "PasswordReset") {
       account.credentialId = event.credentialId;
-    } else {
+    } else if (event.type !== "LoggedOutEverywhere") {
       account.isDisabled = event.type === "AccountDisabled";
       if (account.serial) accounts.disabledDevices += account.isDisabled ? 1 : -1;
     }
   },
 };
+
+function startGeneration(account: Account, generation: number): void {
+  account.generation = generation;
+  account.loggedOut = undefined;
+}
 
 export function foldEmail(email: string): string {
   return email.trim().toLowerCase().normalize("NFC");
@@ -129,35 +150,4 @@ export function setDisabled({ byEmail }: Accounts, email: string, isDisabled: bo
 
 function refuseUnknown(email: string): Refused {
   return refuse("not_found", `There is no user ${email}.`);
-}
-
-/** Stands for all tokens of one generation of an account, as a key's id stands for the key. */
-export function loginIdOf({ email, generation }: Pick<Account, "email" | "generation">): string {
-  return `${generation} ${email}`;
-}
-
-export function isLoginId(keyId: string): boolean {
-  return keyId.includes(" ");
-}
-
-/** Undefined once the login has ended. */
-export function accountOfLogin({ byEmail }: Accounts, loginId: string): Account | undefined {
-  const account = byEmail.get(loginId.slice(loginId.indexOf(" ") + 1));
-  return account && !account.isDisabled && loginIdOf(account) === loginId ? account : undefined;
-}
-
-export function loginEndedBy(event: AccountEvent): string | undefined {
-  if (event.type !== "AccountDisabled" && event.type !== "PasswordReset") return undefined;
-  return loginIdOf({ email: event.email, generation: event.endedGeneration });
-}
-
-export function principalOf(account: Account): Principal {
-  const { email, role, agentId, serial } = account;
-  return {
-    actor: serial ? `device:${serial}` : `user:${email}`,
-    role,
-    keyId: loginIdOf(account),
-    serial,
-    agentIds: agentId === undefined ? [] : [agentId],
-  };
 }

@@ -8,8 +8,10 @@ export interface Principal {
   /** Names the caller in the log. */
   actor: string;
   role: Role;
-  /** Of its key, or of its account's logins. */
+  /** Of its key, or of its login. */
   keyId?: string;
+  /** Set for a login's token. */
+  expiresAtMs?: number;
   /** Set for a device that has logged in. */
   serial?: string;
   /** The agents that a caller with the `agent` role may act as. */

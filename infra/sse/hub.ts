@@ -38,6 +38,7 @@ export interface Hub {
    * `isOver` is as of the start, or of any later moment that the log has reached.
    */
   follow(client: SseClient, feed: Feed, start: Start, isOver?: boolean): Promise<void>;
+  /** Also those whose `keyId` is this one with more words after it. */
   endStreamsOf(keyId: string): void;
   /** Sends every client away with this reason, to come back elsewhere. */
   endAll(message: string): void;
@@ -160,7 +161,8 @@ export function createHub({
 
     endStreamsOf(keyId) {
       for (const client of clients)
-        if (client.keyId === keyId) client.fail("key_revoked", "The key of this stream was revoked.");
+        if (client.keyId === keyId || client.keyId?.startsWith(`${keyId} `))
+          client.fail("key_revoked", "The key of this stream was revoked.");
     },
 
     endAll(message) {

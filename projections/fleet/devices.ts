@@ -33,6 +33,7 @@ export const devices = table<DeviceRow>()("devices", "serial");
 export const reports = table<ReportRow>()("device_reports", "position");
 
 export function identityChanges(event: RecordedEvent<AccountEvent>): Change[] {
+  if (!("serial" in event.body)) return [];
   const { type, serial, email } = event.body;
   if (!serial || type === "PasswordReset") return [];
   if (type !== "AccountOpened")

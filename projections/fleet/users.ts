@@ -9,7 +9,7 @@ import type { UserView } from "./schemas.js";
 type UserRow = Omit<UserView, "status"> & { position: number };
 type ChangeRow = { position: number } & Record<"email" | "change" | "changed_by" | "changed_at", string>;
 
-const CHANGES: Readonly<Record<AccountEvent["type"], string>> = {
+const CHANGES: Readonly<Partial<Record<AccountEvent["type"], string>>> = {
   AccountOpened: "opened",
   PasswordReset: "password_reset",
   AccountDisabled: "disabled",
@@ -21,7 +21,9 @@ export const userHistory = table<ChangeRow>()("user_changes", "position");
 
 export function userChanges(event: RecordedEvent<AccountEvent>): Change[] {
   const { body, actor: changed_by } = event;
-  const row = { position: positionOf(event), email: body.email, change: CHANGES[body.type], changed_by };
+  const change = CHANGES[body.type];
+  if (!change) return [];
+  const row = { position: positionOf(event), email: body.email, change, changed_by };
   return [...accountChanges(event), userHistory.insert({ ...row, changed_at: timeOf(event) })];
 }
 

@@ -58,7 +58,9 @@ test("every route but the public ones needs a key, and lets only its declared ro
 test("the roles that only read or only post can do nothing else", async () => {
   const all = await routes();
   const may = (role) =>
-    all.filter(({ name, roles }) => roles.includes(role) && name !== "POST /tokens").map(({ name }) => name);
+    all
+      .filter(({ name, roles }) => roles.includes(role) && !/^POST .(tokens|logout)$/.test(name))
+      .map(({ name }) => name);
   assert.deepEqual(
     may("pipeline").filter((name) => !/^POST .*(results|completed)$|^PUT .micrographs/.test(name)),
     [],
@@ -147,6 +149,34 @@ test("revoking a key ends its streams and its tokens on every gateway", async ()
     );
   }
   await peer.stop();
+});
+
+test("logging out ends that token, its streams and its stream tokens, on every gateway and for good", async () => {
+  const peer = await server.peer(["--roles", "gateway"]).start();
+  const user = { email: "barbara@example.org", password: "a long enough password" };
+  await server.post("/users", { ...user, role: "auditor" });
+  const [{ token: key }, { token: other }] = await Promise.all([0, 1].map(() => server.post("/login", user)));
+  const withToken = `/events/stream?access_token=${(await peer.call("POST", "/tokens", { key })).access_token}`;
+  const ending = [await peer.stream("/events/stream", { key }), await server.stream(withToken, { key: null })];
+  const staying = await peer.stream("/events/stream", { key: other });
+  assert.equal((await server.ask("POST", "/logout", { key })).status, 204);
+  for (const stream of ending) assert.equal((await stream.next("error")).data.error, "key_revoked");
+  await server.session({ session_id: "after-the-logout" });
+  await until("the other login's stream goes on", () => staying.raw.includes("after-the-logout"));
+  // The last character of a signature has two bits to spare.
+  const respelt = key.slice(0, -1) + String.fromCharCode(key.charCodeAt(key.length - 1) + 1);
+  const statusesAt = async (one) => [
+    (await one.ask("GET", withToken, { key: null })).status,
+    ...(await Promise.all(
+      [key, respelt, other].map(async (key) => (await one.ask("POST", "/tokens", { key })).status),
+    )),
+  ];
+  assert.deepEqual(await statusesAt(peer), [401, 401, 401, 201]);
+  await peer.restart();
+  assert.deepEqual(await statusesAt(peer), [401, 401, 401, 201]);
+  await peer.stop();
+  assert.match((await server.ask("POST", "/logout")).body.detail, /A key is revoked with DELETE/);
+  assert.deepEqual((await server.readModels()).skipped_events, []);
 });
 
 test("a key with a rate gets 429 beyond it, and is told how long to wait", async () => {

@@ -13,6 +13,7 @@ import {
   type SerialFormat,
   setDisabled,
 } from "#domain/access/accounts.js";
+import { type Login, logOut } from "#domain/access/logins.js";
 import { type Decision, Refusal } from "#domain/decision.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
@@ -41,6 +42,7 @@ export interface AccountCommands {
   open(account: Omit<NewAccount, "credentialId">, password: string, origin: Origin): Promise<void>;
   resetPassword(email: string, password: string, origin: Origin): Promise<void>;
   setDisabled(email: string, isDisabled: boolean, origin: Origin): Promise<void>;
+  logOut(token: Required<Login> & { expiresAtMs: number }, origin: Origin): Promise<void>;
   /** Refuses an unknown serial. */
   emailOf(serial: string): Promise<string>;
   /** As of this call, so that a change through another gateway counts at once. */
@@ -64,7 +66,8 @@ export function createAccounts({ entities, vault, passwords }: AccountSources): 
   const execute = (origin: Origin, decide: (accounts: Accounts) => Decision<AccountEvent>) =>
     entities.execute(accountsAggregate, ACCOUNTS_ID, origin, {
       decide,
-      answer: (_, [event]) => ({ email: event?.email ?? "", serial: event?.serial }),
+      answer: (_, [event]) =>
+        event && "serial" in event ? { email: event.email, serial: event.serial } : { email: "" },
     });
 
   /** It depends on the body too, so that an Idempotency-Key used again with another password replaces no hash. */
@@ -121,6 +124,12 @@ export function createAccounts({ entities, vault, passwords }: AccountSources): 
       if (!account?.isDisabled || !account.serial) return;
       for (const hooks of deviceHooks) await hooks.onDisabled(account.serial, origin);
     },
+
+    logOut: (token, origin) =>
+      entities.execute(accountsAggregate, ACCOUNTS_ID, origin, {
+        decide: (all, { nowMs }) => logOut(all, token, nowMs),
+        answer() {},
+      }),
 
     async emailOf(serial) {
       const account = deviceAccount(await current(), serial);

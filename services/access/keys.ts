@@ -1,6 +1,7 @@
 import { createHmac, hash as digestOf, randomBytes } from "node:crypto";
-import { ACCOUNTS_ID, accountOfLogin, accountsAggregate, isLoginId } from "#domain/access/accounts.js";
+import { ACCOUNTS_ID, accountsAggregate } from "#domain/access/accounts.js";
 import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
+import { accountOfLogin, loginOf } from "#domain/access/logins.js";
 import type { Principal } from "#domain/access/roles.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
@@ -72,8 +73,9 @@ export function createKeys({
     list: async () => [...(await entities.read(keyringAggregate, KEYRING_ID, FRESH)).keys.values()],
 
     async isValid(keyId) {
-      if (!isLoginId(keyId)) return (await grantOf(keyId)) !== undefined;
-      return accountOfLogin(await entities.read(accountsAggregate, ACCOUNTS_ID, FRESH), keyId) !== undefined;
+      const login = loginOf(keyId);
+      if (!login) return (await grantOf(keyId)) !== undefined;
+      return accountOfLogin(await entities.read(accountsAggregate, ACCOUNTS_ID, FRESH), login) !== undefined;
     },
 
     async holderOf(key) {

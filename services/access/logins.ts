@@ -1,7 +1,10 @@
+import { hash, randomUUID } from "node:crypto";
 import { decodeJwt, errors, jwtVerify, SignJWT } from "jose";
-import { type Account, accountOfLogin, loginIdOf, principalOf } from "#domain/access/accounts.js";
+import type { Account } from "#domain/access/accounts.js";
+import { accountOfLogin, loginOf, principalOf } from "#domain/access/logins.js";
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
+import type { Origin } from "#infra/event-log/entities/command.js";
 import type { Passwords } from "#infra/secrets/passwords.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -15,6 +18,8 @@ const MAX_BACKLOG = { chosen: 20, generated: 5000 } as const;
 
 export interface Logins {
   logIn(attempt: Attempt, password: string): Promise<{ token: string; account: Account }>;
+  /** Ends the token that this caller came with. Refuses a caller who has not logged in. */
+  logOut(principal: Principal, origin: Origin): Promise<void>;
   /** Undefined if the text is not a login token. */
   holderOf(token: string): Promise<Principal | undefined>;
 }
@@ -62,6 +67,7 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
         .setProtectedHeader({ alg: "HS256", typ: "JWT" })
         .setIssuer(ISSUER)
         .setSubject(account.email)
+        .setJti(randomUUID())
         .setIssuedAt()
         .setExpirationTime(`${loginSeconds}s`)
         .sign(secret);
@@ -69,20 +75,38 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
       return { token, account };
     },
 
+    async logOut({ keyId = "", expiresAtMs }, origin) {
+      const login = loginOf(keyId);
+      if (!login?.tokenId || !expiresAtMs)
+        throw new Refusal(
+          "conflict",
+          "Only a token from POST /login can log out. A key is revoked with DELETE /keys/ID.",
+        );
+      await accounts.logOut({ ...login, tokenId: login.tokenId, expiresAtMs }, origin);
+    },
+
     async holderOf(token) {
       if (issuerOf(token) !== ISSUER) return undefined;
-      const { payload } = await jwtVerify<{ sub: string; generation: number }>(token, secret, {
+      const { payload } = await jwtVerify<{ sub: string; generation: number; exp: number }>(token, secret, {
         algorithms: ["HS256"],
       }).catch((error: unknown) => {
         const problem = error instanceof errors.JWTExpired ? "has expired" : "is not from this server";
         throw new Refusal("unauthenticated", `The token ${problem}; log in again.`);
       });
-      const loginId = loginIdOf({ email: payload.sub, generation: payload.generation });
-      const account = accountOfLogin(await accounts.current(), loginId);
-      if (account) return principalOf(account);
-      throw new Refusal("unauthenticated", "The token has ended: its account was disabled, or got a new password.");
+      const login = { email: payload.sub, generation: payload.generation, tokenId: tokenIdOf(token) };
+      const account = accountOfLogin(await accounts.current(), login);
+      if (account) return { ...principalOf(account, login), expiresAtMs: payload.exp * 1000 };
+      throw new Refusal(
+        "unauthenticated",
+        "The token has ended: it was logged out, or its account was disabled or got a new password.",
+      );
     },
   };
+}
+
+/** Of the signed part, since one signature has several spellings in base64, and an earlier release's tokens have no `jti`. */
+function tokenIdOf(token: string): string {
+  return hash("sha256", token.slice(0, token.lastIndexOf("."))).slice(0, 32);
 }
 
 function issuerOf(token: string): string | undefined {

@@ -1,4 +1,5 @@
-import { type AccountEvent, loginEndedBy } from "#domain/access/accounts.js";
+import { type AccountEvent, accountsAggregate } from "#domain/access/accounts.js";
+import { loginEndedBy, loginIdOf } from "#domain/access/logins.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import type { Worker } from "#infra/process/worker.js";
 import { createPasswords } from "#infra/secrets/passwords.js";
@@ -46,11 +47,11 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
   const oidc = settings.oidc && options.keep(startOidc(settings.oidc, options.logger));
   if (oidc) options.health.set("oidc_issuer", oidc.health);
   // A stream ends with the key or the login that opened it.
-  store.log.listen(({ events }) => {
+  store.log.listen(({ stream, events }) => {
     for (const { body } of events) {
       if (body.type === "KeyRevoked" && "keyId" in body) hub.endStreamsOf(String(body.keyId));
-      const login = loginEndedBy(body as AccountEvent);
-      if (login) hub.endStreamsOf(login);
+      const login = stream.kind === accountsAggregate.kind && loginEndedBy(body as AccountEvent);
+      if (login) hub.endStreamsOf(loginIdOf(login));
     }
   });
   return {

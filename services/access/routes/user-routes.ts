@@ -36,6 +36,8 @@ export function userRoutes(accounts: AccountCommands, logins: Logins, settings: 
       return { token, expires_in: settings.loginSeconds, role: account.role };
     },
 
+    "POST /logout": ({ c }) => logins.logOut(c.get("principal"), originOf(c)),
+
     async "POST /users"({ body, c }) {
       const { email, password, agent_id: agentId } = body;
       const role = body.role === "ApiAdmin" ? "admin" : body.role;

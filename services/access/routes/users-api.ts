@@ -72,6 +72,13 @@ export const USERS_API = section("Users", {
       answer: { token: "eyJhbGciOi...", expires_in: 43_200, role: USER.role },
     },
   ),
+  "POST /logout": route({
+    summary: "Log out",
+    details: "The token that the request comes with ends, with its streams, on every gateway. The user's others go on.",
+    allow: ROLES.filter((role) => role !== "admin"),
+    status: 204,
+    refusals: { 409: "The request came with a key or an OIDC token." },
+  }),
   "POST /users": route(
     {
       summary: "Make a user",

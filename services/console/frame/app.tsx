@@ -12,6 +12,7 @@ import { Icon } from "../parts/icon.js";
 import { Empty, Heading, Loaded, Notice } from "../parts/page.js";
 import { Toasts } from "../parts/toasts.js";
 import { SECTIONS } from "./areas.js";
+import { logOut } from "./log-out.js";
 import type { Section } from "./section.js";
 import { Brand, SignIn } from "./sign-in.js";
 import { switchTheme, theme } from "./theme.js";
@@ -20,7 +21,7 @@ const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", away: "Reconn
 
 export function App(): VNode {
   const { credential, ending } = useCell(login);
-  return credential ? <SignedIn key={credential} /> : <SignIn ending={ending} />;
+  return credential ? <SignedIn key={credential} /> : <SignIn key={ending} ending={ending} />;
 }
 
 function SignedIn(): VNode {
@@ -78,7 +79,7 @@ function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
           <button type="button" class="plain" aria-label={otherTheme} title={otherTheme} onClick={switchTheme}>
             <Icon name="theme" />
           </button>
-          <button type="button" class="plain" aria-label="Sign out" title="Sign out" onClick={() => signOut()}>
+          <button type="button" class="plain" aria-label="Sign out" title="Sign out" onClick={() => logOut(actor)}>
             <Icon name="leave" />
           </button>
         </footer>

@@ -80,11 +80,18 @@ inBrowser("the form takes a key or a password, and says why a login fails or end
   await tab.page.getByLabel("Stay signed in").check();
   await enter({ Password: user.password });
   await tab.sees(tab.page.getByRole("complementary"), "ada@example.org Analyst");
+  const token = await tab.page.evaluate(() => localStorage.getItem("fieldcast.credential"));
   const second = await tab.page.context().newPage();
   await second.goto(server.url);
   await second.getByRole("button", { name: "Sign out" }).click();
   await tab.sees(alert, "You signed out in another tab.");
   assert.equal(await tab.page.evaluate(() => localStorage.length + sessionStorage.length), 0);
+  await until("the token has ended", async () => (await server.ask("POST", "/tokens", { key: token })).status === 401);
+
+  await enter({ Email: user.email, Password: user.password });
+  await tab.page.route("**/logout", (request) => request.abort());
+  await tab.button("Sign out").click();
+  await tab.sees(alert, "a copy of your token works until it expires");
 });
 
 inBrowser("each role is live, and is offered only what it may do", async (tab) => {
