@@ -1,6 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
-import { accountsAggregate, openAccount, registerDevice } from "./accounts.js";
+import { accountsAggregate, openAccount, registerDevice, skipLostNumbers } from "./accounts.js";
 
 const test = tests();
 const FORMAT = { prefix: "azj", domain: "example.org" };
@@ -22,6 +22,15 @@ test("serials go on past 9999, and pass over those that were given out by name",
     openAccount(accounts, { email: "z@y", role: "CompanionPC", serial: "Azj-9999" }).refusal.detail,
     /already a device/,
   );
+});
+
+test("after a restore serials go on from the time, or past all that there can be if the clock is behind", () => {
+  const serialAfter = (nowMs) => {
+    const accounts = { ...accountsAggregate.initialState(), nextSerialNumber: 7 };
+    applied(accounts, skipLostNumbers(accounts, nowMs));
+    return applied(accounts, registerDevice(accounts, FORMAT, "c")).serial;
+  };
+  assert.deepEqual([Date.UTC(2026, 0, 1), 0].map(serialAfter), ["azj-1767225600000", "azj-100007"]);
 });
 
 test.run();

@@ -35,13 +35,17 @@ export type AccountEvent =
   /** Ends one token. */
   | { type: "LoggedOut"; email: string; generation: number; tokenId: string; expiresAtMs: number }
   /** Ends all of them. */
-  | { type: "LoggedOutEverywhere"; email: string; endedGeneration: number };
+  | { type: "LoggedOutEverywhere"; email: string; endedGeneration: number }
+  /** After a restore. Serials go on from this number, and it is every account's generation, so all tokens end. */
+  | { type: "AccountNumbersSkipped"; nextNumber: number };
 
 export interface Accounts {
   byEmail: Map<string, Account>;
   /** Emails, by serial in lower case. */
   serials: Map<string, string>;
   nextSerialNumber: number;
+  /** Of a new account. */
+  firstGeneration: number;
   disabledDevices: number;
 }
 
@@ -59,18 +63,31 @@ export const accountsAggregate: Aggregate<Accounts, AccountEvent> = {
   eventTypes: {
     AccountDisabled: true,
     AccountEnabled: true,
+    AccountNumbersSkipped: true,
     AccountOpened: true,
     LoggedOut: true,
     LoggedOutEverywhere: true,
     PasswordReset: true,
   },
-  initialState: () => ({ byEmail: new Map(), serials: new Map(), nextSerialNumber: 0, disabledDevices: 0 }),
+  initialState: () => ({
+    byEmail: new Map(),
+    serials: new Map(),
+    nextSerialNumber: 0,
+    firstGeneration: 0,
+    disabledDevices: 0,
+  }),
   evolve(accounts, event, { timeMs }) {
     if (event.type === "AccountOpened") {
       const { type: _, serialNumber, ...opened } = event;
-      accounts.byEmail.set(event.email, { ...opened, isDisabled: false, generation: 0 });
+      accounts.byEmail.set(event.email, { ...opened, isDisabled: false, generation: accounts.firstGeneration });
       if (event.serial) accounts.serials.set(event.serial.toLowerCase(), event.email);
       if (serialNumber !== undefined) accounts.nextSerialNumber = serialNumber + 1;
+      return;
+    }
+    if (event.type === "AccountNumbersSkipped") {
+      accounts.nextSerialNumber = event.nextNumber;
+      accounts.firstGeneration = event.nextNumber;
+      for (const account of accounts.byEmail.values()) startGeneration(account, event.nextNumber);
       return;
     }
     const account = accounts.byEmail.get(event.email);
@@ -126,6 +143,15 @@ export function registerDevice(
     if (!accounts.byEmail.has(email) && !deviceAccount(accounts, serial))
       return openAccount(accounts, { email, role: "CompanionPC", serial, credentialId }, number);
   }
+}
+
+/**
+ * Serials and tokens were given out that a restored log does not know. The clock says where to go on, since nothing else
+ * differs when one backup is restored twice. If it is behind, the step is still as long as all devices that there can be.
+ */
+export function skipLostNumbers({ byEmail, nextSerialNumber }: Accounts, nowMs: number): Decision<AccountEvent> {
+  const highest = [...byEmail.values()].reduce((most, { generation }) => Math.max(most, generation), nextSerialNumber);
+  return accept({ type: "AccountNumbersSkipped", nextNumber: Math.max(nowMs, highest + MAX_ACCOUNTS) });
 }
 
 export function resetPassword({ byEmail }: Accounts, email: string, credentialId: string): Decision<AccountEvent> {

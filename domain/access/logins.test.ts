@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import { givenFor, later, START_MS } from "#harness/given.js";
 import { tests } from "#harness/testing.js";
-import { ACCOUNTS_ID, accountsAggregate, resetPassword, setDisabled } from "./accounts.js";
+import { ACCOUNTS_ID, accountsAggregate, resetPassword, setDisabled, skipLostNumbers } from "./accounts.js";
 import { accountOfLogin, loginEndedBy, loginIdOf, loginOf, logOut } from "./logins.js";
 
 const test = tests();
@@ -39,6 +39,13 @@ test("one log-out more than can be remembered ends all of the account's tokens",
     [token("0"), token("a"), token("b"), { ...token("0"), generation: 1 }].map((one) => works(story, one)),
     [false, false, false, true],
   );
+});
+
+test("a restore ends every token, and no later generation is one that was lost", () => {
+  const restores = { decide: (accounts, { nowMs }) => skipLostNumbers(accounts, nowMs) };
+  const story = given(opened, restores);
+  assert.ok(!works(story, token("a")));
+  assert.ok(!works(story.given(disables(true), disables(false)), { ...token("a"), generation: 1 }));
 });
 
 test.run();

@@ -16,11 +16,12 @@ export const CATALOG_ID = "all";
 
 export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
   kind: "releases",
-  stateVersion: 1,
+  stateVersion: 2,
   eventTypes: {
     DeviceJoined: true,
     DeviceLeft: true,
     OutcomeNoted: true,
+    ReleaseNumbersSkipped: true,
     ReleasePublished: true,
     ReleaseRenumbered: true,
     ReleaseWithdrawn: true,
@@ -38,10 +39,17 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
     running: new Set(),
     members: new Map(),
     populations: new Map(),
+    lastIdNumber: 0,
+    lastLostCounter: 0,
   }),
   evolve(catalog, event, stamp) {
     if (event.type === "DeviceJoined") return moveDevice(catalog, event.serial, platformKeyOf(event));
     if (event.type === "DeviceLeft") return moveDevice(catalog, event.serial);
+    if (event.type === "ReleaseNumbersSkipped") {
+      catalog.lastIdNumber = event.lastNumber;
+      catalog.lastLostCounter = event.lastNumber;
+      return;
+    }
     if (event.type === "ReleasePublished") addRelease(catalog, event, stamp);
     const release = catalog.releases.get(event.releaseId);
     if (!release) return;
@@ -75,6 +83,7 @@ function addRelease(catalog: Catalog, event: CatalogEvent & { type: "ReleasePubl
   const [, displaced] = liveReleases(catalog, history);
   if (displaced) forgetDevices(displaced);
   history.push(releaseId);
+  catalog.lastIdNumber += 1;
   catalog.channels.set(channelKeyOf(event), history);
   catalog.releases.set(releaseId, {
     ...published,

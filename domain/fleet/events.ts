@@ -62,4 +62,6 @@ export type CatalogEvent =
   /** Without an outcome, the device no longer counts. `counts` are the release's, after this event. */
   | { type: "OutcomeNoted"; releaseId: string; serial: string; outcome?: Outcome; counts: Counts }
   | ({ type: "DeviceJoined"; serial: string } & Platform)
-  | { type: "DeviceLeft"; serial: string };
+  | { type: "DeviceLeft"; serial: string }
+  /** After a restore. Later ids and counters are above this number. */
+  | { type: "ReleaseNumbersSkipped"; lastNumber: number };

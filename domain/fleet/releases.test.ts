@@ -5,7 +5,7 @@ import { SEED, tests } from "#harness/testing.js";
 import { isName, isVersion } from "../names.js";
 import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
 import { DEMO_PLATFORM, leave, modelsFor } from "./offers.js";
-import { checkUpload, reissue, withdraw } from "./releases.js";
+import { checkUpload, reissue, skipLostNumbers, withdraw } from "./releases.js";
 import { pause, resume } from "./rollouts.js";
 import { NO_COUNTS } from "./state.js";
 
@@ -27,6 +27,23 @@ test("no two releases share a version, an object's key or a URL", () => {
   assert.throws(() => fleet.publish("1", undefined, { resourceName: "a-b", architecture: "c" }), /cannot be changed/);
   assert.throws(() => fleet.publish("1", undefined, { resourceName: "a", architecture: "b-c" }), /a-b-c-1.enc already/);
   assert.throws(() => fleet.publish("2", undefined, {}, "https://cdn/x"), /https:..cdn.x already holds/);
+});
+
+test("after a restore a release keeps its counter, and new ones are above any that was lost", () => {
+  const fleet = new FleetModel();
+  const kept = fleet.publish("1");
+  fleet.apply(skipLostNumbers(fleet.catalog, Date.UTC(2020, 0, 2)));
+  assert.deepEqual([fleet.ask("has a lost one", "2"), kept.counter], [kept, 1]);
+  assert.deepEqual(
+    [fleet.publish("3"), fleet.publish("1", undefined, { resourceName: "new" })].map((one) => [
+      one.releaseId,
+      one.counter,
+    ]),
+    [
+      ["rel-86401", 86_401],
+      ["rel-86402", 86_401],
+    ],
+  );
 });
 
 test("a device keeps a withdrawn release until an admin goes back", () => {

@@ -14,6 +14,8 @@ import {
 
 const MAX_RELEASES = 100_000;
 const MAX_OBJECT_NAME = 200;
+/** Seconds since then fit in the read model's 32 bits until 2088. */
+const COUNTER_EPOCH_MS = Date.UTC(2020, 0, 1);
 
 export interface Publication extends Version {
   artifact: Artifact;
@@ -81,7 +83,7 @@ function release(catalog: Catalog, publication: Omit<Published, "releaseId" | "c
     events.push({ type: "RolloutSuperseded", releaseId: top.releaseId });
     if (under) events.push({ type: "ReleaseRenumbered", releaseId: under.releaseId, counter: ++counter });
   }
-  const releaseId = `rel-${catalog.releases.size + 1}`;
+  const releaseId = `rel-${catalog.lastIdNumber + 1}`;
   return accept(...events, { type: "ReleasePublished", ...publication, releaseId, counter: counter + 1 });
 }
 
@@ -109,5 +111,19 @@ export function withdraw(catalog: Catalog, releaseId: string, reason?: string): 
 }
 
 function lastCounterOf(catalog: Catalog, history: string[]): number {
-  return [...newestFirst(catalog, history)].reduce((most, { counter }) => Math.max(most, counter), 0);
+  return [...newestFirst(catalog, history)].reduce(
+    (most, { counter }) => Math.max(most, counter),
+    catalog.lastLostCounter,
+  );
+}
+
+/**
+ * Devices may have installed releases that a restored log does not know, and refuse any that is not above those. The
+ * clock says where to go on, since nothing else differs when one backup is restored twice. Releases keep the counters
+ * that they have, or such a device would go back to them.
+ */
+export function skipLostNumbers({ releases, lastIdNumber }: Catalog, nowMs: number): Decision<CatalogEvent> {
+  const highest = [...releases.values()].reduce((most, { counter }) => Math.max(most, counter), lastIdNumber);
+  const seconds = Math.floor((nowMs - COUNTER_EPOCH_MS) / 1000);
+  return accept({ type: "ReleaseNumbersSkipped", lastNumber: Math.max(seconds, highest) });
 }

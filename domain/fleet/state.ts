@@ -24,6 +24,10 @@ export interface Catalog {
   /** The platform that each enabled device last asked as. */
   members: Map<string, string>;
   populations: Map<string, number>;
+  /** The number in the newest release's id. */
+  lastIdNumber: number;
+  /** Counters up to this one may have been given out before a restore. */
+  lastLostCounter: number;
 }
 
 export const NO_COUNTS: Counts = { waiting: 0, installed: 0, failed: 0, rolled_back: 0, silent: 0 };

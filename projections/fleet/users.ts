@@ -22,7 +22,7 @@ export const userHistory = table<ChangeRow>()("user_changes", "position");
 export function userChanges(event: RecordedEvent<AccountEvent>): Change[] {
   const { body, actor: changed_by } = event;
   const change = CHANGES[body.type];
-  if (!change) return [];
+  if (!change || !("email" in body)) return [];
   const row = { position: positionOf(event), email: body.email, change, changed_by };
   return [...accountChanges(event), userHistory.insert({ ...row, changed_at: timeOf(event) })];
 }

@@ -6,6 +6,7 @@ import type { Area } from "../area/area.js";
 import { createArtifacts } from "./artifacts.js";
 import { presencesIn } from "./commands/presence.js";
 import { createReleases } from "./commands/releases.js";
+import { skipLostCounters, skipLostSerials } from "./commands/restoring.js";
 import { createUpdates } from "./commands/updates.js";
 import { createSigner } from "./manifests.js";
 import { addFleetGauges } from "./metrics.js";
@@ -28,6 +29,7 @@ export const area: Area<FleetSettings, Fleet> = {
   roles: ["fleet"],
   aggregates: [deviceAggregate, catalogAggregate],
   projections: [fleetProjection],
+  restoreSteps: [skipLostSerials, skipLostCounters],
   settings: FLEET_SETTINGS,
   readSettings: (read) => read(FLEET_SETTINGS),
 

@@ -17,6 +17,8 @@ const BLOBS_AT_ONCE = 16;
 /** What an area does to each of its entities of one kind, before a restored log is used. */
 export interface RestoreStep {
   kind: string;
+  /** An entity that it runs on even if the log has none of its events, which may all be among the lost. */
+  entityId?: string;
   /** The field of `fieldcast restore --json` that lists the entities which need a person. */
   reportedAs: string;
   /** Returns whether a person should look at the entity. */
@@ -75,7 +77,7 @@ async function copyContents(
   { blobs, steps, stopped }: Target,
 ): Promise<{ subjects: Set<string>; damagedBlobs: string[] }> {
   const prefixes = steps.map(({ kind }) => subjectOf({ kind }).slice(0, -1));
-  const subjects = new Set<string>();
+  const subjects = new Set(steps.filter(({ entityId }) => entityId).map(subjectOf));
   const damagedBlobs: string[] = [];
   const keeping: Promise<void>[] = [];
 

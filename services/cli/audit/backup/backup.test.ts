@@ -137,12 +137,14 @@ test("it restores into an empty folder, verifies, and serves the same events, re
   assert.deepEqual(
     events.slice(saved.length).map(({ stream, type, actor }) => `${stream} ${type} ${actor}`),
     [
-      "grid SessionPaused",
-      "in-flight SessionPaused",
-      "in-flight AgentDisconnected",
-      "in-flight InstructionAbandoned",
-      "busy SessionPaused",
-    ].map((text) => `session/${text} system:restore`),
+      "accounts/all AccountNumbersSkipped",
+      "releases/all ReleaseNumbersSkipped",
+      "session/grid SessionPaused",
+      "session/in-flight SessionPaused",
+      "session/in-flight AgentDisconnected",
+      "session/in-flight InstructionAbandoned",
+      "session/busy SessionPaused",
+    ].map((text) => `${text} system:restore`),
   );
   for (const [path, answer] of Object.entries(was.reads)) assert.deepEqual(await restored.get(path), answer, path);
 
@@ -234,7 +236,9 @@ test.needing(
   "with no keys in it, it restores over a cut-off attempt into an outside NATS and S3, and is taken from there again",
   async () => {
     for (const id of ["grid", "in-flight", "busy"]) await restored.post(`/sessions/${id}/close`);
-    const rows = await restored.readModels();
+    // The restore adds commits of its own, which move the checkpoints.
+    const rowsOf = async (server) => ({ ...(await server.readModels()), checkpoints: undefined });
+    const rows = await rowsOf(restored);
     const [keyless, again] = [join(folder, "keyless.tar"), join(folder, "again.tar")];
     await restored.cli("backup", keyless, "--without-keys");
     await restored.stop();
@@ -255,7 +259,7 @@ test.needing(
       await assert.rejects(broker.admin.streams.deleteMessage("FIELDCAST", 1), /not permitted/);
       assert.deepEqual(await broker.admin.streams.names().next(), ["FIELDCAST", "KV_fieldcast_secrets"]);
       await broker.close();
-      assert.deepEqual(await (await moved.start()).readModels(), rows);
+      assert.deepEqual(await rowsOf(await moved.start()), rows);
       assert.deepEqual(await bytesAt(moved, `${was.flight}/frames/1/photo`), was.photos[0]);
       await moved.spawn(["backup", again], { env: secrets }).finished;
       const blobsIn = async (path) => (await readBackup(path, "Checked")).summary.blobs;
