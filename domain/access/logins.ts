@@ -49,9 +49,14 @@ export function loginEndedBy(event: AccountEvent): Login | undefined {
   return "endedGeneration" in event ? { email: event.email, generation: event.endedGeneration } : undefined;
 }
 
-export function principalOf({ email, role, agentId, serial }: Account, login: Login): Principal {
+export function actorOf({ email, serial }: Account): string {
+  return serial ? `device:${serial}` : `user:${email}`;
+}
+
+export function principalOf(account: Account, login: Login): Principal {
+  const { role, agentId, serial } = account;
   return {
-    actor: serial ? `device:${serial}` : `user:${email}`,
+    actor: actorOf(account),
     role,
     keyId: loginIdOf(login),
     serial,

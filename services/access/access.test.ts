@@ -190,6 +190,40 @@ test("a key with a rate gets 429 beyond it, and is told how long to wait", async
   assert.ok(answers[2].headers["retry-after"] > 20 && answers[2].headers["retry-after"] <= 30);
 });
 
+test("a refused key or login is logged with who, where and why, and a flood of them takes few lines", async () => {
+  const peer = server.peer(["--roles", "gateway"]);
+  Object.assign(peer.options.env, { FIELDCAST_PROXY_HOPS: "1", FIELDCAST_LOG_LEVEL: "info" });
+  await peer.start();
+  const headers = { "x-forwarded-for": "192.0.2.7" };
+  const user = { email: "grace@example.org", password: "a long enough password" };
+  await server.post("/users", { ...user, role: "analyst" });
+  const { key, key_id } = await server.post("/keys", { role: "analyst", requests_per_minute: 1 });
+  const mistyped = key.slice(0, -1) + (key.endsWith("0") ? "1" : "0");
+  for (const one of [key, key, mistyped]) await peer.ask("GET", "/keys", { key: one, headers });
+  await peer.ask("GET", `/events/stream?access_token=${key}`, { key: null, headers });
+  for (const email of [user.email, user.password])
+    await peer.ask("POST", "/login", { body: { email, password: "a guess" }, headers });
+  for (let n = 0; n < 200; n++) await peer.ask("GET", "/keys", { key: `fc_${1e11 + n}_${"0".repeat(48)}` });
+
+  const { stderr } = await peer.stop();
+  const lines = stderr.match(/.*"Refused .*/g).map((line) => JSON.parse(line));
+  assert.deepEqual(
+    lines
+      .slice(0, 6)
+      .map(({ msg, actor, address, route, reason }) => [msg, actor, address, route, reason.slice(0, 21)]),
+    [
+      ["Refused a key", `key:${key_id}`, "192.0.2.7", "GET /keys", "This needs a key with"],
+      ["Refused a key", `key:${key_id}`, "192.0.2.7", "GET /keys", "This key may make 1 r"],
+      ["Refused a key", `key:${key_id}`, "192.0.2.7", "GET /keys", "This key is not valid"],
+      ["Refused a key", undefined, "192.0.2.7", "GET /events/stream", "The access_token is n"],
+      ["Refused a login", `user:${user.email}`, "192.0.2.7", undefined, "The email or the pass"],
+      ["Refused a login", undefined, "192.0.2.7", undefined, "The email or the pass"],
+    ],
+  );
+  assert.deepEqual([lines.length, lines.at(-1).count], [17, 190]);
+  for (const secret of [key.slice(-48, -1), user.password, "a guess"]) assert.ok(!stderr.includes(secret));
+});
+
 test("CORS lets only the listed origins in, on streams too", async () => {
   const allowed = async (method, path, origin) => {
     const response = await server.open(method, path, { headers: { origin } });

@@ -51,6 +51,7 @@ export function createIdentify({
   return async (c) => {
     const route: Partial<ServedRoute> = contractOf(c) ?? {};
     const principal = await principalOf(c, route);
+    c.set("principal", principal);
     spend(principal, route.requestsPerMinute);
     return principal;
   };
@@ -68,7 +69,7 @@ export function outsideTokenOf(c: RequestContext): string | undefined {
   return scheme === "bearer" && value ? value : undefined;
 }
 
-function keyOf(c: RequestContext): string | undefined {
+export function keyOf(c: RequestContext): string | undefined {
   // A proxy in front may use Basic for itself, so the header that can only be meant for Fieldcast comes first.
   const direct = headerOf(c, "x-api-key");
   if (direct) return direct;

@@ -21,6 +21,12 @@ export interface Keys {
   isValid(keyId: string): Promise<boolean>;
 }
 
+/** Whose key the text is by its form, valid or not. That part of a key is no secret. */
+export function claimedActorOf(key: unknown): string | undefined {
+  const keyId = typeof key === "string" ? KEY.exec(key)?.[1] : undefined;
+  return keyId && `key:${keyId}`;
+}
+
 export function createKeys({
   entities,
   vault,

@@ -1,7 +1,7 @@
 import { hash, randomUUID } from "node:crypto";
 import { decodeJwt, errors, jwtVerify, SignJWT } from "jose";
 import type { Account } from "#domain/access/accounts.js";
-import { accountOfLogin, loginOf, principalOf } from "#domain/access/logins.js";
+import { accountOfLogin, actorOf, loginOf, principalOf } from "#domain/access/logins.js";
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
@@ -10,6 +10,7 @@ import type { Vault } from "#infra/secrets/vault.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import { Postponed } from "../gateway/http/problems.js";
 import type { AccountCommands } from "./accounts.js";
+import type { RefusalLog } from "./refusal-log.js";
 import { type Attempt, createThrottle } from "./throttle.js";
 
 const ISSUER = "fieldcast";
@@ -29,17 +30,20 @@ export interface LoginSources {
   passwords: Passwords;
   vault: Vault;
   metrics: Metrics;
+  refusals: RefusalLog;
   loginSeconds: number;
 }
 
-export function createLogins({ accounts, passwords, vault, metrics, loginSeconds }: LoginSources): Logins {
+export function createLogins({ accounts, passwords, vault, metrics, refusals, loginSeconds }: LoginSources): Logins {
   const secret = vault.keyFor("logins");
   const outcomes = metrics.counter("logins", "Attempts to log in.", "outcome");
   const throttle = createThrottle(() => performance.now());
 
-  function throttled(detail: string, seconds: number): Postponed {
-    outcomes.inc({ outcome: "throttled" });
-    return new Postponed(detail, seconds);
+  /** An email that names no account is not logged: it may be a password, typed into the wrong field. */
+  function failed(refusal: Refusal, { address }: Attempt, account?: Account): Refusal {
+    outcomes.inc({ outcome: refusal instanceof Postponed ? "throttled" : "refused" });
+    refusals.note("login", { actor: account && actorOf(account), address, reason: refusal.message });
+    return refusal;
   }
 
   async function authenticate(attempt: Attempt, password: string): Promise<Account> {
@@ -47,6 +51,7 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
     // A copy, so that a reset during the hashing ends the token that comes of it.
     const account = found && { ...found };
     const stored = account && (await accounts.hashOf(account));
+    const throttled = (detail: string, seconds: number) => failed(new Postponed(detail, seconds), attempt, account);
     const kind = stored?.kind ?? "chosen";
     if (passwords.backlogOf(kind) >= MAX_BACKLOG[kind]) throw throttled("Too many are logging in at once.", 2);
     const waitSeconds = throttle.charge(attempt);
@@ -55,8 +60,8 @@ export function createLogins({ accounts, passwords, vault, metrics, loginSeconds
     if (!isRight && waitSeconds) throw throttled(`Too many logins have failed; wait ${waitSeconds} s.`, waitSeconds);
     if (isRight && !waitSeconds) throttle.refund(attempt);
     if (isRight && account && !account.isDisabled) return account;
-    outcomes.inc({ outcome: "refused" });
-    throw new Refusal("unauthenticated", isRight ? "This account is disabled." : "The email or the password is wrong.");
+    const detail = isRight ? "This account is disabled." : "The email or the password is wrong.";
+    throw failed(new Refusal("unauthenticated", detail), attempt, account);
   }
 
   return {

@@ -7,13 +7,16 @@ import type { Vault } from "#infra/secrets/vault.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
-import type { Env, Routes } from "../gateway/context.js";
+import type { AppOptions } from "../gateway/app.js";
+import type { Routes } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
 import { type AccountCommands, createAccounts } from "./accounts.js";
 import { createIdentify } from "./identify.js";
 import { createKeys, type Keys } from "./keys.js";
 import { createLogins } from "./logins.js";
 import { startOidc } from "./oidc.js";
+import { createRefusalLog, type RefusalLog } from "./refusal-log.js";
+import { noteRefusedKeys } from "./refused-requests.js";
 import { keyRoutes } from "./routes/key-routes.js";
 import { userRoutes } from "./routes/user-routes.js";
 import type { AccessSettings } from "./settings.js";
@@ -33,7 +36,9 @@ export interface AccessOptions {
 export interface Access {
   keys: Keys;
   accounts: AccountCommands;
-  identify: Env["Variables"]["identify"];
+  refusals: RefusalLog;
+  /** What the gateway asks of it for each request. */
+  forGateway: Pick<AppOptions, "identify" | "onFailure">;
   routes: Routes[];
 }
 
@@ -43,7 +48,8 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
   const tokens = createTokens({ vault, keys });
   const passwords = createPasswords();
   const accounts = createAccounts({ entities: store.entities, vault, passwords });
-  const logins = createLogins({ accounts, passwords, vault, metrics, loginSeconds: settings.loginSeconds });
+  const refusals = options.keep(createRefusalLog(options.logger));
+  const logins = createLogins({ accounts, passwords, vault, metrics, refusals, loginSeconds: settings.loginSeconds });
   const oidc = settings.oidc && options.keep(startOidc(settings.oidc, options.logger));
   if (oidc) options.health.set("oidc_issuer", oidc.health);
   // A stream ends with the key or the login that opened it.
@@ -57,7 +63,11 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
   return {
     keys,
     accounts,
-    identify: createIdentify({ keys, tokens, oidc, logins }),
+    refusals,
+    forGateway: {
+      identify: createIdentify({ keys, tokens, oidc, logins }),
+      onFailure: noteRefusedKeys(refusals, settings.proxyHops),
+    },
     routes: [keyRoutes(keys, tokens), userRoutes(accounts, logins, settings)],
   };
 }

@@ -28,6 +28,5 @@ export function allow(
         throw new Refusal("forbidden", `This key is for agent ${principal.agentIds.join(", ")}, not ${value}.`);
       }
     }
-    c.set("principal", principal);
   };
 }

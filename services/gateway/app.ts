@@ -5,7 +5,7 @@ import { storable } from "#infra/input/text.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Tracing } from "#infra/telemetry/tracing.js";
-import { type App, type Env, headerOf } from "./context.js";
+import { type App, type Env, headerOf, type RequestContext } from "./context.js";
 import { cors } from "./http/cors.js";
 import { echoIds, traceparentOf } from "./http/origin.js";
 import { answerErrors, problemResponse } from "./http/problems.js";
@@ -16,6 +16,8 @@ const UNTRACED = new Set(["/health", "/metrics", "/ready", "/status"]);
 
 export interface AppOptions {
   identify: Env["Variables"]["identify"];
+  /** Told of each request that threw, once it has its answer. */
+  onFailure(c: RequestContext, error: Error): void;
   limits: Limits;
   corsOrigins: readonly string[];
   logger: Logger;
@@ -45,7 +47,7 @@ export function createApp(options: AppOptions): App {
   return app;
 }
 
-function observe({ identify, limits, logger, metrics, tracing }: AppOptions): MiddlewareHandler<Env> {
+function observe({ identify, onFailure, limits, logger, metrics, tracing }: AppOptions): MiddlewareHandler<Env> {
   return async (c, next) => {
     const startMs = performance.now();
     c.set("identify", identify);
@@ -54,6 +56,7 @@ function observe({ identify, limits, logger, metrics, tracing }: AppOptions): Mi
     const span = tracing && !UNTRACED.has(c.req.path) ? tracing.startRequest(method, traceparentOf(c)) : undefined;
     if (span) c.set("traceparent", span.traceparent);
     await next();
+    if (c.error) onFailure(c, c.error);
     const durationMs = performance.now() - startMs;
     const { status } = c.res;
     // The route's pattern and not its path, so that neither ids nor tokens reach the metrics or the log.

@@ -7,7 +7,7 @@ export interface Env {
   Bindings: HttpBindings;
   Variables: {
     limits: Limits;
-    /** Finds out who is calling. Only `allow` calls it. */
+    /** Finds out who is calling, and sets `principal`. Only `allow` calls it. */
     identify(c: RequestContext): Promise<Principal>;
     principal: Principal;
     /** As it was sent, for the fingerprint of an idempotent request. */

@@ -3,14 +3,13 @@ import type { Role } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
 import { isName } from "#domain/names.js";
 import { routes } from "../../gateway/api/handlers.js";
-import { headerOf, type RequestContext, type Routes } from "../../gateway/context.js";
+import type { Routes } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
 import type { AccountCommands } from "../accounts.js";
 import type { Logins } from "../logins.js";
+import { addressOf } from "../refused-requests.js";
 import type { AccessSettings } from "../settings.js";
 import { USERS_API } from "./users-api.js";
-
-const MAX_ADDRESS_LENGTH = 64;
 
 function serialOf(role: Role, email: string, given?: string): string | undefined {
   if (role !== "CompanionPC") {
@@ -20,12 +19,6 @@ function serialOf(role: Role, email: string, given?: string): string | undefined
   const serial = given ?? email.slice(0, email.indexOf("@"));
   if (isName(serial)) return serial;
   throw new Refusal("invalid", "serial is missing, and the email's first part cannot serve as one.");
-}
-
-/** Counted from the end, since a client can put anything at the start of X-Forwarded-For. */
-function addressOf(c: RequestContext, proxyHops: number): string {
-  const forwarded = proxyHops > 0 ? headerOf(c, "x-forwarded-for")?.split(",").at(-proxyHops) : undefined;
-  return forwarded?.trim().slice(0, MAX_ADDRESS_LENGTH) ?? c.env.incoming.socket.remoteAddress ?? "";
 }
 
 export function userRoutes(accounts: AccountCommands, logins: Logins, settings: AccessSettings): Routes {

@@ -15,7 +15,7 @@ const MAX_SUBSCRIPTION_BYTES = 4096;
 const LINGER_MS = 200;
 
 export async function startZeroMq(services: FlightServices, settings: ZeroMqSettings): Promise<Worker> {
-  const { limits, logger } = services;
+  const { limits, logger, refusals } = services;
   const { commandAddress, dataAddress, curve } = settings;
   const security = curve && {
     curveServer: true,
@@ -55,7 +55,7 @@ export async function startZeroMq(services: FlightServices, settings: ZeroMqSett
       await inHand;
     }
   }
-  const serving = Promise.all([serve(), curve && authenticateClients(gate, curve.clientKeys, logger)]).catch(
+  const serving = Promise.all([serve(), curve && authenticateClients(gate, curve.clientKeys, refusals)]).catch(
     (error: unknown) => {
       if (!commands.closed) logger.error({ err: error }, "The ZeroMQ bridge has stopped answering");
     },

@@ -6,6 +6,8 @@ import type { Origin } from "#infra/event-log/entities/command.js";
 import { decodeText } from "#infra/input/decode.js";
 import { parseJson } from "#infra/input/json.js";
 import { AnyObject, check, idSchema } from "#infra/input/schema.js";
+import { claimedActorOf } from "../../access/keys.js";
+import { refusesKey } from "../../access/refused-requests.js";
 import { requireRole } from "../../gateway/allow.js";
 import { READERS } from "../../gateway/api/route.js";
 import { createRateLimit } from "../../gateway/rate-limit.js";
@@ -19,6 +21,7 @@ const NoFields = v.strictObject({});
 export function createResponder({
   answers,
   keys,
+  refusals,
   limits,
   settings,
   logger,
@@ -44,9 +47,11 @@ export function createResponder({
   }
 
   return async (frames) => {
+    let actor: string | undefined;
     try {
       const { cmd: given, key, ...fields } = parse(frames);
       const principal = typeof key === "string" ? await keys.holderOf(key) : undefined;
+      actor = principal?.actor ?? claimedActorOf(key);
       if (!principal)
         throw new Refusal("unauthenticated", key ? "This key is not valid." : "A key is needed. Send it as `key`.");
       spend(principal, settings.requestsPerMinute);
@@ -56,6 +61,7 @@ export function createResponder({
       // `status` is taken by the verdict.
       return { ...answer, flight_status: "status" in answer ? answer.status : undefined, status: "ACK" };
     } catch (error) {
+      if (refusesKey(error)) refusals.note("key", { actor, route: "ZeroMQ", reason: error.message });
       if (error instanceof Refusal) return { status: "ERROR", error: error.message, kind: error.kind };
       logger.error({ err: error }, "A ZeroMQ command failed");
       return { status: "ERROR", error: "The server failed; its log says why.", kind: "internal" };

@@ -1,5 +1,5 @@
 import type { Router } from "zeromq";
-import type { Logger } from "#infra/telemetry/logger.js";
+import type { RefusalLog } from "../../access/refusal-log.js";
 
 /** Where libzmq asks whether to let a client in (RFC 27, ZAP). */
 export const ZAP_ADDRESS = "inproc://zeromq.zap.01";
@@ -7,11 +7,12 @@ export const ZAP_ADDRESS = "inproc://zeromq.zap.01";
 const Z85 = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?&<>()[]{}@%$#";
 
 /** CURVE alone lets in anybody who knows the server's public key. This admits only the listed clients. */
-export async function authenticateClients(socket: Router, clientKeys: string[], logger: Logger): Promise<void> {
+export async function authenticateClients(socket: Router, clientKeys: string[], refusals: RefusalLog): Promise<void> {
   for await (const [peer = "", gap = "", version = "", requestId = "", , address, , mechanism, key] of socket) {
     const clientKey = String(mechanism) === "CURVE" && key?.length === 32 ? z85Of(key) : "";
     const isKnown = clientKeys.includes(clientKey);
-    if (!isKnown) logger.debug({ address: String(address), clientKey }, "Refused a ZeroMQ client");
+    const reason = `The public CURVE key "${clientKey}" is not listed.`;
+    if (!isKnown) refusals.note("key", { address: String(address), route: "ZeroMQ", reason });
     await socket.send([peer, gap, version, requestId, ...(isKnown ? ["200", "OK"] : ["400", "Unknown key"]), "", ""]);
   }
 }
