@@ -11,6 +11,7 @@ export interface Grant {
   name?: string;
   agentId?: string;
   requestsPerMinute?: number;
+  logBytesPerDay?: number;
 }
 
 export type KeyringEvent = ({ type: "KeyIssued" } & Grant) | { type: "KeyRevoked"; keyId: string };

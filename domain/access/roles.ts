@@ -17,6 +17,7 @@ export interface Principal {
   /** The agents that a caller with the `agent` role may act as. */
   agentIds: readonly string[];
   requestsPerMinute?: number;
+  logBytesPerDay?: number;
 }
 
 export function holdsRole({ role }: Principal, allowed: readonly Role[]): boolean {

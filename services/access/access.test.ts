@@ -224,6 +224,53 @@ test("a refused key or login is logged with who, where and why, and a flood of t
   for (const secret of [key.slice(-48, -1), user.password, "a guess"]) assert.ok(!stderr.includes(secret));
 });
 
+test("a caller who has added its bytes to the log gets 429 on every gateway, and can still read and stop things", async () => {
+  const peer = server.peer(["--roles", "gateway"]);
+  peer.options.env.FIELDCAST_MAX_LOG_BYTES_PER_DAY = "100000";
+  await peer.start();
+  const { sessionId } = await server.session();
+  const body = { instruction_type: "test", payload: { text: "x".repeat(60_000) } };
+  let position = 0;
+  /** Gives the answers to three instructions, each through a gateway that has heard of those before. */
+  async function sendThree(key, first = peer) {
+    const answers = [];
+    for (const to of [first, first, peer]) {
+      await until("it has heard", async () => (await to.metric("fieldcast_log_position")) >= position);
+      answers.push(await to.ask("POST", `/sessions/${sessionId}/instructions`, { key, body }));
+      position = Number(answers.at(-1).headers["log-position"]?.split("-")[1] ?? position);
+    }
+    return answers;
+  }
+  const statusesOf = async (...args) => (await sendThree(...args)).map(({ status }) => status);
+
+  const key = await server.makeKey("operator");
+  const [stored, , refused] = await sendThree(key, server);
+  assert.equal(refused.status, 429);
+  assert.match(refused.body.detail, /100000 bytes a day.*FIELDCAST_MAX_LOG_BYTES_PER_DAY/);
+  assert.ok(refused.headers["retry-after"] > 4 * 3600 && refused.headers["retry-after"] < 6 * 3600);
+  await peer.call("GET", "/metrics", { key });
+  for (const path of [`/instructions/${stored.body.instruction_id}/cancel`, `/sessions/${sessionId}/pause`])
+    await peer.call("POST", path, { key });
+
+  const user = { email: "edsger@example.org", password: "a long enough password" };
+  await server.post("/users", { ...user, role: "operator" });
+  const { token } = await server.post("/login", user);
+  assert.deepEqual(await statusesOf(token), [201, 201, 429]);
+  await peer.call("POST", "/logout", { key: token });
+  assert.deepEqual(await statusesOf((await server.post("/login", user)).token), [429, 429, 429]);
+
+  const raised = await server.cli("keys", "create", "--role", "operator", "--log-bytes-per-day", "200000");
+  for (const key of [raised.stdout.trim(), await server.makeKey("admin")])
+    assert.deepEqual(await statusesOf(key), [201, 201, 201]);
+  assert.match((await peer.stop()).stderr, /has used them up.*Refused a key/);
+});
+
+test("blobs do not count against that limit", async () => {
+  const key = await server.makeKey("admin", { log_bytes_per_day: 10_000 });
+  for (const n of [0, 1]) await server.call("POST", "/artifacts", { key, body: Buffer.alloc(65_536, n) });
+  await server.call("POST", "/sessions", { key, body: { agent_id: "after-the-blobs" } });
+});
+
 test("CORS lets only the listed origins in, on streams too", async () => {
   const allowed = async (method, path, origin) => {
     const response = await server.open(method, path, { headers: { origin } });

@@ -93,13 +93,14 @@ export function createKeys({
       const stored = hashes.get(keyId) ?? (await vault.get(`key ${keyId}`))?.toString("hex");
       if (hash !== stored) return undefined;
       hashes.set(keyId, hash);
-      const { role, agentId, requestsPerMinute } = grant;
+      const { role, agentId, requestsPerMinute, logBytesPerDay } = grant;
       return {
         actor: `key:${keyId}`,
         role,
         keyId,
         agentIds: agentId === undefined ? [] : [agentId],
         requestsPerMinute,
+        logBytesPerDay,
       };
     },
   };

@@ -44,6 +44,7 @@ const server = serverFor(test, {
     FIELDCAST_OIDC_REFRESH_SECONDS: "2",
     FIELDCAST_OIDC_CLIENTS: JSON.stringify({
       console: { role: "operator" },
+      talker: { role: "operator", log_bytes_per_day: 1024 },
       workstations: { role: "agent", agent_ids: ["krios-1", "krios-2"] },
     }),
   },
@@ -75,6 +76,13 @@ test("a client has its role and its agents, and the log names it", async () => {
     assert.equal(status, 403);
     assert.match(body.detail, new RegExp(`"${client}".*FIELDCAST_OIDC_CLIENTS`));
   }
+});
+
+test("a client is held to its bytes in the log, whichever token it comes with", async () => {
+  const open = async (jti) =>
+    server.ask("POST", "/sessions", { key: await tokenFor("talker", { jti }), body: { agent_id: jti } });
+  assert.equal((await open("first")).status, 201);
+  await until("it is refused", async () => (await open(crypto.randomUUID())).status === 429);
 });
 
 test("a token with a flaw gets 401 and the reason", async () => {

@@ -15,7 +15,7 @@ export interface OidcSettings {
   /** A token must name one of these, if there are any. */
   audiences?: string[];
   /** What each client may do, by its id at the issuer. */
-  clients: ReadonlyMap<string, Pick<Principal, "role" | "agentIds" | "requestsPerMinute">>;
+  clients: ReadonlyMap<string, Pick<Principal, "role" | "agentIds" | "requestsPerMinute" | "logBytesPerDay">>;
   refreshMs: number;
 }
 

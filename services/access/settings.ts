@@ -2,11 +2,12 @@ import * as v from "valibot";
 import { ROLES } from "#domain/access/roles.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
-import { AnyObject, check, idSchema, optional, wholeBetween } from "#infra/input/schema.js";
+import { AnyObject, check, idSchema, numeral, optional, wholeBetween } from "#infra/input/schema.js";
 import { type ReadSettings, type SettingValues, setting } from "#infra/settings/setting.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
 import { listOf, Text, urlsWith, whole } from "#infra/settings/values.js";
 import type { OidcSettings } from "./oidc.js";
+import { LogBytesPerDay } from "./routes/keys-api.js";
 
 const CLIENTS = "FIELDCAST_OIDC_CLIENTS";
 
@@ -19,17 +20,25 @@ const LOGINS = {
   loginSeconds: setting("FIELDCAST_LOGIN_SECONDS", whole(1, 365 * 86_400), "how long a login lasts", 12 * 3600),
   proxyHops: setting("FIELDCAST_PROXY_HOPS", whole(0, 10), "how many of your own proxies add to X-Forwarded-For", 0),
 };
+const QUOTA = {
+  logBytesPerDay: setting(
+    "FIELDCAST_MAX_LOG_BYTES_PER_DAY",
+    numeral(LogBytesPerDay),
+    "what one caller who is no admin may add to the log",
+    10_000_000_000,
+  ),
+};
 const OIDC = {
   issuer: setting("FIELDCAST_OIDC_ISSUER", Issuer, "the OIDC issuer whose tokens are accepted"),
   clients: setting(CLIENTS, Text, "JSON that gives each OIDC client a role"),
   audiences: setting("FIELDCAST_OIDC_AUDIENCE", listOf(Text), "a token must be for one of these; any if unset"),
   refreshSeconds: setting("FIELDCAST_OIDC_REFRESH_SECONDS", whole(1, 86_400), "how often its keys are fetched", 300),
 };
-export const ACCESS_SETTINGS = { LOGINS, OIDC };
-export type AccessSettings = SettingValues<typeof LOGINS> & { oidc?: OidcSettings };
+export const ACCESS_SETTINGS = { LOGINS, QUOTA, OIDC };
+export type AccessSettings = SettingValues<typeof LOGINS & typeof QUOTA> & { oidc?: OidcSettings };
 
 export function readAccessSettings(read: ReadSettings, limits: Limits): AccessSettings {
-  return { ...read(LOGINS), oidc: readOidcSettings(read, limits) };
+  return { ...read(LOGINS), ...read(QUOTA), oidc: readOidcSettings(read, limits) };
 }
 
 function readOidcSettings(read: ReadSettings, limits: Limits): OidcSettings | undefined {
@@ -51,6 +60,7 @@ function parseClients(text: string, limits: Limits): OidcSettings["clients"] {
       role: v.picklist([...ROLES, "ApiAdmin"]),
       agent_ids: optional(v.pipe(v.array(Id), v.minLength(1))),
       requests_per_minute: optional(wholeBetween(1, 10_000_000)),
+      log_bytes_per_day: optional(LogBytesPerDay),
     }),
     v.check(
       ({ role, agent_ids }) => (role === "agent") === (agent_ids !== undefined),
@@ -60,10 +70,15 @@ function parseClients(text: string, limits: Limits): OidcSettings["clients"] {
   const given = check(AnyObject, parseJson(text, CLIENTS, limits.jsonDepth), [CLIENTS]);
   return new Map(
     Object.entries(given).map(([client, value]) => {
-      const { role, agent_ids = [], requests_per_minute } = check(Grant, value, [CLIENTS, client]);
+      const { role, agent_ids = [], requests_per_minute, log_bytes_per_day } = check(Grant, value, [CLIENTS, client]);
       return [
         check(Id, client, [CLIENTS, client]),
-        { role: role === "ApiAdmin" ? "admin" : role, agentIds: agent_ids, requestsPerMinute: requests_per_minute },
+        {
+          role: role === "ApiAdmin" ? "admin" : role,
+          agentIds: agent_ids,
+          requestsPerMinute: requests_per_minute,
+          logBytesPerDay: log_bytes_per_day,
+        },
       ];
     }),
   );

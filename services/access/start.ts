@@ -13,6 +13,7 @@ import type { HealthChecks } from "../gateway/health.js";
 import { type AccountCommands, createAccounts } from "./accounts.js";
 import { createIdentify } from "./identify.js";
 import { createKeys, type Keys } from "./keys.js";
+import { createLogQuota, type LogQuota } from "./log-quota.js";
 import { createLogins } from "./logins.js";
 import { startOidc } from "./oidc.js";
 import { createRefusalLog, type RefusalLog } from "./refusal-log.js";
@@ -37,8 +38,9 @@ export interface Access {
   keys: Keys;
   accounts: AccountCommands;
   refusals: RefusalLog;
+  logQuota: LogQuota;
   /** What the gateway asks of it for each request. */
-  forGateway: Pick<AppOptions, "identify" | "onFailure">;
+  forGateway: Pick<AppOptions, "identify" | "checkQuota" | "onFailure">;
   routes: Routes[];
 }
 
@@ -52,6 +54,8 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
   const logins = createLogins({ accounts, passwords, vault, metrics, refusals, loginSeconds: settings.loginSeconds });
   const oidc = settings.oidc && options.keep(startOidc(settings.oidc, options.logger));
   if (oidc) options.health.set("oidc_issuer", oidc.health);
+  const logQuota = createLogQuota(settings.logBytesPerDay, () => performance.now());
+  store.log.listen(logQuota.count);
   // A stream ends with the key or the login that opened it.
   store.log.listen(({ stream, events }) => {
     for (const { body } of events) {
@@ -64,8 +68,10 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
     keys,
     accounts,
     refusals,
+    logQuota,
     forGateway: {
       identify: createIdentify({ keys, tokens, oidc, logins }),
+      checkQuota: logQuota.check,
       onFailure: noteRefusedKeys(refusals, settings.proxyHops),
     },
     routes: [keyRoutes(keys, tokens), userRoutes(accounts, logins, settings)],

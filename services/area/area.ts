@@ -13,6 +13,7 @@ import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { AccountCommands } from "../access/accounts.js";
 import type { Keys } from "../access/keys.js";
+import type { LogQuota } from "../access/log-quota.js";
 import type { RefusalLog } from "../access/refusal-log.js";
 import type { RestoreStep } from "../audit/backup/refill.js";
 import type { BlobUse } from "../blobs/blob-uses.js";
@@ -54,8 +55,9 @@ export interface AreaContext {
   vault: Vault;
   keys: Keys;
   accounts: AccountCommands;
-  /** For a bridge that checks keys itself. */
+  /** These two are for a bridge that checks keys itself. */
   refusals: RefusalLog;
+  logQuota: LogQuota;
   hub: Hub;
   streams: Streams;
   /** An area adds a check here for each outside service that it uses. */

@@ -4,7 +4,8 @@ import { show, table } from "#infra/process/output.js";
 import { numberArgument } from "./arguments.js";
 import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "./remote.js";
 
-type Flags = RemoteFlags & Partial<Record<"role" | "name" | "agentId" | "requestsPerMinute", string>>;
+type Flags = RemoteFlags &
+  Partial<Record<"role" | "name" | "agentId" | "requestsPerMinute" | "logBytesPerDay", string>>;
 
 export function addKeys(program: Command): void {
   const keys = program.command("keys").alias("key").description("make, list and revoke keys");
@@ -17,10 +18,21 @@ export function addKeys(program: Command): void {
     .option("--agent-id <id>", "the one agent that a key with the agent role is for")
     .option("--name <text>", "a name for people")
     .option("--requests-per-minute <count>", "no limit by default")
+    .option(
+      "--log-bytes-per-day <bytes>",
+      "the server's FIELDCAST_MAX_LOG_BYTES_PER_DAY by default; no limit for an admin",
+    )
     .action(async (flags: Flags) => {
       const requests_per_minute = numberArgument(flags.requestsPerMinute, "--requests-per-minute");
+      const log_bytes_per_day = numberArgument(flags.logBytesPerDay, "--log-bytes-per-day");
       const made = await connect(flags).request("POST /keys", {
-        body: { role: unchecked(flags.role), name: flags.name, agent_id: flags.agentId, requests_per_minute },
+        body: {
+          role: unchecked(flags.role),
+          name: flags.name,
+          agent_id: flags.agentId,
+          requests_per_minute,
+          log_bytes_per_day,
+        },
       });
       show(made, flags, () => made.key);
     });

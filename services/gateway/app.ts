@@ -16,6 +16,7 @@ const UNTRACED = new Set(["/health", "/metrics", "/ready", "/status"]);
 
 export interface AppOptions {
   identify: Env["Variables"]["identify"];
+  checkQuota: Env["Variables"]["checkQuota"];
   /** Told of each request that threw, once it has its answer. */
   onFailure(c: RequestContext, error: Error): void;
   limits: Limits;
@@ -47,10 +48,19 @@ export function createApp(options: AppOptions): App {
   return app;
 }
 
-function observe({ identify, onFailure, limits, logger, metrics, tracing }: AppOptions): MiddlewareHandler<Env> {
+function observe({
+  identify,
+  checkQuota,
+  onFailure,
+  limits,
+  logger,
+  metrics,
+  tracing,
+}: AppOptions): MiddlewareHandler<Env> {
   return async (c, next) => {
     const startMs = performance.now();
     c.set("identify", identify);
+    c.set("checkQuota", checkQuota);
     c.set("limits", limits);
     const { method } = c.req;
     const span = tracing && !UNTRACED.has(c.req.path) ? tracing.startRequest(method, traceparentOf(c)) : undefined;

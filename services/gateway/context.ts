@@ -9,6 +9,8 @@ export interface Env {
     limits: Limits;
     /** Finds out who is calling, and sets `principal`. Only `allow` calls it. */
     identify(c: RequestContext): Promise<Principal>;
+    /** Refuses a caller who has added too much to the log. Only `originOf` calls it. */
+    checkQuota(principal: Principal): void;
     principal: Principal;
     /** As it was sent, for the fingerprint of an idempotent request. */
     body?: Buffer;

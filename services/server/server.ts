@@ -153,6 +153,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     keys: access.keys,
     accounts: access.accounts,
     refusals: access.refusals,
+    logQuota: access.logQuota,
     streams: createStreams(log, hub, access.keys.isValid),
     blobs: await openBlobs(settings.blobs, folder.path, disks.files),
     blobUses: AREAS.flatMap(({ blobUses = [] }) => blobUses),

@@ -8,21 +8,28 @@ import type { Keys } from "../keys.js";
 import { TOKEN_SECONDS, type Tokens } from "../tokens.js";
 import { KEYS_API, type Key } from "./keys-api.js";
 
-function viewOf({ keyId, role, name, agentId, requestsPerMinute }: Grant): Key {
+function viewOf({ keyId, role, name, agentId, requestsPerMinute, logBytesPerDay }: Grant): Key {
   return {
     key_id: keyId,
     role,
     name: name ?? null,
     agent_id: agentId ?? null,
     requests_per_minute: requestsPerMinute ?? null,
+    log_bytes_per_day: logBytesPerDay ?? null,
   };
 }
 
 export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
   return routes(KEYS_API, {
     async "POST /keys"({ body, c }) {
-      const { role, name, agent_id: agentId, requests_per_minute: requestsPerMinute } = body;
-      const grant = { role: role === "ApiAdmin" ? "admin" : role, name, agentId, requestsPerMinute } as const;
+      const { role, name, agent_id: agentId, requests_per_minute: requestsPerMinute, log_bytes_per_day } = body;
+      const grant = {
+        role: role === "ApiAdmin" ? "admin" : role,
+        name,
+        agentId,
+        requestsPerMinute,
+        logBytesPerDay: log_bytes_per_day,
+      } as const;
       const { keyId, key } = await keys.issue(grant, originOf(c));
       return { ...viewOf({ keyId, ...grant }), key };
     },

@@ -8,12 +8,15 @@ import { PAGE, paged } from "../../gateway/api/schemas.js";
 
 export const Role = named("Role", v.picklist(ROLES));
 
+export const LogBytesPerDay = wholeBetween(1024, 1e15);
+
 const Key = v.object({
   key_id: v.string(),
   role: Role,
   name: v.nullable(v.string()),
   agent_id: v.nullable(v.string()),
   requests_per_minute: v.nullable(Whole),
+  log_bytes_per_day: v.nullable(Whole),
 });
 export type Key = Infer<typeof Key>;
 
@@ -23,6 +26,7 @@ const KEY: Key = {
   name: "Krios 1 workstation",
   agent_id: "krios-1",
   requests_per_minute: null,
+  log_bytes_per_day: null,
 };
 
 export const KEYS_API = {
@@ -30,7 +34,9 @@ export const KEYS_API = {
     "POST /keys": route(
       {
         summary: "Make a key",
-        details: "The key is shown only in this answer. A key with the role `agent` needs `agent_id`.",
+        details:
+          "The key is shown only in this answer. A key with the role `agent` needs `agent_id`. " +
+          "`log_bytes_per_day` replaces the server's limit on what it adds to the log.",
         allow: [],
         body: (limits: Limits) =>
           v.strictObject({
@@ -38,6 +44,7 @@ export const KEYS_API = {
             name: optional(text(200)),
             agent_id: optional(idSchema(limits)),
             requests_per_minute: optional(wholeBetween(1, 10_000_000)),
+            log_bytes_per_day: optional(LogBytesPerDay),
           }),
         status: 201,
         answer: named("NewKey", v.object({ ...Key.entries, key: v.string() })),

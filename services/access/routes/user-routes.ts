@@ -4,7 +4,7 @@ import { Refusal } from "#domain/decision.js";
 import { isName } from "#domain/names.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
-import { originOf } from "../../gateway/http/origin.js";
+import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import type { AccountCommands } from "../accounts.js";
 import type { Logins } from "../logins.js";
 import { addressOf } from "../refused-requests.js";
@@ -29,7 +29,7 @@ export function userRoutes(accounts: AccountCommands, logins: Logins, settings: 
       return { token, expires_in: settings.loginSeconds, role: account.role };
     },
 
-    "POST /logout": ({ c }) => logins.logOut(c.get("principal"), originOf(c)),
+    "POST /logout": ({ c }) => logins.logOut(c.get("principal"), originBeyondQuota(c)),
 
     async "POST /users"({ body, c }) {
       const { email, password, agent_id: agentId } = body;

@@ -22,6 +22,7 @@ export function createResponder({
   answers,
   keys,
   refusals,
+  logQuota,
   limits,
   settings,
   logger,
@@ -57,6 +58,7 @@ export function createResponder({
       spend(principal, settings.requestsPerMinute);
       const cmd = check(Cmd, given, ["cmd"]);
       requireRole(principal, cmd === "STATUS" ? READERS : ["operator"]);
+      if (cmd !== "STATUS") logQuota.check(principal);
       const answer = await execute(cmd, fields, { actor: principal.actor, requestId: randomUUID() });
       // `status` is taken by the verdict.
       return { ...answer, flight_status: "status" in answer ? answer.status : undefined, status: "ACK" };

@@ -16,8 +16,17 @@ export const echoIds: MiddlewareHandler<Env> = (c, next) => {
   return next();
 };
 
-/** Who asks, for the events' metadata. It makes a POST with an `Idempotency-Key` idempotent, and sets `Log-Position`. */
+/**
+ * Who asks, for the events' metadata. It makes a POST with an `Idempotency-Key` idempotent, and sets `Log-Position`.
+ * It refuses a caller who is over its quota of the log.
+ */
 export function originOf(c: RequestContext): Origin {
+  c.get("checkQuota")(c.get("principal"));
+  return originBeyondQuota(c);
+}
+
+/** For a command that stops something, which must always work. It stores little, and only once for what it stops. */
+export function originBeyondQuota(c: RequestContext): Origin {
   const { actor } = c.get("principal");
   const { incoming, outgoing } = c.env;
   const idempotencyKey = incoming.method === "POST" ? idHeader(c, "Idempotency-Key") : undefined;

@@ -171,7 +171,7 @@ export function refusalsOf({
     ...(allow !== "anyone" && {
       401: "The key is missing or not valid.",
       403: "The key's role may not do this.",
-      429: "The key has made too many requests.",
+      429: "The key has made too many requests, or added too much to the log.",
       503: "The log or the database is unreachable, or the disk is full; try again after `Retry-After` seconds.",
     }),
     ...refusals,

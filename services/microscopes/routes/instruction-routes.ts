@@ -3,7 +3,7 @@ import { historyOfInstruction } from "#projections/microscopes/steps.js";
 import { traceInstruction } from "#projections/microscopes/trace.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
-import { originOf } from "../../gateway/http/origin.js";
+import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import { missingAsOf } from "../../projector/routes/as-of.js";
 import { type Changed, type Created, noSuchInstruction } from "../commands/instructions.js";
 import { createInstructionCheck } from "../readers/instruction-check.js";
@@ -46,10 +46,10 @@ export function instructionRoutes({ sessions, instructions, read, limits }: Micr
     },
 
     "POST /instructions/:instruction_id/cancel": ({ params, body, c }) =>
-      instructions.cancel(params.instruction_id, body.reason || "requested", originOf(c)).then(changedView),
+      instructions.cancel(params.instruction_id, body.reason || "requested", originBeyondQuota(c)).then(changedView),
 
     "POST /instructions/:instruction_id/reject": ({ params, body, c }) =>
-      instructions.reject(params.instruction_id, body.reason || "rejected", originOf(c)).then(changedView),
+      instructions.reject(params.instruction_id, body.reason || "rejected", originBeyondQuota(c)).then(changedView),
 
     "POST /instructions/:instruction_id/approve": ({ params, c }) =>
       instructions.approve(params.instruction_id, originOf(c)).then(changedView),

@@ -4,7 +4,7 @@ import { findSession, historyOfSession, listSessions } from "#projections/micros
 import { listDecisions } from "#projections/microscopes/steering.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
-import { originOf } from "../../gateway/http/origin.js";
+import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import { missingAsOf } from "../../projector/routes/as-of.js";
 import { noSuchSession, type SessionState } from "../commands/sessions.js";
 import type { MicroscopeServices } from "../services.js";
@@ -36,10 +36,12 @@ export function sessionRoutes({ sessions, read }: MicroscopeServices): Routes {
       return session;
     },
 
-    "POST /sessions/:session_id/pause": ({ params, c }) => sessions.pause(params.session_id, originOf(c)).then(viewOf),
+    "POST /sessions/:session_id/pause": ({ params, c }) =>
+      sessions.pause(params.session_id, originBeyondQuota(c)).then(viewOf),
     "POST /sessions/:session_id/resume": ({ params, c }) =>
       sessions.resume(params.session_id, originOf(c)).then(viewOf),
-    "POST /sessions/:session_id/close": ({ params, c }) => sessions.close(params.session_id, originOf(c)).then(viewOf),
+    "POST /sessions/:session_id/close": ({ params, c }) =>
+      sessions.close(params.session_id, originBeyondQuota(c)).then(viewOf),
 
     "PUT /sessions/:session_id/policy": ({ params, body, c }) =>
       sessions.changePolicy(params.session_id, body, originOf(c)).then(viewOf),
