@@ -90,8 +90,9 @@ test("a token with a flaw gets 401 and the reason", async () => {
     [tokenFor("console", { exp: now() - 60 }), /has expired/],
     [tokenFor("console", { exp: undefined }), /no valid exp/],
     [tokenFor("console", { nbf: now() + 600 }), /not valid yet/],
-    [tokenFor("console", { aud: "account" }), /audience/],
-    [tokenFor("console", { aud: undefined }), /audience/],
+    // As Keycloak issues them until it is told otherwise.
+    [tokenFor("console", { aud: "account" }), /the audience "account".*asks for fieldcast.*Audience mapper/],
+    [tokenFor("console", { aud: undefined }), /no audience.*asks for fieldcast.*Audience mapper/],
     [tokenFor("console", { typ: "ID" }), /no access token/],
     [tokenFor(undefined), /names no client/],
     [tokenFor("console", {}, unpublished), /not signed/],
@@ -103,6 +104,15 @@ test("a token with a flaw gets 401 and the reason", async () => {
     assert.equal(status, 401);
     assert.match(body.detail, reason);
   }
+});
+
+test("with no audience set, Keycloak's tokens work as they come", async () => {
+  const peer = server.peer(["--roles", "gateway"]);
+  peer.options.env.FIELDCAST_OIDC_AUDIENCE = "";
+  await peer.start();
+  for (const aud of ["account", undefined])
+    await peer.call("POST", "/tokens", { key: await tokenFor("console", { aud }) });
+  await peer.stop();
 });
 
 test("a new signing key works at once, at the cost of few requests, and a withdrawn one stops working", async () => {

@@ -46,7 +46,7 @@ export function startOidc({ issuer, audiences, clients, refreshMs }: OidcSetting
       // Before the signature, so that another issuer's token is refused also while this one is away.
       if (typeof claims.iss !== "string" || !isSameIssuer(claims.iss, issuer)) throw refuse("is from another issuer");
       await jwtVerify(token, keys.keyFor, rules).catch((error: unknown) => {
-        throw error instanceof Refusal ? error : refuse(flawOf(error));
+        throw error instanceof Refusal ? error : refuse(flawOf(error, audiences));
       });
       // Keycloak signs its ID tokens with the same key, and marks the kind here.
       if (typeof claims.typ === "string" && claims.typ.toLowerCase() !== "bearer") throw refuse("is no access token");
@@ -74,9 +74,15 @@ function claimsOf(token: string): JWTPayload | undefined {
   }
 }
 
-function flawOf(error: unknown): string {
+function flawOf(error: unknown, audiences: string[] = []): string {
   if (error instanceof errors.JWTExpired) return "has expired";
   if (!(error instanceof errors.JWTClaimValidationFailed)) return "is not signed with one of its issuer's keys";
-  if (error.claim === "aud") return "is for another audience than FIELDCAST_OIDC_AUDIENCE";
+  if (error.claim === "aud") {
+    const { aud } = error.payload;
+    return (
+      `has ${aud === undefined ? "no audience" : `the audience ${storable(JSON.stringify(aud), 100)}`}, and ` +
+      `FIELDCAST_OIDC_AUDIENCE asks for ${audiences.join(" or ")}. In Keycloak, give the client an Audience mapper that adds it`
+    );
+  }
   return error.claim === "nbf" ? "is not valid yet" : `has no valid ${error.claim} claim`;
 }
