@@ -81,10 +81,14 @@ test("accepting the loss records it and pauses the session, in every process and
   assert.equal(status, 0, stderr);
   assert.match(stdout, new RegExp(`Session ${was.session.sessionId} is paused`));
   await assertWholeAgain(was);
-  const events = (await server.all("/events")).slice(-3);
+  const events = (await server.all("/events")).slice(-5);
   assert.deepEqual(
     events.map(({ type, actor }) => `${type} ${actor}`),
-    ["LossAccepted admin", "SessionPaused system:restore", "LogReopened admin"],
+    [
+      "LossAccepted admin",
+      ...["SessionPaused", "AccountNumbersSkipped", "ReleaseNumbersSkipped"].map((type) => `${type} system:restore`),
+      "LogReopened admin",
+    ],
   );
   assert.equal(events[0].data.reached, was.commit);
   const resumed = await server.stream("/events/stream", { headers: { "last-event-id": was.cursor } });

@@ -17,7 +17,7 @@ const BLOBS_AT_ONCE = 16;
 /** What an area does to each of its entities of one kind, before a restored log is used. */
 export interface RestoreStep {
   kind: string;
-  /** An entity that it runs on even if the log has none of its events, which may all be among the lost. */
+  /** For a kind that has one entity. The step then runs even if the log has none of its events, since all may be lost. */
   entityId?: string;
   /** The field of `fieldcast restore --json` that lists the entities which need a person. */
   reportedAs: string;
@@ -77,7 +77,7 @@ async function copyContents(
   { blobs, steps, stopped }: Target,
 ): Promise<{ subjects: Set<string>; damagedBlobs: string[] }> {
   const prefixes = steps.map(({ kind }) => subjectOf({ kind }).slice(0, -1));
-  const subjects = new Set(steps.filter(({ entityId }) => entityId).map(subjectOf));
+  const subjects = new Set<string>();
   const damagedBlobs: string[] = [];
   const keeping: Promise<void>[] = [];
 
@@ -129,11 +129,15 @@ export async function runSteps(
   steps: readonly RestoreStep[],
   stopped: AbortSignal,
 ): Promise<Report[]> {
-  const reports: Report[] = steps.map((step) => ({ step, entityIds: [] }));
-  for (const { kind, entityId } of streams) {
-    stopped.throwIfAborted();
-    for (const { step, entityIds } of reports)
-      if (step.kind === kind && (await step.run(entities, entityId))) entityIds.push(entityId);
+  const reports: Report[] = [];
+  for (const step of steps) {
+    const found = streams.filter(({ kind }) => kind === step.kind).map(({ entityId }) => entityId);
+    const entityIds: string[] = [];
+    for (const entityId of step.entityId ? [step.entityId] : found) {
+      stopped.throwIfAborted();
+      if (await step.run(entities, entityId)) entityIds.push(entityId);
+    }
+    reports.push({ step, entityIds });
   }
   return reports;
 }

@@ -137,13 +137,13 @@ test("it restores into an empty folder, verifies, and serves the same events, re
   assert.deepEqual(
     events.slice(saved.length).map(({ stream, type, actor }) => `${stream} ${type} ${actor}`),
     [
-      "accounts/all AccountNumbersSkipped",
-      "releases/all ReleaseNumbersSkipped",
       "session/grid SessionPaused",
       "session/in-flight SessionPaused",
       "session/in-flight AgentDisconnected",
       "session/in-flight InstructionAbandoned",
       "session/busy SessionPaused",
+      "accounts/all AccountNumbersSkipped",
+      "releases/all ReleaseNumbersSkipped",
     ].map((text) => `${text} system:restore`),
   );
   for (const [path, answer] of Object.entries(was.reads)) assert.deepEqual(await restored.get(path), answer, path);
