@@ -1,4 +1,7 @@
-/** Aborts on the first SIGINT or SIGTERM. A later one ends the process at once. */
+/** Windows has no SIGTERM. It gives SIGBREAK for Ctrl-Break, and SIGHUP some seconds before it closes a console. */
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", ...(process.platform === "win32" ? ["SIGBREAK", "SIGHUP"] : [])];
+
+/** Aborts on the first signal that asks for a stop. A later one ends the process at once. */
 export function stopSignal(): AbortSignal {
   const stopping = new AbortController();
   let firstAtMs = 0;
@@ -8,7 +11,7 @@ export function stopSignal(): AbortSignal {
     firstAtMs ||= performance.now();
     stopping.abort();
   };
-  process.on("SIGINT", stop).on("SIGTERM", stop);
+  for (const name of STOP_SIGNALS) process.on(name, stop);
   return stopping.signal;
 }
 
