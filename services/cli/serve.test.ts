@@ -177,7 +177,7 @@ test.needing(program("script"), "a terminal is shown the new admin key, and a li
   const dataDir = temporaryFolder();
   await copyEmptyPostgres(dataDir);
   const command = `exec "$NODE" "$MAIN" serve --demo --roles gateway,projector --port 0 --data-dir "$FOLDER"`;
-  const env = { NODE: process.execPath, MAIN: FIELDCAST, FOLDER: dataDir };
+  const env = { SHELL: "/bin/sh", NODE: process.execPath, MAIN: FIELDCAST, FOLDER: dataDir };
   const { output, finished } = run("script", ["-qec", `echo $$; ${command}`, "/dev/null"], { env });
   try {
     const [, url, key] = await until("it links", () => /signed in: (\S+)\/#key=(\S+)\s/.exec(output.stdout), 90_000);
