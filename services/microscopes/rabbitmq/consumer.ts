@@ -5,7 +5,7 @@ import { Wakeup } from "#infra/process/waiting.js";
 import type { MicroscopeServices } from "../services.js";
 import type { RabbitSettings } from "../settings.js";
 import { countConsumers, QueueTaken } from "./claim.js";
-import { createLanes, type Item, retryOutages } from "./lanes.js";
+import { createLanes, type Item, requireLog, retryOutages } from "./lanes.js";
 import { copyOf, type Delivery, type Link } from "./link.js";
 import { Occurrences, type Remembered } from "./occurrences.js";
 import type { Reader } from "./reading.js";
@@ -61,6 +61,7 @@ async function openIntake(options: ConsumerOptions, inbox: readonly Delivery[], 
   const { services, link, bucket, settings, read, insist, onWaiting } = options;
   const { queue, deadLetterQueue } = settings;
   const { metrics, logger } = services;
+  await retryOutages(signal, () => requireLog(services.store));
   const lanes = createLanes(services, signal);
   const waiting = await openWaitingQueues({ link, bucket, queue, read, lanes, finish, insist, signal });
   const key = `occurrences ${queue}`;
@@ -68,6 +69,8 @@ async function openIntake(options: ConsumerOptions, inbox: readonly Delivery[], 
   const occurrences = new Occurrences(inherited ?? [], performance.now());
   const remember = (): Promise<void> =>
     retryOutages(signal, () => bucket.put(key, JSON.stringify(occurrences.remembered())));
+  // A NATS whose disk is full may still answer reads.
+  await remember();
   const send = link.openSender();
   let tidiedAtMs = 0;
 

@@ -1,4 +1,5 @@
 import * as assert from "node:assert/strict";
+import { connect } from "nats";
 import { prediction, recorded } from "#harness/given-messages.js";
 import { brokerFor, RABBITMQ } from "#harness/rabbitmq.js";
 import { TestServer } from "#harness/server.js";
@@ -94,6 +95,25 @@ test("of two bridges on a quorum queue one stands by", async () => {
   } finally {
     await second.stop();
   }
+});
+
+test("the messages of a session that cannot be read leave the quorum queue, and hold up no other", async () => {
+  const [broken, other] = [await server.session(), await server.session()];
+  const { host, username: user, password: pass } = new URL(server.natsUrl);
+  const nats = await connect({ servers: host, user, pass });
+  await nats.jetstream().publish(`events.session.${broken.sessionId}`, "not a commit");
+  await nats.close();
+  await until(
+    "it is refused",
+    async () => (await server.ask("POST", `/sessions/${broken.sessionId}/pause`)).status === 503,
+  );
+
+  await broker.publish(QUEUE, [prediction(broken, "A", 0.75), prediction(other, "A", 0.75)]);
+  await recorded(server, other, 1);
+  await says(/wait in RabbitMQ/);
+  await server.stop();
+  const depths = [QUEUE, `${QUEUE}.dead`, `${QUEUE}.waiting.${derivedId(broken.sessionId)}`];
+  assert.deepEqual(await Promise.all(depths.map((queue) => broker.depthOf(queue))), [0, 0, 1]);
 });
 
 test.run();
