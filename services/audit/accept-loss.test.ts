@@ -76,7 +76,7 @@ test("after a kill and a flipped bit, the cancelled instruction is not delivered
   assert.deepEqual([verified.status, cause.test(verified.stdout)], [1, true], verified.stdout + verified.stderr);
 });
 
-test("accepting the loss records it and pauses the session, in every process and with no restart by hand", async () => {
+test("accepting the loss records it and pauses the session, with no restart by hand", async () => {
   const { status, stdout, stderr } = await server.cli("audit", "accept-loss");
   assert.equal(status, 0, stderr);
   assert.match(stdout, new RegExp(`Session ${was.session.sessionId} is paused`));

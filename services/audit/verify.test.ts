@@ -212,4 +212,21 @@ test.needing(python, "a program that has only the documented format comes to the
   assert.deepEqual(await verdictOn(GOOD.text, forger.publicKey), [1, "the checkpoint is not signed with that key"]);
 });
 
+test("a stand-in for a lost commit passes only if the log records that loss, and never against a kept checkpoint", async () => {
+  const log = withNotes(
+    [],
+    [..."aaab"].map((id, n) => [id, { n }]),
+  );
+  const holed = log.with(1, { subject: "events.gap", bytes: Buffer.of() });
+  const recording = (missing) => {
+    const [{ bytes }] = withNotes([], [["x", { type: "LossAccepted", description: "Gone.", missing }]]);
+    const record = { subject: "events.log.losses", bytes: Buffer.from(String(bytes).replace("note/x", "log/losses")) };
+    return exportOf([...holed, record]).text;
+  };
+  assert.equal(await findingIn(recording([[2, 2]])), undefined);
+  for (const text of [exportOf(holed).text, recording([[3, 3]]), recording("all")])
+    assert.deepEqual(named(await findingIn(text)), ["removed", 2]);
+  assert.deepEqual(named(await findingIn(recording([[2, 2]]), { kept: exportOf(log).checkpoint })), ["changed", 2]);
+});
+
 test.run();

@@ -2,11 +2,13 @@ import * as assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { lossesAggregate } from "#domain/audit/losses.js";
 import { accept } from "#domain/decision.js";
 import { silent } from "#harness/audited-log.js";
 import { cutBefore, cutOut, flipBitOf } from "#harness/damaged-log.js";
 import { type Running, run } from "#harness/processes.js";
 import { SEED, seededRandom, temporaryFolder, tests, until } from "#harness/testing.js";
+import { acceptLoss } from "#services/audit/accept-loss.js";
 import { findNatsServer } from "../../embedded/nats-program.js";
 import { freePort } from "../../process/ports.js";
 import { createMetrics } from "../../telemetry/metrics.js";
@@ -50,7 +52,12 @@ async function written(entityIds = "ababab") {
     stop: (signal) => process.end(signal),
     async open(markFile) {
       const metrics = createMetrics();
-      const options = { url: `nats://127.0.0.1:${port}`, replicas: 1, aggregates: [tally], logger: silent };
+      const options = {
+        url: `nats://127.0.0.1:${port}`,
+        replicas: 1,
+        aggregates: [tally, lossesAggregate],
+        logger: silent,
+      };
       const store = await openEventStore({ ...options, metrics, markFile });
       ends.push(store.stop);
       return { ...store, gauge: async () => (await metrics.logDamaged.get()).values[0].value };
@@ -167,6 +174,32 @@ test("a log that was rewound and has grown past the mark since is stopped too", 
   for (const id of "cc") await count(unaware, id);
   await assertHalted(await nats.open(nats.markFile), /rewound and written again: its commit 6 is not/);
   await assertHalted(unaware, /rewound and written again/);
+});
+
+test("an acceptance that is cut off leaves the log stopped, and one that finishes frees every process", async () => {
+  const { nats, store } = await written();
+  await nats.meddle("SIGKILL", () => cutBefore(nats.folder, 5));
+  await store.log.guard.halted;
+  const acceptWith = (run) =>
+    acceptLoss(
+      store,
+      [{ kind: "tally", run }],
+      { actor: "test", requestId: randomUUID() },
+      new AbortController().signal,
+    );
+  await assert.rejects(
+    acceptWith(() => Promise.reject(new Error("cut off"))),
+    /cut off/,
+  );
+  const peer = await nats.open();
+  await assertHalted(peer, /has not finished. The event log lacks commits 5 to 6/);
+
+  const { reports } = await acceptWith(async (entities, id) => (await count({ entities }, id)) === 3);
+  assert.deepEqual(reports[0].entityIds, ["a", "b"]);
+  await Promise.all([store, peer].map(({ log }) => log.guard.mended));
+  await assert.rejects(count(store, "a"), { kind: "unavailable" }, "what it has in memory is of the lost history");
+  const reopened = await nats.open(nats.markFile);
+  assert.deepEqual([await count(reopened, "a"), await reopened.gauge()], [4, 0]);
 });
 
 test("a mark that is damaged, or is of the log in another NATS, stops nothing", async () => {

@@ -19,6 +19,7 @@ const CONFIRM_MS = { single: 300, replicated: 2000 };
 const CONFIRM_PAUSE_MS = 50;
 const [REACHED, LOST] = ["reached", "lost"];
 const WAY_ON = "No command is taken and nothing is delivered. Restore a backup, or run fieldcast audit accept-loss.";
+const CLUSTER_FIRST = "But first stop the NATS node that leads the log: the others may have it whole.";
 const REOPENING = "The event log was restored, or a loss was accepted. This process is opening it again.";
 
 /** Stops a process from building on a log that has lost something. Once it has, the log must be opened anew. */
@@ -108,7 +109,7 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
       damage ??= found.damage;
       if (found.damage.claim) raised.add(found.damage.claim);
       metrics.logDamaged.set(1);
-      halt(`${damage.description} ${WAY_ON}`, "error");
+      halt([damage.description, WAY_ON, ...(store.isReplicated ? [CLUSTER_FIRST] : [])].join(" "), "error");
     } else if (obstacle || found.epoch !== epoch || found.logId !== logId) {
       halt(REOPENING, "warn");
       mended.resolve();
