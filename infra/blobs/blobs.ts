@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { Refusal } from "#domain/decision.js";
 
 /** Both ends are included. */
 export interface ByteRange {
@@ -21,14 +22,33 @@ export interface StagedBlob extends StoredBlob {
 
 export type Bytes = Uint8Array | AsyncIterable<Uint8Array>;
 
-/** Large bytes, named by their SHA-256. A blob is whole or absent, and never changes. */
+export const BLOB_FAULTS = ["missing", "damaged"] as const;
+export type BlobFault = (typeof BLOB_FAULTS)[number];
+
+/** The log names a blob that the store lacks, or holds with other bytes. Waiting does not help. */
+export class LostBlob extends Refusal {
+  constructor(detail: string) {
+    super("unavailable", detail);
+  }
+}
+
+/** Large bytes, named by their SHA-256. A blob is stored whole or not at all, and storing it again repairs it. */
 export interface Blobs {
   /** Streams the bytes to a file, so that they can be checked before they are kept. If the source fails, nothing is left. */
   stage(bytes: Bytes): Promise<StagedBlob>;
   put(bytes: Bytes): Promise<StoredBlob>;
-  /** Undefined if there is no such blob. */
-  open(sha256: string, range?: ByteRange): Promise<Readable | undefined>;
+  /**
+   * For a blob that the log names. Undefined if it is missing, and a `LostBlob` if it is damaged. Damage in a large one
+   * may show only on the way: the stream then fails before its last bytes. Of a range, only the blob's size is checked.
+   */
+  open(blob: string | StoredBlob, range?: ByteRange): Promise<Readable | undefined>;
   read(sha256: string): Promise<Buffer | undefined>;
+  /** Reads all of a blob that the log names. */
+  faultOf(sha256: string): Promise<BlobFault | undefined>;
+  /** Whether this process's last read of it found a fault. */
+  isKnownLost(sha256: string): boolean;
+  /** Gives whatever is stored under that name, if anything is. */
+  openUnchecked(sha256: string, range?: ByteRange): Promise<Readable | undefined>;
   delete(sha256: string): Promise<void>;
   /** Undefined if there is no such blob. */
   sizeOf(sha256: string): Promise<number | undefined>;
@@ -37,7 +57,8 @@ export interface Blobs {
 }
 
 /** Where blobs are stored: a folder or an S3 bucket. */
-export interface BlobBackend extends Pick<Blobs, "open" | "delete" | "sizeOf" | "list"> {
+export interface BlobBackend extends Pick<Blobs, "delete" | "sizeOf" | "list"> {
+  open: Blobs["openUnchecked"];
   /** May move the file. */
   take(path: string, blob: StoredBlob): Promise<void>;
 }
@@ -46,4 +67,9 @@ export interface BlobBackend extends Pick<Blobs, "open" | "delete" | "sizeOf" | 
 export function checkedName(sha256: string): string {
   if (!/^[0-9a-f]{64}$/.test(sha256)) throw new Error(`"${sha256}" is no SHA-256.`);
   return sha256;
+}
+
+/** Whether the disk cannot read that part of a file, as opposed to the store being away. */
+export function isUnreadable(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException).code === "EIO";
 }

@@ -1,13 +1,12 @@
 import { join } from "node:path";
 import * as v from "valibot";
-import type { Disk } from "../process/reserve.js";
 import { type ReadSettings, setting } from "../settings/setting.js";
 import { UsageError } from "../settings/usage-error.js";
 import { Text, urlsWith } from "../settings/values.js";
 import type { Blobs } from "./blobs.js";
 import { openFolderBackend } from "./folder-backend.js";
 import type { S3Settings } from "./s3-backend.js";
-import { stagingFor } from "./staging.js";
+import { type StagingOptions, stagingFor } from "./staging.js";
 
 export interface BlobSettings {
   /** Without it, blobs lie in the data folder. */
@@ -44,9 +43,9 @@ export function readBlobSettings(read: ReadSettings): BlobSettings {
   return {};
 }
 
-export async function openBlobs({ s3 }: BlobSettings, dataFolder: string, disk?: Disk): Promise<Blobs> {
+export async function openBlobs({ s3 }: BlobSettings, dataFolder: string, options?: StagingOptions): Promise<Blobs> {
   const backend = s3
     ? await (await import("./s3-backend.js")).openS3Backend(s3)
     : openFolderBackend(join(dataFolder, "blobs"));
-  return stagingFor(backend, join(dataFolder, "staging"), disk);
+  return stagingFor(backend, join(dataFolder, "staging"), options);
 }

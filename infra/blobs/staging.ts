@@ -3,18 +3,28 @@ import { createWriteStream } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { Refusal } from "#domain/decision.js";
 import { explainWrite, isOutOfSpace } from "../process/disk.js";
-import { messageOf } from "../process/errors.js";
 import type { Disk } from "../process/reserve.js";
 import type { BlobBackend, Blobs } from "./blobs.js";
+import { checkReads, type OnBlobFault } from "./checked-reads.js";
 
 /** An upload looks at the disk's free space once for each so many bytes. */
 const ROOM_STEP_BYTES = 256 * 1024;
 const FILES = "uploads and other files";
 
-/** `folder` is this process's alone, and lies on `disk`. What an earlier run left in it is removed. */
-export async function stagingFor(backend: BlobBackend, folder: string, disk?: Disk): Promise<Blobs> {
+export interface StagingOptions {
+  /** That of the staging folder. */
+  disk?: Disk;
+  onFault?: OnBlobFault;
+}
+
+/** `folder` is this process's alone. What an earlier run left in it is removed. */
+export async function stagingFor(
+  backend: BlobBackend,
+  folder: string,
+  { disk, onFault }: StagingOptions = {},
+): Promise<Blobs> {
+  const { noteRepaired, ...reads } = checkReads(backend, onFault);
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true, mode: 0o700 });
 
@@ -47,12 +57,18 @@ export async function stagingFor(backend: BlobBackend, folder: string, disk?: Di
       explain(error);
     }
     const blob = { sha256: hash.digest("hex"), sizeBytes };
-    return { ...blob, path, discard, keep: () => backend.take(path, blob).catch(explain).finally(discard) };
+    const keep = (): Promise<void> =>
+      backend
+        .take(path, blob)
+        .then(() => noteRepaired(blob.sha256), explain)
+        .finally(discard);
+    return { ...blob, path, discard, keep };
   };
 
   return {
+    ...reads,
     stage,
-    open: backend.open,
+    openUnchecked: backend.open,
     delete: backend.delete,
     sizeOf: backend.sizeOf,
     list: backend.list,
@@ -60,14 +76,6 @@ export async function stagingFor(backend: BlobBackend, folder: string, disk?: Di
       const { sha256, sizeBytes, keep } = await stage(bytes);
       await keep();
       return { sha256, sizeBytes };
-    },
-    async read(sha256) {
-      const stream = await backend.open(sha256);
-      if (!stream) return undefined;
-      const chunks = await stream.toArray().catch((cause: unknown) => {
-        throw new Refusal("unavailable", `The blob store broke off a read: ${messageOf(cause)}.`, { cause });
-      });
-      return Buffer.concat(chunks);
     },
   };
 }

@@ -21,15 +21,23 @@ export function readChunks(path: string, end?: number): AsyncIterable<Buffer> {
   return createReadStream(path, { end, highWaterMark: CHUNK_BYTES });
 }
 
+export interface WholeFile<Accepted> {
+  /** Rejects if the file is not to be kept. */
+  accept(unfinished: string): Promise<Accepted>;
+  /** Another name for it, if it is not to take the place of an earlier file after all. */
+  otherPathFor?(accepted: Accepted): string | undefined;
+  /** If the file lies on this disk, it keeps out of the reserve. */
+  serversDisk?: Disk;
+}
+
 /**
  * Writes a file that only its owner can read. It gets its name once it is whole, on disk, and has passed `accept`;
- * until then an earlier file of that name stays as it is. If it lies on `serversDisk`, it keeps out of the reserve.
+ * until then an earlier file of that name stays as it is.
  */
 export async function writeWhole<Accepted>(
   path: string,
   chunks: AsyncIterable<Uint8Array | string>,
-  accept: (unfinished: string) => Promise<Accepted>,
-  serversDisk?: Disk,
+  { accept, otherPathFor, serversDisk }: WholeFile<Accepted>,
 ): Promise<Accepted> {
   if (path === "-")
     throw new UsageError("Name a file: this is checked before it is kept, so it cannot go to standard output.");
@@ -57,7 +65,7 @@ export async function writeWhole<Accepted>(
       await file.close();
     }
     const accepted = await accept(unfinished);
-    await rename(unfinished, path);
+    await rename(unfinished, otherPathFor?.(accepted) ?? path);
     return accepted;
   } finally {
     process.off("SIGINT", abandon).off("SIGTERM", abandon);

@@ -1,4 +1,5 @@
 import type { Aggregate, DomainEvent } from "#domain/aggregate.js";
+import type { BlobNames } from "#domain/blob-names.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { S3Settings } from "#infra/blobs/s3-backend.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -34,6 +35,8 @@ export interface Area<Settings = unknown, Offer extends object = object> {
   projections: readonly Projection[];
   /** Where it names blobs. The sweeper deletes none that is named there. */
   blobUses?: readonly BlobUse[];
+  /** Which blobs its events name. A backup and `audit verify --blobs` demand each. */
+  blobNames?: readonly BlobNames[];
   restoreSteps?: readonly RestoreStep[];
   /** The kinds of entity whose ids every reader may know. Consoles hear of other changes only by their kind. */
   publicKinds?: readonly string[];

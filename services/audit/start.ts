@@ -4,6 +4,7 @@ import { repeat } from "#infra/process/worker.js";
 import type { Hub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
+import { checkBlobs } from "../blobs/faults.js";
 import type { Routes } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
 import type { Streams } from "../gateway/http/streams.js";
@@ -79,6 +80,14 @@ async function startRoutes(context: AuditOptions): Promise<Routes[]> {
   }
   return [
     logRoutes(log, context.hub, context.streams),
-    auditRoutes({ log, notary, selfCheck, acceptLoss, backup, logger }),
+    auditRoutes({
+      log,
+      notary,
+      selfCheck,
+      acceptLoss,
+      checkBlobs: () => checkBlobs({ ...context, log }),
+      backup,
+      logger,
+    }),
   ];
 }

@@ -82,7 +82,7 @@ export function createSweeper({ store, blobs, blobUses, readModels, logger }: Sw
       try {
         await inParallel(await unnamedAmong(sha256s), AT_ONCE, async (sha256) => {
           signal?.throwIfAborted();
-          const bytes = await blobs.open(sha256);
+          const bytes = await blobs.openUnchecked(sha256);
           if (!bytes) return;
           // Deleting must also work on a disk that is too full for the copy.
           const copy = await blobs.stage(bytes).catch(() => undefined);

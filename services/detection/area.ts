@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { mediaBlobs, videoFrameBlobs } from "#domain/detection/blob-names.js";
 import { allClassesOf } from "#domain/detection/classes.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import { mediaAggregate } from "#domain/detection/media.js";
@@ -38,6 +39,7 @@ export const area: Area<DetectionSettings, Detection> = {
     { projection: detectionProjection, table: "media_annotations", kind: mediaAggregate.kind },
     { projection: detectionProjection, table: "derived_blobs", kind: jobQueueAggregate.kind },
   ],
+  blobNames: [mediaBlobs, videoFrameBlobs],
   publicKinds: [mediaAggregate.kind, flightJobAggregate.kind],
   settings: DETECTION_SETTINGS,
   readSettings: readDetectionSettings,

@@ -1,3 +1,4 @@
+import { releaseBlobs } from "#domain/fleet/blob-names.js";
 import { catalogAggregate } from "#domain/fleet/catalog.js";
 import { deviceAggregate } from "#domain/fleet/device.js";
 import { keepStopwatches } from "#infra/event-log/kept-stopwatches.js";
@@ -30,6 +31,7 @@ export const area: Area<FleetSettings, Fleet> = {
   aggregates: [deviceAggregate, catalogAggregate],
   projections: [fleetProjection],
   restoreSteps: [skipLostSerials, skipLostCounters],
+  blobNames: [releaseBlobs],
   settings: FLEET_SETTINGS,
   readSettings: (read) => read(FLEET_SETTINGS),
 

@@ -29,7 +29,7 @@ export function createArtifacts(blobs: Blobs, s3?: S3Settings, publicEndpoint?: 
 
     async open(release, range) {
       const { cdnUrl, sha256, sizeBytes } = release.artifact;
-      if (!cdnUrl) return blobs.open(sha256, range);
+      if (!cdnUrl) return blobs.open({ sha256, sizeBytes }, range);
       if (!isInBucket(release)) return undefined;
       // Others write to the bucket too, so the object may be longer than was published.
       return bucket?.open(objectKeyOf(release), range ?? { start: 0, end: sizeBytes - 1 });

@@ -1,3 +1,4 @@
+import { flightBlobs } from "#domain/flights/blob-names.js";
 import { flightAggregate } from "#domain/flights/flight.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import type { Area } from "../area/area.js";
@@ -28,6 +29,7 @@ export const area: Area<FlightSettings, { flights: FlightReader }> = {
   aggregates: [flightAggregate],
   projections: [flightsProjection],
   blobUses: [{ projection: flightsProjection, table: "flight_frames", kind: flightAggregate.kind }],
+  blobNames: [flightBlobs],
   publicKinds: [flightAggregate.kind],
   settings: FLIGHT_SETTINGS,
   readSettings: readFlightSettings,

@@ -1,3 +1,4 @@
+import { jobFileBlobs, tileBlobs } from "#domain/maps/blob-names.js";
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate } from "#domain/maps/tiles.js";
 import { mapsProjection } from "#projections/maps/projection.js";
@@ -24,6 +25,7 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
   aggregates: [sheetAggregate, jobQueueAggregate],
   projections: [mapsProjection],
   blobUses: [{ projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind }],
+  blobNames: [tileBlobs, jobFileBlobs],
   settings: MAP_SETTINGS,
   readSettings: readMapSettings,
 

@@ -22,6 +22,7 @@ import { startAccess } from "../access/start.js";
 import { startAreas } from "../area/start.js";
 import { refuseIfHalted } from "../audit/halted-routes.js";
 import { startAudit } from "../audit/start.js";
+import { reportBlobFaults } from "../blobs/faults.js";
 import { area as detection } from "../detection/area.js";
 import type { Routes } from "../gateway/context.js";
 import { startGateway } from "../gateway/gateway.js";
@@ -155,15 +156,19 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     refusals: access.refusals,
     logQuota: access.logQuota,
     streams: createStreams(log, hub, access.keys.isValid),
-    blobs: await openBlobs(settings.blobs, folder.path, disks.files),
+    blobs: await openBlobs(settings.blobs, folder.path, {
+      disk: disks.files,
+      onFault: reportBlobFaults(logger, metrics),
+    }),
     blobUses: AREAS.flatMap(({ blobUses = [] }) => blobUses),
     s3: settings.blobs.s3,
     folder: folder.path,
     ownsLog: nats !== undefined,
   };
   const { use, areaRoutes } = await startAreas(context, settings.areas);
+  const blobNames = AREAS.flatMap((area) => area.blobNames ?? []);
   const restoreSteps = AREAS.flatMap((area) => area.restoreSteps ?? []);
-  const audit = await startAudit({ ...context, secretKey, restoreSteps }, settings.audit);
+  const audit = await startAudit({ ...context, secretKey, restoreSteps, blobNames }, settings.audit);
   const { availability } = await use(detection);
 
   // Without the role, the process answers only about itself: health, status and metrics.

@@ -11,6 +11,7 @@ import { decodeFrames } from "#infra/event-log/log/message-frames.js";
 import { keysFrom } from "#infra/secrets/vault.js";
 import { openCheckpoint } from "../../microscopes/rabbitmq/publisher.js";
 import { archiveOf } from "./archive.js";
+import { createBlobCopier } from "./blob-copier.js";
 import { partsOf } from "./contents.js";
 
 const test = tests();
@@ -59,7 +60,8 @@ test("whatever is stored and deleted between any two steps of a backup, it has a
         meddle().then(() => call(...args));
     const sources = {
       store: { broker: store.broker, log: { ...store.log, head: meddling(store.log.head) } },
-      blobs: { list: blobs.list, open: meddling(blobs.open), sizeOf: meddling(blobs.sizeOf) },
+      blobs: { ...blobs, openUnchecked: meddling(blobs.openUnchecked), sizeOf: meddling(blobs.sizeOf) },
+      blobNames: [],
     };
     const [files, values, needed] = [new Set(), new Set(), new Set()];
     const atStart = log.length;
@@ -89,9 +91,20 @@ test("every durable bucket is taken, whichever role made it, and no derived one"
     await bucket.put("a", "b");
   await secrets.put("a", "b");
   const buckets = new Set();
-  for await (const { name } of partsOf({}, { store, blobs }))
+  for await (const { name } of partsOf({}, { store, blobs, blobNames: [] }))
     if (name.startsWith("buckets/")) buckets.add(name.split("/")[1]);
   assert.deepEqual([...buckets].sort(), ["of_a_later_release", "secrets"]);
+});
+
+test("a file that the disk cannot read to its end is saved as damaged, and the backup goes on", async () => {
+  const blob = { sha256: "a".repeat(64), sizeBytes: 100_000 };
+  async function* badSector() {
+    yield Buffer.alloc(10, 1);
+    throw Object.assign(new Error("i/o error"), { code: "EIO" });
+  }
+  const copier = createBlobCopier({ openUnchecked: async () => Readable.from(badSector()) });
+  for await (const { stream } of copier.copy(blob)) assert.equal((await buffer(stream)).length, blob.sizeBytes);
+  assert.deepEqual([copier.count, copier.stateOf(blob.sha256)], [1, "damaged"]);
 });
 
 test("a source that fails gives no seal, and a reader that leaves frees the source", async () => {

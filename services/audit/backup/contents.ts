@@ -1,21 +1,25 @@
-import type { Readable } from "node:stream";
+import type { BlobNames } from "#domain/blob-names.js";
 import { Refusal } from "#domain/decision.js";
-import type { Blobs, StoredBlob } from "#infra/blobs/blobs.js";
+import type { Blobs } from "#infra/blobs/blobs.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { durableBuckets, readBucket } from "#infra/event-log/log/copying.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { encodeFrames } from "#infra/event-log/log/message-frames.js";
 import { formatTime } from "#infra/input/time.js";
+import { namedBlobs } from "../../blobs/named-blobs.js";
+import { type FaultyBlob, MAX_LISTED_FAULTS } from "../../blobs/schemas.js";
+import { type BlobCopier, type BlobPart, createBlobCopier } from "./blob-copier.js";
 import { type BucketPage, MANIFEST, type Manifest, SUMMARY, type Summary } from "./format.js";
 
 /** Rounds get shorter, down to a few milliseconds, so one of them falls between two deletions long before this. */
 const MAX_ROUNDS = 500;
 
-export type Part = { name: string; bytes: Buffer } | { name: string; sizeBytes: number; stream: Readable };
+export type Part = { name: string; bytes: Buffer } | BlobPart;
 
 export interface Sources {
   store: Pick<EventStore, "broker" | "log">;
-  blobs: Pick<Blobs, "list" | "open" | "sizeOf">;
+  blobs: Pick<Blobs, "list" | "openUnchecked" | "sizeOf" | "faultOf">;
+  blobNames: readonly BlobNames[];
 }
 
 /**
@@ -26,26 +30,16 @@ export interface Sources {
  * the newest commits name. If one of those is gone and a deletion lies past that head, the head still needs the blob,
  * and another round moves on to take the deletion in. The log is copied last, up to the head of the last round.
  */
-export async function* partsOf(manifest: Manifest, { store, blobs }: Sources): AsyncGenerator<Part> {
+export async function* partsOf(manifest: Manifest, sources: Sources): AsyncGenerator<Part> {
+  const { store, blobs } = sources;
   const { log } = store;
-  const summary: Summary = { time: "", position: await log.head(), blobs: 0 };
+  const summary = { time: "", position: await log.head() };
   const bucketChanges = changesOfBuckets(store);
-  async function* copy({ sha256, sizeBytes }: StoredBlob): AsyncGenerator<Part, boolean> {
-    const stream = await blobs.open(sha256);
-    if (!stream) return false;
-    summary.blobs += 1;
-    try {
-      yield { name: `blobs/${sha256.slice(0, 2)}/${sha256}`, sizeBytes, stream };
-    } finally {
-      stream.destroy();
-    }
-    return true;
-  }
+  const copier = createBlobCopier(blobs);
 
   yield jsonPart(MANIFEST, manifest);
-  for await (const blob of blobs.list()) yield* copy(blob);
+  for await (const blob of blobs.list()) yield* copier.copy(blob);
 
-  const copied = new Set<string>();
   for (let round = 1; ; round++) {
     const after = summary.position;
     // Before the head is picked, for secrets that are about to go, and after it, for those that have just come.
@@ -55,21 +49,44 @@ export async function* partsOf(manifest: Manifest, { store, blobs }: Sources): A
     yield* bucketChanges();
     let isAnyGone = false;
     for await (const sha256 of hashesIn(log, after, summary.position)) {
-      if (copied.has(sha256)) continue;
+      if (copier.stateOf(sha256)) continue;
       const sizeBytes = await blobs.sizeOf(sha256);
-      if (sizeBytes !== undefined && (yield* copy({ sha256, sizeBytes }))) copied.add(sha256);
-      else isAnyGone = true;
+      if (sizeBytes === undefined || !(yield* copier.copy({ sha256, sizeBytes }))) isAnyGone = true;
     }
     if (!isAnyGone || !(await hasDeletionAfter(log, summary.position))) break;
     if (round === MAX_ROUNDS)
       throw new Refusal("unavailable", "Files are being deleted faster than a backup can follow.");
   }
 
+  const faults = yield* faultsOf(sources, copier, summary.position);
+
   for await (const page of log.readStored({ after: 0, upTo: summary.position }))
     yield { name: `log/${String(page[0]?.sequence).padStart(15, "0")}`, bytes: encodeFrames(page) };
   // The copying may be what brought a loss to light.
   log.guard.throwIfHalted();
-  yield jsonPart(SUMMARY, summary);
+  yield jsonPart(SUMMARY, { ...summary, blobs: copier.count, ...faults } satisfies Summary);
+}
+
+/** Holds what was copied against what the log names. A blob that has been put back meanwhile is copied now. */
+async function* faultsOf(
+  { store, blobs, blobNames }: Sources,
+  copier: BlobCopier,
+  position: number,
+): AsyncGenerator<Part, Pick<Summary, "blob_faults" | "faulty_blobs">> {
+  const faulty: FaultyBlob[] = [];
+  let count = 0;
+  for await (const page of namedBlobs(store.log, blobNames, position)) {
+    for (const { sha256, what } of page) {
+      if (copier.stateOf(sha256) === "whole") continue;
+      // It also raises the server's own alarm.
+      const isRepaired = (await blobs.faultOf(sha256)) === undefined;
+      const sizeBytes = isRepaired && !copier.stateOf(sha256) ? await blobs.sizeOf(sha256) : undefined;
+      if (sizeBytes !== undefined) yield* copier.copy({ sha256, sizeBytes });
+      const state = copier.stateOf(sha256) ?? "missing";
+      if (state !== "whole" && ++count <= MAX_LISTED_FAULTS) faulty.push({ sha256, fault: state, what });
+    }
+  }
+  return { blob_faults: count, faulty_blobs: faulty };
 }
 
 function jsonPart(name: string, value: unknown): Part {

@@ -2,6 +2,7 @@
 import { createHmac } from "node:crypto";
 import * as v from "valibot";
 import { type Schema, wholeBetween } from "#infra/input/schema.js";
+import { FaultyBlob } from "../../blobs/schemas.js";
 
 export const FORMAT = 1;
 export const MANIFEST = "fieldcast-backup.json";
@@ -22,6 +23,9 @@ export interface Summary {
   time: string;
   position: number;
   blobs: number;
+  /** How often the log names a blob that the backup lacks or holds damaged. Earlier releases did not look. */
+  blob_faults?: number;
+  faulty_blobs?: FaultyBlob[];
 }
 
 export const ManifestSchema: Schema<Manifest> = v.object({
@@ -34,7 +38,13 @@ export const ManifestSchema: Schema<Manifest> = v.object({
 });
 
 const Count = wholeBetween(0, Number.MAX_SAFE_INTEGER);
-export const SummarySchema: Schema<Summary> = v.object({ time: v.string(), position: Count, blobs: Count });
+export const SummarySchema: Schema<Summary> = v.object({
+  time: v.string(),
+  position: Count,
+  blobs: Count,
+  blob_faults: v.optional(Count),
+  faulty_blobs: v.optional(v.array(FaultyBlob)),
+});
 
 /** A bucket's subjects with their values in base64, oldest first. */
 export type BucketPage = [subject: string, value: string][];

@@ -164,6 +164,14 @@ export const AUDIT_API = section("The log", {
     query: v.object({ after: Position, up_to: Position }),
     files: ["application/octet-stream"],
   }),
+  "GET /audit/blobs": route({
+    summary: "Have the server read every blob that the log names",
+    details:
+      "A line of JSON each second: `checked` so far, the `faulty` ones found since the line before (`sha256`, `what`, and a `fault` of `missing` or `damaged`), and `done`, which is true in the last line.",
+    allow: ["auditor"],
+    files: ["application/x-ndjson"],
+    refusals: { 429: "Another check is running, or the key has made too many requests." },
+  }),
   "GET /backup": route({
     summary: "Take a backup",
     details:

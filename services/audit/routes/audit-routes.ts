@@ -3,6 +3,7 @@ import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { encodeFrames } from "#infra/event-log/log/message-frames.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import type { BlobProgress } from "../../blobs/schemas.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
@@ -19,11 +20,13 @@ export interface AuditServices {
   notary: Notary;
   selfCheck(): Promise<CheckState>;
   acceptLoss(origin: Origin): Promise<AcceptedLoss>;
+  checkBlobs(): AsyncIterable<BlobProgress>;
   backup(withKeys: boolean): AsyncIterable<Buffer>;
   logger: Logger;
 }
 
-export function auditRoutes({ log, notary, selfCheck, acceptLoss, backup, logger }: AuditServices): Routes {
+export function auditRoutes({ log, notary, selfCheck, acceptLoss, checkBlobs, backup, logger }: AuditServices): Routes {
+  let isCheckingBlobs = false;
   return routes(AUDIT_API, {
     async "GET /audit/checkpoint"({ query }) {
       const checkpoint = await (query.which === "last" ? notary.last() : notary.signSoon());
@@ -51,6 +54,19 @@ export function auditRoutes({ log, notary, selfCheck, acceptLoss, backup, logger
         for await (const page of readWithStandIns(log, { after, upTo })) yield encodeFrames(page);
       }
       return download(c, { headers: { "content-type": "application/octet-stream" }, bytes, logger });
+    },
+
+    "GET /audit/blobs"({ c }) {
+      if (isCheckingBlobs) throw new Refusal("busy", "The blobs are being checked for someone else. Try again later.");
+      async function* bytes(): AsyncGenerator<Buffer> {
+        isCheckingBlobs = true;
+        try {
+          for await (const line of checkBlobs()) yield Buffer.from(`${JSON.stringify(line)}\n`);
+        } finally {
+          isCheckingBlobs = false;
+        }
+      }
+      return download(c, { headers: { "content-type": "application/x-ndjson" }, bytes, logger });
     },
 
     "GET /backup"({ query, c }) {

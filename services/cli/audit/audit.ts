@@ -23,6 +23,10 @@ export function addAudit(program: Command): void {
     "check the server's log, or an export with no server; exits 1 and names the first commit that is not as it was",
     ["audit verify", "audit verify log.jsonl --checkpoint 2026-03-02.json --public-key server.pub"],
   )
+    .option(
+      "--blobs",
+      "also have the server read every blob that the log names, and name each that is missing or damaged",
+    )
     .option("--checkpoint <file>", "an earlier checkpoint, or an earlier export, that the log must still agree with")
     .option("--public-key <key>", "the key that must have signed: 64 hex digits, or a file with them or with PEM")
     .action(async (file: string | undefined, flags: VerifyFlags) =>

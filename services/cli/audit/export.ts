@@ -21,7 +21,7 @@ export async function exportLog(file: string, flags: RemoteFlags): Promise<void>
     }
     yield closingLine(checkpoint);
   }
-  await writeWhole(file, lines(), async () => {}, serversDisk(flags));
+  await writeWhole(file, lines(), { async accept() {}, serversDisk: serversDisk(flags) });
   if (chain.runningHash !== checkpoint.running_hash) {
     throw new Error(
       `${file} is written, but the log is not what the server signed for. Run fieldcast audit verify on the file.`,

@@ -15,11 +15,13 @@ import { readExport } from "../../audit/export-lines.js";
 import { Checkpoint } from "../../audit/schemas.js";
 import { type Verdict, type Verification, verify, type Witness } from "../../audit/verify.js";
 import type { RemoteFlags } from "../remote.js";
+import { describeBlobs, verifyBlobs } from "./blobs.js";
 import { commitsUpTo, knownDamage, newestCheckpoint } from "./server-log.js";
 
-export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string };
+export type VerifyFlags = RemoteFlags & { checkpoint?: string; publicKey?: string; blobs?: boolean };
 
 export async function verifyLog(file: string | undefined, flags: VerifyFlags): Promise<void> {
+  if (flags.blobs && file !== undefined) throw new UsageError("--blobs needs a server: an export holds no blobs.");
   const publicKey = flags.publicKey === undefined ? undefined : publicKeyOf(flags.publicKey);
   const kept = flags.checkpoint === undefined ? undefined : asUsage(() => witnessIn(flags.checkpoint ?? ""));
   const witnesses = kept ? [kept] : [];
@@ -28,18 +30,23 @@ export async function verifyLog(file: string | undefined, flags: VerifyFlags): P
   const verdict = await (file === undefined ? verifyLive(flags, shared) : verify({ ...shared, ...exportIn(file) }));
   const { finding = null, checkpoint = null } = verdict;
   const notProven = finding ? [] : doubtsOf(verdict, kept, publicKey);
-  if (finding) process.exitCode = 1;
+  // Only a sound log can say which blobs there should be.
+  const blobs = flags.blobs && !finding ? await verifyBlobs(flags) : undefined;
+  const ok = !finding && !blobs?.faulty.length;
+  if (!ok) process.exitCode = 1;
   show(
-    { ok: !finding, commits: checkpoint?.position ?? verdict.commits, finding, checkpoint, not_proven: notProven },
+    { ok, commits: checkpoint?.position ?? verdict.commits, finding, checkpoint, not_proven: notProven, blobs },
     flags,
-    ({ commits }) =>
-      finding
-        ? `FAILED: ${finding.message}`
+    ({ commits }) => [
+      ...(finding
+        ? [`FAILED: ${finding.message}`]
         : [
             `OK: ${counted(commits, "commit")} of log ${checkpoint?.log_id}, as signed at ${checkpoint?.time}.`,
             ...(kept ? [`The first ${kept.checkpoint.position} are as ${kept.name} has them.`] : []),
             ...notProven.map((doubt) => `Not proven: ${doubt}`),
-          ],
+          ]),
+      ...(blobs ? describeBlobs(blobs) : []),
+    ],
   );
 }
 

@@ -16,7 +16,7 @@ export interface Jobs {
 
 /** They need only the log. */
 export interface DetectionCommands {
-  /** `keep` stores the bytes. It is not called for the repeat of an idempotent request. */
+  /** `keep` stores the bytes. For the repeat of an idempotent request it is called only if the media still needs them. */
   storeMedia(file: MediaFile, origin: Origin, keep: () => Promise<void>): Promise<string>;
   /** As of this call. It is the live state: read what you need before the next `await`. */
   media(mediaId: string): Promise<Media & { file: MediaFile }>;
@@ -55,7 +55,8 @@ export function createCommands({ entities }: EventStore): DetectionCommands {
     flightJobs: jobsOf(flightJobAggregate, (state) => state),
     async storeMedia(file, origin, keep) {
       const mediaId = derivedId(origin.requestId, "media");
-      if (!(await entities.read(mediaAggregate, mediaId, FRESH)).file) await keep();
+      const stored = await entities.read(mediaAggregate, mediaId, FRESH);
+      if (!stored.file || (exists(stored) && stored.file.sha256 === file.sha256)) await keep();
       return entities.execute(mediaAggregate, mediaId, origin, {
         decide: (media) => store(media, file),
         answer: () => mediaId,

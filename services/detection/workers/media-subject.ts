@@ -2,7 +2,7 @@ import { addAbortSignal } from "node:stream";
 import { Refusal } from "#domain/decision.js";
 import type { Job } from "#domain/detection/job.js";
 import { type Media, type MediaEvent, type MediaFile, mediaAggregate, noteCleared } from "#domain/detection/media.js";
-import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
+import { type Blobs, LostBlob, type StagedBlob } from "#infra/blobs/blobs.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { Sweeper } from "../../blobs/sweeper.js";
 import type { Runner } from "../inference/runner.js";
@@ -13,11 +13,19 @@ type Named = Pick<MediaFile, "name" | "sha256">;
 
 /** A blob as a file on this machine. */
 async function fetchBlob(blobs: Blobs, { name, sha256 }: Named, signal: AbortSignal): Promise<StagedBlob> {
-  const bytes = await blobs.open(sha256);
-  if (!bytes) {
-    throw new Refusal("invalid", `${name} is not in the detector's blob store. All servers must share one S3 bucket.`);
+  try {
+    const bytes = await blobs.open(sha256);
+    if (!bytes) {
+      throw new Refusal(
+        "invalid",
+        `${name} is not in the detector's blob store. All servers must share one S3 bucket.`,
+      );
+    }
+    return await blobs.stage(addAbortSignal(signal, bytes));
+  } catch (error) {
+    // A job would wait for a store that is only unavailable.
+    throw error instanceof LostBlob ? new Refusal("invalid", `${name} cannot be read. ${error.message}`) : error;
   }
-  return blobs.stage(addAbortSignal(signal, bytes));
 }
 
 /** A photo is always reported, also with nothing in it. */

@@ -95,7 +95,9 @@ export async function receiveBatch(
     const photos = received.flatMap((entry, index) => photoFrom(entry, index, metadata) ?? []);
     const batch = { photos, batchNumber: metadata.batchNumber, isFinal: metadata.isFinal };
     const origin = originFor(JSON.stringify(batch));
-    if (await flights.tryBatch(flightId, batch, origin)) await inParallel(received, KEPT_AT_ONCE, keep);
+    await flights.tryBatch(flightId, batch, origin);
+    // Also photos that the flight has already, which repairs any that the store has lost.
+    await inParallel(received, KEPT_AT_ONCE, keep);
     const stored = await flights.storeBatch(flightId, batch, origin);
     return { validation, validationMs, sequences: photos.map(({ frameId }) => frameId), ...stored };
   } finally {

@@ -30,8 +30,8 @@ export interface Flights {
   photo(flightId: string, frameId: number): Promise<Photo | undefined>;
   /** Runs any command on a flight, and refuses if there is no such flight. */
   execute<Answer>(flightId: string, origin: Origin, command: Command<Flight, FlightEvent, Answer>): Promise<Answer>;
-  /** Refuses what `storeBatch` would refuse now, and stores nothing. True if it has new photos. */
-  tryBatch(flightId: string, batch: Batch, origin: Origin): Promise<boolean>;
+  /** Refuses what `storeBatch` would refuse now, and stores nothing. */
+  tryBatch(flightId: string, batch: Batch, origin: Origin): Promise<void>;
   storeBatch(flightId: string, batch: Batch, origin: Origin): Promise<{ nextExpected: number; isRepeat: boolean }>;
   complete(flightId: string, origin: Origin): Promise<void>;
   fix(flightId: string, fix: Fix, origin: Origin): Promise<{ hasResumed: boolean }>;
@@ -83,10 +83,8 @@ export function createFlights({ entities, index }: EventStore): Flights {
 
     photo: async (flightId, frameId) => (await index.find(photoOf(flightId, frameId)))?.value,
 
-    tryBatch(flightId, batch, { actor, requestId }) {
-      const answer = (flight: Flight): boolean => repeatedPhotos(flight, batch).length < batch.photos.length;
-      return execute(flightId, { actor, requestId }, { ...batchCommand(flightId, batch, tryBatch), answer });
-    },
+    tryBatch: (flightId, batch, { actor, requestId }) =>
+      execute(flightId, { actor, requestId }, { ...batchCommand(flightId, batch, tryBatch), answer() {} }),
 
     storeBatch: (flightId, batch, origin) =>
       execute(flightId, origin, {

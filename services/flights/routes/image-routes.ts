@@ -27,7 +27,7 @@ export function imageRoutes({ flights, blobs, tiles }: FlightServices): Routes {
         "x-content-type-options": "nosniff",
       };
       if (c.env.incoming.method === "HEAD") return c.body(null, 200, headers);
-      const bytes = await blobs.open(photo.sha256);
+      const bytes = await blobs.open(photo);
       if (!bytes) throw new Refusal("not_found", `Photo ${frameId} is not in this gateway's blob store.`);
       // A client that leaves half-way is not a server error.
       return pipeline(bytes, c.env.outgoing.writeHead(200, headers)).catch(() => {});

@@ -4,6 +4,7 @@ import { exists, type Flight, flightAggregate } from "#domain/flights/flight.js"
 import { notePrefetch } from "#domain/flights/lifecycle.js";
 import type { FlightSetup } from "#domain/flights/placement.js";
 import { delay, fail, nextTask } from "#domain/flights/progress.js";
+import { LostBlob } from "#infra/blobs/blobs.js";
 import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EntityDriver } from "#infra/event-log/entities/entity-drivers.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -133,6 +134,10 @@ export class Driver implements EntityDriver {
       const cause = storable(messageOf(error), 500);
       if (kind === "conflict" || kind === "not_found") return this.close();
       this.#sources.metrics.jobFailures.inc(FLIGHT_JOBS);
+      if (error instanceof LostBlob) {
+        const reason = `The flight cannot go on. ${cause} A skip then tries again.`;
+        return this.#execute((flight) => fail(flight, job.after, reason));
+      }
       if (kind === "unavailable") {
         await this.#execute((flight) => delay(flight, job.after, cause));
       } else if (++this.#crashes >= MAX_CRASHES) {

@@ -5,7 +5,7 @@ import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/plac
 import { type Patience, recordFindings, recordStep } from "#domain/flights/progress.js";
 import type { Json } from "#domain/json.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import type { Blobs } from "#infra/blobs/blobs.js";
+import { type Blobs, LostBlob } from "#infra/blobs/blobs.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { messageOf } from "#infra/process/errors.js";
@@ -13,6 +13,7 @@ import type { TileSupply } from "../../maps/area.js";
 import type { Flights } from "../commands/flights.js";
 import type { Placers } from "../placing/placers.js";
 import { isImported, isOfTile, storedTilesAround } from "./local-map.js";
+import { readPhoto } from "./stored-photos.js";
 
 const MAX_INLINE_MEMO_BYTES = 64 * 1024;
 /** With a memo and the list of unplaced photos, this many placements still fit in one commit. */
@@ -42,11 +43,11 @@ export interface Job {
 }
 
 /**
- * Has a child do the task, and stores the step. Rejects as `unavailable` if the map, a blob or the log is away, as
- * `conflict` if another worker stored the step first, and with a plain error if the child failed.
+ * Has a child do the task, and stores the step. Rejects as `unavailable` if the map, the blob store or the log is
+ * away, as a `LostBlob` if it cannot do without one, as `conflict` if another worker stored the step first, and with a plain error if the child failed.
  */
 export async function takeStep(sources: StepSources, job: Job): Promise<void> {
-  const { flights, blobs, tiles, placers } = sources;
+  const { tiles, placers } = sources;
   const { flightId, setup, after, task } = job;
   let hasMap: boolean | undefined;
   let needsNoSource: Promise<boolean> | undefined;
@@ -55,14 +56,9 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
   let outage: Refusal | undefined;
   // An error loses its kind on the way through the child.
   const noteOutage = (error: unknown): never => {
-    outage = new Refusal("unavailable", messageOf(error), { cause: error });
+    outage = error instanceof LostBlob ? error : new Refusal("unavailable", messageOf(error), { cause: error });
     throw outage;
   };
-
-  async function photo(frameId: number): Promise<Buffer> {
-    const stored = await flights.photo(flightId, frameId);
-    return readBlob(blobs, stored?.sha256, `Photo ${frameId}`);
-  }
 
   async function tile(address: TileAddress): Promise<Buffer | undefined> {
     needsNoSource ??= isImported(tiles, setup);
@@ -89,9 +85,11 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
         setup,
         steps: after,
         memos,
-        photo: (frameId) => photo(frameId).catch(noteOutage),
+        photo: (frameId) => readPhoto(sources, flightId, frameId).catch(noteOutage),
         async tile(address) {
-          const image = await tile(address).catch(noteOutage);
+          const image = await tile(address).catch((error: unknown) =>
+            error instanceof LostBlob ? void job.onGap(error.message) : noteOutage(error),
+          );
           hasMap ||= image !== undefined;
           return image;
         },
@@ -142,14 +140,14 @@ async function* memosOf({ log, blobs }: StepSources, { flightId, after }: Job): 
     for (const { body } of page.flatMap(({ events }) => events)) {
       const event = body as FlightEvent;
       if (event.type !== "PlacingStepTaken") continue;
-      yield "memo" in event ? event.memo : JSON.parse(String(await readBlob(blobs, event.memoSha256, "A step's memo")));
+      yield "memo" in event ? event.memo : await readMemo(blobs, event.memoSha256);
       if (--left === 0) return;
     }
   }
 }
 
-async function readBlob(blobs: Blobs, sha256: string | undefined, what: string): Promise<Buffer> {
-  const bytes = sha256 && (await blobs.read(sha256));
-  if (!bytes) throw new Error(`${what} is not in this process's blob store. All processes must share one.`);
-  return bytes;
+async function readMemo(blobs: Blobs, sha256: string): Promise<Json> {
+  const bytes = await blobs.read(sha256);
+  if (bytes) return JSON.parse(bytes.toString());
+  throw new LostBlob(`Its notes, blob ${sha256}, are not in this process's blob store. All processes must share one.`);
 }

@@ -10,7 +10,7 @@ import {
   storeCopies,
   type Tile,
 } from "#domain/maps/tiles.js";
-import type { Blobs } from "#infra/blobs/blobs.js";
+import { type Blobs, LostBlob } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { layOver } from "../tiles/images.js";
@@ -63,10 +63,7 @@ export function createCopies({ log, index, entities }: EventStore, blobs: Blobs)
   };
 }
 
-/** The log names a blob that the store does not hold. Waiting does not help. */
-export class LostBlob extends Refusal {}
-
 export function lostBlob(what: string): LostBlob {
   const advice = "Servers that share a log must share a blob store, and a backup must hold both.";
-  return new LostBlob("unavailable", `The blob store lacks ${what}. ${advice}`);
+  return new LostBlob(`The blob store lacks ${what}. ${advice}`);
 }

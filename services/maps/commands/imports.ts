@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
 import { nameOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import { type NewCopy, planImport, sheetOf } from "#domain/maps/tiles.js";
+import { type Copy, type NewCopy, planImport, sheetOf } from "#domain/maps/tiles.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
@@ -26,10 +26,19 @@ export type ImportTiles = (tiles: GivenTile[], importName: string | undefined, o
 type InspectedTile = GivenTile & { image: Inspected };
 
 export function createImports(copies: Copies, blobs: Blobs): ImportTiles {
+  /** `bytes` are what it was made from. */
+  async function repairLastImport(known: Copy[], bytes: Buffer): Promise<undefined> {
+    const [last, under] = known.filter(({ source }) => source === "import").reverse();
+    if (!last || !(await blobs.faultOf(last.sha256))) return;
+    const wasMerged = last.givenSha256 && under;
+    await blobs.put(wasMerged ? await layOver(bytes, await copies.imageOf({ copy: under }), last.sizePixels) : bytes);
+  }
+
   async function prepareCopy({ z, x, y, bytes, image }: InspectedTile): Promise<NewCopy | undefined> {
     const givenSha256 = createHash("sha256").update(bytes).digest("hex");
-    const plan = planImport(await copies.of({ z, x, y }), { ...image, sha256: givenSha256 });
-    if (!plan) return undefined;
+    const known = await copies.of({ z, x, y });
+    const plan = planImport(known, { ...image, sha256: givenSha256 });
+    if (!plan) return image.isBlank ? undefined : repairLastImport(known, bytes);
     const { imageType, sizePixels, isPartial } = image;
     const copy = { z, x, y, imageType, sizePixels, isPartial, revision: plan.revision, source: "import" } as const;
     if (!plan.under) return { ...copy, ...(await blobs.put(bytes)) };

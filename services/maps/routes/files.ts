@@ -37,7 +37,7 @@ export async function serveFile(c: RequestContext, blobs: Blobs, files: JobFile[
     "x-content-type-options": "nosniff",
   };
   if (c.env.incoming.method === "HEAD") return c.body(null, 200, headers);
-  const bytes = await blobs.open(file.sha256);
+  const bytes = await blobs.open(file);
   if (!bytes) throw lostBlob(name);
   c.env.outgoing.once("close", () => bytes.destroy());
   // The limit counts chunks, and by default would let tens of thousands pile up for a slow client.

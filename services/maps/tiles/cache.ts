@@ -48,13 +48,20 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
   const allowed = <Item extends Pick<Copy, "source">>(items: Item[], use: Use): Item[] =>
     items.filter(({ source }) => source !== "google" || use === "view" || google?.isLicensed);
 
+  /** A download whose blob is lost is fetched again. */
+  const isDue = (known: Copy[]): boolean =>
+    needsDownload(
+      known.filter(({ source, sha256 }) => source === "import" || !blobs.isKnownLost(sha256)),
+      Date.now(),
+    );
+
   async function refresh(
     downloader: Downloader,
     address: TileAddress,
     request: TileRequest,
     ticket: Ticket,
   ): Promise<Copy[]> {
-    const isWanted = (known: Copy[]): boolean => needsDownload(allowed(known, request.use), Date.now());
+    const isWanted = (known: Copy[]): boolean => isDue(allowed(known, request.use));
     // Another download of it may have ended since the caller looked.
     let known = await copies.of(address);
     if (!isWanted(known)) return known;
@@ -89,7 +96,7 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
       let known = allowed(await copies.of(address), request.use);
       let failure: DownloadFailure | undefined;
       for (const downloader of allowed(downloaders, request.use)) {
-        if (!needsDownload(known, Date.now())) break;
+        if (!isDue(known)) break;
         try {
           known = allowed(await shareRefresh(downloader, address, request), request.use);
         } catch (error) {

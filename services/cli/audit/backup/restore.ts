@@ -13,6 +13,7 @@ import { startUnsyncedNats } from "../../../audit/backup/unsynced-nats.js";
 import { signerFrom } from "../../../audit/checkpoint.js";
 import { AGGREGATES, AREAS } from "../../../server/areas.js";
 import { readSettings, type Settings } from "../../../server/settings.js";
+import { describeFault } from "../blobs.js";
 
 export interface RestoreFlags {
   dataDir?: string;
@@ -37,6 +38,7 @@ export async function restore(file: string, flags: RestoreFlags): Promise<void> 
   show(answer, flags, () => [
     `Restored ${counted(summary.position, "commit")} and ${counted(summary.blobs - damagedBlobs.length, "blob")} of log ${manifest.log_id}, as of ${summary.time}.`,
     ...damagedBlobs.map((sha256) => `Left out blob ${sha256}, which was already damaged when the backup was taken.`),
+    ...(summary.faulty_blobs ?? []).map(describeFault),
     ...reports.flatMap(({ step, entityIds }) => entityIds.map(step.describe)),
     ...(manifest.secret_key ? [] : ["The server needs the same FIELDCAST_SECRET_KEY."]),
     ...(manifest.admin_key

@@ -35,7 +35,12 @@ export class PhotoFeatures {
   /** None for a photo that cannot be decoded. */
   async of({ id, size }: Photo): Promise<Features> {
     const key = `${this.flight.key} ${id}`;
-    const features = cache.get(key) ?? (await featuresOf(await this.flight.photo(id), size, this.camera));
+    const known = cache.get(key);
+    if (known) return known;
+    const bytes = await this.flight.photo(id);
+    // The store has lost it, and may have it again by the next time.
+    if (bytes.length === 0) return NO_FEATURES;
+    const features = await featuresOf(bytes, size, this.camera);
     cache.set(key, features);
     return features;
   }
