@@ -2,6 +2,7 @@ import { type Fact, type FactKey, fact, factKey } from "../aggregate.js";
 import { ACKNOWLEDGEMENTS, type Acknowledgement, OUTCOMES, type SessionEvent } from "./events.js";
 import { plainName } from "./intake/items.js";
 import type { Result } from "./steering/events.js";
+import { factsOfOrder } from "./steering/orders.js";
 
 /** How an instruction left its session's state. */
 export interface Ending {
@@ -56,6 +57,8 @@ export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
       return [fact(lateAcknowledgement(event.instructionId, event.status), true)];
     case "ResultRecorded":
       return duplicateKeysOf(sessionId, event.result).map((key) => fact(key, true));
+    case "DecisionMade":
+      return factsOfOrder(event);
     default:
       return [];
   }

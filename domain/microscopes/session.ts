@@ -7,7 +7,7 @@ import { evolve, initialState, type Session } from "./state.js";
 /** A session holds its queue and its steering together, so a result and the instruction it causes are one commit. */
 export const sessionAggregate: Aggregate<Session, SessionEvent> = {
   kind: "session",
-  stateVersion: 1,
+  stateVersion: 2,
   eventTypes: {
     AcknowledgementNoted: true,
     AgentConnected: true,
@@ -36,6 +36,8 @@ export const sessionAggregate: Aggregate<Session, SessionEvent> = {
   evolve,
   followUp,
   factsOf,
+  // Version 2 may hold an order's changes in place of the order, which an older release must refuse and not misread.
+  upcasts: { DecisionMade: [(data) => data] },
   causeOf(session, event) {
     if (event.type === "DecisionMade" || !("instructionId" in event)) return undefined;
     return session.open.get(event.instructionId)?.lastEvent;

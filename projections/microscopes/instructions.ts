@@ -5,6 +5,7 @@ import {
   type InstructionStatus,
   OUTCOMES,
 } from "#domain/microscopes/events.js";
+import { storedOrderIn } from "#domain/microscopes/steering/payloads.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { sizeOf } from "#infra/input/json.js";
 import { type Change, table } from "#infra/postgres/changes.js";
@@ -40,7 +41,8 @@ export function instructionChanges(event: RecordedEvent<InstructionEvent>): Chan
           correlation_id: event.stamp.correlationId,
           decision_id: body.decisionId,
           resend_of: body.resendOf,
-          size_bytes: sizeOf(body.payload) + sizeOf(body.metadata),
+          size_bytes:
+            (storedOrderIn(body.payload, body.decisionId)?.size_bytes ?? sizeOf(body.payload)) + sizeOf(body.metadata),
         }),
       ];
     case "InstructionApproved":

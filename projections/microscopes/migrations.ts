@@ -191,4 +191,6 @@ export const MIGRATIONS: readonly string[] = [
   `,
   COLUMN_COMMENTS,
   VIEWS,
+  `comment on column instructions.payload is
+    'What the agent is sent. A long order may be only {"stored_order": ...} here: GET /instructions/ID gives it whole.';`,
 ];

@@ -87,7 +87,12 @@ const smartemStatus = sql<
 >`case when status in ('awaiting_approval', 'queued') then 'pending' when status = 'delivered' then 'sent'
   when status in ('expired', 'cancelled') or reason is not null then 'expired' else 'acknowledged' end`;
 
-export async function listSmartemInstructions(database: Database, sessionId: string): Promise<SmartemInstructions> {
+/** With each one's decision, which shows whether its payload may be a stored order. */
+type Listed = Omit<SmartemInstructions, "instructions"> & {
+  instructions: (SmartemInstruction & { decision_id: string | null })[];
+};
+
+export async function listSmartemInstructions(database: Database, sessionId: string): Promise<Listed> {
   const tables = database.withTables<Tables>();
   const ofSession = tables.selectFrom("instructions").where("session_id", "=", sessionId);
   const sizes = await ofSession
@@ -106,6 +111,7 @@ export async function listSmartemInstructions(database: Database, sessionId: str
       "agent_id",
       "instruction_type",
       "payload",
+      "decision_id",
       "sequence_number",
       "priority",
       "created_at",

@@ -8,8 +8,10 @@ import { DEFAULT_LIFETIME_MS, queued, refuseFullQueue } from "../queue.js";
 import type { Session } from "../state.js";
 import { adapt } from "./adaptive.js";
 import type { Action, DecisionMade, Proposal, Result, ResultRecorded } from "./events.js";
-import { instructionFor } from "./payloads.js";
+import { toStored } from "./orders.js";
+import { storedInstructionFor } from "./payloads.js";
 import { propose } from "./rules.js";
+import { orderingFor } from "./state.js";
 
 export interface RecordResult {
   result: Result;
@@ -46,14 +48,22 @@ function steer(session: Session, { result, decisionId }: RecordResult, nowMs: nu
   if (!proposal) return accept();
 
   const { mode } = session.policy;
-  const decided: DecisionMade = { type: "DecisionMade", decisionId, messageId: result.messageId, mode, ...proposal };
+  const action = toStored(proposal.action, orderingFor(session.steering, proposal.action)?.latest);
+  const decided: DecisionMade = {
+    type: "DecisionMade",
+    decisionId,
+    messageId: result.messageId,
+    mode,
+    ...proposal,
+    action,
+  };
   if (mode === "observe") return accept(decided);
   const replaced = replacedBy(session, proposal.action);
   if (session.open.size - replaced.length >= session.policy.max_open_instructions) return refuseFullQueue(session);
   const instruction = queued(session, {
     instructionId: decisionId,
     decisionId,
-    ...instructionFor(proposal, session.dialect),
+    ...storedInstructionFor(proposal, action, session.dialect),
     priority: "normal",
     expiresAt: new Date(nowMs + DEFAULT_LIFETIME_MS).toISOString(),
     metadata: metadataOf(session, result, proposal, nowMs),
@@ -64,10 +74,7 @@ function steer(session: Session, { result, decisionId }: RecordResult, nowMs: nu
 
 /** A waiting order is overtaken by a newer one for the same target. */
 function replacedBy({ steering, open, inFlight }: Session, action: Action): SessionEvent[] {
-  if (action.kind === "skip_gridsquares") return [];
-  const ordering =
-    action.kind === "reorder_gridsquares" ? steering.squareOrder : steering.squares.get(action.gridsquareId)?.holeOrder;
-  const older = open.get(ordering?.instructionId ?? "");
+  const older = open.get(orderingFor(steering, action)?.instructionId ?? "");
   if (!older || older === inFlight) return [];
   return [{ type: "InstructionCancelled", instructionId: older.instructionId, reason: "replaced" }];
 }

@@ -60,6 +60,17 @@ export type Action =
   | { kind: "reorder_gridsquares"; order: Ranked[] }
   | { kind: "reorder_foilholes"; gridsquareId: string; order: Ranked[] };
 
+/** The order that the decision `base` stored whole, after this many later decisions for the same target. */
+export type OrderPlace = { base: string; number: number };
+
+/** What an order has that the one before it had not, and the ids that it has lost. */
+export type OrderChanges = OrderPlace & { set: Ranked[]; removed: string[] };
+
+export type StoredAction =
+  | Action
+  | { kind: "reorder_gridsquares"; changes: OrderChanges }
+  | { kind: "reorder_foilholes"; gridsquareId: string; changes: OrderChanges };
+
 /** What a rule wants done, and the figures that made it fire. */
 export interface Proposal {
   action: Action;
@@ -69,8 +80,9 @@ export interface Proposal {
   reason: string;
 }
 
-export interface DecisionMade extends Proposal {
+export interface DecisionMade extends Omit<Proposal, "action"> {
   type: "DecisionMade";
+  action: StoredAction;
   decisionId: string;
   messageId: string;
   mode: Mode;

@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from "../../json.js";
 import type { Dialect } from "../events.js";
-import type { Proposal } from "./events.js";
+import type { DecisionMade, OrderPlace, Proposal, StoredAction } from "./events.js";
+import { rebuildAction } from "./orders.js";
 
 export interface Content {
   instructionType: string;
@@ -11,6 +12,29 @@ export interface Content {
 export function instructionFor(proposal: Proposal, dialect: Dialect): Content {
   const content = { instructionType: `athena.control.${proposal.action.kind}`, payload: athenaPayload(proposal) };
   return inDialect(content, dialect, proposal.reason);
+}
+
+/** Stands in the log for a payload of `size_bytes`, which is made from its session's decisions when it is sent or shown. */
+export type StoredOrder = OrderPlace & { size_bytes: number };
+
+/** The instruction as the log keeps it: where its decision holds only changes, it holds no order either. */
+export function storedInstructionFor(proposal: Proposal, stored: StoredAction, dialect: Dialect): Content {
+  const content = instructionFor(proposal, dialect);
+  if (!("changes" in stored)) return content;
+  const { base, number } = stored.changes;
+  const stored_order: StoredOrder = { base, number, size_bytes: Buffer.byteLength(JSON.stringify(content.payload)) };
+  return { ...content, payload: { stored_order } };
+}
+
+/** Only a decision's payload can be such a stand-in. A person's may have any fields. */
+export function storedOrderIn(payload: JsonObject, decisionId: string | null | undefined): StoredOrder | undefined {
+  return decisionId ? (payload.stored_order as StoredOrder | undefined) : undefined;
+}
+
+/** The payload for which a `StoredOrder` stands, from the decisions that `factsToRebuild` names. */
+export function rebuildPayload(instructionType: string, decisions: DecisionMade[]): JsonObject {
+  const proposal = { ...(decisions.at(-1) as DecisionMade), action: rebuildAction(decisions) };
+  return instructionFor(proposal, instructionType.startsWith("microscope.") ? "microscope" : "athena").payload;
 }
 
 /** SmartEM's agent ignores `athena.*` and still reports success, so the three are turned into what it knows. */

@@ -1,6 +1,7 @@
 import type { Policy } from "../policy.js";
 import type { FoilholesResult, GridsquareResult, MicrographResult, Proposal, Ranked, Result } from "./events.js";
 import { isBad, MEASURE_RULES } from "./measures.js";
+import { byRank } from "./orders.js";
 import { addHoles, newSquare, type Ordering, type Square, type Steering } from "./state.js";
 
 const MAX_SKIP_DECISIONS = 3;
@@ -110,15 +111,12 @@ function reorderHoles(
   };
 }
 
-/** Equal scores go by id, so that the order does not depend on which prediction came first. */
 function bestFirst(entries: Ranked[]): Ranked[] {
   let bytes = 0;
-  return entries
-    .sort((a, b) => b.score - a.score || (a.id < b.id ? -1 : 1))
-    .filter(({ id }) => {
-      bytes += ENTRY_BYTES + Buffer.byteLength(JSON.stringify(id));
-      return bytes <= MAX_ORDER_BYTES;
-    });
+  return entries.sort(byRank).filter(({ id }) => {
+    bytes += ENTRY_BYTES + Buffer.byteLength(JSON.stringify(id));
+    return bytes <= MAX_ORDER_BYTES;
+  });
 }
 
 function isUnchanged(ordering: Ordering, order: Ranked[]): boolean {

@@ -1,6 +1,7 @@
 import type { InstructionQueued, SessionEvent } from "../events.js";
 import { type Observations, observe } from "./adaptive.js";
-import type { DecisionMade, HolePrediction, Measure, Result } from "./events.js";
+import type { DecisionMade, HolePrediction, Measure, Result, StoredAction } from "./events.js";
+import { type LatestOrder, orderAfter } from "./orders.js";
 
 /** The latest order that was decided for the squares, or for one square's holes. */
 export interface Ordering {
@@ -8,6 +9,8 @@ export interface Ordering {
   ids?: string[];
   /** The latest order that `observe` mode recorded. The microscope knows nothing of it. */
   observedIds?: string[];
+  /** In whichever mode it was decided, and whatever became of it. */
+  latest?: LatestOrder;
   instructionId?: string;
 }
 
@@ -106,7 +109,14 @@ function record(steering: Steering, result: Result): void {
   }
 }
 
-function remember(steering: Steering, { action, decisionId, instructionId }: DecisionMade): void {
+/** What an action reorders, if that has been heard of. */
+export function orderingFor({ squares, squareOrder }: Steering, action: StoredAction): Ordering | undefined {
+  if (action.kind === "skip_gridsquares") return undefined;
+  return action.kind === "reorder_gridsquares" ? squareOrder : squares.get(action.gridsquareId)?.holeOrder;
+}
+
+function remember(steering: Steering, decision: DecisionMade): void {
+  const { action, decisionId, instructionId } = decision;
   let target: Skip | Ordering;
   if (action.kind === "skip_gridsquares") {
     const { skip } = squareOf(steering, action.gridsquareId);
@@ -117,7 +127,8 @@ function remember(steering: Steering, { action, decisionId, instructionId }: Dec
   } else {
     target =
       action.kind === "reorder_foilholes" ? squareOf(steering, action.gridsquareId).holeOrder : steering.squareOrder;
-    target[instructionId ? "ids" : "observedIds"] = action.order.map(({ id }) => id);
+    target.latest = orderAfter(target.latest, decision);
+    target[instructionId ? "ids" : "observedIds"] = target.latest?.order.map(({ id }) => id);
   }
   if (instructionId) awaitOutcome(steering, target, instructionId);
 }

@@ -1,4 +1,3 @@
-import { isSameJson } from "../../json.js";
 import type { Policy } from "../policy.js";
 import type { Measure } from "./events.js";
 import { isBad } from "./measures.js";
@@ -30,7 +29,7 @@ export interface WhatIfReport extends Savings {
 }
 
 export function reportOn(trial: WhatIf, ownPolicy: Policy): WhatIfReport {
-  const [tried, real] = [skipsAmong(trial.decisions), skipsAmong(trial.realDecisions)];
+  const [tried, real] = [skipsAmong(trial.decisions), skipsAmong(trial.realSkips)];
   const micrographs = [...trial.micrographs.values()];
   const saved = new Map<string | undefined, TriedMicrograph[]>([...tried.keys()].map((id) => [id, []]));
   for (const micrograph of micrographs) if (micrograph.isSaved) saved.get(micrograph.gridsquareId)?.push(micrograph);
@@ -39,8 +38,6 @@ export function reportOn(trial: WhatIf, ownPolicy: Policy): WhatIfReport {
     goodLost: some.filter((one) => isGood(one, trial.policy)).length,
     goodByOwnPolicyLost: some.filter((one) => isGood(one, ownPolicy)).length,
   });
-  const essence = ({ messageId, action, rule, threshold }: TimedDecision): string =>
-    JSON.stringify([messageId, action, rule, threshold]);
   return {
     ...savingsOf([...saved.values()].flat()),
     skipped: [...tried].map(([gridsquareId, decision]) => ({
@@ -50,7 +47,7 @@ export function reportOn(trial: WhatIf, ownPolicy: Policy): WhatIfReport {
       ...savingsOf(saved.get(gridsquareId)),
     })),
     noLongerSkipped: [...real.keys()].filter((id) => !tried.has(id)),
-    isSameAsReal: isSameJson(trial.decisions.map(essence), trial.realDecisions.map(essence)),
+    isSameAsReal: trial.isSameAsReal,
     secondsPerMicrograph: paceOf(micrographs.map(({ firstResultMs }) => firstResultMs)),
   };
 }

@@ -1,10 +1,11 @@
 import type { Stamp } from "../../aggregate.js";
+import { isSameJson } from "../../json.js";
 import type { SessionEvent } from "../events.js";
 import type { Policy } from "../policy.js";
 import { evolve, initialState } from "../state.js";
 import { recordResult } from "./decide.js";
 import type { DecisionMade, Measure, ResultRecorded } from "./events.js";
-import { evolveSteering } from "./state.js";
+import { evolveSteering, initialSteering, orderingFor, type Steering } from "./state.js";
 
 export type TimedDecision = DecisionMade & { timeMs: number };
 
@@ -22,10 +23,14 @@ export interface TriedMicrograph {
  */
 export class WhatIf {
   readonly decisions: TimedDecision[] = [];
-  readonly realDecisions: TimedDecision[] = [];
+  readonly realSkips: TimedDecision[] = [];
   readonly micrographs = new Map<string, TriedMicrograph>();
   results = 0;
   #session = initialState();
+  /** Knows only the real decisions, and so their whole orders. */
+  #real = initialSteering();
+  #realCount = 0;
+  #sameCount = 0;
   #overrides: Partial<Policy>;
   /** Maps a real decision's id to that of the same decision in this run. */
   #ownIds = new Map<string, string>();
@@ -37,6 +42,10 @@ export class WhatIf {
 
   get policy(): Policy {
     return this.#session.policy;
+  }
+
+  get isSameAsReal(): boolean {
+    return this.#sameCount === this.#realCount && this.#sameCount === this.decisions.length;
   }
 
   hear(event: SessionEvent, stamp: Stamp): void {
@@ -98,10 +107,13 @@ export class WhatIf {
   }
 
   #pair(real: DecisionMade, { timeMs }: Stamp): void {
-    this.realDecisions.push({ ...real, timeMs });
+    evolveSteering(this.#real, real);
+    this.#realCount += 1;
+    if (real.action.kind === "skip_gridsquares") this.realSkips.push({ ...real, timeMs });
     const own = this.decisions.at(-1);
-    if (own?.messageId === real.messageId && own.action.kind === real.action.kind)
-      this.#ownIds.set(real.decisionId, own.decisionId);
+    if (own?.messageId !== real.messageId || own.action.kind !== real.action.kind) return;
+    this.#ownIds.set(real.decisionId, own.decisionId);
+    if (isSameJson(essenceOf(own, this.#session.steering), essenceOf(real, this.#real))) this.#sameCount += 1;
   }
 
   #feedBack(event: Extract<SessionEvent, { instructionId: string }>): void {
@@ -113,4 +125,9 @@ export class WhatIf {
     }
     evolveSteering(this.#session.steering, own);
   }
+}
+
+/** What the latest decision came to, whether its order is stored whole or as changes. */
+function essenceOf({ action, rule, threshold }: DecisionMade, steering: Steering): unknown[] {
+  return [rule, threshold, orderingFor(steering, action)?.latest?.order ?? action];
 }

@@ -26,6 +26,7 @@ import type { EventStore } from "#infra/event-log/event-store.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Sessions } from "./sessions.js";
+import { wholePayload } from "./stored-orders.js";
 
 export interface NewInstruction {
   instructionType: string;
@@ -66,7 +67,7 @@ export interface Instructions {
   /** Answers how far the instruction had come before. */
   acknowledge(sessionId: string, command: Acknowledge, origin: Origin): Promise<Standing | undefined>;
   sessionOf(instructionId: string): Promise<string>;
-  /** The event that created it, which holds its payload. */
+  /** The event that created it, with the payload that the agent is sent. */
   creationOf(instructionId: string): Promise<RecordedEvent<InstructionQueued>>;
 }
 
@@ -85,7 +86,9 @@ function toEnqueue(instructionId: string, instruction: NewInstruction, nowMs: nu
   return { instructionId, instructionType, payload, priority, metadata, expiresAt: formatTime(nowMs + lifetimeMs) };
 }
 
-export function createInstructions({ index, log }: EventStore, sessions: Sessions): Instructions {
+export function createInstructions(store: EventStore, sessions: Sessions): Instructions {
+  const { index, log } = store;
+
   async function sessionOf(instructionId: string): Promise<string> {
     const known = await index.find(sessionOfInstruction(instructionId));
     if (!known) throw noSuchInstruction(instructionId);
@@ -96,7 +99,13 @@ export function createInstructions({ index, log }: EventStore, sessions: Session
     const known = await index.find(sessionOfInstruction(instructionId));
     const event = known && (await log.at(known.sequence))?.events[known.offset];
     if (!event) throw noSuchInstruction(instructionId);
-    return event as RecordedEvent<InstructionQueued>;
+    const body = event.body as InstructionQueued;
+    const stored = {
+      instruction_type: body.instructionType,
+      payload: body.payload,
+      decision_id: body.decisionId ?? null,
+    };
+    return { ...event, body: { ...body, payload: await wholePayload(store, stored, event.sequence) } };
   }
 
   function add(

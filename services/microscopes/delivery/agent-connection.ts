@@ -4,6 +4,7 @@ import type {
   InstructionQueued,
   SessionEvent,
 } from "#domain/microscopes/events.js";
+import { storedOrderIn } from "#domain/microscopes/steering/payloads.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { pause } from "#infra/process/waiting.js";
 import { MAX_BEHIND_BYTES, type SseClient } from "#infra/sse/client.js";
@@ -86,7 +87,12 @@ export class AgentConnection {
 
   #deliver(delivered: RecordedEvent<InstructionDelivered>, commit: RecordedEvent<SessionEvent>[]): void {
     const { instructionId } = delivered.body;
-    const queued = commit.find(({ body }) => body.type === "InstructionQueued" && body.instructionId === instructionId);
+    const queued = commit.find(
+      ({ body }) =>
+        body.type === "InstructionQueued" &&
+        body.instructionId === instructionId &&
+        !storedOrderIn(body.payload, body.decisionId),
+    );
     if (queued) this.#sendInstruction(queued as RecordedEvent<InstructionQueued>, delivered);
     else this.#withClient((client) => void this.#fetchAndSend(delivered, client));
   }

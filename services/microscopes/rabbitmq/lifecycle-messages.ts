@@ -35,7 +35,7 @@ export async function lifecycleMessageOf(
     case "InstructionQueued":
       return message("created", {
         instruction_type: body.instructionType,
-        payload: body.payload,
+        payload: body.decisionId ? (await instructions.creationOf(instructionId)).body.payload : body.payload,
         sequence_number: body.sequenceNumber,
         priority: body.priority,
         expires_at: body.expiresAt,

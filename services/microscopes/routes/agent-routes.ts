@@ -9,6 +9,7 @@ import { headerOf, type RequestContext, type Routes } from "../../gateway/contex
 import { originOf } from "../../gateway/http/origin.js";
 import { answerHead } from "../../gateway/http/streams.js";
 import { recordAgentLog } from "../commands/agent-log.js";
+import { withWholePayloads } from "../commands/stored-orders.js";
 import type { AgentStreams } from "../delivery/agent-streams.js";
 import type { MicroscopeServices } from "../services.js";
 import { type Acknowledged, type AcknowledgementRequest, AGENTS_API, MAX_LOG_LINES } from "./agents-api.js";
@@ -96,7 +97,10 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     async "POST /agent/:agent_id/session/:session_id/replay"({ params, query, body: { hours = 24 } }) {
       const { sessionId } = await sessions.ownedBy(params.agent_id, params.session_id);
       const unfinishedSince = formatTime(Date.now() - hours * 3_600_000);
-      return read((database) => listInstructions(database, { sessionId, unfinishedSince }, query));
+      const { items, next } = await read((database) =>
+        listInstructions(database, { sessionId, unfinishedSince }, query),
+      );
+      return { items: await withWholePayloads(store, items), next };
     },
 
     async "POST /agent/:agent_id/session/:session_id/logs"({ params, body: { logs }, c }) {

@@ -11,6 +11,7 @@ import { routes } from "../../gateway/api/handlers.js";
 import type { RequestContext, Routes } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
 import type { Sessions } from "../commands/sessions.js";
+import { withWholePayloads } from "../commands/stored-orders.js";
 import { createInstructionCheck } from "../readers/instruction-check.js";
 import type { MicroscopeServices } from "../services.js";
 import { DEBUG_API, type NewSmartemSession } from "./debug-api.js";
@@ -18,7 +19,8 @@ import { DEBUG_API, type NewSmartemSession } from "./debug-api.js";
 const MAX_PARAMETER_BYTES = 64 * 1024;
 const now = (): string => formatTime(Date.now());
 
-export function debugRoutes({ sessions, instructions, intake, heartbeats, read, limits }: MicroscopeServices): Routes {
+export function debugRoutes(services: MicroscopeServices): Routes {
+  const { sessions, instructions, intake, heartbeats, store, read, limits } = services;
   const checkInstruction = createInstructionCheck(limits);
 
   async function openSession(body: NewSmartemSession, c: RequestContext): ReturnType<Sessions["open"]> {
@@ -62,7 +64,9 @@ export function debugRoutes({ sessions, instructions, intake, heartbeats, read, 
 
     async "GET /debug/session/:session_id/instructions"({ params }) {
       const { sessionId } = await sessions.get(params.session_id);
-      return read((database) => listSmartemInstructions(database, sessionId));
+      const listed = await read((database) => listSmartemInstructions(database, sessionId));
+      const whole = await withWholePayloads(store, listed.instructions);
+      return { ...listed, instructions: whole.map(({ decision_id: _, ...instruction }) => instruction) };
     },
 
     async "GET /debug/sessions"() {

@@ -6,6 +6,7 @@ import type { Routes } from "../../gateway/context.js";
 import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import { missingAsOf } from "../../projector/routes/as-of.js";
 import { type Changed, type Created, noSuchInstruction } from "../commands/instructions.js";
+import { withWholePayload, withWholePayloads } from "../commands/stored-orders.js";
 import { createInstructionCheck } from "../readers/instruction-check.js";
 import type { MicroscopeServices } from "../services.js";
 import { type ChangedView, type CreatedView, INSTRUCTIONS_API } from "./instructions-api.js";
@@ -18,7 +19,7 @@ function changedView({ instructionId, status }: Changed): ChangedView {
   return { instruction_id: instructionId, status };
 }
 
-export function instructionRoutes({ sessions, instructions, read, limits }: MicroscopeServices): Routes {
+export function instructionRoutes({ sessions, instructions, store, read, limits }: MicroscopeServices): Routes {
   const checkInstruction = createInstructionCheck(limits);
   return routes(INSTRUCTIONS_API, {
     "POST /sessions/:session_id/instructions"({ params, body, c }) {
@@ -30,19 +31,20 @@ export function instructionRoutes({ sessions, instructions, read, limits }: Micr
 
     async "GET /sessions/:session_id/instructions"({ params, query: { status: statuses, ...page } }) {
       const { sessionId } = await sessions.get(params.session_id);
-      return read((database) => listInstructions(database, { sessionId, statuses }, page));
+      const { items, next } = await read((database) => listInstructions(database, { sessionId, statuses }, page));
+      return { items: await withWholePayloads(store, items), next };
     },
 
     async "GET /instructions/:instruction_id"({ params: { instruction_id: id }, query: { as_of: asOf } }) {
       const found = await read((database) => findInstruction(database, id), { asOf, ...historyOfInstruction(id) });
       if (!found) throw missingAsOf(asOf, `instruction ${id}`) ?? noSuchInstruction(id);
-      return found;
+      return withWholePayload(store, found);
     },
 
     async "GET /instructions/:instruction_id/trace"({ params: { instruction_id: id } }) {
       const trace = await read((database) => traceInstruction(database, id));
       if (!trace) throw noSuchInstruction(id);
-      return trace;
+      return { ...trace, instruction: await withWholePayload(store, trace.instruction) };
     },
 
     "POST /instructions/:instruction_id/cancel": ({ params, body, c }) =>

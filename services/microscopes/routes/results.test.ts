@@ -1,6 +1,8 @@
 import * as assert from "node:assert/strict";
 import { serverFor } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
+import { connectBroker } from "#infra/event-log/nats/broker.js";
+import { createLogger } from "#infra/telemetry/logger.js";
 
 const test = tests();
 const server = serverFor(test);
@@ -142,6 +144,76 @@ test("a batch larger than one commit is stored whole and in order", async () => 
     events.map(({ data }) => data.result.gridsquareId),
     messages.map(({ payload }) => payload.gridsquare_id),
   );
+});
+
+/** Each is the best so far, and so changes the order. */
+const rising = (count) => Array.from({ length: count }, (_, n) => predicted(`S${n}`, 0.81 + n / 100_000));
+const bestFirst = (count) => Array.from({ length: count }, (_, n) => `S${count - 1 - n}`);
+const orderIn = ({ payload }) => payload.gridsquare_order.map(({ gridsquare_id }) => gridsquare_id);
+
+async function bytesStoredBy(work) {
+  const broker = await connectBroker(server.natsUrl, await createLogger("silent"));
+  const logBytes = async () => (await broker.admin.streams.info("FIELDCAST")).state.bytes;
+  try {
+    const before = await logBytes();
+    await work();
+    return (await logBytes()) - before;
+  } finally {
+    await broker.close();
+  }
+}
+
+test("ten times the predictions store at most twelve times the bytes, in a batch or one by one", async () => {
+  const inBatch = async (count) => {
+    const session = await server.session();
+    return bytesStoredBy(() => post(session, rising(count)));
+  };
+  const oneByOne = async (count) => {
+    const session = await server.session();
+    const stream = await session.connect();
+    return bytesStoredBy(async () => {
+      for (const [index, message] of rising(count).entries()) {
+        await post(session, message);
+        const { data } = await stream.next("instruction");
+        assert.deepEqual(orderIn(data), bestFirst(index + 1));
+        await session.ack(data.instruction_id);
+      }
+    });
+  };
+  for (const [store, count] of [
+    [inBatch, 60],
+    [oneByOne, 12],
+  ]) {
+    const ratio = (await store(10 * count)) / (await store(count));
+    assert.ok(ratio <= 12, `${store.name} stored ${ratio} times the bytes`);
+  }
+});
+
+test("an order that is stored as changes is whole wherever it is shown or sent", async () => {
+  const session = await server.session();
+  await post(session, rising(30));
+  const listed = await instructionsOf(session);
+  const wanted = listed.map((_, index) => bestFirst(index + 1));
+  assert.deepEqual(listed.map(orderIn), wanted);
+  const smartem = await server.get(`/debug/session/${session.sessionId}/instructions`);
+  assert.deepEqual(smartem.instructions.map(orderIn), wanted.toReversed());
+  const events = await server.all(`/events?stream=session/${session.sessionId}&type=InstructionQueued`);
+  const place = events.findLastIndex(({ data }, index) => data.payload.stored_order && index < 29);
+  const path = `/instructions/${listed[place].instruction_id}`;
+  assert.deepEqual(orderIn(await server.get(path)), wanted[place]);
+  assert.deepEqual(orderIn((await server.get(`${path}/trace`)).instruction), wanted[place]);
+
+  await server.post(`${path}/resend`);
+  const own = { stored_order: events[place].data.payload.stored_order };
+  await session.send({ payload: own });
+  const stream = await session.connect();
+  const take = async () => {
+    const { data } = await stream.next("instruction");
+    await session.ack(data.instruction_id);
+    return data;
+  };
+  assert.deepEqual([orderIn(await take()), orderIn(await take())], [wanted[29], wanted[place]]);
+  assert.deepEqual((await take()).payload, own, "a person's payload is never taken for a stored order");
 });
 
 test.run();
