@@ -1,3 +1,4 @@
+import { Refusal } from "#domain/decision.js";
 import type { SessionEvent } from "#domain/microscopes/events.js";
 import { changesTo, type Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
@@ -6,6 +7,7 @@ import { type TimedDecision, WhatIf } from "#domain/microscopes/steering/what-if
 import { reportOn, type Savings } from "#domain/microscopes/steering/what-if-report.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
+import { createPacer } from "#infra/process/pacing.js";
 import type { SavingsView, WhatIfView } from "./insight-schemas.js";
 
 const MAX_DECISIONS_LISTED = 10_000;
@@ -17,20 +19,26 @@ export interface WhatIfRequest {
   pace?: { seconds: number; source: "given" | "exposure_times" };
 }
 
-/** Reads the log and changes nothing. */
+/** Reads the log and changes nothing. It gives way to commands and delivery, and ends early once it is abandoned. */
 export async function tryPolicy(
   log: EventLog,
   { sessionId, policy: own }: Session,
   request: WhatIfRequest,
+  isAbandoned: () => boolean,
 ): Promise<WhatIfView> {
   const tried = request.fromStart ? request.policy : (changesTo(own, request.policy) ?? {});
   const trial = new WhatIf(tried);
+  const giveWay = createPacer();
   for await (const page of log.read({
     after: 0,
     upTo: await log.head(),
     stream: { kind: sessionAggregate.kind, entityId: sessionId },
   })) {
-    for (const { events } of page) for (const { body, stamp } of events) trial.hear(body as SessionEvent, stamp);
+    for (const { body, stamp } of page.flatMap(({ events }) => events)) {
+      await giveWay();
+      if (isAbandoned()) throw new Refusal("unavailable", "The caller hung up before the what-if was done.");
+      trial.hear(body as SessionEvent, stamp);
+    }
   }
   const report = reportOn(trial, own);
   const seconds = request.pace?.seconds ?? report.secondsPerMicrograph ?? null;

@@ -53,6 +53,8 @@ const WHAT_IF: WhatIfView = {
   decisions: [{ message_id, action, gridsquare_id, rule, threshold, values, reason, decided_at }],
 };
 
+export const MAX_WAITING_WHAT_IFS = 64;
+
 export const INSIGHT_API = section("Insight", {
   "GET /agents/:agent_id/diagnosis": route(
     {
@@ -88,7 +90,10 @@ export const INSIGHT_API = section("Insight", {
         seconds_per_micrograph: optional(between(0, 86_400)),
       }),
       answer: WhatIfView,
-      refusals: { 404: NO_SESSION },
+      refusals: {
+        404: NO_SESSION,
+        429: `${MAX_WAITING_WHAT_IFS} what-ifs are waiting, or the key has made too many requests.`,
+      },
     },
     { body: { policy: { ctf_resolution_minimum: threshold } }, answer: WHAT_IF },
   ),

@@ -2,6 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import { paceOf } from "#domain/microscopes/steering/what-if-report.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { Database } from "#infra/postgres/database.js";
+import { createWorkQueue } from "#infra/process/work-queue.js";
 import { analyse } from "#projections/microscopes/analysis.js";
 import { diagnose } from "#projections/microscopes/diagnosis.js";
 import { exposureTimesMs } from "#projections/microscopes/items.js";
@@ -11,7 +12,7 @@ import { tryPolicy, type WhatIfRequest } from "#projections/microscopes/what-if.
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
 import type { MicroscopeServices } from "../services.js";
-import { INSIGHT_API } from "./insight-api.js";
+import { INSIGHT_API, MAX_WAITING_WHAT_IFS } from "./insight-api.js";
 
 function unknownAgent(agentId: string): Refusal {
   return new Refusal("not_found", `Agent ${agentId} has never had a session.`);
@@ -24,6 +25,8 @@ async function measurePace(database: Database, sessionId: string): Promise<WhatI
 }
 
 export function insightRoutes({ sessions, results, store, read }: MicroscopeServices): Routes {
+  // They share one thread, so several at once would all end later, and leave none of it to delivery.
+  const whatIfs = createWorkQueue({ atOnce: 1 });
   return routes(INSIGHT_API, {
     async "GET /agents/:agent_id/diagnosis"({ params: { agent_id: agentId } }) {
       const symptoms = await read((database) => gatherSymptoms(database, agentId, Date.now()));
@@ -43,14 +46,21 @@ export function insightRoutes({ sessions, results, store, read }: MicroscopeServ
       return { agent_id: agentId, from: from ?? null, to: to ?? null, ...analysis };
     },
 
-    async "POST /sessions/:session_id/what-if"({ params, body }) {
+    async "POST /sessions/:session_id/what-if"({ params, body, c }) {
       const session = await sessions.get(params.session_id, FRESH);
       const { policy = {}, from_start: fromStart, seconds_per_micrograph: seconds } = body;
       const pace =
         seconds === undefined
           ? await read((database) => measurePace(database, session.sessionId))
           : ({ seconds, source: "given" } as const);
-      return tryPolicy(store.log, session, { policy, fromStart, pace });
+      if (whatIfs.waiting >= MAX_WAITING_WHAT_IFS)
+        throw new Refusal(
+          "busy",
+          `${whatIfs.waiting} what-ifs are waiting for their turn. Ask again when some have ended.`,
+        );
+      return whatIfs.run(() =>
+        tryPolicy(store.log, session, { policy, fromStart, pace }, () => !c.env.incoming.socket.readable),
+      );
     },
   });
 }

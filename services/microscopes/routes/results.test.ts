@@ -216,4 +216,33 @@ test("an order that is stored as changes is whole wherever it is shown or sent",
   assert.deepEqual((await take()).payload, own, "a person's payload is never taken for a stored order");
 });
 
+test("what-ifs take turns and let instructions pass, and too many are refused", async () => {
+  const [past, live] = [await server.session(), await server.session()];
+  await post(past, rising(400));
+  const stream = await live.connect();
+  const leaving = new AbortController();
+  const ask = { body: { seconds_per_micrograph: 1 }, signal: leaving.signal };
+  const answers = [];
+  const asking = Array.from({ length: 80 }, () =>
+    server.ask("POST", `/sessions/${past.sessionId}/what-if`, ask).then(
+      (answer) => answers.push(answer),
+      () => {},
+    ),
+  );
+  const done = () => answers.filter(({ status }) => status === 200);
+  await until("one is done", () => done().length > 0);
+  for (let count = 0; count < 3; count++) {
+    const id = await live.send();
+    await stream.next("instruction");
+    await live.ack(id);
+  }
+  assert.ok(done().length < 60, `the instructions waited for ${done().length} what-ifs`);
+  assert.match(answers.find(({ status }) => status === 429).body.detail, /64 what-ifs are waiting/);
+  leaving.abort();
+  await Promise.all(asking);
+  const last = () => server.post(`/sessions/${past.sessionId}/what-if`, ask.body).catch(() => undefined);
+  assert.deepEqual(await until("there is room again", last), done()[0].body);
+  assert.equal(done()[0].body.same_as_real, true);
+});
+
 test.run();
