@@ -84,3 +84,22 @@ export function discard({ waiting }: Parking, parkedId: string): Decision<Parkin
   if (!waiting.has(parkedId)) return refuse("not_found", `There is no parked result ${parkedId}.`);
   return accept({ type: "ParkedResultDiscarded", parkedId });
 }
+
+/** Which parked results to discard. One must match all that is given. */
+export interface Selection {
+  /** The session that it names, or null for those that name none. */
+  sessionId?: string | null;
+  parkedBeforeMs?: number;
+}
+
+export function selected({ waiting }: Parking, { sessionId, parkedBeforeMs = Infinity }: Selection): Waiting[] {
+  return [...waiting.values()].filter(
+    (one) => one.parkedAtMs < parkedBeforeMs && (sessionId === undefined || sessionId === (one.sessionId ?? null)),
+  );
+}
+
+/** Passes over those that were applied or discarded since they were selected. */
+export function discardAll({ waiting }: Parking, some: Waiting[]): Decision<ParkingEvent> {
+  const left = some.filter(({ parkedId, number }) => waiting.get(parkedId)?.number === number);
+  return accept(...left.map(({ parkedId }): ParkingEvent => ({ type: "ParkedResultDiscarded", parkedId })));
+}

@@ -18,7 +18,7 @@ export function consoleRoutes({ sessions, results, store, read }: MicroscopeServ
     // Consoles hear of a change at the same moment, and so can share the answer.
     "GET /console/agents": shareFresh(async () => ({
       ...(await read((database) => listActiveAgents(database, Date.now()))),
-      parked_results: (await results.parked()).length,
+      parked_results: (await results.parking()).waiting.size,
     })),
 
     async "GET /console/activity"({ query }) {

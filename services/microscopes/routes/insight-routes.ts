@@ -31,7 +31,7 @@ export function insightRoutes({ sessions, results, store, read }: MicroscopeServ
     async "GET /agents/:agent_id/diagnosis"({ params: { agent_id: agentId } }) {
       const symptoms = await read((database) => gatherSymptoms(database, agentId, Date.now()));
       if (!symptoms) throw unknownAgent(agentId);
-      const parked = (await results.parked()).filter(
+      const parked = [...(await results.parking()).waiting.values()].filter(
         ({ sessionId }) => sessionId === undefined || sessionId === symptoms.session.session_id,
       );
       return { agent_id: agentId, ...diagnose(symptoms, parked.length) };

@@ -37,7 +37,7 @@ export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
       publish("ctf.completed", params.uuid, { ...body, ctf_max_resolution_estimate: body.ctf_max_res }, originOf(c)),
 
     async "GET /results/parked"({ query: { after = 0, limit } }) {
-      const waiting = (await results.parked()).filter(({ number }) => number > after);
+      const waiting = [...(await results.parking()).waiting.values()].filter(({ number }) => number > after);
       const page = pageOf(
         waiting,
         limit,
@@ -52,6 +52,11 @@ export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
         message,
       }));
       return { items, next: page.next };
+    },
+
+    async "POST /results/parked/discard"({ body: { session_id: sessionId, parked_before: before }, c }) {
+      const parkedBeforeMs = before === undefined ? undefined : Date.parse(before);
+      return { discarded: await results.discardAll({ sessionId, parkedBeforeMs }, originOf(c)) };
     },
 
     "DELETE /results/parked/:parked_id": ({ params, c }) => results.discard(params.parked_id, originOf(c)),

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
-import { AnyObject, documentedAs, idSchema } from "#infra/input/schema.js";
+import { AnyObject, documentedAs, idSchema, Time } from "#infra/input/schema.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
 import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
@@ -87,6 +87,28 @@ export const RESULTS_API = section("Results", {
         next: null,
       },
     },
+  ),
+  "POST /results/parked/discard": route(
+    {
+      summary: "Discard many parked messages",
+      details:
+        "Those that name `session_id` (null for no session) and were parked before `parked_before`; give either or both, or `all`. They stay in the log.",
+      allow: ["operator"],
+      body: (limits: Limits) =>
+        v.pipe(
+          v.strictObject({
+            session_id: v.optional(v.nullable(idSchema(limits))),
+            parked_before: v.optional(Time),
+            all: v.optional(v.literal(true)),
+          }),
+          v.check(
+            ({ session_id, parked_before, all }) => !all === (session_id !== undefined || parked_before !== undefined),
+            "must have session_id or parked_before, or else all: true",
+          ),
+        ),
+      answer: v.object({ discarded: Whole }),
+    },
+    { body: { session_id: "grid-8" }, answer: { discarded: 48 } },
   ),
   "DELETE /results/parked/:parked_id": route({
     summary: "Discard a parked message",

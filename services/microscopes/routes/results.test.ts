@@ -89,6 +89,28 @@ test("a message that fits no session is parked, and applied when its session app
   assert.deepEqual(await server.all("/results/parked"), []);
 });
 
+test("parked messages are discarded by session, by age or all at once, and a repeat spares newer ones", async () => {
+  const discard = (body, headers) => server.ask("POST", "/results/parked/discard", { body, headers });
+  const left = async () => (await server.all("/results/parked")).map((one) => one.session_id);
+  const many = (count, from = 0) => Array.from({ length: count }, (_, n) => predicted(`S${from + n}`, 0.5));
+  await post({ sessionId: "typo" }, many(900));
+  await post({ sessionId: "kept" }, many(1));
+  await server.post("/results", many(2));
+  for (const body of [{}, { all: true, session_id: "typo" }, { parked_before: "yesterday" }])
+    assert.equal((await discard(body)).status, 400);
+  assert.deepEqual((await discard({ parked_before: "2020-01-01T00:00:00Z" })).body, { discarded: 0 });
+  assert.deepEqual((await discard({ session_id: null })).body, { discarded: 2 });
+
+  const once = () => discard({ session_id: "typo" }, { "idempotency-key": "discard-typo" });
+  assert.deepEqual((await once()).body, { discarded: 900 });
+  await post({ sessionId: "typo" }, many(1, 900));
+  assert.deepEqual([(await once()).body, await left()], [{ discarded: 900 }, ["kept", "typo"]]);
+
+  assert.match((await server.cli("results", "discard")).stderr, /Say which to discard/);
+  assert.equal((await server.cli("results", "discard", "--all")).stdout, "Discarded 2.\n");
+  assert.deepEqual(await left(), []);
+});
+
 test("one bad message refuses its whole batch, by its place", async () => {
   const session = await server.session();
   const { status, body } = await server.ask("POST", `/results?session_id=${session.sessionId}`, {

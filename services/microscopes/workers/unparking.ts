@@ -1,56 +1,51 @@
-import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
-import { namesOf, plainName } from "#domain/microscopes/intake/items.js";
 import { markApplied, PARKING_ID, parkingAggregate, type Waiting } from "#domain/microscopes/parking.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { createPacer } from "#infra/process/pacing.js";
 import { pause, Wakeup } from "#infra/process/waiting.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Results } from "../commands/results.js";
-import { namesIn, type Routed } from "../commands/routing.js";
+import type { Routed } from "../commands/routing.js";
+import { type Heard, ParkedIndex } from "./parked-index.js";
 
-const AT_ONCE = 500;
+const APPLIED_AT_ONCE = 500;
+/** Routing that finds nothing waits for nobody, and so holds up the process. This many take a few milliseconds. */
+const ROUTED_AT_ONCE = 50;
 const RETRY_MS = 1000;
 
-/** After these any parked result may have its session. A closed session waits for no more micrographs. */
-const REASONS_TO_LOOK_AT_ALL = new Set(["SessionOpened", "SessionClosed", "AcquisitionJoined"]);
-
-/** Applies parked results, in their order of arrival, when their owner appears. A second copy changes nothing. */
-export function startUnparking({
-  store,
-  results,
-  logger,
-}: {
+export interface UnparkingOptions {
   store: EventStore;
   results: Results;
   logger: Logger;
-}): Worker {
+}
+
+/** Applies parked results, in their order of arrival, when their owner appears. A second copy changes nothing. */
+export function startUnparking({ store, results, logger }: UnparkingOptions): Worker {
   const wakeup = new Wakeup();
-  /** Results with a higher number have not been looked at: their owner may have appeared just before they were parked. */
-  let lookedUpTo = 0;
-  let looksAtAll = false;
-  let newNames = new Set<string>();
-  const stopListening = store.log.listen(({ events }) => {
-    for (const { body } of events) {
-      const items =
-        body.type === "ItemsRecorded" ? (body as Extract<AcquisitionEvent, { type: "ItemsRecorded" }>).items : [];
-      for (const item of items) for (const name of [plainName(item.uuid), ...namesOf(item)]) newNames.add(name);
-      looksAtAll ||= REASONS_TO_LOOK_AT_ALL.has(body.type);
-      if (looksAtAll || items.length > 0 || body.type === "ResultParked") wakeup.notify();
-    }
+  const index = new ParkedIndex();
+  let isIndexed = false;
+  const stopListening = store.log.listen(({ stream, events }) => {
+    for (const { body } of events) index.hear(body as Heard, stream.entityId);
+    if (index.due.size > 0) wakeup.notify();
   });
 
-  async function findCandidates(): Promise<Waiting[]> {
-    const [names, from] = [newNames, looksAtAll ? 0 : lookedUpTo];
-    newNames = new Set();
-    // If the read fails, the next round looks at everything.
-    lookedUpTo = 0;
-    looksAtAll = false;
-    const waiting = await results.parked();
-    lookedUpTo = waiting.at(-1)?.number ?? 0;
-    return waiting.filter(
-      ({ number, result }) => number > from || namesIn(result).some(({ uuid }) => names.has(plainName(uuid))),
-    );
+  function takeDue(waiting: Map<string, Waiting>): Waiting[] {
+    if (!isIndexed) for (const one of waiting.values()) index.add(one);
+    isIndexed = true;
+    const due = [...index.due].flatMap((parkedId) => waiting.get(parkedId) ?? []);
+    index.due.clear();
+    return due.sort((one, other) => one.number - other.number);
+  }
+
+  async function route(some: Waiting[]): Promise<(Routed | undefined)[]> {
+    const routes: (Routed | undefined)[] = [];
+    const giveWay = createPacer();
+    for (let start = 0; start < some.length; start += ROUTED_AT_ONCE) {
+      routes.push(...(await results.route(some.slice(start, start + ROUTED_AT_ONCE))));
+      await giveWay();
+    }
+    return routes;
   }
 
   async function apply({ parkedId, message, eventId, correlationId }: Waiting, routed: Routed): Promise<void> {
@@ -63,17 +58,23 @@ export function startUnparking({
   }
 
   const worker = repeat({ what: "apply parked results", pauseMs: 10, logger }, async (stopped) => {
-    const waiting = await findCandidates();
+    const { waiting } = await results.parking();
+    const due = takeDue(waiting);
     const failures: unknown[] = [];
-    const noteFailure = (error: unknown): undefined => void failures.push(error);
-    for (let start = 0; start < waiting.length && !stopped.aborted; start += AT_ONCE) {
-      const some = waiting.slice(start, start + AT_ONCE);
-      const routes = (await results.route(some).catch(noteFailure)) ?? [];
+    const tryAgain =
+      (failed: Waiting[]) =>
+      (error: unknown): undefined => {
+        failures.push(error);
+        for (const { parkedId } of failed) index.due.add(parkedId);
+      };
+    for (let start = 0; start < due.length && !stopped.aborted; start += APPLIED_AT_ONCE) {
+      // A long round must not apply what was discarded since it began.
+      const some = due.slice(start, start + APPLIED_AT_ONCE).filter(({ parkedId }) => waiting.has(parkedId));
+      const routes = (await route(some).catch(tryAgain(some))) ?? [];
       // One session's full queue must not hold up the results of the others.
-      await Promise.all(some.map((one, index) => routes[index] && apply(one, routes[index]).catch(noteFailure)));
+      await Promise.all(some.map((one, place) => routes[place] && apply(one, routes[place]).catch(tryAgain([one]))));
     }
     if (failures.length === 0) return wakeup.wait(stopped);
-    looksAtAll = true;
     await pause(RETRY_MS, stopped);
     throw failures[0];
   });
