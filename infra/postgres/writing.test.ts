@@ -19,18 +19,20 @@ test.after(() => database.destroy().then(() => postgres.stop()));
 
 const things = table()("things", "id");
 const [id, size] = [fc.nat(3), fc.constantFrom(1, 2, 3, null, undefined)];
-const change = fc.oneof(
-  fc.record({ id, size, tag: fc.constantFrom("a", "b", "\0") }).map(things.insert),
-  fc.tuple(id, size).map(([key, value]) => things.update(key, { size: value })),
-  fc.constantFrom("a", "b").map((tag) => things.removeWhere("tag", tag)),
-);
+const changeWith = (insert, tags) =>
+  fc.oneof(
+    fc.record({ id, size, tag: fc.constantFrom(...tags) }).map(insert),
+    fc.tuple(id, size).map(([key, value]) => things.update(key, { size: value })),
+    fc.constantFrom("a", "b").map((tag) => things.removeWhere("tag", tag)),
+  );
 
 /** What the changes mean when each event is taken by itself. */
 function model(events) {
   let rows = new Map();
   const refused = events.filter(({ changes }) => {
     const next = structuredClone(rows);
-    for (const { isNew, removes, values } of changes) {
+    for (const { isNew, isIfAbsent, removes, values } of changes) {
+      if (isIfAbsent && next.has(values.id)) continue;
       if (isNew && (next.has(values.id) || values.tag === "\0")) return true;
       if (isNew) next.set(values.id, { ...values, size: values.size ?? null });
       else if (removes) for (const row of next.values()) row.tag === values.tag && next.delete(row.id);
@@ -44,8 +46,13 @@ function model(events) {
 
 test("however events fall into batches, the same rows come out and the same events are refused, each whole", async () => {
   await sql`create table things (id integer primary key, size integer, tag text)`.execute(database);
-  const event = fc.record({ changes: fc.array(change, { maxLength: 2 }) });
-  const property = fc.asyncProperty(fc.array(fc.array(event), { maxLength: 3 }), (batches) =>
+  const batchesOf = (change) =>
+    fc.array(fc.array(fc.record({ changes: fc.array(change, { maxLength: 2 }) })), { maxLength: 3 });
+  const anyBatches = fc.oneof(
+    batchesOf(changeWith(things.insert, ["a", "b", "\0"])),
+    batchesOf(changeWith(things.insertIfAbsent, ["a", "b"])),
+  );
+  const property = fc.asyncProperty(anyBatches, (batches) =>
     database.transaction().execute(async (transaction) => {
       const refused = [];
       for (const events of batches)
@@ -57,7 +64,7 @@ test("however events fall into batches, the same rows come out and the same even
       );
     }),
   );
-  await fc.assert(property, { seed: SEED, numRuns: 150 });
+  await fc.assert(property, { seed: SEED, numRuns: 250 });
 });
 
 test.run();

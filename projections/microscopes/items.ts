@@ -43,7 +43,8 @@ export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
     const key = keyOf({ kind, uuid });
     if (revision > 1) return items.update(key, { fields, updated_at: time });
     const parent_uuid = within[PARENT_KINDS[kind] ?? kind];
-    return items.insert({
+    // Of two acquisitions that raced for a uuid, the first in the log has it.
+    return items.insertIfAbsent({
       key,
       position: positionOf(event),
       number,

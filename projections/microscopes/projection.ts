@@ -16,7 +16,7 @@ import { stepChange, steps } from "./steps.js";
 
 export const microscopesProjection: Projection = {
   name: "microscopes",
-  version: 2,
+  version: 3,
   migrations: MIGRATIONS,
   tables: [
     sessions,

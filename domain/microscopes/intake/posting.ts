@@ -2,7 +2,7 @@ import { mayActAs, type Principal } from "../../access/roles.js";
 import { accept, type Decision, Refusal, type Refused, refuse } from "../../decision.js";
 import { isOpenFor, type Session } from "../state.js";
 import { type Acquisition, type AcquisitionEvent, isDeleted } from "./acquisition.js";
-import type { Item } from "./items.js";
+import { type Item, keyOf, PARENT_KINDS } from "./items.js";
 
 export interface Poster {
   principal: Principal;
@@ -54,6 +54,18 @@ export function recordItems(
 
 export function deleteItem(acquisition: Acquisition, item: Item): Decision<AcquisitionEvent> {
   return isDeleted(acquisition, item) ? accept() : accept({ type: "ItemDeleted", kind: item.kind, uuid: item.uuid });
+}
+
+/**
+ * After another acquisition has won some of these items' uuids, by `keyOf`. The log and the read models pass over the lost
+ * ones by themselves, but what was stored in them would seem to lie in the winner's.
+ */
+export function deleteOrphans(items: Item[], lost: ReadonlySet<string>): Decision<AcquisitionEvent> {
+  const orphans = items.filter((item) => {
+    const kind = PARENT_KINDS[item.kind];
+    return kind && !lost.has(keyOf(item)) && lost.has(keyOf({ kind, uuid: item.within[kind] ?? "" }));
+  });
+  return accept(...orphans.map(({ kind, uuid }): AcquisitionEvent => ({ type: "ItemDeleted", kind, uuid })));
 }
 
 export interface JoinPlan {

@@ -25,6 +25,10 @@ export function noSuchItem({ kind, uuid }: ItemName): Refusal {
   return new Refusal("not_found", `There is no ${kind} ${uuid}.`);
 }
 
+export function takenItem({ kind, uuid }: ItemName): Refusal {
+  return new Refusal("conflict", `The ${kind} ${uuid} is already in another ${PARENT_KINDS[kind]}.`);
+}
+
 export function parentOf({ kind, parentUuid }: ItemChange): ItemName | undefined {
   const parentKind = PARENT_KINDS[kind];
   return parentKind && parentUuid !== undefined ? { kind: parentKind, uuid: parentUuid } : undefined;
@@ -51,8 +55,7 @@ export function revise(
   const items = changes.map((change) => {
     const { kind, uuid } = change;
     const [older, within] = [current.get(keyOf(change)), placeOf(change)];
-    if (older && !isSameJson(older.within, within))
-      throw new Refusal("conflict", `The ${kind} ${uuid} is already in another ${PARENT_KINDS[kind]}.`);
+    if (older && !isSameJson(older.within, within)) throw takenItem(change);
     if (older && isDeleted(acquisition, older))
       throw new Refusal("conflict", `The ${kind} ${uuid} was deleted, and its uuid cannot be used again.`);
     const fields = { ...older?.fields, ...change.fields };

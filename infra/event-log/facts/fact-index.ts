@@ -25,6 +25,8 @@ const CATCH_UP_MS = 5000;
 export interface FactIndex extends Worker {
   /** Answers as of the commit `asOf` or later. Of two facts with one key, the later counts. */
   lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>>;
+  /** Answers as of the commit `asOf` exactly, and the earlier of two facts counts: for a key that entities compete for. */
+  lookUpFirst(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>>;
   /** Answers as of this call or later. */
   find<Value>(key: FactKey<Value>): Promise<Known<Value> | undefined>;
 }
@@ -100,7 +102,13 @@ export function openFactIndex(options: FactIndexOptions): FactIndex {
     return (await readFact(sequence, key)) ?? newestOf(key, places.last(hashOfKey(key), sequence));
   }
 
-  async function lookUp(keys: Iterable<string>, asOf: number): Promise<Map<string, Known>> {
+  /** Ends with a commit that may have it. */
+  async function oldestOf(key: string, sequence: number): Promise<Known | undefined> {
+    const before = places.last(hashOfKey(key), sequence);
+    return (before === undefined ? undefined : await oldestOf(key, before)) ?? readFact(sequence, key);
+  }
+
+  async function lookUp(keys: Iterable<string>, asOf: number, isFirst = false): Promise<Map<string, Known>> {
     if (!(await position.reachedWithin(asOf, CATCH_UP_MS))) {
       log.guard.throwIfHalted();
       throw new Refusal(
@@ -110,20 +118,21 @@ export function openFactIndex(options: FactIndexOptions): FactIndex {
     }
     const searches: { key: string; sequence: number; known?: Known }[] = [];
     for (const key of keys) {
-      const sequence = places.last(hashOfKey(key));
+      const sequence = places.last(hashOfKey(key), isFirst ? asOf + 1 : Infinity);
       if (sequence !== undefined) searches.push({ key, sequence });
     }
     if (searches.length === 0) return new Map();
     // By commit, so that each is read once, however many there are.
     const inTurn = searches.toSorted((one, other) => one.sequence - other.sequence);
     await inParallel(inTurn, Math.min(READS_AT_ONCE, searches.length), async (search) => {
-      search.known = await newestOf(search.key, search.sequence);
+      search.known = await (isFirst ? oldestOf : newestOf)(search.key, search.sequence);
     });
     return new Map(searches.flatMap(({ key, known }) => (known ? [[key, known]] : [])));
   }
 
   return {
     lookUp,
+    lookUpFirst: (keys, asOf) => lookUp(keys, asOf, true),
     async find<Value>(key: FactKey<Value>) {
       const known = (await lookUp([key], 0)).get(key) ?? (await lookUp([key], await log.head())).get(key);
       return known as Known<Value> | undefined;

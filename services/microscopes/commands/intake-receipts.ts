@@ -40,7 +40,7 @@ export async function firstAnswer(
   if (!first) return undefined;
   const { revisions, recorded } = (first.value as { answer: Receipt }).answer;
   const keys = changes.map((change, place) => itemAt(change, revisions[place] ?? 1));
-  const stored = await index.lookUp(new Set(keys), first.sequence);
+  const stored = await index.lookUpFirst(new Set(keys), first.sequence);
   const items = keys.map((key) => stored.get(key)?.value as Item);
   const cursor = (await log.at(first.sequence))?.events[first.offset]?.cursor;
   if (cursor) origin.onStored?.(cursor);

@@ -14,19 +14,22 @@ import {
   checkAccess,
   checkItemCount,
   deleteItem,
+  deleteOrphans,
   type Poster,
   planJoin,
   RevisionConflict,
   recordItems,
 } from "#domain/microscopes/intake/posting.js";
-import { noSuchItem, parentOf, type Revised, revise } from "#domain/microscopes/intake/revise.js";
+import { noSuchItem, parentOf, type Revised, revise, takenItem } from "#domain/microscopes/intake/revise.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import { parseCursor } from "#infra/event-log/log/cursor.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { pause } from "#infra/process/waiting.js";
 import { inBatches } from "./batches.js";
 import { firstAnswer, LAST_PART, receiptFor } from "./intake-receipts.js";
+import { createItemClaims } from "./item-claims.js";
 import { firstRevisions, latestRevisions } from "./item-lookup.js";
 import { holdForNextSession, joinSession } from "./joining.js";
 import type { Sessions } from "./sessions.js";
@@ -49,6 +52,7 @@ export interface Intake {
 
 export function createIntake(store: EventStore, sessions: Sessions): Intake {
   const { entities, log } = store;
+  const withItemsClaimed = createItemClaims();
 
   async function get(name: ItemName, principal: Principal): Promise<Item> {
     const head = await log.head();
@@ -72,6 +76,8 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     let seen = before.changes;
     const head = await log.head();
     const repeated = await firstAnswer(store, changes, origin, head);
+    const foreign = repeated?.items.find((item) => acquisitionOf(item) !== acquisitionUuid);
+    if (foreign) throw takenItem(foreign);
     if (repeated) return repeated;
     const parents = changes.flatMap((change) => parentOf(change) ?? []);
     const stored = await firstRevisions(store, [...changes, ...parents], head);
@@ -79,15 +85,24 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     const latest = await latestRevisions(store, existing, head);
     const revised = revise(acquisitionUuid, before, changes, new Map([...stored, ...latest]));
 
-    const batches = inBatches(revised.recorded, EVENT_BYTES);
+    // A new item is revised only once its uuid is known to be this acquisition's.
+    const mustWait = (item: Item): boolean => item.revision > 1 && !stored.has(keyOf(item));
+    const batches = [revised.recorded.filter((item) => !mustWait(item)), revised.recorded.filter(mustWait)].flatMap(
+      (items) => inBatches(items, EVENT_BYTES),
+    );
     for (const [part, items] of batches.entries()) {
       const isLast = part === batches.length - 1;
       const revisions = items.map((item) => itemAt(item, item.revision));
+      let sequence = head;
+      const onStored = (cursor: string): void => {
+        sequence = parseCursor(cursor)?.sequence ?? head;
+        origin.onStored?.(cursor);
+      };
       // A part is named after its first item, so that the retry of an interrupted request is not mistaken for a repeat.
       await entities.execute(
         acquisitionAggregate,
         acquisitionUuid,
-        { ...origin, part: isLast ? LAST_PART : `${part} ${revisions[0]}` },
+        { ...origin, onStored, part: isLast ? LAST_PART : `${part} ${revisions[0]}` },
         {
           // If no one else has recorded anything since the lookup, there is no need to look again.
           needs: (acquisition) => (acquisition.changes === seen ? [] : revisions),
@@ -97,8 +112,24 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
         },
       );
       seen += 1;
+      if (sequence > head + 1) await refuseIfLost(acquisitionUuid, items, sequence, origin);
     }
     return revised;
+  }
+
+  /** Another gateway may have stored one of the new uuids, for another acquisition, just before the commit `sequence`. */
+  async function refuseIfLost(acquisitionUuid: string, items: Item[], sequence: number, origin: Origin): Promise<void> {
+    const created = items.filter(({ revision }) => revision === 1);
+    const lost = await firstRevisions(store, created, sequence - 1);
+    const [first] = lost.values();
+    if (!first) return;
+    await entities.execute(
+      acquisitionAggregate,
+      acquisitionUuid,
+      { ...origin, part: "orphans", fingerprint: undefined },
+      { decide: () => deleteOrphans(created, new Set(lost.keys())), answer() {} },
+    );
+    throw takenItem(first);
   }
 
   async function activeSessionsOf(agentIds: readonly string[]): Promise<Joining[]> {
@@ -131,7 +162,9 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
       const caller = { ...given, agentId: agentPostedFor(given) };
       for (let tries = 1; tries <= MAX_TRIES; tries++) {
         try {
-          const revised = await recordOnce(acquisitionUuid, changes, caller);
+          const revised = await withItemsClaimed(acquisitionUuid, changes, () =>
+            recordOnce(acquisitionUuid, changes, caller),
+          );
           await joinActiveSession(acquisitionUuid, caller);
           return revised;
         } catch (error) {

@@ -1,13 +1,16 @@
 import { type Item, type ItemName, itemAt, keyOf } from "#domain/microscopes/intake/items.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
-/** The first revision of each item that exists, by `keyOf`. That is enough to know its parents, which never change. */
+/**
+ * The first revision of each item that exists, by `keyOf`. That is enough to know its parents, which never change.
+ * If two acquisitions have stored one uuid, it belongs to the one that is first in the log.
+ */
 export async function firstRevisions(
   { index }: EventStore,
   names: ItemName[],
   asOf: number,
 ): Promise<Map<string, Item>> {
-  const found = await index.lookUp(new Set(names.map((name) => itemAt(name, 1))), asOf);
+  const found = await index.lookUpFirst(new Set(names.map((name) => itemAt(name, 1))), asOf);
   return new Map([...found.values()].map(({ value }) => [keyOf(value as Item), value as Item]));
 }
 

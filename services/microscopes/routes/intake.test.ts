@@ -194,6 +194,44 @@ test("bad items are refused by name, and nothing of their request is stored", as
   assert.deepEqual(await server.post(items, { items: [good, good] }), { recorded: 1, unchanged: 1 });
 });
 
+test("of two acquisitions that race for a uuid one gets it and one gets 409, on one gateway or two", async () => {
+  const peer = await server.peer(["--roles", "gateway"]).start();
+  const item = (kind, uuid, parent_uuid, fields) => ({ kind, uuid, parent_uuid, fields });
+  try {
+    for (const gateways of [[server, server], ...Array(6).fill([server, peer])]) {
+      const [grid, uuids] = [newId(), [newId(), newId()]];
+      for (const [index, uuid] of uuids.entries()) await gateways[index].post("/acquisitions", { uuid });
+      const post = (uuid, index) => {
+        const items = [
+          item("grid", grid, uuid, { name: "new" }),
+          item("gridsquare", `square-${uuid}`, grid, { gridsquare_id: "1" }),
+          item("grid", grid, uuid, { name: uuid }),
+        ];
+        const ask = { body: { items }, headers: { "idempotency-key": uuid } };
+        return gateways[index].ask("POST", `/acquisitions/${uuid}/items`, ask);
+      };
+      const answers = await Promise.all(uuids.map(post));
+      const winner = answers.findIndex(({ status }) => status < 300);
+      assert.deepEqual(
+        [answers[1 - winner].status, answers[1 - winner].body.detail],
+        [409, `The grid ${grid} is already in another acquisition.`],
+      );
+      assert.deepEqual((await post(uuids[winner], winner)).body, answers[winner].body);
+      assert.equal((await post(uuids[1 - winner], 1 - winner)).status, 409);
+      const shown = [await server.get(`/grids/${grid}`), ...(await server.get(`/acquisitions/${uuids[winner]}/grids`))];
+      for (const { name, acquisition_uuid } of shown)
+        assert.deepEqual([name, acquisition_uuid], [uuids[winner], uuids[winner]]);
+      assert.deepEqual(
+        (await server.get(`/grids/${grid}/gridsquares`)).map(({ uuid }) => uuid),
+        [`square-${uuids[winner]}`],
+      );
+    }
+  } finally {
+    await peer.stop();
+  }
+  assert.deepEqual(await server.sql("select * from fieldcast.skipped_events"), []);
+});
+
 test("an agent's key reaches no other agent's acquisition", async () => {
   const [own, other] = [await microscope(), await microscope()];
   for (const [method, path, body] of [
