@@ -1,19 +1,22 @@
 import { createHash, randomUUID } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { Readable } from "node:stream";
-import { text } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
 import type { ByteRange } from "./blobs.js";
-import { connectS3, S3Refusal, type S3Request, type S3Settings, type SendToS3 } from "./s3-requests.js";
+import {
+  connectS3,
+  PATIENT_ATTEMPTS,
+  type S3Connection,
+  S3Refusal,
+  type S3Request,
+  type S3Settings,
+} from "./s3-requests.js";
 
 /** The least that S3 takes. */
 const MIN_PART_BYTES = 5 * 2 ** 20;
 /** A tenth short of the 10,000 that S3 takes, since the size is only roughly known. */
 const PLANNED_PARTS = 9000;
 const PARTS_IN_MEMORY = 3;
-/** About 25 s of pauses in all, since much is lost when one part of many fails. */
-const PART_ATTEMPTS = 8;
-const ATTEMPTS = 3;
 const NOT_IMPLEMENTED = 501;
 /** Some stores say nothing while they join the parts. */
 const JOINING_MS = 600_000;
@@ -56,10 +59,10 @@ async function* partsOf(
 }
 
 /** Gives nothing if there is no such object. */
-export async function openObject(send: SendToS3, key: string, range?: ByteRange): Promise<Readable | undefined> {
+export async function openObject(s3: S3Connection, key: string, range?: ByteRange): Promise<Readable | undefined> {
   const headers = range && { range: `bytes=${range.start}-${range.end}` };
   try {
-    const response = await send({ method: "GET", target: key, headers }, ATTEMPTS);
+    const response = await s3.open({ method: "GET", target: key, headers });
     if (!range || response.statusCode === 206) return response;
     response.destroy();
     throw new Refusal("unavailable", "The blob store at S3_ENDPOINT ignored a request for a range of bytes.");
@@ -70,46 +73,47 @@ export async function openObject(send: SendToS3, key: string, range?: ByteRange)
   }
 }
 
-export function s3Objects(settings: S3Settings): S3Objects {
-  const send = connectS3(settings);
-
-  async function headOf(key: string): Promise<IncomingHttpHeaders | undefined> {
-    try {
-      return (await send({ method: "HEAD", target: key }, ATTEMPTS)).resume().headers;
-    } catch (error) {
-      if (error instanceof S3Refusal && error.status === 404) return undefined;
-      throw error;
-    }
+/** Gives nothing if there is no such object. */
+export async function headOf(s3: S3Connection, key: string): Promise<IncomingHttpHeaders | undefined> {
+  try {
+    return (await s3.ask({ method: "HEAD", target: key })).headers;
+  } catch (error) {
+    if (error instanceof S3Refusal && error.status === 404) return undefined;
+    throw error;
   }
+}
+
+export function s3Objects(settings: S3Settings): S3Objects {
+  const s3 = connectS3(settings);
 
   /** Sends the request that makes the object appear. */
   async function finish(key: string, mark: string, request: S3Request): Promise<void> {
     const taken = new Refusal("conflict", `The bucket already holds ${key}.`);
     // Not every store honours If-None-Match, hence a look before and after.
-    if (await headOf(key)) throw taken;
-    const failure = await send({ ...request, headers: { ...request.headers, "if-none-match": "*" } }, ATTEMPTS)
-      .catch((error: S3Refusal) => (error.status === NOT_IMPLEMENTED ? send(request, ATTEMPTS) : Promise.reject(error)))
-      .then(text)
+    if (await headOf(s3, key)) throw taken;
+    const failure = await s3
+      .ask({ ...request, headers: { ...request.headers, "if-none-match": "*" } })
+      .catch((error: S3Refusal) => (error.status === NOT_IMPLEMENTED ? s3.ask(request) : Promise.reject(error)))
       .then(
-        // S3 may report a failure in the body of a 200.
-        (answer) => new S3Refusal(200, /<Code>(\w+)</.exec(answer)?.[1] ?? "but has no object"),
+        () => new S3Refusal(200, "but has no object"),
         (error: unknown) => error,
       );
     // The answer may have been lost, so what counts is what is there.
-    const stored = await headOf(key);
+    const stored = await headOf(s3, key);
     if (stored?.[MARK] !== mark) throw stored ? taken : failure;
   }
 
   async function sendPart(target: string, uploadId: string, number: number, part: Buffer): Promise<string> {
     const request = { method: "PUT", target, query: { partNumber: String(number), uploadId }, body: bodyOf(part) };
-    const { etag } = (await send(request, PART_ATTEMPTS)).resume().headers;
+    // Much is lost when one part of many fails.
+    const { etag } = (await s3.ask({ ...request, attempts: PATIENT_ATTEMPTS })).headers;
     return `<Part><PartNumber>${number}</PartNumber><ETag>${etag}</ETag></Part>`;
   }
 
   return {
-    has: async (key) => (await headOf(key)) !== undefined,
-    open: (key, range) => openObject(send, key, range),
-    delete: async (key) => void (await send({ method: "DELETE", target: key }, ATTEMPTS)).resume(),
+    has: async (key) => (await headOf(s3, key)) !== undefined,
+    open: (key, range) => openObject(s3, key, range),
+    delete: async (key) => void (await s3.ask({ method: "DELETE", target: key })),
 
     async create(key, bytes, aboutBytes) {
       const partBytes = Math.max(MIN_PART_BYTES, Math.ceil(aboutBytes / PLANNED_PARTS));
@@ -122,10 +126,8 @@ export function s3Objects(settings: S3Settings): S3Objects {
           if (!uploadId && isLast)
             return await finish(key, mark, { method: "PUT", target: key, headers, body: bodyOf(part) });
           if (!uploadId) {
-            const answer = await text(
-              await send({ method: "POST", target: key, query: { uploads: "" }, headers }, ATTEMPTS),
-            );
-            uploadId = /<UploadId>([^<]+)</.exec(answer)?.[1] ?? "";
+            const { text } = await s3.ask({ method: "POST", target: key, query: { uploads: "" }, headers });
+            uploadId = /<UploadId>([^<]+)</.exec(text)?.[1] ?? "";
             if (!uploadId) throw new S3Refusal(200, "but began no upload");
           }
           const sending = sendPart(key, uploadId, sent.length + 1, part);
@@ -147,8 +149,7 @@ export function s3Objects(settings: S3Settings): S3Objects {
       } catch (error) {
         await Promise.allSettled(sent);
         // Parts that are left are stored, and charged for, until they are given up.
-        if (uploadId)
-          (await send({ method: "DELETE", target: key, query: { uploadId } }, 1).catch(() => undefined))?.resume();
+        if (uploadId) await s3.ask({ method: "DELETE", target: key, query: { uploadId }, attempts: 1 }).catch(() => {});
         throw error;
       }
     },

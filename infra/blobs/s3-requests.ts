@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import http, { type IncomingMessage } from "node:http";
+import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http";
 import https from "node:https";
 import { pipeline } from "node:stream";
 import { AwsV4Signer } from "aws4fetch";
@@ -9,8 +9,16 @@ import { messageOf } from "../process/errors.js";
 import { type Backoff, retry } from "../process/retry.js";
 
 const SILENCE_MS = 30_000;
-const BACKOFF: Backoff = { firstMs: 200 };
-const MAX_ERROR_BYTES = 16_384;
+const BACKOFF: Backoff = { firstMs: 200, jitter: true };
+const ATTEMPTS = 3;
+/** Up to 25 s of pauses in all. */
+export const PATIENT_ATTEMPTS = 8;
+/** Several times a listing of a thousand objects. */
+const MAX_ANSWER_CHARACTERS = 4 * 2 ** 20;
+/** Refusals with a status of 4xx that S3 asks to be tried again. */
+const TRANSIENT_CODES = ["RequestTimeout", "OperationAborted", "ConditionalRequestConflict"];
+const ADVICE = "Check S3_BUCKET, S3_REGION, S3_ACCESS_KEY, S3_SECRET_KEY and S3_SESSION_TOKEN.";
+const RENEW = "Start again with new S3_ACCESS_KEY, S3_SECRET_KEY and S3_SESSION_TOKEN.";
 const SHA256_OF_NOTHING = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
 
 export interface S3Settings {
@@ -19,6 +27,8 @@ export interface S3Settings {
   region: string;
   accessKey: string;
   secretKey: string;
+  /** Of temporary credentials. */
+  sessionToken?: string;
 }
 
 export interface S3Request {
@@ -28,37 +38,63 @@ export interface S3Request {
   query?: Record<string, string>;
   headers?: Record<string, string>;
   silenceMs?: number;
+  /** By default a few, and more while the store asks to slow down. */
+  attempts?: number;
   /** Bytes, or the path of a file. The store checks them against the hash, so what is damaged on the way is not kept. */
   body?: { from: Uint8Array | string; sha256: string; sizeBytes: number };
 }
 
-/** Rejects with a `Refusal`. What may pass is tried again, after pauses that double. */
-export type SendToS3 = (request: S3Request, attempts: number) => Promise<IncomingMessage>;
+export interface S3Answer {
+  headers: IncomingHttpHeaders;
+  text: string;
+}
+
+/** Both reject with a `Refusal`. What may pass is tried again, after pauses that double. */
+export interface S3Connection {
+  /** Reads the whole answer, since S3 may report a failure in the body of a 200. */
+  ask(request: S3Request): Promise<S3Answer>;
+  /** For an object's bytes. */
+  open(request: S3Request): Promise<IncomingMessage>;
+}
 
 /** The store answered, and said no. */
 export class S3Refusal extends Refusal {
   readonly status: number;
   readonly code?: string;
+  readonly isLasting: boolean;
 
   constructor(status: number, code?: string) {
-    const advice =
-      status < 500 && status !== 429 ? " Check S3_BUCKET, S3_REGION, S3_ACCESS_KEY and S3_SECRET_KEY." : "";
+    const isLasting = status >= 300 && status < 500 && status !== 429 && !TRANSIENT_CODES.includes(code ?? "");
+    const advice = isLasting ? ` ${code === "ExpiredToken" ? RENEW : ADVICE}` : "";
     super("unavailable", `The blob store at S3_ENDPOINT answered ${status}${code ? ` (${code})` : ""}.${advice}`);
     this.status = status;
     this.code = code;
-  }
-
-  get isLasting(): boolean {
-    return this.status < 500 && this.status !== 429 && this.code !== "RequestTimeout";
+    this.isLasting = isLasting;
   }
 }
+
+/** The answer to a HEAD has no body, and so no code. */
+function asksToSlowDown({ status, code }: S3Refusal, method: string): boolean {
+  return status === 429 || code === "SlowDown" || (status === 503 && method === "HEAD");
+}
+
+async function textOf(response: IncomingMessage): Promise<string> {
+  let text = "";
+  for await (const chunk of response.setEncoding("utf8")) {
+    text += chunk;
+    if (text.length > MAX_ANSWER_CHARACTERS) throw new S3Refusal(response.statusCode ?? 0, "with too long a body");
+  }
+  return text.trim();
+}
+
+const codeIn = (text: string): string | undefined => /<Code>(\w+)</.exec(text)?.[1];
 
 export function bucketUrlOf({ endpoint, bucket }: S3Settings): string {
   return `${endpoint.replace(/\/+$/, "")}/${bucket}`;
 }
 
-function credentialsOf({ region, accessKey, secretKey }: S3Settings) {
-  return { accessKeyId: accessKey, secretAccessKey: secretKey, service: "s3", region };
+function credentialsOf({ region, accessKey, secretKey, sessionToken }: S3Settings) {
+  return { accessKeyId: accessKey, secretAccessKey: secretKey, sessionToken, service: "s3", region };
 }
 
 /** A URL from which anyone can GET this one object, for so long. */
@@ -67,12 +103,12 @@ export async function presign(settings: S3Settings, key: string, seconds: number
   return (await new AwsV4Signer({ ...credentialsOf(settings), url, signQuery: true }).sign()).url.href;
 }
 
-export function connectS3(settings: S3Settings): SendToS3 {
+export function connectS3(settings: S3Settings): S3Connection {
   const transport = settings.endpoint.toLowerCase().startsWith("https:") ? https : http;
   const agent = createAgent(new URL(settings.endpoint), { keepAlive: true });
   const credentials = { ...credentialsOf(settings), cache: new Map() };
 
-  async function sendOnce({
+  async function openOnce({
     method,
     target,
     query,
@@ -106,20 +142,29 @@ export function connectS3(settings: S3Settings): SendToS3 {
     });
     const { statusCode = 0 } = response;
     if (statusCode < 300) return response;
-    let problem = "";
-    for await (const chunk of response) {
-      problem += chunk;
-      if (problem.length > MAX_ERROR_BYTES) break;
-    }
-    throw new S3Refusal(statusCode, /<Code>(\w+)</.exec(problem)?.[1]);
+    throw new S3Refusal(statusCode, codeIn(await textOf(response)));
   }
 
-  return (request, attempts) =>
-    retry(() => sendOnce(request), {
-      backoff: BACKOFF,
-      shouldRetry: (error, failures) => !(error instanceof S3Refusal && error.isLasting) && failures + 1 < attempts,
-    }).catch((error: unknown) => {
+  async function askOnce(request: S3Request): Promise<S3Answer> {
+    const response = await openOnce(request);
+    const text = await textOf(response);
+    // A PUT that has worked is answered with no body, unlike one that a proxy has caught.
+    if (text.includes("<Error") || (text && request.method === "PUT"))
+      throw new S3Refusal(response.statusCode ?? 0, codeIn(text) ?? "with a page that is not S3's");
+    return { headers: response.headers, text };
+  }
+
+  function withRetries<Result>(request: S3Request, attempt: (request: S3Request) => Promise<Result>): Promise<Result> {
+    function shouldRetry(error: unknown, failures: number): boolean {
+      if (error instanceof S3Refusal && error.isLasting) return false;
+      const isBusy = error instanceof S3Refusal && asksToSlowDown(error, request.method);
+      return failures + 1 < (request.attempts ?? (isBusy ? PATIENT_ATTEMPTS : ATTEMPTS));
+    }
+    return retry(() => attempt(request), { backoff: BACKOFF, shouldRetry }).catch((error: unknown) => {
       if (error instanceof S3Refusal) throw error;
       throw new Refusal("unavailable", `The blob store at S3_ENDPOINT is unreachable: ${messageOf(error)}.`);
     });
+  }
+
+  return { ask: (request) => withRetries(request, askOnce), open: (request) => withRetries(request, openOnce) };
 }

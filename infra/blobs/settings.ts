@@ -30,12 +30,16 @@ const S3 = {
   accessKey: setting("S3_ACCESS_KEY", AccessKey, "the access key for that bucket"),
   secretKey: setting("S3_SECRET_KEY", Text, "the secret of that access key"),
 };
-export const BLOB_SETTINGS = { S3, region: setting("S3_REGION", Region, "the bucket's region", "us-east-1") };
+const S3_OPTIONS = {
+  region: setting("S3_REGION", Region, "the bucket's region", "us-east-1"),
+  sessionToken: setting("S3_SESSION_TOKEN", AccessKey, "the token of a temporary access key"),
+};
+export const BLOB_SETTINGS = { S3, S3_OPTIONS };
 
 export function readBlobSettings(read: ReadSettings): BlobSettings {
   const { endpoint, bucket, accessKey, secretKey } = read(S3);
   if (endpoint && bucket && accessKey && secretKey) {
-    return { s3: { endpoint, bucket, accessKey, secretKey, region: read(BLOB_SETTINGS.region) } };
+    return { s3: { endpoint, bucket, accessKey, secretKey, ...read(S3_OPTIONS) } };
   }
   const names = (isSet: boolean): string[] =>
     Object.values(S3).flatMap((one) => (Boolean(read(one)) === isSet ? one.variable : []));

@@ -112,7 +112,8 @@ export function addFactoryCommands(program: Command): void {
     .addHelpText(
       "after",
       "\nThe server stores the object, unless S3_ENDPOINT, S3_BUCKET, S3_ACCESS_KEY and S3_SECRET_KEY are set." +
-        "\nAlso read: S3_REGION, CDN_PUBLIC_BASE_URL, ADMIN_API_URL, ADMIN_API_TOKEN and ADMIN_API_PUBLISH_PATH.",
+        "\nAlso read: S3_REGION, S3_SESSION_TOKEN, CDN_PUBLIC_BASE_URL, ADMIN_API_URL, ADMIN_API_TOKEN" +
+        "\nand ADMIN_API_PUBLISH_PATH.",
     )
     .action(publishFile);
 
