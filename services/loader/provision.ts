@@ -5,7 +5,7 @@ import { foldEmail } from "#domain/access/accounts.js";
 import { DEVICE_CONF_PATH, formatDeviceConf, parseDeviceConf, withServer } from "#domain/fleet/device-conf.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { writePrivately } from "#infra/process/files.js";
-import { lockFolder } from "#infra/process/folder-lock.js";
+import { lockOnThisMachine } from "#infra/process/folder-lock.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import { RequestError } from "../client/errors.js";
 import type { Answer, Client } from "../client/index.js";
@@ -55,7 +55,7 @@ export async function provision(client: Client, options: ProvisionOptions): Prom
   [dirname(dirname(path)), dirname(path)].forEach(refuseLink);
   mkdirSync(dirname(path), { recursive: true, mode: 0o755 });
   identityFilesOf(path).forEach(refuseLink);
-  const lock = await lockFolder(dirname(path));
+  const lock = await lockOnThisMachine(dirname(path));
   if (!lock) throw new Error(`Another command is using ${dirname(path)}.`);
   return provisionAt(path, client, options).finally(lock.release);
 }

@@ -82,7 +82,7 @@ type Keep = <Part extends Worker>(part: Part) => Part;
 
 async function startParts(settings: Settings, logger: Logger, keep: Keep): Promise<Omit<Server & Run, "stop">> {
   const { folder, roles, replicas, limits } = settings;
-  keep(await claim(folder.path));
+  keep(await claim(folder.path, logger));
   requireSpace([folder.path, 0]);
   const metrics = createMetrics();
   keep(watchClockSteps({ logger, metrics }));
@@ -223,7 +223,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew, outdated: log.guard.mended };
 }
 
-async function claim(path: string): Promise<Worker> {
+async function claim(path: string, logger: Logger): Promise<Worker> {
   try {
     mkdirSync(path, { recursive: true, mode: 0o700 });
   } catch (error) {
@@ -232,5 +232,9 @@ async function claim(path: string): Promise<Worker> {
   const lock = await lockFolder(path);
   if (!lock)
     throw new Error(`Another Fieldcast server is using ${path}. Stop it, or choose another folder with --data-dir.`);
+  if (lock.weakness)
+    logger.warn(
+      `${lock.weakness}. A server in another container would not be kept out of this folder, and would spoil it.`,
+    );
   return { stop: async () => lock.release() };
 }

@@ -21,8 +21,10 @@ export async function fillEmptyFolder<Result>(
   } catch (error) {
     throw new Error(`${path} cannot be made (${messageOf(error)}). Choose another with --data-dir.`);
   }
-  const lock = await lockFolder(path);
-  const other = readdirSync(path).find((name) => !HARMLESS.has(name));
+  const findOther = (): string | undefined => readdirSync(path).find((name) => !HARMLESS.has(name));
+  // A lock leaves a file, which someone else's folder must not get.
+  const lock = findOther() ? undefined : await lockFolder(path);
+  const other = findOther();
   if (!lock || other) {
     lock?.release();
     throw new Error(`${path} is ${other ? `not empty: it holds ${other}` : "in use"}. Restore into an empty folder.`);
@@ -40,7 +42,7 @@ export async function fillEmptyFolder<Result>(
     made = undefined;
     return result;
   } finally {
-    clear(made ? path : draft.path);
+    for (const target of made ? [path] : [draft.path, join(path, "lock")]) clear(target);
     lock.release();
   }
 }

@@ -39,7 +39,7 @@ test("a model arrives byte for byte, each step is reported in order, and only th
     ["downloading", "verifying", "decrypting", "installing", "installed"],
   );
   assert.equal(device.download.state, "complete");
-  assert.deepEqual(readdirSync(device.downloadDir).sort(), [`${MODEL}.download.json`, "state.json"]);
+  assert.deepEqual(readdirSync(device.downloadDir).sort(), [`${MODEL}.download.json`, "lock", "state.json"]);
   for (const name of readdirSync(device.downloadDir)) {
     const path = join(device.downloadDir, name);
     assert.equal(statSync(path).mode & 0o777, 0o600);

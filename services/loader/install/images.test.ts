@@ -60,7 +60,7 @@ test("an image is loaded and started, and an unhealthy one rolled back, with pod
   assert.equal(fleet.reports.at(-1).detail, "The service web failed its health check. The previous image is back.");
   assert.equal(engine.calls.at(-1), "rmi fieldcast/web:2.0");
   assert.deepEqual((await device.once()).versions, { web: "1.0" });
-  assert.deepEqual(readdirSync(device.downloadDir).sort(), ["state.json", "web.download.json"]);
+  assert.deepEqual(readdirSync(device.downloadDir).sort(), ["lock", "state.json", "web.download.json"]);
 });
 
 test("images of any name or none are taken, two are kept, and one that is lost is fetched again", async () => {
