@@ -32,6 +32,13 @@ export class LostBlob extends Refusal {
   }
 }
 
+/** The answer to a request for a file whose blob is gone. `what` begins the sentence. */
+export function missingBlob(what: string, sha256: string): Refusal {
+  const advice =
+    "Send the same file again, or take it from a backup. Servers that share a log must share a blob store.";
+  return new Refusal("not_found", `${what} is missing from the blob store, as blob ${sha256}. ${advice}`);
+}
+
 /** Large bytes, named by their SHA-256. A blob is stored whole or not at all, and storing it again repairs it. */
 export interface Blobs {
   /** Streams the bytes to a file, so that they can be checked before they are kept. If the source fails, nothing is left. */

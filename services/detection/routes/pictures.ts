@@ -1,6 +1,6 @@
-import { Refusal } from "#domain/decision.js";
 import { catalogueOf, colorOf } from "#domain/detection/classes.js";
 import type { Detection } from "#domain/detection/detections.js";
+import { missingBlob } from "#infra/blobs/blobs.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
 import { hasAlready, type RequestContext } from "../../gateway/context.js";
 import type { RouteServices } from "./services.js";
@@ -26,7 +26,7 @@ export async function answerPicture(
   if (hasAlready(c, etag)) return c.body(null, 304, caching);
   const source = async (): Promise<Buffer> => {
     const bytes = await blobs.read(sha256);
-    if (!bytes) throw new Refusal("not_found", `${name} is not in this gateway's blob store.`);
+    if (!bytes) throw missingBlob(name, sha256);
     return bytes;
   };
   const { draw } = await import("../media/drawing.js");

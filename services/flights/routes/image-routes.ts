@@ -1,6 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { Refusal } from "#domain/decision.js";
 import { isOnMap, MAX_ZOOM, nameOf } from "#domain/maps/mercator.js";
+import { missingBlob } from "#infra/blobs/blobs.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { routes } from "../../gateway/api/handlers.js";
 import { hasAlready, type Routes } from "../../gateway/context.js";
@@ -28,7 +29,7 @@ export function imageRoutes({ flights, blobs, tiles }: FlightServices): Routes {
       };
       if (c.env.incoming.method === "HEAD") return c.body(null, 200, headers);
       const bytes = await blobs.open(photo);
-      if (!bytes) throw new Refusal("not_found", `Photo ${frameId} is not in this gateway's blob store.`);
+      if (!bytes) throw missingBlob(`Photo ${frameId}`, photo.sha256);
       // A client that leaves half-way is not a server error.
       return pipeline(bytes, c.env.outgoing.writeHead(200, headers)).catch(() => {});
     },
