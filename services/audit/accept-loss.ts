@@ -9,6 +9,7 @@ import {
 import { accept, Refusal } from "#domain/decision.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
+import type { WholeCopy } from "#infra/event-log/guard/guard.js";
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { type Stream, streamName } from "#infra/event-log/log/streams.js";
@@ -35,6 +36,8 @@ export async function acceptLoss(
   const broken = store.unreadable.firstBroken();
   if (!damage && !broken)
     throw new Refusal("conflict", "No loss is known in the event log, so there is none to accept.");
+  const copy = damage && (await guard.findWholeCopy());
+  if (copy) throw new Refusal("conflict", describeWholeCopy(copy));
   const description = damage?.description ?? `Commit ${broken} of the event log cannot be read.`;
   const epoch = Math.max(Date.now(), guard.epoch + 1, (damage?.claim?.epoch ?? 0) + 1);
   const unguarded = await store.openUnguarded(epoch);
@@ -64,6 +67,13 @@ export async function acceptLoss(
   }
 }
 
+function describeWholeCopy({ whole, damaged }: WholeCopy): string {
+  return (
+    `Nothing is lost, so nothing was accepted: the NATS node ${whole} has the whole log, and now leads it. ` +
+    `Stop ${damaged.join(" and then ")}, empty its store, and start it again.`
+  );
+}
+
 /** Reads the whole log, for what it lacks and for the entities that have a restore step. */
 async function survey(
   log: EventLog,
@@ -73,16 +83,17 @@ async function survey(
 ): Promise<Pick<LossAccepted, "missing" | "undecodable"> & { streams: Stream[] }> {
   const [missing, undecodable]: [Span[], Span[]] = [[], []];
   const streams = new Map<string, Stream>();
+  // A consumer may be on another node than the leader, whose copy is the one that counts.
+  const leaderLacks = new Set(await log.missing());
   let last = 0;
   function take({ sequence, stream, unreadable }: Commit): void {
     if (unreadable?.newer === false) addSpan(undecodable, sequence);
     if (steps.some(({ kind }) => kind === stream.kind)) streams.set(streamName(stream), stream);
     last = sequence;
   }
-  /** A consumer may be on another node than the leader, whose copy is the one that counts. */
   async function passGap(before: number): Promise<void> {
     for (let sequence = last + 1; sequence < before; sequence++) {
-      const commit = await log.at(sequence);
+      const commit = leaderLacks.has(sequence) ? undefined : await log.at(sequence);
       if (commit) take(commit);
       else addSpan(missing, sequence);
     }
@@ -90,6 +101,7 @@ async function survey(
   for await (const page of log.read({ after: 0, upTo })) {
     stopped.throwIfAborted();
     for (const commit of page) {
+      if (leaderLacks.has(commit.sequence)) continue;
       if (commit.sequence > last + 1) await passGap(commit.sequence);
       take(commit);
     }

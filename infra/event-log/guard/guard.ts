@@ -1,14 +1,16 @@
 import type { Losses } from "#domain/audit/losses.js";
 import { Refusal } from "#domain/decision.js";
+import { type Backoff, retry } from "../../process/retry.js";
 import { pause, shareFresh } from "../../process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "../../process/worker.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Metrics } from "../../telemetry/metrics.js";
 import { hashOf } from "../log/commit.js";
 import type { Mark } from "../log/cursor.js";
-import type { Store } from "../log/store.js";
+import { STREAM, type Store } from "../log/store.js";
 import type { Broker } from "../nats/broker.js";
 import type { Bucket } from "../nats/buckets.js";
+import { copiesOf, handOver } from "../nats/leadership.js";
 import { type Claim, decodeClaim, encodeClaim } from "./claims.js";
 import { createExaminer, type Damage, type Examination } from "./damage.js";
 import { openMarkFile } from "./mark-file.js";
@@ -17,9 +19,10 @@ const CHECK_EVERY_MS = 1000;
 /** Damage must last this long. A NATS that is stopping finds no message, and a follower may be ahead of its leader. */
 const CONFIRM_MS = { single: 300, replicated: 2000 };
 const CONFIRM_PAUSE_MS = 50;
+const ELECTION_BACKOFF: Backoff = { firstMs: 250, maxMs: 1000 };
 const [REACHED, LOST] = ["reached", "lost"];
 const WAY_ON = "No command is taken and nothing is delivered. Restore a backup, or run fieldcast audit accept-loss.";
-const CLUSTER_FIRST = "But first stop the NATS node that leads the log: the others may have it whole.";
+const ON_A_CLUSTER = "It first looks for a whole copy on the other NATS nodes.";
 const REOPENING = "The event log was restored, or a loss was accepted. This process is opening it again.";
 
 /** Stops a process from building on a log that has lost something. Once it has, the log must be opened anew. */
@@ -44,10 +47,18 @@ export interface Guard extends Worker {
   /** Examines the log as of this call, and refuses if there is an obstacle. With a claim, it holds the log to that too. */
   check(claim?: Pick<Claim, "witness" | "sequence">): Promise<void>;
   throwIfHalted(): void;
+  /** Has each other node of a cluster lead the damaged log in turn, until one has all of it. That one then mends it. */
+  findWholeCopy(): Promise<WholeCopy | undefined>;
   /** Must come before a commit is answered for, or passed on. */
   note(mark: Mark): void;
   /** Like `note`, for a commit that this process has appended. */
   noteOwn(mark: Mark): void;
+}
+
+/** By the names of NATS nodes. */
+export interface WholeCopy {
+  whole: string;
+  damaged: string[];
 }
 
 export interface GuardOptions {
@@ -109,7 +120,7 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
       damage ??= found.damage;
       if (found.damage.claim) raised.add(found.damage.claim);
       metrics.logDamaged.set(1);
-      halt([damage.description, WAY_ON, ...(store.isReplicated ? [CLUSTER_FIRST] : [])].join(" "), "error");
+      halt([damage.description, WAY_ON, ...(store.isReplicated ? [ON_A_CLUSTER] : [])].join(" "), "error");
     } else if (obstacle || found.epoch !== epoch || found.logId !== logId) {
       halt(REOPENING, "warn");
       mended.resolve();
@@ -188,6 +199,18 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
       }
       throwIfHalted();
     },
+    async findWholeCopy() {
+      const { leader, followers } = await copiesOf(broker, STREAM);
+      const damaged = [leader];
+      for (const node of followers) {
+        if (!(await handOver(broker, STREAM, node)))
+          throw new Refusal("unavailable", `The NATS node ${node} did not take the lead of the log. Try again.`);
+        const found = await retry(examine, { backoff: ELECTION_BACKOFF, signal: tasks.signal });
+        if (!found.damage) return { whole: node, damaged };
+        damaged.push(node);
+      }
+      return undefined;
+    },
     noteOwn(commit) {
       note(commit);
       unshared = own;
@@ -211,6 +234,7 @@ export function noGuard(epoch = 0): Guard {
     reached: 0,
     async check() {},
     throwIfHalted() {},
+    findWholeCopy: async () => undefined,
     note() {},
     noteOwn() {},
     async stop() {},

@@ -63,6 +63,8 @@ export interface EventLog {
   storageFault(): string | undefined;
   /** The newest commit in the log, as of this call. */
   head(): Promise<number>;
+  replicasBehind: Store["replicasBehind"];
+  missing: Store["missing"];
   /** Undefined on a conflict, which is certain: these events are not in the log and never will be. */
   append(append: Append): Promise<Commit | undefined>;
   at(sequence: number): Promise<Commit | undefined>;
@@ -162,6 +164,8 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     id: store.logId,
     guard,
     head: store.head,
+    replicasBehind: store.replicasBehind,
+    missing: store.missing,
     storageFault: storage.fault,
     readStored: (range) => readPages(range, true),
     listen: (listener) => tail.listen(listener),

@@ -4,7 +4,7 @@ import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
 import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
-import { requireReplicas } from "../nats/replicas.js";
+import { replicasBehindIn, requireReplicas } from "../nats/replicas.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 
@@ -32,6 +32,8 @@ export interface Store {
   missing(): Promise<number[]>;
   /** The sequence of the newest message, as of this call or later. */
   head(): Promise<number>;
+  /** The nodes whose copy was not current when `head` last answered. */
+  replicasBehind(): string[];
   /** The new message's sequence, or undefined if another has followed `expected` (0 for none) on the subject. */
   publish(subject: string, bytes: Uint8Array, expected: number, checks: PublishChecks): Promise<number | undefined>;
   at(sequence: number): Promise<StoredMessage | undefined>;
@@ -71,12 +73,18 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     withoutTraces(() => jetstream.publish(subject, bytes, { expect: { lastSubjectSequence } })).catch(
       ignoring("conflict"),
     );
+  let replicasBehind: string[] = [];
   return {
     logId,
     replicas: config.num_replicas,
     isReplicated: config.num_replicas > 1,
     isOfEarlierRelease: config.metadata?.fieldcast_epoch === undefined,
-    head: shareFresh(async () => (await getInfo(broker, STREAM)).state.last_seq),
+    head: shareFresh(async () => {
+      const info = await getInfo(broker, STREAM);
+      replicasBehind = replicasBehindIn(info);
+      return info.state.last_seq;
+    }),
+    replicasBehind: () => replicasBehind,
     async state() {
       const { config, state } = await getInfo(broker, STREAM);
       const { fieldcast_log_id = "", fieldcast_epoch = "0", fieldcast_restoring } = config.metadata ?? {};

@@ -1,4 +1,8 @@
-import type { StreamConfig } from "nats";
+import type { StreamConfig, StreamInfo } from "nats";
+
+/** Under load the slowest follower is always a little behind. */
+const MAX_LAG = 1000;
+const MAX_SILENCE_NS = 10e9;
 
 /** A stream keeps the replicas that it was made with, whatever the setting has become since. */
 export function requireReplicas({ name, num_replicas }: StreamConfig, replicas: number): void {
@@ -8,4 +12,11 @@ export function requireReplicas({ name, num_replicas }: StreamConfig, replicas: 
       `Raise those of FIELDCAST and of each KV_fieldcast_ stream (nats stream edit ${name} --replicas ${replicas}), ` +
       `restore a backup into an empty NATS, or set FIELDCAST_REPLICAS=${num_replicas}.`,
   );
+}
+
+/** The followers that could not take the leader's place. NATS gives `active` as 0 for one that has never answered. */
+export function replicasBehindIn({ cluster }: Pick<StreamInfo, "cluster">): string[] {
+  return (cluster?.replicas ?? [])
+    .filter(({ active, lag }) => active === 0 || active > MAX_SILENCE_NS || lag > MAX_LAG)
+    .map(({ name }) => name);
 }

@@ -152,7 +152,9 @@ export const AUDIT_API = section("The log", {
         missing: v.array(v.strictTuple([Whole, Whole])),
         needs_attention: v.array(v.object({ kind: v.string(), id: v.string(), message: v.string() })),
       }),
-      refusals: { 409: "No loss is known." },
+      refusals: {
+        409: "No loss is known, or another NATS node has the whole log. That node then leads it, and all goes on.",
+      },
     },
     { answer: { description: CUT, ended_at: 41, reached: 42, missing: [], needs_attention: [] } },
   ),

@@ -31,7 +31,7 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
   routes(PLATFORM_API, {
     async "GET /health"({ c }) {
       const health = await checkHealth();
-      if (health.services.log.status !== "ok" || health.services.disk?.status === "down") {
+      if (health.services.log.status === "down" || health.services.disk?.status === "down") {
         c.status(503);
         c.header("retry-after", "1");
       }
