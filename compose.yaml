@@ -4,7 +4,14 @@
 x-nats: &nats
   image: nats:2.14-alpine
   restart: unless-stopped
+  # Process 1 could not be killed by the script.
+  init: true
+  entrypoint: ["sh", "/etc/fieldcast/run-nats.sh", "/data", "nats-server"]
   command: ["--config", "/etc/fieldcast/nats.conf"]
+
+x-nats-files:
+  - &nats-conf ./infra/deploy/cluster/nats.conf:/etc/fieldcast/nats.conf:ro
+  - &run-nats ./infra/deploy/cluster/run-nats.sh:/etc/fieldcast/run-nats.sh:ro
 
 x-nats-settings: &nats-settings
   NATS_PASSWORD: ${NATS_PASSWORD:?make .env with make-secrets.sh}
@@ -57,7 +64,7 @@ services:
       NODE: nats-1
       ROUTE_A: nats://peer:${NATS_PASSWORD}@nats-2:6222
       ROUTE_B: nats://peer:${NATS_PASSWORD}@nats-3:6222
-    volumes: ["./infra/deploy/cluster/nats.conf:/etc/fieldcast/nats.conf:ro", "nats-1:/data"]
+    volumes: [*nats-conf, *run-nats, "nats-1:/data"]
   nats-2:
     <<: *nats
     environment:
@@ -65,7 +72,7 @@ services:
       NODE: nats-2
       ROUTE_A: nats://peer:${NATS_PASSWORD}@nats-1:6222
       ROUTE_B: nats://peer:${NATS_PASSWORD}@nats-3:6222
-    volumes: ["./infra/deploy/cluster/nats.conf:/etc/fieldcast/nats.conf:ro", "nats-2:/data"]
+    volumes: [*nats-conf, *run-nats, "nats-2:/data"]
   nats-3:
     <<: *nats
     environment:
@@ -73,7 +80,7 @@ services:
       NODE: nats-3
       ROUTE_A: nats://peer:${NATS_PASSWORD}@nats-1:6222
       ROUTE_B: nats://peer:${NATS_PASSWORD}@nats-2:6222
-    volumes: ["./infra/deploy/cluster/nats.conf:/etc/fieldcast/nats.conf:ro", "nats-3:/data"]
+    volumes: [*nats-conf, *run-nats, "nats-3:/data"]
 
   postgres:
     image: postgres:18
