@@ -1,6 +1,6 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
-import { violationsIn } from "./checker.js";
+import { repeatsIn, violationsIn } from "./checker.js";
 
 const test = tests();
 const done = (number) => ({ payload: { number }, sequence_number: number, status: "processed" });
@@ -48,6 +48,11 @@ test("a handler's repeat, loss or swap is found, and so is an interruption with 
 test("an observer's gap, repeat, swap, reset, early end and stray frame are found", () => {
   for (const seen of ["a c", "a b b c", "a c b", "a reset b c", "a b", "a b c d", "a x b c"])
     assert.match(judge({ seen: seen.split(" ") }).join(), /^observer: frame/, seen);
+});
+
+test("after an accepted loss only a second start counts", () => {
+  assert.deepEqual(repeatsIn(`${ran(1, 3)}start 4\n`), []);
+  assert.equal(repeatsIn(`${ran(1, 2)}start 1\n`).length, 1);
 });
 
 test.run();

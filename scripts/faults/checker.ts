@@ -87,6 +87,14 @@ export function violationsOfAgent({ record, sent, instructions, kills }: Omit<Ag
   return found;
 }
 
+/** All that can be asked of a handler's record once the log has lost commits. */
+export function repeatsIn(record: string): string[] {
+  const started = [...record.matchAll(/^start (\d+)$/gm)].map(([, number]) => number);
+  return started
+    .filter((number, at) => started.indexOf(number) < at)
+    .map((number) => `instruction ${number} ran again`);
+}
+
 function violationsOfObserver({ name, seen, isFor }: ObserverHistory, log: Logged[]): string[] {
   const due = log.filter(isFor).map(({ cursor }) => cursor);
   for (let index = 0; index < Math.max(due.length, seen.length); index++) {

@@ -3,17 +3,20 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pino } from "pino";
 import { Api } from "#harness/api.js";
+import { ROOT } from "#harness/checkout.js";
 import { fieldcast, type Running, run } from "#harness/processes.js";
 import { type Proxy as Link, startProxy } from "#harness/proxy.js";
 import { MINIO, startS3 } from "#harness/s3.js";
 import { allOf, type Need, program, temporaryFolder, until } from "#harness/testing.js";
+import type { S3Settings } from "#infra/blobs/s3-backend.js";
 import { findNatsServer } from "#infra/embedded/nats-program.js";
 import { freePorts } from "#infra/process/ports.js";
 import { readCompose, type Service } from "./compose.js";
-import { leaderAmong } from "./leader.js";
+import { handOver, leaderAmong } from "./leader.js";
 import { type Member, memberOf, postgresIn } from "./member.js";
 
 const HAPROXY_PATH = "/usr/sbin/haproxy";
+const RUN_NATS = join(ROOT, "infra/deploy/cluster/run-nats.sh");
 export const HAPROXY: Need = program(HAPROXY_PATH, "-v");
 export const CLUSTER: Need = allOf(HAPROXY, MINIO);
 const [NATS_PORT, ROUTE_PORT, HTTP_PORT] = [4222, 6222, 8080];
@@ -23,12 +26,17 @@ export interface Cluster {
   /** Through the proxy, as clients reach it. */
   api: Api;
   gateways: Api[];
+  /** Every Fieldcast process, workers too. */
+  processes: Api[];
+  s3: S3Settings;
   /** By a service's name without its number: `nats`, `gateway`, `postgres`. */
   members(kind?: string): Member[];
   /** Those that begin or end at the service, and if `other` is given, have that kind at their other end. */
   linksOf(name: string, other?: string): Link[];
   /** The NATS node that leads the log, once all three replicas are current. */
   leader(): Promise<Member>;
+  /** Has that NATS node lead the log. */
+  elect(name: string): Promise<void>;
   /** Waits for a gateway that is ready. The proxy finds one that has started only at its next check. */
   reachable(): Promise<void>;
   stop(): Promise<void>;
@@ -37,12 +45,19 @@ export interface Cluster {
 export const runHaproxy = (configFile: string): Running => run(HAPROXY_PATH, ["-db", "-V", "-f", configFile]);
 const kindOf = (name: string): string => name.replace(/-\d+$/, "");
 
-/** `extraEnv` is added to each Fieldcast process's, as it stands when that starts. */
-export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cluster> {
+export interface ClusterOptions {
+  /** What to add to a Fieldcast process's environment. It is asked at each start. */
+  envOf?(name: string): NodeJS.ProcessEnv | undefined;
+  /** Where a NATS node keeps its files. */
+  storeOf?(name: string): string;
+}
+
+export async function startCluster({ envOf, storeOf }: ClusterOptions = {}): Promise<Cluster> {
   const { services, secrets } = readCompose();
   const folder = temporaryFolder();
   const stops: (() => unknown)[] = [];
   const members: Member[] = [];
+  const processNames: string[] = [];
   const links: { from: string; to: string; link: Link }[] = [];
   const stop = async (): Promise<void> => {
     await Promise.all(members.map((member) => member.name === "postgres" || member.kill()));
@@ -79,9 +94,10 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     const env = JSON.parse(await localised(JSON.stringify(environment), name));
     if (image === "postgres") return postgresIn(home, portOf(name, 5432), env.POSTGRES_PASSWORD, stops);
     if (isFieldcast) {
+      processNames.push(name);
       const args = [...command, "--port", String(portOf(name, HTTP_PORT)), "--data-dir", home];
       const all = { ...env, S3_ACCESS_KEY: s3.accessKey, S3_SECRET_KEY: s3.secretKey };
-      return memberOf(name, /is ready/, () => fieldcast(args, { env: { ...all, ...extraEnv } }));
+      return memberOf(name, /is ready/, () => fieldcast(args, { env: { ...all, ...envOf?.(name) } }));
     }
     const text = await localised(config, name);
     if (image === "nats") {
@@ -89,9 +105,11 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
       const nowhere = await startProxy(`http://127.0.0.1:${portOf(name, ROUTE_PORT)}`);
       nowhere.cut(true);
       stops.push(nowhere.close);
-      writeFileSync(file, text.replace('"/data"', JSON.stringify(home)));
+      const store = storeOf?.(name) ?? home;
+      writeFileSync(file, text.replace('"/data"', JSON.stringify(store)));
       const args = ["--config", file, "--cluster_advertise", new URL(nowhere.url).host];
-      return memberOf(name, /Server is ready/, () => run(findNatsServer(folder, logger), args, { env }));
+      const launch = (): Running => run("sh", [RUN_NATS, store, findNatsServer(folder, logger), ...args], { env });
+      return memberOf(name, /Server is ready/, launch, { restarts: true });
     }
     writeFileSync(file, text);
     return memberOf(name, /polling mechanism/, () => runHaproxy(file));
@@ -123,6 +141,8 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
   return {
     api: apiOf("proxy"),
     gateways: ofKind("gateway").map(({ name }) => apiOf(name)),
+    processes: processNames.map(apiOf),
+    s3,
     members: ofKind,
     reachable,
     linksOf: (name, other) =>
@@ -133,6 +153,14 @@ export async function startCluster(extraEnv: NodeJS.ProcessEnv = {}): Promise<Cl
     async leader() {
       const name = await until("the log has a leader and three current replicas", () => leaderAmong(natsUrls), 90_000);
       return members.find((member) => member.name === name) as Member;
+    },
+    async elect(name) {
+      const leads = async (): Promise<boolean> => {
+        const leader = await leaderAmong(natsUrls);
+        if (leader && leader !== name) await handOver(natsUrls[0] ?? "", name);
+        return leader === name;
+      };
+      await until(`${name} leads the log`, leads, 90_000);
     },
     stop,
   };

@@ -4,21 +4,34 @@ import { pino } from "pino";
 import type { Running } from "#harness/processes.js";
 import { until } from "#harness/testing.js";
 import { startPostgres } from "#infra/embedded/postgres.js";
+import { pause } from "#infra/process/waiting.js";
+
+/** Docker's first delay. */
+const RESTART_MS = 100;
 
 /** A process of the cluster, which faults can kill, pause and start again. */
 export interface Member {
   name: string;
   start(): Promise<void>;
-  kill(): Promise<void>;
+  /** With SIGKILL, unless another signal is given. */
+  kill(signal?: NodeJS.Signals): Promise<void>;
   pause(): void;
   resume(): void;
   /** What it has logged, over all of its runs. */
   logged(): string;
 }
 
-/** `ready` is what it prints once it takes connections. */
-export function memberOf(name: string, ready: RegExp, launch: () => Running): Member {
+/** `ready` is what it prints once it takes connections. One that `restarts` is launched again when it ends by itself. */
+export function memberOf(name: string, ready: RegExp, launch: () => Running, { restarts = false } = {}): Member {
   const runs: Running[] = [];
+  let isWanted = false;
+  async function keepRunning(): Promise<void> {
+    for (let last = runs.at(-1); last; last = runs[runs.push(launch()) - 1]) {
+      await last.finished;
+      await pause(RESTART_MS);
+      if (!isWanted || last !== runs.at(-1)) return;
+    }
+  }
   const signal = (which: NodeJS.Signals): void => void runs.at(-1)?.child.kill(which);
   return {
     name,
@@ -32,8 +45,13 @@ export function memberOf(name: string, ready: RegExp, launch: () => Running): Me
       };
       for (let tries = 1; !(await isUp()); tries++)
         if (tries === 3) throw new Error(`${name} did not start:\n${runs.at(-1)?.output.stderr}`);
+      isWanted = true;
+      if (restarts) void keepRunning();
     },
-    kill: async () => void (await runs.at(-1)?.end("SIGKILL")),
+    async kill(which = "SIGKILL") {
+      isWanted = false;
+      await runs.at(-1)?.end(which);
+    },
     pause: () => signal("SIGSTOP"),
     resume: () => signal("SIGCONT"),
     logged: () => runs.map(({ output }) => output.stderr).join(""),

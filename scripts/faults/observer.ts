@@ -12,6 +12,8 @@ const RETRY_MS = 100;
 const FRAMES_A_CONNECTION = [1, 1, 1, 1, 1, 1, 1, 1, 150];
 
 export interface Observer extends ObserverHistory {
+  /** It hangs up no more, which on a long log would take it longer than the work did. */
+  hurry(): void;
   stop(): void;
 }
 
@@ -20,7 +22,7 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
   const seen: string[] = [];
   const stopping = new AbortController();
   let cursor: string | undefined;
-  let turn = 0;
+  let [turn, isHurried] = [0, false];
 
   async function connect(): Promise<void> {
     const hangUp = new AbortController();
@@ -33,7 +35,7 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
         if (event === "reset") seen.push("reset");
         if (!id) return;
         cursor = id;
-        if (seen.push(id) < enough) return;
+        if (seen.push(id) < enough || isHurried) return;
         turn += 1;
         hangUp.abort();
       },
@@ -55,5 +57,13 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
       await pause(RETRY_MS, stopping.signal);
     }
   })();
-  return { name, seen, isFor, stop: () => stopping.abort() };
+  return {
+    name,
+    seen,
+    isFor,
+    hurry() {
+      isHurried = true;
+    },
+    stop: () => stopping.abort(),
+  };
 }

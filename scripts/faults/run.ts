@@ -1,15 +1,13 @@
 import { randomBytes } from "node:crypto";
-import { seededRandom, until } from "#harness/testing.js";
+import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import { type Logged, violationsIn } from "./checker.js";
+import { chanceOf } from "./chance.js";
 import type { Cluster } from "./cluster.js";
 import { FAULTS, type FaultName } from "./faults.js";
-import { startWorkload, type Worker, type Workload } from "./workload.js";
+import { GIVE_UP_MS, judge, type Verdict, waitForWork } from "./judge.js";
+import { startWorkload, type Worker } from "./workload.js";
 
-const GIVE_UP_MS = 60_000;
 const READ_MS = 3000;
-/** New instructions that each agent must run, with the fault and again after it. */
-const PROOF_OF_WORK = 5;
 
 export interface RunOptions {
   seed: number;
@@ -28,34 +26,26 @@ export interface Outage {
   healingMs: number;
 }
 
-export interface Report {
+export interface Report extends Verdict {
   seed: number;
-  violations: string[];
   outages: Outage[];
-  counts: Record<"commands" | "instructions" | "interrupted" | "frames", number>;
 }
 
 /** The seed decides the faults, their victims and the work. The timing of real processes it cannot repeat. */
 export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: RunOptions): Promise<Report> {
-  const random = seededRandom(seed);
-  const pick = <Item>(items: readonly Item[]): Item => items[Math.floor(random() * items.length)] as Item;
-  const order = faults.map((name) => ({ name, place: random() })).sort((a, b) => a.place - b.place);
+  const { random, pick, shuffled } = chanceOf(seed);
+  const order = shuffled(faults);
   await cluster.reachable();
   let leader = await cluster.leader();
   const workload = await startWorkload(cluster.api, `run-${randomBytes(3).toString("hex")}`, seed, env);
   const { agents } = workload;
   const pauses = watchPauses(agents);
   const [outages, stalls]: [Outage[], string[]] = [[], []];
-  const workGoesOn = async (when: string): Promise<void> => {
-    const due = agents.map(({ sent }) => sent + PROOF_OF_WORK);
-    const hasGoneOn = (agent: Worker, index: number): boolean => lastEnded(agent) >= (due[index] ?? 0);
-    await until("work goes on", () => agents.every(hasGoneOn), GIVE_UP_MS).catch(() =>
-      stalls.push(`delivery stood still for ${GIVE_UP_MS / 1000} s ${when}`),
-    );
-  };
+  const workGoesOn = (when: string): Promise<unknown> =>
+    waitForWork(agents).catch(() => stalls.push(`delivery stood still for ${GIVE_UP_MS / 1000} s ${when}`));
   try {
     await workGoesOn("at the start");
-    for (const { name } of order) {
+    for (const name of order) {
       if (stalls.length > 0) break;
       await pause(random() * 500);
       pauses.takeLongestMs();
@@ -77,23 +67,12 @@ export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: R
       outages.push(outage);
       tell?.(outage);
     }
-    const { violations, counts } = await judge(cluster, workload);
+    const { violations, counts } = await judge(cluster.api, cluster.members(), workload);
     return { seed, outages, counts, violations: [...stalls, ...violations] };
   } finally {
     pauses.stop();
     await workload.stop();
   }
-}
-
-function lastEnded(agent: Worker): number {
-  return Number(
-    [
-      ...agent
-        .record()
-        .slice(-100)
-        .matchAll(/end (\d+)\n/g),
-    ].at(-1)?.[1] ?? 0,
-  );
 }
 
 function watchPauses(agents: Worker[]): { takeLongestMs(): number; stop(): void } {
@@ -113,37 +92,5 @@ function watchPauses(agents: Worker[]): { takeLongestMs(): number; stop(): void 
       return taken;
     },
     stop: () => clearInterval(timer),
-  };
-}
-
-async function judge(cluster: Cluster, workload: Workload): Promise<Pick<Report, "violations" | "counts">> {
-  const { acknowledged, observers, surprises } = workload;
-  await workload.finish();
-  const agents = await Promise.all(workload.agents.map(workload.historyOf));
-  type Item = Logged & { correlation_id: string };
-  const items = await until("the log is read", () =>
-    cluster.api.all<Item>("/events?limit=1000").catch(() => undefined),
-  );
-  const log = items.map((item) => ({ ...item, mark: `${item.type} ${item.correlation_id}` }));
-  const dueTo = ({ isFor }: (typeof observers)[number]): number => log.filter(isFor).length;
-  const haveAll = (): boolean => observers.every((observer) => observer.seen.length >= dueTo(observer));
-  await until("the observers have caught up", haveAll, 15_000).catch(() => {});
-  // What came after the log was read cannot be judged.
-  const judged = observers.map((observer) => ({ ...observer, seen: observer.seen.slice(0, dueTo(observer)) }));
-  const complaints = [...cluster.members(), ...workload.agents].flatMap(({ name, logged }) =>
-    logged()
-      .split("\n")
-      .filter((line) => /A request failed|Skipped an event|^\w*Error\b/.test(line))
-      .map((line) => `${name} logged ${line.slice(0, 600)}`),
-  );
-  const instructions = agents.flatMap((agent) => agent.instructions);
-  return {
-    violations: [...violationsIn({ log, acknowledged, agents, observers: judged }), ...surprises, ...complaints],
-    counts: {
-      commands: acknowledged.length,
-      instructions: instructions.length,
-      interrupted: instructions.filter(({ status }) => status === "failed").length,
-      frames: judged.reduce((sum, { seen }) => sum + seen.length, 0),
-    },
   };
 }

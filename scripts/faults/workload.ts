@@ -14,6 +14,8 @@ import { type Observer, observe } from "./observer.js";
 const AGENTS = 4;
 const REQUEST_MS = 2000;
 const RETRY_MS = 100;
+/** An expiry is a time of day, so it must lie beyond any step of the clock. */
+export const LIFETIME_SECONDS = 365 * 86_400;
 const START = { lat: 47, lon: 8 };
 const CAMERA = {
   focal_length: 4.5,
@@ -36,6 +38,7 @@ export interface Worker extends Member {
   sessionId: string;
   sent: number;
   kills: number;
+  journalFile: string;
   record(): string;
 }
 
@@ -93,6 +96,7 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
     await member.start();
     const agent: Worker = {
       ...{ ...member, sessionId, sent: 0, kills: 0 },
+      journalFile: join(folder, "journal", "journal.jsonl"),
       record: () => readIfPresent(join(folder, "record.txt")) ?? "",
       async kill() {
         const isInHandler = (): boolean => finishing.signal.aborted || /start \d+\n$/.test(agent.record());
@@ -142,7 +146,11 @@ export async function startWorkload(api: Api, name: string, seed: number, env?: 
   let newest: string | undefined;
   const loops: ((number: number, random: () => number) => Promise<unknown>)[] = [
     ...agents.map((agent) => async (number: number, random: () => number) => {
-      const body = { instruction_type: "work", payload: { number, workMs: random() * 80 } };
+      const body = {
+        instruction_type: "work",
+        payload: { number, workMs: random() * 80 },
+        expires_in_seconds: LIFETIME_SECONDS,
+      };
       const answer = await command(instructing(agent, "told by key"), `${name}-${agent.name}-${number}`, body);
       newest = (answer as { instruction_id?: string } | undefined)?.instruction_id;
       agent.sent = number;

@@ -17,7 +17,7 @@ let [cluster, proxy, one, other] = [undefined, ...(given ?? [])];
 
 test.before(async () => {
   if (need.missing) return;
-  if (!given) cluster = await startCluster(env);
+  if (!given) cluster = await startCluster({ envOf: () => env });
   if (cluster) [proxy, one, other] = [cluster.api, ...cluster.gateways];
   const isHealthy = (api) =>
     api.get("/health").then(

@@ -100,8 +100,10 @@ test("every query of the dashboard and the alerts names metrics that the server 
   const kinds = [...(await server.get("/metrics")).matchAll(/^# TYPE (\w+) (\w+)/gm)];
   const known = ["up", ...kinds.map(([, name, kind]) => (kind === "histogram" ? `${name}_bucket` : name))];
   for (const query of [...panelQueries, ...alertQueries]) {
-    const bare = query.replace(/\{.*?\}|\[.*?\]|\bby \(.*?\)/g, " ");
-    const names = [...bare.matchAll(/\b[a-z]\w*\b(?!\s*\()/g)].map(([name]) => name).filter((name) => name !== "and");
+    const bare = query.replace(/\{.*?\}|\[.*?\]|\b(by|on) \(.*?\)/g, " ");
+    const names = [...bare.matchAll(/\b[a-z]\w*\b(?!\s*\()/g)]
+      .map(([name]) => name)
+      .filter((name) => !/^(and|unless)$/.test(name));
     assert.ok(names.length > 0, query);
     assert.deepEqual(
       names.filter((name) => !known.includes(name)),
@@ -147,7 +149,7 @@ test("an analyst's key still reads the metrics while the log is away, and they s
     (await server.call("GET", "/metrics", { key }))
       .match(/^fieldcast_service_health.*/gm)
       .map((line) => line.split(" ")[1]);
-  assert.deepEqual(await health(), ["1", "1", "1"]);
+  assert.deepEqual(await health(), ["1", "1", "1", "1"]);
   server.signal("nats", "SIGSTOP");
   try {
     assert.equal((await health())[0], "0");

@@ -9,10 +9,49 @@ groups:
         annotations: { summary: "{{ $labels.instance }} cannot be scraped." }
 
       - alert: FieldcastLogUnreachable
-        expr: fieldcast_service_health{service="log"} == 0
+        expr: fieldcast_service_health{service="log"} == 0 unless on (instance) fieldcast_log_damaged > 0
         for: 30s
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} cannot reach the event log, so it takes no command." }
+
+      - alert: FieldcastLogDamaged
+        expr: fieldcast_log_damaged > 0
+        labels: { severity: critical }
+        annotations: { summary: "The event log has lost commits, so {{ $labels.instance }} has stopped all work." }
+
+      - alert: FieldcastLogReplicaBehind
+        expr: max(fieldcast_service_health{service="log"}) == 0.5
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          { summary: "A NATS node's copy of the event log is not current. One more fault stops all commands." }
+
+      - alert: FieldcastEntityUnreadable
+        expr: fieldcast_unreadable_entities > 0
+        labels: { severity: critical }
+        annotations: { summary: "{{ $labels.instance }} cannot read an entity's commits, and refuses its commands." }
+
+      - alert: FieldcastDiskFilling
+        expr: fieldcast_disk_free_bytes < 2 * fieldcast_disk_reserve_bytes
+        for: 1m
+        labels: { severity: warning }
+        annotations: { summary: "The disk of {{ $labels.instance }} is nearly full. Uploads are refused first." }
+
+      - alert: FieldcastDiskFull
+        expr: fieldcast_service_health{service="disk"} == 0
+        labels: { severity: critical }
+        annotations: { summary: "The event log's disk is full, so {{ $labels.instance }} takes no command." }
+
+      - alert: FieldcastBlobLost
+        expr: increase(fieldcast_blob_faults_total[1h]) > 0
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} found a stored file missing or damaged." }
+
+      - alert: FieldcastClockStepped
+        expr: increase(fieldcast_clock_steps_total[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          { summary: "The wall clock of {{ $labels.instance }} has jumped, and with it the times in the log." }
 
       - alert: FieldcastServiceUnwell
         expr: fieldcast_service_health{service!="log"} < 1
