@@ -29,15 +29,16 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
     const silence = setTimeout(() => hangUp.abort(), SILENCE_MS);
     const signal = AbortSignal.any([hangUp.signal, stopping.signal]);
     const enough = seen.length + (FRAMES_A_CONNECTION[turn % FRAMES_A_CONNECTION.length] ?? 1);
+    let hasEnough = false;
     const parser = createParser({
       onEvent({ id, event }) {
-        if (signal.aborted) return;
+        if (signal.aborted || hasEnough) return;
         if (event === "reset") seen.push("reset");
         if (!id) return;
         cursor = id;
         if (seen.push(id) < enough || isHurried) return;
         turn += 1;
-        hangUp.abort();
+        hasEnough = true;
       },
     });
     try {
@@ -45,6 +46,7 @@ export function observe(api: Api, name: string, path: string, isFor: ObserverHis
       for await (const text of response.setEncoding("utf8")) {
         silence.refresh();
         parser.feed(text);
+        if (hasEnough) break;
       }
     } finally {
       clearTimeout(silence);

@@ -25,9 +25,9 @@ function damaging(verb: string, harm: typeof cutBefore): StorageFault {
     const struck = pick([one, replicas]);
     const killed = pick([struck, replicas]);
     const signal = pick(["SIGKILL", "SIGTERM"] as const);
-    note(
-      `${verb} a cancellation, on ${struck.map(({ name }) => name).join(", ")}, after ${signal} to ${killed.length}`,
-    );
+    const where = struck.map(({ name }) => name).join(", ");
+    // After a clean stop NATS does not check its files.
+    note(`${verb} a cancellation, on ${where}, after ${signal} to ${killed.length}`, signal === "SIGTERM");
     const session = await api.session();
     const cancelled = await session.send();
     const { headers } = await api.ask("POST", `/instructions/${cancelled}/cancel`, { body: {} });
@@ -50,19 +50,23 @@ function damaging(verb: string, harm: typeof cutBefore): StorageFault {
 }
 
 /** A damaged copy does no harm until it answers, so it is made to. Gives true if the installation stops. */
-async function stopsOrGoesOn({ api, processes, workGoesOn }: Trial, [struck]: Replica[]): Promise<boolean> {
+async function stopsOrGoesOn({ api, processes, cli, workGoesOn }: Trial, [struck]: Replica[]): Promise<boolean> {
   const isStopped = async (): Promise<boolean> =>
     (await Promise.all(processes.map((one) => one.metric("fieldcast_log_damaged").catch(() => 0)))).includes(1);
-  let hasGoneOn = false;
+  let [hasGoneOn, hasStopped] = [false, false];
   void (async () => {
     await struck?.lead();
     await workGoesOn();
     await api.all("/events?limit=1000");
+    // Unlike that, this reads recent commits from NATS too.
+    const verifies = async (): Promise<boolean> => (await cli("audit", "verify")).status === 0;
+    await until("the log verifies", async () => hasStopped || verifies(), GIVE_UP_MS);
     await workGoesOn();
     hasGoneOn = true;
   })().catch(() => {});
   await until("it has stopped or gone on", async () => hasGoneOn || (await isStopped()), 2 * GIVE_UP_MS);
-  return isStopped();
+  hasStopped = await isStopped();
+  return hasStopped;
 }
 
 /** The steps of docs/operators/faults.md. */

@@ -52,7 +52,7 @@ export async function runStorageFaults(
         const outcome = await runTrial(installation, STORAGE_FAULTS[fault], chance, env);
         outcomes.push({ ...outcome, fault });
         tell?.(outcome);
-        if (outcome.violations.length > 0 || outcome.awaitsRestore) break;
+        if (outcome.violations.length > 0 || outcome.leavesDamage) break;
       }
     } finally {
       await installation.stop();

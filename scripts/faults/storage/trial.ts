@@ -23,7 +23,7 @@ export interface Trial extends Installation, Chance {
   /** Waits until the processes' metrics set off this rule, which those from before the fault did not. */
   alertFires(name: string): Promise<void>;
   /** Names what is being done, for the report. */
-  note(what: string): void;
+  note(what: string, leavesDamage?: boolean): void;
 }
 
 /**
@@ -40,8 +40,8 @@ export interface Outcome {
   /** Undefined if the trial broke off. */
   ending?: Ending;
   alerts: string[];
-  /** After an accepted loss NATS still keeps the damaged bytes, and /health asks for a backup and a restore. */
-  awaitsRestore?: boolean;
+  /** NATS may still keep damaged bytes, which the next fault would bring out. */
+  leavesDamage?: boolean;
   violations: string[];
 }
 
@@ -74,8 +74,9 @@ export async function runTrial(
     let troubles: unknown[] = [];
     const isHealthy = async (): Promise<boolean> => {
       const unwell = (await healths()).filter((health) => health?.status !== "healthy");
-      outcome.awaitsRestore ||= unwell.some(onlyAsksForRestore);
-      troubles = unwell.flatMap((health) => (onlyAsksForRestore(health) ? [] : health?.errorMessage));
+      troubles = unwell.flatMap((health) =>
+        outcome.leavesDamage && onlyAsksForRestore(health) ? [] : health?.errorMessage,
+      );
       return troubles.length === 0;
     };
     await until("it is healthy", isHealthy, GIVE_UP_MS).catch(() => {
@@ -89,7 +90,7 @@ export async function runTrial(
     outcome.ending = await fault({
       ...{ ...installation, ...chance, workload, healths, waitUntilHealthy, workGoesOn },
       cli: (...args) => fieldcast(args, { env: { FIELDCAST_URL: api.url, FIELDCAST_KEY: api.key } }).finished,
-      note: (what) => Object.assign(outcome, { what }),
+      note: (what, leavesDamage) => Object.assign(outcome, { what, leavesDamage }),
       async alertFires(name) {
         await until(`${name} fires`, async () => fires(name, sound, await scrape(processes)), GIVE_UP_MS);
         outcome.alerts.push(name);
