@@ -19,7 +19,8 @@ const ORDER = [
   ["server"],
   AREAS,
   ["area"],
-  ["audit", "blobs", "notifications"],
+  ["audit"],
+  ["blobs", "notifications"],
   ["access", "projector"],
   ["gateway"],
 ];
@@ -145,13 +146,18 @@ test("infra/ and the folders below the areas import no area's rules or projectio
   );
 });
 
-test("the client's types reach no package but valibot and the SSE parser, so its users need no other", () => {
+test("the client reaches no package but valibot, the SSE parser and the proxy agents, so its users need no other", () => {
   const [files, packages] = [new Set(["services/client/index.ts"]), new Set()];
   for (const path of files)
     for (const { file, package: name } of importsOf(path)) (file ? files : packages).add(file ?? name);
   for (const area of AREAS)
     assert.ok(files.has(`services/${area}/routes/api.ts`), `services/client/api.ts lacks ${area}`);
-  assert.deepEqual([...packages].filter((name) => !name.startsWith("node:")).sort(), ["eventsource-parser", "valibot"]);
+  assert.deepEqual([...packages].filter((name) => !name.startsWith("node:")).sort(), [
+    "eventsource-parser",
+    "http-proxy-agent",
+    "https-proxy-agent",
+    "valibot",
+  ]);
 });
 
 test.run();

@@ -7,7 +7,7 @@ const test = tests();
 test("a process is ready once the log answers and the index has reached what the process has heard of", async () => {
   const refusal = () => Promise.reject(new Error("not now"));
   const storeWith = (head, indexed) => ({
-    log: { position: 7, head, guard: {} },
+    log: { position: 7, head, guard: { isTrusted: true } },
     index: { lookUp: async (_, asOf) => (asOf <= indexed ? new Map() : refusal()) },
   });
   assert.equal(await obstacleToCommands(storeWith(async () => 9, 7)), undefined);

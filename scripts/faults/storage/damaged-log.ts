@@ -61,7 +61,7 @@ async function stopsOrGoesOn({ api, processes, cli, workGoesOn }: Trial, [struck
     // Unlike that, this reads recent commits from NATS too.
     const verifies = async (): Promise<boolean> => (await cli("audit", "verify")).status === 0;
     await until("the log verifies", async () => hasStopped || verifies(), GIVE_UP_MS);
-    await workGoesOn();
+    if (!hasStopped) await workGoesOn();
     hasGoneOn = true;
   })().catch(() => {});
   await until("it has stopped or gone on", async () => hasGoneOn || (await isStopped()), 2 * GIVE_UP_MS);

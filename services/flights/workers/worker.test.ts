@@ -36,6 +36,7 @@ async function withWorker(flightId, count, run, body) {
       logger,
       metrics,
       log: store.log,
+      uptime: { nowMs: () => performance.now(), backForMs: () => performance.now() },
       prefetchTiles: 0,
       patience: { idleMs: 60_000, lostAfter: 10 },
     },

@@ -116,7 +116,7 @@ test("every parameter, and every field of a body, says what it takes", () => {
   const untyped = operations().flatMap(([name, { parameters, requestBody }]) => {
     const fields = Object.entries(requestBody?.content["application/json"]?.schema.properties ?? {});
     return [...parameters.map((one) => [one.name, one.schema]), ...fields]
-      .filter(([, { type, anyOf, oneOf, enum: choices }]) => !(type ?? anyOf ?? oneOf ?? choices))
+      .filter(([, { type, anyOf, oneOf, enum: choices, const: only }]) => !(type ?? anyOf ?? oneOf ?? choices ?? only))
       .map(([field]) => `${name} ${field}`);
   });
   // An acknowledgement's result is any JSON value.

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { STANDINGS } from "#domain/microscopes/acknowledgements.js";
 import { ACKNOWLEDGEMENTS } from "#domain/microscopes/events.js";
 import { AnyJson, Timestamp, Whole } from "#infra/input/answer-schemas.js";
-import { between, type Infer, optional, Time, text } from "#infra/input/schema.js";
+import { between, documentedAs, type Infer, optional, Time, text } from "#infra/input/schema.js";
 import { AGENT_FRAMES, InstructionView } from "#projections/microscopes/schemas.js";
 import { route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
@@ -23,7 +23,8 @@ const AcknowledgementRequest = v.objectWithRest(
     error_message: optional(v.string()),
     processing_time_ms: optional(between(0, Number.MAX_SAFE_INTEGER)),
     processed_at: optional(Time),
-    journal_id: v.optional(AnyJson),
+    // An agent of the first release may send anything under this name.
+    journal_id: v.optional(documentedAs(v.string(), AnyJson)),
   },
   AnyJson,
 );
