@@ -13,8 +13,8 @@ export interface Stamp {
 }
 
 /**
- * Names something that must be remembered for longer than an entity's state holds it. A fact is derived from one event
- * and never changes. It is derived again whenever it is read, so it must rest on that event alone.
+ * Names something that must be remembered for longer than an entity's state holds it. A fact is derived from one event,
+ * and again whenever it is read, so it must rest on that event alone. Of two events that state one key, the later counts.
  */
 export type FactKey<Value> = string & { readonly value?: Value };
 export type Fact = { key: string; value: unknown };

@@ -1,5 +1,5 @@
 import type { JsonObject } from "../json.js";
-import type { Policy } from "./policy.js";
+import type { Choices, Policy, Thresholds } from "./policy.js";
 import type { SteeringEvent } from "./steering/events.js";
 
 export const PRIORITIES = ["high", "normal", "low"] as const;
@@ -28,7 +28,7 @@ export type SessionStatus = (typeof SESSION_STATUSES)[number];
 export type DisconnectReason = "dropped" | "superseded" | "silent" | "gateway_lost" | "session_closed";
 export type AbandonReason = "no_acknowledgement" | "no_outcome" | "delivery_unknown";
 
-export interface SessionOpened {
+export interface SessionOpened extends Choices {
   type: "SessionOpened";
   sessionId: string;
   agentId: string;
@@ -48,6 +48,10 @@ export interface PolicyChanged {
   messageId?: string;
   /** Set where a threshold followed the session's own values. */
   adapted?: { from: number; quantile: number; values: number };
+  /** Set where the guards turned to `yield`, with the threshold of the last of their skips. */
+  turned?: { skips: number; rule: keyof Thresholds; threshold: number };
+  /** The fields that were named, with their values, where that ends the guards or settles the strategy. */
+  named?: Partial<Policy>;
 }
 
 /** Which of an agent's tries to connect a request is, in the agent's own words. */

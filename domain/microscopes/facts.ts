@@ -1,4 +1,4 @@
-import { type Fact, type FactKey, fact, factKey } from "../aggregate.js";
+import { type Fact, type FactKey, fact, factKey, type Moment } from "../aggregate.js";
 import { ACKNOWLEDGEMENTS, type Acknowledgement, OUTCOMES, type SessionEvent } from "./events.js";
 import { plainName } from "./intake/items.js";
 import type { Result } from "./steering/events.js";
@@ -23,13 +23,30 @@ export function factsOfFinished(instructionId: string): string[] {
   return [endingOf(instructionId), ...ACKNOWLEDGEMENTS.map((status) => lateAcknowledgement(instructionId, status))];
 }
 
-/** A result is a duplicate if any of these is known. */
-export function duplicateKeysOf(sessionId: string, result: Result): FactKey<true>[] {
+/** The session that holds a group of holes. */
+export const sessionOfGroup = (groupId: string): FactKey<string> => factKey("group", groupId);
+
+/** What says whether a result is known. A measure's fact is its value for as long as that is provisional. */
+export function duplicateKeysOf(sessionId: string, result: Result): FactKey<true | number>[] {
   const message = factKey<true>("message", sessionId, result.messageId);
   if (result.kind !== "micrograph") return [message];
   // A micrograph's name may come both before and after it is reported, and with other folders and endings.
   const names = new Set([result.micrographId, result.namedAs ?? plainName(result.micrographId)]);
-  return [message, ...[...names].map((name) => factKey<true>("measure", sessionId, name, result.measure))];
+  return [message, ...[...names].map((name) => factKey<true | number>("measure", sessionId, name, result.measure))];
+}
+
+/** The result as it is to be recorded, or undefined if it is a duplicate. */
+export function asNews(sessionId: string, result: Result, recall: Moment["recall"]): Result | undefined {
+  const [message, ...measures] = duplicateKeysOf(sessionId, result).map(recall);
+  const known = measures.find((value) => value !== undefined);
+  if (result.kind !== "micrograph" || known === undefined) return message === undefined ? result : undefined;
+  return known === true || known === result.value ? undefined : { ...result, corrects: known };
+}
+
+function factsOfResult(sessionId: string, result: Result): Fact[] {
+  const provisional = result.kind === "micrograph" && result.isProvisional ? result.value : undefined;
+  const known = duplicateKeysOf(sessionId, result).map((key) => fact(key, provisional ?? true));
+  return result.kind === "group" ? [...known, fact(sessionOfGroup(result.groupId), sessionId)] : known;
 }
 
 export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
@@ -56,7 +73,7 @@ export function factsOf(event: SessionEvent, sessionId: string): Fact[] {
     case "AcknowledgementNoted":
       return [fact(lateAcknowledgement(event.instructionId, event.status), true)];
     case "ResultRecorded":
-      return duplicateKeysOf(sessionId, event.result).map((key) => fact(key, true));
+      return factsOfResult(sessionId, event.result);
     case "DecisionMade":
       return factsOfOrder(event);
     default:

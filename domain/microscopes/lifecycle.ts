@@ -1,6 +1,6 @@
 import { accept, type Decision, type Refused, refuse } from "../decision.js";
-import type { SessionEvent, SessionOpened } from "./events.js";
-import { changesTo, type Policy } from "./policy.js";
+import type { PolicyChanged, SessionEvent, SessionOpened } from "./events.js";
+import { changesTo, type Policy, withNamed } from "./policy.js";
 import type { Session } from "./state.js";
 
 export type Opening = Omit<SessionOpened, "type">;
@@ -31,8 +31,17 @@ export function close(session: Session): Decision<SessionEvent> {
 
 export function changePolicy(session: Session, wanted: Partial<Policy>): Decision<SessionEvent> {
   if (session.status === "closed") return refuseClosed(session);
-  const changes = changesTo(session.policy, wanted);
-  return changes ? accept({ type: "PolicyChanged", changes }) : accept();
+  const changed = policyChangeOf(session, wanted);
+  return changed ? accept(changed) : accept();
+}
+
+/** Undefined if naming these values changes nothing. */
+export function policyChangeOf({ policy, choices }: Session, wanted: Partial<Policy>): PolicyChanged | undefined {
+  const after = withNamed(choices, wanted);
+  const changes = changesTo(policy, after.policy);
+  const isChoice = after.isGuarded !== choices.isGuarded || after.isStrategyNamed !== choices.isStrategyNamed;
+  if (isChoice) return { type: "PolicyChanged", changes: changes ?? {}, named: wanted };
+  return changes && { type: "PolicyChanged", changes };
 }
 
 export function refuseClosed({ sessionId }: Session): Refused {

@@ -3,8 +3,19 @@ import { isSameJson } from "../json.js";
 export const MODES = ["automatic", "approve", "observe"] as const;
 export type Mode = (typeof MODES)[number];
 
+export const STRATEGIES = ["yield", "thresholds"] as const;
+export type Strategy = (typeof STRATEGIES)[number];
+
 /** A policy is a document that users write and auditors read, so it keeps the users' spelling in every layer. */
 export interface Policy extends Thresholds {
+  strategy: Strategy;
+  /** When the microscope's time is up, on the clock of the results. */
+  ends_at: string | null;
+  /** Of one grid, where no acquisition tells them. */
+  planned_holes: number | null;
+  planned_squares: number | null;
+  /** Higher is dirtier. */
+  contamination_max: number | null;
   min_micrographs: number;
   mode: Mode;
   adaptive: Adaptive | false;
@@ -57,6 +68,10 @@ export const DEFAULT_ADAPTIVE: Readonly<Adaptive> = {
 };
 
 export const DEFAULT_POLICY: Readonly<Policy> = {
+  strategy: "thresholds",
+  ends_at: null,
+  planned_holes: null,
+  planned_squares: null,
   gridsquare_quality_threshold: 0.7,
   gridsquare_priority_threshold: 0.8,
   foilhole_ice_thickness_max: 150,
@@ -64,6 +79,7 @@ export const DEFAULT_POLICY: Readonly<Policy> = {
   motion_correction_drift_max: 2,
   particles_picked_min: 1,
   selection_ratio_min: 0.1,
+  contamination_max: null,
   min_micrographs: 5,
   mode: "automatic",
   adaptive: false,
@@ -82,4 +98,35 @@ export function changesTo(policy: Policy, wanted: Partial<Policy>): Partial<Poli
     ([name, value]) => value !== undefined && !isSameJson(policy[name as keyof Policy], value),
   );
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** What a session's policy leaves to Fieldcast. The first release stored neither, so its sessions have no guards. */
+export interface Choices {
+  /** Until it is, an end time brings `yield`. */
+  isStrategyNamed?: boolean;
+  /** The default `thresholds` counts holes, and turns to `yield` if its limit does not seem to fit. */
+  isGuarded?: boolean;
+}
+
+const ENDING_GUARDS = [
+  "strategy",
+  "min_micrographs",
+  "ctf_resolution_minimum",
+  "motion_correction_drift_max",
+  "particles_picked_min",
+  "selection_ratio_min",
+] as const;
+
+/** What follows when someone names these fields, be it only with the values that they have. */
+export function withNamed(before: Choices, named: Partial<Policy>): Required<Choices> & { policy: Partial<Policy> } {
+  const isStrategyNamed = before.isStrategyNamed || named.strategy !== undefined;
+  const policy: Partial<Policy> = !isStrategyNamed && named.ends_at ? { ...named, strategy: "yield" } : named;
+  const endsGuards = Boolean(policy.adaptive) || ENDING_GUARDS.some((name) => policy[name] !== undefined);
+  return { policy, isStrategyNamed, isGuarded: Boolean(before.isGuarded) && !endsGuards };
+}
+
+/** What a new session stores. */
+export function openingPolicy(named: Partial<Policy>): Choices & { policy: Policy } {
+  const { policy, ...choices } = withNamed({ isGuarded: true }, named);
+  return { ...choices, policy: { ...DEFAULT_POLICY, ...policy } };
 }

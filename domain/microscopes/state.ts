@@ -1,7 +1,8 @@
 import type { Stamp } from "../aggregate.js";
-import type { AgentConnected, Dialect, InstructionEvent, Priority, SessionEvent } from "./events.js";
-import { DEFAULT_POLICY, type Policy } from "./policy.js";
-import { evolveSteering, initialSteering, type Steering } from "./steering/state.js";
+import type { AgentConnected, Dialect, InstructionEvent, PolicyChanged, Priority, SessionEvent } from "./events.js";
+import { type Choices, DEFAULT_POLICY, type Policy, withNamed } from "./policy.js";
+import { evolveSteering } from "./steering/evolve.js";
+import { initialSteering, type Steering } from "./steering/state.js";
 
 const MAX_JOURNAL_ID_LENGTH = 200;
 
@@ -28,6 +29,7 @@ export interface Session {
   agentId: string;
   dialect: Dialect;
   policy: Policy;
+  choices: Required<Choices>;
   connection?: AgentConnected;
   /** Whether the agent sent `Fieldcast-Agent` when it last connected. */
   dropsDuplicates: boolean;
@@ -46,6 +48,7 @@ export function initialState(): Session {
     agentId: "",
     dialect: "athena",
     policy: DEFAULT_POLICY,
+    choices: { isStrategyNamed: false, isGuarded: false },
     dropsDuplicates: false,
     lastSequenceNumber: 0,
     lastActivityMs: 0,
@@ -67,7 +70,6 @@ const CLOCK_EVENTS: ReadonlySet<SessionEvent["type"]> = new Set(["InstructionExp
 
 export function evolve(session: Session, event: SessionEvent, stamp: Stamp): void {
   if (!CLOCK_EVENTS.has(event.type)) session.lastActivityMs = stamp.timeMs;
-  evolveSteering(session.steering, event);
   switch (event.type) {
     case "SessionOpened":
       session.status = "active";
@@ -75,6 +77,7 @@ export function evolve(session: Session, event: SessionEvent, stamp: Stamp): voi
       session.agentId = event.agentId;
       session.dialect = event.dialect;
       session.policy = { ...DEFAULT_POLICY, ...event.policy };
+      session.choices = { isStrategyNamed: event.isStrategyNamed ?? false, isGuarded: event.isGuarded ?? false };
       break;
     case "SessionPaused":
       session.status = "paused";
@@ -86,7 +89,7 @@ export function evolve(session: Session, event: SessionEvent, stamp: Stamp): voi
       session.status = "closed";
       break;
     case "PolicyChanged":
-      session.policy = { ...session.policy, ...event.changes };
+      changePolicy(session, event);
       break;
     case "AgentConnected":
       session.connection = event;
@@ -98,10 +101,18 @@ export function evolve(session: Session, event: SessionEvent, stamp: Stamp): voi
       break;
     case "ResultRecorded":
     case "DecisionMade":
+    case "SkipTakenBack":
       break;
     default:
       evolveInstruction(session, event, stamp);
   }
+  evolveSteering(session.steering, event, { policy: session.policy, nowMs: stamp.timeMs });
+}
+
+function changePolicy(session: Session, { changes, named = {}, turned }: PolicyChanged): void {
+  const { isStrategyNamed, isGuarded } = withNamed(session.choices, named);
+  session.choices = { isStrategyNamed, isGuarded: isGuarded && !turned };
+  session.policy = { ...session.policy, ...changes };
 }
 
 function evolveInstruction(session: Session, event: InstructionEvent, stamp: Stamp): void {

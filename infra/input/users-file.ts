@@ -12,6 +12,10 @@ const FILE_PROBLEMS: Readonly<Record<string, string>> = {
 
 /** A user's text file, in UTF-8 or UTF-16. `-` is standard input. */
 export function readUsersFile(path: string): string {
+  return decodeText(readUsersBytes(path), path);
+}
+
+export function readUsersBytes(path: string): Buffer {
   let bytes: Buffer | undefined;
   try {
     if (path === "-" || statSync(path).size <= MAX_FILE_BYTES) bytes = readFileSync(path === "-" ? 0 : path);
@@ -21,5 +25,5 @@ export function readUsersFile(path: string): string {
   }
   if (!bytes || bytes.length > MAX_FILE_BYTES)
     throw new Refusal("too_large", `${path} is larger than 256 MiB; split it.`);
-  return decodeText(bytes, path);
+  return bytes;
 }

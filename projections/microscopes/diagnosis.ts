@@ -68,6 +68,14 @@ function* checkSession({ session, nowMs }: Symptoms): Generator<Finding> {
       "Let the agent catch up, or cancel some.",
     );
   }
+  if (session.guards === "turned") {
+    yield finding(
+      "warning",
+      "limit_may_not_fit",
+      "The default limits skipped three squares for bad micrographs, so they may not fit this grid. The strategy is now yield.",
+      "Set limits that suit the sample, such as ctf_resolution_minimum, or set the strategy to yield to keep these.",
+    );
+  }
   if (policy.mode === "observe")
     yield finding(
       "note",

@@ -19,6 +19,7 @@ export const Finding = named(
       "awaiting_approval",
       "queue_nearly_full",
       "observing",
+      "limit_may_not_fit",
       "never_connected",
       "disconnected",
       "competing_agents",

@@ -1,4 +1,5 @@
 import { COLUMN_COMMENTS, VIEWS } from "./analyst-migrations.js";
+import { YIELD_TABLES, YIELD_VIEWS } from "./yield-migrations.js";
 
 export const MIGRATIONS: readonly string[] = [
   `
@@ -193,4 +194,6 @@ export const MIGRATIONS: readonly string[] = [
   VIEWS,
   `comment on column instructions.payload is
     'What the agent is sent. A long order may be only {"stored_order": ...} here: GET /instructions/ID gives it whole.';`,
+  YIELD_TABLES,
+  YIELD_VIEWS,
 ];

@@ -1,6 +1,7 @@
 import { type AgentLogged, agentLogAggregate } from "#domain/microscopes/agent-log.js";
 import type { InstructionEvent, SessionEvent } from "#domain/microscopes/events.js";
 import { type AcquisitionEvent, acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
+import { type ParkingEvent, parkingAggregate } from "#domain/microscopes/parking.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { SteeringEvent } from "#domain/microscopes/steering/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
@@ -10,13 +11,14 @@ import { agentLogChange, agentLogs } from "./agent-logs.js";
 import { instructionChanges, instructions } from "./instructions.js";
 import { deletedItems, itemChanges, items } from "./items.js";
 import { MIGRATIONS } from "./migrations.js";
+import { groupMembers, parkedPredictionChanges, predictionChanges, predictions } from "./predictions.js";
 import { connections, sessionAcquisitions, sessionChanges, sessions } from "./sessions.js";
-import { decisions, results, steeringChange } from "./steering.js";
+import { decisions, results, steeringChanges, takenBackSkips } from "./steering.js";
 import { stepChange, steps } from "./steps.js";
 
 export const microscopesProjection: Projection = {
   name: "microscopes",
-  version: 3,
+  version: 4,
   migrations: MIGRATIONS,
   tables: [
     sessions,
@@ -26,6 +28,9 @@ export const microscopesProjection: Projection = {
     steps,
     results,
     decisions,
+    takenBackSkips,
+    predictions,
+    groupMembers,
     items,
     deletedItems,
     agentLogs,
@@ -38,6 +43,8 @@ export const microscopesProjection: Projection = {
         return itemChanges(event as RecordedEvent<AcquisitionEvent>);
       case agentLogAggregate.kind:
         return [agentLogChange(event as RecordedEvent<AgentLogged>)];
+      case parkingAggregate.kind:
+        return parkedPredictionChanges(event as RecordedEvent<ParkingEvent>);
       default:
         return [];
     }
@@ -47,8 +54,10 @@ export const microscopesProjection: Projection = {
 function changesOfSession(event: RecordedEvent<SessionEvent>): Change[] {
   const { body } = event;
   const changes = sessionChanges(event);
-  if (body.type === "ResultRecorded" || body.type === "DecisionMade") {
-    changes.push(steeringChange(event as RecordedEvent<SteeringEvent>));
+  if (body.type === "ResultRecorded" || body.type === "DecisionMade" || body.type === "SkipTakenBack") {
+    changes.push(...steeringChanges(event as RecordedEvent<SteeringEvent>));
+    if (body.type === "ResultRecorded")
+      changes.push(...predictionChanges(event, body.result, { session_id: event.stream.entityId }));
   } else if ("instructionId" in body) {
     const ofInstruction = event as RecordedEvent<InstructionEvent>;
     changes.push(...instructionChanges(ofInstruction), stepChange(ofInstruction));

@@ -7,7 +7,7 @@ import {
   PRIORITIES,
   SESSION_STATUSES,
 } from "#domain/microscopes/events.js";
-import { MODES } from "#domain/microscopes/policy.js";
+import { MODES, STRATEGIES } from "#domain/microscopes/policy.js";
 import { MEASURES } from "#domain/microscopes/steering/events.js";
 import { AnyJson, named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { AnyObject, type Infer } from "#infra/input/schema.js";
@@ -30,7 +30,12 @@ const THRESHOLD_NAMES = [
 ] as const;
 
 export const POLICY_FIELDS = {
+  strategy: v.picklist(STRATEGIES),
+  ends_at: MaybeTime,
+  planned_holes: v.nullable(Whole),
+  planned_squares: v.nullable(Whole),
   ...v.entriesFromList(THRESHOLD_NAMES, v.number()),
+  contamination_max: v.nullable(v.number()),
   min_micrographs: Whole,
   mode: v.picklist(MODES),
   adaptive: v.union([
@@ -72,6 +77,8 @@ export const SessionView = named(
     closed_at: MaybeTime,
     close_reason: v.nullable(v.picklist(["requested", "idle"])),
     policy: named("SessionPolicy", v.object(POLICY_FIELDS)),
+    /** Whether they correct the default `thresholds`. `turned` until a person answers their turn to `yield`. */
+    guards: v.picklist(["on", "turned", "off"]),
     connected: v.boolean(),
     /** The open one, if there is one. */
     connection: v.nullable(
@@ -145,7 +152,8 @@ export const DECISION_FIELDS = {
   message_id: v.string(),
   action: v.picklist(["skip_gridsquares", "reorder_gridsquares", "reorder_foilholes"]),
   gridsquare_id: MaybeText,
-  rule: v.picklist(THRESHOLD_NAMES),
+  grid_id: MaybeText,
+  rule: v.picklist([...THRESHOLD_NAMES, "contamination_max", "yield"]),
   threshold: v.number(),
   /** The figures that made the rule fire. Each rule has its own. */
   values: v.record(v.string(), AnyJson),
@@ -168,13 +176,15 @@ export const DecisionView = named(
 export type TracedMessage = Infer<typeof TracedMessage>;
 const TracedMessage = v.object({
   message_id: v.string(),
-  kind: v.picklist(["micrograph", "gridsquare", "foilholes", "parameters"]),
+  kind: v.picklist(["micrograph", "gridsquare", "foilholes", "parameters", "group", "group_prediction", "note"]),
+  grid_id: MaybeText,
   gridsquare_id: MaybeText,
   foilhole_id: MaybeText,
   micrograph_id: MaybeText,
   measure: v.nullable(v.picklist([...MEASURES, "quality_score"])),
   value: v.nullable(v.number()),
   message: AnyObject,
+  acquired_at: MaybeTime,
   received_at: Timestamp,
   event_id: v.string(),
   triggered: v.boolean(),

@@ -1,6 +1,6 @@
 import { sql } from "kysely";
-import type { SessionEvent } from "#domain/microscopes/events.js";
-import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
+import type { PolicyChanged, SessionEvent } from "#domain/microscopes/events.js";
+import { DEFAULT_POLICY, type Policy, withNamed } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
@@ -62,6 +62,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
           experimental_parameters: body.experimentalParameters,
           acquisition_uuid: body.acquisitionUuid,
           dialect: body.dialect,
+          guards: body.isGuarded ? "on" : "off",
           status: "active",
           created_at: time,
           last_activity_at: time,
@@ -75,7 +76,7 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
     case "SessionClosed":
       return [update({ status: "closed", closed_at: time, close_reason: body.reason })];
     case "PolicyChanged":
-      return [update(body.changes)];
+      return [update({ ...body.changes, guards: guardsAfter(body) })];
     case "AgentConnected": {
       const { connectionId: connection_id, client, dropsDuplicates: drops_duplicates } = body;
       return [
@@ -91,6 +92,12 @@ export function sessionChanges(event: RecordedEvent<SessionEvent>): Change[] {
     default:
       return [update()];
   }
+}
+
+/** Undefined where they stay as they were. */
+function guardsAfter({ turned, named, changes }: PolicyChanged): SessionRow["guards"] | undefined {
+  if (turned) return "turned";
+  return withNamed({ isGuarded: true }, named ?? changes).isGuarded ? undefined : "off";
 }
 
 export function historyOfSession(sessionId: string): History {

@@ -1,7 +1,9 @@
+import { sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
 import type { Result, SteeringEvent } from "#domain/microscopes/steering/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
-import { type Change, table } from "#infra/postgres/changes.js";
+import { formatTime } from "#infra/input/time.js";
+import { type Change, type Derivation, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { DecisionView, TracedMessage } from "./schemas.js";
@@ -9,10 +11,34 @@ import type { DecisionView, TracedMessage } from "./schemas.js";
 export type ResultRow = Omit<TracedMessage, "triggered"> & { position: number; session_id: string };
 export type DecisionRow = Omit<DecisionView, "values"> & { position: number; rule_values: JsonObject };
 
+interface TakenBackRow {
+  position: number;
+  session_id: string;
+  grid_id: string | null;
+  gridsquare_id: string;
+  instruction_id: string | null;
+  taken_back_at: string;
+}
+
 export const results = table<ResultRow>()("results", "position");
 export const decisions = table<DecisionRow>()("decisions", "decision_id");
 
-export function steeringChange(event: RecordedEvent<SteeringEvent>): Change {
+export const takenBackSkips = table<TakenBackRow>()("taken_back_skips", "position");
+
+/** A provisional value that was corrected never counted. */
+const dropCorrected: Derivation = (schema, positions) => sql`
+  delete from ${sql.id(schema, results.name)} older using ${sql.id(schema, results.name)} newer
+  where newer.position = any(${positions}) and older.position < newer.position and older.session_id = newer.session_id
+    and older.micrograph_id = newer.micrograph_id and older.measure = newer.measure`;
+
+export function steeringChanges(event: RecordedEvent<SteeringEvent>): Change[] {
+  const { body } = event;
+  const corrects =
+    body.type === "ResultRecorded" && body.result.kind === "micrograph" && body.result.corrects !== undefined;
+  return [rowOf(event), ...(corrects ? [results.derive(positionOf(event), dropCorrected)] : [])];
+}
+
+function rowOf(event: RecordedEvent<SteeringEvent>): Change {
   const { body } = event;
   const [position, session_id] = [positionOf(event), event.stream.entityId];
   if (body.type === "ResultRecorded") {
@@ -22,11 +48,23 @@ export function steeringChange(event: RecordedEvent<SteeringEvent>): Change {
       session_id,
       message_id: result.messageId,
       kind: result.kind,
+      grid_id: result.gridId,
       gridsquare_id: result.gridsquareId,
       message,
       received_at: timeOf(event),
       event_id: event.stamp.eventId,
       ...measurementOf(result),
+    });
+  }
+  if (body.type === "SkipTakenBack") {
+    const { gridId: grid_id, gridsquareId: gridsquare_id, includedBy: instruction_id } = body;
+    return takenBackSkips.insert({
+      position,
+      session_id,
+      grid_id,
+      gridsquare_id,
+      instruction_id,
+      taken_back_at: timeOf(event),
     });
   }
   return decisions.insert({
@@ -38,6 +76,7 @@ export function steeringChange(event: RecordedEvent<SteeringEvent>): Change {
     mode: body.mode,
     action: body.action.kind,
     gridsquare_id: "gridsquareId" in body.action ? body.action.gridsquareId : undefined,
+    grid_id: body.gridId,
     rule: body.rule,
     threshold: body.threshold,
     rule_values: body.values,
@@ -54,6 +93,7 @@ function measurementOf(result: Result): Partial<ResultRow> {
     foilhole_id: result.foilholeId,
     measure: result.measure,
     value: result.value,
+    acquired_at: result.acquiredAtMs === undefined ? undefined : formatTime(result.acquiredAtMs),
   };
 }
 

@@ -1,4 +1,5 @@
-import type { Database } from "#infra/postgres/database.js";
+import { sql } from "kysely";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { findInstruction } from "./instructions.js";
 import type { Trace, TracedMessage } from "./schemas.js";
 import { type DecisionRow, decisionView, type ResultRow } from "./steering.js";
@@ -36,10 +37,19 @@ async function listWeighedMessages(database: Database, decision: DecisionRow): P
   const trigger = await earlier.orderBy("position", "desc").limit(1).executeTakeFirstOrThrow();
   let weighed = earlier.where("kind", "=", trigger.kind);
   if (decision.gridsquare_id !== null) weighed = weighed.where("gridsquare_id", "=", decision.gridsquare_id);
-  if (trigger.kind === "micrograph") weighed = weighed.where("measure", "=", trigger.measure);
-  // A square's newer prediction replaces its older ones.
-  if (trigger.kind === "gridsquare")
-    weighed = weighed.distinctOn("gridsquare_id").orderBy("gridsquare_id").orderBy("position", "desc");
+  if (decision.grid_id !== null)
+    weighed = weighed.where(({ or, eb }) => or([eb("grid_id", "is", null), eb("grid_id", "=", decision.grid_id)]));
+  if (trigger.kind === "micrograph" && decision.rule !== "yield")
+    weighed = weighed.where("measure", "=", trigger.measure);
+  // A model's newer prediction of a square replaces its older ones.
+  if (trigger.kind === "gridsquare") {
+    const source = sql`(select row(model, metric) from ${sql.id(SCHEMA, "predictions")} where position = results.position limit 1)`;
+    weighed = weighed
+      .distinctOn(["gridsquare_id", source])
+      .orderBy("gridsquare_id")
+      .orderBy(source)
+      .orderBy("position", "desc");
+  }
   const rows = await database
     .selectFrom(weighed.as("weighed"))
     .selectAll()

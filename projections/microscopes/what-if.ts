@@ -76,6 +76,7 @@ function savingsView({ micrographsSaved, goodLost, goodByOwnPolicyLost }: Saving
 function triedView({
   messageId,
   action,
+  gridId,
   rule,
   threshold,
   values,
@@ -87,6 +88,7 @@ function triedView({
     message_id: messageId,
     action: action.kind,
     gridsquare_id,
+    grid_id: gridId ?? null,
     rule,
     threshold,
     values,

@@ -13,6 +13,7 @@ import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { flightApi } from "./flight-api.js";
 import { history } from "./history.js";
 import { largeLog } from "./large-log.js";
+import { longSession } from "./long-session.js";
 import { maps } from "./maps.js";
 import { placingGrowth } from "./placing-growth.js";
 import { replay } from "./replay.js";
@@ -22,6 +23,7 @@ import { harderSurveys, survey } from "./survey.js";
 import { update } from "./update.js";
 import { verification } from "./verification.js";
 import { visit } from "./visit.js";
+import { goodMicrographs } from "./yield.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   delivery,
@@ -32,6 +34,8 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "command-path": commandPath,
   replay,
   visit,
+  yield: goodMicrographs,
+  "long-session": longSession,
   survey,
   "harder-surveys": harderSurveys,
   "placing-growth": placingGrowth,

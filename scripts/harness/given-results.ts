@@ -10,7 +10,8 @@ export const ONLY_RECORDED = ["ResultRecorded"] as const;
 export const STEERED = ["ResultRecorded", "DecisionMade", "InstructionQueued"] as const;
 
 export function record(result: Result): SessionCommand {
-  const command = { result, message: { message_id: result.messageId }, decisionId: result.messageId };
+  const decisionIdOf = (number: number): string => result.messageId + "+".repeat(number);
+  const command = { result, message: { message_id: result.messageId }, decisionIdOf };
   return {
     needs: ({ sessionId }) => duplicateKeysOf(sessionId, result),
     decide: (session, moment) => recordResult(session, command, moment),
@@ -40,6 +41,24 @@ export function measureAll(prefix: string, gridsquareId: string, measure: Measur
     const id = `${prefix}${index + 1}`;
     return record({ kind: "micrograph", messageId: id, micrographId: id, gridsquareId, measure, value });
   });
+}
+
+/** A square's holes, each with its shots' CTF estimates. Its micrographs are `${square}-1-1`, `${square}-1-2` and so on. */
+export function measureHoles(gridsquareId: string, holes: number[][], gridId?: string): SessionCommand[] {
+  return holes.flatMap((shots, hole) =>
+    shots.map((value, shot) => {
+      const foilholeId = `${gridId ?? ""}${gridsquareId}-${hole + 1}`;
+      const ids = { messageId: `${foilholeId}-${shot + 1}`, micrographId: `${foilholeId}-${shot + 1}` };
+      return record({ kind: "micrograph", ...ids, gridId, gridsquareId, foilholeId, measure: "ctf_resolution", value });
+    }),
+  );
+}
+
+/** Of the latest commands: the squares that they skipped. */
+export function skipsIn({ events }: { events: SessionEvent[] }): string[] {
+  return events.flatMap((event) =>
+    event.type === "DecisionMade" && event.action.kind === "skip_gridsquares" ? event.action.gridsquareId : [],
+  );
 }
 
 export function updateParameters(messageId: string, thresholds: Partial<Thresholds>): SessionCommand {

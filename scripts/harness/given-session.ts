@@ -17,7 +17,7 @@ import type {
 import { OUTCOME_EVENTS } from "#domain/microscopes/events.js";
 import { sessionOfInstruction } from "#domain/microscopes/facts.js";
 import * as lifecycle from "#domain/microscopes/lifecycle.js";
-import { DEFAULT_POLICY, type Policy } from "#domain/microscopes/policy.js";
+import { DEFAULT_POLICY, openingPolicy, type Policy } from "#domain/microscopes/policy.js";
 import * as queue from "#domain/microscopes/queue.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import type { Session } from "#domain/microscopes/state.js";
@@ -45,6 +45,11 @@ function instruction(instructionId: string, fields: Partial<queue.Enqueue> = {})
 
 function connection(connectionId: string): Omit<AgentConnected, "type"> {
   return { connectionId, gatewayId: "gateway", requestedAtMs: START_MS, dropsDuplicates: false };
+}
+
+/** As a person opens it, who names only these fields. */
+export function openedNaming(named: Partial<Policy> = {}): SessionOpened {
+  return { ...opened(), ...openingPolicy(named) };
 }
 
 export function opened(policy: Partial<Policy> = {}, dialect: Dialect = "athena"): SessionOpened {

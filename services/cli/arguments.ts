@@ -21,7 +21,7 @@ export function policyArguments(texts: string[]): JsonObject {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
     if (!name || value === undefined)
       throw new UsageError(`"${text}" is no policy. Write name=value, a JSON object, or @FILE.`);
-    return { [name.trim()]: scalarOf(value.trim()) };
+    return { [name.trim()]: value.trim() === "null" ? null : scalarOf(value.trim()) };
   });
   return Object.assign({}, ...parts);
 }

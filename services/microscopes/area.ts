@@ -25,14 +25,15 @@ import { instructionRoutes } from "./routes/instruction-routes.js";
 import { itemRoutes } from "./routes/item-routes.js";
 import { resultRoutes } from "./routes/result-routes.js";
 import { sessionRoutes } from "./routes/session-routes.js";
+import { squareRoutes } from "./routes/square-routes.js";
 import type { MicroscopeServices } from "./services.js";
-import { RABBIT_SETTINGS, type RabbitSettings, readRabbitSettings } from "./settings.js";
+import { MICROSCOPE_SETTINGS, type MicroscopeSettings, readMicroscopeSettings } from "./settings.js";
 import { startDispatcher } from "./workers/dispatcher.js";
 import { startUnparking } from "./workers/unparking.js";
 
 const SWEEP_MS = 2000;
 
-export const area: Area<{ rabbitmq?: RabbitSettings }> = {
+export const area: Area<MicroscopeSettings> = {
   name: "microscopes",
   roles: ["dispatcher", "steering"],
   optionalRoles: { rabbitmq: "AMQP_URL" },
@@ -47,12 +48,12 @@ export const area: Area<{ rabbitmq?: RabbitSettings }> = {
   projections: [microscopesProjection],
   restoreSteps: [pauseRestoredSessions],
   publicKinds: [sessionAggregate.kind, agentLogAggregate.kind],
-  settings: RABBIT_SETTINGS,
-  readSettings: (read) => ({ rabbitmq: readRabbitSettings(read) }),
+  settings: MICROSCOPE_SETTINGS,
+  readSettings: readMicroscopeSettings,
 
-  async start(context, { rabbitmq }) {
+  async start(context, { rabbitmq, defaultPolicy }) {
     const { roles, keep, health, limits } = context;
-    const services = await openServices(context);
+    const services = await openServices(context, defaultPolicy);
     // Before the roles that write, so that a first start publishes all that they do.
     if (rabbitmq && roles.includes("rabbitmq")) {
       const { startBridge } = await import("./rabbitmq/bridge.js");
@@ -68,6 +69,7 @@ export const area: Area<{ rabbitmq?: RabbitSettings }> = {
     return {
       routes: [
         sessionRoutes(services),
+        squareRoutes(services),
         instructionRoutes(services),
         resultRoutes(services),
         agentRoutes(services, agentStreams),
@@ -81,11 +83,14 @@ export const area: Area<{ rabbitmq?: RabbitSettings }> = {
   },
 };
 
-async function openServices(context: AreaContext): Promise<MicroscopeServices> {
+async function openServices(
+  context: AreaContext,
+  defaultPolicy: MicroscopeSettings["defaultPolicy"],
+): Promise<MicroscopeServices> {
   const { store, readModels } = context;
   const { entities } = store;
   const metrics = addMicroscopeMetrics(context.metrics);
-  const sessions = createSessions(entities);
+  const sessions = createSessions(entities, defaultPolicy);
   return {
     ...context,
     metrics,

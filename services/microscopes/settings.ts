@@ -1,7 +1,9 @@
 import * as v from "valibot";
+import type { Policy } from "#domain/microscopes/policy.js";
 import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import { listOf, urlsWith, whole } from "#infra/settings/values.js";
+import { PolicyChanges } from "./routes/policy-schemas.js";
 
 const AmqpUrl = v.pipe(
   urlsWith(["amqp:", "amqps:"], "amqp://user:password@host:5672/vhost"),
@@ -39,4 +41,24 @@ export function readRabbitSettings(read: ReadSettings) {
   if (settings.eventsQueue === queue) throw loop("FIELDCAST_AMQP_EVENTS_QUEUE", "FIELDCAST_AMQP_QUEUE");
   if (settings.eventsExchange === settings.exchange) throw loop("FIELDCAST_AMQP_EVENTS_EXCHANGE", "RABBITMQ_EXCHANGE");
   return settings;
+}
+
+const DefaultPolicy = v.pipe(v.string(), v.parseJson(undefined, "must be a JSON object"), PolicyChanges);
+
+export const MICROSCOPE_SETTINGS = {
+  defaultPolicy: setting(
+    "FIELDCAST_DEFAULT_POLICY",
+    DefaultPolicy,
+    "a JSON object: the policy that a new session starts from",
+  ),
+  RABBIT_SETTINGS,
+};
+
+export interface MicroscopeSettings {
+  defaultPolicy: Partial<Policy>;
+  rabbitmq?: RabbitSettings;
+}
+
+export function readMicroscopeSettings(read: ReadSettings): MicroscopeSettings {
+  return { defaultPolicy: read(MICROSCOPE_SETTINGS.defaultPolicy) ?? {}, rabbitmq: readRabbitSettings(read) };
 }

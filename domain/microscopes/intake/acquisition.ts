@@ -1,6 +1,7 @@
 import type { Aggregate } from "../../aggregate.js";
 import { accept, type Decision } from "../../decision.js";
 import { factsOfItem, type Item, type ItemKind, type ItemName, keyOf } from "./items.js";
+import { type ChosenSquare, noteChoice } from "./plan.js";
 
 export interface Joining {
   sessionId: string;
@@ -13,7 +14,7 @@ export type AcquisitionEvent =
   | { type: "ItemsRecorded"; items: Item[] }
   | ({ type: "ItemDeleted" } & ItemName);
 
-/** The items themselves are in the index, so this stays small however much is acquired. */
+/** The items themselves are in the index, so this holds only what the rules ask for with every result. */
 export interface Acquisition {
   /** The actor that first posted it. */
   owner?: string;
@@ -24,18 +25,23 @@ export interface Acquisition {
   /** Rises with each change to an item. */
   changes: number;
   deleted: Set<string>;
+  /** By grid, and then by square: what is to be taken. */
+  chosen: Map<string, Map<string, ChosenSquare>>;
 }
 
 export const acquisitionAggregate: Aggregate<Acquisition, AcquisitionEvent> = {
   kind: "acquisition",
-  stateVersion: 1,
+  stateVersion: 2,
   eventTypes: { AcquisitionClaimed: true, AcquisitionJoined: true, ItemDeleted: true, ItemsRecorded: true },
-  initialState: () => ({ changes: 0, deleted: new Set() }),
+  initialState: () => ({ changes: 0, deleted: new Set(), chosen: new Map() }),
   factsOf: (event) => (event.type === "ItemsRecorded" ? event.items.flatMap(factsOfItem) : []),
   evolve(acquisition, event) {
     if (event.type === "AcquisitionClaimed") Object.assign(acquisition, { owner: event.owner, agentId: event.agentId });
     if (event.type === "AcquisitionJoined") acquisition.joined = { sessionId: event.sessionId, agentId: event.agentId };
-    if (event.type === "ItemsRecorded") acquisition.changes += 1;
+    if (event.type === "ItemsRecorded") {
+      acquisition.changes += 1;
+      for (const item of event.items) noteChoice(acquisition.chosen, item);
+    }
     if (event.type === "ItemDeleted") acquisition.deleted.add(keyOf(event));
   },
 };

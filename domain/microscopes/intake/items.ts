@@ -56,9 +56,10 @@ export function plainName(name: string): string {
 }
 
 export function namesOf({ kind, fields }: Item): string[] {
-  const names =
-    kind === "gridsquare" ? [fields.gridsquare_id] : kind === "micrograph" ? [fields.name, fields.unique_id] : [];
-  return names.filter((name) => typeof name === "string").map(plainName);
+  // SmartEM's agent gives a micrograph no name but the path of its XML file.
+  const ofMicrograph = [fields.name, fields.unique_id, fields.manifest_file];
+  const names = kind === "gridsquare" ? [fields.gridsquare_id] : kind === "micrograph" ? ofMicrograph : [];
+  return [...new Set(names.filter((name) => typeof name === "string").map(plainName))];
 }
 
 export function factsOfItem(item: Item): Fact[] {

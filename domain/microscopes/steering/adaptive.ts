@@ -1,7 +1,7 @@
 import type { PolicyChanged } from "../events.js";
 import { type Adaptive, MAX_ADAPTIVE_WINDOW, type Policy, type Thresholds } from "../policy.js";
 import type { Result } from "./events.js";
-import { MEASURE_RULES } from "./measures.js";
+import { isEstimate, MEASURE_RULES } from "./measures.js";
 
 /** A smaller change than this share of the threshold is not worth an event. */
 const LEAST_CHANGE = 0.01;
@@ -22,7 +22,9 @@ interface Reading {
 function readingOf(result: Result): Reading | undefined {
   switch (result.kind) {
     case "micrograph":
-      return { ...MEASURE_RULES[result.measure], values: [result.value] };
+      return isEstimate(result.measure, result.value)
+        ? { ...MEASURE_RULES[result.measure], values: [result.value] }
+        : undefined;
     case "gridsquare":
       return { rule: "gridsquare_quality_threshold", badWhen: "below", values: [result.score] };
     case "foilholes":
@@ -31,7 +33,7 @@ function readingOf(result: Result): Reading | undefined {
         badWhen: "above",
         values: result.holes.flatMap((hole) => hole.iceThicknessNm ?? []),
       };
-    case "parameters":
+    default:
       return undefined;
   }
 }

@@ -47,6 +47,7 @@ test("a result, its decision, its instruction and the delivery are one commit", 
     originating_message_id: "m",
     decision_timestamp: "2025-03-01T00:00:00.000Z",
     quality_threshold: 0.7,
+    threshold_applied: 0.7,
     model_version: "2.1",
     prediction_confidence: 0,
   });

@@ -1,4 +1,5 @@
 import type { JsonObject } from "../../json.js";
+import type { ItemName } from "../intake/items.js";
 import type { Mode, Thresholds } from "../policy.js";
 
 export const MEASURES = ["ctf_resolution", "average_motion", "particles_picked", "selection_ratio"] as const;
@@ -11,6 +12,12 @@ interface ResultBase {
   confidence?: number;
 }
 
+/** What an acquisition says that a grid's run will take in all. */
+export interface Plan {
+  squares: number;
+  holes: number;
+}
+
 export interface MicrographResult extends ResultBase {
   kind: "micrograph";
   micrographId: string;
@@ -20,25 +27,59 @@ export interface MicrographResult extends ResultBase {
   gridsquareId?: string;
   measure: Measure;
   value: number;
+  acquiredAtMs?: number;
+  plan?: Plan;
+  /** It was read from a line that may have been half written, so a later result may correct it. */
+  isProvisional?: true;
+  /** The provisional value whose place it takes. */
+  corrects?: number;
 }
 
-export interface GridsquareResult extends ResultBase {
+/** Whose opinion a score is. With no metric it counts for all. */
+export interface Source {
+  model?: string;
+  metric?: string;
+}
+
+export interface GridsquareResult extends ResultBase, Source {
   kind: "gridsquare";
   /** Absent if the square was deleted, or is another microscope's. */
   gridsquareId?: string;
   score: number;
+  contamination?: number;
 }
 
-export interface HolePrediction {
+export interface NamedHole {
   foilholeId: string;
+  /** Where it lies in another square than its result's. */
+  gridsquareId?: string;
+}
+
+export interface HolePrediction extends NamedHole {
   score: number;
   iceThicknessNm?: number;
+  contamination?: number;
 }
 
-export interface FoilholesResult extends ResultBase {
+export interface FoilholesResult extends ResultBase, Source {
   kind: "foilholes";
   gridsquareId?: string;
   holes: HolePrediction[];
+}
+
+/** Adds holes to a group, which is predicted as one. */
+export interface GroupResult extends ResultBase {
+  kind: "group";
+  gridsquareId?: string;
+  groupId: string;
+  holes: NamedHole[];
+}
+
+export interface GroupPredictionResult extends ResultBase, Source {
+  kind: "group_prediction";
+  gridsquareId?: undefined;
+  groupId: string;
+  score: number;
 }
 
 export interface ParametersResult extends ResultBase {
@@ -47,8 +88,22 @@ export interface ParametersResult extends ResultBase {
   thresholds: Partial<Thresholds>;
 }
 
+/** It is kept with its session, and no rule reads it. */
+export interface NoteResult extends ResultBase {
+  kind: "note";
+  gridsquareId?: undefined;
+  about?: ItemName;
+}
+
 /** What a pipeline's message means, in whichever dialect it came. */
-export type Result = MicrographResult | GridsquareResult | FoilholesResult | ParametersResult;
+export type Result =
+  | MicrographResult
+  | GridsquareResult
+  | FoilholesResult
+  | GroupResult
+  | GroupPredictionResult
+  | ParametersResult
+  | NoteResult;
 
 export interface Ranked {
   id: string;
@@ -74,7 +129,9 @@ export type StoredAction =
 /** What a rule wants done, and the figures that made it fire. */
 export interface Proposal {
   action: Action;
-  rule: keyof Thresholds;
+  gridId?: string;
+  /** The field of the policy that fired, or the strategy `yield`, whose threshold is the share of good that it expected elsewhere. */
+  rule: keyof Thresholds | "contamination_max" | "yield";
   threshold: number;
   values: JsonObject;
   reason: string;
@@ -93,4 +150,13 @@ export interface DecisionMade extends Omit<Proposal, "action"> {
 /** `message` is what the pipeline sent, whole. */
 export type ResultRecorded = { type: "ResultRecorded"; result: Result; message: JsonObject };
 
-export type SteeringEvent = ResultRecorded | DecisionMade;
+/** A person wants the square taken after all, and the rules leave it alone from now on. */
+export interface SkipTakenBack {
+  type: "SkipTakenBack";
+  gridsquareId: string;
+  gridId?: string;
+  /** The instruction that tells the microscope, if the skip may have reached it. */
+  includedBy?: string;
+}
+
+export type SteeringEvent = ResultRecorded | DecisionMade | SkipTakenBack;

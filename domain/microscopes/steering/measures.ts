@@ -14,7 +14,17 @@ export const MEASURE_RULES: Readonly<Record<Measure, MeasureRule>> = {
   selection_ratio: { rule: "selection_ratio_min", badWhen: "below", words: "a selection ratio" },
 };
 
+/** CTF programs write 0 Å where they have no estimate. */
+export function isEstimate(measure: Measure, value: number): boolean {
+  return measure !== "ctf_resolution" || value > 0;
+}
+
+export function isMicrographThreshold(name: string): boolean {
+  return Object.values(MEASURE_RULES).some(({ rule }) => rule === name);
+}
+
 export function isBad(measure: Measure, value: number, thresholds: Thresholds): boolean {
+  if (!isEstimate(measure, value)) return true;
   const { rule, badWhen } = MEASURE_RULES[measure];
   return badWhen === "above" ? value > thresholds[rule] : value < thresholds[rule];
 }

@@ -30,13 +30,13 @@ test("every order that is stored as changes is rebuilt as it was proposed, and a
         story.given(changePolicy({ mode }));
         continue;
       }
-      const { steering, policy } = structuredClone(story.state);
+      const before = structuredClone(story.state);
       const id = `message-${index}`;
       story.when(square ? predict(id, square, score) : predictHoles(id, "holed", { [hole]: [score, ice] }));
       const queued = instructionIn(story);
       const stored = queued && storedOrderIn(queued.payload, queued.decisionId);
       if (!stored) continue;
-      const { payload } = instructionFor(propose(steering, policy, story.events[0].result), dialect);
+      const { payload } = instructionFor(propose(before, story.events[0].result, story.nowMs)[0], dialect);
       const decisions = factsToRebuild(stored).map((key) => facts.get(key));
       assert.deepEqual(rebuildPayload(queued.instructionType, decisions), payload);
       assert.equal(stored.size_bytes, JSON.stringify(payload).length);
@@ -56,7 +56,7 @@ test("a session whose orders an earlier release stored whole goes on from them, 
   const earlier = new Story(sessionAggregate, SESSION_ID).given(opened({ mode: "observe" }));
   for (let number = 1; number <= 20; number++) {
     const [recorded, decided] = now.when(predict(`m${number}`, `s${number}`, 0.9)).events;
-    const action = { kind: "reorder_gridsquares", order: now.state.steering.squareOrder.latest.order };
+    const action = { kind: "reorder_gridsquares", order: now.state.steering.current.squareOrder.latest.order };
     earlier.given(recorded, { ...decided, action });
   }
   assert.deepEqual(decisionIn(earlier.when(predict("m21", "s21", 0.95))).action.changes, {

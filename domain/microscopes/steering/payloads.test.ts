@@ -20,12 +20,18 @@ test("an athena skip gives the reason, and the score where there is one", () => 
   assert.deepEqual(sent("athena", skip), [
     "athena.control.skip_gridsquares",
     {
-      gridsquares_to_skip: [{ gridsquare_id: "s", skip_reason: SKIP_REASON, quality_score: 0.2 }],
+      gridsquares_to_skip: [
+        { gridsquare_id: "s", skip_reason: SKIP_REASON, skip_code: "quality_below_threshold", quality_score: 0.2 },
+      ],
       skip_strategy: "quality_threshold",
     },
   ]);
   assert.deepEqual(sent("athena", measureAll("m", "s", "particles_picked", [0]))[1].gridsquares_to_skip, [
-    { gridsquare_id: "s", skip_reason: "1 of 1 micrographs have a particle count below 1" },
+    {
+      gridsquare_id: "s",
+      skip_reason: "1 of 1 micrographs have a particle count below 1",
+      skip_code: "particles_below_threshold",
+    },
   ]);
 });
 
@@ -59,7 +65,7 @@ test("an athena order of holes names its square", () => {
 test("the microscope dialect has the types and fields that SmartEM's agent knows", () => {
   assert.deepEqual(sent("microscope", skip), [
     "microscope.control.skip_gridsquares",
-    { gridsquare_ids: ["s"], reason: SKIP_REASON },
+    { gridsquare_ids: ["s"], reason: SKIP_REASON, skip_code: "quality_below_threshold" },
   ]);
   assert.deepEqual(sent("microscope", squares), [
     "microscope.control.reorder_gridsquares",

@@ -44,14 +44,20 @@ test("a micrograph's result takes its square and hole from the acquisition, and 
     foilholeId: "22",
     micrographId: "m",
     namedAs: NAME.toLowerCase(),
+    plan: undefined,
   });
-  assert.deepEqual(placeResult(result, { grid: "g" }, {}), { ...result, gridId: "g", namedAs: undefined });
+  assert.deepEqual(placeResult(result, { grid: "g" }, {}), {
+    ...result,
+    gridId: "g",
+    namedAs: undefined,
+    plan: undefined,
+  });
 });
 
 test("predicted holes get the microscope's ids where those are known", () => {
   const result = { kind: "foilholes", holes: [{ foilholeId: "uuid" }, { foilholeId: "23" }] };
-  const { holes } = placeResult(result, {}, { holeIds: new Map([["uuid", "22"]]) });
-  assert.deepEqual(holes, [{ foilholeId: "22" }, { foilholeId: "23" }]);
+  const { holes } = placeResult(result, {}, { holes: new Map([["uuid", { foilholeId: "22", gridsquareId: "78" }]]) });
+  assert.deepEqual(holes, [{ foilholeId: "22", gridsquareId: "78" }, { foilholeId: "23" }]);
 });
 
 test("a result with no square waits only in an open session that has acquisitions", () => {

@@ -1,13 +1,14 @@
 import { type Item, type ItemKind, type ItemName, plainName } from "../intake/items.js";
 import { isOpen, type Session } from "../state.js";
-import type { Result } from "./events.js";
+import type { NamedHole, Plan, Result } from "./events.js";
 
 /** The microscope's own ids for what a result names by uuid. */
 export interface InstrumentIds {
   gridsquareId?: string;
   foilholeId?: string;
   /** By uuid, for a result that lists holes. */
-  holeIds?: ReadonlyMap<string, string>;
+  holes?: ReadonlyMap<string, { foilholeId: string; gridsquareId?: string }>;
+  plan?: Plan;
 }
 
 /**
@@ -46,22 +47,28 @@ export function withoutForeignSquare(result: Result, otherId: string | undefined
 
 /** Gives a result the grid, square and hole that its item lies in. */
 export function placeResult(result: Result, uuids: Item["within"], ids: InstrumentIds): Result {
-  if (result.kind === "parameters") return result;
+  if (!isOfSquare(result)) return result;
   const placed = { ...result, gridId: uuids.grid, gridsquareId: ids.gridsquareId ?? result.gridsquareId };
   if (placed.kind === "micrograph") {
     const micrographId = uuids.micrograph ?? placed.micrographId;
     const namedAs = micrographId === placed.micrographId ? undefined : plainName(placed.micrographId);
-    return { ...placed, micrographId, namedAs, foilholeId: ids.foilholeId ?? placed.foilholeId };
+    return { ...placed, micrographId, namedAs, foilholeId: ids.foilholeId ?? placed.foilholeId, plan: ids.plan };
   }
-  if (placed.kind !== "foilholes") return placed;
-  const holes = placed.holes.map((hole) => ({
-    ...hole,
-    foilholeId: ids.holeIds?.get(hole.foilholeId) ?? hole.foilholeId,
-  }));
-  return { ...placed, holes };
+  const placeHole = <Hole extends NamedHole>(hole: Hole): Hole => {
+    const found = ids.holes?.get(hole.foilholeId);
+    if (!found) return hole;
+    const gridsquareId = found.gridsquareId === placed.gridsquareId ? undefined : found.gridsquareId;
+    return { ...hole, foilholeId: found.foilholeId, gridsquareId };
+  };
+  if (placed.kind === "foilholes") return { ...placed, holes: placed.holes.map(placeHole) };
+  return placed.kind === "group" ? { ...placed, holes: placed.holes.map(placeHole) } : placed;
+}
+
+function isOfSquare(result: Result): result is Exclude<Result, { gridsquareId?: undefined }> {
+  return result.kind !== "parameters" && result.kind !== "note" && result.kind !== "group_prediction";
 }
 
 /** A result that names no square waits for its micrograph or hole, if an acquisition may still report that. */
 export function awaitsSquare(result: Result, session: Session, hasAcquisitions: () => boolean): boolean {
-  return result.gridsquareId === undefined && result.kind !== "parameters" && isOpen(session) && hasAcquisitions();
+  return result.gridsquareId === undefined && isOfSquare(result) && isOpen(session) && hasAcquisitions();
 }

@@ -1,7 +1,15 @@
-import type { InstructionQueued, SessionEvent } from "../events.js";
-import { type Observations, observe } from "./adaptive.js";
-import type { DecisionMade, HolePrediction, Measure, Result, StoredAction } from "./events.js";
-import { type LatestOrder, orderAfter } from "./orders.js";
+import type { Observations } from "./adaptive.js";
+import type { Plan, StoredAction } from "./events.js";
+import {
+  type GridEvidence,
+  type MeasuredHole,
+  NO_GRID_EVIDENCE,
+  NO_SQUARE_EVIDENCE,
+  type SquareEvidence,
+} from "./evidence.js";
+import type { LatestOrder } from "./orders.js";
+import { NO_PACE, type Pace } from "./pace.js";
+import type { Opinion } from "./scores.js";
 
 /** The latest order that was decided for the squares, or for one square's holes. */
 export interface Ordering {
@@ -22,152 +30,143 @@ export interface Skip {
   /** Decided in `observe` mode, so it stands only while that mode lasts. */
   observed?: true;
   instructionId?: string;
+  /** On the clock of the results, if it was sent at once and the square was being taken. */
+  sentAtMs?: number;
+}
+
+export interface PredictedHole {
+  opinions: Opinion[];
+  score: number;
+  iceThicknessNm?: number;
+  contamination?: number;
+}
+
+/** What models have said of a square. */
+export interface Predictions {
+  opinions: Opinion[];
+  score?: number;
+  /** In the order in which they were first named. */
+  holes: Map<string, PredictedHole>;
+  holeScoreSum: number;
 }
 
 export interface Square {
-  score?: number;
-  /** The values themselves, so that a changed threshold judges the whole square. */
-  measured: Partial<Record<Measure, number[]>>;
-  holes: Map<string, HolePrediction>;
+  predicted: Predictions;
+  /** The values themselves, in the order of their first, so that a changed threshold judges the whole square. */
+  measured: MeasuredHole[];
+  /** Places in `measured`. A micrograph that names no hole counts as one. */
+  places: Map<string, number>;
+  evidence: SquareEvidence;
   holeOrder: Ordering;
   skip: Skip;
 }
 
-export interface Steering {
+export interface Grid {
+  /** Absent until a result names it. */
+  id?: string;
   squares: Map<string, Square>;
   squareOrder: Ordering;
+  evidence: GridEvidence;
+  /** The most holes that were measured in one square. */
+  mostHoles: number;
+  /** The one that was begun last. */
+  latest?: Square;
+  /** The squares that were begun, as far as their size is known: from predictions, or from being taken to their end. */
+  sized: Plan;
+  /** As an acquisition tells it. */
+  plan?: Plan;
+  /** The squares that were skipped before they were measured. Their skips may have been undone since. */
+  skippedUnseen: Set<string>;
+}
+
+export interface Group {
+  gridId?: string;
+  holes: Map<string, { gridsquareId: string; foilholeId: string }>;
+  opinions: Opinion[];
+}
+
+export interface Steering {
+  /** It pools its grids and knows of no person's skip, as it did then. */
+  isOfFirstRelease: boolean;
+  /** Those that have been named. */
+  grids: Map<string, Grid>;
+  /** That of the latest micrograph, or before any, of the latest prediction. */
+  current: Grid;
+  groups: Map<string, Group>;
+  pace: Pace;
+  /** The first few squares that were skipped for bad micrographs, for the guards to count. */
+  badSquares: Set<Square>;
   /** What each instruction's outcome will bear on. */
-  awaited: Map<string, Skip | Ordering>;
+  awaited: Map<string, (Skip | Ordering)[]>;
   observations: Observations;
 }
 
 export function initialSteering(): Steering {
-  return { squares: new Map(), squareOrder: {}, awaited: new Map(), observations: {} };
+  return {
+    isOfFirstRelease: false,
+    grids: new Map(),
+    current: newGrid(),
+    groups: new Map(),
+    pace: NO_PACE,
+    badSquares: new Set(),
+    awaited: new Map(),
+    observations: {},
+  };
+}
+
+function newGrid(): Grid {
+  return {
+    squares: new Map(),
+    squareOrder: {},
+    evidence: NO_GRID_EVIDENCE,
+    mostHoles: 0,
+    sized: { squares: 0, holes: 0 },
+    skippedUnseen: new Set(),
+  };
 }
 
 export function newSquare(): Square {
-  return { measured: {}, holes: new Map(), holeOrder: {}, skip: { status: "none", decisionIds: [] } };
+  return {
+    predicted: { opinions: [], holes: new Map(), holeScoreSum: 0 },
+    measured: [],
+    places: new Map(),
+    evidence: NO_SQUARE_EVIDENCE,
+    holeOrder: {},
+    skip: { status: "none", decisionIds: [] },
+  };
 }
 
-export function evolveSteering(steering: Steering, event: SessionEvent): void {
-  switch (event.type) {
-    case "ResultRecorded":
-      record(steering, event.result);
-      observe(steering.observations, event.result);
-      break;
-    case "DecisionMade":
-      remember(steering, event);
-      break;
-    case "PolicyChanged":
-      if (event.changes.mode && event.changes.mode !== "observe") forgetObserved(steering);
-      break;
-    case "InstructionQueued":
-      followResentSkip(steering, event);
-      break;
-    case "InstructionProcessed":
-      steering.awaited.delete(event.instructionId);
-      break;
-    case "InstructionFailed":
-      undo(steering, event.instructionId);
-      break;
-    case "InstructionExpired":
-      if (event.attempts === 0) undo(steering, event.instructionId);
-      break;
-    case "InstructionDeclined":
-    case "InstructionRejected":
-    case "InstructionCancelled":
-      veto(steering, event.instructionId);
-      break;
-    case "SessionClosed":
-      Object.assign(steering, initialSteering());
-  }
+export interface Place {
+  gridId?: string;
+  gridsquareId?: string;
 }
 
-function squareOf({ squares }: Steering, gridsquareId: string): Square {
-  const square = squares.get(gridsquareId) ?? newSquare();
-  squares.set(gridsquareId, square);
-  return square;
+export function gridsOf({ grids, current }: Steering): Grid[] {
+  return grids.size > 0 ? [...grids.values()] : [current];
 }
 
-/** A prediction that says nothing of a hole's ice leaves what was known of it. */
-export function addHoles(holes: Square["holes"], predictions: HolePrediction[]): void {
-  for (const hole of predictions) {
-    const iceThicknessNm = hole.iceThicknessNm ?? holes.get(hole.foilholeId)?.iceThicknessNm;
-    holes.set(hole.foilholeId, { ...hole, iceThicknessNm });
-  }
+/**
+ * The first grid to be named is the one that had no name so far. Where none is named, it is the current one, unless only
+ * another has that square. A grid that is new is not added.
+ */
+export function findGrid(steering: Steering, { gridId, gridsquareId }: Place): Grid {
+  const { grids, current } = steering;
+  if (grids.size === 0) return current;
+  if (gridId !== undefined) return grids.get(gridId) ?? newGrid();
+  if (gridsquareId === undefined || current.squares.has(gridsquareId)) return current;
+  return gridsOf(steering).findLast(({ squares }) => squares.has(gridsquareId)) ?? current;
 }
 
-function record(steering: Steering, result: Result): void {
-  if (result.gridsquareId === undefined) return;
-  const square = squareOf(steering, result.gridsquareId);
-  if (result.kind === "gridsquare") square.score = result.score;
-  if (result.kind === "foilholes") addHoles(square.holes, result.holes);
-  if (result.kind === "micrograph") {
-    const values = square.measured[result.measure] ?? [];
-    values.push(result.value);
-    square.measured[result.measure] = values;
-  }
+export function findSquare(steering: Steering, place: Place): Square | undefined {
+  return findGrid(steering, place).squares.get(place.gridsquareId ?? "");
 }
 
 /** What an action reorders, if that has been heard of. */
-export function orderingFor({ squares, squareOrder }: Steering, action: StoredAction): Ordering | undefined {
+export function orderingFor(
+  steering: Steering,
+  { action, gridId }: { action: StoredAction; gridId?: string },
+): Ordering | undefined {
   if (action.kind === "skip_gridsquares") return undefined;
-  return action.kind === "reorder_gridsquares" ? squareOrder : squares.get(action.gridsquareId)?.holeOrder;
-}
-
-function remember(steering: Steering, decision: DecisionMade): void {
-  const { action, decisionId, instructionId } = decision;
-  let target: Skip | Ordering;
-  if (action.kind === "skip_gridsquares") {
-    const { skip } = squareOf(steering, action.gridsquareId);
-    skip.status = "decided";
-    if (instructionId) skip.decisionIds.push(decisionId);
-    else skip.observed = true;
-    target = skip;
-  } else {
-    target =
-      action.kind === "reorder_foilholes" ? squareOf(steering, action.gridsquareId).holeOrder : steering.squareOrder;
-    target.latest = orderAfter(target.latest, decision);
-    target[instructionId ? "ids" : "observedIds"] = target.latest?.order.map(({ id }) => id);
-  }
-  if (instructionId) awaitOutcome(steering, target, instructionId);
-}
-
-function awaitOutcome({ awaited }: Steering, target: Skip | Ordering, instructionId: string): void {
-  if (target.instructionId) awaited.delete(target.instructionId);
-  target.instructionId = instructionId;
-  awaited.set(instructionId, target);
-}
-
-function forgetObserved({ squares, squareOrder }: Steering): void {
-  squareOrder.observedIds = undefined;
-  for (const { skip, holeOrder } of squares.values()) {
-    holeOrder.observedIds = undefined;
-    if (skip.observed) skip.status = "none";
-    skip.observed = undefined;
-  }
-}
-
-/** A person's copy of a skip stands in for it, unless the square is skipped by then, or about to be by another. */
-function followResentSkip(steering: Steering, { instructionId, decisionId, resendOf }: InstructionQueued): void {
-  if (resendOf === undefined || decisionId === undefined) return;
-  const skip = [...steering.squares.values()].find((square) => square.skip.decisionIds.includes(decisionId))?.skip;
-  if (!skip || (skip.status === "decided" && !skip.observed && !steering.awaited.has(resendOf))) return;
-  skip.status = "decided";
-  skip.observed = undefined;
-  awaitOutcome(steering, skip, instructionId);
-}
-
-function undo({ awaited }: Steering, instructionId: string): void {
-  const target = awaited.get(instructionId);
-  if (!target) return;
-  awaited.delete(instructionId);
-  if ("status" in target) target.status = "none";
-  else target.ids = undefined;
-}
-
-function veto({ awaited }: Steering, instructionId: string): void {
-  const target = awaited.get(instructionId);
-  awaited.delete(instructionId);
-  if (target && "status" in target) target.status = "vetoed";
+  if (action.kind === "reorder_gridsquares") return findGrid(steering, { gridId }).squareOrder;
+  return findSquare(steering, { gridId, gridsquareId: action.gridsquareId })?.holeOrder;
 }

@@ -1,11 +1,12 @@
 import type { Stamp } from "../../aggregate.js";
 import { isSameJson } from "../../json.js";
-import type { SessionEvent } from "../events.js";
-import type { Policy } from "../policy.js";
+import type { PolicyChanged, SessionEvent, SessionOpened } from "../events.js";
+import { type Policy, withNamed } from "../policy.js";
 import { evolve, initialState } from "../state.js";
 import { recordResult } from "./decide.js";
 import type { DecisionMade, Measure, ResultRecorded } from "./events.js";
-import { evolveSteering, initialSteering, orderingFor, type Steering } from "./state.js";
+import { evolveSteering } from "./evolve.js";
+import { findSquare, initialSteering, orderingFor, type Steering } from "./state.js";
 
 export type TimedDecision = DecisionMade & { timeMs: number };
 
@@ -31,6 +32,8 @@ export class WhatIf {
   #real = initialSteering();
   #realCount = 0;
   #sameCount = 0;
+  /** Where the decisions of the latest result begin. */
+  #firstOfLatest = 0;
   #overrides: Partial<Policy>;
   /** Maps a real decision's id to that of the same decision in this run. */
   #ownIds = new Map<string, string>();
@@ -51,7 +54,7 @@ export class WhatIf {
   hear(event: SessionEvent, stamp: Stamp): void {
     switch (event.type) {
       case "SessionOpened":
-        evolve(this.#session, { ...event, policy: { ...event.policy, ...this.#overrides } }, stamp);
+        this.#open(event, stamp);
         break;
       case "SessionClosed":
         // The squares stay as they were, so that results which came after the close are counted too.
@@ -59,7 +62,7 @@ export class WhatIf {
         break;
       case "PolicyChanged":
         // Changes that a result brought about are made anew from that result.
-        if (event.messageId === undefined && !event.adapted) this.#apply(event, stamp);
+        if (event.messageId === undefined && !event.adapted && !event.turned) this.#apply(event, stamp);
         break;
       case "ResultRecorded":
         this.#judge(event, stamp);
@@ -67,16 +70,28 @@ export class WhatIf {
       case "DecisionMade":
         this.#pair(event, stamp);
         break;
+      case "SkipTakenBack":
+        evolve(this.#session, event, stamp);
+        break;
       default:
-        if ("instructionId" in event) this.#feedBack(event);
+        if ("instructionId" in event) this.#feedBack(event, stamp);
     }
+  }
+
+  #open(opened: SessionOpened, stamp: Stamp): void {
+    evolve(this.#session, opened, stamp);
+    this.#real.isOfFirstRelease = this.#session.steering.isOfFirstRelease;
+    const named = this.#overrides;
+    this.#overrides = withNamed(this.#session.choices, named).policy;
+    evolve(this.#session, { type: "PolicyChanged", changes: this.#overrides, named }, stamp);
   }
 
   #judge({ result, message }: ResultRecorded, stamp: Stamp): void {
     this.results += 1;
+    this.#firstOfLatest = this.decisions.length;
     if (result.kind === "micrograph") {
       const { micrographId, gridsquareId, measure, value } = result;
-      const isSaved = this.#session.steering.squares.get(gridsquareId ?? "")?.skip.status === "decided";
+      const isSaved = findSquare(this.#session.steering, result)?.skip.status === "decided";
       const micrograph = this.micrographs.get(micrographId) ?? {
         gridsquareId,
         firstResultMs: stamp.timeMs,
@@ -88,7 +103,7 @@ export class WhatIf {
     }
     const decision = recordResult(
       this.#session,
-      { result, message, decisionId: `tried ${result.messageId}` },
+      { result, message, decisionIdOf: (number) => `tried ${number} ${result.messageId}` },
       { nowMs: stamp.timeMs, recall: () => undefined },
     );
     for (const event of "events" in decision ? decision.events : []) {
@@ -98,36 +113,44 @@ export class WhatIf {
   }
 
   #apply(event: SessionEvent, stamp: Stamp): void {
-    if (event.type !== "PolicyChanged" || event.adapted) {
-      evolve(this.#session, event, stamp);
-      return;
-    }
-    const changes = Object.fromEntries(Object.entries(event.changes).filter(([name]) => !(name in this.#overrides)));
-    evolve(this.#session, { ...event, changes }, stamp);
+    evolve(
+      this.#session,
+      event.type === "PolicyChanged" && !event.adapted ? this.#withoutOverridden(event) : event,
+      stamp,
+    );
+  }
+
+  #withoutOverridden(event: PolicyChanged): PolicyChanged {
+    const kept = Object.entries(event.changes).filter(([name]) => !(name in this.#overrides));
+    return { ...event, changes: Object.fromEntries(kept) };
   }
 
   #pair(real: DecisionMade, { timeMs }: Stamp): void {
-    evolveSteering(this.#real, real);
+    evolveSteering(this.#real, real, { policy: this.policy, nowMs: timeMs });
     this.#realCount += 1;
     if (real.action.kind === "skip_gridsquares") this.realSkips.push({ ...real, timeMs });
-    const own = this.decisions.at(-1);
-    if (own?.messageId !== real.messageId || own.action.kind !== real.action.kind) return;
+    const own = this.decisions.slice(this.#firstOfLatest).find((one) => targetOf(one) === targetOf(real));
+    if (!own) return;
     this.#ownIds.set(real.decisionId, own.decisionId);
     if (isSameJson(essenceOf(own, this.#session.steering), essenceOf(real, this.#real))) this.#sameCount += 1;
   }
 
-  #feedBack(event: Extract<SessionEvent, { instructionId: string }>): void {
+  #feedBack(event: Extract<SessionEvent, { instructionId: string }>, stamp: Stamp): void {
     const ownIdOf = (id: string): string => this.#ownIds.get(id) ?? id;
     const own = { ...event, instructionId: ownIdOf(event.instructionId) };
     if (own.type === "InstructionQueued") {
       own.decisionId &&= ownIdOf(own.decisionId);
       own.resendOf &&= ownIdOf(own.resendOf);
     }
-    evolveSteering(this.#session.steering, own);
+    evolveSteering(this.#session.steering, own, { policy: this.policy, nowMs: stamp.timeMs });
   }
 }
 
 /** What the latest decision came to, whether its order is stored whole or as changes. */
-function essenceOf({ action, rule, threshold }: DecisionMade, steering: Steering): unknown[] {
-  return [rule, threshold, orderingFor(steering, action)?.latest?.order ?? action];
+function essenceOf(decision: DecisionMade, steering: Steering): unknown[] {
+  return [decision.rule, decision.threshold, orderingFor(steering, decision)?.latest?.order ?? decision.action];
+}
+
+function targetOf({ action }: DecisionMade): string {
+  return `${action.kind} ${"gridsquareId" in action ? action.gridsquareId : ""}`;
 }

@@ -50,7 +50,7 @@ export const Activity = v.object({
 export type Skip = Infer<typeof Skip>;
 const Skip = v.object({
   /** Its instruction's. `observed` where the decision was only recorded. */
-  status: v.picklist([...INSTRUCTION_STATUSES, "observed"]),
+  status: v.picklist([...INSTRUCTION_STATUSES, "observed", "taken_back"]),
   instruction_id: MaybeText,
   reason: MaybeText,
 });
@@ -60,7 +60,7 @@ const Square = v.object({
   id: v.string(),
   /** Its centre, with y downwards, in one unit for the whole grid. Null if the microscope gave none. */
   at: v.nullable(Pair),
-  /** The latest prediction. */
+  /** The mean of each model's latest prediction. */
   predicted: MaybeNumber,
   micrographs: Whole,
   /** By any measure, under the policy as it stands now. */

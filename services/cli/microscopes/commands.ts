@@ -5,7 +5,8 @@ import { addInsight } from "./insight.js";
 import { addInstructions } from "./instructions.js";
 import { addResults } from "./results.js";
 import { addSessions } from "./sessions.js";
+import { addSimulate } from "./simulate.js";
 
 export function addCommands(program: Command): void {
-  for (const add of [addEpu, addFeed, addSessions, addInstructions, addResults, addInsight]) add(program);
+  for (const add of [addEpu, addFeed, addSessions, addInstructions, addResults, addInsight, addSimulate]) add(program);
 }

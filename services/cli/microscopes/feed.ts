@@ -1,36 +1,43 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
-import { readUsersFile } from "#infra/input/users-file.js";
-import { counted, plain, show, warn } from "#infra/process/output.js";
+import { clock, counted, plain, print, show, warn } from "#infra/process/output.js";
+import { stopSignal } from "#infra/process/signals.js";
+import { pause } from "#infra/process/waiting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { Answer, Client } from "../../client/index.js";
-import { createMessageReader, type Incoming } from "../../microscopes/readers/messages.js";
-import { readMessages } from "../../microscopes/readers/messages-file.js";
-import { withLocation } from "../../microscopes/readers/source.js";
+import type { Incoming } from "../../microscopes/readers/messages.js";
+import { type ResultsFileOptions, readResultsFile } from "../../microscopes/readers/results-file.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
+import { followFiles } from "./following.js";
 
 const BATCH_MESSAGES = Math.min(500, MAX_BATCH_ITEMS);
 const PATIENCE_MS = 60_000;
 const PROGRESS_MS = 1000;
+const LOOK_EVERY_MS = 1000;
+/** A large folder is looked at less often, so that looking takes at most this share of the time. */
+const MOST_SPENT_LOOKING = 0.2;
 
-type Flags = RemoteFlags & Partial<Record<"session" | "gridsquare" | "frames", string>>;
+type Flags = RemoteFlags & Partial<Record<"session" | "gridsquare" | "frames", string>> & { follow?: boolean };
 type Tally = Answer<"POST /results">;
 
 export function addFeed(program: Command): void {
   addRemoteCommand(
     program,
     "feed <file>",
-    "post a file of pipeline results: JSON Lines, a JSON list, CSV or RELION .star (- reads stdin)",
+    "post a pipeline's results: JSON, CSV, or the output of RELION, CTFFIND, Gctf, cryoSPARC or Warp (- reads stdin)",
     [
       "feed results.jsonl --session grid-7",
       "feed scores.csv --session grid-7 --gridsquare GS_4",
       "feed corrected_micrographs.star --session grid-7 --frames 24",
+      "feed CtfFind/job003 --follow --session grid-7",
     ],
   )
     .option("--session <id>", "the session of the messages that name none")
     .option("--gridsquare <id>", "the square of a table's rows that name none")
     .option("--frames <count>", "frames in a movie, to get the average motion from a table's total motion")
+    .option("--follow", "go on with what is added to the file, or to any file in the folder, until Ctrl-C")
     .action(feed);
 }
 
@@ -38,17 +45,16 @@ async function feed(path: string, flags: Flags): Promise<void> {
   const frames = numberArgument(flags.frames, "--frames");
   if (frames !== undefined && !(Number.isInteger(frames) && frames > 0))
     throw new UsageError("--frames must be a whole number above 0.");
-  const name = path === "-" ? "the input" : path;
-  const sourced = readMessages(readUsersFile(path), { name, gridsquareId: flags.gridsquare, frames }, (message) =>
-    warn(plain(message)),
-  );
+  if (flags.follow && path === "-") throw new UsageError("--follow needs a file or a folder.");
   const client = connect(flags);
   const limits = await fetchLimits(client);
-  const read = createMessageReader(limits);
+  const options: ResultsFileOptions = {
+    ...{ gridsquareId: flags.gridsquare, frames, sessionId: flags.session, limits },
+    warn: (message) => warn(plain(message)),
+  };
+  if (flags.follow) return follow(client, flags, path, options);
   // The whole file is checked before any of it is sent.
-  const messages = sourced.map(({ message, where }) =>
-    withLocation(where, () => read(message, { at: [], fallbackId: "", sessionId: flags.session })),
-  );
+  const messages = readResultsFile(path, options);
   const elsewhere = messages.filter(
     ({ sessionId }) => flags.session !== undefined && sessionId !== flags.session,
   ).length;
@@ -58,21 +64,46 @@ async function feed(path: string, flags: Flags): Promise<void> {
     );
 
   const tally = await postInBatches(client, flags, messages, limits);
-  show(
-    tally,
-    flags,
-    ({ accepted, duplicates, parked }) =>
-      `${counted(messages.length, "message")}: ${accepted} accepted, ${duplicates} already known, ${parked} parked.`,
+  show(tally, flags, describe);
+  warnOfParked(tally, flags);
+}
+
+async function follow(client: Client, flags: Flags, path: string, options: ResultsFileOptions): Promise<void> {
+  const [signal, look] = [stopSignal(), followFiles(path, options)];
+  warn(
+    plain(existsSync(path) ? `Following ${path}. Ctrl-C ends it.` : `Waiting for ${path} to appear. Ctrl-C ends it.`),
   );
-  if (tally.parked > 0) {
-    warn(
-      plain(
-        flags.session === undefined
-          ? "Parked messages fit no session yet. Name one with --session."
-          : `Parked messages wait for their session. Is there a session ${flags.session}? If so, they name no square, and wait until their micrograph or hole is reported.`,
-      ),
-    );
+  let hasParked = false;
+  while (!signal.aborted) {
+    const startMs = performance.now();
+    const messages = look();
+    const lookedMs = performance.now() - startMs;
+    if (messages.length > 0) {
+      const tally = await postInBatches(client, flags, messages, options.limits, signal).catch((error: unknown) =>
+        signal.aborted ? undefined : Promise.reject(error),
+      );
+      if (!tally) return;
+      print(flags.json ? JSON.stringify(tally) : `${clock()} ${describe(tally)}`);
+      if (!hasParked) warnOfParked(tally, flags);
+      hasParked ||= tally.parked > 0;
+    }
+    await pause(Math.max(LOOK_EVERY_MS, lookedMs / MOST_SPENT_LOOKING), signal);
   }
+}
+
+function describe({ accepted, duplicates, parked }: Tally): string {
+  return `${counted(accepted + duplicates + parked, "message")}: ${accepted} accepted, ${duplicates} already known, ${parked} parked.`;
+}
+
+function warnOfParked({ parked }: Tally, { session }: Flags): void {
+  if (parked === 0) return;
+  warn(
+    plain(
+      session === undefined
+        ? "Parked messages fit no session yet. Name one with --session."
+        : `Parked messages wait for their session. Is there a session ${session}? If so, they name no square, and wait until their micrograph or hole is reported.`,
+    ),
+  );
 }
 
 async function fetchLimits(client: Client): Promise<Limits> {
@@ -86,11 +117,13 @@ async function fetchLimits(client: Client): Promise<Limits> {
   };
 }
 
+/** With a signal, it waits for a server that is away until that aborts. */
 async function postInBatches(
   client: Client,
   flags: Flags,
   messages: Incoming[],
   { batchBytes }: Limits,
+  signal?: AbortSignal,
 ): Promise<Tally> {
   const tally: Tally = { accepted: 0, duplicates: 0, parked: 0 };
   let sent = 0;
@@ -105,7 +138,8 @@ async function postInBatches(
       const answer = await client.request("POST /results", {
         query: { session_id: flags.session },
         body: batch.map(({ message }) => message),
-        patienceMs: PATIENCE_MS,
+        signal,
+        patienceMs: signal ? Infinity : PATIENCE_MS,
         onRetry: (error, failures) => failures === 0 && warn(plain(`${error.message} Trying again.`)),
       });
       for (const outcome of ["accepted", "duplicates", "parked"] as const) tally[outcome] += answer[outcome];

@@ -6,7 +6,9 @@ import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remot
 import { collect } from "../usage.js";
 
 type Flags = RemoteFlags &
-  Partial<Record<"agentId" | "sessionId" | "name" | "acquisitionUuid" | "dialect" | "status", string>> & {
+  Partial<
+    Record<"agentId" | "sessionId" | "name" | "acquisitionUuid" | "dialect" | "status" | "reason" | "grid", string>
+  > & {
     policy?: string[];
   };
 
@@ -28,7 +30,7 @@ export function addSessions(program: Command): void {
   const sessions = program.command("sessions").alias("session").description("open, list and steer sessions");
 
   addRemoteCommand(sessions, "create", "open a session for an agent, and print its id", [
-    "sessions create --agent-id krios-1 --session-id grid-7",
+    "sessions create --agent-id krios-1 --session-id grid-7 --policy ends_at=2026-03-03T08:00Z",
     "sessions create --agent-id krios-1 --policy ctf_resolution_minimum=3.3 --policy mode=approve",
   ])
     .requiredOption("--agent-id <id>", "the agent that gets its instructions")
@@ -101,6 +103,27 @@ export function addSessions(program: Command): void {
     const input = { params: { session_id }, body: policyArguments(settings) };
     show(await connect(flags).request("PUT /sessions/:session_id/policy", input), flags, formatPolicy);
   });
+
+  for (const [verb, description, done] of [
+    ["skip", "skip a square; the rules then leave it out", "is skipped"],
+    ["unskip", "take a square's skip back; the rules never skip it again", "is no longer skipped"],
+  ] as const) {
+    addRemoteCommand(sessions, `${verb} <session> <square>`, description, [`sessions ${verb} grid-7 GS_4`])
+      .option("--reason <text>", "kept in the log")
+      .option("--grid <id>", "if two grids have that square; by default the current one")
+      .action(async (session_id: string, gridsquare_id: string, flags: Flags) => {
+        const input = { params: { session_id, gridsquare_id }, body: { reason: flags.reason, grid_id: flags.grid } };
+        const answer = await connect(flags).request(
+          `POST /sessions/:session_id/gridsquares/:gridsquare_id/${verb}`,
+          input,
+        );
+        show(answer, flags, ({ instruction_id }) =>
+          instruction_id
+            ? `Square ${gridsquare_id} ${done} once the agent has carried out instruction ${instruction_id}.`
+            : `Square ${gridsquare_id} ${done}. Nothing new had to be sent.`,
+        );
+      });
+  }
 
   addRemoteCommand(sessions, "decisions <session>", "list what the rules decided", [
     "sessions decisions grid-7",

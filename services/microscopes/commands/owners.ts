@@ -1,3 +1,4 @@
+import { sessionOfGroup } from "#domain/microscopes/facts.js";
 import { acquisitionAggregate, isDeleted } from "#domain/microscopes/intake/acquisition.js";
 import { DIRECTORY_ID, directoryAggregate } from "#domain/microscopes/intake/directory.js";
 import {
@@ -9,7 +10,9 @@ import {
   keyOf,
   plainName,
 } from "#domain/microscopes/intake/items.js";
+import { planOf } from "#domain/microscopes/intake/plan.js";
 import type { Session } from "#domain/microscopes/state.js";
+import type { Plan } from "#domain/microscopes/steering/events.js";
 import { preferOpen } from "#domain/microscopes/steering/routing.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -24,8 +27,10 @@ export interface Owners {
   itemsNamed(name: ItemName, sessionId: string | undefined): Promise<Item[]>;
   /** What the microscope calls the square or hole with this uuid. */
   instrumentIdOf(kind: "gridsquare" | "foilhole", uuid: string): Promise<string | undefined>;
-  /** The microscope's ids by uuid, for those of these holes that lie in this square. */
-  holeIdsIn(squareUuid: string | undefined, uuids: string[]): Promise<Map<string, string>>;
+  /** The microscope's ids by uuid, for those of these holes that lie in this square or grid. */
+  holesIn(place: Item["within"], uuids: string[]): Promise<Map<string, { foilholeId: string; gridsquareId?: string }>>;
+  planOf(acquisitionUuid: string, gridUuid: string): Promise<Plan | undefined>;
+  sessionOfGroup(groupId: string): Promise<string | undefined>;
   isDeleted(item: Item): Promise<boolean>;
   sessionOf(item: Item): Promise<string | undefined>;
   session(sessionId: string): Promise<Session | undefined>;
@@ -79,21 +84,34 @@ export async function loadOwners(store: EventStore, sessions: Sessions): Promise
     return new Map(latest.map(({ kind, uuid, fields }) => [uuid, String(fields[`${kind}_id`])]));
   }
 
+  const instrumentIdOf = memoize(async (kind: "gridsquare" | "foilhole", uuid: string) => {
+    const first = await item(kind, uuid);
+    return first && (await instrumentIds([first])).get(uuid);
+  });
+
   return {
     item,
     session,
     itemsNamed,
-    instrumentIdOf: memoize(async (kind: "gridsquare" | "foilhole", uuid: string) => {
-      const first = await item(kind, uuid);
-      return first && (await instrumentIds([first])).get(uuid);
-    }),
-    async holeIdsIn(squareUuid, uuids) {
-      const holes = await firstRevisions(
-        store,
-        uuids.map((uuid) => ({ kind: "foilhole", uuid })),
-        head,
-      );
-      return instrumentIds([...holes.values()].filter(({ within }) => within.gridsquare === squareUuid));
+    instrumentIdOf,
+    async holesIn(place, uuids) {
+      const names = uuids.map((uuid): ItemName => ({ kind: "foilhole", uuid }));
+      const isWithin = ({ within }: Item): boolean =>
+        Object.entries(place).every(([kind, uuid]) => within[kind as ItemKind] === uuid);
+      const holes = [...(await firstRevisions(store, names, head)).values()].filter(isWithin);
+      const ids = await instrumentIds(holes);
+      const placed = holes.map(async ({ uuid, within }) => {
+        const gridsquareId = await instrumentIdOf("gridsquare", within.gridsquare ?? "");
+        return [uuid, { foilholeId: ids.get(uuid) ?? uuid, gridsquareId }] as const;
+      });
+      return new Map(await Promise.all(placed));
+    },
+    planOf: memoize(async (acquisitionUuid: string, gridUuid: string) =>
+      planOf(await entities.read(acquisitionAggregate, acquisitionUuid), gridUuid),
+    ),
+    async sessionOfGroup(groupId) {
+      const key = sessionOfGroup(groupId);
+      return (await index.lookUp([key], head)).get(key)?.value as string | undefined;
     },
     sessionOf: (one) => sessionOfAcquisition(acquisitionOf(one)),
     isDeleted: async (one) => isDeleted(await entities.read(acquisitionAggregate, acquisitionOf(one)), one),

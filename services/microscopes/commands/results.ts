@@ -53,7 +53,11 @@ export function createResults({ entities, sessions, route, metrics }: ResultOpti
       decide: (session, moment) =>
         recordResult(
           session,
-          { result, message, decisionId: derivedId(sessionId, result.messageId, "decision") },
+          {
+            result,
+            message,
+            decisionIdOf: (number) => derivedId(sessionId, result.messageId, `decision${number || ""}`),
+          },
           moment,
         ),
       answer: (_, events) => (events.length > 0 ? "accepted" : "duplicates"),

@@ -1,4 +1,4 @@
-import type { Item, ItemKind, ItemName } from "#domain/microscopes/intake/items.js";
+import { acquisitionOf, type Item, type ItemKind, type ItemName } from "#domain/microscopes/intake/items.js";
 import type { Result } from "#domain/microscopes/steering/events.js";
 import {
   awaitsSquare,
@@ -32,10 +32,12 @@ export type Router = (
 
 /** What a result names, the most specific first. Each may be a uuid or another name. */
 export function namesIn(result: Result): ItemName[] {
-  const [hole, another] = result.kind === "foilholes" ? result.holes : [];
+  if (result.kind === "note" && result.about) return [result.about];
+  const [hole, another] = "holes" in result ? result.holes : [];
+  const isOfOneSquare = another !== undefined && result.gridsquareId !== undefined;
   const ids = {
     micrograph: result.kind === "micrograph" ? result.micrographId : undefined,
-    foilhole: result.kind === "micrograph" ? result.foilholeId : another ? undefined : hole?.foilholeId,
+    foilhole: result.kind === "micrograph" ? result.foilholeId : isOfOneSquare ? undefined : hole?.foilholeId,
     gridsquare: result.gridsquareId,
     grid: result.gridId,
   };
@@ -58,7 +60,8 @@ export function createRouter(store: EventStore, sessions: Sessions): Router {
 
 async function route(owners: Owners, { sessionId: named, result }: Unrouted, item?: Item): Promise<Routed | undefined> {
   const itemsSession = item && (await owners.sessionOf(item));
-  const sessionId = named ?? itemsSession;
+  const sessionId =
+    named ?? (result.kind === "group_prediction" ? await owners.sessionOfGroup(result.groupId) : itemsSession);
   const session = sessionId === undefined ? undefined : await owners.session(sessionId);
   if (!session || sessionId === undefined) return undefined;
   if (item) {
@@ -97,7 +100,16 @@ async function place(owners: Owners, result: Result, item: Item): Promise<Result
   const idOf = async (kind: "gridsquare" | "foilhole"): Promise<string | undefined> =>
     uuids[kind] && owners.instrumentIdOf(kind, uuids[kind]);
   const [gridsquareId, foilholeId] = await Promise.all([idOf("gridsquare"), idOf("foilhole")]);
-  const holeUuids = result.kind === "foilholes" ? result.holes.map((hole) => hole.foilholeId) : undefined;
-  const holeIds = holeUuids && (await owners.holeIdsIn(uuids.gridsquare, holeUuids));
-  return placeResult(result, uuids, { gridsquareId, foilholeId, holeIds });
+  // A message that names a square speaks only of that square's holes.
+  const within = result.gridsquareId === undefined ? { grid: uuids.grid } : { gridsquare: uuids.gridsquare };
+  const holes =
+    "holes" in result
+      ? await owners.holesIn(
+          within,
+          result.holes.map((hole) => hole.foilholeId),
+        )
+      : undefined;
+  const plan =
+    result.kind === "micrograph" && uuids.grid ? await owners.planOf(acquisitionOf(item), uuids.grid) : undefined;
+  return placeResult(result, uuids, { gridsquareId, foilholeId, holes, plan });
 }

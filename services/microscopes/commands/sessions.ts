@@ -10,7 +10,7 @@ import {
   refuseOtherAgent,
   resume,
 } from "#domain/microscopes/lifecycle.js";
-import type { Policy } from "#domain/microscopes/policy.js";
+import { openingPolicy, type Policy } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { isOpenFor, type Session } from "#domain/microscopes/state.js";
 import { type Command, derivedId, type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
@@ -21,8 +21,9 @@ import { heldAcquisitionsOf, joinSession } from "./joining.js";
 export type SessionState = Pick<Session, "sessionId" | "agentId" | "dialect" | "policy"> & { status: SessionStatus };
 
 export interface Sessions {
+  /** `policy` is what the caller named. */
   open(
-    opening: Omit<Opening, "sessionId"> & { sessionId?: string },
+    opening: Omit<Opening, "sessionId" | "policy"> & { sessionId?: string; policy?: Partial<Policy> },
     origin: Origin,
   ): Promise<Opening & { createdAt: string }>;
   pause(sessionId: string, origin: Origin): Promise<SessionState>;
@@ -44,7 +45,7 @@ export function noSuchSession(sessionId: string): Refusal {
   return new Refusal("not_found", `There is no session ${sessionId}.`);
 }
 
-export function createSessions(entities: Entities): Sessions {
+export function createSessions(entities: Entities, defaultPolicy: Partial<Policy> = {}): Sessions {
   const execute: Sessions["execute"] = (sessionId, origin, command) =>
     entities.execute(sessionAggregate, sessionId, origin, {
       ...command,
@@ -120,7 +121,8 @@ export function createSessions(entities: Entities): Sessions {
     changePolicy: (sessionId, wanted, origin) => change(sessionId, origin, (session) => changePolicy(session, wanted)),
 
     async open(request, origin) {
-      const opening = { ...request, sessionId: request.sessionId ?? derivedId(origin.requestId, "session") };
+      const sessionId = request.sessionId ?? derivedId(origin.requestId, "session");
+      const opening = { ...request, sessionId, ...openingPolicy({ ...defaultPolicy, ...request.policy }) };
       const latest = await latestSessionOf(opening.agentId);
       const isIdTaken = (await find(opening.sessionId)) !== undefined;
       const finishedSessionId = latest.isActive ? undefined : latest.sessionId;

@@ -2,18 +2,20 @@ import { parse } from "csv-parse/sync";
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
+import { isOfCryosparcLive, LIVE_FITS, liveRowOf } from "./cryosparc.js";
+import { micrographMessages } from "./micrographs.js";
 import { normaliseHeading, rowToMessages, SCORE_COLUMNS } from "./rows.js";
-import { type FileOptions, type LocatedMessage, withLocation } from "./source.js";
+import { type FileOptions, type LocatedMessage, lacksLineEnd, NoResults, type Warn, withLocation } from "./source.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 
-export function readCsvMessages(text: string, options: FileOptions): LocatedMessage[] {
+export function readCsvMessages(text: string, options: FileOptions, warn: Warn): LocatedMessage[] {
   const { name } = options;
   const [header, ...rows] = parseRecords(text, name);
   const columns = header?.record.map(normaliseHeading) ?? [];
   const twice = columns.find((column, index) => column && columns.indexOf(column) !== index);
   if (twice) throw new Refusal("invalid", `${name} has two columns that mean ${storable(twice, 80)}.`);
-  return rows.flatMap(({ record, info }) => {
+  const filled = rows.flatMap(({ record, info }, place) => {
     // Files that were joined repeat their header.
     if (record.every((cell, index) => normaliseHeading(cell) === columns[index])) return [];
     const where = `${name} line ${info.lines}`;
@@ -23,8 +25,14 @@ export function readCsvMessages(text: string, options: FileOptions): LocatedMess
     const cells = new Map(
       columns.flatMap((column, index) => (column && record[index] ? [[column, record[index]] as const] : [])),
     );
-    return withLocation(where, () => rowToMessages(cells, options)).map((message) => ({ message, where }));
+    return { where, cells, isCut: place === rows.length - 1 && lacksLineEnd(text) };
   });
+  if (isOfCryosparcLive(columns)) return micrographMessages(filled.map(liveRowOf), options, warn);
+  return filled.flatMap(({ where, cells, isCut }) =>
+    withLocation(where, () => rowToMessages(cells, { ...options, isCut }, (text) => warn(`${where}: ${text}`))).map(
+      (message) => ({ message, where }),
+    ),
+  );
 }
 
 function parseRecords(text: string, name: string): { record: string[]; info: { lines: number } }[] {
@@ -35,10 +43,10 @@ function parseRecords(text: string, name: string): { record: string[]; info: { l
     line
       .split(/[,;\t|"]/)
       .map(normaliseHeading)
-      .some((column) => SCORE_COLUMNS.includes(column));
+      .some((column) => SCORE_COLUMNS.includes(column) || LIVE_FITS.includes(column));
   const start = lines.findIndex(isHeader);
   if (start < 0 && text.trim())
-    throw new Refusal("invalid", `${name} is no JSON, and has no header row with one of ${SCORE_COLUMNS.join(", ")}.`);
+    throw new NoResults(`${name} is no JSON, and has no header row with one of ${SCORE_COLUMNS.join(", ")}.`);
   // What stands above the header (a title, comments, Excel's `sep=;`) is blanked, so that the line numbers stay true.
   const table = lines.fill("", 0, start).join("\n");
   const header = lines[start]?.replace(/"[^"]*"/g, "") ?? "";

@@ -1,13 +1,15 @@
 import * as v from "valibot";
 import { Refusal } from "#domain/decision.js";
-import { isJsonObject, type JsonObject } from "#domain/json.js";
+import type { JsonObject } from "#domain/json.js";
 import type { Thresholds } from "#domain/microscopes/policy.js";
-import type { Measure, Result } from "#domain/microscopes/steering/events.js";
+import type { NamedHole, Result, Source } from "#domain/microscopes/steering/events.js";
 import { formatPath, type Path, requireSize } from "#infra/input/json.js";
-import type { Limits } from "#infra/input/limits.js";
-import { AnyObject, check, idSchema, looseIdSchema, optional, type Schema, text } from "#infra/input/schema.js";
+import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
+import { AnyObject, check, idSchema, looseIdSchema, optional, Time, text } from "#infra/input/schema.js";
 import { storable } from "#infra/input/text.js";
 import { THRESHOLDS } from "../routes/policy-schemas.js";
+import { Amount, type Fields, fieldsOf, Score } from "./fields.js";
+import { confidenceOf, measured } from "./measured.js";
 import { kindOfMessage, MESSAGE_TYPES, type MessageKind } from "./message-types.js";
 
 export interface Incoming {
@@ -29,10 +31,7 @@ export interface ReadOptions {
 /** Reads a pipeline's message in either dialect, or refuses it by naming the field. */
 export type MessageReader = (message: unknown, options: ReadOptions) => Incoming;
 
-/** A file of results can hold an infinity, which JSON would store as null. */
-const Score = v.pipe(v.number(), v.finite("must be a finite number"));
-const Amount = v.pipe(Score, v.minValue(0));
-const Ratio = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
+const MADE_UP_GRID = /^grid-[0-9a-f-]{36}$/;
 
 /** What pipelines call the thresholds, besides the policy's own names. */
 const PARAMETER_NAMES: ReadonlyMap<string, keyof Thresholds> = new Map([
@@ -41,32 +40,24 @@ const PARAMETER_NAMES: ReadonlyMap<string, keyof Thresholds> = new Map([
   ...Object.keys(THRESHOLDS).map((name) => [name, name] as [string, keyof Thresholds]),
 ]);
 
-/** The fields of a message: its `payload` in the envelope dialect, and the message itself in the flat one. */
-interface Fields {
-  isEnvelope: boolean;
-  at: Path;
-  need<Value>(schema: Schema<Value>, ...path: string[]): Value;
-  maybe<Value>(schema: Schema<Value>, ...path: string[]): Value | undefined;
-}
-
-function fieldsOf(holder: JsonObject, at: Path, isEnvelope: boolean): Fields {
-  const valueAt = (path: string[]): unknown =>
-    path.reduce<unknown>((node, name) => (isJsonObject(node) ? node[name] : undefined), holder) ?? undefined;
-  const need: Fields["need"] = (schema, ...path) => check(schema, valueAt(path), [...at, ...path]);
-  return {
-    isEnvelope,
-    at,
-    need,
-    maybe: (schema, ...path) => (valueAt(path) === undefined ? undefined : need(schema, ...path)),
-  };
-}
-
 export function createMessageReader(limits: Limits): MessageReader {
   const Id = looseIdSchema(limits);
   const SessionId = idSchema(limits);
   const Label = text(limits.idLength);
+  const Name = v.pipe(
+    v.union([v.string(), v.number()]),
+    v.transform((name) => storable(String(name), limits.idLength)),
+  );
+  const HoleIds = v.pipe(v.array(Id), v.minLength(1), v.maxLength(MAX_BATCH_ITEMS));
   const Holes = v.pipe(
-    v.array(v.object({ foilhole_id: Id, quality_score: Score, ice_thickness: optional(Amount) })),
+    v.array(
+      v.object({
+        foilhole_id: Id,
+        quality_score: Score,
+        ice_thickness: optional(Amount),
+        contamination_level: optional(Score),
+      }),
+    ),
     v.minLength(1),
   );
 
@@ -76,54 +67,85 @@ export function createMessageReader(limits: Limits): MessageReader {
   const needId = (fields: Fields, thing: string): string =>
     idOf(fields, thing) ?? fields.need(Id, `${thing}_${fields.isEnvelope ? "id" : "uuid"}`);
 
-  function read(kind: MessageKind, fields: Fields, messageId: string): Result {
+  const holesOf = ({ need }: Fields): NamedHole[] =>
+    need(HoleIds, "foilhole_uuids").map((foilholeId) => ({ foilholeId }));
+
+  function sourceOf({ maybe }: Fields): Source {
+    const model =
+      maybe(Name, "prediction_model_name") ?? maybe(Name, "model_info", "model_name") ?? maybe(Name, "model_name");
+    return { model: model || undefined, metric: maybe(Name, "metric") || undefined };
+  }
+
+  /** SmartEM's simulator makes up a grid for each message. */
+  function gridOf(fields: Fields, outer: Fields): string | undefined {
+    const named = fields.maybe(v.unknown(), "grid");
+    const gridId = idOf(fields, "grid") ?? (v.is(Id, named) ? String(named) : undefined);
+    return outer.maybe(v.unknown(), "source") === "external_simulator" && MADE_UP_GRID.test(gridId ?? "")
+      ? undefined
+      : gridId;
+  }
+
+  function read(kind: MessageKind, fields: Fields, outer: Fields, messageId: string): Result {
     const { need, maybe, isEnvelope } = fields;
     const modelVersion = maybe(Id, "model_info", "model_version") ?? maybe(Id, "model_version");
-    const base = { messageId, gridId: idOf(fields, "grid"), modelVersion };
+    const base = { messageId, gridId: gridOf(fields, outer), modelVersion };
+    const predicted = () => ({ ...base, ...sourceOf(fields), confidence: confidenceOf(fields) });
     switch (kind) {
       case "gridsquare": {
-        const score = isEnvelope ? need(Score, "prediction_results", "quality_score") : need(Score, "prediction_value");
-        return {
-          ...base,
-          kind,
-          gridsquareId: needId(fields, "gridsquare"),
-          score,
-          confidence: maybe(Score, "prediction_results", "confidence"),
-        };
+        const place = isEnvelope ? ["prediction_results"] : [];
+        const score = need(Score, ...place, isEnvelope ? "quality_score" : "prediction_value");
+        const contamination = maybe(Score, ...place, "contamination_score");
+        return { ...predicted(), kind, gridsquareId: needId(fields, "gridsquare"), score, contamination };
       }
       case "foilholes": {
         if (!isEnvelope) {
-          const holes = [{ foilholeId: needId(fields, "foilhole"), score: need(Score, "prediction_value") }];
-          return { ...base, kind, gridsquareId: idOf(fields, "gridsquare"), holes };
+          const [foilholeId, score] = [needId(fields, "foilhole"), need(Score, "prediction_value")];
+          const holes = [{ foilholeId, score, contamination: maybe(Score, "contamination_level") }];
+          return { ...predicted(), kind, gridsquareId: idOf(fields, "gridsquare"), holes };
         }
         const holes = need(Holes, "foilhole_predictions").map((hole) => ({
           foilholeId: hole.foilhole_id,
           score: hole.quality_score,
-          iceThicknessNm: hole.ice_thickness ?? undefined,
+          iceThicknessNm: hole.ice_thickness,
+          contamination: hole.contamination_level,
         }));
+        return { ...predicted(), kind, gridsquareId: needId(fields, "gridsquare"), holes };
+      }
+      case "many_foilholes": {
+        const score = need(Score, "prediction_value");
+        const holes = holesOf(fields).map((hole) => ({ ...hole, score }));
+        return { ...predicted(), kind: "foilholes", gridsquareId: idOf(fields, "gridsquare"), holes };
+      }
+      case "group":
         return {
           ...base,
           kind,
-          gridsquareId: needId(fields, "gridsquare"),
-          holes,
-          confidence: maybe(Score, "model_info", "prediction_confidence"),
+          groupId: needId(fields, "group"),
+          gridsquareId: idOf(fields, "gridsquare"),
+          holes: holesOf(fields),
         };
-      }
+      case "group_prediction":
+        return { ...predicted(), kind, groupId: needId(fields, "group"), score: need(Score, "prediction_value") };
+      case "atlas":
+        need(Score, "prediction_value");
+        return { ...base, kind: "note", about: { kind: "atlas", uuid: idOf(fields, "atlas") ?? need(Id, "uuid") } };
+      case "refresh":
+        return { ...base, kind: "note", gridId: needId(fields, "grid") };
       case "parameters":
         return { ...base, kind, thresholds: thresholdsOf(fields) };
       default: {
-        const ids = {
-          micrographId: needId(fields, "micrograph"),
-          foilholeId: idOf(fields, "foilhole"),
-          gridsquareId: idOf(fields, "gridsquare"),
-        };
+        const acquiredAt = maybe(Time, "acquired_at") ?? outer.maybe(Time, "acquired_at");
         return {
           ...base,
           kind: "micrograph",
-          ...ids,
+          micrographId: needId(fields, "micrograph"),
+          foilholeId: idOf(fields, "foilhole"),
+          gridsquareId: idOf(fields, "gridsquare"),
           measure: kind,
           value: measured(kind, fields),
           confidence: confidenceOf(fields),
+          acquiredAtMs: acquiredAt === undefined ? undefined : Date.parse(acquiredAt),
+          isProvisional: outer.maybe(v.unknown(), "provisional") === true || undefined,
         };
       }
     }
@@ -161,46 +183,10 @@ export function createMessageReader(limits: Limits): MessageReader {
     const payload = outer.maybe(AnyObject, "payload");
     const fields = payload ? fieldsOf(payload, [...at, "payload"], true) : outer;
     return {
-      result: read(kind, fields, outer.maybe(Id, "message_id") ?? fallbackId),
+      result: read(kind, fields, outer, outer.maybe(Id, "message_id") ?? fallbackId),
       sessionId: outer.maybe(SessionId, "session_id") ?? fields.maybe(SessionId, "session_id") ?? sessionId,
       message,
       sizeBytes,
     };
   };
-}
-
-function measured(measure: Measure, fields: Fields): number {
-  const { isEnvelope, need } = fields;
-  switch (measure) {
-    case "average_motion":
-      return isEnvelope ? need(Amount, "processing_results", "average_motion") : need(Amount, "average_motion");
-    case "ctf_resolution":
-      return isEnvelope
-        ? need(Amount, "ctf_results", "resolution_estimate")
-        : need(Amount, "ctf_max_resolution_estimate");
-    case "particles_picked":
-      return isEnvelope
-        ? need(Amount, "picking_results", "particles_picked")
-        : need(Amount, "number_of_particles_picked");
-    case "selection_ratio":
-      return selectionRatio(fields);
-  }
-}
-
-function selectionRatio({ isEnvelope, need, maybe }: Fields): number {
-  const stated = maybe(Ratio, "selection_results", "selection_ratio");
-  if (stated !== undefined) return stated;
-  const selected = isEnvelope
-    ? need(Amount, "selection_results", "selected_particles")
-    : need(Amount, "number_of_particles_selected");
-  const total = isEnvelope
-    ? (maybe(Amount, "selection_results", "total_particles") ??
-      selected + need(Amount, "selection_results", "rejected_particles"))
-    : selected + need(Amount, "number_of_particles_rejected");
-  // A micrograph with no particles at all yields none.
-  return total === 0 ? 0 : Math.min(1, selected / total);
-}
-
-function confidenceOf({ maybe }: Fields): number | undefined {
-  return maybe(Score, "ctf_results", "confidence") ?? maybe(Score, "picking_results", "picking_confidence");
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { kindOfMessage } from "./message-types.js";
-import type { FileOptions } from "./source.js";
+import type { FileOptions, Warn } from "./source.js";
 
 /** Other headings that people and the envelope dialect use, each with the flat dialect's field name. */
 const SYNONYMS: ReadonlyMap<string, string> = new Map([
@@ -43,6 +43,34 @@ const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
 /** 1,234 may be a thousand or a decimal. A count is a whole number, so in a count the mark separates thousands. */
 const THOUSANDS = /^\d{1,3}([,. '\u00a0\u202f])\d{3}(\1\d{3})*$/;
 
+/** As C, Fortran and Python print them. */
+const NOT_A_NUMBER = /^[-+]?nan(\(\w*\))?$/i;
+const INFINITE = /^[-+]?inf(inity)?$/i;
+/** What RELION makes of CTFFIND's `inf`. No limit lets it pass, be it a resolution or a motion. */
+export const FAILED_FIT = 999;
+const BAD_IF_INFINITE = ["ctf_max_resolution_estimate", "average_motion", "total_motion"];
+
+export function isNumeral(cell: string): boolean {
+  return NUMBER.test(cell) || NOT_A_NUMBER.test(cell) || INFINITE.test(cell);
+}
+
+export function hasScore(cells: ReadonlyMap<string, string>): boolean {
+  return SCORE_COLUMNS.some((column) => cells.has(column));
+}
+
+/** Leaves out each figure that is no estimate. Undefined if that was a score, since the row's others could then make it good. */
+function withoutNonEstimates(cells: ReadonlyMap<string, string>, warn: Warn): Map<string, string> | undefined {
+  const kept = new Map<string, string>();
+  for (const [column, cell] of cells) {
+    const isZero = column === "ctf_max_resolution_estimate" && parseCell(column, cell) === 0;
+    if (TEXT_COLUMN.test(column) || !(isZero || NOT_A_NUMBER.test(cell) || INFINITE.test(cell))) kept.set(column, cell);
+    else if (INFINITE.test(cell) && BAD_IF_INFINITE.includes(column)) kept.set(column, String(FAILED_FIT));
+    else if (SCORE_COLUMNS.includes(column))
+      return void warn(`${column} is ${cell}, which is no estimate, so the row is left out.`);
+  }
+  return kept;
+}
+
 export function normaliseHeading(heading: string): string {
   const name = heading
     .trim()
@@ -52,13 +80,20 @@ export function normaliseHeading(heading: string): string {
 }
 
 /** A table's row as flat messages. `cells` holds the cells that have a value, by column name. Dots in a name nest. */
-export function rowToMessages(cells: ReadonlyMap<string, string>, { gridsquareId, frames }: FileOptions): JsonObject[] {
-  const row: JsonObject = {};
+export function rowToMessages(
+  given: ReadonlyMap<string, string>,
+  { gridsquareId, frames, isCut }: FileOptions & { isCut?: boolean },
+  warn: Warn,
+): JsonObject[] {
+  const cells = withoutNonEstimates(given, warn);
+  if (!cells) return [];
+  const row: JsonObject = isCut ? { provisional: true } : {};
   for (const [column, cell] of cells) setNested(row, column.split("."), parseCell(column, cell));
   const fields = isJsonObject(row.payload) ? row.payload : row;
   if (gridsquareId !== undefined && !fields.gridsquare_id && !fields.gridsquare_uuid)
     fields.gridsquare_id = gridsquareId;
-  if (frames && typeof row.total_motion === "number") row.average_motion ??= row.total_motion / frames;
+  if (frames && typeof row.total_motion === "number")
+    row.average_motion ??= row.total_motion === FAILED_FIT ? FAILED_FIT : row.total_motion / frames;
   if (row.event_type !== undefined) return [withHoleAsEnvelope(row)];
 
   const scores = SCORES.filter(({ columns }) => columns.some((column) => column in row || cells.has(column)));

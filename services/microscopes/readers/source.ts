@@ -13,6 +13,22 @@ export interface FileOptions {
   gridsquareId?: string;
   /** Frames in a movie, for rows that give only the total motion. */
   frames?: number;
+  /** It is being followed, so a last line with no end is left for later, and having no result yet is no fault. */
+  isGrowing?: boolean;
+}
+
+export type Warn = (message: string) => void;
+
+/** The file is sound, and of a kind that holds no results. A followed folder has many such. */
+export class NoResults extends Refusal {
+  constructor(detail: string) {
+    super("invalid", detail);
+  }
+}
+
+/** Whether its last line may be only half written. */
+export function lacksLineEnd(text: string): boolean {
+  return /\S$/.test(text);
 }
 
 /** Runs `read`, and puts `where` in front of the message of any refusal. */

@@ -1,10 +1,12 @@
 import { Refusal } from "#domain/decision.js";
 import { storable } from "#infra/input/text.js";
+import { lacksLineEnd, type Warn } from "./source.js";
 
 export interface StarTable {
   /** In lower case, without the leading `_`. */
   columns: string[];
-  rows: { values: string[]; line: number }[];
+  /** With `isCut`, its last value has nothing after it, not even a line end. */
+  rows: { values: string[]; line: number; isCut: boolean }[];
 }
 
 /** A quote closes a value only where a space or the end of the line follows it. */
@@ -16,10 +18,11 @@ export function isStar(text: string): boolean {
 }
 
 /** The `loop_` tables of a STAR file as RELION writes them: a row on each line. */
-export function parseStarTables(text: string, name: string): StarTable[] {
+export function parseStarTables(text: string, name: string, warn: Warn): StarTable[] {
   const tables: StarTable[] = [];
   let table: StarTable | undefined;
-  for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
+  const lines = text.split(/\r\n|\r|\n/);
+  for (const [index, raw] of lines.entries()) {
     const refuse = (problem: string): Refusal => new Refusal("invalid", `${name} line ${index + 1} ${problem}.`);
     const line = raw.trim();
     if (line.length > MAX_LINE_CHARACTERS) throw refuse(`is longer than ${MAX_LINE_CHARACTERS} characters`);
@@ -38,9 +41,13 @@ export function parseStarTables(text: string, name: string): StarTable[] {
     } else if (/^_rln/i.test(line)) {
       table = undefined;
     } else if (table) {
-      if (values.length !== table.columns.length)
-        throw refuse(`has ${values.length} values, but there are ${table.columns.length} columns`);
-      table.rows.push({ values, line: index + 1 });
+      const isLast = index === lines.length - 1;
+      const problem = `has ${values.length} values, but there are ${table.columns.length} columns`;
+      if (values.length === table.columns.length)
+        table.rows.push({ values, line: index + 1, isCut: isLast && lacksLineEnd(raw) });
+      else if (isLast && values.length < table.columns.length)
+        warn(`${name} line ${index + 1} ${problem}. It is half written, and is left out.`);
+      else throw refuse(problem);
     }
   }
   return tables;

@@ -95,8 +95,8 @@ test("what cannot count towards a skip is pointed out", () => {
 
 test("a file that cannot be used says why, and where", () => {
   for (const [text, cause] of [
-    [`${ctf("a.mrc")}b.mrc`, /a.star line 17 has 1 values, but there are 2 columns/],
-    [ctf("a.mrc").replace("3.5", "-nan"), /line 16: _rlnCtfMaxResolution must be a number, not "-nan"/],
+    [`${ctf("a.mrc")}b.mrc\nc.mrc 3\n`, /a.star line 17 has 1 values, but there are 2 columns/],
+    [ctf("a.mrc").replace("3.5", "many"), /line 16: _rlnCtfMaxResolution must be a number, not "many"/],
     [table(["MicrographName", "AccumMotionTotal"], [["a.mrc", 9]]), /needs --frames/],
     [table(["MicrographName", "CoordinateX"], [["a.mrc", 9]]), /lists particles/],
     [table(["MicrographName"], [["a.mrc"]]), /has neither/],

@@ -7,9 +7,11 @@ import { INSTRUCTIONS_API } from "./instructions-api.js";
 import { ITEMS_API } from "./items-api.js";
 import { RESULTS_API } from "./results-api.js";
 import { SESSIONS_API } from "./sessions-api.js";
+import { SQUARES_API } from "./squares-api.js";
 
 export const API = {
   ...SESSIONS_API,
+  ...SQUARES_API,
   ...INSTRUCTIONS_API,
   ...RESULTS_API,
   ...AGENTS_API,

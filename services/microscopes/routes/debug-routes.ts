@@ -1,4 +1,3 @@
-import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { requireSize } from "#infra/input/json.js";
 import { formatTime } from "#infra/input/time.js";
 import {
@@ -29,7 +28,7 @@ export function debugRoutes(services: MicroscopeServices): Routes {
     requireSize(experimentalParameters ?? {}, "experimental_parameters", MAX_PARAMETER_BYTES);
     if (acquisitionUuid !== undefined)
       await intake.get({ kind: "acquisition", uuid: acquisitionUuid }, c.get("principal"));
-    const policy = { ...DEFAULT_POLICY, at_most_once: true, ...body.policy };
+    const policy = { at_most_once: true, ...body.policy };
     return sessions.open(
       { sessionId, agentId, acquisitionUuid, name, description, experimentalParameters, dialect: "microscope", policy },
       originOf(c),

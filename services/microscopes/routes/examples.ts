@@ -28,6 +28,7 @@ export const SESSION: SessionView = {
   closed_at: null,
   close_reason: null,
   policy: DEFAULT_POLICY,
+  guards: "on",
   connected: true,
   connection: { connection_id: CONNECTION_ID, client: "curl/8.5.0", drops_duplicates: false, connected_at: TIME },
   counts: {
@@ -50,7 +51,7 @@ export const INSTRUCTION: InstructionView = {
   sequence_number: 1,
   instruction_type: "athena.control.skip_gridsquares",
   payload: {
-    gridsquares_to_skip: [{ gridsquare_id: "GS_1", skip_reason: REASON }],
+    gridsquares_to_skip: [{ gridsquare_id: "GS_1", skip_reason: REASON, skip_code: "ctf_resolution_above_threshold" }],
     skip_strategy: "quality_threshold",
   },
   priority: "normal",
@@ -85,6 +86,7 @@ export const DECISION: DecisionView = {
   mode: "automatic",
   action: "skip_gridsquares",
   gridsquare_id: "GS_1",
+  grid_id: null,
   rule: "ctf_resolution_minimum",
   threshold: 4,
   values: { measure: "ctf_resolution", value: 6.2, micrographs: 5, bad: 3, min_micrographs: 5 },
@@ -101,6 +103,8 @@ export const TRACE: Trace = {
       kind: "micrograph",
       gridsquare_id: "GS_1",
       foilhole_id: null,
+      grid_id: null,
+      acquired_at: null,
       micrograph_id: "mic-25",
       measure: "ctf_resolution",
       value: 6.2,

@@ -50,7 +50,7 @@ const WHAT_IF: WhatIfView = {
   seconds_from: "exposure_times",
   microscope_seconds_saved: 1260,
   decision_count: 1,
-  decisions: [{ message_id, action, gridsquare_id, rule, threshold, values, reason, decided_at }],
+  decisions: [{ message_id, action, gridsquare_id, grid_id: null, rule, threshold, values, reason, decided_at }],
 };
 
 export const MAX_WAITING_WHAT_IFS = 64;

@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { DEFAULT_ADAPTIVE, MAX_ADAPTIVE_WINDOW, MODES, type Policy } from "#domain/microscopes/policy.js";
-import { between, documentedAs, optional, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { DEFAULT_ADAPTIVE, MAX_ADAPTIVE_WINDOW, MODES, type Policy, STRATEGIES } from "#domain/microscopes/policy.js";
+import { between, documentedAs, optional, type Schema, Time, wholeBetween } from "#infra/input/schema.js";
 
 const DAY_SECONDS = 86_400;
 
@@ -49,7 +49,13 @@ const Adaptive = documentedAs(
   v.lazy((value) => (typeof value === "object" ? AdaptiveSettings : AdaptiveSwitch)),
 );
 
+/** Null takes each of those away that are `nullish`. */
 const FIELDS = {
+  strategy: optional(v.picklist(STRATEGIES)),
+  ends_at: v.nullish(Time),
+  planned_holes: v.nullish(wholeBetween(1, 10_000_000)),
+  planned_squares: v.nullish(wholeBetween(1, 100_000)),
+  contamination_max: v.nullish(between(0, 1_000_000)),
   gridsquare_quality_threshold: optional(THRESHOLDS.gridsquare_quality_threshold),
   gridsquare_priority_threshold: optional(THRESHOLDS.gridsquare_priority_threshold),
   foilhole_ice_thickness_max: optional(THRESHOLDS.foilhole_ice_thickness_max),

@@ -1,4 +1,3 @@
-import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { listAgentLogs } from "#projections/microscopes/agent-logs.js";
 import { findSession, historyOfSession, listSessions } from "#projections/microscopes/sessions.js";
 import { listDecisions } from "#projections/microscopes/steering.js";
@@ -18,7 +17,7 @@ export function sessionRoutes({ sessions, read }: MicroscopeServices): Routes {
   return routes(SESSIONS_API, {
     async "POST /sessions"({ body, c }) {
       const { agent_id: agentId, session_id: sessionId, name, acquisition_uuid: acquisitionUuid } = body;
-      const [dialect, policy] = [body.dialect ?? "athena", { ...DEFAULT_POLICY, ...body.policy }];
+      const [dialect, policy] = [body.dialect ?? "athena", body.policy];
       const opened = await sessions.open({ agentId, sessionId, name, acquisitionUuid, dialect, policy }, originOf(c));
       return {
         ...viewOf({ ...opened, status: "active" }),

@@ -23,6 +23,7 @@ export class ParkedIndex {
     const keys = [
       sessionId === undefined ? NO_SESSION : sessionKey(sessionId),
       ...namesIn(result).map(({ uuid }) => nameKey(plainName(uuid))),
+      ...(result.kind === "group_prediction" ? [nameKey(result.groupId)] : []),
     ];
     this.#keysById.set(parkedId, keys);
     for (const key of keys) this.#idsByKey.set(key, (this.#idsByKey.get(key) ?? new Set<string>()).add(parkedId));
@@ -41,6 +42,9 @@ export class ParkedIndex {
       case "ItemsRecorded":
         for (const item of event.items)
           for (const name of [plainName(item.uuid), ...namesOf(item)]) this.#markDue(nameKey(name));
+        break;
+      case "ResultRecorded":
+        if (event.result.kind === "group") this.#markDue(nameKey(event.result.groupId));
         break;
       // A closed session waits for no more micrographs.
       case "SessionClosed":
