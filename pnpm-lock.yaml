@@ -172,6 +172,12 @@ importers:
       '@types/yazl':
         specifier: ^3.3.1
         version: 3.3.1
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
+      ajv-formats:
+        specifier: ^3.0.1
+        version: 3.0.1(ajv@8.20.0)
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2

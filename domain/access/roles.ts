@@ -10,6 +10,8 @@ export interface Principal {
   role: Role;
   /** Of its key, or of its login. */
   keyId?: string;
+  /** Set for an OIDC token. It tells apart the workstations that share one client. */
+  tokenHash?: string;
   /** Set for a login's token. */
   expiresAtMs?: number;
   /** Set for a device that has logged in. */

@@ -76,6 +76,17 @@ function* checkSession({ session, nowMs }: Symptoms): Generator<Finding> {
       "Set limits that suit the sample, such as ctf_resolution_minimum, or set the strategy to yield to keep these.",
     );
   }
+  if (
+    policy.strategy === "yield" &&
+    policy.ends_at &&
+    !(policy.planned_squares ?? policy.planned_holes ?? session.acquisition_uuid)
+  )
+    yield finding(
+      "warning",
+      "no_plan",
+      "The end time cannot be used, since the size of the grid is not known. Only squares that are clearly worse are skipped.",
+      "Set planned_squares and planned_holes, or have the agent report the grid with --watch.",
+    );
   if (policy.mode === "observe")
     yield finding(
       "note",

@@ -20,6 +20,7 @@ export const Finding = named(
       "queue_nearly_full",
       "observing",
       "limit_may_not_fit",
+      "no_plan",
       "never_connected",
       "disconnected",
       "competing_agents",

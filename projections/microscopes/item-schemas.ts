@@ -113,3 +113,6 @@ const Count = v.object({ total: Whole, by_status: v.record(v.string(), Whole) })
 
 export type GridCounts = Infer<typeof GridCounts>;
 export const GridCounts = v.object({ gridsquares: Count, foilholes: Count, micrographs: Count });
+
+export type AcquisitionGrids = Infer<typeof AcquisitionGrids>;
+export const AcquisitionGrids = v.object({ acquisition_uuid: v.string(), grids_total: Whole, grids_completed: Whole });

@@ -29,6 +29,9 @@ function viewOf({ kind, uuid, within, fields }: StoredItem, others: StoredItem[]
   if (kind === "acquisition") view.name ??= uuid;
   if (kind === "acquisition" && view.clustering_radius !== null)
     view.clustering_radius = String(view.clustering_radius);
+  // SmartEM's clients take only text for these.
+  if (kind === "atlas") view.atlas_id = String(view.atlas_id ?? "");
+  if (kind === "atlas_tile") view.tile_id = String(view.tile_id ?? "");
   if (kind === "atlas")
     view.tiles = itemViews(
       "atlas_tile",

@@ -1,13 +1,13 @@
-import { type Expression, type ExpressionBuilder, type SqlBool, sql } from "kysely";
+import { type Expression, type SqlBool, sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
 import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
 import { type Item, type ItemKind, keyOf, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { type Change, table } from "#infra/postgres/changes.js";
-import type { Database } from "#infra/postgres/database.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
-import type { GridCounts } from "./item-schemas.js";
+import type { AcquisitionGrids, GridCounts } from "./item-schemas.js";
 import { sessionAcquisitions, sessions } from "./sessions.js";
 
 export interface ItemRow {
@@ -28,6 +28,8 @@ type DeletedRow = { key: string; acquisition_uuid: string; deleted_at: string };
 
 export const items = table<ItemRow>()("items", "key");
 export const deletedItems = table<DeletedRow>()("deleted_items", "key");
+type PictureRow = { position: number; kind: ItemKind; uuid: string; sha256: string; stored_at: string };
+export const itemPictures = table<PictureRow>()("item_pictures", "position");
 
 export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
   const { body } = event;
@@ -38,6 +40,10 @@ export function itemChanges(event: RecordedEvent<AcquisitionEvent>): Change[] {
   }
   if (body.type === "ItemDeleted")
     return [deletedItems.insert({ key: keyOf(body), acquisition_uuid, deleted_at: time })];
+  if (body.type === "PictureStored") {
+    const { kind, uuid, sha256 } = body;
+    return [itemPictures.insert({ position: positionOf(event), kind, uuid, sha256, stored_at: time })];
+  }
   if (body.type !== "ItemsRecorded") return [];
   return body.items.map(({ kind, uuid, revision, within, fields }, number) => {
     const key = keyOf({ kind, uuid });
@@ -68,26 +74,22 @@ export interface ItemFilter {
   parentUuids?: string[];
   /** The uuid of the last item of the page before. */
   after?: string;
+  /** Leaves out the holes that are near a grid bar. */
+  isOnSquare?: boolean;
   limit: number;
 }
 
 type Tables = { items: ItemRow; deleted_items: DeletedRow };
 
-function isNotDeleted({ not, exists, selectFrom }: ExpressionBuilder<Tables, "items">): Expression<SqlBool> {
-  const ancestors = sql`select ancestor.key || '/' || ancestor.value from jsonb_each_text(items.within) ancestor`;
-  return not(
-    exists(
-      selectFrom("deleted_items as gone")
-        .whereRef("gone.acquisition_uuid", "=", "items.acquisition_uuid")
-        .where(sql<boolean>`(gone.key = items.key or gone.key in (${ancestors}))`),
-    ),
-  );
-}
+/** For a query on `items`. Deleting an item deletes what it holds. */
+export const IS_NOT_DELETED = sql<boolean>`not exists (
+  select from ${sql.id(SCHEMA, "deleted_items")} gone where gone.acquisition_uuid = items.acquisition_uuid and (gone.key = items.key
+    or gone.key in (select ancestor.key || '/' || ancestor.value from jsonb_each_text(items.within) ancestor)))`;
 
 /** In order of creation. */
 export function listItems(
   database: Database,
-  { kind, acquisitionUuid, parentUuids, after, limit }: ItemFilter,
+  { kind, acquisitionUuid, parentUuids, after, isOnSquare, limit }: ItemFilter,
 ): Promise<StoredItem[]> {
   let query = database
     .withTables<Tables>()
@@ -96,6 +98,7 @@ export function listItems(
     .where("kind", "=", kind);
   if (acquisitionUuid !== undefined) query = query.where("acquisition_uuid", "=", acquisitionUuid);
   if (parentUuids) query = query.where(sql<boolean>`parent_uuid = any(${parentUuids})`);
+  if (isOnSquare) query = query.where(sql<boolean>`fields -> 'is_near_grid_bar' is distinct from 'true'`);
   if (after !== undefined) {
     const last = database
       .withTables<Tables>()
@@ -104,7 +107,7 @@ export function listItems(
       .where("key", "=", keyOf({ kind, uuid: after }));
     query = query.where(sql<boolean>`(position, number) > ${last}`);
   }
-  return query.where(isNotDeleted).orderBy("position").orderBy("number").limit(limit).execute();
+  return query.where(IS_NOT_DELETED).orderBy("position").orderBy("number").limit(limit).execute();
 }
 
 /** Adds the tiles of each atlas among the items. */
@@ -125,7 +128,7 @@ export async function countGridItems(database: Database, grid: StoredItem): Prom
     ])
     .where("acquisition_uuid", "=", grid.within.acquisition ?? "")
     .where(sql<boolean>`within ->> 'grid' = ${grid.uuid}`)
-    .where(isNotDeleted)
+    .where(IS_NOT_DELETED)
     .groupBy(["kind", "status"])
     .execute();
   const countOf = (kind: ItemKind): GridCounts["foilholes"] => {
@@ -138,6 +141,25 @@ export async function countGridItems(database: Database, grid: StoredItem): Prom
   return { gridsquares: countOf("gridsquare"), foilholes: countOf("foilhole"), micrographs: countOf("micrograph") };
 }
 
+/** For the latest acquisitions, as many as a list may hold. */
+export function countGrids(database: Database): Promise<AcquisitionGrids[]> {
+  const count = (condition: Expression<SqlBool>) => sql<number>`count(*) filter (where kind = 'grid' and ${condition})`;
+  return database
+    .withTables<Tables>()
+    .selectFrom("items")
+    .select([
+      "acquisition_uuid",
+      count(sql`true`).as("grids_total"),
+      count(sql`fields ->> 'status' = 'grid squares decision completed'`).as("grids_completed"),
+    ])
+    .where("kind", "in", ["acquisition", "grid"])
+    .where(IS_NOT_DELETED)
+    .groupBy("acquisition_uuid")
+    .orderBy(sql`min(position)`, "desc")
+    .limit(MAX_BATCH_ITEMS)
+    .execute();
+}
+
 /** When the microscope took each of the acquisition's micrographs, by its own clock. */
 export async function exposureTimesMs(database: Database, acquisitionUuid: string): Promise<number[]> {
   const rows = await database
@@ -148,4 +170,17 @@ export async function exposureTimesMs(database: Database, acquisitionUuid: strin
     .where("kind", "=", "micrograph")
     .execute();
   return rows.flatMap(({ time }) => (time ? [Date.parse(time)] : []));
+}
+
+/** The hash of each one's latest picture, for those that have any. */
+export async function findPictures(database: Database, kind: ItemKind, uuids: string[]): Promise<Map<string, string>> {
+  const rows = await database
+    .withTables<{ item_pictures: PictureRow }>()
+    .selectFrom("item_pictures")
+    .select(["uuid", "sha256"])
+    .where("kind", "=", kind)
+    .where(sql<boolean>`uuid = any(${uuids})`)
+    .orderBy("position")
+    .execute();
+  return new Map(rows.map(({ uuid, sha256 }) => [uuid, sha256]));
 }

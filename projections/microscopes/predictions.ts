@@ -1,5 +1,4 @@
 // A row for each square or hole that a model has predicted, whether or not its message has found a session yet.
-import type { ParkingEvent } from "#domain/microscopes/parking.js";
 import type { Result } from "#domain/microscopes/steering/events.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
@@ -48,10 +47,4 @@ export function predictionChanges(event: RecordedEvent, result: Result, holder: 
     return holes.map((hole, index) => predictions.insert({ ...hole, ...said, value: result.holes[index]?.score }));
   const target = result.kind === "gridsquare" ? { gridsquare_id: result.gridsquareId } : { group_id: result.groupId };
   return [predictions.insert({ ...rowAt(0), ...said, ...target, value: result.score })];
-}
-
-export function parkedPredictionChanges(event: RecordedEvent<ParkingEvent>): Change[] {
-  const { body } = event;
-  if (body.type === "ResultParked") return predictionChanges(event, body.result, { parked_id: body.parkedId });
-  return [predictions, groupMembers].map((rows) => rows.removeWhere("parked_id", body.parkedId));
 }

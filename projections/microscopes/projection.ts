@@ -9,9 +9,10 @@ import type { Change } from "#infra/postgres/changes.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { agentLogChange, agentLogs } from "./agent-logs.js";
 import { instructionChanges, instructions } from "./instructions.js";
-import { deletedItems, itemChanges, items } from "./items.js";
+import { deletedItems, itemChanges, itemPictures, items } from "./items.js";
 import { MIGRATIONS } from "./migrations.js";
-import { groupMembers, parkedPredictionChanges, predictionChanges, predictions } from "./predictions.js";
+import { parkedResults, parkingChanges } from "./parked.js";
+import { groupMembers, predictionChanges, predictions } from "./predictions.js";
 import { connections, sessionAcquisitions, sessionChanges, sessions } from "./sessions.js";
 import { decisions, results, steeringChanges, takenBackSkips } from "./steering.js";
 import { stepChange, steps } from "./steps.js";
@@ -31,7 +32,9 @@ export const microscopesProjection: Projection = {
     takenBackSkips,
     predictions,
     groupMembers,
+    parkedResults,
     items,
+    itemPictures,
     deletedItems,
     agentLogs,
   ].map(({ name }) => name),
@@ -44,7 +47,7 @@ export const microscopesProjection: Projection = {
       case agentLogAggregate.kind:
         return [agentLogChange(event as RecordedEvent<AgentLogged>)];
       case parkingAggregate.kind:
-        return parkedPredictionChanges(event as RecordedEvent<ParkingEvent>);
+        return parkingChanges(event as RecordedEvent<ParkingEvent>);
       default:
         return [];
     }

@@ -82,7 +82,7 @@ export async function countWaiting(database: Database): Promise<{ pending: numbe
 }
 
 /** SmartEM has four states. Whatever the server ended is `expired` to it. */
-const smartemStatus = sql<
+export const smartemStatus = sql<
   SmartemInstruction["status"]
 >`case when status in ('awaiting_approval', 'queued') then 'pending' when status = 'delivered' then 'sent'
   when status in ('expired', 'cancelled') or reason is not null then 'expired' else 'acknowledged' end`;

@@ -30,6 +30,8 @@ export const YIELD_TABLES = `
   })}
 
   alter table results add grid_id text, add acquired_at timestamptz;
+  create index on results (micrograph_id) where micrograph_id is not null;
+  create index on results (grid_id) where kind = 'parameters';
   ${commentOnColumns("results", {
     kind: "micrograph, gridsquare, foilholes, group, group_prediction, parameters or note.",
     grid_id: GRID,
@@ -76,9 +78,9 @@ export const YIELD_TABLES = `
     value double precision not null,
     predicted_at timestamptz not null
   );
-  create index on predictions (position);
+  create index on predictions (message_id);
   create index on predictions (session_id, gridsquare_id);
-  create index on predictions (gridsquare_id);
+  create index on predictions (grid_id, gridsquare_id);
   create index on predictions (parked_id) where parked_id is not null;
   comment on table predictions is 'Each score that a model gave a square, a hole or a group of holes.';
   ${commentOnColumns("predictions", {
@@ -103,7 +105,45 @@ export const YIELD_TABLES = `
   create index on group_members (group_id);
   create index on group_members (parked_id) where parked_id is not null;
   comment on table group_members is 'The holes that a pipeline has put in a group, to predict them as one.';
-  ${commentOnColumns("group_members", { ...TARGET, foilhole_id: "The same." })}`;
+  ${commentOnColumns("group_members", { ...TARGET, foilhole_id: "The same." })}
+
+  create table parked_results (
+    position bigint primary key,
+    parked_id text not null,
+    kind text not null,
+    grid_id text,
+    micrograph_id text,
+    message jsonb not null,
+    parked_at timestamptz not null
+  );
+  create index on parked_results (parked_id);
+  create index on parked_results (micrograph_id);
+  comment on table parked_results is 'Each pipeline message that waits for its session. It moves to results once it has one.';
+  ${commentOnColumns("parked_results", {
+    position: POSITION,
+    parked_id: "What fieldcast results discard takes.",
+    kind: "As in results.",
+    grid_id: "As the message gave it.",
+    micrograph_id: "The same.",
+    message: "Whole.",
+  })}
+
+  create table item_pictures (
+    position bigint primary key,
+    kind text not null,
+    uuid text not null,
+    sha256 text not null,
+    stored_at timestamptz not null
+  );
+  create index on item_pictures (uuid);
+  create index on item_pictures (sha256);
+  comment on table item_pictures is 'Each picture of an atlas, a square or a micrograph. The latest of an item counts.';
+  ${commentOnColumns("item_pictures", {
+    position: POSITION,
+    kind: "grid for its atlas, gridsquare or micrograph.",
+    uuid: "Of that item.",
+    sha256: "Its name in the blob store.",
+  })}`;
 
 export const YIELD_VIEWS = `
   create view micrograph_verdicts as
@@ -111,11 +151,13 @@ export const YIELD_VIEWS = `
       max(foilhole_id) as foilhole_id, coalesce(min(acquired_at), min(received_at)) as taken_at,
       min(results.position) as position,
       max(value) filter (where measure = 'ctf_resolution' and value > 0) as ctf_resolution_angstroms,
-      bool_and(case measure
+      case when not bool_and(case measure
         when 'ctf_resolution' then value > 0 and value <= ctf_resolution_minimum
         when 'average_motion' then value <= motion_correction_drift_max
         when 'particles_picked' then value >= particles_picked_min
-        else value >= selection_ratio_min end) as is_good
+        else value >= selection_ratio_min end) then false
+        when bool_or(measure = 'ctf_resolution') = bool_or(bool_or(measure = 'ctf_resolution')) over (partition by session_id) then true
+      end as is_good
     from results join sessions using (session_id) where kind = 'micrograph' group by session_id, micrograph_id;
   comment on view micrograph_verdicts is 'A micrograph a row, judged by its session''s thresholds as they stand now.';
   ${commentOnColumns("micrograph_verdicts", {
@@ -123,7 +165,7 @@ export const YIELD_VIEWS = `
     taken_at: "Its acquired_at, or else when its first result came.",
     position: "That of its first result.",
     ctf_resolution_angstroms: "Smaller is sharper. Null if there is no estimate.",
-    is_good: "No measure that has come says that it is bad.",
+    is_good: "False if any measure is bad. Null while it lacks a CTF estimate, in a session that has any.",
   })}
 
   create view target_predictions as

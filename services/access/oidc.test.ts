@@ -46,6 +46,7 @@ const server = serverFor(test, {
       console: { role: "operator" },
       talker: { role: "operator", log_bytes_per_day: 1024 },
       workstations: { role: "agent", agent_ids: ["krios-1", "krios-2"] },
+      microscopes: { role: "agent", agent_ids: ["titan-1", "titan-2"] },
     }),
   },
 });
@@ -131,6 +132,27 @@ test("known signing keys outlast the issuer, and an unknown one gives 503", asyn
   assert.equal((await ask(tokenFor("console"))).status, 200);
   assert.equal((await ask(tokenFor("console", {}, unpublished))).status, 503);
   provider.isUp = true;
+});
+
+test("of workstations that share a client, each acquisition steers the one whose stream its token opens", async () => {
+  const tokens = [await tokenFor("microscopes", { jti: "a" }), await tokenFor("microscopes", { jti: "b" })];
+  const sessions = [await server.session({ agent_id: "titan-1" })];
+  const joined = () =>
+    Promise.all(sessions.map(async ({ sessionId }) => (await server.get(`/sessions/${sessionId}`)).acquisition_uuid));
+  const start = (uuid, key) =>
+    server.call("POST", "/acquisitions", { key, body: { uuid, name: "Unknown", status: "started" } });
+  await start("of-2", tokens[1]);
+  assert.deepEqual(await joined(), [null], "the only one with a session is not guessed");
+
+  sessions.push(await server.session({ agent_id: "titan-2" }));
+  await start("of-1", tokens[0]);
+  for (const [index, { path }] of sessions.entries())
+    (await server.stream(`${path}/instructions/stream`, { key: tokens[index] })).close();
+  assert.deepEqual(await joined(), ["of-1", "of-2"]);
+
+  await start("later", tokens[0]);
+  await server.call("PUT", "/acquisitions/later", { key: tokens[0], body: { computer_name: "TITAN-1" } });
+  assert.deepEqual(await joined(), ["later", "of-2"]);
 });
 
 test("an open stream outlives its token", async () => {

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { decodeJwt, errors, type JWTPayload, jwtVerify } from "jose";
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
@@ -53,7 +54,7 @@ export function startOidc({ issuer, audiences, clients, refreshMs }: OidcSetting
       const client = claims.client_id ?? claims.clientId ?? claims.azp;
       if (typeof client !== "string") throw refuse("names no client in client_id or azp");
       const grant = clients.get(client);
-      if (grant) return { actor: `oidc:${client}`, ...grant };
+      if (grant) return { actor: `oidc:${client}`, tokenHash: hash("sha256", token), ...grant };
       throw new Refusal(
         "forbidden",
         `The token is valid, but its client "${storable(client, 200)}" has no role here. Add it to FIELDCAST_OIDC_CLIENTS.`,

@@ -2,7 +2,9 @@ import { agentLogAggregate } from "#domain/microscopes/agent-log.js";
 import { agentAggregate } from "#domain/microscopes/assignment.js";
 import { acquisitionAggregate } from "#domain/microscopes/intake/acquisition.js";
 import { directoryAggregate } from "#domain/microscopes/intake/directory.js";
+import { pictureBlobs } from "#domain/microscopes/intake/pictures.js";
 import { parkingAggregate } from "#domain/microscopes/parking.js";
+import { modelsAggregate } from "#domain/microscopes/prediction-models.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { within } from "#infra/process/waiting.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
@@ -20,9 +22,13 @@ import { acquisitionRoutes } from "./routes/acquisition-routes.js";
 import { agentRoutes } from "./routes/agent-routes.js";
 import { consoleRoutes } from "./routes/console-routes.js";
 import { debugRoutes } from "./routes/debug-routes.js";
+import { frontendRoutes } from "./routes/frontend-routes.js";
 import { insightRoutes } from "./routes/insight-routes.js";
 import { instructionRoutes } from "./routes/instruction-routes.js";
 import { itemRoutes } from "./routes/item-routes.js";
+import { modelRoutes } from "./routes/model-routes.js";
+import { pictureRoutes } from "./routes/picture-routes.js";
+import { predictionRoutes } from "./routes/prediction-routes.js";
 import { resultRoutes } from "./routes/result-routes.js";
 import { sessionRoutes } from "./routes/session-routes.js";
 import { squareRoutes } from "./routes/square-routes.js";
@@ -44,8 +50,11 @@ export const area: Area<MicroscopeSettings> = {
     acquisitionAggregate,
     directoryAggregate,
     agentLogAggregate,
+    modelsAggregate,
   ],
   projections: [microscopesProjection],
+  blobUses: [{ projection: microscopesProjection, table: "item_pictures", kind: acquisitionAggregate.kind }],
+  blobNames: [pictureBlobs],
   restoreSteps: [pauseRestoredSessions],
   publicKinds: [sessionAggregate.kind, agentLogAggregate.kind],
   settings: MICROSCOPE_SETTINGS,
@@ -76,6 +85,10 @@ export const area: Area<MicroscopeSettings> = {
         insightRoutes(services),
         acquisitionRoutes(services),
         itemRoutes(services),
+        pictureRoutes(services),
+        frontendRoutes(services),
+        predictionRoutes(services),
+        modelRoutes(services),
         debugRoutes(services),
         consoleRoutes(services),
       ],

@@ -1,6 +1,7 @@
-import type { Aggregate } from "../../aggregate.js";
+import { type Aggregate, type Fact, type FactKey, fact, factKey } from "../../aggregate.js";
 import { accept, type Decision } from "../../decision.js";
 import { factsOfItem, type Item, type ItemKind, type ItemName, keyOf } from "./items.js";
+import { type PictureStored, pictureOf } from "./pictures.js";
 import { type ChosenSquare, noteChoice } from "./plan.js";
 
 export interface Joining {
@@ -9,10 +10,22 @@ export interface Joining {
 }
 
 export type AcquisitionEvent =
-  | { type: "AcquisitionClaimed"; owner: string; agentId?: string }
+  | { type: "AcquisitionClaimed"; owner: string; agentId?: string; tokenHash?: string }
   | ({ type: "AcquisitionJoined" } & Joining)
   | { type: "ItemsRecorded"; items: Item[] }
-  | ({ type: "ItemDeleted" } & ItemName);
+  | ({ type: "ItemDeleted" } & ItemName)
+  | PictureStored;
+
+/** The acquisition that a token of several agents posted, without saying for which. */
+export const postedWith = (tokenHash: string): FactKey<string> => factKey("posted", tokenHash);
+
+function factsOf(event: AcquisitionEvent, acquisitionUuid: string): Fact[] {
+  if (event.type === "ItemsRecorded") return event.items.flatMap(factsOfItem);
+  if (event.type === "PictureStored") return [fact(pictureOf(event), event.sha256)];
+  return event.type === "AcquisitionClaimed" && event.tokenHash
+    ? [fact(postedWith(event.tokenHash), acquisitionUuid)]
+    : [];
+}
 
 /** The items themselves are in the index, so this holds only what the rules ask for with every result. */
 export interface Acquisition {
@@ -32,9 +45,15 @@ export interface Acquisition {
 export const acquisitionAggregate: Aggregate<Acquisition, AcquisitionEvent> = {
   kind: "acquisition",
   stateVersion: 2,
-  eventTypes: { AcquisitionClaimed: true, AcquisitionJoined: true, ItemDeleted: true, ItemsRecorded: true },
+  eventTypes: {
+    AcquisitionClaimed: true,
+    AcquisitionJoined: true,
+    ItemDeleted: true,
+    ItemsRecorded: true,
+    PictureStored: true,
+  },
   initialState: () => ({ changes: 0, deleted: new Set(), chosen: new Map() }),
-  factsOf: (event) => (event.type === "ItemsRecorded" ? event.items.flatMap(factsOfItem) : []),
+  factsOf,
   evolve(acquisition, event) {
     if (event.type === "AcquisitionClaimed") Object.assign(acquisition, { owner: event.owner, agentId: event.agentId });
     if (event.type === "AcquisitionJoined") acquisition.joined = { sessionId: event.sessionId, agentId: event.agentId };

@@ -84,26 +84,40 @@ test("a request may hold as many items as the limit, and no more", () => {
 test("an acquisition with no session looks for its agent's, and is held if there is none", () => {
   const { state } = given(claimed(pipeline, "krios"));
   const plan = planJoin(state, undefined, { principal: pipeline, agentId: "glacios" });
-  assert.deepEqual(plan, { agentIds: ["krios"], holdFor: "krios" });
+  assert.deepEqual(plan, { agentId: "krios", isHeld: true });
 });
 
-test("an acquisition that was posted for no agent looks among those of the key", () => {
+test("of a key's several agents none is guessed, but one that the acquisition has steered is kept", () => {
   const principal = agent("krios", "glacios");
-  const plan = planJoin(given(claimed(principal)).state, undefined, { principal });
-  assert.deepEqual(plan, { agentIds: ["krios", "glacios"], holdFor: undefined });
+  assert.equal(planJoin(given(claimed(principal)).state, undefined, { principal }), undefined);
+  const { state } = given(claimed(principal), joined("krios"));
+  assert.equal(planJoin(state, givenSession(opened(), closed()).state, { principal })?.agentId, "krios");
+});
+
+test("an acquisition is for the one of the key's agents that is called like its computer or instrument", () => {
+  const agentFor = (fields) => agentPostedFor({ principal: agent("krios", "3594") }, [{ kind: "acquisition", fields }]);
+  assert.deepEqual(
+    [
+      { computer_name: "KRIOS" },
+      { instrument_id: 3594 },
+      { computer_name: "glacios" },
+      { computer_name: "krios", instrument_id: "3594" },
+    ].map(agentFor),
+    ["krios", "3594", undefined, undefined],
+  );
 });
 
 test("an agent's post never joins an acquisition to the session of an agent that its key is not for", () => {
   const { state } = given(claimed(pipeline, "glacios"), joined("krios"));
   const plan = planJoin(state, givenSession(opened(), closed()).state, { principal: agent("krios"), agentId: "krios" });
-  assert.deepEqual(plan?.agentIds, ["krios"]);
+  assert.deepEqual(plan?.agentId, "krios");
 });
 
 test("an acquisition stays with its session while that is open and is its agent's", () => {
   const session = givenSession(opened(), paused()).state;
   const planFor = (agentId) => planJoin(given(joined(agentId)).state, session, { principal: agent(agentId), agentId });
   assert.equal(planFor("krios"), undefined);
-  assert.deepEqual(planFor("glacios")?.agentIds, ["glacios"]);
+  assert.deepEqual(planFor("glacios")?.agentId, "glacios");
 });
 
 test("after its session closes, an acquisition moves on with its agent or its owner, and not with an annotation", () => {
@@ -111,7 +125,7 @@ test("after its session closes, an acquisition moves on with its agent or its ow
   const { state } = given(claimed(owner, "krios"), joined("krios"));
   const planFor = (poster) => planJoin(state, givenSession(opened(), closed()).state, poster);
   for (const poster of [{ principal: agent("krios") }, { principal: owner }, { principal: pipeline, agentId: "krios" }])
-    assert.deepEqual(planFor(poster), { agentIds: ["krios"], holdFor: undefined });
+    assert.deepEqual(planFor(poster), { agentId: "krios", isHeld: false });
   assert.equal(planFor({ principal: pipeline }), undefined);
 });
 

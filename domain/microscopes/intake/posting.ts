@@ -2,7 +2,7 @@ import { mayActAs, type Principal } from "../../access/roles.js";
 import { accept, type Decision, Refusal, type Refused, refuse } from "../../decision.js";
 import { isOpenFor, type Session } from "../state.js";
 import { type Acquisition, type AcquisitionEvent, isDeleted } from "./acquisition.js";
-import { type Item, keyOf, PARENT_KINDS } from "./items.js";
+import { type Item, type ItemChange, keyOf, PARENT_KINDS } from "./items.js";
 
 export interface Poster {
   principal: Principal;
@@ -13,9 +13,13 @@ export interface Poster {
 /** Another request revised one of the same items first. Load them again and retry. */
 export class RevisionConflict extends Error {}
 
-/** The agent that a request names, or else the only one that its key is for. */
-export function agentPostedFor({ principal, agentId: named }: Poster): string | undefined {
-  const agentId = named ?? (principal.agentIds.length === 1 ? principal.agentIds[0] : undefined);
+/** The agent that a request names, or else the only one that its key is for, or the one that is called like its instrument. */
+export function agentPostedFor({ principal, agentId: named }: Poster, changes: ItemChange[] = []): string | undefined {
+  const { computer_name, instrument_id } = changes.find(({ kind }) => kind === "acquisition")?.fields ?? {};
+  const names = [computer_name, instrument_id].map((name) => String(name ?? "").toLowerCase());
+  const { agentIds } = principal;
+  const [only, another] = agentIds.length > 1 ? agentIds.filter((id) => names.includes(id.toLowerCase())) : agentIds;
+  const agentId = named ?? (another === undefined ? only : undefined);
   if (agentId === undefined || mayActAs(principal, agentId)) return agentId;
   throw new Refusal("forbidden", `This key is not for agent ${agentId}.`);
 }
@@ -49,7 +53,11 @@ export function recordItems(
   if (isAnyStored) throw new RevisionConflict();
   const recorded: AcquisitionEvent = { type: "ItemsRecorded", items };
   if (acquisition.owner !== undefined) return accept(recorded);
-  return accept<AcquisitionEvent>({ type: "AcquisitionClaimed", owner: principal.actor, agentId }, recorded);
+  const unnamed = agentId === undefined && principal.agentIds.length > 1 && { tokenHash: principal.tokenHash };
+  return accept<AcquisitionEvent>(
+    { type: "AcquisitionClaimed", owner: principal.actor, agentId, ...unnamed },
+    recorded,
+  );
 }
 
 export function deleteItem(acquisition: Acquisition, item: Item): Decision<AcquisitionEvent> {
@@ -69,24 +77,26 @@ export function deleteOrphans(items: Item[], lost: ReadonlySet<string>): Decisio
 }
 
 export interface JoinPlan {
-  /** The acquisition joins the active session of one of these agents, if exactly one has one. */
-  agentIds: readonly string[];
-  /** If none has one, the acquisition is held for this agent's next session. */
-  holdFor?: string;
+  /** The acquisition joins this agent's active session. */
+  agentId: string;
+  /** If there is none, it is held for the next. */
+  isHeld: boolean;
 }
 
-/** Which session an acquisition may join after a post. `session` is the one it has joined. Undefined if it stays. */
+/**
+ * Which session an acquisition may join after a post. `session` is the one it has joined. Undefined if it stays. Of a
+ * caller's several agents none is guessed, since the only one with a session need not be the one that posted.
+ */
 export function planJoin(
   acquisition: Acquisition,
   session: Session | undefined,
   { principal, agentId: named }: Poster,
 ): JoinPlan | undefined {
-  const { joined, owner, agentId = named } = acquisition;
+  const { joined, owner } = acquisition;
   if (joined && isOpenFor(session, joined.agentId)) return undefined;
   // A pipeline or a person who annotates an old acquisition must not let its results steer the next grid.
   if (joined && named === undefined && principal.role !== "agent" && principal.actor !== owner) return undefined;
-  return {
-    agentIds: agentId !== undefined && mayActAs(principal, agentId) ? [agentId] : principal.agentIds,
-    holdFor: joined ? undefined : agentId,
-  };
+  const known = [acquisition.agentId, named, principal.role === "agent" ? joined?.agentId : undefined];
+  const agentId = known.find((id) => id !== undefined && mayActAs(principal, id));
+  return agentId === undefined ? undefined : { agentId, isHeld: !joined };
 }

@@ -1,10 +1,10 @@
 import { sql } from "kysely";
 import type { JsonObject } from "#domain/json.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
-import { listItems, type StoredItem } from "../items.js";
+import { findPictures, listItems, type StoredItem } from "../items.js";
 import type { SessionView } from "../schemas.js";
 import { readSkips } from "../skips.js";
-import type { Atlas, Skip, Square } from "./schemas.js";
+import type { Atlas, Picture, Skip, Square } from "./schemas.js";
 
 const MAX_SQUARES = 5000;
 const MAX_GRIDS = 200;
@@ -30,17 +30,32 @@ export async function readAtlas(database: Database, session: SessionView, gridUu
   );
   const skips = byId<Skip>(ownSkips.map(({ grid_id: _, ...skip }) => skip));
   const centres = centresOf(items);
+  const [[picture = null], pictures] = [
+    await picturesOf(database, grid ? [grid] : []),
+    await picturesOf(database, items),
+  ];
   const ids = items.length > 0 ? items.map(idOf) : [...new Set([...qualities.keys(), ...skips.keys()])];
   return {
     grids: grids.map(({ uuid, fields }) => ({ uuid, name: typeof fields.name === "string" ? fields.name : uuid })),
     grid: grid?.uuid ?? null,
+    picture,
     squares: ids.slice(0, MAX_SQUARES).map((id, index) => ({
       id,
       at: centres[index] ?? null,
       ...(qualities.get(id) ?? { predicted: null, micrographs: 0, bad: 0 }),
       skip: skips.get(id) ?? null,
+      picture: pictures[index] ?? null,
     })),
   };
+}
+
+async function picturesOf(database: Database, items: StoredItem[]): Promise<(Picture | null)[]> {
+  const uuids = items.map(({ uuid }) => uuid);
+  const found = items[0] && (await findPictures(database, items[0].kind, uuids));
+  return uuids.map((uuid) => {
+    const sha256 = found?.get(uuid);
+    return sha256 ? { uuid, sha256 } : null;
+  });
 }
 
 function idOf({ uuid, fields }: StoredItem): string {

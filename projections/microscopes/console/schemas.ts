@@ -55,6 +55,10 @@ const Skip = v.object({
   reason: MaybeText,
 });
 
+/** `uuid` is that of its item. */
+export type Picture = Infer<typeof Picture>;
+const Picture = v.object({ uuid: v.string(), sha256: v.string() });
+
 export type Square = Infer<typeof Square>;
 const Square = v.object({
   id: v.string(),
@@ -66,12 +70,14 @@ const Square = v.object({
   /** By any measure, under the policy as it stands now. */
   bad: Whole,
   skip: v.nullable(Skip),
+  picture: v.nullable(Picture),
 });
 
 export type Atlas = Infer<typeof Atlas>;
 export const Atlas = v.object({
   grids: v.array(v.object({ uuid: v.string(), name: v.string() })),
   grid: MaybeText,
+  picture: v.nullable(Picture),
   squares: v.array(Square),
 });
 

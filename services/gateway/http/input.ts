@@ -29,7 +29,7 @@ export function requireUncompressed({ headers }: IncomingMessage): void {
   }
 }
 
-function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer> {
+export function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer> {
   requireUncompressed(incoming);
   const length = incoming.headers["content-length"];
   const tooLarge = (): Refusal =>

@@ -1,6 +1,6 @@
 import type { Principal } from "#domain/access/roles.js";
 import { Refusal, throwIfRefused } from "#domain/decision.js";
-import { acquisitionAggregate, isDeleted, type Joining } from "#domain/microscopes/intake/acquisition.js";
+import { acquisitionAggregate, isDeleted } from "#domain/microscopes/intake/acquisition.js";
 import {
   acquisitionOf,
   type Item,
@@ -132,11 +132,6 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     throw takenItem(first);
   }
 
-  async function activeSessionsOf(agentIds: readonly string[]): Promise<Joining[]> {
-    const sessionIds = await Promise.all(agentIds.map(sessions.activeSessionOf));
-    return agentIds.flatMap((agentId, index) => (sessionIds[index] ? [{ agentId, sessionId: sessionIds[index] }] : []));
-  }
-
   async function joinActiveSession(acquisitionUuid: string, caller: Caller): Promise<void> {
     // A copy, since the live state may change while its session is read.
     const acquisition = { ...(await entities.read(acquisitionAggregate, acquisitionUuid)) };
@@ -146,20 +141,20 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
       caller,
     );
     if (!plan) return;
-    let active = await activeSessionsOf(plan.agentIds);
-    if (active.length === 0 && plan.holdFor !== undefined) {
-      await holdForNextSession(entities, { acquisitionUuid, agentId: plan.holdFor }, caller.origin);
-      active = await activeSessionsOf(plan.agentIds);
+    const { agentId, isHeld } = plan;
+    let sessionId = await sessions.activeSessionOf(agentId);
+    if (sessionId === undefined && isHeld) {
+      await holdForNextSession(entities, { acquisitionUuid, agentId }, caller.origin);
+      sessionId = await sessions.activeSessionOf(agentId);
     }
-    const [only, another] = active;
-    if (only && !another) await joinSession(entities, { acquisitionUuid, ...only }, caller.origin);
+    if (sessionId !== undefined) await joinSession(entities, { acquisitionUuid, sessionId, agentId }, caller.origin);
   }
 
   return {
     get,
     async record(acquisitionUuid, changes, given) {
       throwIfRefused(checkItemCount(changes.length, MAX_CHANGES));
-      const caller = { ...given, agentId: agentPostedFor(given) };
+      const caller = { ...given, agentId: agentPostedFor(given, changes) };
       for (let tries = 1; tries <= MAX_TRIES; tries++) {
         try {
           const revised = await withItemsClaimed(acquisitionUuid, changes, () =>

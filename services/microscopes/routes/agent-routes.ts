@@ -1,5 +1,6 @@
 import { Refusal } from "#domain/decision.js";
 import type { ConnectionTry } from "#domain/microscopes/events.js";
+import { isOpen } from "#domain/microscopes/state.js";
 import { requireSize } from "#infra/input/json.js";
 import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
@@ -9,6 +10,7 @@ import { headerOf, type RequestContext, type Routes } from "../../gateway/contex
 import { originOf } from "../../gateway/http/origin.js";
 import { answerHead } from "../../gateway/http/streams.js";
 import { recordAgentLog } from "../commands/agent-log.js";
+import { joinPostedWith } from "../commands/joining.js";
 import { withWholePayloads } from "../commands/stored-orders.js";
 import type { AgentStreams } from "../delivery/agent-streams.js";
 import type { MicroscopeServices } from "../services.js";
@@ -42,6 +44,9 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     if (sessionId === undefined) throw new Refusal("not_found", `Agent ${agentId} has no active session.`);
     const head = answerHead(c);
     if (head) return sessions.ownedBy(agentId, sessionId).then(() => head);
+    const { tokenHash, agentIds } = c.get("principal");
+    if (tokenHash && agentIds.length > 1 && isOpen(await sessions.ownedBy(agentId, sessionId)))
+      await joinPostedWith(store, tokenHash, { sessionId, agentId }, originOf(c));
     const resumption = await streams.resumptionOf(c);
     const client = headerOf(c, "fieldcast-agent") ?? headerOf(c, "user-agent");
     const request = {

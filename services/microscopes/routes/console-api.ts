@@ -20,7 +20,15 @@ import { InstructionsQuery } from "./instructions-api.js";
 
 const refusals = { 404: NO_SESSION };
 const FIGURES: Figures = { results: 96, instructions: 7, failed: 0, acknowledgement_ms: [9, 14] };
-const SQUARE: Square = { id: "GS_1", at: [120, 96], predicted: 0.8, micrographs: 40, bad: 3, skip: null };
+const SQUARE: Square = {
+  id: "GS_1",
+  at: [120, 96],
+  predicted: 0.8,
+  micrographs: 40,
+  bad: 3,
+  skip: null,
+  picture: null,
+};
 
 export const CONSOLE_API = consoleSection({
   "GET /console/agents": route(
@@ -48,7 +56,7 @@ export const CONSOLE_API = consoleSection({
       answer: Atlas,
       refusals,
     },
-    { answer: { grids: [{ uuid: "grid-1", name: "Grid 7" }], grid: "grid-1", squares: [SQUARE] } },
+    { answer: { grids: [{ uuid: "grid-1", name: "Grid 7" }], grid: "grid-1", picture: null, squares: [SQUARE] } },
   ),
   "GET /console/sessions/:session_id/quality": route(
     {

@@ -1,9 +1,11 @@
 import type { JsonObject } from "#domain/json.js";
 import { acquisitionOf, type ItemKind, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import { noSuchItem } from "#domain/microscopes/intake/revise.js";
+import type { Database } from "#infra/postgres/database.js";
 import type { ItemView } from "#projections/microscopes/item-schemas.js";
 import { itemView, itemViews } from "#projections/microscopes/item-views.js";
-import { countGridItems, listItems, withTiles } from "#projections/microscopes/items.js";
+import { countGridItems, countGrids, listItems, type StoredItem, withTiles } from "#projections/microscopes/items.js";
+import { withFigures } from "#projections/microscopes/micrograph-figures.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { RequestContext, Routes } from "../../gateway/context.js";
 import type { MicroscopeServices } from "../services.js";
@@ -13,15 +15,27 @@ import { ITEMS_API, type ItemsQuery } from "./items-api.js";
 
 type ListCall = { query: ItemsQuery; c: RequestContext };
 
+async function withParts(database: Database, items: StoredItem[]): Promise<StoredItem[]> {
+  return withFigures(database, await withTiles(database, items));
+}
+
 export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
   function list<Kind extends ItemKind>(kind: Kind, call: ListCall, parentUuids?: string[]): Promise<ItemView<Kind>[]> {
-    const { limit, after, acquisition_uuid: acquisitionUuid } = call.query;
+    const { limit, after, acquisition_uuid: acquisitionUuid, on_square_only } = call.query;
+    const isOnSquare = kind === "foilhole" && /^(true|1)$/i.test(on_square_only ?? "");
     return read(async (database) => {
-      const items = await listItems(database, { kind, parentUuids, acquisitionUuid, after, limit: limit + 1 });
+      const items = await listItems(database, {
+        kind,
+        parentUuids,
+        acquisitionUuid,
+        after,
+        isOnSquare,
+        limit: limit + 1,
+      });
       const last = items.length > limit ? items[limit - 1] : undefined;
       const next = last && new URLSearchParams({ ...call.c.req.query(), after: last.uuid });
       if (next) call.c.env.outgoing.setHeader("link", `<?${next}>; rel="next"`);
-      return itemViews(kind, await withTiles(database, items.slice(0, limit)));
+      return itemViews(kind, await withParts(database, items.slice(0, limit)));
     });
   }
 
@@ -34,7 +48,8 @@ export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
 
   async function show<Kind extends ItemKind>(kind: Kind, call: ItemCall): Promise<ItemView<Kind>> {
     const item = await findItem(intake, kind, call);
-    return itemView(kind, kind === "atlas" ? await read((database) => withTiles(database, [item])) : [item]);
+    const hasParts = kind === "atlas" || kind === "micrograph";
+    return itemView(kind, hasParts ? await read((database) => withParts(database, [item])) : [item]);
   }
 
   async function update<Kind extends ItemKind>(kind: Kind, call: ItemCall<JsonObject>): Promise<ItemView<Kind>> {
@@ -49,6 +64,8 @@ export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
   }
 
   return routes(ITEMS_API, {
+    "GET /acquisitions/grid-counts": () => read(countGrids),
+
     async "GET /grids/:uuid/counts"(call) {
       const grid = await findItem(intake, "grid", call);
       return read((database) => countGridItems(database, grid));

@@ -4,7 +4,7 @@ import type { Role } from "#domain/access/roles.js";
 import { type ItemKind, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { type Infer, idSchema, numeral, wholeBetween } from "#infra/input/schema.js";
-import { GridCounts, ITEM_VIEWS } from "#projections/microscopes/item-schemas.js";
+import { AcquisitionGrids, GridCounts, ITEM_VIEWS } from "#projections/microscopes/item-schemas.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import type { ChildKind } from "./acquisitions-api.js";
 import { EXAMPLE_FIELDS, EXAMPLE_ITEMS, ITEM_REFUSALS, itemUpdates } from "./item-schemas.js";
@@ -15,6 +15,8 @@ const itemsQuery = (limits: Limits) =>
     limit: v.optional(numeral(wholeBetween(1, MAX_BATCH_ITEMS)), MAX_BATCH_ITEMS),
     after: v.optional(idSchema(limits)),
     acquisition_uuid: v.optional(idSchema(limits)),
+    /** For holes. Python writes `True`. */
+    on_square_only: v.optional(v.picklist(["true", "True", "1", "false", "False", "0"])),
   });
 
 const READERS_AND_AGENT: readonly Role[] = [...READERS, "agent"];
@@ -65,6 +67,16 @@ const remove = (kind: ItemKind) =>
 export const ITEMS_API = section(
   "Acquisitions",
   {
+    "GET /acquisitions/grid-counts": route(
+      {
+        summary: "Count the grids of each acquisition, newest first",
+        details: "A grid is completed if its status is `grid squares decision completed`.",
+        allow: READERS,
+        answer: v.array(AcquisitionGrids),
+        refusals: {},
+      },
+      { answer: [{ acquisition_uuid: "acquisition-1", grids_total: 2, grids_completed: 1 }] },
+    ),
     "GET /grids/:uuid/counts": route(
       { summary: "Count what a grid holds", allow: READERS_AND_AGENT, answer: GridCounts },
       { answer: { gridsquares: COUNT, foilholes: COUNT, micrographs: COUNT } },

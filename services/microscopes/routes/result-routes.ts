@@ -1,3 +1,4 @@
+import type { Result } from "#domain/microscopes/steering/events.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
@@ -14,6 +15,13 @@ export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
   async function publish(type: string, uuid: string, fields: object, origin: Origin): Promise<{ published: true }> {
     const message = { ...fields, event_type: type, micrograph_uuid: uuid };
     await results.take([readMessage(message, { at: [], fallbackId: origin.requestId })], origin);
+    return { published: true };
+  }
+
+  async function note(type: string, uuid: string, fields: object, origin: Origin): Promise<{ published: true }> {
+    const message = { ...fields, event_type: type, micrograph_uuid: uuid };
+    const result: Result = { kind: "note", messageId: origin.requestId, about: { kind: "micrograph", uuid } };
+    await results.take([{ result, message, sizeBytes: Buffer.byteLength(JSON.stringify(message)) }], origin);
     return { published: true };
   }
 
@@ -35,6 +43,12 @@ export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
 
     "POST /micrographs/:uuid/ctf_estimation/completed": ({ params, body, c }) =>
       publish("ctf.completed", params.uuid, { ...body, ctf_max_resolution_estimate: body.ctf_max_res }, originOf(c)),
+
+    "POST /micrographs/:uuid/motion_correction/registered": ({ params, body, c }) =>
+      note("motion_correction.registered", params.uuid, body, originOf(c)),
+
+    "POST /micrographs/:uuid/ctf_estimation/registered": ({ params, body, c }) =>
+      note("ctf.registered", params.uuid, body, originOf(c)),
 
     async "GET /results/parked"({ query: { after = 0, limit } }) {
       const waiting = [...(await results.parking()).waiting.values()].filter(({ number }) => number > after);

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
-import { AnyObject, documentedAs, idSchema, Time } from "#infra/input/schema.js";
+import { AnyObject, documentedAs, idSchema, Time, text } from "#infra/input/schema.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
 import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
@@ -35,6 +35,17 @@ const MICROGRAPH_STEP = {
   invalidStatus: 422,
 } as const;
 
+const registered = (what: string) =>
+  route(
+    {
+      ...MICROGRAPH_STEP,
+      summary: `Record a pipeline's own verdict on a micrograph's ${what}`,
+      details: "It is kept as a message. The rules go by the measured value and the policy's thresholds.",
+      body: (limits: Limits) => v.object({ quality: v.boolean(), metric_name: v.nullish(text(limits.idLength)) }),
+    },
+    { body: { quality: true }, answer: { published: true } },
+  );
+
 export const RESULTS_API = section("Results", {
   "POST /results": route(
     {
@@ -66,6 +77,8 @@ export const RESULTS_API = section("Results", {
     },
     { body: { ctf_max_res: 3.4 }, answer: { published: true } },
   ),
+  "POST /micrographs/:uuid/motion_correction/registered": registered("motion"),
+  "POST /micrographs/:uuid/ctf_estimation/registered": registered("CTF estimate"),
   "GET /results/parked": route(
     {
       summary: "List the messages that wait for their session",

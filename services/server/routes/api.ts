@@ -110,6 +110,10 @@ export const PLATFORM_API = section("The server", {
     { summary: "Show the version and the limits", allow: "anyone", answer: Status },
     { answer: STATUS },
   ),
+  "GET /version": route(
+    { summary: "Show the version", allow: "anyone", answer: v.object({ service: v.string(), version: v.string() }) },
+    { answer: { service: STATUS.service, version: STATUS.version } },
+  ),
   "GET /metrics": route(
     { summary: "Read the metrics, as Prometheus text", allow: READERS, files: ["text/plain"] },
     { answer: "fieldcast_log_position 42\n" },

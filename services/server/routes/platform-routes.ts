@@ -44,6 +44,8 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
       return { status: "ready" };
     },
 
+    "GET /version": () => ({ service: "fieldcast", version: VERSION }),
+
     "GET /status": () => ({
       status: "ok",
       service: "fieldcast",

@@ -1,0 +1,131 @@
+// The frames of SmartEM's stream for its web page.
+import { sql } from "kysely";
+import * as v from "valibot";
+import { Timestamp, Whole } from "#infra/input/answer-schemas.js";
+import type { Infer } from "#infra/input/schema.js";
+import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import { frameEncoder } from "#infra/sse/frame-schemas.js";
+import { IS_NOT_DELETED } from "./items.js";
+import { readFigures } from "./micrograph-figures.js";
+import { smartemStatus } from "./smartem-views.js";
+
+/** With no acquisition named, of the latest. */
+const MAX_ACQUISITIONS = 5;
+const [Text, MaybeText, Figure] = [v.string(), v.nullable(v.string()), v.optional(v.number())];
+
+export const FRONTEND_FRAMES = {
+  "agent.status": v.object({
+    agent_id: Text,
+    status: v.picklist(["online", "offline"]),
+    session_id: Text,
+    acquisition_uuid: MaybeText,
+    connection_count: Whole,
+  }),
+  "acquisition.progress": v.object({
+    acquisition_uuid: Text,
+    status: Text,
+    grid_count: Whole,
+    gridsquare_count: Whole,
+    foilhole_count: Whole,
+    micrograph_count: Whole,
+  }),
+  "instruction.lifecycle": v.object({
+    instruction_id: Text,
+    agent_id: Text,
+    session_id: Text,
+    instruction_type: Text,
+    status: Text,
+    created_at: Timestamp,
+    sent_at: v.nullable(Timestamp),
+    acknowledged_at: v.nullable(Timestamp),
+    ack_status: MaybeText,
+  }),
+  "processing.metric": v.object({
+    micrograph_uuid: Text,
+    foilhole_uuid: Text,
+    total_motion: Figure,
+    average_motion: Figure,
+    ctf_max_resolution_estimate: Figure,
+    number_of_particles_picked: Figure,
+    number_of_particles_selected: Figure,
+    number_of_particles_rejected: Figure,
+  }),
+  "agent.log": v.object({
+    agent_id: Text,
+    session_id: Text,
+    timestamp: Timestamp,
+    level: Text,
+    logger_name: Text,
+    message: Text,
+  }),
+  heartbeat: v.object({ timestamp: Timestamp }),
+};
+export const frontendFrames = frameEncoder<typeof FRONTEND_FRAMES>();
+export type FrontendEvent = Exclude<keyof typeof FRONTEND_FRAMES, "heartbeat">;
+
+export interface FrontendFilter {
+  agentId?: string;
+  acquisitionUuid?: string;
+  /** The positions between which things have happened: the first is not included. */
+  span: [after: number, upTo: number];
+}
+
+type Data<Event extends FrontendEvent> = Infer<(typeof FRONTEND_FRAMES)[Event]>;
+const table = (name: string) => sql.id(SCHEMA, name);
+const is = (column: string, wanted: string | undefined) =>
+  wanted === undefined ? sql`true` : sql`${sql.ref(column)} = ${wanted}`;
+const isIn = ([after, upTo]: FrontendFilter["span"]) => sql`position > ${after} and position <= ${upTo}`;
+
+const QUERIES: { [Event in FrontendEvent]: (filter: FrontendFilter) => ReturnType<typeof sql<Data<Event>>> } = {
+  "agent.status": ({ agentId }) => sql`
+    select agent_id, session_id, acquisition_uuid, connection_count,
+      case when connection_count > 0 then 'online' else 'offline' end as status
+    from (select distinct on (agent_id) * from ${table("sessions")} where ${is("agent_id", agentId)} order by agent_id, position desc) latest,
+      lateral (select count(*) as connection_count from ${table("connections")}
+        where session_id = latest.session_id and disconnected_at is null) open`,
+
+  "acquisition.progress": ({ acquisitionUuid }) => sql`
+    select uuid as acquisition_uuid, coalesce(fields ->> 'status', 'planned') as status, counts.*
+    from (select * from ${table("items")} where kind = 'acquisition' and ${is("uuid", acquisitionUuid)}
+      and key not in (select key from ${table("deleted_items")}) order by position desc limit ${MAX_ACQUISITIONS}) latest,
+      lateral (select ${sql.join(["grid", "gridsquare", "foilhole", "micrograph"].map((kind) => sql`count(*) filter (where kind = ${kind}) as ${sql.id(`${kind}_count`)}`))}
+        from ${table("items")} items where acquisition_uuid = latest.uuid and ${IS_NOT_DELETED}) counts`,
+
+  "instruction.lifecycle": ({ agentId, span }) => sql`
+    select instruction_id, agent_id, session_id, instruction_type, ${smartemStatus} as status, created_at,
+      delivered_at as sent_at, acknowledged.*
+    from ${table("instructions")} instructions left join lateral (
+      select time as acknowledged_at, acknowledgement as ack_status from ${table("instruction_steps")}
+      where instruction_id = instructions.instruction_id and acknowledgement is not null order by position desc limit 1
+    ) acknowledged on true
+    where instruction_id in (select instruction_id from ${table("instruction_steps")} where ${isIn(span)}) and ${is("agent_id", agentId)}
+    order by created_at, sequence_number`,
+
+  "processing.metric": ({ acquisitionUuid, span }) => sql`
+    select uuid as micrograph_uuid, parent_uuid as foilhole_uuid from ${table("items")}
+    where key in (${sql.join(
+      ["results", "parked_results"].map(
+        (name) => sql`select 'micrograph/' || micrograph_id from ${table(name)} where ${isIn(span)}`,
+      ),
+      sql` union `,
+    )})
+      and ${is("acquisition_uuid", acquisitionUuid)} order by position, number`,
+
+  "agent.log": ({ agentId, span }) => sql`
+    select agent_id, session_id, timestamp, level, coalesce(logger_name, '') as logger_name, message
+    from ${table("agent_logs")} where ${isIn(span)} and ${is("agent_id", agentId)} order by position`,
+};
+
+export const FRONTEND_EVENTS = Object.keys(QUERIES) as FrontendEvent[];
+
+/** `agent.status` and `acquisition.progress` say how things stand, whatever the span. */
+export async function readFrontendFrames(
+  database: Database,
+  event: FrontendEvent,
+  filter: FrontendFilter,
+): Promise<string[]> {
+  const rows: Data<FrontendEvent>[] = (await QUERIES[event](filter).execute(database)).rows;
+  const uuidOf = (row: Data<FrontendEvent>): string => ("micrograph_uuid" in row ? row.micrograph_uuid : "");
+  const figures = event === "processing.metric" ? await readFigures(database, rows.map(uuidOf)) : undefined;
+  return rows.map((row) => frontendFrames.frame(event, { ...row, ...figures?.get(uuidOf(row)) }));
+}
