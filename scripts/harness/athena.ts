@@ -34,6 +34,7 @@ export class AthenaStandIn {
   readonly sessionId = randomUUID();
   /** What `/CurrentApplicationState` names. */
   currentSessionId: string | null = this.sessionId;
+  state = "running";
   readonly decisions: AthenaDecision[] = [];
   readonly areas: { id: number; areaType: string; parentId?: number }[] = [];
   /** `POST /api/v1/Decisions 201`, for each request. */
@@ -76,7 +77,7 @@ export class AthenaStandIn {
     if (call === "GET /api/v1/CurrentApplicationState")
       return [
         200,
-        { state: this.currentSessionId ? "running" : "idle", sessionId: this.currentSessionId, areaId: null },
+        { state: this.currentSessionId ? this.state : "idle", sessionId: this.currentSessionId, areaId: null },
       ];
     const allows = (name: string, value: unknown): boolean =>
       !query.has(name) || query.getAll(name).includes(String(value));
@@ -98,7 +99,9 @@ export class AthenaStandIn {
     if (!parsed.success) return [400, { title: v.summarize(parsed.issues) }];
     const given = parsed.output;
     if (given.some(({ sessionId }) => sessionId !== this.sessionId))
-      return [isBulk ? 400 : 404, { title: "No such session" }];
+      return [isBulk ? 409 : 404, { title: "No such session" }];
+    if (given.some(({ areaId }) => !this.areas.some(({ id }) => id === areaId)))
+      return [isBulk ? 409 : 404, { title: "No such area" }];
     const ids = [...this.decisions, ...given].map(({ id }) => id);
     if (new Set(ids).size < ids.length) return [409, { title: "A decision's id is taken" }];
     this.decisions.push(...given);

@@ -32,7 +32,7 @@ function filler(bytes: number): string {
 export function sessionXml(name: string, atlasPath: string, start: string): string {
   return document(
     "EpuSessionXml",
-    "Applications.Epu.RetryOptions",
+    "Applications.Epu.Persistence",
     tags({ Id: 1000, ClusteringMode: "NoClustering", ClusteringRadius: 0, Name: name, StartDateTime: start }),
     tag("Samples", list("SampleXml", tags({ Id: 1001, AtlasId: atlasPath }))),
     tag("StorageFolders", list("StorageFolderXml", tags({ Id: 1002, Path: STORAGE }))),
@@ -59,10 +59,11 @@ export function atlasXml(squareIds: string[], paddingBytes: number): string {
   });
   return document(
     "AtlasSessionXml",
-    "Applications.SciencesAppsShared.GridAtlas.RetryOptions",
+    "Applications.SciencesAppsShared.GridAtlas.Persistence",
     tags({ Id: 400, Description: "A generated atlas", Name: "Atlas", StorageFolder: `${STORAGE}\\atlas` }),
     tag(
       "Atlas",
+      tag("AtlasImageReference", tags({ BaseFileName: "Atlas_1" })),
       tags({ AcquisitionDateTime: "2030-01-01T09:00:00.1234567+01:00", TilesEfficient: list("TileXml", ...tiles) }),
     ),
   );
@@ -88,7 +89,7 @@ export function squareXml(id: string, order: number, holeIds: string[], paddingB
   );
   return document(
     "GridSquareXml",
-    "Applications.Epu.RetryOptions",
+    "Applications.Epu.Persistence",
     tag("TargetLocations", tag("TargetLocationsEfficient", tag("m_serializationArray", ...holes))),
     tags({
       AtlasNodeId: id,

@@ -19,6 +19,8 @@ export interface AgentOptions extends Timing {
   agentId: string;
   /** The agent's active session if left out. */
   sessionId?: string;
+  /** Waits for the agent's next session while it has none, so that only `stop` or a refusal ends it. */
+  stay?: boolean;
   /** `.fieldcast-agent/<agentId>` if left out. It must outlast restarts. */
   journalDir?: string;
   /** What has no handler is declined. */
@@ -130,6 +132,10 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
       onConnected(sessionId: string, unfinished?: Unfinished) {
         if (unfinished) recover(sessionId, unfinished);
         runner.work(sessionId);
+      },
+      onWaiting(reason: string) {
+        runner.work(undefined);
+        tell({ type: "waiting", reason });
       },
       onInstruction: take,
       tell,

@@ -10,6 +10,7 @@ import type { Instruction } from "./instruction.js";
 const HEARTBEAT_MS = 30_000;
 /** A connection that lasted this long counts as a success, and the pauses start short again. */
 const STEADY_MS = 1000;
+const NEXT_SESSION_POLL_MS = 1000;
 const FINAL_REFUSALS = [401, 403, 404];
 /**
  * An instrument is waiting, so the pauses stay at 0.4 s or less for long enough to outlast a restart of the server or
@@ -36,22 +37,24 @@ export interface ConnectionOptions extends Timing {
   client: NodeTransport;
   agentId: string;
   sessionId?: string;
+  stay?: boolean;
   signal: AbortSignal;
   cursor(): string | undefined;
   onConnected(sessionId: string, unfinished: Unfinished | undefined): void;
+  onWaiting(reason: string): void;
   onInstruction(instruction: Instruction, cursor: string | undefined): void;
   tell(event: AgentEvent): void;
 }
 
 /** Keeps the instruction stream open. Throws when coming back cannot help: a refusal, or a newer connection. */
 export async function stayConnected(options: ConnectionOptions): Promise<"stopped" | "session_closed"> {
-  const { client, agentId, signal, tell, silenceMs, heartbeatMs = HEARTBEAT_MS } = options;
+  const { client, agentId, stay, signal, tell, silenceMs, heartbeatMs = HEARTBEAT_MS } = options;
   // Without a session named, it takes the active one and then keeps to it.
   let { sessionId } = options;
   const backoff = { ...URGENT_BACKOFF, maxMs: options.maxPauseMs ?? URGENT_BACKOFF.maxMs };
   const runId = randomUUID();
   let tries = 0;
-  let hasConnected = false;
+  let [hasConnected, isWaiting] = [false, false];
   let heartbeats: NodeJS.Timeout | undefined;
   let farewell: { error: string; message: string } | undefined;
   const base = (): string =>
@@ -64,7 +67,7 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     if (event !== "connection") return;
     const connection: { session_id: string; connection_id: string; unfinished?: Unfinished } = JSON.parse(data);
     sessionId = connection.session_id;
-    hasConnected = true;
+    [hasConnected, isWaiting] = [true, false];
     heartbeats = setInterval(
       () => client.request("POST", `${base()}/heartbeat`, { signal }).catch(() => {}),
       heartbeatMs,
@@ -88,6 +91,8 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
       if (!(error instanceof RequestError)) throw error;
       if (hasConnected && error instanceof ForeignAnswer)
         return farewell ?? { error: "broken", message: error.message };
+      const isNone = error.status === 404 && sessionId === undefined && !(error instanceof ForeignAnswer);
+      if (stay && (isNone || error.status === 409)) return { error: "session_closed", message: error.message };
       if (error.status === 409 && hasConnected) return { error: "session_closed", message: error.message };
       // Once the address is known to be right, any other answer is a proxy's transient failure.
       if (hasConnected ? FINAL_REFUSALS.includes(error.status ?? 0) : !error.isTransient) throw error;
@@ -101,7 +106,13 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     const startMs = performance.now();
     const { error, message } = await connectOnce();
     if (signal.aborted) break;
-    if (error === "session_closed") return error;
+    if (error === "session_closed") {
+      if (!stay) return error;
+      if (!isWaiting) options.onWaiting(message);
+      [sessionId, isWaiting, failures] = [undefined, true, -1];
+      await pause(NEXT_SESSION_POLL_MS, signal);
+      continue;
+    }
     if (error === "superseded") throw new Error(`Superseded. ${message}`);
     if (heartbeats && performance.now() - startMs > STEADY_MS) failures = 0;
     heartbeats = undefined;

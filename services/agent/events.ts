@@ -4,6 +4,8 @@ import type { Instruction, Outcome } from "./instruction.js";
 export type AgentEvent =
   | { type: "connected"; sessionId: string; connectionId: string }
   | { type: "disconnected"; reason: string; retryInMs: number }
+  /** Only with `stay`: there is no session, or the one that it had has closed. */
+  | { type: "waiting"; reason: string }
   | { type: "received"; instruction: Instruction }
   | { type: "duplicate"; instruction: Instruction }
   | { type: "finished"; instruction: Instruction; outcome: Outcome }

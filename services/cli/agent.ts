@@ -15,7 +15,7 @@ import { addRemoteCommand, endpointOf, type RemoteFlags } from "./remote.js";
 const PAYLOAD_CHARACTERS = 2000;
 const DAY_SECONDS = 86_400;
 
-type Flags = RemoteFlags & { agentId: string; repeatable?: boolean } & Partial<
+type Flags = RemoteFlags & { agentId: string; repeatable?: boolean; stay?: boolean } & Partial<
     Record<
       | "sessionId"
       | "journal"
@@ -34,10 +34,14 @@ export function addAgent(program: Command): void {
   addRemoteCommand(program, "agent", "take a session's instructions, and run each at most once and in order", [
     "agent --agent-id krios-1 --session-id grid-7",
     'agent --agent-id krios-1 --exec "python act.py" --url https://fieldcast.example.org --key fc_...',
-    "agent --agent-id krios-1 --watch /data/visit-12 --athena http://localhost:5000",
+    "agent --agent-id krios-1 --stay --watch /data/visit-12 --athena http://localhost:5000",
   ])
     .requiredOption("--agent-id <id>", "who this agent is")
     .option("--session-id <id>", "the agent's active session by default")
+    .option(
+      "--stay",
+      "run as a service: wait for the next session while there is none, and do not exit when one closes",
+    )
     .option("--journal <folder>", "where it records what it has run; .fieldcast-agent/<agent id> by default")
     .option(
       "--exec <command>",
@@ -93,7 +97,7 @@ async function prepareWatcher(
 
 async function runAgent(flags: Flags): Promise<void> {
   const stopped = stopSignal();
-  const { agentId, sessionId, journal: journalDir, json } = flags;
+  const { agentId, sessionId, stay, journal: journalDir, json } = flags;
   let lastReason: string | undefined;
   const printEvent = (event: AgentEvent | WatchEvent): void => {
     // The first tries follow each other quickly, and say nothing new.
@@ -109,6 +113,7 @@ async function runAgent(flags: Flags): Promise<void> {
     ...endpointOf(flags),
     agentId,
     sessionId,
+    stay,
     journalDir,
     handlers,
     onEvent(event) {
@@ -129,6 +134,7 @@ function printInWords(event: AgentEvent | WatchEvent): void {
   if (event.type === "connected") warn(line(`Connected to session ${event.sessionId}.`));
   if (event.type === "disconnected")
     warn(line(`${event.reason} Trying again in ${(event.retryInMs / 1000).toFixed(1)} s.`));
+  if (event.type === "waiting") warn(line(`${event.reason} Waiting for the next session.`));
   if (event.type === "warning") warn(line(event.message));
   if (event.type === "caught_up")
     warn(line(`The server has the EPU folder as acquisition ${event.acquisitionUuid} (${event.recorded} changes).`));

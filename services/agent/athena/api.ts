@@ -23,8 +23,8 @@ export interface DecisionRecord {
 export interface Athena {
   currentSession(signal: AbortSignal): Promise<string>;
   holesOf(sessionId: string, squareAreaId: number, signal: AbortSignal): Promise<number[]>;
-  /** In one call. Decisions that Athena already has are no error. */
-  record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<void>;
+  /** In one call if it can. Decisions that Athena already has are no error. Gives those whose areas it does not know. */
+  record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<DecisionRecord[]>;
 }
 
 export function connectAthena(url: string): Athena {
@@ -77,28 +77,47 @@ export function connectAthena(url: string): Athena {
     return decisions.filter(({ id }) => !stored.has(id));
   }
 
-  async function record(sessionId: string, decisions: DecisionRecord[], signal: AbortSignal): Promise<void> {
+  async function areasOf(sessionId: string, query: string, signal: AbortSignal): Promise<number[]> {
+    const areas = await get(`${route`/Session/${sessionId}/Areas`}${query}`, signal).catch((error: unknown) => {
+      throw error instanceof RequestError && error.status === 404
+        ? new Error(`Athena has no session ${sessionId}.`)
+        : error;
+    });
+    return areas.flatMap(({ id }) => (typeof id === "number" ? [id] : []));
+  }
+
+  async function record(
+    sessionId: string,
+    decisions: DecisionRecord[],
+    signal: AbortSignal,
+  ): Promise<DecisionRecord[]> {
     try {
       await withRetries(() => send("/Decisions", signal, decisions), { signal });
+      return [];
     } catch (error) {
       if (!(error instanceof RequestError && error.status === 409)) throw error;
-      // The API does not say what a conflict means, so it counts as a repeat only if Athena shows the decisions.
+      // A conflict is a session or an area that is not registered. Whether it may also be a repeat, the API does not say.
+      const registered = new Set(await areasOf(sessionId, "", signal));
       const missing = await missingOf(sessionId, decisions, signal);
-      if (missing.length === decisions.length) throw error;
-      if (missing.length > 0) await record(sessionId, missing, signal);
+      const sendable = missing.filter(({ areaId }) => registered.has(areaId));
+      if (sendable.length === decisions.length) throw error;
+      const unknown = missing.filter(({ areaId }) => !registered.has(areaId));
+      return [...unknown, ...(sendable.length > 0 ? await record(sessionId, sendable, signal) : [])];
     }
   }
 
   return {
     record,
     async currentSession(signal) {
-      const [{ sessionId } = {}] = await get("/CurrentApplicationState", signal);
-      if (typeof sessionId === "string" && /[^0-]/.test(sessionId)) return sessionId;
-      throw new Error("Athena has no current session. Start one in EPU, or name one with --athena-session.");
+      const [{ sessionId, state } = {}] = await get("/CurrentApplicationState", signal);
+      const advice = "Start one in EPU, or name one with --athena-session.";
+      if (typeof sessionId !== "string" || !/[^0-]/.test(sessionId))
+        throw new Error(`Athena has no current session. ${advice}`);
+      // It goes on naming the last session after that has ended.
+      if (/^running$/i.test(String(state))) return sessionId;
+      throw new Error(`Athena has no running session: its state is ${JSON.stringify(state)}. ${advice}`);
     },
-    async holesOf(sessionId, squareAreaId, signal) {
-      const path = `${route`/Session/${sessionId}/Areas`}?areaType=foilhole&parentAreaId=${squareAreaId}`;
-      return (await get(path, signal)).flatMap(({ id }) => (typeof id === "number" ? [id] : []));
-    },
+    holesOf: (sessionId, squareAreaId, signal) =>
+      areasOf(sessionId, `?areaType=foilhole&parentAreaId=${squareAreaId}`, signal),
   };
 }

@@ -24,8 +24,11 @@ const holes = (...ids) =>
     foilhole_order: ids.map((id) => ({ foilhole_id: id, priority_score: id / 100 })),
   });
 
+const register = (athena, ...ids) => athena.areas.push(...ids.map((id) => ({ id, areaType: "gridsquare" })));
+
 async function given(settings?) {
   const athena = await new AthenaStandIn().start();
+  register(athena, 1, 3, 4, 7, 8, 9, 12, 13);
   const handlers = athenaHandlers(athena.url, settings);
   return {
     athena,
@@ -47,6 +50,7 @@ test("skips and orders in both dialects become decisions", async () => {
       order,
     ],
     [instruction("microscope.control.reorder_gridsquares", { gridsquare_ids: ["9", "8"] }), order],
+    [instruction("athena.control.include_gridsquares", { gridsquare_ids: ["12"] }), ["12 include true"]],
     [holes(9, 8), order],
     [instruction("microscope.control.reorder_foilholes", { gridsquare_id: 7, foilhole_ids: [9, 8] }), order],
   ]) {
@@ -57,7 +61,9 @@ test("skips and orders in both dialects become decisions", async () => {
 
 test("a square's holes go in one call, and a repeat records nothing more", async () => {
   const { athena, run } = await given();
-  const order = holes(...Array.from({ length: 570 }, (_, index) => 5_000_000 + index));
+  const ids = Array.from({ length: 570 }, (_, index) => 5_000_000 + index);
+  const order = holes(...ids);
+  register(athena, ...ids);
   await run(order);
   assert.deepEqual(athena.requests, ["GET /api/v1/CurrentApplicationState 200", "POST /api/v1/Decisions 201"]);
   await run(order);
@@ -83,6 +89,21 @@ test("a busy Athena and a lost answer are ridden out; a refusal and an absence f
   await assert.rejects(away.run(skip(1)), /No answer from Athena/);
 });
 
+test("an area or a session that Athena does not have is named, and the rest of an order is recorded", async () => {
+  const { run, recorded } = await given();
+  assert.match(await run(holes(9, 66, 8)), /has the 2 decisions, but no area 66\.$/);
+  assert.deepEqual(recorded(), ["9 acquisitionOrder 0", "8 acquisitionOrder 2"]);
+  for (const one of [skip(66), skip(12, 66), holes(66)]) await assert.rejects(run(one), /has no area 66\. Check/);
+  await assert.rejects((await given({ session_id: randomUUID() })).run(skip(12)), /Athena has no session/);
+});
+
+test("the session that an idle Athena still names gets no decision", async () => {
+  const { athena, run, recorded } = await given();
+  athena.state = "idle";
+  await assert.rejects(run(skip(12)), /no running session: its state is "idle"/);
+  assert.deepEqual(recorded(), []);
+});
+
 test("what the API leaves open follows the settings", async () => {
   for (const [settings, one, expected] of [
     [
@@ -100,6 +121,11 @@ test("what the API leaves open follows the settings", async () => {
       ['1 acquisitionOrder [{"areaId":9,"result":"0"}]'],
     ],
     [{ unlisted_holes: "skip" }, holes(9), ["9 acquisitionOrder 0", "9 include true", "8 include false"]],
+    [
+      { unlisted_holes: "skip", hole_skip_type: "foilHoleSelection", hole_skip_format: "result_list" },
+      holes(9),
+      ["9 acquisitionOrder 0", '7 foilHoleSelection [{"areaId":9,"result":"true"},{"areaId":8,"result":"false"}]'],
+    ],
     [{ unlisted_holes: "skip" }, holes(), ["8 include false", "9 include false"]],
   ]) {
     const { athena, run, recorded } = await given(settings);
@@ -141,6 +167,7 @@ test("wrong settings stop the command before it connects", async () => {
 test("the agent gives Athena its instructions, and --exec the others", async () => {
   const athena = await new AthenaStandIn().start();
   athena.currentSessionId = null;
+  register(athena, 12);
   const session = await server.session();
   const exec = `"${process.execPath}" -p "'moved'"`;
   const flags = [

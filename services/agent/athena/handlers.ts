@@ -6,6 +6,7 @@ import { ACTIONS, type Action, parseRequestedAction } from "./requested-actions.
 import { type AthenaSettings, type FullSettings, MAX_AREA_ID, withDefaults } from "./settings.js";
 
 const DETAILS_CHARACTERS = 500;
+const NAMED_AREAS = 10;
 
 interface Area {
   areaId: number;
@@ -30,15 +31,16 @@ export function athenaHandlers(url: string, given: AthenaSettings = {}): Handler
     const { targets, squareId } = parseRequestedAction(action, payload);
     const areas = areasOf(targets, settings);
     const squareArea = squareId === undefined ? undefined : areaIdOf(squareId, settings);
-    const choices =
-      action === "skip_gridsquares"
-        ? areas.map((area) => ({ ...area, type: settings.skip_type, value: settings.skip_value }))
-        : orderOf(areas, squareArea ?? settings.atlas_area_id ?? 0, settings);
+    const isOrder = action.startsWith("reorder_");
+    const value = action === "skip_gridsquares" ? settings.skip_value : settings.keep_value;
+    const choices = isOrder
+      ? orderOf(areas, squareArea ?? settings.atlas_area_id ?? 0, settings)
+      : areas.map((area) => ({ ...area, type: settings.skip_type, value }));
 
     const signal = AbortSignal.timeout(Math.ceil(settings.patience_seconds * 1000));
     const sessionId = settings.session_id ?? (await athena.currentSession(signal));
     if (squareArea !== undefined && settings.unlisted_holes === "skip")
-      choices.push(...selectionOf(areas, await athena.holesOf(sessionId, squareArea, signal), settings));
+      choices.push(...selectionOf(areas, squareArea, await athena.holesOf(sessionId, squareArea, signal), settings));
     if (choices.length === 0) {
       const hint =
         squareArea !== undefined && settings.unlisted_holes === "leave" ? ', and unlisted_holes is "leave"' : "";
@@ -55,8 +57,15 @@ export function athenaHandlers(url: string, given: AthenaSettings = {}): Handler
       details: storable([`Instruction ${instruction_id}`, reason].filter(Boolean).join(": "), DETAILS_CHARACTERS),
       timestamp: created_at,
     }));
-    await athena.record(sessionId, decisions, signal);
-    return `Athena session ${sessionId} has ${decisions.length === 1 ? "the decision" : `the ${decisions.length} decisions`}.`;
+    const unknown = await athena.record(sessionId, decisions, signal);
+    const ids = [...new Set(unknown.map(({ areaId }) => areaId))];
+    const lack = `no area ${ids.slice(0, NAMED_AREAS).join(", ")}${ids.length > NAMED_AREAS ? ` and ${ids.length - NAMED_AREAS} more` : ""}`;
+    const count = decisions.length - unknown.length;
+    // An order of the rest is still that order. A skip that leaves out a square is not done.
+    if (unknown.length > 0 && (count === 0 || !isOrder))
+      throw new Error(`Athena session ${sessionId} has ${lack}. Check the session, area_ids and area_id_pattern.`);
+    const recorded = count === 1 ? "the decision" : `the ${count} decisions`;
+    return `Athena session ${sessionId} has ${recorded}${unknown.length > 0 ? `, but ${lack}` : ""}.`;
   }
 
   return Object.fromEntries(
@@ -97,15 +106,15 @@ function orderOf(areas: Area[], parentAreaId: number, settings: FullSettings): C
 }
 
 /** Listed holes are kept in so many words, because an earlier order may have skipped them. */
-function selectionOf(
-  listed: Area[],
-  holes: number[],
-  { hole_skip_type, keep_value, skip_value }: FullSettings,
-): Choice[] {
+function selectionOf(listed: Area[], squareAreaId: number, holes: number[], settings: FullSettings): Choice[] {
+  const { hole_skip_type: type, hole_skip_format, keep_value, skip_value } = settings;
   const kept = new Set(listed.map(({ areaId }) => areaId));
-  return [...new Set([...kept, ...holes])].map((areaId) => ({
+  const choices = [...new Set([...kept, ...holes])].map((areaId) => ({
     areaId,
-    type: hole_skip_type,
+    type,
     value: kept.has(areaId) ? keep_value : skip_value,
   }));
+  if (hole_skip_format === "each" || choices.length === 0) return choices;
+  const list = choices.map(({ areaId, value }) => ({ areaId, result: value }));
+  return [{ areaId: squareAreaId, type, value: JSON.stringify(list) }];
 }

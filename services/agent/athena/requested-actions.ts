@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { JsonObject } from "#domain/json.js";
 import { check, optional, type Schema } from "#infra/input/schema.js";
 
-export const ACTIONS = ["skip_gridsquares", "reorder_gridsquares", "reorder_foilholes"] as const;
+export const ACTIONS = ["skip_gridsquares", "include_gridsquares", "reorder_gridsquares", "reorder_foilholes"] as const;
 export type Action = (typeof ACTIONS)[number];
 
 /** What an instruction asks for, in either dialect. */

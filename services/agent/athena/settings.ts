@@ -31,6 +31,7 @@ const Settings = v.pipe(
     decided_by: v.optional(Words, "fieldcast"),
     skip_type: v.optional(DecisionType, "include"),
     hole_skip_type: v.optional(DecisionType, "include"),
+    hole_skip_format: v.optional(v.picklist(["each", "result_list"]), "each"),
     skip_value: v.optional(Words, "false"),
     keep_value: v.optional(Words, "true"),
     order_type: v.optional(DecisionType, "acquisitionOrder"),

@@ -7,7 +7,7 @@ export const MAX_FOLDER_DEPTH = 12;
 
 /** What a file's place and name say about it. Paths are relative to the folder that is read, with `/`. */
 export interface EpuFile {
-  kind: "session" | "square" | ImageKind;
+  kind: "session" | "square" | "square_picture" | ImageKind;
   path: string;
   /** The session's folder; empty if that is the folder that is read. */
   grid: string;
@@ -19,19 +19,21 @@ export interface EpuFile {
 }
 
 const ID = String.raw`\d{1,20}`;
-const TAKEN = String.raw`(?<taken>\d{8}_\d{4}(?:\d\d)?)\.xml`;
+const TAKEN = String.raw`(?<taken>\d{8}_\d{4}(?:\d\d)?)`;
 const SQUARE_FOLDER = String.raw`Images-Disc\d+/GridSquare_(?<square>${ID})`;
 const PATH_PATTERNS = Object.entries({
-  micrograph: `${SQUARE_FOLDER}/Data/FoilHole_(?<hole>${ID})_Data_(?<location>${ID})_${ID}_${TAKEN}`,
-  hole_image: `${SQUARE_FOLDER}/FoilHoles/FoilHole_(?<hole>${ID})_${TAKEN}`,
-  square_image: `${SQUARE_FOLDER}/GridSquare_${TAKEN}`,
+  micrograph: `${SQUARE_FOLDER}/Data/FoilHole_(?<hole>${ID})_Data_(?<location>${ID})_${ID}_${TAKEN}\\.xml`,
+  hole_image: `${SQUARE_FOLDER}/FoilHoles/FoilHole_(?<hole>${ID})_${TAKEN}\\.xml`,
+  square_image: `${SQUARE_FOLDER}/GridSquare_${TAKEN}\\.xml`,
+  square_picture: `${SQUARE_FOLDER}/GridSquare_${TAKEN}\\.jpg`,
   square: String.raw`Metadata/GridSquare_(?<square>${ID})\.dm`,
   session: String.raw`EpuSession\.dm`,
 }).map(([kind, pattern]) => ({
   kind: kind as EpuFile["kind"],
   pattern: new RegExp(`^(?:(?<grid>.*)/)?${pattern}$`, "is"),
 }));
-const EPU_NAME = /^(EpuSession\.dm|GridSquare_\d+\.dm|(GridSquare|FoilHole)_[\d_]+(Data_[\d_]+)?\.xml)$/i;
+const EPU_NAME =
+  /^(EpuSession\.dm|GridSquare_\d+\.dm|GridSquare_[\d_]+\.jpg|(GridSquare|FoilHole)_[\d_]+(Data_[\d_]+)?\.xml)$/i;
 /** Folders that copying programs and file servers make, and rename or remove later. */
 const TEMPORARY_FOLDER = /^[.~$]|\.(tmp|temp|part|partial)$|^(__MACOSX|System Volume Information|lost\+found)$/i;
 
@@ -88,7 +90,7 @@ export async function listFolder(root: string, folder: string): Promise<Listing>
       if (!hasEpuName(name)) continue;
       const file = classifyPath(path);
       if (file) listing.files.push(file);
-      else strays.push(path);
+      else if (!/\.jpg$/i.test(name)) strays.push(path);
     } else if (entry.isSymbolicLink()) {
       if (hasEpuName(name) || !name.includes(".")) listing.problems.push(`${path} is left out: it is a link.`);
     } else if (entry.isDirectory() && !isTemporaryFolder(name)) {

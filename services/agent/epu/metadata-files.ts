@@ -44,6 +44,8 @@ export type SessionFields = Record<
 
 export interface AtlasFile {
   fields: JsonObject;
+  /** That of the whole atlas's image, with no ending. */
+  pictureName: string | null;
   tiles: Entry[];
   /** A square that lies across tiles has a position in each, under the tile's id. */
   squares: (Entry & { positions: Entry[] })[];
@@ -75,6 +77,7 @@ export async function readAtlas(path: string): Promise<AtlasFile> {
       storage_folder: text("StorageFolder"),
       acquisition_date: time("Atlas/AcquisitionDateTime"),
     },
+    pictureName: text("Atlas/AtlasImageReference/BaseFileName"),
     tiles: await readEntries(findAll(root, tiles), "Id", (tile) => ({ fields: tileFields(tile) })),
     squares: await readEntries(
       findAll(root, `${tiles}/Nodes/KeyValuePairs/KeyValuePairOfintNodeXml*`),

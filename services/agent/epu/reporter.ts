@@ -1,5 +1,6 @@
 import { RequestError, withRetries } from "../../client/errors.js";
 import { type NodeTransport, route } from "../../client/node-transport.js";
+import { createPictureSender } from "./pictures.js";
 import type { Item, Visit } from "./visit.js";
 
 /** Small enough that the server, which also delivers instructions, spends only a few milliseconds on one request. */
@@ -27,6 +28,7 @@ export interface ReporterOptions {
 /** Returns a function that sends what the visit has read, retrying for as long as the server is unreachable. */
 export function createReporter(options: ReporterOptions): () => Promise<void> {
   const { client, agentId, visit, signal, maxPauseMs, totals, warn } = options;
+  const sendPictures = createPictureSender(options);
   let sentAcquisition = "";
 
   function post<Answer>(path: string, body: unknown): Promise<Answer> {
@@ -62,9 +64,10 @@ export function createReporter(options: ReporterOptions): () => Promise<void> {
     const acquisition = { ...visit.acquisition(), agent_id: agentId };
     if (JSON.stringify(acquisition) !== sentAcquisition) await post("/acquisitions", acquisition);
     sentAcquisition = JSON.stringify(acquisition);
-    const items = visit.take();
+    const [items, pictures] = [visit.take(), visit.takePictures()];
     const refused = new Set<string>();
     for (let start = 0; start < items.length; start += BATCH_ITEMS)
       await send(items.slice(start, start + BATCH_ITEMS), refused);
+    await sendPictures(pictures);
   };
 }

@@ -39,6 +39,7 @@ interface FileState {
 export function createScanner({ visit, changes, settleMs, signal, onRead, warn }: ScannerOptions): Scanner {
   const states = new Map<string, Map<string, FileState>>();
   const atlasStates = new Map<string, FileState>();
+  const pictureStates = new Map<string, FileState>();
   let busyMs = 0;
 
   function statesIn(folder: string): Map<string, FileState> {
@@ -91,6 +92,10 @@ export function createScanner({ visit, changes, settleMs, signal, onRead, warn }
     const path = await visit.locateAtlas(grid);
     const state = path && (await refresh(path, atlasStates.get(grid.folder), () => visit.readAtlas(grid, path)));
     if (state) atlasStates.set(grid.folder, state);
+    const { atlasPicture: picture, folder } = grid;
+    const seen =
+      picture && (await refresh(picture, pictureStates.get(folder), async () => visit.noteAtlasPicture(grid, picture)));
+    if (seen) pictureStates.set(folder, seen);
   }
 
   async function walk(folder: string, isThorough: boolean, between?: (folder: string) => Promise<void>): Promise<void> {

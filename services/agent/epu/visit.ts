@@ -1,4 +1,4 @@
-import { basename, dirname, join, posix } from "node:path";
+import { basename, dirname, join, posix, win32 } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { JsonObject } from "#domain/json.js";
 import { derivedUuid } from "../derived-uuid.js";
@@ -18,10 +18,15 @@ export interface Item {
   fields: JsonObject;
 }
 
+/** A file to send to this route. */
+export type Picture = { file: string; route: string };
+
 export interface Grid {
   folder: string;
   session?: SessionFields;
   instrument?: Instrument;
+  /** The file that its atlas names, which need not exist. */
+  atlasPicture?: string | null;
 }
 
 /**
@@ -36,6 +41,8 @@ export class Visit {
   /** When the newest image of a square or a hole was taken. */
   #newest = new Map<string, string>();
   #items = new Map<string, Item>();
+  /** By route. */
+  #pictures = new Map<string, string>();
 
   constructor(root: string, agentId: string) {
     this.root = root;
@@ -51,6 +58,13 @@ export class Visit {
     const items = [...this.#items.values()];
     this.#items = new Map();
     return items;
+  }
+
+  /** Those that were found since the last call. Their items are among those that were read by then. */
+  takePictures(): Picture[] {
+    const pictures = [...this.#pictures].map(([route, file]) => ({ route, file }));
+    this.#pictures = new Map();
+    return pictures;
   }
 
   /** The grid that was started first stands for the whole visit. */
@@ -82,6 +96,9 @@ export class Visit {
       const { fields, holes } = await readSquare(path);
       const square = this.#square(this.#grid(file.grid), file.square, fields);
       await this.#each(holes, ({ id, fields }) => this.#hole(square, id, fields));
+    } else if (file.kind === "square_picture") {
+      const route = `/gridsquares/${this.#square(this.#grid(file.grid), file.square).uuid}/gridsquare_image`;
+      if (this.#isNewest(route, file)) this.#pictures.set(route, path);
     } else {
       const { fields, instrument } = await readImage(path, file.kind);
       const square = this.#square(this.#grid(file.grid, this.#withInstrument(file.grid, instrument)), file.square);
@@ -97,8 +114,13 @@ export class Visit {
       : undefined;
   }
 
+  noteAtlasPicture({ folder }: Grid, file: string): void {
+    this.#pictures.set(`/grids/${this.#grid(folder).uuid}/atlas_image`, file);
+  }
+
   async readAtlas({ folder }: Grid, path: string): Promise<void> {
-    const { fields, tiles, squares } = await readAtlas(path);
+    const { fields, pictureName, tiles, squares } = await readAtlas(path);
+    this.#grid(folder, { atlasPicture: pictureName && join(dirname(path), `${win32.basename(pictureName)}.jpg`) });
     const grid = this.#grid(folder);
     grid.fields.atlas_dir = dirname(path);
     const atlas = this.#put("atlas", grid.uuid, "", fields);
@@ -147,10 +169,14 @@ export class Visit {
     });
   }
 
-  #noteImage(item: Item, { taken }: EpuFile, fields: JsonObject): void {
-    if (taken < (this.#newest.get(item.uuid) ?? "")) return;
-    this.#newest.set(item.uuid, taken);
-    Object.assign(item.fields, fields);
+  #noteImage(item: Item, file: EpuFile, fields: JsonObject): void {
+    if (this.#isNewest(item.uuid, file)) Object.assign(item.fields, fields);
+  }
+
+  #isNewest(key: string, { taken }: EpuFile): boolean {
+    if (taken < (this.#newest.get(key) ?? "")) return false;
+    this.#newest.set(key, taken);
+    return true;
   }
 
   #put(kind: Kind, parent: string, id: string, fields: JsonObject): Item {
