@@ -1,5 +1,6 @@
+import { writeFileSync } from "node:fs";
 import type { Command } from "commander";
-import { show, table } from "#infra/process/output.js";
+import { counted, show, table } from "#infra/process/output.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
 import { policyArguments } from "../arguments.js";
 import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
@@ -7,7 +8,10 @@ import { collect } from "../usage.js";
 
 type Flags = RemoteFlags &
   Partial<
-    Record<"agentId" | "sessionId" | "name" | "acquisitionUuid" | "dialect" | "status" | "reason" | "grid", string>
+    Record<
+      "agentId" | "sessionId" | "name" | "acquisitionUuid" | "dialect" | "status" | "reason" | "grid" | "output",
+      string
+    >
   > & {
     policy?: string[];
   };
@@ -24,6 +28,23 @@ function formatPolicy({ policy }: Pick<SessionView, "policy">): string[] {
   return table(
     Object.entries(policy).map(([name, value]) => [name, typeof value === "object" ? JSON.stringify(value) : value]),
   );
+}
+
+async function writeReport(session_id: string, flags: Flags): Promise<void> {
+  const [client, input] = [connect(flags), { params: { session_id } }];
+  const night = {
+    session: await client.request("GET /sessions/:session_id", input),
+    yielded: await client.request("GET /sessions/:session_id/yield", input),
+    decisions: await client.list("GET /sessions/:session_id/decisions", input),
+    instructions: await client.list("GET /sessions/:session_id/instructions", input),
+  };
+  const { reportPage } = await import("./report-page.js");
+  const [page, file] = [`${await reportPage(night)}\n`, flags.output ?? `${session_id.replace(/[^\w-]/g, "_")}.html`];
+  if (file === "-") return void process.stdout.write(page);
+  writeFileSync(file, page);
+  const { good, micrographs } = night.yielded;
+  const summary = `${good} of ${counted(micrographs, "micrograph")} good, ${counted(night.decisions.length, "decision")}`;
+  show({ file, ...night.yielded }, flags, () => `Wrote ${file}: ${summary}.`);
 }
 
 export function addSessions(program: Command): void {
@@ -124,6 +145,13 @@ export function addSessions(program: Command): void {
         );
       });
   }
+
+  addRemoteCommand(sessions, "report <session>", "write a night's yield and decisions as one page of HTML", [
+    "sessions report grid-7",
+    "sessions report grid-7 --output - > night.html",
+  ])
+    .option("-o, --output <file>", "SESSION.html by default; - for standard output")
+    .action(writeReport);
 
   addRemoteCommand(sessions, "decisions <session>", "list what the rules decided", [
     "sessions decisions grid-7",
