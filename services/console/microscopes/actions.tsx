@@ -8,11 +8,12 @@ type Target = Pick<InstructionView, "instruction_id" | "sequence_number" | "stat
 
 const STEERING: ReadonlyMap<string, string> = new Map([
   ["skip_gridsquares", "Skip square"],
+  ["include_gridsquares", "Take a skip back"],
   ["reorder_gridsquares", "Reorder squares"],
   ["reorder_foilholes", "Reorder holes"],
 ]);
 
-/** The three steering instructions in words, and any other by its type. */
+/** The steering instructions in words, and any other by its type. */
 export function titleOf(type: string): string {
   return STEERING.get(/^(?:athena|microscope)\.control\.(.*)/.exec(type)?.[1] ?? "") ?? type;
 }

@@ -2,14 +2,16 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Square } from "#projections/microscopes/console/schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
-import { adjust, linkTo, useAddress } from "../data/address.js";
+import { adjust, useAddress } from "../data/address.js";
 import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
 import { Select, Switch } from "../parts/fields.js";
-import { counted, figure, whole, words } from "../parts/format.js";
+import { counted, whole } from "../parts/format.js";
 import { Empty, Loaded, Panel } from "../parts/page.js";
 import { AtlasDrawing, type Mark, MarkSample, markOf, Scale } from "./atlas-drawing.js";
 import { layOut } from "./atlas-layout.js";
+import { EpuPicture } from "./picture.js";
+import { ChosenSquare, type Whereabouts } from "./square.js";
 
 const COLOURINGS = {
   predicted: { label: "Predicted quality", qualityOf: ({ predicted }: Square) => predicted },
@@ -20,19 +22,28 @@ const COLOURINGS = {
 };
 type Colouring = keyof typeof COLOURINGS;
 
+const VIEWS: [Colouring | "picture", string][] = [
+  ["predicted", "Predicted"],
+  ["measured", "Measured"],
+  ["picture", "Picture"],
+];
+
 const MARKS: [Mark, string][] = [
   ["imaged", "imaged"],
   ["skipped", "skipped"],
   ["proposed", "skip proposed"],
 ];
 
-export function AtlasPanel({ session: { session_id } }: { session: SessionView }): VNode {
+export function AtlasPanel({ session }: { session: SessionView }): VNode {
+  const { session_id } = session;
   const { grid = "", colour } = useAddress().query;
   const path = pathTo("GET /console/sessions/:session_id/atlas", { params: { session_id }, query: { grid } });
   const atlas = useData(path, { topics: [`session/${session_id}`, "acquisition"] });
-  const { grids = [], squares = [], grid: shown } = atlas.value ?? {};
-  const usual = squares.length === 0 || squares.some(({ predicted }) => predicted !== null) ? "predicted" : "measured";
+  const { grids = [], squares = [], grid: shown, picture } = atlas.value ?? {};
+  const coloured = (by: Colouring): number => squares.filter((one) => COLOURINGS[by].qualityOf(one) !== null).length;
+  const usual = coloured("predicted") >= coloured("measured") ? "predicted" : "measured";
   const colouring = colour === "predicted" || colour === "measured" ? colour : usual;
+  const isPicture = colour === "picture" && picture;
   const shownName = grids.find(({ uuid }) => uuid === shown)?.name;
   const tools = (
     <>
@@ -49,13 +60,10 @@ export function AtlasPanel({ session: { session_id } }: { session: SessionView }
       ) : (
         <small>{shownName}</small>
       )}
-      <Switch<Colouring>
+      <Switch<Colouring | "picture">
         label="Colour by"
-        value={colouring}
-        options={[
-          ["predicted", "Predicted"],
-          ["measured", "Measured"],
-        ]}
+        value={isPicture ? "picture" : colouring}
+        options={VIEWS.filter(([view]) => view !== "picture" || picture)}
         onChange={(chosen) => adjust({ colour: chosen })}
       />
     </>
@@ -64,8 +72,10 @@ export function AtlasPanel({ session: { session_id } }: { session: SessionView }
     <Panel title="Atlas" tools={tools}>
       <Loaded data={atlas}>
         {() =>
-          squares.length > 0 ? (
-            <Squares squares={squares} colouring={colouring} />
+          isPicture ? (
+            <EpuPicture key={picture.sha256} of="atlas" uuid={picture.uuid} label={`Atlas of ${shownName}`} />
+          ) : squares.length > 0 ? (
+            <Squares squares={squares} colouring={colouring} session={session} gridUuid={shown ?? undefined} />
           ) : (
             <Empty title="No squares yet" command="fieldcast agent --agent-id AGENT --session-id SESSION --watch DIR">
               They appear when the agent reports a grid from EPU's folder:
@@ -77,7 +87,11 @@ export function AtlasPanel({ session: { session_id } }: { session: SessionView }
   );
 }
 
-function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouring }): VNode {
+function Squares({
+  squares,
+  colouring,
+  ...whereabouts
+}: Whereabouts & { squares: Square[]; colouring: Colouring }): VNode {
   const chosenId = useAddress().query.square;
   const layout = useMemo(() => layOut(squares.map(({ at }) => at)), [squares]);
   const chosen = squares.findIndex(({ id }) => id === chosenId);
@@ -105,7 +119,7 @@ function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouri
       </ul>
       <footer class="square" aria-live="polite">
         {square ? (
-          <SquareFacts {...square} />
+          <ChosenSquare square={square} {...whereabouts} />
         ) : (
           <small>
             {counted(squares.length, "square")}
@@ -114,23 +128,6 @@ function Squares({ squares, colouring }: { squares: Square[]; colouring: Colouri
           </small>
         )}
       </footer>
-    </>
-  );
-}
-
-function SquareFacts({ id, predicted, micrographs, bad, skip }: Square): VNode {
-  const outcome = skip && (skip.status === "processed" ? "Skipped" : `Skip ${words(skip.status).toLowerCase()}`);
-  return (
-    <>
-      <div>
-        <strong>{id}</strong> · predicted {figure(predicted)} · {counted(micrographs, "micrograph")}, {whole(bad)} bad
-      </div>
-      {skip && (
-        <div>
-          {skip.instruction_id ? <a href={linkTo(["instructions", skip.instruction_id])}>{outcome}</a> : outcome}
-          {skip.reason && `: ${skip.reason}`}
-        </div>
-      )}
     </>
   );
 }

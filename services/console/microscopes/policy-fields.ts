@@ -1,18 +1,29 @@
 import type { Policy } from "#domain/microscopes/policy.js";
 
-export type NumberField = { [Name in keyof Policy]: Policy[Name] extends number ? Name : never }[keyof Policy];
+export type NumberField = { [Name in keyof Policy]: Policy[Name] extends number | null ? Name : never }[keyof Policy];
 export type FieldLabels = [name: NumberField, label: string, hint?: string];
 
-/** The settings that the steering rules use. A what-if can try these. */
+/** Each strategy's own settings. */
+export const STRATEGY_FIELDS: Readonly<Record<Policy["strategy"], FieldLabels[]>> = {
+  yield: [
+    ["planned_squares", "Planned squares", "If the agent reports no grid."],
+    ["planned_holes", "Planned holes", "In all those squares."],
+  ],
+  thresholds: [
+    ["gridsquare_quality_threshold", "Least predicted quality", "A square below it is skipped."],
+    ["gridsquare_priority_threshold", "Priority quality", "A square above it reorders the rest."],
+  ],
+};
+
+/** Those that both use. */
 export const RULE_FIELDS: FieldLabels[] = [
-  ["gridsquare_quality_threshold", "Least predicted quality", "A square below it is skipped."],
-  ["gridsquare_priority_threshold", "Priority quality", "A square above it reorders the rest."],
   ["ctf_resolution_minimum", "CTF resolution limit (Å)", "A micrograph above it is bad."],
   ["motion_correction_drift_max", "Motion limit (Å/frame)", "A micrograph above it is bad."],
   ["particles_picked_min", "Least particles", "A micrograph with fewer is bad."],
   ["selection_ratio_min", "Least selection ratio", "A micrograph below it is bad."],
-  ["min_micrographs", "Micrographs to judge by", "Then a mostly bad square is skipped."],
+  ["min_micrographs", "Micrographs to judge by", "No square is skipped on fewer."],
   ["foilhole_ice_thickness_max", "Ice limit (nm)", "Thicker holes are left out."],
+  ["contamination_max", "Contamination limit", "Dirtier is left out. Empty is off."],
 ];
 
 export const DELIVERY_FIELDS: FieldLabels[] = [
@@ -23,3 +34,11 @@ export const DELIVERY_FIELDS: FieldLabels[] = [
   ["idle_timeout_seconds", "Close when idle for (s)"],
   ["max_open_instructions", "Most open instructions"],
 ];
+
+/** A time field holds the browser's local time, to the minute. */
+export const END_FIELD = { label: "Microscope time ends at", type: "datetime-local" } as const;
+
+export function timeIn(local: string | undefined): string | undefined {
+  const timeMs = Date.parse(local?.trim() ?? "");
+  return Number.isNaN(timeMs) ? undefined : new Date(timeMs).toISOString();
+}

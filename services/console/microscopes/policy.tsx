@@ -1,14 +1,22 @@
 import type { VNode } from "preact";
-import { changesTo, DEFAULT_ADAPTIVE, MODES, type Mode, type Policy } from "#domain/microscopes/policy.js";
+import {
+  changesTo,
+  DEFAULT_ADAPTIVE,
+  MODES,
+  type Mode,
+  type Policy,
+  STRATEGIES,
+  type Strategy,
+} from "#domain/microscopes/policy.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, useAddress } from "../data/address.js";
 import { api } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useWork } from "../parts/action.js";
 import { Field, Switch } from "../parts/fields.js";
-import { counted, words } from "../parts/format.js";
+import { counted, localTime, words } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
-import { DELIVERY_FIELDS, type FieldLabels, RULE_FIELDS } from "./policy-fields.js";
+import { DELIVERY_FIELDS, END_FIELD, type FieldLabels, RULE_FIELDS, STRATEGY_FIELDS, timeIn } from "./policy-fields.js";
 import { WhatIf } from "./what-if.js";
 
 const MODE_HINTS: Readonly<Record<Mode, string>> = {
@@ -16,8 +24,15 @@ const MODE_HINTS: Readonly<Record<Mode, string>> = {
   approve: "Each decision waits for a person.",
   observe: "Decisions are only recorded.",
 };
-const NUMBERS = [...RULE_FIELDS, ...DELIVERY_FIELDS].map(([name]) => name);
-const NO_DRAFT = Object.fromEntries([...NUMBERS, "mode", "adaptive", "at_most_once"].map((name) => [name, undefined]));
+const STRATEGY_HINTS: Readonly<Record<Strategy, string>> = {
+  yield: "Leaves a square when the time would bring more elsewhere.",
+  thresholds: "Skips each square that is mostly bad, whatever the others are like.",
+};
+const NUMBERS = [...Object.values(STRATEGY_FIELDS).flat(), ...RULE_FIELDS, ...DELIVERY_FIELDS].map(([name]) => name);
+const OTHERS = ["strategy", "ends_at", "mode", "adaptive", "at_most_once"];
+const NO_DRAFT = Object.fromEntries([...NUMBERS, ...OTHERS].map((name) => [name, undefined]));
+/** Emptying one of these takes its value away. */
+const OPTIONAL = ["ends_at", "planned_squares", "planned_holes", "contamination_max"];
 /** Stands for an emptied field, which the address would otherwise drop. */
 const BLANK = " ";
 
@@ -35,12 +50,16 @@ function draftOf(query: Record<string, string | undefined>, policy: Policy): Par
   const numbers = NUMBERS.flatMap((name) => (query[name]?.trim() ? [[name, numberOrText(query[name])]] : []));
   const flag = (name: string): boolean | undefined => (query[name] === undefined ? undefined : query[name] === "true");
   const wanted = {
-    ...Object.fromEntries(numbers),
+    ends_at: timeIn(query.ends_at),
+    ...Object.fromEntries([...numbers, ...OPTIONAL.flatMap((name) => (query[name] === BLANK ? [[name, null]] : []))]),
     mode: MODES.find((mode) => mode === query.mode),
     adaptive: flag("adaptive") && (policy.adaptive || DEFAULT_ADAPTIVE),
     at_most_once: flag("at_most_once"),
   };
-  return changesTo(policy, wanted) ?? {};
+  const changes = changesTo(policy, wanted) ?? {};
+  // An end time brings yield where no strategy was ever named, so the one that is shown is sent with it.
+  const strategy = STRATEGIES.find((one) => one === query.strategy) ?? (changes.ends_at ? "yield" : policy.strategy);
+  return strategy !== policy.strategy || changes.ends_at ? { ...changes, strategy } : changes;
 }
 
 export function PolicyEditor({ session: { session_id, status, policy } }: { session: SessionView }): VNode {
@@ -59,11 +78,11 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
     <Field
       key={name}
       label={label}
-      hint={name in draft ? `In force: ${policy[name]}` : hint}
+      hint={name in draft ? `In force: ${policy[name] ?? "none"}` : hint}
       class={name in draft ? "changed" : undefined}
       inputMode="decimal"
-      placeholder={String(policy[name])}
-      value={query[name]?.trim() ?? policy[name]}
+      placeholder={OPTIONAL.includes(name) ? undefined : String(policy[name])}
+      value={query[name]?.trim() ?? policy[name] ?? ""}
       onInput={({ currentTarget }) => adjust({ [name]: currentTarget.value || BLANK })}
     />
   );
@@ -93,7 +112,25 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
               <small>{MODE_HINTS[shown.mode]}</small>
             </div>
           )}
-          <div class="fields">{RULE_FIELDS.map(numberField)}</div>
+          <div class="row apart">
+            <Switch
+              label="Strategy"
+              value={shown.strategy}
+              options={STRATEGIES.map((strategy) => [strategy, words(strategy)])}
+              onChange={(strategy) => adjust({ strategy })}
+            />
+            <small>{STRATEGY_HINTS[shown.strategy]}</small>
+          </div>
+          <div class="fields">
+            <Field
+              {...END_FIELD}
+              hint="Without it, yield skips only what is clearly worse."
+              class={"ends_at" in draft ? "changed" : undefined}
+              value={query.ends_at?.trim() ?? (policy.ends_at ? localTime(policy.ends_at).slice(0, 16) : "")}
+              onInput={({ currentTarget }) => adjust({ ends_at: currentTarget.value || BLANK })}
+            />
+            {[...STRATEGY_FIELDS[shown.strategy], ...RULE_FIELDS].map(numberField)}
+          </div>
           {flagField("adaptive", "Let the limits follow this session's own values")}
           {mayApply && (
             <details>

@@ -13,6 +13,7 @@ import { Approvals, Instructions } from "./instructions.js";
 import { PolicyEditor } from "./policy.js";
 import { Quality } from "./quality.js";
 import { ConnectionBadge } from "./sessions.js";
+import { Yield } from "./yield.js";
 
 const TRAIL: [string, string][] = [["Sessions", linkTo(["sessions"])]];
 
@@ -86,10 +87,13 @@ function Activity({ session }: { session: SessionView }): VNode {
       {status !== "closed" && <Problems {...session} />}
       {counts.awaiting_approval > 0 && <Approvals session={session} />}
       <div class="columns">
-        <AtlasPanel session={session} />
         <div class="stack">
-          <Quality session={session} />
+          <AtlasPanel session={session} />
           <AgentLog sessionId={session.session_id} />
+        </div>
+        <div class="stack">
+          <Yield session={session} />
+          <Quality session={session} />
         </div>
       </div>
       <Instructions session={session} />
@@ -103,7 +107,7 @@ function Problems({ agent_id, session_id }: SessionView): VNode {
   return (
     <>
       {findings
-        .filter(({ severity }) => severity === "problem")
+        .filter(({ severity, code }) => severity === "problem" || code === "limit_may_not_fit")
         .map(({ code, message, advice }) => (
           <Notice key={code} tone="warn">
             <strong>{message}</strong> {advice}

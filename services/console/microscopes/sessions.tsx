@@ -10,6 +10,7 @@ import { Field } from "../parts/fields.js";
 import { whole, words } from "../parts/format.js";
 import { Empty, Heading, Loaded, Time } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
+import { END_FIELD, timeIn } from "./policy-fields.js";
 
 export function waitingIn({ counts }: SessionView): number {
   return counts.queued + counts.awaiting_approval;
@@ -19,8 +20,9 @@ export function ConnectionBadge({ status, connected }: SessionView): VNode {
   return <Badge status={status !== "active" ? status : connected ? "connected" : "away"} />;
 }
 
-async function openSession({ agent_id = "", name }: Fields): Promise<void> {
-  const { session_id } = await api.request("POST /sessions", { body: { agent_id, name: name || undefined } });
+async function openSession({ agent_id = "", name, ends_at }: Fields): Promise<void> {
+  const body = { agent_id, name: name || undefined, policy: { ends_at: timeIn(ends_at) } };
+  const { session_id } = await api.request("POST /sessions", { body });
   go(linkTo(["sessions", session_id]));
 }
 
@@ -35,6 +37,11 @@ export function Sessions(): VNode {
           <Action label="New session" kind="primary" question="Open a session" answer="Open" run={openSession}>
             <Field label="Agent" name="agent_id" required hint="The id that the microscope's agent runs with." />
             <Field label="Name" name="name" hint="Optional, such as the sample." />
+            <Field
+              {...END_FIELD}
+              name="ends_at"
+              hint="Give it, and the session steers for the most good micrographs by then."
+            />
           </Action>
         )}
       </Heading>

@@ -4,7 +4,7 @@ import type { DecisionView, Step, Trace, TracedMessage } from "#projections/micr
 import { type Tone, toneOf } from "../parts/badge.js";
 import { counted, duration, figure, words } from "../parts/format.js";
 import { Time } from "../parts/page.js";
-import { RULE_FIELDS } from "./policy-fields.js";
+import { RULE_FIELDS, STRATEGY_FIELDS } from "./policy-fields.js";
 import { MEASURE_LABELS } from "./quality.js";
 
 const MAX_MESSAGES = 8;
@@ -71,7 +71,8 @@ function messageEntry(message: TracedMessage, decision: DecisionView | null): En
 }
 
 function decisionEntry({ decided_at: time, reason, rule, threshold }: DecisionView): Entry {
-  const label = RULE_FIELDS.find(([name]) => name === rule)?.[1] ?? rule;
+  const field = [...STRATEGY_FIELDS.thresholds, ...RULE_FIELDS].find(([name]) => name === rule);
+  const label = field?.[1] ?? "Expected elsewhere";
   const text = (
     <>
       {reason}.<small class="block">{`${label}: ${threshold}`}</small>
