@@ -1,10 +1,14 @@
 import type { JsonObject } from "#domain/json.js";
+import type { Policy } from "#domain/microscopes/policy.js";
+import { formatTime } from "#infra/input/time.js";
 import { pause } from "#infra/process/waiting.js";
 import type { Client } from "../client/index.js";
 import { generateGrid, holePredictions, micrographResults, squareFields, squarePrediction } from "./grid.js";
 import type { SimulatedMicroscope } from "./microscope.js";
 
-const MICROGRAPH_MS = 1200;
+const [MICROGRAPH_MS, MICROGRAPHS] = [1200, 8];
+/** A night that is played faster than it runs. `waitMs` is real time. */
+const NIGHT = { lengthMs: 8 * 3_600_000, holeMs: 30_000, moveMs: 90_000, holes: 24, waitMs: 300 };
 
 export interface Collection {
   agentId: string;
@@ -13,6 +17,8 @@ export interface Collection {
   /** With the agent's key. */
   workstation: Client;
   pipeline: Client;
+  /** If it is given, each grid gets a night whose end is told to this, and is steered by its micrographs alone. */
+  planNight?(plan: Pick<Policy, "ends_at" | "planned_squares" | "planned_holes">): Promise<unknown>;
   /** Whether the pipeline predicts holes too, which leads to an instruction for every square. */
   ordersHoles: boolean;
   signal: AbortSignal;
@@ -20,7 +26,9 @@ export interface Collection {
 
 /** Collects grid after grid, reporting as a workstation and a pipeline would, until the signal aborts. */
 export async function collect(collection: Collection): Promise<void> {
-  const { agentId, sessionId, microscope, workstation, pipeline, ordersHoles, signal } = collection;
+  const { agentId, sessionId, microscope, workstation, pipeline, planNight, ordersHoles, signal } = collection;
+  const [micrographs, waitMs] = planNight ? [NIGHT.holes, NIGHT.waitMs] : [MICROGRAPHS, MICROGRAPH_MS];
+  let clockMs = Date.now();
   const report = (body: JsonObject[]): Promise<unknown> =>
     pipeline.request("POST /results", { query: { session_id: sessionId }, body, signal });
   const log = (level: string, message: string): Promise<unknown> =>
@@ -39,16 +47,28 @@ export async function collect(collection: Collection): Promise<void> {
     await workstation.request("POST /grids/:uuid/gridsquares", { params: { uuid }, body: squares, signal });
     await log("INFO", `Loaded generated grid ${number}, with ${grid.length} squares on its atlas`);
     microscope.load(grid);
-    await report(grid.map(squarePrediction));
+    const endsMs = planNight ? clockMs + NIGHT.lengthMs : Infinity;
+    await planNight?.({
+      ends_at: formatTime(endsMs),
+      planned_squares: grid.length,
+      planned_holes: grid.length * micrographs,
+    });
+    await report(grid.filter(({ isBroken }) => isBroken || !planNight).map(squarePrediction));
     await pause(MICROGRAPH_MS, signal);
 
-    for (let square = microscope.nextSquare(); square && !signal.aborted; square = microscope.nextSquare()) {
+    for (
+      let square = microscope.nextSquare();
+      square && clockMs < endsMs && !signal.aborted;
+      square = microscope.nextSquare()
+    ) {
       await log("INFO", `Moved the stage to square ${square.id}`);
       if (ordersHoles) await report([holePredictions(square)]);
-      for (const results of micrographResults(square)) {
-        await pause(MICROGRAPH_MS, signal);
+      clockMs += NIGHT.moveMs;
+      for (let taken = 1; taken <= micrographs; taken++) {
+        await pause(waitMs, signal);
         if (signal.aborted || microscope.hasSkipped(square)) break;
-        await report(results);
+        clockMs += NIGHT.holeMs;
+        await report(micrographResults(square, taken, planNight && formatTime(clockMs)));
       }
       if (!signal.aborted && microscope.hasSkipped(square))
         await log("WARNING", `Left square ${square.id} early, as instructed`);

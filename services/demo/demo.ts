@@ -7,11 +7,11 @@ import { pause } from "#infra/process/waiting.js";
 import { type AgentEvent, type Instruction, startAgent } from "../agent/index.js";
 import { type Client, createClient, type Input } from "../client/index.js";
 import { collect } from "./collection.js";
-import { DEMO_POLICY } from "./grid.js";
+import { THRESHOLDS_POLICY, YIELD_POLICY } from "./grid.js";
 import { printHints } from "./hints.js";
 import { SimulatedMicroscope } from "./microscope.js";
 
-/** The first one's instructions are printed. The others give the console a failure, and something to approve. */
+/** The first is steered by `yield`, and its instructions are printed. The others give the console a failure, and something to approve. */
 const MICROSCOPES = [
   { agentId: "demo-krios-1", mode: "automatic", failures: 0 },
   { agentId: "demo-krios-2", mode: "automatic", failures: 1 },
@@ -20,7 +20,7 @@ const MICROSCOPES = [
 const KEY_NAME = "made by --demo";
 const STAGGER_MS = 2500;
 /** The commands to try are printed once this many instructions have gone by, so that they are not scrolled away at once. */
-const HINTS_AFTER = 4;
+const HINTS_AFTER = 2;
 
 export interface DemoOptions {
   /** Signed in with `key`, the admin's. */
@@ -71,7 +71,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
 
   async function simulate({ agentId, mode, failures }: (typeof MICROSCOPES)[number], index: number): Promise<void> {
     const sessionId = `${agentId}-${run}`;
-    const [name, policy] = ["Demo with generated data", { ...DEMO_POLICY, mode }];
+    const [name, policy] = ["Demo with generated data", { ...(index === 0 ? YIELD_POLICY : THRESHOLDS_POLICY), mode }];
     await client.request("POST /sessions", { body: { agent_id: agentId, session_id: sessionId, name, policy } });
     const microscope = new SimulatedMicroscope(failures);
     const key = await makeKey({ role: "agent", agent_id: agentId });
@@ -98,7 +98,11 @@ export async function runDemo(options: DemoOptions): Promise<void> {
         microscope,
         workstation,
         pipeline,
-        ordersHoles: mode === "automatic",
+        planNight:
+          index === 0
+            ? (body) => client.request("PUT /sessions/:session_id/policy", { params: { session_id: sessionId }, body })
+            : undefined,
+        ordersHoles: index > 0 && mode === "automatic",
         signal,
       });
     } catch (error) {

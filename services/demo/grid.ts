@@ -1,14 +1,14 @@
 import type { JsonObject } from "#domain/json.js";
 
 const HOLES = 4;
-const MICROGRAPHS = 8;
 /** The radius of the round part of a grid that an atlas shows, in squares. */
 const RADIUS = 5.2;
 /** In the atlas's pixels. */
 const [ATLAS_CENTRE, PITCH, SQUARE_SIDE] = [2000, 340, 270];
 
 /** Wider than the defaults, so that few of a grid's many squares lead to an instruction. */
-export const DEMO_POLICY = { gridsquare_quality_threshold: 0.35, gridsquare_priority_threshold: 0.95 };
+export const THRESHOLDS_POLICY = { gridsquare_quality_threshold: 0.35, gridsquare_priority_threshold: 0.95 };
+export const YIELD_POLICY = { strategy: "yield", contamination_max: 0.8 } as const;
 
 export interface Square {
   id: string;
@@ -18,6 +18,7 @@ export interface Square {
   predicted: number;
   /** Whether its micrographs turn out sharp, which the prediction does not always foresee. */
   isSharp: boolean;
+  isBroken: boolean;
 }
 
 /**
@@ -42,7 +43,8 @@ export function generateGrid(name: string): Square[] {
         id: `${name}-GS${index + 1}`,
         centre: [ATLAS_CENTRE + PITCH * distance * Math.cos(angle), ATLAS_CENTRE + PITCH * distance * Math.sin(angle)],
         predicted,
-        isSharp: index !== 3 && Math.random() < predicted + 0.15,
+        isSharp: index !== 3 && (index < 3 || Math.random() < predicted),
+        isBroken: index === 1,
       };
     });
 }
@@ -53,10 +55,14 @@ export function squareFields({ id, centre: [x, y] }: Square): JsonObject {
   return { gridsquare_id: id, center_x: Math.round(x), center_y: Math.round(y), ...size };
 }
 
-export function squarePrediction({ id, predicted }: Square): JsonObject {
+export function squarePrediction({ id, predicted, isBroken }: Square): JsonObject {
   const payload = {
     gridsquare_id: id,
-    prediction_results: { quality_score: predicted, confidence: randomBetween(0.8, 0.99) },
+    prediction_results: {
+      quality_score: predicted,
+      contamination_score: isBroken ? 0.9 : 0.1,
+      confidence: randomBetween(0.8, 0.99),
+    },
   };
   return envelope(`${id}-prediction`, "gridsquare.model_prediction", payload);
 }
@@ -70,19 +76,17 @@ export function holePredictions({ id }: Square): JsonObject {
   return envelope(`${id}-holes`, "foilhole.model_prediction", { gridsquare_id: id, foilhole_predictions: holes });
 }
 
-/** For each micrograph, its motion and its CTF estimate. */
-export function micrographResults({ id, isSharp }: Square): JsonObject[][] {
-  return Array.from({ length: MICROGRAPHS }, (_, index) => {
-    const ids = { gridsquare_id: id, micrograph_id: `${id}-M${index + 1}` };
-    const resolution_estimate = isSharp ? randomBetween(2.8, 3.8) : randomBetween(4.5, 8);
-    return [
-      envelope(`${ids.micrograph_id}-motion`, "motion_correction.completed", {
-        ...ids,
-        processing_results: { average_motion: randomBetween(0.4, 0.9) },
-      }),
-      envelope(`${ids.micrograph_id}-ctf`, "ctf.completed", { ...ids, ctf_results: { resolution_estimate } }),
-    ];
-  });
+/** Its motion and its CTF estimate. */
+export function micrographResults({ id, isSharp }: Square, number: number, acquired_at?: string): JsonObject[] {
+  const ids = { gridsquare_id: id, micrograph_id: `${id}-M${number}`, ...(acquired_at && { acquired_at }) };
+  const resolution_estimate = Math.random() < (isSharp ? 0.9 : 0.1) ? randomBetween(2.8, 3.8) : randomBetween(4.5, 8);
+  return [
+    envelope(`${ids.micrograph_id}-motion`, "motion_correction.completed", {
+      ...ids,
+      processing_results: { average_motion: randomBetween(0.4, 0.9) },
+    }),
+    envelope(`${ids.micrograph_id}-ctf`, "ctf.completed", { ...ids, ctf_results: { resolution_estimate } }),
+  ];
 }
 
 function envelope(message_id: string, event_type: string, payload: JsonObject): JsonObject {
