@@ -1,67 +1,17 @@
-// The frames of SmartEM's stream for its web page.
+// Makes the frames of SmartEM's stream for its web page from the read models.
 import { sql } from "kysely";
-import * as v from "valibot";
-import { Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import type { Infer } from "#infra/input/schema.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { frameEncoder } from "#infra/sse/frame-schemas.js";
+import type { FRONTEND_FRAMES, FrontendEvent } from "./frontend-schemas.js";
 import { IS_NOT_DELETED } from "./items.js";
 import { readFigures } from "./micrograph-figures.js";
 import { smartemStatus } from "./smartem-views.js";
 
 /** With no acquisition named, of the latest. */
 const MAX_ACQUISITIONS = 5;
-const [Text, MaybeText, Figure] = [v.string(), v.nullable(v.string()), v.optional(v.number())];
 
-export const FRONTEND_FRAMES = {
-  "agent.status": v.object({
-    agent_id: Text,
-    status: v.picklist(["online", "offline"]),
-    session_id: Text,
-    acquisition_uuid: MaybeText,
-    connection_count: Whole,
-  }),
-  "acquisition.progress": v.object({
-    acquisition_uuid: Text,
-    status: Text,
-    grid_count: Whole,
-    gridsquare_count: Whole,
-    foilhole_count: Whole,
-    micrograph_count: Whole,
-  }),
-  "instruction.lifecycle": v.object({
-    instruction_id: Text,
-    agent_id: Text,
-    session_id: Text,
-    instruction_type: Text,
-    status: Text,
-    created_at: Timestamp,
-    sent_at: v.nullable(Timestamp),
-    acknowledged_at: v.nullable(Timestamp),
-    ack_status: MaybeText,
-  }),
-  "processing.metric": v.object({
-    micrograph_uuid: Text,
-    foilhole_uuid: Text,
-    total_motion: Figure,
-    average_motion: Figure,
-    ctf_max_resolution_estimate: Figure,
-    number_of_particles_picked: Figure,
-    number_of_particles_selected: Figure,
-    number_of_particles_rejected: Figure,
-  }),
-  "agent.log": v.object({
-    agent_id: Text,
-    session_id: Text,
-    timestamp: Timestamp,
-    level: Text,
-    logger_name: Text,
-    message: Text,
-  }),
-  heartbeat: v.object({ timestamp: Timestamp }),
-};
 export const frontendFrames = frameEncoder<typeof FRONTEND_FRAMES>();
-export type FrontendEvent = Exclude<keyof typeof FRONTEND_FRAMES, "heartbeat">;
 
 export interface FrontendFilter {
   agentId?: string;
@@ -115,8 +65,6 @@ const QUERIES: { [Event in FrontendEvent]: (filter: FrontendFilter) => ReturnTyp
     select agent_id, session_id, timestamp, level, coalesce(logger_name, '') as logger_name, message
     from ${table("agent_logs")} where ${isIn(span)} and ${is("agent_id", agentId)} order by position`,
 };
-
-export const FRONTEND_EVENTS = Object.keys(QUERIES) as FrontendEvent[];
 
 /** `agent.status` and `acquisition.progress` say how things stand, whatever the span. */
 export async function readFrontendFrames(

@@ -51,6 +51,7 @@ test("every route but the public ones needs a key, and lets only its declared ro
     "GET /openapi.json",
     "GET /ready",
     "GET /status",
+    "GET /version",
     "POST /login",
   ]);
 });
@@ -62,7 +63,9 @@ test("the roles that only read or only post can do nothing else", async () => {
       .filter(({ name, roles }) => roles.includes(role) && !/^POST .(tokens|logout)$/.test(name))
       .map(({ name }) => name);
   assert.deepEqual(
-    may("pipeline").filter((name) => !/^POST .*(results|completed)$|^PUT .micrographs/.test(name)),
+    may("pipeline").filter(
+      (name) => !/^POST .(results|micrographs|quality_predictions)|^PUT .micrographs|prediction_models/.test(name),
+    ),
     [],
   );
   assert.deepEqual(

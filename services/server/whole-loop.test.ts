@@ -123,7 +123,8 @@ test.needing(
       assert.deepEqual([others, decision.rule, decision.gridsquare_id], [[], "ctf_resolution_minimum", one.bad]);
       assert.deepEqual(
         weighed.map(({ message }) => Object.keys(message).sort().join()),
-        Array(5).fill("ctf_max_resolution_estimate,event_type,micrograph_uuid"),
+        // The fifth hole decides, and each has two shots.
+        Array(9).fill("ctf_max_resolution_estimate,event_type,micrograph_uuid"),
       );
       assert.match(
         (await server.get(`/micrographs/${weighed[4].micrograph_id}`)).manifest_file,

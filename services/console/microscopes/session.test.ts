@@ -130,7 +130,7 @@ inBrowser("the atlas has squares in their places and colours, and answers to cli
   assert.deepEqual(await fills(), ["#440154", "#6ece58"]);
 
   await atlas.click();
-  await tab.sees(panel, "middle · predicted 0.75 · 3 micrographs, 1 bad Skip queued");
+  await tab.sees(panel, "middle · predicted 0.75 · 3 micrographs, 1 bad Take the skip back Skip queued");
   await atlas.press("ArrowUp");
   await tab.sees(panel, "north · predicted –");
   for (const key of ["ArrowDown", "ArrowLeft", "ArrowLeft"]) await atlas.press(key);

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { Limits } from "#infra/input/limits.js";
 import { idSchema } from "#infra/input/schema.js";
-import { FRONTEND_EVENTS, FRONTEND_FRAMES } from "#projections/microscopes/frontend-frames.js";
+import { FRONTEND_EVENTS, FRONTEND_FRAMES } from "#projections/microscopes/frontend-schemas.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import { commaList } from "../../gateway/api/schemas.js";
 import { TIME } from "./examples.js";

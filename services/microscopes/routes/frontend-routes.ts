@@ -2,13 +2,8 @@ import { formatTime } from "#infra/input/time.js";
 import { messageOf } from "#infra/process/errors.js";
 import { pause } from "#infra/process/waiting.js";
 import type { SseClient } from "#infra/sse/client.js";
-import {
-  FRONTEND_EVENTS,
-  type FrontendEvent,
-  type FrontendFilter,
-  frontendFrames,
-  readFrontendFrames,
-} from "#projections/microscopes/frontend-frames.js";
+import { type FrontendFilter, frontendFrames, readFrontendFrames } from "#projections/microscopes/frontend-frames.js";
+import { FRONTEND_EVENTS, type FrontendEvent } from "#projections/microscopes/frontend-schemas.js";
 import { positionOf } from "#projections/rows.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import type { Role } from "#domain/access/roles.js";
 import { numeral, wholeBetween } from "#infra/input/schema.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import { ITEM_REFUSALS } from "./item-schemas.js";
@@ -22,13 +23,13 @@ const show = (what: string, files: string[]) =>
     refusals: { ...ITEM_REFUSALS, 404: "There is no such item, or no picture of it was sent." },
   });
 
-const store = (what: string) =>
+const store = (what: string, ...others: Role[]) =>
   route(
     {
       summary: `Send a picture of ${what}`,
       details: "A JPEG or PNG of up to 16 MiB and 25 million pixels. Sending the same again stores nothing.",
-      allow: ["agent", "operator", "pipeline"],
-      upload: "image/jpeg",
+      allow: ["agent", "operator", ...others],
+      upload: "application/octet-stream",
       answer: v.object({ sha256: v.string() }),
       refusals: { ...ITEM_REFUSALS, 413: "It is too large, or the server's disk has no room for it." },
     },
@@ -43,7 +44,7 @@ export const PICTURES_API = section(
     "GET /gridsquares/:uuid/gridsquare_image": show("a square", ["image/png"]),
     "PUT /gridsquares/:uuid/gridsquare_image": store("a square"),
     "GET /micrographs/:uuid/micrograph_image": show("a micrograph", ["image/jpeg", "image/png"]),
-    "PUT /micrographs/:uuid/micrograph_image": store("a micrograph"),
+    "PUT /micrographs/:uuid/micrograph_image": store("a micrograph", "pipeline"),
   },
   { invalidStatus: 422 },
 );

@@ -34,7 +34,7 @@ const view = <Answer extends Schema<unknown>>(
 ) => ({
   summary,
   details,
-  allow: [...READERS, "pipeline"] as const,
+  allow: READERS,
   answer,
   examples: { answer: example },
 });

@@ -35,7 +35,7 @@ test("a poor prediction becomes a skip at its own agent and no other, and says w
     { ...data.metadata, decision_timestamp: 0 },
     {
       ...{ session_id: session.sessionId, originating_message_id: "A-0.2", decision_timestamp: 0 },
-      ...{ quality_threshold: 0.7, model_version: "2.1", prediction_confidence: 0.9 },
+      ...{ quality_threshold: 0.7, threshold_applied: 0.7, model_version: "2.1", prediction_confidence: 0.9 },
     },
   );
   await session.ack(data.instruction_id);
