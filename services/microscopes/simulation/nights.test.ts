@@ -2,7 +2,7 @@
 import * as assert from "node:assert/strict";
 import { DEFAULT_POLICY } from "#domain/microscopes/policy.js";
 import { CRYORL, FAST_PACE, generateGrid, readCryorl, withHoleScores } from "#harness/generated-grids.js";
-import { SEED, seededRandom, tests } from "#harness/testing.js";
+import { seededRandom, tests } from "#harness/testing.js";
 import { meanGood, planOf, playNight, wholeSecondsOf } from "./nights.js";
 import { isGood } from "./recorded-grid.js";
 
@@ -15,7 +15,7 @@ function nightOn(grid, budget, pace = PACE) {
 const goodIn = ({ taken }) => taken.filter(({ shot }) => isGood(shot, DEFAULT_POLICY)).length;
 const gainOf = (night, policy = planOf(night)) => goodIn(playNight(night, policy)) / goodIn(playNight(night));
 const skipsOf = ({ decisions }) => decisions.filter(({ action }) => action.kind === "skip_gridsquares");
-const mixed = generateGrid({ shares: [0.9, 0.05], seed: SEED });
+const mixed = generateGrid({ shares: [0.9, 0.05] });
 
 test("a short night leaves the bad squares, and says what it expected here and elsewhere", () => {
   const night = nightOn(mixed, 0.3);
@@ -42,19 +42,19 @@ test("with time for every hole it skips none", () => {
 });
 
 test("a move that costs more than a square has to give is not made early", () => {
-  const night = nightOn(generateGrid({ shares: [0.6, 0.4], holes: 40, seed: SEED }), 0.3, { ...PACE, square: 1700 });
+  const night = nightOn(generateGrid({ shares: [0.6, 0.4], holes: 40 }), 0.3, { ...PACE, square: 1700 });
   assert.ok(skipsOf(playNight(night, planOf(night))).length <= 1);
 });
 
 test("with no end it skips what is clearly worse, and nothing on a grid that is bad throughout", () => {
   const skipped = (grid) =>
     skipsOf(playNight(nightOn(grid, 1), { strategy: "yield" })).map(({ action }) => action.gridsquareId);
-  assert.deepEqual(skipped(generateGrid({ shares: [1, 0], squares: 4, seed: SEED })), ["GS_1", "GS_3"]);
-  assert.deepEqual(skipped(generateGrid({ shares: [0], seed: SEED })), []);
+  assert.deepEqual(skipped(generateGrid({ shares: [1, 0], squares: 4 })), ["GS_1", "GS_3"]);
+  assert.deepEqual(skipped(generateGrid({ shares: [0] })), []);
 });
 
 test("the seven shots of one bad hole skip no square", () => {
-  const grid = generateGrid({ shares: [1], holes: 30, shots: 7, seed: SEED });
+  const grid = generateGrid({ shares: [1], holes: 30, shots: 7 });
   for (const { holes } of grid.squares) for (const shot of holes[0].shots) shot.values = [["ctf_resolution", 9]];
   const night = nightOn(grid, 0.5, FAST_PACE);
   for (const policy of [planOf(night), { strategy: "yield" }, {}])
@@ -63,7 +63,7 @@ test("the seven shots of one bad hole skip no square", () => {
 });
 
 test("hole predictions that the measurements bear out steer single holes, whichever way they run, and noise does not", () => {
-  const [alike, random] = [generateGrid({ shares: [0.3], seed: SEED }), seededRandom(SEED)];
+  const [alike, random] = [generateGrid({ shares: [0.3] }), seededRandom(1)];
   const truthOf = ({ shots }) => (isGood(shots[0], DEFAULT_POLICY) ? 0.5 : 0) + random() / 2;
   for (const scoreOf of [truthOf, (hole) => 1 - truthOf(hole)])
     assert.ok(gainOf(nightOn(withHoleScores(alike, scoreOf), 0.2)) > 1.8);
@@ -75,8 +75,8 @@ test("hole predictions that the measurements bear out steer single holes, whiche
 });
 
 test("predictions that rank the squares fairly well are not undone by skips, and a wrong one is found out", () => {
-  const [shares, random] = [[0.05, 0.1, 0.15, 0.3, 0.5], seededRandom(SEED)];
-  const { squares } = generateGrid({ shares, seed: SEED });
+  const [shares, random] = [[0.05, 0.1, 0.15, 0.3, 0.5], seededRandom(1)];
+  const { squares } = generateGrid({ shares });
   const predictedBy = (scoreOf) => ({
     squares,
     predictions: squares.map(({ id }, index) => ({
