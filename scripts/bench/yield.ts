@@ -76,6 +76,7 @@ function* onRealGrid(progress: (text: string) => void): Generator<Figure> {
   for (const [name, one, atLeast] of [
     ["recorded pace, 4 Å", at(4), 1.5],
     ["recorded pace, 6 Å", at(6), 1.4],
+    ["recorded pace, 3.3 Å", at(3.3)],
     ["fast pace, 4 Å", at(4, FAST_PACE), 1.1],
     ["fast pace, 6 Å", at(6, FAST_PACE)],
     ["with predictions, 4 Å", at(4, pace, [withCryorlPredictions(grid)]), 2],

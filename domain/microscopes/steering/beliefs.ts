@@ -9,6 +9,8 @@ const PRIOR = {
   spread: { value: 0.15, weight: 3 },
   likeness: { value: 0.2, weight: 5 },
 };
+/** The share's start is worth half after this many holes. Where good ones are rare, it would otherwise go on promising them elsewhere. */
+const FADING_HOLES = 50;
 const MAX_LIKENESS = 0.8;
 const [MIN_SPREAD, MAX_SPREAD] = [0.002, 0.6];
 const LEAST_SQUARES_FOR_A_FIT = 5;
@@ -44,8 +46,9 @@ export function believe({ tally, scatter, chance, shares, holeFit, squareFit }: 
   const byChance = chance / shares.weight;
   const variance = others > 0 ? (centred(shares).yy / shares.weight) * (shares.points / others) : 0;
   const seen = variance / Math.max(1e-9, mean * (1 - mean));
+  const firstGuess = { ...PRIOR.share, weight: PRIOR.share.weight / (1 + tally.holes / FADING_HOLES) };
   return {
-    share: blend(PRIOR.share, shares.y, shares.weight),
+    share: blend(firstGuess, shares.y, shares.weight),
     spread: clamp(blend(PRIOR.spread, others * (seen - byChance), others), MIN_SPREAD, MAX_SPREAD),
     holesPerSample,
     areSquaresShownToDiffer: (seen / (holesPerSample * byChance) - 1) * Math.sqrt(others / 2) > SHOWN.difference,
