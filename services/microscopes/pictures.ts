@@ -1,6 +1,7 @@
 // The previews that EPU writes beside its images.
 import type { Sharp } from "sharp";
 import { Refusal } from "#domain/decision.js";
+import { CONTENT_TYPES, imageTypeOf } from "#infra/input/image-type.js";
 
 export const MAX_PICTURE_BYTES = 16 * 2 ** 20;
 export const MAX_PICTURE_PIXELS = 25_000_000;
@@ -8,10 +9,10 @@ export const MAX_PICTURE_PIXELS = 25_000_000;
 /** Its centre and size, in the pixels of the image that the picture previews. */
 export type Window = Record<"x" | "y" | "w" | "h", number>;
 
-/** By its first bytes, so that no other decoder ever sees what is sent. */
+/** Undefined unless it is a JPEG or a PNG. */
 export function contentTypeOf(bytes: Buffer): string | undefined {
-  const start = bytes.toString("latin1", 0, 4);
-  return start.startsWith("\xff\xd8\xff") ? "image/jpeg" : start === "\x89PNG" ? "image/png" : undefined;
+  const type = imageTypeOf(bytes);
+  return type && type !== "webp" ? CONTENT_TYPES[type] : undefined;
 }
 
 async function open(bytes: Buffer): Promise<Sharp> {

@@ -1,6 +1,6 @@
 // Under `yield`, which holes are worth their time, once the measurements have borne out the predictions.
 import type { Policy } from "../policy.js";
-import type { Beliefs } from "./beliefs.js";
+import { type Beliefs, clamp } from "./beliefs.js";
 import type { Proposal } from "./events.js";
 import { type Outlook, waitingIn } from "./outlook.js";
 import { inGivenOrder, isUnchanged, isUsable, percent, rounded } from "./proposals.js";
@@ -33,8 +33,7 @@ interface Cut {
 function findCut(measurement: Measurement, { night, durations }: Outlook, { holeSlope }: Beliefs, policy: Policy): Cut {
   const { grid, square, gridEvidence, pace } = measurement;
   const { x, y, weight } = gridEvidence.scoredHoles;
-  const expectedAt = (score: number): number =>
-    Math.min(1, Math.max(0, (y + holeSlope * (score * weight - x)) / weight));
+  const expectedAt = (score: number): number => clamp((y + holeSlope * (score * weight - x)) / weight, 0, 1);
   const squares = [square, ...waitingIn(grid, square).map((one) => one.square)];
   const scores: number[] = [];
   for (const { predicted, places } of squares)

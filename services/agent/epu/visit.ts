@@ -120,8 +120,8 @@ export class Visit {
 
   async readAtlas({ folder }: Grid, path: string): Promise<void> {
     const { fields, pictureName, tiles, squares } = await readAtlas(path);
-    this.#grid(folder, { atlasPicture: pictureName && join(dirname(path), `${win32.basename(pictureName)}.jpg`) });
-    const grid = this.#grid(folder);
+    const atlasPicture = pictureName && join(dirname(path), `${win32.basename(pictureName)}.jpg`);
+    const grid = this.#grid(folder, { atlasPicture });
     grid.fields.atlas_dir = dirname(path);
     const atlas = this.#put("atlas", grid.uuid, "", fields);
     const tile = (id: string, more?: JsonObject): Item =>

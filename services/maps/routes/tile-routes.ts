@@ -3,6 +3,7 @@ import { centreOf, nameOf, tileAt, tileMeters } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { IMAGE_TYPES, type ImageType, type Tile, versionAt } from "#domain/maps/tiles.js";
 import { derivedId } from "#infra/event-log/entities/command.js";
+import { CONTENT_TYPES } from "#infra/input/image-type.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { formatTime } from "#infra/input/time.js";
 import { routes } from "../../gateway/api/handlers.js";
@@ -10,7 +11,7 @@ import { hasAlready, type RequestContext, type Routes } from "../../gateway/cont
 import { originOf } from "../../gateway/http/origin.js";
 import type { MapServices } from "../services.js";
 import { URGENCY } from "../tiles/downloads.js";
-import { CONTENT_TYPES, convert } from "../tiles/images.js";
+import { convert } from "../tiles/images.js";
 import { Zoom } from "./schemas.js";
 import { PlaceQuery, TILES_API, type TileView } from "./tiles-api.js";
 

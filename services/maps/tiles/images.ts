@@ -1,6 +1,7 @@
 import type { default as createSharp, Sharp } from "sharp";
 import { TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { ImageType, TileImage } from "#domain/maps/tiles.js";
+import { imageTypeOf } from "#infra/input/image-type.js";
 
 export const MAX_TILE_BYTES = 4 * 2 ** 20;
 const MAX_TILE_PIXELS = 1024;
@@ -9,24 +10,10 @@ const MIN_TILE_PIXELS = 64;
 export const NO_DATA_GREY = 128;
 export const JPEG_QUALITY = 90;
 
-export const CONTENT_TYPES: Readonly<Record<ImageType, string>> = {
-  jpg: "image/jpeg",
-  png: "image/png",
-  webp: "image/webp",
-};
-
 export type Inspected = Pick<TileImage, "imageType" | "sizePixels" | "isPartial"> & { isBlank: boolean };
 
 export async function loadSharp(): Promise<typeof createSharp> {
   return (await import("sharp")).default;
-}
-
-/** By its first bytes, so that no other decoder ever sees what a source sends. */
-export function imageTypeOf(bytes: Buffer): ImageType | undefined {
-  const start = bytes.toString("latin1", 0, 12);
-  if (start.startsWith("\xff\xd8\xff")) return "jpg";
-  if (start.startsWith("\x89PNG")) return "png";
-  return start.startsWith("RIFF") && start.endsWith("WEBP") ? "webp" : undefined;
 }
 
 export const NO_IMAGE = "not a JPEG, PNG or WebP image";

@@ -3,7 +3,7 @@ import { tilesOf, unionOf } from "#domain/maps/coverage.js";
 import { blockOf } from "#domain/maps/job-decisions.js";
 import { fileNameOf, type JobFile, type Outcome, type RouteCreated, regionsOf } from "#domain/maps/job-events.js";
 import { nameOf } from "#domain/maps/mercator.js";
-import { imageTypeOf } from "../tiles/images.js";
+import { imageTypeOf } from "#infra/input/image-type.js";
 import type { JobSources } from "./job-sources.js";
 
 /** More than an entry's two headers take, with its name in both, and more than the end of the archive. */
