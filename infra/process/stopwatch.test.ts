@@ -29,6 +29,10 @@ test("looking back, a new stamp lies between the last look and now", () => {
   assert.deepEqual([Date.now() - HOUR_MS, Date.now() + HOUR_MS].map(stopwatch.lookBack()), [100, 200]);
 });
 
+test("the first look back does not trust the wall clock either", () => {
+  assert.equal(new Stopwatch(uptimeAt(100)).lookBack()(Date.now() - HOUR_MS), 100);
+});
+
 test("the next process goes on from the ages that were saved", () => {
   const uptime = uptimeAt(100);
   const stopwatch = new Stopwatch(uptime);

@@ -19,7 +19,7 @@ export class Stopwatch {
   constructor(uptime: Uptime, ages?: Ages) {
     this.#uptime = uptime;
     this.#starts = new Map([...(ages ?? [])].map(([stampMs, ageMs]) => [stampMs, uptime.nowMs() - ageMs]));
-    this.#lookedAtMs = ages ? uptime.nowMs() : -Infinity;
+    this.#lookedAtMs = uptime.nowMs();
   }
 
   get ages(): Ages {
@@ -32,7 +32,7 @@ export class Stopwatch {
     return this.#look(0);
   }
 
-  /** For a caller that looks seldom: the wall clock says when, since the last look, a new stamp was made. */
+  /** For a caller that looks seldom: the wall clock says when, since the last look or the start, a new stamp was made. */
   lookBack(): UptimeOf {
     return this.#look(this.#uptime.nowMs() - this.#lookedAtMs);
   }
