@@ -140,6 +140,7 @@ for (const [what, make] of Object.entries({
     ),
   "degrees across 180°, with a mask in a file of its own": () =>
     placed("past.tif", 4326, [179.9985, 1.1], 5e-6, `${RGB} -mask 4 --config GDAL_TIFF_INTERNAL_MASK NO`),
+  "the British grid": () => placed("british.tif", 27700, [412_000, 142_128], 0.5),
   "ETRS89 UTM, turned": () => {
     placed("turned.vrt", 25832, [0, 0], 1, "-of VRT");
     const vrt = join(folder, "turned.vrt");
@@ -208,7 +209,11 @@ test.needing(gdal, "a file that cannot be placed or read is refused with the cau
   writeFileSync(join(folder, "broken.mbtiles"), "SQLite format 3\0 and no more");
   for (const [name, said] of [
     ["nowhere.tif", /does not say where it lies/],
-    [placed("british.tif", 27700, [400_000, 300_000], 0.5), /is in EPSG:27700.*gdalwarp/],
+    [placed("no-shift.tif", 4022, [5, 50], 5e-6), /is in EPSG:4022, which cannot be converted.*gdalwarp/],
+    [
+      placed("lzma.tif", 32617, [400_000, 4_000_000], 0.5, "-co COMPRESS=LZMA"),
+      /is compressed with LZMA, which cannot be read/,
+    ],
     [placed("mislabelled.tif", 4326, [400_000, 300_000], 0.5), /coordinates are not degrees/],
     [
       placed(

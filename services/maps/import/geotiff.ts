@@ -12,11 +12,11 @@ import {
   wrapLongitude,
 } from "#domain/maps/mercator.js";
 import type { Point, TileAddress } from "#domain/maps/point.js";
+import { type Georeference, readGeoreference } from "#infra/images/georeference.js";
+import { openRaster, openTiff } from "#infra/images/raster.js";
 import { messageOf } from "#infra/process/errors.js";
 import { JPEG_QUALITY } from "../tiles/images.js";
-import { type Georeference, readGeoreference } from "./georeference.js";
 import { blockAt, createPyramid, type RgbaTile } from "./pyramid.js";
-import { openRaster, openTiff } from "./raster.js";
 import type { ImportOptions, TileResult, TileSet } from "./tile-set.js";
 import { warpTile } from "./warp.js";
 
@@ -82,7 +82,7 @@ async function createTileSet(tiff: GeoTIFF, path: string, options: ImportOptions
       `${path} comes to ${countOf([base])} tiles at zoom ${base.z}; the most is ${MAX_BASE_TILES}. Split it.`,
     );
   }
-  const raster = await openRaster(tiff, image, path, options.noData);
+  const raster = await openRaster(tiff, image, { ...options, path });
   const zooms = Array.from({ length: maxZoom - minZoom + 1 }, (_, index) => minZoom + index);
   return {
     description: `a GeoTIFF of ${width}×${height} pixels in ${place.name}`,

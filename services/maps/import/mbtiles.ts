@@ -3,13 +3,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import sqlite, { type Database } from "node-sqlite3-wasm";
 import { Refusal } from "#domain/decision.js";
+import { flipRow, pointAt } from "#domain/maps/mercator.js";
 import { messageOf } from "#infra/process/errors.js";
 import { checkTile } from "./stored-tile.js";
-import type { ImportOptions, TileResult, TileSet } from "./tile-set.js";
+import type { ImportOptions, Scheme, TileResult, TileSet } from "./tile-set.js";
 
 const TILES_IN_ZOOMS = "from tiles where zoom_level between ? and ?";
 
-/** Rows are counted from the south, unless the file's metadata or the user says otherwise. */
 export function openMbtiles(path: string, options: ImportOptions): TileSet {
   const zooms = [options.minZoom ?? 0, options.maxZoom ?? 1000];
   const unreadable = (error: unknown): Refusal =>
@@ -30,7 +30,7 @@ export function openMbtiles(path: string, options: ImportOptions): TileSet {
     const metadata = readMetadata(database);
     if (["pbf", "mvt"].includes(metadata.get("format") ?? ""))
       throw new Refusal("invalid", `${path} holds vector tiles; only imagery can be imported.`);
-    const scheme = options.scheme ?? (metadata.get("scheme") === "xyz" ? "xyz" : "tms");
+    const scheme = options.scheme ?? schemeOf(database, metadata, (text) => options.warn?.(`${path} ${text}`));
     const count = Number(database.get(`select count(*) as count ${TILES_IN_ZOOMS}`, zooms)?.count);
     if (count === 0) throw new Refusal("invalid", `${path} has no tiles at the zooms asked for.`);
     return {
@@ -64,6 +64,28 @@ export function openMbtiles(path: string, options: ImportOptions): TileSet {
   }
 }
 
+/** The standard counts rows from the south. Some programs count from the north, and some only say so, so `bounds` decides. */
+function schemeOf(database: Database, metadata: Map<string, string>, warn: (text: string) => void): Scheme {
+  const [stated, other] = metadata.get("scheme") === "xyz" ? (["xyz", "tms"] as const) : (["tms", "xyz"] as const);
+  const [, south = Number.NaN, , north = Number.NaN] = metadata.get("bounds")?.split(",").map(Number) ?? [];
+  const finest = database.get(
+    "select zoom_level as z, avg(tile_row) as y from tiles group by 1 order by 1 desc limit 1",
+  );
+  const [z, row] = [Number(finest?.z), Number(finest?.y)];
+  const isInBounds = (scheme: Scheme): boolean => {
+    const y = scheme === "tms" ? flipRow(row, z) : row;
+    return pointAt({ z, x: 0, y }).lat >= south && pointAt({ z, x: 0, y: y + 1 }).lat <= north;
+  };
+  const isContradicted = isInBounds(other) && !isInBounds(stated);
+  if (isContradicted)
+    warn(`has tiles that lie within its bounds only as ${other}, and not as ${stated}. They are read as ${other}.`);
+  else if (stated === "xyz" && isInBounds(stated) === isInBounds(other))
+    warn(
+      "says that it is xyz, which its bounds cannot confirm. If it lands in the wrong hemisphere, remove it and use --scheme tms.",
+    );
+  return isContradicted ? other : stated;
+}
+
 /** The driver locks a file by making a folder beside it, which fails on a read-only disk and outlives an interrupted import. */
 function linkIntoScratch(path: string, scratch: string): string {
   const [real, alias] = [realpathSync(path), join(scratch, "tiles.mbtiles")];
@@ -81,7 +103,7 @@ function readMetadata(database: Database): Map<string, string> {
   const hasTable = database.get("select 1 from sqlite_master where lower(name) = 'metadata'");
   const rows = hasTable
     ? database.all(
-        "select lower(name) as name, lower(value) as value from metadata where lower(name) in ('format', 'scheme')",
+        "select lower(name) as name, lower(value) as value from metadata where lower(name) in ('format', 'scheme', 'bounds')",
       )
     : [];
   return new Map(rows.map(({ name, value }) => [String(name), String(value).trim()]));

@@ -18,6 +18,7 @@ export async function openTileSet(path: string, options: ImportOptions): Promise
     throw new Refusal("invalid", `${path} is not a tile folder, an MBTiles file or a GeoTIFF.`);
   }
   if (options.noData !== undefined) throw new UsageError("--nodata is for a GeoTIFF.");
+  if (options.alpha) throw new UsageError("--alpha is for a GeoTIFF.");
   return start
     ? (await import("./mbtiles.js")).openMbtiles(path, options)
     : (await import("./folder.js")).openFolder(path, options);

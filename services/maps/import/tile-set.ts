@@ -1,13 +1,12 @@
 import type { TileAddress } from "#domain/maps/point.js";
+import type { ColourOptions } from "#infra/images/colours.js";
 
 export type Scheme = "xyz" | "tms";
 
-export interface ImportOptions {
+export interface ImportOptions extends ColourOptions {
   scheme?: Scheme;
   minZoom?: number;
   maxZoom?: number;
-  /** The value that stands for no data in every band of a GeoTIFF, in place of the file's own. */
-  noData?: number;
 }
 
 export type TileResult =

@@ -1,7 +1,7 @@
 import { pointAt, TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import type { Georeference } from "./georeference.js";
-import type { Raster } from "./raster.js";
+import type { Georeference } from "#infra/images/georeference.js";
+import type { Raster } from "#infra/images/raster.js";
 
 /** Pixels are projected exactly this far apart, and placed in between by interpolation. */
 const MESH_PIXELS = 32;

@@ -1,16 +1,27 @@
 import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
-import { addDecoder, BaseDecoder, fromFile, type GeoTIFF, type GeoTIFFImage } from "geotiff";
+import { inflateSync } from "node:zlib";
+import { addDecoder, BaseDecoder, fromArrayBuffer, fromFile, type GeoTIFF, type GeoTIFFImage } from "geotiff";
 import { LRUCache } from "lru-cache";
 import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
-import { createRgbaConverter } from "./colours.js";
+import { type ColourOptions, createRgbaConverter } from "./colours.js";
 
 const CACHE_BYTES = 192 * 2 ** 20;
 const CHUNK_PIXELS = 2 ** 18;
 const MAX_BLOCK_PIXELS = 2 ** 25;
 const MASK_SUBFILE = 4;
-const WEBP = 50_001;
+const [JPEG, WEBP] = [7, 50_001];
+const DEFLATE = [8, 32_946];
+/** None, LZW, PackBits, LERC and ZSTD, and those above. */
+const COMPRESSIONS = [1, 5, 32_773, 34_887, 50_000, JPEG, WEBP, ...DEFLATE];
+const OTHER_COMPRESSIONS: Readonly<Record<number, string>> = {
+  6: "old-style JPEG",
+  34712: "JPEG 2000",
+  34925: "LZMA",
+  50002: "JPEG XL",
+  52546: "JPEG XL",
+};
 
 /** A rectangle of an image's pixels. */
 export interface Window {
@@ -36,15 +47,32 @@ class WebpDecoder extends BaseDecoder {
 }
 addDecoder(WEBP, async () => WebpDecoder);
 
-export async function openTiff(path: string): Promise<GeoTIFF> {
-  const tiff = await fromFile(path);
+// Several times as fast as the library's own, which is written in JavaScript.
+class DeflateDecoder extends BaseDecoder {
+  override decodeBlock(block: ArrayBufferLike): ArrayBufferLike {
+    return new Uint8Array(inflateSync(new Uint8Array(block), { maxOutputLength: 2 ** 30, chunkSize: 2 ** 17 })).buffer;
+  }
+}
+addDecoder(DEFLATE, async () => DeflateDecoder);
+
+export async function openTiff(source: string | Buffer): Promise<GeoTIFF> {
+  const tiff = await (typeof source === "string" ? fromFile(source) : fromArrayBuffer(new Uint8Array(source).buffer));
   // Lists that the library reads later are taken for little-endian, whatever the file is.
   tiff.parser.eager = true;
   return tiff;
 }
 
+export interface RasterOptions extends ColourOptions {
+  /** The file's path, or if it is in memory, its name and size. */
+  path: string;
+  sizeBytes?: number;
+  /** Each part will be read about once, so nothing is kept, and no more is converted than is asked for. */
+  isReadOnce?: boolean;
+}
+
 /** Decodes the image in chunks of whole blocks, and keeps the latest. */
-export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: string, noData?: number): Promise<Raster> {
+export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, options: RasterOptions): Promise<Raster> {
+  const { path, sizeBytes, isReadOnce } = options;
   const [width, height, blockWidth, blockHeight] = [
     image.getWidth(),
     image.getHeight(),
@@ -59,11 +87,12 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
     );
   }
   const maskPath = `${path}.msk`;
-  const maskFile = existsSync(maskPath) ? await openTiff(maskPath) : undefined;
+  const maskFile = sizeBytes === undefined && existsSync(maskPath) ? await openTiff(maskPath) : undefined;
   const mask = await (maskFile ? maskFile.getImage() : findMask(tiff, image));
-  await requireReadable(image, path);
-  if (mask) await requireReadable(mask, maskFile ? maskPath : path);
-  const toRgba = await createRgbaConverter(image, path, noData);
+  await requireReadable(image, path, sizeBytes);
+  mendPackedSamples(image);
+  if (mask) await requireReadable(mask, maskFile ? maskPath : path, sizeBytes);
+  const toRgba = await createRgbaConverter(image, path, options);
   const chunkWidth = blockWidth * Math.ceil(Math.sqrt(CHUNK_PIXELS) / blockWidth);
   const chunkHeight = blockHeight * Math.ceil(CHUNK_PIXELS / chunkWidth / blockHeight);
   const chunks = new LRUCache<string, Uint8ClampedArray>({
@@ -78,7 +107,7 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
     const rgba = toRgba(await image.readRasters({ window, interleave: true }));
     const shown = (await mask?.readRasters({ window, samples: [0], interleave: true })) ?? [];
     for (let at = 0; at < shown.length; at++) if (!shown[at]) rgba[at * 4 + 3] = 0;
-    chunks.set(`${left} ${top}`, rgba);
+    if (!isReadOnce) chunks.set(`${left} ${top}`, rgba);
     return rgba;
   }
 
@@ -93,8 +122,12 @@ export async function openRaster(tiff: GeoTIFF, image: GeoTIFFImage, path: strin
       ];
       if (left >= right || top >= bottom) return rgba;
       for (let y0 = top - (top % chunkHeight); y0 < bottom; y0 += chunkHeight) {
-        for (let x0 = left - (left % chunkWidth); x0 < right; x0 += chunkWidth) {
-          const [x1, y1] = [Math.min(width, x0 + chunkWidth), Math.min(height, y0 + chunkHeight)];
+        for (let start = left - (left % chunkWidth); start < right; start += chunkWidth) {
+          const x0 = isReadOnce ? Math.max(left, start) : start;
+          const [x1, y1] = [
+            Math.min(isReadOnce ? right : width, start + chunkWidth),
+            Math.min(height, y0 + chunkHeight),
+          ];
           const chunk = await chunkAt(x0, y0, x1, y1);
           const [from, to] = [Math.max(left, x0), Math.min(right, x1)];
           for (let y = Math.max(top, y0); y < Math.min(bottom, y1); y++) {
@@ -121,15 +154,47 @@ async function findMask(tiff: GeoTIFF, image: GeoTIFFImage): Promise<GeoTIFFImag
   return undefined;
 }
 
-/** Refuses what the library would misread in silence. */
-async function requireReadable(image: GeoTIFFImage, path: string): Promise<void> {
+/**
+ * The library unpacks samples of 12 bits and the like into whole bytes, in this machine's order, but then looks for a
+ * pixel's bands where they lay before, and in the file's order.
+ */
+function mendPackedSamples(image: GeoTIFFImage): void {
+  if (image.getBitsPerSample() % 8 === 0) return;
+  const readerOf = image.getReaderForSample.bind(image);
+  const [size, isInterleaved] = [image.getSampleByteSize(0), image.planarConfiguration === 1];
+  const pixelBytes = isInterleaved ? image.getBytesPerPixel() : size;
+  image.getReaderForSample = (band) => {
+    const [read, within] = [readerOf(band), isInterleaved ? band * size : 0];
+    return function (offset) {
+      return read.call(this, offset - (offset % pixelBytes) + within, true);
+    };
+  };
+}
+
+/** Refuses what the library would misread in silence, or fail on with no word of why. */
+async function requireReadable(image: GeoTIFFImage, path: string, sizeBytes?: number): Promise<void> {
   const { fileDirectory, isTiled, littleEndian } = image;
-  if (!littleEndian && image.getBitsPerSample() > 8 && Number(await fileDirectory.loadValue("Predictor")) > 1) {
-    throw new Error("it is big-endian and has a predictor");
-  }
+  const [bits, format] = [image.getBitsPerSample(), image.getSampleFormat()];
+  const compression = Number((await fileDirectory.loadValue("Compression")) ?? 1);
+  const isKnownType =
+    format === 1 ? bits <= 16 || bits === 32 : ({ 2: [8, 16, 32], 3: [16, 32, 64] }[format]?.includes(bits) ?? false);
+  const obstacle = [
+    !COMPRESSIONS.includes(compression) &&
+      `is compressed with ${OTHER_COMPRESSIONS[compression] ?? `method ${compression}`}`,
+    (!isKnownType || (compression === JPEG && bits !== 8)) && `has samples of ${bits} bits of an unusual kind`,
+    !littleEndian &&
+      bits > 8 &&
+      Number(await fileDirectory.loadValue("Predictor")) > 1 &&
+      "is big-endian and has a predictor",
+  ].find(Boolean);
+  if (obstacle)
+    throw new Refusal(
+      "invalid",
+      `${path} ${obstacle}, which cannot be read. Rewrite it with gdal_translate -co COMPRESS=DEFLATE.`,
+    );
   const offsets = (await fileDirectory.loadValue(isTiled ? "TileOffsets" : "StripOffsets")) ?? [];
   const counts = (await fileDirectory.loadValue(isTiled ? "TileByteCounts" : "StripByteCounts")) ?? [];
-  const { size } = await stat(path);
+  const size = sizeBytes ?? (await stat(path)).size;
   for (let index = 0; index < offsets.length; index++) {
     // Past the end of a file it reads zeros, which would pass for black ground.
     if (Number(offsets[index]) + Number(counts[index]) > size)
