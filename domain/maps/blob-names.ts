@@ -2,11 +2,15 @@ import type { BlobNames } from "../blob-names.js";
 import type { JobEvent } from "./job-events.js";
 import { jobQueueAggregate } from "./job-queue.js";
 import { nameOf } from "./mercator.js";
-import { sheetAggregate, type TileStored } from "./tiles.js";
+import { copyName, sheetAggregate, type TileEvent } from "./tiles.js";
 
-export const tileBlobs: BlobNames<TileStored> = {
+export const tileBlobs: BlobNames<TileEvent> = {
   kind: sheetAggregate.kind,
-  namedBy: (tile) => [{ sha256: tile.sha256, what: `tile ${nameOf(tile)}` }],
+  namedBy: (tile) =>
+    tile.type === "TileStored"
+      ? [{ sha256: tile.sha256, what: `tile ${nameOf(tile)}`, key: copyName(tile, tile.revision) }]
+      : [],
+  releasedBy: (tile) => (tile.type === "TileRemoved" ? copyName(tile, tile.removedRevision) : undefined),
 };
 
 export const jobFileBlobs: BlobNames<JobEvent> = {

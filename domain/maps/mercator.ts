@@ -57,3 +57,9 @@ export function flipRow(y: number, z: number): number {
 export function nameOf({ z, x, y }: TileAddress): string {
   return `${z}/${x}/${y}`;
 }
+
+/** A tile's edges in EPSG:3857. */
+export function metersOf({ z, x, y }: TileAddress): [west: number, south: number, east: number, north: number] {
+  const at = (tiles: number): number => (tiles / 2 ** z - 0.5) * EQUATOR_METERS;
+  return [at(x), -at(y + 1), at(x + 1), -at(y)];
+}

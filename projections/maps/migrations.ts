@@ -87,4 +87,11 @@ export const MIGRATIONS: readonly string[] = [
     zoom: "Of its tiles.",
   })}
   `,
+  `
+  alter table map_tiles add column copy_key text;
+  update map_tiles set copy_key = zoom || '/' || x || '/' || y || ' ' || revision;
+  create index on map_tiles (copy_key);
+  create index on map_tiles (sha256);
+  ${commentOnColumns("map_tiles", { copy_key: "zoom/x/y and revision, with a space between. A removed copy has no row." })}
+  `,
 ];

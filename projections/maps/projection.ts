@@ -1,6 +1,6 @@
 import type { JobEvent } from "#domain/maps/job-events.js";
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
-import { sheetAggregate, type TileStored } from "#domain/maps/tiles.js";
+import { sheetAggregate, type TileEvent } from "#domain/maps/tiles.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { Projection } from "#infra/postgres/projection.js";
 import { jobChanges, regions, routes } from "./jobs.js";
@@ -13,7 +13,7 @@ export const mapsProjection: Projection = {
   migrations: MIGRATIONS,
   tables: [tiles, regions, routes].map(({ name }) => name),
   changesFor(event) {
-    if (event.stream.kind === sheetAggregate.kind) return [tileChange(event as RecordedEvent<TileStored>)];
+    if (event.stream.kind === sheetAggregate.kind) return [tileChange(event as RecordedEvent<TileEvent>)];
     return event.stream.kind === jobQueueAggregate.kind ? jobChanges(event as RecordedEvent<JobEvent>) : [];
   },
 };

@@ -62,3 +62,9 @@ export const ImageryLevel = v.object({
   sources: v.array(v.string()),
 });
 export type ImageryLevel = Infer<typeof ImageryLevel>;
+
+export const MapImport = named(
+  "MapImport",
+  v.object({ name: v.string(), tiles: Whole, sizeBytes: Whole, importedAt: Timestamp }),
+);
+export type MapImport = Infer<typeof MapImport>;

@@ -23,13 +23,29 @@ export async function* namedBlobs(log: EventLog, all: readonly BlobNames[], upTo
       return drops;
     }
 
-    const drops = await dropsIn({ after: 0, upTo });
+    async function releasesIn(
+      range: { after: number; upTo: number },
+      entityId?: string,
+    ): Promise<Set<string | undefined>> {
+      const keys = new Set<string | undefined>();
+      if (!names.releasedBy) return keys;
+      for await (const page of log.read({ ...range, stream: { kind, entityId } }))
+        for (const { body } of page.flatMap(({ events }) => events)) keys.add(names.releasedBy(body));
+      keys.delete(undefined);
+      return keys;
+    }
+
+    const [drops, releases] = [await dropsIn({ after: 0, upTo }), await releasesIn({ after: 0, upTo })];
     for await (const page of log.read({ after: 0, upTo, stream: { kind } })) {
       yield page.flatMap(({ sequence, stream: { entityId }, events }) => {
         if (sequence <= (drops.get(entityId) ?? 0)) return [];
-        const isDroppedByNow = async (): Promise<boolean> =>
-          (await dropsIn({ after: upTo, upTo: await log.head() }, entityId)).size > 0;
-        return events.flatMap(({ body }) => names.namedBy(body, entityId).map((one) => ({ ...one, isDroppedByNow })));
+        async function isDropped({ key }: NamedBlob): Promise<boolean> {
+          const since = { after: upTo, upTo: await log.head() };
+          return (await dropsIn(since, entityId)).size > 0 || (await releasesIn(since, entityId)).has(key);
+        }
+        return events
+          .flatMap(({ body }) => names.namedBy(body, entityId))
+          .flatMap((one) => (releases.has(one.key) ? [] : { ...one, isDroppedByNow: () => isDropped(one) }));
       });
     }
   }

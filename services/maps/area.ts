@@ -1,11 +1,15 @@
 import { jobFileBlobs, tileBlobs } from "#domain/maps/blob-names.js";
 import { jobQueueAggregate } from "#domain/maps/job-queue.js";
 import { sheetAggregate } from "#domain/maps/tiles.js";
+import { systemOrigin } from "#infra/event-log/entities/command.js";
+import { repeat } from "#infra/process/worker.js";
 import { mapsProjection } from "#projections/maps/projection.js";
 import type { Area } from "../area/area.js";
+import { createSweeper } from "../blobs/sweeper.js";
 import { createCopies } from "./commands/copies.js";
 import { createImports } from "./commands/imports.js";
 import { createJobs } from "./commands/jobs.js";
+import { createRemovals } from "./commands/removals.js";
 import { inventoryRoutes } from "./routes/inventory-routes.js";
 import { regionRoutes } from "./routes/region-routes.js";
 import { routeRoutes } from "./routes/route-routes.js";
@@ -18,6 +22,8 @@ import { startWorker } from "./workers/worker.js";
 
 export { DownloadFailure } from "./tiles/downloads.js";
 export type { TileSupply };
+
+const CLEAR_EVERY_MS = 600_000;
 
 export const area: Area<MapSettings, { tiles: TileSupply }> = {
   name: "maps",
@@ -38,12 +44,20 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
     const worker = roles.includes("tiler") ? startWorker(store, jobs, sources, context) : undefined;
     // Together, because the worker waits for downloads that only the cache can break off.
     keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
+    const read: MapServices["read"] = (query) => readModels.read(mapsProjection, query);
+    const removals = createRemovals(copies, keep(createSweeper(context)), read);
+    if (roles.includes("tiler") && Object.values(settings.cache).some((limit) => limit !== undefined)) {
+      const clear = async (stopped: AbortSignal) =>
+        void (await removals.clearCache(settings.cache, systemOrigin("tiler"), stopped));
+      keep(repeat({ what: "keep the tile cache within its limits", pauseMs: CLEAR_EVERY_MS, logger }, clear));
+    }
     const services: MapServices = {
       ...sources,
       jobs,
       importTiles: createImports(copies, blobs),
       hasOnlyBarredSource: settings.google !== undefined && cache.obstacleTo("offline") !== undefined,
-      read: (query) => readModels.read(mapsProjection, query),
+      removals,
+      read,
     };
     return {
       tiles: createTileSupply(cache, copies, logger),

@@ -1,12 +1,13 @@
 import * as v from "valibot";
 import { type ReadSettings, type SettingValues, setting } from "#infra/settings/setting.js";
-import { Switch, urlsWith, whole } from "#infra/settings/values.js";
+import { Switch, Text, urlsWith, whole } from "#infra/settings/values.js";
+import { isOgcAddress } from "./tiles/sources/ogc.js";
 import { flawInTemplate } from "./tiles/sources/template.js";
 
 const Template = v.pipe(
   v.string(),
   v.check(
-    (text) => !flawInTemplate(text),
+    (text) => isOgcAddress(text) || !flawInTemplate(text),
     ({ input }) => flawInTemplate(input) ?? "",
   ),
 );
@@ -19,7 +20,24 @@ const GOOGLE = {
   isLicensed: setting("FIELDCAST_GOOGLE_OFFLINE_LICENSED", Switch, "your licence allows analysis offline", false),
 };
 const MAPS = {
-  tileUrl: setting("FIELDCAST_TILE_URL", Template, "the template of a tile source's URLs"),
+  tileUrl: setting(
+    "FIELDCAST_TILE_URL",
+    Template,
+    "the template of a tile source's URLs, or the address of a WMS or WMTS",
+  ),
+  tileLayer: setting("FIELDCAST_TILE_LAYER", Text, "the layer of a WMS or WMTS that has several"),
+  cache: {
+    olderThanDays: setting(
+      "FIELDCAST_TILE_CACHE_DAYS",
+      whole(1, 36_500),
+      "downloaded tiles are removed after so many days",
+    ),
+    maxBytes: setting(
+      "FIELDCAST_TILE_CACHE_BYTES",
+      whole(1, 2 ** 50),
+      "the oldest downloaded tiles are removed beyond this size",
+    ),
+  },
   downloads: {
     atOnce: setting("FIELDCAST_TILE_DOWNLOADS", whole(1, 64), "downloads at once from each source", 4),
     gapMs: setting("FIELDCAST_TILE_GAP_MS", whole(0, 60_000), "the time between the starts of two downloads", 50),

@@ -4,14 +4,16 @@ import * as v from "valibot";
 import { MAX_ZOOM } from "#domain/maps/mercator.js";
 import { counted, plain, show, table, warn } from "#infra/process/output.js";
 import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import { whole } from "#infra/settings/values.js";
+import { oneOf, whole } from "#infra/settings/values.js";
 import { type ImportReport, uploadTiles } from "../../client/maps/upload.js";
 import { openTileSet } from "../../maps/import/open.js";
 import type { ImportOptions } from "../../maps/import/tile-set.js";
 import { numberArgument } from "../arguments.js";
 import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
+import { addRemovalCommands } from "./removal.js";
 
-type Flags = RemoteFlags & Partial<Record<"scheme" | "minZoom" | "maxZoom" | "nodata", string>> & { dryRun?: boolean };
+type Flags = RemoteFlags &
+  Partial<Record<"scheme" | "minZoom" | "maxZoom" | "nodata" | "alpha", string>> & { dryRun?: boolean };
 
 const Scheme = v.optional(v.pipe(v.string(), v.toLowerCase(), v.picklist(["xyz", "tms"])));
 const Zoom = v.optional(whole(0, MAX_ZOOM));
@@ -28,6 +30,7 @@ export function addCommands(program: Command): void {
     .option("--min-zoom <zoom>", "the coarsest zoom to import")
     .option("--max-zoom <zoom>", "the finest; for a GeoTIFF, by default the first that keeps all its detail")
     .option("--nodata <value>", "in a GeoTIFF, the value that is no imagery if every band has it, such as 0 or 255")
+    .option("--alpha <choice>", "use or ignore a GeoTIFF's band that is tagged as alpha; by default its values decide")
     .option("--dry-run", "read it and say where it lies, but store nothing")
     .action(importPath);
 
@@ -46,6 +49,7 @@ export function addCommands(program: Command): void {
         ]),
       ),
   );
+  addRemovalCommands(maps);
 }
 
 function parseImportOptions(flags: Flags): ImportOptions {
@@ -59,6 +63,8 @@ function parseImportOptions(flags: Flags): ImportOptions {
     maxZoom,
     scheme: checkSetting(Scheme, flags.scheme, "--scheme"),
     noData: numberArgument(flags.nodata, "--nodata"),
+    alpha: checkSetting(v.optional(oneOf(["use", "ignore"])), flags.alpha, "--alpha"),
+    warn: (text) => warn(plain(text)),
   };
 }
 

@@ -4,11 +4,14 @@ import type { TileAddress } from "#domain/maps/point.js";
 import {
   type Copy,
   copyKey,
+  historyOf,
   type NewCopy,
+  type Removal,
   sheetAggregate,
   sheetOf,
   storeCopies,
   type Tile,
+  type TileHistory,
 } from "#domain/maps/tiles.js";
 import { type Blobs, LostBlob } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
@@ -17,10 +20,10 @@ import { layOver } from "../tiles/images.js";
 
 /** The tiles that are stored. */
 export interface Copies {
-  /** Oldest first, as of this call. */
-  of(address: TileAddress): Promise<Copy[]>;
+  /** As of this call. */
+  of(address: TileAddress): Promise<TileHistory>;
   /** All must be on one sheet, with their blobs stored. Returns false, and records none, if another request got to one first. */
-  record(copies: NewCopy[], origin: Origin): Promise<boolean>;
+  record(copies: (NewCopy | Removal)[], origin: Origin): Promise<boolean>;
   imageOf(tile: Tile): Promise<Buffer>;
 }
 
@@ -34,11 +37,11 @@ export function createCopies({ log, index, entities }: EventStore, blobs: Blobs)
   return {
     async of(address) {
       const head = await log.head();
-      const copies: Copy[] = [];
+      const copies: (Copy | Removal)[] = [];
       for (;;) {
         const [next] = (await index.lookUp([copyKey(address, copies.length + 1)], head)).values();
-        if (!next) return copies;
-        copies.push(next.value as Copy);
+        if (!next) return historyOf(copies);
+        copies.push(next.value as Copy | Removal);
       }
     },
 

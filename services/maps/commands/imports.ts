@@ -38,7 +38,7 @@ export function createImports(copies: Copies, blobs: Blobs): ImportTiles {
     const givenSha256 = createHash("sha256").update(bytes).digest("hex");
     const known = await copies.of({ z, x, y });
     const plan = planImport(known, { ...image, sha256: givenSha256 });
-    if (!plan) return image.isBlank ? undefined : repairLastImport(known, bytes);
+    if (!plan) return image.isBlank ? undefined : repairLastImport(known.copies, bytes);
     const { imageType, sizePixels, isPartial } = image;
     const copy = { z, x, y, imageType, sizePixels, isPartial, revision: plan.revision, source: "import" } as const;
     if (!plan.under) return { ...copy, ...(await blobs.put(bytes)) };

@@ -9,10 +9,11 @@ import type { Copies } from "../commands/copies.js";
 import type { MapSettings } from "../settings.js";
 import { createDownloader, type Downloader, DownloadFailure, URGENCY } from "./downloads.js";
 import { googleSource } from "./sources/google.js";
+import { isOgcAddress, ogcSource } from "./sources/ogc.js";
 import { templateSource } from "./sources/template.js";
 
 const NO_SOURCE =
-  "No tile source is set: set FIELDCAST_TILE_URL (docs/surveyors/maps.md lists open sources), or add imagery with `fieldcast maps import`.";
+  "No tile source is set: set FIELDCAST_TILE_URL (docs/surveyors/map-sources.md lists open sources), or add imagery with `fieldcast maps import`.";
 const UNLICENSED =
   "Google's terms bar analysis and offline use of its tiles. Set FIELDCAST_TILE_URL to another source, import imagery, or set FIELDCAST_GOOGLE_OFFLINE_LICENSED=true if your licence allows such use.";
 
@@ -39,9 +40,12 @@ export interface TileCache extends Worker {
 }
 
 export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSettings): TileCache {
-  const { tileUrl, google } = settings;
+  const { tileUrl, tileLayer, google } = settings;
   const tasks = createTaskGroup();
-  const sources = [...(tileUrl ? [templateSource(tileUrl)] : []), ...(google ? [googleSource(google)] : [])];
+  const sources = [
+    ...(tileUrl ? [isOgcAddress(tileUrl) ? ogcSource(tileUrl, tileLayer) : templateSource(tileUrl)] : []),
+    ...(google ? [googleSource(google)] : []),
+  ];
   const downloaders = sources.map((source) => createDownloader(source, settings.downloads, tasks.signal));
   const underWay = new Map<string, { ticket: Ticket; copies: Promise<Copy[]> }>();
 
@@ -64,18 +68,18 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
     const isWanted = (known: Copy[]): boolean => isDue(allowed(known, request.use));
     // Another download of it may have ended since the caller looked.
     let known = await copies.of(address);
-    if (!isWanted(known)) return known;
-    const hasOlderCopy = allowed(known, request.use).length > 0 && request.urgency === URGENCY.request;
+    if (!isWanted(known.copies)) return known.copies;
+    const hasOlderCopy = allowed(known.copies, request.use).length > 0 && request.urgency === URGENCY.request;
     const download = await downloader.download(address, ticket, hasOlderCopy ? 1 : undefined);
-    if (!download) return known;
+    if (!download) return known.copies;
     const { bytes, ...image } = download;
     const { z, x, y } = address;
     const { regionId, origin = systemOrigin("tiler") } = request;
     const copy = { z, x, y, ...image, ...(await blobs.put(bytes)), source: downloader.source, regionId };
-    for (let isRecorded = false; !isRecorded && isWanted(known); known = await copies.of(address)) {
-      isRecorded = await copies.record([{ ...copy, revision: known.length + 1 }], origin);
+    for (let isRecorded = false; !isRecorded && isWanted(known.copies); known = await copies.of(address)) {
+      isRecorded = await copies.record([{ ...copy, revision: known.nextRevision }], origin);
     }
-    return known;
+    return known.copies;
   }
 
   function shareRefresh(downloader: Downloader, address: TileAddress, request: TileRequest): Promise<Copy[]> {
@@ -93,7 +97,7 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
 
   return {
     async get(address, request) {
-      let known = allowed(await copies.of(address), request.use);
+      let known = allowed((await copies.of(address)).copies, request.use);
       let failure: DownloadFailure | undefined;
       for (const downloader of allowed(downloaders, request.use)) {
         if (!isDue(known)) break;
@@ -110,7 +114,7 @@ export function createTileCache(copies: Copies, blobs: Blobs, settings: MapSetti
     },
 
     async stored(address, use, version) {
-      const known = allowed(await copies.of(address), use);
+      const known = allowed((await copies.of(address)).copies, use);
       return tileFrom(known.filter(({ storedAtMs }) => version === undefined || versionAt(storedAtMs) === version));
     },
 

@@ -91,7 +91,7 @@ test("Google's tiles are kept from analysis and prefetching without a licence, a
   assert.ok(await supplyWith({ ...env, FIELDCAST_GOOGLE_OFFLINE_LICENSED: "true" }).forAnalysis(address));
   await supplyWith({ ...env, FIELDCAST_TILE_URL: tiles.template }).forAnalysis(address);
   assert.deepEqual(
-    (await copies.of(address)).map(({ source }) => source),
+    (await copies.of(address)).copies.map(({ source }) => source),
     ["google", "url"],
   );
 });

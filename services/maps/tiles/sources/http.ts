@@ -1,9 +1,11 @@
+import { unescape as percentDecoded } from "node:querystring";
 import { fetch } from "#infra/http/fetch.js";
 import { ProxyError } from "#infra/http/proxy.js";
 import { VERSION } from "#infra/process/version.js";
 import { MAX_TILE_BYTES } from "../images.js";
 import { SourceFailure } from "./source.js";
 
+const ABSENT_STATUSES = [204, 404, 410];
 const MAX_RETRY_AFTER_MS = 3_600_000;
 
 export interface Reply {
@@ -19,7 +21,21 @@ export interface SourceRequest {
   body?: string;
 }
 
-export async function askSource(url: URL | string, request: SourceRequest): Promise<Reply> {
+/** Undefined if the source has none. A user and password in the URL are sent as Basic. */
+export async function fetchBytes(url: URL, signal: AbortSignal, maxBytes?: number): Promise<Buffer | undefined> {
+  const login = url.username || url.password ? percentDecoded(`${url.username}:${url.password}`) : undefined;
+  const headers = login ? { authorization: `Basic ${Buffer.from(login).toString("base64")}` } : undefined;
+  const reply = await askSource(
+    Object.assign(new URL(url), { username: "", password: "" }),
+    { signal, headers },
+    maxBytes,
+  );
+  if (ABSENT_STATUSES.includes(reply.status)) return undefined;
+  if (reply.status !== 200) throw failureOf(reply);
+  return reply.body;
+}
+
+export async function askSource(url: URL | string, request: SourceRequest, maxBytes = MAX_TILE_BYTES): Promise<Reply> {
   try {
     const response = await fetch(url, {
       ...request,
@@ -29,8 +45,8 @@ export async function askSource(url: URL | string, request: SourceRequest): Prom
     let sizeBytes = 0;
     for await (const chunk of response.body ?? []) {
       sizeBytes += chunk.length;
-      if (sizeBytes > MAX_TILE_BYTES)
-        throw new SourceFailure(`sent more than ${MAX_TILE_BYTES} bytes`, { isLasting: true, isOfTile: true });
+      if (sizeBytes > maxBytes)
+        throw new SourceFailure(`sent more than ${maxBytes} bytes`, { isLasting: true, isOfTile: true });
       chunks.push(chunk);
     }
     const retryAfterMs = retryAfterMsOf(response.headers.get("retry-after") ?? "", Date.now());

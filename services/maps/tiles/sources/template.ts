@@ -1,13 +1,13 @@
 import { readFile, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { unescape as percentDecoded } from "node:querystring";
-import { flipRow } from "#domain/maps/mercator.js";
+import { flipRow, metersOf } from "#domain/maps/mercator.js";
 import type { TileAddress } from "#domain/maps/point.js";
 import { MAX_TILE_BYTES } from "../images.js";
-import { askSource, failureOf } from "./http.js";
+import { fetchBytes } from "./http.js";
 import { type Source, SourceFailure } from "./source.js";
 
-const ABSENT_STATUSES = [204, 404, 410];
+const BBOX = /{bbox(-epsg-3857)?}/i;
 
 /** Completes "FIELDCAST_TILE_URL …". It never quotes the template, which may hold a key. */
 export function flawInTemplate(given: string): string | undefined {
@@ -16,8 +16,9 @@ export function flawInTemplate(given: string): string | undefined {
   if (!/^(https?:\/\/|file:)/i.test(template) || !URL.canParse(filled)) {
     return "must be an https:, http: or file: URL such as https://tiles.example.org/{z}/{x}/{y}.jpg";
   }
-  if (![/{z}/i, /{x}/i, /{-?y}/i].every((part) => part.test(template))) return "must hold {z}, {x}, and {y} or {-y}";
-  return /[{}]/.test(filled) ? "may hold only {z}, {x}, {y} and {-y} in braces; fill in any other" : undefined;
+  if (!BBOX.test(template) && ![/{z}/i, /{x}/i, /{-?y}/i].every((part) => part.test(template)))
+    return "must hold {z}, {x}, and {y} or {-y}; or for a WMS or WMTS, end in ?service=WMS or ?service=WMTS";
+  return /[{}]/.test(filled) ? "may hold only {z}, {x}, {y}, {-y} and {bbox} in braces; fill in any other" : undefined;
 }
 
 export function templateSource(given: string): Source {
@@ -27,27 +28,21 @@ export function templateSource(given: string): Source {
 
 /** Browsers and URL libraries percent-encode the braces. */
 function withBraces(template: string): string {
-  return template.replace(/%7B(z|x|-?y)%7D/gi, "{$1}");
+  return template.replace(/%7B(z|x|-?y|bbox(?:-epsg-3857)?)%7D/gi, "{$1}");
 }
 
 function fill(template: string, { z, x, y }: TileAddress): string {
   const parts: Record<string, number> = { z, x, y, "-y": flipRow(y, z) };
-  return template.replace(/{(z|x|-?y)}/gi, (_, name: string) => String(parts[name.toLowerCase()]));
+  return template
+    .replace(BBOX, metersOf({ z, x, y }).join())
+    .replace(/{(z|x|-?y)}/gi, (_, name: string) => String(parts[name.toLowerCase()]));
 }
 
 function serverSource(template: string): Source {
   return {
     name: "url",
     isLocal: false,
-    async fetch(address, signal) {
-      const url = new URL(fill(template, address));
-      const login = url.username || url.password ? percentDecoded(`${url.username}:${url.password}`) : undefined;
-      const headers = login ? { authorization: `Basic ${Buffer.from(login).toString("base64")}` } : undefined;
-      const reply = await askSource(Object.assign(url, { username: "", password: "" }), { signal, headers });
-      if (ABSENT_STATUSES.includes(reply.status)) return undefined;
-      if (reply.status !== 200) throw failureOf(reply);
-      return reply.body;
-    },
+    fetch: (address, signal) => fetchBytes(new URL(fill(template, address)), signal),
   };
 }
 
