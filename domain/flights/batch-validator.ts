@@ -1,6 +1,6 @@
 import { type BatchRules, EXTENSIONS, extensionsOf, photoNameOf } from "./batch-rules.js";
 import type { PhotoFormat } from "./events.js";
-import type { CameraParams, PhotoSize } from "./placement.js";
+import type { CameraParams, GpsTag, PhotoSize } from "./placement.js";
 
 /** How far a photo's proportions may be from the camera's before that is worth a warning. */
 const ASPECT_TOLERANCE = 0.02;
@@ -30,6 +30,8 @@ export interface BatchMetadata {
   batchNumber?: number;
   isFinal: boolean;
   originalNames?: string[];
+  /** In place of those in the files. */
+  gpsTags?: (GpsTag | null)[];
 }
 
 export interface Finding {
@@ -81,7 +83,7 @@ function finding(file: string | null, rule: string, limit: Finding["limit"], mes
 }
 
 function* metadataErrors(metadata: BatchMetadata, count: number, nextExpected: number): Generator<Finding> {
-  const { startSequence, endSequence, originalNames } = metadata;
+  const { startSequence, endSequence, originalNames, gpsTags } = metadata;
   if (startSequence > nextExpected) {
     yield finding(
       null,
@@ -101,6 +103,9 @@ function* metadataErrors(metadata: BatchMetadata, count: number, nextExpected: n
   }
   if (originalNames && originalNames.length !== count) {
     yield finding(null, "metadata", count, `original_names has ${originalNames.length} names for ${count} photos.`);
+  }
+  if (gpsTags && gpsTags.length !== count) {
+    yield finding(null, "metadata", count, `gps_tags has ${gpsTags.length} items for ${count} photos.`);
   }
 }
 

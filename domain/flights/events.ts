@@ -1,9 +1,11 @@
 import type { Json } from "../json.js";
 import type { Point, TileAddress } from "../maps/point.js";
-import type { FlightSetup, PhotoSize, Placement, PlacingStep, PlacingTask } from "./placement.js";
+import type { FlightSetup, GpsTag, PhotoSize, Placement, PlacingStep, PlacingTask } from "./placement.js";
 
 export const ON_LOST = ["ask", "continue"] as const;
 export type OnLost = (typeof ON_LOST)[number];
+
+export const GPS_CHOICES = ["use", "ignore"] as const;
 
 export const PHOTO_FORMATS = ["jpeg", "png"] as const;
 export type PhotoFormat = (typeof PHOTO_FORMATS)[number];
@@ -16,6 +18,8 @@ export interface Photo extends PhotoSize {
   format: PhotoFormat;
   sha256: string;
   sizeBytes: number;
+  /** Only in a flight that uses tags. */
+  tag?: GpsTag;
 }
 
 export interface FlightCreated {
@@ -35,6 +39,7 @@ export type PlacingStepTaken = StoredMemo & {
   task: PlacingTask;
   hasMore?: boolean;
   guess?: PlacingStep["guess"];
+  causes?: PlacingStep["causes"];
 };
 
 export interface WaypointEdit {

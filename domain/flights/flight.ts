@@ -20,7 +20,7 @@ export interface Flight {
   /** Photos are handled in order, so this is also the latest one's number. */
   framesHandled: number;
   hasUploadsEnded: boolean;
-  queued: Map<number, PhotoSize>;
+  queued: Map<number, PhotoSize & Pick<Photo, "tag">>;
   fixes: PlacingTask[];
   unplaced: Set<number>;
   /** The unplaced photos that were placed once. */
@@ -129,7 +129,8 @@ function evolve(flight: Flight, event: FlightEvent, { timeMs }: Stamp): void {
       flight.hasMap = event.hasMap;
       break;
     case "BatchStored":
-      for (const { frameId, width, height } of event.photos) flight.queued.set(frameId, { width, height });
+      for (const { frameId, width, height, tag } of event.photos)
+        flight.queued.set(frameId, { width, height, ...(tag && { tag }) });
       flight.framesTotal += event.photos.length;
       flight.activeAtMs = timeMs;
       break;

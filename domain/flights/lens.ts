@@ -8,6 +8,8 @@ export type Ray = Pair;
 export interface Lens {
   focalPixels: number;
   rayOf(x: number, y: number): Ray;
+  /** The reverse. Far outside the photo it means nothing. */
+  pixelOf(ray: Ray): Pair;
 }
 
 /** For a photo of any size and either way up. One of another shape than the camera's is taken to be a central crop. */
@@ -23,6 +25,14 @@ export function lensOf(camera: CameraParams, { width, height }: PhotoSize): Lens
   const rounds = k1 || k2 || k3 || p1 || p2 ? 12 : 0;
   return {
     focalPixels,
+    pixelOf([u, v]) {
+      const r2 = u * u + v * v;
+      const radial = Math.max(0.3, 1 + r2 * (k1 + r2 * (k2 + r2 * k3)));
+      return [
+        width / 2 + focalPixels * (u * radial + 2 * p1 * u * v + p2 * (r2 + 2 * u * u)),
+        height / 2 + focalPixels * (v * radial + p1 * (r2 + 2 * v * v) + 2 * p2 * u * v),
+      ];
+    },
     rayOf(x, y) {
       const seenU = (x - width / 2) / focalPixels;
       const seenV = (y - height / 2) / focalPixels;

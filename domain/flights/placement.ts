@@ -25,7 +25,25 @@ export interface FlightSetup {
   camera: CameraParams;
   /** Metres above ground, as stated. */
   altitudeMeters: number;
+  /** Without it, the photos' GPS tags are not even read. */
+  usesTags?: true;
 }
+
+/** Where the camera says that it was. */
+export interface GpsTag extends Point {
+  /** Of the photo's top, in degrees clockwise from north. */
+  heading?: number;
+}
+
+/**
+ * What a position rests on: the photo's own match with the `map`, a person's `fix`, matches with `neighbours` that rest on
+ * one of those, the `tags` of photos that match each other, or its `own_tag` alone.
+ */
+export const BASES = ["map", "fix", "neighbours", "tags", "own_tag"] as const;
+export type Basis = (typeof BASES)[number];
+
+export const UNPLACED_CAUSES = ["blank", "no_map", "no_match", "false_tag", "too_uncertain", "outside_fences"] as const;
+export type UnplacedCause = (typeof UNPLACED_CAUSES)[number];
 
 /** Of the upright photo as it was uploaded. */
 export interface PhotoSize {
@@ -50,10 +68,22 @@ export interface Placement {
   accuracyMeters: number;
   /** What `groundPointOf` needs beyond the above. */
   pose: number[];
+  /** Missing from what the first releases stored. */
+  basis?: Basis;
+  /** Missing too if it matches no other photo. */
+  fit?: Fit;
+}
+
+/** Photos that match fit each other far better than they fit the map. */
+export interface Fit {
+  /** The photos that this one matches. */
+  frameIds: number[];
+  /** How far one spot of ground lies from itself in this photo and the median one of those, with the match's own error. */
+  meters: number;
 }
 
 export type PlacingTask =
-  | { kind: "photo"; frameId: number; size: PhotoSize }
+  | { kind: "photo"; frameId: number; size: PhotoSize; tag?: GpsTag }
   | { kind: "fix"; frameId: number; pixel: [x: number, y: number]; gps: Point; replaces?: boolean }
   /** All photos so far are in: a last try for the unplaced, and a last optimisation. More may follow later. */
   | { kind: "finish" };
@@ -63,6 +93,8 @@ export interface PlacingStep {
   placements: Placement[];
   /** Placed before, and since found to be in doubt. */
   withdrawn: number[];
+  /** Why photos that this step has dealt with have no place. */
+  causes: { frameId: number; cause: UnplacedCause }[];
   /** The numbers of tiles to which the search of the map was widened for this photo, beyond the first. */
   widenedTo: number[];
   /** If this photo is unplaced: where it most likely is, and the tiles there. */

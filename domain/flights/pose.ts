@@ -49,6 +49,29 @@ export function rayTowards([x, y, height, heading, pitch, roll]: Pose): (ground:
 /** What a placement keeps in its `pose`. */
 export type PoseDetails = [pitch: number, roll: number, centerAccuracyMeters: number, errorPerMeter: number];
 
+/** Whether the heading has been found or read from a compass, and is no mere guess. */
+export function isOriented({ pose: [, , , errorPerMeter = 0] }: Placement): boolean {
+  return errorPerMeter < 1;
+}
+
+/** In the plane around the camera. */
+function poseOf({ altitudeMeters, headingDegrees, pose: [pitch = 0, roll = 0] }: Placement): Pose {
+  return [0, 0, altitudeMeters, (headingDegrees * Math.PI) / 180, pitch, roll];
+}
+
+/** The pixel of a placed photo that shows a point, if one does. */
+export function pixelShowing(
+  point: Point,
+  placement: Placement,
+  camera: CameraParams,
+  size: PhotoSize,
+): Pair | undefined {
+  const ray = rayTowards(poseOf(placement))(planeAround(placement.gps).at(point));
+  if (!ray || distance(ray, [0, 0]) > spanOf(camera)) return undefined;
+  const [x, y] = lensOf(camera, size).pixelOf(ray);
+  return x >= 0 && y >= 0 && x <= size.width && y <= size.height ? [x, y] : undefined;
+}
+
 /** The ground that a pixel of a placed photo shows. Undefined above the horizon. */
 export function groundPointOf(
   placement: Placement,
@@ -56,8 +79,8 @@ export function groundPointOf(
   size: PhotoSize,
   pixel: readonly [x: number, y: number],
 ): { gps: Point; accuracyMeters: number } | undefined {
-  const [pitch = 0, roll = 0, centerAccuracyMeters = placement.accuracyMeters, errorPerMeter = 0] = placement.pose;
-  const view = viewFrom([0, 0, placement.altitudeMeters, (placement.headingDegrees * Math.PI) / 180, pitch, roll]);
+  const [, , centerAccuracyMeters = placement.accuracyMeters, errorPerMeter = 0] = placement.pose;
+  const view = viewFrom(poseOf(placement));
   const ground = view(lensOf(camera, size).rayOf(pixel[0], pixel[1]));
   if (!ground) return undefined;
   const fromCenter = distance(ground, view([0, 0]) ?? ground);

@@ -1,8 +1,8 @@
 import { accept, type Decision, refuse } from "../decision.js";
-import type { FlightEvent, StoredMemo } from "./events.js";
+import type { FlightEvent, Photo, StoredMemo } from "./events.js";
 import { type Flight, isPlaced } from "./flight.js";
 import { completionEvents, mapCheckEvents } from "./lifecycle.js";
-import type { Placement, PlacingStep, PlacingTask } from "./placement.js";
+import type { PhotoSize, Placement, PlacingStep, PlacingTask } from "./placement.js";
 
 export interface Patience {
   /** A flight whose photos are all handled completes after this long. */
@@ -15,10 +15,14 @@ export interface Patience {
 export function nextTask(flight: Flight, { idleMs }: Patience): { task: PlacingTask; dueAtMs: number } | undefined {
   if (flight.phase !== "processing") return undefined;
   const frameId = flight.framesHandled + 1;
-  const size = flight.queued.get(frameId);
-  const task = flight.unfinished ?? flight.fixes[0] ?? (size && { kind: "photo", frameId, size });
+  const photo = flight.queued.get(frameId);
+  const task = flight.unfinished ?? flight.fixes[0] ?? (photo && photoTask(frameId, photo));
   if (task) return { task, dueAtMs: 0 };
   return { task: { kind: "finish" }, dueAtMs: flight.hasUploadsEnded ? 0 : flight.activeAtMs + idleMs };
+}
+
+function photoTask(frameId: number, { tag, ...size }: PhotoSize & Pick<Photo, "tag">): PlacingTask {
+  return { kind: "photo", frameId, size, ...(tag && { tag }) };
 }
 
 export interface Findings extends Pick<PlacingStep, "placements" | "withdrawn"> {
@@ -28,6 +32,7 @@ export interface Findings extends Pick<PlacingStep, "placements" | "withdrawn"> 
 
 export interface Step extends Findings, Pick<PlacingStep, "widenedTo" | "guess" | "hasMore"> {
   task: PlacingTask;
+  causes?: PlacingStep["causes"];
   stored: StoredMemo;
   /** Whether the map had any of the tiles asked for. Undefined if none was. */
   hasMap?: boolean;
@@ -42,7 +47,7 @@ function isCurrent(flight: Flight, after: number): boolean {
 /** Of all workers that take the same step only the first is accepted, so each photo is announced once. */
 export function recordStep(flight: Flight, step: Step, patience: Patience): Decision<FlightEvent> {
   if (!isCurrent(flight, step.after)) return OVERTAKEN;
-  const { task, stored, hasMore, guess } = step;
+  const { task, stored, hasMore, guess, causes } = step;
   const arriving = task.kind === "photo" && task.frameId > flight.framesHandled ? task.frameId : undefined;
   const placed = new Set(step.placements.map(({ frameId }) => frameId));
   const withdrawn = new Set(step.withdrawn.filter((frameId) => isPlaced(flight, frameId)));
@@ -50,7 +55,7 @@ export function recordStep(flight: Flight, step: Step, patience: Patience): Deci
     placed.has(frameId) || (isPlaced(flight, frameId) && !withdrawn.has(frameId));
   const events: FlightEvent[] = [
     ...mapCheckEvents(flight, step.hasMap),
-    { type: "PlacingStepTaken", task, ...stored, hasMore, guess },
+    { type: "PlacingStepTaken", task, ...stored, hasMore, guess, ...(causes?.length && { causes }) },
     ...(task.kind === "photo" ? wideningEvents(task.frameId, step.widenedTo, hasPlace(task.frameId)) : []),
     ...placementEvents(flight, step, arriving),
   ];

@@ -3,7 +3,7 @@ import type { Flight, LivePhase } from "./flight.js";
 export const FLIGHT_STATUSES = ["prefetching", "ready", "processing", "blocked", "completed", "failed"] as const;
 export type FlightStatus = (typeof FLIGHT_STATUSES)[number];
 
-const NO_MAP = "There is no map for this place, so photos can be placed only from a person's fix.";
+const NO_MAP = "There is no map for this place, so photos can be placed only from";
 const OTHER_MAP =
   "Set FIELDCAST_TILE_URL to a source that covers it, or add imagery with `fieldcast maps import PATH`.";
 
@@ -12,9 +12,16 @@ export function statusOf(phase: LivePhase, isPrefetched: boolean): FlightStatus 
   return isPrefetched ? "ready" : "prefetching";
 }
 
+/** A flight that goes by tags needs no map, unless photos stay unplaced. */
+export function lacksMap({ hasMap, created, unplaced }: Flight): boolean {
+  return hasMap === false && (!created?.setup.usesTags || unplaced.size > 0);
+}
+
 /** Where the flight stands, and what a person can do about it. `mapAdvice` says how to set a source, if there is none. */
 export function statusMessage(flight: Flight, mapAdvice = OTHER_MAP): string {
-  return flight.hasMap === false ? `${describePhase(flight)} ${NO_MAP} ${mapAdvice}` : describePhase(flight);
+  if (!lacksMap(flight)) return describePhase(flight);
+  const means = flight.created?.setup.usesTags ? "their GPS tags or a person's fix" : "a person's fix";
+  return `${describePhase(flight)} ${NO_MAP} ${means}. ${mapAdvice}`;
 }
 
 function describePhase({

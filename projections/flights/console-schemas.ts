@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import type { Infer } from "#infra/input/schema.js";
-import { Bounds, Point, Status } from "./schemas.js";
+import { Basis, Bounds, Point, Status, UnplacedCause } from "./schemas.js";
 
 const PROGRESS = {
   name: v.string(),
@@ -36,10 +36,14 @@ const Photo = v.object({
       altitude: v.number(),
       heading: v.number(),
       accuracy_meters: v.number(),
+      basis: v.nullable(Basis),
+      /** Set if its GPS tag disagrees: how many metres away that lies. */
+      false_tag_meters: v.nullable(v.number()),
     }),
   ),
   /** Where an unplaced photo most likely is. */
   guess: v.nullable(Place),
+  unplaced_cause: v.nullable(UnplacedCause),
 });
 export type Photo = Infer<typeof Photo>;
 

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import type { LivePhase } from "#domain/flights/flight.js";
 import { statusOf } from "#domain/flights/status.js";
+import { compareWithTag } from "#domain/flights/tags.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageBy } from "../rows.js";
@@ -41,7 +42,7 @@ export async function photosSince(
 ): Promise<Pick<FlightDetail, "photos" | "latest">> {
   const rows = await framesOf(database, flightId)
     .select(["frame_id", "name", "original_name", "width", "height", "placed", "estimated_at", "guess", "center_gps"])
-    .select(["lat", "lon", "footprint", "altitude", "heading", "accuracy_meters"])
+    .select(["lat", "lon", "footprint", "altitude", "heading", "accuracy_meters", "basis", "gps_tag", "unplaced_cause"])
     .where((row) =>
       row.or([
         row("placed", "=", false).and("frame_id", "<=", handled),
@@ -54,11 +55,16 @@ export async function photosSince(
     latest: times.sort().at(-1) ?? null,
     photos: rows.map((row): Photo => {
       const guess: Point | null = row.guess ?? row.center_gps;
+      const tag =
+        row.placed && row.gps_tag
+          ? compareWithTag({ gps: row, accuracyMeters: row.accuracy_meters }, row.gps_tag)
+          : undefined;
       return {
         frame_id: row.frame_id,
         name: row.original_name ?? row.name,
         size: [row.width, row.height],
         guess: !row.placed && guess ? placeOf(guess) : null,
+        unplaced_cause: row.placed ? null : row.unplaced_cause,
         estimate: row.placed
           ? {
               gps: placeOf(row),
@@ -66,6 +72,8 @@ export async function photosSince(
               altitude: rounded(row.altitude, 1),
               heading: rounded(row.heading, 1),
               accuracy_meters: rounded(row.accuracy_meters, 1),
+              basis: row.basis,
+              false_tag_meters: tag?.disagrees ? rounded(tag.offsetMeters, 0) : null,
             }
           : null,
       };

@@ -1,4 +1,5 @@
 import { csvText } from "../csv.js";
+import { areasAsCsv, areasAsGeoJson, footprintsOf, gapsOf } from "./areas.js";
 import type { ExportFormat, FlightGeoJson, FrameView } from "./schemas.js";
 
 interface Exporter {
@@ -12,6 +13,10 @@ export const EXPORTERS: Readonly<Record<ExportFormat, Exporter>> = {
   csv: { contentType: "text/csv; charset=utf-8", fileName: "flight.csv", write: asCsv },
   kml: { contentType: "application/vnd.google-earth.kml+xml", fileName: "flight.kml", write: asKml },
   "geo.txt": { contentType: "text/plain; charset=utf-8", fileName: "geo.txt", write: asGeoTxt },
+  "footprints.geojson": areasAsGeoJson("footprints", footprintsOf),
+  "footprints.csv": areasAsCsv("footprints", ["frame_id", "name", "basis", "accuracy_meters"], footprintsOf),
+  "gaps.geojson": areasAsGeoJson("gaps", gapsOf),
+  "gaps.csv": areasAsCsv("gaps", ["gap", "area_square_meters"], gapsOf),
 };
 
 /** Eight decimals are about a millimetre. */
@@ -31,18 +36,23 @@ function asGeoJson(name: string, frames: FrameView[]): string {
 
 const CSV_HEADER = "frame_id,name,placed,lat,lon,altitude,heading,confidence,accuracy_meters,center_lat,center_lon";
 
+const CSV_GROUNDS = ",basis,tag_offset_meters,tag_disagrees,unplaced_cause";
+
+/** A flight that was placed before grounds were recorded keeps the columns that it had. */
 function asCsv(_: string, frames: FrameView[]): string {
+  const hasGrounds = frames.some(({ basis, unplaced_cause }) => basis ?? unplaced_cause);
   const rows = frames.map(
-    ({ frame_id, name, placed, gps, center_gps, altitude, heading, confidence, accuracy_meters }) => [
+    ({ frame_id, name, placed, gps, center_gps, altitude, heading, confidence, accuracy_meters, ...frame }) => [
       frame_id,
       csvText(name),
       placed,
       ...[gps?.lat, gps?.lon].map(degrees),
       ...[altitude, heading, confidence, accuracy_meters].map(measure),
       ...[center_gps?.lat, center_gps?.lon].map(degrees),
+      ...(hasGrounds ? [frame.basis, measure(frame.tag_offset_meters), frame.tag_disagrees, frame.unplaced_cause] : []),
     ],
   );
-  return [CSV_HEADER, ...rows.map((row) => row.join(",")), ""].join("\r\n");
+  return [CSV_HEADER + (hasGrounds ? CSV_GROUNDS : ""), ...rows.map((row) => row.join(",")), ""].join("\r\n");
 }
 
 function asKml(flightName: string, frames: FrameView[]): string {

@@ -73,7 +73,8 @@ export function flightUpdateOf(recorded: RecordedEvent<FlightEvent>): FlightUpda
   }
 }
 
-function estimateOf({ frameId, gps, altitudeMeters, confidence, headingDegrees, accuracyMeters }: Placement): Estimate {
+function estimateOf(placement: Placement): Estimate {
+  const { frameId, gps, altitudeMeters, confidence, headingDegrees, accuracyMeters, basis } = placement;
   return {
     frame_id: frameId,
     gps,
@@ -81,5 +82,6 @@ function estimateOf({ frameId, gps, altitudeMeters, confidence, headingDegrees, 
     confidence,
     heading: headingDegrees,
     accuracy_meters: accuracyMeters,
+    ...(basis && { basis }),
   };
 }

@@ -44,6 +44,7 @@ export function flightChange(event: RecordedEvent<FlightEvent>): Change {
     camera_params: setup.camera,
     altitude: setup.altitudeMeters,
     on_lost: onLost,
+    gps: setup.usesTags ? "use" : "ignore",
     rough_waypoints: setup.roughWaypoints.length,
     phase: "waiting",
     is_prefetched: false,

@@ -1,5 +1,8 @@
 import type { FlightEvent } from "#domain/flights/events.js";
-import type { Placement } from "#domain/flights/placement.js";
+import type { Basis, Fit, GpsTag, Placement, UnplacedCause } from "#domain/flights/placement.js";
+import { isOriented } from "#domain/flights/pose.js";
+import { compareWithTag } from "#domain/flights/tags.js";
+import { RADIANS_PER_DEGREE } from "#domain/maps/mercator.js";
 import type { Point } from "#domain/maps/point.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
@@ -20,6 +23,8 @@ interface Estimate {
   confidence: number;
   accuracy_meters: number;
   pose: number[];
+  basis: Basis | null;
+  fit: Fit | null;
   estimated_at: string;
 }
 
@@ -36,6 +41,8 @@ export interface FrameRow extends Estimate {
   refined: boolean;
   /** Where it most likely is, if it could not be placed. */
   guess: Point | null;
+  gps_tag: GpsTag | null;
+  unplaced_cause: UnplacedCause | null;
   edited_waypoint: Waypoint | null;
 }
 
@@ -48,7 +55,7 @@ export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
   const keyOf = (frameId: number): string => frameKeyOf(stream.entityId, frameId);
   switch (body.type) {
     case "BatchStored":
-      return body.photos.map(({ frameId, name, originalName, sha256, width, height }) =>
+      return body.photos.map(({ frameId, name, originalName, sha256, width, height, tag }) =>
         frames.insert({
           frame_key: keyOf(frameId),
           flight_id: stream.entityId,
@@ -58,14 +65,18 @@ export function frameChanges(event: RecordedEvent<FlightEvent>): Change[] {
           sha256,
           width,
           height,
+          gps_tag: tag,
           placed: false,
           refined: false,
         }),
       );
     case "PlacingStepTaken":
-      return body.guess && body.task.kind !== "finish"
-        ? [frames.update(keyOf(body.task.frameId), { guess: body.guess.gps })]
-        : [];
+      return [
+        ...(body.guess && body.task.kind !== "finish"
+          ? [frames.update(keyOf(body.task.frameId), { guess: body.guess.gps })]
+          : []),
+        ...(body.causes ?? []).map(({ frameId, cause }) => frames.update(keyOf(frameId), { unplaced_cause: cause })),
+      ];
     case "FramePlaced":
     case "FrameRefined": {
       const estimate = estimateOf(body.placement, timeOf(event));
@@ -92,6 +103,8 @@ function estimateOf(placement: Placement, time: string): Estimate {
     confidence: placement.confidence,
     accuracy_meters: placement.accuracyMeters,
     pose: placement.pose,
+    fit: placement.fit ?? null,
+    basis: placement.basis ?? null,
     estimated_at: time,
   };
 }
@@ -108,6 +121,8 @@ export function placementOf(row: FrameRow): Placement | undefined {
     confidence: row.confidence,
     accuracyMeters: row.accuracy_meters,
     pose: row.pose,
+    fit: row.fit ?? undefined,
+    basis: row.basis ?? undefined,
   };
 }
 
@@ -118,9 +133,13 @@ export function likelyPlaceOf({ placed, center_gps, guess }: FrameRow): Point | 
 
 function frameViewOf(row: FrameRow): FrameView {
   const placement = placementOf(row);
+  const [pitch = null, roll = null] = placement?.pose.map((radians) => radians / RADIANS_PER_DEGREE) ?? [];
+  const tag = placement && row.gps_tag && compareWithTag(placement, row.gps_tag);
   return {
     frame_id: row.frame_id,
     name: row.original_name ?? row.name,
+    width: row.width,
+    height: row.height,
     placed: row.placed,
     gps: placement?.gps ?? null,
     center_gps: placement?.centerGps ?? null,
@@ -129,6 +148,13 @@ function frameViewOf(row: FrameRow): FrameView {
     heading: placement?.headingDegrees ?? null,
     confidence: placement?.confidence ?? null,
     accuracy_meters: placement?.accuracyMeters ?? null,
+    pitch,
+    roll,
+    is_oriented: placement ? isOriented(placement) : null,
+    basis: placement?.basis ?? null,
+    tag_offset_meters: tag?.offsetMeters ?? null,
+    tag_disagrees: tag?.disagrees ?? false,
+    unplaced_cause: placement ? null : row.unplaced_cause,
   };
 }
 

@@ -117,4 +117,16 @@ export const MIGRATIONS: readonly string[] = [
     confidence: "From 0 to 1.",
   })}
   `,
+  `
+  alter table flights add column gps text not null default 'ignore';
+  alter table flight_frames add column gps_tag jsonb, add column basis text, add column fit jsonb,
+    add column unplaced_cause text;
+  ${commentOnColumns("flights", { gps: "use or ignore, of the photos' GPS tags." })}
+  ${commentOnColumns("flight_frames", {
+    gps_tag: "{lat, lon} from the photo's own tags, in a flight that uses them.",
+    basis: "What the estimate rests on: map, fix, neighbours, tags or own_tag.",
+    fit: "{frameIds, meters}: the photos that it matches, and how closely it fits them on the ground.",
+    unplaced_cause: "While placed is false: blank, no_map, no_match, false_tag, too_uncertain or outside_fences.",
+  })}
+  `,
 ];

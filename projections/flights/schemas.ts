@@ -1,5 +1,6 @@
 import * as v from "valibot";
-import { ON_LOST } from "#domain/flights/events.js";
+import { GPS_CHOICES, ON_LOST } from "#domain/flights/events.js";
+import { BASES, UNPLACED_CAUSES } from "#domain/flights/placement.js";
 import { FLIGHT_STATUSES } from "#domain/flights/status.js";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import type { Infer } from "#infra/input/schema.js";
@@ -8,6 +9,9 @@ import type { Infer } from "#infra/input/schema.js";
 export const Point = named("LatLon", v.object({ lat: v.number(), lon: v.number() }));
 export const Bounds = named("Bounds", v.object({ north_west: Point, south_east: Point }));
 export const Status = named("FlightStatus", v.picklist(FLIGHT_STATUSES));
+
+export const Basis = named("PositionBasis", v.picklist(BASES));
+export const UnplacedCause = named("UnplacedCause", v.picklist(UNPLACED_CAUSES));
 
 export const Waypoint = named(
   "FlightWaypoint",
@@ -40,6 +44,7 @@ export const FlightView = named(
     }),
     altitude: v.number(),
     on_lost: v.picklist(ON_LOST),
+    gps: v.picklist(GPS_CHOICES),
     frames_processed: Whole,
     frames_total: Whole,
     created_at: Timestamp,
@@ -56,6 +61,9 @@ export const FrameView = named(
   v.object({
     frame_id: Whole,
     name: v.string(),
+    /** Pixels of the upright photo, as it was uploaded. */
+    width: Whole,
+    height: Whole,
     placed: v.boolean(),
     gps: v.nullable(Point),
     center_gps: v.nullable(Point),
@@ -64,6 +72,16 @@ export const FrameView = named(
     heading: v.nullable(v.number()),
     confidence: v.nullable(v.number()),
     accuracy_meters: v.nullable(v.number()),
+    /** Degrees by which the view swings from straight down towards the photo's bottom, and towards its right. */
+    pitch: v.nullable(v.number()),
+    roll: v.nullable(v.number()),
+    /** False if the heading is a guess, and with it the footprint. */
+    is_oriented: v.nullable(v.boolean()),
+    basis: v.nullable(Basis),
+    /** From `gps` to the photo's GPS tag, in a flight that uses tags. */
+    tag_offset_meters: v.nullable(v.number()),
+    tag_disagrees: v.boolean(),
+    unplaced_cause: v.nullable(UnplacedCause),
   }),
 );
 export type FrameView = Infer<typeof FrameView>;
@@ -71,7 +89,16 @@ export type FrameView = Infer<typeof FrameView>;
 export const TileView = named("TileLink", v.object({ z: Whole, x: Whole, y: Whole, url: v.string(), bounds: Bounds }));
 export type TileView = Infer<typeof TileView>;
 
-export const EXPORT_FORMATS = ["geojson", "csv", "kml", "geo.txt"] as const;
+export const EXPORT_FORMATS = [
+  "geojson",
+  "csv",
+  "kml",
+  "geo.txt",
+  "footprints.geojson",
+  "footprints.csv",
+  "gaps.geojson",
+  "gaps.csv",
+] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 export const FlightGeoJson = named(
@@ -98,6 +125,7 @@ const Estimate = v.object({
   confidence: v.number(),
   heading: v.number(),
   accuracy_meters: v.number(),
+  basis: v.optional(Basis),
 });
 export type Estimate = Infer<typeof Estimate>;
 

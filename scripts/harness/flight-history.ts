@@ -61,7 +61,7 @@ export function historyOf(
     }
     joiner.refine(frame, true);
     do {
-      if (graph.unsettled.size > 0) settleSome(graph, site.height);
+      if (graph.unsettled.size > 0) settleSome(graph, site);
       report(graph, site, graph.recordEstimates());
       memos.push(graph.takeMemo());
     } while (graph.unsettled.size > 0);

@@ -1,6 +1,14 @@
 import { randomUUID } from "node:crypto";
 import type { Pair } from "#domain/flights/lens.js";
-import type { FlightSetup, PhotoSize, Placement, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
+import type {
+  FlightSetup,
+  GpsTag,
+  PhotoSize,
+  Placement,
+  PlacingStep,
+  PlacingTask,
+  UnplacedCause,
+} from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
 import type { FlightToPlace, Placers } from "#services/flights/placing/placers.js";
@@ -8,6 +16,7 @@ import type { FlightToPlace, Placers } from "#services/flights/placing/placers.j
 export interface Footage extends Pick<FlightToPlace, "photo" | "tile"> {
   setup: FlightSetup;
   size: PhotoSize;
+  tagOf?(frameId: number): GpsTag | undefined;
 }
 
 /** Takes a flight through placing as the flight worker does, with its steps kept in memory. */
@@ -56,7 +65,11 @@ export class PlacingRun {
   }
 
   photo(frameId: number): Promise<PlacingStep> {
-    return this.run({ kind: "photo", frameId, size: this.footage.size });
+    return this.run({ kind: "photo", frameId, size: this.footage.size, tag: this.footage.tagOf?.(frameId) });
+  }
+
+  causeOf(frameId: number): UnplacedCause | undefined {
+    return this.steps.flatMap(({ causes }) => causes).findLast((one) => one.frameId === frameId)?.cause;
   }
 
   async photos(first: number, last: number): Promise<this> {

@@ -1,24 +1,22 @@
 import { hash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { readdir, stat } from "node:fs/promises";
+import { readdir, readFile, stat } from "node:fs/promises";
 import { dirname, join, relative, sep } from "node:path";
 import { buffer } from "node:stream/consumers";
-import exifr from "exifr";
-import sharp from "sharp";
 import { Refusal } from "#domain/decision.js";
+import type { Tags } from "#domain/flights/tags.js";
+import { openPhoto } from "#infra/images/photo.js";
+import { readPhotoTags } from "#infra/input/photo-tags.js";
 import { messageOf } from "#infra/process/errors.js";
 
 const MAX_PHOTOS = 50_000;
 const SAMPLE_BYTES = 65_536;
 /** A 200-megapixel sensor, and a little more. */
-export const MAX_PIXELS = 2 ** 28;
+const MAX_PIXELS = 2 ** 28;
 /** Deep enough for a card's DCIM/100MEDIA. */
 const MAX_DEPTH = 2;
 /** TIFF counts only where there is nothing else, since many cameras write one beside each JPEG. */
 const PHOTO_PATTERNS = [/\.(jpe?g|png)$/i, /\.tiff?$/i];
-
-/** EXIF and XMP tags by name, as far as the file has them. */
-export type Tags = Record<string, unknown>;
 
 export interface Photo {
   path: string;
@@ -94,15 +92,13 @@ function refuseFolder(folder: string, error: unknown): never {
 }
 
 async function readPhoto(path: string, name: string): Promise<Photo> {
-  const { format, width, height, space, exif, xmp } = await sharp(path, {
-    limitInputPixels: MAX_PIXELS,
-    failOn: "none",
-  }).metadata();
-  // The blocks begin with a signature, except in PNG files. A damaged one only means fewer tags.
-  const tiff = exif?.subarray(exif.toString("latin1", 0, 4) === "Exif" ? 6 : 0);
-  const tags = await exifr
-    .parse(tiff ?? Buffer.alloc(0), { reviveValues: false, translateValues: false })
-    .catch(() => undefined);
+  const { format, width, height, isPlain, metadata } = await openPhoto(path, name);
+  if (width * height > MAX_PIXELS) throw new Error(`it has more than ${MAX_PIXELS} pixels`);
+  const { exif, xmp } = metadata ?? {};
+  // The blocks begin with a signature, except in PNG files. A TIFF is itself such a block.
+  const block =
+    format === "tiff" ? await readFile(path) : exif?.subarray(exif.toString("latin1", 0, 4) === "Exif" ? 6 : 0);
+  const tags = await readPhotoTags(block ?? Buffer.alloc(0));
   const { size: sizeBytes } = await stat(path);
   return {
     path,
@@ -112,8 +108,8 @@ async function readPhoto(path: string, name: string): Promise<Photo> {
     format,
     width,
     height,
-    isColour: space === "srgb",
-    tags: { ...readHeightTags(xmp), ...tags },
+    isColour: isPlain,
+    tags: { ...tags, ...readFlightTags(format === "tiff" ? xmpIn(block) : xmp) },
   };
 }
 
@@ -122,13 +118,18 @@ async function sampleOf(path: string, sizeBytes: number): Promise<string> {
   return hash("sha256", await buffer(createReadStream(path, { start, end: start + SAMPLE_BYTES })));
 }
 
+/** A TIFF holds it as plain text. */
+function xmpIn(file: Buffer | undefined): Buffer | undefined {
+  return file?.subarray(file.indexOf("<x:xmpmeta"), file.indexOf("</x:xmpmeta>"));
+}
+
 /** Each maker has a namespace of its own, and writes the value as an attribute or as an element. */
-function readHeightTags(xmp: Buffer | undefined): Tags {
+function readFlightTags(xmp: Buffer | undefined): Tags {
   const found =
     xmp
       ?.toString()
       .matchAll(
-        /[<\s][\w-]+:(RelativeAltitude|AboveGroundAltitude|Height)\s*(?:=\s*["']|>)\s*([-+]?[\d.]+)(?:\/(\d+))?/g,
+        /[<\s][\w-]+:(RelativeAltitude|AboveGroundAltitude|Height|Gimbal(?:Yaw|Pitch)Degree)\s*(?:=\s*["']|>)\s*([-+]?[\d.]+)(?:\/(\d+))?/g,
       ) ?? [];
   return Object.fromEntries([...found].map(([, name, value, divisor = 1]) => [name, Number(value) / Number(divisor)]));
 }

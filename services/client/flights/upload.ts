@@ -1,17 +1,20 @@
 import { readFile } from "node:fs/promises";
-import sharp from "sharp";
+import { gpsTagOf } from "#domain/flights/tags.js";
+import { openPhoto } from "#infra/images/photo.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Client } from "../client.js";
 import { RequestError } from "../errors.js";
 import { JPEG_QUALITIES, type Rules, scaleOf, sequenceName, usualBatchSize } from "./batch-rules.js";
-import { MAX_PIXELS, type Photo } from "./photo-folder.js";
+import type { Photo } from "./photo-folder.js";
 
 export interface UploadOptions {
   client: Client;
   flightId: string;
   photos: Photo[];
   rules: Rules;
+  /** A photo that is encoded again loses its tags, so they are sent beside it. */
+  usesTags?: boolean;
   /** The number of the first photo that the server lacks. */
   from: number;
   signal: AbortSignal;
@@ -29,9 +32,16 @@ export async function uploadPhotos(options: UploadOptions): Promise<void> {
     const send = async (isDamaged: (name: string) => boolean): Promise<unknown> => {
       const form = new FormData();
       const original_names = batch.map(({ name }) => storable(name.replace(/\p{Cc}/gu, " ").slice(-255), 255));
+      const gps_tags = options.usesTags ? batch.map(({ tags }) => gpsTagOf(tags) ?? null) : undefined;
       form.append(
         "metadata",
-        JSON.stringify({ start_sequence: start, end_sequence: end, final: end === photos.length, original_names }),
+        JSON.stringify({
+          start_sequence: start,
+          end_sequence: end,
+          final: end === photos.length,
+          original_names,
+          gps_tags,
+        }),
       );
       for (const [index, photo] of batch.entries()) {
         const name = sequenceName(start + index, rules);
@@ -77,11 +87,8 @@ async function fitToRules(
       return { bytes: await readFile(photo.path), format: photo.format };
     }
     const side = Math.floor(Math.max(photo.width, photo.height) * scale);
-    const image = sharp(photo.path, { limitInputPixels: MAX_PIXELS, failOn: "none" })
-      .rotate()
-      .resize(side, side, { fit: "inside" })
-      .removeAlpha()
-      .toColourspace("srgb");
+    const decoded = await (await openPhoto(photo.path, photo.name)).decode({ failOn: "none" });
+    const image = decoded.resize(side, side, { fit: "inside" });
     if (!rules.formats.includes("jpeg")) return { bytes: await image.png().toBuffer(), format: "png" };
     for (const quality of JPEG_QUALITIES) {
       const bytes = await image.jpeg({ quality }).toBuffer();

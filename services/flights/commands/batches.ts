@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import type { BatchRules } from "#domain/flights/batch-rules.js";
 import {
   type BatchMetadata,
@@ -6,6 +7,7 @@ import {
   validateBatch,
 } from "#domain/flights/batch-validator.js";
 import type { Photo } from "#domain/flights/events.js";
+import { gpsTagOf } from "#domain/flights/tags.js";
 import type { Blobs, StagedBlob } from "#infra/blobs/blobs.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { inParallel } from "#infra/process/parallel.js";
@@ -93,6 +95,7 @@ export async function receiveBatch(
       return { validation, validationMs, nextExpected: flight.nextExpected, sequences: [], isRepeat: false };
     }
     const photos = received.flatMap((entry, index) => photoFrom(entry, index, metadata) ?? []);
+    if (created.setup.usesTags) await addTags(photos, received, metadata);
     const batch = { photos, batchNumber: metadata.batchNumber, isFinal: metadata.isFinal };
     const origin = originFor(JSON.stringify(batch));
     await flights.tryBatch(flightId, batch, origin);
@@ -119,6 +122,14 @@ function photoFrom({ file, staged }: ReceivedFile, index: number, metadata: Batc
     sha256: staged.sha256,
     sizeBytes,
   };
+}
+
+async function addTags(photos: Photo[], received: ReceivedFile[], { gpsTags }: BatchMetadata): Promise<void> {
+  const { readPhotoTags } = await import("#infra/input/photo-tags.js");
+  for (const [index, photo] of photos.entries()) {
+    const path = received[index]?.staged?.path as string;
+    photo.tag = gpsTags ? (gpsTags[index] ?? undefined) : gpsTagOf(await readPhotoTags(await readFile(path)));
+  }
 }
 
 async function keep(entry: ReceivedFile): Promise<void> {

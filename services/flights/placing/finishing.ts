@@ -2,7 +2,7 @@ import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
 import { centerOf, type Frame, GROUNDED, isAnchored } from "./graph.js";
 import type { Locator } from "./locating.js";
-import { centerSigmaOf } from "./optimising.js";
+import { centerSigmaOf, isSteady } from "./optimising.js";
 import { gridAround } from "./search-plan.js";
 
 /** A last try starts from a grounded photo, or the flight's start, at most this many photos away. */
@@ -12,7 +12,7 @@ const [DRIFTED_STRIDE, DRIFTED_SHARE] = [3, 0.03];
 
 /**
  * Does one step's worth of finishing. Last tries go from the end backwards, one in each step, so that each success
- * helps the photo before. Then every grounded photo is left to be solved once more.
+ * helps the photo before. Then every photo that may have a place is left to be solved once more.
  */
 export async function finishSome(locator: Locator): Promise<void> {
   const { graph } = locator;
@@ -30,6 +30,10 @@ export async function finishSome(locator: Locator): Promise<void> {
   }
   graph.record(["finishing", 0]);
   graph.record(["unsettled", "all"]);
+  const tagged = [...graph.frames.values()].filter(
+    ({ group, tag, covariance }) => group !== GROUNDED && (tag || covariance),
+  );
+  if (tagged.length > 0) graph.record(["unsettled", tagged.map(({ id }) => id)]);
 }
 
 /** Gives the photo to go on from, if there was any work in this one. */
@@ -40,9 +44,11 @@ async function tryAgain(locator: Locator, frame: Frame): Promise<number | undefi
     return frame.id - 1;
   }
   const places = likelyPlacesOf(locator, frame);
-  if (places.length === 0) return undefined;
+  const isLoose = frame.covariance !== undefined && !isSteady(frame) && frame.seen !== "blank";
+  if (places.length === 0 && !isLoose) return undefined;
   const lastOfGroup = [...locator.graph.membersOf(frame.group)].reduce((last, { id }) => Math.max(last, id), 0);
   for (const place of places) await locator.search(frame, place);
+  if (isLoose) await locator.tighten(frame);
   if (frame.group !== GROUNDED) return frame.id - 1;
   await locator.tighten(frame);
   // What has just been grounded may help the photos after it, which have been passed.

@@ -1,14 +1,15 @@
 import type { Pair } from "#domain/flights/lens.js";
-import type { PhotoSize } from "#domain/flights/placement.js";
+import type { Basis, PhotoSize } from "#domain/flights/placement.js";
 import { distance } from "#domain/flights/plane.js";
 import { type Pose, viewFrom } from "#domain/flights/pose.js";
-import type { Camera, Constraint } from "./geometry/adjustment.js";
+import type { Camera, Constraint, Tag } from "./geometry/adjustment.js";
 import { carryPose, type Similarity, type Tie } from "./geometry/similarity.js";
 import { Grid } from "./grid.js";
 import { type Change, packEstimates, unpackEstimates, unpackTies } from "./memo.js";
 
-/** The group whose place and heading on the Earth are known. Any other only floats where it is guessed to be. */
+/** The group that the map or fixes hold in place. Any other floats: where its tags say, or else where it is guessed to be. */
 export const GROUNDED = 0;
+const MOST_WITNESSES = 15;
 
 export interface Evidence extends Constraint {
   kind: "link" | "map" | "fix";
@@ -23,27 +24,40 @@ export interface Frame extends Camera {
   group: number;
   evidence: Evidence[];
   /** The estimate last given out, unless it has been withdrawn. */
-  told?: Camera;
+  told?: Camera & { basis: Basis; links: number };
+  tag?: Tag;
+  /** It shows nothing, or there was a map where it was looked for. */
+  seen?: "blank" | "map";
 }
 
 /** A flight's photos and what ties them together. It changes only by `Change`s, so memos bring it back as it was. */
 export class Graph {
   readonly frames = new Map<number, Frame>();
-  /** Grounded photos that wait for a wide optimisation. */
+  /** Photos that wait for a wide optimisation. */
   readonly unsettled = new Set<Frame>();
   /** The photo from which `finish` goes on backwards with its last tries; 0 once those are over. */
   finishing: number | null = null;
   latest?: Frame;
   /** The latest photo that is grounded. */
   latestGrounded?: Frame;
+  /** The latest tagged photos that match the map, and so show whether tags are true. */
+  witnesses: Frame[] = [];
+  /** The usual height above ground, if that has turned out unlike the stated one. */
+  height?: number;
   readonly #groups = new Map<number, { members: Set<Frame>; fixes: Evidence[] }>();
-  readonly #grid: Grid<Frame>;
+  #grid: Grid<Frame>;
   #lastGroup = GROUNDED;
   #changes: Change[] = [];
   readonly #touched = new Set<Frame>();
 
   constructor(footprint: number) {
     this.#grid = new Grid(footprint);
+  }
+
+  /** For photos that cover more or less ground than was thought. */
+  resize(footprint: number): void {
+    this.#grid = new Grid(footprint);
+    for (const frame of this.frames.values()) this.#grid.put(frame, centerOf(frame));
   }
 
   frame(id: number): Frame {
@@ -104,6 +118,17 @@ export class Graph {
         this.finishing = null;
         break;
       }
+      case "tag": {
+        const [, id, x, y, heading] = change;
+        this.frame(id).tag = { at: [x, y], heading: heading ?? undefined };
+        break;
+      }
+      case "seen":
+        this.frame(change[1]).seen = change[2];
+        break;
+      case "height":
+        this.height = change[1];
+        break;
       case "link": {
         const [kind, id, otherId, spots, sigma, ties] = change;
         const link = { kind, camera: this.frame(id), other: this.frame(otherId), spots, sigma, ties: unpackTies(ties) };
@@ -118,6 +143,7 @@ export class Graph {
         // Two matches of one photo with the map are the same evidence twice.
         frame.evidence = [...frame.evidence.filter((each) => kind === "fix" || each.kind !== "map"), anchor];
         if (kind === "fix") this.fixesOf(frame.group).push(anchor);
+        else if (frame.tag) this.witnesses = [...new Set([frame, ...this.witnesses])].slice(0, MOST_WITNESSES);
         break;
       }
       case "move":
@@ -151,8 +177,13 @@ export class Graph {
         break;
       case "told":
       case "withdrawn":
-        for (const frame of change[1].map((id) => this.frame(id)))
-          frame.told = change[0] === "told" ? { pose: frame.pose, covariance: frame.covariance } : undefined;
+        for (const frame of change[1].map((id) => this.frame(id))) {
+          const { pose, covariance } = frame;
+          frame.told =
+            change[0] === "told"
+              ? { pose, covariance, basis: basisOf(frame), links: neighboursOf(frame).length }
+              : undefined;
+        }
         break;
       case "poses":
         for (const estimate of unpackEstimates(change[1])) {
@@ -185,9 +216,8 @@ export class Graph {
       frame.group = into;
       target.members.add(frame);
       this.#grid.put(frame, centerOf(frame));
-      if (into !== GROUNDED) continue;
-      if (moved.length > 1) this.unsettled.add(frame);
-      if (frame.id > (this.latestGrounded?.id ?? 0)) this.latestGrounded = frame;
+      if (moved.length > 1 && (into === GROUNDED || frame.covariance)) this.unsettled.add(frame);
+      if (into === GROUNDED && frame.id > (this.latestGrounded?.id ?? 0)) this.latestGrounded = frame;
     }
   }
 }
@@ -202,7 +232,7 @@ export function groundOf(pose: Pose, ray: Pair): Pair {
 }
 
 /** From where the photo's present pose puts each tie, to where it should be. */
-export function onGround({ pose }: Frame, ties: Tie[]): Tie[] {
+export function onGround({ pose }: { pose: Pose }, ties: Tie[]): Tie[] {
   return ties.map(({ from, to }) => ({ from: groundOf(pose, from), to }));
 }
 
@@ -212,6 +242,14 @@ export function neighboursOf(frame: Frame): Frame[] {
 
 export function isAnchored(frame: Frame): boolean {
   return frame.evidence.some(({ other }) => !other);
+}
+
+export function basisOf({ evidence, group, covariance }: Frame): Basis {
+  const has = (wanted: Evidence["kind"]): boolean => evidence.some(({ kind }) => kind === wanted);
+  if (has("map")) return "map";
+  if (has("fix")) return "fix";
+  if (group === GROUNDED || !covariance) return "neighbours";
+  return has("link") ? "tags" : "own_tag";
 }
 
 /** Outwards along the links from a photo, nearest first, through those that pass. */

@@ -1,10 +1,11 @@
 import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
-import { fitSimilarity, inverseOf, scaleOf, type Tie } from "./geometry/similarity.js";
-import { type Evidence, type Frame, GROUNDED, type Graph, groundOf, onGround } from "./graph.js";
+import { fitSimilarity, meanOf, type Similarity, scaleOf, type Tie } from "./geometry/similarity.js";
+import { type Evidence, type Frame, GROUNDED, type Graph, groundOf, neighboursOf, onGround } from "./graph.js";
 import { packTies } from "./memo.js";
-import { centerSigmaOf, refineAround, unsettleDrifted } from "./optimising.js";
+import { centerSigmaOf, isSteady, refineAround, unsettleDrifted } from "./optimising.js";
 import type { Site } from "./site.js";
+import { alignmentOf, tagReachOf } from "./tags.js";
 import type { Agreement } from "./vision/agreement.js";
 
 /** How well a person points, as a share of the footprint, and what that is worth in agreeing spots. */
@@ -20,6 +21,9 @@ const LEAST_WARP = 0.04;
 /** Two fixes that would change a group's size by more than this cannot both be right. */
 const MOST_RESCALING = 1.8;
 
+/** Among so few, one false tag can pass for true, so each new photo aligns them again. */
+const FEW_PHOTOS = 10;
+
 /** Takes new evidence into the graph: moves and merges the groups that it concerns, and solves the photos nearby. */
 export class Joiner {
   constructor(
@@ -31,12 +35,14 @@ export class Joiner {
     const { graph } = this;
     graph.record(["link", frame.id, other.id, spots, sigma, packTies(ties)]);
     if (frame.group === other.group) return;
-    const by = fitSimilarity(
-      ties.map(({ from, to }) => ({ from: groundOf(frame.pose, from), to: groundOf(other.pose, to) })),
-    );
-    if (this.#weightOf(frame.group) <= this.#weightOf(other.group))
-      graph.record(["move", frame.group, other.group, by]);
-    else graph.record(["move", other.group, frame.group, inverseOf(by)]);
+    const seen = ties.map(({ from, to }) => ({ from: groundOf(frame.pose, from), to: groundOf(other.pose, to) }));
+    if (this.#weightOf(frame) <= this.#weightOf(other)) this.#move(frame, other.group, seen);
+    else
+      this.#move(
+        other,
+        frame.group,
+        seen.map(({ from, to }) => ({ from: to, to: from })),
+      );
     this.#groundByFixes(frame.group);
     this.refine(frame);
   }
@@ -48,7 +54,7 @@ export class Joiner {
     const surprise = usual ? Math.abs(Math.log((frame.pose[2] * scaleOf(by)) / usual)) : 0;
     this.graph.record(["map", frame.id, spots, sigma, packTies(ties), Math.max(LEAST_WARP, surprise)]);
     if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
-    else this.graph.record(["move", frame.group, GROUNDED, by]);
+    else this.#move(frame, GROUNDED, onGround(frame, ties));
     this.refine(frame);
   }
 
@@ -57,9 +63,9 @@ export class Joiner {
     const { graph, site } = this;
     const ties = [{ from: ray, to: at }];
     const allowed = CONTRADICTION * site.footprint + 4 * (centerSigmaOf(frame) ?? 0);
-    if (frame.group === GROUNDED && gapOf(frame, ties) > allowed) graph.record(["cut", frame.id]);
+    if (frame.covariance && gapOf(frame, ties) > allowed) graph.record(["cut", frame.id]);
     graph.record(["fix", frame.id, FIX_SPOTS, FIX_SHARE * site.footprint, packTies(ties), 0]);
-    if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
+    if (frame.group === GROUNDED || isSteady(frame)) this.#correctDrift(frame, ties);
     else if (!this.#groundByFixes(frame.group)) {
       // Earlier fixes of this group are too near to give a heading, or are mistaken. The latest stands.
       for (const { camera } of graph.fixesOf(frame.group)) graph.touch(camera);
@@ -69,11 +75,23 @@ export class Joiner {
   }
 
   refine(frame: Frame, isLast = false): void {
-    refineAround(this.graph, frame, this.site.height, isLast);
+    const { graph, site } = this;
+    const isSure = graph.membersOf(frame.group).size > FEW_PHOTOS && [frame, ...neighboursOf(frame)].some(isSteady);
+    const by = isSure ? undefined : alignmentOf(frame, graph, site);
+    if (by) graph.record(["move", frame.group, frame.group, by]);
+    refineAround(graph, frame, site, isLast);
+  }
+
+  /** Moves a photo's group into another. The tags of a whole group give heading and scale better than one match does. */
+  #move(frame: Frame, into: number, ties: Tie[]): void {
+    const isBorneOut = isSteady(frame) && ties.every(({ from, to }) => distance(from, to) < tagReachOf(this.site));
+    const shift = meanOf(ties.map(({ from, to }) => [to[0] - from[0], to[1] - from[1]]));
+    const by: Similarity = isBorneOut ? [1, 0, ...shift] : fitSimilarity(ties);
+    this.graph.record(["move", frame.group, into, by]);
   }
 
   /** The lighter group moves to the heavier. */
-  #weightOf(group: number): number {
+  #weightOf({ group }: Frame): number {
     if (group === GROUNDED) return Number.POSITIVE_INFINITY;
     return this.graph.membersOf(group).size + (this.graph.fixesOf(group).length > 0 ? 1e9 : 0);
   }

@@ -1,10 +1,12 @@
 import { lensOf, type Pair } from "#domain/flights/lens.js";
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import { distance, tilesAround } from "#domain/flights/plane.js";
-import { mapZoomFor, type Pose } from "#domain/flights/pose.js";
+import { footprintMeters, mapZoomFor, type Pose } from "#domain/flights/pose.js";
 import type { Json } from "#domain/json.js";
+import { RADIANS_PER_DEGREE } from "#domain/maps/mercator.js";
 import { finishSome } from "./finishing.js";
-import { centerOf, type Frame, Graph, spreadFrom } from "./graph.js";
+import { centerOf, type Frame, GROUNDED, Graph, spreadFrom } from "./graph.js";
+import { measureHeight } from "./height.js";
 import { Joiner } from "./joining.js";
 import { Locator } from "./locating.js";
 import { Matcher } from "./matcher.js";
@@ -13,6 +15,7 @@ import { settleSome } from "./optimising.js";
 import type { FlightToPlace } from "./placers.js";
 import { report } from "./reports.js";
 import { Site } from "./site.js";
+import { verdictOnTags } from "./tags.js";
 import { MapFeatures } from "./vision/map-features.js";
 import { PhotoFeatures } from "./vision/photo-features.js";
 
@@ -24,20 +27,19 @@ const FIX_TRIES = 5;
 /** Places the photos of one flight, a step at a time. */
 export class Localizer {
   steps = 0;
-  readonly #site: Site;
   readonly #graph: Graph;
-  readonly #map: MapFeatures;
-  readonly #joiner: Joiner;
-  readonly #locator: Locator;
+  #locator: Locator;
 
-  constructor(setup: FlightSetup, flight: Pick<FlightToPlace, "key" | "photo" | "tile">) {
-    const site = new Site(setup);
-    this.#site = site;
-    this.#graph = new Graph(site.footprint);
-    this.#map = new MapFeatures(flight, site.plane, mapZoomFor(setup));
-    this.#joiner = new Joiner(this.#graph, site);
-    const matcher = new Matcher(site, new PhotoFeatures(flight, setup.camera), this.#map);
-    this.#locator = new Locator(this.#graph, site, matcher, this.#joiner);
+  constructor(
+    readonly setup: FlightSetup,
+    readonly flight: Pick<FlightToPlace, "key" | "photo" | "tile">,
+  ) {
+    this.#graph = new Graph(footprintMeters(setup));
+    this.#locator = this.#locatorFor(setup.altitudeMeters);
+  }
+
+  get #site(): Site {
+    return this.#locator.site;
   }
 
   get photoCount(): number {
@@ -53,17 +55,26 @@ export class Localizer {
   /** A task that has been seen before only carries on with what it left unsettled. */
   async run(task: PlacingTask): Promise<PlacingStep> {
     const graph = this.#graph;
+    if (graph.height && graph.height !== this.#site.height) this.#locator = this.#locatorFor(graph.height);
+    const site = this.#site;
+    const verdict = verdictOnTags(graph, site);
     const widenedTo = task.kind === "photo" ? await this.#addPhoto(task) : [];
     if (task.kind === "fix") await this.#addFix(task);
     if (task.kind === "finish") await finishSome(this.#locator);
-    if (graph.unsettled.size > 0) settleSome(graph, this.#site.height);
+    if (verdict !== "false" && verdictOnTags(graph, site) === "false") this.#doubtTags();
+    if (graph.unsettled.size > 0) settleSome(graph, site);
     if (graph.finishing === 0 && graph.unsettled.size === 0) graph.record(["finishing", null]);
-    const { placements, withdrawn } = report(graph, this.#site, graph.recordEstimates());
+    if (task.kind === "photo") measureHeight(graph, site);
     const frame = task.kind === "finish" ? undefined : graph.frame(task.frameId);
+    const findings = report(
+      graph,
+      site,
+      [...graph.recordEstimates(), ...(frame ? [frame] : [])],
+      task.kind === "finish",
+    );
     this.steps++;
     return {
-      placements,
-      withdrawn,
+      ...findings,
       widenedTo,
       guess: frame && !frame.told ? this.#guessOf(frame) : undefined,
       memo: graph.takeMemo(),
@@ -71,10 +82,33 @@ export class Localizer {
     };
   }
 
-  async #addPhoto({ frameId, size }: Task<"photo">): Promise<number[]> {
-    if (this.#graph.frames.has(frameId)) return [];
-    this.#graph.record(["photo", frameId, size.width, size.height, this.#nextPose()]);
-    return this.#locator.locate(this.#graph.frame(frameId));
+  /** The map's zoom, and how far everything reaches, follow from the height. */
+  #locatorFor(altitudeMeters: number): Locator {
+    const site = new Site({ ...this.setup, altitudeMeters });
+    const map = new MapFeatures(this.flight, site.plane, mapZoomFor(site.setup));
+    const matcher = new Matcher(site, new PhotoFeatures(this.flight, this.setup.camera), map);
+    this.#graph.resize(site.footprint);
+    return new Locator(this.#graph, site, matcher, new Joiner(this.#graph, site));
+  }
+
+  async #addPhoto({ frameId, size, tag }: Task<"photo">): Promise<number[]> {
+    const [graph, site] = [this.#graph, this.#site];
+    if (graph.frames.has(frameId)) return [];
+    const [x, y, height, lastHeading] = this.#nextPose();
+    const at = tag && site.plane.at(tag);
+    const heading = tag?.heading === undefined ? null : tag.heading * RADIANS_PER_DEGREE;
+    const place: Pair = at && verdictOnTags(graph, site) !== "false" ? at : [x, y];
+    graph.record(["photo", frameId, size.width, size.height, [...place, height, heading ?? lastHeading, 0, 0]]);
+    if (at) graph.record(["tag", frameId, ...at, heading]);
+    return this.#locator.locate(graph.frame(frameId));
+  }
+
+  /** The map has shown the tags to be false, so what rests on them is solved again without them. */
+  #doubtTags(): void {
+    const resting = [...this.#graph.frames.values()].filter(
+      ({ group, covariance }) => group !== GROUNDED && covariance,
+    );
+    if (resting.length > 0) this.#graph.record(["unsettled", resting.map(({ id }) => id)]);
   }
 
   /** One more stride like the last. Strides that are themselves guesses get shorter, since a survey soon turns back. */
@@ -99,8 +133,8 @@ export class Localizer {
     );
     if (isKnown && !(replaces && earlier.length > 1)) return;
     if (replaces && earlier.length > 0) this.#graph.record(["unfix", frameId]);
-    this.#map.forgetGaps();
-    this.#joiner.fix(frame, ray, at);
+    this.#locator.matcher.map.forgetGaps();
+    this.#locator.joiner.fix(frame, ray, at);
     await this.#locator.search(frame, at, { widest: 3 });
     // With no heading, the others may lie on any side of the fix.
     for (const other of spreadFrom(frame, FIX_TRIES).slice(1)) await this.#locator.search(other, at, { widest: 3 });
@@ -110,7 +144,7 @@ export class Localizer {
   #guessOf(frame: Frame): PlacingStep["guess"] {
     const { plane } = this.#site;
     const at = this.#site.confine(centerOf(frame));
-    const z = this.#map.zoom;
+    const z = this.#locator.matcher.map.zoom;
     const [x, y] = plane.tileAt(at, z).map(Math.floor) as Pair;
     return { gps: plane.pointAt(at), tiles: tilesAround({ z, x, y }) };
   }

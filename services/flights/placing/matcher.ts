@@ -1,11 +1,13 @@
 import { type Pair, spanOf } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
-import { rayTowards, viewFrom } from "#domain/flights/pose.js";
+import { type Pose, rayTowards, viewFrom } from "#domain/flights/pose.js";
+import { EdgeMatcher, type Leeway } from "./edge-matcher.js";
 import { carry, fitSimilarity, scaleOf, type Tie } from "./geometry/similarity.js";
 import { centerOf, type Frame, GROUNDED } from "./graph.js";
-import { centerSigmaOf } from "./optimising.js";
+import { centerSigmaOf, isSteady } from "./optimising.js";
 import { gridAround } from "./search-plan.js";
 import type { Site } from "./site.js";
+import { tagReachOf } from "./tags.js";
 import { type Agreement, findAgreement } from "./vision/agreement.js";
 import type { Block, MapFeatures } from "./vision/map-features.js";
 import { type Expectation, type Match, matchFeatures } from "./vision/matching.js";
@@ -28,11 +30,13 @@ const [NEIGHBOUR_SCALE, KNOWN_SCALE] = [1.5, 1.35];
 const [GUIDE_SHARE, FLOATING_GUIDE_SHARE] = [0.07, 0.2];
 /** A map is stitched and draped over the ground, and so is a little out of shape within one photo. */
 const MAP_WARP_PIXELS = 2;
+const KNOWN_LEEWAY = { turn: 0.07, scale: 1.08 };
 const NEXT_TO = [-1, 0, 1].flatMap((y) => [-1, 0, 1].map((x): Pair => [x, y]));
 
 /** Compares photos with each other and with the map. For the map, an agreement's `sigma` is in metres. */
 export class Matcher {
   readonly #span: number;
+  readonly #edges: EdgeMatcher;
 
   constructor(
     readonly site: Site,
@@ -40,11 +44,12 @@ export class Matcher {
     readonly map: MapFeatures,
   ) {
     this.#span = spanOf(site.setup.camera);
+    this.#edges = new EdgeMatcher(photos, map);
   }
 
-  /** Within a group the poses say where to look. Between groups nothing is assumed. */
+  /** Within a group, or between two that tags hold, the poses say where to look. Else nothing is assumed. */
   async withPhoto(frame: Frame, other: Frame): Promise<Agreement | undefined> {
-    const isGuided = frame.group === other.group;
+    const isGuided = frame.group === other.group || (isSteady(frame) && isSteady(other));
     const expectation = isGuided ? this.#between(frame, other) : { scale: 1, scaleLeeway: NEIGHBOUR_SCALE };
     const [ours, theirs] = [await this.photos.of(frame), await this.photos.of(other)];
     // A date stamp, a landing leg or dirt on the lens stays in place from photo to photo, and says nothing of the ground.
@@ -58,7 +63,7 @@ export class Matcher {
     return believed(isStamp ? agree(matches.filter(moves)) : found, isGuided ? GUIDED_SPOTS : LINK_SPOTS);
   }
 
-  /** Looks where a grounded photo's pose says. */
+  /** Looks where the pose says, for a photo that is grounded or that tags hold. */
   async withMapBelow(frame: Frame): Promise<Agreement | undefined> {
     const [, , height, heading] = frame.pose;
     const guide = { placeOf: viewFrom(frame.pose), radius: this.#radiusOf(frame), turn: heading };
@@ -70,7 +75,17 @@ export class Matcher {
     const matches: Match[] = [];
     for (const block of gridAround(this.map, this.site, centerOf(frame), side))
       matches.push(...(await this.#matchesIn(frame, block, expectation)));
-    return this.#inMeters(believed(findAgreement(matches, expectation, this.#span), GUIDED_SPOTS));
+    const found = believed(findAgreement(matches, expectation, this.#span), GUIDED_SPOTS);
+    if (found) return this.#inMeters(found);
+    const meters = frame.group === GROUNDED ? guide.radius : tagReachOf(this.site);
+    return this.byEdges(frame, frame.pose, { ...KNOWN_LEEWAY, meters });
+  }
+
+  async byEdges(frame: Frame, guess: Pose, leeway: Leeway): Promise<Agreement | undefined> {
+    const found = await this.#edges.around(frame, guess, leeway);
+    return found && this.site.allows(carry(fitSimilarity(found.ties), [0, 0]), this.site.footprint / 2)
+      ? this.#inMeters(found)
+      : undefined;
   }
 
   /**
@@ -117,7 +132,8 @@ export class Matcher {
   }
 
   #radiusOf(frame: Frame): number {
-    const [footprint, sigma] = [frame.pose[2] * this.#span, centerSigmaOf(frame)];
+    const footprint = frame.pose[2] * this.#span;
+    const sigma = frame.group === GROUNDED || isSteady(frame) ? centerSigmaOf(frame) : undefined;
     return sigma === undefined ? FLOATING_GUIDE_SHARE * footprint : GUIDE_SHARE * footprint + 4 * sigma;
   }
 

@@ -8,6 +8,12 @@ type PackedTies = number[];
 /** A memo is a list of these. They are stored, so their shapes never change: a new need gets a new kind. */
 export type Change =
   | [kind: "photo", id: number, width: number, height: number, pose: Pose]
+  /** In the plane, and in radians. */
+  | [kind: "tag", id: number, x: number, y: number, heading: number | null]
+  /** What looking for a photo has shown. */
+  | [kind: "seen", id: number, what: "blank" | "map"]
+  /** The usual height above ground, as measured. It takes the place of the stated one. */
+  | [kind: "height", meters: number]
   | [kind: "link", id: number, otherId: number, spots: number, sigma: number, ties: PackedTies]
   | [kind: "map" | "fix", id: number, spots: number, sigma: number, ties: PackedTies, warp: number]
   /** Carries a whole group, and makes it part of another or of itself. */

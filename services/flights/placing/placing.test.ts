@@ -106,6 +106,14 @@ test("on the map of another place, the search widens and nothing is placed", asy
   await run.finish();
   assert.deepEqual(run.placedIds, []);
   assert.deepEqual(run.steps[0].widenedTo, [4, 9, 16, 25]);
+  assert.equal(run.causeOf(1), "no_match");
+});
+
+test("a map whose shades are reversed has no feature in common, and is matched by its edges, also with the altitude out", async () => {
+  const flight = generateFlight({ photos: 3, seed: 4 });
+  const tile = (address) => flight.tile(address).then((bytes) => bytes && sharp(bytes).negate().toBuffer());
+  const run = await fly(flight, { tile, setup: { ...flight.setup, altitudeMeters: 125 } });
+  assertPlaced(run, flight, range(1, 3), 3);
 });
 
 test("photos that the map lacks are placed once a later one of their group is, and blank ones never", async () => {
@@ -184,6 +192,7 @@ test("a stamp on every photo does not tie together photos of different places", 
 test("a map that comes after the photos is used at the finish", async () => {
   const flight = generateFlight({ photos: 3 });
   const run = await fly(flight, { tile: noMap });
+  assert.equal(run.causeOf(2), "no_map");
   run.footage.tile = flight.tile;
   await run.finish();
   assertPlaced(run, flight, range(1, 3), 1);

@@ -1,14 +1,17 @@
 import { lensOf, type Pair } from "#domain/flights/lens.js";
-import type { Placement, PlacingStep } from "#domain/flights/placement.js";
+import type { Fit, Placement, PlacingStep, UnplacedCause } from "#domain/flights/placement.js";
 import { distance } from "#domain/flights/plane.js";
 import { type PoseDetails, viewFrom } from "#domain/flights/pose.js";
 import { type Camera, groundCovariance } from "./geometry/adjustment.js";
 import { angleBetween, axesOf } from "./geometry/similarity.js";
-import { centerOf, type Frame, type Graph, groundOf } from "./graph.js";
+import { basisOf, centerOf, type Frame, type Graph, groundOf, neighboursOf } from "./graph.js";
 import type { Site } from "./site.js";
 
-/** Metres each way. No match can see the map's own error; good public imagery promises about 6 m, nine times in ten. */
-const MAP_SIGMA = 2.8;
+/**
+ * Metres each way. No match can see the map's own error, nor the error that all of a flight's tags share. Good public
+ * imagery promises 6 m nine times in ten, but real flights on ordinary maps need about 8.5 m.
+ */
+const MAP_SIGMA = 4;
 /** Radians each way. Ground that slopes by this much looks like a tilt, and moves the camera but not the footprint. */
 const SLOPE_SIGMA = 0.035;
 /** A photo is placed if its accuracy is within the larger of these: metres, and a share of its height. */
@@ -17,35 +20,48 @@ const [WORST_METERS, WORST_SHARE] = [25, 0.15];
 const WITHDRAWAL_FACTOR = 2;
 /** Enough to say so again: a share of the accuracy, both for a move and for a change in the accuracy itself. */
 const NOTABLE_SHARE = 0.1;
+/** At the finish, a share of the footprint is enough: a mosaic and a count need the photos to fit each other. */
+const FINAL_SHARE = 0.0005;
 /** Agreeing spots that give a confidence of about two thirds. */
 const TELLING_SPOTS = 12;
 
+type Findings = Pick<PlacingStep, "placements" | "withdrawn" | "causes">;
+
 /** Records and gives what there is to say about photos whose estimates have changed. */
-export function report(graph: Graph, site: Site, frames: Frame[]): Pick<PlacingStep, "placements" | "withdrawn"> {
-  const placements: Placement[] = [];
-  const withdrawn: number[] = [];
-  for (const frame of frames.filter((each) => !graph.unsettled.has(each)).sort((a, b) => a.id - b.id)) {
-    if (!isFitToTell(frame, site)) {
-      if (frame.told) withdrawn.push(frame.id);
-    } else if (!frame.told || differs(frame, frame.told, site)) placements.push(placementOf(frame, site));
+export function report(graph: Graph, site: Site, frames: Frame[], isFinal = false): Findings {
+  const { placements, withdrawn, causes }: Findings = { placements: [], withdrawn: [], causes: [] };
+  for (const frame of [...new Set(frames)].filter((each) => !graph.unsettled.has(each)).sort((a, b) => a.id - b.id)) {
+    const cause = obstacleTo(frame, site);
+    if (cause) causes.push({ frameId: frame.id, cause });
+    if (cause && frame.told) withdrawn.push(frame.id);
+    if (!cause && differs(frame, site, isFinal)) placements.push(placementOf(frame, site));
   }
   if (placements.length > 0) graph.record(["told", placements.map(({ frameId }) => frameId)]);
   if (withdrawn.length > 0) graph.record(["withdrawn", withdrawn]);
-  return { placements, withdrawn };
+  return { placements, withdrawn, causes };
 }
 
-function isFitToTell(frame: Frame, site: Site): boolean {
-  if (fixOf(frame)) return true;
-  if (!frame.covariance) return false;
+/** Why the photo's estimate is not fit to be told. */
+function obstacleTo(frame: Frame, site: Site): UnplacedCause | undefined {
+  if (fixOf(frame)) return undefined;
+  if (!frame.covariance) {
+    if (frame.seen === "blank") return "blank";
+    return frame.tag ? "false_tag" : frame.seen ? "no_match" : "no_map";
+  }
   const accuracy = accuracyOf(frame, frame, site).camera;
+  if (!(accuracy <= worstOf(frame) * (frame.told ? WITHDRAWAL_FACTOR : 1))) return "too_uncertain";
   const isInside = [centerOf(frame), belowOf(frame)].some((at) => site.allows(at, frame.told ? accuracy : 0));
-  return isInside && accuracy <= worstOf(frame) * (frame.told ? WITHDRAWAL_FACTOR : 1);
+  return isInside ? undefined : "outside_fences";
 }
 
-function differs(frame: Frame, told: Camera, site: Site): boolean {
+function differs(frame: Frame, site: Site, isFinal: boolean): boolean {
+  const { told } = frame;
+  if (!told || told.basis !== basisOf(frame) || (isFinal && told.links !== neighboursOf(frame).length)) return true;
   const [now, before] = [accuracyOf(frame, frame, site), accuracyOf(frame, told, site)];
   const turned = (angleBetween(frame.pose[3], told.pose[3]) * site.footprint) / 2;
   const shift = Math.max(distance(belowOf(frame), belowOf(told)), distance(centerOf(frame), centerOf(told)), turned);
+  const stretched = (Math.abs(frame.pose[2] / told.pose[2] - 1) * site.footprint) / 2;
+  if (isFinal && Math.max(shift, stretched) > FINAL_SHARE * site.footprint) return true;
   return Math.max(shift, Math.abs(now.camera - before.camera)) > NOTABLE_SHARE * Math.min(now.camera, before.camera);
 }
 
@@ -69,7 +85,7 @@ function accuracyOf(frame: Frame, { pose, covariance }: Camera, site: Site) {
   const solved = {
     camera: scale * radiusOf(xx + floor + slope, xy, yy + floor + slope),
     center: scale * radiusOf(east + floor, both, south + floor),
-    perMeter: radiusOf(heightVariance / height ** 2, 0, headingVariance),
+    perMeter: Math.min(pinned.perMeter, radiusOf(heightVariance / height ** 2, 0, headingVariance)),
   };
   return fix && pinned.camera < solved.camera ? pinned : solved;
 }
@@ -101,7 +117,19 @@ function placementOf(frame: Frame, site: Site): Placement {
     confidence: (1 - Math.exp(-spots / TELLING_SPOTS)) / (1 + (accuracy.camera / worstOf(frame)) ** 2),
     accuracyMeters: accuracy.camera,
     pose: details,
+    basis: basisOf(frame),
+    fit: fitOf(frame),
   };
+}
+
+function fitOf(frame: Frame): Fit | undefined {
+  const misfits = frame.evidence.flatMap(({ camera, other, ties, sigma }) => {
+    if (!other) return [];
+    const squares = ties.map(({ from, to }) => distance(groundOf(camera.pose, from), groundOf(other.pose, to)) ** 2);
+    return Math.sqrt(squares.reduce((sum, square) => sum + square) / ties.length + (sigma * camera.pose[2]) ** 2);
+  });
+  const meters = misfits.sort((a, b) => a - b)[misfits.length >> 1];
+  return meters === undefined ? undefined : { frameIds: neighboursOf(frame).map(({ id }) => id), meters };
 }
 
 function worstOf({ pose }: Camera): number {

@@ -8,7 +8,7 @@ type Box = [left: number, top: number, right: number, bottom: number];
 /** A flight's setup, in the plane around its start. */
 export class Site {
   readonly plane: Plane;
-  /** The ground along a photo's long side, and the camera's height, both as stated. */
+  /** The ground along a photo's long side, and the camera's height, as stated or measured. */
   readonly footprint: number;
   readonly height: number;
   /** The start, and then the rough waypoints. */

@@ -1,5 +1,5 @@
 import { mapZoomFor } from "#domain/flights/pose.js";
-import { statusMessage, statusOf } from "#domain/flights/status.js";
+import { lacksMap, statusMessage, statusOf } from "#domain/flights/status.js";
 import { newestFlights, photosSince } from "#projections/flights/console.js";
 import { imageryAround } from "#projections/maps/imagery.js";
 import { mapsProjection } from "#projections/maps/projection.js";
@@ -24,7 +24,7 @@ export function consoleRoutes({ flights, read, readModels }: FlightServices): Ro
         frames_processed: handled,
         frames_placed: handled - flight.unplaced.size,
         takes_photos: !flight.hasUploadsEnded,
-        is_hindered: flight.trouble !== undefined || flight.hasMap === false,
+        is_hindered: flight.trouble !== undefined || lacksMap(flight),
         asks_about: phase === "blocked" ? flight.askedAbout : null,
         start: created.setup.start,
         geofences: created.setup.geofences,

@@ -31,6 +31,7 @@ export const FLIGHT: FlightView = {
   ...PLAN,
   description: null,
   on_lost: "ask",
+  gps: "use",
   status: "processing",
   frames_processed: 1,
   frames_total: 50,
@@ -60,6 +61,8 @@ export const PROGRESS: FlightProgress = {
 export const FRAME: FrameView = {
   frame_id: 1,
   name: "DJI_0042.JPG",
+  width: 5472,
+  height: 3648,
   placed: true,
   gps: PLACE,
   center_gps: PLACE,
@@ -72,7 +75,14 @@ export const FRAME: FrameView = {
   altitude: 101.4,
   heading: 0,
   confidence: 0.9,
-  accuracy_meters: 3.2,
+  accuracy_meters: 9.2,
+  pitch: 0.4,
+  roll: -1.1,
+  is_oriented: true,
+  basis: "map",
+  tag_offset_meters: 2.6,
+  tag_disagrees: false,
+  unplaced_cause: null,
 };
 
 const { gps: _, ...properties } = FRAME;

@@ -15,7 +15,8 @@ export const FLIGHTS_API = section("Flights", {
   "POST /flights": route(
     {
       summary: "Create a flight",
-      details: "The map along the way is fetched in the background. `altitude` is metres above ground.",
+      details:
+        'The map along the way is fetched in the background. `altitude` is metres above ground. With `gps: "use"` the photos\' GPS tags place them where no map does.',
       allow: ["operator"],
       isRateLimited: true,
       body: flightPlanSchema,

@@ -1,6 +1,7 @@
 import * as assert from "node:assert/strict";
 import { createFlight, planOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
+import { withGpsTag } from "#harness/tagged-photos.js";
 import { tests, until } from "#harness/testing.js";
 import { generateFlight } from "../placing/generated-flight.js";
 
@@ -35,7 +36,15 @@ test("a new flight is shown as it was given, and says that there is no map and h
     refined: false,
   };
   const counts = { frames_processed: 0, frames_total: 0 };
-  assert.deepEqual(shown, { ...given, ...counts, on_lost: "ask", status: "ready", created_at, waypoints: [waypoint] });
+  assert.deepEqual(shown, {
+    ...given,
+    ...counts,
+    on_lost: "ask",
+    gps: "ignore",
+    status: "ready",
+    created_at,
+    waypoints: [waypoint],
+  });
   assert.equal((await server.ask("POST", "/flights", { body: planOf(setup, fields) })).status, 409);
 });
 
@@ -189,6 +198,22 @@ test("a key gets 100 requests a minute on flight routes, but not on images, stre
 test("the read models equal a rebuild", async () => {
   const before = await server.readModels();
   assert.deepEqual([await server.rebuild(), before.skipped_events], [before, []]);
+});
+
+test("a flight reads its photos' GPS tags only if it asks to", async () => {
+  const photo = await withGpsTag(await generateFlight({ photos: 1 }).photo(1), setup.start);
+  const outcomes = [];
+  for (const fields of [{}, { gps: "use" }]) {
+    const flight = await createFlight(server, setup, fields);
+    await flight.upload([photo], 1, { final: true });
+    await flight.reaches("completed");
+    const [{ basis, unplaced_cause, tag_offset_meters }] = await server.all(`${flight.path}/frames`);
+    outcomes.push([basis, unplaced_cause, tag_offset_meters && Math.round(tag_offset_meters)]);
+  }
+  assert.deepEqual(outcomes, [
+    [null, "no_map", null],
+    ["own_tag", null, 0],
+  ]);
 });
 
 test.run();

@@ -68,7 +68,8 @@ export const FRAMES_API = section("Flights", {
   "GET /flights/:flight_id/export": route(
     {
       summary: "Export the photos' places",
-      details: "As GeoJSON (the default), CSV, KML, or `geo.txt` for OpenDroneMap.",
+      details:
+        "As GeoJSON (the default), CSV, KML, or `geo.txt` for OpenDroneMap. The other formats give polygons: the ground that each photo shows, and the gaps between.",
       allow: READERS,
       isRateLimited: true,
       query: v.object({
@@ -89,6 +90,14 @@ export const IMAGES_API = section("Flights", {
     status: [200, 304],
     files: ["image/jpeg", "image/png"],
     refusals: { 404: NO_PHOTO },
+  }),
+  "GET /flights/:flight_id/mosaic/:z/:x/:y": route({
+    summary: "Download a tile of a quick mosaic of the placed photos",
+    details:
+      "It is a Web Mercator tile, and transparent where no photo is. It assumes flat ground, and is no orthophoto.",
+    allow: READERS,
+    files: ["image/webp"],
+    refusals: { 404: NO_FLIGHT },
   }),
   "GET /flights/:flight_id/map/:z/:x/:y": route({
     summary: "Download the map that a photo's context names",

@@ -1,6 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { Refusal } from "#domain/decision.js";
 import { isOnMap, MAX_ZOOM, nameOf } from "#domain/maps/mercator.js";
+import type { TileAddress } from "#domain/maps/point.js";
 import { missingBlob } from "#infra/blobs/blobs.js";
 import { check, numeral, wholeBetween } from "#infra/input/schema.js";
 import { routes } from "../../gateway/api/handlers.js";
@@ -12,7 +13,15 @@ import { IMAGES_API } from "./frames-api.js";
 
 const TileNumber = numeral(wholeBetween(0, 2 ** MAX_ZOOM));
 
-export function imageRoutes({ flights, blobs, tiles }: FlightServices): Routes {
+function parseTile(params: Record<"z" | "x" | "y", string>): TileAddress {
+  const parse = (name: "z" | "x" | "y"): number => check(TileNumber, params[name], [name]);
+  const tile = { z: parse("z"), x: parse("x"), y: parse("y") };
+  if (!isOnMap(tile)) throw new Refusal("invalid", `There is no tile ${nameOf(tile)} on any map.`);
+  return tile;
+}
+
+export function imageRoutes(services: FlightServices): Routes {
+  const { flights, blobs, tiles } = services;
   return routes(IMAGES_API, {
     async "GET /flights/:flight_id/frames/:frame_id/photo"({ params, c }) {
       const [flightId, frameId] = [params.flight_id, parseFrameId(params.frame_id)];
@@ -34,10 +43,14 @@ export function imageRoutes({ flights, blobs, tiles }: FlightServices): Routes {
       return pipeline(bytes, c.env.outgoing.writeHead(200, headers)).catch(() => {});
     },
 
+    async "GET /flights/:flight_id/mosaic/:z/:x/:y"({ params, c }) {
+      const { drawMosaicTile } = await import("../mosaic/tiles.js");
+      const image = await drawMosaicTile(services, params.flight_id, parseTile(params), () => c.env.outgoing.destroyed);
+      return c.body(new Uint8Array(image), 200, { "content-type": "image/webp", "cache-control": "private, no-cache" });
+    },
+
     async "GET /flights/:flight_id/map/:z/:x/:y"({ params, c }) {
-      const parse = (name: "z" | "x" | "y"): number => check(TileNumber, params[name], [name]);
-      const corner = { z: parse("z"), x: parse("x"), y: parse("y") };
-      if (!isOnMap(corner)) throw new Refusal("invalid", `There is no tile ${nameOf(corner)} on any map.`);
+      const corner = parseTile(params);
       await flights.get(params.flight_id);
       return c.body(new Uint8Array(await drawSheet(tiles, corner)), 200, { "content-type": "image/jpeg" });
     },

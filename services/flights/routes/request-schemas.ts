@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { BatchMetadata } from "#domain/flights/batch-validator.js";
-import { type FlightCreated, ON_LOST, type WaypointEdit } from "#domain/flights/events.js";
+import { type FlightCreated, GPS_CHOICES, ON_LOST, type WaypointEdit } from "#domain/flights/events.js";
 import type { Fix } from "#domain/flights/help.js";
 import type { Limits } from "#infra/input/limits.js";
 import { between, idSchema, optional, Time, text, wholeBetween } from "#infra/input/schema.js";
@@ -55,6 +55,7 @@ export function flightPlanSchema(limits: Limits) {
       camera_params: Camera,
       altitude: between(1, 20_000),
       on_lost: optional(v.picklist(ON_LOST)),
+      gps: optional(v.picklist(GPS_CHOICES)),
     }),
     v.transform(
       (given): FlightPlan => ({
@@ -68,6 +69,7 @@ export function flightPlanSchema(limits: Limits) {
           geofences: given.geofences?.polygons ?? [],
           camera: given.camera_params,
           altitudeMeters: given.altitude,
+          ...(given.gps === "use" && { usesTags: true }),
         },
       }),
     ),
@@ -120,6 +122,9 @@ export const Metadata = v.pipe(
     batch_number: optional(wholeBetween(0, 2 ** 31 - 1)),
     final: optional(v.boolean()),
     original_names: optional(v.array(FileName)),
+    gps_tags: optional(
+      v.array(v.nullable(v.strictObject({ ...PointOnMap.entries, heading: optional(between(0, 360)) }))),
+    ),
   }),
   v.transform(
     (given): BatchMetadata => ({
@@ -128,6 +133,7 @@ export const Metadata = v.pipe(
       batchNumber: given.batch_number,
       isFinal: given.final ?? false,
       originalNames: given.original_names,
+      gpsTags: given.gps_tags,
     }),
   ),
 );

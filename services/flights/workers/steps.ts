@@ -112,7 +112,7 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
 async function storeStep(sources: StepSources, job: Job, step: PlacingStep, hasMap?: boolean): Promise<void> {
   const { flights, blobs, patience } = sources;
   const { flightId, after, task } = job;
-  const { memo, widenedTo, guess, hasMore } = step;
+  const { memo, widenedTo, guess, hasMore, causes } = step;
   const bytes = Buffer.from(JSON.stringify(memo));
   const stored: StoredMemo =
     bytes.length > MAX_INLINE_MEMO_BYTES ? { memoSha256: (await blobs.put(bytes)).sha256 } : { memo };
@@ -128,7 +128,7 @@ async function storeStep(sources: StepSources, job: Job, step: PlacingStep, hasM
     };
     await flights.execute(flightId, origin, { decide: (flight) => recordFindings(flight, ahead), answer() {} });
   }
-  const last = { after, task, stored, placements, withdrawn, widenedTo, guess, hasMore, hasMap };
+  const last = { after, task, stored, placements, withdrawn, widenedTo, guess, hasMore, hasMap, causes };
   await flights.execute(flightId, origin, { decide: (flight) => recordStep(flight, last, patience), answer() {} });
 }
 

@@ -1,4 +1,4 @@
-import type { Ray } from "#domain/flights/lens.js";
+import type { Pair, Ray } from "#domain/flights/lens.js";
 import type { Pose } from "#domain/flights/pose.js";
 import { SharedErrors } from "./shared-errors.js";
 import type { Tie } from "./similarity.js";
@@ -25,18 +25,28 @@ export interface Constraint {
   warp?: number;
 }
 
+/** Where a camera's own instruments say that it was. */
+export interface Tag {
+  at: Pair;
+  heading?: number;
+}
+
 export interface Problem {
   /** Quickest when cameras that share constraints are near each other in this list. */
   free: Camera[];
   /** They may name other cameras too, which stay as they are. */
   constraints: Constraint[];
   statedHeight: number;
+  /** Of free cameras. */
+  tags?: Map<Camera, Tag>;
 }
 
 /** Radians. The camera is taken to look roughly down. */
 const TILT_SIGMA = 0.2;
 /** The share by which the stated altitude may be wrong, for all photos alike. */
 const HEIGHT_SIGMA = 0.3;
+/** How far one photo's tag is out beyond what all tags share, in metres each way; and a compass, in radians. */
+const [TAG_SIGMA, COMPASS_SIGMA] = [3, 0.15];
 /** For each stage, the squared misfit (in sigmas) at which a constraint counts half. It starts lenient, to close loops. */
 const LENIENCE = [1e5, 300, 20, 4];
 /** A stage ends after this many steps, or with one that moves no camera by this share of its height or by as many radians. */
@@ -44,11 +54,12 @@ const [MOST_STEPS, SMALL_STEP] = [6, 0.002];
 const LONGEST_STEP = 0.3;
 
 /** Moves the free cameras to fit best, by Gauss-Newton steps with Cauchy weights. */
-export function adjust({ free, constraints, statedHeight }: Problem): void {
+export function adjust(problem: Problem): void {
+  const { free, constraints } = problem;
   const system = new NormalEquations(free, constraints);
   for (const lenience of LENIENCE) {
     for (let count = 0, largest = 1; count < MOST_STEPS && largest > SMALL_STEP; count++) {
-      system.fill(lenience, free, statedHeight);
+      system.fill(lenience, problem);
       const step = system.matrix.factor().solve(system.gradient);
       if (!step.every(Number.isFinite)) return;
       const sizes = step.map((value, k) => Math.abs(value) / (k % 6 < 3 ? (free[Math.floor(k / 6)]?.pose[2] ?? 1) : 1));
@@ -66,12 +77,13 @@ export function adjust({ free, constraints, statedHeight }: Problem): void {
  * The covariance of each free camera. The others bring their own, and since their errors may be shared to an unknown
  * degree, they count together as one (covariance intersection). Those that have none are left out.
  */
-export function covariancesOf({ free, constraints, statedHeight }: Problem): Covariance[] {
+export function covariancesOf(problem: Problem): Covariance[] {
+  const { free, constraints } = problem;
   const isFree = new Set(free);
   const usable = constraints.filter((each) => camerasOf(each).every((one) => isFree.has(one) || one.covariance));
   const held = [...new Set(usable.flatMap(camerasOf))].filter((camera) => !isFree.has(camera));
   const system = new NormalEquations([...held, ...free], usable);
-  system.fill(LENIENCE.at(-1) ?? 1, free, statedHeight);
+  system.fill(LENIENCE.at(-1) ?? 1, problem);
   held.forEach(({ covariance = [] }, index) => {
     const own = Skyline.dense(6);
     for (const [k, [i, j]] of TRIANGLE.entries()) own.add(i, j, (covariance[k] ?? 0) * (i === j ? 1.000001 : 1));
@@ -119,13 +131,13 @@ class NormalEquations {
     this.gradient = new Float64Array(6 * cameras.length);
   }
 
-  fill(lenience: number, free: Camera[], statedHeight: number): void {
+  fill(lenience: number, { free, statedHeight, tags }: Problem): void {
     this.matrix.clear();
     this.gradient.fill(0);
     for (const constraint of this.#constraints) this.#addConstraint(constraint, lenience);
     for (const camera of free) {
       const corner = this.#corners.get(camera) as number;
-      const [, , height, , pitch, roll] = camera.pose;
+      const [x, y, height, heading, pitch, roll] = camera.pose;
       const expect = (k: number, misfit: number, sigma: number): void => {
         this.matrix.add(corner + k, corner + k, 1 / sigma ** 2);
         (this.gradient[corner + k] as number) += misfit / sigma ** 2;
@@ -134,10 +146,17 @@ class NormalEquations {
       const shared = Math.sqrt(free.length);
       expect(0, 0, 100 * height * shared);
       expect(1, 0, 100 * height * shared);
-      expect(2, height - statedHeight, HEIGHT_SIGMA * statedHeight * shared);
+      expect(2, height * Math.log(height / statedHeight), HEIGHT_SIGMA * height * shared);
       expect(3, 0, 3 * shared);
       expect(4, pitch, TILT_SIGMA);
       expect(5, roll, TILT_SIGMA);
+      const tag = tags?.get(camera);
+      if (!tag) continue;
+      const [east, south] = [x - tag.at[0], y - tag.at[1]];
+      const sigma = Math.sqrt(TAG_SIGMA ** 2 + (east ** 2 + south ** 2) / (2 * lenience));
+      expect(0, east, sigma);
+      expect(1, south, sigma);
+      if (tag.heading !== undefined) expect(3, Math.sin(heading - tag.heading), COMPASS_SIGMA);
     }
   }
 

@@ -1,11 +1,13 @@
 import { createHash, randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
+import sharp from "sharp";
 import type { Pair } from "#domain/flights/lens.js";
 import type { Plane } from "#domain/flights/plane.js";
 import { TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { FlightToPlace } from "../placers.js";
 import { findKeypoints } from "./akaze.js";
 import { evenContrast } from "./contrast.js";
+import { type Edges, edgesOf } from "./edges.js";
 import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
 import { GAP_KEPT_MS, paste, TilePixels } from "./tile-pixels.js";
 
@@ -58,8 +60,39 @@ export class MapFeatures {
     this.#edition = randomUUID();
   }
 
+  /** Of a square around a place, with pixels of about this size. Undefined if the map has nothing there. */
+  async edgesAround(at: Pair, pixelMeters: number, side: number): Promise<Edges | undefined> {
+    const ownSide = Math.round((side * pixelMeters) / this.pixelMeters);
+    const [left, top] = this.plane
+      .tileAt(at, this.zoom)
+      .map((tile) => Math.round(tile * TILE_PIXELS - ownSide / 2)) as Pair;
+    const pixels = new Uint8Array(ownSide ** 2);
+    for (let y = Math.floor(top / TILE_PIXELS); y * TILE_PIXELS < top + ownSide; y++) {
+      for (let x = Math.floor(left / TILE_PIXELS); x * TILE_PIXELS < left + ownSide; x++) {
+        const tile = await this.#tiles.at(x, y, this.#edition);
+        if (tile) paste(tile, TILE_PIXELS, pixels, ownSide, x * TILE_PIXELS - left, y * TILE_PIXELS - top);
+      }
+    }
+    if (!pixels.some(Boolean)) return undefined;
+    const resized = (levels: Uint8Array): Promise<Buffer> =>
+      sharp(levels, { raw: { width: ownSide, height: ownSide, channels: 1 } })
+        .resize(side)
+        .extractChannel(0)
+        .raw()
+        .toBuffer();
+    const [shades, known] = [await resized(pixels), await resized(pixels.map((level) => level && 255))];
+    return edgesOf(
+      Float32Array.from(shades, (shade, index) => ((known[index] as number) > 250 ? shade : Number.NaN)),
+      {
+        corner: this.plane.atTile([left / TILE_PIXELS, top / TILE_PIXELS], this.zoom),
+        pixelMeters: (ownSide * this.pixelMeters) / side,
+        side,
+      },
+    );
+  }
+
   async of([column, row]: Block): Promise<Features> {
-    const key = `${this.flight.key} ${column} ${row}`;
+    const key = `${this.flight.key} ${this.zoom} ${column} ${row}`;
     const held = cache.get(key);
     if (held && (held.edition ?? this.#edition) === this.#edition) return held.features;
     const pixels = new Uint8Array(SIDE * SIDE);

@@ -3,8 +3,9 @@ import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams, PhotoSize } from "#domain/flights/placement.js";
 import type { FlightToPlace } from "../placers.js";
 import { findKeypoints } from "./akaze.js";
-import { evenContrast, NEUTRAL } from "./contrast.js";
+import { evenContrast, type Grey, NEUTRAL } from "./contrast.js";
 import { decode, greyOf } from "./decoding.js";
+import type { Thumbnail } from "./edges.js";
 import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
 
 /** Larger photos are shrunk to this long side. */
@@ -16,6 +17,8 @@ const CONTRAST_RADIUS_SHARE = 1 / 50;
 
 /** For all flights of this process: about 300 photos. */
 const cache = new LRUCache<string, Features>({ maxSize: 60 * 2 ** 20, sizeCalculation: bytesOf });
+
+const thumbnails = new LRUCache<string, Thumbnail>({ max: 8 });
 
 export interface Photo {
   id: number;
@@ -44,20 +47,36 @@ export class PhotoFeatures {
     cache.set(key, features);
     return features;
   }
+
+  /** With this many pixels along its long side. Undefined for a photo that cannot be decoded. */
+  async thumbnailOf({ id, size }: Photo, pixels: number): Promise<Thumbnail | undefined> {
+    const key = `${this.flight.key} ${id} ${pixels}`;
+    const grey = thumbnails.get(key) ?? (await shrunk(await this.flight.photo(id), size, pixels));
+    const thumbnail = grey && { ...grey, focalPixels: lensOf(this.camera, grey).focalPixels };
+    thumbnails.set(key, thumbnail);
+    return thumbnail;
+  }
 }
 
-async function featuresOf(bytes: Buffer, size: PhotoSize, camera: CameraParams): Promise<Features> {
-  const shrink = Math.min(1, WORKING_PIXELS / Math.max(size.width, size.height));
+async function shrunk(bytes: Buffer, size: PhotoSize, longSide: number): Promise<Grey | undefined> {
+  const shrink = Math.min(1, longSide / Math.max(size.width, size.height));
   const [width, height] = [Math.round(size.width * shrink), Math.round(size.height * shrink)];
   let colours: Buffer;
   try {
     colours = await decode(bytes).removeAlpha().resize(width, height, { fit: "fill" }).raw().toBuffer();
   } catch {
-    return NO_FEATURES;
+    return undefined;
   }
   const pixels = new Uint8Array(width * height);
   for (let i = 0; i < pixels.length; i++) pixels[i] = greyOf(colours, 3 * i);
-  const evened = evenContrast({ width, height, pixels }, Math.ceil(Math.max(width, height) * CONTRAST_RADIUS_SHARE));
+  return { width, height, pixels };
+}
+
+async function featuresOf(bytes: Buffer, size: PhotoSize, camera: CameraParams): Promise<Features> {
+  const grey = await shrunk(bytes, size, WORKING_PIXELS);
+  if (!grey) return NO_FEATURES;
+  const { width, height } = grey;
+  const evened = evenContrast(grey, Math.ceil(Math.max(width, height) * CONTRAST_RADIUS_SHARE));
   const framed = { width: width + 2 * BORDER, height: height + 2 * BORDER };
   const canvas = new Uint8Array(framed.width * framed.height).fill(NEUTRAL);
   for (let y = 0; y < height; y++)

@@ -32,7 +32,7 @@ export class TilePixels {
 
   /** What was read under another `edition` is read again. */
   async at(x: number, y: number, edition: string): Promise<Pixels | undefined> {
-    const key = `${this.flight.key} ${edition} ${x} ${y}`;
+    const key = `${this.flight.key} ${edition} ${this.zoom} ${x} ${y}`;
     const held = cache.get(key);
     if (held) return held.pixels;
     const own = await this.#read({ z: this.zoom, x, y }, TILE_PIXELS);
