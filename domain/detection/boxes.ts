@@ -13,9 +13,13 @@ export interface Rectangle {
   bottom: number;
 }
 
+export type Corner = [x: number, y: number];
+
 export interface Box extends Rectangle {
   classNum: number;
   score: number;
+  /** Of an oriented box, clockwise. The rectangle is then the upright one around them. */
+  corners?: Corner[];
 }
 
 /** When two boxes are taken for one object. */
@@ -40,10 +44,33 @@ export function intersection(a: Rectangle, b: Rectangle): Rectangle {
   };
 }
 
-export function overlapOf(a: Rectangle, b: Rectangle, measure: OverlapMeasure): number {
-  const shared = areaOf(intersection(a, b));
-  if (shared === 0) return 0;
-  return shared / (measure === "iou" ? areaOf(a) + areaOf(b) - shared : Math.min(areaOf(a), areaOf(b)));
+type Shape = Rectangle & Pick<Box, "corners">;
+
+export function overlapOf(a: Shape, b: Shape, measure: OverlapMeasure): number {
+  let [shared, areaA, areaB] = [areaOf(intersection(a, b)), areaOf(a), areaOf(b)];
+  if (shared > 0 && a.corners && b.corners)
+    [shared, areaA, areaB] = [areaWithin(clipped(a.corners, b.corners)), areaWithin(a.corners), areaWithin(b.corners)];
+  return shared === 0 ? 0 : shared / (measure === "iou" ? areaA + areaB - shared : Math.min(areaA, areaB));
+}
+
+const sidesOf = (corners: Corner[]): [Corner, Corner][] =>
+  corners.map((corner, index) => [corners.at(index - 1) as Corner, corner]);
+
+function areaWithin(corners: Corner[]): number {
+  return Math.abs(sidesOf(corners).reduce((sum, [a, b]) => sum + a[0] * b[1] - a[1] * b[0], 0)) / 2;
+}
+
+/** The part of a polygon that lies within a convex one, whose corners run clockwise on the screen. */
+function clipped(polygon: Corner[], convex: Corner[]): Corner[] {
+  return sidesOf(convex).reduce((left, [from, to]) => {
+    const depthOf = ([x, y]: Corner): number => (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]);
+    return sidesOf(left).flatMap(([a, b]): Corner[] => {
+      const share = depthOf(a) / (depthOf(a) - depthOf(b));
+      const crossing: Corner[] =
+        depthOf(a) < 0 !== depthOf(b) < 0 ? [[a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]] : [];
+      return depthOf(b) < 0 ? crossing : [...crossing, b];
+    });
+  }, polygon);
 }
 
 /** Keeps the best box of each object, best first, and at most so many. */

@@ -49,5 +49,5 @@ export function allClassesOf(classes: readonly ObjectClass[], hasForms: boolean)
 const PALETTE = ["#ff4d4f", "#36cfc9", "#ffc53d", "#9254de", "#73d13d", "#ff85c0", "#40a9ff", "#ff9c6e", "#d3f261"];
 
 export function colorOf({ id, color }: Pick<ObjectClass, "id" | "color">): string {
-  return color ?? (PALETTE[id % PALETTE.length] as string);
+  return color ?? (PALETTE.at(id % PALETTE.length) as string);
 }

@@ -22,7 +22,7 @@ export interface DetectionConfig {
 export const DEFAULT_CONFIG: Readonly<DetectionConfig> = {
   probabilityThreshold: 0.25,
   overlapThreshold: 0.6,
-  overlapMeasure: "smaller",
+  overlapMeasure: "iou",
   framePeriod: 4,
   frameSeconds: 2,
   tileOverlapPercent: 20,

@@ -1,9 +1,10 @@
-import type { Box, Rectangle, Size } from "./boxes.js";
+import type { Box, Corner, Rectangle, Size } from "./boxes.js";
 import type { Catalogue } from "./classes.js";
 import { type DetectionConfig, metersPerPixel } from "./config.js";
 
 /** Of one image. As many as fit in a commit. */
 export const MAX_DETECTIONS = 3000;
+const MAX_ORIENTED_DETECTIONS = 2000;
 
 /** Places and sizes run from 0 to 1 across the upright image. */
 export interface Detection {
@@ -14,6 +15,8 @@ export interface Detection {
   classNum: number;
   label: string;
   confidence: number;
+  /** Of an oriented box, in turn. They may lie outside the image. */
+  corners?: Corner[];
 }
 
 /** What was found in one image, and the size of that image when upright. */
@@ -31,11 +34,16 @@ export function sizeFilter(image: Size, config: DetectionConfig, { classOf }: Ca
 }
 
 /** Best first. */
-export function detectionsOf(boxes: Box[], { width, height }: Size, { classOf }: Catalogue): Detection[] {
+export function detectionsOf(
+  boxes: Box[],
+  { width, height }: Size,
+  { classOf }: Catalogue,
+  most = boxes[0]?.corners ? MAX_ORIENTED_DETECTIONS : MAX_DETECTIONS,
+): Detection[] {
   return boxes
     .toSorted((a, b) => b.score - a.score)
-    .slice(0, MAX_DETECTIONS)
-    .map(({ left, top, right, bottom, classNum, score }) => ({
+    .slice(0, most)
+    .map(({ left, top, right, bottom, classNum, score, corners }) => ({
       centerX: rounded((left + right) / 2 / width),
       centerY: rounded((top + bottom) / 2 / height),
       width: rounded((right - left) / width),
@@ -43,6 +51,7 @@ export function detectionsOf(boxes: Box[], { width, height }: Size, { classOf }:
       classNum,
       label: classOf(classNum).name,
       confidence: rounded(Math.min(1, score)),
+      ...(corners && { corners: corners.map(([x, y]): Corner => [rounded(x / width), rounded(y / height)]) }),
     }));
 }
 

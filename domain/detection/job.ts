@@ -30,7 +30,7 @@ export interface FrameFailed {
 
 /** A run of the model over one media or one flight. A new run takes the place of the last, and of what that found. */
 export type JobEvent =
-  | { type: "DetectionStarted"; run: number; config: DetectionConfig; tokensId?: string }
+  | { type: "DetectionStarted"; run: number; config: DetectionConfig; tokensId?: string; isBrought?: true }
   | FrameAnnotated
   | FrameFailed
   | { type: "DetectionProgressed"; frame: number; percent: number }
@@ -49,6 +49,8 @@ export interface Job {
   config: DetectionConfig;
   /** Names the caller's tokens in the vault. */
   tokensId?: string;
+  /** A client runs the model and brings the findings, so no detector takes the job. */
+  isBrought?: true;
   started: Stamp;
   /** The frames up to this one are dealt with. */
   lastFrame: number;
@@ -78,8 +80,8 @@ export function stateAfter({ type }: JobEvent): JobState | undefined {
 
 export function evolveJob(owner: HasJob, event: JobEvent, stamp: Stamp): void {
   if (event.type === "DetectionStarted") {
-    const { run, config, tokensId } = event;
-    owner.job = { run, state: "running", config, tokensId, started: stamp, lastFrame: -1, percent: 0 };
+    const { type: _, ...start } = event;
+    owner.job = { ...start, state: "running", started: stamp, lastFrame: -1, percent: 0 };
   }
   const { job } = owner;
   if (!job) return;
@@ -101,9 +103,15 @@ export function isRunning(job: Job | undefined): job is Job & { state: "running"
   return job?.state === "running";
 }
 
-export function start({ job }: HasJob, config: DetectionConfig, tokensId?: string): Decision<JobEvent> {
-  if (isRunning(job)) return refuse("conflict", "Detection is already running on it. Wait for that, or stop it.");
-  return accept({ type: "DetectionStarted", run: (job?.run ?? 0) + 1, config, tokensId });
+/** A job that a client runs gives way to any other, since that client may be gone. */
+export function start(
+  { job }: HasJob,
+  config: DetectionConfig,
+  more?: Pick<Job, "tokensId" | "isBrought">,
+): Decision<JobEvent> {
+  if (isRunning(job) && !job.isBrought)
+    return refuse("conflict", "Detection is already running on it. Wait for that, or stop it.");
+  return accept({ type: "DetectionStarted", run: (job?.run ?? 0) + 1, config, ...more });
 }
 
 export function stop({ job }: HasJob): Decision<JobEvent> {

@@ -1,4 +1,4 @@
-import type { Box, Size } from "./boxes.js";
+import type { Box, Corner, Size } from "./boxes.js";
 import { type Layout, YOLOX_STRIDES } from "./layouts.js";
 
 /** What a model gave for one image. */
@@ -7,33 +7,62 @@ export interface Output {
   rows: number;
   columns: number;
   input: Size;
+  maskCount?: number;
 }
 
 /** Those that reach the threshold, each with its best class, in the pixels of the model's input. */
 export function boxesIn(layout: Layout, output: Output, threshold: number): Box[] {
-  if (layout === "end-to-end") return finishedBoxes(output, threshold);
-  if (layout === "yolov8") return boxesByColumn(output, threshold);
-  return boxesByRow(output, threshold, layout === "yolox");
+  if (layout === "yolov8" || layout === "yolov8-obb") return boxesByColumn(output, threshold, layout === "yolov8-obb");
+  if (layout.startsWith("yolo")) return boxesByRow(output, threshold, layout === "yolox");
+  return finishedBoxes(layout, output, threshold);
 }
 
 function around(x: number, y: number, width: number, height: number, classNum: number, score: number): Box {
   return { left: x - width / 2, top: y - height / 2, right: x + width / 2, bottom: y + height / 2, classNum, score };
 }
 
-function finishedBoxes({ values, rows }: Output, threshold: number): Box[] {
+/** Turned about its centre, clockwise, by radians. */
+function turned(box: Box, angle: number): Box {
+  const [x, y, cos, sin] = [(box.left + box.right) / 2, (box.top + box.bottom) / 2, Math.cos(angle), Math.sin(angle)];
+  const [wide, high] = [box.right - x, box.bottom - y];
+  const offsets: Corner[] = [
+    [-wide, -high],
+    [wide, -high],
+    [wide, high],
+    [-wide, high],
+  ];
+  const corners = offsets.map(([right, down]): Corner => [x + right * cos - down * sin, y + right * sin + down * cos]);
+  const [xs, ys] = [corners.map((corner) => corner[0]), corners.map((corner) => corner[1])];
+  return {
+    ...box,
+    left: Math.min(...xs),
+    top: Math.min(...ys),
+    right: Math.max(...xs),
+    bottom: Math.max(...ys),
+    corners,
+  };
+}
+
+function finishedBoxes(layout: Layout, { values, rows, columns, input }: Output, threshold: number): Box[] {
   const boxes: Box[] = [];
   for (let row = 0; row < rows; row++) {
-    const [left = 0, top = 0, right = 0, bottom = 0, score = 0, id = 0] = values.subarray(row * 6, row * 6 + 6);
-    if (score >= threshold && id >= 0) boxes.push({ left, top, right, bottom, classNum: Math.round(id), score });
+    const [a = 0, b = 0, c = 0, d = 0, ...rest] = values.subarray(row * columns, (row + 1) * columns);
+    const best = Math.max(...rest);
+    const [score = 0, id = 0, angle = 0] = layout === "rtdetr-scores" ? [best, rest.indexOf(best)] : rest;
+    if (!(score >= threshold && id >= 0)) continue;
+    const classNum = Math.round(id);
+    if (layout === "end-to-end") boxes.push({ left: a, top: b, right: c, bottom: d, classNum, score });
+    else if (layout === "end-to-end-obb") boxes.push(turned(around(a, b, c, d, classNum, score), angle));
+    else boxes.push(around(a * input.width, b * input.height, c * input.width, d * input.height, classNum, score));
   }
   return boxes;
 }
 
-function boxesByColumn({ values, rows, columns }: Output, threshold: number): Box[] {
+function boxesByColumn({ values, rows, columns, maskCount = 0 }: Output, threshold: number, hasAngle: boolean): Box[] {
   const scores = new Float32Array(columns).fill(-1);
   const classes = new Uint32Array(columns);
   // Class by class, which is the order in memory.
-  for (let row = 4; row < rows; row++) {
+  for (let row = 4; row < rows - maskCount - Number(hasAngle); row++) {
     for (let column = 0, at = row * columns; column < columns; column++, at++) {
       const score = values[at] as number;
       if (score > (scores[column] as number)) {
@@ -47,18 +76,23 @@ function boxesByColumn({ values, rows, columns }: Output, threshold: number): Bo
     const score = scores[column] as number;
     if (score < threshold) continue;
     const at = (row: number): number => values[row * columns + column] as number;
-    boxes.push(around(at(0), at(1), at(2), at(3), classes[column] as number, score));
+    const box = around(at(0), at(1), at(2), at(3), classes[column] as number, score);
+    boxes.push(hasAngle ? turned(box, at(rows - 1)) : box);
   }
   return boxes;
 }
 
-function boxesByRow({ values, rows, columns, input }: Output, threshold: number, isRawGrid: boolean): Box[] {
+function boxesByRow(
+  { values, rows, columns, input, maskCount = 0 }: Output,
+  threshold: number,
+  isRawGrid: boolean,
+): Box[] {
   const boxes: Box[] = [];
   for (let row = 0, start = 0; row < rows; row++, start += columns) {
     const objectness = values[start + 4] as number;
     if (objectness < threshold) continue;
     let best = start + 5;
-    for (let at = best + 1; at < start + columns; at++)
+    for (let at = best + 1; at < start + columns - maskCount; at++)
       if ((values[at] as number) > (values[best] as number)) best = at;
     const [classNum, score] = [best - start - 5, objectness * (values[best] as number)];
     if (!(score >= threshold)) continue;

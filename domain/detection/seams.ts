@@ -1,4 +1,5 @@
 import { areaOf, type Box, intersection, type OverlapRule, overlapOf, type Rectangle, type Size } from "./boxes.js";
+import { RectangleIndex } from "./rectangle-index.js";
 
 /** A box that ends this near its tile's edge, as a share of the tile, may go on beyond it. */
 const EDGE_SHARE = 0.02;
@@ -36,8 +37,15 @@ export function joinAcrossSeams(
 ): Box[] {
   const viewsByTile = tiles.map(({ tile, boxes }) => ({ tile, views: boxes.map((box) => viewOf(box, tile, image)) }));
   const pairs: { a: View; b: View; agreement: number }[] = [];
-  for (const [index, one] of viewsByTile.entries()) {
-    for (const other of viewsByTile.slice(index + 1)) {
+  const cellSize = Math.max(
+    1,
+    ...tiles.slice(0, 1).map(({ tile }) => Math.max(tile.right - tile.left, tile.bottom - tile.top)),
+  );
+  const earlier = new RectangleIndex<(typeof viewsByTile)[number]>(cellSize);
+  for (const other of viewsByTile) {
+    const neighbours = new Set(earlier.near(other.tile));
+    earlier.add(other.tile, other);
+    for (const one of neighbours) {
       const shared = sharedBy(one.tile, other.tile);
       if (areaOf(shared) === 0) continue;
       const isThere = ({ box }: View): boolean => areaOf(intersection(box, shared)) > 0;
@@ -56,11 +64,18 @@ export function joinAcrossSeams(
     for (const view of group) view.group = group;
   }
   const groups = new Set(viewsByTile.flatMap(({ views }) => views.map(({ group }) => group)));
-  const fitting = tiles.map(({ tile, boxes }) => ({ tile, boxes: boxes.filter(fits) }));
-  const objects = [...groups].filter((views) => !isStray(views, fitting, rule)).map(objectOf);
+  const isKept = (views: View[]): boolean =>
+    !isStray(
+      views,
+      (piece) =>
+        earlier.near(piece).map(({ tile, views }) => ({ tile, boxes: views.map(({ box }) => box).filter(fits) })),
+      rule,
+    );
+  const objects = [...groups].filter(isKept).map(objectOf);
   return withoutDuplicates(
     objects.filter(({ box }) => fits(box)),
     rule,
+    cellSize,
   );
 }
 
@@ -68,10 +83,14 @@ export function joinAcrossSeams(
  * Whether this is a lone piece of something that a neighbouring tile has boxed too short. That tile shows most of the
  * piece and what lies beyond its cut, and has a larger box of its class there.
  */
-function isStray([view, ...others]: View[], tiles: TileBoxes[], { familyOf, overlapThreshold }: OverlapRule): boolean {
+function isStray(
+  [view, ...others]: View[],
+  tilesAt: (piece: Box) => TileBoxes[],
+  { familyOf, overlapThreshold }: OverlapRule,
+): boolean {
   if (!view?.isCut || others.length > 0) return false;
   const piece = view.box;
-  return tiles.some(({ tile, boxes }) => {
+  return tilesAt(piece).some(({ tile, boxes }) => {
     if (tile === view.tile || areaOf(intersection(piece, tile)) <= overlapThreshold * areaOf(piece)) return false;
     return boxes.some(
       (box) =>
@@ -114,7 +133,7 @@ function agreementOf(a: View, b: View, shared: Rectangle, rule: OverlapRule): nu
   const agreement = overlapOf(partOf(a, shared), partOf(b, shared), "iou");
   if (!a.isCut && !b.isCut) {
     // A box may stop well short of the edge that cuts its object. The two then agree only in the shared part.
-    const overlap = Math.max(agreement, overlapOf(a.box, b.box, rule.overlapMeasure));
+    const overlap = Math.max(agreement, overlapOf(a.box, b.box, "smaller"));
     return isSameFamily && overlap > rule.overlapThreshold ? agreement : 0;
   }
   if (isSameFamily) return agreement >= LEAST_AGREEMENT ? agreement : 0;
@@ -137,6 +156,7 @@ interface Joined {
   box: Box;
   /** No tile shows it whole. */
   isCut: boolean;
+  tiles: Rectangle[];
 }
 
 function outlineOf(boxes: Rectangle[]): Rectangle {
@@ -159,25 +179,33 @@ function objectOf(views: View[]): Joined {
     .sort((a, b) => b.score - a.score);
   const { classNum } = whole ?? boxes.reduce((best, box) => (weightOf(box) > weightOf(best) ? box : best));
   const score = Math.max(...boxes.map((box) => (box.classNum === classNum ? box.score : 0)));
-  return { box: { ...(whole ?? outline), classNum, score }, isCut: !whole };
+  return { box: { ...(whole ?? outline), classNum, score }, isCut: !whole, tiles: views.map(({ tile }) => tile) };
 }
 
 /**
- * Applies the overlap rule across tiles, to what pairing has left. Between whole boxes the better one stays. A piece
- * is always measured as the smaller box, and never outranks what it lies in.
+ * Applies the overlap rule across tiles, to what pairing has left. Between whole boxes the better one stays. Unless one
+ * tile has shown both, they are measured against the smaller, since either may stop short at a seam. A piece never
+ * outranks what it lies in.
  */
-function withoutDuplicates(objects: Joined[], { familyOf, overlapThreshold, overlapMeasure }: OverlapRule): Box[] {
-  const kept = new Map<number, Joined[]>();
+function withoutDuplicates(
+  objects: Joined[],
+  { familyOf, overlapThreshold, overlapMeasure }: OverlapRule,
+  cellSize: number,
+): Box[] {
+  const kept = new RectangleIndex<Joined>(cellSize);
   const rankOf = ({ isCut, box }: Joined): number => (isCut ? -1 / areaOf(box) : box.score);
-  for (const object of objects.sort((a, b) => rankOf(b) - rankOf(a))) {
-    const { box, isCut } = object;
-    const rivals = kept.get(familyOf(box.classNum)) ?? [];
-    kept.set(familyOf(box.classNum), rivals);
-    const isDuplicate = ({ box: rival }: Joined): boolean =>
-      isCut
-        ? areaOf(intersection(box, rival)) > overlapThreshold * areaOf(box)
-        : overlapOf(box, rival, overlapMeasure) > overlapThreshold;
-    if (!rivals.some(isDuplicate)) rivals.push(object);
-  }
-  return [...kept.values()].flat().map(({ box }) => box);
+  return objects
+    .sort((a, b) => rankOf(b) - rankOf(a))
+    .flatMap((object) => {
+      const { box, isCut, tiles } = object;
+      const isDuplicate = (rival: Joined): boolean => {
+        if (familyOf(rival.box.classNum) !== familyOf(box.classNum)) return false;
+        if (isCut) return areaOf(intersection(box, rival.box)) > overlapThreshold * areaOf(box);
+        const measure = rival.tiles.some((tile) => tiles.includes(tile)) ? overlapMeasure : "smaller";
+        return overlapOf(box, rival.box, measure) > overlapThreshold;
+      };
+      if (kept.near(box).some(isDuplicate)) return [];
+      kept.add(box, object);
+      return box;
+    });
 }

@@ -1,114 +1,49 @@
 import { Refusal } from "#domain/decision.js";
-import type { Detection } from "#domain/detection/detections.js";
-import type { JobEvent } from "#domain/detection/job.js";
-import { type GroundObject, gatherObjects, sightingOf } from "#domain/detection/objects.js";
+import { type GroundObject, gatherObjects } from "#domain/detection/objects.js";
+import { applyReviews, countByLabel, type ObjectReviewed, type Verdict } from "#domain/detection/reviews.js";
+import { type Sighting, sightingOf, tiesAmong } from "#domain/detection/sightings.js";
 import type { CameraParams } from "#domain/flights/placement.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { type Change, table } from "#infra/postgres/changes.js";
 import type { Database } from "#infra/postgres/database.js";
-import { type FrameRow, framesOf, placementOf } from "../flights/frames.js";
-import { positionOf } from "../rows.js";
-import {
-  type BoxColumns,
-  boxColumnsOf,
-  detectionOf,
-  type JobColumns,
-  jobColumnsAfter,
-  jobViewOf,
-} from "./job-columns.js";
+import { csvText } from "../csv.js";
+import { framesOf, placementOf } from "../flights/frames.js";
+import { positionOf, timeOf } from "../rows.js";
+import { selectDetections } from "./flight-jobs.js";
+import { type BoxColumns, boxColumnsOf, detectionOf } from "./job-columns.js";
 import type { FlightJobView, ObjectCollection, ObjectFeature } from "./schemas.js";
 
 /** The most boxes that one answer places on the ground. */
 const MAX_SIGHTINGS = 50_000;
 
-interface JobRow extends JobColumns {
-  flight_id: string;
-}
+type Box = Omit<BoxColumns, "detection_key" | "rank"> & { frame_id: number };
 
-interface DetectionRow extends BoxColumns {
-  flight_id: string;
-  frame_id: number;
-  model: string;
-}
-
-interface FailureRow {
+interface ReviewRow extends Box {
   position: number;
   flight_id: string;
-  frame_id: number;
-  name: string;
-  error: string;
+  verdict: Verdict;
+  reviewed_at: string;
 }
 
-export const flightJobs = table<JobRow>()("flight_detection_jobs", "flight_id");
-export const flightDetections = table<DetectionRow>()("flight_detections", "detection_key");
-export const failedPhotos = table<FailureRow>()("flight_detection_failures", "position");
+export const reviews = table<ReviewRow>()("flight_object_reviews", "position");
 
-export function removeFlightJob(flightId: string): Change[] {
-  return [
-    flightJobs.removeWhere("flight_id", flightId),
-    flightDetections.removeWhere("flight_id", flightId),
-    failedPhotos.removeWhere("flight_id", flightId),
-  ];
-}
-
-export function flightJobChanges(event: RecordedEvent<JobEvent>): Change[] {
-  const { body } = event;
+export function reviewChange(event: RecordedEvent<ObjectReviewed>): Change {
+  const { verdict, frameId: frame_id, detection } = event.body;
   const flight_id = event.stream.entityId;
-  const columns = jobColumnsAfter(event);
-  if (body.type === "DetectionDiscarded") return removeFlightJob(flight_id);
-  if (body.type === "DetectionStarted")
-    return [...removeFlightJob(flight_id), flightJobs.insert({ flight_id, ...columns })];
-  const changes = [flightJobs.update(flight_id, columns)];
-  if (body.type === "FrameFailed") {
-    const { frame: frame_id, name, reason: error } = body;
-    return [...changes, failedPhotos.insert({ position: positionOf(event), flight_id, frame_id, name, error })];
-  }
-  if (body.type !== "FrameAnnotated") return changes;
-  const { frame: frame_id, model } = body;
-  const boxes = boxColumnsOf(flight_id, frame_id, body.detections);
-  return [...changes, ...boxes.map((box) => flightDetections.insert({ ...box, flight_id, frame_id, model }))];
-}
-
-function selectDetections(database: Database, flightId: string) {
-  return database
-    .withTables<{ flight_detections: DetectionRow }>()
-    .selectFrom("flight_detections")
-    .where("flight_id", "=", flightId);
-}
-
-export async function findFlightJob(database: Database, flightId: string): Promise<FlightJobView> {
-  const row = await database
-    .withTables<{ flight_detection_jobs: JobRow }>()
-    .selectFrom("flight_detection_jobs")
-    .selectAll()
-    .where("flight_id", "=", flightId)
-    .executeTakeFirst();
-  const { count } = await selectDetections(database, flightId)
-    .select(({ fn }) => fn.countAll<number>().as("count"))
-    .executeTakeFirstOrThrow();
-  const failed = await database
-    .withTables<{ flight_detection_failures: FailureRow }>()
-    .selectFrom("flight_detection_failures")
-    .select(["frame_id as frameId", "name", "error as errorMessage"])
-    .where("flight_id", "=", flightId)
-    .orderBy("frame_id")
-    .execute();
-  const job = row ?? { state: "new", percent: 0, config: null, error: null, started_at: null, ended_at: null };
-  return { flightId, ...jobViewOf(job), percent: job.percent, detectionCount: count, failedPhotos: failed };
-}
-
-export type PlacedPhoto = Pick<FrameRow, "frame_id" | "name" | "sha256" | "width" | "height" | "altitude">;
-
-export function listPlacedPhotos(database: Database, flightId: string): Promise<PlacedPhoto[]> {
-  return framesOf(database, flightId)
-    .select(["frame_id", "name", "sha256", "width", "height", "altitude"])
-    .where("placed", "=", true)
-    .execute();
-}
-
-export async function listPhotoDetections(database: Database, flightId: string, frameId: number): Promise<Detection[]> {
-  const rows = selectDetections(database, flightId).selectAll().where("frame_id", "=", frameId).orderBy("rank");
-  return (await rows.execute()).map(detectionOf);
+  const {
+    detection_key: _,
+    rank: __,
+    corners: ___,
+    ...box
+  } = boxColumnsOf(flight_id, frame_id, [detection])[0] as BoxColumns;
+  return reviews.insert({
+    position: positionOf(event),
+    flight_id,
+    frame_id,
+    verdict,
+    reviewed_at: timeOf(event),
+    ...box,
+  });
 }
 
 export interface ObjectQuery {
@@ -129,19 +64,32 @@ export async function findObjects(database: Database, flightId: string, query: O
   if (boxes.length > MAX_SIGHTINGS) {
     throw new Refusal("too_large", `The flight's photos have over ${MAX_SIGHTINGS} boxes. Raise minConfidence.`);
   }
-  const frames = boxes.length > 0 ? await framesOf(database, flightId).selectAll().execute() : [];
+  const reviewed = await database
+    .withTables<{ flight_object_reviews: ReviewRow }>()
+    .selectFrom("flight_object_reviews")
+    .selectAll()
+    .where("flight_id", "=", flightId)
+    .orderBy("position")
+    .execute();
+  const frames = boxes.length + reviewed.length > 0 ? await framesOf(database, flightId).selectAll().execute() : [];
   const photos = new Map(frames.map((row) => [row.frame_id, { size: row, placement: placementOf(row) }]));
-  const sightings = boxes.flatMap((box) => {
+  function onGround(box: Box): Sighting[] {
     const photo = photos.get(box.frame_id);
-    return (photo?.placement && sightingOf(detectionOf(box), photo.placement, query.camera, photo.size)) ?? [];
-  });
-  return gatherObjects(sightings, query.familyOf);
+    const sighting = photo?.placement && sightingOf(detectionOf(box), photo.placement, query.camera, photo.size);
+    return sighting ? [sighting] : [];
+  }
+  const areTied = tiesAmong(new Map(frames.map(({ frame_id, fit }) => [frame_id, fit ?? undefined])));
+  return applyReviews(
+    gatherObjects(boxes.flatMap(onGround), { familyOf: query.familyOf, areTied }),
+    reviewed.flatMap((row) => onGround(row).map((sighting) => ({ verdict: row.verdict, sighting }))),
+  );
 }
 
-export function toGeoJson(job: FlightJobView, objects: GroundObject[]): ObjectCollection {
+/** A rejected object keeps its number, also where it is left out, so that a review changes the number of no other. */
+export function toGeoJson(job: FlightJobView, objects: GroundObject[], withRejected: boolean): ObjectCollection {
   const { flightId, state, percent, errorMessage, failedPhotos } = job;
   const meters = (value: number): number => Math.round(value * 100) / 100;
-  const features = objects.map(({ gps, accuracyMeters, sightings }, index): ObjectFeature => {
+  const all = objects.map(({ gps, accuracyMeters, sightings, review = null }, index): ObjectFeature => {
     const [{ detection, sizeMeters, frameId }] = sightings;
     const { classNum, label, confidence } = detection;
     return {
@@ -150,12 +98,41 @@ export function toGeoJson(job: FlightJobView, objects: GroundObject[]): ObjectCo
       geometry: { type: "Point", coordinates: [gps.lon, gps.lat] },
       properties: {
         ...{ classNum, label, confidence, accuracyMeters: meters(accuracyMeters), sizeMeters: meters(sizeMeters) },
+        review,
         frameIds: sightings.map((one) => one.frameId).sort((a, b) => a - b),
         imageUrl: `/flights/${encodeURIComponent(flightId)}/frames/${frameId}/detections/image`,
         sightings: sightings.map((one) => ({ frameId: one.frameId, ...one.detection })),
       },
     };
   });
-  if (state === "new" || state === "finished") return { type: "FeatureCollection", features };
-  return { type: "FeatureCollection", incomplete: { state, percent, errorMessage, failedPhotos }, features };
+  return {
+    type: "FeatureCollection",
+    ...(state !== "new" && state !== "finished" && { incomplete: { state, percent, errorMessage, failedPhotos } }),
+    counts: countByLabel(all.map(({ properties }) => properties)),
+    features: all.filter(({ properties }) => withRejected || properties.review !== "rejected"),
+  };
+}
+
+const linesOf = (rows: unknown[][]): string => rows.map((row) => `${row.join()}\r\n`).join("");
+
+export function objectsAsCsv({ features }: ObjectCollection): string {
+  const rows = features.map(({ id, geometry, properties: one }) => [
+    ...[id, csvText(one.label), one.confidence],
+    ...geometry.coordinates.toReversed().map((degrees) => degrees.toFixed(8)),
+    ...[one.accuracyMeters, one.sizeMeters, one.review, one.frameIds.join(" ")],
+  ]);
+  return linesOf([["id,label,confidence,lat,lon,accuracy_meters,size_meters,review,frame_ids"], ...rows]);
+}
+
+/** A table has no other place to say that the search did not finish. */
+export function countsAsCsv({ counts, incomplete }: ObjectCollection): string {
+  const rows = counts.map(({ label, count, confirmed, added, rejected }) => [
+    csvText(label),
+    count,
+    confirmed,
+    added,
+    rejected,
+    !incomplete,
+  ]);
+  return linesOf([["label,count,confirmed,added,rejected,search_complete"], ...rows]);
 }

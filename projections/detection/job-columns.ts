@@ -43,6 +43,7 @@ export interface BoxColumns {
   center_y: number;
   width: number;
   height: number;
+  corners?: Detection["corners"] | null;
 }
 
 export function boxColumnsOf(ownerId: string, frame: number, detections: Detection[]): BoxColumns[] {
@@ -56,7 +57,16 @@ export function boxColumnsOf(ownerId: string, frame: number, detections: Detecti
   }));
 }
 
-export function detectionOf(row: BoxColumns): Detection {
-  const { width, height, label, confidence } = row;
-  return { centerX: row.center_x, centerY: row.center_y, width, height, classNum: row.class_num, label, confidence };
+export function detectionOf(row: Omit<BoxColumns, "detection_key" | "rank">): Detection {
+  const { width, height, label, confidence, corners } = row;
+  return {
+    centerX: row.center_x,
+    centerY: row.center_y,
+    width,
+    height,
+    classNum: row.class_num,
+    label,
+    confidence,
+    ...(corners && { corners }),
+  };
 }

@@ -19,6 +19,8 @@ const BOX = {
   height: "As a share of the image's height.",
 };
 
+const { rank: _, ...BOX_FIELDS } = BOX;
+
 export const MIGRATIONS: readonly string[] = [
   `
   create table media (
@@ -151,5 +153,27 @@ export const MIGRATIONS: readonly string[] = [
   create index on flight_detection_failures (flight_id, frame_id);
   comment on table flight_detection_failures is 'One photo of flight_frames that the latest job could not search. What only it shows is missing from flight_detections.';
   ${commentOnColumns("flight_detection_failures", { position: POSITION, name: "Of the photo.", error: "Why." })}
+  `,
+  `
+  create table flight_object_reviews (
+    position bigint primary key,
+    flight_id text not null,
+    frame_id integer not null,
+    verdict text not null,
+    reviewed_at timestamptz not null,
+    class_num integer not null,
+    label text not null,
+    confidence double precision not null,
+    center_x double precision not null,
+    center_y double precision not null,
+    width double precision not null,
+    height double precision not null
+  );
+  alter table media_detections add column corners jsonb;
+  alter table flight_detections add column corners jsonb;
+  ${["media_detections", "flight_detections"].map((name) => commentOnColumns(name, { corners: "Of an oriented box: four of [x, y], as shares of the image." })).join("\n")}
+  create index on flight_object_reviews (flight_id);
+  comment on table flight_object_reviews is 'What a person said of the object at one box of one photo. It outlasts a new search, and the latest word on an object stands.';
+  ${commentOnColumns("flight_object_reviews", { ...BOX_FIELDS, position: POSITION, verdict: "confirmed, rejected or added." })}
   `,
 ];

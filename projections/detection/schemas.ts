@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { OVERLAP_MEASURES } from "#domain/detection/config.js";
 import { JOB_STATES } from "#domain/detection/job.js";
 import { IMAGE_FORMATS, VIDEO_FORMATS } from "#domain/detection/media.js";
+import { VERDICTS } from "#domain/detection/reviews.js";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import type { Infer } from "#infra/input/schema.js";
 
@@ -13,6 +14,8 @@ const DetectionFields = v.object({
   classNum: Whole,
   label: v.string(),
   confidence: v.number(),
+  /** Of an oriented box, as x and y. The other fields then give the upright box around them. */
+  corners: v.optional(v.array(v.tuple([v.number(), v.number()]))),
 });
 /** Places and sizes run from 0 to 1 across the upright image. */
 export const Detection = named("Detection", DetectionFields);
@@ -119,6 +122,8 @@ const ObjectFeature = named(
       confidence: v.number(),
       accuracyMeters: v.number(),
       sizeMeters: v.number(),
+      /** What a person has said of it. */
+      review: v.nullable(v.picklist(VERDICTS)),
       frameIds: v.array(Whole),
       imageUrl: v.string(),
       sightings: v.array(v.object({ frameId: Whole, ...DetectionFields.entries })),
@@ -138,6 +143,8 @@ export const ObjectCollection = v.object({
       failedPhotos: v.array(FailedPhoto),
     }),
   ),
+  /** By label. `count` is of all but the rejected. */
+  counts: v.array(v.object({ label: v.string(), count: Whole, confirmed: Whole, added: Whole, rejected: Whole })),
   features: v.array(ObjectFeature),
 });
 export type ObjectCollection = Infer<typeof ObjectCollection>;

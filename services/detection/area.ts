@@ -17,6 +17,7 @@ import { detectRoutes } from "./routes/detect-routes.js";
 import { flightJobRoutes } from "./routes/flight-routes.js";
 import { jobRoutes } from "./routes/job-routes.js";
 import { mediaRoutes } from "./routes/media-routes.js";
+import { objectRoutes } from "./routes/object-routes.js";
 import type { DetectionSettings } from "./settings.js";
 import { DETECTION_SETTINGS, readDetectionSettings } from "./settings.js";
 import { startJobs } from "./workers/worker.js";
@@ -65,7 +66,7 @@ export const area: Area<DetectionSettings, Detection> = {
     const { flights } = await context.use(flightArea);
     const classes = () => runner.serving?.model.classes ?? allClassesOf(settings.classes ?? [], settings.hasForms);
     const services = { ...sources, flights, availability, classes, commands: createCommands(store) };
-    const routes = [detectRoutes, jobRoutes, mediaRoutes, annotationRoutes, flightJobRoutes];
+    const routes = [detectRoutes, jobRoutes, mediaRoutes, annotationRoutes, flightJobRoutes, objectRoutes];
     return { availability, routes: routes.map((make) => make(services)) };
   },
 };

@@ -42,7 +42,7 @@ export function createCommands({ entities }: EventStore): DetectionCommands {
     return {
       start: (id, config, origin, tokensId) =>
         entities.execute(aggregate, id, origin, {
-          decide: (state) => start(requireEntity(state, id), config, tokensId),
+          decide: (state) => start(requireEntity(state, id), config, { tokensId }),
           answer: ({ job }) => job?.tokensId ?? null,
         }),
       stop: (id, origin) =>

@@ -6,7 +6,7 @@ import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
 import { tilesOf } from "#domain/detection/tiles.js";
 import { createWorkQueue } from "#infra/process/work-queue.js";
-import { measure, unreadable, upright } from "../media/images.js";
+import { openImage, unreadable } from "../media/images.js";
 import type { Loading, Task } from "./messages.js";
 import type { Network, Picture } from "./network.js";
 
@@ -29,7 +29,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
 
   async function fit(image: Sharp): Promise<Picture> {
     const { data, info } = await image
-      .resize({ ...network.input, fit: "inside", kernel: "linear" })
+      .resize({ ...network.input, fit: network.isStretched ? "fill" : "inside", kernel: "linear" })
       .raw({ depth: "uchar" })
       .toBuffer({ resolveWithObject: true });
     return { pixels: data, width: info.width, height: info.height };
@@ -39,7 +39,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     const bytes =
       typeof image === "string" ? readFileSync(image) : Buffer.from(image.buffer, image.byteOffset, image.length);
     const sameness = { ...config, familyOf: catalogue.familyOf };
-    const header = await measure(bytes, name, maxPixels);
+    const header = await openImage(bytes, name, maxPixels);
     const size = { width: header.width, height: header.height };
     const tiles = tilesOf(size, config);
     const fits = sizeFilter(size, config, catalogue);
@@ -55,7 +55,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     }
 
     async function lookAtTiles(): Promise<Box[]> {
-      const pixels = await upright(bytes, header).raw({ depth: "uchar" }).toBuffer().catch(unreadable(name));
+      const pixels = await (await header.decode()).raw({ depth: "uchar" }).toBuffer().catch(unreadable(name));
       const cut = ({ left, top, right, bottom }: Rectangle): Promise<Picture> => {
         const whole = sharp(pixels, { raw: { ...size, channels: 3 }, limitInputPixels: false });
         return fit(whole.extract({ left, top, width: right - left, height: bottom - top }));
@@ -73,7 +73,7 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     }
 
     async function lookAtWhole(): Promise<Box[]> {
-      const picture = await fit(upright(bytes, header)).catch(unreadable(name));
+      const picture = await fit(await header.decode()).catch(unreadable(name));
       return (await look(tiles, [picture])).flatMap((tile) => tile.boxes.filter(fits));
     }
 
@@ -91,14 +91,16 @@ function markHandled<Result>(work: Promise<Result>): Promise<Result> {
 /** From the pixels of a tile's picture to those of the image. A box that holds no part of the tile is dropped. */
 function placed(boxes: Box[], picture: Size, tile: Rectangle): Box[] {
   const [across, down] = [(tile.right - tile.left) / picture.width, (tile.bottom - tile.top) / picture.height];
-  return boxes.flatMap(({ left, top, right, bottom, classNum, score }) => {
+  return boxes.flatMap(({ left, top, right, bottom, classNum, score, corners }) => {
     const inside = intersection(tile, {
       left: tile.left + left * across,
       top: tile.top + top * down,
       right: tile.left + right * across,
       bottom: tile.top + bottom * down,
     });
-    return areaOf(inside) > 0 ? { ...inside, classNum, score } : [];
+    return areaOf(inside) > 0
+      ? { ...inside, classNum, score, corners: corners?.map(([x, y]) => [tile.left + x * across, tile.top + y * down]) }
+      : [];
   });
 }
 

@@ -40,7 +40,7 @@ export type ToChild =
 
 export type FromChild =
   | { kind: "trying"; engine: Engine }
-  | { kind: "passed"; engine: Engine; reason: string }
+  | { kind: "passed"; engine: Engine; reason: string; hasOpened: boolean }
   /** TensorRT has no engine for the model yet. */
   | { kind: "building" }
   | { kind: "warning"; text: string }

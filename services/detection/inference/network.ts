@@ -4,7 +4,7 @@ import { allClassesOf } from "#domain/detection/classes.js";
 import { inferLayout, inputFormatOf, type Layout } from "#domain/detection/layouts.js";
 import { boxesIn } from "#domain/detection/outputs.js";
 import { parseModelNames } from "../model/class-lists.js";
-import { firstThatWorks } from "./engines.js";
+import { chooseEngine } from "./engines.js";
 import { halfBitsOf, widen } from "./half.js";
 import type { FromChild, LoadedModel, Loading } from "./messages.js";
 import { readMetadata } from "./metadata.js";
@@ -20,48 +20,75 @@ export interface Picture extends Size {
 export interface Network {
   model: LoadedModel;
   input: Size;
+  /** Pictures are to fill the input, whatever their shape. */
+  isStretched: boolean;
   /** The most pictures in one run. */
   batch: number;
   /** Each picture's boxes, in its own pixels. Runs must not overlap, since they share their buffers. */
   run(pictures: Picture[], threshold: number): Promise<Box[][]>;
 }
 
-export async function openNetwork(loading: Loading, tell: (message: FromChild) => Promise<void>): Promise<Network> {
-  const opened = await firstThatWorks(loading.engines, (engine) => openSession(loading, engine, tell), tell);
-  const { engine, width, height, batch } = opened;
+/** Ultralytics notes the size at which a model was trained, as height and width. */
+function trainedSizeOf(metadata: Map<string, string>): Partial<Size> {
+  const [height, width = height] =
+    metadata
+      .get("imgsz")
+      ?.match(/\d+/g)
+      ?.map(Number)
+      .filter((side) => side >= 32 && side <= 8192) ?? [];
+  return { width, height };
+}
+
+/** The model is first opened on the CPU, which shows its layout, and what any other engine must agree with. */
+export async function openNetwork(given: Loading, tell: (message: FromChild) => Promise<void>): Promise<Network> {
+  const metadata = readMetadata(given.path);
+  const loading = {
+    ...given,
+    sidecar: { input: given.sidecar.input?.width ? given.sidecar.input : trainedSizeOf(metadata) },
+  };
+  const cpu = await openSession(loading, "cpu", tell);
+  const { width, height, batch } = cpu;
   const input = { width, height };
-  const metadata = readMetadata(loading.path);
   const named = parseModelNames(metadata.get("names") ?? "");
-  const { layout, output, classCount } = inferLayout({
+  let widened: Float32Array | undefined;
+
+  function valuesOf({ type, dims, size, data }: Tensor): Float32Array {
+    if (dims[0] !== batch || (type !== "float32" && type !== "float16"))
+      throw new Error(`Its output is ${type} [${dims}], but must be float32 or float16, with a batch of ${batch}.`);
+    if (type === "float32") return data as Float32Array;
+    widened = widened?.length === size ? widened : new Float32Array(size);
+    return widen(data as Uint16Array, widened);
+  }
+
+  const { layout, output, classCount, maskCount } = inferLayout({
     input,
-    shapes: opened.outputs.map(({ dims }) => dims),
+    shapes: cpu.outputs.map(({ dims }) => dims),
     metadata,
     classCount: named.length || undefined,
-    stated: loading.sidecar.layout,
+    stated: given.sidecar.layout,
+    valuesOf: (index) => (cpu.outputs[index] ? valuesOf(cpu.outputs[index]) : []),
   });
-  const blank = opened.outputs.splice(0)[output] as Tensor;
-  const [images, rows = 0, columns = 0] = blank.dims;
-  if (images !== batch || (blank.type !== "float32" && blank.type !== "float16")) {
-    throw new Error(
-      `Its output is ${blank.type} [${blank.dims}], but must be float32 or float16, with a batch of ${batch}.`,
-    );
-  }
-  const widened = blank.type === "float16" ? new Float32Array(blank.size) : undefined;
-  const valuesOf = ({ data }: Tensor): Float32Array =>
-    widened ? widen(data as Uint16Array, widened) : (data as Float32Array);
-  // Offsets within a cell are small, while the last cell of a decoded grid lies near the input's far corner.
-  if (layout === "yolox" && (valuesOf(blank)[(rows - 1) * columns] as number) > width / 2) {
-    throw new Error(
-      `Its output [${blank.dims}] has the shape of yolox, but holds pixels and not a raw grid. ` +
-        "If it takes RGB from 0 to 1, name the layout yolov5 in a JSON file beside it; otherwise export it without decoding.",
-    );
-  }
+  const opened = await chooseEngine({
+    engines: loading.engines,
+    cpu,
+    layout,
+    tell,
+    open: (engine) => openSession(loading, engine, tell),
+    async look(session, picture) {
+      placerFor(layout, session)(picture, 0);
+      const tensor = (await session.run())[output] as Tensor;
+      return { values: valuesOf(tensor).slice(), rows: tensor.dims[1] ?? 0, columns: tensor.dims[2] ?? 0 };
+    },
+  });
+  const { engine } = opened;
+  opened.outputs.length = 0;
   const place = placerFor(layout, opened);
   const classes = allClassesOf(loading.classes ?? named, loading.hasForms);
   const description = metadata.get("description")?.slice(0, 300);
   return {
     model: { layout, engine, inputWidth: width, inputHeight: height, classes, classCount, description },
     input,
+    isStretched: inputFormatOf(layout).fit === "stretch",
     batch,
     async run(pictures, threshold) {
       const corners = pictures.map(place);
@@ -70,12 +97,13 @@ export async function openNetwork(loading: Loading, tell: (message: FromChild) =
       const all = valuesOf(tensor);
       return corners.map(([x, y], slot) => {
         const values = all.subarray(slot * rows * columns, (slot + 1) * rows * columns);
-        const boxes = boxesIn(layout, { values, rows, columns, input }, threshold);
+        const boxes = boxesIn(layout, { values, rows, columns, input, maskCount }, threshold);
         for (const box of boxes) {
           box.left -= x;
           box.right -= x;
           box.top -= y;
           box.bottom -= y;
+          box.corners &&= box.corners.map(([across, down]) => [across - x, down - y]);
         }
         return boxes;
       });
@@ -88,7 +116,8 @@ function placerFor(
   layout: Layout,
   { planes, width, height }: Session,
 ): (picture: Picture, slot: number) => [number, number] {
-  const { isBgr, white, isCentred } = inputFormatOf(layout);
+  const { isBgr, white, fit } = inputFormatOf(layout);
+  const isCentred = fit === "centre";
   const shade = (_: unknown, level: number): number => (level * white) / 255;
   const shades = Float32Array.from({ length: 256 }, shade);
   const table = planes instanceof Uint16Array ? Uint16Array.from(shades, halfBitsOf) : shades;

@@ -65,7 +65,9 @@ export class DetectorProcess extends Subprocess<ToChild, FromChild> {
     if (message.kind === "building") this.#options.onBuild?.();
     if (message.kind === "warning") this.#options.logger.warn(message.text);
     if (message.kind === "passed") {
-      this.#options.logger.info({ reason: message.reason }, `Passing over the engine ${message.engine}`);
+      const [{ logger }, { engine, reason }] = [this.#options, message];
+      if (message.hasOpened) logger.warn(`Passing over the engine ${engine}. ${reason}`);
+      else logger.info({ reason }, `Passing over the engine ${engine}`);
     }
     if (message.kind === "found" || message.kind === "failed") {
       const asker = this.#tasks.take(message.id);

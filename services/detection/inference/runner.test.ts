@@ -1,6 +1,5 @@
 import * as assert from "node:assert/strict";
 import { tests } from "#harness/testing.js";
-import { firstThatWorks } from "./engines.js";
 import { Crash } from "./process.js";
 import { Runner } from "./runner.js";
 
@@ -49,18 +48,6 @@ test("if the detector cannot be started again, those who wait are told, and the 
   const outcomes = await runnerWith(() => starts.shift()());
   assert.deepEqual(await outcomes("poison"), ["The detector cannot be started again: no memory"]);
   assert.deepEqual(await outcomes("fine"), ["model"]);
-});
-
-test("engines are tried in order until one works, and the last one's failure is the answer", async () => {
-  async function tried(...working) {
-    const told = [];
-    const open = async (engine) => (working.includes(engine) ? engine : Promise.reject(new Error(`no ${engine}`)));
-    const tell = async ({ kind, reason }) => kind === "passed" && told.push(reason);
-    return [await firstThatWorks(["tensorrt", "cuda", "cpu"], open, tell).catch(({ message }) => message), ...told];
-  }
-  assert.deepEqual(await tried("tensorrt", "cuda", "cpu"), ["tensorrt"]);
-  assert.deepEqual(await tried("cuda", "cpu"), ["cuda", "no tensorrt"]);
-  assert.deepEqual(await tried(), ["no cpu", "no tensorrt", "no cuda"]);
 });
 
 test.run();

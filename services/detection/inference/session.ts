@@ -1,4 +1,4 @@
-import { InferenceSession, Tensor } from "onnxruntime-node";
+import { InferenceSession, listSupportedBackends, Tensor } from "onnxruntime-node";
 import type { Size } from "#domain/detection/boxes.js";
 import type { Engine } from "#domain/detection/engines.js";
 import type { Port } from "../model/onnx-writer.js";
@@ -19,6 +19,13 @@ export interface Session extends Size {
   outputs: Tensor[];
 }
 
+const providerOf = (engine: Engine): string => (engine === "directml" ? "dml" : engine);
+
+/** Whether the runtime for this platform knows the engine. It may still lack its driver. */
+export function isInRuntime(engine: Engine): boolean {
+  return listSupportedBackends().some(({ name }) => name === providerOf(engine));
+}
+
 export async function openSession(
   loading: Loading,
   engine: Engine,
@@ -37,7 +44,7 @@ export async function openSession(
 function create(model: string | Buffer, { threads }: Loading, engine: Engine): Promise<InferenceSession> {
   const options: InferenceSession.SessionOptions = {
     // An engine leaves the operators that it lacks to the next.
-    executionProviders: engine === "tensorrt" ? ["tensorrt", "cuda"] : [engine],
+    executionProviders: engine === "tensorrt" ? ["tensorrt", "cuda"] : [providerOf(engine)],
     ...(threads && { intraOpNumThreads: threads }),
     logSeverityLevel: 3,
     // Idle threads that spin would take the cores from the decoder and the gateway between two runs.
@@ -52,7 +59,7 @@ async function open(model: string | Buffer, loading: Loading, engine: Engine): P
   const session = await create(model, loading, engine);
   const release = (): Promise<void> => session.release();
   try {
-    const { name, type, dims, hasOpenAxes } = inputOf(session, loading.sidecar.input);
+    const { name, type, dims, hasOpenAxes } = inputOf(session, loading.sidecar.input ?? {});
     const [batch = 1, , height = 0, width = 0] = dims;
     const planes = new (type === "float16" ? Uint16Array : Float32Array)(batch * 3 * width * height);
     const feeds = { [name]: new Tensor(type, planes, dims) };
@@ -73,7 +80,7 @@ async function open(model: string | Buffer, loading: Loading, engine: Engine): P
 
 function inputOf(
   { inputMetadata: inputs }: InferenceSession,
-  wanted: Partial<Size> = {},
+  wanted: Partial<Size>,
 ): { name: string; type: "float32" | "float16"; dims: number[]; hasOpenAxes: boolean } {
   const [input] = inputs;
   if (input?.isTensor && inputs.length === 1 && (input.type === "float32" || input.type === "float16")) {

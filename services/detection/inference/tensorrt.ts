@@ -56,7 +56,8 @@ async function build({ path, engineFile, ports }: KeptEngine<unknown>): Promise<
   const shapes = ports.hasOpenAxes ? [`--shapes=${ports.input.name}:${ports.input.shape.join("x")}`] : [];
   const env = { ...process.env, PATH: [process.env.PATH, TRTEXEC_FOLDER].join(delimiter) };
   try {
-    const args = [`--onnx=${path}`, `--saveEngine=${unfinished}`, ...shapes];
+    // The flag only allows half precision. A GPU without it gets a full one.
+    const args = [`--onnx=${path}`, `--saveEngine=${unfinished}`, ...shapes, "--fp16"];
     await promisify(execFile)("trtexec", args, { env, maxBuffer: MAX_OUTPUT_BYTES });
     await rename(unfinished, engineFile);
   } catch (error) {

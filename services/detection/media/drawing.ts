@@ -3,8 +3,9 @@ import type { OverlayOptions } from "sharp";
 import type { Size } from "#domain/detection/boxes.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { type Detection, rectangleOf } from "#domain/detection/detections.js";
+import type { ImageSource } from "#infra/images/photo.js";
 import { createWorkQueue } from "#infra/process/work-queue.js";
-import { type ImageSource, measure, unreadable, upright } from "./images.js";
+import { openImage, unreadable } from "./images.js";
 
 /** Only the best boxes get a label, since more would hide the picture. */
 const MAX_LABELS = 100;
@@ -41,12 +42,12 @@ export function draw(source: () => Promise<ImageSource>, name: string, drawing: 
   return queue.run(async () => {
     const { detections, maxPixels, maxSide = MAX_SIDE } = drawing;
     const bytes = await source();
-    const whole = await measure(bytes, name, maxPixels);
+    const whole = await openImage(bytes, name, maxPixels);
     const scale = Math.min(1, maxSide / Math.max(whole.width, whole.height));
     const [width = 1, height = 1] = [whole.width, whole.height].map((side) => Math.max(1, Math.round(side * scale)));
     const size = { width, height };
     const marks = detections.length > 0 ? [drawOutlines(drawing, size), ...(await drawLabels(drawing, size))] : [];
-    const picture = upright(bytes, whole).resize({ ...size, fit: "fill" });
+    const picture = (await whole.decode()).resize({ ...size, fit: "fill" });
     return picture.composite(marks).jpeg({ quality: 90 }).toBuffer().catch(unreadable(name));
   });
 }
@@ -58,6 +59,8 @@ function colorFor({ classNum }: Detection, colors: Drawing["colors"]): string {
 function drawOutlines({ detections, colors }: Drawing, size: Size): OverlayOptions {
   const thickness = Math.max(2, Math.round(Math.max(size.width, size.height) / 800));
   const rectangles = detections.toReversed().map((detection) => {
+    const points = detection.corners?.map(([x, y]) => [x * size.width, y * size.height].map(Math.round).join());
+    if (points) return `<polygon points="${points.join(" ")}" stroke="${colorFor(detection, colors)}"/>`;
     const { left, top, right, bottom } = rectangleOf(detection, size);
     const place = `x="${Math.round(left)}" y="${Math.round(top)}" width="${Math.ceil(right - left)}" height="${Math.ceil(bottom - top)}"`;
     return `<rect ${place} stroke="${colorFor(detection, colors)}"/>`;

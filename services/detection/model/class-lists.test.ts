@@ -17,6 +17,42 @@ test("a name a line reads the same with any line ending, spaces around it and bl
   }
 });
 
+test("a data.yaml, numbered lines, a table and JSON of names all read as the plain list", () => {
+  for (const text of [
+    "# Herd\npath: ../herd\ntrain: images\nnames:\n  0: roe deer\n  1: boar # wild\n",
+    "nc: 2\r\nNames: ['roe deer', \"boar\"]\r\n",
+    "names:\r- roe deer\r- boar",
+    "0: roe deer\n1: boar",
+    "0 roe deer\r\n\r\n1\tboar",
+    "1. roe deer\n2. boar",
+    "1) roe deer\n2) boar",
+    "0: 'roe deer',\n1: 'boar',",
+    '# spring count\nID;Name\n0;"roe deer"\n1;boar',
+    "// exported\nroe deer\nboar",
+    '["roe deer", "boar"]',
+    '{"names": {"0": "roe deer", "1": "boar"}}',
+  ]) {
+    assert.deepEqual(parsed(text), DEER_AND_BOAR, text);
+  }
+});
+
+test("names that only look like numbers or switches stay as they are", () => {
+  for (const names of [
+    ["20 km/h", "30 km/h", "stop"],
+    ["1 euro", "2 euro"],
+    ["0", "1", "2"],
+    ["1.5 litre", "can"],
+  ])
+    assert.deepEqual(
+      parsed(names.join("\n")).map(({ name }) => name),
+      names,
+    );
+  assert.deepEqual(
+    parsed("names: [no, 007, null]").map(({ name }) => name),
+    ["no", "007", "null"],
+  );
+});
+
 test("JSON gives ids, colours and sizes, with its fields in any letter case", () => {
   assert.deepEqual(parsed('[{"Id": 7, "Name": "boar", "Color": "#F80", "MaxSizeM": 2}]'), [
     { id: 7, name: "boar", color: "#ff8800", maxSizeM: 2 },
@@ -32,10 +68,13 @@ test("a list that is wrong is refused with the place and the cause", () => {
     ['[{"id": 1, "name": "a", "maxSize": 2}]', /maxSize/],
     ['[{"id": 1,', /herd.names.*JSON/],
     ['// exported\n[{"id": 0, "name": "deer"}]', /herd.names.*JSON/],
-    ["# spring count\ndeer", /line 1 looks like a comment/],
-    ["ID;Name\n0;deer", /line 1 looks like the header of a table/],
-    ["names:\n  0: deer\n  1: boar\n", /line 1.*YAML/],
-    ["path: ../herd\nnc: 2\nnames: [deer, boar]\n", /line 3.*YAML/],
+    ["ID;Name;Colour\n0;deer;red", /line 1 looks like the header of a table/],
+    ["Spring count\n0 deer\n1 boar", /line 1 has no number/],
+    ["1 person\n2 bicycle\n13 stop sign", /has no class 0, and its numbers skip some/],
+    ["nc: 3\nnames: [deer, boar]", /says nc: 3, but names 2/],
+    ["names: [deer, boar", /not valid YAML/],
+    ["path: ../herd\nnc: 2", /line 1.*data.yaml that has no names/],
+    ["item {\n  id: 1\n}", /TensorFlow label map/],
   ]) {
     assert.throws(() => parsed(text), cause);
   }

@@ -1,6 +1,8 @@
 import * as v from "valibot";
+import { parseDocument } from "yaml";
 import { Refusal } from "#domain/decision.js";
 import { MAX_CLASS_ID, MAX_NAME_BYTES, type ObjectClass } from "#domain/detection/classes.js";
+import { isJsonObject } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
 import { between, check, optional, wholeBetween } from "#infra/input/schema.js";
 
@@ -27,16 +29,19 @@ const Entry = v.strictObject({
   maxSizeM: optional(between(0.001, 100_000)),
 });
 const FIELDS = new Map(Object.keys(Entry.entries).map((field) => [field.toLowerCase(), field]));
+const COMMENT = /^\s*(#(\s|$)|\/\/|```)/;
+const TABLE_HEADER = /^\s*"?(class.?)?(id|index|number)"?\s*[,;\t]\s*"?(class.?)?(name|label|class)"?\s*$/i;
+const NUMBERED = /^\s*"?(\d+)"?(?:\s*[:,;=)]\s*|\.?\s+)(["']?)(\S.*?)\2,?\s*$/;
 /** Taken for a name, such a line would give every class after it a wrong label. */
 const NO_NAMES: [string, RegExp][] = [
-  ["YAML", /^names:/],
-  ["a comment", /^\s*(#\s|\/\/|```)/],
-  ["the header of a table", /^"?(class.?)?id"?\s*[,;]/i],
+  ["the header of a table with other columns than id and name", /^"?(class.?)?id"?\s*[,;\t]/i],
+  ["part of a data.yaml that has no names", /^(path|train|val|nc):/],
+  ["a TensorFlow label map", /^\s*item\s*\{/],
 ];
 
-/** A name a line, or JSON. `file` names it in errors. */
+/** A name a line, numbered lines, JSON, or a YOLO data.yaml. `file` names it in errors. */
 export function parseClassList(text: string, file: string): ObjectClass[] {
-  const classes = /^\s*[[{]|"name"\s*:/i.test(text) ? fromJson(text, file) : fromLines(text, file);
+  const classes = readerOf(text)(text, file);
   if (classes.length === 0) throw new Refusal("invalid", `${file} names no class.`);
   if (classes.length > MAX_CLASS_ID + 1) throw new Refusal("invalid", `${file} has over ${MAX_CLASS_ID + 1} classes.`);
   const seen = new Set<number>();
@@ -45,22 +50,72 @@ export function parseClassList(text: string, file: string): ObjectClass[] {
   return classes;
 }
 
-function fromLines(text: string, file: string): ObjectClass[] {
-  const lines = text.split(/\r\n|[\r\n]/);
-  for (const [what, pattern] of NO_NAMES) {
-    const index = lines.findIndex((line) => pattern.test(line));
-    if (index >= 0) {
-      throw new Refusal("invalid", `${file} line ${index + 1} looks like ${what}. Give only the names, one a line.`);
-    }
-  }
-  return lines
-    .flatMap((line, index) => (line.trim() ? check(Name, line, [`${file} line ${index + 1}`]) : []))
-    .map((name, id) => ({ id, name }));
+function readerOf(text: string): (text: string, file: string) => ObjectClass[] {
+  if (/^\s*[[{]|"name"\s*:/i.test(text)) return (json, file) => fromValue(parseJson(json, file, 8), file);
+  return /^names\s*:/im.test(text) ? fromYaml : fromLines;
 }
 
-function fromJson(text: string, file: string): ObjectClass[] {
-  const entries = check(v.array(v.unknown()), parseJson(text, file, 8), [file]);
-  return entries.map((entry, index) => check(Entry, inOwnSpelling(entry), [file, index]));
+function fromLines(text: string, file: string): ObjectClass[] {
+  const lines = text
+    .split(/\r\n|[\r\n]/)
+    .map((line, index) => ({ line, at: `${file} line ${index + 1}` }))
+    .filter(({ line }) => line.trim() && !COMMENT.test(line) && !TABLE_HEADER.test(line));
+  for (const [what, pattern] of NO_NAMES) {
+    const { at } = lines.find(({ line }) => pattern.test(line)) ?? {};
+    if (at) throw new Refusal("invalid", `${at} looks like ${what}. Give only the names, one a line.`);
+  }
+  const numbered = lines.flatMap(({ line, at }) => {
+    const [, id, , name] = NUMBERED.exec(line) ?? [];
+    return name ? { id: Number(id), name, at } : [];
+  });
+  // "20 km/h" and "1 euro, 2 euro" are names.
+  const isNumbered =
+    numbered.some(({ id }) => id <= 1) &&
+    new Set(numbered.map(({ name }) => name)).size > Math.min(1, numbered.length - 1);
+  if (isNumbered && numbered.length === lines.length)
+    return countedFromZero(numbered, file).map(({ id, name, at }) => check(Entry, { id, name }, [at]));
+  if (isNumbered && numbered.length > lines.length / 2) {
+    const odd = lines.find(({ line }) => !NUMBERED.test(line));
+    throw new Refusal(
+      "invalid",
+      `${odd?.at} has no number, though most lines have one. If it is a title, begin it with "# ".`,
+    );
+  }
+  return lines.map(({ line, at }, id) => ({ id, name: check(Name, line, [at]) }));
+}
+
+/** A model counts its classes from 0, and people count lines from 1. */
+function countedFromZero<Item extends { id: number }>(items: Item[], file: string): Item[] {
+  if (items.some(({ id }) => id === 0)) return items;
+  if (items.every(({ id }, index) => id === index + 1)) return items.map((item) => ({ ...item, id: item.id - 1 }));
+  throw new Refusal(
+    "invalid",
+    `${file} has no class 0, and its numbers skip some, so they may not be the model's. Number them from 0.`,
+  );
+}
+
+function fromYaml(text: string, file: string): ObjectClass[] {
+  // Every value is text, so that a class may be called "no" or "007".
+  const { errors, contents } = parseDocument(text.replace(/\r(?!\n)/g, "\n"), { schema: "failsafe" });
+  if (errors[0]) throw new Refusal("invalid", `${file} is not valid YAML: ${errors[0].message.split("\n")[0]}`);
+  const { names, nc } = Object.fromEntries(
+    Object.entries(contents?.toJSON() ?? {}).map(([key, value]) => [key.toLowerCase(), value]),
+  );
+  const classes = fromValue({ names }, file);
+  if (nc !== undefined && Number(nc) !== classes.length)
+    throw new Refusal("invalid", `${file} says nc: ${nc}, but names ${classes.length} classes.`);
+  return classes;
+}
+
+/** A list of classes or of names, names by their ids, or either under `names`. */
+function fromValue(value: unknown, file: string): ObjectClass[] {
+  const given = isJsonObject(value) && "names" in value ? value.names : value;
+  const entries = isJsonObject(given)
+    ? Object.entries(given).map(([id, name]) => ({ id: /^\d+$/.test(id) ? Number(id) : id, name }))
+    : check(v.array(v.unknown(), "must be a list of classes"), given, [file]);
+  return entries.map((entry, id) =>
+    check(Entry, typeof entry === "string" ? { id, name: entry } : inOwnSpelling(entry), [file, id]),
+  );
 }
 
 /** Programs that write such lists differ in letter case: `Id`, `MaxSizeM`. */

@@ -47,7 +47,7 @@ export async function openEngineCache(options: EngineCacheOptions): Promise<Engi
   const { folder, file, loaderUrl, logger, onStage } = options;
   const gpu = await gpuOf();
   if (!gpu) return undefined;
-  const hash = createHash("sha256").update(JSON.stringify([gpu, process.arch, file.sidecar.input]));
+  const hash = createHash("sha256").update(JSON.stringify([gpu, process.arch, file.sidecar.input, "fp16"]));
   for (const path of [file.path, ...weightPathsOf(file.path).filter(existsSync)]) {
     for await (const chunk of createReadStream(path)) hash.update(chunk);
   }

@@ -3,7 +3,6 @@ import * as assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { DEFAULT_CONFIG } from "#domain/detection/config.js";
-import { ENGINES } from "#domain/detection/engines.js";
 import { mismatchOf, putInPlace } from "#harness/detection.js";
 import { fieldsFor } from "#harness/device.js";
 import { graphTaking } from "#harness/generated-layouts.js";
@@ -24,19 +23,19 @@ const install = (name, script) => writeFileSync(join(programs, name), `#!/bin/sh
 
 test.before.each(() => {
   install("nvidia-smi", "echo First GPU");
-  install("trtexec", `echo "$3" >>'${calls}'; echo "engine of \${1#*=}" >"\${2#*=}"`);
+  install("trtexec", `echo "$3 $4" >>'${calls}'; echo "engine of \${1#*=}" >"\${2#*=}"`);
   rmSync(calls, { force: true });
   process.env.NODE_OPTIONS = `--import=${import.meta.resolve("#harness/stand-in-gpu.js")}`;
   process.env.STAND_IN_GPU = "working";
 });
 
-async function load(engineFolder, loaderUrl) {
+async function load(engineFolder, loaderUrl, engines = ["tensorrt", "cuda", "cpu"]) {
   const [stages, warnings] = [[], []];
   const { model, process } = await loadModel(
     "m.onnx",
     { path, sidecar: { input: { width: 320, height: 320 } } },
     {
-      settings: { engines: ENGINES, hasForms: false, maxPixels: 1e8, threads: 1, loaderUrl },
+      settings: { engines, hasForms: false, maxPixels: 1e8, threads: 1, loaderUrl },
       engineFolder,
       logger: { info() {}, debug() {}, warn: (...line) => warnings.push(line.at(-1)) },
       signal: new AbortController().signal,
@@ -53,7 +52,7 @@ async function load(engineFolder, loaderUrl) {
 test("an engine is built once for each GPU, and again if it no longer opens", async () => {
   const folder = temporaryFolder();
   assert.deepEqual(await load(folder), { steps: "Converting tensorrt", warnings: "" });
-  assert.equal(readFileSync(calls, "utf8"), "--shapes=images:1x3x320x320\n");
+  assert.equal(readFileSync(calls, "utf8"), "--shapes=images:1x3x320x320 --fp16\n");
   assert.deepEqual(await load(folder), { steps: "tensorrt", warnings: "" });
   writeFileSync(join(folder, readdirSync(folder)[0]), "of another version");
   const { steps, warnings } = await load(folder);
@@ -88,6 +87,16 @@ test("an engine that takes the process down is passed over", async () => {
 test("nothing is built for a runtime that has no TensorRT", async () => {
   delete process.env.NODE_OPTIONS;
   assert.deepEqual([(await load(temporaryFolder())).steps, existsSync(calls)], ["cpu", false]);
+});
+
+test("an engine that disagrees with the CPU, or that this platform lacks, is passed over by name", async () => {
+  process.env.STAND_IN_GPU = "wrong";
+  const { steps, warnings } = await load(temporaryFolder(), undefined, ["directml", "cuda", "cpu"]);
+  assert.equal(steps, "cpu");
+  assert.match(warnings, /^Passing over the engine cuda. On a probe, cuda disagrees with the CPU: its boxes differ/);
+  await assert.rejects(load(temporaryFolder(), undefined, ["cuda"]), /cuda disagrees with the CPU/);
+  const foreign = process.platform === "darwin" ? "directml" : "coreml";
+  await assert.rejects(load(temporaryFolder(), undefined, [foreign]), new RegExp(`${foreign} is not in the runtime`));
 });
 
 test.run();

@@ -52,7 +52,8 @@ test("a model that is put in the folder comes into service, past the engines tha
   putInPlace(join(models, "first.onnx"), writeOnnx(fragileGraph()));
   const { layout, engine } = await serves("first.onnx");
   assert.deepEqual([layout, engine, (await reaches("Enabled")).errorMessage], ["yolov8", "cpu", null]);
-  const log = /Passing over the engine tensorrt.*\n.*Passing over the engine cuda.*\n.*Loaded first.onnx: yolov8/;
+  const log =
+    /Passing over the engine tensorrt.*\n.*Passing over the engine cuda.*\n.*Passing over the engine webgpu.*\n.*Loaded first.onnx: yolov8/;
   await until("it is logged", () => log.test(server.process.output.stderr));
   const found = await detect(server, picture);
   assertFound(found);

@@ -70,6 +70,7 @@ export const OBJECT: ObjectFeature = {
     confidence: DETECTION.confidence,
     accuracyMeters: 2.4,
     sizeMeters: 1.6,
+    review: null,
     frameIds: [12],
     imageUrl: `/flights/${FLIGHT_ID}/frames/12/detections/image`,
     sightings: [{ frameId: 12, ...DETECTION }],

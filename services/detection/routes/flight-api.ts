@@ -1,12 +1,12 @@
 import * as v from "valibot";
-import { between, numeral } from "#infra/input/schema.js";
-import { FlightJobView, ObjectCollection } from "#projections/detection/schemas.js";
+import { MAX_DETECTIONS } from "#domain/detection/detections.js";
+import { Whole } from "#infra/input/answer-schemas.js";
+import { optional, text, wholeBetween } from "#infra/input/schema.js";
+import { FlightJobView } from "#projections/detection/schemas.js";
 import { NO_FLIGHT, NO_PHOTO } from "../../flights/routes/schemas.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
-import { CONFIG, FLIGHT_ID, FLIGHT_JOB, OBJECT } from "./examples.js";
-import { FlightConfig, HEADING, PICTURE } from "./schemas.js";
-
-export const GEOJSON = "application/geo+json";
+import { CONFIG, DETECTION, FLIGHT_ID, FLIGHT_JOB, MODEL } from "./examples.js";
+import { FlightConfig, GivenDetection, HEADING, PICTURE } from "./schemas.js";
 
 export const FLIGHT_JOBS_API = section(HEADING, {
   "POST /flights/:flight_id/detect": route(
@@ -47,19 +47,37 @@ export const FLIGHT_JOBS_API = section(HEADING, {
     },
     { answer: { status: "stopped", flightId: FLIGHT_ID } },
   ),
-  "GET /flights/:flight_id/objects": route(
+  "POST /flights/:flight_id/findings": route(
     {
-      summary: "Show the objects found in a flight, as GeoJSON",
+      summary: "Begin a detection job that you run yourself",
       details:
-        "An object that several photos show is one point. `minConfidence` leaves out the boxes below it. " +
-        "`incomplete` is set if the job is still running, was stopped, or failed on any photo.",
-      allow: READERS,
-      query: v.object({ minConfidence: v.optional(numeral(between(0, 1)), 0) }),
-      answer: ObjectCollection,
-      files: [GEOJSON],
-      refusals: { 404: NO_FLIGHT, 413: "The flight's photos have too many boxes; raise `minConfidence`." },
+        "The body is the `config`, for the record. What you then bring takes the place of what the last job found.",
+      allow: ["operator"],
+      body: FlightConfig,
+      status: 201,
+      answer: v.object({ run: Whole }),
+      refusals: { 404: NO_FLIGHT, 409: "The server's own job is running on it." },
     },
-    { answer: { type: "FeatureCollection", features: [OBJECT] } },
+    { body: CONFIG, answer: { run: 1 } },
+  ),
+  "PUT /flights/:flight_id/findings/:frame_id": route(
+    {
+      summary: "Bring what your model found in one photo",
+      details:
+        "Photos come in order, and `percent: 100` ends the job. `errorMessage` says that the photo could not be searched.",
+      allow: ["operator"],
+      body: v.strictObject({
+        run: wholeBetween(1, 2 ** 31),
+        percent: wholeBetween(0, 100),
+        model: text(255),
+        detections: v.pipe(v.array(GivenDetection), v.maxLength(MAX_DETECTIONS)),
+        errorMessage: optional(text(500)),
+      }),
+      isBatch: true,
+      answer: v.object({ stored: v.literal(true) }),
+      refusals: { 404: NO_PHOTO, 409: "That run is over, or has a later photo." },
+    },
+    { body: { run: 1, percent: 100, model: MODEL, detections: [DETECTION] }, answer: { stored: true } },
   ),
   "GET /flights/:flight_id/frames/:frame_id/detections/image": route({
     ...PICTURE,

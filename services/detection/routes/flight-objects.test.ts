@@ -65,7 +65,7 @@ test("a thing that several photos of a flight show is one point, where it lies o
   assert.equal((await server.ask("POST", `${flight.path}/detect`)).status, 409, "no photo is placed yet");
   await flight.upload(photos, 1, { final: true });
   await flight.reaches("completed");
-  assert.deepEqual(await server.get(`${flight.path}/objects`), { type: "FeatureCollection", features: [] });
+  assert.deepEqual(await server.get(`${flight.path}/objects`), { type: "FeatureCollection", counts: [], features: [] });
 
   const job = await detect();
   assert.deepEqual([job.state, job.percent, job.failedPhotos], ["finished", 100, []]);
@@ -81,6 +81,50 @@ test("a thing that several photos of a flight show is one point, where it lies o
     assert.equal((await server.ask("GET", properties.imageUrl)).headers["content-type"], "image/jpeg");
   }
   assert.deepEqual((await server.get(`${flight.path}/objects?minConfidence=0.95`)).features, []);
+});
+
+test("a rejected object stays rejected when the search is run again, and the count follows each review", async () => {
+  const review = (body) => server.ask("POST", `${flight.path}/reviews`, { body });
+  const counts = async () =>
+    (await server.get(`${flight.path}/objects`)).counts.map(({ label, count }) => `${count} ${label}`).sort();
+  const [sighting] = (await server.get(`${flight.path}/objects`)).features.find(
+    ({ properties }) => properties.classNum === 0,
+  ).properties.sightings;
+  await review({ verdict: "rejected", sighting });
+  await server.post(`${flight.path}/detect`, { tilePixels: 300 });
+  await until("the job has ended", async () => (await server.get(`${flight.path}/detect`)).endedAt);
+  assert.deepEqual(await counts(), ["0 red marker", "1 blue marker"]);
+  assert.equal((await server.get(`${flight.path}/objects`)).features.length, 1);
+
+  const gps = survey.groundAt(2, [100, 100]);
+  assert.equal((await review({ verdict: "added", label: "=deer", gps })).status, 201);
+  const { geometry, properties } = (await server.get(`${flight.path}/objects`)).features.at(-1);
+  assert.ok(
+    distance(planeAround(gps).at({ lon: geometry.coordinates[0], lat: geometry.coordinates[1] }), [0, 0]) < 0.05,
+  );
+  assert.match(await server.get(`${flight.path}/objects?format=counts.csv`), /^"?'=deer"?,1,0,1,0,true\r$/m);
+  assert.equal((await review({ verdict: "added", label: "deer", gps: { lat: 1, lon: 1 } })).status, 409);
+  assert.equal((await review({ verdict: "rejected", label: "deer", gps })).status, 400);
+  await review({ verdict: "rejected", sighting: properties.sightings[0] });
+  await review({ verdict: "confirmed", sighting });
+  assert.deepEqual(await counts(), ["0 =deer", "1 blue marker", "1 red marker"]);
+});
+
+test("findings that a client brings are taken in order and once, and its job gives way to the next", async () => {
+  const { run } = await server.post(`${flight.path}/findings`, {});
+  const bring = async (frameId, more) =>
+    (
+      await server.ask("PUT", `${flight.path}/findings/${frameId}`, {
+        body: { run, percent: 50, model: "own", detections: [], ...more },
+      })
+    ).status;
+  assert.deepEqual(
+    [await bring(2), await bring(2), await bring(1), await bring(9), await bring(3, { run: run + 1 })],
+    [200, 200, 409, 404, 409],
+  );
+  assert.equal((await server.get(`${flight.path}/objects`)).incomplete.state, "running");
+  await detect();
+  assert.equal(await bring(3), 409);
 });
 
 test("a job goes on past a photo on which the model fails, and every result names that photo", async () => {

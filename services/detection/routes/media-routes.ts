@@ -19,8 +19,8 @@ export function mediaRoutes({ commands, blobs, settings, readModels }: RouteServ
     const maxBytes = format.kind === "video" ? maxVideoBytes : maxImageBytes;
     if (staged.sizeBytes > maxBytes) throw new Refusal("too_large", tooLargeMessage(name, maxBytes));
     if (format.kind === "video") return format;
-    const { measure } = await import("../media/images.js");
-    const { width, height } = await measure(staged.path, name, maxPixels);
+    const { openImage } = await import("../media/images.js");
+    const { width, height } = await openImage(staged.path, name, maxPixels);
     return { ...format, width, height };
   }
 

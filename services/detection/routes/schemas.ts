@@ -1,7 +1,8 @@
 import * as v from "valibot";
+import { MAX_CLASS_ID, MAX_NAME_BYTES } from "#domain/detection/classes.js";
 import { DEFAULT_CONFIG, type DetectionConfig, OVERLAP_MEASURES } from "#domain/detection/config.js";
 import { MIN_TILE_PIXELS } from "#domain/detection/tiles.js";
-import { between, numeral, optional, type Schema, wholeBetween } from "#infra/input/schema.js";
+import { between, numeral, optional, type Schema, text, wholeBetween } from "#infra/input/schema.js";
 import { FileName } from "../../flights/routes/schemas.js";
 import { READERS } from "../../gateway/api/route.js";
 
@@ -41,6 +42,25 @@ export const Config: Schema<DetectionConfig, ConfigInput> = v.pipe(
   ),
   v.transform((given) => withDefaults(given)),
 );
+
+export const Label = v.pipe(
+  text(MAX_NAME_BYTES),
+  v.minLength(1),
+  v.check((label) => Buffer.byteLength(label) <= MAX_NAME_BYTES, `is longer than ${MAX_NAME_BYTES} bytes`),
+);
+/** Rounded as the detector's own are, so that a photo's boxes fit in a commit. */
+const Share = v.pipe(
+  between(0, 1),
+  v.transform((share) => Math.round(share * 1e6) / 1e6),
+);
+export const GivenDetection = v.strictObject({
+  ...{ centerX: Share, centerY: Share, width: Share, height: Share },
+  /** -1 is that of an added object whose label the server's model lacks. */
+  classNum: wholeBetween(-1, MAX_CLASS_ID),
+  label: Label,
+  confidence: Share,
+  corners: optional(v.pipe(v.array(v.tuple([between(-10, 10), between(-10, 10)])), v.length(4))),
+});
 
 /** For a small file from a client that cannot send a form. */
 const InlineFile = v.strictObject({

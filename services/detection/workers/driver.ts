@@ -46,7 +46,7 @@ export class JobDriver<State extends HasJob> implements EntityDriver {
     const state = await this.#read();
     const chore = this.#subject.chore?.(this.#id, state);
     const tokensId = state.job?.tokensId;
-    if (isRunning(state.job)) {
+    if (isRunning(state.job) && !state.job.isBrought) {
       const queue = queues[this.#subject.isShort(state) ? "short" : "long"];
       // A job is left to the other detectors until this one has a model and room in its queue.
       const hasWorked = runner.serving && (await queue.run(() => this.#withClaim(() => this.#work())));
@@ -80,7 +80,7 @@ export class JobDriver<State extends HasJob> implements EntityDriver {
 
   async #work(): Promise<void> {
     const state = await this.#read(FRESH);
-    if (!isRunning(state.job)) return;
+    if (!isRunning(state.job) || state.job.isBrought) return;
     const job = { ...state.job };
     const over = linkedController(this.#stopped);
     const end = (): void => over.abort();

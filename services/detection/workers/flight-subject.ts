@@ -1,13 +1,12 @@
 import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
-import { flightJobAggregate } from "#domain/detection/flight-job.js";
+import { configFor, flightJobAggregate } from "#domain/detection/flight-job.js";
 import type { FrameFailed, HasJob, Job } from "#domain/detection/job.js";
 import { gridOf } from "#domain/detection/tiles.js";
 import { exists, flightAggregate } from "#domain/flights/flight.js";
-import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams } from "#domain/flights/placement.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
-import { listPlacedPhotos, type PlacedPhoto } from "#projections/detection/flight-objects.js";
+import { listPlacedPhotos } from "#projections/detection/flight-jobs.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { ModelFailure } from "../inference/process.js";
 import { percentOf } from "../media/scanning.js";
@@ -17,12 +16,6 @@ import type { JobLook, JobSources, Subject } from "./subject.js";
 
 /** Then the model is taken to be broken. One that hangs costs minutes on each photo. */
 const MAX_MODEL_FAILURES_IN_A_ROW = 10;
-
-/** What the caller left out comes from the flight's camera, and from the height at which the photo was placed. */
-function configFor(config: DetectionConfig, camera: CameraParams, photo: PlacedPhoto): DetectionConfig {
-  const sensorWidth = (photo.width * camera.focal_length) / lensOf(camera, photo).focalPixels;
-  return { altitude: photo.altitude, focalLength: camera.focal_length, sensorWidth, ...config };
-}
 
 /** Refuses a config whose tiles cannot be cut from one of the placed photos. */
 export async function checkTiles(
