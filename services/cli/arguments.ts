@@ -1,3 +1,5 @@
+import { accessSync, constants, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { isJsonObject, type Json, type JsonObject } from "#domain/json.js";
 import { parseJson } from "#infra/input/json.js";
 import { MAX_DEPTH } from "#infra/input/limits.js";
@@ -37,4 +39,15 @@ export function numberArgument(text: string | undefined, flag: string): number |
   const value = scalarOf(text);
   if (typeof value !== "number") throw new UsageError(`${flag} must be a number, not "${text}".`);
   return value;
+}
+
+/** For `--out`. It is checked first, so that a wrong name does not waste long work. */
+export function requireWritable(out: string): void {
+  const existing = statSync(out, { throwIfNoEntry: false });
+  try {
+    if (existing?.isDirectory()) throw new Error();
+    accessSync(existing ? out : dirname(resolve(out)), constants.W_OK);
+  } catch {
+    throw new UsageError(`${out} cannot be written. Choose another file with --out.`);
+  }
 }

@@ -1,5 +1,6 @@
 import * as assert from "node:assert/strict";
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { encoded, mismatchOf } from "#harness/detection.js";
 import { fieldcast } from "#harness/processes.js";
@@ -93,6 +94,50 @@ test.needing(
     const left = times.filter((time) => time <= 6 || time >= 18);
     assert.ok(left.at(-1) >= 18, "one of them comes after the gap");
     assert.deepEqual(await timesIn(uneven, 1), left);
+  },
+);
+
+test.needing(
+  program("gdalinfo"),
+  "an orthomosaic is searched in tiles, and each object has its place on the map, once",
+  async () => {
+    const markers = [
+      [100, 100],
+      [300, 500],
+      [610, 250],
+      [1100, 740],
+    ].map(([left, top]) => ({ left, top, right: left + 30, bottom: top + 30, classNum: 0 }));
+    writeFileSync(join(cwd, "site.jpg"), await generatedPicture({ width: 1200, height: 800, markers }));
+    const gdal = (name, args, input) => execFileSync(name, args.split(" "), { cwd, input, encoding: "utf8" });
+    gdal(
+      "gdal_translate",
+      "-a_srs EPSG:28992 -a_ullr 155000 463000 155120 462920 -co COMPRESS=DEFLATE site.jpg site.tif",
+    );
+    const { status, stderr } = await detect("site.tif", "--model", "markers.onnx", "--out", "site.geojson");
+    assert.equal(status, 0, stderr);
+    const found = JSON.parse(readFileSync(join(cwd, "site.geojson"), "utf8")).features.sort(
+      (a, b) => a.geometry.coordinates[0] - b.geometry.coordinates[0],
+    );
+    const pixels = gdal(
+      "gdaltransform",
+      "-i -t_srs EPSG:4326 -output_xy site.tif",
+      found.map(({ geometry }) => `${geometry.coordinates.join(" ")}\n`).join(""),
+    );
+    const offsets = pixels
+      .trim()
+      .split("\n")
+      .map((line, index) =>
+        line.split(" ").map((at, axis) => Math.abs(at - 15 - markers[index][axis ? "top" : "left"]) < 4),
+      );
+    assert.deepEqual(offsets, Array(4).fill([true, true]));
+    assert.deepEqual(
+      found.map(({ properties }) => Math.round(properties.sizeMeters)),
+      [3, 3, 3, 3],
+    );
+    assert.match(
+      (await detect("site.jpg", "--model", "markers.onnx", "--out", "site.csv")).stderr,
+      /site.jpg is no georeferenced TIFF/,
+    );
   },
 );
 

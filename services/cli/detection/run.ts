@@ -1,33 +1,23 @@
 import { mkdir, readFile, stat, writeFile } from "node:fs/promises";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { Refusal } from "#domain/decision.js";
 import { colorOf } from "#domain/detection/classes.js";
-import type { DetectionConfig } from "#domain/detection/config.js";
-import { type Findings, rectangleOf } from "#domain/detection/detections.js";
-import { messageOf } from "#infra/process/errors.js";
-import { counted, plain, print, table, warn } from "#infra/process/output.js";
+import { type Detection, type Findings, rectangleOf } from "#domain/detection/detections.js";
+import { counted, plain, print, progressLine, table, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
-import { dataFolder } from "#infra/settings/data-folder.js";
-import { createReader } from "#infra/settings/setting.js";
-import { checkSetting, UsageError } from "#infra/settings/usage-error.js";
-import { Runner } from "../../detection/inference/runner.js";
 import { detectFormat } from "../../detection/media/formats.js";
 import { describeFileError, type Input, listInputs } from "../../detection/media/inputs.js";
+import type { MappedDetection } from "../../detection/media/orthomosaic.js";
 import { type ScannedImage, scanVideo } from "../../detection/media/scanning.js";
-import { type LoadOptions, loadModel } from "../../detection/model/loading.js";
-import { modelsAt, sidecarOf } from "../../detection/model/sources.js";
-import { Config } from "../../detection/routes/schemas.js";
-import type { ModelSettings } from "../../detection/settings.js";
-import { MAX_IMAGE_BYTES, readClasses, readModelSettings } from "../../detection/settings.js";
-import { objectArgument } from "../arguments.js";
+import { MAX_IMAGE_BYTES } from "../../detection/settings.js";
+import { type MappedObject, writerFor } from "./mapped.js";
+import { configFrom, type ModelFlags, settingsFrom, startRunner } from "./model.js";
 
 const PROGRESS_MS = 2000;
 
-export interface DetectFlags {
-  model?: string;
-  classes?: string;
-  config?: string;
+export interface DetectFlags extends ModelFlags {
   draw?: string;
+  out?: string;
   json?: boolean;
 }
 
@@ -37,32 +27,10 @@ interface Annotation extends Findings {
   drawn?: string;
 }
 
-function settingsFrom(flags: DetectFlags): ModelSettings {
-  const env = flags.classes ? { ...process.env, FIELDCAST_CLASSES: undefined } : process.env;
-  const settings = readModelSettings(createReader(env));
-  const classes = flags.classes ? readClasses(flags.classes, "--classes") : settings.classes;
-  return { ...settings, classes, model: flags.model ?? settings.model };
-}
+const isMapped = (detection: Detection): detection is MappedDetection => "lat" in detection;
 
-async function startRunner(settings: ModelSettings, signal: AbortSignal): Promise<Runner> {
-  const place = settings.model;
-  if (!place) throw new UsageError("Name an ONNX model with --model, or with FIELDCAST_MODEL.");
-  const [path] = await modelsAt(place).catch((error: unknown) => {
-    throw new UsageError(`The model ${describeFileError(place, error)}`);
-  });
-  if (!path) throw new UsageError(`The folder ${place} holds no .onnx file.`);
-  const say = (...line: unknown[]): void => warn(plain(String(line.at(-1))));
-  const logger: LoadOptions["logger"] = { info: say, warn: say, debug() {} };
-  const engineFolder = join(dataFolder(undefined, process.env).path, "detector", "engines");
-  const runner = new Runner();
-  try {
-    const file = { path, sidecar: await sidecarOf(path) };
-    const loaded = await loadModel(basename(path), file, { settings, engineFolder, logger, signal });
-    await runner.swap({ ...loaded, release: async () => {} });
-    return runner;
-  } catch (error) {
-    throw new Error(`The model ${path} cannot be loaded. ${messageOf(error)}`);
-  }
+function placeOf(detection: Detection): string[] {
+  return isMapped(detection) ? [`${detection.lat.toFixed(7)},${detection.lon.toFixed(7)}`] : [];
 }
 
 function formatAnnotation(path: string, isVideo: boolean, annotation: Annotation): string[] {
@@ -70,7 +38,13 @@ function formatAnnotation(path: string, isVideo: boolean, annotation: Annotation
   const rows = detections.map((detection) => {
     const { left, top, right, bottom } = rectangleOf(detection, annotation);
     const [x, y, width, height] = [left, top, right - left, bottom - top].map(Math.round);
-    return ["", detection.label, detection.confidence.toFixed(2), `${width}×${height} at ${x},${y}`];
+    return [
+      "",
+      detection.label,
+      detection.confidence.toFixed(2),
+      `${width}×${height} at ${x},${y}`,
+      ...placeOf(detection),
+    ];
   });
   const where = isVideo ? `${path} at ${time.toFixed(2)} s` : path;
   return [
@@ -81,10 +55,11 @@ function formatAnnotation(path: string, isVideo: boolean, annotation: Annotation
 
 /** A file that fails is reported, and the rest are still processed. */
 export async function runDetect(paths: string[], flags: DetectFlags): Promise<void> {
-  const config: DetectionConfig = checkSetting(Config, objectArgument(flags.config ?? "{}", "--config"), "--config");
+  const config = configFrom(flags, "files");
   const settings = settingsFrom(flags);
   const { maxPixels } = settings;
   const inputs = await listInputs(paths);
+  const [writeMapped, mapped] = [flags.out && writerFor(flags.out), [] as MappedObject[]];
   if (flags.draw) await mkdir(flags.draw, { recursive: true });
   const signal = stopSignal();
   const runner = await startRunner(settings, signal);
@@ -93,7 +68,28 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
 
   async function* scanFile(path: string): AsyncGenerator<ScannedImage> {
     const format = await detectFormat(path, path);
-    if (format.kind === "video") {
+    const line = progressLine();
+    const onProgress = (done: number, tiles: number): void => line(plain(`${path}: ${done} of ${tiles} tiles`));
+    const search = {
+      runner,
+      config,
+      hasForms: settings.hasForms,
+      signal,
+      onProgress,
+      warn: (text: string) => warn(plain(text)),
+    };
+    const ortho =
+      format.format === "tiff" &&
+      (await (await import("../../detection/media/orthomosaic.js")).searchOrthomosaic(path, search));
+    if (ortho) {
+      for (const one of ortho.detections) mapped.push({ ...one, file: path });
+      yield { ...ortho, model: "", frame: 0, timeSeconds: 0, percent: 99, isReported: true };
+    } else if (writeMapped) {
+      throw new Refusal(
+        "invalid",
+        `${path} is no georeferenced TIFF, so --out cannot say where its objects are. For photos, use fieldcast survey.`,
+      );
+    } else if (format.kind === "video") {
       yield* scanVideo(runner, { ...format, path, name: path, maxPixels }, { config, lastFrame: -1 }, signal);
     } else if ((await stat(path)).size > MAX_IMAGE_BYTES) {
       throw new Refusal("too_large", `${path} is larger than ${MAX_IMAGE_BYTES} bytes, which is the most.`);
@@ -127,13 +123,16 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
       }
       if (!image.isReported) continue;
       const { timeSeconds: time, frame, width, height, detections } = image;
+      const isDrawable = width * height <= maxPixels;
+      if (flags.draw && !isDrawable)
+        warn(plain(`${path} is too large to draw. --out gives its objects as a layer for QGIS.`));
       const annotation = {
         time,
         frame,
         width,
         height,
         detections,
-        drawn: flags.draw && (await writeDrawing(input, image, flags.draw)),
+        drawn: flags.draw && isDrawable ? await writeDrawing(input, image, flags.draw) : undefined,
       };
       annotations.push(annotation);
       if (!flags.json) formatAnnotation(path, isVideo, annotation).forEach((line) => void print(line));
@@ -158,6 +157,8 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
       });
       if (flags.json) results.push(result);
     }
+    // A file with only some of the objects would pass for all.
+    if (writeMapped && !process.exitCode) await writeFile(flags.out as string, writeMapped(mapped));
   } finally {
     await runner.stop();
     if (flags.json) print(JSON.stringify(results, null, 2));

@@ -1,9 +1,25 @@
 import { createInterface } from "node:readline/promises";
 import { messageOf } from "#infra/process/errors.js";
 import { plain, warn } from "#infra/process/output.js";
+import { UsageError } from "#infra/settings/usage-error.js";
 import type { Input } from "../../client/api.js";
 import type { Client } from "../../client/client.js";
 import { parsePoint } from "./setup.js";
+
+const USUAL_WAIT_MS = 600_000;
+const MAX_WAIT_MS = 24 * 3_600_000;
+const UNITS_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000 };
+
+/** Unless told otherwise, a person at a terminal may take any time. */
+export function parseWait(text: string | undefined): number {
+  if (text === undefined) return process.stdin.isTTY ? Infinity : USUAL_WAIT_MS;
+  const [, amount, unit = "m"] = /^(\d*\.?\d+)\s*(s|sec|m|min|h)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const waitMs = Number(amount) * (UNITS_MS[unit.charAt(0)] as number);
+  if (waitMs <= MAX_WAIT_MS) return waitMs;
+  throw new UsageError(
+    `--wait-for-help must be minutes, or a time such as 90s or 2h, of a day at most, not "${text}".`,
+  );
+}
 
 export interface HelpRequest {
   client: Client;

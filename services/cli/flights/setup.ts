@@ -1,28 +1,35 @@
+import { cameraOf, positive, usualCamera } from "#domain/flights/cameras.js";
+import { gpsTagOf } from "#domain/flights/tags.js";
 import { isJsonObject } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
+import { counted } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { Input } from "../../client/api.js";
 import type { Photo } from "../../client/flights/photo-folder.js";
 import { numberArgument, objectArgument } from "../arguments.js";
 import { unchecked } from "../remote.js";
+import { describeCamera } from "./cameras.js";
 
-/** Of 35 mm film, which `FocalLengthIn35mmFormat` refers to. */
-const FILM_DIAGONAL_MM = Math.hypot(36, 24);
-/** By EXIF's FocalPlaneResolutionUnit: inches, centimetres, millimetres, micrometres. */
-const UNIT_MM: Readonly<Record<number, number>> = { 2: 25.4, 3: 10, 4: 1, 5: 0.001 };
+/** Where the photos have GPS tags but no height, placing starts from this one, and then measures it. */
+const USUAL_ALTITUDE_METERS = 80;
 
 export interface SetupFlags {
   start?: string;
   altitude?: string;
   camera?: string;
+  gps?: "use" | "ignore";
 }
 
-type Setup = Pick<Input<"POST /flights">["body"], "start_gps" | "altitude" | "camera_params">;
+type Setup = Pick<Input<"POST /flights">["body"], "start_gps" | "altitude" | "camera_params" | "gps">;
 type Camera = Setup["camera_params"];
 
 /** A flag overrides the photos' tags. Each value that is taken from a tag is reported. */
 export function setupOf(photos: Photo[], flags: SetupFlags, report: (text: string) => void): Setup {
   const missing: string[] = [];
+  const tagged = photos.filter(({ tags }) => gpsTagOf(tags));
+  const usesTags = flags.gps !== "ignore" && tagged.length > 0;
+  if (usesTags)
+    report(`${tagged.length} of ${counted(photos.length, "photo")} have GPS tags, which place them where no map does.`);
   function flagOrTags<Value>(
     given: Value | undefined,
     flag: string,
@@ -37,21 +44,23 @@ export function setupOf(photos: Photo[], flags: SetupFlags, report: (text: strin
   const start_gps = flagOrTags(
     flags.start === undefined ? undefined : parsePoint(flags.start, "--start"),
     "--start LAT,LON",
-    () => startFromTags(photos),
+    () => startFromTags(usesTags ? tagged : photos, usesTags),
   );
   const altitude = flagOrTags(
     numberArgument(flags.altitude, "--altitude"),
     "--altitude METRES (above the ground)",
-    () => altitudeFromTags(photos),
+    () =>
+      altitudeFromTags(photos) ??
+      (usesTags ? [USUAL_ALTITUDE_METERS, "The photos do not give their height, so it is measured."] : undefined),
   );
   const camera_params = flagOrTags(
     flags.camera === undefined ? undefined : readCameraFile(flags.camera),
     "--camera FILE",
-    () => cameraFromTags(photos),
+    () => cameraFromTags(photos) ?? (usesTags ? guessCamera(tagged[0] as Photo) : undefined),
   );
   if (!start_gps || altitude === undefined || !camera_params)
     throw new UsageError(`The photos' tags do not say enough. Give ${missing.join(", ")}.`);
-  return { start_gps, altitude, camera_params };
+  return { start_gps, altitude, camera_params, ...(usesTags && { gps: "use" }) };
 }
 
 export function parsePoint(text: string, name: string): Point {
@@ -71,18 +80,12 @@ function readCameraFile(path: string): Camera {
   return unchecked(isJsonObject(given.camera_params) ? given.camera_params : given);
 }
 
-function positive(value: unknown): number | undefined {
-  return typeof value === "number" && value > 0 && Number.isFinite(value) ? value : undefined;
-}
-
-function startFromTags([first]: Photo[]): [Point, string] | undefined {
-  const { latitude: lat, longitude: lon } = first?.tags ?? {};
-  // A camera with no fix writes zeros.
-  if (typeof lat !== "number" || typeof lon !== "number" || !(lat || lon) || Number.isNaN(lat + lon)) return undefined;
-  return [
-    { lat, lon },
-    `The search starts at ${lat.toFixed(5)},${lon.toFixed(5)}, from the GPS tag of ${first?.name}. No tag is used to place a photo.`,
-  ];
+function startFromTags([first]: Photo[], usesTags: boolean): [Point, string] | undefined {
+  const tag = first && gpsTagOf(first.tags);
+  if (!tag) return undefined;
+  const { lat, lon } = tag;
+  const start = `The search starts at ${lat.toFixed(5)},${lon.toFixed(5)}, from the GPS tag of ${first.name}.`;
+  return [{ lat, lon }, usesTags ? start : `${start} No tag is used to place a photo.`];
 }
 
 function altitudeFromTags(photos: Photo[]): [number, string] | undefined {
@@ -96,34 +99,14 @@ function altitudeFromTags(photos: Photo[]): [number, string] | undefined {
 }
 
 function cameraFromTags(photos: Photo[]): [Camera, string] | undefined {
-  for (const { tags, name, ...size } of photos) {
-    const [width, height] = [Math.max(size.width, size.height), Math.min(size.width, size.height)];
-    const [focal, equivalent, density] = [
-      tags.FocalLength,
-      tags.FocalLengthIn35mmFormat,
-      tags.FocalPlaneXResolution,
-    ].map(positive);
-    const focal_length = focal ?? equivalent;
-    // The focal plane's density is of the camera's own pixels, so it misleads once a photo has been resized.
-    const fromEquivalent =
-      focal_length &&
-      equivalent &&
-      (((FILM_DIAGONAL_MM * focal_length) / equivalent) * width) / Math.hypot(width, height);
-    const ownWidth = Math.max(positive(tags.ExifImageWidth) ?? width, positive(tags.ExifImageHeight) ?? 0);
-    const fromDensity = density && (ownWidth / density) * (UNIT_MM[Number(tags.FocalPlaneResolutionUnit ?? 2)] ?? 0);
-    const sensor_width = fromEquivalent || fromDensity;
-    if (!focal_length || !sensor_width) continue;
-    const camera = {
-      focal_length,
-      sensor_width,
-      sensor_height: (sensor_width * height) / width,
-      resolution_width: width,
-      resolution_height: height,
-    };
-    return [
-      camera,
-      `The camera is taken as ${focal_length.toFixed(1)} mm on a sensor ${sensor_width.toFixed(1)} mm wide, from the tags of ${name}.`,
-    ];
+  for (const photo of photos) {
+    const camera = cameraOf(photo.tags, photo);
+    if (camera) return [camera, `The camera is taken as ${describeCamera(camera)}, from the tags of ${photo.name}.`];
   }
   return undefined;
+}
+
+function guessCamera(photo: Photo): [Camera, string] {
+  const advice = "If it is another, the heights are wrong; --camera corrects that.";
+  return [usualCamera(photo), `The photos do not name their lens, so the usual 24 mm equivalent is assumed. ${advice}`];
 }

@@ -79,6 +79,7 @@ test("a card is taken as it is: side files, a counter that wraps, and photos tha
     /thumb.jpg is left out: it is 160×120/,
     /DJI_0003.JPG is damaged/,
     /altitude is taken as 100 m/,
+    /GPS tag disagrees with the matches, and was overruled: DCIM.100MEDIA.DJI_9997.JPG, .* and 6 more/,
   ])
     assert.match(stderr, words);
   const points = JSON.parse(readFileSync(out, "utf8")).features.filter(({ geometry }) => geometry?.type === "Point");
@@ -115,17 +116,17 @@ test("a run that is killed goes on with the same flight, and sends no photo twic
   );
 });
 
-test("a lost flight says how to help it, and one that places nothing exits 1", async () => {
+test("a lost flight says how to help it, gives up after a while and stays open, and one that places nothing exits 1", async () => {
   const { folder, flags } = await plainFolder(11);
-  const { output, finished } = server.spawn([
-    "survey",
-    folder,
-    "--start",
-    "-40,-130",
-    ...flags,
-    "--out",
-    join(folder, "out.kml"),
-  ]);
+  const args = ["survey", folder, "--start", "-40,-130", ...flags, "--out", join(folder, "out.csv")];
+  const unhelped = await server.cli(...args, "--wait-for-help", "0.1s");
+  assert.equal(unhelped.status, 1);
+  assert.match(
+    unhelped.stderr,
+    /Unplaced because there is no map.*\nThe flight is lost, and no help came. 10 photos in a row.*It stays open/,
+  );
+  assert.equal(readFileSync(join(folder, "out.csv"), "utf8").match(/no_map/g).length, 10);
+  const { output, finished } = server.spawn(args);
   const [, path] = await until("it asks", () => /(\/flights\/\S+\/skip) -X POST/.exec(output.stderr), 90_000);
   await server.post(path);
   assert.deepEqual([(await finished).status, /Nothing could be placed/.test(output.stderr)], [1, true]);
@@ -179,6 +180,8 @@ test("what is missing or wrong is said before any work", async () => {
   for (const [args, status, message] of [
     [[folder], 2, /Give --start LAT,LON, --altitude METRES .*, --camera FILE/],
     [[folder, ...flags, "--start", "91,0"], 2, /--start must be a latitude/],
+    [[folder, "--wait-for-help", "soon"], 2, /--wait-for-help must be minutes/],
+    [[folder, "--model", join(folder, "camera.json"), "--report", folder], 1, /cannot be loaded/],
     [[folder, "--out", "out.shp"], 2, /--out must end in/],
     [[folder, "--out", join(folder, "none", "out.csv")], 2, /cannot be written/],
     [[temporaryFolder()], 1, /There is no JPEG, PNG or TIFF photo/],

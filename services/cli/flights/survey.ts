@@ -1,19 +1,24 @@
-import { createHash, randomUUID } from "node:crypto";
-import { accessSync, constants, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, extname, resolve } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { counted, plain, show, warn } from "#infra/process/output.js";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { basename, extname, join, resolve } from "node:path";
+import { messageOf } from "#infra/process/errors.js";
+import { counted, show } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
+import { EXPORTERS } from "#projections/flights/exports.js";
 import type { ExportFormat } from "#projections/flights/schemas.js";
-import type { Input } from "../../client/api.js";
-import type { Client } from "../../client/client.js";
-import { RequestError } from "../../client/errors.js";
-import { isLargeEnough, scaleOf } from "../../client/flights/batch-rules.js";
-import { type FollowOptions, followFlight } from "../../client/flights/follow.js";
+import { isLargeEnough, type Rules } from "../../client/flights/batch-rules.js";
 import { type Photo, readPhotoFolder } from "../../client/flights/photo-folder.js";
-import { type UploadOptions, uploadPhotos } from "../../client/flights/upload.js";
-import { connect, endpointOf, type RemoteFlags } from "../remote.js";
-import { askForHelp } from "./help.js";
+import { requireWritable } from "../arguments.js";
+import { type FlightSearch, searchFlight } from "../detection/flight-search.js";
+import { configFrom, type ModelFlags, settingsFrom, startRunner } from "../detection/model.js";
+import { describeCounts } from "../detection/objects.js";
+import type { RemoteFlags } from "../remote.js";
+import { type CameraFlags, photosOfOneCamera } from "./cameras.js";
+import { parseWait } from "./help.js";
+import { openFlight } from "./opening.js";
+import { describeOutcome } from "./outcome.js";
+import { type Connection, withServer } from "./own-server.js";
+import { placePhotos, report } from "./placing.js";
+import { type Results, writeResults } from "./results.js";
 import { type SetupFlags, setupOf } from "./setup.js";
 
 const FORMATS: Readonly<Record<string, ExportFormat>> = {
@@ -24,30 +29,76 @@ const FORMATS: Readonly<Record<string, ExportFormat>> = {
   ".txt": "geo.txt",
 };
 
-export interface SurveyFlags extends RemoteFlags, SetupFlags {
+export interface SurveyFlags extends RemoteFlags, SetupFlags, CameraFlags, ModelFlags {
   onLost: "ask" | "continue";
+  waitForHelp?: string;
   out?: string;
+  report?: string | true;
   name?: string;
   again?: boolean;
 }
 
-const report = (text: string): void => warn(plain(text));
+interface Order {
+  folder: string;
+  all: Photo[];
+  name: string;
+  waitForHelpMs: number;
+  search?: Pick<FlightSearch, "runner" | "config">;
+  /** Says that photos are not surveyed, now and in the report. */
+  leaveOut(text: string): void;
+}
 
+/** Whatever can be wrong with the flags and the model is found before the long work begins. */
 export async function survey(folder: string, flags: SurveyFlags): Promise<void> {
   const name = flags.name ?? (basename(resolve(folder)) || "flight");
-  const out = flags.out ?? `${name.replace(/[\\/:]/g, "_")}.geojson`;
+  const stem = name.replace(/[\\/:]/g, "_");
+  if (!flags.model && (flags.classes ?? flags.config)) throw new UsageError("--classes and --config need --model.");
+  const waitForHelpMs = parseWait(flags.waitForHelp);
+  const leftOut: string[] = [];
+  const leaveOut = (text: string): void => {
+    leftOut.push(text);
+    report(text);
+  };
+  const all = await readPhotoFolder(folder, leaveOut);
+  const reportFolder =
+    typeof flags.report === "string" ? flags.report : (flags.report || flags.model) && `${stem}-report`;
+  if (reportFolder) makeFolder(reportFolder);
+  const out = flags.out ?? (reportFolder ? join(reportFolder, "positions.geojson") : `${stem}.geojson`);
   const format = checkOutput(out);
-  const all = await readPhotoFolder(folder, report);
-  const client = connect(flags);
-  const rules = await client.request("GET /flights/batch-rules");
-  const photos = all.filter((photo) => isLargeEnough(photo, rules));
-  for (const { name, width, height } of all.filter((photo) => !isLargeEnough(photo, rules))) {
-    report(
-      `${name} is left out: it is ${width}×${height}, and the least is ${rules.min_size.width}×${rules.min_size.height}.`,
-    );
-  }
-  if (photos.length === 0) throw new Error(`No photo in ${folder} can be used.`);
+  const search = flags.model
+    ? {
+        config: configFrom(flags, "flight"),
+        runner: await startRunner(settingsFrom(flags), new AbortController().signal),
+      }
+    : undefined;
+  const { results, signal } = await withServer(flags, async (connection) => ({
+    results: await fly(connection, { folder, all, name, waitForHelpMs, search, leaveOut }, flags),
+    signal: connection.signal,
+  })).finally(() => search?.runner.stop());
 
+  const { flightId, frames, findings, problems } = results;
+  for (const line of describeOutcome(frames)) report(line);
+  writeFileSync(out, EXPORTERS[format].write(name, frames));
+  const page = reportFolder ? await writeResults(reportFolder, results, leftOut, signal) : undefined;
+  const [frames_total, frames_placed] = [frames.length, frames.filter(({ placed }) => placed).length];
+  show({ flight_id: flightId, frames_total, frames_placed, out, report: page, counts: findings?.counts }, flags, () => [
+    `Placed ${frames_placed} of ${counted(frames_total, "photo")}, and wrote ${out}.`,
+    ...(page && findings ? [`Counted ${describeCounts(findings)}`] : []),
+    ...(page ? [`The report is ${page}.`] : []),
+  ]);
+  if (problems.length > 0) throw new Error(problems.join("\n"));
+}
+
+/** All that needs the server. */
+async function fly(
+  connection: Connection,
+  { folder, all, name, waitForHelpMs, search, leaveOut }: Order,
+  flags: SurveyFlags,
+): Promise<Results> {
+  const { client } = connection;
+  const rules = await client.request("GET /flights/batch-rules");
+  const photos = photosOfOneCamera(largeEnough(all, rules, leaveOut), flags, leaveOut);
+  if (photos.length === 0) throw new Error(`No photo in ${folder} can be used.`);
   const plan = { name, ...setupOf(photos, flags, report), on_lost: flags.onLost };
   const { flightId, from } = await openFlight(client, plan, photos, flags);
   report(
@@ -55,105 +106,56 @@ export async function survey(folder: string, flags: SurveyFlags): Promise<void> 
       ? `Flight ${flightId} has ${counted(photos.length, "photo")}.`
       : `Flight ${flightId} already has ${from - 1} of its ${photos.length} photos.`,
   );
+  await placePhotos({ ...connection, flightId, photos, rules, from, usesTags: plan.gps === "use", waitForHelpMs });
 
-  const ending = new AbortController();
-  const { signal } = ending;
-  try {
-    const flight = { client, flightId, photos, rules, signal };
-    const [status] = await Promise.all([
-      followFlight({
-        ...flight,
-        photos: photos.length,
-        onFrame: createProgressPrinter(flight, endpointOf(flags).url),
-        onRetry: (error, failures) => failures % 10 === 0 && report(`${error.message} Trying again.`),
-      }),
-      uploadPhotos({ ...flight, from, report }),
-    ]);
-    const exported = client.download("GET /flights/:flight_id/export", {
-      params: { flight_id: flightId },
-      query: { format },
-    });
-    writeFileSync(out, await buffer(exported));
-    const { frames_placed, frames_total } = status;
-    show(
-      { flight_id: flightId, frames_total, frames_placed, out },
-      flags,
-      () => `Placed ${frames_placed} of ${counted(frames_total, "photo")}, and wrote ${out}.`,
+  const call = { params: { flight_id: flightId }, patienceMs: 60_000 };
+  const { blocked, message } = await client.request("GET /flights/:flight_id/status", call);
+  const frames = await client.list("GET /flights/:flight_id/frames", { ...call, query: { limit: 1000 } });
+  const flight = {
+    flightId,
+    frames,
+    camera: plan.camera_params as Results["camera"],
+    fileOf: (frameId: number) => (photos[frameId - 1] as Photo).path,
+  };
+  if (search) await searchFlight({ ...connection, ...flight, ...search });
+  const wantsObjects = Boolean(flags.report || search);
+  const job = wantsObjects ? await client.request("GET /flights/:flight_id/detect", call) : undefined;
+  const objects = job && (await client.request("GET /flights/:flight_id/objects", call));
+  const findings = job?.state !== "new" || objects?.counts.length ? objects : undefined;
+
+  const problems: string[] = [];
+  if (blocked)
+    problems.push(
+      `The flight is lost, and no help came. ${message} It stays open, and the same command goes on with it.`,
     );
-    if (frames_placed === 0)
-      throw new Error(`Nothing could be placed. Check the start, and that the map covers it. ${status.message}`);
-  } finally {
-    ending.abort();
+  else if (!frames.some(({ placed }) => placed))
+    problems.push(`Nothing could be placed. Check the start, and that the map covers it. ${message}`);
+  if (findings?.incomplete)
+    problems.push(
+      `The count may be too low. ${findings.incomplete.errorMessage ?? `The search is ${findings.incomplete.state}.`}`,
+    );
+  return { name, ...flight, findings, problems };
+}
+
+function largeEnough(photos: Photo[], rules: Rules, leaveOut: Order["leaveOut"]): Photo[] {
+  const least = `${rules.min_size.width}×${rules.min_size.height}`;
+  for (const { name, width, height } of photos.filter((photo) => !isLargeEnough(photo, rules)))
+    leaveOut(`${name} is left out: it is ${width}×${height}, and the least is ${least}.`);
+  return photos.filter((photo) => isLargeEnough(photo, rules));
+}
+
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw new UsageError(`The folder ${path} cannot be made (${messageOf(error)}). Choose another with --report.`);
   }
 }
 
-/** Returns the format of the file. It is checked first, so that a wrong name does not waste a whole survey. */
+/** Returns the format of the file. */
 function checkOutput(out: string): ExportFormat {
   const format = FORMATS[extname(out).toLowerCase()];
   if (!format) throw new UsageError(`--out must end in ${Object.keys(FORMATS).join(", ")}, which sets its format.`);
-  const existing = statSync(out, { throwIfNoEntry: false });
-  try {
-    if (existing?.isDirectory()) throw new Error();
-    accessSync(existing ? out : dirname(resolve(out)), constants.W_OK);
-  } catch {
-    throw new UsageError(`${out} cannot be written. Choose another file with --out.`);
-  }
+  requireWritable(out);
   return format;
-}
-
-/** The flight's id comes from the photos and the plan, so the same command finds the same flight and goes on with it. */
-async function openFlight(
-  client: Client,
-  plan: Input<"POST /flights">["body"],
-  photos: Photo[],
-  flags: SurveyFlags,
-): Promise<{ flightId: string; from: number }> {
-  const identity = JSON.stringify([
-    plan,
-    photos.map(({ name, sizeBytes, sample }) => (sample ? [name, sizeBytes, sample] : [name, sizeBytes])),
-    flags.again && randomUUID(),
-  ]);
-  const ignoreStatus = (status: number) => (error: unknown) => {
-    if (error instanceof RequestError && error.status === status) return undefined;
-    throw error;
-  };
-  // If the flight with this id was deleted or has failed, the next id is tried.
-  for (let attempt = 0; ; attempt++) {
-    const flightId = `survey-${createHash("sha256").update(`${attempt} ${identity}`).digest("hex").slice(0, 12)}`;
-    await client.request("POST /flights", { body: { ...plan, flight_id: flightId } }).catch(ignoreStatus(409));
-    const params = { flight_id: flightId };
-    const status = await client.request("GET /flights/:flight_id/status", { params }).catch(ignoreStatus(404));
-    if (status && status.status !== "failed") return { flightId, from: status.next_expected };
-  }
-}
-
-function createProgressPrinter(
-  { client, flightId, photos, rules, signal: ended }: Omit<UploadOptions, "from" | "report">,
-  url: string,
-): FollowOptions["onFrame"] {
-  const nameOf = (frameId: number): string => photos[frameId - 1]?.name ?? `photo ${frameId}`;
-  let asking = new AbortController();
-
-  async function askIfBlocked(frameId: number): Promise<void> {
-    asking = new AbortController();
-    const signal = AbortSignal.any([asking.signal, ended]);
-    const photo = photos[frameId - 1];
-    const scale = photo ? scaleOf(photo, rules) : 1;
-    // A survey that is resumed replays the flight's history, with blocks that are long over.
-    const params = { flight_id: flightId };
-    const { blocked } = await client.request("GET /flights/:flight_id/status", { params, signal, patienceMs: 0 });
-    if (blocked && !signal.aborted)
-      await askForHelp({ client, url, flightId, frameId, name: nameOf(frameId), scale, signal });
-  }
-
-  return ({ event, data }) => {
-    if (event === "frame_processed") {
-      const place = `${data.gps.lat.toFixed(6)},${data.gps.lon.toFixed(6)} ±${data.accuracy_meters.toFixed(0)} m`;
-      report(`${data.frame_id}/${photos.length} ${nameOf(data.frame_id)} is at ${place}`);
-    }
-    if (event === "frame_withdrawn") report(`${nameOf(data.frame_id)} is in doubt, and unplaced again.`);
-    if (event === "processing_delayed") report(data.reason);
-    if (event === "processing_resumed" || event === "processing_blocked") asking.abort();
-    if (event === "processing_blocked") askIfBlocked(data.frame_id).catch(() => {});
-  };
 }

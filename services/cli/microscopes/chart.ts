@@ -1,11 +1,10 @@
 import { html } from "hono/html";
+import type { Markup } from "#infra/html/page.js";
 
 /** Okabe and Ito's colours, which stay apart with any colour vision. */
 const COLOURS = ["#999999", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [760, 320, 56, 56, 28];
 const MAX_LABELS = 8;
-
-export type Markup = ReturnType<typeof html>;
 
 export interface BarChart {
   title: string;

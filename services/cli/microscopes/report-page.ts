@@ -1,8 +1,10 @@
 // A night as one page of HTML that needs nothing outside itself. `html` escapes every value.
-import { html, raw } from "hono/html";
+
+import { html } from "hono/html";
+import { figuresOf, type Markup, pageOf, tableOf, whole } from "#infra/html/page.js";
 import type { DecisionView, InstructionView, SessionView } from "#projections/microscopes/schemas.js";
 import type { YieldView } from "#projections/microscopes/yield-schemas.js";
-import { drawBars, type Markup } from "./chart.js";
+import { drawBars } from "./chart.js";
 
 export interface Night {
   session: SessionView;
@@ -22,23 +24,13 @@ const SIZES_FROM = {
   plan: "the planned holes of a square",
   other_squares: "the mean size of the other squares",
 };
-const STYLE = `body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#1b2330}
-dl{display:flex;flex-wrap:wrap;gap:1rem 3rem}dd{margin:0;font-size:1.7rem;font-weight:600}dt,small{color:#566172}
-table{border-collapse:collapse;width:100%}th,td{text-align:left;vertical-align:top;padding:.3rem .6rem .3rem 0;border-top:1px solid #dde}
-td{overflow-wrap:anywhere}td:first-child{white-space:nowrap}svg{max-width:100%}`;
 
-const whole = (value: number): string => Math.round(value).toLocaleString("en");
 const timeOf = (time: string): string => time.slice(0, 16).replace("T", " ");
 const inWords = (name: string): string => name.replaceAll("_", " ");
 
 function durationOf(seconds: number): string {
   const minutes = Math.round(seconds / 60);
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
-}
-
-function tableOf(heads: string[], rows: (string | null | undefined)[][]): Markup {
-  return html`<table><tr>${heads.map((head) => html`<th>${head}</th>`)}</tr>
-${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>\n`)}</table>`;
 }
 
 function yieldOf({ micrographs, good, periods, forecast, skipped_squares, saved }: YieldView): Markup {
@@ -62,7 +54,7 @@ function yieldOf({ micrographs, good, periods, forecast, skipped_squares, saved 
     saved && skipped_squares > 0
       ? `The time saved is an estimate: the skips left about ${whole(saved.holes)} holes untaken, going by ${SIZES_FROM[saved.square_sizes_from]}, at this session's pace. What they would have given is not known.`
       : "";
-  return html`<dl>${figures.map(([name, figure]) => html`<div><dt>${name}</dt><dd>${figure}</dd></div>`)}</dl>
+  return html`${figuresOf(figures)}
 ${periods.length > 1 ? chart : ""}
 <p><small>A micrograph is good if it passes the policy's thresholds as they stand now. ${method}</small></p>`;
 }
@@ -113,11 +105,9 @@ export function reportPage(night: Night): Markup {
     field,
     typeof value === "string" ? value : JSON.stringify(value),
   ]);
-  return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>${title}</title>
-<style>${raw(STYLE)}</style></head><body>
-<h1>${title}</h1>
-<p>Agent ${agent_id}, opened ${timeOf(created_at)}, now ${status}. Its strategy is ${policy.strategy}. Times are in UTC.</p>
+  return pageOf(
+    title,
+    html`<p>Agent ${agent_id}, opened ${timeOf(created_at)}, now ${status}. Its strategy is ${policy.strategy}. Times are in UTC.</p>
 ${guards === "turned" ? html`<p><strong>Square after square failed the default limit, so the session turned to yield. The limit may not fit this grid.</strong></p>` : ""}
 <h2>Yield</h2>
 ${yieldOf(night.yielded)}
@@ -125,6 +115,6 @@ ${yieldOf(night.yielded)}
 ${decisionsOf(night)}
 ${byPeople(night)}
 <h2>Policy</h2>
-${tableOf(["Field", "Value"], settings)}
-</body></html>`;
+${tableOf(["Field", "Value"], settings)}`,
+  );
 }
