@@ -7,7 +7,13 @@ import { fileURLToPath } from "node:url";
 
 const PNPM = "pnpm@10.34.9";
 const SOURCE_FOLDERS = ["domain", "infra", "projections", "services", "scripts", "examples"];
-const CONSOLE_FOLDERS = [join("services", "console"), join("services", "client"), join("infra", "process"), "domain"];
+const CONSOLE_FOLDERS = [
+  join("services", "console"),
+  join("services", "client"),
+  join("infra", "process"),
+  join("infra", "input"),
+  "domain",
+];
 const LOCKFILE = "pnpm-lock.yaml";
 const root = join(dirname(fileURLToPath(import.meta.url)), "..");
 

@@ -126,6 +126,21 @@ inBrowser(
     await tab.panel("Photo 1").waitFor();
     await until("the object is drawn", () => painted(map, ".pane > canvas", 0xffc76eff));
     assert.match((await tab.saved("Export the objects")).contents, /FeatureCollection.*red marker/);
+
+    await tab.sees(tab.main, "Detect objects");
+    const found = await tab.page.getByRole("button", { name: /^Reject object/ }).count();
+    await tab.button("Reject object 1").click();
+    await tab.sees(tab.main, new RegExp(`Objects ${found - 1} .*Rejected`));
+    await tab.button("Add an object").click();
+    await tab.field("What it is").fill("deer");
+    await tab.button("Choose its place").click();
+    await tab.sees(tab.main, "Click on the map where the deer is.");
+    await map.getByRole("application").click();
+    await tab.sees(tab.main, new RegExp(`Objects ${found} .*deer 1.*Added`));
+    await until("the mosaic is drawn", async () => (await painted(map, ".mosaic .leaflet-tile")) > 50_000);
+    await tab.sees(map, "assumes flat ground, and is no orthophoto");
+    await tab.field("Mosaic").uncheck();
+    await until("the mosaic is gone", async () => (await painted(map, ".mosaic .leaflet-tile")) === 0);
   },
 );
 

@@ -21,6 +21,8 @@ const EXPORTS: [format: ExportFormat, label: string][] = [
   ["csv", "CSV"],
   ["kml", "KML"],
   ["geo.txt", "geo.txt"],
+  ["footprints.geojson", "Footprints"],
+  ["gaps.geojson", "Gaps"],
 ];
 /** Estimates are stamped by whichever server made them, and their clocks may differ. */
 const CLOCK_SLACK_MS = 5000;
@@ -82,7 +84,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
               <Figures {...flight} />
               <ProblemNotice flightId={flightId} flight={flight} />
               <div class="columns with-aside">
-                <FlightMap flightId={flightId} flight={flight} chosen={chosen} objects={findings.objects} />
+                <FlightMap flightId={flightId} flight={flight} chosen={chosen} objects={findings.counted} />
                 <div class="stack">
                   {chosen && <PhotoDetails flightId={flightId} photo={chosen} />}
                   {mayOperate && flight.takes_photos && <Upload key="upload" flightId={flightId} flight={flight} />}

@@ -27,6 +27,7 @@ async function createFlight(fields: Fields): Promise<void> {
     name: fields.name ?? "",
     start_gps: { lat: number("lat"), lon: number("lon") },
     altitude: number("altitude"),
+    gps: fields.gps ? ("use" as const) : ("ignore" as const),
     camera_params: {
       focal_length: number("focal_length"),
       sensor_width: number("sensor_width"),
@@ -55,6 +56,10 @@ export function Flights(): VNode {
                 <Field key={name} label={label} name={name} type="number" required />
               ))}
             </div>
+            <label class="row">
+              <input type="checkbox" name="gps" defaultChecked />
+              Use the photos' GPS tags where no map matches
+            </label>
           </Action>
         )}
       </Heading>

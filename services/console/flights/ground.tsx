@@ -8,6 +8,7 @@ import { pathTo } from "../data/http.js";
 import { connection } from "../data/live.js";
 import { useData } from "../data/use-data.js";
 import { creditOf, Imagery, includeImagery } from "./imagery.js";
+import { MosaicLayer } from "./mosaic.js";
 import { type Paint, Pane } from "./pane.js";
 
 const SCALE_PIXELS = 100;
@@ -19,12 +20,14 @@ interface GroundProps {
   /** The view follows these as they change, until the person moves it. */
   bounds: L.LatLngBounds;
   paint: Paint;
+  /** Shows the mosaic, and draws it again whenever this changes. */
+  mosaicVersion?: string;
   onPick(place: L.LatLng, map: L.Map): void;
   children?: ComponentChildren;
 }
 
 /** The imagery around a flight. */
-export function Ground({ flightId, zoom, bounds, paint, onPick, children }: GroundProps): VNode {
+export function Ground({ flightId, zoom, bounds, paint, mosaicVersion, onPick, children }: GroundProps): VNode {
   const params = { flight_id: flightId };
   const stored = useData(pathTo("GET /console/flights/:flight_id/imagery", { params }), { topics: ["tiles"] });
   const levels = useRef<ImageryLevel[]>([]);
@@ -62,6 +65,10 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
   useEffect(() => {
     if (isLive) imagery.retryFailed();
   }, [isLive]);
+  useEffect(() => {
+    const layer = map && mosaicVersion && isLive ? new MosaicLayer(flightId).addTo(map) : undefined;
+    return () => layer?.remove();
+  }, [map, mosaicVersion, isLive]);
 
   return (
     <Pane
@@ -76,7 +83,12 @@ export function Ground({ flightId, zoom, bounds, paint, onPick, children }: Grou
         <i class="ruler" style={{ width: `${scale.pixels}px` }} />
         {scale.meters < 1000 ? `${scale.meters} m` : `${scale.meters / 1000} km`}
       </span>
-      {isKnown && <span class="pane-note right">{stored.error?.message ?? creditOf(levels.current)}</span>}
+      {isKnown && (
+        <span class="pane-note right">
+          {mosaicVersion && "The mosaic assumes flat ground, and is no orthophoto. "}
+          {stored.error?.message ?? creditOf(levels.current)}
+        </span>
+      )}
       {children}
     </Pane>
   );

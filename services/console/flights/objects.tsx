@@ -1,20 +1,24 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { countByLabel } from "#domain/detection/reviews.js";
 import type { FlightJobView, ObjectFeature } from "#projections/detection/schemas.js";
 import type { Place } from "#projections/flights/console-schemas.js";
-import { linkWith, useAddress } from "../data/address.js";
+import { adjust, linkWith, useAddress } from "../data/address.js";
 import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
-import { percent } from "../parts/format.js";
-import { Empty, Notice } from "../parts/page.js";
+import { Badge } from "../parts/badge.js";
+import { Field } from "../parts/fields.js";
+import { percent, whole } from "../parts/format.js";
+import { Empty, Facts, Notice } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 
 const PAGE = 50;
 const NAMED_FAILURES = 10;
 
-export interface GroundObject extends Pick<ObjectFeature["properties"], "label" | "confidence"> {
+export interface GroundObject
+  extends Pick<ObjectFeature["properties"], "label" | "confidence" | "review" | "sightings"> {
   id: number;
   place: Place;
   /** One of the photos that show it. */
@@ -24,22 +28,25 @@ export interface GroundObject extends Pick<ObjectFeature["properties"], "label" 
 export interface Findings {
   job?: FlightJobView;
   objects: GroundObject[];
+  /** Without the rejected. */
+  counted: GroundObject[];
   failure?: string;
 }
 
-function toGroundObject({ id, geometry, properties: { label, confidence, frameIds } }: ObjectFeature): GroundObject {
+function toGroundObject({ id, geometry, properties }: ObjectFeature): GroundObject {
   const [lon, lat] = geometry.coordinates;
-  return { id, label, confidence, place: [lat, lon], frameId: frameIds[0] };
+  return { ...properties, id, place: [lat, lon], frameId: properties.frameIds[0] };
 }
 
 export function useFindings(flightId: string): Findings {
   const [params, topics] = [{ flight_id: flightId }, [`flight-detection/${flightId}`]];
   const job = useData(pathTo("GET /flights/:flight_id/detect", { params }), { topics });
-  const path = job.value?.detectionCount ? pathTo("GET /flights/:flight_id/objects", { params }) : undefined;
+  const path = pathTo("GET /flights/:flight_id/objects", { params, query: { rejected: "true" } });
   // Objects move with the photos that show them.
   const found = useData(path, { topics: [...topics, `flight/${flightId}`] });
   const objects = useMemo(() => found.value?.features.map(toGroundObject) ?? [], [found.value]);
-  return { job: job.value, objects, failure: job.value?.errorMessage ?? (found.error ?? job.error)?.message };
+  const counted = useMemo(() => objects.filter(({ review }) => review !== "rejected"), [objects]);
+  return { job: job.value, objects, counted, failure: job.value?.errorMessage ?? (found.error ?? job.error)?.message };
 }
 
 export function ObjectList({ flightId, job, objects, failure }: Findings & { flightId: string }): VNode {
@@ -49,8 +56,23 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
   const failed = job?.failedPhotos ?? [];
   const start = () => api.request("POST /flights/:flight_id/detect", { params, body: {} });
   const stop = () => api.request("DELETE /flights/:flight_id/detect", { params });
+  const review = (verdict: "confirmed" | "rejected", { sightings: [sighting] }: GroundObject) =>
+    api.request("POST /flights/:flight_id/reviews", { params, body: { verdict, sighting } });
+  const reviewOf = (object: GroundObject): VNode => (
+    <div class="row">
+      {object.review && <Badge status={object.review} tone={object.review === "rejected" ? "bad" : "good"} />}
+      {mayOperate && (object.review ?? "rejected") === "rejected" && (
+        <Action label="Confirm" name={`Confirm object ${object.id}`} run={() => review("confirmed", object)} />
+      )}
+      {mayOperate && object.review !== "rejected" && (
+        <Action label="Reject" name={`Reject object ${object.id}`} run={() => review("rejected", object)} />
+      )}
+    </div>
+  );
+  const counts = countByLabel(objects);
   return (
     <>
+      {counts.length > 0 && <Facts of={counts.map(({ label, count }) => [label, whole(count)])} />}
       {failure && <Notice tone="bad">{failure}</Notice>}
       {failed.length > 0 && (
         <Notice tone="bad">
@@ -83,6 +105,7 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
                 "wide",
               ],
               ["Confidence", ({ confidence }) => percent(confidence), "number"],
+              ["Review", reviewOf],
             ]}
           />
           <Pager next={later.length > PAGE ? String(later[PAGE - 1]?.id) : null} labels={["First", "Next"]} />
@@ -96,6 +119,17 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
             name="Export the objects"
             run={() => download(pathTo("GET /flights/:flight_id/objects", { params }), "objects.geojson")}
           />
+        )}
+        {mayOperate && (
+          <Action
+            label="Add"
+            name="Add an object"
+            question="Add an object that was missed"
+            answer="Choose its place"
+            run={async ({ label }) => adjust({ add: label?.trim() })}
+          >
+            <Field label="What it is" name="label" defaultValue={counts[0]?.label} required />
+          </Action>
         )}
         {mayOperate && <Action label={isRunning ? "Stop" : "Detect objects"} run={isRunning ? stop : start} />}
       </footer>

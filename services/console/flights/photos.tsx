@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { BASIS_WORDS, CAUSE_WORDS } from "#domain/flights/causes.js";
 import type { FlightDetail, Photo } from "#projections/flights/console-schemas.js";
 import { adjust, linkWith, useAddress } from "../data/address.js";
 import { pathTo } from "../data/http.js";
@@ -7,7 +8,7 @@ import { useImage } from "../data/use-data.js";
 import { Badge } from "../parts/badge.js";
 import { Switch } from "../parts/fields.js";
 import { whole } from "../parts/format.js";
-import { Closer, Empty, Facts, Loaded, Panel } from "../parts/page.js";
+import { Closer, Empty, Facts, Loaded, Notice, Panel } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 import { type Findings, ObjectList } from "./objects.js";
 
@@ -27,7 +28,7 @@ export function Lists({
   const options: [string, string][] = [
     ["", "Photos"],
     ["unplaced", `Unplaced ${whole(unplaced.length)}`],
-    ["objects", `Objects ${whole(findings.objects.length)}`],
+    ["objects", `Objects ${whole(findings.counted.length)}`],
   ];
   return (
     <section class="panel" aria-label="Photos and objects">
@@ -86,7 +87,7 @@ function PhotoList({ photos }: { photos: Photo[] }): VNode {
 
 export function PhotoDetails({
   flightId,
-  photo: { frame_id, name, estimate },
+  photo: { frame_id, name, estimate, unplaced_cause },
 }: {
   flightId: string;
   photo: Photo;
@@ -112,11 +113,16 @@ export function PhotoDetails({
       <div class="preview">
         <Loaded data={image}>{(url) => <img src={url} alt={name} decoding="async" />}</Loaded>
       </div>
+      {unplaced_cause && <Notice tone="warn">It is unplaced because {CAUSE_WORDS[unplaced_cause]}.</Notice>}
+      {estimate?.false_tag_meters && (
+        <Notice tone="warn">Its GPS tag is {whole(estimate.false_tag_meters)} m away, and was overruled.</Notice>
+      )}
       {estimate && (
         <Facts
           of={[
             ["Camera at", estimate.gps.map((degrees) => degrees.toFixed(6)).join(", ")],
             ["Pose", `${whole(estimate.altitude)} m up, heading ${whole(estimate.heading)}°`],
+            ["Rests on", estimate.basis ? BASIS_WORDS[estimate.basis] : "not recorded"],
           ]}
         />
       )}

@@ -1,3 +1,6 @@
+import type { GpsTag } from "#domain/flights/placement.js";
+import { gpsTagOf } from "#domain/flights/tags.js";
+import { readPhotoTags } from "#infra/input/photo-tags.js";
 import { RequestError } from "../../client/errors.js";
 import { JPEG_QUALITIES, type Rules, scaleOf, sequenceName } from "../../client/flights/batch-rules.js";
 import { api } from "../data/http.js";
@@ -22,7 +25,17 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
       .slice(-255)
       .toWellFormed(),
   );
-  const metadata = { start_sequence: start, end_sequence: start + files.length - 1, final: isFinal, original_names };
+  // A photo that is made smaller here loses its tags. A flight that ignores them drops these too.
+  const gps_tags: (GpsTag | null)[] = [];
+  for (const file of files)
+    gps_tags.push(gpsTagOf(await readPhotoTags(new Uint8Array(await file.arrayBuffer()))) ?? null);
+  const metadata = {
+    gps_tags,
+    start_sequence: start,
+    end_sequence: start + files.length - 1,
+    final: isFinal,
+    original_names,
+  };
   form.append("metadata", JSON.stringify(metadata));
   const ownNames = new Map<string, string>();
   for (const [index, file] of files.entries()) {
