@@ -29,6 +29,37 @@ async function precisionOf(server: TestServer, photos: LabelledPhoto[]): Promise
   return averagePrecision(results);
 }
 
+/** With the default settings, against the usual non-maximum suppression. */
+async function defaultsOf(server: TestServer, photos: LabelledPhoto[], name: string): Promise<Figure[]> {
+  async function scored(config?: object): Promise<{ found: number; precision: number }> {
+    const judged = [];
+    for (const photo of photos)
+      judged.push(...matched(boxesOf(await detect(server, photo.bytes, config), photo), photo.truths));
+    const found = judged.filter(({ truth }) => truth).length;
+    return { found, precision: (100 * found) / judged.length };
+  }
+  const target = (limit: Partial<Figure>): Partial<Figure> => (name === "yolov8n_int8" ? limit : {});
+  const [own, plain] = [
+    await scored(),
+    await scored({ overlapMeasure: "iou", overlapThreshold: FOR_AP.overlapThreshold }),
+  ];
+  return [
+    {
+      name: `${name}: labelled objects found with the defaults`,
+      value: own.found,
+      unit: "",
+      ...target({ atLeast: 175 }),
+    },
+    { name: "  precision", value: own.precision, unit: "%" },
+    {
+      name: "  points below that of plain NMS at 0.45",
+      value: plain.precision - own.precision,
+      unit: "",
+      ...target({ atMost: 2 }),
+    },
+  ];
+}
+
 async function tilingOf(server: TestServer, photos: LabelledPhoto[], mosaic: Mosaic, name: string): Promise<Figure[]> {
   const alone = [];
   for (const [index, place] of mosaic.places.entries()) {
@@ -80,6 +111,7 @@ export const detectionAccuracy: Benchmark = async (progress) => {
       const value = 100 * (await precisionOf(server, photos));
       const atLeast = Number((100 * (reference - TOLERANCE)).toFixed(1));
       precisions.push({ name: `${name}: AP50 on ${photos.length} labelled photos`, value, unit: "%", atLeast });
+      precisions.push(...(await defaultsOf(server, photos, name)));
       tilings.push(...(await tilingOf(server, photos, mosaic, name)));
     });
   }

@@ -80,11 +80,15 @@ export interface WrittenForm {
   truth: Point[];
 }
 
+export async function truthIn(folder: string): Promise<Shot[]> {
+  const rows: Record<string, string>[] = parse(await readFile(join(folder, "truth.csv")), { columns: true });
+  return rows.map(({ file = "", lat, lon }) => ({ file, lat: Number(lat), lon: Number(lon) }));
+}
+
 /** `source` is the folder of the sample flight, and `folder` an empty one. */
 export async function writeForm(name: FormName, source: string, folder: string): Promise<WrittenForm> {
   const form: Form = FORMS[name];
-  const rows: Record<string, string>[] = parse(await readFile(join(source, "truth.csv")), { columns: true });
-  const all = rows.map(({ file = "", lat, lon }) => ({ file, lat: Number(lat), lon: Number(lon) }));
+  const all = await truthIn(source);
   const shots = form.shots?.(all) ?? all;
   const [photoFolder, tileFolder] = [join(folder, "photos"), join(folder, "tiles")];
   await mkdir(photoFolder, { recursive: true });

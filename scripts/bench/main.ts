@@ -1,5 +1,7 @@
-// `npm run bench` runs every benchmark but the soak, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
+// `npm run bench` runs all but the three longest benchmarks, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
+
 import { cpus, totalmem } from "node:os";
+import { card, largeCard } from "./card.js";
 import { commandPath } from "./command-path.js";
 import { commands } from "./commands.js";
 import { consoleTasks } from "./console.js";
@@ -15,11 +17,12 @@ import { history } from "./history.js";
 import { largeLog } from "./large-log.js";
 import { longSession } from "./long-session.js";
 import { maps } from "./maps.js";
+import { orthomosaic } from "./orthomosaic.js";
 import { placingGrowth } from "./placing-growth.js";
 import { replay } from "./replay.js";
 import { soak } from "./soak.js";
 import { streams } from "./streams.js";
-import { harderSurveys, survey } from "./survey.js";
+import { harderSurveys, olderMap, survey } from "./survey.js";
 import { update } from "./update.js";
 import { verification } from "./verification.js";
 import { visit } from "./visit.js";
@@ -38,6 +41,10 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   "long-session": longSession,
   survey,
   "harder-surveys": harderSurveys,
+  "older-map": olderMap,
+  card,
+  "large-card": largeCard,
+  orthomosaic,
   "placing-growth": placingGrowth,
   "flight-api": flightApi,
   maps,
@@ -51,7 +58,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   console: consoleTasks,
   soak,
 };
-const ONLY_IF_NAMED = ["soak"];
+const ONLY_IF_NAMED = ["soak", "large-card", "orthomosaic"];
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");

@@ -3,7 +3,7 @@ import type { Point } from "#domain/maps/point.js";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, testData } from "#harness/testing.js";
 import type { Benchmark, Figure } from "./figures.js";
-import { FORM_NAMES, type FormName, type Score, score, writeForm } from "./flight-forms.js";
+import { FORM_NAMES, type FormName, type Score, score, truthIn, type WrittenForm, writeForm } from "./flight-forms.js";
 import { treeMb } from "./memory.js";
 
 const SAMPLE_MS = 500;
@@ -16,14 +16,9 @@ interface Surveyed extends Score {
 }
 
 /** `fieldcast maps import` and `fieldcast survey`, on a server of its own. Each request for help is skipped. */
-async function surveyed(name: FormName): Promise<Surveyed> {
-  if (sample.missing) throw new Error(sample.missing);
+async function surveyed(form: Omit<WrittenForm, "camera">, onLost: "ask" | "continue"): Promise<Surveyed> {
+  const { photoFolder, tileFolder, cameraFile, start, altitudeMeters, truth } = form;
   const folder = temporaryFolder();
-  const { photoFolder, tileFolder, cameraFile, start, altitudeMeters, truth } = await writeForm(
-    name,
-    sample.path,
-    folder,
-  );
   const server = await new TestServer().start();
   const imported = await server.cli("maps", "import", tileFolder);
   if (imported.status !== 0) throw new Error(imported.stderr);
@@ -40,7 +35,8 @@ async function surveyed(name: FormName): Promise<Surveyed> {
     photoFolder,
     "--json",
     ...flags,
-    `--on-lost=${name === "mirrored map" ? "ask" : "continue"}`,
+    `--on-lost=${onLost}`,
+    "--gps=ignore",
   ]);
   let [megabytes, timesAsked] = [0, 0];
   child.stderr?.on("data", (text: string) => {
@@ -66,7 +62,11 @@ async function surveyed(name: FormName): Promise<Surveyed> {
 }
 
 async function figuresOf(form: FormName): Promise<Figure[]> {
-  const result = await surveyed(form);
+  if (sample.missing) throw new Error(sample.missing);
+  const result = await surveyed(
+    await writeForm(form, sample.path, temporaryFolder()),
+    form === "mirrored map" ? "ask" : "continue",
+  );
   const isMain = form === "as flown";
   const main = (target: Partial<Figure>): Partial<Figure> => (isMain ? target : {});
   const placing: Figure[] =
@@ -83,7 +83,7 @@ async function figuresOf(form: FormName): Promise<Figure[]> {
             name: "errors that accuracy_meters covers",
             value: result.coveredShare * 100,
             unit: "%",
-            ...main({ atLeast: 85 }),
+            ...main({ atLeast: 90 }),
           },
         ];
   const cost: Figure[] = [
@@ -108,4 +108,31 @@ export const harderSurveys: Benchmark = async (progress) => {
   }
   await Promise.all([work(), work()]);
   return forms.flatMap((form) => figures.get(form) ?? []);
+};
+
+/** Photos that do not overlap, on a map that is two years older. */
+export const olderMap: Benchmark = async (progress) => {
+  const { path, missing } = testData("flights", "two-years");
+  if (missing) throw new Error(missing);
+  const [truth, cameraFile] = [await truthIn(path), join(path, "camera.json")];
+  const form = {
+    truth,
+    cameraFile,
+    photoFolder: join(path, "photos"),
+    tileFolder: join(path, "map.tif"),
+    start: truth[0] as Point,
+  };
+  const figures: Figure[] = [];
+  for (const [name, altitudeMeters] of Object.entries({ "true altitude": 96, "25% high": 120, "25% low": 72 })) {
+    progress(name);
+    const result = await surveyed({ ...form, altitudeMeters }, "continue");
+    figures.push(
+      { name: `${name}: placed, of ${truth.length}`, value: result.placed, unit: "", atLeast: 26 },
+      { name: "  median error", value: result.medianErrorMeters, unit: "m" },
+      { name: "  worst error", value: result.worstErrorMeters, unit: "m", atMost: 20 },
+      { name: "  errors that accuracy_meters covers", value: result.coveredShare * 100, unit: "%", atLeast: 90 },
+      { name: "  time a photo", value: result.secondsAPhoto, unit: "s" },
+    );
+  }
+  return figures;
 };

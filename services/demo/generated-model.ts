@@ -17,8 +17,8 @@ const floats = (shape: number[], values: number[]): Constant => ({ type: "float3
  * A hand-written model. It marks the pixels in which one colour stands out, and each cell of a grid counts the
  * marked ones to its left and right, above and below. Its output has the layout yolov8.
  */
-export function generatedGraph(names = GENERATED_CLASSES): Graph {
-  const offsets = Array.from({ length: 2 * REACH + 1 }, (_, index) => index - REACH);
+export function generatedGraph(names = GENERATED_CLASSES, reach = REACH): Graph {
+  const offsets = Array.from({ length: 2 * reach + 1 }, (_, index) => index - reach);
   const ruler = [...offsets.map((offset) => Math.sign(offset) / 2), ...offsets.map(() => 1)];
   const strides = [STRIDE, STRIDE];
   return {
@@ -46,8 +46,8 @@ export function generatedGraph(names = GENERATED_CLASSES): Graph {
       ["Conv", ["images", "contrast", "least"], "colour"],
       ["Clip", ["colour", "zero", "one"], "marked"],
       ["Conv", ["marked", "sum"], "any"],
-      ["Conv", ["any", "rowRuler"], "across", { strides, pads: [0, REACH, 0, REACH] }],
-      ["Conv", ["any", "columnRuler"], "down", { strides, pads: [REACH, 0, REACH, 0] }],
+      ["Conv", ["any", "rowRuler"], "across", { strides, pads: [0, reach, 0, reach] }],
+      ["Conv", ["any", "columnRuler"], "down", { strides, pads: [reach, 0, reach, 0] }],
       ["Conv", ["any", "nothing", "ones"], "cells", { strides }],
       ["CumSum", ["cells", "columns"], "column"],
       ["CumSum", ["cells", "rows"], "row"],
