@@ -126,6 +126,7 @@ test("what a blank image gives tells layouts of one shape apart, and refuses wha
   assert.equal(told([8400, 6], [0.5, 0.5, 0.1, 0.1, 0.01, 0.2]), "yolox");
   assert.equal(told([8400, 6], [600, 600, 30, 30, 0.01, 0.2]), "yolox-decoded");
   assert.equal(told([8400, 6], [600, 600, 30, 30, 1, 0.2]), "yolov5", "YOLOv6");
+  assert.equal(told([300, 6], Array(6).fill(-1)), "end-to-end");
   assert.throws(() => told([300, 6], [0.1, 0.1, 0.5, 0.5, 0.02, 1]), /its boxes run from 0 to 1/);
   assert.throws(() => told([300, 6], [10, 10, 50, 50, 0.02, 0.4]), /its classes are not whole/);
   assert.throws(() => told([300, 6], [300, 300, 50, 50, 0.02, 1]), /not given by their corners/);

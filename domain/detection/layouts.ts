@@ -17,6 +17,8 @@ export const YOLOX_STRIDES = [8, 16, 32];
 /** Those of the usual models, and of their variants for large and for small objects. */
 const STRIDE_SETS = [YOLOX_STRIDES, [8, 16, 32, 64], [4, 8, 16, 32]];
 const YOLOV5_ANCHORS = 3;
+/** Some models fill their unused rows with it. */
+const PADDING = -1;
 
 /** What a model says of itself. */
 export interface ModelInfo {
@@ -152,7 +154,8 @@ function doubtAbout(layout: Layout, table: Table, classCount: number): string | 
   const { isFinished, fields } = FORMS[layout];
   const lastScore = isFinished ? 4 : fields + classCount - (layout === "yolov8-obb" ? 2 : 1);
   for (let index = 4; index <= lastScore; index++)
-    if (field(index).some((score) => score < -0.1 || score > 1.5)) return "its scores do not run from 0 to 1";
+    if (field(index).some((score) => (score < -0.1 && score !== PADDING) || score > 1.5))
+      return "its scores do not run from 0 to 1";
   if (isFinished && field(5).some((id) => Math.abs(id - Math.round(id)) > 0.01))
     return "its classes are not whole numbers";
   const largest = [0, 1, 2, 3].flatMap(field).reduce((most, value) => Math.max(most, value), 0);

@@ -29,7 +29,9 @@ export function setupOf(photos: Photo[], flags: SetupFlags, report: (text: strin
   const tagged = photos.filter(({ tags }) => gpsTagOf(tags));
   const usesTags = flags.gps !== "ignore" && tagged.length > 0;
   if (usesTags)
-    report(`${tagged.length} of ${counted(photos.length, "photo")} have GPS tags, which place them where no map does.`);
+    report(
+      `GPS tags place photos where no map does. They are in ${tagged.length} of ${counted(photos.length, "photo")}.`,
+    );
   function flagOrTags<Value>(
     given: Value | undefined,
     flag: string,

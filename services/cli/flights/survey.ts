@@ -109,7 +109,7 @@ async function fly(
   await placePhotos({ ...connection, flightId, photos, rules, from, usesTags: plan.gps === "use", waitForHelpMs });
 
   const call = { params: { flight_id: flightId }, patienceMs: 60_000 };
-  const { blocked, message } = await client.request("GET /flights/:flight_id/status", call);
+  const { status, message } = await client.request("GET /flights/:flight_id/status", call);
   const frames = await client.list("GET /flights/:flight_id/frames", { ...call, query: { limit: 1000 } });
   const flight = {
     flightId,
@@ -124,7 +124,7 @@ async function fly(
   const findings = job?.state !== "new" || objects?.counts.length ? objects : undefined;
 
   const problems: string[] = [];
-  if (blocked)
+  if (status !== "completed")
     problems.push(
       `The flight is lost, and no help came. ${message} It stays open, and the same command goes on with it.`,
     );

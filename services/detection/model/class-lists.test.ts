@@ -29,7 +29,8 @@ test("a data.yaml, numbered lines, a table and JSON of names all read as the pla
     "0: 'roe deer',\n1: 'boar',",
     '# spring count\nID;Name\n0;"roe deer"\n1;boar',
     "// exported\nroe deer\nboar",
-    '["roe deer", "boar"]',
+    "Spring count\n\nName,Colour,Class ID,\nroe deer,red,0.0,\n,,,\nboar,,1.0,",
+    '```json\n["roe deer", "boar"]\n```',
     '{"names": {"0": "roe deer", "1": "boar"}}',
   ]) {
     assert.deepEqual(parsed(text), DEER_AND_BOAR, text);
@@ -67,8 +68,8 @@ test("a list that is wrong is refused with the place and the cause", () => {
     ['[{"id": 1, "name": "a", "color": "\\"/><script>"}]', /color must be a colour/],
     ['[{"id": 1, "name": "a", "maxSize": 2}]', /maxSize/],
     ['[{"id": 1,', /herd.names.*JSON/],
-    ['// exported\n[{"id": 0, "name": "deer"}]', /herd.names.*JSON/],
-    ["ID;Name;Colour\n0;deer;red", /line 1 looks like the header of a table/],
+    ["ID;Colour\n0;red", /line 1 looks like the header of a table/],
+    ["id,name\n0,deer\n,boar", /row 2.id/],
     ["Spring count\n0 deer\n1 boar", /line 1 has no number/],
     ["1 person\n2 bicycle\n13 stop sign", /has no class 0, and its numbers skip some/],
     ["nc: 3\nnames: [deer, boar]", /says nc: 3, but names 2/],

@@ -1,3 +1,4 @@
+import { parse } from "csv-parse/sync";
 import * as v from "valibot";
 import { parseDocument } from "yaml";
 import { Refusal } from "#domain/decision.js";
@@ -30,18 +31,19 @@ const Entry = v.strictObject({
 });
 const FIELDS = new Map(Object.keys(Entry.entries).map((field) => [field.toLowerCase(), field]));
 const COMMENT = /^\s*(#(\s|$)|\/\/|```)/;
-const TABLE_HEADER = /^\s*"?(class.?)?(id|index|number)"?\s*[,;\t]\s*"?(class.?)?(name|label|class)"?\s*$/i;
+const COLUMNS = { id: /^(class.?)?(id|index|number)$/i, name: /^(class.?)?(name|label)$|^class$/i };
 const NUMBERED = /^\s*"?(\d+)"?(?:\s*[:,;=)]\s*|\.?\s+)(["']?)(\S.*?)\2,?\s*$/;
 /** Taken for a name, such a line would give every class after it a wrong label. */
 const NO_NAMES: [string, RegExp][] = [
-  ["the header of a table with other columns than id and name", /^"?(class.?)?id"?\s*[,;\t]/i],
+  ["the header of a table with no names", /^"?(class.?)?id"?\s*([,;\t]|$)/i],
   ["part of a data.yaml that has no names", /^(path|train|val|nc):/],
   ["a TensorFlow label map", /^\s*item\s*\{/],
 ];
 
-/** A name a line, numbered lines, JSON, or a YOLO data.yaml. `file` names it in errors. */
+/** A name a line, numbered lines, a table, JSON, or a YOLO data.yaml. `file` names it in errors. */
 export function parseClassList(text: string, file: string): ObjectClass[] {
-  const classes = readerOf(text)(text, file);
+  const lines = text.split(/\r\n|[\r\n]/).map((line) => (COMMENT.test(line) ? "" : line));
+  const classes = classesIn(lines, file);
   if (classes.length === 0) throw new Refusal("invalid", `${file} names no class.`);
   if (classes.length > MAX_CLASS_ID + 1) throw new Refusal("invalid", `${file} has over ${MAX_CLASS_ID + 1} classes.`);
   const seen = new Set<number>();
@@ -50,16 +52,39 @@ export function parseClassList(text: string, file: string): ObjectClass[] {
   return classes;
 }
 
-function readerOf(text: string): (text: string, file: string) => ObjectClass[] {
-  if (/^\s*[[{]|"name"\s*:/i.test(text)) return (json, file) => fromValue(parseJson(json, file, 8), file);
-  return /^names\s*:/im.test(text) ? fromYaml : fromLines;
+function classesIn(lines: string[], file: string): ObjectClass[] {
+  const text = lines.join("\n");
+  if (/^\s*[[{]|"name"\s*:/i.test(text)) return fromValue(parseJson(text, file, 8), file);
+  if (/^names\s*:/im.test(text)) return fromYaml(text, file);
+  const cellsOf = (line: string): string[] => line.split(/[,;\t]/).map((cell) => cell.replaceAll('"', "").trim());
+  const header = lines.findIndex((line) =>
+    Object.values(COLUMNS).every((title) => cellsOf(line).some((cell) => title.test(cell))),
+  );
+  return header < 0 ? fromLines(lines, file) : fromTable(lines.slice(header), file);
 }
 
-function fromLines(text: string, file: string): ObjectClass[] {
-  const lines = text
-    .split(/\r\n|[\r\n]/)
-    .map((line, index) => ({ line, at: `${file} line ${index + 1}` }))
-    .filter(({ line }) => line.trim() && !COMMENT.test(line) && !TABLE_HEADER.test(line));
+/** From its header on. Other columns than the id and the name are ignored. */
+function fromTable(lines: string[], file: string): ObjectClass[] {
+  const delimiter = /[,;\t]/.exec(lines[0] as string)?.[0];
+  const options = {
+    delimiter,
+    trim: true,
+    relax_column_count: true,
+    relax_quotes: true,
+    skip_records_with_empty_values: true,
+  };
+  const [titles = [], ...rows] = parse(lines.join("\n"), options);
+  const [id = 0, name = 0] = [COLUMNS.id, COLUMNS.name].map((title) => titles.findIndex((cell) => title.test(cell)));
+  return countedFromZero(
+    rows.map((row, index) =>
+      check(Entry, { id: Number(row[id] || Number.NaN), name: row[name] }, [`${file} row ${index + 1}`]),
+    ),
+    file,
+  );
+}
+
+function fromLines(all: string[], file: string): ObjectClass[] {
+  const lines = all.map((line, index) => ({ line, at: `${file} line ${index + 1}` })).filter(({ line }) => line.trim());
   for (const [what, pattern] of NO_NAMES) {
     const { at } = lines.find(({ line }) => pattern.test(line)) ?? {};
     if (at) throw new Refusal("invalid", `${at} looks like ${what}. Give only the names, one a line.`);
@@ -96,7 +121,7 @@ function countedFromZero<Item extends { id: number }>(items: Item[], file: strin
 
 function fromYaml(text: string, file: string): ObjectClass[] {
   // Every value is text, so that a class may be called "no" or "007".
-  const { errors, contents } = parseDocument(text.replace(/\r(?!\n)/g, "\n"), { schema: "failsafe" });
+  const { errors, contents } = parseDocument(text, { schema: "failsafe" });
   if (errors[0]) throw new Refusal("invalid", `${file} is not valid YAML: ${errors[0].message.split("\n")[0]}`);
   const { names, nc } = Object.fromEntries(
     Object.entries(contents?.toJSON() ?? {}).map(([key, value]) => [key.toLowerCase(), value]),

@@ -51,7 +51,10 @@ export class EdgeMatcher {
   /** Tries every heading at each height, the likeliest height first. The tilt is taken as it is. */
   async around(frame: Frame, guess: Pose, leeway: Leeway): Promise<Agreement | undefined> {
     const [x, y] = centerOf({ pose: guess });
-    const map = await this.map.edgesAround([x, y], (guess[2] * this.#span) / COARSE_PIXELS, COARSE_SIDE);
+    const footprint = guess[2] * this.#span;
+    // A near search needs only a quarter of the tiles.
+    const side = leeway.meters < footprint / 2 ? COARSE_SIDE / 2 : COARSE_SIDE;
+    const map = await this.map.edgesAround([x, y], footprint / COARSE_PIXELS, side);
     const photo = map && (await this.photos.thumbnailOf(frame, COARSE_PIXELS));
     if (!map || !photo) return undefined;
     return slidingOver(map, async (slide) => {

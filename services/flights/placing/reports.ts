@@ -22,8 +22,8 @@ const WITHDRAWAL_FACTOR = 2;
 const NOTABLE_SHARE = 0.1;
 /** At the finish, a share of the footprint is enough: a mosaic and a count need the photos to fit each other. */
 const FINAL_SHARE = 0.0005;
-/** Agreeing spots that give a confidence of about two thirds. */
-const TELLING_SPOTS = 12;
+/** Agreeing spots that give a confidence of about two thirds, and those that a GPS tag is worth. */
+const [TELLING_SPOTS, TAG_SPOTS] = [12, 6];
 
 type Findings = Pick<PlacingStep, "placements" | "withdrawn" | "causes">;
 
@@ -105,7 +105,7 @@ function placementOf(frame: Frame, site: Site): Placement {
     // A corner that shows sky is drawn in until it meets the ground.
     return [1, 0.8, 0.6, 0.4].map((share) => view([u * share, v * share])).find(Boolean) ?? groundOf(pose, [0, 0]);
   };
-  const spots = frame.evidence.reduce((sum, each) => sum + each.spots, 0);
+  const spots = frame.evidence.reduce((sum, each) => sum + each.spots, frame.tag ? TAG_SPOTS : 0);
   const details: PoseDetails = [pitch, roll, accuracy.center, accuracy.perMeter];
   return {
     frameId: frame.id,
