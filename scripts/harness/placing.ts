@@ -1,3 +1,4 @@
+import * as assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import type { Pair } from "#domain/flights/lens.js";
 import type {
@@ -9,6 +10,7 @@ import type {
   PlacingTask,
   UnplacedCause,
 } from "#domain/flights/placement.js";
+import { distance, planeAround } from "#domain/flights/plane.js";
 import type { Json } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
 import type { FlightToPlace, Placers } from "#services/flights/placing/placers.js";
@@ -84,4 +86,35 @@ export class PlacingRun {
   finish(): Promise<PlacingStep> {
     return this.run({ kind: "finish" });
   }
+}
+
+export const gap = (a: Point, b: Point): number => distance(planeAround(a).at(b), [0, 0]);
+
+export const range = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+export function fenceAround(point: Point, meters: number): FlightSetup["geofences"][number] {
+  const { pointAt } = planeAround(point);
+  return { north_west: pointAt([-meters, -meters]), south_east: pointAt([meters, meters]) };
+}
+
+/** Just these are placed, each within the accuracy that it claims, and none was ever withdrawn. */
+export function assertPlaced(
+  run: PlacingRun,
+  flight: { truth: { gps: Point }[] },
+  ids: number[],
+  withinMeters = Number.POSITIVE_INFINITY,
+): void {
+  assert.deepEqual(run.placedIds, ids);
+  for (const { frameId, gps, accuracyMeters } of run.placed) {
+    const error = gap(gps, flight.truth[frameId - 1]?.gps as Point);
+    assert.ok(
+      error < Math.min(withinMeters, accuracyMeters),
+      `${frameId} is ${error} m off, and claims ${accuracyMeters}`,
+    );
+  }
+  assert.deepEqual(
+    run.steps.flatMap(({ withdrawn }) => withdrawn),
+    [],
+  );
 }

@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
-import { distance, planeAround } from "#domain/flights/plane.js";
+import { planeAround } from "#domain/flights/plane.js";
 import { isOriented } from "#domain/flights/pose.js";
-import { PlacingRun } from "#harness/placing.js";
+import { gap, PlacingRun } from "#harness/placing.js";
 import { tests } from "#harness/testing.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { generateFlight } from "./generated-flight.js";
@@ -12,7 +12,6 @@ const test = tests();
 const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
 test.after(() => placers.stop());
 
-const gap = (a, b) => distance(planeAround(a).at(b), [0, 0]);
 const noMap = async () => undefined;
 
 /** Each tag is up to 2 m out each way, and `errorOf` metres further east. */
