@@ -40,8 +40,10 @@ export type Upcast = (data: JsonObject) => JsonObject;
 export interface Aggregate<State, Event extends DomainEvent> {
   /** The first part of its entities' stream names. */
   kind: string;
-  /** Raise it when `State`, `evolve` or `factsOf` changes: snapshots and a stored index of another version are ignored. */
+  /** Raise it when `State` or `evolve` changes: snapshots of another version are ignored. */
   stateVersion: number;
+  /** 1 by default. Raise it when an event that has been released gives other facts: the index is then made again. */
+  factsVersion?: number;
   /** Every type that `evolve` knows. An entity whose log holds another is refused, since its state would be a guess. */
   eventTypes: Readonly<Record<Event["type"], true>>;
   initialState(): State;

@@ -161,7 +161,7 @@ test("a long history loads from its snapshot, and from the log when the snapshot
 test("the index and the idempotency keys are derived again when their bucket is emptied", async () => {
   const origin = { requestId: "once", fingerprint: "same" };
   await count(one, "indexed", { name: "ada" }, origin);
-  await one.broker.admin.streams.purge("KV_fieldcast_facts");
+  await one.broker.admin.streams.purge("KV_fieldcast_runs");
   const store = await open();
   assert.equal((await store.index.find(factKey("name", "ada"))).value, true);
   assert.deepEqual([await count(store, "indexed", {}, origin), (await commitsOf("indexed")).length], [1, 1]);

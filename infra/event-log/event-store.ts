@@ -8,15 +8,16 @@ import { createEntities, type Entities } from "./entities/entities.js";
 import { snapshotsIn } from "./entities/snapshots.js";
 import { createUnreadable, type Unreadable } from "./entities/unreadable.js";
 import { type FactIndex, openFactIndex } from "./facts/fact-index.js";
-import { segmentsIn } from "./facts/fact-segments.js";
+import type { CopiesPlace } from "./facts/run-copies.js";
+import { familyOf, RUNS_BUCKET, runsIn } from "./facts/run-store.js";
 import { noGuard, openGuard } from "./guard/guard.js";
 import { type Witnesses, witnessesIn } from "./guard/witnesses.js";
 import { hashOf } from "./log/commit.js";
 import { derivedBuckets } from "./log/copying.js";
 import { type EventLog, openLog } from "./log/log.js";
-import { openStore } from "./log/store.js";
+import { openStore, type Store } from "./log/store.js";
 import { type Broker, connectBroker } from "./nats/broker.js";
-import { type Bucket, emptyBucket, FORMER_INDEX, openBucket, removeBucket } from "./nats/buckets.js";
+import { type Bucket, emptyBucket, FORMER_INDEXES, openBucket, removeBucket } from "./nats/buckets.js";
 import type { NatsFiles } from "./nats/connecting.js";
 
 /** Derived, in that no backup needs it, but synced, and kept through a power cut. */
@@ -37,6 +38,8 @@ export interface EventStoreOptions {
   nowMs?: () => number;
   /** The file in which this process keeps how far the log has come. */
   markFile?: string;
+  /** Where this process caches the index. Without it, most lookups ask NATS. */
+  indexCache?: CopiesPlace;
   /** Takes the log as it is, whatever it lacks. */
   isRestoring?: boolean;
   /** With `isRestoring`: the epoch that the log is about to enter. */
@@ -51,6 +54,7 @@ export interface EventStore {
   entities: Entities;
   unreadable: Unreadable;
   witnesses: Witnesses;
+  isCompressionNew: Store["isCompressionNew"];
   /** A bucket whose loss costs only time. */
   derivedBucket(name: string, maxAgeMs?: number): Promise<Bucket>;
   /** A bucket that is as safe as the log, and is backed up with it. */
@@ -102,11 +106,15 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
     };
     const snapshots = snapshotsIn(await derivedBucket("snapshots"));
     // With a NATS of one's own, a process of an earlier release may still be using it.
-    if (embedded) await removeBucket(broker, `fieldcast_${FORMER_INDEX}`);
+    for (const name of embedded ? FORMER_INDEXES : []) await removeBucket(broker, `fieldcast_${name}`);
     const unreadable = createUnreadable(log, logger, metrics);
+    // Synced, since making it again after a power cut would take as long as reading the whole log.
+    const runs = await openBucket(broker, { name: RUNS_BUCKET, ...copies, isDerived: true });
     const index = openFactIndex({
+      broker,
       log,
-      segments: segmentsIn(await derivedBucket("facts"), options.aggregates),
+      store: runsIn(broker, runs, familyOf(log.id, guard.epoch, options.aggregates), options.disk),
+      copies: options.indexCache,
       factsOf: ({ stream, body }) => aggregates.get(stream.kind)?.factsOf?.(body, stream.entityId) ?? [],
       isReadable: (commit) => !unreadable.inspect(commit, aggregates.get(commit.stream.kind)),
       logger,
@@ -119,6 +127,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
       entities: createEntities({ log, index, snapshots, unreadable, logger, metrics, nowMs }),
       unreadable,
       witnesses: witnessesIn(marks, log, stored.isOfEarlierRelease),
+      isCompressionNew: stored.isCompressionNew,
       derivedBucket,
       async openUnguarded(epoch) {
         for (const name of await derivedBuckets(broker))
@@ -126,6 +135,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
         return openEventStore({
           ...options,
           embedded: embedded && { mayHaveLostPower: false },
+          indexCache: undefined,
           isRestoring: true,
           epoch,
         });

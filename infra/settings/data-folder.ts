@@ -17,6 +17,8 @@ export interface DataFolder {
   address: string;
   /** Says how far the log had come. */
   logMark: string;
+  /** A cache of the index. */
+  index: string;
   nats: string;
   postgres: string;
 }
@@ -29,6 +31,7 @@ export function dataFolder(flag: string | undefined, env: NodeJS.ProcessEnv): Da
     secretKey: join(path, "secret.key"),
     address: join(path, "server.json"),
     logMark: join(path, "log-mark"),
+    index: join(path, "index"),
     nats: join(path, "nats"),
     postgres: join(path, "postgres"),
   };

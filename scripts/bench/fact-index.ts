@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
-import { SEED, seededRandom, until } from "#harness/testing.js";
+import { SEED, seededRandom, temporaryFolder, until } from "#harness/testing.js";
 import { type EventStore, openEventStore } from "#infra/event-log/event-store.js";
-import { pause } from "#infra/process/waiting.js";
+import { RUNS_BUCKET } from "#infra/event-log/facts/run-store.js";
+import { emptyBucket } from "#infra/event-log/nats/buckets.js";
+import { diskOf } from "#infra/process/reserve.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { createMetrics } from "#infra/telemetry/metrics.js";
 import { AGGREGATES } from "#services/server/areas.js";
@@ -12,15 +12,6 @@ import { type Benchmark, percentile, timedMs } from "./figures.js";
 import { PATIENCE_MS, serverOnLargeLog } from "./million-events.js";
 
 const SAMPLES = 1000;
-
-/** The index's table is in typed arrays. */
-async function buffersMb(): Promise<number> {
-  setFlagsFromString("--expose-gc");
-  runInNewContext("gc")();
-  // They are freed on another thread.
-  await pause(200);
-  return process.memoryUsage().arrayBuffers / 1e6;
-}
 
 /** Keys of facts from all over the log, each with its commit. */
 async function sampleOf({ log }: EventStore): Promise<{ key: string; sequence: number }[]> {
@@ -36,12 +27,21 @@ async function sampleOf({ log }: EventStore): Promise<{ key: string; sequence: n
   return [...sample].map(([sequence, key]) => ({ key, sequence }));
 }
 
-/** The index of a million generated events: making it, loading it, and asking it. */
+/** The index of a million generated events: making it, opening it, and asking it. */
 export const factIndex: Benchmark = async (progress) => {
   const { server } = await serverOnLargeLog(progress, ["--roles", "gateway"]);
   const logger = await createLogger("error");
+  const folder = temporaryFolder();
+  const indexCache = { folder, disk: diskOf(folder) };
   async function open(): Promise<{ store: EventStore; tookMs: number }> {
-    const options = { url: server.natsUrl, replicas: 1, aggregates: AGGREGATES, logger, metrics: createMetrics() };
+    const options = {
+      url: server.natsUrl,
+      replicas: 1,
+      aggregates: AGGREGATES,
+      logger,
+      metrics: createMetrics(),
+      indexCache,
+    };
     const startMs = performance.now();
     const store = await openEventStore(options);
     await until("it answers", () => store.index.lookUp([], store.log.position).catch(() => {}), PATIENCE_MS);
@@ -49,10 +49,9 @@ export const factIndex: Benchmark = async (progress) => {
   }
   await server.start();
   try {
-    progress("loading it");
-    const beforeMb = await buffersMb();
+    progress("opening it");
     const { store, tookMs: loadMs } = await open();
-    const sizeMb = (await buffersMb()) - beforeMb;
+    const coldMs = await timedMs(() => store.index.lookUp([randomUUID()], 0));
 
     progress("asking it");
     const { index, log } = store;
@@ -63,7 +62,7 @@ export const factIndex: Benchmark = async (progress) => {
       else hits.push(await timedMs(async () => (await index.find(key)) ?? Promise.reject(new Error(`No ${key}.`))));
       misses.push(await timedMs(() => index.lookUp([randomUUID()], 0)));
     }
-    await (await store.derivedBucket("facts")).clear();
+    await emptyBucket(store.broker, RUNS_BUCKET);
     await store.stop();
 
     progress("making it from the log");
@@ -72,8 +71,8 @@ export const factIndex: Benchmark = async (progress) => {
     await made.store.stop();
     const [missMs, hitMs, oneMs] = [percentile(misses, 0.5), percentile(hits, 0.5), percentile(reads, 0.5)];
     return [
-      { name: "its table in memory", value: sizeMb, unit: "MB" },
-      { name: "loading it at a start", value: loadMs / 1000, unit: "s" },
+      { name: "opening it at a start", value: loadMs / 1000, unit: "s" },
+      { name: "the first lookup, with no cache", value: coldMs, unit: "ms" },
       { name: "making it from the log", value: made.tookMs / 1000, unit: "s" },
       { name: "  its speed against a bare read", value: readMs / made.tookMs, unit: "x" },
       { name: "a lookup that finds nothing, p50", value: missMs * 1000, unit: "µs" },

@@ -1,4 +1,4 @@
-// `npm run bench` runs all but the three longest benchmarks, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
+// `npm run bench` runs all but the four longest benchmarks, and `npm run bench -- delivery` only that one. `--json` prints the figures as JSON.
 
 import { cpus, totalmem } from "node:os";
 import { card, largeCard } from "./card.js";
@@ -26,6 +26,7 @@ import { harderSurveys, olderMap, survey } from "./survey.js";
 import { update } from "./update.js";
 import { verification } from "./verification.js";
 import { visit } from "./visit.js";
+import { year } from "./year.js";
 import { goodMicrographs } from "./yield.js";
 
 const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
@@ -57,8 +58,9 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   index: factIndex,
   console: consoleTasks,
   soak,
+  year,
 };
-const ONLY_IF_NAMED = ["soak", "large-card", "orthomosaic"];
+const ONLY_IF_NAMED = ["soak", "year", "large-card", "orthomosaic"];
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");

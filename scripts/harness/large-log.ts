@@ -7,6 +7,7 @@ import { openStore } from "#infra/event-log/log/store.js";
 import { subjectOf } from "#infra/event-log/log/streams.js";
 import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { freePort } from "#infra/process/ports.js";
+import type { Worker } from "#infra/process/worker.js";
 import { createLogger, type Logger } from "#infra/telemetry/logger.js";
 import { flight, type Story, visit, type World } from "./generated-stories.js";
 import { run } from "./processes.js";
@@ -39,16 +40,18 @@ export async function fillLog(server: TestServer, events: number, stories = STOR
   if (outside || (child?.exitCode === null && child.signalCode === null))
     return publish(outside ?? server.natsUrl, events, stories, logger);
 
+  const nats = await startUnsyncedNats(server);
+  return publish(nats.url, events, stories, logger).finally(nats.stop);
+}
+
+/** A NATS on the folder of the server's embedded one, which must not be running. It syncs nothing, and so is quick to fill. */
+export async function startUnsyncedNats(server: TestServer): Promise<Worker & { url: string; pid?: number }> {
   const [folder, port] = [join(server.dataDir, "nats"), String(await freePort())];
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const options = ["--jetstream", "--store_dir", folder, "--addr", "127.0.0.1", "--port", port];
-  const nats = run(findNatsServer(join(folder, "program"), logger), options);
-  try {
-    await until("NATS is ready", () => nats.output.stderr.includes("Server is ready"));
-    return await publish(`nats://127.0.0.1:${port}`, events, stories, logger);
-  } finally {
-    await nats.end("SIGINT");
-  }
+  const nats = run(findNatsServer(join(folder, "program"), await createLogger("error")), options);
+  await until("NATS is ready", () => nats.output.stderr.includes("Server is ready"));
+  return { url: `nats://127.0.0.1:${port}`, pid: nats.child.pid, stop: async () => void (await nats.end("SIGINT")) };
 }
 
 async function publish(url: string, events: number, stories: Teller[], logger: Logger): Promise<Filled> {

@@ -10,6 +10,8 @@ export interface RunOptions {
   env?: NodeJS.ProcessEnv;
   input?: string | Buffer;
   cwd?: string;
+  /** For `fieldcast`: a checkout of another release, whose command is run in place of this one's. */
+  checkout?: string;
   /** Only root may name another. */
   user?: { uid: number; gid: number };
 }
@@ -108,6 +110,8 @@ function checkingAnswers(): string {
 }
 
 export function fieldcast(args: string[], options?: RunOptions): Running {
+  if (options?.checkout)
+    return run(process.execPath, [join(options.checkout, "scripts/fieldcast.mjs"), ...args], options);
   // Benchmarks start servers in the same way, and must measure the product alone.
   const isChecked = args[0] === "serve" && process.argv[1]?.endsWith(".test.js") && !options?.user;
   return run(process.execPath, [...(isChecked ? [checkingAnswers()] : []), FIELDCAST, ...args], options);

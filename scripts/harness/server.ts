@@ -15,6 +15,8 @@ export interface ServerOptions {
   dataDir?: string;
   /** Lets the server make its own database, as for a user. By default it finds an empty one. */
   runsInitdb?: boolean;
+  /** Of another release, to run in place of this one. */
+  checkout?: string;
 }
 
 /** The real `fieldcast serve` in a process of its own, on a temporary folder, with real engines. */
@@ -31,11 +33,14 @@ export class TestServer extends Api {
 
   /** A later start takes the same port again. */
   async start(): Promise<this> {
-    const { env, args = [], runsInitdb } = this.options;
+    const { env, args = [], runsInitdb, checkout } = this.options;
     if (!this.process && !runsInitdb && !env?.DATABASE_URL && !existsSync(join(this.dataDir, "postgres")))
       await copyEmptyPostgres(this.dataDir);
     const port = this.url ? new URL(this.url).port : "0";
-    this.process = fieldcast(["serve", "--json", "--port", port, "--data-dir", this.dataDir, ...args], { env });
+    this.process = fieldcast(["serve", "--json", "--port", port, "--data-dir", this.dataDir, ...args], {
+      env,
+      checkout,
+    });
     const { child, output, finished } = this.process;
     await until("the server is ready", () => output.stdout.includes("\n") || child.exitCode !== null, 90_000);
     if (child.exitCode !== null) throw new Error(`The server did not start:\n${(await finished).stderr}`);

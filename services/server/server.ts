@@ -50,8 +50,13 @@ export interface Server extends Worker {
   isKeyNew: boolean;
 }
 
+class NatsMustRestart extends Error {}
+
 export async function startServer(settings: Settings, logger: Logger): Promise<Server> {
-  const first = await startRun(settings, logger);
+  // Only a start that finds the log of an earlier release is repeated.
+  const first = await startRun(settings, logger).catch((error: unknown) =>
+    error instanceof NatsMustRestart ? startRun(settings, logger) : Promise.reject(error),
+  );
   const port = Number(new URL(first.url).port || settings.port);
   return { ...first, ...keepCurrent(first, () => startRun({ ...settings, port }, logger), logger) };
 }
@@ -118,11 +123,14 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       aggregates: AGGREGATES,
       embedded: nats,
       disk: disks.log,
+      indexCache: { folder: folder.index, disk: disks.files },
       logger,
       metrics,
       tracing,
     }),
   );
+  if (store.isCompressionNew && nats) throw new NatsMustRestart();
+  if (store.isCompressionNew) logger.warn("The log is compressed from each NATS node's next restart on.");
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
   const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
   const { log, broker } = store;

@@ -6,6 +6,9 @@ import { CommandQueue, type QueueSources } from "./command-queue.js";
 import { Entity, type EntitySources } from "./entity.js";
 
 const MAX_IDLE_ENTITIES = 5000;
+/** One that nobody has used while this many commits went by is dropped, so that finished ones do not pile up. */
+const IDLE_COMMITS = 20_000;
+const DROP_EVERY_COMMITS = 1000;
 
 export interface Entities {
   /** Answers once the command's events are on disk. Throws a `Refusal` if it was refused. */
@@ -33,6 +36,8 @@ interface Held<State = unknown, Event extends DomainEvent = DomainEvent> {
   entity: Entity<State, Event>;
   queue: CommandQueue<State, Event>;
   users: number;
+  /** The log's position. */
+  usedAt: number;
 }
 
 /** Keeps recently used entities in memory, current with the log. */
@@ -42,7 +47,13 @@ export function createEntities(sources: EntitySources & QueueSources): Entities 
   sources.log.listen((commit) => {
     const name = streamName(commit.stream);
     (inUse.get(name) ?? idle.peek(name))?.entity.hear(commit);
+    if (commit.sequence % DROP_EVERY_COMMITS === 0) dropUnusedSince(commit.sequence - IDLE_COMMITS);
   });
+
+  function dropUnusedSince(position: number): void {
+    for (const [name, { usedAt }] of [...idle.entries()]) if (usedAt < position) idle.delete(name);
+    sources.metrics.cachedEntities.set(idle.size);
+  }
 
   async function use<State, Event extends DomainEvent, Result>(
     aggregate: Aggregate<State, Event>,
@@ -58,6 +69,7 @@ export function createEntities(sources: EntitySources & QueueSources): Entities 
     } finally {
       if (--held.users === 0) {
         inUse.delete(name);
+        held.usedAt = sources.log.position;
         // Ids that name nothing are not kept, so that asking for many cannot push real entities out.
         if (held.entity.last) idle.set(name, held);
         sources.metrics.cachedEntities.set(idle.size);
@@ -67,7 +79,7 @@ export function createEntities(sources: EntitySources & QueueSources): Entities 
 
   function hold(aggregate: Aggregate<unknown, DomainEvent>, entityId: string): Held {
     const entity = new Entity(aggregate, entityId, sources);
-    return { entity, queue: new CommandQueue(entity, sources), users: 0 };
+    return { entity, queue: new CommandQueue(entity, sources), users: 0, usedAt: 0 };
   }
 
   return {
@@ -80,7 +92,9 @@ export function createEntities(sources: EntitySources & QueueSources): Entities 
     ) {
       // Every request reads the keyring, so what is at hand is given with no bookkeeping.
       const name = streamName({ kind: aggregate.kind, entityId });
-      const known = (inUse.get(name) ?? idle.get(name))?.entity as Entity<State, Event> | undefined;
+      const held = inUse.get(name) ?? idle.get(name);
+      if (held) held.usedAt = sources.log.position;
+      const known = held?.entity as Entity<State, Event> | undefined;
       if (known?.isReady && (!suffices || suffices(known.state))) return known.state;
       return use(aggregate, entityId, async ({ entity }) => {
         await entity.load();

@@ -1,28 +1,35 @@
 import * as assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { pino } from "pino";
 import { fact } from "#domain/aggregate.js";
 import { accept } from "#domain/decision.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { startNats } from "../../embedded/nats.js";
+import { diskOf } from "../../process/reserve.js";
 import { createMetrics } from "../../telemetry/metrics.js";
 import { openEventStore } from "../event-store.js";
 import { durableBuckets } from "../log/copying.js";
+import { connectBroker } from "../nats/broker.js";
 import { openBucket } from "../nats/buckets.js";
-import { hashOfKey } from "./fact-places.js";
-import { segmentsIn } from "./fact-segments.js";
+import { endOfRuns } from "./run-list.js";
+import { byHash, hashOfKey } from "./run-pages.js";
+import { familyOf, RUNS_BUCKET, runsIn } from "./run-store.js";
+import { writeRun } from "./run-writing.js";
 
 const test = tests();
 const logger = pino({ level: "silent" });
-const START = { sequence: 0, hash: "" };
-const [COMMITS, EACH] = [20, 1000];
+const [COMMITS, EACH, IN_RUNS] = [20, 1000, 18];
 const running = [];
+const nats = await startNats({ folder: temporaryFolder(), logger });
 test.after(async () => {
   for (const one of running.reverse()) await one.stop();
+  await nats.stop();
 });
 
 /** `derived` counts the events whose facts the store has worked out. */
-async function open(nats, options = { embedded: nats }, changes = {}) {
+async function open(options = { embedded: nats }, changes = {}) {
   const opened = { derived: 0 };
   opened.shelf = {
     kind: "shelf",
@@ -47,8 +54,9 @@ async function open(nats, options = { embedded: nats }, changes = {}) {
   });
   running.push(store);
   await store.index.lookUp([], await store.log.head());
-  const bucket = await store.derivedBucket("facts");
-  return Object.assign(opened, store, { bucket, segments: segmentsIn(bucket, aggregates) });
+  const bucket = await openBucket(store.broker, { name: RUNS_BUCKET, replicas: 1 });
+  const runs = runsIn(store.broker, bucket, familyOf(store.log.id, 0, aggregates));
+  return Object.assign(opened, store, { bucket, runs });
 }
 
 const put = ({ entities, shelf }, keys, value) =>
@@ -61,15 +69,31 @@ const put = ({ entities, shelf }, keys, value) =>
 const keysOf = (commit) => Array.from({ length: EACH }, (_, index) => `${commit}/${index}`);
 const valueIn = async ({ index }, key) => (await index.find(key))?.value;
 
-/** A log whose first two segments, of nine commits each, are stored. */
+const storedUpTo = ({ runs }, sequence) =>
+  until(`the runs reach ${sequence}`, async () => endOfRuns(await runs.list()).sequence >= sequence);
+const cachedIn = (folder, reserveBytes = 0) => ({ indexCache: { folder, disk: diskOf(folder, reserveBytes) } });
+const subjectsIn = async ({ broker }) => (await broker.admin.streams.info(`KV_${RUNS_BUCKET}`)).state.num_subjects;
+
+/** Whether it gets a part from NATS to answer for keys that have no fact. */
+async function asksNats({ broker, index }) {
+  const before = broker.connection.stats().inBytes;
+  assert.equal((await index.lookUp(keysOf("absent"), 0)).size, 0);
+  return broker.connection.stats().inBytes - before > 100_000;
+}
+
+/** A log whose first commits are in one run, which took in the one before it. */
 async function filled() {
-  const nats = await startNats({ folder: temporaryFolder(), logger });
-  running.push(nats);
-  const store = await open(nats);
-  for (let commit = 1; commit <= COMMITS; commit++) await put(store, keysOf(commit), commit);
-  const first = await until("a segment is stored", () => store.segments.load(START));
-  const second = await until("the next is stored", () => store.segments.load(first.upTo));
-  return { nats, store, first, second };
+  for (const store of running.splice(0).reverse()) await store.stop();
+  const broker = await connectBroker(nats.url, logger);
+  for (const name of await broker.admin.streams.names().next()) await broker.admin.streams.delete(name);
+  await broker.close();
+  const store = await open();
+  for (let commit = 1; commit <= COMMITS; commit++) {
+    await put(store, keysOf(commit), commit);
+    if (commit % 9 === 0) await storedUpTo(store, commit);
+  }
+  const [run] = await store.runs.list();
+  return { store, run };
 }
 
 async function assertWhole({ index, log }) {
@@ -80,86 +104,139 @@ async function assertWhole({ index, log }) {
   assert.deepEqual([...found], expected);
 }
 
-test("NATS holds a subject for thousands of facts, and a start reads only the log after the last segment", async () => {
-  const { nats, store } = await filled();
-  assert.equal((await store.broker.admin.streams.info("KV_fieldcast_facts")).state.num_subjects, 2);
-  const later = await open(nats);
-  assert.equal(later.derived, 2);
+test("NATS keeps only the listed runs, and a start reads none of them and only the log after the last", async () => {
+  const { store, run } = await filled();
+  assert.deepEqual([run.after, run.upTo.sequence, run.entries], [0, IN_RUNS, IN_RUNS * EACH]);
+  await until("the run that was taken in is gone", async () => (await subjectsIn(store)) === 2);
+  const later = await open();
+  assert.equal(later.derived, COMMITS - IN_RUNS);
+  assert.ok(later.broker.connection.stats().inBytes < 100_000, "the run has 250 KB");
   await assertWhole(later);
-  assert.equal(later.derived, 2 + COMMITS, "each commit is read once for all of its facts");
+  assert.equal(later.derived, COMMITS - IN_RUNS + COMMITS, "each commit is read once for all of its facts");
 });
 
-test("a segment that is lost or damaged is made again from the log", async () => {
-  const { nats, store, first, second } = await filled();
-  const key = `shelf 1 after ${first.upTo.sequence} ${first.upTo.hash}`;
-  const { value } = await store.bucket.get(key);
-  const flipped = value.map((byte, at) => (at === 500 ? byte ^ 1 : byte));
+test("a cache outlives its process, and one that is damaged or has no room gives the same answers", async () => {
+  const { run } = await filled();
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, "a-former-run"), "");
+  assert.equal(await asksNats(await open(cachedIn(folder))), true);
+  assert.deepEqual(readdirSync(folder), [run.name]);
+  assert.equal(await asksNats(await open(cachedIn(folder))), false);
+
+  const bytes = readFileSync(join(folder, run.name));
+  for (const spoilt of [bytes.map((byte, at) => byte ^ (at % 5000 === 100)), bytes.subarray(0, 100_500), ""]) {
+    writeFileSync(join(folder, run.name), spoilt);
+    await assertWhole(await open(cachedIn(folder)));
+    assert.deepEqual(readFileSync(join(folder, run.name)), bytes);
+  }
+  const full = temporaryFolder();
+  await assertWhole(await open(cachedIn(full, 2 ** 60)));
+  assert.equal(readFileSync(join(full, run.name)).length, 0, "it leaves the disk's reserve alone");
+});
+
+test("a run that is lost or damaged in NATS is made again from the log, and no lookup misses meanwhile", async () => {
+  const { store } = await filled();
+  const changePart = (change) => async (run) => store.runs.putPart(run.name, 0, change(await store.runs.part(run, 0)));
   for (const spoil of [
-    () => store.bucket.delete(key),
-    ...[flipped, value.subarray(0, -12), "x"].map((bytes) => () => store.bucket.put(key, bytes)),
+    (run) => store.runs.remove(run.name),
+    changePart((part) => part.map((byte, at) => byte ^ (at === 500))),
+    changePart((part) => part.subarray(0, -1024)),
+    () => store.bucket.put(store.runs.family, "x"),
   ]) {
-    await spoil();
-    const later = await open(nats);
-    assert.equal(later.derived, COMMITS - first.upTo.sequence);
+    await spoil((await store.runs.list())[0]);
+    const later = await open();
     await assertWhole(later);
-    assert.deepEqual(await until("it is stored again", () => store.segments.load(first.upTo)), second);
+    await storedUpTo(store, IN_RUNS);
+    await later.stop();
+    running.pop();
   }
 });
 
-test("segments of another history are thrown away", async () => {
-  const { nats, store } = await filled();
-  await store.segments.save({
-    after: START,
-    upTo: { sequence: 9, hash: "ab".repeat(32) },
-    keyHashes: [],
-    sequences: [],
-  });
-  await assertWhole(await open(nats));
+test("runs of another history are thrown away", async () => {
+  const { store } = await filled();
+  await store.runs.update(() => []);
+  await writeRun(store.runs, [], undefined, { after: 0, upTo: { sequence: 9, hash: "ab".repeat(32) }, entries: [] });
+  await assertWhole(await open());
 });
 
 test("a key that only shares its hash with a fact is not taken for it, and hides no earlier one", async () => {
-  const { nats, store, second } = await filled();
-  second.keyHashes.push(hashOfKey("absent"), hashOfKey("1/0"));
-  second.sequences.push(second.upTo.sequence, second.upTo.sequence);
-  await store.segments.save(second);
-  await assertWhole(await open(nats));
+  const { store, run } = await filled();
+  const { sequence, hash } = await store.log.at(COMMITS);
+  const entries = [
+    ...[19, 20].flatMap((commit) => keysOf(commit).map((key) => ({ keyHash: hashOfKey(key), sequence: commit }))),
+    ...["absent", "1/0"].map((key) => ({ keyHash: hashOfKey(key), sequence })),
+  ].sort(byHash);
+  await writeRun(store.runs, [run], undefined, { after: IN_RUNS, upTo: { sequence, hash }, entries });
+  await assertWhole(await open());
 });
 
-test("of two facts with one key the later counts, in the process that saw both and after a start", async () => {
-  const { nats, store } = await filled();
-  assert.equal(await valueIn(store, "1/0"), 1);
+test("of two facts with one key the later counts, or on request the earlier, in memory and in runs", async () => {
+  const { store } = await filled();
   await put(store, ["1/0"], "again");
-  await store.index.lookUp([], await store.log.head());
-  assert.deepEqual([await valueIn(store, "1/0"), await valueIn(await open(nats), "1/0")], ["again", "again"]);
+  for (const end of [undefined, 27]) {
+    for (let commit = 22; commit <= end; commit++) await put(store, keysOf(commit), commit);
+    if (end) await put(store, keysOf(28), 28).then(() => storedUpTo(store, end));
+    for (const { index, log } of [store, await open()]) {
+      assert.equal((await index.lookUp(["1/0"], await log.head())).get("1/0").value, "again");
+      assert.equal((await index.lookUpFirst(["1/0"], 21)).get("1/0").value, 1);
+      assert.equal((await index.lookUpFirst(["5/0"], 4)).size, 0);
+    }
+  }
 });
 
-test("a process that has met a newer release's commit stores no more segments", async () => {
-  const { store, second } = await filled();
+test("two processes that add and merge at once lose no fact, and leave few runs", async () => {
+  const { store } = await filled();
+  const both = [await open(cachedIn(temporaryFolder())), await open(cachedIn(temporaryFolder()))];
+  const many = (commit) => Array.from({ length: 45_000 }, (_, index) => `${commit}/${index}`);
+  for (let commit = 21; commit <= 28; commit++) {
+    await put(both[commit % 2], many(commit), commit);
+    await storedUpTo(store, commit);
+    const keys = Array.from({ length: commit }, (_, before) => `${before + 1}/${commit}`);
+    for (const { index } of both) assert.equal((await index.lookUp(keys, commit)).size, commit);
+  }
+  await until("the large runs are merged", async () => (await store.runs.list())[0].entries > 2 ** 18);
+  await until(
+    "all others are gone",
+    async () => (await store.runs.names()).length === (await store.runs.list()).length,
+  );
+  await assertWhole(both[0]);
+});
+
+test("a process that has met a newer release's commit stores no more runs", async () => {
+  const { store } = await filled();
   await store.broker.jetstream.publish("events.shelf.newer", '{"format":2}');
   for (let commit = 21; commit <= 30; commit++) await put(store, keysOf(commit), commit);
   assert.equal(await valueIn(store, "30/0"), 30);
   await store.index.stop();
-  assert.equal(await store.segments.load(second.upTo), undefined);
+  assert.equal(endOfRuns(await store.runs.list()).sequence, IN_RUNS);
 });
 
-test("a release that knows more facts does not start from the segments of one that knows fewer", async () => {
-  const { nats, store } = await filled();
-  const factsOf = (event) => [...store.shelf.factsOf(event), fact(`value ${event.value}`, true)];
-  const newer = await open(nats, { embedded: nats }, { stateVersion: 2, factsOf });
+test("a release that derives other facts has runs of its own, and removes the older ones once nobody uses them", async () => {
+  const { store } = await filled();
+  assert.equal((await open({ embedded: nats }, { stateVersion: 2 })).derived, 2, "a new state is no reason");
+  const factsOf = (event) => [...event.keys.map((key) => fact(key, event.value)), fact(`value ${event.value}`, true)];
+  const newer = await open({ embedded: nats }, { factsVersion: 2, factsOf });
   assert.equal(await valueIn(newer, "value 1"), true);
-  await newer.index.stop();
-  assert.equal((await open(nats)).derived, 2, "the older one still has its own");
+  await storedUpTo(newer, 9);
+  assert.equal((await open()).derived, 2, "the older one still has its own");
+
+  for (const older of running.splice(0, Infinity, running[2])) if (older !== running[0]) await older.stop();
+  for (let commit = 21; commit <= 30; commit++) await put(newer, keysOf(commit), commit);
+  await until("they are gone", async () =>
+    (await newer.runs.names()).every((name) => name.startsWith(newer.runs.family)),
+  );
+  assert.notEqual(store.runs.family, newer.runs.family);
 });
 
-test("the former index is in no backup, and is removed from an embedded NATS but not from a shared one", async () => {
-  const { nats, store } = await filled();
-  await openBucket(store.broker, { name: "fieldcast_index", replicas: 1 });
+test("the former indexes are in no backup, and are removed from an embedded NATS but not from a shared one", async () => {
+  const { store } = await filled();
+  for (const name of ["fieldcast_index", "fieldcast_facts"]) await openBucket(store.broker, { name, replicas: 1 });
   assert.deepEqual(await durableBuckets(store.broker), []);
-  const isThere = async () => (await store.broker.admin.streams.names().next()).includes("KV_fieldcast_index");
-  await open(nats, {});
-  assert.equal(await isThere(), true);
-  await open(nats);
-  assert.equal(await isThere(), false);
+  const left = async () => (await store.broker.admin.streams.names().next()).filter((name) => /index|facts/.test(name));
+  await open({});
+  assert.equal((await left()).length, 2);
+  await open();
+  assert.deepEqual(await left(), []);
 });
 
 test.run();

@@ -1,26 +1,17 @@
 import type { Fact, FactKey } from "#domain/aggregate.js";
-import { Refusal } from "#domain/decision.js";
 import { inParallel } from "../../process/parallel.js";
-import { Watermark } from "../../process/waiting.js";
-import { createTaskGroup, repeat, type Worker } from "../../process/worker.js";
-import type { Logger } from "../../telemetry/logger.js";
-import type { Metrics } from "../../telemetry/metrics.js";
+import type { Worker } from "../../process/worker.js";
 import type { Commit, RecordedEvent } from "../log/commit.js";
-import type { Mark } from "../log/cursor.js";
-import type { EventLog } from "../log/log.js";
-import { FactPlaces, hashOfKey } from "./fact-places.js";
-import { type Segment, SegmentBuilder, type Segments } from "./fact-segments.js";
+import { type FactPlacesOptions, openFactPlaces } from "./fact-places.js";
 import { createFactReader, factsOfCommit, type Known } from "./facts.js";
+import { hashOfKey } from "./run-pages.js";
 
-const START: Mark = { sequence: 0, hash: "" };
-const STORE_EVERY_MS = 250;
 const READS_AT_ONCE = 16;
-const CATCH_UP_MS = 5000;
 
 /**
- * What must be remembered for longer than an entity's state holds it. Every process notes in memory which commit has
- * each fact, and reads the fact from there when it is asked for. So a lookup is exact, one that finds nothing asks
- * nobody, and a command waits for no write but its own commit. The segments only spare a start the reading of the log.
+ * What must be remembered for longer than an entity's state holds it. The index says which commit has each fact, and
+ * the fact is read from there when it is asked for. So a lookup is exact, one that finds nothing seldom asks NATS, and
+ * a command waits for no write but its own commit.
  */
 export interface FactIndex extends Worker {
   /** Answers as of the commit `asOf` or later. Of two facts with one key, the later counts. */
@@ -31,115 +22,52 @@ export interface FactIndex extends Worker {
   find<Value>(key: FactKey<Value>): Promise<Known<Value> | undefined>;
 }
 
-export interface FactIndexOptions {
-  log: EventLog;
-  segments: Segments;
+export interface FactIndexOptions extends Omit<FactPlacesOptions, "index"> {
   factsOf(event: RecordedEvent): Fact[];
   /** Is shown every commit that is indexed. */
   isReadable(commit: Commit): boolean;
-  logger: Logger;
-  metrics: Metrics;
 }
 
 export function openFactIndex(options: FactIndexOptions): FactIndex {
-  const { log, segments, factsOf, isReadable, logger, metrics } = options;
-  const position = new Watermark(0);
+  const { log, factsOf, isReadable, logger } = options;
   const readFact = createFactReader(log, factsOf);
-  const unstored: Segment[] = [];
-  let places = new FactPlaces();
-  let builder: SegmentBuilder | undefined;
-  /** False once it has met a commit whose facts it cannot know, and must not vouch for. Each start then meets it again. */
-  let isWhole = true;
-
-  /** Follows the chain for as far as it is whole, and says where it ends. */
-  async function load(stopped: AbortSignal): Promise<Mark> {
-    const loaded = new FactPlaces();
-    let end = START;
-    for (let next = await segments.load(end); next && !stopped.aborted; next = await segments.load(end)) {
-      for (const [index, keyHash] of next.keyHashes.entries()) loaded.add(keyHash, next.sequences[index] ?? 0);
-      end = next.upTo;
-    }
-    if (!(await log.holds(end))) {
-      await log.guard.check({ witness: "the index", sequence: end.sequence });
-      return segments.clear().then(() => START);
-    }
-    places = loaded;
-    return end;
-  }
-
-  function derive(commit: Commit, into: SegmentBuilder): void {
-    const { sequence } = commit;
-    const complain = (err: unknown): void => logger.error({ err, position: sequence }, "Could not index a commit");
-    const keyHashes = [...factsOfCommit(commit, factsOf, complain).keys()].map(hashOfKey);
-    for (const keyHash of keyHashes) places.add(keyHash, sequence);
-    const segment = into.add(commit, keyHashes);
-    if (!isReadable(commit)) isWhole = false;
-    if (segment && isWhole) unstored.push(segment);
-  }
-
-  async function store(): Promise<void> {
-    metrics.indexLag.set(Math.max(0, log.position - position.value));
-    for (let next = unstored[0]; next; next = unstored[0]) {
-      await segments.save(next);
-      unstored.shift();
-    }
-  }
-
-  const tasks = createTaskGroup();
-  repeat({ what: "index the event log", pauseMs: 100, logger, tasks }, async (stopped) => {
-    builder ??= new SegmentBuilder(await load(stopped));
-    position.raise(builder.upTo.sequence);
-    for await (const page of log.follow(position.value, stopped)) {
-      for (const commit of page) derive(commit, builder);
-      position.raise(builder.upTo.sequence);
-    }
+  const places = openFactPlaces({
+    ...options,
+    index(commit) {
+      const { sequence, hash, sizeBytes } = commit;
+      const complain = (err: unknown): void => logger.error({ err, position: sequence }, "Could not index a commit");
+      const keyHashes = [...factsOfCommit(commit, factsOf, complain).keys()].map(hashOfKey);
+      return { sequence, hash, sizeBytes, keyHashes, isReadable: isReadable(commit) };
+    },
   });
-  repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger, tasks }, store);
 
-  /** Begins with a commit that may have it. */
-  async function newestOf(key: string, sequence: number | undefined): Promise<Known | undefined> {
-    if (sequence === undefined) return undefined;
-    return (await readFact(sequence, key)) ?? newestOf(key, places.last(hashOfKey(key), sequence));
-  }
-
-  /** Ends with a commit that may have it. */
-  async function oldestOf(key: string, sequence: number): Promise<Known | undefined> {
-    const before = places.last(hashOfKey(key), sequence);
-    return (before === undefined ? undefined : await oldestOf(key, before)) ?? readFact(sequence, key);
-  }
-
-  async function lookUp(keys: Iterable<string>, asOf: number, isFirst = false): Promise<Map<string, Known>> {
-    if (!(await position.reachedWithin(asOf, CATCH_UP_MS))) {
-      log.guard.throwIfHalted();
-      throw new Refusal(
-        "unavailable",
-        `The index is being rebuilt from the log: it is at commit ${position.value} of ${asOf}.`,
-      );
-    }
-    const searches: { key: string; sequence: number; known?: Known }[] = [];
-    for (const key of keys) {
-      const sequence = places.last(hashOfKey(key), isFirst ? asOf + 1 : Infinity);
-      if (sequence !== undefined) searches.push({ key, sequence });
-    }
+  /** `inTurn` says which of the commits that may have a fact are to be tried, and in which order. */
+  async function search(
+    keys: string[],
+    asOf: number,
+    inTurn: (sequences: number[]) => number[],
+  ): Promise<Map<string, Known>> {
+    const found = await places.of(keys.map(hashOfKey), asOf);
+    const searches: { key: string; sequences: number[]; known?: Known }[] = keys
+      .map((key, place) => ({ key, sequences: inTurn(found[place] ?? []) }))
+      .filter(({ sequences }) => sequences.length > 0);
     if (searches.length === 0) return new Map();
     // By commit, so that each is read once, however many there are.
-    const inTurn = searches.toSorted((one, other) => one.sequence - other.sequence);
-    await inParallel(inTurn, Math.min(READS_AT_ONCE, searches.length), async (search) => {
-      search.known = await (isFirst ? oldestOf : newestOf)(search.key, search.sequence);
+    const byCommit = searches.toSorted(({ sequences: [one = 0] }, { sequences: [other = 0] }) => one - other);
+    await inParallel(byCommit, Math.min(READS_AT_ONCE, searches.length), async (one) => {
+      for (const sequence of one.sequences) one.known ??= await readFact(sequence, one.key);
     });
     return new Map(searches.flatMap(({ key, known }) => (known ? [[key, known]] : [])));
   }
 
+  const lookUp: FactIndex["lookUp"] = (keys, asOf) => search([...keys], asOf, (sequences) => sequences.reverse());
   return {
     lookUp,
-    lookUpFirst: (keys, asOf) => lookUp(keys, asOf, true),
+    lookUpFirst: (keys, asOf) => search([...keys], asOf, (sequences) => sequences.filter((one) => one <= asOf)),
     async find<Value>(key: FactKey<Value>) {
       const known = (await lookUp([key], 0)).get(key) ?? (await lookUp([key], await log.head())).get(key);
       return known as Known<Value> | undefined;
     },
-    async stop() {
-      await tasks.stop();
-      await store();
-    },
+    stop: places.stop,
   };
 }

@@ -1,6 +1,6 @@
 // Takes the log and the durable buckets out of one NATS and puts them into another, byte for byte.
 import { type Broker, ignoring } from "../nats/broker.js";
-import { bucketConfig, FORMER_INDEX } from "../nats/buckets.js";
+import { bucketConfig, FORMER_INDEXES } from "../nats/buckets.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 import { logConfig, STREAM } from "./store.js";
@@ -19,7 +19,7 @@ export function durableBuckets({ admin, call }: Broker): Promise<string[]> {
       if (config.name.startsWith(BUCKETS) && !config.metadata?.fieldcast_derived)
         names.push(config.name.slice(BUCKETS.length));
     // The earliest releases did not mark it as derived.
-    return names.filter((name) => name !== FORMER_INDEX);
+    return names.filter((name) => !FORMER_INDEXES.includes(name));
   });
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { NatsError, type PubAck, StorageType, type StreamConfig } from "nats";
+import { NatsError, type PubAck, StorageType, StoreCompression, type StreamConfig } from "nats";
 import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
@@ -9,6 +9,8 @@ import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 
 export const STREAM = "FIELDCAST";
+/** NATS compresses each block file of 8 MB once it is full. */
+const COMPRESSION = StoreCompression.S2;
 
 /** What NATS says of the log at one moment. */
 export interface LogState {
@@ -27,6 +29,8 @@ export interface Store {
   isReplicated: boolean;
   /** The stream was made by a release that knew no epochs. */
   isOfEarlierRelease: boolean;
+  /** This process has just turned compression on, and NATS acts on that only from its next start. */
+  isCompressionNew: boolean;
   state(): Promise<LogState>;
   /** The positions that `state` counts as missing, in order. */
   missing(): Promise<number[]>;
@@ -67,6 +71,8 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     );
   }
   requireReplicas(config, replicas);
+  const isCompressionNew = config.compression !== COMPRESSION;
+  if (isCompressionNew) await call(() => broker.admin.streams.update(STREAM, { compression: COMPRESSION }));
   const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
   const lastOn: Store["lastOn"] = (subject) => get({ last_by_subj: subject });
   const send = (subject: string, bytes: Uint8Array, lastSubjectSequence: number): Promise<PubAck | undefined> =>
@@ -79,6 +85,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
     replicas: config.num_replicas,
     isReplicated: config.num_replicas > 1,
     isOfEarlierRelease: config.metadata?.fieldcast_epoch === undefined,
+    isCompressionNew,
     head: shareFresh(async () => {
       const info = await getInfo(broker, STREAM);
       replicasBehind = replicasBehindIn(info);
@@ -144,6 +151,7 @@ export function logConfig(logId: string, replicas: number, epoch = 0): Partial<S
     description: "The Fieldcast event log",
     subjects: ["events.>"],
     storage: StorageType.File,
+    compression: COMPRESSION,
     num_replicas: replicas,
     deny_delete: true,
     deny_purge: true,

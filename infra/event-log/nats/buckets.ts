@@ -4,8 +4,8 @@ import { type Broker, ignoring } from "./broker.js";
 import { requestAll } from "./bulk-requests.js";
 import { requireReplicas } from "./replicas.js";
 
-/** Earlier releases kept each fact under a key of its own in this bucket, and NATS holds every key in memory. */
-export const FORMER_INDEX = "index";
+/** Earlier releases kept the index in these buckets, and NATS holds every key of theirs in memory. */
+export const FORMER_INDEXES = ["index", "facts"];
 
 export interface BucketOptions {
   name: string;
@@ -34,8 +34,8 @@ export interface Bucket {
   /** Like `get` and `put` for each, at less cost. All are in flight at once, so give them some dozens at a time. */
   getAll(keys: string[]): Promise<(Buffer | undefined)[]>;
   putAll(entries: [key: string, value: string][]): Promise<void>;
-  /** Writes only if the key is still at that revision (0 stands for absent). */
-  replace(key: string, value: Uint8Array | string, revision: number): Promise<void>;
+  /** Writes only if the key is still at that revision (0 stands for absent), and says whether it was. */
+  replace(key: string, value: Uint8Array | string, revision: number): Promise<boolean>;
   delete(key: string): Promise<void>;
   clear(): Promise<void>;
 }
@@ -100,7 +100,8 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
       await broker.call(() => kv.put(hashed(key), value));
     },
     async replace(key, value, previousSeq) {
-      await broker.call(() => kv.put(hashed(key), value, { previousSeq }).catch(ignoring("conflict")));
+      const put = (): Promise<unknown> => kv.put(hashed(key), value, { previousSeq }).catch(ignoring("conflict"));
+      return (await broker.call(put)) !== undefined;
     },
     async delete(key) {
       await broker.call(() => kv.purge(hashed(key)));
