@@ -1,5 +1,6 @@
 import type { Pair } from "../flights/lens.js";
 import { distance, planeAround } from "../flights/plane.js";
+import { addUnder } from "../lists.js";
 import type { Point } from "../maps/point.js";
 import { overlapOf, type Rectangle } from "./boxes.js";
 import { rectangleOf } from "./detections.js";
@@ -45,7 +46,7 @@ export function gatherObjects(sightings: Sighting[], { familyOf, areTied }: Gath
   for (const sighting of sightings) {
     const [placed, family] = [{ ...sighting, at: plane.at(sighting.gps) }, familyOf(sighting.detection.classNum)];
     order.set(placed, order.size);
-    families.get(family)?.push(placed) ?? families.set(family, [placed]);
+    addUnder(families, family, placed);
   }
   const firstOf = (cluster: Cluster): number => Math.min(...cluster.map((one) => order.get(one) as number));
   return [...families.values()]
@@ -79,7 +80,7 @@ function hostsAmong(sightings: Placed[]): Map<Placed, Placed> {
     const shape = { ...rectangleOf(detection, { width: 1, height: 1 }), corners: detection.corners };
     const host = photos.get(frameId)?.find((better) => overlapOf(better.shape, shape, "smaller") > MOSTLY);
     if (host) hosts.set(sighting, host.sighting);
-    else photos.get(frameId)?.push({ sighting, shape }) ?? photos.set(frameId, [{ sighting, shape }]);
+    else addUnder(photos, frameId, { sighting, shape });
   }
   return hosts;
 }
@@ -133,7 +134,7 @@ function joinLoose(clusters: Cluster[], areTied: AreTied): Cluster[] {
   const photos = new Map<number, Cluster[]>();
   for (const cluster of clusters) {
     const { frameId } = cluster[0] as Placed;
-    photos.get(frameId)?.push(cluster) ?? photos.set(frameId, [cluster]);
+    addUnder(photos, frameId, cluster);
   }
   const objects: Cluster[] = [];
   const earlier = new RectangleIndex<{ object: Cluster; at: Pair }>(MAX_REACH_METERS);

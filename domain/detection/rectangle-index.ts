@@ -1,3 +1,4 @@
+import { addUnder } from "../lists.js";
 import type { Rectangle } from "./boxes.js";
 
 /** Finds what lies near, so that the work grows only in step with the number of tiles, boxes or objects. */
@@ -7,7 +8,7 @@ export class RectangleIndex<Item> {
   constructor(readonly cellSize: number) {}
 
   add(rectangle: Rectangle, item: Item): void {
-    for (const cell of this.#cellsOf(rectangle)) this.#cells.get(cell)?.push(item) ?? this.#cells.set(cell, [item]);
+    for (const cell of this.#cellsOf(rectangle)) addUnder(this.#cells, cell, item);
   }
 
   /** All that touch it, and some that do not. One that lies in several cells may come more than once. */

@@ -13,7 +13,9 @@ import type {
 import { distance, planeAround } from "#domain/flights/plane.js";
 import type { Json } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
+import { createLogger } from "#infra/telemetry/logger.js";
 import type { FlightToPlace, Placers } from "#services/flights/placing/placers.js";
+import { createPlacers } from "#services/flights/placing/pool.js";
 
 export interface Footage extends Pick<FlightToPlace, "photo" | "tile"> {
   setup: FlightSetup;
@@ -86,6 +88,22 @@ export class PlacingRun {
   finish(): Promise<PlacingStep> {
     return this.run({ kind: "finish" });
   }
+}
+
+export const noMap = async (): Promise<undefined> => undefined;
+
+type Fly = (flight: Footage & { truth: unknown[] }, changes?: Partial<Footage>) => Promise<PlacingRun>;
+
+/** One placing process for a test file. `fly` takes it through all of a flight's photos. */
+export async function placersFor(test: {
+  after(hook: () => Promise<void>): void;
+}): Promise<{ placers: Placers; fly: Fly }> {
+  const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
+  test.after(() => placers.stop());
+  return {
+    placers,
+    fly: (flight, changes) => new PlacingRun(placers, { ...flight, ...changes }).photos(1, flight.truth.length),
+  };
 }
 
 export const gap = (a: Point, b: Point): number => distance(planeAround(a).at(b), [0, 0]);

@@ -2,19 +2,13 @@ import * as assert from "node:assert/strict";
 import { planeAround } from "#domain/flights/plane.js";
 import { groundPointOf } from "#domain/flights/pose.js";
 import { historyOf } from "#harness/flight-history.js";
-import { assertPlaced, gap, PlacingRun, range } from "#harness/placing.js";
+import { assertPlaced, gap, noMap, PlacingRun, placersFor, range } from "#harness/placing.js";
 import { tests } from "#harness/testing.js";
-import { createLogger } from "#infra/telemetry/logger.js";
 import { score } from "../../../scripts/bench/flight-forms.js";
 import { generateFlight } from "./generated-flight.js";
-import { createPlacers } from "./pool.js";
 
 const test = tests();
-const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
-test.after(() => placers.stop());
-
-const noMap = async () => undefined;
-const fly = (flight, changes = {}) => new PlacingRun(placers, { ...flight, ...changes }).photos(1, flight.truth.length);
+const { placers, fly } = await placersFor(test);
 
 test("after a jump the flight is lost until one fix aims the search, which places the earlier photos too", async () => {
   const flight = generateFlight({ photos: 6, jump: { at: 3, meters: 5000 } });

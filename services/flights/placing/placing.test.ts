@@ -3,19 +3,13 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import sharp from "sharp";
 import { groundPointOf, mapZoomFor } from "#domain/flights/pose.js";
-import { assertPlaced, fenceAround, gap, PlacingRun, range } from "#harness/placing.js";
+import { assertPlaced, fenceAround, gap, noMap, PlacingRun, placersFor, range } from "#harness/placing.js";
 import { temporaryFolder, testData, tests } from "#harness/testing.js";
-import { createLogger } from "#infra/telemetry/logger.js";
 import { score, writeForm } from "../../../scripts/bench/flight-forms.js";
 import { generateFlight, photoName } from "./generated-flight.js";
-import { createPlacers } from "./pool.js";
 
 const test = tests();
-const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
-test.after(() => placers.stop());
-
-const noMap = async () => undefined;
-const fly = (flight, changes = {}) => new PlacingRun(placers, { ...flight, ...changes }).photos(1, flight.truth.length);
+const { placers, fly } = await placersFor(test);
 
 test("tilted photos on two strips get their camera, heading, altitude and ground, though the altitude is 30% out", async () => {
   const flight = generateFlight({ photos: 8, photosPerStrip: 4, tiltDegrees: 15 });

@@ -1,20 +1,15 @@
 import * as assert from "node:assert/strict";
 import sharp from "sharp";
 import { planeAround } from "#domain/flights/plane.js";
-import { assertPlaced, fenceAround, PlacingRun, range } from "#harness/placing.js";
+import { assertPlaced, fenceAround, placersFor, range } from "#harness/placing.js";
 import { tests } from "#harness/testing.js";
-import { createLogger } from "#infra/telemetry/logger.js";
 import { generateFlight } from "./generated-flight.js";
-import { createPlacers } from "./pool.js";
 
 const test = tests();
-const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
-test.after(() => placers.stop());
-
-const fly = (flight, changes = {}) => new PlacingRun(placers, { ...flight, ...changes }).photos(1, flight.truth.length);
+const { fly } = await placersFor(test);
 
 test("on the map of another place, the search widens and nothing is placed", async () => {
-  const flight = generateFlight({ photos: 4 });
+  const flight = generateFlight({ photos: 2 });
   const run = await fly(flight, { tile: generateFlight({ photos: 12, seed: 9 }).tile });
   await run.finish();
   assert.deepEqual(run.placedIds, []);

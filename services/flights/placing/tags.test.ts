@@ -1,18 +1,13 @@
 import * as assert from "node:assert/strict";
 import { planeAround } from "#domain/flights/plane.js";
 import { isOriented } from "#domain/flights/pose.js";
-import { gap, PlacingRun } from "#harness/placing.js";
+import { gap, noMap, PlacingRun, placersFor } from "#harness/placing.js";
 import { tests } from "#harness/testing.js";
-import { createLogger } from "#infra/telemetry/logger.js";
 import { generateFlight } from "./generated-flight.js";
 import { chance } from "./generated-landscape.js";
-import { createPlacers } from "./pool.js";
 
 const test = tests();
-const placers = createPlacers({ workers: 1, logger: await createLogger("warn") });
-test.after(() => placers.stop());
-
-const noMap = async () => undefined;
+const { placers } = await placersFor(test);
 
 /** Each tag is up to 2 m out each way, and `errorOf` metres further east. */
 async function fly(flight, { errorOf = () => 0, ...changes }) {

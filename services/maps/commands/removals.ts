@@ -1,4 +1,5 @@
 import { Refusal } from "#domain/decision.js";
+import { addUnder } from "#domain/lists.js";
 import { nameOf } from "#domain/maps/mercator.js";
 import { type Copy, copyName, planRemoval, sheetOf } from "#domain/maps/tiles.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
@@ -56,7 +57,7 @@ export function createRemovals(copies: Copies, sweeper: Sweeper, read: Read): Re
     let [removed, sizeBytes] = [0, 0];
     for (;;) {
       const sheets = new Map<string, StoredCopy[]>();
-      for (const copy of await read(find)) sheets.get(sheetOf(copy))?.push(copy) ?? sheets.set(sheetOf(copy), [copy]);
+      for (const copy of await read(find)) addUnder(sheets, sheetOf(copy), copy);
       const gone: Copy[] = [];
       for (const sheet of sheets.values())
         while (sheet.length > 0 && !signal?.aborted)
