@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 import { isOutOfSpace } from "../process/disk.js";
 import { messageOf } from "../process/errors.js";
 import { readIfPresent, writePrivately } from "../process/files.js";
-import { bootId, isRunning, markOf, type ProcessMark } from "../process/processes.js";
+import { isRunning, markOf, type ProcessMark } from "../process/processes.js";
 import { type Backoff, backoffMs, retry } from "../process/retry.js";
 import { pause, within } from "../process/waiting.js";
 import { createTaskGroup, type Worker } from "../process/worker.js";
@@ -36,12 +36,11 @@ export interface EngineOptions {
 }
 
 export interface Supervised extends Worker {
-  /** The last run was not stopped cleanly and the machine has restarted or the folder was copied since, so unsynced writes may be gone. */
-  mayHaveLostPower: boolean;
+  /** The folder was copied while the engine ran, so its files may be of different moments. */
+  isCopy: boolean;
 }
 
 interface RunRecord extends ProcessMark {
-  boot: string;
   folder: string;
 }
 
@@ -90,7 +89,7 @@ export async function supervise(options: EngineOptions): Promise<Supervised> {
   tasks.add(keepRunning());
 
   return {
-    mayHaveLostPower: isCopy || (last !== undefined && last.boot !== bootId()),
+    isCopy,
     async stop() {
       const stopped = tasks.stop();
       // One that has only just been started again cannot stop cleanly yet.
@@ -129,10 +128,7 @@ function launch({ name, recordPath, launch, readyLine, troubleLine, diskFullLine
   const mark = child.pid === undefined ? undefined : markOf(child.pid);
   try {
     if (mark)
-      writePrivately(
-        recordPath,
-        JSON.stringify({ ...mark, boot: bootId(), folder: folderIdOf(recordPath) } satisfies RunRecord),
-      );
+      writePrivately(recordPath, JSON.stringify({ ...mark, folder: folderIdOf(recordPath) } satisfies RunRecord));
   } catch (error) {
     // With no record, nobody would know to end it.
     child.kill("SIGKILL");

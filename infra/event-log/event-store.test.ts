@@ -1,6 +1,5 @@
 import * as assert from "node:assert/strict";
 import { createHash, randomUUID } from "node:crypto";
-import { NatsError } from "nats";
 import { pino } from "pino";
 import { fact, factKey } from "#domain/aggregate.js";
 import { accept, refuse } from "#domain/decision.js";
@@ -128,13 +127,12 @@ test("two processes on one entity never both take the last place, and its commit
 });
 
 test("a commit whose reply is lost is found, and not stored again", async () => {
-  const { jetstream } = one.broker;
-  const publish = jetstream.publish.bind(jetstream);
-  jetstream.publish = async (subject, ...rest) => {
-    const reply = await publish(subject, ...rest);
-    if (subject !== "events.tally.lost") return reply;
-    jetstream.publish = publish;
-    throw new NatsError("lost", "TIMEOUT");
+  const { connection } = one.broker;
+  const publish = connection.publish.bind(connection);
+  connection.publish = (subject, bytes, options) => {
+    if (subject !== "events.tally.lost") return publish(subject, bytes, options);
+    connection.publish = publish;
+    publish(subject, bytes, { ...options, reply: "nobody" });
   };
   assert.deepEqual([await count(one, "lost"), await count(one, "lost"), (await commitsOf("lost")).length], [1, 2, 2]);
 });

@@ -20,7 +20,7 @@ import { type Broker, connectBroker } from "./nats/broker.js";
 import { type Bucket, emptyBucket, FORMER_INDEXES, openBucket, removeBucket } from "./nats/buckets.js";
 import type { NatsFiles } from "./nats/connecting.js";
 
-/** Derived, in that no backup needs it, but synced, and kept through a power cut. */
+/** Derived, in that no backup needs it, but synced. */
 const MARKS = "marks";
 
 export interface EventStoreOptions {
@@ -28,8 +28,11 @@ export interface EventStoreOptions {
   files?: NatsFiles;
   replicas: number;
   aggregates: Aggregate<unknown, DomainEvent>[];
-  /** Set for the embedded server, whose derived buckets skip the fsync and so cannot be trusted after a power cut. */
-  embedded?: { mayHaveLostPower: boolean };
+  /**
+   * Set for the embedded server, whose derived buckets skip the fsync. After a power cut they may be behind, which costs
+   * only time. In a copy they may be ahead of the log, and are emptied.
+   */
+  embedded?: { isCopy: boolean };
   /** The embedded server's. Nothing is appended once it is nearly full. */
   disk?: Disk;
   logger: Logger;
@@ -100,7 +103,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
         unsynced: embedded !== undefined,
         keyPrefix: guard.epoch > 0 ? `${guard.epoch} ` : "",
       });
-      if (embedded?.mayHaveLostPower) await bucket.clear();
+      if (embedded?.isCopy) await bucket.clear();
       // What is derived from a damaged log would be wrong for one that is whole again.
       return { ...bucket, put: async (key, value) => (guard.obstacle ? undefined : bucket.put(key, value)) };
     };
@@ -134,7 +137,7 @@ export async function openEventStore(options: EventStoreOptions): Promise<EventS
           if (name !== MARKS) await emptyBucket(broker, `fieldcast_${name}`);
         return openEventStore({
           ...options,
-          embedded: embedded && { mayHaveLostPower: false },
+          embedded: embedded && { isCopy: false },
           indexCache: undefined,
           isRestoring: true,
           epoch,

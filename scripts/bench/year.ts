@@ -22,22 +22,24 @@ const LONG = Number(process.env.FIELDCAST_BENCH_EVENTS ?? 5_000_000);
 const SHORT = LONG / 10;
 /** The log is filled in steps, so that the server keeps up. */
 const STEP_EVENTS = 100_000;
-/** Four times the pace of the capacity page, for a minute. */
-const STEADY = { holes: 133, holeMs: 450 };
-const NIGHT_EVENTS = LONG / 25;
+/** Four times the pace of the capacity page. */
+const HOLE_MS = 450;
+/** Go gives back what a burst has taken only after a collection, which may be two minutes in coming. */
+const SETTLED_AFTER_MINUTES = 5;
+const NIGHT_EVENTS = LONG / 50;
 const COMMAND_SESSIONS = 200;
 
 type Memory = Record<"server" | "NATS", number>;
 
-/** The medians over the second half of some steady work. */
-async function memoryAtWork(server: TestServer, natsPid?: number): Promise<Memory> {
+/** The medians over the last third of some steady work. */
+async function memoryAtWork(server: TestServer, minutes: number, natsPid = server.pidOf("nats")): Promise<Memory> {
   const samples: Memory[] = [];
   const timer = setInterval(
     () => samples.push({ server: residentMb(server.process?.child.pid), NATS: residentMb(natsPid) }),
     500,
   );
-  await runNight(server, STEADY.holes, STEADY.holeMs).finally(() => clearInterval(timer));
-  const late = samples.slice(samples.length / 2);
+  await runNight(server, (minutes * 60_000) / HOLE_MS, HOLE_MS).finally(() => clearInterval(timer));
+  const late = samples.slice(-samples.length / 3);
   const medianOf = (name: keyof Memory): number =>
     percentile(
       late.map((sample) => sample[name]),
@@ -46,19 +48,16 @@ async function memoryAtWork(server: TestServer, natsPid?: number): Promise<Memor
   return { server: medianOf("server"), NATS: medianOf("NATS") };
 }
 
-/** One process, with every role, sees the log grow from nothing. Gives it stopped, and the memory that it came to. */
-async function grow(events: number): Promise<{ server: TestServer; running: Memory }> {
-  const server = new TestServer();
+/** One process, with every role, sees the log grow from nothing. `settle` gives the memory that it comes to, and stops it. */
+async function grow(server: TestServer, events: number): Promise<{ settle(): Promise<Memory> }> {
   const nats = await startUnsyncedNats(server);
   const follower = await new TestServer({ dataDir: server.dataDir, env: { NATS_URL: nats.url } }).start();
   for (let done = 0; done < events; done += STEP_EVENTS) {
     await fillLog(follower, Math.min(STEP_EVENTS, events - done), Array(MICROSCOPES).fill(visit));
     await follower.caughtUp();
   }
-  const running = await memoryAtWork(follower, nats.pid);
-  await follower.stop();
-  await nats.stop();
-  return { server, running };
+  const stop = (): Promise<unknown> => follower.stop().then(nats.stop);
+  return { settle: () => memoryAtWork(follower, SETTLED_AFTER_MINUTES, nats.pid).finally(stop) };
 }
 
 /** Until it has carried out a command that needs the index. */
@@ -111,9 +110,15 @@ async function diskOfNight(checkout?: string): Promise<Record<"files" | "plain" 
   await broker.close();
   await server.stop();
   const folder = join(server.dataDir, "nats", "jetstream");
-  const files = readdirSync(folder, { recursive: true, encoding: "utf8" })
-    .map((path) => statSync(join(folder, path)).size)
-    .reduce((sum, size) => sum + size);
+  const sizes = readdirSync(folder, { recursive: true, encoding: "utf8" }).map((path) => ({
+    block: Number(/FIELDCAST.msgs.(\d+)\.blk/.exec(path)?.[1] ?? 0),
+    size: statSync(join(folder, path)).size,
+  }));
+  const [open, ...others] = sizes.sort((one, other) => other.block - one.block);
+  const sizeOf = (isLog: boolean): number =>
+    others.reduce((sum, { block, size }) => (block > 0 === isLog ? sum + size : sum), 0);
+  // The block that is being written counts as it will once it is full, like those before it.
+  const files = (sizeOf(true) * plain) / (plain - (open?.size ?? 0)) + sizeOf(false);
   return { files: files / events, plain: plain / events, database: database / events };
 }
 
@@ -141,32 +146,27 @@ export const year: Benchmark = async (progress) => {
   };
 
   progress(`growing a log of ${SHORT} events, and one of ${LONG}`);
-  const grown = [await grow(SHORT), await grow(LONG)];
-  const servers = grown.map(({ server }) => server);
-  addMemory(
-    "never restarted",
-    grown.map(({ running }) => running),
-  );
+  const servers = [new TestServer(), new TestServer()];
+  const grown = await Promise.all(servers.map((server, index) => grow(server, index ? LONG : SHORT)));
+  addMemory("never restarted", await Promise.all(grown.map(({ settle }) => settle())));
 
   progress("starting on each");
-  for (const keepsCache of [true, false]) {
-    const seconds = await mediansInTurn(
-      3,
-      servers.map((server) => () => startSeconds(server, keepsCache)),
-    );
-    figures.push(...compared(keepsCache ? "a ready start" : "the same with no cache", seconds, "s", 2));
-  }
+  const addStarts = async (name: string, keepsCache: boolean): Promise<void> => {
+    const starts = servers.map((server) => () => startSeconds(server, keepsCache));
+    figures.push(...compared(name, await mediansInTurn(3, starts), "s", 2));
+  };
+  await addStarts("a ready start", true);
   for (const server of servers) await server.start();
-  addMemory("restarted", await Promise.all(servers.map((server) => memoryAtWork(server, server.pidOf("nats")))));
+  addMemory("restarted", await Promise.all(servers.map((server) => memoryAtWork(server, 1.5))));
 
   progress("timing commands");
-  if (against) servers.push(await new TestServer({ checkout: against }).start());
-  const measures = await Promise.all(servers.map(commandCost));
-  const [short = 0, long = 0, other] = await mediansInTurn(7, measures);
+  const timed = against ? [...servers, await new TestServer({ checkout: against }).start()] : servers;
+  const [short = 0, long = 0, other] = await mediansInTurn(9, await Promise.all(timed.map(commandCost)));
   figures.push(...compared("CPU of a command", [short, long], "µs"));
   if (other)
     figures.push({ name: "  against the other release's, on an empty log", value: long / other, unit: "x", atMost: 1 });
-  for (const server of servers) await server.stop();
+  for (const server of timed) await server.stop();
+  await addStarts("a ready start with no cache of the index", false);
 
   progress(`storing a night of ${NIGHT_EVENTS} events`);
   const { files, plain, database } = await diskOfNight();

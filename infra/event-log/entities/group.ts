@@ -1,9 +1,9 @@
-import { randomUUID } from "node:crypto";
 import type { Aggregate, DomainEvent, Fact, FactKey, Moment } from "#domain/aggregate.js";
 import { Refusal } from "#domain/decision.js";
 import { answerOf, factsOfReceipt, fingerprintOf, type Known } from "../facts/facts.js";
 import { encodeData, encodeEvent, type NewEvent, type Receipt } from "../log/commit.js";
 import { type Command, commandIdOf, KEY_REUSED, type Origin } from "./command.js";
+import { newEventId } from "./event-ids.js";
 
 const GROUP_BYTES = 512 * 1024;
 /** What is left of JetStream's 1 MiB for one command's events, after their follow-ups and a receipt. */
@@ -144,7 +144,7 @@ export class Group<State, Event extends DomainEvent> {
     const story = own && (isFollowUp || origin.correlationId === undefined) ? own : origin;
     const event: NewEvent<Event> = {
       stamp: {
-        eventId: randomUUID(),
+        eventId: newEventId(),
         timeMs: nowMs,
         correlationId: story.correlationId ?? origin.requestId,
         traceparent: story.traceparent ?? origin.traceparent,

@@ -1,8 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { NatsError, type PubAck, StorageType, StoreCompression, type StreamConfig } from "nats";
+import { NatsError, StorageType, StoreCompression, type StreamConfig } from "nats";
 import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
+import { createPublishAfter } from "../nats/conditional-publish.js";
 import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
 import { replicasBehindIn, requireReplicas } from "../nats/replicas.js";
 import type { StoredMessage } from "./commit.js";
@@ -58,7 +59,7 @@ export interface PublishChecks {
 
 /** `isRestoring` is for the restore itself. Any other process is refused a log whose restore has not finished. */
 export async function openStore(broker: Broker, replicas: number, isRestoring = false): Promise<Store> {
-  const { jetstream, call } = broker;
+  const { call } = broker;
   const config = await call(() => ensureStream(broker, replicas));
   const logId = config.metadata?.fieldcast_log_id;
   if (!logId) throw new Error(`The JetStream stream ${STREAM} was not made by Fieldcast: it has no fieldcast_log_id.`);
@@ -75,10 +76,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
   if (isCompressionNew) await call(() => broker.admin.streams.update(STREAM, { compression: COMPRESSION }));
   const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
   const lastOn: Store["lastOn"] = (subject) => get({ last_by_subj: subject });
-  const send = (subject: string, bytes: Uint8Array, lastSubjectSequence: number): Promise<PubAck | undefined> =>
-    withoutTraces(() => jetstream.publish(subject, bytes, { expect: { lastSubjectSequence } })).catch(
-      ignoring("conflict"),
-    );
+  const send = createPublishAfter(broker);
   let replicasBehind: string[] = [];
   return {
     logId,
@@ -108,7 +106,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
         const opening = gate();
         if (opening) await opening;
         const stored = await send(subject, bytes, expected);
-        if (stored) return stored.seq;
+        if (stored) return stored;
         // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
         // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
         const next = await get({ seq: expected + 1, next_by_subj: subject });
@@ -117,7 +115,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
         const isEndLost = expected > 0 && !(await lastOn(subject)) && (await searchLast(subject)) === expected;
         const past = isEndLost ? await send(subject, bytes, 0) : undefined;
         if (!past) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
-        return past.seq;
+        return past;
       }),
     at: (seq) => get({ seq }),
     lastOn,
@@ -125,17 +123,6 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
       subject in ((await getInfo(broker, STREAM, { subjects_filter: subject })).state.subjects ?? {}),
     pages: (subject, after, upTo) => readPages(broker, { stream: STREAM, subject, after, upTo }),
   };
-}
-
-/** The client makes each request's timeout error in advance, and its stack trace, which nobody sees, is the costly part. */
-function withoutTraces<Result>(send: () => Result): Result {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  try {
-    return send();
-  } finally {
-    Error.stackTraceLimit = stackTraceLimit;
-  }
 }
 
 async function ensureStream({ admin }: Broker, replicas: number): Promise<StreamConfig> {
