@@ -8,7 +8,7 @@ const test = tests();
 const given = givenFor(keyringAggregate, KEYRING_ID);
 const issued = (keyId, grant = { role: "operator" }) => ({ type: "KeyIssued", keyId, ...grant });
 const issueKey = (keyId, grant = { role: "operator" }) => ({
-  decide: (keyring) => issue(keyring, { keyId, ...grant }),
+  decide: (keyring) => issue(keyring, { keyId, ...grant }, START_MS),
 });
 const revokeKey = (keyId) => ({ decide: (keyring) => revoke(keyring, keyId) });
 
@@ -40,6 +40,19 @@ test("a full keyring takes another key once one is revoked", () => {
     .given(revokeKey("key-0"))
     .when(issueKey("k"))
     .expect(issued("k"));
+});
+
+test("a sign-in ends its person's oldest beyond twenty, and anyone's that have expired, but no expired key", () => {
+  const signIn = (user, expiresAtMs = START_MS + 1) => ({ role: "analyst", user, expiresAtMs });
+  const earlier = Array.from({ length: 20 }, (_, number) => issued(`ada-${number}`, signIn("ada")));
+  const expired = [issued("old", signIn("bo", START_MS)), issued("key", { role: "analyst", expiresAtMs: START_MS })];
+  const revoked = (keyId) => ({ type: "KeyRevoked", keyId });
+  given(...earlier, ...expired)
+    .when(issueKey("new", signIn("ada")))
+    .expect(revoked("old"), revoked("ada-0"), issued("new", signIn("ada")));
+  given(...earlier)
+    .when(issueKey("new", signIn("bo")))
+    .expect(issued("new", signIn("bo")));
 });
 
 test.run();

@@ -1,4 +1,5 @@
 import { type Refused, refuse } from "../decision.js";
+import type { Scope } from "./scope.js";
 
 export const ROLES = ["admin", "operator", "pipeline", "agent", "CompanionPC", "analyst", "auditor"] as const;
 export type Role = (typeof ROLES)[number];
@@ -14,6 +15,10 @@ export interface Principal {
   tokenHash?: string;
   /** Set for a login's token. */
   expiresAtMs?: number;
+  /** Set for a key that expires. Unlike a login's, its streams end then. */
+  endsAtMs?: number;
+  /** Set for a limited key. */
+  scope?: Scope;
   /** Set for a device that has logged in. */
   serial?: string;
   /** The agents that a caller with the `agent` role may act as. */
@@ -24,6 +29,13 @@ export interface Principal {
 
 export function holdsRole({ role }: Principal, allowed: readonly Role[]): boolean {
   return role === "admin" || allowed.includes(role);
+}
+
+/** The roles that a person may have, the strongest first. */
+export const PEOPLES_ROLES = ["admin", "operator", "auditor", "analyst"] as const satisfies readonly Role[];
+
+export function strongestOf(roles: readonly Role[]): Role | undefined {
+  return PEOPLES_ROLES.find((role) => roles.includes(role));
 }
 
 export function mayActAs({ role, agentIds }: Principal, agentId: string): boolean {

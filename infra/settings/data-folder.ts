@@ -13,6 +13,8 @@ export interface DataFolder {
   path: string;
   adminKey: string;
   secretKey: string;
+  /** The secret keys that have been replaced, one on a line. */
+  formerKeys: string;
   /** Holds `{url}` while a server runs, for the client commands. */
   address: string;
   /** Says how far the log had come. */
@@ -29,6 +31,7 @@ export function dataFolder(flag: string | undefined, env: NodeJS.ProcessEnv): Da
     path,
     adminKey: join(path, "admin.key"),
     secretKey: join(path, "secret.key"),
+    formerKeys: join(path, "secret.key.former"),
     address: join(path, "server.json"),
     logMark: join(path, "log-mark"),
     index: join(path, "index"),

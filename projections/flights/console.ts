@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import type { LivePhase } from "#domain/flights/flight.js";
 import { statusOf } from "#domain/flights/status.js";
 import { compareWithTag } from "#domain/flights/tags.js";
@@ -7,11 +8,12 @@ import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageBy } from "../rows.js";
 import type { FlightDetail, FlightSummary, Photo, Place } from "./console-schemas.js";
 import type { FlightRow } from "./flights.js";
+import { isFlightIn } from "./flights.js";
 import { framesOf } from "./frames.js";
 
 export async function newestFlights(
   database: Database,
-  phases: LivePhase[] | undefined,
+  { phases, scope, changedSince = "-infinity" }: { phases?: LivePhase[]; scope?: Scope; changedSince?: string },
   request: PageRequest,
 ): Promise<Page<FlightSummary>> {
   const placed = sql<number>`(
@@ -20,7 +22,9 @@ export async function newestFlights(
     .withTables<{ flights: FlightRow }>()
     .selectFrom("flights")
     .select(["flight_id", "name", "frames_processed", "frames_total", "created_at", "updated_at"])
-    .select(["position", "phase", "is_prefetched", placed.as("frames_placed")]);
+    .select(["position", "phase", "is_prefetched", placed.as("frames_placed")])
+    .where("updated_at", ">=", changedSince)
+    .where(isFlightIn(scope));
   const { items, next } = await pageBy("position", phases ? all.where("phase", "in", phases) : all, {
     ...request,
     order: "newest",

@@ -1,3 +1,5 @@
+import { type RawBuilder, sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import type { FlightEvent } from "#domain/flights/events.js";
 import { type LivePhase, phaseAfter } from "#domain/flights/flight.js";
 import { statusOf } from "#domain/flights/status.js";
@@ -55,12 +57,21 @@ export function flightChange(event: RecordedEvent<FlightEvent>): Change {
   });
 }
 
+/** With no scope it holds for every row. */
+export function isFlightIn(scope: Scope | undefined): RawBuilder<boolean> {
+  return scope ? sql`flight_id = any(${scope.flightIds})` : sql`true`;
+}
+
 export async function listFlights(
   database: Database,
-  filter: { flightId?: string },
+  filter: { flightId?: string; scope?: Scope },
   request: PageRequest,
 ): Promise<Page<FlightView>> {
-  let query = database.withTables<{ flights: FlightRow }>().selectFrom("flights").selectAll();
+  let query = database
+    .withTables<{ flights: FlightRow }>()
+    .selectFrom("flights")
+    .selectAll()
+    .where(isFlightIn(filter.scope));
   if (filter.flightId !== undefined) query = query.where("flight_id", "=", filter.flightId);
   const maxWaypoints = (row: FlightRow): number => row.rough_waypoints + row.frames_processed;
   const page = await pageBy("position", query, request, (row) => maxWaypoints(row) * WAYPOINT_BYTES);

@@ -15,12 +15,16 @@ const ADVICE_BY_CAUSE: ReadonlyArray<[RegExp, string]> = [
   [/^No handler/, "Start the agent with --athena or --exec."],
 ];
 
-export function diagnose(symptoms: Symptoms, parked: number): Diagnosis {
+export const USUAL_RESULTS_SECONDS = 900;
+
+/** `resultsMs` is for how long results may stay away once they have begun. */
+export function diagnose(symptoms: Symptoms, parked: number, resultsMs = USUAL_RESULTS_SECONDS * 1000): Diagnosis {
   const { session_id, connected } = symptoms.session;
   const findings = [
     ...checkSession(symptoms),
     ...checkConnection(symptoms),
     ...checkInstructions(symptoms),
+    ...checkFlow(symptoms, resultsMs),
     ...checkResults(parked),
   ];
   findings.sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
@@ -187,6 +191,21 @@ function* checkInstructions({ session, inFlight, recent, ignored, lastError, now
   }
 }
 
+function* checkFlow(
+  { session: { status, policy }, lastResultAt, nowMs }: Symptoms,
+  resultsMs: number,
+): Generator<Finding> {
+  const dueAtMs = Date.parse(lastResultAt ?? "") + resultsMs;
+  // At the end of the night they are meant to stop.
+  if (status !== "active" || !(dueAtMs <= nowMs) || (policy.ends_at && Date.parse(policy.ends_at) <= dueAtMs)) return;
+  yield finding(
+    "warning",
+    "results_stopped",
+    `Results have stopped: the last came ${formatElapsed(nowMs, lastResultAt ?? null)} ago.`,
+    "See whether the microscope still collects, and the pipeline still runs. If the work is done, close the session.",
+  );
+}
+
 function* checkResults(parked: number): Generator<Finding> {
   if (parked === 0) return;
   yield finding(
@@ -197,7 +216,7 @@ function* checkResults(parked: number): Generator<Finding> {
   );
 }
 
-function formatElapsed(nowMs: number, since: string | null): string {
+export function formatElapsed(nowMs: number, since: string | null): string {
   const seconds = Math.max(0, Math.round((nowMs - Date.parse(since ?? "")) / 1000));
   return seconds < 120
     ? `${seconds} s`

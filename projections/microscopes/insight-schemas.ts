@@ -21,6 +21,7 @@ export const Finding = named(
       "observing",
       "limit_may_not_fit",
       "no_plan",
+      "results_stopped",
       "never_connected",
       "disconnected",
       "competing_agents",

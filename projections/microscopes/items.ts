@@ -1,4 +1,5 @@
 import { type Expression, type SqlBool, sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import type { JsonObject } from "#domain/json.js";
 import type { AcquisitionEvent } from "#domain/microscopes/intake/acquisition.js";
 import { type Item, type ItemKind, keyOf, PARENT_KINDS } from "#domain/microscopes/intake/items.js";
@@ -8,6 +9,7 @@ import { type Change, table } from "#infra/postgres/changes.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
 import { positionOf, timeOf } from "../rows.js";
 import type { AcquisitionGrids, GridCounts } from "./item-schemas.js";
+import { isAcquisitionIn } from "./scope.js";
 import { sessionAcquisitions, sessions } from "./sessions.js";
 
 export interface ItemRow {
@@ -76,6 +78,7 @@ export interface ItemFilter {
   after?: string;
   /** Leaves out the holes that are near a grid bar. */
   isOnSquare?: boolean;
+  scope?: Scope;
   limit: number;
 }
 
@@ -89,13 +92,14 @@ export const IS_NOT_DELETED = sql<boolean>`not exists (
 /** In order of creation. */
 export function listItems(
   database: Database,
-  { kind, acquisitionUuid, parentUuids, after, isOnSquare, limit }: ItemFilter,
+  { kind, acquisitionUuid, parentUuids, after, isOnSquare, scope, limit }: ItemFilter,
 ): Promise<StoredItem[]> {
   let query = database
     .withTables<Tables>()
     .selectFrom("items")
     .select(["kind", "uuid", "within", "fields"])
-    .where("kind", "=", kind);
+    .where("kind", "=", kind)
+    .where(isAcquisitionIn(scope));
   if (acquisitionUuid !== undefined) query = query.where("acquisition_uuid", "=", acquisitionUuid);
   if (parentUuids) query = query.where(sql<boolean>`parent_uuid = any(${parentUuids})`);
   if (isOnSquare) query = query.where(sql<boolean>`fields -> 'is_near_grid_bar' is distinct from 'true'`);
@@ -142,7 +146,7 @@ export async function countGridItems(database: Database, grid: StoredItem): Prom
 }
 
 /** For the latest acquisitions, as many as a list may hold. */
-export function countGrids(database: Database): Promise<AcquisitionGrids[]> {
+export function countGrids(database: Database, scope?: Scope): Promise<AcquisitionGrids[]> {
   const count = (condition: Expression<SqlBool>) => sql<number>`count(*) filter (where kind = 'grid' and ${condition})`;
   return database
     .withTables<Tables>()
@@ -153,6 +157,7 @@ export function countGrids(database: Database): Promise<AcquisitionGrids[]> {
       count(sql`fields ->> 'status' = 'grid squares decision completed'`).as("grids_completed"),
     ])
     .where("kind", "in", ["acquisition", "grid"])
+    .where(isAcquisitionIn(scope))
     .where(IS_NOT_DELETED)
     .groupBy("acquisition_uuid")
     .orderBy(sql`min(position)`, "desc")

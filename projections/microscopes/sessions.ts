@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import type { PolicyChanged, SessionEvent } from "#domain/microscopes/events.js";
 import { DEFAULT_POLICY, type Policy, withNamed } from "#domain/microscopes/policy.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
@@ -8,6 +9,7 @@ import type { Database } from "#infra/postgres/database.js";
 import { type History, type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import { countByStatus, type InstructionRow, instructions } from "./instructions.js";
 import type { SessionView } from "./schemas.js";
+import { isSessionIn } from "./scope.js";
 
 type OwnFields = Omit<SessionView, "policy" | "connected" | "connection" | "counts">;
 export type SessionRow = OwnFields & Policy & { position: number };
@@ -120,6 +122,7 @@ export interface SessionFilter {
   sessionId?: string;
   agentId?: string;
   statuses?: SessionRow["status"][];
+  scope?: Scope;
 }
 
 type Tables = { sessions: SessionRow; connections: ConnectionRow; instructions: InstructionRow };
@@ -130,7 +133,7 @@ export async function listSessions(
   page: PageRequest,
 ): Promise<Page<SessionView>> {
   const tables = database.withTables<Tables>();
-  let query = tables.selectFrom("sessions").selectAll();
+  let query = tables.selectFrom("sessions").selectAll().where(isSessionIn(filter.scope));
   if (filter.sessionId) query = query.where("session_id", "=", filter.sessionId);
   if (filter.agentId) query = query.where("agent_id", "=", filter.agentId);
   if (filter.statuses) query = query.where("status", "in", filter.statuses);

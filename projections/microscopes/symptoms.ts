@@ -7,6 +7,7 @@ import type { Analysis } from "./insight-schemas.js";
 import type { InstructionRow } from "./instructions.js";
 import type { SessionView } from "./schemas.js";
 import { type ConnectionRow, findSession, type SessionRow } from "./sessions.js";
+import type { ResultRow } from "./steering.js";
 
 const RECENT_MS = 3_600_000;
 
@@ -19,6 +20,10 @@ export interface Symptoms {
   recent: Analysis;
   /** Recent instructions that SmartEM's agent called processed although it did not know their type. */
   ignored: number;
+  /** When the oldest instruction that waits for approval was made. */
+  awaitingSince?: string;
+  /** When the latest result of a micrograph came. */
+  lastResultAt?: string;
   lastError?: Pick<AgentLogRow, "message" | "received_at">;
 }
 
@@ -27,6 +32,7 @@ type Tables = {
   connections: ConnectionRow;
   instructions: InstructionRow;
   agent_logs: AgentLogRow;
+  results: ResultRow;
 };
 
 export function findLatestSession(
@@ -61,7 +67,21 @@ export async function gatherSymptoms(
     .where("result", "like", "Logged unknown instruction type%")
     .select(sql<number>`count(*)`.as("count"))
     .executeTakeFirstOrThrow();
+  const awaiting = await instructions
+    .select(({ fn }) => fn.min<string | null>("created_at").as("since"))
+    .where("status", "=", "awaiting_approval")
+    .executeTakeFirst();
+  const lastResult = await tables
+    .selectFrom("results")
+    .select("received_at")
+    .where("session_id", "=", id)
+    .where("kind", "=", "micrograph")
+    .orderBy("position", "desc")
+    .limit(1)
+    .executeTakeFirst();
   return {
+    awaitingSince: awaiting?.since ?? undefined,
+    lastResultAt: lastResult?.received_at,
     nowMs,
     session,
     ignored: ignored.count,

@@ -1,10 +1,21 @@
 import { createHmac, hash as digestOf, randomBytes } from "node:crypto";
 import { ACCOUNTS_ID, accountsAggregate } from "#domain/access/accounts.js";
-import { type Grant, type IssuedKey, issue, KEYRING_ID, keyringAggregate, revoke } from "#domain/access/keyring.js";
+import {
+  type Grant,
+  hasExpired,
+  type IssuedKey,
+  issue,
+  KEYRING_ID,
+  keyringAggregate,
+  revoke,
+} from "#domain/access/keyring.js";
 import { accountOfLogin, loginOf } from "#domain/access/logins.js";
 import type { Principal } from "#domain/access/roles.js";
+import type { Scope } from "#domain/access/scope.js";
+import { Refusal } from "#domain/decision.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
+import { formatTime } from "#infra/input/time.js";
 import type { Vault } from "#infra/secrets/vault.js";
 
 const KEY = /^fc_([0-9a-f]{12})_[0-9a-f]{48}$/;
@@ -15,16 +26,25 @@ export interface Keys {
   revoke(keyId: string, origin: Origin): Promise<void>;
   /** Oldest first. */
   list(): Promise<IssuedKey[]>;
-  /** Who holds this key, if it is a valid one. */
+  /** Who holds this key, if it is a valid one. Refuses one that has expired. */
   holderOf(key: string): Promise<Principal | undefined>;
   /** Takes the `keyId` of any principal, also of one that has logged in. */
   isValid(keyId: string): Promise<boolean>;
+  /** Undefined also for a key that is gone, so ask `isValid` afterwards. */
+  scopeOf(keyId: string): Promise<Scope | undefined>;
 }
 
 /** Whose key the text is by its form, valid or not. That part of a key is no secret. */
 export function claimedActorOf(key: unknown): string | undefined {
   const keyId = typeof key === "string" ? KEY.exec(key)?.[1] : undefined;
   return keyId && `key:${keyId}`;
+}
+
+export const actorOfSignIn = (user: string): string => `sso:${user}`;
+
+/** A release that knows no scope or expiry would honour such a key without them. Under this name it finds none. */
+function vaultNameOf({ keyId, scope, expiresAtMs }: Grant): string {
+  return scope || expiresAtMs !== undefined ? `limited key ${keyId}` : `key ${keyId}`;
 }
 
 export function createKeys({
@@ -55,32 +75,49 @@ export function createKeys({
     return bytes.toString("hex", 0, 24);
   }
 
+  /** A sign-in's key follows from its id, so that the many of them leave nothing in the vault. */
+  const signInKeyOf = (keyId: string): string =>
+    `fc_${keyId}_${createHmac("sha256", vault.keyFor("sign-ins")).update(keyId).digest("hex").slice(0, 48)}`;
+
+  async function storedHashOf(grant: Grant): Promise<string | undefined> {
+    if (grant.user !== undefined) return hashOf(signInKeyOf(grant.keyId));
+    const stored = hashes.get(grant.keyId) ?? (await vault.get(vaultNameOf(grant)))?.toString("hex");
+    if (stored) hashes.set(grant.keyId, stored);
+    return stored;
+  }
+
   return {
-    async issue(grant, origin) {
+    async issue(wanted, origin) {
       const keyId = derivedId(origin.requestId, "key").slice(-12);
-      const key = `fc_${keyId}_${secretFor(origin)}`;
+      const grant = { keyId, ...wanted };
       await entities.execute(keyringAggregate, KEYRING_ID, origin, {
-        decide: (keyring) => issue(keyring, { keyId, ...grant }),
+        decide: (keyring, { nowMs }) => issue(keyring, grant, nowMs),
         answer() {},
       });
-      await vault.put(`key ${keyId}`, Buffer.from(hashOf(key), "hex"));
+      if (grant.user !== undefined) return { keyId, key: signInKeyOf(keyId) };
+      const key = `fc_${keyId}_${secretFor(origin)}`;
+      hashes.delete(keyId);
+      await vault.put(vaultNameOf(grant), Buffer.from(hashOf(key), "hex"));
       return { keyId, key };
     },
 
     async revoke(keyId, origin) {
+      const grant = await grantOf(keyId);
       await entities.execute(keyringAggregate, KEYRING_ID, origin, {
         decide: (keyring) => revoke(keyring, keyId),
         answer() {},
       });
       hashes.delete(keyId);
-      await vault.delete(`key ${keyId}`);
+      if (grant && grant.user === undefined) await vault.delete(vaultNameOf(grant));
     },
 
     list: async () => [...(await entities.read(keyringAggregate, KEYRING_ID, FRESH)).keys.values()],
 
+    scopeOf: async (keyId) => (loginOf(keyId) ? undefined : (await grantOf(keyId))?.scope),
+
     async isValid(keyId) {
       const login = loginOf(keyId);
-      if (!login) return (await grantOf(keyId)) !== undefined;
+      if (!login) return grantOf(keyId).then((grant) => grant !== undefined && !hasExpired(grant, Date.now()));
       return accountOfLogin(await entities.read(accountsAggregate, ACCOUNTS_ID, FRESH), login) !== undefined;
     },
 
@@ -89,13 +126,16 @@ export function createKeys({
       if (hash === adminHash) return ADMIN;
       const keyId = KEY.exec(key)?.[1];
       const grant = keyId && (await grantOf(keyId));
-      if (!grant) return undefined;
-      const stored = hashes.get(keyId) ?? (await vault.get(`key ${keyId}`))?.toString("hex");
-      if (hash !== stored) return undefined;
-      hashes.set(keyId, hash);
-      const { role, agentId, requestsPerMinute, logBytesPerDay } = grant;
+      if (!grant || hash !== (await storedHashOf(grant))) return undefined;
+      const { role, agentId, requestsPerMinute, logBytesPerDay, expiresAtMs, scope, user } = grant;
+      if (hasExpired(grant, Date.now())) {
+        const [what, wayOn] = user === undefined ? ["key", "An admin can make another"] : ["sign-in", "Sign in again"];
+        throw new Refusal("unauthenticated", `This ${what} expired at ${formatTime(expiresAtMs ?? 0)}. ${wayOn}.`);
+      }
       return {
-        actor: `key:${keyId}`,
+        actor: user === undefined ? `key:${keyId}` : actorOfSignIn(user),
+        endsAtMs: expiresAtMs,
+        scope,
         role,
         keyId,
         agentIds: agentId === undefined ? [] : [agentId],

@@ -35,7 +35,6 @@ export interface LoginSources {
 }
 
 export function createLogins({ accounts, passwords, vault, metrics, refusals, loginSeconds }: LoginSources): Logins {
-  const secret = vault.keyFor("logins");
   const outcomes = metrics.counter("logins", "Attempts to log in.", "outcome");
   const throttle = createThrottle(() => performance.now());
 
@@ -75,7 +74,7 @@ export function createLogins({ accounts, passwords, vault, metrics, refusals, lo
         .setJti(randomUUID())
         .setIssuedAt()
         .setExpirationTime(`${loginSeconds}s`)
-        .sign(secret);
+        .sign(vault.keyFor("logins"));
       if (account.serial) for (const hooks of accounts.deviceHooks) await hooks.onLogin(account.serial);
       return { token, account };
     },
@@ -92,9 +91,13 @@ export function createLogins({ accounts, passwords, vault, metrics, refusals, lo
 
     async holderOf(token) {
       if (issuerOf(token) !== ISSUER) return undefined;
-      const { payload } = await jwtVerify<{ sub: string; generation: number; exp: number }>(token, secret, {
-        algorithms: ["HS256"],
-      }).catch((error: unknown) => {
+      const { payload } = await jwtVerify<{ sub: string; generation: number; exp: number }>(
+        token,
+        vault.keyFor("logins"),
+        {
+          algorithms: ["HS256"],
+        },
+      ).catch((error: unknown) => {
         const problem = error instanceof errors.JWTExpired ? "has expired" : "is not from this server";
         throw new Refusal("unauthenticated", `The token ${problem}; log in again.`);
       });

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { ROLES } from "#domain/access/roles.js";
+import { PEOPLES_ROLES, ROLES, type Role } from "#domain/access/roles.js";
 import { parseJson } from "#infra/input/json.js";
 import type { Limits } from "#infra/input/limits.js";
 import { AnyObject, check, idSchema, numeral, optional, wholeBetween } from "#infra/input/schema.js";
@@ -10,6 +10,7 @@ import type { OidcSettings } from "./oidc.js";
 import { LogBytesPerDay } from "./routes/keys-api.js";
 
 const CLIENTS = "FIELDCAST_OIDC_CLIENTS";
+const GROUPS = "FIELDCAST_OIDC_GROUPS";
 
 const Issuer = v.pipe(
   urlsWith(["https:", "http:"], "https://login.example.org/realms/facility"),
@@ -34,11 +35,50 @@ const OIDC = {
   audiences: setting("FIELDCAST_OIDC_AUDIENCE", listOf(Text), "a token must be for one of these; any if unset"),
   refreshSeconds: setting("FIELDCAST_OIDC_REFRESH_SECONDS", whole(1, 86_400), "how often its keys are fetched", 300),
 };
-export const ACCESS_SETTINGS = { LOGINS, QUOTA, OIDC };
-export type AccessSettings = SettingValues<typeof LOGINS & typeof QUOTA> & { oidc?: OidcSettings };
+const SIGN_ON = {
+  clientId: setting("FIELDCAST_OIDC_CLIENT_ID", Text, "the console's client at that issuer, for single sign-on"),
+  clientSecret: setting("FIELDCAST_OIDC_CLIENT_SECRET", Text, "its secret; none for a public client"),
+  groups: setting(GROUPS, Text, "JSON that gives each group of people a role"),
+  groupsClaim: setting("FIELDCAST_OIDC_GROUPS_CLAIM", Text, "the claim that lists a person's groups", "groups"),
+  scopes: setting("FIELDCAST_OIDC_SCOPES", listOf(Text), "the scopes to ask for", "openid profile email"),
+};
+
+export interface SignOnSettings {
+  issuer: string;
+  clientId: string;
+  clientSecret?: string;
+  scopes: string[];
+  groupsClaim: string;
+  /** By group. */
+  roles: ReadonlyMap<string, Role>;
+}
+
+export const ACCESS_SETTINGS = { LOGINS, QUOTA, OIDC, SIGN_ON };
+export type AccessSettings = SettingValues<typeof LOGINS & typeof QUOTA> & {
+  oidc?: OidcSettings;
+  signOn?: SignOnSettings;
+};
 
 export function readAccessSettings(read: ReadSettings, limits: Limits): AccessSettings {
-  return { ...read(LOGINS), ...read(QUOTA), oidc: readOidcSettings(read, limits) };
+  return {
+    ...read(LOGINS),
+    ...read(QUOTA),
+    oidc: readOidcSettings(read, limits),
+    signOn: readSignOnSettings(read, limits),
+  };
+}
+
+function readSignOnSettings(read: ReadSettings, limits: Limits): SignOnSettings | undefined {
+  const [issuer, { clientId, groups, ...others }] = [read(OIDC.issuer), read(SIGN_ON)];
+  if (!clientId && !groups) return undefined;
+  if (!issuer || !clientId || !groups)
+    throw new UsageError(`Single sign-on needs all of FIELDCAST_OIDC_ISSUER, FIELDCAST_OIDC_CLIENT_ID and ${GROUPS}.`);
+  const roles = asUsage(() =>
+    Object.entries(check(AnyObject, parseJson(groups, GROUPS, limits.jsonDepth), [GROUPS])).map(
+      ([group, role]) => [group, check(v.picklist(PEOPLES_ROLES), role, [GROUPS, group])] as const,
+    ),
+  );
+  return { issuer, clientId, ...others, roles: new Map(roles) };
 }
 
 function readOidcSettings(read: ReadSettings, limits: Limits): OidcSettings | undefined {

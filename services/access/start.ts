@@ -44,7 +44,7 @@ export interface Access {
   routes: Routes[];
 }
 
-export function startAccess(options: AccessOptions, settings: AccessSettings): Access {
+export async function startAccess(options: AccessOptions, settings: AccessSettings): Promise<Access> {
   const { store, vault, hub, metrics, adminKey } = options;
   const keys = createKeys({ entities: store.entities, vault, adminKey });
   const tokens = createTokens({ vault, keys });
@@ -54,6 +54,7 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
   const logins = createLogins({ accounts, passwords, vault, metrics, refusals, loginSeconds: settings.loginSeconds });
   const oidc = settings.oidc && options.keep(startOidc(settings.oidc, options.logger));
   if (oidc) options.health.set("oidc_issuer", oidc.health);
+  const signOn = settings.signOn && (await import("./single-sign-on.js")).createSingleSignOn(settings.signOn, vault);
   const logQuota = createLogQuota(settings.logBytesPerDay, () => performance.now());
   store.log.listen(logQuota.count);
   // A stream ends with the key or the login that opened it.
@@ -74,6 +75,6 @@ export function startAccess(options: AccessOptions, settings: AccessSettings): A
       checkQuota: logQuota.check,
       onFailure: noteRefusedKeys(refusals, settings.proxyHops),
     },
-    routes: [keyRoutes(keys, tokens), userRoutes(accounts, logins, settings)],
+    routes: [keyRoutes(keys, tokens), userRoutes({ accounts, logins, keys, signOn }, settings)],
   };
 }

@@ -13,25 +13,27 @@ export interface Tokens {
 }
 
 export function createTokens({ vault, keys }: { vault: Vault; keys: Keys }): Tokens {
-  const secret = vault.keyFor("tokens");
   const refuse = (why: string): Refusal =>
     new Refusal("unauthenticated", `The access_token ${why}; get a new one from POST /tokens.`);
   return {
-    issue: (principal) =>
+    // A scope may be too long for a URL, and is looked up again.
+    issue: ({ scope: _, ...principal }) =>
       new SignJWT({ principal })
         .setProtectedHeader({ alg: "HS256" })
         .setExpirationTime(`${TOKEN_SECONDS}s`)
-        .sign(secret),
+        .sign(vault.keyFor("tokens")),
     async holderOf(token) {
-      const { payload } = await jwtVerify<{ principal: Principal }>(token, secret, { algorithms: ["HS256"] }).catch(
-        (error: unknown) => {
-          throw refuse(error instanceof errors.JWTExpired ? "has expired" : "is not valid");
-        },
-      );
+      const { payload } = await jwtVerify<{ principal: Principal }>(token, vault.keyFor("tokens"), {
+        algorithms: ["HS256"],
+      }).catch((error: unknown) => {
+        throw refuse(error instanceof errors.JWTExpired ? "has expired" : "is not valid");
+      });
       const { principal } = payload;
-      if (principal.keyId && !(await keys.isValid(principal.keyId)))
-        throw refuse("is from a key or a login that was revoked");
-      return principal;
+      if (!principal.keyId) return principal;
+      const scope = await keys.scopeOf(principal.keyId);
+      if (!(await keys.isValid(principal.keyId)))
+        throw refuse("is from a key or a login that was revoked or has expired");
+      return { ...principal, scope };
     },
   };
 }

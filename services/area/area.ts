@@ -18,9 +18,10 @@ import type { LogQuota } from "../access/log-quota.js";
 import type { RefusalLog } from "../access/refusal-log.js";
 import type { RestoreStep } from "../audit/backup/refill.js";
 import type { BlobUse } from "../blobs/blob-uses.js";
-import type { Routes } from "../gateway/context.js";
+import type { Routes, ScopeChecks } from "../gateway/context.js";
 import type { HealthChecks } from "../gateway/health.js";
 import type { Streams } from "../gateway/http/streams.js";
+import type { AttentionSources } from "../notifications/attention.js";
 import type { ReadModels } from "../projector/read-models.js";
 
 /** All that an area gives the server. `Offer` is what it gives the areas that come after it. */
@@ -65,6 +66,10 @@ export interface AreaContext {
   streams: Streams;
   /** An area adds a check here for each outside service that it uses. */
   health: HealthChecks;
+  /** An area adds a check here for each parameter of its paths that a limited key may name. */
+  scopeChecks: ScopeChecks;
+  /** An area adds here, under its name, what needs a person. */
+  attention: AttentionSources;
   logger: Logger;
   metrics: Metrics;
   limits: Limits;

@@ -11,7 +11,7 @@ export interface Signer {
   sign(logId: string, chain: Chain, time: string): Checkpoint;
 }
 
-/** `keyFor` is the vault's, so every process of an installation has the same key, and nothing else uses it. */
+/** `keyFor` is the vault's lasting one, so every process of an installation has the same key, and nothing else uses it. */
 export function signerFrom(keyFor: (purpose: string) => Buffer): Signer {
   const der = Buffer.concat([PRIVATE_PREFIX, keyFor("audit checkpoints")]);
   const key = createPrivateKey({ key: der, format: "der", type: "pkcs8" });

@@ -53,7 +53,7 @@ async function startRoutes(context: AuditOptions): Promise<Routes[]> {
   const notary = createNotary({
     ...shared,
     bucket: await store.derivedBucket("audit"),
-    signer: signerFrom(vault.keyFor),
+    signer: signerFrom(vault.lastingKeyFor),
   });
   let rounds = 0;
   keep(

@@ -12,5 +12,7 @@ import "./styles/log.css";
 import "./styles/phone.css";
 import { render } from "preact";
 import { App } from "./frame/app.js";
+import { finishSignOn } from "./frame/single-sign-on.js";
 
+await finishSignOn();
 render(<App />, document.body);

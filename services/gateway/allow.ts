@@ -1,5 +1,6 @@
 import { holdsRole, mayActAs, type Principal, type Role } from "#domain/access/roles.js";
-import { Refusal } from "#domain/decision.js";
+import { refuseLimitedKey } from "#domain/access/scope.js";
+import { Refusal, throwIfRefused } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 import { check, idSchema } from "#infra/input/schema.js";
 import type { RequestContext } from "./context.js";
@@ -17,6 +18,7 @@ export function requireRole(principal: Principal, roles: readonly Role[]): void 
 export function allow(
   roles: readonly Role[],
   limits: Limits,
+  takesLimitedKeys = false,
 ): (c: RequestContext, params: Record<string, string>) => Promise<void> {
   const Id = idSchema(limits);
   return async (c, params) => {
@@ -28,5 +30,9 @@ export function allow(
         throw new Refusal("forbidden", `This key is for agent ${principal.agentIds.join(", ")}, not ${value}.`);
       }
     }
+    if (!principal.scope) return;
+    const checks = [...c.get("scopeChecks")].filter(([name]) => name in params);
+    if (checks.length === 0 && !takesLimitedKeys) throwIfRefused(refuseLimitedKey());
+    for (const [name, checkId] of checks) throwIfRefused(await checkId(principal.scope, params[name] ?? ""));
   };
 }

@@ -5,6 +5,7 @@ import { storable } from "#infra/input/text.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import type { Tracing } from "#infra/telemetry/tracing.js";
+import type { ScopeChecks } from "./context.js";
 import { type App, type Env, headerOf, type RequestContext } from "./context.js";
 import { cors } from "./http/cors.js";
 import { echoIds, traceparentOf } from "./http/origin.js";
@@ -17,6 +18,7 @@ const UNTRACED = new Set(["/health", "/metrics", "/ready", "/status"]);
 export interface AppOptions {
   identify: Env["Variables"]["identify"];
   checkQuota: Env["Variables"]["checkQuota"];
+  scopeChecks: ScopeChecks;
   /** Told of each request that threw, once it has its answer. */
   onFailure(c: RequestContext, error: Error): void;
   limits: Limits;
@@ -51,6 +53,7 @@ export function createApp(options: AppOptions): App {
 function observe({
   identify,
   checkQuota,
+  scopeChecks,
   onFailure,
   limits,
   logger,
@@ -61,6 +64,7 @@ function observe({
     const startMs = performance.now();
     c.set("identify", identify);
     c.set("checkQuota", checkQuota);
+    c.set("scopeChecks", scopeChecks);
     c.set("limits", limits);
     const { method } = c.req;
     const span = tracing && !UNTRACED.has(c.req.path) ? tracing.startRequest(method, traceparentOf(c)) : undefined;

@@ -1,7 +1,12 @@
 import type { HttpBindings } from "@hono/node-server";
 import type { Context, Hono } from "hono";
 import type { Principal } from "#domain/access/roles.js";
+import type { Scope } from "#domain/access/scope.js";
+import type { Refused } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
+
+/** By the name of a parameter of the path, such as `session_id`. Each refuses an id that lies beyond a key's scope. */
+export type ScopeChecks = Map<string, (scope: Scope, id: string) => Promise<Refused | undefined> | Refused | undefined>;
 
 export interface Env {
   Bindings: HttpBindings;
@@ -11,6 +16,7 @@ export interface Env {
     identify(c: RequestContext): Promise<Principal>;
     /** Refuses a caller who has added too much to the log. Only `originOf` calls it. */
     checkQuota(principal: Principal): void;
+    scopeChecks: ScopeChecks;
     principal: Principal;
     /** As it was sent, for the fingerprint of an idempotent request. */
     body?: Buffer;

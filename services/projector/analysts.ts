@@ -63,7 +63,7 @@ export function createAnalysts(
   spillGuard?: SpillGuard,
 ): Analysts {
   const analystWith = (salt: Buffer): Analyst =>
-    analystOf(address, vault.keyFor(`analyst ${salt.toString()}`).toString("hex"));
+    analystOf(address, vault.lastingKeyFor(`analyst ${salt.toString()}`).toString("hex"));
 
   async function current(): Promise<Analyst> {
     const salt = await vault.get(SALT);

@@ -1,7 +1,9 @@
 import { hash } from "node:crypto";
 import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from "nats";
+import { readPages } from "../log/pages.js";
 import { type Broker, ignoring } from "./broker.js";
 import { requestAll } from "./bulk-requests.js";
+import { getInfo } from "./leader-reads.js";
 import { requireReplicas } from "./replicas.js";
 
 /** Earlier releases kept the index in these buckets, and NATS holds every key of theirs in memory. */
@@ -36,6 +38,8 @@ export interface Bucket {
   putAll(entries: [key: string, value: string][]): Promise<void>;
   /** Writes only if the key is still at that revision (0 stands for absent), and says whether it was. */
   replace(key: string, value: Uint8Array | string, revision: number): Promise<boolean>;
+  /** Replaces each value for which `change` gives another, unless it is written meanwhile. Says for how many it did. */
+  rewrite(change: (value: Buffer) => Buffer | undefined): Promise<number>;
   delete(key: string): Promise<void>;
   clear(): Promise<void>;
 }
@@ -78,6 +82,8 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     if (entry?.operation !== "PUT") return undefined;
     return { value: Buffer.from(entry.value), revision: entry.revision };
   };
+  const replaceAt = async (hashedKey: string, value: Uint8Array | string, previousSeq: number): Promise<boolean> =>
+    (await broker.call(() => kv.put(hashedKey, value, { previousSeq }).catch(ignoring("conflict")))) !== undefined;
   return {
     get,
     async getAll(keys) {
@@ -99,9 +105,19 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     async put(key, value) {
       await broker.call(() => kv.put(hashed(key), value));
     },
-    async replace(key, value, previousSeq) {
-      const put = (): Promise<unknown> => kv.put(hashed(key), value, { previousSeq }).catch(ignoring("conflict"));
-      return (await broker.call(put)) !== undefined;
+    replace: (key, value, revision) => replaceAt(hashed(key), value, revision),
+    async rewrite(change) {
+      const [stream, prefix] = [`KV_${name}`, `$KV.${name}.`];
+      const upTo = (await getInfo(broker, stream)).state.last_seq;
+      let changes = 0;
+      for await (const page of readPages(broker, { stream, subject: `${prefix}>`, after: 0, upTo })) {
+        for (const { subject, bytes, sequence, isRemoval } of page) {
+          const changed = isRemoval ? undefined : change(Buffer.from(bytes));
+          if (changed) await replaceAt(subject.slice(prefix.length), changed, sequence);
+          if (changed) changes += 1;
+        }
+      }
+      return changes;
     },
     async delete(key) {
       await broker.call(() => kv.purge(hashed(key)));

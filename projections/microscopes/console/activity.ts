@@ -1,6 +1,8 @@
 import { sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import { formatTime } from "#infra/input/time.js";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import { isSessionIn } from "../scope.js";
 import type { Activity, Figures } from "./schemas.js";
 
 const [LEAST_BUCKETS, MOST_BUCKETS] = [4, 60];
@@ -25,7 +27,12 @@ export function spanUpTo(nowMs: number, minutes: number, beganMs = nowMs): Span 
 }
 
 /** No result of the span lies before `afterPosition`, which spares reading the older ones. */
-export async function measureActivity(database: Database, span: Span, afterPosition: number): Promise<Activity> {
+export async function measureActivity(
+  database: Database,
+  span: Span,
+  afterPosition: number,
+  scope?: Scope,
+): Promise<Activity> {
   const from = formatTime(span.fromMs);
   const bucketOf = (time: string) =>
     sql`floor(extract(epoch from ${sql.ref(time)} - ${from}::timestamptz) * 1000 / ${span.bucketMs})::integer`;
@@ -33,7 +40,7 @@ export async function measureActivity(database: Database, span: Span, afterPosit
   const results = await sql<Bucketed<Pick<Figures, "results">>>`
     select bucket, count(*) as results from (
       select ${bucketOf("received_at")} as bucket from ${sql.id(SCHEMA, "results")}
-      where position > ${afterPosition} and received_at >= ${from}
+      where position > ${afterPosition} and received_at >= ${from} and ${isSessionIn(scope)}
     ) recent group by rollup (bucket)`.execute(database);
   const instructions = await sql<Bucketed<Omit<Figures, "results">>>`
     select bucket, count(*) as instructions, count(*) filter (where status in ('failed', 'declined', 'expired')) as failed,
@@ -42,7 +49,7 @@ export async function measureActivity(database: Database, span: Span, afterPosit
     from (
       select ${bucketOf("created_at")} as bucket, status,
         least(received_at, case when reason is null and status <> 'expired' then finished_at end) - delivered_at as acknowledgement
-      from ${sql.id(SCHEMA, "instructions")} where created_at >= ${from}
+      from ${sql.id(SCHEMA, "instructions")} where created_at >= ${from} and ${isSessionIn(scope)}
         and agent_id in (select agent_id from ${sql.id(SCHEMA, "sessions")} where last_activity_at >= ${from})
     ) recent group by rollup (bucket)`.execute(database);
   const figuresOf = (bucket: number | null): Figures => {

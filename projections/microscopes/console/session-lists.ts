@@ -1,10 +1,12 @@
 import { sql } from "kysely";
+import type { Scope } from "#domain/access/scope.js";
 import type { InstructionStatus } from "#domain/microscopes/events.js";
 import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageBy } from "../../rows.js";
 import type { AgentLogRow } from "../agent-logs.js";
 import type { InstructionRow } from "../instructions.js";
 import type { SessionView } from "../schemas.js";
+import { isSessionIn } from "../scope.js";
 import { listSessions, type SessionRow } from "../sessions.js";
 import type { DecisionRow } from "../steering.js";
 import type { InstructionLine, LogLine } from "./schemas.js";
@@ -13,12 +15,16 @@ const MAX_LINE_CHARACTERS = 2000;
 
 type Tables = { sessions: SessionRow; instructions: InstructionRow; decisions: DecisionRow; agent_logs: AgentLogRow };
 
-export async function newestSessions(database: Database, request: PageRequest): Promise<Page<SessionView>> {
-  const positions = database.withTables<Tables>().selectFrom("sessions").select("position");
+export async function newestSessions(
+  database: Database,
+  request: PageRequest,
+  scope?: Scope,
+): Promise<Page<SessionView>> {
+  const positions = database.withTables<Tables>().selectFrom("sessions").select("position").where(isSessionIn(scope));
   const { items, next } = await pageBy("position", positions, { ...request, order: "newest" });
   const oldest = items.at(-1);
   if (!oldest) return { items: [], next };
-  const page = await listSessions(database, {}, { after: oldest.position - 1, limit: items.length });
+  const page = await listSessions(database, { scope }, { after: oldest.position - 1, limit: items.length });
   return { items: page.items.reverse(), next };
 }
 

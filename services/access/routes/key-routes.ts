@@ -8,7 +8,20 @@ import type { Keys } from "../keys.js";
 import { TOKEN_SECONDS, type Tokens } from "../tokens.js";
 import { KEYS_API, type Key } from "./keys-api.js";
 
-function viewOf({ keyId, role, name, agentId, requestsPerMinute, logBytesPerDay }: Grant): Key {
+function limitsOf({
+  expiresAtMs,
+  scope,
+}: Partial<Grant>): Pick<Key, "expires_at" | `${"agent" | "session" | "flight"}_ids`> {
+  return {
+    expires_at: expiresAtMs === undefined ? null : formatTime(expiresAtMs),
+    agent_ids: scope ? [...scope.agentIds] : null,
+    session_ids: scope ? [...scope.sessionIds] : null,
+    flight_ids: scope ? [...scope.flightIds] : null,
+  };
+}
+
+function viewOf(grant: Grant): Key {
+  const { keyId, role, name, agentId, requestsPerMinute, logBytesPerDay, user } = grant;
   return {
     key_id: keyId,
     role,
@@ -16,6 +29,8 @@ function viewOf({ keyId, role, name, agentId, requestsPerMinute, logBytesPerDay 
     agent_id: agentId ?? null,
     requests_per_minute: requestsPerMinute ?? null,
     log_bytes_per_day: logBytesPerDay ?? null,
+    ...limitsOf(grant),
+    user: user ?? null,
   };
 }
 
@@ -23,12 +38,20 @@ export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
   return routes(KEYS_API, {
     async "POST /keys"({ body, c }) {
       const { role, name, agent_id: agentId, requests_per_minute: requestsPerMinute, log_bytes_per_day } = body;
+      const { agent_ids: agentIds, session_ids: sessionIds, flight_ids: flightIds, expires_at } = body;
       const grant = {
         role: role === "ApiAdmin" ? "admin" : role,
         name,
         agentId,
         requestsPerMinute,
         logBytesPerDay: log_bytes_per_day,
+        expiresAtMs: expires_at === undefined ? undefined : Date.parse(expires_at),
+        // An empty list limits too: a script that found no session for a visitor must not make a key for all.
+        scope: (agentIds ?? sessionIds ?? flightIds) && {
+          agentIds: agentIds ?? [],
+          sessionIds: sessionIds ?? [],
+          flightIds: flightIds ?? [],
+        },
       } as const;
       const { keyId, key } = await keys.issue(grant, originOf(c));
       return { ...viewOf({ keyId, ...grant }), key };
@@ -48,7 +71,8 @@ export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
 
     async "GET /console/identity"({ c }) {
       const { actor, role, keyId } = c.get("principal");
-      return { actor, role, name: (await keys.list()).find((key) => key.keyId === keyId)?.name ?? null };
+      const grant = (await keys.list()).find((key) => key.keyId === keyId);
+      return { actor, role, name: grant?.name ?? null, ...limitsOf(grant ?? {}) };
     },
   });
 }

@@ -2,13 +2,16 @@ import * as v from "valibot";
 import { ROLES } from "#domain/access/roles.js";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import type { Limits } from "#infra/input/limits.js";
-import { type Infer, idSchema, optional, text, wholeBetween } from "#infra/input/schema.js";
+import { type Infer, idSchema, optional, Time, text, wholeBetween } from "#infra/input/schema.js";
 import { consoleSection, READERS, route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
 
 export const Role = named("Role", v.picklist(ROLES));
 
 export const LogBytesPerDay = wholeBetween(1024, 1e15);
+
+const MAX_SCOPE_IDS = 100;
+const scopeIds = (limits: Limits) => optional(v.pipe(v.array(idSchema(limits)), v.maxLength(MAX_SCOPE_IDS)));
 
 const Key = v.object({
   key_id: v.string(),
@@ -17,6 +20,13 @@ const Key = v.object({
   agent_id: v.nullable(v.string()),
   requests_per_minute: v.nullable(Whole),
   log_bytes_per_day: v.nullable(Whole),
+  expires_at: v.nullable(Timestamp),
+  /** All three are null for a key that is not limited. */
+  agent_ids: v.nullable(v.array(v.string())),
+  session_ids: v.nullable(v.array(v.string())),
+  flight_ids: v.nullable(v.array(v.string())),
+  /** The person who got it by single sign-on. */
+  user: v.nullable(v.string()),
 });
 export type Key = Infer<typeof Key>;
 
@@ -27,6 +37,7 @@ const KEY: Key = {
   agent_id: "krios-1",
   requests_per_minute: null,
   log_bytes_per_day: null,
+  ...{ expires_at: null, agent_ids: null, session_ids: null, flight_ids: null, user: null },
 };
 
 export const KEYS_API = {
@@ -36,7 +47,8 @@ export const KEYS_API = {
         summary: "Make a key",
         details:
           "The key is shown only in this answer. A key with the role `agent` needs `agent_id`. " +
-          "`log_bytes_per_day` replaces the server's limit on what it adds to the log.",
+          "`log_bytes_per_day` replaces the server's limit on what it adds to the log. With any of `agent_ids`, " +
+          "`session_ids` and `flight_ids` it is limited: it sees only those, and gets no SQL and no log.",
         allow: [],
         body: (limits: Limits) =>
           v.strictObject({
@@ -45,6 +57,10 @@ export const KEYS_API = {
             agent_id: optional(idSchema(limits)),
             requests_per_minute: optional(wholeBetween(1, 10_000_000)),
             log_bytes_per_day: optional(LogBytesPerDay),
+            expires_at: optional(Time),
+            agent_ids: scopeIds(limits),
+            session_ids: scopeIds(limits),
+            flight_ids: scopeIds(limits),
           }),
         status: 201,
         answer: named("NewKey", v.object({ ...Key.entries, key: v.string() })),
@@ -76,6 +92,7 @@ export const KEYS_API = {
         summary: "Get a short-lived token for a browser's stream",
         details: "Send it as `?access_token=`. It opens the streams that the key could open, and nothing else.",
         allow: ROLES.filter((role) => role !== "admin"),
+        takesLimitedKeys: true,
         status: 201,
         answer: v.object({ access_token: v.string(), expires_in: Whole }),
         isSecret: true,
@@ -88,9 +105,23 @@ export const KEYS_API = {
       {
         summary: "Say who is signed in",
         allow: READERS,
-        answer: v.object({ actor: v.string(), role: Role, name: v.nullable(v.string()) }),
+        takesLimitedKeys: true,
+        answer: v.object({
+          actor: v.string(),
+          ...v.pick(Key, ["role", "name", "expires_at", "agent_ids", "session_ids", "flight_ids"]).entries,
+        }),
       },
-      { answer: { actor: "admin", role: "admin", name: null } },
+      {
+        answer: {
+          actor: "admin",
+          role: "admin",
+          name: null,
+          expires_at: null,
+          agent_ids: null,
+          session_ids: null,
+          flight_ids: null,
+        },
+      },
     ),
   }),
 };

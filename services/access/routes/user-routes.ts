@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { foldEmail } from "#domain/access/accounts.js";
 import type { Role } from "#domain/access/roles.js";
 import { Refusal } from "#domain/decision.js";
@@ -6,9 +7,11 @@ import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
 import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import type { AccountCommands } from "../accounts.js";
+import { actorOfSignIn, type Keys } from "../keys.js";
 import type { Logins } from "../logins.js";
 import { addressOf } from "../refused-requests.js";
 import type { AccessSettings } from "../settings.js";
+import type { SingleSignOn } from "../single-sign-on.js";
 import { USERS_API } from "./users-api.js";
 
 function serialOf(role: Role, email: string, given?: string): string | undefined {
@@ -21,7 +24,19 @@ function serialOf(role: Role, email: string, given?: string): string | undefined
   throw new Refusal("invalid", "serial is missing, and the email's first part cannot serve as one.");
 }
 
-export function userRoutes(accounts: AccountCommands, logins: Logins, settings: AccessSettings): Routes {
+export interface UserServices {
+  accounts: AccountCommands;
+  logins: Logins;
+  keys: Keys;
+  signOn?: SingleSignOn;
+}
+
+export function userRoutes({ accounts, logins, keys, signOn }: UserServices, settings: AccessSettings): Routes {
+  function provider(): SingleSignOn {
+    if (signOn) return signOn;
+    throw new Refusal("conflict", "Single sign-on is not set up. It needs FIELDCAST_OIDC_CLIENT_ID.");
+  }
+
   return routes(USERS_API, {
     async "POST /login"({ body: { email, password }, c }) {
       const { token, account } = await logins.logIn({ email, address: addressOf(c, settings.proxyHops) }, password);
@@ -29,7 +44,23 @@ export function userRoutes(accounts: AccountCommands, logins: Logins, settings: 
       return { token, expires_in: settings.loginSeconds, role: account.role };
     },
 
-    "POST /logout": ({ c }) => logins.logOut(c.get("principal"), originBeyondQuota(c)),
+    "POST /login/sso/start": ({ body }) => provider().begin(body.redirect_uri),
+
+    async "POST /login/sso"({ body }) {
+      const person = await provider().finish(body.attempt, body.returned_to);
+      const expiresAtMs = Date.now() + 1000 * settings.loginSeconds;
+      const { key } = await keys.issue(
+        { ...person, expiresAtMs },
+        { actor: actorOfSignIn(person.user), requestId: randomUUID() },
+      );
+      return { token: key, expires_in: settings.loginSeconds, role: person.role };
+    },
+
+    "POST /logout"({ c }) {
+      const [principal, origin] = [c.get("principal"), originBeyondQuota(c)];
+      const isSignIn = principal.actor.startsWith(actorOfSignIn(""));
+      return isSignIn ? keys.revoke(principal.keyId ?? "", origin) : logins.logOut(principal, origin);
+    },
 
     async "POST /users"({ body, c }) {
       const { email, password, agent_id: agentId } = body;

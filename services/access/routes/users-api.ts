@@ -49,6 +49,12 @@ const NewUser = named(
 );
 
 const USER = { email: "ada@example.org", role: "operator", agent_id: null, serial: null } as const;
+const CONSOLE = "https://fieldcast.example.org/";
+const NO_SIGN_ON = { 409: "Single sign-on is not set up.", 503: "The provider cannot be reached." };
+const BrowserAddress = secretText(
+  (url) => url.length <= 8192 && /^https?:/.test(url) && URL.canParse(url),
+  "must be an http or https URL of at most 8192 characters",
+);
 const PASSWORD = "a long phrase of her own";
 
 /** `GET /users` is among the fleet's routes, since it reads the fleet's read model. */
@@ -72,10 +78,42 @@ export const USERS_API = section("Users", {
       answer: { token: "eyJhbGciOi...", expires_in: 43_200, role: USER.role },
     },
   ),
+  "POST /login/sso/start": route(
+    {
+      summary: "Begin to sign in at the facility's provider",
+      details: "Keep `attempt` to yourself, and send the browser to `url`. The provider must know `redirect_uri`.",
+      allow: "anyone",
+      body: v.strictObject({ redirect_uri: BrowserAddress }),
+      answer: v.object({ url: v.string(), attempt: v.string() }),
+      isSecret: true,
+      refusals: NO_SIGN_ON,
+    },
+    { body: { redirect_uri: CONSOLE }, answer: { url: "https://login.example.org/auth?...", attempt: "5f2b..." } },
+  ),
+  "POST /login/sso": route(
+    {
+      summary: "Finish signing in at the facility's provider",
+      details: "`returned_to` is the address that the provider sent the browser to. The token is a key that expires.",
+      allow: "anyone",
+      body: v.strictObject({ attempt: text(100), returned_to: BrowserAddress }),
+      answer: LoginAnswer,
+      isSecret: true,
+      refusals: {
+        ...NO_SIGN_ON,
+        401: "The provider did not confirm it.",
+        403: "None of the person's groups has a role.",
+      },
+    },
+    {
+      body: { attempt: "5f2b...", returned_to: `${CONSOLE}?code=...&state=...` },
+      answer: { token: "fc_3f9a1c07be52_...", expires_in: 43_200, role: USER.role },
+    },
+  ),
   "POST /logout": route({
     summary: "Log out",
     details: "The token that the request comes with ends, with its streams, on every gateway. The user's others go on.",
     allow: ROLES.filter((role) => role !== "admin"),
+    takesLimitedKeys: true,
     status: 204,
     refusals: { 409: "The request came with a key or an OIDC token." },
   }),

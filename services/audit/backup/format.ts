@@ -12,8 +12,10 @@ export interface Manifest {
   format: number;
   version: string;
   log_id: string;
-  /** That of the log's checkpoints. It derives from the secret key, so it shows whether a given one is the right one. */
+  /** That of the log's checkpoints. It derives from the first secret key. */
   public_key: string;
+  /** Of the secret key in force. Where it is absent, that is the first. */
+  secret_key_id?: string;
   secret_key?: string;
   admin_key?: string;
 }
@@ -33,6 +35,7 @@ export const ManifestSchema: Schema<Manifest> = v.object({
   version: v.string(),
   log_id: v.string(),
   public_key: v.string(),
+  secret_key_id: v.optional(v.string()),
   secret_key: v.optional(v.string()),
   admin_key: v.optional(v.string()),
 });

@@ -1,6 +1,7 @@
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { readIfPresent } from "#infra/process/files.js";
 import { VERSION } from "#infra/process/version.js";
+import { idOfSecretKey, keysFrom } from "#infra/secrets/sealing.js";
 import type { Vault } from "#infra/secrets/vault.js";
 import { dataFolder } from "#infra/settings/data-folder.js";
 import type { Keys } from "../../access/keys.js";
@@ -15,31 +16,35 @@ export interface BackupSources extends Sources {
   keys: Keys;
   /** The data folder. */
   folder: string;
-  secretKey: string;
 }
 
 export async function* takeBackup(context: BackupSources, withKeys: boolean): AsyncGenerator<Buffer> {
   const { store, vault } = context;
+  const secretKey = vault.keyInForce();
   const manifest: Manifest = {
     format: FORMAT,
     version: VERSION,
     log_id: store.log.id,
-    public_key: signerFrom(vault.keyFor).publicKey,
-    ...(withKeys && (await keysInFolder(context))),
+    public_key: signerFrom(vault.lastingKeyFor).publicKey,
+    secret_key_id: idOfSecretKey(secretKey),
+    ...(withKeys && (await keysInFolder(context, secretKey))),
   };
-  yield* archiveOf(partsOf(manifest, context), vault.keyFor);
+  yield* archiveOf(partsOf(manifest, context), keysFrom(secretKey));
 }
 
 /** A key that came from the environment is kept elsewhere by its owner, and never leaves the server. */
-async function keysInFolder({
-  folder,
-  secretKey,
-  keys,
-}: BackupSources): Promise<Pick<Manifest, "secret_key" | "admin_key">> {
+async function keysInFolder(
+  { folder, keys }: BackupSources,
+  secretKey: string,
+): Promise<Pick<Manifest, "secret_key" | "admin_key">> {
   const paths = dataFolder(folder, {});
   const adminKey = readIfPresent(paths.adminKey)?.trim();
   return {
-    secret_key: readIfPresent(paths.secretKey)?.trim() === secretKey ? secretKey : undefined,
+    secret_key: [paths.secretKey, paths.formerKeys].some((path) =>
+      readIfPresent(path)?.split(/\s+/).includes(secretKey),
+    )
+      ? secretKey
+      : undefined,
     admin_key: adminKey && (await keys.holderOf(adminKey))?.actor === "admin" ? adminKey : undefined,
   };
 }

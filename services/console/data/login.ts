@@ -33,10 +33,16 @@ addEventListener("storage", ({ key, oldValue, newValue }) => {
     signOut("You signed out in another tab.");
 });
 
-export const RoleContext = createContext<Role | undefined>(undefined);
+export const RoleContext = createContext<{ role?: Role; isLimited?: boolean }>({});
 
 /** Only to hide what would be refused. The server decides. */
 export function useMay(role: Role): boolean {
-  const held = useContext(RoleContext);
-  return held === role || held === "admin";
+  const { role: held, isLimited } = useContext(RoleContext);
+  // A limited key gets no log.
+  return (held === role && !(isLimited && role === "auditor")) || held === "admin";
+}
+
+/** Whether the key sees only some agents, sessions or flights. */
+export function useIsLimited(): boolean {
+  return useContext(RoleContext).isLimited === true;
 }

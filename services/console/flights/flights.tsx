@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { go, linkTo, useAddress } from "../data/address.js";
 import { api, pathTo } from "../data/http.js";
-import { useMay } from "../data/login.js";
+import { useIsLimited, useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { Action, type Fields } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
@@ -41,7 +41,8 @@ async function createFlight(fields: Fields): Promise<void> {
 
 export function Flights(): VNode {
   const { after } = useAddress().query;
-  const mayOperate = useMay("operator");
+  const [isOperator, isLimited] = [useMay("operator"), useIsLimited()];
+  const mayOperate = isOperator && !isLimited;
   const flights = useData(pathTo("GET /console/flights", { query: { after, limit: 25 } }), {
     topics: ["flight"],
   });

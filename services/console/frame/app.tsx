@@ -5,9 +5,9 @@ import { linkTo, useAddress } from "../data/address.js";
 import { useCell } from "../data/cell.js";
 import { pathTo } from "../data/http.js";
 import { connection, goLive } from "../data/live.js";
-import { login, RoleContext, signOut, useMay } from "../data/login.js";
+import { login, RoleContext, signOut, useIsLimited, useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
-import { words } from "../parts/format.js";
+import { moment, words } from "../parts/format.js";
 import { Icon } from "../parts/icon.js";
 import { Empty, Heading, Loaded, Notice } from "../parts/page.js";
 import { Toasts } from "../parts/toasts.js";
@@ -32,7 +32,7 @@ function SignedIn(): VNode {
   }, [error]);
   if (value) {
     return (
-      <RoleContext.Provider value={value.role}>
+      <RoleContext.Provider value={{ role: value.role, isLimited: value.session_ids !== null }}>
         <Frame {...value} />
       </RoleContext.Provider>
     );
@@ -45,7 +45,7 @@ function SignedIn(): VNode {
   );
 }
 
-function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
+function Frame({ actor, role, name, expires_at }: Answer<"GET /console/identity">): VNode {
   const { parts } = useAddress();
   const state = useCell(connection);
   const otherTheme = `${useCell(theme) === "dark" ? "Light" : "Dark"} theme`;
@@ -71,7 +71,10 @@ function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
         <footer>
           <span class="who" title={actor}>
             <strong>{name ?? (actor === "admin" ? "The server's key" : actor.replace(/^user:/, ""))}</strong>
-            <small>{words(role)}</small>
+            <small title={expires_at ? `Until ${moment(expires_at)}` : undefined}>
+              {words(role)}
+              {useIsLimited() && ", limited"}
+            </small>
           </span>
           <span class={`connection ${state}`} role="status" aria-label="Connection">
             {CONNECTION_WORDS[state]}
@@ -97,8 +100,16 @@ function Frame({ actor, role, name }: Answer<"GET /console/identity">): VNode {
   );
 }
 
-function SectionLink({ name, icon, role, views, isCurrent }: Section & { isCurrent: boolean }): VNode | null {
-  const isAllowed = useMay(role ?? "admin") || !role;
+function SectionLink({
+  name,
+  icon,
+  role,
+  needsFullKey,
+  views,
+  isCurrent,
+}: Section & { isCurrent: boolean }): VNode | null {
+  const [hasRole, isLimited] = [useMay(role ?? "admin") || !role, useIsLimited()];
+  const isAllowed = hasRole && !(isLimited && needsFullKey);
   return isAllowed ? (
     <a href={linkTo(Object.keys(views).slice(0, 1))} aria-current={isCurrent ? "page" : undefined}>
       <Icon path={icon} />

@@ -6,7 +6,7 @@ import { login, signOut } from "../data/login.js";
 export async function logOut(actor: string): Promise<void> {
   const headers = { authorization: `Bearer ${login.value.credential}` };
   signOut();
-  if (!/^(user|device):/.test(actor)) return;
+  if (!/^(user|device|sso):/.test(actor)) return;
   await api.request("POST /logout", { headers }).catch((error: Error) => {
     const hasEnded = error instanceof RequestError && error.status === 401;
     if (hasEnded || login.value.credential) return;

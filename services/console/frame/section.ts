@@ -8,6 +8,8 @@ export interface Section {
   icon: string;
   /** Without this role, the navigation leaves it out. */
   role?: Role;
+  /** The navigation leaves it out for a limited key. */
+  needsFullKey?: true;
   /**
    * By the first part of the address, which is empty for the home page. Each is given the second part. The navigation
    * links to the first of them.

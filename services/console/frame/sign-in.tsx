@@ -1,15 +1,17 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { api } from "../data/http.js";
+import { api, pathTo } from "../data/http.js";
 import { signIn } from "../data/login.js";
+import { useData } from "../data/use-data.js";
 import { fieldsOf, useWork } from "../parts/action.js";
 import { Field, Switch } from "../parts/fields.js";
 import { Notice } from "../parts/page.js";
+import { beginSignOn } from "./single-sign-on.js";
 
-type Method = "key" | "password";
+type Method = "provider" | "key" | "password";
 
 /** Kept outside the form, which is unmounted while a login is checked. */
-let lastMethod: Method = "key";
+let lastMethod: Method | undefined;
 
 export function Brand(): VNode {
   return (
@@ -21,15 +23,18 @@ export function Brand(): VNode {
 }
 
 export function SignIn({ ending }: { ending?: string }): VNode {
-  const [method, setMethod] = useState(lastMethod);
+  const hasProvider = useData(pathTo("GET /status")).value?.features.sso;
+  const [chosen, setMethod] = useState(lastMethod);
+  const method = chosen ?? (hasProvider ? "provider" : "key");
   const [failure, setFailure] = useState(ending);
   const { isBusy, start } = useWork(setFailure);
-  lastMethod = method;
+  lastMethod = chosen;
   document.title = "Sign in · Fieldcast";
 
   function submit(event: SubmitEvent): void {
     const { key, email = "", password = "", stay } = fieldsOf(event);
     void start(async () => {
+      if (method === "provider") return beginSignOn(stay ? "browser" : "tab");
       const credential = key ?? (await api.request("POST /login", { body: { email, password } })).token;
       signIn(credential.trim(), stay ? "browser" : "tab");
     });
@@ -44,12 +49,15 @@ export function SignIn({ ending }: { ending?: string }): VNode {
           label="Sign in with"
           value={method}
           options={[
+            ...(hasProvider ? [["provider", "Single sign-on"] as [Method, string]] : []),
             ["key", "With a key"],
             ["password", "With a password"],
           ]}
           onChange={setMethod}
         />
-        {method === "key" ? (
+        {method === "provider" ? (
+          <p>You sign in at your organisation's own page, and come back here.</p>
+        ) : method === "key" ? (
           <Field
             key="key"
             label="Key"

@@ -51,6 +51,7 @@ export const DETECT_API = section(HEADING, {
       summary: "Show the model that this gateway runs",
       details: "`model` is null while there is none. `defaults` is what a `config` starts from.",
       allow: READERS,
+      takesLimitedKeys: true,
       answer: v.object({
         aiAvailability: v.picklist(AVAILABILITIES),
         errorMessage: v.nullable(v.string()),

@@ -49,6 +49,7 @@ export const BATCHES_API = section("Flights", {
     {
       summary: "Show the rules that a batch of photos must meet",
       allow: READERS,
+      takesLimitedKeys: true,
       isRateLimited: true,
       answer: UploadRules,
     },

@@ -13,6 +13,7 @@ export const CONSOLE_API = consoleSection({
     {
       summary: "List flights, newest first",
       allow: READERS,
+      takesLimitedKeys: true,
       query: v.object({ ...PAGE, status: v.optional(commaList(v.picklist(["processing", "blocked", "failed"]))) }),
       answer: paged(FlightSummary),
     },

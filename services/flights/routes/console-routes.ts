@@ -10,8 +10,8 @@ import { CONSOLE_API } from "./console-api.js";
 
 export function consoleRoutes({ flights, read, readModels }: FlightServices): Routes {
   return routes(CONSOLE_API, {
-    "GET /console/flights": ({ query: { status, ...page } }) =>
-      read((database) => newestFlights(database, status, page)),
+    "GET /console/flights": ({ query: { status, ...page }, c }) =>
+      read((database) => newestFlights(database, { phases: status, scope: c.get("principal").scope }, page)),
 
     async "GET /console/flights/:flight_id"({ params: { flight_id: flightId }, query: { since } }) {
       const flight = await flights.get(flightId);

@@ -14,7 +14,8 @@ export function flightRoutes({ flights, answers, read, readModels, settings }: F
     FLIGHTS_API,
     {
       "POST /flights": ({ body, c }) => answers.create(body, originOf(c)),
-      "GET /flights": ({ query }) => read((database) => listFlights(database, {}, query)),
+      "GET /flights": ({ query, c }) =>
+        read((database) => listFlights(database, { scope: c.get("principal").scope }, query)),
 
       async "GET /flights/:flight_id"({ params: { flight_id: flightId }, query: { as_of: asOf } }) {
         const { items } = await readModels.read(

@@ -33,6 +33,7 @@ export const FLIGHTS_API = section("Flights", {
     {
       summary: "List flights, oldest first",
       allow: READERS,
+      takesLimitedKeys: true,
       isRateLimited: true,
       query: v.object(PAGE),
       answer: paged(FlightView),

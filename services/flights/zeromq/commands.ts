@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as v from "valibot";
-import { Refusal } from "#domain/decision.js";
+import { checkFlight, refuseLimitedKey, type Scope } from "#domain/access/scope.js";
+import { Refusal, throwIfRefused } from "#domain/decision.js";
 import type { JsonObject } from "#domain/json.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { decodeText } from "#infra/input/decode.js";
@@ -38,10 +39,12 @@ export function createResponder({
     return check(AnyObject, parseJson(decodeText(bytes, "The message"), "The message", limits.jsonDepth));
   }
 
-  function execute(cmd: v.InferOutput<typeof Cmd>, fields: JsonObject, origin: Origin): Promise<object> {
+  function execute(cmd: v.InferOutput<typeof Cmd>, fields: JsonObject, origin: Origin, scope?: Scope): Promise<object> {
+    if (cmd === "START" && scope) throwIfRefused(refuseLimitedKey());
     if (cmd === "START") return answers.create(check(Plan, fields), origin);
     const { flight_id, ...rest } = fields;
     const flightId = check(Id, flight_id, ["flight_id"]);
+    throwIfRefused(checkFlight(scope, flightId));
     if (cmd === "USER_FIX") return answers.fix(flightId, check(FixRequest, rest), origin);
     check(NoFields, rest);
     return cmd === "STOP" ? answers.complete(flightId, origin) : answers.status(flightId);
@@ -59,7 +62,7 @@ export function createResponder({
       const cmd = check(Cmd, given, ["cmd"]);
       requireRole(principal, cmd === "STATUS" ? READERS : ["operator"]);
       if (cmd !== "STATUS") logQuota.check(principal);
-      const answer = await execute(cmd, fields, { actor: principal.actor, requestId: randomUUID() });
+      const answer = await execute(cmd, fields, { actor: principal.actor, requestId: randomUUID() }, principal.scope);
       // `status` is taken by the verdict.
       return { ...answer, flight_status: "status" in answer ? answer.status : undefined, status: "ACK" };
     } catch (error) {

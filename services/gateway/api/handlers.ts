@@ -50,7 +50,7 @@ export function routes<Table extends RouteTable>(
         ? []
         : [withLimits(route.query, limits), withLimits(route.body, limits)];
       const [status = 200] = [route.status ?? []].flat();
-      const allowed = route.allow === "anyone" ? undefined : allow(route.allow, limits);
+      const allowed = route.allow === "anyone" ? undefined : allow(route.allow, limits, route.takesLimitedKeys);
       const contract = { ...route, name, requestsPerMinute: route.isRateLimited && requestsPerMinute };
       const serve = async (c: RequestContext): Promise<Response> => {
         const params = c.req.param();

@@ -17,6 +17,11 @@ export interface Route {
   details?: string;
   /** These roles and `admin`. Each parameter of the path is checked as an id, and an agent's key opens only its own `:agent_id`. */
   allow: readonly Role[] | "anyone";
+  /**
+   * A limited key is refused, unless the path has a parameter that an area has a `ScopeCheck` for, or this is set. The
+   * handler must then keep to `principal.scope`, if it shows anything of a session or a flight.
+   */
+  takesLimitedKeys?: true;
   query?: Limited<Schema<object>>;
   /** JSON, whatever its content type says. An empty body counts as `{}`. */
   body?: Limited<Schema<object>>;

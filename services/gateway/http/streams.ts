@@ -1,5 +1,6 @@
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { EventLog, UnusableCursor } from "#infra/event-log/log/log.js";
+import { pause } from "#infra/process/waiting.js";
 import { type SseClient, STREAM_HEADERS } from "#infra/sse/client.js";
 import { typedFrame } from "#infra/sse/frames.js";
 import type { Hub } from "#infra/sse/hub.js";
@@ -30,6 +31,12 @@ export function answerHead(c: RequestContext): Response | undefined {
   return c.env.incoming.method === "HEAD" ? new Response(null, { headers: STREAM_HEADERS }) : undefined;
 }
 
+/** It looks at the clock every second, since that may be set meanwhile. */
+async function endAt(client: SseClient, endsAtMs: number): Promise<void> {
+  while (!client.isClosed && Date.now() < endsAtMs) await pause(Math.min(1000, endsAtMs - Date.now()));
+  client.fail("key_revoked", "The key of this stream has expired.");
+}
+
 export function createStreams(log: EventLog, hub: Hub, isKeyValid: (keyId: string) => Promise<boolean>): Streams {
   return {
     async resumptionOf(c, fallback) {
@@ -40,8 +47,9 @@ export function createStreams(log: EventLog, hub: Hub, isKeyValid: (keyId: strin
       return typeof found === "string" ? { unusable: found } : { after: found };
     },
     open(c, kind, { unusable }) {
-      const { keyId } = c.get("principal");
+      const { keyId, endsAtMs } = c.get("principal");
       const client = hub.open(c.env.outgoing, { kind, keyId });
+      if (endsAtMs !== undefined) void endAt(client, endsAtMs);
       if (unusable) {
         const message = `The cursor ${CURSOR_PROBLEMS[unusable]}. The stream goes on as for a new client.`;
         client.send(typedFrame("reset", { reason: unusable, message }));

@@ -78,6 +78,7 @@ export const TILES_API = section("Maps", {
     summary: "Get a tile's image",
     details: "`y` may end in `.jpg`, `.png` or `.webp` to choose the format. `version` is the year of an older copy.",
     allow: READERS,
+    takesLimitedKeys: true,
     query: v.object({ version: v.optional(numeral(wholeBetween(1970, 9999))) }),
     status: [200, 304],
     files: ["image/jpeg", "image/png", "image/webp"],

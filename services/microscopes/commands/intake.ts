@@ -1,4 +1,5 @@
 import type { Principal } from "#domain/access/roles.js";
+import type { Scope } from "#domain/access/scope.js";
 import { Refusal, throwIfRefused } from "#domain/decision.js";
 import { acquisitionAggregate, isDeleted } from "#domain/microscopes/intake/acquisition.js";
 import {
@@ -50,7 +51,12 @@ export interface Intake {
   delete(name: ItemName, caller: Caller): Promise<void>;
 }
 
-export function createIntake(store: EventStore, sessions: Sessions): Intake {
+/** `covers` says whether a limited key may see an acquisition. */
+export function createIntake(
+  store: EventStore,
+  sessions: Sessions,
+  covers: (scope: Scope, acquisitionUuid: string) => Promise<boolean>,
+): Intake {
   const { entities, log } = store;
   const withItemsClaimed = createItemClaims();
 
@@ -58,7 +64,7 @@ export function createIntake(store: EventStore, sessions: Sessions): Intake {
     const head = await log.head();
     const first = await firstRevisions(store, [name], head);
     const item = (await latestRevisions(store, [...first.values()], head)).get(keyOf(name));
-    if (!item) throw noSuchItem(name);
+    if (!item || (principal.scope && !(await covers(principal.scope, acquisitionOf(item))))) throw noSuchItem(name);
     await log.reached(head);
     const acquisition = await entities.read(acquisitionAggregate, acquisitionOf(item));
     throwIfRefused(checkAccess(acquisition, acquisitionOf(item), principal));

@@ -32,20 +32,27 @@ const SQUARE: Square = {
 
 export const CONSOLE_API = consoleSection({
   "GET /console/agents": route(
-    { summary: "List the agents at work, and what is wrong", allow: READERS, answer: Agents },
+    { summary: "List the agents at work, and what is wrong", allow: READERS, takesLimitedKeys: true, answer: Agents },
     { answer: { items: [], total: 0, parked_results: 0 } },
   ),
   "GET /console/activity": route(
     {
       summary: "Count and time the results and instructions of the last minutes",
       allow: READERS,
+      takesLimitedKeys: true,
       query: v.object({ minutes: v.optional(numeral(wholeBetween(1, 1440)), 15) }),
       answer: Activity,
     },
     { answer: { from: TIME, bucket_seconds: 15, minutes: 15, whole: FIGURES, buckets: [FIGURES] } },
   ),
   "GET /console/sessions": route(
-    { summary: "List sessions, newest first", allow: READERS, query: v.object(PAGE), answer: paged(SessionView) },
+    {
+      summary: "List sessions, newest first",
+      allow: READERS,
+      takesLimitedKeys: true,
+      query: v.object(PAGE),
+      answer: paged(SessionView),
+    },
     { answer: { items: [SESSION], next: null } },
   ),
   "GET /console/sessions/:session_id/atlas": route(

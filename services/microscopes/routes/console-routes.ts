@@ -14,20 +14,28 @@ import type { MicroscopeServices } from "../services.js";
 import { CONSOLE_API } from "./console-api.js";
 
 export function consoleRoutes({ sessions, results, store, read }: MicroscopeServices): Routes {
+  // Consoles hear of a change at the same moment, and so can share the answer.
+  const listAll = shareFresh(async () => ({
+    ...(await read((database) => listActiveAgents(database, Date.now()))),
+    parked_results: (await results.parking()).waiting.size,
+  }));
   return routes(CONSOLE_API, {
-    // Consoles hear of a change at the same moment, and so can share the answer.
-    "GET /console/agents": shareFresh(async () => ({
-      ...(await read((database) => listActiveAgents(database, Date.now()))),
-      parked_results: (await results.parking()).waiting.size,
-    })),
-
-    async "GET /console/activity"({ query }) {
-      const span = spanUpTo(Date.now(), query.minutes, await beginningOf(store.log));
-      const sequence = await lastCommitBy(store.log, span.fromMs - span.bucketMs);
-      return read((database) => measureActivity(database, span, positionOf({ sequence, offset: 0 })));
+    async "GET /console/agents"({ c }) {
+      const { scope } = c.get("principal");
+      if (!scope) return listAll();
+      return { ...(await read((database) => listActiveAgents(database, Date.now(), scope))), parked_results: 0 };
     },
 
-    "GET /console/sessions": ({ query }) => read((database) => newestSessions(database, query)),
+    async "GET /console/activity"({ query, c }) {
+      const span = spanUpTo(Date.now(), query.minutes, await beginningOf(store.log));
+      const sequence = await lastCommitBy(store.log, span.fromMs - span.bucketMs);
+      return read((database) =>
+        measureActivity(database, span, positionOf({ sequence, offset: 0 }), c.get("principal").scope),
+      );
+    },
+
+    "GET /console/sessions": ({ query, c }) =>
+      read((database) => newestSessions(database, query, c.get("principal").scope)),
 
     "GET /console/sessions/:session_id/atlas": ({ params, query }) =>
       read(async (database) => {

@@ -13,6 +13,7 @@ export const FRONTEND_API = section("Acquisitions", {
       details:
         "It begins with how agents and acquisitions stand, and then sends what changes, once a second. It cannot be resumed: `/events/stream` can. With no `acquisition_uuid`, progress is that of the latest five.",
       allow: READERS,
+      takesLimitedKeys: true,
       query: (limits: Limits) =>
         v.object({
           agent_id: v.optional(idSchema(limits)),

@@ -52,9 +52,12 @@ export function frontendRoutes({ store: { log }, streams, read }: MicroscopeServ
       const events = FRONTEND_EVENTS.filter((event) => query.event_types?.includes(event) ?? true);
       const start = await log.head();
       const client = streams.open(c, "frontend", {});
-      follow(client, events, { agentId: query.agent_id, acquisitionUuid: query.acquisition_uuid }, start).catch(
-        (error) => client.fail("unavailable", messageOf(error)),
-      );
+      follow(
+        client,
+        events,
+        { agentId: query.agent_id, acquisitionUuid: query.acquisition_uuid, scope: c.get("principal").scope },
+        start,
+      ).catch((error) => client.fail("unavailable", messageOf(error)));
     },
   });
 }

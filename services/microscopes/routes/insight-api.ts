@@ -60,6 +60,7 @@ export const INSIGHT_API = section("Insight", {
     {
       summary: "Say in words what is wrong with an agent",
       allow: READERS,
+      takesLimitedKeys: true,
       answer: named("AgentDiagnosis", v.object({ agent_id: v.string(), ...Diagnosis.entries })),
       refusals,
     },
@@ -69,6 +70,7 @@ export const INSIGHT_API = section("Insight", {
     {
       summary: "Measure an agent: success rate, retries, reconnects and latencies",
       allow: READERS,
+      takesLimitedKeys: true,
       query: v.object({ from: v.optional(Time), to: v.optional(Time) }),
       answer: named(
         "AgentAnalysis",

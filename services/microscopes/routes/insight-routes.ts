@@ -13,6 +13,7 @@ import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
 import type { MicroscopeServices } from "../services.js";
 import { INSIGHT_API, MAX_WAITING_WHAT_IFS } from "./insight-api.js";
+import { requireAgent } from "./scope.js";
 
 function unknownAgent(agentId: string): Refusal {
   return new Refusal("not_found", `Agent ${agentId} has never had a session.`);
@@ -24,20 +25,23 @@ async function measurePace(database: Database, sessionId: string): Promise<WhatI
   return seconds === undefined ? undefined : { seconds, source: "exposure_times" };
 }
 
-export function insightRoutes({ sessions, results, store, read }: MicroscopeServices): Routes {
+export function insightRoutes({ sessions, results, store, read, patience }: MicroscopeServices): Routes {
   // They share one thread, so several at once would all end later, and leave none of it to delivery.
   const whatIfs = createWorkQueue({ atOnce: 1 });
   return routes(INSIGHT_API, {
-    async "GET /agents/:agent_id/diagnosis"({ params: { agent_id: agentId } }) {
+    async "GET /agents/:agent_id/diagnosis"({ params: { agent_id: agentId }, c }) {
+      const { scope } = c.get("principal");
       const symptoms = await read((database) => gatherSymptoms(database, agentId, Date.now()));
+      if (!symptoms || !scope?.sessionIds.includes(symptoms.session.session_id)) requireAgent(c, agentId);
       if (!symptoms) throw unknownAgent(agentId);
       const parked = [...(await results.parking()).waiting.values()].filter(
-        ({ sessionId }) => sessionId === undefined || sessionId === symptoms.session.session_id,
+        ({ sessionId }) => (sessionId === undefined && !scope) || sessionId === symptoms.session.session_id,
       );
-      return { agent_id: agentId, ...diagnose(symptoms, parked.length) };
+      return { agent_id: agentId, ...diagnose(symptoms, parked.length, patience.resultsSeconds * 1000) };
     },
 
-    async "GET /agents/:agent_id/analysis"({ params: { agent_id: agentId }, query: { from, to } }) {
+    async "GET /agents/:agent_id/analysis"({ params: { agent_id: agentId }, query: { from, to }, c }) {
+      requireAgent(c, agentId);
       if (from && to && from > to) throw new Refusal("invalid", "from is later than to.");
       const analysis = await read(
         async (database) => (await findLatestSession(database, agentId)) && analyse(database, { agentId, from, to }),

@@ -30,6 +30,7 @@ export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
         acquisitionUuid,
         after,
         isOnSquare,
+        scope: call.c.get("principal").scope,
         limit: limit + 1,
       });
       const last = items.length > limit ? items[limit - 1] : undefined;
@@ -64,7 +65,7 @@ export function itemRoutes({ intake, read }: MicroscopeServices): Routes {
   }
 
   return routes(ITEMS_API, {
-    "GET /acquisitions/grid-counts": () => read(countGrids),
+    "GET /acquisitions/grid-counts": ({ c }) => read((database) => countGrids(database, c.get("principal").scope)),
 
     async "GET /grids/:uuid/counts"(call) {
       const grid = await findItem(intake, "grid", call);

@@ -28,6 +28,7 @@ const list = <Kind extends ItemKind>(kind: Kind) => ({
   summary: `List every ${inWords(kind)}`,
   details: 'If there are more, the header `Link` has the next page as `rel="next"`.',
   allow: READERS,
+  takesLimitedKeys: true as const,
   query: itemsQuery,
   answer: v.array(ITEM_VIEWS[kind]),
   refusals: {},
@@ -44,6 +45,7 @@ const listChildren = <Kind extends ChildKind>(kind: Kind) => ({
 const show = <Kind extends ItemKind>(kind: Kind) => ({
   summary: `Show one ${inWords(kind)}`,
   allow: READERS_AND_AGENT,
+  takesLimitedKeys: true as const,
   answer: ITEM_VIEWS[kind],
   examples: { answer: EXAMPLE_ITEMS[kind] },
 });
@@ -72,13 +74,14 @@ export const ITEMS_API = section(
         summary: "Count the grids of each acquisition, newest first",
         details: "A grid is completed if its status is `grid squares decision completed`.",
         allow: READERS,
+        takesLimitedKeys: true,
         answer: v.array(AcquisitionGrids),
         refusals: {},
       },
       { answer: [{ acquisition_uuid: "acquisition-1", grids_total: 2, grids_completed: 1 }] },
     ),
     "GET /grids/:uuid/counts": route(
-      { summary: "Count what a grid holds", allow: READERS_AND_AGENT, answer: GridCounts },
+      { summary: "Count what a grid holds", allow: READERS_AND_AGENT, takesLimitedKeys: true, answer: GridCounts },
       { answer: { gridsquares: COUNT, foilholes: COUNT, micrographs: COUNT } },
     ),
     "GET /acquisitions/:uuid/grids": listChildren("grid"),

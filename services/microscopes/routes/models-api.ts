@@ -36,7 +36,7 @@ export const MODELS_API = section(
   "Predictions",
   {
     "GET /prediction_models": route(
-      { summary: "List the models", allow: readers, answer: v.array(Model) },
+      { summary: "List the models", allow: readers, takesLimitedKeys: true, answer: v.array(Model) },
       { answer: [MODEL] },
     ),
     "POST /prediction_models": route(
@@ -60,7 +60,7 @@ export const MODELS_API = section(
       { body: { name: MODEL.name, description: MODEL.description }, answer: MODEL },
     ),
     "GET /prediction_models/:name": route(
-      { summary: "Show a model", allow: readers, answer: Model, refusals },
+      { summary: "Show a model", allow: readers, takesLimitedKeys: true, answer: Model, refusals },
       { answer: MODEL },
     ),
     "PUT /prediction_models/:name": route(

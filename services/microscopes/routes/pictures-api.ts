@@ -18,6 +18,7 @@ const show = (what: string, files: string[]) =>
     summary: `Get the picture of ${what}`,
     details: "`x`, `y`, `w` and `h` are the centre and size of a part to cut out, in the pixels of the full image.",
     allow: [...READERS, "agent"],
+    takesLimitedKeys: true,
     query: WindowQuery,
     files,
     refusals: { ...ITEM_REFUSALS, 404: "There is no such item, or no picture of it was sent." },

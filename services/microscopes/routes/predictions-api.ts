@@ -35,6 +35,7 @@ const view = <Answer extends Schema<unknown>>(
   summary,
   details,
   allow: READERS,
+  takesLimitedKeys: true as const,
   answer,
   examples: { answer: example },
 });
@@ -73,6 +74,7 @@ export const PREDICTIONS_API = section(
         max_quality: 0.82,
         models_count: 1,
       }),
+      takesLimitedKeys: undefined,
       refusals: {},
     },
     "GET /gridsquares/:uuid/quality_predictions": view(

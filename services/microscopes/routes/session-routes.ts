@@ -1,3 +1,5 @@
+import { refuseLimitedKey } from "#domain/access/scope.js";
+import { throwIfRefused } from "#domain/decision.js";
 import { listAgentLogs } from "#projections/microscopes/agent-logs.js";
 import { findSession, historyOfSession, listSessions } from "#projections/microscopes/sessions.js";
 import { listDecisions } from "#projections/microscopes/steering.js";
@@ -7,6 +9,7 @@ import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import { missingAsOf } from "../../projector/routes/as-of.js";
 import { noSuchSession, type SessionState } from "../commands/sessions.js";
 import type { MicroscopeServices } from "../services.js";
+import { requireAgent } from "./scope.js";
 import { SESSIONS_API, type SessionSummary } from "./sessions-api.js";
 
 function viewOf({ sessionId, agentId, status, dialect, policy }: SessionState): SessionSummary {
@@ -17,6 +20,9 @@ export function sessionRoutes({ sessions, read }: MicroscopeServices): Routes {
   return routes(SESSIONS_API, {
     async "POST /sessions"({ body, c }) {
       const { agent_id: agentId, session_id: sessionId, name, acquisition_uuid: acquisitionUuid } = body;
+      requireAgent(c, agentId);
+      // It could take over another's acquisition, or the id that another's key is waiting for.
+      if (c.get("principal").scope && (acquisitionUuid ?? sessionId) !== undefined) throwIfRefused(refuseLimitedKey());
       const [dialect, policy] = [body.dialect ?? "athena", body.policy];
       const opened = await sessions.open({ agentId, sessionId, name, acquisitionUuid, dialect, policy }, originOf(c));
       return {
@@ -26,8 +32,8 @@ export function sessionRoutes({ sessions, read }: MicroscopeServices): Routes {
       };
     },
 
-    "GET /sessions": ({ query: { agent_id: agentId, status: statuses, ...page } }) =>
-      read((database) => listSessions(database, { agentId, statuses }, page)),
+    "GET /sessions": ({ query: { agent_id: agentId, status: statuses, ...page }, c }) =>
+      read((database) => listSessions(database, { agentId, statuses, scope: c.get("principal").scope }, page)),
 
     async "GET /sessions/:session_id"({ params: { session_id: id }, query: { as_of: asOf } }) {
       const session = await read((database) => findSession(database, id), { asOf, ...historyOfSession(id) });

@@ -35,6 +35,7 @@ export const SESSIONS_API = section("Sessions", {
     {
       summary: "Open a session",
       allow: ["operator"],
+      takesLimitedKeys: true,
       body: (limits: Limits) =>
         v.strictObject({
           agent_id: idSchema(limits),
@@ -57,6 +58,7 @@ export const SESSIONS_API = section("Sessions", {
     {
       summary: "List sessions, oldest first",
       allow: READERS,
+      takesLimitedKeys: true,
       query: (limits: Limits) =>
         v.object({
           ...PAGE,

@@ -2,7 +2,7 @@ import { openBlobs } from "#infra/blobs/settings.js";
 import { writePrivately } from "#infra/process/files.js";
 import { counted, show } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
-import { keysFrom } from "#infra/secrets/vault.js";
+import { idOfSecretKey, keysFrom } from "#infra/secrets/sealing.js";
 import type { DataFolder } from "#infra/settings/data-folder.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { type Contents, DamagedBackup, readBackup } from "../../../audit/backup/backup-file.js";
@@ -24,7 +24,7 @@ export async function restore(file: string, flags: RestoreFlags): Promise<void> 
   const settings = readSettings({ dataDir: flags.dataDir }, process.env);
   const { manifest, summary, reports, damagedBlobs } = await fillEmptyFolder(settings.folder, async (draft) => {
     const contents = await readBackup(file, "Checked");
-    checkSecretKey(contents, settings.secretKey);
+    checkSecretKey(contents, settings);
     return { ...contents, ...(await fill(file, contents, draft, settings)) };
   });
   const folder = settings.folder.path;
@@ -49,16 +49,21 @@ export async function restore(file: string, flags: RestoreFlags): Promise<void> 
 }
 
 /** A key from the environment comes first, since the server would use it, and since nobody who edits the file has it. */
-function checkSecretKey({ manifest, digest, seal }: Contents, given: string | undefined): void {
-  const secretKey = given ?? manifest.secret_key;
-  if (!secretKey)
+function checkSecretKey({ manifest, digest, seal }: Contents, { secretKey: given, previousSecretKey }: Settings): void {
+  const fits = (key: string | undefined): boolean =>
+    key !== undefined &&
+    (manifest.secret_key_id
+      ? idOfSecretKey(key) === manifest.secret_key_id
+      : signerFrom(keysFrom(key)).publicKey === manifest.public_key);
+  const secretKey = given ? [given, previousSecretKey].find(fits) : manifest.secret_key;
+  if (!secretKey) {
     throw new Error(
-      "This backup holds no secret key. Set FIELDCAST_SECRET_KEY to that of the server it was taken from.",
+      given
+        ? "FIELDCAST_SECRET_KEY is not the key of the server that this backup was taken from. If that key has been replaced since, give it as FIELDCAST_PREVIOUS_SECRET_KEY."
+        : "This backup holds no secret key. Set FIELDCAST_SECRET_KEY to that of the server it was taken from.",
     );
-  const keyFor = keysFrom(secretKey);
-  if (given && signerFrom(keyFor).publicKey !== manifest.public_key)
-    throw new Error("FIELDCAST_SECRET_KEY is not the key of the server that this backup was taken from.");
-  if (sealOf(digest, keyFor) !== seal)
+  }
+  if (sealOf(digest, keysFrom(secretKey)) !== seal)
     throw new DamagedBackup("was changed: its seal was not made with the server's key");
 }
 
