@@ -1,4 +1,5 @@
 import type { Aggregate, Stamp } from "../aggregate.js";
+import { evolveAssignment } from "./assignments.js";
 import type { CatalogEvent } from "./events.js";
 import { nextStep } from "./rollouts.js";
 import {
@@ -16,14 +17,20 @@ export const CATALOG_ID = "all";
 
 export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
   kind: "releases",
-  stateVersion: 2,
+  stateVersion: 3,
   eventTypes: {
+    DeviceGrouped: true,
     DeviceJoined: true,
     DeviceLeft: true,
+    DevicePinned: true,
+    DeviceUnpinned: true,
     OutcomeNoted: true,
+    PinFailed: true,
     ReleaseNumbersSkipped: true,
+    ReleasePromoted: true,
     ReleasePublished: true,
     ReleaseRenumbered: true,
+    ReleaseStaged: true,
     ReleaseWithdrawn: true,
     RolloutCompleted: true,
     RolloutPaused: true,
@@ -39,6 +46,8 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
     running: new Set(),
     members: new Map(),
     populations: new Map(),
+    groups: new Map(),
+    pins: new Map(),
     lastIdNumber: 0,
     lastLostCounter: 0,
   }),
@@ -50,6 +59,7 @@ export const catalogAggregate: Aggregate<Catalog, CatalogEvent> = {
       catalog.lastLostCounter = event.lastNumber;
       return;
     }
+    if (!("releaseId" in event)) return evolveAssignment(catalog, event);
     if (event.type === "ReleasePublished") addRelease(catalog, event, stamp);
     const release = catalog.releases.get(event.releaseId);
     if (!release) return;
@@ -108,6 +118,12 @@ function evolveRelease(release: Release, event: CatalogEvent, timeMs: number): v
   switch (event.type) {
     case "ReleaseRenumbered":
       release.counter = event.counter;
+      break;
+    case "ReleaseStaged":
+      release.groups = event.groups;
+      break;
+    case "ReleasePromoted":
+      Object.assign(release, { groups: event.groups, wave: 1, sinceMs: timeMs });
       break;
     case "WaveOpened":
       release.wave = event.wave;

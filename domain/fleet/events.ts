@@ -52,6 +52,10 @@ export type CatalogEvent =
   | ({ type: "ReleasePublished" } & Published)
   | { type: "ReleaseRenumbered"; releaseId: string; counter: number }
   | ({ type: "ReleaseWithdrawn"; reason?: string } & Named)
+  /** It comes with the release. Being an event of its own, it stops a server that knows no groups from offering that to all. */
+  | { type: "ReleaseStaged"; releaseId: string; groups: string[] }
+  /** Its waves begin again, for all these groups or, with none, for every device. */
+  | ({ type: "ReleasePromoted"; groups?: string[] } & Named)
   /** `wave` counts from 1. */
   | ({ type: "WaveOpened"; wave: number } & Named)
   | ({ type: "RolloutPaused"; reason?: string } & Named)
@@ -63,5 +67,13 @@ export type CatalogEvent =
   | { type: "OutcomeNoted"; releaseId: string; serial: string; outcome?: Outcome; counts: Counts }
   | ({ type: "DeviceJoined"; serial: string } & Platform)
   | { type: "DeviceLeft"; serial: string }
+  | { type: "DeviceGrouped"; serial: string; groups: string[] }
+  /** `pins` are all of the device's after this event, by resource. The platform is there if it is known. */
+  | ({ type: "DevicePinned" | "DeviceUnpinned"; serial: string; pins: Record<string, string> } & Omit<
+      Version,
+      keyof Platform
+    > &
+      Partial<Platform>)
+  | { type: "PinFailed"; serial: string; resourceName: string }
   /** After a restore. Later ids and counters are above this number. */
   | { type: "ReleaseNumbersSkipped"; lastNumber: number };

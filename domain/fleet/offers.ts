@@ -1,14 +1,17 @@
 import { accept, type Decision } from "../decision.js";
+import { releaseOfVersion } from "./assignments.js";
 import type { Inventory, StepTaken } from "./device.js";
 import type { CatalogEvent, Outcome, Platform } from "./events.js";
 import { hasRoom } from "./rollouts.js";
 import {
   type Catalog,
   historyOf,
+  isInAudience,
   isLive,
   liveReleases,
   newestFirst,
   noteOutcome,
+  pinOf,
   platformKeyOf,
   type Release,
 } from "./state.js";
@@ -61,9 +64,11 @@ function holdsPlace({ devices, holders, status }: Release, serial: string): bool
 export function offersTo(catalog: Catalog, inventory: Inventory, serial?: string): Release[] {
   const mayHave = (release: Release): boolean =>
     serial ? holdsPlace(release, serial) : release.status === "completed";
-  return [...channelsOf(catalog, inventory)].flatMap(
-    ([name, history]) => offerIn(catalog, history, versionOf(inventory, name), mayHave, serial) ?? [],
-  );
+  return [...channelsOf(catalog, inventory)].flatMap(([name, history]) => {
+    const [running, pin] = [versionOf(inventory, name), serial && pinOf(catalog, serial, name)];
+    if (!pin) return offerIn(catalog, history, running, mayHave, serial) ?? [];
+    return (pin.version !== running && !pin.hasFailed && releaseOfVersion(catalog, history, pin.version)) || [];
+  });
 }
 
 /** Counts a device among its platform's, and gives it a place in each release that it needs and that has one. */
@@ -73,8 +78,10 @@ export function checkIn(catalog: Catalog, serial: string, inventory: Inventory):
   if (catalog.members.get(serial) !== platformKeyOf(inventory))
     events.push(...releasePlaces(catalog, serial), { type: "DeviceJoined", serial, devStage, architecture });
   const mayHave = (release: Release): boolean =>
-    holdsPlace(release, serial) || (!release.devices.has(serial) && hasRoom(catalog, release));
+    holdsPlace(release, serial) ||
+    (!release.devices.has(serial) && isInAudience(catalog, release, serial) && hasRoom(catalog, release));
   for (const [name, history] of channelsOf(catalog, inventory)) {
+    if (pinOf(catalog, serial, name)) continue;
     const running = versionOf(inventory, name);
     const offer = offerIn(catalog, history, running, mayHave, serial);
     if (offer && !offer.devices.has(serial)) events.push(...noteOutcome(offer, [serial], "waiting"));
@@ -89,12 +96,16 @@ export function checkIn(catalog: Catalog, serial: string, inventory: Inventory):
 
 /** A report counts towards a rollout only if the device was offered that release. */
 export function noteStep(catalog: Catalog, serial: string, taken: StepTaken): Decision<CatalogEvent> {
+  const { resourceName, version, step } = taken;
+  const pin = pinOf(catalog, serial, resourceName);
+  if (pin?.version === version && step === "rolled_back" && !pin.hasFailed)
+    return accept({ type: "PinFailed", serial, resourceName });
   const release = liveReleases(catalog, historyOf(catalog, taken)).find(
-    ({ version, devices }) => version === taken.version && devices.has(serial),
+    (one) => one.version === version && one.devices.has(serial),
   );
   if (!release) return accept();
   const before = release.devices.get(serial)?.outcome;
-  const outcome = OUTCOMES[taken.step] ?? (before === "silent" ? "waiting" : before);
+  const outcome = OUTCOMES[step] ?? (before === "silent" ? "waiting" : before);
   return accept(...noteOutcome(release, [serial], outcome));
 }
 

@@ -2,12 +2,13 @@ import * as assert from "node:assert/strict";
 import fc from "fast-check";
 import { FleetModel } from "#harness/fleet-model.js";
 import { SEED, tests } from "#harness/testing.js";
-import { isName, isVersion } from "../names.js";
+import { isName, isVersion, tagOf } from "../names.js";
+import { pin, pinsOf, setGroups, unpin } from "./assignments.js";
 import { formatDeviceConf, parseDeviceConf } from "./device-conf.js";
 import { DEMO_PLATFORM, leave, modelsFor } from "./offers.js";
-import { checkUpload, reissue, skipLostNumbers, withdraw } from "./releases.js";
-import { pause, resume } from "./rollouts.js";
-import { NO_COUNTS } from "./state.js";
+import { checkUpload, publish, reissue, skipLostNumbers, withdraw } from "./releases.js";
+import { pause, promote, resume, retry } from "./rollouts.js";
+import { NO_COUNTS, objectKeyOf } from "./state.js";
 
 const test = tests();
 
@@ -82,9 +83,10 @@ test("the server's own model has gone to all, is never withdrawn, and is the dem
 });
 
 const ACTIONS = ["publish", "waves", "withdraw", "reissue", "pause", "resume", "wait", "leave", "lose", "hang", "fail"];
+const ASSIGNMENTS = ["staged", "promote", "retry", "label", "pin", "unpin"];
 
 test("whatever happens, no device is offered what it would refuse as a replay, or a withdrawn version", () => {
-  const action = fc.oneof(fc.constantFrom(...ACTIONS), fc.constant("install"));
+  const action = fc.oneof(fc.constantFrom(...ACTIONS), fc.constantFrom(...ASSIGNMENTS), fc.constant("install"));
   const property = fc.property(fc.array(fc.tuple(action, fc.nat(11)), { maxLength: 80, size: "max" }), (steps) => {
     const fleet = new FleetModel(3);
     const { catalog } = fleet;
@@ -96,21 +98,37 @@ test("whatever happens, no device is offered what it would refuse as a replay, o
       const { version, counter, artifact } = offer;
       assert.ok(counter > device.counter || (counter === device.counter && artifact.sha256 === device.sha256));
       assert.ok(!withdrawn.has(version) && version !== device.running);
+      assert.equal(version, device.pinned ?? version);
       if (step) fleet.report([device.serial], version, step);
       if (step === "installed") Object.assign(device, { running: version, counter, sha256: artifact.sha256 });
+    };
+    const lift = (device) => {
+      for (const name of Object.keys(pinsOf(catalog, device.serial))) fleet.apply(unpin(catalog, device.serial, name));
+      device.pinned = undefined;
     };
     for (const [index, [name, pick]] of steps.entries()) {
       const device = devices[pick % devices.length];
       const release = catalog.releases.get(`rel-${catalog.releases.size - (pick % 3)}`);
       const plan = { waves: [30, 100], maxFailurePercent: 40, soakSeconds: pick % 2 };
       if (name === "publish" || name === "waves") fleet.publish(`v${index}`, name === "waves" ? plan : undefined);
+      const { serial, running } = device;
+      const groups = pick % 2 ? ["canary"] : [];
+      if (name === "staged") fleet.publish(`v${index}`, { ...plan, groups: ["canary"] });
+      if (name === "label") fleet.apply(setGroups(catalog, serial, groups));
+      if (name === "unpin") lift(device);
+      if (name === "pin" && release) {
+        const pinning = pin(catalog, { serial, running, resourceName: release.resourceName, version: release.version });
+        if (pinning.events) fleet.apply(pinning);
+        if (pinning.events) device.pinned = release.version;
+      }
       if (name === "wait") fleet.wait(4000);
       if (name === "leave") fleet.apply(leave(catalog, device.serial));
       if (name === "lose") device.running = undefined;
       if (name === "hang") update(device);
       if (name === "fail") update(device, pick < 6 ? "failed" : "rolled_back");
       if (name === "install") update(device, "installed");
-      const decision = release && { withdraw, reissue, pause, resume }[name]?.(catalog, release.releaseId);
+      const decision =
+        release && { withdraw, reissue, pause, resume, promote, retry }[name]?.(catalog, release.releaseId);
       if (decision?.events) fleet.apply(decision);
       if (decision && name === "withdraw" && decision.events.length > 0) withdrawn.add(release.version);
       if (decision && name === "reissue") withdrawn.delete(release.version);
@@ -121,6 +139,7 @@ test("whatever happens, no device is offered what it would refuse as a replay, o
         assert.deepEqual(counts, counted);
       }
     }
+    devices.forEach(lift);
     const last = fleet.publish("last");
     for (const device of devices) update(device, "installed");
     assert.equal(last.counts.installed, devices.length);
@@ -132,6 +151,18 @@ test("a name or a version is no path and no option", () => {
   for (const bad of ["", "..", "../x", "a/b", "a\\b", "--rm", ".x", "a..b", "a b", "a\n", "é", "x".repeat(129)])
     assert.ok(!isVersion(bad) && !isName(bad), bad);
   for (const good of ["detection_model", "2026-03-02", "v1.2.3-rc.1", "0a1b2c3"]) assert.ok(isName(good), good);
+});
+
+test("a version may have a +, which neither an object's key nor an image's tag may", () => {
+  const version = "1.2.0+build.7";
+  assert.deepEqual(
+    [isVersion(version), isName(version), isVersion("+1"), tagOf(version)],
+    [true, false, false, "1.2.0_build.7"],
+  );
+  const fleet = new FleetModel(1);
+  const { artifact, ...release } = fleet.publish(version);
+  assert.match(objectKeyOf(release), /-1\.2\.0_build\.7\.enc$/);
+  assert.equal(publish(fleet.catalog, { ...release, artifact, version: tagOf(version) }).refusal.kind, "conflict");
 });
 
 test("device.conf reads the same after an editor has had it", () => {

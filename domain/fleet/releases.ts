@@ -17,10 +17,12 @@ const MAX_OBJECT_NAME = 200;
 /** Seconds since then fit in the read model's 32 bits until 2088. */
 const COUNTER_EPOCH_MS = Date.UTC(2020, 0, 1);
 
+/** Without one, a release goes to all at once. With `groups` it goes only to those, until it is promoted. */
+export type Rollout = Plan & { groups?: string[] };
+
 export interface Publication extends Version {
   artifact: Artifact;
-  /** Without one, the release goes to all at once. */
-  plan?: Plan;
+  plan?: Rollout;
 }
 
 export function unknownRelease(releaseId: string): Refused {
@@ -63,28 +65,36 @@ export function publish(catalog: Catalog, publication: Publication): Decision<Ca
 }
 
 /** Rolls back: the same version and object become the newest release. */
-export function reissue(catalog: Catalog, releaseId: string, plan?: Plan): Decision<CatalogEvent> {
+export function reissue(catalog: Catalog, releaseId: string, plan?: Rollout): Decision<CatalogEvent> {
   const earlier = catalog.releases.get(releaseId);
   if (!earlier) return unknownRelease(releaseId);
   return release(catalog, { ...nameOf(earlier), artifact: earlier.artifact, plan, reissueOf: releaseId });
 }
 
 /** A new release ends the rollout before it. That one stays on offer only if it had already been opened to all. */
-function release(catalog: Catalog, publication: Omit<Published, "releaseId" | "counter">): Decision<CatalogEvent> {
+function release(catalog: Catalog, publication: Publication & Pick<Published, "reissueOf">): Decision<CatalogEvent> {
   if (catalog.releases.size >= MAX_RELEASES)
     return refuse("conflict", `There are ${MAX_RELEASES} releases, which is the most.`);
   const history = historyOf(catalog, publication);
   const [top, under] = liveReleases(catalog, history);
   const events: CatalogEvent[] = [];
   let counter = lastCounterOf(catalog, history);
-  if (top?.status === "running" && top.wave === top.plan?.waves.length) {
+  if (top?.status === "running" && !top.groups && top.wave === top.plan?.waves.length) {
     events.push({ type: "RolloutCompleted", releaseId: top.releaseId });
   } else if (top && top.status !== "completed") {
     events.push({ type: "RolloutSuperseded", releaseId: top.releaseId });
     if (under) events.push({ type: "ReleaseRenumbered", releaseId: under.releaseId, counter: ++counter });
   }
   const releaseId = `rel-${catalog.lastIdNumber + 1}`;
-  return accept(...events, { type: "ReleasePublished", ...publication, releaseId, counter: counter + 1 });
+  const { groups, ...plan } = publication.plan ?? {};
+  events.push({
+    type: "ReleasePublished",
+    ...publication,
+    plan: publication.plan && (plan as Plan),
+    releaseId,
+    counter: counter + 1,
+  });
+  return groups ? accept(...events, { type: "ReleaseStaged", releaseId, groups }) : accept(...events);
 }
 
 /**
@@ -110,7 +120,7 @@ export function withdraw(catalog: Catalog, releaseId: string, reason?: string): 
   );
 }
 
-function lastCounterOf(catalog: Catalog, history: string[]): number {
+export function lastCounterOf(catalog: Catalog, history: string[]): number {
   return [...newestFirst(catalog, history)].reduce(
     (most, { counter }) => Math.max(most, counter),
     catalog.lastLostCounter,

@@ -2,13 +2,13 @@ import { accept, type Decision, type Refused, refuse } from "../decision.js";
 import type { CatalogEvent, Plan } from "./events.js";
 import { unknownRelease } from "./releases.js";
 import {
+  audienceOf,
   type Catalog,
   historyOf,
   liveReleases,
   NO_COUNTS,
   nameOf,
   noteOutcome,
-  platformKeyOf,
   type Release,
   totalOf,
 } from "./state.js";
@@ -26,10 +26,10 @@ export interface Presence {
 type PlannedRelease = Release & { plan: Plan };
 
 /** How many devices the waves so far are for. Those that ask first fill the places, so a device that is switched off takes none. */
-function placesOf({ populations }: Catalog, release: PlannedRelease): number {
+function placesOf(catalog: Catalog, release: PlannedRelease): number {
   const percent = release.plan.waves[release.wave - 1] ?? 100;
   // Multiplied first, since 7% of 100 is a little over 7 in floating point.
-  return Math.max(1, Math.ceil((percent * (populations.get(platformKeyOf(release)) ?? 0)) / 100));
+  return Math.max(1, Math.ceil((percent * audienceOf(catalog, release)) / 100));
 }
 
 export function hasRoom(catalog: Catalog, release: Release): boolean {
@@ -65,14 +65,14 @@ export function nextStep(
   }
   if (counts.waiting > 0 || (offered < places && !isLate)) return undefined;
   if (counts.installed === 0) {
-    // With no device on its platform yet, it waits for the first.
-    if (!catalog.populations.has(platformKeyOf(release))) return undefined;
+    // With no device that may have it yet, it waits for the first.
+    if (audienceOf(catalog, release) === 0) return undefined;
     return stop(`No device has ${offered > 0 ? "installed" : "asked for"} it in wave ${wave}.`);
   }
   if (plan.soakSeconds > 0 && !hasSoaked) return undefined;
-  return wave < plan.waves.length
-    ? { type: "WaveOpened", ...nameOf(release), wave: wave + 1 }
-    : { type: "RolloutCompleted", releaseId };
+  if (wave < plan.waves.length) return { type: "WaveOpened", ...nameOf(release), wave: wave + 1 };
+  // Its groups have it, and an admin says when others may.
+  return release.groups ? undefined : { type: "RolloutCompleted", releaseId };
 }
 
 /** The devices that must be heard from, each with its deadline. */
@@ -134,6 +134,34 @@ export function resume(catalog: Catalog, releaseId: string, maxFailurePercent?: 
   if ("refusal" in release) return release;
   if (!release.plan && maxFailurePercent !== undefined)
     return refuse("invalid", `max_failure_percent has no meaning for ${releaseId}, which does not go in waves.`);
+  return tryAgain(release, maxFailurePercent);
+}
+
+/** Like `resume`, but it opens no rollout that is held up, and also works for the release under an unfinished one. */
+export function retry(catalog: Catalog, releaseId: string): Decision<CatalogEvent> {
+  const found = catalog.releases.get(releaseId);
+  const [top, under] = found ? liveReleases(catalog, historyOf(catalog, found)) : [];
+  const release = found && found === under && top?.status !== "completed" ? found : findSteerable(catalog, releaseId);
+  if ("refusal" in release) return release;
+  return refuseIfHeld(release) ?? tryAgain(release);
+}
+
+/** Lets more groups have a release that was published to some, or with none given, every device. */
+export function promote(catalog: Catalog, releaseId: string, more?: string[]): Decision<CatalogEvent> {
+  const release = findSteerable(catalog, releaseId);
+  if ("refusal" in release) return release;
+  const groups = more && [...new Set([...(release.groups ?? []), ...more])];
+  if (!release.groups || groups?.length === release.groups.length) return accept();
+  return refuseIfHeld(release) ?? accept({ type: "ReleasePromoted", ...nameOf(release), groups });
+}
+
+function refuseIfHeld({ status, releaseId }: Release): Refused | undefined {
+  return status === "paused" || status === "stopped"
+    ? refuse("conflict", `${releaseId} is ${status}. Resume it first.`)
+    : undefined;
+}
+
+function tryAgain(release: Release, maxFailurePercent?: number): Decision<CatalogEvent> {
   const counts = { ...NO_COUNTS };
   for (const { outcome } of release.devices.values())
     if (outcome !== "silent") counts[outcome === "installed" ? "installed" : "waiting"] += 1;

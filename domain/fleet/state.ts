@@ -1,3 +1,4 @@
+import { tagOf } from "../names.js";
 import type { CatalogEvent, Channel, Counts, Named, Outcome, Platform, Published, Status, Version } from "./events.js";
 
 export interface Release extends Published {
@@ -12,6 +13,14 @@ export interface Release extends Published {
   /** The devices that have ever installed it. Undefined once that is no longer known. */
   holders?: Set<string>;
   counts: Counts;
+  /** Until it is promoted to all, only the devices in one of these groups may have it. */
+  groups?: string[];
+}
+
+export interface Pin {
+  version: string;
+  /** The device tried it and rolled it back, so it is not offered again. */
+  hasFailed?: true;
 }
 
 export interface Catalog {
@@ -24,6 +33,10 @@ export interface Catalog {
   /** The platform that each enabled device last asked as. */
   members: Map<string, string>;
   populations: Map<string, number>;
+  /** By serial, for the devices that are in any. */
+  groups: Map<string, string[]>;
+  /** By serial, and then by resource. */
+  pins: Map<string, Map<string, Pin>>;
   /** The number in the newest release's id. */
   lastIdNumber: number;
   /** Counters up to this one may have been given out before a restore. */
@@ -41,7 +54,7 @@ export function channelKeyOf(channel: Channel): string {
 }
 
 export function objectNameOf({ resourceName, architecture, version }: Version): string {
-  return `${resourceName}-${architecture}-${version}.enc`;
+  return `${resourceName}-${architecture}-${tagOf(version)}.enc`;
 }
 
 export function objectKeyOf(version: Version): string {
@@ -72,6 +85,28 @@ export function liveReleases(catalog: Catalog, history: string[], matches = isLi
   const live: Release[] = [];
   for (const release of newestFirst(catalog, history)) if (matches(release) && live.push(release) === most) break;
   return live;
+}
+
+export function pinOf({ pins }: Catalog, serial: string, resourceName: string): Pin | undefined {
+  return pins.get(serial)?.get(resourceName);
+}
+
+/** Whether a device of its platform counts for the release's rollout. */
+export function isInAudience(catalog: Catalog, { groups, resourceName }: Release, serial: string): boolean {
+  const isInGroup = !groups || catalog.groups.get(serial)?.some((group) => groups.includes(group)) === true;
+  return isInGroup && !pinOf(catalog, serial, resourceName);
+}
+
+/** How many devices count for the release's rollout. */
+export function audienceOf(catalog: Catalog, release: Release): number {
+  const platform = platformKeyOf(release);
+  const count = (serials: Iterable<string>, counts: boolean): number =>
+    [...serials].filter(
+      (one) => catalog.members.get(one) === platform && isInAudience(catalog, release, one) === counts,
+    ).length;
+  return release.groups
+    ? count(catalog.groups.keys(), true)
+    : (catalog.populations.get(platform) ?? 0) - count(catalog.pins.keys(), false);
 }
 
 export function totalOf(counts: Counts): number {

@@ -9,8 +9,10 @@ import type { Database } from "#infra/postgres/database.js";
 import { type Page, type PageRequest, pageBy, positionOf, timeOf } from "../rows.js";
 import type { DeviceView, ReportView } from "./schemas.js";
 
-export interface DeviceRow extends Omit<DeviceView, "status" | "last_contact_at" | "last_report"> {
+export interface DeviceRow extends Omit<DeviceView, "status" | "last_contact_at" | "last_report" | "groups" | "pins"> {
   position: number;
+  groups: DeviceView["groups"] | null;
+  pins: DeviceView["pins"] | null;
   report_resource_name: string | null;
   report_version: string | null;
   report_step: Step | null;
@@ -25,6 +27,7 @@ export interface DeviceFilter {
   dev_stage?: string;
   architecture?: string;
   status?: DeviceView["status"];
+  group?: string;
 }
 
 type Tables = { devices: DeviceRow; device_reports: ReportRow };
@@ -81,6 +84,8 @@ export function deviceViewOf(row: DeviceRow, contactMs?: number): DeviceView {
     dev_stage,
     architecture,
     versions,
+    groups: row.groups ?? [],
+    pins: row.pins ?? {},
     last_contact_at: contactMs === undefined ? row.changed_at : formatTime(contactMs),
     last_report: report_step && {
       resource_name: row.report_resource_name ?? "",
@@ -98,6 +103,7 @@ export function listDevices(database: Database, filter: DeviceFilter, page: Page
   let query = database.withTables<Tables>().selectFrom("devices").selectAll();
   if (filter.dev_stage) query = query.where("dev_stage", "=", filter.dev_stage);
   if (filter.architecture) query = query.where("architecture", "=", filter.architecture);
+  if (filter.group) query = query.where(sql<boolean>`${filter.group} = any(groups)`);
   if (filter.status) query = query.where("disabled_at", filter.status === "enabled" ? "is" : "is not", null);
   return pageBy("position", query, page, (row) => JSON.stringify(row).length);
 }

@@ -15,7 +15,8 @@ export function releaseFeed(platform: Platform): Feed {
     stream: { kind: catalogAggregate.kind, entityId: CATALOG_ID },
     frameOf({ body, cursor }) {
       const event = body as CatalogEvent;
-      if (!("version" in event) || platformKeyOf(event) !== platformKey) return "";
+      if (!("version" in event) || event.devStage !== platform.devStage || event.architecture !== platform.architecture)
+        return "";
       return frame("release", { resource_name: event.resourceName, version: event.version }, cursor);
     },
   };

@@ -135,4 +135,23 @@ export const MIGRATIONS: readonly string[] = [
     soak_seconds: "For how long a device must have run it before its wave can end.",
   })}
   `,
+  `
+  alter table devices add column groups text[], add column pins jsonb;
+  alter table releases add column groups text[];
+  create index on releases (sha256);
+  comment on column devices.groups is 'Null or empty if it is in none.';
+  comment on column devices.pins is 'The version that it must keep, by the name of the resource. Null or empty if it has no pin.';
+  comment on column releases.groups is 'Only devices in one of these may have it. Null once every device may.';
+
+  create table device_assignments (
+    position bigint primary key,
+    serial text not null,
+    groups text[],
+    pins jsonb,
+    changed_by text not null,
+    changed_at timestamptz not null
+  );
+  create index on device_assignments (serial);
+  comment on table device_assignments is 'Each change of the groups or the pins of a device. The one that did not change is null.';
+  `,
 ];

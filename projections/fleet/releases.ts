@@ -22,7 +22,7 @@ export interface ReleaseFilter
 export const releases = table<ReleaseRow>()("releases", "release_id");
 export const outcomes = table<OutcomeRow>()("release_outcomes", "position");
 
-export function summaryOf(release: Published & Pick<Release, "status" | "wave">): ReleaseSummary {
+export function summaryOf(release: Published & Pick<Release, "status" | "wave" | "groups">): ReleaseSummary {
   const { artifact, plan } = release;
   return {
     release_id: release.releaseId,
@@ -37,6 +37,7 @@ export function summaryOf(release: Published & Pick<Release, "status" | "wave">)
     unpacked_bytes: artifact.unpackedBytes ?? null,
     reissue_of: release.reissueOf ?? null,
     status: release.status,
+    groups: release.groups ?? null,
     wave_percents: plan?.waves ?? [100],
     wave: release.wave,
     max_failure_percent: plan?.maxFailurePercent ?? null,
@@ -72,6 +73,10 @@ export function releaseChanges(event: RecordedEvent<CatalogEvent>): Change[] {
       return set({ counter: body.counter });
     case "ReleaseWithdrawn":
       return set({ status: "withdrawn", reason: body.reason ?? null });
+    case "ReleaseStaged":
+      return set({ groups: body.groups });
+    case "ReleasePromoted":
+      return set({ groups: body.groups ?? null, wave: 1 });
     case "WaveOpened":
       return set({ wave: body.wave });
     case "RolloutPaused":

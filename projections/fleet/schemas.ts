@@ -43,6 +43,9 @@ export const DeviceView = named(
     architecture: v.nullable(v.string()),
     /** By the name of the resource. */
     versions: v.record(v.string(), v.string()),
+    groups: v.array(v.string()),
+    /** The version that it must keep, by the name of the resource. */
+    pins: v.record(v.string(), v.string()),
     last_contact_at: v.nullable(Timestamp),
     last_report: v.nullable(ReportView),
     created_at: Timestamp,
@@ -77,6 +80,8 @@ export const ReleaseSummary = named(
     unpacked_bytes: v.nullable(Whole),
     reissue_of: v.nullable(v.string()),
     status: named("ReleaseStatus", v.picklist(STATUSES)),
+    /** Only devices in one of these may have it. Null once every device may. */
+    groups: v.nullable(v.array(v.string())),
     wave_percents: v.array(v.number()),
     wave: Whole,
     max_failure_percent: v.nullable(v.number()),

@@ -18,9 +18,9 @@ export function signingKeyOf(seed: Uint8Array): KeyObject {
   return createPrivateKey({ key: Buffer.concat([PKCS8_START, seed]), format: "der", type: "pkcs8" });
 }
 
-/** The key derives from the secret key, so every gateway and every restored backup has the same one. */
+/** Devices pin this key. It derives from the first secret key, so every gateway and every restored backup has the same one. */
 export function createSigner(vault: Vault, lifeSeconds: number): Signer {
-  const privateKey = signingKeyOf(vault.keyFor("release signing"));
+  const privateKey = signingKeyOf(vault.lastingKeyFor("release signing"));
   return {
     publicKey: createPublicKey(privateKey).export({ format: "der", type: "spki" }).toString("base64"),
     sign({ resourceName, devStage, architecture, version, counter, artifact }, artifactKey, nonce) {

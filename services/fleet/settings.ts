@@ -24,6 +24,12 @@ export const FLEET_SETTINGS = {
   },
   manifestSeconds: setting("FIELDCAST_MANIFEST_SECONDS", whole(1, YEAR_SECONDS), "how long a manifest lasts", 86_400),
   maxArtifactBytes: setting("FIELDCAST_MAX_ARTIFACT_BYTES", whole(1024, 2 ** 40), "the largest release", 2 ** 36),
+  unpublishedSeconds: setting(
+    "FIELDCAST_UNPUBLISHED_SECONDS",
+    whole(1, YEAR_SECONDS),
+    "how long an artifact waits to be published",
+    86_400,
+  ),
   publicS3Endpoint: setting("S3_PUBLIC_ENDPOINT", Endpoint, "where devices reach the server's S3, if they can"),
   model: {
     devStage: setting("FIELDCAST_MODEL_STAGE", Name, "the server takes a published model only from this stage"),

@@ -4,9 +4,10 @@ import { ROLES } from "#domain/access/roles.js";
 import { readUsersFile } from "#infra/input/users-file.js";
 import { show, table } from "#infra/process/output.js";
 import { addRemoteCommand, connect, type RemoteFlags, unchecked } from "../remote.js";
+import { addAssignmentCommands, describeVersions } from "./assignment-commands.js";
 
 type Flags = RemoteFlags &
-  Partial<Record<"role" | "agentId" | "passwordFile" | "devStage" | "architecture" | "status", string>>;
+  Partial<Record<"role" | "agentId" | "passwordFile" | "devStage" | "architecture" | "status" | "group", string>>;
 
 const PASSWORD_FILE = [
   "--password-file <path>",
@@ -41,24 +42,30 @@ export function addDeviceCommands(program: Command): void {
   const devices = program
     .command("devices")
     .alias("device")
-    .description("list and disable devices, and read their reports");
+    .description("list, group, pin and disable devices, and read their reports");
 
   addRemoteCommand(devices, "list", "list the devices with their versions", ["devices list --dev-stage prod"])
     .option("--dev-stage <stage>", "only those of this stage")
     .option("--architecture <name>", "only those of this architecture")
     .option("--status <status>", "enabled or disabled")
+    .option("--group <name>", "only those in this group")
     .action(async (flags: Flags) => {
       const items = await connect(flags).list("GET /devices", {
-        query: { dev_stage: flags.devStage, architecture: flags.architecture, status: unchecked(flags.status) },
+        query: {
+          dev_stage: flags.devStage,
+          architecture: flags.architecture,
+          status: unchecked(flags.status),
+          group: flags.group,
+        },
       });
       show({ items }, flags, () =>
         table([
-          ["SERIAL", "STATUS", "STAGE", "ARCHITECTURE", "LAST CONTACT", "LAST REPORT", "VERSIONS"],
+          ["SERIAL", "STATUS", "STAGE", "ARCHITECTURE", "LAST CONTACT", "LAST REPORT", "VERSIONS", "GROUPS", "PINS"],
           ...items.map((one) => [
             ...[one.serial, one.status, one.dev_stage, one.architecture, one.last_contact_at, one.last_report?.step],
-            Object.entries(one.versions)
-              .map((pair) => pair.join("="))
-              .join(" ") || null,
+            ...[describeVersions(one.versions), one.groups.join(","), describeVersions(one.pins)].map(
+              (text) => text || null,
+            ),
           ]),
         ]),
       );
@@ -78,6 +85,7 @@ export function addDeviceCommands(program: Command): void {
     ),
   );
 
+  addAssignmentCommands(devices);
   addEnableCommands(devices, "serial", "azj-0000");
 }
 

@@ -69,8 +69,9 @@ async function publishFile(flags: PublishFlags): Promise<void> {
       warn(`${Math.floor((100 * readBytes) / totalBytes)}%  ${megabytes(readBytes)} of ${megabytes(totalBytes)}`);
     },
   });
-  show(release, flags, ({ release_id, cdn_url, size_bytes = 0, status, wave_percents }) => [
+  show(release, flags, ({ release_id, cdn_url, size_bytes = 0, status, wave_percents, groups }) => [
     `Published ${names.resourceName} ${names.version}${release_id ? ` as ${release_id}` : ""}, ` +
+      (groups ? `to ${groups.join(" and ")} until it is promoted, ` : "") +
       (status === "running" ? `in waves of ${wave_percents?.join(", ")}%.` : "to all."),
     `${megabytes(size_bytes)} ${cdn_url ? `at ${cdn_url}` : "on the server"}`,
   ]);

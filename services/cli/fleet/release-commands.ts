@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { namesIn } from "#domain/names.js";
 import { show, table } from "#infra/process/output.js";
 import type { ReleaseSummary } from "#projections/fleet/schemas.js";
 import type { RolloutInput } from "../../fleet/routes/rollout-schemas.js";
@@ -12,8 +13,8 @@ type Flags = RemoteFlags &
 
 const COUNT_HEADINGS = ["INSTALLED", "WAITING", "FAILED", "SILENT"];
 
-function waveOf({ wave, wave_percents }: ReleaseSummary): string {
-  return `${wave} of ${wave_percents.length} (${wave_percents[wave - 1]}%)`;
+function waveOf({ wave, wave_percents, groups }: ReleaseSummary): string {
+  return `${wave} of ${wave_percents.length} (${wave_percents[wave - 1]}%${groups ? ` of ${groups.join(", ")}` : ""})`;
 }
 
 function describeRelease(release: ReleaseSummary): string {
@@ -24,8 +25,8 @@ function describeRelease(release: ReleaseSummary): string {
 async function steer(
   flags: Flags,
   release_id: string,
-  action: "pause" | "resume" | "withdraw" | "reissue",
-  body: { reason?: string; max_failure_percent?: number; rollout?: RolloutInput },
+  action: "pause" | "resume" | "promote" | "retry" | "withdraw" | "reissue",
+  body: { reason?: string; max_failure_percent?: number; groups?: string[]; rollout?: RolloutInput },
 ): Promise<void> {
   const input = { params: { release_id }, body };
   show(await connect(flags).request(`POST /releases/:release_id/${action}`, input), flags, describeRelease);
@@ -98,6 +99,22 @@ export function addReleaseCommands(program: Command): void {
         max_failure_percent: numberArgument(flags.maxFailurePercent, "--max-failure-percent"),
       }),
     );
+
+  addRemoteCommand(releases, "promote <release-id>", "let every device have a release that went to some groups", [
+    "releases promote rel-7",
+    "releases promote rel-7 --groups north,south",
+  ])
+    .option("--groups <names>", "only these groups too, with commas")
+    .action((id: string, flags: Flags) =>
+      steer(flags, id, "promote", { groups: flags.groups === undefined ? undefined : namesIn(flags.groups) }),
+    );
+
+  addRemoteCommand(
+    releases,
+    "retry <release-id>",
+    "let the devices that failed try again, also once it has completed",
+    ["releases retry rel-7"],
+  ).action((id: string, flags: Flags) => steer(flags, id, "retry", {}));
 
   withRolloutFlags(
     addRemoteCommand(releases, "reissue <release-id>", "go back: make its version the newest release", [

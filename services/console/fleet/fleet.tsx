@@ -10,7 +10,7 @@ import { Empty, Heading, Loaded, Panel, Time } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 import { Rollouts } from "./rollouts.js";
 
-const topics = ["device", "accounts"];
+const topics = ["device", "accounts", "releases"];
 
 export function Fleet(): VNode {
   const { devices: after } = useAddress().query;
@@ -44,10 +44,11 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
       </Empty>
     );
   }
-  const versionsText = ({ versions }: DeviceView): string =>
-    Object.entries(versions)
-      .map(([name, version]) => `${name} ${version}`)
-      .join(", ");
+  const versionsText = ({ versions, pins }: DeviceView): string =>
+    [
+      ...Object.entries(versions).map(([name, version]) => `${name} ${version}`),
+      ...Object.entries(pins).map(([name, version]) => `pinned to ${name} ${version}`),
+    ].join(", ");
   const lastStep = ({ status, last_report, last_contact_at }: DeviceView): VNode => (
     <Badge status={status === "disabled" ? status : (last_report?.step ?? (last_contact_at ? "idle" : "not seen"))} />
   );
@@ -63,6 +64,7 @@ function Devices({ items, next }: Page<DeviceView>): VNode {
             ({ dev_stage, architecture }) => (dev_stage ? `${dev_stage} · ${architecture}` : NONE),
             "quiet minor",
           ],
+          items.some(({ groups }) => groups.length > 0) && ["Groups", ({ groups }) => groups.join(", "), "quiet minor"],
           ["Runs", versionsText, "half wrapped"],
           ["Last step", lastStep],
           [

@@ -25,8 +25,13 @@ export function Rollouts(): VNode {
   const { after, release: chosen } = useAddress().query;
   const isAdmin = useMay("admin");
   const releases = useData(pathTo("GET /releases", { query: { order: "newest", after, limit: 8 } }), { topics });
-  const wave = ({ wave, wave_percents: percents }: ReleaseView): string =>
-    percents.length > 1 ? `${wave} of ${percents.length} · ${percents[wave - 1]}%` : "All at once";
+  const wave = ({ wave, wave_percents: percents, groups }: ReleaseView): string =>
+    [
+      groups && `Only ${groups.join(", ")}`,
+      percents.length > 1 && `${wave} of ${percents.length} · ${percents[wave - 1]}%`,
+    ]
+      .filter(Boolean)
+      .join(" · ") || "All at once";
   return (
     <>
       <Panel title="Rollouts">
@@ -82,7 +87,7 @@ function OutcomeBar({ devices }: ReleaseView): VNode {
 }
 
 function ReleaseActions(release: ReleaseView): VNode {
-  const { release_id, status } = release;
+  const { release_id, status, groups, devices } = release;
   const name = nameOf(release);
   const params = { release_id };
   const post = (action: "pause" | "withdraw") => (fields: Fields) =>
@@ -101,6 +106,31 @@ function ReleaseActions(release: ReleaseView): VNode {
           <p>Devices that have not installed it are no longer offered it.</p>
           {reason}
         </Action>
+      )}
+      {status === "running" && groups && (
+        <Action
+          label="Promote"
+          name={`Promote ${name}`}
+          question={`Promote ${name}?`}
+          run={({ more }) =>
+            api.request("POST /releases/:release_id/promote", {
+              params,
+              body: { groups: more ? namesIn(more) : undefined },
+            })
+          }
+          done="The release is promoted."
+        >
+          <p>So far only {groups.join(" and ")} may have it.</p>
+          <Field label="Groups" name="more" hint="With commas. Leave it empty, and every device may have it." />
+        </Action>
+      )}
+      {status === "completed" && devices.failed + devices.rolled_back > 0 && (
+        <Action
+          label="Retry"
+          name={`Retry ${name}`}
+          run={() => api.request("POST /releases/:release_id/retry", { params })}
+          done="The devices that failed try again."
+        />
       )}
       {(status === "paused" || status === "stopped") && (
         <Action

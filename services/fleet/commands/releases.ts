@@ -1,6 +1,7 @@
 import { type Decision, Refusal, throwIfRefused } from "#domain/decision.js";
 import { CATALOG_ID, catalogAggregate } from "#domain/fleet/catalog.js";
-import type { Artifact, CatalogEvent, Plan, Published, Version } from "#domain/fleet/events.js";
+import type { Artifact, CatalogEvent, Published, Version } from "#domain/fleet/events.js";
+import type { Rollout } from "#domain/fleet/releases.js";
 import { checkUpload, obstacleTo, publish, reissue } from "#domain/fleet/releases.js";
 import type { Catalog, Release } from "#domain/fleet/state.js";
 import type { Blobs } from "#infra/blobs/blobs.js";
@@ -14,12 +15,12 @@ import { keyedDigest, withKeyedFingerprint } from "../../access/keyed-digest.js"
 export interface NewRelease extends Version {
   artifact: Omit<Artifact, "secretId">;
   key: Buffer;
-  plan?: Plan;
+  plan?: Rollout;
 }
 
 export interface Releases {
   publish(release: NewRelease, origin: Origin): Promise<ReleaseSummary>;
-  reissue(releaseId: string, plan: Plan | undefined, origin: Origin): Promise<ReleaseSummary>;
+  reissue(releaseId: string, plan: Rollout | undefined, origin: Origin): Promise<ReleaseSummary>;
   /** Carries out a decision about a release that exists. */
   steer(
     releaseId: string,

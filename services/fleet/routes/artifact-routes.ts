@@ -1,10 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { Refusal } from "#domain/decision.js";
+import { accept, Refusal } from "#domain/decision.js";
+import { UPLOADS_ID, uploadsAggregate } from "#domain/fleet/uploads.js";
 import type { AreaContext } from "../../area/area.js";
 import { routes } from "../../gateway/api/handlers.js";
 import { hasAlready, headerOf, type Routes } from "../../gateway/context.js";
 import { requireUncompressed } from "../../gateway/http/input.js";
+import { originBeyondQuota } from "../../gateway/http/origin.js";
 import { problemResponse } from "../../gateway/http/problems.js";
 import type { Artifacts } from "../artifacts.js";
 import type { Releases } from "../commands/releases.js";
@@ -40,13 +42,22 @@ async function* readArtifact(incoming: IncomingMessage, maxBytes: number): Async
 }
 
 export function artifactRoutes(
-  { blobs, metrics }: AreaContext,
+  { store, blobs, metrics }: AreaContext,
   { releases, artifacts, maxBytes }: { releases: Releases; artifacts: Artifacts; maxBytes: number },
 ): Routes {
   const sentBytes = metrics.counter("artifact_sent_bytes", "Bytes of stored artifacts that were sent.");
   return routes(ARTIFACTS_API, {
     async "POST /artifacts"({ c }) {
       const { sha256, sizeBytes } = await blobs.put(readArtifact(c.env.incoming, maxBytes));
+      await store.entities.execute(
+        uploadsAggregate,
+        UPLOADS_ID,
+        { ...originBeyondQuota(c), fingerprint: undefined },
+        {
+          decide: () => accept({ type: "ArtifactUploaded", sha256 }),
+          answer() {},
+        },
+      );
       return { sha256, size_bytes: sizeBytes };
     },
 

@@ -1,6 +1,7 @@
 import type { SerialFormat } from "#domain/access/accounts.js";
 import { deviceAggregate } from "#domain/fleet/device.js";
 import type { Database } from "#infra/postgres/database.js";
+import { positionsOfAssignments } from "#projections/fleet/assignments.js";
 import { countDevices } from "#projections/fleet/device-counts.js";
 import {
   type DeviceRow,
@@ -59,7 +60,10 @@ export function deviceRoutes(
       const past = await readModels.read(fleetProjection, (database) => findDevice(database, serial), {
         asOf,
         streams: [{ kind: deviceAggregate.kind, entityId: serial }],
-        positions: (database) => positionsOfAccount(database, email),
+        positions: async (database) => [
+          ...(await positionsOfAccount(database, email)),
+          ...(await positionsOfAssignments(database, serial)),
+        ],
         tables: [devices],
       });
       if (!past) throw missingAsOf(asOf, `device ${serial}`);

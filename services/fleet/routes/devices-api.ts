@@ -1,11 +1,13 @@
 import * as v from "valibot";
 import { ROLES } from "#domain/access/roles.js";
 import { named } from "#infra/input/answer-schemas.js";
-import { Name } from "#infra/input/name-schemas.js";
+import { Name, VersionName } from "#infra/input/name-schemas.js";
+import { optional } from "#infra/input/schema.js";
 import { AccountStatus, DeviceCounts, DeviceView, ReportView, UserView } from "#projections/fleet/schemas.js";
 import { consoleSection, READERS, route, section } from "../../gateway/api/route.js";
 import { AS_OF_DETAILS, AsOfQuery, commaList, PAGE, paged } from "../../gateway/api/schemas.js";
 import { DEVICE, REPORT, USER } from "./examples.js";
+import { GroupName, Groups } from "./rollout-schemas.js";
 
 const NO_DEVICE = { 404: "There is no such device." };
 
@@ -50,6 +52,7 @@ export const DEVICES_API = {
           dev_stage: v.optional(Name),
           architecture: v.optional(Name),
           status: v.optional(AccountStatus),
+          group: v.optional(GroupName),
         }),
         answer: paged(DeviceView),
       },
@@ -104,3 +107,36 @@ export const DEVICES_API = {
     ),
   }),
 };
+
+const Assignment = v.pick(v.object(DeviceView.entries), ["serial", "groups", "pins"]);
+const ASSIGNMENT = { serial: DEVICE.serial, groups: ["canary"], pins: { detection_model: "2026-03-02" } };
+
+export const ASSIGNMENTS_API = section("Devices", {
+  "PUT /devices/:serial/groups": route(
+    {
+      summary: "Say which groups a device is in",
+      details: "A release can go to some groups first. A group is there as soon as something names it.",
+      allow: [],
+      body: v.strictObject({ groups: Groups }),
+      answer: Assignment,
+      refusals: NO_DEVICE,
+    },
+    { body: { groups: ["canary"] }, answer: ASSIGNMENT },
+  ),
+  "PUT /devices/:serial/pins/:resource_name": route(
+    {
+      summary: "Pin a device to one version of a resource",
+      details:
+        "It installs that version, also an earlier one, and no other. Without `version`, it keeps the one that it runs.",
+      allow: [],
+      body: v.strictObject({ version: optional(VersionName) }),
+      answer: Assignment,
+      refusals: { ...NO_DEVICE, 409: "The device does not run that version, and no release has it." },
+    },
+    { body: { version: "2026-03-02" }, answer: ASSIGNMENT },
+  ),
+  "DELETE /devices/:serial/pins/:resource_name": route(
+    { summary: "Let a device follow the releases again", allow: [], answer: Assignment, refusals: NO_DEVICE },
+    { answer: { ...ASSIGNMENT, pins: {} } },
+  ),
+});

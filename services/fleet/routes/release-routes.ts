@@ -1,7 +1,7 @@
 import { Refusal } from "#domain/decision.js";
 import type { Version } from "#domain/fleet/events.js";
 import { obstacleTo, unknownRelease, withdraw } from "#domain/fleet/releases.js";
-import { pause, resume } from "#domain/fleet/rollouts.js";
+import { pause, promote, resume, retry } from "#domain/fleet/rollouts.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
 import { findRelease, listOutcomes, listReleases } from "#projections/fleet/releases.js";
 import type { AreaContext } from "../../area/area.js";
@@ -57,6 +57,10 @@ export function releaseRoutes({ readModels }: AreaContext, releases: Releases): 
       releases.steer(id, originOf(c), (catalog) => pause(catalog, id, body.reason)),
     "POST /releases/:release_id/resume": ({ params: { release_id: id }, body, c }) =>
       releases.steer(id, originOf(c), (catalog) => resume(catalog, id, body.max_failure_percent)),
+    "POST /releases/:release_id/promote": ({ params: { release_id: id }, body, c }) =>
+      releases.steer(id, originOf(c), (catalog) => promote(catalog, id, body.groups)),
+    "POST /releases/:release_id/retry": ({ params: { release_id: id }, c }) =>
+      releases.steer(id, originOf(c), (catalog) => retry(catalog, id)),
     "POST /releases/:release_id/withdraw": ({ params: { release_id: id }, body, c }) =>
       releases.steer(id, originOf(c), (catalog) => withdraw(catalog, id, body.reason)),
     "POST /releases/:release_id/reissue": ({ params, body, c }) =>

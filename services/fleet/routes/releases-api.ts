@@ -9,7 +9,7 @@ import { READERS, route, section } from "../../gateway/api/route.js";
 import { commaList, PAGE, paged } from "../../gateway/api/schemas.js";
 import { PLATFORM_FIELDS } from "./device-protocol-schemas.js";
 import { ARTIFACT_KEY, CDN_URL, DEVICE, RELEASE, ROLLOUT, SHA256, SUMMARY, TIME, VERSION } from "./examples.js";
-import { FailurePercent, Rollout } from "./rollout-schemas.js";
+import { FailurePercent, Rollout, SomeGroups } from "./rollout-schemas.js";
 
 const TAKEN = { 409: "The version is published already, or another release's object lies in the same place." };
 const NO_RELEASE = { 404: "There is no such release." };
@@ -133,6 +133,27 @@ export const RELEASES_API = section("Releases", {
     },
     { body: { max_failure_percent: 20 }, answer: SUMMARY },
   ),
+  "POST /releases/:release_id/promote": route(
+    {
+      summary: "Let more devices have a release that went to some groups",
+      details: "With `groups`, those may have it too. Without, every device may. Its waves begin again.",
+      allow: [],
+      body: v.strictObject({ groups: optional(SomeGroups) }),
+      answer: ReleaseSummary,
+      refusals: { ...NO_RELEASE, 409: "It is paused, stopped or withdrawn, or a later release has taken its place." },
+    },
+    { body: { groups: ["north"] }, answer: { ...SUMMARY, groups: ["canary", "north"] } },
+  ),
+  "POST /releases/:release_id/retry": route(
+    {
+      summary: "Let the devices that failed try a release again",
+      details: "It also works once the rollout has completed.",
+      allow: [],
+      answer: ReleaseSummary,
+      refusals: { ...NO_RELEASE, 409: "It is paused or stopped, or no longer on offer." },
+    },
+    { answer: { ...SUMMARY, status: "completed" } },
+  ),
   "POST /releases/:release_id/withdraw": route(
     {
       summary: "Withdraw a release",
@@ -164,7 +185,8 @@ export const ARTIFACTS_API = section("Releases", {
       summary: "Store an encrypted artifact on the server",
       details:
         "The body is the object itself. Publish it next, with this answer and no `cdn_url`. It is stored under its " +
-        "SHA-256, so a repeat stores nothing new, and an `Idempotency-Key` is not looked at.",
+        "SHA-256, so a repeat stores nothing new, and an `Idempotency-Key` is not looked at. One that is not " +
+        "published within FIELDCAST_UNPUBLISHED_SECONDS is deleted.",
       allow: [],
       upload: "application/octet-stream",
       status: 201,

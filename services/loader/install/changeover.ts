@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import * as v from "valibot";
+import { tagOf } from "#domain/names.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { Warn } from "../events.js";
 import { ReleaseRecord } from "../ledger.js";
@@ -56,7 +57,7 @@ export interface ChangeoverContext {
 }
 
 export function imageName({ imageNamespace }: LoaderSettings, name: string, tag = LIVE_TAG): string {
-  return `${imageNamespace}/${name.toLowerCase()}:${tag}`;
+  return `${imageNamespace}/${name.toLowerCase()}:${tagOf(tag)}`;
 }
 
 /** Brings a changeover to its end. It rejects, and can be called again, only if stopped or if the engine is away. */
