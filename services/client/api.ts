@@ -6,6 +6,7 @@ export type Api = Merged<
     typeof import("../server/routes/api.js"),
     typeof import("../access/routes/api.js"),
     typeof import("../audit/routes/api.js"),
+    typeof import("../notifications/routes/api.js"),
     typeof import("../projector/routes/api.js"),
     typeof import("../microscopes/routes/api.js"),
     typeof import("../maps/routes/api.js"),

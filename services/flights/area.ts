@@ -1,8 +1,10 @@
+import { checkFlight } from "#domain/access/scope.js";
 import { flightBlobs } from "#domain/flights/blob-names.js";
 import { flightAggregate } from "#domain/flights/flight.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import type { Area } from "../area/area.js";
 import { area as maps } from "../maps/area.js";
+import { listAttention } from "./attention.js";
 import { createFlights, type Flights } from "./commands/flights.js";
 import { createAnswers } from "./routes/answers.js";
 import { batchRoutes } from "./routes/batch-routes.js";
@@ -64,6 +66,8 @@ export const area: Area<FlightSettings, { flights: FlightReader }> = {
       const { startZeroMq } = await import("./zeromq/bridge.js");
       keep(await startZeroMq(services, settings.zeromq));
     }
+    context.scopeChecks.set("flight_id", checkFlight);
+    context.attention.set(area.name, (query) => listAttention(services, query));
     // Batches come first, so that `batch-rules` is not taken for a flight's id.
     const all = [batchRoutes, flightRoutes, waypointRoutes, frameRoutes, imageRoutes, streamRoute, consoleRoutes];
     return { flights, routes: all.map((routesOf) => routesOf(services)) };

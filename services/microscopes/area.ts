@@ -8,7 +8,9 @@ import { modelsAggregate } from "#domain/microscopes/prediction-models.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
 import { within } from "#infra/process/waiting.js";
 import { microscopesProjection } from "#projections/microscopes/projection.js";
+import { coversAcquisition } from "#projections/microscopes/scope.js";
 import type { Area, AreaContext } from "../area/area.js";
+import { listAttention } from "./attention.js";
 import { openHeartbeats } from "./commands/heartbeats.js";
 import { createInstructions } from "./commands/instructions.js";
 import { createIntake } from "./commands/intake.js";
@@ -30,6 +32,7 @@ import { modelRoutes } from "./routes/model-routes.js";
 import { pictureRoutes } from "./routes/picture-routes.js";
 import { predictionRoutes } from "./routes/prediction-routes.js";
 import { resultRoutes } from "./routes/result-routes.js";
+import { addScopeChecks } from "./routes/scope.js";
 import { sessionRoutes } from "./routes/session-routes.js";
 import { squareRoutes } from "./routes/square-routes.js";
 import type { MicroscopeServices } from "./services.js";
@@ -60,9 +63,10 @@ export const area: Area<MicroscopeSettings> = {
   settings: MICROSCOPE_SETTINGS,
   readSettings: readMicroscopeSettings,
 
-  async start(context, { rabbitmq, defaultPolicy }) {
+  async start(context, settings) {
+    const { rabbitmq, maxAgentSeries } = settings;
     const { roles, keep, health, limits } = context;
-    const services = await openServices(context, defaultPolicy);
+    const services = await openServices(context, settings);
     // Before the roles that write, so that a first start publishes all that they do.
     if (rabbitmq && roles.includes("rabbitmq")) {
       const { startBridge } = await import("./rabbitmq/bridge.js");
@@ -70,10 +74,12 @@ export const area: Area<MicroscopeSettings> = {
     }
     if (roles.includes("steering")) keep(startUnparking(services));
     if (roles.includes("dispatcher")) {
-      const dispatcher = keep(await startDispatcher(services));
+      const dispatcher = keep(await startDispatcher({ ...services, maxAgentSeries }));
       // The connections of the last run are gone with it. Until the log says so, instructions would be sent into them.
       if (context.ownsLog) await within(SWEEP_MS, dispatcher.sweep(), () => new Error("late")).catch(() => {});
     }
+    addScopeChecks(services);
+    context.attention.set(area.name, (query) => listAttention(services, query));
     const agentStreams = keep(createAgentStreams(services));
     return {
       routes: [
@@ -98,20 +104,24 @@ export const area: Area<MicroscopeSettings> = {
 
 async function openServices(
   context: AreaContext,
-  defaultPolicy: MicroscopeSettings["defaultPolicy"],
+  { defaultPolicy, patience }: MicroscopeSettings,
 ): Promise<MicroscopeServices> {
   const { store, readModels } = context;
   const { entities } = store;
   const metrics = addMicroscopeMetrics(context.metrics);
   const sessions = createSessions(entities, defaultPolicy);
+  const read: MicroscopeServices["read"] = (query, past) => readModels.read(microscopesProjection, query, past);
   return {
     ...context,
+    patience,
     metrics,
     sessions,
     instructions: createInstructions(store, sessions),
-    intake: createIntake(store, sessions),
+    intake: createIntake(store, sessions, (scope, uuid) =>
+      read((database) => coversAcquisition(database, scope, uuid)),
+    ),
     results: createResults({ entities, sessions, route: createRouter(store, sessions), metrics }),
     heartbeats: await openHeartbeats(store),
-    read: (query, past) => readModels.read(microscopesProjection, query, past),
+    read,
   };
 }

@@ -4,6 +4,9 @@ import type { Metrics } from "#infra/telemetry/metrics.js";
 export interface MicroscopeMetrics extends Metrics {
   openInstructions: Gauge;
   connectedAgents: Gauge;
+  agentConnected: Gauge<"agent_id">;
+  agentQueue: Gauge<"agent_id">;
+  agentsLeftOut: Gauge;
   connections: Counter<"resumed">;
   deliverySeconds: Histogram;
   acknowledgementSeconds: Histogram;
@@ -22,6 +25,9 @@ export function addMicroscopeMetrics(metrics: Metrics): MicroscopeMetrics {
     ...metrics,
     openInstructions: gauge("open_instructions", "Unfinished instructions over all sessions."),
     connectedAgents: gauge("connected_agents", "Sessions whose agent is connected to any gateway."),
+    agentConnected: gauge("agent_connected", "1 while the agent of an open session is connected.", "agent_id"),
+    agentQueue: gauge("agent_open_instructions", "Unfinished instructions of an agent's open session.", "agent_id"),
+    agentsLeftOut: gauge("agents_without_series", "Agents with an open session beyond FIELDCAST_MAX_AGENT_SERIES."),
     connections: counter("agent_connections", "Instruction streams opened.", "resumed"),
     deliverySeconds: timer("instruction_delivery", "From an instruction's creation to its first frame."),
     acknowledgementSeconds: timer(

@@ -7,6 +7,7 @@ import type { Intake } from "./commands/intake.js";
 import type { Results } from "./commands/results.js";
 import type { Sessions } from "./commands/sessions.js";
 import type { MicroscopeMetrics } from "./metrics.js";
+import type { Patience } from "./settings.js";
 
 /** What the microscopes' routes, workers and RabbitMQ bridge are built on. The commands need only the log. */
 export interface MicroscopeServices extends AreaContext {
@@ -15,6 +16,7 @@ export interface MicroscopeServices extends AreaContext {
   intake: Intake;
   results: Results;
   heartbeats: Heartbeats;
+  patience: Patience;
   metrics: MicroscopeMetrics;
   /** Runs a query on the microscopes' read models, once they hold everything that was in the log at this call. */
   read<Answer>(query: Query<Answer>, past?: Past): Promise<Answer>;

@@ -1,8 +1,10 @@
 import * as v from "valibot";
 import type { Policy } from "#domain/microscopes/policy.js";
+import type { SettingValues } from "#infra/settings/setting.js";
 import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import { listOf, urlsWith, whole } from "#infra/settings/values.js";
+import { USUAL_RESULTS_SECONDS } from "#projections/microscopes/diagnosis.js";
 import { PolicyChanges } from "./routes/policy-schemas.js";
 
 const AmqpUrl = v.pipe(
@@ -45,20 +47,59 @@ export function readRabbitSettings(read: ReadSettings) {
 
 const DefaultPolicy = v.pipe(v.string(), v.parseJson(undefined, "must be a JSON object"), PolicyChanges);
 
+const Seconds = whole(1, 30 * 86_400);
+const PATIENCE = {
+  agentGoneSeconds: setting(
+    "FIELDCAST_NOTIFY_AGENT_GONE_SECONDS",
+    Seconds,
+    "when an agent that is away counts as gone",
+    120,
+  ),
+  approvalSeconds: setting(
+    "FIELDCAST_NOTIFY_APPROVAL_SECONDS",
+    Seconds,
+    "how long an approval waits before a notice",
+    60,
+  ),
+  resultsSeconds: setting(
+    "FIELDCAST_NOTIFY_RESULTS_SECONDS",
+    Seconds,
+    "when a session's results count as stopped",
+    USUAL_RESULTS_SECONDS,
+  ),
+};
+export type Patience = SettingValues<typeof PATIENCE>;
+
+const MAX_AGENT_SERIES = setting(
+  "FIELDCAST_MAX_AGENT_SERIES",
+  whole(0, 10_000),
+  "how many agents get metrics of their own",
+  200,
+);
+
 export const MICROSCOPE_SETTINGS = {
   defaultPolicy: setting(
     "FIELDCAST_DEFAULT_POLICY",
     DefaultPolicy,
     "a JSON object: the policy that a new session starts from",
   ),
+  PATIENCE,
+  MAX_AGENT_SERIES,
   RABBIT_SETTINGS,
 };
 
 export interface MicroscopeSettings {
   defaultPolicy: Partial<Policy>;
+  patience: Patience;
+  maxAgentSeries: number;
   rabbitmq?: RabbitSettings;
 }
 
 export function readMicroscopeSettings(read: ReadSettings): MicroscopeSettings {
-  return { defaultPolicy: read(MICROSCOPE_SETTINGS.defaultPolicy) ?? {}, rabbitmq: readRabbitSettings(read) };
+  return {
+    defaultPolicy: read(MICROSCOPE_SETTINGS.defaultPolicy) ?? {},
+    patience: read(PATIENCE),
+    maxAgentSeries: read(MAX_AGENT_SERIES),
+    rabbitmq: readRabbitSettings(read),
+  };
 }

@@ -1,11 +1,13 @@
 // Runs on compose.yaml's cluster as local processes, or on the installation that FIELDCAST_TEST_URLS names: its proxy and
 // two of its gateways, with the admin key in FIELDCAST_TEST_KEY. Faults strike only the local one.
+
 import * as assert from "node:assert/strict";
 import { Api } from "#harness/api.js";
 import { createFlight, photosOf } from "#harness/flights.js";
 import { SEED, tests, until } from "#harness/testing.js";
 import { envBreaking } from "../../scripts/faults/breakages.js";
 import { CLUSTER, startCluster } from "../../scripts/faults/cluster.js";
+import { restartOf } from "../../scripts/faults/faults.js";
 import { runFaults } from "../../scripts/faults/run.js";
 import { generateFlight } from "../flights/placing/generated-flight.js";
 
@@ -96,6 +98,13 @@ if (!given) {
       assert.ok(counts.instructions > 100 && counts.frames > counts.commands);
     },
   );
+
+  test.needing(CLUSTER, "nothing is lost, repeated or skipped while each process is restarted in turn", async () => {
+    const faults = cluster.members().map(restartOf);
+    const { violations, outages } = await runFaults(cluster, { seed: SEED, faults });
+    assert.deepEqual(violations, [], JSON.stringify({ violations, outages }, null, 2));
+    assert.equal(outages.length, 13);
+  });
 
   test.needing(CLUSTER, "the same run fails on gateways that answer before they store", async () => {
     Object.assign(env, envBreaking("answer-unstored"));

@@ -6,8 +6,10 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { parse } from "yaml";
 import { run } from "#harness/processes.js";
+import { SMTP, startMailbox, startWebhook } from "#harness/receivers.js";
 import { serverFor } from "#harness/server.js";
-import { program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { allOf, program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { freePorts } from "#infra/process/ports.js";
 
 const test = tests();
 const PROMTOOL = program("promtool");
@@ -34,6 +36,7 @@ const server = serverFor(test, {
   env: {
     OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${collector.address().port}`,
     OTEL_EXPORTER_OTLP_HEADERS: "x-tenant=lab",
+    FIELDCAST_MAX_AGENT_SERIES: "2",
     OTEL_BSP_SCHEDULE_DELAY: "20",
     OTEL_EXPORTER_OTLP_TIMEOUT: "2000",
   },
@@ -113,12 +116,12 @@ test("every query of the dashboard and the alerts names metrics that the server 
   }
 });
 
-test("ids and unknown paths add no series", async () => {
+test("sessions, instructions and unknown paths add no series", async () => {
   const seriesAfterWork = async () => {
     await steer();
     await server.ask("GET", `/${crypto.randomUUID()}`);
     const lines = (await server.get("/metrics")).match(/^fieldcast_\S+/gm);
-    return lines.filter((line) => !line.includes("AgentDisconnected"));
+    return lines.filter((line) => !/AgentDisconnected|agent_id=/.test(line));
   };
   assert.deepEqual(await seriesAfterWork(), await seriesAfterWork());
 });
@@ -139,6 +142,78 @@ test.needing(
     for (const args of [["metrics"], ["rules", "panels.yaml"], ["config", "prometheus.yaml"]]) {
       const { status, stdout, stderr } = await run("promtool", ["check", ...args], { input, cwd: folder }).finished;
       assert.equal(status, 0, stdout + stderr);
+    }
+  },
+);
+
+test("each agent of an open session has series of its own, up to the cap", async () => {
+  for (const { session_id } of await server.all("/sessions?status=active"))
+    await server.post(`/sessions/${session_id}/close`);
+  const [here, away] = await Promise.all(["a", 'b "\\', "c"].map((agent_id) => server.session({ agent_id })));
+  const stream = await here.connect();
+  await Promise.all([away.send(), away.send()]);
+  const expected = [
+    'fieldcast_agent_connected{agent_id="a"} 1',
+    'fieldcast_agent_connected{agent_id="b \\"\\\\"} 0',
+    'fieldcast_agent_open_instructions{agent_id="a"} 0',
+    'fieldcast_agent_open_instructions{agent_id="b \\"\\\\"} 2',
+    "fieldcast_agents_without_series 1",
+  ];
+  const shown = async () => (await server.get("/metrics")).match(/^fieldcast_agent(_connected|_open|s_without).*/gm);
+  await until("they are shown", async () => `${await shown()}` === `${expected}`).finally(stream.close);
+});
+
+test.needing(
+  allOf(PROMTOOL, program("prometheus-alertmanager"), SMTP),
+  "Prometheus and Alertmanager tell of a crashed engine, by webhook and by email",
+  async () => {
+    const [folder, hook, mailbox] = [temporaryFolder(), await startWebhook(), await startMailbox()];
+    const [manager, prometheus] = (await freePorts(2)).map((port) => `127.0.0.1:${port}`);
+    cpSync(FOLDER, folder, { recursive: true });
+    writeFileSync(join(folder, "fieldcast.key"), await server.makeKey("analyst"));
+    const localised = read("prometheus.yaml")
+      .replace("127.0.0.1:8080", new URL(server.url).host)
+      .replace("127.0.0.1:9093", manager);
+    writeFileSync(join(folder, "prometheus.yaml"), localised.replaceAll("15s", "1s"));
+    const env = {
+      ALERT_WEBHOOK_URL: `${hook.url}?it's`,
+      ALERT_EMAIL_TO: "staff@example.org",
+      ALERT_SMTP_HOST: mailbox.address,
+    };
+    const running = [
+      run(
+        "sh",
+        [
+          join(FOLDER, "run-alertmanager.sh"),
+          join(folder, "store"),
+          "prometheus-alertmanager",
+          `--web.listen-address=${manager}`,
+        ],
+        { env },
+      ),
+      run(
+        "prometheus",
+        ["--config.file=prometheus.yaml", "--storage.tsdb.path=data", `--web.listen-address=${prometheus}`],
+        { cwd: folder },
+      ),
+    ];
+    try {
+      const ask = () =>
+        fetch(`http://${prometheus}/api/v1/query?query=fieldcast_engine_restarts_total`).then(
+          (answer) => answer.json(),
+          () => ({}),
+        );
+      await until("it has scraped the server", async () => (await ask().catch(() => ({}))).data?.result.length, 60_000);
+      server.signal("postgres", "SIGKILL");
+      const { body } = await until(
+        "the alert arrives",
+        () => hook.taken.find(({ raw }) => raw.includes("FieldcastEngineRestarted")),
+        90_000,
+      );
+      assert.match(body.alerts[0].annotations.summary, /The embedded postgres of 127.0.0.1:\d+ crashed/);
+      await until("its email too", () => mailbox.mails().some((mail) => mail.includes("FieldcastEngineRestarted")));
+    } finally {
+      await Promise.all([...running.map((one) => one.end("SIGKILL")), mailbox.stop(), hook.close()]);
     }
   },
 );

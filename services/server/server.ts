@@ -14,6 +14,7 @@ import { startUptime } from "#infra/process/uptime.js";
 import { within } from "#infra/process/waiting.js";
 import type { Worker } from "#infra/process/worker.js";
 import { keptSecret } from "#infra/secrets/kept-secret.js";
+import { startRotation } from "#infra/secrets/rotation.js";
 import { openVault } from "#infra/secrets/vault.js";
 import { createHub } from "#infra/sse/hub.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -24,18 +25,22 @@ import { refuseIfHalted } from "../audit/halted-routes.js";
 import { startAudit } from "../audit/start.js";
 import { reportBlobFaults } from "../blobs/faults.js";
 import { area as detection } from "../detection/area.js";
-import type { Routes } from "../gateway/context.js";
+import type { Routes, ScopeChecks } from "../gateway/context.js";
 import { startGateway } from "../gateway/gateway.js";
 import type { HealthChecks } from "../gateway/health.js";
 import { createStreams } from "../gateway/http/streams.js";
+import type { AttentionSources } from "../notifications/attention.js";
+import { openNotifications } from "../notifications/start.js";
 import { startReadSide } from "../projector/start.js";
 import { AGGREGATES, AREAS } from "./areas.js";
+import { serverAttention } from "./attention.js";
 import { createDiskCheck, describeIfFull } from "./disks.js";
 import { createHealthCheck, obstacleToCommands } from "./health.js";
 import { keepCurrent, type Run } from "./reopening.js";
 import { changeStreamRoute } from "./routes/change-stream.js";
 import { consoleFileRoutes } from "./routes/console-files.js";
 import { addPlatformRoutes } from "./routes/platform-routes.js";
+import { secretKeysOf } from "./secret-keys.js";
 import type { Settings } from "./settings.js";
 
 /** A part that waits for an engine which is away must not keep the others from stopping. */
@@ -132,16 +137,19 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   if (store.isCompressionNew && nats) throw new NatsMustRestart();
   if (store.isCompressionNew) logger.warn("The log is compressed from each NATS node's next restart on.");
   const admin = settings.adminKey ? { secret: settings.adminKey, isNew: false } : keptSecret(folder.adminKey);
-  const secretKey = settings.secretKey ?? keptSecret(folder.secretKey).secret;
+  const secretKeys = secretKeysOf(settings);
   const { log, broker } = store;
-  const vault = await openVault(await store.durableBucket("secrets"), secretKey);
+  const vault = await openVault(await store.durableBucket("secrets"), secretKeys);
+  const rotation = keep(await startRotation({ broker, vault, keys: secretKeys, isAlone: nats !== undefined, logger }));
   const hub = createHub({ log, metrics, heartbeatMs: settings.heartbeatMs });
   keep({ stop: async () => hub.stop() });
   void log.guard.halted.then(hub.endAll);
   const health: HealthChecks = new Map([["entities", store.unreadable.health]]);
   const checkDisk = createDiskCheck(disks, log.storageFault, metrics);
   health.set("disk", checkDisk);
-  const core = { store, vault, hub, health, logger, metrics, limits, roles, keep };
+  if (rotation.health) health.set("secret_key", rotation.health);
+  const scopeChecks: ScopeChecks = new Map();
+  const core = { store, vault, hub, health, scopeChecks, logger, metrics, limits, roles, keep };
 
   const readSide = await startReadSide({
     ...core,
@@ -150,15 +158,15 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     databaseDisk: disks.database,
   });
   await readSide.checkLog();
-  const access = startAccess({ ...core, adminKey: admin.secret }, settings.access);
+  const access = await startAccess({ ...core, adminKey: admin.secret }, settings.access);
+  const hasGateway = async (): Promise<boolean> => (await askPeer(broker, ANY_GATEWAY, "")) === true;
   const isServing = async (): Promise<boolean> =>
-    checkDisk().status !== "down" &&
-    (await askPeer(broker, ANY_GATEWAY, "")) === true &&
-    !(await obstacleToCommands(store));
+    checkDisk().status !== "down" && (await hasGateway()) && !(await obstacleToCommands(store));
   const context = {
     ...core,
     uptime: keep(startUptime(isServing, logger)),
     readModels: readSide.readModels,
+    attention: new Map() as AttentionSources,
     keys: access.keys,
     accounts: access.accounts,
     refusals: access.refusals,
@@ -176,8 +184,14 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   const { use, areaRoutes } = await startAreas(context, settings.areas);
   const blobNames = AREAS.flatMap((area) => area.blobNames ?? []);
   const restoreSteps = AREAS.flatMap((area) => area.restoreSteps ?? []);
-  const audit = await startAudit({ ...context, secretKey, restoreSteps, blobNames }, settings.audit);
+  const audit = await startAudit({ ...context, restoreSteps, blobNames }, settings.audit);
   const { availability } = await use(detection);
+
+  const checkHealth = createHealthCheck({ ...context, log, availability, checks: health });
+  context.attention.set("server", async () =>
+    serverAttention(await checkHealth(), availability().errorMessage, await hasGateway()),
+  );
+  const notifications = await openNotifications(context, settings.notify);
 
   // Without the role, the process answers only about itself: health, status and metrics.
   const isGateway = roles.includes("gateway");
@@ -188,6 +202,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
         ...readSide.routes,
         ...audit.routes,
         ...access.routes,
+        notifications.routes,
         consoleFileRoutes(),
         changeStreamRoute(log, context.streams, publicKinds),
       ]
@@ -196,17 +211,12 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     addPlatformRoutes(app, {
       ...core,
       obstacleToCommands: async () => describeIfFull(disks.log) ?? obstacleToCommands(store),
-      checkHealth: createHealthCheck({
-        log,
-        readModels: readSide.readModels,
-        availability,
-        checks: health,
-        ownsLog: context.ownsLog,
-      }),
+      checkHealth,
       features: {
         ...Object.fromEntries(AREAS.map(({ name }) => [name, isGateway])),
         rabbitmq: roles.includes("rabbitmq"),
         oidc: settings.access.oidc !== undefined,
+        sso: settings.access.signOn !== undefined,
       },
     }),
   );
@@ -226,6 +236,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
     const stopAnswering = answerPeers(broker, ANY_GATEWAY, () => true);
     keep({ stop: async () => stopAnswering() });
   }
+  await notifications.start(gateway.url);
   writePrivately(folder.address, JSON.stringify({ url: gateway.url, disk_reserve_bytes: disks.files.reserveBytes }));
   keep({ stop: async () => rmSync(folder.address, { force: true }) });
   return { url: gateway.url, adminKey: admin.secret, isKeyNew: admin.isNew, outdated: log.guard.mended };

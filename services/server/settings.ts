@@ -19,6 +19,7 @@ import { LOG_LEVELS } from "#infra/telemetry/logger.js";
 import { ACCESS_SETTINGS, type AccessSettings, readAccessSettings } from "../access/settings.js";
 import type { Area } from "../area/area.js";
 import { AUDIT_SETTINGS, type AuditSettings, readAuditSettings } from "../audit/settings.js";
+import { NOTIFY_SETTINGS, type NotifySettings, readNotifySettings } from "../notifications/settings.js";
 import { AREAS } from "./areas.js";
 
 /** Each with the variable that it needs. */
@@ -43,6 +44,7 @@ export interface Settings extends SettingValues<typeof SERVER> {
   areas: Map<Area, unknown>;
   access: AccessSettings;
   audit: AuditSettings;
+  notify: NotifySettings;
   sendsSpans: boolean;
   /** Why it sends none though a collector is named. */
   tracingProblem?: string;
@@ -80,6 +82,11 @@ const SERVER = {
   host: withFlag("--host <address>", setting("FIELDCAST_HOST", Host, "the address to listen on", "127.0.0.1")),
   adminKey: setting("FIELDCAST_ADMIN_KEY", Secret, "the admin's key; made on the first start if unset"),
   secretKey: setting("FIELDCAST_SECRET_KEY", Secret, "encrypts the stored secrets; made on the first start if unset"),
+  previousSecretKey: setting(
+    "FIELDCAST_PREVIOUS_SECRET_KEY",
+    Secret,
+    "the secret key that FIELDCAST_SECRET_KEY replaces",
+  ),
   natsUrl: setting("NATS_URL", NatsUrl, "a NATS to use in place of the embedded one"),
   databaseUrl: setting("DATABASE_URL", DatabaseUrl, "a Postgres to use in place of the embedded one"),
   replicas: setting("FIELDCAST_REPLICAS", whole(1, 5), "copies of a new log on a NATS cluster", 1),
@@ -113,7 +120,18 @@ const TRACING = {
 
 /** Every setting of the server, its areas' included. */
 export const SERVER_SETTINGS = [
-  { SERVER, DATA_DIR, ROLES, NATS_FILES, LIMITS, TRACING, BLOB_SETTINGS, ACCESS_SETTINGS, AUDIT_SETTINGS },
+  {
+    SERVER,
+    DATA_DIR,
+    ROLES,
+    NATS_FILES,
+    LIMITS,
+    TRACING,
+    BLOB_SETTINGS,
+    ACCESS_SETTINGS,
+    AUDIT_SETTINGS,
+    NOTIFY_SETTINGS,
+  },
   ...AREAS.map((area) => area.settings),
 ].flatMap(listSettings);
 
@@ -146,6 +164,7 @@ export function readSettings(flags: { dataDir?: string }, env: NodeJS.ProcessEnv
     blobs: readBlobSettings(read),
     areas: new Map(AREAS.map((area) => [area, area.readSettings(read)])),
     audit: readAuditSettings(read),
+    notify: readNotifySettings(read),
     access: readAccessSettings(read, limits),
   };
 }

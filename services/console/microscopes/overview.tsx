@@ -37,7 +37,7 @@ export function Overview(): VNode {
       <Figures agents={agents.value} activity={activity.value} health={health.value} />
       <div class="columns wide-left">
         <div class="stack">
-          <Attention agents={agents.value} health={health} />
+          <Attention />
           <Panel title="Agents">
             <Loaded data={agents}>{(value) => <AgentTable {...value} />}</Loaded>
           </Panel>

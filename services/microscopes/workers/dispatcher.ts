@@ -34,6 +34,7 @@ export interface DispatcherOptions {
   uptime: Uptime;
   logger: Logger;
   metrics: MicroscopeMetrics;
+  maxAgentSeries: number;
 }
 
 export interface Dispatcher extends Worker {
@@ -49,6 +50,7 @@ export async function startDispatcher({
   uptime,
   logger,
   metrics,
+  maxAgentSeries,
 }: DispatcherOptions): Promise<Dispatcher> {
   const watchlist = await openWatchlist(store, uptime, logger);
   const presence = createPresence(store, heartbeats, uptime);
@@ -72,10 +74,24 @@ export async function startDispatcher({
     }
   }
 
-  async function checkConnections(missesAllowed: number): Promise<void> {
-    const watched = await watchlist.current();
+  function measure(watched: Watched[]): void {
     metrics.openInstructions.set(watched.reduce((sum, { openInstructions }) => sum + openInstructions, 0));
     metrics.connectedAgents.set(watched.filter(({ connection }) => connection).length);
+    const open = watched.flatMap(({ agentId, ...one }) => (agentId === undefined ? [] : { agentId, ...one }));
+    metrics.agentsLeftOut.set(Math.max(0, open.length - maxAgentSeries));
+    metrics.agentConnected.reset();
+    metrics.agentQueue.reset();
+    // By name, so that every dispatcher shows the same ones.
+    const shown = open.sort((one, other) => (one.agentId < other.agentId ? -1 : 1)).slice(0, maxAgentSeries);
+    for (const { agentId: agent_id, connection, openInstructions } of shown) {
+      metrics.agentConnected.set({ agent_id }, connection ? 1 : 0);
+      metrics.agentQueue.set({ agent_id }, openInstructions);
+    }
+  }
+
+  async function checkConnections(missesAllowed: number): Promise<void> {
+    const watched = await watchlist.current();
+    measure(watched);
     await Promise.all((await presence.findLost(watched, missesAllowed)).map(end));
   }
 

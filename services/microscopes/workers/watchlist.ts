@@ -1,6 +1,7 @@
 import { nextExpiryMs, type Wait, waitsOf } from "#domain/microscopes/deadlines.js";
 import type { AgentConnected } from "#domain/microscopes/events.js";
 import { sessionAggregate } from "#domain/microscopes/session.js";
+import { isOpen } from "#domain/microscopes/state.js";
 import { snapshotsIn } from "#infra/event-log/entities/snapshots.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { keepStopwatches } from "#infra/event-log/kept-stopwatches.js";
@@ -11,6 +12,8 @@ import type { Logger } from "#infra/telemetry/logger.js";
 
 const NAME = "watchlist";
 const AT_ONCE = 32;
+/** A look costs more the more is open, so a busy session with a long queue is looked at less often. */
+const REST = { perInstructionMs: 20, mostMs: 2000 };
 /** After an absence, agents get this long to come back, which is several of their tries. */
 const GRACE_MS = 60_000;
 
@@ -21,6 +24,8 @@ export function isOver(uptime: Uptime, startMs: number, limitMs: number): boolea
 
 export interface Watched {
   sessionId: string;
+  /** Undefined once the session is closed. */
+  agentId?: string;
   /** Whether time has something to do to it now. */
   isDue(): boolean;
   hasRunOut(wait: Wait): boolean;
@@ -45,7 +50,7 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
   const saved = snapshot && (await log.holds(snapshot.mark)) ? snapshot : undefined;
   const stopwatches = await keepStopwatches(bucket, uptime, logger);
   const changed = new Set(saved?.state);
-  const watched = new Map<string, Watched>();
+  const watched = new Map<string, Watched & { restsUntilMs: number }>();
   const unread = { after: saved?.mark.sequence ?? 0, upTo: log.position, stream: { kind: sessionAggregate.kind } };
   let heard: Mark | undefined;
   const stopListening = log.listen(({ stream, sequence, hash }) => {
@@ -69,11 +74,13 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
     const firstEndMs = waits.reduce((end, one) => Math.min(end, uptimeOf(one.sinceMs) + one.limitMs), Infinity);
     watched.set(sessionId, {
       sessionId,
+      agentId: isOpen(session) ? session.agentId : undefined,
       isDue: () => expiryMs <= Date.now() || (firstEndMs <= uptime.nowMs() && waits.some(hasRunOut)),
       hasRunOut,
       connection,
       heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
       openInstructions: open.size,
+      restsUntilMs: performance.now() + Math.min(REST.mostMs, REST.perInstructionMs * open.size),
     });
   }
 
@@ -83,7 +90,7 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
       unread.after = page.at(-1)?.sequence ?? unread.after;
     }
     unread.after = unread.upTo;
-    const ids = [...changed];
+    const ids = [...changed].filter((id) => (watched.get(id)?.restsUntilMs ?? 0) <= performance.now());
     // A session that cannot be loaded stays marked as changed, and holds up no other.
     for (let start = 0; start < ids.length; start += AT_ONCE)
       await Promise.allSettled(ids.slice(start, start + AT_ONCE).map(look));

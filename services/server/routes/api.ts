@@ -21,6 +21,8 @@ const Health = named(
       event_broker: v.optional(ServiceHealth),
       oidc_issuer: v.optional(ServiceHealth),
       mirror: v.optional(ServiceHealth),
+      notifications: v.optional(ServiceHealth),
+      secret_key: v.optional(ServiceHealth),
       projections: v.record(v.string(), ProjectionHealth),
     }),
     aiAvailability: v.picklist(AVAILABILITIES),
@@ -89,7 +91,7 @@ export const PLATFORM_API = section("The server", {
     {
       summary: "Check the log, the database and the read models",
       details:
-        "503 only when the log is unreachable or damaged, or its disk is full. `event_broker`, `oidc_issuer` and `mirror` appear where they are in use.",
+        "503 only when the log is unreachable or damaged, or its disk is full. `event_broker`, `oidc_issuer`, `mirror`, `notifications` and `secret_key` appear where they are in use.",
       allow: "anyone",
       status: [200, 503],
       answer: Health,
@@ -154,6 +156,7 @@ export const CHANGES_API = section("The console", {
         "At most four frames a second, each with entities or whole kinds. It has no history and no cursors: after it " +
         "opens, read everything anew. It ends after two minutes.",
       allow: READERS,
+      takesLimitedKeys: true,
       frames: { connected: Changed, changed: Changed },
     },
     { frame: { event: "changed", data: ["session/grid-7", "tiles"] } },

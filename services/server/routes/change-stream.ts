@@ -1,5 +1,5 @@
 import type { EventLog } from "#infra/event-log/log/log.js";
-import { streamName } from "#infra/event-log/log/streams.js";
+import { parseStreamFilter, streamName } from "#infra/event-log/log/streams.js";
 import type { SseClient } from "#infra/sse/client.js";
 import { frameEncoder } from "#infra/sse/frame-schemas.js";
 import { encodeOnce } from "#infra/sse/frames.js";
@@ -18,16 +18,18 @@ const { frame } = frameEncoder<(typeof CHANGES_API)["GET /console/changes"]["fra
 
 /** Tells consoles what has changed and nothing of how, so that it suits every role, and costs the same however busy the log is. */
 export function changeStreamRoute(log: EventLog, streams: Streams, publicKinds: readonly string[]): Routes {
-  const clients = new Set<SseClient>();
+  /** With whether its key is limited. Such a one hears only of kinds. */
+  const clients = new Map<SseClient, boolean>();
   const changed = new Set<string>();
 
   function flush(): void {
-    const encoded = encodeOnce(frame("changed", [...changed]));
+    const kinds = new Set([...changed].map((name) => parseStreamFilter(name).kind));
+    const [all, few] = [encodeOnce(frame("changed", [...changed])), encodeOnce(frame("changed", [...kinds]))];
     changed.clear();
-    for (const client of clients) {
+    for (const [client, isLimited] of clients) {
       // It reads everything anew when it is back.
       if (client.unsentBytes > 2 ** 16) client.drop();
-      else client.sendEncoded(encoded);
+      else client.sendEncoded(isLimited ? few : all);
     }
   }
 
@@ -43,7 +45,7 @@ export function changeStreamRoute(log: EventLog, streams: Streams, publicKinds: 
       if (head) return head;
       const client = streams.open(c, "console", {});
       const timer = setTimeout(() => client.end(), LIFETIME_MS).unref();
-      clients.add(client);
+      clients.set(client, c.get("principal").scope !== undefined);
       client.onClose(() => {
         clearTimeout(timer);
         clients.delete(client);
