@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import type { Command } from "commander";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
 import { clock, counted, plain, print, show, warn } from "#infra/process/output.js";
 import { stopSignal } from "#infra/process/signals.js";
@@ -9,7 +8,7 @@ import type { Answer, Client } from "../../client/index.js";
 import type { Incoming } from "../../microscopes/readers/messages.js";
 import { type ResultsFileOptions, readResultsFile } from "../../microscopes/readers/results-file.js";
 import { numberArgument } from "../arguments.js";
-import { addRemoteCommand, connect, type RemoteFlags } from "../remote.js";
+import { connect, type RemoteFlags } from "../remote.js";
 import { followFiles } from "./following.js";
 
 const BATCH_MESSAGES = Math.min(500, MAX_BATCH_ITEMS);
@@ -19,29 +18,11 @@ const LOOK_EVERY_MS = 1000;
 /** A large folder is looked at less often, so that looking takes at most this share of the time. */
 const MOST_SPENT_LOOKING = 0.2;
 
-type Flags = RemoteFlags & Partial<Record<"session" | "gridsquare" | "frames", string>> & { follow?: boolean };
+export type FeedFlags = RemoteFlags &
+  Partial<Record<"session" | "gridsquare" | "frames", string>> & { follow?: boolean };
 type Tally = Answer<"POST /results">;
 
-export function addFeed(program: Command): void {
-  addRemoteCommand(
-    program,
-    "feed <file>",
-    "post a pipeline's results: JSON, CSV, or the output of RELION, CTFFIND, Gctf, cryoSPARC or Warp (- reads stdin)",
-    [
-      "feed results.jsonl --session grid-7",
-      "feed scores.csv --session grid-7 --gridsquare GS_4",
-      "feed corrected_micrographs.star --session grid-7 --frames 24",
-      "feed CtfFind/job003 --follow --session grid-7",
-    ],
-  )
-    .option("--session <id>", "the session of the messages that name none")
-    .option("--gridsquare <id>", "the square of a table's rows that name none")
-    .option("--frames <count>", "frames in a movie, to get the average motion from a table's total motion")
-    .option("--follow", "go on with what is added to the file, or to any file in the folder, until Ctrl-C")
-    .action(feed);
-}
-
-async function feed(path: string, flags: Flags): Promise<void> {
+export async function feed(path: string, flags: FeedFlags): Promise<void> {
   const frames = numberArgument(flags.frames, "--frames");
   if (frames !== undefined && !(Number.isInteger(frames) && frames > 0))
     throw new UsageError("--frames must be a whole number above 0.");
@@ -68,7 +49,7 @@ async function feed(path: string, flags: Flags): Promise<void> {
   warnOfParked(tally, flags);
 }
 
-async function follow(client: Client, flags: Flags, path: string, options: ResultsFileOptions): Promise<void> {
+async function follow(client: Client, flags: FeedFlags, path: string, options: ResultsFileOptions): Promise<void> {
   const [signal, look] = [stopSignal(), followFiles(path, options)];
   warn(
     plain(existsSync(path) ? `Following ${path}. Ctrl-C ends it.` : `Waiting for ${path} to appear. Ctrl-C ends it.`),
@@ -95,7 +76,7 @@ function describe({ accepted, duplicates, parked }: Tally): string {
   return `${counted(accepted + duplicates + parked, "message")}: ${accepted} accepted, ${duplicates} already known, ${parked} parked.`;
 }
 
-function warnOfParked({ parked }: Tally, { session }: Flags): void {
+function warnOfParked({ parked }: Tally, { session }: FeedFlags): void {
   if (parked === 0) return;
   warn(
     plain(
@@ -120,7 +101,7 @@ async function fetchLimits(client: Client): Promise<Limits> {
 /** With a signal, it waits for a server that is away until that aborts. */
 async function postInBatches(
   client: Client,
-  flags: Flags,
+  flags: FeedFlags,
   messages: Incoming[],
   { batchBytes }: Limits,
   signal?: AbortSignal,

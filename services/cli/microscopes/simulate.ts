@@ -1,5 +1,4 @@
 import { writeFileSync } from "node:fs";
-import type { Command } from "commander";
 import { DEFAULT_POLICY, openingPolicy, type Policy } from "#domain/microscopes/policy.js";
 import { DEFAULT_LIMITS } from "#infra/input/limits.js";
 import { between, check, numeral, type Schema, wholeBetween } from "#infra/input/schema.js";
@@ -10,12 +9,11 @@ import { PolicyChanges } from "../../microscopes/routes/policy-schemas.js";
 import { meanGood, planOf, type Steering, type Trial, wholeSecondsOf } from "../../microscopes/simulation/nights.js";
 import { gridIn, type Pace } from "../../microscopes/simulation/recorded-grid.js";
 import { policyArguments } from "../arguments.js";
-import { addCommand, collect } from "../usage.js";
 import { drawBars } from "./chart.js";
 
 const BAR_CHARACTERS = 40;
 
-type Flags = Record<"budgets" | "orders" | "lag", string> &
+export type SimulateFlags = Record<"budgets" | "orders" | "lag", string> &
   Partial<Record<"pace" | "grid" | "chart" | "frames", string> & Record<"policy" | "compare", string[]>> & {
     json?: boolean;
   };
@@ -24,33 +22,6 @@ interface Budget {
   percent: number;
   hours: number;
   policies: { name: string; good: number; ratio: number | null }[];
-}
-
-export function addSimulate(program: Command): void {
-  addCommand(
-    program,
-    "simulate <file...>",
-    "play a past night again under each policy, and compare the good micrographs",
-    [
-      "simulate micrographs.csv",
-      "simulate micrographs.csv predictions.csv --policy ctf_resolution_minimum=6 --chart night.svg",
-      "simulate micrographs_ctf.star --pace 5,30,180 --budgets 20,40",
-    ],
-  )
-    .option(
-      "--policy <setting>",
-      "for all, such as what is good: name=value, a JSON object or @FILE; may be repeated",
-      collect,
-    )
-    .option("--compare <setting>", "one more policy to try, in the same forms; may be repeated", collect)
-    .option("--budgets <list>", "lengths of the night, in percent of the whole grid's time", "10,25,50,100")
-    .option("--pace <seconds>", "to the next HOLE,PATCH,SQUARE[,SHOT]; by default the medians of acquired_at")
-    .option("--lag <seconds>", "from a micrograph to its results", "120")
-    .option("--orders <count>", "how many orders of the squares to average over, up to 10,000", "50")
-    .option("--grid <id>", "which, if the file has several")
-    .option("--frames <count>", "frames in a movie, to get the average motion from a table's total motion")
-    .option("--chart <file>", "also write the chart as SVG")
-    .action(simulate);
 }
 
 const numberIn = (text: string, flag: string, range: Schema<number, number>): number =>
@@ -83,7 +54,7 @@ function contestantsOf(policy: Partial<Policy>, others: string[]): [name: string
   ];
 }
 
-function readTrial(paths: string[], flags: Flags, policy: Partial<Policy>): Trial {
+function readTrial(paths: string[], flags: SimulateFlags, policy: Partial<Policy>): Trial {
   const frames = flags.frames === undefined ? undefined : numberIn(flags.frames, "--frames", wholeBetween(1, 100_000));
   const [lagSeconds, orders] = [
     numberIn(flags.lag, "--lag", between(0, 86_400)),
@@ -103,7 +74,7 @@ function readTrial(paths: string[], flags: Flags, policy: Partial<Policy>): Tria
   return { grid, pace, lagSeconds, orders, thresholds: { ...DEFAULT_POLICY, ...policy } };
 }
 
-async function simulate(paths: string[], flags: Flags): Promise<void> {
+export async function simulate(paths: string[], flags: SimulateFlags): Promise<void> {
   const policy = policyIn(flags.policy ?? []);
   const contestants = contestantsOf(policy, flags.compare ?? []);
   const percents = flags.budgets.split(",").map((one) => numberIn(one, "--budgets", between(0.1, 1000)));
