@@ -31,6 +31,22 @@ x-settings: &settings
   FIELDCAST_PROXY_HOPS: "1"
   # Docker may hand its own HTTP_PROXY to every container.
   NO_PROXY: s3
+  # Each of these may be set in .env.
+  FIELDCAST_PREVIOUS_SECRET_KEY: ${FIELDCAST_PREVIOUS_SECRET_KEY:-}
+  FIELDCAST_PUBLIC_URL: ${FIELDCAST_PUBLIC_URL:-}
+  FIELDCAST_NOTIFY_URL: ${FIELDCAST_NOTIFY_URL:-}
+  FIELDCAST_NOTIFY_FORMAT: ${FIELDCAST_NOTIFY_FORMAT:-}
+  FIELDCAST_NOTIFY_SECRET: ${FIELDCAST_NOTIFY_SECRET:-}
+  FIELDCAST_NOTIFY_SMTP_URL: ${FIELDCAST_NOTIFY_SMTP_URL:-}
+  FIELDCAST_NOTIFY_EMAIL_TO: ${FIELDCAST_NOTIFY_EMAIL_TO:-}
+  FIELDCAST_NOTIFY_EMAIL_FROM: ${FIELDCAST_NOTIFY_EMAIL_FROM:-}
+  FIELDCAST_OIDC_ISSUER: ${FIELDCAST_OIDC_ISSUER:-}
+  FIELDCAST_OIDC_CLIENTS: ${FIELDCAST_OIDC_CLIENTS:-}
+  FIELDCAST_OIDC_CLIENT_ID: ${FIELDCAST_OIDC_CLIENT_ID:-}
+  FIELDCAST_OIDC_CLIENT_SECRET: ${FIELDCAST_OIDC_CLIENT_SECRET:-}
+  FIELDCAST_OIDC_GROUPS: ${FIELDCAST_OIDC_GROUPS:-}
+  FIELDCAST_OIDC_GROUPS_CLAIM: ${FIELDCAST_OIDC_GROUPS_CLAIM:-}
+  FIELDCAST_OIDC_SCOPES: ${FIELDCAST_OIDC_SCOPES:-}
 
 x-fieldcast: &fieldcast
   image: fieldcast
@@ -126,6 +142,7 @@ services:
     image: fieldcast
     user: root
     restart: on-failure
+    healthcheck: { disable: true }
     entrypoint:
       - sh
       - -c
@@ -145,6 +162,24 @@ services:
       - ./infra/deploy/monitoring/alerts.yaml:/etc/prometheus/alerts.yaml:ro
       - metrics-key:/keys:ro
       - prometheus:/prometheus
+
+  alertmanager:
+    image: prom/alertmanager:v0.28.1
+    restart: unless-stopped
+    entrypoint: ["sh", "/etc/fieldcast/run-alertmanager.sh", "/alertmanager", "alertmanager"]
+    # Set in .env where the alerts go.
+    environment:
+      ALERT_WEBHOOK_URL: ${ALERT_WEBHOOK_URL:-}
+      ALERT_SLACK_URL: ${ALERT_SLACK_URL:-}
+      ALERT_EMAIL_TO: ${ALERT_EMAIL_TO:-}
+      ALERT_EMAIL_FROM: ${ALERT_EMAIL_FROM:-}
+      ALERT_SMTP_HOST: ${ALERT_SMTP_HOST:-}
+      ALERT_SMTP_USER: ${ALERT_SMTP_USER:-}
+      ALERT_SMTP_PASSWORD: ${ALERT_SMTP_PASSWORD:-}
+    volumes:
+      - ./infra/deploy/monitoring/alertmanager.yaml:/etc/fieldcast/alertmanager.yaml:ro
+      - ./infra/deploy/monitoring/run-alertmanager.sh:/etc/fieldcast/run-alertmanager.sh:ro
+      - alertmanager:/alertmanager
 
   grafana:
     image: grafana/grafana:12.1.0
@@ -176,4 +211,5 @@ volumes:
   s3:
   metrics-key:
   prometheus:
+  alertmanager:
   grafana:

@@ -86,3 +86,12 @@ export const FAULTS = {
 } satisfies Record<string, Fault>;
 
 export type FaultName = keyof typeof FAULTS;
+
+/** As in a rolling upgrade: it is asked to stop, and the work must go on both without it and once it is back. */
+export function restartOf(member: Member): Fault {
+  const end: Blow = async () => {
+    await member.kill("SIGTERM");
+    return { what: `stop ${member.name}`, heal: member.start };
+  };
+  return (scene) => (member.name === "proxy" ? briefly(end) : end)(member, scene);
+}

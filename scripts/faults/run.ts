@@ -3,6 +3,7 @@ import { until } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
 import { chanceOf } from "./chance.js";
 import type { Cluster } from "./cluster.js";
+import type { Fault } from "./faults.js";
 import { FAULTS, type FaultName } from "./faults.js";
 import { GIVE_UP_MS, judge, type Verdict, waitForWork } from "./judge.js";
 import { startWorkload, type Worker } from "./workload.js";
@@ -12,7 +13,7 @@ const READ_MS = 3000;
 export interface RunOptions {
   seed: number;
   /** They strike one after another, in an order that the seed gives. */
-  faults: readonly FaultName[];
+  faults: readonly (FaultName | Fault)[];
   /** For the agents. */
   env?: NodeJS.ProcessEnv;
   tell?(outage: Outage): void;
@@ -45,11 +46,17 @@ export async function runFaults(cluster: Cluster, { seed, faults, env, tell }: R
     waitForWork(agents).catch(() => stalls.push(`delivery stood still for ${GIVE_UP_MS / 1000} s ${when}`));
   try {
     await workGoesOn("at the start");
-    for (const name of order) {
+    for (const fault of order) {
+      const name = typeof fault === "string" ? fault : "";
       if (stalls.length > 0) break;
       await pause(random() * 500);
       pauses.takeLongestMs();
-      const { what, heal } = await FAULTS[name]({ cluster, leader, agents, pick });
+      const { what, heal } = await (typeof fault === "string" ? FAULTS[fault] : fault)({
+        cluster,
+        leader,
+        agents,
+        pick,
+      });
       await workGoesOn(`after "${what}"`);
       const struckMs = pauses.takeLongestMs();
       const canRead = (): Promise<unknown> =>

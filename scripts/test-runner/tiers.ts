@@ -6,6 +6,7 @@ export const ENGINE_MODULES = [
   "infra/embedded/postgres.ts",
   "scripts/faults/cluster.ts",
   "scripts/harness/browser.ts",
+  "scripts/harness/kubernetes.ts",
   "scripts/harness/rabbitmq.ts",
   "scripts/harness/s3.ts",
   "scripts/harness/server.ts",

@@ -109,6 +109,27 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Instructions are open, and none has finished for 15 minutes." }
 
+      - alert: FieldcastAgentGone
+        # A session that is opened ahead of its night has no agent yet.
+        expr: |
+          max by (agent_id) (fieldcast_agent_connected) == 0
+            and max by (agent_id) (max_over_time(fieldcast_agent_connected[12h])) == 1
+        for: 2m
+        labels: { severity: critical }
+        annotations: { summary: "The agent {{ $labels.agent_id }} has an open session, and is not connected." }
+
+      - alert: FieldcastAgentQueueLong
+        expr: max by (agent_id) (fieldcast_agent_open_instructions) > 100
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: "Over 100 instructions have waited for {{ $labels.agent_id }} for 15 minutes." }
+
+      - alert: FieldcastAgentsUnwatched
+        expr: max(fieldcast_agents_without_series) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations: { summary: "Some agents have no metrics of their own, so no alert would name them." }
+
       - alert: FieldcastAgentsReconnecting
         expr: sum(increase(fieldcast_agent_connections_total[10m])) > 10 * clamp_min(max(fieldcast_connected_agents), 1)
         for: 5m

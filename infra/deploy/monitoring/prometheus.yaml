@@ -3,6 +3,8 @@ global:
   scrape_interval: 15s
   evaluation_interval: 15s
 rule_files: [alerts.yaml]
+alerting:
+  alertmanagers: [{ static_configs: [{ targets: ["127.0.0.1:9093"] }] }]
 scrape_configs:
   - job_name: fieldcast
     authorization:
