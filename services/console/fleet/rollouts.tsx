@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Outcome } from "#domain/fleet/events.js";
+import { namesIn } from "#domain/names.js";
 import type { ReleaseView } from "#projections/fleet/schemas.js";
 import { linkWith, useAddress } from "../data/address.js";
 import { api, pathTo } from "../data/http.js";
