@@ -153,5 +153,6 @@ export const MIGRATIONS: readonly string[] = [
   );
   create index on device_assignments (serial);
   comment on table device_assignments is 'Each change of the groups or the pins of a device. The one that did not change is null.';
+  comment on column device_assignments.pins is 'All of its pins after the change: versions, by resource.';
   `,
 ];

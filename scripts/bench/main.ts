@@ -17,6 +17,7 @@ import { history } from "./history.js";
 import { largeLog } from "./large-log.js";
 import { longSession } from "./long-session.js";
 import { maps } from "./maps.js";
+import { nightCosts } from "./night-costs.js";
 import { orthomosaic } from "./orthomosaic.js";
 import { placingGrowth } from "./placing-growth.js";
 import { replay } from "./replay.js";
@@ -59,8 +60,9 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   console: consoleTasks,
   soak,
   year,
+  night: nightCosts,
 };
-const ONLY_IF_NAMED = ["soak", "year", "large-card", "orthomosaic"];
+const ONLY_IF_NAMED = ["soak", "year", "night", "large-card", "orthomosaic"];
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");

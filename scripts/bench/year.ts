@@ -1,21 +1,17 @@
-// What a long log costs. FIELDCAST_BENCH_AGAINST names a checkout of another release, to compare commands and disk with.
+// What a long log costs.
 import { randomUUID } from "node:crypto";
-import { readdirSync, rmSync, statSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { visit } from "#harness/generated-stories.js";
 import { fillLog, startUnsyncedNats } from "#harness/large-log.js";
 import { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
-import { STREAM } from "#infra/event-log/log/store.js";
-import { connectBroker } from "#infra/event-log/nats/broker.js";
-import { createLogger } from "#infra/telemetry/logger.js";
-import { AT_ONCE, MOVE } from "./command-rates.js";
-import { treeCpuMs } from "./cpu.js";
+import { commandCosts } from "./command-cost.js";
 import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
-import { keepSending, openLines, requestOf } from "./lean-http.js";
 import { residentMb } from "./memory.js";
 import { PATIENCE_MS } from "./million-events.js";
-import { EVENTS_A_HOLE, MICROSCOPES, runNight } from "./night.js";
+import { MICROSCOPES, runNight } from "./night.js";
+import { nightCosts } from "./night-costs.js";
 import { mediansInTurn } from "./turns.js";
 
 const LONG = Number(process.env.FIELDCAST_BENCH_EVENTS ?? 5_000_000);
@@ -26,8 +22,6 @@ const STEP_EVENTS = 100_000;
 const HOLE_MS = 450;
 /** Go gives back what a burst has taken only after a collection, which may be two minutes in coming. */
 const SETTLED_AFTER_MINUTES = 5;
-const NIGHT_EVENTS = LONG / 50;
-const COMMAND_SESSIONS = 200;
 
 type Memory = Record<"server" | "NATS", number>;
 
@@ -72,56 +66,6 @@ async function startSeconds(server: TestServer, keepsCache: boolean): Promise<nu
   return tookMs / 1000;
 }
 
-/** Gives a measure of the CPU of a new instruction with an idempotency key, in the server and its engines. */
-async function commandCost(server: TestServer): Promise<() => Promise<number>> {
-  const policy = { max_open_instructions: 100_000 };
-  const sessions = await Promise.all(Array.from({ length: COMMAND_SESSIONS }, () => server.session({ policy })));
-  const body = JSON.stringify({ instruction_type: MOVE.instructionType, payload: MOVE.payload });
-  const authorization = `Bearer ${await server.makeKey("operator")}`;
-  const cpuMs = (): number => treeCpuMs(server.process?.child.pid ?? 0);
-  let turn = 0;
-  return async () => {
-    const lines = await openLines(Number(new URL(server.url).port), AT_ONCE);
-    const beforeMs = cpuMs();
-    const count = await keepSending(lines, 3000, (line) => {
-      const path = `/sessions/${sessions[turn++ % sessions.length]?.sessionId}/instructions`;
-      return line.ask(requestOf("POST", path, { authorization, "idempotency-key": randomUUID() }, body));
-    });
-    await server.caughtUp();
-    for (const line of lines) line.close();
-    return ((cpuMs() - beforeMs) / count) * 1000;
-  };
-}
-
-/** In bytes an event: NATS's files, the log before compression, and the read models. */
-async function diskOfNight(checkout?: string): Promise<Record<"files" | "plain" | "database", number>> {
-  const server = await new TestServer({ checkout }).start();
-  const databaseBytes = async (): Promise<number> =>
-    Number((await server.sql<{ size: string }>("select pg_database_size(current_database()) as size"))[0]?.size);
-  const emptyBytes = await databaseBytes();
-  await runNight(server, Math.ceil(NIGHT_EVENTS / EVENTS_A_HOLE / MICROSCOPES));
-  await server.caughtUp();
-  const [events, database] = [
-    await server.metric("fieldcast_appended_events_total"),
-    (await databaseBytes()) - emptyBytes,
-  ];
-  const broker = await connectBroker(server.natsUrl, await createLogger("error"));
-  const plain = (await broker.admin.streams.info(STREAM)).state.bytes;
-  await broker.close();
-  await server.stop();
-  const folder = join(server.dataDir, "nats", "jetstream");
-  const sizes = readdirSync(folder, { recursive: true, encoding: "utf8" }).map((path) => ({
-    block: Number(/FIELDCAST.msgs.(\d+)\.blk/.exec(path)?.[1] ?? 0),
-    size: statSync(join(folder, path)).size,
-  }));
-  const [open, ...others] = sizes.sort((one, other) => other.block - one.block);
-  const sizeOf = (isLog: boolean): number =>
-    others.reduce((sum, { block, size }) => (block > 0 === isLog ? sum + size : sum), 0);
-  // The block that is being written counts as it will once it is full, like those before it.
-  const files = (sizeOf(true) * plain) / (plain - (open?.size ?? 0)) + sizeOf(false);
-  return { files: files / events, plain: plain / events, database: database / events };
-}
-
 function compared(name: string, [short = 0, long = 0]: number[], unit: string, atMost?: number): Figure[] {
   return [
     { name: `${name}, at ${SHORT} events`, value: short, unit },
@@ -131,7 +75,6 @@ function compared(name: string, [short = 0, long = 0]: number[], unit: string, a
 }
 
 export const year: Benchmark = async (progress) => {
-  const against = process.env.FIELDCAST_BENCH_AGAINST;
   const figures: Figure[] = [];
   const addMemory = (when: string, both: Memory[]): void => {
     for (const name of ["server", "NATS"] as const)
@@ -160,24 +103,8 @@ export const year: Benchmark = async (progress) => {
   addMemory("restarted", await Promise.all(servers.map((server) => memoryAtWork(server, 1.5))));
 
   progress("timing commands");
-  const timed = against ? [...servers, await new TestServer({ checkout: against }).start()] : servers;
-  const [short = 0, long = 0, other] = await mediansInTurn(9, await Promise.all(timed.map(commandCost)));
-  figures.push(...compared("CPU of a command", [short, long], "µs"));
-  if (other)
-    figures.push({ name: "  against the other release's, on an empty log", value: long / other, unit: "x", atMost: 1 });
-  for (const server of timed) await server.stop();
+  figures.push(...compared("CPU of a command", await commandCosts(servers), "µs"));
+  for (const server of servers) await server.stop();
   await addStarts("a ready start with no cache of the index", false);
-
-  progress(`storing a night of ${NIGHT_EVENTS} events`);
-  const { files, plain, database } = await diskOfNight();
-  figures.push(
-    { name: "NATS's files for an event, with the index and snapshots", value: files, unit: "B" },
-    { name: "  against the log alone, uncompressed", value: files / plain, unit: "x" },
-    { name: "read models for an event", value: database, unit: "B" },
-  );
-  if (against) {
-    const value = files / (await diskOfNight(against)).files;
-    figures.push({ name: "NATS's files against the other release's", value, unit: "x", atMost: 1 / 3 });
-  }
-  return figures;
+  return [...figures, ...(await nightCosts(progress))];
 };

@@ -40,7 +40,9 @@ export function readCompose(): Compose {
   const services = Object.entries(written).map(([name, { image = "", command = [], environment = {}, volumes }]) => {
     const file = volumes?.find((volume) => volume.startsWith("./"))?.split(":")[0];
     const config = file ? readFileSync(join(ROOT, file), "utf8") : "";
-    return { name, image: image.replace(/:.*/, ""), command, environment, config };
+    // Compose fills in variables after it has read the YAML, so one that is empty is no null.
+    const filled = Object.entries(environment).filter(([, value]) => value !== null);
+    return { name, image: image.replace(/:.*/, ""), command, environment: Object.fromEntries(filled), config };
   });
   return { secrets, services };
 }

@@ -53,6 +53,8 @@ test("every route but the public ones needs a key, and lets only its declared ro
     "GET /status",
     "GET /version",
     "POST /login",
+    "POST /login/sso",
+    "POST /login/sso/start",
   ]);
 });
 

@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import { catchUp, replaceableLog, silent, withNotes } from "#harness/audited-log.js";
 import { tests, until } from "#harness/testing.js";
-import { keysFrom } from "#infra/secrets/vault.js";
+import { keysFrom } from "#infra/secrets/sealing.js";
 import { emptyChain } from "./chain.js";
 import { signerFrom } from "./checkpoint.js";
 import { createNotary } from "./notary.js";

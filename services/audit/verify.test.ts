@@ -7,7 +7,7 @@ import { withNotes } from "#harness/audited-log.js";
 import { ROOT } from "#harness/checkout.js";
 import { run } from "#harness/processes.js";
 import { program, SEED, temporaryFolder, tests } from "#harness/testing.js";
-import { keysFrom } from "#infra/secrets/vault.js";
+import { keysFrom } from "#infra/secrets/sealing.js";
 import { emptyChain, extend } from "./chain.js";
 import { signerFrom } from "./checkpoint.js";
 import { closingLine, commitLine, readExport } from "./export-lines.js";

@@ -5,7 +5,7 @@ import type { Scope } from "#domain/access/scope.js";
 import type { Refused } from "#domain/decision.js";
 import type { Limits } from "#infra/input/limits.js";
 
-/** By the name of a parameter of the path, such as `session_id`. Each refuses an id that lies beyond a key's scope. */
+/** By the name of a parameter of the path. Each refuses an id that lies beyond a key's scope. */
 export type ScopeChecks = Map<string, (scope: Scope, id: string) => Promise<Refused | undefined> | Refused | undefined>;
 
 export interface Env {

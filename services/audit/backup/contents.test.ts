@@ -8,7 +8,7 @@ import { SEED, temporaryFolder, tests, until } from "#harness/testing.js";
 import { openFolderBackend } from "#infra/blobs/folder-backend.js";
 import { stagingFor } from "#infra/blobs/staging.js";
 import { decodeFrames } from "#infra/event-log/log/message-frames.js";
-import { keysFrom } from "#infra/secrets/vault.js";
+import { keysFrom } from "#infra/secrets/sealing.js";
 import { openCheckpoint } from "../../microscopes/rabbitmq/publisher.js";
 import { archiveOf } from "./archive.js";
 import { createBlobCopier } from "./blob-copier.js";

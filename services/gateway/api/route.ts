@@ -19,7 +19,7 @@ export interface Route {
   allow: readonly Role[] | "anyone";
   /**
    * A limited key is refused, unless the path has a parameter that an area has a `ScopeCheck` for, or this is set. The
-   * handler must then keep to `principal.scope`, if it shows anything of a session or a flight.
+   * handler must then keep to `principal.scope` itself.
    */
   takesLimitedKeys?: true;
   query?: Limited<Schema<object>>;

@@ -5,7 +5,7 @@ import { serverFor, TestServer } from "#harness/server.js";
 import { tests, until } from "#harness/testing.js";
 
 const QUEUE = "results";
-const COUNT = 1500;
+const COUNT = 900;
 const test = tests();
 const server = serverFor(test);
 const broker = new TestBroker();

@@ -13,7 +13,7 @@ import type { Logger } from "#infra/telemetry/logger.js";
 const NAME = "watchlist";
 const AT_ONCE = 32;
 /** A look costs more the more is open, so a busy session with a long queue is looked at less often. */
-const REST = { perInstructionMs: 20, mostMs: 2000 };
+const REST = { perInstructionMs: 20, mostMs: 2000, shareOfTimeout: 0.1 };
 /** After an absence, agents get this long to come back, which is several of their tries. */
 const GRACE_MS = 60_000;
 
@@ -72,6 +72,7 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
     // A wait that has begun since this look has not run out.
     const hasRunOut = ({ sinceMs, limitMs }: Wait): boolean => isOver(uptime, starts.get(sinceMs) ?? Infinity, limitMs);
     const firstEndMs = waits.reduce((end, one) => Math.min(end, uptimeOf(one.sinceMs) + one.limitMs), Infinity);
+    const timeoutMs = 1000 * Math.min(policy.ack_timeout_seconds, policy.outcome_timeout_seconds);
     watched.set(sessionId, {
       sessionId,
       agentId: isOpen(session) ? session.agentId : undefined,
@@ -80,7 +81,8 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
       connection,
       heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
       openInstructions: open.size,
-      restsUntilMs: performance.now() + Math.min(REST.mostMs, REST.perInstructionMs * open.size),
+      restsUntilMs:
+        performance.now() + Math.min(REST.mostMs, REST.perInstructionMs * open.size, REST.shareOfTimeout * timeoutMs),
     });
   }
 
