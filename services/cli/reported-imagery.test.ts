@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { distance, planeAround } from "#domain/flights/plane.js";
 import { serverFor } from "#harness/server.js";
-import { allOf, temporaryFolder, testData, tests } from "#harness/testing.js";
+import { allOf, temporaryFolder, testData, tests, until } from "#harness/testing.js";
 import { download, isNear, pixelOf, SATELLITE } from "#harness/tile-server.js";
 
 const [cases, models, tiles] = [
@@ -107,8 +107,13 @@ test("cameras are read from a TIFF, a zoom and a 16:9 crop, and two on one card 
   assert.ok(
     gap({ lat: 41.034919, lon: -83.305205 }, { lon: tiff.frames[0].place[0], lat: tiff.frames[0].place[1] }) < 1,
   );
-  assert.match((await surveyed("zoom-2")).stderr, /4.3 mm on a sensor of 3.10×2.33 mm/);
-  assert.match((await surveyed("wide-16x9")).stderr, /4.49 mm on a sensor of 6.17×3.47 mm/);
+  async function cameraOf(folder) {
+    const { output, end } = server.spawn(["survey", at(folder), "--gps", "ignore", "--out", out]);
+    await until("it names the camera", () => /sensor of .*\n/.test(output.stderr), 90_000);
+    return (await end("SIGKILL")).stderr;
+  }
+  assert.match(await cameraOf("zoom-2"), /4.3 mm on a sensor of 3.10×2.33 mm/);
+  assert.match(await cameraOf("wide-16x9"), /4.49 mm on a sensor of 6.17×3.47 mm/);
   const pairs = await surveyed("pairs");
   assert.match(pairs.stderr, /from 2 cameras.*camera is taken as 4.3 mm on a sensor of 6.20×4.65 mm/s);
   assert.deepEqual(
