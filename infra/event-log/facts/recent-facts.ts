@@ -1,3 +1,4 @@
+import { addUnder } from "#domain/lists.js";
 import type { Mark } from "../log/cursor.js";
 import { byHash } from "./run-pages.js";
 import type { Addition } from "./run-writing.js";
@@ -34,8 +35,7 @@ export class RecentFacts {
     if (commit.sequence <= this.#after) return;
     this.#commits.push(commit);
     this.#logBytes += commit.sizeBytes;
-    for (const keyHash of commit.keyHashes)
-      this.#sequences.set(keyHash, [...this.sequencesOf(keyHash), commit.sequence]);
+    for (const keyHash of commit.keyHashes) addUnder(this.#sequences, keyHash, commit.sequence);
   }
 
   /** Oldest first. */

@@ -113,8 +113,9 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
       for await (const page of readPages(broker, { stream, subject: `${prefix}>`, after: 0, upTo })) {
         for (const { subject, bytes, sequence, isRemoval } of page) {
           const changed = isRemoval ? undefined : change(Buffer.from(bytes));
-          if (changed) await replaceAt(subject.slice(prefix.length), changed, sequence);
-          if (changed) changes += 1;
+          if (!changed) continue;
+          await replaceAt(subject.slice(prefix.length), changed, sequence);
+          changes += 1;
         }
       }
       return changes;
