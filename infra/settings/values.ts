@@ -44,3 +44,12 @@ export function urlsWith(
     v.check((text) => split(text).every(isOne), `must be a URL such as ${example}`),
   );
 }
+
+/** For a URL from which a host and a password are taken. */
+export function serverUrlWith(protocols: string[], example: string): Schema<string> {
+  return v.pipe(
+    urlsWith(protocols, example),
+    v.check((text) => !URL.canParse(text) || new URL(text).hostname !== "", "must name a host"),
+    v.check((text) => !/%(?![0-9a-f]{2})/i.test(text), "must have each % written as %25"),
+  );
+}

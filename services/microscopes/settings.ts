@@ -3,15 +3,11 @@ import type { Policy } from "#domain/microscopes/policy.js";
 import type { SettingValues } from "#infra/settings/setting.js";
 import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { listOf, urlsWith, whole } from "#infra/settings/values.js";
+import { listOf, serverUrlWith, whole } from "#infra/settings/values.js";
 import { USUAL_RESULTS_SECONDS } from "#projections/microscopes/diagnosis.js";
 import { PolicyChanges } from "./routes/policy-schemas.js";
 
-const AmqpUrl = v.pipe(
-  urlsWith(["amqp:", "amqps:"], "amqp://user:password@host:5672/vhost"),
-  v.check((text) => !URL.canParse(text) || new URL(text).hostname !== "", "must name a host"),
-  v.check((text) => !/%(?![0-9a-f]{2})/i.test(text), "must have each % written as %25"),
-);
+const AmqpUrl = serverUrlWith(["amqp:", "amqps:"], "amqp://user:password@host:5672/vhost");
 /** AMQP allows 255 bytes, and the name of a waiting queue adds 45 to its queue's. */
 const Name = v.pipe(
   v.string(),

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { type ReadSettings, setting } from "#infra/settings/setting.js";
 import { UsageError } from "#infra/settings/usage-error.js";
-import { listOf, oneOf, urlsWith } from "#infra/settings/values.js";
+import { listOf, oneOf, serverUrlWith, urlsWith } from "#infra/settings/values.js";
 
 export const WEBHOOK_FORMS = ["json", "slack", "teams"] as const;
 export type WebhookForm = (typeof WEBHOOK_FORMS)[number];
@@ -21,11 +21,7 @@ const PublicUrl = v.pipe(
   v.check((text) => !/[?#]/.test(text), "must have no query or fragment"),
   v.transform((text) => text.replace(/\/+$/, "")),
 );
-const SmtpUrl = v.pipe(
-  urlsWith(["smtp:", "smtps:"], "smtp://user:password@mail.example.org:587"),
-  v.check((text) => !URL.canParse(text) || new URL(text).hostname !== "", "must name a host"),
-  v.check((text) => !/%(?![0-9a-f]{2})/i.test(text), "must have each % written as %25"),
-);
+const SmtpUrl = serverUrlWith(["smtp:", "smtps:"], "smtp://user:password@mail.example.org:587");
 const Address = v.pipe(
   v.string(),
   v.maxLength(254),
