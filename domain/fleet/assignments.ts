@@ -2,7 +2,7 @@
 import { accept, type Decision, refuse } from "../decision.js";
 import { MAX_RESOURCES } from "./device.js";
 import type { CatalogEvent, Platform } from "./events.js";
-import { lastCounterOf } from "./releases.js";
+import { lastCounterOf, renumber } from "./releases.js";
 import { type Catalog, liveReleases, newestFirst, noteOutcome, type Pin, pinOf, type Release } from "./state.js";
 
 export type AssignmentEvent = CatalogEvent & {
@@ -62,10 +62,24 @@ export function pinsOf({ pins }: Catalog, serial: string, except?: string): Reco
  */
 function renumberFor(catalog: Catalog, history: string[], version: string): CatalogEvent[] {
   const [pinned, live] = [releaseOfVersion(catalog, history, version), liveReleases(catalog, history)];
-  const last = lastCounterOf(catalog, history);
-  if (!pinned || (pinned === live[0] && pinned.counter === last)) return [];
-  const rising = live.includes(pinned) ? live.toReversed() : [pinned, ...live.toReversed()];
-  return rising.map(({ releaseId }, index) => ({ type: "ReleaseRenumbered", releaseId, counter: last + 1 + index }));
+  if (!pinned || (pinned === live[0] && pinned.counter === lastCounterOf(catalog, history))) return [];
+  return renumber(catalog, history, live.includes(pinned) ? live.toReversed() : [pinned, ...live.toReversed()]);
+}
+
+/** A pin gives a release with no place in its rollout, so once it is lifted the device may be offered the one under that. */
+function renumberAfter(catalog: Catalog, history: string[], version: string): CatalogEvent[] {
+  const [top, under] = liveReleases(catalog, history);
+  return under && top?.version === version && top.status !== "completed"
+    ? renumber(catalog, history, [under, top])
+    : [];
+}
+
+/** Those of a resource that the device can be offered: all of them, until it has said what its platform is. */
+function historiesFor({ members, channels }: Catalog, serial: string, resourceName: string): string[][] {
+  const prefix = members.get(serial) ?? "";
+  return [...channels].flatMap(([key, history]) =>
+    key.startsWith(prefix) && key.endsWith(`/${resourceName}`) ? [history] : [],
+  );
 }
 
 export interface Pinning {
@@ -83,10 +97,7 @@ export function pin(catalog: Catalog, { serial, resourceName, version, running }
   const pins = { ...pinsOf(catalog, serial, resourceName), [resourceName]: version };
   if (Object.keys(pins).length > MAX_RESOURCES)
     return refuse("conflict", `A device can have ${MAX_RESOURCES} pins at most.`);
-  const prefix = catalog.members.get(serial) ?? "";
-  const histories = [...catalog.channels].flatMap(([key, history]) =>
-    key.startsWith(prefix) && key.endsWith(`/${resourceName}`) ? [history] : [],
-  );
+  const histories = historiesFor(catalog, serial, resourceName);
   if (version !== running && !histories.some((history) => releaseOfVersion(catalog, history, version)))
     return refuse(
       "conflict",
@@ -103,5 +114,8 @@ export function unpin(catalog: Catalog, serial: string, resourceName: string): D
   const version = pinOf(catalog, serial, resourceName)?.version;
   if (version === undefined) return accept();
   const pins = pinsOf(catalog, serial, resourceName);
-  return accept({ type: "DeviceUnpinned", serial, resourceName, version, pins, ...platformOf(catalog, serial) });
+  return accept<CatalogEvent>(
+    ...historiesFor(catalog, serial, resourceName).flatMap((history) => renumberAfter(catalog, history, version)),
+    { type: "DeviceUnpinned", serial, resourceName, version, pins, ...platformOf(catalog, serial) },
+  );
 }

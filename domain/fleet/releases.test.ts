@@ -82,6 +82,17 @@ test("the server's own model has gone to all, is never withdrawn, and is the dem
   );
 });
 
+test("a device that was pinned to an unfinished release, and has lost it, can install the one under it", () => {
+  const fleet = new FleetModel(1);
+  fleet.publish("1");
+  const { resourceName } = fleet.publish("2", { groups: ["canary"] });
+  fleet.apply(pin(fleet.catalog, { serial: "d0", resourceName, version: "2" }));
+  const installed = fleet.ask("d0").counter;
+  fleet.apply(unpin(fleet.catalog, "d0", resourceName));
+  const { version, counter } = fleet.ask("d0");
+  assert.deepEqual([fleet.ask("d0", "2"), version, counter > installed], [undefined, "1", true]);
+});
+
 const ACTIONS = ["publish", "waves", "withdraw", "reissue", "pause", "resume", "wait", "leave", "lose", "hang", "fail"];
 const ASSIGNMENTS = ["staged", "promote", "retry", "label", "pin", "unpin"];
 

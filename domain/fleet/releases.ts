@@ -111,13 +111,16 @@ export function withdraw(catalog: Catalog, releaseId: string, reason?: string): 
   );
   const left = liveReleases(catalog, history, (one) => isLive(one) && one.version !== named.version).reverse();
   const isUncovered = (one: Release): boolean => gone.some(({ counter }) => counter > one.counter);
-  const last = lastCounterOf(catalog, history);
   return accept<CatalogEvent>(
     ...gone.map((one) => ({ type: "ReleaseWithdrawn", ...nameOf(one), reason }) as const),
-    ...(left.some(isUncovered) ? left : []).map(
-      (one, index) => ({ type: "ReleaseRenumbered", releaseId: one.releaseId, counter: last + 1 + index }) as const,
-    ),
+    ...renumber(catalog, history, left.some(isUncovered) ? left : []),
   );
+}
+
+/** Gives these releases counters above all others of their channel, in this order. */
+export function renumber(catalog: Catalog, history: string[], rising: Release[]): CatalogEvent[] {
+  const last = lastCounterOf(catalog, history);
+  return rising.map(({ releaseId }, index) => ({ type: "ReleaseRenumbered", releaseId, counter: last + 1 + index }));
 }
 
 export function lastCounterOf(catalog: Catalog, history: string[]): number {
