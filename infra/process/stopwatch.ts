@@ -12,19 +12,29 @@ export type Ages = Map<number, number>;
  */
 export class Stopwatch {
   #uptime: Uptime;
-  #starts: Map<number, number>;
+  /** Changed in place, since an entity may have thousands of waits, and few of them are new at a look. */
+  #waits: Map<number, { startMs: number; isAsked: boolean }>;
   #lookedAtMs: number;
 
   /** `ages` are those that an earlier process had counted. */
   constructor(uptime: Uptime, ages?: Ages) {
     this.#uptime = uptime;
-    this.#starts = new Map([...(ages ?? [])].map(([stampMs, ageMs]) => [stampMs, uptime.nowMs() - ageMs]));
+    this.#waits = new Map(
+      [...(ages ?? [])].map(([stampMs, ageMs]) => [stampMs, { startMs: uptime.nowMs() - ageMs, isAsked: true }]),
+    );
     this.#lookedAtMs = uptime.nowMs();
   }
 
   get ages(): Ages {
     const nowMs = this.#uptime.nowMs();
-    return new Map([...this.#starts].map(([stampMs, startMs]) => [stampMs, nowMs - startMs]));
+    return new Map(
+      [...this.#waits].filter(([, { isAsked }]) => isAsked).map(([stampMs, { startMs }]) => [stampMs, nowMs - startMs]),
+    );
+  }
+
+  /** Undefined for a stamp that it does not know. */
+  startOf(stampMs: number): number | undefined {
+    return this.#waits.get(stampMs)?.startMs;
   }
 
   /** A stamp that is new begins its wait now. One that was not asked for since the last look is forgotten. */
@@ -38,14 +48,20 @@ export class Stopwatch {
   }
 
   #look(maxAgeMs: number): UptimeOf {
-    const [known, starts] = [this.#starts, new Map<number, number>()];
+    this.#waits.forEach((wait, stampMs) => {
+      if (!wait.isAsked) this.#waits.delete(stampMs);
+      wait.isAsked = false;
+    });
     const [nowMs, wallMs] = [this.#uptime.nowMs(), Date.now()];
-    this.#starts = starts;
     this.#lookedAtMs = nowMs;
     return (stampMs) => {
-      const startMs = known.get(stampMs) ?? nowMs - Math.min(Math.max(0, wallMs - stampMs), maxAgeMs);
-      starts.set(stampMs, startMs);
-      return startMs;
+      let wait = this.#waits.get(stampMs);
+      if (!wait) {
+        wait = { startMs: nowMs - Math.min(Math.max(0, wallMs - stampMs), maxAgeMs), isAsked: true };
+        this.#waits.set(stampMs, wait);
+      }
+      wait.isAsked = true;
+      return wait.startMs;
     };
   }
 }

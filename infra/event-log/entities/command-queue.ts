@@ -9,7 +9,7 @@ import type { EventLog } from "../log/log.js";
 import { streamName } from "../log/streams.js";
 import type { Command, Origin } from "./command.js";
 import type { Entity } from "./entity.js";
-import { factsNeeded, Group, type Verdict } from "./group.js";
+import { answersNeeded, factsNeeded, Group, type Verdict } from "./group.js";
 
 const MAX_WAITING = 50_000;
 const MAX_GROUP_COMMANDS = 512;
@@ -155,8 +155,11 @@ export class CommandQueue<State, Event extends DomainEvent> {
     const { log, index } = this.#sources;
     if (keys.size === 0) return new Map();
     // An idempotency key may first have been used on another entity, through another gateway.
-    const spansEntities = candidates.some(({ origin }) => origin.fingerprint !== undefined);
-    return index.lookUp(keys, spansEntities ? await log.head() : expected);
+    const idempotent = candidates.map(({ origin }) => origin).filter(({ fingerprint }) => fingerprint !== undefined);
+    const asOf = idempotent.length > 0 ? await log.head() : expected;
+    const known = await index.lookUp(keys, asOf);
+    const answers = known.size > 0 ? answersNeeded(idempotent, known) : [];
+    return answers.length > 0 ? new Map([...known, ...(await index.lookUp(answers, asOf))]) : known;
   }
 
   async #settle({ origin, resolve, reject }: Waiting<State, Event>, verdict: Verdict, commit?: Commit): Promise<void> {

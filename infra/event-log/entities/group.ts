@@ -38,9 +38,13 @@ export function factsNeeded<State, Event>(
   command: Command<State, Event, unknown>,
 ): string[] {
   const needed = command.needs?.(state) ?? [];
-  return origin.fingerprint === undefined
-    ? needed
-    : [...needed, answerOf(commandIdOf(origin)), fingerprintOf(origin.requestId)];
+  return origin.fingerprint === undefined ? needed : [...needed, fingerprintOf(origin.requestId)];
+}
+
+/** A receipt states both facts, so only a request that is `known` to have been seen can have an answer. */
+export function answersNeeded(origins: Origin[], known: Map<string, Known>): string[] {
+  const repeats = origins.filter(({ requestId }) => known.has(fingerprintOf(requestId)));
+  return repeats.map((origin) => answerOf(commandIdOf(origin)));
 }
 
 /** Decides commands one after another, each on what the ones before it left, and gathers their events into one commit. */
@@ -106,9 +110,8 @@ export class Group<State, Event extends DomainEvent> {
   #repeatOf(origin: Origin): Verdict | undefined {
     if (origin.fingerprint === undefined) return undefined;
     const fingerprint = this.#moment.recall(fingerprintOf(origin.requestId));
-    if (fingerprint !== undefined && fingerprint !== origin.fingerprint) {
-      return { error: new Refusal("conflict", KEY_REUSED) };
-    }
+    if (fingerprint === undefined) return undefined;
+    if (fingerprint !== origin.fingerprint) return { error: new Refusal("conflict", KEY_REUSED) };
     const key = answerOf(commandIdOf(origin));
     const first = this.#moment.recall(key);
     return first && { answer: first.answer, place: this.#find(key) };

@@ -12,6 +12,8 @@ import type { RunStore } from "./run-store.js";
 
 /** Shares a fetch among the searches that need it, and serves them if there is no room for a file. */
 const PARTS_IN_MEMORY = 8;
+/** The pages of a run up to this size stay in memory once read. Sizes halve along the list, so that is 8 MB at most. */
+const HELD_RUN_PAGES = 4096;
 
 export interface CopiesPlace {
   folder: string;
@@ -31,6 +33,7 @@ export interface RunCopies extends Worker {
 export function openRunCopies(store: Pick<RunStore, "part">, place?: CopiesPlace): RunCopies {
   /** Undefined until it is first needed. */
   let files = new Map<string, number | undefined>();
+  let held = new Map<string, Buffer[]>();
   const filling = new Set<string>();
   const tasks = createTaskGroup();
   const scratch = Buffer.alloc(PAGE_BYTES);
@@ -50,8 +53,12 @@ export function openRunCopies(store: Pick<RunStore, "part">, place?: CopiesPlace
 
   /** The page is good until the next call. */
   function readPage(run: Run, number: number): Buffer | undefined {
+    const pages = run.pages <= HELD_RUN_PAGES ? held.get(run.name) : undefined;
+    if (pages?.[number]) return pages[number];
     const isRead = withFile(run, (file) => readSync(file, scratch, 0, PAGE_BYTES, number * PAGE_BYTES) === PAGE_BYTES);
-    return isRead && isSound(run, number, scratch) ? scratch : undefined;
+    if (!isRead || !isSound(run, number, scratch)) return undefined;
+    if (pages) pages[number] = Buffer.from(scratch);
+    return scratch;
   }
 
   function fetchPart(run: Run, number: number): Promise<Buffer> {
@@ -92,6 +99,7 @@ export function openRunCopies(store: Pick<RunStore, "part">, place?: CopiesPlace
   function keepOnly(names: string[]): void {
     for (const [name, file] of files) if (file !== undefined && !names.includes(name)) closeSync(file);
     files = new Map(names.map((name) => [name, files.get(name)]));
+    held = new Map(names.map((name) => [name, held.get(name) ?? []]));
   }
 
   return {

@@ -37,7 +37,8 @@ export function consumeLive(broker: Broker, logger: Logger, receiver: Receiver):
     let doubted: StoredMessage | undefined;
     const take = (message: Msg): void => {
       heardAtMs = performance.now();
-      if (message.headers?.code === 100) {
+      // A commit's headers are of no use here, and are decoded only when they are asked for.
+      if (message.data.length === 0 && message.headers?.code === 100) {
         intact &&= answerControl(message, delivered, broker);
         return;
       }

@@ -175,7 +175,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
       options.disk?.requireRoomForLog();
       const bytes = encodeCommit(stream, previous?.hash ?? null, encoded, receipts);
       const [subject, expected] = [subjectOf(stream), previous?.sequence ?? 0];
-      const endTimer = metrics.appendSeconds.startTimer();
+      const startMs = performance.now();
       const { reached } = guard;
       const published = store
         .publish(subject, bytes, expected, publishChecks)
@@ -188,7 +188,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
       };
       appending.set(subject, { bytes, at });
       const sequence = await published.finally(() => appending.delete(subject));
-      endTimer();
+      metrics.appendSeconds.observe((performance.now() - startMs) / 1000);
       if (sequence === undefined) return undefined;
       // A cluster's new leader may lack commits, and take over with no outage that this process could see.
       if (sequence <= reached) await guard.check({ witness: "a server's mark", sequence: reached });

@@ -10,8 +10,9 @@ import {
   nanos,
 } from "nats";
 import { within } from "../../process/waiting.js";
-import { type Broker, REQUEST_TIMEOUT_MS } from "../nats/broker.js";
+import type { Broker } from "../nats/broker.js";
 import { getMessage } from "../nats/leader-reads.js";
+import { REQUEST_TIMEOUT_MS } from "../nats/requests.js";
 import type { StoredMessage } from "./commit.js";
 
 /** More than the largest message, so that a page is never empty for lack of room. */

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { NatsError, StorageType, StoreCompression, type StreamConfig } from "nats";
+import { headers, NatsError, type PubAck, StorageType, StoreCompression, type StreamConfig } from "nats";
 import { Refusal } from "#domain/decision.js";
 import { shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
-import { createPublishAfter } from "../nats/conditional-publish.js";
 import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
 import { replicasBehindIn, requireReplicas } from "../nats/replicas.js";
+import { answerIn } from "../nats/requests.js";
 import type { StoredMessage } from "./commit.js";
 import { readPages } from "./pages.js";
 
@@ -76,7 +76,15 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
   if (isCompressionNew) await call(() => broker.admin.streams.update(STREAM, { compression: COMPRESSION }));
   const get = (query: MessageQuery): Promise<StoredMessage | undefined> => getMessage(broker, STREAM, query);
   const lastOn: Store["lastOn"] = (subject) => get({ last_by_subj: subject });
-  const send = createPublishAfter(broker);
+  /** Gives the message's sequence, or undefined if the subject's last one is not `expected`. */
+  const send = (subject: string, bytes: Uint8Array, expected: number): Promise<number | undefined> => {
+    const condition = headers();
+    condition.set("Nats-Expected-Last-Subject-Sequence", String(expected));
+    return broker
+      .request(subject, bytes, condition)
+      .then((reply) => answerIn<PubAck>(reply).seq)
+      .catch(ignoring("conflict"));
+  };
   let replicasBehind: string[] = [];
   return {
     logId,

@@ -5,8 +5,8 @@ import { pause } from "../../process/waiting.js";
 import type { Logger } from "../../telemetry/logger.js";
 import { connectionOptions, connectToAny, type NatsFiles, unsuitable } from "./connecting.js";
 import { holdLease, type Lease } from "./lease.js";
+import { createRequest, REQUEST_TIMEOUT_MS, type Request } from "./requests.js";
 
-export const REQUEST_TIMEOUT_MS = 2500;
 /** How long a call waits out an outage before its caller is told. */
 const RETRY_FOR_MS = 5000;
 const RETRY_PAUSE_MS = 25;
@@ -22,6 +22,7 @@ export interface Broker {
   connection: NatsConnection;
   jetstream: JetStreamClient;
   admin: JetStreamManager;
+  request: Request;
   readonly isCluster: boolean;
   /** Rises whenever the connection drops, or the log loses its leader. */
   readonly outages: number;
@@ -117,6 +118,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
   return {
     connection,
     isCluster,
+    request: createRequest(connection),
     jetstream: connection.jetstream({ timeout: REQUEST_TIMEOUT_MS }),
     admin: await connection.jetstreamManager({ timeout: REQUEST_TIMEOUT_MS, checkAPI: false }),
     get outages() {

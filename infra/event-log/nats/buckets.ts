@@ -1,10 +1,10 @@
 import { hash } from "node:crypto";
-import { DiscardPolicy, NatsError, nanos, StorageType, type StreamConfig } from "nats";
+import { DiscardPolicy, nanos, StorageType, type StreamConfig } from "nats";
 import { readPages } from "../log/pages.js";
 import { type Broker, ignoring } from "./broker.js";
-import { requestAll } from "./bulk-requests.js";
 import { getInfo } from "./leader-reads.js";
 import { requireReplicas } from "./replicas.js";
+import { answerIn } from "./requests.js";
 
 /** Earlier releases kept the index in these buckets, and NATS holds every key of theirs in memory. */
 export const FORMER_INDEXES = ["index", "facts"];
@@ -88,19 +88,15 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     get,
     async getAll(keys) {
       if (!isDirect) return (await Promise.all(keys.map(get))).map((entry) => entry?.value);
-      const requests = keys.map((key) => ({ subject: `$JS.API.DIRECT.GET.KV_${name}.${subjectOf(key)}` }));
-      return (await broker.call(() => requestAll(broker, requests))).map(({ headers, data }) =>
-        headers?.code === 404 || headers?.has("KV-Operation") ? undefined : Buffer.from(data),
+      const subjects = keys.map((key) => `$JS.API.DIRECT.GET.KV_${name}.${subjectOf(key)}`);
+      return (await broker.call(() => Promise.all(subjects.map((subject) => broker.request(subject))))).map(
+        ({ headers, data }) => (headers?.code === 404 || headers?.has("KV-Operation") ? undefined : Buffer.from(data)),
       );
     },
     async putAll(entries) {
-      const requests = entries.map(([key, data]) => ({ subject: subjectOf(key), data }));
-      await broker.call(async () => {
-        for (const reply of await requestAll(broker, requests)) {
-          const { error } = reply.json<{ error?: { description: string } }>();
-          if (error) throw new NatsError(error.description, "REFUSED");
-        }
-      });
+      await broker.call(() =>
+        Promise.all(entries.map(([key, data]) => broker.request(subjectOf(key), data).then(answerIn))),
+      );
     },
     async put(key, value) {
       await broker.call(() => kv.put(hashed(key), value));

@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import type { MiddlewareHandler } from "hono";
 import { Refusal } from "#domain/decision.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
@@ -48,11 +48,8 @@ export function originBeyondQuota(c: RequestContext): Origin {
 }
 
 function fingerprintOf(c: RequestContext): string {
-  return createHash("sha256")
-    .update(`${c.env.incoming.url}\n`)
-    .update(c.get("body") ?? "")
-    .digest("base64url")
-    .slice(0, 22);
+  const request = Buffer.concat([Buffer.from(`${c.env.incoming.url}\n`), c.get("body") ?? new Uint8Array()]);
+  return hash("sha256", request, "base64url").slice(0, 22);
 }
 
 function idHeader(c: RequestContext, name: string): string | undefined {

@@ -6,6 +6,7 @@ import { snapshotsIn } from "#infra/event-log/entities/snapshots.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 import { keepStopwatches } from "#infra/event-log/kept-stopwatches.js";
 import type { Mark } from "#infra/event-log/log/cursor.js";
+import type { UptimeOf } from "#infra/process/stopwatch.js";
 import type { Uptime } from "#infra/process/uptime.js";
 import { shareFresh } from "#infra/process/waiting.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -20,6 +21,16 @@ const GRACE_MS = 60_000;
 /** Whether a wait that began at this uptime is over. */
 export function isOver(uptime: Uptime, startMs: number, limitMs: number): boolean {
   return uptime.nowMs() >= startMs + limitMs && uptime.backForMs() >= Math.min(limitMs, GRACE_MS);
+}
+
+/** No other of the waits can be over before one of these is. */
+function firstToRunOut(waits: Wait[], uptimeOf: UptimeOf): Wait[] {
+  const byGrace = new Map<number, { wait: Wait; endMs: number }>();
+  for (const wait of waits) {
+    const [graceMs, endMs] = [Math.min(wait.limitMs, GRACE_MS), uptimeOf(wait.sinceMs) + wait.limitMs];
+    if (endMs < (byGrace.get(graceMs)?.endMs ?? Infinity)) byGrace.set(graceMs, { wait, endMs });
+  }
+  return [...byGrace.values()].map(({ wait }) => wait);
 }
 
 export interface Watched {
@@ -67,16 +78,16 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
       watched.delete(sessionId);
       return stopwatches.forget(sessionId);
     }
-    const uptimeOf = stopwatches.of(sessionId).look();
-    const starts = new Map(waits.map(({ sinceMs }) => [sinceMs, uptimeOf(sinceMs)]));
+    const stopwatch = stopwatches.of(sessionId);
+    const firsts = firstToRunOut(waits, stopwatch.look());
     // A wait that has begun since this look has not run out.
-    const hasRunOut = ({ sinceMs, limitMs }: Wait): boolean => isOver(uptime, starts.get(sinceMs) ?? Infinity, limitMs);
-    const firstEndMs = waits.reduce((end, one) => Math.min(end, uptimeOf(one.sinceMs) + one.limitMs), Infinity);
+    const hasRunOut = ({ sinceMs, limitMs }: Wait): boolean =>
+      isOver(uptime, stopwatch.startOf(sinceMs) ?? Infinity, limitMs);
     const timeoutMs = 1000 * Math.min(policy.ack_timeout_seconds, policy.outcome_timeout_seconds);
     watched.set(sessionId, {
       sessionId,
       agentId: isOpen(session) ? session.agentId : undefined,
-      isDue: () => expiryMs <= Date.now() || (firstEndMs <= uptime.nowMs() && waits.some(hasRunOut)),
+      isDue: () => expiryMs <= Date.now() || firsts.some(hasRunOut),
       hasRunOut,
       connection,
       heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
