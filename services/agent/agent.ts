@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { messageOf } from "#infra/process/errors.js";
 import { VERSION } from "#infra/process/version.js";
 import { RequestError } from "../client/errors.js";
 import { createTransport } from "../client/node-transport.js";
@@ -6,6 +7,8 @@ import { stayConnected, type Timing, type Unfinished } from "./connection.js";
 import { type AgentEvent, count, noStatistics, type Statistics } from "./events.js";
 import type { Handlers, Instruction } from "./instruction.js";
 import { type Entry, openJournal } from "./journal.js";
+import type { LogLevel } from "./log-sender.js";
+import { createLogSender } from "./log-sender.js";
 import { createOutbox } from "./outbox.js";
 import { createRunner } from "./runner.js";
 
@@ -32,6 +35,8 @@ export interface Agent {
   readonly statistics: Readonly<Statistics>;
   /** Rejects if the server refuses the agent, if another connection supersedes it, or if the journal cannot be written. */
   readonly done: Promise<"stopped" | "session_closed">;
+  /** Adds a line to the session's log on the server, beside those that the agent sends by itself. */
+  log(level: LogLevel, message: string): void;
   /** Lets the instruction in hand finish, and reports it. */
   stop(): Promise<void>;
 }
@@ -51,7 +56,9 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
   const statistics = noStatistics();
   const [stopping, givingUp] = [new AbortController(), new AbortController()];
   const failures: unknown[] = [];
+  const logSender = createLogSender(client, agentId);
   const tell = (event: AgentEvent): void => {
+    logSender.hear(event);
     count(statistics, event);
     options.onEvent?.(event);
   };
@@ -150,6 +157,9 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
     // The answer to a `received` that was still on its way lets one more instruction run.
     await finishWork();
     await finishWork();
+    if (failures.length > 0) logSender.add("ERROR", `Ended. ${messageOf(failures[0])}`);
+    else if (ending === "stopped") logSender.add("INFO", "Stopped on request.");
+    await logSender.close();
     client.close();
     journal.close();
     if (failures.length > 0) throw failures[0];
@@ -160,6 +170,7 @@ export async function startAgent(options: AgentOptions): Promise<Agent> {
   return {
     statistics,
     done,
+    log: logSender.add,
     async stop() {
       stopping.abort();
       await done.catch(() => {});

@@ -7,7 +7,7 @@ import { type NodeTransport, route } from "../client/node-transport.js";
 import type { AgentEvent } from "./events.js";
 import type { Instruction } from "./instruction.js";
 
-const HEARTBEAT_MS = 30_000;
+const HEARTBEAT_MS = 10_000;
 /** A connection that lasted this long counts as a success, and the pauses start short again. */
 const STEADY_MS = 1000;
 const NEXT_SESSION_POLL_MS = 1000;
@@ -23,7 +23,7 @@ export interface Timing {
   maxPauseMs?: number;
   /** A stream that carries nothing for this long is taken for dead. 45 s by default. */
   silenceMs?: number;
-  /** 30 s by default. */
+  /** 10 s by default. */
   heartbeatMs?: number;
 }
 
@@ -68,10 +68,11 @@ export async function stayConnected(options: ConnectionOptions): Promise<"stoppe
     const connection: { session_id: string; connection_id: string; unfinished?: Unfinished } = JSON.parse(data);
     sessionId = connection.session_id;
     [hasConnected, isWaiting] = [true, false];
-    heartbeats = setInterval(
-      () => client.request("POST", `${base()}/heartbeat`, { signal }).catch(() => {}),
-      heartbeatMs,
-    );
+    const beat = (): void =>
+      void client.request("POST", `${base()}/heartbeat?every_ms=${Math.ceil(heartbeatMs)}`, { signal }).catch(() => {});
+    heartbeats = setInterval(beat, heartbeatMs);
+    // Without a first one, an agent that hangs at once could not be told from one that sends none.
+    beat();
     tell({ type: "connected", sessionId, connectionId: connection.connection_id });
     options.onConnected(sessionId, connection.unfinished);
   }

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { ascii, clock, print, warn } from "#infra/process/output.js";
 import { aborted, stopSignal } from "#infra/process/signals.js";
 import { asUsage, UsageError } from "#infra/settings/usage-error.js";
+import type { Agent } from "../agent/agent.js";
 import { startAgent } from "../agent/agent.js";
 import { athenaHandlers } from "../agent/athena/handlers.js";
 import { resolveRoot } from "../agent/epu/layout.js";
@@ -107,9 +108,13 @@ async function runAgent(flags: Flags): Promise<void> {
     else if (!isRepeat) printInWords(event);
   };
   const handlers = { ...execHandlersOf(flags), ...athenaHandlersOf(flags) };
-  const startWatcher = await prepareWatcher(flags, printEvent);
+  const startWatcher = await prepareWatcher(flags, (event) => {
+    printEvent(event);
+    if (event.type === "warning") agent.log("WARNING", event.message);
+    else agent.log("INFO", `The EPU folder is reported, as acquisition ${event.acquisitionUuid}.`);
+  });
   let watcher: Watcher | undefined;
-  const agent = await startAgent({
+  const agent: Agent = await startAgent({
     ...endpointOf(flags),
     agentId,
     sessionId,
