@@ -38,6 +38,8 @@ export interface History {
   positions?(database: Database): Promise<number[]>;
   /** The tables that the query reads, which saves filling the others. All by default. */
   tables?: { name: string }[];
+  /** The views that it reads, which must rest on those tables alone. */
+  views?: string[];
 }
 
 /** Several rows and events in a row share a time, and formatting it is a large part of a rebuild's work. */

@@ -1,4 +1,5 @@
 import { storable } from "#infra/input/text.js";
+import { formatTime } from "#infra/input/time.js";
 import { type Diagnosis, type Finding, SEVERITIES } from "./insight-schemas.js";
 import type { Symptoms } from "./symptoms.js";
 
@@ -100,7 +101,7 @@ function* checkSession({ session, nowMs }: Symptoms): Generator<Finding> {
     );
 }
 
-function* checkConnection({ session, lastConnection, recent, nowMs }: Symptoms): Generator<Finding> {
+function* checkConnection({ session, lastConnection, silentSinceMs, recent, nowMs }: Symptoms): Generator<Finding> {
   if (session.status === "closed") return;
   const waiting = `${session.counts.queued} queued`;
   if (!lastConnection) {
@@ -120,6 +121,13 @@ function* checkConnection({ session, lastConnection, recent, nowMs }: Symptoms):
       "disconnected",
       `The agent is away: ${why} ${formatElapsed(nowMs, lastConnection.disconnected_at)} ago (${waiting}).`,
       advice,
+    );
+  } else if (silentSinceMs !== undefined) {
+    yield finding(
+      "problem",
+      "heartbeats_late",
+      `The agent does not answer: its last heartbeat came ${formatElapsed(nowMs, formatTime(silentSinceMs))} ago (${waiting}).`,
+      "It may hang, or its workstation may be asleep or cut off.",
     );
   }
   const superseded = recent.disconnect_reasons.superseded ?? 0;

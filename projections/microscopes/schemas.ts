@@ -200,6 +200,10 @@ export const Trace = named(
     /** What the rule weighed, oldest first. The last is the one that made it fire. */
     messages: v.array(TracedMessage),
     steps: v.array(Step),
+    /** What was made by resending it, oldest first. */
+    copies: v.array(
+      v.pick(v.object(InstructionView.entries), ["instruction_id", "sequence_number", "status", "finished_at"]),
+    ),
   }),
 );
 

@@ -25,7 +25,7 @@ export interface ConnectionRow {
 }
 
 /** An acquisition began to steer a session. */
-interface SessionAcquisitionRow {
+export interface SessionAcquisitionRow {
   position: number;
   session_id: string;
   acquisition_uuid: string;

@@ -16,6 +16,8 @@ export interface Symptoms {
   nowMs: number;
   session: SessionView;
   lastConnection?: ConnectionRow;
+  /** The time of the last heartbeat, if more should have come by now. */
+  silentSinceMs?: number;
   inFlight?: Pick<InstructionRow, "sequence_number" | "status" | "attempt" | "delivered_at" | "received_at">;
   recent: Analysis;
   /** Recent instructions that SmartEM's agent called processed although it did not know their type. */
@@ -53,8 +55,9 @@ export function findLatestSession(
 export async function gatherSymptoms(
   database: Database,
   agentId: string,
-  nowMs: number,
+  lateSince: (connectionId: string) => Promise<number | undefined>,
 ): Promise<Symptoms | undefined> {
+  const nowMs = Date.now();
   const latest = await findLatestSession(database, agentId);
   const session = latest && (await findSession(database, latest.session_id));
   if (!session) return undefined;
@@ -79,6 +82,13 @@ export async function gatherSymptoms(
     .orderBy("position", "desc")
     .limit(1)
     .executeTakeFirst();
+  const lastConnection = await tables
+    .selectFrom("connections")
+    .selectAll()
+    .where("session_id", "=", id)
+    .orderBy("connected_at", "desc")
+    .limit(1)
+    .executeTakeFirst();
   return {
     awaitingSince: awaiting?.since ?? undefined,
     lastResultAt: lastResult?.received_at,
@@ -86,13 +96,8 @@ export async function gatherSymptoms(
     session,
     ignored: ignored.count,
     recent: await analyse(database, { agentId, from }),
-    lastConnection: await tables
-      .selectFrom("connections")
-      .selectAll()
-      .where("session_id", "=", id)
-      .orderBy("connected_at", "desc")
-      .limit(1)
-      .executeTakeFirst(),
+    lastConnection,
+    silentSinceMs: session.connected && lastConnection ? await lateSince(lastConnection.connection_id) : undefined,
     inFlight: await instructions
       .select(["sequence_number", "status", "attempt", "delivered_at", "received_at"])
       .where("status", "in", ["delivered", "received"])

@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { type Database, SCHEMA } from "#infra/postgres/database.js";
+import type { InstructionRow } from "./instructions.js";
 import { findInstruction } from "./instructions.js";
 import type { Trace, TracedMessage } from "./schemas.js";
 import { type DecisionRow, decisionView, type ResultRow } from "./steering.js";
@@ -8,7 +9,7 @@ import { listSteps } from "./steps.js";
 /** A trace lists the latest of the messages that a decision weighed, up to this many. */
 const MAX_MESSAGES = 1000;
 
-type Tables = { decisions: DecisionRow; results: ResultRow };
+type Tables = { decisions: DecisionRow; results: ResultRow; instructions: InstructionRow };
 
 export async function traceInstruction(database: Database, instructionId: string): Promise<Trace | undefined> {
   const instruction = await findInstruction(database, instructionId);
@@ -24,6 +25,15 @@ export async function traceInstruction(database: Database, instructionId: string
     decision: decision ? decisionView(decision) : null,
     messages: decision ? await listWeighedMessages(database, decision) : [],
     steps: await listSteps(database, instructionId),
+    copies: await database
+      .withTables<Tables>()
+      .selectFrom("instructions")
+      .select(["instruction_id", "sequence_number", "status", "finished_at"])
+      .where("session_id", "=", instruction.session_id)
+      .where("sequence_number", ">", instruction.sequence_number)
+      .where("resend_of", "=", instructionId)
+      .orderBy("sequence_number")
+      .execute(),
   };
 }
 

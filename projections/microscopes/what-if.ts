@@ -56,6 +56,7 @@ export async function tryPolicy(
       ...savingsView(savings),
     })),
     no_longer_skipped: report.noLongerSkipped,
+    vetoed_gridsquares: report.vetoed,
     ...savingsView(report),
     seconds_per_micrograph: seconds,
     seconds_from: request.pace?.source ?? (seconds === null ? null : "arrival_times"),

@@ -121,7 +121,7 @@ async function openServices(
       read((database) => coversAcquisition(database, scope, uuid)),
     ),
     results: createResults({ entities, sessions, route: createRouter(store, sessions), metrics }),
-    heartbeats: await openHeartbeats(store),
+    heartbeats: await openHeartbeats(store, context.uptime),
     read,
   };
 }

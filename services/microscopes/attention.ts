@@ -24,6 +24,8 @@ function timingOf({ code, severity }: Finding, symptoms: Symptoms, patience: Pat
   });
   if (code === "disconnected")
     return { kind: GONE, ...since(lastConnection?.disconnected_at, patience.agentGoneSeconds) };
+  if (code === "heartbeats_late")
+    return { kind: GONE, sinceMs: symptoms.silentSinceMs, patienceMs: patience.agentGoneSeconds * 1000 };
   // A session may be opened ahead of its night, or only be fed from a file.
   if (code === "never_connected")
     return { kind: GONE, ...since(undefined, session.counts.queued > 0 ? patience.agentGoneSeconds : Infinity) };
@@ -80,14 +82,14 @@ function itemOfParked(count: number): AttentionItem {
 }
 
 export async function listAttention(
-  { read, results, patience }: MicroscopeServices,
+  { read, results, heartbeats, patience }: MicroscopeServices,
   { isForOverview, scope }: AttentionQuery,
 ): Promise<AttentionItem[]> {
   const most = isForOverview ? MAX_AGENTS : MAX_WATCHED;
   const items = await read(async (database) => {
     const found: AttentionItem[] = [];
     for (const agentId of (await agentsAtWork(database, most, scope)).agentIds.sort()) {
-      const symptoms = await gatherSymptoms(database, agentId, Date.now());
+      const symptoms = await gatherSymptoms(database, agentId, heartbeats.lateSince);
       if (symptoms) found.push(...itemsOf(symptoms, patience));
     }
     for (const lost of await listLostAgents(database, most, scope))

@@ -1,10 +1,10 @@
-import { sql } from "kysely";
+import { IdentifierNode, type KyselyPlugin, OperationNodeTransformer, sql } from "kysely";
 import { Refusal } from "#domain/decision.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import type { Stream } from "#infra/event-log/log/streams.js";
 import { parseTime } from "#infra/input/time.js";
-import { type Database, inSchema } from "#infra/postgres/database.js";
+import { type Database, inSchema, SCHEMA } from "#infra/postgres/database.js";
 import type { Copy, Projection } from "#infra/postgres/projection.js";
 import { planWrite } from "#infra/postgres/writing.js";
 import { createWorkQueue } from "#infra/process/work-queue.js";
@@ -78,16 +78,38 @@ export function createPastReader(log: EventLog): PastReader {
           sql`create temporary table ${sql.id(name)} (like ${sql.id(schema, name)} including all) on commit drop`,
       );
       await sql.join(copies, sql`;`).execute(transaction);
+      for (const view of history.views ?? []) await copyView(transaction, schema, view);
       for await (const events of inLogOrder(sources, hadHappened)) {
         keepToLimit();
         await planWrite([{ events }], changesFor, SCRATCH).write(transaction);
       }
-      return query(inSchema(transaction, SCRATCH));
+      return query(inSchema(transaction, SCRATCH).withPlugin(TO_SCRATCH));
     };
 
     return queue.run(() => database.transaction().execute(play));
   };
 }
+
+/** It is dropped with the tables that it rests on. */
+async function copyView(transaction: Database, schema: string, name: string): Promise<void> {
+  const { rows } = await sql<{ text: string }>`select pg_get_viewdef(${`${schema}.${name}`}::regclass) as text`.execute(
+    transaction,
+  );
+  const definition = rows[0]?.text.replaceAll(`${schema}.`, `${SCRATCH}.`) ?? "";
+  await sql`create temporary view ${sql.id(name)} as ${sql.raw(definition)}`.execute(transaction);
+}
+
+class ToScratch extends OperationNodeTransformer {
+  protected override transformIdentifier(node: IdentifierNode): IdentifierNode {
+    return node.name === SCHEMA ? IdentifierNode.create(SCRATCH) : node;
+  }
+}
+
+/** Queries in plain SQL name the schema themselves. */
+const TO_SCRATCH: KyselyPlugin = {
+  transformQuery: ({ node }) => new ToScratch().transformNode(node),
+  transformResult: async ({ result }) => result,
+};
 
 type Source = AsyncGenerator<RecordedEvent[]>;
 

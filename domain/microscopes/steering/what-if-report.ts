@@ -23,13 +23,16 @@ export interface WhatIfReport extends Savings {
   skipped: SkippedSquare[];
   /** What these squares would have yielded after their real skip is unknown. */
   noLongerSkipped: string[];
+  /** The tried policy would skip these too, but a person or the agent turned that down. They save nothing. */
+  vetoed: string[];
   isSameAsReal: boolean;
   /** The median time from one micrograph's first result to the next one's, where that can be the microscope's pace. */
   secondsPerMicrograph?: number;
 }
 
 export function reportOn(trial: WhatIf, ownPolicy: Policy): WhatIfReport {
-  const [tried, real] = [skipsAmong(trial.decisions), skipsAmong(trial.realSkips)];
+  const stands = ({ decisionId }: TimedDecision): boolean => !trial.vetoed.has(decisionId);
+  const [tried, real] = [skipsAmong(trial.decisions.filter(stands)), skipsAmong(trial.realSkips.filter(stands))];
   const micrographs = [...trial.micrographs.values()];
   const saved = new Map<string | undefined, TriedMicrograph[]>([...tried.keys()].map((id) => [id, []]));
   for (const micrograph of micrographs) if (micrograph.isSaved) saved.get(micrograph.gridsquareId)?.push(micrograph);
@@ -47,6 +50,7 @@ export function reportOn(trial: WhatIf, ownPolicy: Policy): WhatIfReport {
       ...savingsOf(saved.get(gridsquareId)),
     })),
     noLongerSkipped: [...real.keys()].filter((id) => !tried.has(id)),
+    vetoed: [...skipsAmong(trial.decisions).keys()].filter((id) => !tried.has(id)),
     isSameAsReal: trial.isSameAsReal,
     secondsPerMicrograph: paceOf(micrographs.map(({ firstResultMs }) => firstResultMs)),
   };

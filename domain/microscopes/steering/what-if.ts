@@ -10,6 +10,8 @@ import { findSquare, initialSteering, orderingFor, type Steering } from "./state
 
 export type TimedDecision = DecisionMade & { timeMs: number };
 
+type InstructionEvent = Extract<SessionEvent, { instructionId: string }>;
+
 export interface TriedMicrograph {
   gridsquareId?: string;
   firstResultMs: number;
@@ -26,6 +28,8 @@ export class WhatIf {
   readonly decisions: TimedDecision[] = [];
   readonly realSkips: TimedDecision[] = [];
   readonly micrographs = new Map<string, TriedMicrograph>();
+  /** The ids, real and of this run, of the skips that a person or the agent turned down. */
+  readonly vetoed = new Set<string>();
   results = 0;
   #session = initialState();
   /** Knows only the real decisions, and so their whole orders. */
@@ -37,6 +41,8 @@ export class WhatIf {
   #overrides: Partial<Policy>;
   /** Maps a real decision's id to that of the same decision in this run. */
   #ownIds = new Map<string, string>();
+  /** The real decision behind each instruction that was for a skip. */
+  #skipOf = new Map<string, string>();
 
   /** `overrides` hold for the whole session, whatever people and pipelines changed. */
   constructor(overrides: Partial<Policy>) {
@@ -135,7 +141,24 @@ export class WhatIf {
     if (isSameJson(essenceOf(own, this.#session.steering), essenceOf(real, this.#real))) this.#sameCount += 1;
   }
 
-  #feedBack(event: Extract<SessionEvent, { instructionId: string }>, stamp: Stamp): void {
+  /** What ends with its session, or expires, was not judged by anybody. A copy that is sent takes a veto back. */
+  #noteVeto(event: InstructionEvent): void {
+    if (event.type === "InstructionQueued" && event.decisionId && event.instructionType.endsWith("skip_gridsquares"))
+      this.#skipOf.set(event.instructionId, event.decisionId);
+    const realId = this.#skipOf.get(event.instructionId);
+    if (!realId) return;
+    const isVeto =
+      event.type === "InstructionRejected" ||
+      event.type === "InstructionDeclined" ||
+      (event.type === "InstructionCancelled" && event.reason !== "session_closed");
+    for (const id of [realId, this.#ownIds.get(realId) ?? realId]) {
+      if (isVeto) this.vetoed.add(id);
+      else if (event.type === "InstructionQueued") this.vetoed.delete(id);
+    }
+  }
+
+  #feedBack(event: InstructionEvent, stamp: Stamp): void {
+    this.#noteVeto(event);
     const ownIdOf = (id: string): string => this.#ownIds.get(id) ?? id;
     const own = { ...event, instructionId: ownIdOf(event.instructionId) };
     if (own.type === "InstructionQueued") {

@@ -10,13 +10,13 @@ export const MAX_AGENTS = 50;
 /** The agents with an open session, sorted by name. If there are more than 50, those that were active last. */
 export async function listActiveAgents(
   database: Database,
-  nowMs: number,
+  lateSince: (connectionId: string) => Promise<number | undefined>,
   scope?: Scope,
 ): Promise<Omit<Agents, "parked_results">> {
   const { agentIds, total } = await agentsAtWork(database, MAX_AGENTS, scope);
   const items: Agents["items"] = [];
   for (const agentId of agentIds.sort()) {
-    const symptoms = await gatherSymptoms(database, agentId, nowMs);
+    const symptoms = await gatherSymptoms(database, agentId, lateSince);
     if (!symptoms) continue;
     items.push({
       session: symptoms.session,

@@ -45,6 +45,7 @@ export async function readAtlas(database: Database, session: SessionView, gridUu
       ...(qualities.get(id) ?? { predicted: null, micrographs: 0, bad: 0 }),
       skip: skips.get(id) ?? null,
       picture: pictures[index] ?? null,
+      uuid: items[index]?.uuid ?? null,
     })),
   };
 }

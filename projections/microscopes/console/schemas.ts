@@ -71,6 +71,36 @@ const Square = v.object({
   bad: Whole,
   skip: v.nullable(Skip),
   picture: v.nullable(Picture),
+  /** Of its item. Null for a square that only results name. */
+  uuid: MaybeText,
+});
+
+/** What EPU says of a square. Its holes are in the order in which they were reported. */
+export type SquareDetail = Infer<typeof SquareDetail>;
+export const SquareDetail = v.object({
+  state: MaybeText,
+  is_selected: v.nullable(v.boolean()),
+  is_unusable: v.nullable(v.boolean()),
+  holes: v.array(
+    v.object({
+      id: v.string(),
+      is_selected: v.nullable(v.boolean()),
+      is_near_grid_bar: v.boolean(),
+      quality: MaybeNumber,
+      /** Those that EPU has written. */
+      exposures: Whole,
+      /** Micrographs that the pipeline has measured, and the bad among them. */
+      measured: Whole,
+      bad: Whole,
+    }),
+  ),
+});
+
+export type SessionLine = Infer<typeof SessionLine>;
+export const SessionLine = v.object({
+  ...SessionView.entries,
+  /** Its agent is connected, but misses its heartbeats or leaves an instruction unanswered. */
+  is_unanswering: v.boolean(),
 });
 
 export type Atlas = Infer<typeof Atlas>;
@@ -81,7 +111,7 @@ export const Atlas = v.object({
   squares: v.array(Square),
 });
 
-/** Of consecutive results. Up to 400 results, each is a point of its own. */
+/** Of consecutive results. Up to 400 results, each is a point of its own. `time` is when the last was taken, or else when it came. */
 export type QualityPoint = Infer<typeof QualityPoint>;
 export const QualityPoint = v.object({
   time: Timestamp,

@@ -28,7 +28,7 @@ export async function newestSessions(
   return { items: page.items.reverse(), next };
 }
 
-export function newestInstructions(
+export function listInstructionLines(
   database: Database,
   { sessionId, statuses }: { sessionId: string; statuses?: InstructionStatus[] },
   request: PageRequest,
@@ -40,10 +40,7 @@ export function newestInstructions(
     .select(["instructions.instruction_id", "sequence_number", "instruction_type", "status", "priority", "created_at"])
     .select(["gridsquare_id", "decisions.reason as why"])
     .where("instructions.session_id", "=", sessionId);
-  return pageBy("sequence_number", statuses ? all.where("status", "in", statuses) : all, {
-    ...request,
-    order: "newest",
-  });
+  return pageBy("sequence_number", statuses ? all.where("status", "in", statuses) : all, request);
 }
 
 export function newestLogLines(

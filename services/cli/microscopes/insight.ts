@@ -62,6 +62,8 @@ function formatDiagnosis({ status, summary, findings }: Diagnosis): string[] {
 
 function formatWhatIf(view: WhatIfView): string[] {
   const { skipped_gridsquares: skipped, no_longer_skipped: spared, microscope_seconds_saved: seconds } = view;
+  // An earlier server names none.
+  const { vetoed_gridsquares: vetoed = [] } = view;
   const rows = skipped.map((one) => [
     one.gridsquare_id,
     one.really_skipped ? "yes" : "no",
@@ -75,6 +77,7 @@ function formatWhatIf(view: WhatIfView): string[] {
       ? table([["SKIPPED", "REALLY", "SAVED", "GOOD LOST", "REASON"], ...rows])
       : ["No square is skipped."]),
     ...(spared.length > 0 ? [`No longer skipped: ${spared.join(", ")}.`] : []),
+    ...(vetoed.length > 0 ? [`Not counted, since the skip was turned down: ${vetoed.join(", ")}.`] : []),
     `It saves ${view.micrographs_saved} of ${counted(view.micrographs, "micrograph")}, and loses ${view.good_micrographs_lost} that it calls good (${view.good_by_own_policy_lost} by the session's own policy).`,
     seconds === null
       ? "The results came too close together to show the microscope's pace; give --seconds-per-micrograph."

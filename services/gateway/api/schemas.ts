@@ -16,6 +16,8 @@ export const PAGE = {
   after: v.optional(documentedAs(v.string(), numeral(wholeBetween(0, Number.MAX_SAFE_INTEGER)))),
 };
 
+export const Order = v.picklist(["oldest", "newest"]);
+
 export const AS_OF_DETAILS = "`as_of`, a time or an event's cursor, gives it as it was then. That moment counts.";
 
 /** Its value is checked by `ReadModels.read`, which can ask the log. */

@@ -14,9 +14,17 @@ export interface ResultsFileOptions extends Omit<FileOptions, "name"> {
 }
 
 /** Reads and checks all of a file. `-` is standard input. */
-export function readResultsFile(path: string, { limits, sessionId, warn, ...options }: ResultsFileOptions): Incoming[] {
+export function readResultsFile(path: string, options: ResultsFileOptions): Incoming[] {
+  return readResults(readUsersBytes(path), path === "-" ? "the input" : path, options);
+}
+
+export function readResults(
+  bytes: Buffer,
+  name: string,
+  { limits, sessionId, warn, ...options }: ResultsFileOptions,
+): Incoming[] {
   const read = createMessageReader(limits);
-  const located = readMessages(readUsersBytes(path), { ...options, name: path === "-" ? "the input" : path }, warn);
+  const located = readMessages(bytes, { ...options, name }, warn);
   return located.flatMap(({ message, where }) =>
     withLocation(where, () => {
       try {

@@ -91,11 +91,11 @@ export function agentRoutes(services: MicroscopeServices, agentStreams: AgentStr
     "GET /agent/:agent_id/instructions/stream": stream,
     "POST /agent/:agent_id/instructions/:instruction_id/ack": acknowledge,
 
-    async "POST /agent/:agent_id/session/:session_id/heartbeat"({ params: { agent_id, session_id } }) {
+    async "POST /agent/:agent_id/session/:session_id/heartbeat"({ params: { agent_id, session_id }, query }) {
       const { connection } = await sessions.ownedBy(agent_id, session_id, (one) => one.connection !== undefined);
       if (!connection) throw new Refusal("not_found", `Session ${session_id} has no open stream.`);
       const [nowMs, connection_id] = [Date.now(), connection.connectionId];
-      await heartbeats.note(connection_id, nowMs);
+      await heartbeats.note(connection_id, nowMs, query.every_ms);
       return { status: "success", agent_id, session_id, heartbeat_timestamp: formatTime(nowMs), connection_id };
     },
 

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { STANDINGS } from "#domain/microscopes/acknowledgements.js";
 import { ACKNOWLEDGEMENTS } from "#domain/microscopes/events.js";
 import { AnyJson, Timestamp, Whole } from "#infra/input/answer-schemas.js";
-import { between, documentedAs, type Infer, optional, Time, text } from "#infra/input/schema.js";
+import { between, documentedAs, type Infer, numeral, optional, Time, text, wholeBetween } from "#infra/input/schema.js";
 import { AGENT_FRAMES, InstructionView } from "#projections/microscopes/schemas.js";
 import { route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
@@ -92,8 +92,11 @@ export const AGENTS_API = section("Agents", {
   "POST /agent/:agent_id/session/:session_id/heartbeat": route(
     {
       summary: "Show that the agent is alive",
-      details: "Optional. Once an agent has sent one, its stream is closed if they stop.",
+      details:
+        "Optional. Once an agent has sent one, its stream is closed if they stop. With `every_ms` it says how often " +
+        "it sends them, and shows as not answering as soon as it has missed two.",
       allow: ["agent"],
+      query: v.object({ every_ms: v.optional(numeral(wholeBetween(1, 86_400_000))) }),
       answer: v.object({ ...SUCCESS_FIELDS, heartbeat_timestamp: Timestamp, connection_id: v.string() }),
       refusals: { 403: NOT_OWN, 404: "There is no such session, or it has no open stream." },
       invalidStatus: 422,

@@ -10,11 +10,12 @@ import {
   InstructionLine,
   LogLine,
   QualityPoint,
+  SessionLine,
   type Square,
+  SquareDetail,
 } from "#projections/microscopes/console/schemas.js";
-import { SessionView } from "#projections/microscopes/schemas.js";
 import { consoleSection, READERS, route } from "../../gateway/api/route.js";
-import { commaList, PAGE, paged } from "../../gateway/api/schemas.js";
+import { AsOfQuery, commaList, Order, PAGE, paged } from "../../gateway/api/schemas.js";
 import { NO_SESSION, SESSION, TIME } from "./examples.js";
 import { InstructionsQuery } from "./instructions-api.js";
 
@@ -28,7 +29,9 @@ const SQUARE: Square = {
   bad: 3,
   skip: null,
   picture: null,
+  uuid: "square-1",
 };
+const AS_OF = AsOfQuery.entries;
 
 export const CONSOLE_API = consoleSection({
   "GET /console/agents": route(
@@ -51,25 +54,35 @@ export const CONSOLE_API = consoleSection({
       allow: READERS,
       takesLimitedKeys: true,
       query: v.object(PAGE),
-      answer: paged(SessionView),
+      answer: paged(SessionLine),
     },
-    { answer: { items: [SESSION], next: null } },
+    { answer: { items: [{ ...SESSION, is_unanswering: false }], next: null } },
   ),
   "GET /console/sessions/:session_id/atlas": route(
     {
       summary: "List a grid's squares with their places, quality and skips",
       allow: READERS,
-      query: (limits: Limits) => v.object({ grid: v.optional(idSchema(limits)) }),
+      query: (limits: Limits) => v.object({ ...AS_OF, grid: v.optional(idSchema(limits)) }),
       answer: Atlas,
       refusals,
     },
     { answer: { grids: [{ uuid: "grid-1", name: "Grid 7" }], grid: "grid-1", picture: null, squares: [SQUARE] } },
   ),
+  "GET /console/sessions/:session_id/squares/:square_uuid": route(
+    {
+      summary: "Show what EPU says of a square and its holes",
+      allow: READERS,
+      query: AsOfQuery,
+      answer: SquareDetail,
+      refusals: { 404: "There is no such session, or it has no such square." },
+    },
+    { answer: { state: "Completed", is_selected: true, is_unusable: false, holes: [] } },
+  ),
   "GET /console/sessions/:session_id/quality": route(
     {
       summary: "Follow one measure through a session",
       allow: READERS,
-      query: v.object({ measure: v.optional(v.picklist(MEASURES), "ctf_resolution") }),
+      query: v.object({ ...AS_OF, measure: v.optional(v.picklist(MEASURES), "ctf_resolution") }),
       answer: v.object({ items: v.array(QualityPoint) }),
       refusals,
     },
@@ -77,9 +90,9 @@ export const CONSOLE_API = consoleSection({
   ),
   "GET /console/sessions/:session_id/instructions": route(
     {
-      summary: "List a session's instructions, newest first",
+      summary: "List a session's instructions in short",
       allow: READERS,
-      query: InstructionsQuery,
+      query: v.object({ ...InstructionsQuery.entries, ...AS_OF, order: v.optional(Order, "newest") }),
       answer: paged(InstructionLine),
       refusals,
     },
@@ -89,7 +102,7 @@ export const CONSOLE_API = consoleSection({
     {
       summary: "Read what a session's agent logged, newest first",
       allow: READERS,
-      query: v.object({ ...PAGE, level: v.optional(commaList(text(40))) }),
+      query: v.object({ ...PAGE, ...AS_OF, level: v.optional(commaList(text(40))) }),
       answer: paged(LogLine),
       refusals,
     },

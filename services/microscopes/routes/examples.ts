@@ -114,6 +114,7 @@ export const TRACE: Trace = {
       triggered: true,
     },
   ],
+  copies: [],
   steps: [
     {
       step: "delivered",

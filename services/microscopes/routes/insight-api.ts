@@ -45,6 +45,7 @@ const WHAT_IF: WhatIfView = {
   same_as_real: false,
   skipped_gridsquares: [{ gridsquare_id: "GS_1", message_id, reason, really_skipped: false, ...SAVINGS }],
   no_longer_skipped: [],
+  vetoed_gridsquares: [],
   ...SAVINGS,
   seconds_per_micrograph: 9,
   seconds_from: "exposure_times",

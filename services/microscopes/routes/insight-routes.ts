@@ -25,13 +25,13 @@ async function measurePace(database: Database, sessionId: string): Promise<WhatI
   return seconds === undefined ? undefined : { seconds, source: "exposure_times" };
 }
 
-export function insightRoutes({ sessions, results, store, read, patience }: MicroscopeServices): Routes {
+export function insightRoutes({ sessions, results, store, read, heartbeats, patience }: MicroscopeServices): Routes {
   // They share one thread, so several at once would all end later, and leave none of it to delivery.
   const whatIfs = createWorkQueue({ atOnce: 1 });
   return routes(INSIGHT_API, {
     async "GET /agents/:agent_id/diagnosis"({ params: { agent_id: agentId }, c }) {
       const { scope } = c.get("principal");
-      const symptoms = await read((database) => gatherSymptoms(database, agentId, Date.now()));
+      const symptoms = await read((database) => gatherSymptoms(database, agentId, heartbeats.lateSince));
       if (!symptoms || !scope?.sessionIds.includes(symptoms.session.session_id)) requireAgent(c, agentId);
       if (!symptoms) throw unknownAgent(agentId);
       const parked = [...(await results.parking()).waiting.values()].filter(

@@ -1,15 +1,20 @@
 import type { Result } from "#domain/microscopes/steering/events.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
+import { MAX_BATCH_ITEMS } from "#infra/input/limits.js";
+import { storable } from "#infra/input/text.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
+import { readBody } from "../../gateway/http/input.js";
 import { originOf } from "../../gateway/http/origin.js";
 import { createMessageReader } from "../readers/messages.js";
 import type { MicroscopeServices } from "../services.js";
 import { RESULTS_API } from "./results-api.js";
 
-export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
+const MAX_WARNINGS = 10;
+
+export function resultRoutes({ sessions, results, limits }: MicroscopeServices): Routes {
   const readMessage = createMessageReader(limits);
 
   async function publish(type: string, uuid: string, fields: object, origin: Origin): Promise<{ published: true }> {
@@ -36,6 +41,27 @@ export function resultRoutes({ results, limits }: MicroscopeServices): Routes {
         }),
       );
       return results.take(messages, origin);
+    },
+
+    async "POST /results/file"({ query: { session_id, name, frames }, c }) {
+      const [bytes, { sessionId }] = [
+        await readBody(c.env.incoming, limits.batchBytes),
+        await sessions.get(session_id),
+      ];
+      const { readResults } = await import("../readers/results-file.js");
+      const answer = { accepted: 0, duplicates: 0, parked: 0, warnings: [] as string[] };
+      const warn = (text: string): unknown =>
+        answer.warnings.length < MAX_WARNINGS && answer.warnings.push(storable(text, 500));
+      const messages = readResults(bytes, name, { limits, sessionId, frames, warn });
+      if (messages.some((one) => one.sessionId !== sessionId))
+        warn("Some messages go to the session that the file names.");
+      for (let start = 0; start < messages.length; start += MAX_BATCH_ITEMS) {
+        // A repeat is known by its messages' ids.
+        const origin = { ...originOf(c), fingerprint: undefined };
+        const tally = await results.take(messages.slice(start, start + MAX_BATCH_ITEMS), origin);
+        for (const outcome of ["accepted", "duplicates", "parked"] as const) answer[outcome] += tally[outcome];
+      }
+      return answer;
     },
 
     "POST /micrographs/:uuid/motion_correction/completed": ({ params, body, c }) =>

@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import { named, Timestamp, Whole } from "#infra/input/answer-schemas.js";
 import { type Limits, MAX_BATCH_ITEMS } from "#infra/input/limits.js";
-import { AnyObject, documentedAs, idSchema, Time, text } from "#infra/input/schema.js";
+import { AnyObject, documentedAs, idSchema, numeral, Time, text, wholeBetween } from "#infra/input/schema.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
 import { PAGE, paged } from "../../gateway/api/schemas.js";
-import { INSTRUCTION_ID, MESSAGE, TIME } from "./examples.js";
+import { INSTRUCTION_ID, MESSAGE, NO_SESSION, TIME } from "./examples.js";
 
 /** The message reader checks each message, and names it by its place in the list. */
 const Messages = documentedAs(
@@ -14,6 +14,7 @@ const Messages = documentedAs(
     "must be a message, or a list of messages",
   ),
 );
+const Tally = v.object({ accepted: Whole, duplicates: Whole, parked: Whole });
 const Amount = v.pipe(v.number(), v.minValue(0));
 const ParkedMessage = named(
   "ParkedMessage",
@@ -56,10 +57,30 @@ export const RESULTS_API = section("Results", {
       body: Messages,
       isBatch: true,
       status: 202,
-      answer: v.object({ accepted: Whole, duplicates: Whole, parked: Whole }),
+      answer: Tally,
       refusals: { 429: FULL },
     },
     { body: { ...MESSAGE, session_id: "grid-7" }, answer: { accepted: 1, duplicates: 0, parked: 0 } },
+  ),
+  "POST /results/file": route(
+    {
+      summary: "Post a pipeline's file of results",
+      details:
+        "The body is any file that `fieldcast feed` reads, and may be as large as a batch. All of it is checked " +
+        "first. Sending it again is safe, also after a failure halfway.",
+      allow: ["pipeline"],
+      query: (limits: Limits) =>
+        v.object({
+          session_id: idSchema(limits),
+          name: v.optional(text(255), "the file"),
+          frames: v.optional(numeral(wholeBetween(1, 1_000_000))),
+        }),
+      upload: "application/octet-stream",
+      status: 202,
+      answer: v.object({ ...Tally.entries, warnings: v.array(v.string()) }),
+      refusals: { 404: NO_SESSION, 413: "The file is too large.", 429: FULL },
+    },
+    { answer: { accepted: 240, duplicates: 0, parked: 0, warnings: [] } },
   ),
   "POST /micrographs/:uuid/motion_correction/completed": route(
     {

@@ -1,13 +1,12 @@
 import { type SquareCommand, skipSquare, takeSkipBack } from "#domain/microscopes/steering/by-hand.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { check, looseIdSchema } from "#infra/input/schema.js";
-import { findSession } from "#projections/microscopes/sessions.js";
 import { readYield } from "#projections/microscopes/yield.js";
 import { routes } from "../../gateway/api/handlers.js";
 import type { Routes } from "../../gateway/context.js";
 import { originOf } from "../../gateway/http/origin.js";
-import { noSuchSession } from "../commands/sessions.js";
 import type { MicroscopeServices } from "../services.js";
+import { readSession } from "./session-reading.js";
 import { SQUARES_API } from "./squares-api.js";
 
 interface Call {
@@ -39,11 +38,7 @@ export function squareRoutes({ sessions, read, limits }: MicroscopeServices): Ro
     "POST /sessions/:session_id/gridsquares/:gridsquare_id/unskip": (call) =>
       choose(takeSkipBack, call, originOf(call.c)),
 
-    "GET /sessions/:session_id/yield": ({ params }) =>
-      read(async (database) => {
-        const session = await findSession(database, params.session_id);
-        if (!session) throw noSuchSession(params.session_id);
-        return readYield(database, session);
-      }),
+    "GET /sessions/:session_id/yield": ({ params, query }) =>
+      readSession({ read }, params.session_id, query.as_of, readYield),
   });
 }

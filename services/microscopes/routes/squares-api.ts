@@ -3,6 +3,7 @@ import type { Limits } from "#infra/input/limits.js";
 import { idSchema, optional, text } from "#infra/input/schema.js";
 import { YieldView } from "#projections/microscopes/yield-schemas.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
+import { AS_OF_DETAILS, AsOfQuery } from "../../gateway/api/schemas.js";
 import { INSTRUCTION_ID, NO_SESSION, TIME } from "./examples.js";
 
 const choice = (summary: string, details: string, conflict: string) =>
@@ -32,7 +33,9 @@ export const SQUARES_API = section("Sessions", {
   "GET /sessions/:session_id/yield": route(
     {
       summary: "Count a session's good micrographs, and forecast them for its end",
+      details: AS_OF_DETAILS,
       allow: READERS,
+      query: AsOfQuery,
       answer: YieldView,
       refusals: { 404: NO_SESSION },
     },
