@@ -15,6 +15,11 @@ export const tileBlobs: BlobNames<TileEvent> = {
 
 export const jobFileBlobs: BlobNames<JobEvent> = {
   kind: jobQueueAggregate.kind,
-  namedBy: (event) =>
-    "files" in event ? event.files.map(({ sha256, name }) => ({ sha256, what: `file ${name}` })) : [],
+  namedBy(event) {
+    if (event.type !== "ImportRequested")
+      return "files" in event ? event.files.map(({ sha256, name }) => ({ sha256, what: `file ${name}` })) : [];
+    const { sha256, name, importId } = event.request;
+    return [{ sha256, what: `upload ${name}`, key: importId }];
+  },
+  releasedBy: (event) => (event.type === "ImportFinished" ? event.importId : undefined),
 };

@@ -60,9 +60,34 @@ export interface RegionOutcome extends Outcome {
 }
 
 export interface JobName {
-  kind: "region" | "archive";
-  /** Of the region, or of the archive's route. */
+  kind: "region" | "archive" | "import";
+  /** Of the region, of the archive's route, or of the import. */
   id: string;
+}
+
+/** A GeoTIFF or an MBTiles file that lies in the blob store until its tiles are made. */
+export interface ImportRequest {
+  importId: string;
+  name: string;
+  sha256: string;
+  sizeBytes: number;
+  /** In a GeoTIFF, the value that is no imagery if every band has it. */
+  noData?: number;
+  maxZoom?: number;
+}
+
+/** Tiles that were gone through, of all that the file has. */
+export interface ImportProgress {
+  done: number;
+  total: number;
+}
+
+export interface ImportOutcome extends Outcome {
+  imported?: number;
+  unchanged?: number;
+  skipped?: number;
+  /** The first few. */
+  warnings?: string[];
 }
 
 /** Facts are derived from an event's body alone, so the body holds the time. */
@@ -81,9 +106,20 @@ export type MapJobStarted = Timed & { type: "MapJobStarted"; job: JobName; worke
 export type RegionProgressed = Timed & { type: "RegionProgressed"; regionId: string; counts: TileCounts };
 export type RegionFinished = Timed & RegionOutcome & { type: "RegionFinished"; regionId: string };
 export type RouteArchived = Timed & Outcome & { type: "RouteArchived"; routeId: string };
+export type ImportRequested = Timed & { type: "ImportRequested"; request: ImportRequest };
+export type ImportProgressed = Timed & ImportProgress & { type: "ImportProgressed"; importId: string };
+export type ImportFinished = Timed & ImportOutcome & { type: "ImportFinished"; importId: string };
 
 export type JobEvent =
-  RegionRequested | RouteCreated | MapJobStarted | RegionProgressed | RegionFinished | RouteArchived;
+  | RegionRequested
+  | RouteCreated
+  | MapJobStarted
+  | RegionProgressed
+  | RegionFinished
+  | RouteArchived
+  | ImportRequested
+  | ImportProgressed
+  | ImportFinished;
 
 export function regionsOf({ request, regions }: Pick<RouteCreated, "request" | "regions">): RegionRequest[] {
   const { routeId, regionSizeMeters: sizeMeters, zoom } = request;

@@ -1,4 +1,5 @@
 import { type Aggregate, type Fact, type FactKey, fact, factKey, type Stamp } from "../aggregate.js";
+import type { ImportRequest } from "./job-events.js";
 import {
   type JobEvent,
   type JobName,
@@ -28,6 +29,8 @@ export interface OpenJob extends JobName {
   routeId?: string;
   /** The regions that an archive still waits for. */
   awaited: number;
+  /** Of an import, with the tiles that it has gone through. */
+  file?: ImportRequest & { done: number };
 }
 
 /** Holds only what is open, oldest first. What was asked for, and how it ended, is in facts. */
@@ -40,8 +43,11 @@ export const archiveKey = (id: string): FactKey<RouteArchived> => factKey("archi
 
 export const jobQueueAggregate: Aggregate<JobQueue, JobEvent> = {
   kind: "maps",
-  stateVersion: 1,
+  stateVersion: 2,
   eventTypes: {
+    ImportFinished: true,
+    ImportProgressed: true,
+    ImportRequested: true,
     MapJobStarted: true,
     RegionFinished: true,
     RegionProgressed: true,
@@ -49,12 +55,13 @@ export const jobQueueAggregate: Aggregate<JobQueue, JobEvent> = {
     RouteArchived: true,
     RouteCreated: true,
   },
-  initialState: () => ({ region: new Map(), archive: new Map() }),
+  initialState: () => ({ region: new Map(), archive: new Map(), import: new Map() }),
   evolve,
   factsOf,
   causeOf(queue, event) {
     if (event.type === "MapJobStarted") return queue[event.job.kind].get(event.job.id)?.cause;
     if (event.type === "RouteArchived") return queue.archive.get(event.routeId)?.cause;
+    if ("importId" in event) return queue.import.get(event.importId)?.cause;
     return "regionId" in event ? queue.region.get(event.regionId)?.cause : undefined;
   },
 };
@@ -90,6 +97,17 @@ function evolve(queue: JobQueue, event: JobEvent, cause: Stamp): void {
     }
     case "RouteArchived":
       queue.archive.delete(event.routeId);
+      break;
+    case "ImportRequested": {
+      const [id, file] = [event.request.importId, { ...event.request, done: 0 }];
+      queue.import.set(id, { kind: "import", id, cause, updatedAtMs, awaited: 0, file });
+      break;
+    }
+    case "ImportProgressed":
+      Object.assign(queue.import.get(event.importId)?.file ?? {}, { done: event.done });
+      break;
+    case "ImportFinished":
+      queue.import.delete(event.importId);
   }
 }
 
@@ -110,10 +128,12 @@ function factsOf(event: JobEvent): Fact[] {
 }
 
 /** In the order to work on them. A region by itself does not wait behind the many of a route. */
-export function readyJobs({ region, archive }: JobQueue): OpenJob[] {
+export function readyJobs({ region, archive, import: imports }: JobQueue): OpenJob[] {
   const regions = [...region.values()];
   return [
     ...[...archive.values()].filter(({ awaited }) => awaited === 0),
+    // One at a time, since the later of two that overlap must lie on top.
+    ...[...imports.values()].slice(0, 1),
     ...regions.filter(({ routeId }) => routeId === undefined),
     ...regions.filter(({ routeId }) => routeId !== undefined),
   ];

@@ -16,3 +16,13 @@ export async function imageryAround(database: Database, { lat, lon }: Point): Pr
     group by zoom order by zoom`.execute(database);
   return rows;
 }
+
+/** Whether imagery was imported, fine enough to place photos by, within about 500 m of a point. */
+export async function hasImportAt(database: Database, { lat, lon }: Point, leastZoom: number): Promise<boolean> {
+  const { rows } = await sql`
+    select from ${sql.id(SCHEMA, "map_tiles")} where source = 'import' and zoom >= ${leastZoom}
+      and abs(latitude - ${lat}) < 0.005 and abs(longitude - ${lon}) < 0.005 / cos(radians(${lat})) limit 1`.execute(
+    database,
+  );
+  return rows.length > 0;
+}

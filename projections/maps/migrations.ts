@@ -94,4 +94,34 @@ export const MIGRATIONS: readonly string[] = [
   create index on map_tiles (sha256);
   ${commentOnColumns("map_tiles", { copy_key: "zoom/x/y and revision, with a space between. A removed copy has no row." })}
   `,
+  `
+  create table map_import_jobs (
+    import_id text primary key,
+    position bigint not null unique,
+    name text not null,
+    sha256 text,
+    status text not null,
+    done integer,
+    total integer,
+    imported integer,
+    unchanged integer,
+    skipped integer,
+    warnings text[],
+    error text,
+    created_at timestamptz not null
+  );
+  comment on table map_import_jobs is 'A file that was uploaded for the server to make tiles of.';
+  ${commentOnColumns("map_import_jobs", {
+    position: POSITION,
+    name: "The import_name of its tiles.",
+    sha256: "Names the file in the blob store. Null once the job has ended, since the file is then deleted.",
+    status: "pending, processing, completed or failed.",
+    done: "Tiles that were gone through, at the last report.",
+    total: "Tiles that the file has, blank ones too.",
+    imported: "Tiles that were new.",
+    unchanged: "Tiles that were there already.",
+    skipped: "Tiles that could not be used.",
+    warnings: "The first few.",
+  })}
+  `,
 ];

@@ -63,6 +63,26 @@ export const ImageryLevel = v.object({
 });
 export type ImageryLevel = Infer<typeof ImageryLevel>;
 
+export const ImportJob = named(
+  "MapImportJob",
+  v.object({
+    id: v.string(),
+    name: v.string(),
+    status: JobStatus,
+    /** Tiles that were gone through, and all that the file has. Null until the first report. */
+    done: v.nullable(Whole),
+    total: v.nullable(Whole),
+    /** Null until it has completed. */
+    imported: v.nullable(Whole),
+    unchanged: v.nullable(Whole),
+    skipped: v.nullable(Whole),
+    warnings: v.array(v.string()),
+    error: v.nullable(v.string()),
+    createdAt: Timestamp,
+  }),
+);
+export type ImportJob = Infer<typeof ImportJob>;
+
 export const MapImport = named(
   "MapImport",
   v.object({ name: v.string(), tiles: Whole, sizeBytes: Whole, importedAt: Timestamp }),

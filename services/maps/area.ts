@@ -10,6 +10,7 @@ import { createCopies } from "./commands/copies.js";
 import { createImports } from "./commands/imports.js";
 import { createJobs } from "./commands/jobs.js";
 import { createRemovals } from "./commands/removals.js";
+import { importRoutes } from "./routes/import-routes.js";
 import { inventoryRoutes } from "./routes/inventory-routes.js";
 import { regionRoutes } from "./routes/region-routes.js";
 import { routeRoutes } from "./routes/route-routes.js";
@@ -30,7 +31,10 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
   roles: ["tiler"],
   aggregates: [sheetAggregate, jobQueueAggregate],
   projections: [mapsProjection],
-  blobUses: [{ projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind }],
+  blobUses: [
+    { projection: mapsProjection, table: "map_tiles", kind: sheetAggregate.kind },
+    { projection: mapsProjection, table: "map_import_jobs", kind: jobQueueAggregate.kind },
+  ],
   blobNames: [tileBlobs, jobFileBlobs],
   settings: MAP_SETTINGS,
   readSettings: readMapSettings,
@@ -40,12 +44,13 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
     const copies = createCopies(store, blobs);
     const cache = createTileCache(copies, blobs, settings);
     const jobs = createJobs(store, settings.maxQueuedRegions);
-    const sources = { cache, copies, blobs, settings, maxNameLength: limits.idLength };
+    const [importTiles, sweeper] = [createImports(copies, blobs), keep(createSweeper(context))];
+    const sources = { cache, copies, blobs, importTiles, sweeper, settings, maxNameLength: limits.idLength };
     const worker = roles.includes("tiler") ? startWorker(store, jobs, sources, context) : undefined;
     // Together, because the worker waits for downloads that only the cache can break off.
     keep({ stop: async () => void (await Promise.all([worker?.stop(), cache.stop()])) });
     const read: MapServices["read"] = (query) => readModels.read(mapsProjection, query);
-    const removals = createRemovals(copies, keep(createSweeper(context)), read);
+    const removals = createRemovals(copies, sweeper, read);
     if (roles.includes("tiler") && Object.values(settings.cache).some((limit) => limit !== undefined)) {
       const clear = async (stopped: AbortSignal) =>
         void (await removals.clearCache(settings.cache, systemOrigin("tiler"), stopped));
@@ -54,14 +59,15 @@ export const area: Area<MapSettings, { tiles: TileSupply }> = {
     const services: MapServices = {
       ...sources,
       jobs,
-      importTiles: createImports(copies, blobs),
       hasOnlyBarredSource: settings.google !== undefined && cache.obstacleTo("offline") !== undefined,
       removals,
       read,
     };
     return {
       tiles: createTileSupply(cache, copies, logger),
-      routes: [tileRoutes, regionRoutes, routeRoutes, inventoryRoutes].map((routesOf) => routesOf(services)),
+      routes: [tileRoutes, regionRoutes, routeRoutes, inventoryRoutes, importRoutes].map((routesOf) =>
+        routesOf(services),
+      ),
     };
   },
 };

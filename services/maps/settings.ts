@@ -46,6 +46,12 @@ const MAPS = {
   },
   regionsAtOnce: setting("FIELDCAST_REGIONS_AT_ONCE", whole(1, 100), "regions that one tiler works on at once", 20),
   maxQueuedRegions: setting("FIELDCAST_MAX_QUEUED_REGIONS", whole(1, 10_000), "the most regions that may wait", 1000),
+  maxImportBytes: setting(
+    "FIELDCAST_MAX_IMPORT_BYTES",
+    whole(1000, 2 ** 40),
+    "the largest map that can be uploaded",
+    2e10,
+  ),
   maxZipBytes: setting("FIELDCAST_MAX_ZIP_BYTES", whole(10_000, 2e9), "the largest part of an archive", 50_000_000),
 };
 export const MAP_SETTINGS = { GOOGLE, MAPS };

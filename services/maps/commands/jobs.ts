@@ -1,7 +1,9 @@
 import type { FactKey, Moment } from "#domain/aggregate.js";
 import { type Decision, Refusal } from "#domain/decision.js";
+import { requestImport, sameImportIn } from "#domain/maps/import-decisions.js";
 import { createRoute, type RoutePlan, requestRegion } from "#domain/maps/job-decisions.js";
 import type {
+  ImportRequest,
   JobEvent,
   RegionFinished,
   RegionRequest,
@@ -22,6 +24,7 @@ import {
   routeStatus,
 } from "#domain/maps/job-queue.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
+import { derivedId } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
 
@@ -48,6 +51,8 @@ export interface Route extends RouteCreated {
 export interface Jobs {
   requestRegion(request: RegionRequest, origin: Origin): Promise<void>;
   createRoute(plan: RoutePlan, origin: Origin): Promise<void>;
+  /** Gives the id of its job, which is that of an open one for the same file. */
+  requestImport(request: Omit<ImportRequest, "importId">, origin: Origin): Promise<string>;
   region(id: string): Promise<Region>;
   route(id: string): Promise<Route>;
   decide(
@@ -103,6 +108,14 @@ export function createJobs({ entities, index, log }: EventStore, maxQueued: numb
     createRoute(plan, origin) {
       const needs = [routeKey(plan.request.routeId), ...plan.regions.map(({ regionId }) => regionKey(regionId))];
       return decide(origin, (state, moment) => createRoute(state, plan, maxQueued, moment), needs);
+    },
+
+    requestImport(file, origin) {
+      const request = { ...file, importId: derivedId(origin.requestId, "import") };
+      return entities.execute(jobQueueAggregate, QUEUE_ID, origin, {
+        decide: (state, { nowMs }) => requestImport(state, request, nowMs),
+        answer: (state) => sameImportIn(state, request) ?? request.importId,
+      });
     },
 
     async region(id) {

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
+import { finishImport, noteImportProgress } from "#domain/maps/import-decisions.js";
 import { finishArchive, finishRegion, noteProgress, startJob } from "#domain/maps/job-decisions.js";
-import type { Outcome } from "#domain/maps/job-events.js";
+import type { ImportOutcome, ImportRequest, Outcome } from "#domain/maps/job-events.js";
 import { jobQueueAggregate, type OpenJob, readyJobs } from "#domain/maps/job-queue.js";
 import { LostBlob } from "#infra/blobs/blobs.js";
 import { type Origin, systemOrigin } from "#infra/event-log/entities/command.js";
@@ -15,6 +16,7 @@ import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import type { AreaContext } from "../../area/area.js";
 import { type Jobs, NO_TILES } from "../commands/jobs.js";
 import { workOnArchive } from "./archive-work.js";
+import { workOnImport } from "./import-work.js";
 import type { JobSources } from "./job-sources.js";
 import { workOnRegion } from "./region-work.js";
 
@@ -78,9 +80,10 @@ export function startWorker(
     const { eventId: causationId, correlationId, traceparent } = cause;
     const origin = (): Origin => ({ ...systemOrigin("tiler"), causationId, correlationId, traceparent });
     await jobs.decide(origin(), (queue, { nowMs }) => startJob(queue, { kind, id }, workerId, holder, nowMs));
-    const { workerId: taker, startedAtMs = 0 } = (await jobs.queue())[kind].get(id) ?? {};
+    const { workerId: taker, startedAtMs = 0, file } = (await jobs.queue())[kind].get(id) ?? {};
     if (taker !== workerId) return;
 
+    if (file) return runImport(file, origin);
     if (kind === "archive") {
       const route = await jobs.route(id);
       const outcome = await outcomeOf(() => sources.oneAtATime.run(() => workOnArchive(route, sources, stopped)));
@@ -98,6 +101,21 @@ export function startWorker(
     await jobs.decide(origin(), (queue, { nowMs }) =>
       finishRegion(queue, id, { counts, missingTiles: [], ...outcome }, nowMs),
     );
+  }
+
+  async function runImport(request: ImportRequest, origin: () => Origin): Promise<void> {
+    const [id, progress] = [request.importId, { done: 0, total: 0 }];
+    const report = (): Promise<void> =>
+      jobs.decide(origin(), (queue, { nowMs }) => noteImportProgress(queue, id, { ...progress }, nowMs));
+    const reporting = setInterval(() => report().catch(() => {}), PROGRESS_MS);
+    const work = (): Promise<ImportOutcome> => workOnImport({ request, progress, origin, stopped, logger }, sources);
+    const outcome = await outcomeOf(work).finally(() => clearInterval(reporting));
+    await report();
+    await jobs.decide(origin(), (queue, { nowMs }) => finishImport(queue, id, outcome, nowMs));
+    await retry(() => sources.sweeper.sweep([request.sha256], stopped), {
+      backoff: { firstMs: RETRY_MS, maxMs: 60_000 },
+      signal: stopped,
+    });
   }
 
   /** An outage of the log or the blob store is waited out. Any other fault fails the job, so that it frees its place. */
