@@ -16,6 +16,7 @@ export type MediaFile = MediaContent & { name: string; sha256: string; sizeBytes
 export type MediaEvent =
   | ({ type: "MediaStored" } & MediaFile)
   | JobEvent
+  | { type: "MediaRenamed"; name: string }
   | { type: "MediaDeleted" }
   /** The blobs that only this media named are gone. */
   | { type: "MediaCleared" };
@@ -42,11 +43,13 @@ export const mediaAggregate: Aggregate<Media, MediaEvent> = {
     FrameFailed: true,
     MediaCleared: true,
     MediaDeleted: true,
+    MediaRenamed: true,
     MediaStored: true,
   },
   initialState: () => ({}),
   evolve(media, event, stamp) {
     if (event.type === "MediaStored") media.file = event;
+    else if (event.type === "MediaRenamed") media.file &&= { ...media.file, name: event.name };
     else if (event.type === "MediaDeleted") media.removal = "deleted";
     else if (event.type === "MediaCleared") media.removal = "cleared";
     else evolveJob(media, event, stamp);
@@ -61,6 +64,10 @@ export function exists(media: Media): media is Media & { file: MediaFile } {
 export function store(media: Media, file: MediaFile): Decision<MediaEvent> {
   if (media.file) return refuse("conflict", "This Idempotency-Key has already stored a file.");
   return accept({ type: "MediaStored", ...file });
+}
+
+export function rename({ file }: Media, name: string): Decision<MediaEvent> {
+  return file?.name === name ? accept() : accept({ type: "MediaRenamed", name });
 }
 
 export function remove(media: Media): Decision<MediaEvent> {

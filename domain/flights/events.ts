@@ -66,6 +66,7 @@ export interface HelpRequested {
 /** No event gives more than one frame of the stream, so that a client can resume after any frame. */
 export type FlightEvent =
   | FlightCreated
+  | { type: "FlightRenamed"; name: string }
   | { type: "TilesPrefetched" }
   | { type: "MapChecked"; hasMap: boolean }
   | { type: "BatchStored"; photos: Photo[]; batchNumber?: number }

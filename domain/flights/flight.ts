@@ -51,6 +51,7 @@ export const flightAggregate: Aggregate<Flight, FlightEvent> = {
     FlightCreated: true,
     FlightDeleted: true,
     FlightFailed: true,
+    FlightRenamed: true,
     FramePlaced: true,
     FrameRefined: true,
     FrameWithdrawn: true,
@@ -121,6 +122,9 @@ function evolve(flight: Flight, event: FlightEvent, { timeMs }: Stamp): void {
     case "FlightCreated":
       flight.created = event;
       flight.createdAtMs = timeMs;
+      break;
+    case "FlightRenamed":
+      flight.created &&= { ...flight.created, name: event.name };
       break;
     case "TilesPrefetched":
       flight.isPrefetched = true;

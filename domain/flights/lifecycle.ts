@@ -10,6 +10,10 @@ export function create(flight: Flight, flightId: string, plan: Omit<FlightCreate
   return accept({ type: "FlightCreated", ...plan });
 }
 
+export function rename({ created }: Flight, name: string): Decision<FlightEvent> {
+  return created?.name === name ? accept() : accept({ type: "FlightRenamed", name });
+}
+
 /** A delayed flight can be deleted, since the service that it waits for may never come back. */
 export function remove({ phase, trouble }: Flight): Decision<FlightEvent> {
   if (phase === "processing" && !trouble) {

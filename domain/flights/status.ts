@@ -24,7 +24,7 @@ export function statusMessage(flight: Flight, mapAdvice = OTHER_MAP): string {
   return `${describePhase(flight)} ${NO_MAP} ${means}. ${mapAdvice}`;
 }
 
-function describePhase({
+export function describePhase({
   phase,
   trouble,
   isPrefetched,

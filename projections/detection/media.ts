@@ -24,6 +24,7 @@ export function mediaChanges(event: RecordedEvent<MediaEvent>): Change[] {
   const media_id = event.stream.entityId;
   if (body.type === "MediaCleared") return [];
   if (body.type === "MediaDeleted") return [media.removeWhere("media_id", media_id)];
+  if (body.type === "MediaRenamed") return [media.update(media_id, { name: body.name })];
   const size = "width" in body ? { width_pixels: body.width, height_pixels: body.height } : {};
   if (body.type !== "MediaStored") return [media.update(media_id, { ...jobColumnsAfter({ ...event, body }), ...size })];
   const { name, kind, format, sha256, sizeBytes: size_bytes } = body;

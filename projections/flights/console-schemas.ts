@@ -53,6 +53,8 @@ export const FlightDetail = v.object({
   takes_photos: v.boolean(),
   /** Whether `message` reports a problem. */
   is_hindered: v.boolean(),
+  /** `late` if imagery was imported only after photos had been tried without it. */
+  map: v.picklist(["usable", "missing", "late"]),
   /** The photo that a blocked flight asks about. */
   asks_about: v.nullable(Whole),
   start: Point,

@@ -30,6 +30,7 @@ export function flightChange(event: RecordedEvent<FlightEvent>): Change {
     return flights.update(stream.entityId, {
       updated_at: timeOf(event),
       phase,
+      name: body.type === "FlightRenamed" ? body.name : undefined,
       is_prefetched: body.type === "TilesPrefetched" || undefined,
       frames_total: body.type === "BatchStored" ? body.photos.at(-1)?.frameId : undefined,
       frames_processed: body.type === "PlacingStepTaken" && body.task.kind === "photo" ? body.task.frameId : undefined,

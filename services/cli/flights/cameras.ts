@@ -1,5 +1,6 @@
-import { cameraOf, isSameCamera } from "#domain/flights/cameras.js";
 import type { CameraParams } from "#domain/flights/placement.js";
+import type { CameraGroup } from "#domain/flights/tagged-photos.js";
+import { groupByCamera } from "#domain/flights/tagged-photos.js";
 import { counted } from "#infra/process/output.js";
 import { UsageError } from "#infra/settings/usage-error.js";
 import type { Photo } from "../../client/flights/photo-folder.js";
@@ -7,25 +8,6 @@ import type { Photo } from "../../client/flights/photo-folder.js";
 export interface CameraFlags {
   camera?: string;
   cameraNumber?: string;
-}
-
-interface Group {
-  camera: CameraParams;
-  photos: Photo[];
-}
-
-/** Those with the most photos first, and of two alike the one with more pixels, as a thermal camera has few. */
-function groupByCamera(photos: Photo[]): Group[] {
-  const groups: Group[] = [];
-  for (const photo of photos) {
-    const camera = cameraOf(photo.tags, photo);
-    const group = camera && groups.find((one) => isSameCamera(one.camera, camera));
-    if (group) group.photos.push(photo);
-    else if (camera) groups.push({ camera, photos: [photo] });
-  }
-  return groups.sort(
-    (a, b) => b.photos.length - a.photos.length || b.camera.resolution_width - a.camera.resolution_width,
-  );
 }
 
 export function describeCamera({ focal_length, sensor_width, sensor_height }: CameraParams): string {
@@ -48,5 +30,7 @@ export function photosOfOneCamera(photos: Photo[], flags: CameraFlags, report: (
   }
   report(`Only those of camera ${number} are surveyed. For another, run this again with --camera-number.`);
   const others = new Set(groups.flatMap((group, index) => (index === number - 1 ? [] : group.photos)));
-  return number === 1 ? photos.filter((photo) => !others.has(photo)) : (groups[number - 1] as Group).photos;
+  return number === 1
+    ? photos.filter((photo) => !others.has(photo))
+    : (groups[number - 1] as CameraGroup<Photo>).photos;
 }

@@ -1,4 +1,5 @@
-import { cameraOf, positive, usualCamera } from "#domain/flights/cameras.js";
+import { cameraOf, usualCamera } from "#domain/flights/cameras.js";
+import { altitudeOf, USUAL_ALTITUDE_METERS } from "#domain/flights/tagged-photos.js";
 import { gpsTagOf } from "#domain/flights/tags.js";
 import { isJsonObject } from "#domain/json.js";
 import type { Point } from "#domain/maps/point.js";
@@ -9,9 +10,6 @@ import type { Photo } from "../../client/flights/photo-folder.js";
 import { numberArgument, objectArgument } from "../arguments.js";
 import { unchecked } from "../remote.js";
 import { describeCamera } from "./cameras.js";
-
-/** Where the photos have GPS tags but no height, placing starts from this one, and then measures it. */
-const USUAL_ALTITUDE_METERS = 80;
 
 export interface SetupFlags {
   start?: string;
@@ -91,10 +89,7 @@ function startFromTags([first]: Photo[], usesTags: boolean): [Point, string] | u
 }
 
 function altitudeFromTags(photos: Photo[]): [number, string] | undefined {
-  const heights = photos.flatMap(
-    ({ tags }) => positive(tags.AboveGroundAltitude ?? tags.RelativeAltitude ?? tags.Height) ?? [],
-  );
-  const median = heights.sort((a, b) => a - b)[heights.length >> 1];
+  const median = altitudeOf(photos);
   return median
     ? [median, `The altitude is taken as ${median.toFixed(0)} m, from the photos' height above take-off.`]
     : undefined;

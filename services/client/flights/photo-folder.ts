@@ -4,9 +4,10 @@ import { readdir, readFile, stat } from "node:fs/promises";
 import { dirname, join, relative, sep } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { Refusal } from "#domain/decision.js";
+import { inOrderTaken } from "#domain/flights/tagged-photos.js";
 import type { Tags } from "#domain/flights/tags.js";
 import { openPhoto } from "#infra/images/photo.js";
-import { readPhotoTags } from "#infra/input/photo-tags.js";
+import { readFlightTags, readPhotoTags } from "#infra/input/photo-tags.js";
 import { messageOf } from "#infra/process/errors.js";
 
 const MAX_PHOTOS = 50_000;
@@ -46,16 +47,7 @@ export async function readPhotoFolder(folder: string, warn: (text: string) => vo
       (error: unknown) => warn(`${name} is left out, as it cannot be read: ${messageOf(error).split("\n")[0]}`),
     );
   }
-  const byName = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
-  photos.sort((a, b) => byName.compare(a.name, b.name) || (a.name < b.name ? -1 : 1));
-  // A camera's counter starts again after 9999, so its clock comes first. The sort is stable, so names settle ties.
-  let time = "";
-  const timed = photos.map((photo) => {
-    // A photo with no time stays after the one before it.
-    time = timeOf(photo) || time;
-    return { photo, time };
-  });
-  return timed.sort((a, b) => a.time.localeCompare(b.time, "en")).map(({ photo }) => photo);
+  return inOrderTaken(photos);
 }
 
 /** The photos of the shallowest level of folders that has any. */
@@ -109,7 +101,7 @@ async function readPhoto(path: string, name: string): Promise<Photo> {
     width,
     height,
     isColour: isPlain,
-    tags: { ...tags, ...readFlightTags(format === "tiff" ? xmpIn(block) : xmp) },
+    tags: { ...tags, ...readFlightTags((format === "tiff" ? xmpIn(block) : xmp)?.toString() ?? "") },
   };
 }
 
@@ -121,20 +113,4 @@ async function sampleOf(path: string, sizeBytes: number): Promise<string> {
 /** A TIFF holds it as plain text. */
 function xmpIn(file: Buffer | undefined): Buffer | undefined {
   return file?.subarray(file.indexOf("<x:xmpmeta"), file.indexOf("</x:xmpmeta>"));
-}
-
-/** Each maker has a namespace of its own, and writes the value as an attribute or as an element. */
-function readFlightTags(xmp: Buffer | undefined): Tags {
-  const found =
-    xmp
-      ?.toString()
-      .matchAll(
-        /[<\s][\w-]+:(RelativeAltitude|AboveGroundAltitude|Height|Gimbal(?:Yaw|Pitch)Degree)\s*(?:=\s*["']|>)\s*([-+]?[\d.]+)(?:\/(\d+))?/g,
-      ) ?? [];
-  return Object.fromEntries([...found].map(([, name, value, divisor = 1]) => [name, Number(value) / Number(divisor)]));
-}
-
-function timeOf({ tags }: Photo): string {
-  const time = String(tags.DateTimeOriginal ?? "");
-  return /^(19|20)\d\d/.test(time) ? time : "";
 }

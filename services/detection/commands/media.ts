@@ -2,7 +2,7 @@ import { Refusal } from "#domain/decision.js";
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { flightJobAggregate } from "#domain/detection/flight-job.js";
 import { type HasJob, type JobAggregate, start, stop } from "#domain/detection/job.js";
-import { exists, type Media, type MediaFile, mediaAggregate, remove, store } from "#domain/detection/media.js";
+import { exists, type Media, type MediaFile, mediaAggregate, remove, rename, store } from "#domain/detection/media.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -20,6 +20,7 @@ export interface DetectionCommands {
   storeMedia(file: MediaFile, origin: Origin, keep: () => Promise<void>): Promise<string>;
   /** As of this call. It is the live state: read what you need before the next `await`. */
   media(mediaId: string): Promise<Media & { file: MediaFile }>;
+  renameMedia(mediaId: string, name: string, origin: Origin): Promise<void>;
   removeMedia(mediaId: string, origin: Origin): Promise<void>;
   mediaJobs: Jobs;
   flightJobs: Jobs;
@@ -63,6 +64,11 @@ export function createCommands({ entities }: EventStore): DetectionCommands {
       });
     },
     media: async (mediaId) => requireMedia(await entities.read(mediaAggregate, mediaId, FRESH), mediaId),
+    renameMedia: (mediaId, name, origin) =>
+      entities.execute(mediaAggregate, mediaId, origin, {
+        decide: (media) => rename(requireMedia(media, mediaId), name),
+        answer() {},
+      }),
     removeMedia: (mediaId, origin) =>
       entities.execute(mediaAggregate, mediaId, origin, {
         decide: (media) => remove(requireMedia(media, mediaId)),

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { Annotation, MediaView } from "#projections/detection/schemas.js";
+import { FileName } from "../../flights/routes/schemas.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
-import { PAGE, paged } from "../../gateway/api/schemas.js";
+import { Order, PAGE, paged } from "../../gateway/api/schemas.js";
 import { ANNOTATION, FILE, MEDIA, MEDIA_ID } from "./examples.js";
 import { FileBody, HEADING, NO_MEDIA, PICTURE } from "./schemas.js";
 
@@ -28,7 +29,7 @@ export const MEDIA_API = section(HEADING, {
       summary: "List media, each with its latest job",
       details: "Oldest first, unless `order` is newest. `state` is new, running, finished, stopped or failed.",
       allow: READERS,
-      query: v.object({ ...PAGE, order: v.optional(v.picklist(["oldest", "newest"])) }),
+      query: v.object({ ...PAGE, order: v.optional(Order) }),
       answer: paged(MediaView),
     },
     { answer: { items: [MEDIA], next: null } },
@@ -36,6 +37,16 @@ export const MEDIA_API = section(HEADING, {
   "GET /media/:mediaId": route(
     { summary: "Show a media with its latest job", allow: READERS, answer: MediaView, refusals: { 404: NO_MEDIA } },
     { answer: MEDIA },
+  ),
+  "PUT /media/:mediaId/name": route(
+    {
+      summary: "Rename a media",
+      allow: ["operator"],
+      body: v.strictObject({ name: FileName }),
+      status: 204,
+      refusals: { 404: NO_MEDIA },
+    },
+    { body: { name: "north-gate.jpg" } },
   ),
   "DELETE /media/:mediaId": route(
     {

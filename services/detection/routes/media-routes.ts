@@ -49,6 +49,8 @@ export function mediaRoutes({ commands, blobs, settings, readModels }: RouteServ
       return items[0];
     },
 
+    "PUT /media/:mediaId/name": ({ params, body, c }) => commands.renameMedia(params.mediaId, body.name, originOf(c)),
+
     async "DELETE /media/:mediaId"({ params: { mediaId }, c }) {
       await commands.removeMedia(mediaId, originOf(c));
       return { deleted: true, mediaId };

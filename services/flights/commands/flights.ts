@@ -7,6 +7,7 @@ import {
   create,
   endUploads,
   remove,
+  rename,
   repeatedPhotos,
   storeBatch,
   tryBatch,
@@ -38,6 +39,7 @@ export interface Flights {
   skip(flightId: string, origin: Origin): Promise<void>;
   /** Says of each update whether the flight has that waypoint. */
   updateWaypoints(flightId: string, updates: WaypointUpdate[], origin: Origin): Promise<boolean[]>;
+  rename(flightId: string, name: string, origin: Origin): Promise<void>;
   remove(flightId: string, origin: Origin): Promise<void>;
 }
 
@@ -117,6 +119,8 @@ export function createFlights({ entities, index }: EventStore): Flights {
 
     complete: (flightId, origin) => execute(flightId, origin, { decide: endUploads, answer() {} }),
     skip: (flightId, origin) => execute(flightId, origin, { decide: skip, answer() {} }),
+    rename: (flightId, name, origin) =>
+      execute(flightId, origin, { decide: (flight) => rename(flight, name), answer() {} }),
     remove: (flightId, origin) => execute(flightId, origin, { decide: remove, answer() {} }),
   };
 }

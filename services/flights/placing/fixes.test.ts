@@ -75,4 +75,18 @@ test("a long group is grounded and finished in steps that each fit a commit", as
     assert.ok(JSON.stringify(memo).length < 32_000 && placements.length <= 300);
 });
 
+test("a photo that a person moves stays there, though the map and its neighbours match where it was", async () => {
+  const flight = generateFlight({ photos: 3 });
+  const run = await fly(flight);
+  for (const meters of [4, 25]) {
+    const wanted = planeAround(flight.truth[1].centerGps).pointAt([meters, 0]);
+    await run.run({ kind: "fix", frameId: 2, pixel: [320, 240], gps: wanted, replaces: true });
+    if (meters === 25) await run.finish();
+    assert.ok(gap(run.placements.get(2).centerGps, wanted) < 1, `moved by ${meters} m`);
+  }
+  const roughlyBack = planeAround(flight.truth[1].centerGps).pointAt([0, 5]);
+  await run.run({ kind: "fix", frameId: 2, pixel: [320, 240], gps: roughlyBack, replaces: true });
+  assertPlaced(run, flight, range(1, 3), 3);
+});
+
 test.run();

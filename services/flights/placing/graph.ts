@@ -28,6 +28,8 @@ export interface Frame extends Camera {
   tag?: Tag;
   /** It shows nothing, or there was a map where it was looked for. */
   seen?: "blank" | "map";
+  /** A person's latest move of it. */
+  moved?: Tie & { ray: Pair };
 }
 
 /** A flight's photos and what ties them together. It changes only by `Change`s, so memos bring it back as it was. */
@@ -166,6 +168,11 @@ export class Graph {
         frame.evidence = frame.evidence.filter(({ kind }) => kind !== "fix");
         const group = this.#groups.get(frame.group);
         if (group) group.fixes = group.fixes.filter(({ camera }) => camera !== frame);
+        break;
+      }
+      case "moved": {
+        const [, id, ray, from, to] = change;
+        this.frame(id).moved = { ray, from, to };
         break;
       }
       case "unsettled":

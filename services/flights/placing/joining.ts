@@ -1,6 +1,6 @@
 import type { Pair } from "#domain/flights/lens.js";
 import { distance } from "#domain/flights/plane.js";
-import { fitSimilarity, meanOf, type Similarity, scaleOf, type Tie } from "./geometry/similarity.js";
+import { carry, fitSimilarity, inverseOf, meanOf, type Similarity, scaleOf, type Tie } from "./geometry/similarity.js";
 import { type Evidence, type Frame, GROUNDED, type Graph, groundOf, neighboursOf, onGround } from "./graph.js";
 import { packTies } from "./memo.js";
 import { centerSigmaOf, isSteady, refineAround, unsettleDrifted } from "./optimising.js";
@@ -31,11 +31,14 @@ export class Joiner {
     readonly site: Site,
   ) {}
 
-  link(frame: Frame, other: Frame, { spots, sigma, ties }: Agreement): void {
+  /** False if a person has ruled it out. */
+  link(frame: Frame, other: Frame, { spots, sigma, ties }: Agreement): boolean {
     const { graph } = this;
-    graph.record(["link", frame.id, other.id, spots, sigma, packTies(ties)]);
-    if (frame.group === other.group) return;
     const seen = ties.map(({ from, to }) => ({ from: groundOf(frame.pose, from), to: groundOf(other.pose, to) }));
+    const by = fitSimilarity(seen);
+    if (undoesMove(frame, by, other) || undoesMove(other, inverseOf(by), frame)) return false;
+    graph.record(["link", frame.id, other.id, spots, sigma, packTies(ties)]);
+    if (frame.group === other.group) return true;
     if (this.#weightOf(frame) <= this.#weightOf(other)) this.#move(frame, other.group, seen);
     else
       this.#move(
@@ -45,10 +48,12 @@ export class Joiner {
       );
     this.#groundByFixes(frame.group);
     this.refine(frame);
+    return true;
   }
 
   anchor(frame: Frame, { spots, sigma, ties }: Agreement): void {
     const by = fitSimilarity(onGround(frame, ties));
+    if (undoesMove(frame, by)) return;
     // If the match gives the camera a new height, either that has changed or the map is out of shape here.
     const usual = (frame.group === GROUNDED ? frame : this.graph.latestGrounded)?.pose[2];
     const surprise = usual ? Math.abs(Math.log((frame.pose[2] * scaleOf(by)) / usual)) : 0;
@@ -56,6 +61,14 @@ export class Joiner {
     if (frame.group === GROUNDED) this.#correctDrift(frame, ties);
     else this.#move(frame, GROUNDED, onGround(frame, ties));
     this.refine(frame);
+  }
+
+  /** Frees a photo from all that holds it in its place, for the fix that follows. */
+  release(frame: Frame, ray: Pair, at: Pair): void {
+    const from = groundOf(frame.pose, ray);
+    if (distance(from, at) < FIX_SHARE * this.site.footprint) return;
+    this.graph.record(["moved", frame.id, ray, from, at]);
+    this.graph.record(["cut", frame.id]);
   }
 
   /** A person outranks whatever else placed the photo, but a fix cannot drag the photos that it is tied to along. */
@@ -120,4 +133,14 @@ export class Joiner {
 
 function gapOf(frame: Frame, ties: Tie[]): number {
   return Math.min(...onGround(frame, ties).map(({ from, to }) => distance(from, to)));
+}
+
+/**
+ * Whether a match, which would carry the photo `by` that, takes it back towards where a person has moved it from. One
+ * with a photo that has no place might do so later.
+ */
+function undoesMove({ moved, pose }: Frame, by: Similarity, matched?: Frame): boolean {
+  if (!moved) return false;
+  const spot = carry(by, groundOf(pose, moved.ray));
+  return (matched !== undefined && !matched.covariance) || distance(spot, moved.from) < distance(spot, moved.to);
 }

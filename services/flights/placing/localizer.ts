@@ -5,7 +5,7 @@ import { footprintMeters, mapZoomFor, type Pose } from "#domain/flights/pose.js"
 import type { Json } from "#domain/json.js";
 import { RADIANS_PER_DEGREE } from "#domain/maps/mercator.js";
 import { finishSome } from "./finishing.js";
-import { centerOf, type Frame, GROUNDED, Graph, spreadFrom } from "./graph.js";
+import { basisOf, centerOf, type Frame, GROUNDED, Graph, spreadFrom } from "./graph.js";
 import { measureHeight } from "./height.js";
 import { Joiner } from "./joining.js";
 import { Locator } from "./locating.js";
@@ -132,6 +132,9 @@ export class Localizer {
       ties.some(({ from, to }) => distance(from, ray) < 1e-4 && distance(to, at) < 0.02),
     );
     if (isKnown && !(replaces && earlier.length > 1)) return;
+    // A photo that rests on a fix alone takes the photos that it is tied to along.
+    if (replaces && frame.told && (frame.moved || basisOf(frame) !== "fix"))
+      this.#locator.joiner.release(frame, ray, at);
     if (replaces && earlier.length > 0) this.#graph.record(["unfix", frameId]);
     this.#locator.matcher.map.forgetGaps();
     this.#locator.joiner.fix(frame, ray, at);

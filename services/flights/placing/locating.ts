@@ -165,8 +165,7 @@ export class Locator {
 
   async #link(frame: Frame, other: Frame): Promise<boolean> {
     const found = await this.matcher.withPhoto(frame, other);
-    if (found) this.joiner.link(frame, other, found);
-    return found !== undefined;
+    return found !== undefined && this.joiner.link(frame, other, found);
   }
 
   /** The first few that show different ground. */

@@ -1,3 +1,4 @@
+import type { Pair } from "#domain/flights/lens.js";
 import type { Pose } from "#domain/flights/pose.js";
 import type { Covariance } from "./geometry/adjustment.js";
 import type { Similarity, Tie } from "./geometry/similarity.js";
@@ -22,6 +23,8 @@ export type Change =
   | [kind: "cut", id: number]
   /** Drops a photo's fixes. */
   | [kind: "unfix", id: number]
+  /** A person has moved the spot that this ray sees from one place to another. */
+  | [kind: "moved", id: number, ray: Pair, from: Pair, to: Pair]
   | [kind: "unsettled", ids: number[] | "all"]
   | [kind: "settled" | "told" | "withdrawn", ids: number[]]
   | [kind: "poses", packed: string]

@@ -37,6 +37,7 @@ export const CONSOLE_API = consoleSection({
         frames_placed: 0,
         takes_photos: true,
         is_hindered: false,
+        map: "usable",
         asks_about: null,
         start: PLAN.start_gps,
         geofences: [],
@@ -46,6 +47,15 @@ export const CONSOLE_API = consoleSection({
         latest: null,
       },
     },
+  ),
+  "GET /console/flights/:flight_id/hashes": route(
+    {
+      summary: "List the SHA-256 of each of a flight's photos, so that none is sent twice",
+      allow: READERS,
+      answer: v.object({ items: v.array(v.string()) }),
+      refusals: { 404: NO_FLIGHT },
+    },
+    { answer: { items: [] } },
   ),
   "GET /console/flights/:flight_id/imagery": route(
     {

@@ -32,6 +32,7 @@ export function flightRoutes({ flights, answers, read, readModels, settings }: F
         return { deleted: true, flight_id };
       },
 
+      "PUT /flights/:flight_id/name": ({ params, body, c }) => flights.rename(params.flight_id, body.name, originOf(c)),
       "GET /flights/:flight_id/status": ({ params }) => answers.status(params.flight_id),
       "POST /flights/:flight_id/complete": ({ params, c }) => answers.complete(params.flight_id, originOf(c)),
       "POST /flights/:flight_id/user-fix": ({ params, body, c }) => answers.fix(params.flight_id, body, originOf(c)),

@@ -7,7 +7,7 @@ import { READERS, route, section } from "../../gateway/api/route.js";
 import { AS_OF_DETAILS, AsOfQuery, PAGE, paged } from "../../gateway/api/schemas.js";
 import { FLIGHT, PLAN, PROGRESS, TIME, WAYPOINT } from "./examples.js";
 import { FixRequest, flightPlanSchema, WaypointRequest } from "./request-schemas.js";
-import { FlightProgress, HelpAccepted, NewFlight, NO_FLIGHT, NO_PHOTO, PLACE } from "./schemas.js";
+import { FlightName, FlightProgress, HelpAccepted, NewFlight, NO_FLIGHT, NO_PHOTO, PLACE } from "./schemas.js";
 
 const { flight_id } = FLIGHT;
 
@@ -63,6 +63,17 @@ export const FLIGHTS_API = section("Flights", {
       refusals: { 404: NO_FLIGHT, 409: "It is being processed." },
     },
     { answer: { deleted: true, flight_id } },
+  ),
+  "PUT /flights/:flight_id/name": route(
+    {
+      summary: "Rename a flight",
+      allow: ["operator"],
+      isRateLimited: true,
+      body: v.strictObject({ name: FlightName }),
+      status: 204,
+      refusals: { 404: NO_FLIGHT },
+    },
+    { body: { name: "North field, after the rain" } },
   ),
   "GET /flights/:flight_id/status": route(
     {

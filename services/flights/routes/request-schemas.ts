@@ -4,7 +4,7 @@ import { type FlightCreated, GPS_CHOICES, ON_LOST, type WaypointEdit } from "#do
 import type { Fix } from "#domain/flights/help.js";
 import type { Limits } from "#infra/input/limits.js";
 import { between, idSchema, optional, Time, text, wholeBetween } from "#infra/input/schema.js";
-import { FileName, FrameId } from "./schemas.js";
+import { FileName, FlightName, FrameId } from "./schemas.js";
 
 const MAX_ROUGH_WAYPOINTS = 10_000;
 const MAX_GEOFENCES = 100;
@@ -47,7 +47,7 @@ export function flightPlanSchema(limits: Limits) {
   return v.pipe(
     v.strictObject({
       flight_id: optional(FlightId),
-      name: v.pipe(text(500), v.minLength(1)),
+      name: FlightName,
       description: optional(text(5000)),
       start_gps: PointOnMap,
       rough_waypoints: optional(v.pipe(v.array(PointOnMap), v.maxLength(MAX_ROUGH_WAYPOINTS))),

@@ -16,6 +16,8 @@ export const PLACE = { lat: 47.2004, lon: 9.1007 };
 
 export const FrameId = wholeBetween(1, MAX_FRAME_ID);
 
+export const FlightName = v.pipe(text(500), v.minLength(1));
+
 export const FileName = v.pipe(
   text(255),
   v.minLength(1),
