@@ -60,7 +60,7 @@ export const WORKING_STEPS = ["downloading", "paused", "verifying", "decrypting"
  * - `refused`: the name, signature, expiry, counter, length or hash was wrong.
  * - `rolled_back`: it was installed, was not healthy, and the previous version is back.
  */
-const FAILING_STEPS = ["failed", "refused", "rolled_back"] as const;
+export const FAILING_STEPS = ["failed", "refused", "rolled_back"] as const;
 
 export const STEPS = [...WORKING_STEPS, "installed", ...FAILING_STEPS] as const;
 export type Step = (typeof STEPS)[number];

@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import type { AccountEvent } from "#domain/access/accounts.js";
 import type { DeviceEvent } from "#domain/fleet/device.js";
 import type { Step } from "#domain/fleet/wire.js";
+import { FAILING_STEPS } from "#domain/fleet/wire.js";
 import type { RecordedEvent } from "#infra/event-log/log/commit.js";
 import { formatTime } from "#infra/input/time.js";
 import { type Change, table } from "#infra/postgres/changes.js";
@@ -28,6 +29,8 @@ export interface DeviceFilter {
   architecture?: string;
   status?: DeviceView["status"];
   group?: string;
+  /** Each word must be somewhere in its serial, platform, groups or versions. */
+  search?: string;
 }
 
 type Tables = { devices: DeviceRow; device_reports: ReportRow };
@@ -104,6 +107,9 @@ export function listDevices(database: Database, filter: DeviceFilter, page: Page
   if (filter.dev_stage) query = query.where("dev_stage", "=", filter.dev_stage);
   if (filter.architecture) query = query.where("architecture", "=", filter.architecture);
   if (filter.group) query = query.where(sql<boolean>`${filter.group} = any(groups)`);
+  const words = sql`lower(concat_ws(' ', serial, dev_stage, architecture, array_to_string(groups, ' '), versions::text))`;
+  for (const word of filter.search?.toLowerCase().match(/\S+/g) ?? [])
+    query = query.where(sql<boolean>`strpos(${words}, ${word}) > 0`);
   if (filter.status) query = query.where("disabled_at", filter.status === "enabled" ? "is" : "is not", null);
   return pageBy("position", query, page, (row) => JSON.stringify(row).length);
 }
@@ -125,4 +131,25 @@ export async function listReports(database: Database, serial: string, page: Page
     .where("serial", "=", serial);
   const { items, next } = await pageBy("position", query, page);
   return { items: items.map(({ position: _, ...report }) => report), next };
+}
+
+/** By serial, the latest failure of a resource that has not been installed since. A new try does not hide it. */
+export async function standingFailures(database: Database, serials: string[]): Promise<Map<string, ReportView>> {
+  const tables = database.withTables<Tables>();
+  const outcomes = tables
+    .selectFrom("device_reports")
+    .distinctOn(["serial", "resource_name"])
+    .select(["serial", "resource_name", "version", "step", "detail", "reported_at"])
+    .where(sql<boolean>`serial = any(${serials})`)
+    .where("step", "in", ["installed", ...FAILING_STEPS])
+    .orderBy("serial")
+    .orderBy("resource_name")
+    .orderBy("position", "desc");
+  const rows = await tables
+    .selectFrom(outcomes.as("outcomes"))
+    .selectAll()
+    .where("step", "!=", "installed")
+    .orderBy("reported_at")
+    .execute();
+  return new Map(rows.map(({ serial, ...report }) => [serial, report]));
 }

@@ -135,6 +135,22 @@ export async function listReleases(
   return { items: items.map(viewOf), next };
 }
 
+/** Of each resource and platform, the newest that stands. */
+export async function listNewestReleases(database: Database): Promise<ReleaseView[]> {
+  const rows = await database
+    .withTables<Tables>()
+    .selectFrom("releases")
+    .distinctOn(["resource_name", "dev_stage", "architecture"])
+    .selectAll()
+    .where("status", "not in", ["withdrawn", "superseded"])
+    .orderBy("resource_name")
+    .orderBy("dev_stage")
+    .orderBy("architecture")
+    .orderBy("position", "desc")
+    .execute();
+  return rows.map(viewOf);
+}
+
 export async function findRelease(database: Database, releaseId: string): Promise<ReleaseView | undefined> {
   const query = database.withTables<Tables>().selectFrom("releases").selectAll().where("release_id", "=", releaseId);
   const row = await query.executeTakeFirst();

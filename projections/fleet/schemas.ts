@@ -54,6 +54,13 @@ export const DeviceView = named(
 );
 export type DeviceView = Infer<typeof DeviceView>;
 
+export const DeviceLine = v.object({
+  ...DeviceView.entries,
+  /** The latest, of a resource that has not been installed since. */
+  failure: v.nullable(ReportView),
+});
+export type DeviceLine = Infer<typeof DeviceLine>;
+
 /** Counts only the enabled devices. */
 export const DeviceCounts = v.object({
   devices: Whole,

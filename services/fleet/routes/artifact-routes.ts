@@ -1,41 +1,31 @@
-import type { IncomingMessage } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { accept, Refusal } from "#domain/decision.js";
+import { accept, Refusal, throwIfRefused } from "#domain/decision.js";
+import { obstacleTo } from "#domain/fleet/releases.js";
 import { UPLOADS_ID, uploadsAggregate } from "#domain/fleet/uploads.js";
+import type { StoredBlob } from "#infra/blobs/blobs.js";
+import { check } from "#infra/input/schema.js";
 import type { AreaContext } from "../../area/area.js";
 import { routes } from "../../gateway/api/handlers.js";
+import type { RequestContext } from "../../gateway/context.js";
 import { hasAlready, headerOf, type Routes } from "../../gateway/context.js";
-import { requireUncompressed } from "../../gateway/http/input.js";
-import { originBeyondQuota } from "../../gateway/http/origin.js";
+import { originBeyondQuota, originOf } from "../../gateway/http/origin.js";
 import { problemResponse } from "../../gateway/http/problems.js";
+import { readUpload, STALL_MS } from "../../gateway/http/upload.js";
 import type { Artifacts } from "../artifacts.js";
 import type { Releases } from "../commands/releases.js";
+import { packStream } from "../packing.js";
 import { byteRangeOf } from "./byte-range.js";
+import { versionOf } from "./release-routes.js";
 import { ARTIFACTS_API } from "./releases-api.js";
+import { Rollout } from "./rollout-schemas.js";
 
 const AES_BLOCK_BYTES = 16;
-/** A transfer that moves nothing for this long is dropped. */
-const STALL_MS = 120_000;
 
-async function* readArtifact(incoming: IncomingMessage, maxBytes: number): AsyncGenerator<Uint8Array> {
-  const tooLarge = (): Refusal =>
-    new Refusal("too_large", `The artifact is larger than ${maxBytes} bytes; see FIELDCAST_MAX_ARTIFACT_BYTES.`);
-  requireUncompressed(incoming);
-  if (Number(incoming.headers["content-length"]) > maxBytes) throw tooLarge();
-  const stall = setTimeout(() => incoming.destroy(), STALL_MS);
+async function* requireBlocks(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let sizeBytes = 0;
-  try {
-    // The connection must outlive a refusal, or the sender would not hear it.
-    for await (const chunk of incoming.iterator({ destroyOnReturn: false })) {
-      stall.refresh();
-      sizeBytes += chunk.length;
-      if (sizeBytes > maxBytes) throw tooLarge();
-      yield chunk;
-    }
-  } catch (error) {
-    throw incoming.destroyed && !incoming.complete ? new Refusal("invalid", "The body was cut off.") : error;
-  } finally {
-    clearTimeout(stall);
+  for await (const chunk of bytes) {
+    sizeBytes += chunk.length;
+    yield chunk;
   }
   if (sizeBytes < 2 * AES_BLOCK_BYTES || sizeBytes % AES_BLOCK_BYTES !== 0)
     throw new Refusal("invalid", `The body has ${sizeBytes} bytes, so it is not an IV and whole blocks of AES.`);
@@ -46,19 +36,37 @@ export function artifactRoutes(
   { releases, artifacts, maxBytes }: { releases: Releases; artifacts: Artifacts; maxBytes: number },
 ): Routes {
   const sentBytes = metrics.counter("artifact_sent_bytes", "Bytes of stored artifacts that were sent.");
+  const bodyOf = (c: RequestContext): AsyncGenerator<Buffer> =>
+    readUpload(
+      c.env.incoming,
+      maxBytes,
+      `The artifact is larger than ${maxBytes} bytes; see FIELDCAST_MAX_ARTIFACT_BYTES.`,
+    );
+
+  /** The note has it swept if no release comes to name it. */
+  async function keep(bytes: AsyncIterable<Buffer>, c: RequestContext): Promise<StoredBlob> {
+    const blob = await blobs.put(bytes);
+    await store.entities.execute(
+      uploadsAggregate,
+      UPLOADS_ID,
+      { ...originBeyondQuota(c), fingerprint: undefined },
+      { decide: () => accept({ type: "ArtifactUploaded", sha256: blob.sha256 }), answer() {} },
+    );
+    return blob;
+  }
+
   return routes(ARTIFACTS_API, {
     async "POST /artifacts"({ c }) {
-      const { sha256, sizeBytes } = await blobs.put(readArtifact(c.env.incoming, maxBytes));
-      await store.entities.execute(
-        uploadsAggregate,
-        UPLOADS_ID,
-        { ...originBeyondQuota(c), fingerprint: undefined },
-        {
-          decide: () => accept({ type: "ArtifactUploaded", sha256 }),
-          answer() {},
-        },
-      );
+      const { sha256, sizeBytes } = await keep(requireBlocks(bodyOf(c)), c);
       return { sha256, size_bytes: sizeBytes };
+    },
+
+    async "POST /releases"({ query: { waves, groups, ...names }, c }) {
+      const [version, plan] = [versionOf(names), (waves ?? groups) && check(Rollout, { waves, groups })];
+      throwIfRefused(obstacleTo(await releases.current(), version));
+      const { key, bytes, unpackedBytes } = packStream(bodyOf(c));
+      const artifact = { ...(await keep(bytes, c)), unpackedBytes: unpackedBytes() };
+      return releases.publish({ ...version, artifact, key, plan }, { ...originOf(c), fingerprint: undefined });
     },
 
     async "GET /artifacts/:dev_stage/:name"({ params, c }) {

@@ -3,6 +3,7 @@ import { deviceAggregate } from "#domain/fleet/device.js";
 import type { Database } from "#infra/postgres/database.js";
 import { positionsOfAssignments } from "#projections/fleet/assignments.js";
 import { countDevices } from "#projections/fleet/device-counts.js";
+import type { DeviceFilter } from "#projections/fleet/devices.js";
 import {
   type DeviceRow,
   devices,
@@ -10,9 +11,12 @@ import {
   findDevice,
   listDevices,
   listReports,
+  standingFailures,
 } from "#projections/fleet/devices.js";
 import { fleetProjection } from "#projections/fleet/projection.js";
+import type { DeviceView } from "#projections/fleet/schemas.js";
 import { listUsers, positionsOfAccount } from "#projections/fleet/users.js";
+import type { Page, PageRequest } from "#projections/rows.js";
 import { missingDevice } from "../../access/accounts.js";
 import type { AreaContext } from "../../area/area.js";
 import { routes } from "../../gateway/api/handlers.js";
@@ -33,6 +37,12 @@ export function deviceRoutes(
   { accounts, readModels }: AreaContext,
   { presences, signer, serials }: { presences: Presences; signer: Signer; serials: SerialFormat },
 ): Routes {
+  async function listViews(query: DeviceFilter & PageRequest): Promise<Page<DeviceView>> {
+    const { items, next } = await readModels.read(fleetProjection, (database) => listDevices(database, query, query));
+    const presence = await presences.of(items.map(({ serial }) => serial));
+    return { items: items.map((row) => deviceViewOf(row, presence.get(row.serial)?.contactMs)), next };
+  }
+
   return routes(DEVICES_API, {
     "GET /users": ({ query }) => readModels.read(fleetProjection, (database) => listUsers(database, query.role, query)),
     "GET /fleet": () => ({
@@ -47,11 +57,7 @@ export function deviceRoutes(
       return identity;
     },
 
-    async "GET /devices"({ query }) {
-      const { items, next } = await readModels.read(fleetProjection, (database) => listDevices(database, query, query));
-      const presence = await presences.of(items.map(({ serial }) => serial));
-      return { items: items.map((row) => deviceViewOf(row, presence.get(row.serial)?.contactMs)), next };
-    },
+    "GET /devices": ({ query }) => listViews(query),
 
     async "GET /devices/:serial"({ params, query: { as_of: asOf } }) {
       const row = await readModels.read(fleetProjection, (database) => requireDevice(database, params.serial));
@@ -79,6 +85,13 @@ export function deviceRoutes(
       accounts.setDisabled(await accounts.emailOf(params.serial), true, originOf(c)),
     "POST /devices/:serial/enable": async ({ params, c }) =>
       accounts.setDisabled(await accounts.emailOf(params.serial), false, originOf(c)),
+
+    async "GET /console/devices"({ query }) {
+      const { items, next } = await listViews(query);
+      const serials = items.map(({ serial }) => serial);
+      const failures = await readModels.read(fleetProjection, (database) => standingFailures(database, serials));
+      return { items: items.map((device) => ({ ...device, failure: failures.get(device.serial) ?? null })), next };
+    },
 
     "GET /console/fleet": () => readModels.read(fleetProjection, countDevices),
   });

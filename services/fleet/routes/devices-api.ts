@@ -2,14 +2,30 @@ import * as v from "valibot";
 import { ROLES } from "#domain/access/roles.js";
 import { named } from "#infra/input/answer-schemas.js";
 import { Name, VersionName } from "#infra/input/name-schemas.js";
-import { optional } from "#infra/input/schema.js";
-import { AccountStatus, DeviceCounts, DeviceView, ReportView, UserView } from "#projections/fleet/schemas.js";
+import { optional, text } from "#infra/input/schema.js";
+import {
+  AccountStatus,
+  DeviceCounts,
+  DeviceLine,
+  DeviceView,
+  ReportView,
+  UserView,
+} from "#projections/fleet/schemas.js";
 import { consoleSection, READERS, route, section } from "../../gateway/api/route.js";
-import { AS_OF_DETAILS, AsOfQuery, commaList, PAGE, paged } from "../../gateway/api/schemas.js";
+import { AS_OF_DETAILS, AsOfQuery, commaList, Order, PAGE, paged } from "../../gateway/api/schemas.js";
 import { DEVICE, REPORT, USER } from "./examples.js";
 import { GroupName, Groups } from "./rollout-schemas.js";
 
 const NO_DEVICE = { 404: "There is no such device." };
+
+const DevicesQuery = v.object({
+  ...PAGE,
+  dev_stage: v.optional(Name),
+  architecture: v.optional(Name),
+  status: v.optional(AccountStatus),
+  group: v.optional(GroupName),
+  search: v.optional(text(200)),
+});
 
 export const DEVICES_API = {
   ...section("Users", {
@@ -46,14 +62,9 @@ export const DEVICES_API = {
     "GET /devices": route(
       {
         summary: "List the devices",
+        details: "Each word of `search` must be in the serial, the platform, a group or a version, in any letter case.",
         allow: READERS,
-        query: v.object({
-          ...PAGE,
-          dev_stage: v.optional(Name),
-          architecture: v.optional(Name),
-          status: v.optional(AccountStatus),
-          group: v.optional(GroupName),
-        }),
+        query: DevicesQuery,
         answer: paged(DeviceView),
       },
       { answer: { items: [DEVICE], next: null } },
@@ -73,7 +84,7 @@ export const DEVICES_API = {
       {
         summary: "List a device's reports",
         allow: READERS,
-        query: v.object(PAGE),
+        query: v.object({ ...PAGE, order: v.optional(Order) }),
         answer: paged(ReportView),
         refusals: NO_DEVICE,
       },
@@ -95,6 +106,15 @@ export const DEVICES_API = {
     }),
   }),
   ...consoleSection({
+    "GET /console/devices": route(
+      {
+        summary: "List the devices, and why they have failed",
+        allow: READERS,
+        query: DevicesQuery,
+        answer: paged(DeviceLine),
+      },
+      { answer: { items: [{ ...DEVICE, failure: null }], next: null } },
+    ),
     "GET /console/fleet": route(
       { summary: "Count the devices, and the versions that they run", allow: READERS, answer: DeviceCounts },
       {

@@ -11,7 +11,7 @@ import { originOf } from "../../gateway/http/origin.js";
 import type { Releases } from "../commands/releases.js";
 import { RELEASES_API } from "./releases-api.js";
 
-function versionOf(given: Record<"resource_name" | "dev_stage" | "architecture" | "version", string>): Version {
+export function versionOf(given: Record<"resource_name" | "dev_stage" | "architecture" | "version", string>): Version {
   const { resource_name: resourceName, dev_stage: devStage, architecture, version } = given;
   return { resourceName, devStage, architecture, version };
 }

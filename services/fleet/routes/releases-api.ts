@@ -2,11 +2,11 @@ import * as v from "valibot";
 import { OUTCOMES, STATUSES } from "#domain/fleet/events.js";
 import { Whole } from "#infra/input/answer-schemas.js";
 import { Name, VersionName } from "#infra/input/name-schemas.js";
-import { optional, text, wholeBetween } from "#infra/input/schema.js";
+import { between, numeral, optional, text, wholeBetween } from "#infra/input/schema.js";
 import { OutcomeView, ReleaseSummary, ReleaseView } from "#projections/fleet/schemas.js";
 import { secretText } from "../../access/routes/users-api.js";
 import { READERS, route, section } from "../../gateway/api/route.js";
-import { commaList, PAGE, paged } from "../../gateway/api/schemas.js";
+import { commaList, Order, PAGE, paged } from "../../gateway/api/schemas.js";
 import { PLATFORM_FIELDS } from "./device-protocol-schemas.js";
 import { ARTIFACT_KEY, CDN_URL, DEVICE, RELEASE, ROLLOUT, SHA256, SUMMARY, TIME, VERSION } from "./examples.js";
 import { FailurePercent, Rollout, SomeGroups } from "./rollout-schemas.js";
@@ -48,7 +48,7 @@ const Filter = v.object({
   architecture: v.optional(Name),
   version: v.optional(VersionName),
   status: v.optional(commaList(v.picklist(STATUSES))),
-  order: v.optional(v.picklist(["oldest", "newest"])),
+  order: v.optional(Order),
 });
 
 export const RELEASES_API = section("Releases", {
@@ -194,6 +194,28 @@ export const ARTIFACTS_API = section("Releases", {
       refusals: { 413: "It is larger than FIELDCAST_MAX_ARTIFACT_BYTES, or the server's disk has no room for it." },
     },
     { answer: { sha256: SHA256, size_bytes: SUMMARY.size_bytes } },
+  ),
+  "POST /releases": route(
+    {
+      summary: "Publish a file as a release",
+      details:
+        "The body is the model or the saved image itself, which the server packs and stores. Without `waves` or " +
+        "`groups` it goes to all at once. An `Idempotency-Key` is not looked at, since a version is published only once.",
+      allow: [],
+      query: v.object({
+        ...VERSION_FIELDS,
+        waves: v.optional(commaList(numeral(between(0.01, 100)))),
+        groups: v.optional(commaList(Name)),
+      }),
+      upload: "application/octet-stream",
+      status: 201,
+      answer: ReleaseSummary,
+      refusals: {
+        ...TAKEN,
+        413: "It is larger than FIELDCAST_MAX_ARTIFACT_BYTES, or the server's disk has no room for it.",
+      },
+    },
+    { answer: SUMMARY },
   ),
   "GET /artifacts/:dev_stage/:name": route(
     {
