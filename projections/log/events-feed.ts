@@ -13,17 +13,40 @@ export interface EventFilter {
   correlationId?: string;
   fromMs?: number;
   toMs?: number;
+  instructionId?: string;
+  /** In lower case. Any of them will do. */
+  actors?: string[];
+  /** In lower case. It is looked for in the event's type, its stream, and the names and values of its data. */
+  text?: string;
+}
+
+function hasText(value: unknown, text: string): boolean {
+  if (typeof value !== "object" || value === null) return String(value).toLowerCase().includes(text);
+  const isNamed = !Array.isArray(value);
+  return Object.entries(value).some(
+    ([name, part]) => part !== undefined && ((isNamed && hasText(name, text)) || hasText(part, text)),
+  );
 }
 
 export function matches(filter: EventFilter, event: RecordedEvent): boolean {
   const { stream, stamp } = event;
-  const { types, correlationId = stamp.correlationId, fromMs = -Infinity, toMs = Infinity } = filter;
+  const {
+    types,
+    instructionId,
+    text,
+    correlationId = stamp.correlationId,
+    fromMs = -Infinity,
+    toMs = Infinity,
+  } = filter;
   return (
     isWithin(stream, filter.stream) &&
     (types?.includes(event.body.type) ?? true) &&
     correlationId === stamp.correlationId &&
     stamp.timeMs >= fromMs &&
-    stamp.timeMs <= toMs
+    stamp.timeMs <= toMs &&
+    (filter.actors?.includes(event.actor.toLowerCase()) ?? true) &&
+    (instructionId === undefined || ("instructionId" in event.body && event.body.instructionId === instructionId)) &&
+    (text === undefined || hasText([streamName(stream), event.body], text))
   );
 }
 

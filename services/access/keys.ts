@@ -15,8 +15,11 @@ import type { Scope } from "#domain/access/scope.js";
 import { Refusal } from "#domain/decision.js";
 import { derivedId, type Origin } from "#infra/event-log/entities/command.js";
 import { type Entities, FRESH } from "#infra/event-log/entities/entities.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { formatTime } from "#infra/input/time.js";
 import type { Vault } from "#infra/secrets/vault.js";
+import type { KeyNames } from "./key-names.js";
+import { createKeyNames } from "./key-names.js";
 
 const KEY = /^fc_([0-9a-f]{12})_[0-9a-f]{48}$/;
 const ADMIN: Principal = { actor: "admin", role: "admin", agentIds: [] };
@@ -26,6 +29,7 @@ export interface Keys {
   revoke(keyId: string, origin: Origin): Promise<void>;
   /** Oldest first. */
   list(): Promise<IssuedKey[]>;
+  names: KeyNames;
   /** Who holds this key, if it is a valid one. Refuses one that has expired. */
   holderOf(key: string): Promise<Principal | undefined>;
   /** Takes the `keyId` of any principal, also of one that has logged in. */
@@ -49,10 +53,12 @@ function vaultNameOf({ keyId, scope, expiresAtMs }: Grant): string {
 
 export function createKeys({
   entities,
+  log,
   vault,
   adminKey,
 }: {
   entities: Entities;
+  log: EventLog;
   vault: Vault;
   adminKey: string;
 }): Keys {
@@ -112,6 +118,8 @@ export function createKeys({
     },
 
     list: async () => [...(await entities.read(keyringAggregate, KEYRING_ID, FRESH)).keys.values()],
+
+    names: createKeyNames(log),
 
     scopeOf: async (keyId) => (loginOf(keyId) ? undefined : (await grantOf(keyId))?.scope),
 

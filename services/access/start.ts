@@ -46,7 +46,7 @@ export interface Access {
 
 export async function startAccess(options: AccessOptions, settings: AccessSettings): Promise<Access> {
   const { store, vault, hub, metrics, adminKey } = options;
-  const keys = createKeys({ entities: store.entities, vault, adminKey });
+  const keys = createKeys({ entities: store.entities, log: store.log, vault, adminKey });
   const tokens = createTokens({ vault, keys });
   const passwords = createPasswords();
   const accounts = createAccounts({ entities: store.entities, vault, passwords });

@@ -79,7 +79,7 @@ async function startRoutes(context: AuditOptions): Promise<Routes[]> {
     return accepting;
   }
   return [
-    logRoutes(log, context.hub, context.streams),
+    logRoutes(log, context.hub, context.streams, context.keys.names),
     auditRoutes({
       log,
       notary,

@@ -17,7 +17,9 @@ const MICROSCOPES = [
   { agentId: "demo-krios-2", mode: "automatic", failures: 1 },
   { agentId: "demo-glacios", mode: "approve", failures: 0 },
 ] as const;
-const KEY_NAME = "made by --demo";
+const KEY_NAME = "Fieldcast's demo";
+/** An earlier release's demo may have left keys behind too. */
+const KEY_NAMES: (string | null)[] = [KEY_NAME, "made by --demo"];
 const STAGGER_MS = 2500;
 /** The commands to try are printed once this many instructions have gone by, so that they are not scrolled away at once. */
 const HINTS_AFTER = 2;
@@ -161,7 +163,7 @@ async function cleanUp(client: Client): Promise<void> {
       await client.request("POST /sessions/:session_id/close", { params: { session_id } });
   }
   for (const { key_id, name } of await client.list("GET /keys")) {
-    if (name === KEY_NAME) await client.request("DELETE /keys/:key_id", { params: { key_id } });
+    if (KEY_NAMES.includes(name)) await client.request("DELETE /keys/:key_id", { params: { key_id } });
   }
 }
 

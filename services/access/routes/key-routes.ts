@@ -1,4 +1,5 @@
 import type { Grant } from "#domain/access/keyring.js";
+import { Refusal } from "#domain/decision.js";
 import { formatTime } from "#infra/input/time.js";
 import { pageOf } from "#projections/rows.js";
 import { routes } from "../../gateway/api/handlers.js";
@@ -67,6 +68,12 @@ export function keyRoutes(keys: Keys, tokens: Tokens): Routes {
 
     async "POST /tokens"({ c }) {
       return { access_token: await tokens.issue(c.get("principal")), expires_in: TOKEN_SECONDS };
+    },
+
+    async "GET /console/actors/:actor"({ params: { actor } }) {
+      const key = (await keys.names()).get(actor);
+      if (!key) throw new Refusal("not_found", `No key was ever ${actor}.`);
+      return { name: key.name ?? null, role: key.role, agent_id: key.agentId ?? null };
     },
 
     async "GET /console/identity"({ c }) {

@@ -101,6 +101,16 @@ export const KEYS_API = {
     ),
   }),
   ...consoleSection({
+    "GET /console/actors/:actor": route(
+      {
+        summary: "Say what the key that did something is called",
+        allow: READERS,
+        takesLimitedKeys: true,
+        answer: v.pick(Key, ["name", "role", "agent_id"]),
+        refusals: { 404: "No key was ever this actor." },
+      },
+      { answer: { name: KEY.name, role: KEY.role, agent_id: KEY.agent_id } },
+    ),
     "GET /console/identity": route(
       {
         summary: "Say who is signed in",

@@ -8,7 +8,8 @@ import { commaList, Limit, paged } from "../../gateway/api/schemas.js";
 import { Checkpoint, CheckState, Finding } from "../schemas.js";
 
 const FILTERS =
-  "`stream` is a kind (`session`) or one entity (`session/grid-7`). `type` takes a list with commas. `from` and `to` are times, and both count.";
+  "`stream` is a kind (`session`) or one entity (`session/grid-7`). `type` takes a list with commas. `from` and `to` are times, and both count. " +
+  "`actor` is one as events name it, a user's email or a key's name. `text` is looked for in the type, the stream and the data. Neither minds letter case.";
 const ITEM: EventItem = {
   cursor: "5b1e09aa-42-0-9c41d07e2f6b",
   event_id: "0c6f1d5e-8a57-4b0e-9d33-6f2a1b7c9e10",
@@ -51,6 +52,9 @@ const filters = (limits: Limits) => ({
   stream: v.optional(text(limits.idLength + 40)),
   type: v.optional(commaList(text(100))),
   correlation_id: v.optional(text(200)),
+  instruction_id: v.optional(text(limits.idLength)),
+  actor: v.optional(text(300)),
+  text: v.optional(text(200)),
   to: v.optional(Time),
   after: v.optional(v.string()),
 });
