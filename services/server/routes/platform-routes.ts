@@ -4,7 +4,8 @@ import { formatTime } from "#infra/input/time.js";
 import { VERSION } from "#infra/process/version.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import { routes } from "../../gateway/api/handlers.js";
-import type { App } from "../../gateway/context.js";
+import type { App, RequestContext } from "../../gateway/context.js";
+import { headerOf } from "../../gateway/context.js";
 import { contractsOf } from "../../gateway/http/contract.js";
 import { type OpenApi, openApiOf } from "../../gateway/openapi/openapi.js";
 import { REFERENCE_POLICY, referencePage } from "../../gateway/openapi/reference-page.js";
@@ -18,6 +19,12 @@ export interface PlatformOptions {
   limits: Limits;
   roles: readonly string[];
   features: Record<string, boolean>;
+}
+
+/** As the browser reached it, unless that is no plain address. */
+function originOfPage(c: RequestContext): string {
+  const origin = `${headerOf(c, "x-forwarded-proto") === "https" ? "https" : "http"}://${headerOf(c, "host")}`;
+  return /^https?:\/\/[\w.:[\]-]+$/.test(origin) ? origin : "http://127.0.0.1:8080";
 }
 
 export function addPlatformRoutes(app: App, options: PlatformOptions): void {
@@ -77,6 +84,7 @@ export function addPlatformRoutes(app: App, options: PlatformOptions): void {
     },
 
     "GET /openapi.json": ({ c }) => c.json(openApi()),
-    "GET /docs": ({ c }) => c.html(referencePage(openApi()), 200, { "content-security-policy": REFERENCE_POLICY }),
+    "GET /docs": ({ c }) =>
+      c.html(referencePage(openApi(), originOfPage(c)), 200, { "content-security-policy": REFERENCE_POLICY }),
   })(app, limits);
 }
