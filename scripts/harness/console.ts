@@ -1,5 +1,6 @@
 import * as assert from "node:assert/strict";
 import { text } from "node:stream/consumers";
+import axe, { type AxeResults } from "axe-core";
 import type { Browser, Locator, Page } from "playwright-core";
 import type { Api } from "./api.js";
 import { CHROMIUM, launchBrowser } from "./browser.js";
@@ -78,6 +79,17 @@ export class ConsoleTab {
     await dialog.locator("[type=submit]").press("Enter");
   }
 
+  /** Presses a button, waits for its dialog to say this, answers it, and waits until that has succeeded. */
+  async confirm(button: string, warning: string | RegExp, fields: Record<string, string> = {}): Promise<void> {
+    const dialog = this.page.getByRole("dialog");
+    await this.button(button).press("Enter");
+    await this.sees(dialog, warning);
+    await this.answer(fields);
+    const refusal = dialog.getByRole("alert");
+    await until("the dialog is answered", async () => (await dialog.count()) === (await refusal.count()), PATIENCE_MS);
+    assert.deepEqual(await refusal.allInnerTexts(), []);
+  }
+
   /** Waits until the place shows this text, with each run of white space as one space. */
   async sees(place: Locator, wanted: string | RegExp): Promise<void> {
     let shown = "";
@@ -101,6 +113,17 @@ export class ConsoleTab {
     await this.page.keyboard.press("Enter");
   }
 
+  /** Adds to `faults` what axe-core finds serious in the page as it stands. */
+  async checkAccessibility(): Promise<void> {
+    await this.page.evaluate(`globalThis.axe || (() => {${axe.source}})()`);
+    const { violations } = await this.page.evaluate<AxeResults>(
+      "axe.run({ resultTypes: ['violations'], preload: false })",
+    );
+    for (const { id, impact, nodes } of violations)
+      if (impact === "serious" || impact === "critical")
+        this.faults.push(`${this.page.url()} breaks ${id}: ${nodes.map(({ html }) => html.slice(0, 150)).join(", ")}`);
+  }
+
   /** The file that a button saves. */
   async saved(button: string): Promise<{ name: string; contents: string }> {
     const [download] = await Promise.all([this.page.waitForEvent("download"), this.button(button).click()]);
@@ -115,7 +138,7 @@ export async function openTab(browser: Browser, server: Api): Promise<ConsoleTab
 
 export type ConsoleTest = (name: string, body: (tab: ConsoleTab) => Promise<void>, need?: Need) => void;
 
-/** Declares tests that share a browser. Each has a tab with nothing stored, and fails on any of its faults. */
+/** Declares tests that share a browser. Each has a tab with nothing stored, and fails on any of its faults, those of its last view's accessibility too. */
 export function consoleTests(test: Tests, server: Api): ConsoleTest {
   let browser: Promise<Browser> | undefined;
   test.after(async () => (await browser)?.close());
@@ -123,7 +146,9 @@ export function consoleTests(test: Tests, server: Api): ConsoleTest {
     test.needing(need?.missing ? need : CHROMIUM, name, async () => {
       browser ??= launchBrowser();
       const tab = await openTab(await browser, server);
-      await body(tab).finally(() => tab.page.context().close());
+      await body(tab)
+        .then(() => tab.checkAccessibility())
+        .finally(() => tab.page.context().close());
       assert.deepEqual(tab.faults, []);
     });
 }

@@ -1,8 +1,10 @@
 import { pause } from "#infra/process/waiting.js";
 import { createCell } from "./cell.js";
-import { api } from "./http.js";
+import { api, Silence } from "./http.js";
 
 const AFTER_REFUSAL_MS = 5000;
+/** The server sends something at least every 15 s. */
+const SILENCE_MS = 20_000;
 
 export const connection = createCell<"connecting" | "live" | "away">("connecting");
 
@@ -40,11 +42,11 @@ async function keepListening(signal: AbortSignal): Promise<void> {
 async function listen(signal: AbortSignal): Promise<void> {
   let hasConnected = false;
   // The server ends each stream after a while, and that is no outage.
-  const onRetry = (): void => {
-    if (!hasConnected) connection.set("away");
+  const onRetry = (error: Error): void => {
+    if (!hasConnected || error instanceof Silence) connection.set("away");
     hasConnected = false;
   };
-  for await (const frame of api.follow("GET /console/changes", { signal, onRetry })) {
+  for await (const frame of api.follow("GET /console/changes", { signal, onRetry, silenceMs: SILENCE_MS })) {
     if (frame.event === "changed") changes.set(frame.data);
     if (frame.event !== "connected") continue;
     hasConnected = true;

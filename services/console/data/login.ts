@@ -16,6 +16,18 @@ export const login = createCell<Login>({
   credential: sessionStorage.getItem(STORED) ?? localStorage.getItem(STORED) ?? undefined,
 });
 
+const otherTabs = new BroadcastChannel(STORED);
+let present = new AbortController();
+login.listen(() => {
+  present.abort();
+  present = new AbortController();
+});
+
+/** Aborts when the present login ends, so that no work of one person goes on under the next. */
+export function untilSignOut(): AbortSignal {
+  return present.signal;
+}
+
 export function signIn(credential: string, keptFor: "tab" | "browser"): void {
   sessionStorage.removeItem(STORED);
   (keptFor === "tab" ? sessionStorage : localStorage).setItem(STORED, credential);
@@ -28,9 +40,20 @@ export function signOut(ending?: string): void {
   login.set({ ending });
 }
 
-addEventListener("storage", ({ key, oldValue, newValue }) => {
-  if (key === STORED && newValue === null && oldValue === login.value.credential)
-    signOut("You signed out in another tab.");
+/** For a person who leaves: also their other tabs, the view that they had open, and any login that this browser keeps. */
+export function signOutEverywhere(): void {
+  otherTabs.postMessage(login.value.credential);
+  localStorage.removeItem(STORED);
+  leave();
+}
+
+function leave(why?: string): void {
+  signOut(why);
+  location.replace("#/");
+}
+
+otherTabs.addEventListener("message", ({ data }) => {
+  if (data === login.value.credential) leave("You signed out in another tab.");
 });
 
 export const RoleContext = createContext<{ role?: Role; isLimited?: boolean }>({});

@@ -1,10 +1,12 @@
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { pause } from "#infra/process/waiting.js";
 import { RequestError } from "../../client/errors.js";
 import { fetchBlob, type Path, transport } from "./http.js";
 import { changes } from "./live.js";
 import { type Clock, concerns, createPacer } from "./pace.js";
 
 const RETRY_MS = 2000;
+const PATIENCE_MS = 1500;
 
 const CLOCK: Clock = {
   nowMs: () => performance.now(),
@@ -31,6 +33,14 @@ export interface Following<Value> {
   load?(signal: AbortSignal, before: Value | undefined): Promise<Value>;
 }
 
+let reading = 0;
+
+/** Has every view read anew, and waits a little for that, so that no button is offered that the change has outdated. */
+export async function readAllAnew(): Promise<void> {
+  changes.set("everything");
+  for (const untilMs = performance.now() + PATIENCE_MS; reading > 0 && performance.now() < untilMs; ) await pause(20);
+}
+
 /** Reads a path, and keeps the answer current. */
 export function useData<Value>(path: Path<Value> | undefined, following: Following<Value> = {}): Data<Value> {
   const [state, setState] = useState<{ path?: string; value?: Value; error?: RequestError }>({});
@@ -43,6 +53,7 @@ export function useData<Value>(path: Path<Value> | undefined, following: Followi
     const { signal } = left;
     let value: Value | undefined;
     const pacer = createPacer(async () => {
+      reading += 1;
       try {
         const loaded = await (latest.current.load?.(signal, value) ??
           transport.request<Value>("GET", path, { signal }));
@@ -54,6 +65,8 @@ export function useData<Value>(path: Path<Value> | undefined, following: Followi
         if (!error.isTransient) value = undefined;
         if (!signal.aborted) setState({ path, value, error });
         return error.isTransient ? error.retryAfterMs || RETRY_MS : undefined;
+      } finally {
+        reading -= 1;
       }
     }, CLOCK);
     const stopListening = changes.listen((changed) => {

@@ -1,31 +1,37 @@
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
+import type { DetectionConfig } from "#domain/detection/config.js";
 import type { Answer } from "../../client/api.js";
 import { go, linkTo, linkWith, useAddress } from "../data/address.js";
 import { api, pathTo } from "../data/http.js";
-import { useMay } from "../data/login.js";
+import { untilSignOut, useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
-import { useWork } from "../parts/action.js";
+import { PublishModel } from "../fleet/publishing.js";
+import { fieldsIn, fieldsOf, useWork } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
-import { Drop } from "../parts/fields.js";
+import { Drop } from "../parts/drop.js";
 import { whole } from "../parts/format.js";
 import { Empty, Heading, Loaded, Notice, Panel } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 import { Media } from "./media.js";
+import { configIn, SearchFields } from "./search-fields.js";
 
 export function Detection(): VNode {
   const { after, media } = useAddress().query;
   // A model is loaded from a file, which leaves no event to follow.
-  const model = useData(pathTo("GET /detect/model"), { everyMs: 5000 }).value;
+  const model = useData(pathTo("GET /detect/model"), { everyMs: 2000 }).value;
   const jobs = useData(pathTo("GET /media", { query: { order: "newest", after, limit: 25 } }), { topics: ["media"] });
+  const isAdmin = useMay("admin");
   const [shown, mayOperate] = [media ?? jobs.value?.items[0]?.mediaId, useMay("operator")];
   return (
     <>
-      <Heading title="Detection" beside={model?.model && <small>{describeModel(model.model)}</small>} />
+      <Heading title="Detection" beside={model?.model && <small>{describeModel(model.model)}</small>}>
+        {isAdmin && <PublishModel />}
+      </Heading>
       {model && (!model.model || model.errorMessage) && (
         <Notice tone="warn">
           {model.errorMessage ??
-            "No model is loaded. Set FIELDCAST_MODEL to an ONNX file, or publish one as detection_model."}
+            `No model is loaded. ${isAdmin ? "Choose Upload a model above" : "An admin can upload one here"}, or set FIELDCAST_MODEL to an ONNX file.`}
         </Notice>
       )}
       <div class="columns with-aside">
@@ -63,24 +69,29 @@ const MAX_FAILURES_SHOWN = 5;
 function NewJob(): VNode {
   const [name, setName] = useState("");
   const { isBusy, start } = useWork();
-  async function send(file: File): Promise<void> {
+  const form = useRef<HTMLFormElement>(null);
+  async function send(file: File, config: Partial<DetectionConfig>): Promise<void> {
     setName(file.name);
     const body = new FormData();
     body.append("file", file);
     const { mediaId } = await api.request("POST /media", { body });
     // The person may have gone to another view during a long upload.
     if (location.hash.startsWith(linkTo(["detection"]))) go(linkTo(["detection"], { media: mediaId }));
-    await api.request("POST /detect/:mediaId", { params: { mediaId }, body: {} });
+    await api.request("POST /detect/:mediaId", { params: { mediaId }, body: config });
   }
   async function detect(files: File[]): Promise<void> {
     const failures: string[] = [];
-    for (const file of files) await send(file).catch(({ message }: Error) => failures.push(message));
+    const [config, signedOut] = [configIn(fieldsIn(form.current)), untilSignOut()];
+    for (const file of files) {
+      signedOut.throwIfAborted();
+      await send(file, config).catch(({ message }: Error) => failures.push(message));
+    }
     const count = files.length > 1 ? [`${whole(failures.length)} of ${whole(files.length)} files failed.`] : [];
     if (failures.length > 0)
       throw new Error([...count, ...[...new Set(failures)].slice(0, MAX_FAILURES_SHOWN)].join(" "));
   }
   return (
-    <div class="panel padded">
+    <div class="panel stack padded">
       {isBusy ? (
         <div class="drop" role="status">
           Uploading {name}…
@@ -90,6 +101,12 @@ function NewJob(): VNode {
           Drop photos or videos here, or choose them
         </Drop>
       )}
+      <details>
+        <summary>Confidence and tiling</summary>
+        <form ref={form} onSubmit={fieldsOf}>
+          <SearchFields />
+        </form>
+      </details>
     </div>
   );
 }
@@ -113,7 +130,11 @@ function Jobs({ items, next, shown }: Answer<"GET /media"> & { shown?: string })
           [
             "State",
             ({ state, mediaPercent }) =>
-              state === "running" ? <Badge status={`${mediaPercent}%`} tone="busy" /> : <Badge status={state} />,
+              state === "running" ? (
+                <Badge status={`${mediaPercent}%`} tone="busy" />
+              ) : (
+                <Badge status={state === "new" ? "not searched" : state} />
+              ),
           ],
           ["Boxes", ({ detectionCount }) => whole(detectionCount), "number"],
         ]}

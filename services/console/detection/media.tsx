@@ -1,16 +1,16 @@
 import type { VNode } from "preact";
-import { DEFAULT_CONFIG } from "#domain/detection/config.js";
 import type { MediaView } from "#projections/detection/schemas.js";
-import { linkWith, useAddress, withQuery } from "../data/address.js";
+import { go, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData, useImage } from "../data/use-data.js";
-import { Action, type Fields } from "../parts/action.js";
+import type { Once } from "../parts/action.js";
+import { Action, type Fields, Rename } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
-import { Field } from "../parts/fields.js";
 import { Empty, Loaded, Notice, Panel } from "../parts/page.js";
 import { Pager } from "../parts/table.js";
 import { Boxes, type ClassColor } from "./boxes.js";
+import { configIn, SearchFields, StoppedNotice, StopSearch } from "./search-fields.js";
 
 const LONGEST_SIDE = 2400;
 
@@ -27,9 +27,10 @@ export function Media({ mediaId, classes }: { mediaId: string; classes: ClassCol
   return (
     <Panel title={media?.name ?? "File"} tools={media && <Tools {...media} />}>
       <Loaded data={data}>
-        {({ kind, errorMessage, state }) => (
+        {({ kind, errorMessage, state, mediaPercent }) => (
           <>
             {errorMessage && <Notice tone="bad">{errorMessage}</Notice>}
+            {state === "stopped" && <StoppedNotice percent={mediaPercent} />}
             {picture ? (
               <Loaded data={image}>{(url) => <Boxes url={url} annotation={annotation} classes={classes} />}</Loaded>
             ) : (
@@ -65,35 +66,46 @@ function Tools({ mediaId, name, state, config, annotationCount }: MediaView): VN
   const params = { mediaId };
   const exportAs = (format: "coco" | "csv", extension: string) => () =>
     download(pathTo("GET /media/:mediaId/annotations", { params, query: { format } }), `${name}.${extension}`);
-  const run = ({ confidence }: Fields) =>
-    api.request("POST /detect/:mediaId", { params, body: { ...config, probabilityThreshold: Number(confidence) } });
+  const run = (fields: Fields, once: Once) =>
+    api.request("POST /detect/:mediaId", { params, body: configIn(fields, config), ...once });
   const stop = () => api.request("DELETE /detect/:mediaId", { params });
+  const rename = (given: string) => api.request("PUT /media/:mediaId/name", { params, body: { name: given } });
+  async function remove(): Promise<void> {
+    await api.request("DELETE /media/:mediaId", { params });
+    go(linkTo(["detection"]));
+  }
   return (
     <>
-      <Badge status={state} />
+      <Badge status={state === "new" ? "not searched" : state} />
       {annotationCount > 0 && (
         <div class="joined">
           <Action label="COCO" name="Export COCO" run={exportAs("coco", "json")} />
           <Action label="CSV" name="Export CSV" run={exportAs("csv", "csv")} />
         </div>
       )}
-      {useMay("operator") &&
-        (state === "running" ? (
-          <Action label="Stop" run={stop} done="The job is stopped." />
-        ) : (
-          <Action label="Run again" question="Run the model on it again?" answer="Run" run={run}>
-            <p>What it finds takes the place of these boxes.</p>
-            <Field
-              label="Least confidence"
-              name="confidence"
-              type="number"
-              min={0}
-              max={1}
-              required
-              defaultValue={String(config?.probabilityThreshold ?? DEFAULT_CONFIG.probabilityThreshold)}
-            />
+      {useMay("operator") && (
+        <>
+          {state === "running" ? (
+            <StopSearch run={stop} />
+          ) : (
+            <Action
+              label={state === "new" ? "Run" : "Run again"}
+              question="Run the model on it?"
+              answer="Run"
+              run={run}
+            >
+              {annotationCount > 0 && (
+                <p>What it finds takes the place of these boxes. Export them first to keep them.</p>
+              )}
+              <SearchFields config={config} />
+            </Action>
+          )}
+          <Rename what="file" name={name} run={rename} />
+          <Action label="Delete" kind="danger" question={`Delete ${name}?`} run={remove} done={`${name} is deleted.`}>
+            <p>The file and its boxes go for good. Only the log keeps its name and what was found.</p>
           </Action>
-        ))}
+        </>
+      )}
     </>
   );
 }

@@ -1,12 +1,15 @@
 import * as assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { writeArrayBuffer } from "geotiff";
 import sharp from "sharp";
 import { distance, planeAround } from "#domain/flights/plane.js";
 import { gridPlaceOf } from "#domain/maps/mercator.js";
 import { consoleTests, MARKUP } from "#harness/console.js";
 import { createFlight, photosOf } from "#harness/flights.js";
 import { serverFor } from "#harness/server.js";
+import { withGpsTag } from "#harness/tagged-photos.js";
 import { temporaryFolder, tests, until } from "#harness/testing.js";
 import { generatedModel } from "../../demo/generated-model.js";
 import { generateFlight } from "../../flights/placing/generated-flight.js";
@@ -80,7 +83,7 @@ inBrowser(
     await tab.sees(tab.page.getByRole("alert"), "start_gps.lat must be at most 85");
     await tab.answer({ "Start latitude": String(start.lat) });
     await tab.sees(tab.main, `Flights ${MARKUP} Ready`);
-    const map = tab.panel("Map");
+    const [map, path] = [tab.panel("Map"), `/flights/${(await server.all("/flights"))[0].flight_id}`];
     await tab.sees(map, `Imagery: ${MARKUP}`);
 
     const chooser = tab.page.getByLabel("Drop photos here");
@@ -96,7 +99,7 @@ inBrowser(
     const files = { "DJI_10.JPG": heavy, "DJI_9.JPG": photos[1], "DJI_8.JPG": marked, "DJI_8.SRT": "side file" };
     for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);
     await chooser.setInputFiles(Object.keys(files).map((name) => join(folder, name)));
-    await tab.sees(tab.panel("Upload"), "3 photos in the order of their names, from DJI_8.JPG to DJI_10.JPG");
+    await tab.sees(tab.panel("Upload"), "3 photos in the order in which they were taken, from DJI_8.JPG to DJI_10.JPG");
     await tab.button("Upload").click();
     await tab.sees(tab.main, /Completed.*Placed 3 .*1 DJI_8.JPG ± .*2 DJI_9.JPG ± .*3 DJI_10.JPG ± /);
     await until(
@@ -121,7 +124,8 @@ inBrowser(
     await until("the photo shows", () => tab.page.getByAltText("DJI_9.JPG").evaluate((image) => image.naturalWidth));
 
     await tab.button("Objects 0").click();
-    await tab.button("Detect objects").click();
+    await tab.confirm("Detect objects", "Search the placed photos?", { "Tile side (m)": "500" });
+    assert.equal((await server.get(`${path}/detect`)).config.tileMeters, 500);
     await tab.link("red marker").first().click();
     await tab.panel("Photo 1").waitFor();
     await until("the object is drawn", () => painted(map, ".pane > canvas", 0xffc76eff));
@@ -141,6 +145,24 @@ inBrowser(
     await tab.sees(map, "assumes flat ground, and is no orthophoto");
     await tab.field("Mosaic").uncheck();
     await until("the mosaic is gone", async () => (await painted(map, ".mosaic .leaflet-tile")) === 0);
+    await tab.checkAccessibility();
+
+    const meant = planeAround(truth[1].centerGps).pointAt([0, 12]);
+    await tab.go(path.split("/").slice(1), "photo=2&show=objects");
+    await tab.link("Move it").click();
+    await tab.field("Pixel (x, y)").fill("320, 240");
+    await tab.field("Latitude, longitude").fill(`${meant.lat} ${meant.lon}`);
+    await tab.checkAccessibility();
+    await tab.page.keyboard.press("Enter");
+    await tab.sees(tab.main, /Completed.*Rests on a person's fix/);
+    assert.ok(metersBetween((await server.all(`${path}/frames`))[1].center_gps, meant) < 1);
+
+    // A search that a client has begun stays open until it is stopped.
+    await server.post(`${path}/findings`, {});
+    await tab.confirm("Stop", "cannot go on from here");
+    await tab.sees(tab.main, /Objects \d+ so far.*The search was stopped at 0%/);
+    await tab.button("Detect objects").click();
+    await tab.sees(tab.page.getByRole("dialog"), /takes the place of the \d+ objects? here/);
   },
 );
 
@@ -207,7 +229,7 @@ inBrowser(
     await tab.enter(tab.button("Skip"));
     await tab.enter(tab.button("No more photos"));
     await tab.answer();
-    await tab.sees(tab.main, /Completed.*Unplaced 1/);
+    await tab.sees(tab.main, /Nothing placed.*Unplaced 1/);
     await tab.enter(tab.link("AD000001.jpg"));
     // A map that goes just after a resize must leave no timer behind.
     await tab.page.setViewportSize({ width: 1300, height: 800 });
@@ -253,5 +275,71 @@ inBrowser(
     await tab.sees(tab.main, /Skipped \w+ 1 of 1.*Lost Completed 2 of 2/);
   },
 );
+
+inBrowser("a folder becomes a flight, which takes no photo twice, and is renamed and deleted", async (tab) => {
+  const place = { lat: -33.5, lon: 151 };
+  const folder = join(temporaryFolder(), "North field");
+  mkdirSync(join(folder, "DCIM"), { recursive: true });
+  for (const [name, index] of Object.entries({ "A.JPG": 0, "A copy.JPG": 0, "B.JPG": 1 }))
+    writeFileSync(
+      join(folder, "DCIM", name),
+      await withGpsTag(photos[index], { ...place, lat: place.lat + index / 4000 }),
+    );
+  await tab.open(["flights"], { key: await server.makeKey("operator") });
+  await tab.page.getByLabel("Drop a folder of photos").setInputFiles(folder);
+  await tab.sees(tab.page.getByRole("dialog"), /3 photos, 3 with a GPS tag.*What the photos say Use the/);
+  await tab.answer();
+  await tab.sees(tab.page.locator("body"), "Uploaded 2 photos, and left out 1 repeat.");
+  const { flight_id, name, start_gps, camera_params, frames_total } = (await server.all("/flights")).at(-1);
+  assert.deepEqual([name, start_gps, camera_params.resolution_width, frames_total], ["North field", place, 640, 2]);
+
+  await tab.confirm("Rename", "Rename this flight", { Name: "South field" });
+  assert.equal((await server.get(`/flights/${flight_id}`)).name, "South field");
+  await tab.sees(tab.main, /South field (Completed|Partly placed|Nothing placed)/);
+  await tab.confirm("Delete", /Delete South field\? Its 2 photos/);
+  assert.equal((await server.ask("GET", `/flights/${flight_id}`)).status, 404);
+
+  const open = await lostFlight("Open", 1, false);
+  await tab.go(["flights", open.id]);
+  await tab.page.getByLabel("Drop photos here").setInputFiles([file("again.jpg", photos[0])]);
+  await tab.button("Upload").click();
+  await tab.sees(tab.page.getByRole("alert"), "The flight has these photos already");
+  assert.equal((await open.status()).frames_total, 1);
+});
+
+inBrowser("an orthophoto is imported, ends the notice that there is no map, and is removed", async (tab) => {
+  const start = { lat: 10, lon: 20 };
+  const flight = await createFlight(server, { ...setup, start }, { name: "Unmapped" });
+  const tiff = writeArrayBuffer(new Uint8Array(200 * 200 * 3).fill(90), {
+    ...{ width: 200, height: 200, BitsPerSample: [8, 8, 8], SamplesPerPixel: 3, PhotometricInterpretation: 2 },
+    ...{ GTModelTypeGeoKey: 2, GeographicTypeGeoKey: 4326 },
+    ...{ ModelPixelScale: [4e-6, 4e-6, 0], ModelTiepoint: [0, 0, 0, start.lon, start.lat, 0] },
+  });
+  await tab.open(["flights", flight.id], { key: await server.makeKey("operator") });
+  await tab.link("Import an orthophoto first").click();
+  const chooser = tab.page.getByLabel("Drop a GeoTIFF");
+  await chooser.setInputFiles(file("notes.tif", Buffer.from("No map")));
+  await tab.sees(
+    tab.panel("Uploads"),
+    "notes.tif Failed notes.tif is not a tile folder, an MBTiles file or a GeoTIFF.",
+  );
+  await chooser.setInputFiles(file("site.tif", Buffer.from(tiff)));
+  await tab.sees(tab.panel("Uploads"), /site.tif Completed Imported \d+ tiles/);
+  const [job] = await server.all("/api/satellite/imports/jobs");
+  const imports = async () =>
+    (await server.get("/api/satellite/imports")).items.map(({ name, tiles }) => [name, tiles]);
+  assert.deepEqual([(await imports())[1], job.done], [["site.tif", job.imported], job.total]);
+  const sha256 = createHash("sha256").update(Buffer.from(tiff)).digest("hex");
+  const blobs = () => readdirSync(join(server.dataDir, "blobs"), { recursive: true });
+  await until("the upload is deleted", () => !blobs().some((path) => path.includes(sha256.slice(8))));
+  await tab.checkAccessibility();
+
+  await tab.go(["flights", flight.id]);
+  await tab.sees(tab.panel("Map"), "Imagery: site.tif");
+  assert.doesNotMatch(await tab.main.innerText(), /no map/);
+  await tab.link("Maps").click();
+  await tab.confirm("Remove site.tif", "go for good");
+  assert.equal((await imports()).length, 1);
+});
 
 test.run();

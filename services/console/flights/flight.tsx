@@ -1,18 +1,18 @@
 import type { VNode } from "preact";
 import type { FlightDetail } from "#projections/flights/console-schemas.js";
 import type { ExportFormat } from "#projections/flights/schemas.js";
-import { linkTo, linkWith, useAddress } from "../data/address.js";
+import { go, linkTo, linkWith, useAddress } from "../data/address.js";
 import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
-import { Action } from "../parts/action.js";
-import { Badge } from "../parts/badge.js";
-import { figure, NONE, whole } from "../parts/format.js";
+import { Action, Rename } from "../parts/action.js";
+import { counted, figure, NONE, whole } from "../parts/format.js";
 import { Heading, Loaded, Notice, Stat } from "../parts/page.js";
 import { Fix } from "./fix.js";
 import { FlightMap } from "./flight-map.js";
 import { useFindings } from "./objects.js";
 import { Lists, PhotoDetails } from "./photos.js";
+import { FlightBadge, MapNotice } from "./status.js";
 import { Upload } from "./upload.js";
 
 const TRAIL: [string, string][] = [["Flights", linkTo(["flights"])]];
@@ -47,7 +47,7 @@ async function loadFlight(
 export function FlightView({ flightId }: { flightId: string }): VNode {
   const params = { flight_id: flightId };
   const data = useData(pathTo("GET /console/flights/:flight_id", { params }), {
-    topics: [`flight/${flightId}`],
+    topics: [`flight/${flightId}`, "tiles"],
     load: (signal, before) => loadFlight(params, signal, before),
   });
   const findings = useFindings(flightId);
@@ -63,7 +63,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
 
   return (
     <>
-      <Heading title={flight?.name ?? "Flight"} trail={TRAIL} beside={flight && <Badge status={flight.status} />}>
+      <Heading title={flight?.name ?? "Flight"} trail={TRAIL} beside={flight && <FlightBadge {...flight} />}>
         {flight && flight.frames_processed > 0 && (
           <>
             <small>Export</small>
@@ -74,6 +74,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
             </div>
           </>
         )}
+        {flight && mayOperate && <Housekeeping flightId={flightId} flight={flight} />}
       </Heading>
       <Loaded data={data}>
         {(flight) =>
@@ -83,6 +84,7 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
             <>
               <Figures {...flight} />
               <ProblemNotice flightId={flightId} flight={flight} />
+              <MapNotice {...flight} />
               <div class="columns with-aside">
                 <FlightMap flightId={flightId} flight={flight} chosen={chosen} objects={findings.counted} />
                 <div class="stack">
@@ -95,6 +97,29 @@ export function FlightView({ flightId }: { flightId: string }): VNode {
           )
         }
       </Loaded>
+    </>
+  );
+}
+
+function Housekeeping({ flightId, flight: { name, frames_total } }: { flightId: string; flight: FlightDetail }): VNode {
+  const params = { flight_id: flightId };
+  async function remove(): Promise<void> {
+    await api.request("DELETE /flights/:flight_id", { params });
+    go(linkTo(["flights"]));
+  }
+  return (
+    <>
+      <Rename
+        what="flight"
+        name={name}
+        run={(given) => api.request("PUT /flights/:flight_id/name", { params, body: { name: given } })}
+      />
+      <Action label="Delete" kind="danger" question={`Delete ${name}?`} run={remove} done={`${name} is deleted.`}>
+        <p>
+          Its {counted(frames_total, "photo")}, their places and its objects go for good. Only the log keeps its
+          history.
+        </p>
+      </Action>
     </>
   );
 }

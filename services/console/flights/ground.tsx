@@ -7,7 +7,7 @@ import { useCell } from "../data/cell.js";
 import { pathTo } from "../data/http.js";
 import { connection } from "../data/live.js";
 import { useData } from "../data/use-data.js";
-import { creditOf, Imagery, includeImagery } from "./imagery.js";
+import { creditOf, Imagery, includeImagery, isImport } from "./imagery.js";
 import { MosaicLayer } from "./mosaic.js";
 import { type Paint, Pane } from "./pane.js";
 
@@ -61,7 +61,12 @@ export function Ground({ flightId, zoom, bounds, paint, mosaicVersion, onPick, c
   }, [map, size, wanted.toBBoxString()]);
   useEffect(() => {
     if (map && isKnown) map.hasLayer(imagery) ? imagery.redraw() : imagery.addTo(map);
-  }, [map, isKnown, levels.current.length > 0]);
+  }, [
+    map,
+    isKnown,
+    levels.current.length > 0,
+    JSON.stringify(levels.current.filter(({ sources }) => sources.some(isImport))),
+  ]);
   useEffect(() => {
     if (isLive) imagery.retryFailed();
   }, [isLive]);

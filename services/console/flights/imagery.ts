@@ -14,11 +14,11 @@ const SOURCES = new Map([
   ["google", "Google"],
 ]);
 
+export const isImport = (source: string): boolean => !SOURCES.has(source);
+
 export function creditOf(levels: ImageryLevel[]): string {
   const names = new Set(levels.flatMap(({ sources }) => sources.map((source) => SOURCES.get(source) ?? source)));
-  return names.size > 0
-    ? `Imagery: ${[...names].join(", ")}`
-    : "No imagery is stored here. Add some with fieldcast maps import.";
+  return names.size > 0 ? `Imagery: ${[...names].join(", ")}` : "No imagery is stored here. Import some under Maps.";
 }
 
 /** Widens the bounds to include the imported imagery, if they do not overlap it. */

@@ -7,10 +7,12 @@ import { adjust, linkWith, useAddress } from "../data/address.js";
 import { api, download, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
+import { configIn, SearchFields, StoppedNotice, StopSearch } from "../detection/search-fields.js";
+import type { Fields, Once } from "../parts/action.js";
 import { Action } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
 import { Field } from "../parts/fields.js";
-import { percent, whole } from "../parts/format.js";
+import { counted, percent, whole } from "../parts/format.js";
 import { Empty, Facts, Notice } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
 
@@ -54,12 +56,13 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
   const later = objects.filter(({ id }) => id > Number(after));
   const [params, isRunning, mayOperate] = [{ flight_id: flightId }, job?.state === "running", useMay("operator")];
   const failed = job?.failedPhotos ?? [];
-  const start = () => api.request("POST /flights/:flight_id/detect", { params, body: {} });
+  const start = (fields: Fields, once: Once) =>
+    api.request("POST /flights/:flight_id/detect", { params, body: configIn(fields, job?.config), ...once });
   const stop = () => api.request("DELETE /flights/:flight_id/detect", { params });
   const review = (verdict: "confirmed" | "rejected", { sightings: [sighting] }: GroundObject) =>
     api.request("POST /flights/:flight_id/reviews", { params, body: { verdict, sighting } });
   const reviewOf = (object: GroundObject): VNode => (
-    <div class="row">
+    <div class="row end">
       {object.review && <Badge status={object.review} tone={object.review === "rejected" ? "bad" : "good"} />}
       {mayOperate && (object.review ?? "rejected") === "rejected" && (
         <Action label="Confirm" name={`Confirm object ${object.id}`} run={() => review("confirmed", object)} />
@@ -73,6 +76,7 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
   return (
     <>
       {counts.length > 0 && <Facts of={counts.map(({ label, count }) => [label, whole(count)])} />}
+      {job?.state === "stopped" && <StoppedNotice percent={job.percent} />}
       {failure && <Notice tone="bad">{failure}</Notice>}
       {failed.length > 0 && (
         <Notice tone="bad">
@@ -89,7 +93,7 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
       )}
       {objects.length === 0 ? (
         <Empty title={isRunning ? "Looking" : job?.state === "finished" ? "Nothing was found" : "No objects yet"}>
-          An operator can run the detection model over the placed photos.
+          {mayOperate ? "Choose Detect objects to run" : "An operator can run"} the model over the placed photos.
         </Empty>
       ) : (
         <div class="scroller">
@@ -98,14 +102,19 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
             keyOf={({ id }) => id}
             isChosen={({ id }) => String(id) === chosen}
             columns={[
-              ["No.", ({ id }) => id, "number"],
               [
                 "Object",
-                ({ id, label, frameId }) => <a href={linkWith({ object: id, photo: frameId })}>{label}</a>,
+                ({ id, label, frameId, confidence }) => (
+                  <>
+                    <a href={linkWith({ object: id, photo: frameId })}>{label}</a>
+                    <small class="block">
+                      No. {id} · {percent(confidence)}
+                    </small>
+                  </>
+                ),
                 "wide",
               ],
-              ["Confidence", ({ confidence }) => percent(confidence), "number"],
-              ["Review", reviewOf],
+              ["Review", reviewOf, "actions"],
             ]}
           />
           <Pager next={later.length > PAGE ? String(later[PAGE - 1]?.id) : null} labels={["First", "Next"]} />
@@ -126,12 +135,23 @@ export function ObjectList({ flightId, job, objects, failure }: Findings & { fli
             name="Add an object"
             question="Add an object that was missed"
             answer="Choose its place"
-            run={async ({ label }) => adjust({ add: label?.trim() })}
+            run={async ({ label }) => adjust({ add: label })}
           >
             <Field label="What it is" name="label" defaultValue={counts[0]?.label} required />
           </Action>
         )}
-        {mayOperate && <Action label={isRunning ? "Stop" : "Detect objects"} run={isRunning ? stop : start} />}
+        {mayOperate && isRunning && <StopSearch run={stop} />}
+        {mayOperate && !isRunning && (
+          <Action label="Detect objects" question="Search the placed photos?" answer="Search" run={start}>
+            {objects.length > 0 && (
+              <p>
+                What it finds takes the place of the {counted(objects.length, "object")} here. Export them first to keep
+                them. What people have confirmed, rejected or added stays.
+              </p>
+            )}
+            <SearchFields config={job?.config} knowsGround />
+          </Action>
+        )}
       </footer>
     </>
   );

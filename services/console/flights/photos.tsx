@@ -25,10 +25,11 @@ export function Lists({
 }): VNode {
   const { show = "" } = useAddress().query;
   const unplaced = flight.photos.filter(({ estimate }) => !estimate);
+  const isPartial = ["running", "stopped", "failed"].includes(findings.job?.state ?? "");
   const options: [string, string][] = [
     ["", "Photos"],
     ["unplaced", `Unplaced ${whole(unplaced.length)}`],
-    ["objects", `Objects ${whole(findings.counted.length)}`],
+    ["objects", `Objects ${whole(findings.counted.length)}${isPartial ? " so far" : ""}`],
   ];
   return (
     <section class="panel" aria-label="Photos and objects">

@@ -1,15 +1,18 @@
-import type { GpsTag } from "#domain/flights/placement.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { gpsTagOf } from "#domain/flights/tags.js";
-import { readPhotoTags } from "#infra/input/photo-tags.js";
 import { RequestError } from "../../client/errors.js";
 import { JPEG_QUALITIES, type Rules, scaleOf, sequenceName } from "../../client/flights/batch-rules.js";
 import { api } from "../data/http.js";
+import { untilSignOut } from "../data/login.js";
+import type { PhotoFile } from "./photo-files.js";
+import { decodePhoto } from "./photo-files.js";
 
 const MAX_TRIES = 6;
 
 export interface Batch {
   flightId: string;
-  files: File[];
+  photos: PhotoFile[];
   /** The number of its first photo. */
   start: number;
   isFinal: boolean;
@@ -17,7 +20,8 @@ export interface Batch {
 }
 
 /** Names the photos as the server wants them, and keeps their own names for the exports. A repeat is harmless. */
-export async function sendBatch({ flightId, files, start, isFinal, rules }: Batch): Promise<void> {
+export async function sendBatch({ flightId, photos, start, isFinal, rules }: Batch): Promise<void> {
+  const [files, signedOut] = [photos.map(({ file }) => file), untilSignOut()];
   const form = new FormData();
   const original_names = files.map(({ name }) =>
     name
@@ -26,9 +30,7 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
       .toWellFormed(),
   );
   // A photo that is made smaller here loses its tags. A flight that ignores them drops these too.
-  const gps_tags: (GpsTag | null)[] = [];
-  for (const file of files)
-    gps_tags.push(gpsTagOf(await readPhotoTags(new Uint8Array(await file.arrayBuffer()))) ?? null);
+  const gps_tags = photos.map(({ tags }) => gpsTagOf(tags) ?? null);
   const metadata = {
     gps_tags,
     start_sequence: start,
@@ -45,6 +47,7 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
     ownNames.set(name, file.name);
   }
   for (let tries = 1; ; tries++) {
+    signedOut.throwIfAborted();
     try {
       await api.request("POST /flights/:flight_id/images/batch", { params: { flight_id: flightId }, body: form });
       return;
@@ -57,12 +60,27 @@ export async function sendBatch({ flightId, files, start, isFinal, rules }: Batc
   }
 }
 
+/** Those that the flight does not have yet, each once. A photo is known by the bytes that would be sent. */
+export async function newAmong(photos: PhotoFile[], flightId: string, rules: Rules): Promise<PhotoFile[]> {
+  const { items } = await api.request("GET /console/flights/:flight_id/hashes", { params: { flight_id: flightId } });
+  const [known, fresh]: [Set<string>, PhotoFile[]] = [new Set(items), []];
+  const counts = new Map<number, number>();
+  for (const { file } of photos) counts.set(file.size, (counts.get(file.size) ?? 0) + 1);
+  for (const photo of photos) {
+    if (items.length > 0 || counts.get(photo.file.size) !== 1) {
+      const hash = bytesToHex(sha256(new Uint8Array(await (await fitToRules(photo.file, rules)).arrayBuffer())));
+      if (known.has(hash)) continue;
+      known.add(hash);
+    }
+    fresh.push(photo);
+  }
+  return fresh;
+}
+
 /** The file itself if it is within the limits, and otherwise an upright copy that is. */
 async function fitToRules(file: File, rules: Rules): Promise<Blob> {
   const { max_photo_bytes } = rules;
-  const image = await createImageBitmap(file).catch(() => {
-    throw new Error(`${file.name} cannot be read as a photo. Choose the photos again without it.`);
-  });
+  const image = await decodePhoto(file);
   try {
     const scale = scaleOf(image, rules);
     if (scale === 1 && file.size < max_photo_bytes) return file;

@@ -2,63 +2,76 @@ import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { FlightDetail } from "#projections/flights/console-schemas.js";
 import { api } from "../data/http.js";
+import { untilSignOut } from "../data/login.js";
 import { Action, useWork } from "../parts/action.js";
-import { Drop } from "../parts/fields.js";
-import { counted } from "../parts/format.js";
+import { Drop, Sending } from "../parts/drop.js";
+import { counted, whole } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
 import { tell } from "../parts/toasts.js";
 import { batchSizes } from "./batching.js";
-import { sendBatch } from "./sending.js";
-
-const BY_NAME = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
+import type { PhotoFile } from "./photo-files.js";
+import { readPhotoFiles } from "./photo-files.js";
+import { newAmong, sendBatch } from "./sending.js";
 
 interface Selection {
-  files: File[];
+  photos: PhotoFile[];
   sent: number;
   /** The first photo's number. The first try fixes it, so that a batch whose answer was lost is not stored twice. */
   start?: number;
 }
 
+let arriving: { flightId: string; photos: PhotoFile[] } | undefined;
+
+/** Has the view of a new flight upload these as soon as it opens. */
+export function uploadOnArrival(flightId: string, photos: PhotoFile[]): void {
+  arriving = { flightId, photos };
+}
+
 export function Upload({ flightId, flight }: { flightId: string; flight: FlightDetail }): VNode {
   const [selection, setSelection] = useState<Selection>();
   const [isFinal, setFinal] = useState(true);
-  const { isBusy, start } = useWork();
+  const [{ isBusy, start }, reading] = [useWork(), useWork()];
   useEffect(() => {
-    const warn = (event: Event): void => event.preventDefault();
-    if (isBusy) addEventListener("beforeunload", warn);
-    return () => removeEventListener("beforeunload", warn);
-  }, [isBusy]);
+    const photos = arriving?.flightId === flightId && arriving.photos;
+    arriving = undefined;
+    if (photos) void start(() => upload({ photos, sent: 0 }));
+  }, []);
 
-  function choose(given: File[]): void {
-    const files = given
-      .filter(({ name }) => /^[^.].*\.(jpe?g|png)$/is.test(name))
-      .sort((a, b) => BY_NAME.compare(a.name, b.name));
-    if (files.length > 0) setSelection({ files, sent: 0 });
-    else tell("None of these is a JPEG or PNG file. Choose the photos themselves, not their folder.", "bad");
-  }
-
-  async function upload({ files, sent, start: first = flight.frames_total + 1 }: Selection): Promise<void> {
-    setSelection({ files, sent, start: first });
+  async function upload(given: Selection): Promise<void> {
+    const signedOut = untilSignOut();
+    setSelection(given);
     const rules = await api.request("GET /flights/batch-rules");
-    for (const size of batchSizes(files.length - sent, rules, isFinal)) {
-      const batch = files.slice(sent, sent + size);
+    const photos = given.start === undefined ? await newAmong(given.photos, flightId, rules) : given.photos;
+    if (photos.length === 0) {
+      setSelection(undefined);
+      throw new Error("The flight has these photos already, so none was uploaded.");
+    }
+    let { sent, start: first = flight.frames_total + 1 } = given;
+    setSelection({ photos, sent, start: first });
+    for (const size of batchSizes(photos.length - sent, rules, isFinal)) {
+      signedOut.throwIfAborted();
+      const isLast = isFinal && sent + size === photos.length;
       await sendBatch({
         flightId,
         rules,
-        files: batch,
+        photos: photos.slice(sent, sent + size),
         start: first + sent,
-        isFinal: isFinal && sent + size === files.length,
+        isFinal: isLast,
       });
       sent += size;
-      setSelection({ files, sent, start: first });
+      setSelection({ photos, sent, start: first });
     }
-    if (sent < files.length)
+    if (sent < photos.length)
       throw new Error(
-        `A batch needs ${rules.min_photos} photos unless they are the last, and this one has ${files.length - sent}.`,
+        `A batch needs ${rules.min_photos} photos unless they are the last, and this one has ${photos.length - sent}.`,
       );
     setSelection(undefined);
+    const repeats = given.photos.length - photos.length;
+    tell(`Uploaded ${counted(sent, "photo")}${repeats > 0 ? `, and left out ${counted(repeats, "repeat")}` : ""}.`);
   }
 
+  const choose = (files: File[]): Promise<boolean> =>
+    reading.start(async () => setSelection({ photos: await readPhotoFiles(files), sent: 0 }));
   const complete = flight.frames_total > 0 && !selection && (
     <Action
       label="No more photos"
@@ -79,23 +92,20 @@ export function Upload({ flightId, flight }: { flightId: string; flight: FlightD
         ) : (
           <>
             <p>
-              {counted(selection.files.length, "photo")} in the order of their names, from {selection.files[0]?.name} to{" "}
-              {selection.files.at(-1)?.name}.
+              {counted(selection.photos.length, "photo")} in the order in which they were taken, from{" "}
+              {selection.photos[0]?.name} to {selection.photos.at(-1)?.name}.
             </p>
-            {selection.start !== undefined && (
-              <progress aria-label="Uploaded" value={selection.sent} max={selection.files.length} />
+            {isBusy && (
+              <Sending share={selection.sent / selection.photos.length}>
+                {selection.start === undefined ? "Looking for repeats…" : `${whole(selection.sent)} are uploaded.`}
+              </Sending>
             )}
             <label class="row">
               <input type="checkbox" checked={isFinal} disabled={isBusy} onChange={() => setFinal(!isFinal)} /> These
-              are the flight's last photos
+              are the flight's last photos: it takes none after them
             </label>
             <div class="row">
-              <button
-                type="button"
-                class="primary"
-                aria-busy={isBusy}
-                onClick={() => start(() => upload(selection), "The photos are uploaded.")}
-              >
+              <button type="button" class="primary" aria-busy={isBusy} onClick={() => start(() => upload(selection))}>
                 Upload
               </button>
               <button type="button" disabled={isBusy} onClick={() => setSelection(undefined)}>

@@ -7,6 +7,7 @@ import { pathTo } from "../data/http.js";
 import { connection, goLive } from "../data/live.js";
 import { login, RoleContext, signOut, useIsLimited, useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
+import { keyName, plainActor } from "../parts/actor.js";
 import { moment, words } from "../parts/format.js";
 import { Icon } from "../parts/icon.js";
 import { Empty, Heading, Loaded, Notice } from "../parts/page.js";
@@ -60,7 +61,7 @@ function Frame({ actor, role, name, expires_at }: Answer<"GET /console/identity"
   }, [place]);
 
   return (
-    <div class="frame">
+    <div class={`frame is-${state}`}>
       <aside class="side">
         <Brand />
         <nav aria-label="Views">
@@ -70,7 +71,7 @@ function Frame({ actor, role, name, expires_at }: Answer<"GET /console/identity"
         </nav>
         <footer>
           <span class="who" title={actor}>
-            <strong>{name ?? (actor === "admin" ? "The server's key" : actor.replace(/^user:/, ""))}</strong>
+            <strong>{name || actor.startsWith("key:") ? keyName({ name, role }) : plainActor(actor)}</strong>
             <small title={expires_at ? `Until ${moment(expires_at)}` : undefined}>
               {words(role)}
               {useIsLimited() && ", limited"}
@@ -79,6 +80,9 @@ function Frame({ actor, role, name, expires_at }: Answer<"GET /console/identity"
           <span class={`connection ${state}`} role="status" aria-label="Connection">
             {CONNECTION_WORDS[state]}
           </span>
+          <a class="button plain" href="docs" aria-label="API reference" title="API reference">
+            <Icon name="book" />
+          </a>
           <button type="button" class="plain" aria-label={otherTheme} title={otherTheme} onClick={switchTheme}>
             <Icon name="theme" />
           </button>

@@ -1,7 +1,11 @@
 import * as assert from "node:assert/strict";
+import { statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { consoleTests, MARKUP } from "#harness/console.js";
+import { run } from "#harness/processes.js";
 import { serverFor } from "#harness/server.js";
-import { tests, until } from "#harness/testing.js";
+import { program, temporaryFolder, tests, until } from "#harness/testing.js";
+import { generatedPicture } from "../../demo/generated-model.js";
 
 const test = tests();
 const server = serverFor(test);
@@ -26,13 +30,16 @@ inBrowser("a link signs in and leaves no key behind, and each empty view says wh
   await tab.open();
   await tab.sees(tab.main, /Nothing needs a person now.*No microscope is at work.*serve --demo.*Database OK/);
   for (const [view, advice] of [
-    ["Sessions", "fieldcast sessions create"],
-    ["Flights", "fieldcast survey"],
-    ["Detection", /FIELDCAST_MODEL.*Drop a photo/],
-    ["Fleet", /fieldcast publish.*fieldcast provision/],
+    ["Sessions", "Choose New session"],
+    ["Flights", "Drop a camera's folder"],
+    ["Maps", "Drop an orthophoto"],
+    ["Detection", /Choose Upload a model.*Drop a photo/],
+    ["Access", /Choose New user.*Choose New key/],
+    ["Fleet", /Choose Publish.*Choose New device/],
   ]) {
     await tab.link(view).first().press("Enter");
     await tab.sees(tab.main, advice);
+    await tab.checkAccessibility();
   }
   await tab.page.reload();
   await tab.sees(tab.main, "No releases yet");
@@ -77,6 +84,7 @@ inBrowser("the form takes a key or a password, and says why a login fails or end
   await tab.button("With a password").click();
   await enter({ Email: user.email, Password: "not the password" });
   await tab.sees(alert, /password is wrong|wrong/);
+  await tab.checkAccessibility();
   await tab.page.getByLabel("Stay signed in").check();
   await enter({ Password: user.password });
   await tab.sees(tab.page.getByRole("complementary"), "ada@example.org Analyst");
@@ -143,10 +151,117 @@ inBrowser(
   },
 );
 
-inBrowser("it says that the server is away, and comes back live after a restart", async (tab) => {
+inBrowser("signing out leaves nothing for the next person", async (tab) => {
+  const session = await server.session({ session_id: "private-night" });
+  await tab.page.goto(server.url);
+  await tab.page.evaluate((key) => localStorage.setItem("fieldcast.credential", key), await server.makeKey("analyst"));
+  await tab.open(["sessions", session.sessionId]);
+  await tab.page.route("**/pause", (request) => request.abort());
+  await tab.button("Pause").click();
+  await tab.sees(tab.page.getByRole("alert"), "cannot be reached");
+  await tab.button("Sign out").click();
+  await tab.field("Key").fill(await server.makeKey("operator"));
+  assert.deepEqual(await tab.page.evaluate(() => [localStorage.length, sessionStorage.length, location.hash]), [
+    0,
+    0,
+    "#/",
+  ]);
+  await tab.page.keyboard.press("Enter");
+  await tab.sees(tab.page.locator("body"), /Unnamed operator key.*Overview/);
+  assert.equal(await tab.page.getByRole("alert").count(), 0);
+});
+
+inBrowser("an admin makes users and keys, and ends them", async (tab) => {
+  const [email, password] = ["grace@example.org", " with spaces "];
+  const logIn = async (given) => (await server.ask("POST", "/login", { body: { email, password: given } })).status;
+  await tab.open(["access"]);
+  await tab.confirm("New user", "Make a user", { Email: `${email} `, Password: password });
+  assert.equal(await logIn(password), 200);
+  await tab.confirm(`New password for ${email}`, "signed out everywhere", { Password: "another password" });
+  await tab.confirm(`Disable ${email}`, "cannot sign in");
+  assert.equal(await logIn("another password"), 401);
+  await tab.button(`Enable ${email}`).click();
+  await tab.button(`Disable ${email}`).waitFor();
+  assert.equal(await logIn("another password"), 200);
+
+  // The first answer is lost, and the second try makes no second key.
+  await tab.page.route("**/keys", (request) => request.fetch().then(() => request.abort()), { times: 1 });
+  await tab.button("New key").click();
+  await tab.field("Role").selectOption("analyst");
+  await tab.answer({ Name: "Visitor", "Only these sessions": "private-night, other", Expires: "2090-01-01T05:30" });
+  await tab.sees(tab.page.getByRole("dialog"), "cannot be reached");
+  await tab.checkAccessibility();
+  await tab.answer();
+  const key = await tab.page.locator(".command").innerText();
+  const made = (await server.all("/keys")).filter(({ name }) => name === "Visitor");
+  assert.deepEqual(
+    made.map(({ role, session_ids, expires_at }) => [role, session_ids, expires_at]),
+    [["analyst", ["private-night", "other"], "2090-01-01T00:00:00.000Z"]],
+  );
+  assert.equal((await server.call("GET", "/sessions", { key })).items.length, 1);
+  await tab.confirm("Revoke Visitor", "for good");
+  assert.equal((await server.ask("GET", "/sessions", { key })).status, 401);
+});
+
+inBrowser("the log is searched by actor and by text", async (tab) => {
   const session = await server.session();
+  const key = await server.makeKey("operator", { name: "Day Shift" });
+  await session.send({ instruction_type: "theirs", payload: { notes: ['A "Cracked" grid'] } });
+  await server.call("POST", `/sessions/${session.sessionId}/pause`, { key });
+  await tab.open(["log"]);
+  for (const [label, parameter, typed, shown] of [
+    ["Actor", "actor", "day shift", /Data \d+ \S+ SessionPaused \S+ Day Shift ?$/],
+    [
+      "Text",
+      "text",
+      '"cracked"',
+      /Data \d+ \S+ InstructionQueued \S+ The server's key instructionType: theirs.{0,140}$/,
+    ],
+  ]) {
+    await tab.field(label).fill(typed);
+    await tab.page.keyboard.press("Enter");
+    await tab.sees(tab.panel("Events"), shown);
+    assert.equal((await server.all(`/events?${parameter}=${encodeURIComponent(typed)}`)).length, 1);
+    await tab.button("Clear").click();
+  }
+});
+
+inBrowser(
+  "the console leads to the reference, where a route has a link and a command that works",
+  async (tab) => {
+    await tab.open();
+    await tab.link("API reference").click();
+    async function curl(id, env) {
+      await tab.page.goto(`${server.url}/docs#${id}`);
+      await tab.page.locator(`#${id} ~ .command`).click();
+      const command = await tab.page.evaluate(() => getSelection().toString());
+      return (await run("sh", ["-c", command], { env: { FIELDCAST_KEY: server.key, ...env } }).finished).stdout;
+    }
+    const { session_id } = JSON.parse(await curl("post_sessions"));
+    assert.equal(JSON.parse(await curl("get_sessions_session_id", { SESSION_ID: session_id })).status, "active");
+    const FILE = join(temporaryFolder(), "a picture.jpg");
+    writeFileSync(FILE, await generatedPicture());
+    const { mediaId } = JSON.parse(await curl("post_media", { FILE }));
+    assert.equal((await server.get(`/media/${mediaId}`)).name, "a picture.jpg");
+    const names = { RESOURCE_NAME: "viewer", DEV_STAGE: "dev", ARCHITECTURE: "arm64", VERSION: "1" };
+    assert.equal(JSON.parse(await curl("post_releases", { FILE, ...names })).unpacked_bytes, statSync(FILE).size);
+    const page = await server.call("GET", "/docs", { headers: { host: "a$(b)" } });
+    assert.ok(!page.includes("a$(b)"));
+  },
+  program("curl"),
+);
+
+inBrowser("it says that the server hangs or is away, and comes back live after a restart", async (tab) => {
+  const session = await server.session();
+  await tab.page.clock.install();
   await tab.open(["sessions", session.sessionId]);
   await tab.sees(tab.main, "No instructions yet");
+  server.process.child.kill("SIGSTOP");
+  await tab.page.clock.pauseAt(await tab.page.evaluate(() => Date.now() + 5000));
+  await tab.page.clock.runFor(24_000);
+  await tab.page.clock.runFor(500);
+  await tab.sees(tab.page.locator("body"), /Reconnecting.*may be out of date/);
+  await tab.page.clock.resume();
   await server.stop("SIGKILL");
   await tab.sees(tab.page.locator("body"), /Reconnecting.*may be out of date.*No instructions yet/);
   await tab.button("Pause").click();

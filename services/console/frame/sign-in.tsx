@@ -36,7 +36,7 @@ export function SignIn({ ending }: { ending?: string }): VNode {
     void start(async () => {
       if (method === "provider") return beginSignOn(stay ? "browser" : "tab");
       const credential = key ?? (await api.request("POST /login", { body: { email, password } })).token;
-      signIn(credential.trim(), stay ? "browser" : "tab");
+      signIn(credential, stay ? "browser" : "tab");
     });
   }
 

@@ -5,6 +5,7 @@ import { pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
 import { fieldsOf } from "../parts/action.js";
+import { Actor } from "../parts/actor.js";
 import { Field } from "../parts/fields.js";
 import { counted } from "../parts/format.js";
 import { Empty, Heading, Loaded, Time } from "../parts/page.js";
@@ -14,8 +15,11 @@ import { TimeTravel } from "./time-travel.js";
 import { useVerification } from "./verification.js";
 
 const FILTERS = [
-  ["stream", "Stream", "session, or session/grid-7"],
-  ["type", "Types", "InstructionFailed, PolicyChanged"],
+  ["stream", "Stream", "session/grid-7"],
+  ["type", "Types", "InstructionFailed"],
+  ["text", "Text", "In any event"],
+  ["actor", "Actor", "Email or key name"],
+  ["instruction_id", "Instruction id", ""],
   ["correlation_id", "Correlation id", ""],
 ] as const;
 
@@ -30,10 +34,12 @@ export function Log(): VNode {
 }
 
 function Events(): VNode {
-  const { stream, type, correlation_id, to, after, event: chosen } = useAddress().query;
+  const { stream, type, text, actor, instruction_id, correlation_id, to, after, event: chosen } = useAddress().query;
   // An open event holds the list still, so that its row does not slide away.
   const isLive = !to && !after && !chosen;
-  const path = pathTo("GET /console/events", { query: { stream, type, correlation_id, to, after, limit: 40 } });
+  const path = pathTo("GET /console/events", {
+    query: { stream, type, text, actor, instruction_id, correlation_id, to, after, limit: 40 },
+  });
   const page = useData(path, { topics: isLive ? ["*"] : undefined });
   const { button, outcome } = useVerification();
   return (
@@ -69,7 +75,7 @@ function Events(): VNode {
                       ["Time", ({ time }) => <Time of={time} withMs />],
                       ["Event", (one) => <a href={linkWith({ event: one.cursor })}>{one.type}</a>],
                       ["Stream", (one) => one.stream, chosen ? "wide" : "bounded"],
-                      !chosen && ["Actor", ({ actor }) => actor, "bounded minor"],
+                      !chosen && ["Actor", (one) => <Actor of={one.actor} />, "bounded minor"],
                       !chosen && ["Data", ({ gist }) => gist, "wide quiet"],
                     ]}
                   />
@@ -96,7 +102,7 @@ function Filters(): VNode {
   const cleared = Object.fromEntries(FILTERS.map(([name]) => [name, undefined]));
   function apply(event: SubmitEvent): void {
     const fields = fieldsOf(event);
-    adjust({ ...Object.fromEntries(FILTERS.map(([name]) => [name, fields[name]?.trim()])), after: undefined });
+    adjust({ ...Object.fromEntries(FILTERS.map(([name]) => [name, fields[name]])), after: undefined });
   }
   return (
     <form ref={form} class="filters" aria-label="Filters" onSubmit={apply}>

@@ -4,27 +4,36 @@ import type { EventItem, EventLine, Story } from "#projections/log/schemas.js";
 import { adjust, linkTo, linkWith, useAddress, withQuery } from "../data/address.js";
 import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
+import { Actor } from "../parts/actor.js";
 import { Switch } from "../parts/fields.js";
 
 import { Closer, Facts, Json, Loaded, Panel, Time } from "../parts/page.js";
 
-const NO_FILTERS = { stream: undefined, type: undefined, correlation_id: undefined, after: undefined };
+const NO_FILTERS = {
+  stream: undefined,
+  type: undefined,
+  text: undefined,
+  actor: undefined,
+  instruction_id: undefined,
+  correlation_id: undefined,
+  after: undefined,
+};
 
-/** What an event is about, if that can be asked for as of a moment. */
+/** What an event is about, if that can be asked for as of a moment. A session has a view of its own for that. */
 function subjectOf({ stream, type, data }: EventItem): { noun: string; path: string; link: string } | undefined {
   const [, kind, id = ""] = /^([^/]*)\/(.*)$/s.exec(stream) ?? [];
   const { instructionId, serial } = data as { instructionId?: string; serial?: string };
-  const of = (noun: string, key: string, view = [`${noun}s`, key]) => ({
+  const of = (noun: string, key: string) => ({
     noun,
     path: `/${noun}s/${encodeURIComponent(key)}`,
-    link: linkTo(view),
+    link: linkTo([`${noun}s`, key]),
   });
   // A decision names its instruction before that exists.
   if (kind === "session")
-    return instructionId && type !== "DecisionMade" ? of("instruction", instructionId) : of("session", id);
+    return instructionId && type !== "DecisionMade" ? of("instruction", instructionId) : undefined;
   if (kind === "flight") return of("flight", id);
   const device = kind === "device" ? id : serial;
-  return device ? of("device", device, ["fleet"]) : undefined;
+  return device ? { ...of("device", device), link: linkTo(["fleet"], { device }) } : undefined;
 }
 
 export function EventStory({ cursor }: { cursor: string }): VNode {
@@ -49,6 +58,7 @@ export function EventStory({ cursor }: { cursor: string }): VNode {
 function Told({ event, causes, has_more_causes, effects, may_have_more_effects }: Story): VNode {
   const { stream, correlation_id, time } = event;
   const subject = subjectOf(event);
+  const sessionId = /^(?:session|agent-log)\/(.*)$/s.exec(stream)?.[1];
   const isPast = useAddress().query.show === "state" && subject !== undefined;
   const past = useData<unknown>(isPast ? withQuery(subject.path, { as_of: event.cursor }) : undefined);
   const line = ({ cursor, type, time, gist }: EventLine): VNode => (
@@ -78,7 +88,16 @@ function Told({ event, causes, has_more_causes, effects, may_have_more_effects }
               {stream}
             </a>,
           ],
-          ["Actor", event.actor],
+          [
+            "Actor",
+            <a key="actor" href={linkWith({ ...NO_FILTERS, actor: event.actor })}>
+              <Actor of={event.actor} />
+            </a>,
+          ],
+          [
+            "Session",
+            sessionId && <a href={linkTo(["sessions", sessionId], { as_of: event.cursor })}>The session then →</a>,
+          ],
           [
             "Correlation",
             <a key="correlation" href={linkWith({ ...NO_FILTERS, correlation_id })}>

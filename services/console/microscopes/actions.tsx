@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { InstructionView } from "#projections/microscopes/schemas.js";
 import { api } from "../data/http.js";
 import { Action, type Fields } from "../parts/action.js";
-import { Field } from "../parts/fields.js";
+import { ReasonField } from "../parts/fields.js";
 
 type Target = Pick<InstructionView, "instruction_id" | "sequence_number" | "status">;
 
@@ -23,7 +23,6 @@ export function InstructionActions({ instruction_id, sequence_number: number, st
   const params = { instruction_id };
   const withdraw = (verb: "cancel" | "reject") => (fields: Fields) =>
     api.request(`POST /instructions/:instruction_id/${verb}`, { params, body: { reason: fields.reason || undefined } });
-  const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
   if (status === "queued") {
     return (
       <Action
@@ -34,7 +33,8 @@ export function InstructionActions({ instruction_id, sequence_number: number, st
         run={withdraw("cancel")}
         done={`Instruction ${number} is cancelled.`}
       >
-        {reason}
+        <p>The microscope never gets it.</p>
+        <ReasonField />
       </Action>
     );
   }
@@ -49,7 +49,7 @@ export function InstructionActions({ instruction_id, sequence_number: number, st
         done={`Instruction ${number} is rejected.`}
       >
         <p>A rejected skip is not proposed again.</p>
-        {reason}
+        <ReasonField />
       </Action>
       <Action
         label="Approve"

@@ -6,6 +6,7 @@ import { toneOf } from "../parts/badge.js";
 import { Switch } from "../parts/fields.js";
 import { Empty, Loaded, Panel, Time } from "../parts/page.js";
 import { Pager } from "../parts/table.js";
+import { useAsOf } from "./as-of.js";
 
 const LEVELS: [string, string][] = [
   ["", "All"],
@@ -15,11 +16,12 @@ const LEVELS: [string, string][] = [
 
 export function AgentLog({ sessionId }: { sessionId: string }): VNode {
   const { level = "", lines: after } = useAddress().query;
+  const { as_of, following } = useAsOf(`agent-log/${sessionId}`);
   const path = pathTo("GET /console/sessions/:session_id/logs", {
     params: { session_id: sessionId },
-    query: { level, after, limit: 50 },
+    query: { level, after, limit: 50, as_of },
   });
-  const lines = useData(path, { topics: [`agent-log/${sessionId}`] });
+  const lines = useData(path, following);
   const choose = (chosen: string): void => adjust({ level: chosen, lines: undefined });
   return (
     <Panel title="Agent log" tools={<Switch label="Level" value={level} options={LEVELS} onChange={choose} />}>
@@ -27,10 +29,13 @@ export function AgentLog({ sessionId }: { sessionId: string }): VNode {
         {({ items, next }) =>
           items.length === 0 ? (
             <Empty title={level ? "No such lines" : "The agent has sent no lines"}>
-              {level ? "Choose All to see the rest." : "What an agent posts from its own log appears here."}
+              {level
+                ? "Choose All to see the rest."
+                : "Once it connects, its warnings and what it could not carry out appear here."}
             </Empty>
           ) : (
-            <div class="scroller">
+            // biome-ignore lint/a11y/noNoninteractiveTabindex: It scrolls, and the keyboard must reach it for that.
+            <div class="scroller" tabIndex={0}>
               <ol class="log-lines">
                 {items.map((line) => (
                   <li key={line.position}>

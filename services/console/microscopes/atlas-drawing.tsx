@@ -24,11 +24,12 @@ const ARROWS: Readonly<Record<string, Point>> = {
 
 export type Mark = "skipped" | "proposed" | "imaged";
 
-export function markOf({ skip, micrographs }: Square): Mark | undefined {
-  if (skip?.status === "processed") return "skipped";
-  if (skip && ["observed", "awaiting_approval", "queued", "delivered", "received"].includes(skip.status))
-    return "proposed";
-  return micrographs > 0 ? "imaged" : undefined;
+/** A square may be imaged in part, and then skipped. */
+export function marksOf({ skip, micrographs }: Square): Mark[] {
+  const marks: Mark[] = micrographs > 0 ? ["imaged"] : [];
+  if (skip?.status === "processed") return [...marks, "skipped"];
+  const isProposed = skip && ["observed", "awaiting_approval", "queued", "delivered", "received"].includes(skip.status);
+  return isProposed ? [...marks, "proposed"] : marks;
 }
 
 /** A square's outline, or its mark, as path data. */
@@ -90,11 +91,11 @@ export function AtlasDrawing({ squares, layout: { spots, corner }, qualityOf, ch
   const fills = new Map<string | undefined, string>();
   const marks = new Map<Mark, string>();
   squares.forEach((square, index) => {
-    const [spot, quality, mark] = [spots[index], qualityOf(square), markOf(square)];
+    const [spot, quality] = [spots[index], qualityOf(square)];
     if (!spot) return;
     const step = quality === null ? -1 : Math.max(0, Math.min(SCALE.length - 1, Math.floor(quality * SCALE.length)));
     fills.set(SCALE[step], (fills.get(SCALE[step]) ?? "") + pathOf("square", spot, corner, 1));
-    if (mark) marks.set(mark, (marks.get(mark) ?? "") + pathOf(mark, spot, corner, 0.45));
+    for (const mark of marksOf(square)) marks.set(mark, (marks.get(mark) ?? "") + pathOf(mark, spot, corner, 0.45));
   });
   const chosenSpot = spots[chosen];
 

@@ -5,10 +5,11 @@ import type { SessionView } from "#projections/microscopes/schemas.js";
 import { adjust, useAddress } from "../data/address.js";
 import { pathTo } from "../data/http.js";
 import { useData } from "../data/use-data.js";
-import { Select, Switch } from "../parts/fields.js";
+import { Search, Select, Switch } from "../parts/fields.js";
 import { counted, whole } from "../parts/format.js";
 import { Empty, Loaded, Panel } from "../parts/page.js";
-import { AtlasDrawing, type Mark, MarkSample, markOf, Scale } from "./atlas-drawing.js";
+import { useAsOf } from "./as-of.js";
+import { AtlasDrawing, type Mark, MarkSample, marksOf, Scale } from "./atlas-drawing.js";
 import { layOut } from "./atlas-layout.js";
 import { EpuPicture } from "./picture.js";
 import { ChosenSquare, type Whereabouts } from "./square.js";
@@ -37,8 +38,9 @@ const MARKS: [Mark, string][] = [
 export function AtlasPanel({ session }: { session: SessionView }): VNode {
   const { session_id } = session;
   const { grid = "", colour } = useAddress().query;
-  const path = pathTo("GET /console/sessions/:session_id/atlas", { params: { session_id }, query: { grid } });
-  const atlas = useData(path, { topics: [`session/${session_id}`, "acquisition"] });
+  const { as_of, following } = useAsOf(`session/${session_id}`, "acquisition");
+  const path = pathTo("GET /console/sessions/:session_id/atlas", { params: { session_id }, query: { grid, as_of } });
+  const atlas = useData(path, following);
   const { grids = [], squares = [], grid: shown, picture } = atlas.value ?? {};
   const coloured = (by: Colouring): number => squares.filter((one) => COLOURINGS[by].qualityOf(one) !== null).length;
   const usual = coloured("predicted") >= coloured("measured") ? "predicted" : "measured";
@@ -47,6 +49,7 @@ export function AtlasPanel({ session }: { session: SessionView }): VNode {
   const shownName = grids.find(({ uuid }) => uuid === shown)?.name;
   const tools = (
     <>
+      {squares.length > 0 && !isPicture && <Search label="Find a square" name="square" resets="holes" />}
       {grids.length > 1 ? (
         <Select
           label="Grid"
@@ -77,8 +80,9 @@ export function AtlasPanel({ session }: { session: SessionView }): VNode {
           ) : squares.length > 0 ? (
             <Squares squares={squares} colouring={colouring} session={session} gridUuid={shown ?? undefined} />
           ) : (
-            <Empty title="No squares yet" command="fieldcast agent --agent-id AGENT --session-id SESSION --watch DIR">
-              They appear when the agent reports a grid from EPU's folder:
+            <Empty title="No squares yet" command="fieldcast agent --agent-id AGENT --watch DIR">
+              They appear with the pipeline's results, or when the agent on the microscope's workstation reports EPU's
+              folder:
             </Empty>
           )
         }
@@ -87,14 +91,25 @@ export function AtlasPanel({ session }: { session: SessionView }): VNode {
   );
 }
 
+/** EPU's folders and files have `GridSquare_` before the id. */
+function indexOfSquare(squares: Square[], typed: string): number {
+  const plain = (id: string): string =>
+    id
+      .trim()
+      .toLowerCase()
+      .replace(/^gridsquare_/, "");
+  const exact = squares.findIndex(({ id }) => id === typed);
+  return exact >= 0 ? exact : squares.findIndex(({ id }) => plain(id) === plain(typed));
+}
+
 function Squares({
   squares,
   colouring,
   ...whereabouts
 }: Whereabouts & { squares: Square[]; colouring: Colouring }): VNode {
-  const chosenId = useAddress().query.square;
+  const chosenId = useAddress().query.square ?? "";
   const layout = useMemo(() => layOut(squares.map(({ at }) => at)), [squares]);
-  const chosen = squares.findIndex(({ id }) => id === chosenId);
+  const chosen = indexOfSquare(squares, chosenId);
   const { label, qualityOf } = COLOURINGS[colouring];
   const hidden = layout.spots.filter((spot) => !spot).length;
   const square = squares[chosen];
@@ -105,7 +120,7 @@ function Squares({
         layout={layout}
         qualityOf={qualityOf}
         chosen={chosen}
-        onChoose={(one) => adjust({ square: one?.id })}
+        onChoose={(one) => adjust({ square: one?.id, holes: undefined })}
       />
       <ul class="legend">
         <li>
@@ -113,7 +128,7 @@ function Squares({
         </li>
         {MARKS.map(([mark, text]) => (
           <li key={mark}>
-            <MarkSample mark={mark} /> {whole(squares.filter((one) => markOf(one) === mark).length)} {text}
+            <MarkSample mark={mark} /> {whole(squares.filter((one) => marksOf(one).includes(mark)).length)} {text}
           </li>
         ))}
       </ul>
@@ -122,6 +137,7 @@ function Squares({
           <ChosenSquare square={square} {...whereabouts} />
         ) : (
           <small>
+            {chosenId.trim() && <strong>This grid has no square {chosenId}. </strong>}
             {counted(squares.length, "square")}
             {layout.hasPositions ? "" : ", in rows because no positions were reported"}
             {hidden > 0 ? `, ${whole(hidden)} of them without a position` : ""}. Click one, or use the arrow keys.

@@ -1,5 +1,7 @@
 import type { VNode } from "preact";
+import { useCell } from "../data/cell.js";
 import { pathTo } from "../data/http.js";
+import { connection } from "../data/live.js";
 import { useData } from "../data/use-data.js";
 import { Icon } from "../parts/icon.js";
 import { Loaded, Panel } from "../parts/page.js";
@@ -9,6 +11,7 @@ export function Attention(): VNode {
     topics: ["session", "agent-log", "parking", "flight", "releases"],
     everyMs: 5000,
   });
+  const isCurrent = useCell(connection) !== "away" && !data.error;
   const count = data.value?.items.length ?? 0;
   return (
     <Panel title="Needs a person" tools={count > 0 && <span class="count">{count}</span>}>
@@ -30,10 +33,10 @@ export function Attention(): VNode {
                 <div>There may be more: nothing can be read now about the {unknown.join(", the ")}.</div>
               </li>
             )}
-            {items.length + unknown.length === 0 && !data.error && (
-              <li class="good">
-                <Icon name="done" />
-                <div>Nothing needs a person now.</div>
+            {items.length + unknown.length === 0 && (
+              <li class={isCurrent ? "good" : "warn"}>
+                <Icon name={isCurrent ? "done" : "warning"} />
+                <div>{isCurrent ? "Nothing needs a person now." : "What needs a person is not known now."}</div>
               </li>
             )}
           </ul>

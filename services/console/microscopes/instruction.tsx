@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { InstructionView } from "#projections/microscopes/schemas.js";
+import type { InstructionView, Trace } from "#projections/microscopes/schemas.js";
 import { go, linkTo } from "../data/address.js";
 import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
@@ -7,7 +7,7 @@ import { useData } from "../data/use-data.js";
 import { Action } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
 import { words } from "../parts/format.js";
-import { Facts, Heading, Json, Loaded, Panel, Time } from "../parts/page.js";
+import { Facts, Heading, Json, Loaded, Notice, Panel, Time } from "../parts/page.js";
 import { InstructionActions, titleOf } from "./actions.js";
 import { Timeline } from "./timeline.js";
 
@@ -28,10 +28,20 @@ export function Instruction({ instructionId }: { instructionId: string }): VNode
   return (
     <>
       <Heading title={title} trail={trail} beside={instruction && <Badge status={instruction.status} />}>
-        {instruction &&
+        {trace.value &&
           mayOperate &&
-          (instruction.finished_at ? <Resend {...instruction} /> : <InstructionActions {...instruction} />)}
+          (instruction?.finished_at ? (
+            <Resend {...trace.value} />
+          ) : (
+            <InstructionActions {...trace.value.instruction} />
+          ))}
       </Heading>
+      {trace.value?.copies.map(({ instruction_id, sequence_number, status, finished_at }) => (
+        <Notice key={instruction_id} tone="warn">
+          {finished_at ? "It was sent again, as " : "A copy is on its way, as "}
+          <a href={linkTo(["instructions", instruction_id])}>No. {sequence_number}</a> <Badge status={status} />
+        </Notice>
+      ))}
       <Loaded data={trace}>
         {(value) => (
           <div class="columns wide-left top">
@@ -58,11 +68,18 @@ export function Instruction({ instructionId }: { instructionId: string }): VNode
   );
 }
 
-function Resend({ instruction_id, sequence_number, status }: InstructionView): VNode {
+function Resend({ instruction: { instruction_id, sequence_number, status }, copies }: Trace): VNode | null {
   async function resend(): Promise<void> {
-    const copy = await api.request("POST /instructions/:instruction_id/resend", { params: { instruction_id } });
+    // A second tab that has not heard of this copy yet gets the same one.
+    const idempotencyKey = `resend ${copies.length} ${encodeURIComponent(instruction_id)}`;
+    const copy = await api.request("POST /instructions/:instruction_id/resend", {
+      params: { instruction_id },
+      idempotencyKey,
+    });
     go(linkTo(["instructions", copy.instruction_id]));
   }
+  if (copies.some(({ finished_at }) => !finished_at)) return null;
+  const done = copies.findLast((copy) => copy.status === "processed");
   return (
     <Action
       label="Resend"
@@ -72,6 +89,7 @@ function Resend({ instruction_id, sequence_number, status }: InstructionView): V
     >
       <p>
         This makes a new instruction with the same payload.{" "}
+        {done && `The agent has carried out No. ${done.sequence_number}, a copy of it, so it would be done twice. `}
         {status === "processed" && "The agent has carried this one out, so it would be done twice."}
         {status === "failed" && "This one may have been carried out in part, so check the microscope first."}
       </p>
@@ -81,6 +99,7 @@ function Resend({ instruction_id, sequence_number, status }: InstructionView): V
 
 function Details(one: InstructionView): VNode {
   const { correlation_id, resend_of } = one;
+  const events = { stream: `session/${one.session_id}`, instruction_id: one.instruction_id };
   const correlation = <code>{correlation_id}</code>;
   return (
     <Facts
@@ -92,6 +111,7 @@ function Details(one: InstructionView): VNode {
         ["Expires", !one.delivered_at && !one.finished_at && <Time of={one.expires_at} />],
         ["Copy of", resend_of && <a href={linkTo(["instructions", resend_of])}>the original</a>],
         ["Id", <code key="id">{one.instruction_id}</code>],
+        ["Events", useMay("auditor") && <a href={linkTo(["log"], events)}>in the log</a>],
         [
           "Correlation",
           useMay("auditor") ? <a href={linkTo(["log"], { correlation_id })}>{correlation}</a> : correlation,

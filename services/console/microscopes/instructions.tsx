@@ -13,6 +13,7 @@ import { whole, words } from "../parts/format.js";
 import { Empty, Loaded, Panel, Time } from "../parts/page.js";
 import { type Column, Pager, Table } from "../parts/table.js";
 import { InstructionActions, titleOf } from "./actions.js";
+import { useAsOf } from "./as-of.js";
 
 const COLUMNS: Column<InstructionLine>[] = [
   ["No.", ({ sequence_number }) => sequence_number, "number"],
@@ -27,11 +28,13 @@ const keyOf = ({ instruction_id }: InstructionLine): string => instruction_id;
 const LIST = "GET /console/sessions/:session_id/instructions";
 
 function useLines(session_id: string, query: Input<typeof LIST>["query"]): Data<Answer<typeof LIST>> {
-  return useData(pathTo(LIST, { params: { session_id }, query }), { topics: [`session/${session_id}`] });
+  const { as_of, following } = useAsOf(`session/${session_id}`);
+  return useData(pathTo(LIST, { params: { session_id }, query: { ...query, as_of } }), following);
 }
 
 export function Approvals({ session }: { session: SessionView }): VNode {
-  const lines = useLines(session.session_id, { status: AWAITING, limit: 50 });
+  // Oldest first, so that a new one moves no button.
+  const lines = useLines(session.session_id, { status: AWAITING, order: "oldest", limit: 50 });
   const actions: Column<InstructionLine> | false = useMay("operator") && [
     "Actions",
     (one) => <InstructionActions {...one} />,
@@ -40,15 +43,14 @@ export function Approvals({ session }: { session: SessionView }): VNode {
   const count = <span class="count">{whole(session.counts.awaiting_approval)}</span>;
   return (
     <Panel title="Awaiting approval" class="asking" tools={count}>
-      {/* Oldest first, so that a new one does not move the buttons under the pointer. */}
       <Loaded data={lines}>
         {({ items, next }) => (
           <>
-            <Table rows={items.toReversed()} keyOf={keyOf} columns={[...COLUMNS, actions]} />
+            <Table rows={items} keyOf={keyOf} columns={[...COLUMNS, actions]} />
             {next !== null && (
               <footer class="pager">
-                <small>These are the newest {items.length}.</small>
-                <a href={linkWith({ status: AWAITING, after: next })}>List the older ones under Instructions →</a>
+                <small>These are the oldest {items.length}.</small>
+                <a href={linkWith({ status: AWAITING, after: undefined })}>List the newer ones under Instructions →</a>
               </footer>
             )}
           </>
@@ -93,8 +95,8 @@ export function Instructions({ session: { session_id, counts } }: { session: Ses
             ) : total > 0 ? (
               <Empty title="None with this status">Choose another above.</Empty>
             ) : (
-              <Empty title="No instructions yet" command="fieldcast feed results.jsonl --session SESSION">
-                They follow from a pipeline's results. To feed some from a file:
+              <Empty title="No instructions yet">
+                They follow from the results that a pipeline posts, or that an admin gives to Feed results.
               </Empty>
             )}
             <Pager next={next} />

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Activity, Agents } from "#projections/microscopes/console/schemas.js";
 import { adjust, linkTo, useAddress } from "../data/address.js";
 import { pathTo } from "../data/http.js";
+import type { Data } from "../data/use-data.js";
 import { useData } from "../data/use-data.js";
 import { Switch } from "../parts/fields.js";
 import { counted, duration, figure, NONE, percent, whole } from "../parts/format.js";
@@ -10,7 +11,7 @@ import { Table } from "../parts/table.js";
 import { Latency, Rates } from "./activity.js";
 import { Attention } from "./attention.js";
 import { type Health, Services } from "./services.js";
-import { ConnectionBadge, waitingIn } from "./sessions.js";
+import { ConnectionBadge, isUnanswering, waitingIn } from "./sessions.js";
 
 const SPANS: [string, string][] = [
   ["5", "5 min"],
@@ -18,11 +19,14 @@ const SPANS: [string, string][] = [
   ["1440", "24 hours"],
 ];
 
+/** A figure has no room for a word about its age. */
+const current = <Value,>({ value, error }: Data<Value>): Value | undefined => (error ? undefined : value);
+
 export function Overview(): VNode {
   const { minutes = "5" } = useAddress().query;
   const agents = useData(pathTo("GET /console/agents"), {
     topics: ["session", "agent-log", "parking"],
-    everyMs: 15_000,
+    everyMs: 5000,
   });
   const activity = useData(pathTo("GET /console/activity", { query: { minutes: Number(minutes) } }), {
     topics: ["session"],
@@ -34,7 +38,7 @@ export function Overview(): VNode {
       <Heading title="Overview">
         <Switch label="Time span" value={minutes} options={SPANS} onChange={(span) => adjust({ minutes: span })} />
       </Heading>
-      <Figures agents={agents.value} activity={activity.value} health={health.value} />
+      <Figures agents={current(agents)} activity={current(activity)} health={current(health)} />
       <div class="columns wide-left">
         <div class="stack">
           <Attention />
@@ -69,7 +73,7 @@ function Figures({ agents, activity, health }: { agents?: Agents; activity?: Act
   return (
     <dl class="stats">
       <Stat label="Agents connected" note={agents && `of ${counted(agents.total, "open session")}`}>
-        {sum(sessions?.map(({ connected }) => Number(connected)))}
+        {sum(agents?.items.map(({ session, findings }) => Number(session.connected && !isUnanswering(findings))))}
       </Stat>
       <Stat
         label="Waiting"
@@ -108,7 +112,10 @@ function AgentTable({ items, total }: Agents): VNode {
         keyOf={({ session }) => session.session_id}
         columns={[
           ["Agent", ({ session }) => <a href={linkTo(["sessions", session.session_id])}>{session.agent_id}</a>, "wide"],
-          ["State", ({ session }) => <ConnectionBadge {...session} />],
+          [
+            "State",
+            ({ session, findings }) => <ConnectionBadge {...session} is_unanswering={isUnanswering(findings)} />,
+          ],
           ["Waiting", ({ session }) => whole(waitingIn(session)), "number"],
           ["Done", ({ session }) => whole(session.counts.processed), "number"],
           ["Success", ({ success_rate }) => percent(success_rate), "number"],

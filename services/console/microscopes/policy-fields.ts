@@ -1,4 +1,4 @@
-import type { Policy } from "#domain/microscopes/policy.js";
+import type { Mode, Policy } from "#domain/microscopes/policy.js";
 
 export type NumberField = { [Name in keyof Policy]: Policy[Name] extends number | null ? Name : never }[keyof Policy];
 export type FieldLabels = [name: NumberField, label: string, hint?: string];
@@ -38,7 +38,8 @@ export const DELIVERY_FIELDS: FieldLabels[] = [
 /** A time field holds the browser's local time, to the minute. */
 export const END_FIELD = { label: "Microscope time ends at", type: "datetime-local" } as const;
 
-export function timeIn(local: string | undefined): string | undefined {
-  const timeMs = Date.parse(local?.trim() ?? "");
-  return Number.isNaN(timeMs) ? undefined : new Date(timeMs).toISOString();
-}
+export const MODE_HINTS: Readonly<Record<Mode, string>> = {
+  automatic: "Decisions go to the microscope at once.",
+  approve: "Each decision waits for a person.",
+  observe: "Decisions are only recorded.",
+};

@@ -3,7 +3,6 @@ import {
   changesTo,
   DEFAULT_ADAPTIVE,
   MODES,
-  type Mode,
   type Policy,
   STRATEGIES,
   type Strategy,
@@ -14,16 +13,18 @@ import { api } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useWork } from "../parts/action.js";
 import { Field, Switch } from "../parts/fields.js";
-import { counted, localTime, words } from "../parts/format.js";
+import { counted, localTime, timeIn, words } from "../parts/format.js";
 import { Panel } from "../parts/page.js";
-import { DELIVERY_FIELDS, END_FIELD, type FieldLabels, RULE_FIELDS, STRATEGY_FIELDS, timeIn } from "./policy-fields.js";
+import {
+  DELIVERY_FIELDS,
+  END_FIELD,
+  type FieldLabels,
+  MODE_HINTS,
+  RULE_FIELDS,
+  STRATEGY_FIELDS,
+} from "./policy-fields.js";
 import { WhatIf } from "./what-if.js";
 
-const MODE_HINTS: Readonly<Record<Mode, string>> = {
-  automatic: "Decisions go to the microscope at once.",
-  approve: "Each decision waits for a person.",
-  observe: "Decisions are only recorded.",
-};
 const STRATEGY_HINTS: Readonly<Record<Strategy, string>> = {
   yield: "Leaves a square when the time would bring more elsewhere.",
   thresholds: "Skips each square that is mostly bad, whatever the others are like.",
@@ -154,7 +155,7 @@ export function PolicyEditor({ session: { session_id, status, policy } }: { sess
           )}
         </footer>
       </Panel>
-      <WhatIf sessionId={session_id} draft={draft} />
+      {!query.as_of && <WhatIf sessionId={session_id} draft={draft} />}
     </div>
   );
 }

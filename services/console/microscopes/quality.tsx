@@ -10,6 +10,7 @@ import { Chart, type Series } from "../parts/chart.js";
 import { Select } from "../parts/fields.js";
 import { counted } from "../parts/format.js";
 import { Empty, Loaded, Panel } from "../parts/page.js";
+import { useAsOf } from "./as-of.js";
 
 export const MEASURE_LABELS: Readonly<Record<Measure, { name: string; unit: string }>> = {
   ctf_resolution: { name: "CTF resolution", unit: "Å" },
@@ -25,8 +26,12 @@ const OPTIONS = MEASURES.map((measure): [Measure, string] => {
 export function Quality({ session: { session_id, policy } }: { session: SessionView }): VNode {
   const { query } = useAddress();
   const measure = MEASURES.find((one) => one === query.measure) ?? "ctf_resolution";
-  const path = pathTo("GET /console/sessions/:session_id/quality", { params: { session_id }, query: { measure } });
-  const data = useData(path, { topics: [`session/${session_id}`] });
+  const { as_of, following } = useAsOf(`session/${session_id}`);
+  const path = pathTo("GET /console/sessions/:session_id/quality", {
+    params: { session_id },
+    query: { measure, as_of },
+  });
+  const data = useData(path, following);
   const { rule, badWhen } = MEASURE_RULES[measure];
   const { name, unit } = MEASURE_LABELS[measure];
 
@@ -41,12 +46,17 @@ export function Quality({ session: { session_id, policy } }: { session: SessionV
       { label: "Limit", colour: "muted", look: "dashes", values: points.map(() => policy[rule]) },
     ];
     if (isGrouped) series.unshift({ label: worst, colour: "edge", values: points.map((point) => point[worst]) });
+    const timesMs = points.map(({ time }) => Date.parse(time));
+    // Results that came together, as from a file, would lie on top of each other.
+    const isByTime = points.length > 1 && new Set(timesMs).size === points.length;
+    let count = 0;
     return (
       <Chart
-        label={`${name} of ${counted(results, "micrograph")}`}
+        label={`${name} of ${counted(results, "micrograph")}${isByTime ? "" : ", in their order"}`}
         unit={unit}
         height={190}
-        timesMs={points.map(({ time }) => Date.parse(time))}
+        timesMs={isByTime ? timesMs : undefined}
+        numbers={points.map((point) => (count += point.results))}
         series={series}
       />
     );

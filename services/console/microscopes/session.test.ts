@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import { consoleTests, MARKUP } from "#harness/console.js";
 import { serverFor } from "#harness/server.js";
-import { tests } from "#harness/testing.js";
+import { tests, until } from "#harness/testing.js";
 
 const test = tests();
 const server = serverFor(test);
@@ -91,13 +91,13 @@ inBrowser("on a phone every button is in reach, also those of approvals beyond t
   await feed(session, ...Array.from({ length: 51 }, (_, index) => predicted(`GS${index}`, 0.1)));
   await tab.page.setViewportSize({ width: 360, height: 740 });
   await tab.open(["sessions", session.sessionId]);
-  await tab.link("List the older ones under Instructions →").click();
-  await tab.button("Approve instruction 1").waitFor();
+  await tab.link("List the newer ones under Instructions →").click();
+  await tab.button("Approve instruction 51").waitFor();
   const beyondEdge = await tab.page
     .locator("button, select, a")
     .evaluateAll((all) => all.filter((one) => one.getBoundingClientRect().right > 360).map((one) => one.textContent));
   assert.deepEqual(beyondEdge, []);
-  await tab.button("Approve instruction 1").click();
+  await tab.button("Approve instruction 51").click();
   await tab.sees(tab.main, "To approve 50 Queued 1");
   await server.post(`/sessions/${session.sessionId}/close`);
 });
@@ -144,7 +144,7 @@ inBrowser("the atlas has squares in their places and colours, and answers to cli
   await tab.field("Grid").selectOption("Second");
   await tab.sees(panel, "1 square. Click");
 
-  await tab.page.getByRole("img", { name: "CTF resolution of 3 micrographs" }).waitFor();
+  await tab.page.getByRole("img", { name: /^CTF resolution of 3 micrographs/ }).waitFor();
   await tab.field("Measure").selectOption("average_motion");
   await tab.sees(tab.panel("Quality over time"), "Nothing measured yet");
 });
@@ -193,11 +193,19 @@ inBrowser("an instruction's trace runs from measurement to outcome, live, and it
     /resolution 5 Å.*above the.*3 Å.*within the.*8 Å.*made the rule fire.*Decided 4 of 5.*Queued.*Delivered Attempt 1$/,
   );
   await session.ack(instruction_id, "failed", { error_message: MARKUP });
-  await tab.sees(tab.panel("Trace"), `Failed by admin ${MARKUP}`);
+  await tab.sees(tab.panel("Trace"), `Failed by The server's key ${MARKUP}`);
   await tab.button("Resend").click();
   await tab.answer();
   await tab.sees(tab.main, /No. 2: Skip square Delivered.*Copy of the original/);
-  assert.equal((await agent.next("instruction")).data.metadata.resend_of, instruction_id);
+  const copy = (await agent.next("instruction")).data;
+  assert.equal(copy.metadata.resend_of, instruction_id);
+  await tab.link("the original").click();
+  await tab.sees(tab.main, "A copy is on its way, as No. 2 Delivered");
+  assert.equal(await tab.button("Resend").count(), 0);
+  await session.ack(copy.instruction_id);
+  await tab.button("Resend").click();
+  await tab.sees(tab.main, /The agent has carried out No. 2.*It was sent again, as No. 2 Processed/);
+  assert.deepEqual(await statusesIn(session), ["failed", "processed"]);
 });
 
 inBrowser("names with markup stay text in every place, and lists go on page by page", async (tab) => {
@@ -239,6 +247,148 @@ inBrowser("names with markup stay text in every place, and lists go on page by p
   await tab.link(MARKUP).first().click();
   await tab.sees(tab.main, `No. 26: ${MARKUP} Queued`);
   assert.equal(await tab.page.locator("body script, img[src=x]").count(), 0);
+});
+
+inBrowser("rows keep their places under the pointer, and a second click takes no second action", async (tab) => {
+  const session = await server.session({ policy: { mode: "approve" } });
+  await feed(session, predicted("A", 0.1), predicted("B", 0.2), predicted("C", 0.3));
+  await tab.open(["sessions", session.sessionId]);
+  await tab.button("Approve instruction 2").hover();
+  const { x, y } = await tab.button("Approve instruction 2").boundingBox();
+  const [first] = await server.all(`/sessions/${session.sessionId}/instructions`);
+  await server.post(`/instructions/${first.instruction_id}/reject`);
+  await feed(session, predicted("D", 0.4));
+  await tab.button("Approve instruction 4").waitFor();
+  for (const _ of ["first", "second"]) {
+    await tab.page.mouse.click(x + 9, y + 9);
+    await tab.sees(tab.main, "To approve 2 Queued 1");
+  }
+  assert.deepEqual(await statusesIn(session), ["rejected", "queued", "awaiting_approval", "awaiting_approval"]);
+  await tab.page.mouse.move(0, 0);
+  await tab.sees(tab.panel("Awaiting approval"), /Actions 3 Skip/);
+});
+
+inBrowser("the results of a file are all shown, and a rejected skip saves nothing", async (tab) => {
+  const session = await server.session({ policy: { mode: "approve" } });
+  const rising = Array.from({ length: 12 }, (_, index) => 5 + index);
+  const rows = ["A", "B"].flatMap((square) => rising.map((value) => `${square};${square}${value};${value}`));
+  const buffer = Buffer.from(
+    `\ufeff${["gridsquare_id;micrograph_id;ctf_resolution", ...rows].join("\r\n")}\r\n`,
+    "utf16le",
+  );
+  await tab.open(["sessions", session.sessionId]);
+  for (const outcome of ["24 results accepted", "0 results accepted, 24 already known."]) {
+    await tab.button("Feed results").click();
+    await tab.field("File").setInputFiles({ name: "scores.csv", mimeType: "text/csv", buffer });
+    await tab.answer();
+    await tab.sees(tab.page.locator("body"), outcome);
+  }
+  await tab.sees(tab.panel("Atlas"), "2 imaged 0 skipped 2 skip proposed");
+  const chart = tab.page.getByRole("img", { name: "CTF resolution of 24 micrographs, in their order" });
+  const dotsIn = (canvas) => {
+    const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const columns = new Set();
+    for (const [index, pixel] of new Uint32Array(data.buffer).entries())
+      if (pixel === 0xff0a70d1) columns.add(index % width);
+    return [...columns].filter((column) => !columns.has(column - 1)).length;
+  };
+  await until("each has its dot", async () => (await chart.locator("canvas").evaluate(dotsIn)) === 24);
+
+  await tab.confirm("Reject instruction 1", "not proposed again");
+  await tab.link("Policy").click();
+  await tab.sees(tab.panel("What if"), /Squares skipped 1 .*Micrographs saved 7 .*B As before.*turned down: A\./);
+  await server.post(`/sessions/${session.sessionId}/close`);
+  const trial = await server.post(`/sessions/${session.sessionId}/what-if`);
+  assert.deepEqual(
+    [trial.skipped_gridsquares.map((one) => one.gridsquare_id), trial.vetoed_gridsquares],
+    [["B"], ["A"]],
+  );
+});
+
+inBrowser(
+  "a square is found by its id with what EPU says, and the view is shown as it was at an event",
+  async (tab) => {
+    const session = await server.session();
+    await reportGrid(session, "Grid", [
+      { gridsquare_id: "17" },
+      { uuid: "sq", gridsquare_id: "4711", state: "Started", selected: true },
+    ]);
+    const hole = (foilhole_id, fields) => ({ uuid: `h${foilhole_id}`, foilhole_id, gridsquare_id: "4711", ...fields });
+    await server.post("/gridsquares/sq/foilholes", [
+      hole("1", { quality: 0.5 }),
+      hole("2", { is_near_grid_bar: true }),
+      hole("3"),
+    ]);
+    await server.post("/foilholes/h1/micrographs", { uuid: "m1", foilhole_id: "1" });
+    await server.post("/results", {
+      event_type: "ctf.completed",
+      micrograph_uuid: "m1",
+      ctf_max_resolution_estimate: 5,
+    });
+    const { key, key_id } = await server.post("/keys", { role: "operator", name: "Night shift" });
+    const body = { instruction_type: "then", payload: {} };
+    await server.call("POST", `/sessions/${session.sessionId}/instructions`, { key, body });
+    await server.call("DELETE", `/keys/${key_id}`);
+    await server.call("PUT", `/sessions/${session.sessionId}/policy`, { body: { ctf_resolution_minimum: 6 } });
+    await feed(session, ...measured("17", 3));
+    await session.send({ instruction_type: "later" });
+
+    await tab.open(["sessions", session.sessionId]);
+    await tab.field("Find a square").fill("99");
+    await tab.sees(tab.panel("Atlas"), "This grid has no square 99.");
+    await tab.field("Find a square").fill(" GridSquare_4711");
+    await tab.page.getByText("3 holes: 1 imaged, 1 near a grid bar, 1 not imaged yet").click();
+    await tab.sees(tab.panel("Atlas"), /4711 · .*0 bad.*In EPU: Started, selected.*1 Imaged 0.5 1 0 of 1/);
+    await tab.checkAccessibility();
+
+    await tab.link("then").click();
+    await tab.sees(tab.panel("Trace"), "Queued by Night shift");
+    await tab.checkAccessibility();
+    await tab.link("in the log").click();
+    await tab.sees(
+      tab.panel("Events"),
+      /Data \d+ \S+ InstructionQueued \S+ Night shift instructionType: then.{0,140}$/,
+    );
+    await tab.link("InstructionQueued").click();
+    await tab.link("The session then →").click();
+    await tab.sees(tab.main, /as it was at an event.*Queued 1 .*1 imaged.*Good micrographs 0 of 1 .*All \(1\).*1 then/);
+    await tab.page.getByRole("img", { name: /^CTF resolution of 1 micrograph/ }).waitFor();
+    assert.equal((await tab.button("Pause").count()) + (await tab.button("Cancel instruction 1").count()), 0);
+    await tab.link("Show it as it is now").click();
+    await tab.sees(tab.main, /Queued 2 .*2 imaged.*Good micrographs 2 of 2 .*2 later/);
+  },
+);
+
+inBrowser("an agent gets its session and key here, sends its log, and is seen to hang and to be gone", async (tab) => {
+  await tab.open(["sessions"]);
+  await tab.confirm("New session", "Open a session", { Agent: "titan " });
+  await tab.link("Make its key").click();
+  await tab.confirm("New key", "Make a key");
+  const key = await tab.page.locator(".command").first().innerText();
+  const [{ session_id }] = await server.all("/sessions?agent_id=titan");
+  const agent = server.spawn(["agent", "--agent-id", "titan", "--url", server.url, "--key", key]);
+  await server.sessionAt("titan", session_id).send();
+  await tab.go(["sessions", session_id]);
+  await tab.sees(tab.panel("Agent log"), /WARNING Instruction 1 declined.*INFO Connected, as Fieldcast/);
+  assert.equal((await server.all(`/sessions/${session_id}/logs`)).length, 2);
+
+  agent.child.kill("SIGSTOP");
+  await tab.sees(tab.main, /Not answering.*its last heartbeat came/);
+  const { connected, findings } = await server.get("/agents/titan/diagnosis");
+  assert.deepEqual([connected, findings[0].code], [true, "heartbeats_late"]);
+  for (const view of ["Sessions", "Overview"]) {
+    await tab.link(view).first().click();
+    await tab.sees(tab.main, "titan Not answering");
+  }
+
+  await agent.end("SIGKILL");
+  await tab.sees(tab.panel("Agents"), "titan Away");
+  await server.call("PUT", `/sessions/${session_id}/policy`, { body: { idle_timeout_seconds: 1 } });
+  await tab.sees(
+    tab.panel("Needs a person"),
+    /titan The agent went away .* its session has ended for lack of activity/,
+  );
+  assert.equal((await server.get(`/sessions/${session_id}`)).close_reason, "idle");
 });
 
 test("a long session's quality is gathered into 400 points that count every result", async () => {

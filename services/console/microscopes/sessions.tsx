@@ -1,35 +1,48 @@
 import type { VNode } from "preact";
+import type { SessionLine } from "#projections/microscopes/console/schemas.js";
+import type { Finding } from "#projections/microscopes/insight-schemas.js";
 import type { SessionView } from "#projections/microscopes/schemas.js";
 import { go, linkTo, useAddress } from "../data/address.js";
 import { api, pathTo } from "../data/http.js";
 import { useMay } from "../data/login.js";
 import { useData } from "../data/use-data.js";
+import type { Once } from "../parts/action.js";
 import { Action, type Fields } from "../parts/action.js";
 import { Badge } from "../parts/badge.js";
 import { Field } from "../parts/fields.js";
-import { whole, words } from "../parts/format.js";
+import { timeIn, whole, words } from "../parts/format.js";
 import { Empty, Heading, Loaded, Time } from "../parts/page.js";
 import { Pager, Table } from "../parts/table.js";
-import { END_FIELD, timeIn } from "./policy-fields.js";
+import { END_FIELD } from "./policy-fields.js";
 
 export function waitingIn({ counts }: SessionView): number {
   return counts.queued + counts.awaiting_approval;
 }
 
-export function ConnectionBadge({ status, connected }: SessionView): VNode {
-  return <Badge status={status !== "active" ? status : connected ? "connected" : "away"} />;
+export function isUnanswering(findings: Finding[] = []): boolean {
+  return findings.some(({ code }) => code === "heartbeats_late" || code === "unacknowledged");
 }
 
-async function openSession({ agent_id = "", name, ends_at }: Fields): Promise<void> {
+export function ConnectionBadge({ status, connected, close_reason, is_unanswering }: SessionLine): VNode {
+  if (status === "closed") return <Badge status={close_reason === "idle" ? "closed as idle" : status} />;
+  const link = !connected ? "away" : is_unanswering ? "not answering" : undefined;
+  if (!link) return <Badge status={status === "active" ? "connected" : status} />;
+  return <Badge status={status === "active" ? link : `${status}, ${link}`} tone="bad" />;
+}
+
+async function openSession({ agent_id = "", name, ends_at }: Fields, once: Once): Promise<void> {
   const body = { agent_id, name: name || undefined, policy: { ends_at: timeIn(ends_at) } };
-  const { session_id } = await api.request("POST /sessions", { body });
+  const { session_id } = await api.request("POST /sessions", { body, ...once });
   go(linkTo(["sessions", session_id]));
 }
 
 export function Sessions(): VNode {
   const { after } = useAddress().query;
   const mayOperate = useMay("operator");
-  const sessions = useData(pathTo("GET /console/sessions", { query: { after, limit: 25 } }), { topics: ["session"] });
+  const sessions = useData(pathTo("GET /console/sessions", { query: { after, limit: 25 } }), {
+    topics: ["session"],
+    everyMs: 5000,
+  });
   return (
     <>
       <Heading title="Sessions">
@@ -50,9 +63,9 @@ export function Sessions(): VNode {
           {({ items, next }) => (
             <>
               {items.length === 0 ? (
-                <Empty title="No sessions yet" command="fieldcast sessions create --agent-id krios-1">
+                <Empty title="No sessions yet">
                   A session is one microscope at work.{" "}
-                  {mayOperate ? "Open one above, or with" : "An operator opens one with"}:
+                  {mayOperate ? "Choose New session above." : "An operator opens one."}
                 </Empty>
               ) : (
                 <Table

@@ -4,10 +4,12 @@ import type { SessionView } from "#projections/microscopes/schemas.js";
 import { linkTo } from "../data/address.js";
 import { api } from "../data/http.js";
 import { useMay } from "../data/login.js";
+import type { Once } from "../parts/action.js";
 import { Action, type Fields } from "../parts/action.js";
-import { Field } from "../parts/fields.js";
+import { ReasonField } from "../parts/fields.js";
 import { counted, figure, whole, words } from "../parts/format.js";
-import { markOf } from "./atlas-drawing.js";
+import { marksOf } from "./atlas-drawing.js";
+import { EpuState } from "./epu-state.js";
 import { EpuPicture } from "./picture.js";
 
 export interface Whereabouts {
@@ -22,7 +24,7 @@ function outcomeOf({ status }: Skip): string {
 }
 
 export function ChosenSquare(props: Props): VNode {
-  const { id, predicted, micrographs, bad, skip, picture } = props.square;
+  const { id, predicted, micrographs, bad, skip, picture, uuid } = props.square;
   const mayChoose = useMay("operator") && props.session.status !== "closed";
   return (
     <>
@@ -42,6 +44,7 @@ export function ChosenSquare(props: Props): VNode {
           {skip.reason && `: ${skip.reason}`}
         </div>
       )}
+      {uuid && <EpuState key={uuid} sessionId={props.session.session_id} uuid={uuid} />}
       {picture && <EpuPicture key={picture.sha256} of="square" uuid={picture.uuid} label={`Square ${id}`} />}
     </>
   );
@@ -49,21 +52,22 @@ export function ChosenSquare(props: Props): VNode {
 
 function Choice({ square, session: { session_id }, gridUuid }: Props): VNode {
   const { id, skip } = square;
-  const isSkipped = markOf(square) === "skipped" || (markOf(square) === "proposed" && skip?.status !== "observed");
-  const post = (verb: "skip" | "unskip") => (fields: Fields) =>
+  const isSkipped = marksOf(square).some((mark) => mark !== "imaged") && skip?.status !== "observed";
+  const post = (verb: "skip" | "unskip") => (fields: Fields, once: Once) =>
     api.request(`POST /sessions/:session_id/gridsquares/:gridsquare_id/${verb}`, {
       params: { session_id, gridsquare_id: id },
       body: { reason: fields.reason || undefined, grid_id: gridUuid },
+      ...once,
     });
-  const reason = <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
   return isSkipped ? (
     <Action label="Take the skip back" question={`Take square ${id} after all?`} run={post("unskip")}>
       <p>The rules will not skip it again.</p>
-      {reason}
+      <ReasonField />
     </Action>
   ) : (
     <Action label="Skip" question={`Skip square ${id}?`} answer="Skip it" run={post("skip")}>
-      {reason}
+      <p>The microscope is told to leave it out. You can take that back.</p>
+      <ReasonField />
     </Action>
   );
 }

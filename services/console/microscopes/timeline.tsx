@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { MEASURE_RULES } from "#domain/microscopes/steering/measures.js";
 import type { DecisionView, Step, Trace, TracedMessage } from "#projections/microscopes/schemas.js";
+import { Actor } from "../parts/actor.js";
 import { type Tone, toneOf } from "../parts/badge.js";
 import { counted, duration, figure, words } from "../parts/format.js";
 import { Time } from "../parts/page.js";
@@ -42,7 +43,12 @@ export function Timeline({ messages, decision, steps }: Trace): VNode {
               {gapMs > 0 && <small>+{duration(gapMs)}</small>}
             </div>
             <div>
-              <strong>{title}</strong> {by && <small>by {by}</small>}
+              <strong>{title}</strong>{" "}
+              {by && (
+                <small>
+                  by <Actor of={by} />
+                </small>
+              )}
               {text && <p>{text}</p>}
             </div>
           </li>

@@ -50,6 +50,8 @@ function Outcome(trial: WhatIfView): VNode {
         Once the pipeline has sent some, this shows what other limits would have done.
       </Empty>
     );
+  const vetoed = trial.vetoed_gridsquares;
+  const listed = (ids: string[]): string => `${ids.slice(0, 20).join(", ")}${ids.length > 20 ? ", …" : "."}`;
   const added = skipped.filter(({ really_skipped }) => !really_skipped);
   const rows = [...added, ...skipped.filter(({ really_skipped }) => really_skipped)];
   return (
@@ -58,7 +60,8 @@ function Outcome(trial: WhatIfView): VNode {
         {trial.same_as_real
           ? `This is just what was really decided on the ${counted(results, "result")} so far. Change a limit to see what it would have done.`
           : `This is what these limits would have done with the ${counted(results, "result")} so far. Nothing is sent to the microscope.`}{" "}
-        A limit that you leave alone keeps the value that it had at each result's time.
+        A limit that you leave alone keeps the value that it had at each result's time. A skip counts as carried out
+        unless it was turned down.
       </p>
       <dl class="stats inset">
         <Stat label="Squares skipped" note={`${whole(added.length)} more, ${whole(spared.length)} fewer`}>
@@ -91,12 +94,12 @@ function Outcome(trial: WhatIfView): VNode {
           ]}
         />
       )}
-      {(spared.length > 0 || rows.length > MAX_ROWS) && (
+      {(spared.length + vetoed.length > 0 || rows.length > MAX_ROWS) && (
         <footer class="pager">
           <small>
             {rows.length > MAX_ROWS && `${whole(rows.length - MAX_ROWS)} more are not listed. `}
-            {spared.length > 0 &&
-              `No longer skipped: ${spared.slice(0, 20).join(", ")}${spared.length > 20 ? ", …" : "."}`}
+            {spared.length > 0 && `No longer skipped: ${listed(spared)} `}
+            {vetoed.length > 0 && `Not counted, since the skip was turned down: ${listed(vetoed)}`}
           </small>
         </footer>
       )}

@@ -7,14 +7,16 @@ import { useData } from "../data/use-data.js";
 import { Chart } from "../parts/chart.js";
 import { counted, duration, moment, NONE, whole } from "../parts/format.js";
 import { Loaded, Panel, Stat } from "../parts/page.js";
+import { useAsOf } from "./as-of.js";
 
 /** A period that has only just begun would show a wild rate. */
 const LEAST_SECONDS = 120;
 
 export function Yield({ session }: { session: SessionView }): VNode {
   const { session_id, policy } = session;
-  const path = pathTo("GET /sessions/:session_id/yield", { params: { session_id } });
-  const data = useData(path, { topics: [`session/${session_id}`] });
+  const { as_of, following } = useAsOf(`session/${session_id}`);
+  const path = pathTo("GET /sessions/:session_id/yield", { params: { session_id }, query: { as_of } });
+  const data = useData(path, following);
   const strategy = <small>Steered by {policy.strategy === "yield" ? "yield" : "fixed thresholds"}</small>;
   return (
     <Panel title="Yield" tools={strategy}>

@@ -1,6 +1,9 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { changes } from "../data/live.js";
+import { messageOf } from "#infra/process/errors.js";
+import { untilSignOut } from "../data/login.js";
+import { readAllAnew } from "../data/use-data.js";
+import { Field } from "./fields.js";
 import { Notice } from "./page.js";
 import { dismissAll, tell } from "./toasts.js";
 
@@ -23,20 +26,27 @@ export function useWork(onFailure = (detail: string): void => tell(detail, "bad"
       isRunning.current = true;
       setBusy(true);
       dismissAll();
+      const signedOut = untilSignOut();
+      let failure: string | undefined;
       try {
         await run();
-        if (done) tell(done);
-        return true;
       } catch (error) {
-        onFailure(error instanceof Error ? error.message : String(error));
-        return false;
-      } finally {
-        isRunning.current = false;
-        setBusy(false);
-        changes.set("everything");
+        failure = messageOf(error);
       }
+      await readAllAnew();
+      isRunning.current = false;
+      setBusy(false);
+      if (signedOut.aborted) return false;
+      if (failure !== undefined) onFailure(failure);
+      else if (done) tell(done);
+      return failure === undefined;
     },
   };
+}
+
+/** For a POST that makes something. If its answer is lost, the dialog's second try makes no second one. */
+export interface Once {
+  idempotencyKey?: string;
 }
 
 interface ActionProps {
@@ -44,7 +54,7 @@ interface ActionProps {
   /** For a button that is one of many with its label. */
   name?: string;
   kind?: "primary" | "danger";
-  run(fields: Fields): Promise<unknown>;
+  run(fields: Fields, once: Once): Promise<unknown>;
   /** What to say when it has succeeded. */
   done?: string;
   /** With a question, a dialog asks first. It holds the children, whose named fields go to `run`. */
@@ -62,11 +72,11 @@ export function Action(props: ActionProps): VNode {
     // The second half of a double click would land on whatever the first one moved under the pointer.
     if (clicks > 1) return;
     if (question) setAsking(true);
-    else void start(() => run({}), done);
+    else void start(() => run({}, {}), done);
   }
   return (
     <>
-      <button type="button" class={kind} aria-label={name} aria-busy={isBusy} onClick={act}>
+      <button type="button" class={kind} aria-label={name} aria-busy={isBusy} aria-disabled={isBusy} onClick={act}>
         {label}
       </button>
       {isAsking && <Question {...props} onClose={() => setAsking(false)} />}
@@ -76,18 +86,27 @@ export function Action(props: ActionProps): VNode {
 
 export function fieldsOf(event: SubmitEvent): Fields {
   event.preventDefault();
-  return Object.fromEntries(new FormData(event.currentTarget as HTMLFormElement)) as Fields;
+  return fieldsIn(event.currentTarget as HTMLFormElement);
 }
 
-function Question(props: ActionProps & { onClose(): void }): VNode {
+/** Without the spaces around them, which nobody sees. Only a password keeps those. */
+export function fieldsIn(form: HTMLFormElement | null): Fields {
+  const entries = [...new FormData(form ?? undefined)];
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, name === "password" ? `${value}` : `${value}`.trim()]),
+  );
+}
+
+export function Question(props: ActionProps & { onClose(): void }): VNode {
   const { label, answer = label, kind = "primary", question, run, done, children, onClose } = props;
   const dialog = useRef<HTMLDialogElement>(null);
   const [failure, setFailure] = useState<string>();
   const { isBusy, start } = useWork(setFailure);
+  const [idempotencyKey] = useState(() => crypto.getRandomValues(new Uint32Array(4)).join("-"));
   useLayoutEffect(() => dialog.current?.showModal(), []);
   async function submit(event: SubmitEvent): Promise<void> {
     const fields = fieldsOf(event);
-    if (await start(() => run(fields), done)) dialog.current?.close();
+    if (await start(() => run(fields, { idempotencyKey }), done)) dialog.current?.close();
   }
   return (
     <dialog ref={dialog} aria-label={question} onClose={onClose}>
@@ -105,5 +124,21 @@ function Question(props: ActionProps & { onClose(): void }): VNode {
         </footer>
       </form>
     </dialog>
+  );
+}
+
+export function Rename({
+  name,
+  what,
+  run,
+}: {
+  name: string;
+  what: string;
+  run(name: string): Promise<unknown>;
+}): VNode {
+  return (
+    <Action label="Rename" question={`Rename this ${what}`} run={(fields) => run(fields.name ?? "")}>
+      <Field label="Name" name="name" defaultValue={name} required />
+    </Action>
   );
 }

@@ -7,7 +7,7 @@ export type Tone = "good" | "busy" | "warn" | "bad" | "quiet";
 const STATUSES: Readonly<Record<Exclude<Tone, "quiet">, string>> = {
   good: "active connected processed approved completed ok healthy installed finished",
   busy: "queued delivered received processing running waiting prefetching ready downloading verifying decrypting installing",
-  warn: "awaiting_approval paused blocked declined expired timed_out degraded warning silent",
+  warn: "awaiting_approval paused blocked declined expired timed_out degraded warning silent stopped",
   bad: "failed away down problem error critical refused rolled_back",
 };
 

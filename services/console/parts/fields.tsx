@@ -1,6 +1,6 @@
-import type { ComponentChildren, ComponentProps, VNode } from "preact";
-import { useId, useState } from "preact/hooks";
-import { Icon } from "./icon.js";
+import type { ComponentProps, RefObject, VNode } from "preact";
+import { useId } from "preact/hooks";
+import { adjust, useAddress } from "../data/address.js";
 
 export function Field({ label, hint, ...input }: { label: string; hint?: string } & ComponentProps<"input">): VNode {
   const id = useId();
@@ -15,6 +15,25 @@ export function Field({ label, hint, ...input }: { label: string; hint?: string 
       />
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
+  );
+}
+
+export function ReasonField(): VNode {
+  return <Field label="Reason" name="reason" maxLength={1000} hint="Optional. It is kept in the log." />;
+}
+
+/** Keeps its text in a parameter of the address. `resets` names the page of a list, which a new search starts again. */
+export function Search({ label, name, resets }: { label: string; name: string; resets?: string }): VNode {
+  return (
+    <input
+      type="search"
+      aria-label={label}
+      placeholder={label}
+      spellcheck={false}
+      maxLength={200}
+      value={useAddress().query[name] ?? ""}
+      onInput={({ currentTarget }) => adjust({ [name]: currentTarget.value, ...(resets && { [resets]: undefined }) })}
+    />
   );
 }
 
@@ -50,38 +69,22 @@ export function Select<Value extends string>({ label, value, options, onChange }
   );
 }
 
-interface DropProps {
-  accept: string;
-  multiple?: boolean;
-  onFiles(files: File[]): void;
-  children: ComponentChildren;
+/** A choice in a form. */
+export function SelectField<Value extends string>({ hint, ...choice }: ChoiceProps<Value> & { hint?: string }): VNode {
+  return (
+    <div class="field">
+      <span aria-hidden="true">{choice.label}</span>
+      <Select {...choice} />
+      {hint && <small>{hint}</small>}
+    </div>
+  );
 }
 
-/** Takes files that are dropped on it, or chosen by a click or the keyboard. */
-export function Drop({ accept, multiple, onFiles, children }: DropProps): VNode {
-  const [isOver, setOver] = useState(false);
-  function take(list: FileList | null | undefined): void {
-    if (list?.length) onFiles([...list].slice(0, multiple ? undefined : 1));
-  }
-  function hover(event: DragEvent): void {
-    event.preventDefault();
-    setOver(event.type === "dragover");
-    if (event.type === "drop") take(event.dataTransfer?.files);
-  }
+export function FileField({ input, accept }: { input: RefObject<HTMLInputElement | null>; accept?: string }): VNode {
   return (
-    <label class={isOver ? "drop over" : "drop"} onDragOver={hover} onDragLeave={hover} onDrop={hover}>
-      <Icon name="upload" />
-      <span>{children}</span>
-      <input
-        class="unseen"
-        type="file"
-        accept={accept}
-        multiple={multiple}
-        onChange={({ currentTarget }) => {
-          take(currentTarget.files);
-          currentTarget.value = "";
-        }}
-      />
+    <label class="field">
+      <span>File</span>
+      <input ref={input} type="file" accept={accept} required />
     </label>
   );
 }

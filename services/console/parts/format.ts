@@ -29,6 +29,14 @@ export function duration(ms: number | null | undefined): string {
   return ms < 172_800_000 ? `${Number((ms / 3_600_000).toFixed(1))} h` : `${Math.round(ms / 86_400_000)} days`;
 }
 
+export function byteSize(bytes: number): string {
+  return bytes < 1e6
+    ? `${figure(bytes / 1e3)} kB`
+    : bytes < 1e9
+      ? `${figure(bytes / 1e6)} MB`
+      : `${figure(bytes / 1e9)} GB`;
+}
+
 /** `awaiting_approval` as `Awaiting approval`. */
 export function words(name: string): string {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -46,4 +54,10 @@ export function localTime(time: string | number): string {
 export function moment(time: string | number, withMs = false): string {
   const [day, clock = ""] = localTime(time).split("T");
   return `${localTime(Date.now()).startsWith(`${day}T`) ? "" : `${day} `}${withMs ? clock : clock.slice(0, 8)}`;
+}
+
+/** The reverse of `localTime`, in UTC. */
+export function timeIn(local: string | undefined): string | undefined {
+  const timeMs = Date.parse(local?.trim() ?? "");
+  return Number.isNaN(timeMs) ? undefined : new Date(timeMs).toISOString();
 }

@@ -96,6 +96,7 @@ export function Loaded<Value>({
   return (
     <>
       {error && (error.status !== undefined || value === undefined) && <Notice tone="bad">{error.message}</Notice>}
+      {error && <span class="stale" hidden />}
       {value !== undefined ? children(value) : !error && <div class="loading">Loading…</div>}
     </>
   );
@@ -143,7 +144,8 @@ export function Json({ of, label }: { of: unknown; label: string }): VNode {
   const cut = text.length - MAX_JSON_CHARACTERS;
   return (
     <figure class="json" aria-label={label}>
-      <pre>{cut > 0 ? `${text.slice(0, MAX_JSON_CHARACTERS)}\n… and ${cut} more characters` : text}</pre>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: It scrolls, and the keyboard must reach it for that. */}
+      <pre tabIndex={0}>{cut > 0 ? `${text.slice(0, MAX_JSON_CHARACTERS)}\n… and ${cut} more characters` : text}</pre>
     </figure>
   );
 }

@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
+import { useRef, useState } from "preact/hooks";
 import { linkWith, useAddress } from "../data/address.js";
 
 /**
@@ -14,10 +15,36 @@ interface TableProps<Row> {
   isChosen?(row: Row): boolean;
 }
 
-export function Table<Row>({ rows, columns: given, keyOf, isChosen }: TableProps<Row>): VNode {
-  const columns = given.filter((column) => column !== false);
+/**
+ * While the pointer is on a table with buttons, its rows keep their places: those that have left the list stay, and new
+ * ones wait unless they come last.
+ */
+function useStillRows<Row>({ rows, keyOf }: TableProps<Row>, isStill: boolean): Row[] {
+  const shown = useRef(rows);
+  if (isStill) {
+    const [now, before] = [new Map(rows.map((row) => [keyOf(row), row])), new Set(shown.current.map(keyOf))];
+    const later = rows.slice(rows.findLastIndex((row) => before.has(keyOf(row))) + 1);
+    shown.current = [...shown.current.map((row) => now.get(keyOf(row)) ?? row), ...later];
+  } else {
+    shown.current = rows;
+  }
+  return shown.current;
+}
+
+export function Table<Row>(props: TableProps<Row>): VNode {
+  const { rows: current, keyOf, isChosen } = props;
+  const columns = props.columns.filter((column) => column !== false);
+  const holder = useRef<HTMLDivElement>(null);
+  const [, refresh] = useState({});
+  const hasButtons = columns.some(([, , kind]) => kind === "actions");
+  const isAimedAt =
+    matchMedia("(hover: hover)").matches && holder.current?.matches(":hover:not(:has(dialog))") === true;
+  const rows = useStillRows(props, hasButtons && isAimedAt);
+  const [present, shown] = [new Set(current.map(keyOf)), new Set(rows.map(keyOf))];
+  const waiting = current.filter((row) => !shown.has(keyOf(row))).length;
   return (
-    <div class="table">
+    <div class="table" ref={holder} onPointerLeave={() => refresh({})}>
+      {waiting > 0 && <span class="count held">{waiting} more when you point elsewhere</span>}
       <table>
         <thead>
           <tr>
@@ -30,7 +57,7 @@ export function Table<Row>({ rows, columns: given, keyOf, isChosen }: TableProps
         </thead>
         <tbody>
           {rows.map((row) => (
-            <tr key={keyOf(row)} aria-current={isChosen?.(row) || undefined}>
+            <tr key={keyOf(row)} inert={!present.has(keyOf(row))} aria-current={isChosen?.(row) || undefined}>
               {columns.map(([heading, cell, kind]) => {
                 const content = cell(row);
                 const title = /wide|bounded/.test(kind ?? "") && typeof content === "string" ? content : undefined;

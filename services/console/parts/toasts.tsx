@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { createCell, useCell } from "../data/cell.js";
+import { login } from "../data/login.js";
 import { Icon } from "./icon.js";
 import { Notice } from "./page.js";
 
@@ -22,6 +23,8 @@ function dismiss(toast: Toast): void {
 export function dismissAll(): void {
   toasts.set([]);
 }
+
+login.listen(dismissAll);
 
 /** Bad news stays until it is dismissed, or the person starts another action. */
 export function tell(text: string, tone: Toast["tone"] = "good"): void {
