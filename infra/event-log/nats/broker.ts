@@ -148,7 +148,15 @@ export function noLeaderError(): NatsError {
   return new NatsError("no NATS node leads it", "LEADERLESS");
 }
 
-const JETSTREAM_ERRORS = { noStream: [10059], noMessage: [10037], conflict: [10071, 10164], streamExists: [10058] };
+const JETSTREAM_ERRORS = {
+  noStream: [10059],
+  noMessage: [10037],
+  /** Another write to the subject has come first, and can be read. */
+  overtaken: [10071],
+  /** That, or a cluster is still storing one. */
+  conflict: [10071, 10164],
+  streamExists: [10058],
+};
 
 function isJetStreamError(error: unknown, kind: keyof typeof JETSTREAM_ERRORS): boolean {
   return error instanceof NatsError && JETSTREAM_ERRORS[kind].includes(error.api_error?.err_code ?? 0);

@@ -36,7 +36,7 @@ export interface Bucket {
   /** Like `get` and `put` for each, at less cost. All are in flight at once, so give them some dozens at a time. */
   getAll(keys: string[]): Promise<(Buffer | undefined)[]>;
   putAll(entries: [key: string, value: string][]): Promise<void>;
-  /** Writes only if the key is still at that revision (0 stands for absent), and says whether it was. */
+  /** Writes only if the key is still at that revision (0 stands for absent), and says whether it was. If not, what came first can be read. */
   replace(key: string, value: Uint8Array | string, revision: number): Promise<boolean>;
   /** Replaces each value for which `change` gives another, unless it is written meanwhile. Says for how many it did. */
   rewrite(change: (value: Buffer) => Buffer | undefined): Promise<number>;
@@ -83,7 +83,7 @@ export async function openBucket(broker: Broker, options: BucketOptions): Promis
     return { value: Buffer.from(entry.value), revision: entry.revision };
   };
   const replaceAt = async (hashedKey: string, value: Uint8Array | string, previousSeq: number): Promise<boolean> =>
-    (await broker.call(() => kv.put(hashedKey, value, { previousSeq }).catch(ignoring("conflict")))) !== undefined;
+    (await broker.call(() => kv.put(hashedKey, value, { previousSeq }).catch(ignoring("overtaken")))) !== undefined;
   return {
     get,
     async getAll(keys) {

@@ -27,7 +27,7 @@ test("the head is taken only from a leader that can be trusted, or from a log's 
     getInfo(
       {
         ask: (question) => question(),
-        admin: { streams: { info: async () => ({ ...info, state: { last_seq: 7 } }) } },
+        request: async () => ({ json: () => ({ ...info, state: { last_seq: 7 } }) }),
       },
       "LOG",
     ).then(({ state }) => state.last_seq);
