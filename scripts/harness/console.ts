@@ -72,11 +72,12 @@ export class ConsoleTab {
     return this.page.getByRole("main");
   }
 
-  /** Fills the open dialog's fields by their labels, and answers it. */
+  /** Fills the open dialog's fields by their labels, answers it, and waits until it has closed or says why not. */
   async answer(fields: Record<string, string> = {}): Promise<void> {
     const dialog = this.page.getByRole("dialog");
     for (const [label, value] of Object.entries(fields)) await dialog.getByLabel(label, { exact: true }).fill(value);
     await dialog.locator("[type=submit]").press("Enter");
+    await dialog.locator("[type=submit][aria-busy=true]").waitFor({ state: "hidden" });
   }
 
   /** Presses a button, waits for its dialog to say this, answers it, and waits until that has succeeded. */

@@ -74,6 +74,9 @@ inBrowser("on the atlas a person sees EPU's pictures, skips a square, and takes 
   await tab.answer();
   assert.deepEqual(await carryOut(), ["athena.control.include_gridsquares", "g", ["77"]]);
   await tab.sees(tab.panel("Atlas"), /0 skipped.*Skip taken back/);
+  await tab.button("Skip").click();
+  await server.post(`/sessions/${session.sessionId}/gridsquares/77/skip`, { grid_id: "g" });
+  await tab.page.getByRole("dialog").waitFor({ state: "hidden" });
   await tab.button("Picture").click();
   assert.equal(await widthOf("Atlas of Grid 7"), 90);
 });

@@ -103,7 +103,9 @@ export function Question(props: ActionProps & { onClose(): void }): VNode {
   const [failure, setFailure] = useState<string>();
   const { isBusy, start } = useWork(setFailure);
   const [idempotencyKey] = useState(() => crypto.getRandomValues(new Uint32Array(4)).join("-"));
-  useLayoutEffect(() => dialog.current?.showModal(), []);
+  const [asked] = useState(label);
+  // Its button may turn into another, as Skip does when someone else skips. The answer was not meant for that.
+  useLayoutEffect(() => (label === asked ? dialog.current?.showModal() : dialog.current?.close()), [label]);
   async function submit(event: SubmitEvent): Promise<void> {
     const fields = fieldsOf(event);
     if (await start(() => run(fields, { idempotencyKey }), done)) dialog.current?.close();
