@@ -14,6 +14,8 @@ const CONSOLE_FOLDERS = [
   join("infra", "input"),
   "domain",
 ];
+/** AssemblyScript, which becomes one WebAssembly file. */
+const ASSEMBLY = join("services", "flights", "placing", "vision", "assembly");
 const LOCKFILE = "pnpm-lock.yaml";
 const root = join(dirname(fileURLToPath(import.meta.url)), "..");
 
@@ -51,8 +53,8 @@ function install(keepsInstalled) {
 }
 
 /**
- * Strips the types from each changed file, and bundles the console. Each output is renamed into place, so several commands
- * may build at once.
+ * Strips the types from each changed file, compiles the AssemblyScript, and bundles the console. Each output is renamed into
+ * place, so several commands may build at once.
  * @returns {Promise<void>}
  */
 async function build() {
@@ -84,6 +86,10 @@ async function build() {
     for (const [name, bytes] of await bundleConsole(root)) replaceFile(join(root, "dist", "console", name), bytes);
   }
   await stop();
+  if (changed.some((path) => path.startsWith(ASSEMBLY) || path === LOCKFILE)) {
+    const { compileAssembly } = await import("./compile-assembly.mjs");
+    replaceFile(join(root, "dist", `${ASSEMBLY}.wasm`), await compileAssembly(join(root, ASSEMBLY)));
+  }
   for (const path of removed.filter(isModule)) rmSync(outputOf(path), { force: true });
   replaceFile(stampPath, JSON.stringify(current));
 }
@@ -95,7 +101,7 @@ function sourceStamps() {
   );
   return Object.fromEntries(
     [...paths, LOCKFILE]
-      .filter((path) => isModule(path) || mayBeInConsole(path))
+      .filter((path) => path.endsWith(".ts") || mayBeInConsole(path))
       .map((path) => {
         const { size, mtimeMs } = statSync(join(root, path));
         return [path, `${size}:${mtimeMs}`];
@@ -105,7 +111,7 @@ function sourceStamps() {
 
 /** @param {string} path @returns {boolean} */
 function isModule(path) {
-  return path.endsWith(".ts");
+  return path.endsWith(".ts") && !path.startsWith(ASSEMBLY);
 }
 
 /** @param {string} path @returns {boolean} */

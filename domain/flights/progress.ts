@@ -21,6 +21,14 @@ export function nextTask(flight: Flight, { idleMs }: Patience): { task: PlacingT
   return { task: { kind: "finish" }, dueAtMs: flight.hasUploadsEnded ? 0 : flight.activeAtMs + idleMs };
 }
 
+/** The first few, in the order of their turns. */
+export function waitingPhotos({ queued, framesHandled }: Flight, most: number): { id: number; size: PhotoSize }[] {
+  return Array.from({ length: most }, (_, index) => framesHandled + 1 + index).flatMap((id) => {
+    const photo = queued.get(id);
+    return photo ? { id, size: { width: photo.width, height: photo.height } } : [];
+  });
+}
+
 function photoTask(frameId: number, { tag, ...size }: PhotoSize & Pick<Photo, "tag">): PlacingTask {
   return { kind: "photo", frameId, size, ...(tag && { tag }) };
 }

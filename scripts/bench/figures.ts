@@ -9,6 +9,9 @@ export interface Figure {
 
 export type Benchmark = (progress: (text: string) => void) => Promise<Figure[]>;
 
+/** A checkout of another release, which some benchmarks then give the same work. */
+export const OTHER_RELEASE = process.env.FIELDCAST_BENCH_AGAINST;
+
 /** By nearest rank. */
 export function percentile(values: number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil(share * values.length) - 1)] ?? Number.NaN;

@@ -12,6 +12,7 @@ import { detectionMemory } from "./detection-memory.js";
 import { factIndex } from "./fact-index.js";
 import { fanOut } from "./fan-out.js";
 import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
+import { fixes } from "./fixes.js";
 import { flightApi } from "./flight-api.js";
 import { history } from "./history.js";
 import { largeLog } from "./large-log.js";
@@ -44,6 +45,7 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   survey,
   "harder-surveys": harderSurveys,
   "older-map": olderMap,
+  fixes,
   card,
   "large-card": largeCard,
   orthomosaic,

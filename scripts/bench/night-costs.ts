@@ -1,4 +1,4 @@
-// What a night costs. FIELDCAST_BENCH_AGAINST names a checkout of another release, which then stores the same night.
+// What a night costs.
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { TestServer } from "#harness/server.js";
@@ -6,7 +6,7 @@ import { STREAM } from "#infra/event-log/log/store.js";
 import { connectBroker } from "#infra/event-log/nats/broker.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { commandCosts } from "./command-cost.js";
-import type { Benchmark, Figure } from "./figures.js";
+import { type Benchmark, type Figure, OTHER_RELEASE } from "./figures.js";
 import { EVENTS_A_HOLE, MICROSCOPES, runNight } from "./night.js";
 
 const NIGHT_EVENTS = 150_000;
@@ -41,8 +41,7 @@ async function diskOfNight(server: TestServer): Promise<Record<"log" | "buckets"
 }
 
 export const nightCosts: Benchmark = async (progress) => {
-  const checkout = process.env.FIELDCAST_BENCH_AGAINST;
-  const servers = [new TestServer(), ...(checkout ? [new TestServer({ checkout })] : [])];
+  const servers = [new TestServer(), ...(OTHER_RELEASE ? [new TestServer({ checkout: OTHER_RELEASE })] : [])];
   progress(`storing a night of ${NIGHT_EVENTS} events`);
   const [own, other] = await Promise.all(servers.map(diskOfNight));
   if (!own) return [];

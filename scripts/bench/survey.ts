@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Point } from "#domain/maps/point.js";
 import { TestServer } from "#harness/server.js";
 import { temporaryFolder, testData } from "#harness/testing.js";
-import type { Benchmark, Figure } from "./figures.js";
+import { type Benchmark, type Figure, OTHER_RELEASE } from "./figures.js";
 import { FORM_NAMES, type FormName, type Score, score, truthIn, type WrittenForm, writeForm } from "./flight-forms.js";
 import { treeMb } from "./memory.js";
 
@@ -16,10 +16,14 @@ interface Surveyed extends Score {
 }
 
 /** `fieldcast maps import` and `fieldcast survey`, on a server of its own. Each request for help is skipped. */
-async function surveyed(form: Omit<WrittenForm, "camera">, onLost: "ask" | "continue"): Promise<Surveyed> {
+async function surveyed(
+  form: Omit<WrittenForm, "camera">,
+  onLost: "ask" | "continue",
+  checkout?: string,
+): Promise<Surveyed> {
   const { photoFolder, tileFolder, cameraFile, start, altitudeMeters, truth } = form;
   const folder = temporaryFolder();
-  const server = await new TestServer().start();
+  const server = await new TestServer({ checkout }).start();
   const imported = await server.cli("maps", "import", tileFolder);
   if (imported.status !== 0) throw new Error(imported.stderr);
 
@@ -61,12 +65,25 @@ async function surveyed(form: Omit<WrittenForm, "camera">, onLost: "ask" | "cont
   return { ...score(truth, placed), secondsAPhoto, megabytes, timesAsked };
 }
 
+function against(own: Surveyed, other: Surveyed): Figure[] {
+  const ratio = (of: keyof Surveyed, what: string): Figure => ({
+    name: `${what} against the other release's`,
+    value: own[of] / other[of],
+    unit: "x",
+  });
+  return [
+    { ...ratio("secondsAPhoto", "time"), atMost: 0.5 },
+    { ...ratio("placed", "photos placed"), atLeast: 1 },
+    { ...ratio("medianErrorMeters", "median error"), atMost: 1 },
+    { ...ratio("worstErrorMeters", "worst error"), atMost: 1 },
+    ratio("megabytes", "memory"),
+  ];
+}
+
 async function figuresOf(form: FormName): Promise<Figure[]> {
   if (sample.missing) throw new Error(sample.missing);
-  const result = await surveyed(
-    await writeForm(form, sample.path, temporaryFolder()),
-    form === "mirrored map" ? "ask" : "continue",
-  );
+  const written = await writeForm(form, sample.path, temporaryFolder());
+  const result = await surveyed(written, form === "mirrored map" ? "ask" : "continue");
   const isMain = form === "as flown";
   const main = (target: Partial<Figure>): Partial<Figure> => (isMain ? target : {});
   const placing: Figure[] =
@@ -90,7 +107,11 @@ async function figuresOf(form: FormName): Promise<Figure[]> {
     { name: "time a photo", value: result.secondsAPhoto, unit: "s", ...main({ atMost: 1 }) },
     { name: "peak memory of all processes", value: result.megabytes, unit: "MB", ...main({ atMost: 1000 }) },
   ];
-  return [...placing, ...cost].map((figure) => ({ ...figure, name: `${form}: ${figure.name}` }));
+  const other = isMain && OTHER_RELEASE ? await surveyed(written, "continue", OTHER_RELEASE) : undefined;
+  return [...placing, ...cost, ...(other ? against(result, other) : [])].map((figure) => ({
+    ...figure,
+    name: `${form}: ${figure.name}`,
+  }));
 }
 
 export const survey: Benchmark = () => figuresOf("as flown");

@@ -26,7 +26,7 @@ export function memberOf(name: string, ready: RegExp, launch: () => Running, { r
   const runs: Running[] = [];
   let isWanted = false;
   async function keepRunning(): Promise<void> {
-    for (let last = runs.at(-1); last; last = runs[runs.push(launch()) - 1]) {
+    for (let last: Running | undefined = runs.at(-1); last; last = runs[runs.push(launch()) - 1]) {
       await last.finished;
       await pause(RESTART_MS);
       if (!isWanted || last !== runs.at(-1)) return;

@@ -17,7 +17,7 @@ import { createLogger } from "#infra/telemetry/logger.js";
 import type { FlightToPlace, Placers } from "#services/flights/placing/placers.js";
 import { createPlacers } from "#services/flights/placing/pool.js";
 
-export interface Footage extends Pick<FlightToPlace, "photo" | "tile"> {
+export interface Footage extends Pick<FlightToPlace, "photo" | "tile" | "waiting"> {
   setup: FlightSetup;
   size: PhotoSize;
   tagOf?(frameId: number): GpsTag | undefined;
@@ -52,6 +52,7 @@ export class PlacingRun {
         key,
         setup: footage.setup,
         steps: memos.length,
+        waiting: footage.waiting,
         async *memos() {
           yield* memos;
         },

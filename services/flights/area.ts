@@ -50,7 +50,7 @@ export const area: Area<FlightSettings, { flights: FlightReader }> = {
     };
     if (roles.includes("localizer")) {
       const { createPlacers } = await import("./placing/pool.js");
-      const placers = createPlacers({ workers: settings.workers, logger });
+      const placers = createPlacers({ workers: settings.workers, threads: settings.threads, logger });
       keep(
         await startWorker({
           ...services,

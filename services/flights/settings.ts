@@ -25,6 +25,8 @@ const Prefix = v.pipe(v.string(), v.regex(/^[\w-]{1,40}$/, "must be up to 40 let
 const formatSize = ({ width, height }: PhotoSize): string => `${width}x${height}`;
 /** One core is left to the gateway and the engines. */
 const USUAL_WORKERS = Math.min(4, Math.max(1, availableParallelism() - 1));
+/** More would wait for the matching, in which each photo follows the one before. */
+const USUAL_THREADS = Math.min(8, availableParallelism());
 
 /** Its limit and its default depend on the most photos in a batch. */
 const minPhotos = (most: number): Setting<number> =>
@@ -52,6 +54,7 @@ const FLIGHTS = {
   requestsPerMinute: setting("FIELDCAST_FLIGHT_REQUESTS_PER_MINUTE", whole(1, 1e9), "for keys with no own limit", 100),
   prefetchTiles: setting("FIELDCAST_FLIGHT_PREFETCH_TILES", whole(0, 250_000), "tiles fetched ahead per flight", 2000),
   workers: setting("FIELDCAST_LOCALIZER_WORKERS", whole(1, 64), "child processes that place photos", USUAL_WORKERS),
+  threads: setting("FIELDCAST_LOCALIZER_THREADS", whole(1, 64), "threads in each of them", USUAL_THREADS),
 };
 export const FLIGHT_SETTINGS = { BATCH, FLIGHTS, ZEROMQ_SETTINGS };
 export type FlightSettings = SettingValues<typeof FLIGHTS> & { batch: BatchRules; zeromq?: ZeroMqSettings };

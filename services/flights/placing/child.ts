@@ -6,6 +6,7 @@ import { messageOf } from "#infra/process/errors.js";
 import { PendingRequests, sendToParent, serveParent } from "#infra/process/subprocess.js";
 import { Localizer } from "./localizer.js";
 import type { FromChild, Job, Question, ToChild } from "./messages.js";
+import { useThreads } from "./vision/threads.js";
 
 /** Over all flights. One that is dropped is read again from its memos when its turn comes. */
 const MAX_PHOTOS_HELD = 15_000;
@@ -37,11 +38,12 @@ async function restore({ key, setup, steps }: Job): Promise<Localizer> {
 }
 
 async function run(job: Job): Promise<PlacingStep> {
+  useThreads(job.threads);
   const held = flights.get(job.key);
   // A task that fails leaves its flight half changed, so the flight is held again only after success.
   flights.delete(job.key);
   const localizer = held?.steps === job.steps ? held : await restore(job);
-  const step = await localizer.run(job.task);
+  const step = await localizer.run(job.task, job.upcoming);
   flights.set(job.key, localizer);
   return step;
 }

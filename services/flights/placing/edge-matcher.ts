@@ -7,7 +7,8 @@ import { edgesFrom, windowAround } from "./vision/edges.js";
 import type { MapFeatures } from "./vision/map-features.js";
 import { matchPatches } from "./vision/patches.js";
 import type { PhotoFeatures } from "./vision/photo-features.js";
-import { slidingOver } from "./vision/sliding.js";
+import { mostProminent, type Peak, type Slide } from "./vision/sliding.js";
+import { inThread, threadCount } from "./vision/threads.js";
 
 /** Pixels along a photo's long side while it is slid over the map, and the side of that map: over four photos. */
 const [COARSE_PIXELS, COARSE_SIDE] = [56, 256];
@@ -57,20 +58,23 @@ export class EdgeMatcher {
     const map = await this.map.edgesAround([x, y], footprint / COARSE_PIXELS, side);
     const photo = map && (await this.photos.thumbnailOf(frame, COARSE_PIXELS));
     if (!map || !photo) return undefined;
-    return slidingOver(map, async (slide) => {
-      for (const scale of stepsWithin(Math.log(leeway.scale), Math.log(SCALE_STEP)).map(Math.exp)) {
-        const window = windowAround([x, y], map.pixelMeters, Math.ceil(1.3 * scale * COARSE_PIXELS));
-        const tries = stepsWithin(leeway.turn, TURN_STEP).map((turn) => {
-          const [a, b] = [scale * Math.cos(turn), scale * Math.sin(turn)];
-          const pose = carryPose([a, b, x - a * x + b * y, y - b * x - a * y], guess);
-          return { pose, ...slide(edgesFrom(photo, pose, window), leeway.meters) };
-        });
-        const { pose, shift, prominence } = tries.reduce((a, b) => (b.prominence > a.prominence ? b : a));
-        const found = prominence >= LEAST_PROMINENCE && (await this.at(frame, carryPose([1, 0, ...shift], pose)));
-        if (found) return found;
-      }
-      return undefined;
-    });
+    for (const scale of stepsWithin(Math.log(leeway.scale), Math.log(SCALE_STEP)).map(Math.exp)) {
+      const window = windowAround([x, y], map.pixelMeters, Math.ceil(1.3 * scale * COARSE_PIXELS));
+      const poses = stepsWithin(leeway.turn, TURN_STEP).map((turn) => {
+        const [a, b] = [scale * Math.cos(turn), scale * Math.sin(turn)];
+        return carryPose([a, b, x - a * x + b * y, y - b * x - a * y], guess);
+      });
+      const { pose, shift, prominence } = await slideInThreads({
+        map,
+        photo,
+        poses,
+        window,
+        reachMeters: leeway.meters,
+      });
+      const found = prominence >= LEAST_PROMINENCE && (await this.at(frame, carryPose([1, 0, ...shift], pose)));
+      if (found) return found;
+    }
+    return undefined;
   }
 
   async #agreementAt(frame: Frame, pose: Pose): Promise<Agreement | undefined> {
@@ -89,6 +93,15 @@ export class EdgeMatcher {
     }));
     return findAgreement(matches, { scale: pose[2], scaleLeeway: 1.35 }, this.#span * SLACK);
   }
+}
+
+/** Each thread takes a run of the poses, so that a tie goes to the same one however many threads there are. */
+async function slideInThreads(slide: Slide): Promise<Peak> {
+  const each = Math.ceil(slide.poses.length / threadCount());
+  const runs = Array.from({ length: Math.ceil(slide.poses.length / each) }, (_, k) =>
+    slide.poses.slice(k * each, (k + 1) * each),
+  );
+  return mostProminent(await Promise.all(runs.map((poses) => inThread("findBestSlide", { ...slide, poses }))));
 }
 
 /** 0, then one step each way, then two, and so on. */

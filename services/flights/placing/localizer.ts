@@ -17,7 +17,7 @@ import { report } from "./reports.js";
 import { Site } from "./site.js";
 import { verdictOnTags } from "./tags.js";
 import { MapFeatures } from "./vision/map-features.js";
-import { PhotoFeatures } from "./vision/photo-features.js";
+import { type Photo, PhotoFeatures } from "./vision/photo-features.js";
 
 type Task<Kind> = Extract<PlacingTask, { kind: Kind }>;
 
@@ -52,10 +52,11 @@ export class Localizer {
     this.steps++;
   }
 
-  /** A task that has been seen before only carries on with what it left unsettled. */
-  async run(task: PlacingTask): Promise<PlacingStep> {
+  /** A task that has been seen before only carries on with what it left unsettled. `upcoming` changes no result. */
+  async run(task: PlacingTask, upcoming: Photo[] = []): Promise<PlacingStep> {
     const graph = this.#graph;
     if (graph.height && graph.height !== this.#site.height) this.#locator = this.#locatorFor(graph.height);
+    for (const photo of upcoming) this.#locator.matcher.photos.findAhead(photo);
     const site = this.#site;
     const verdict = verdictOnTags(graph, site);
     const widenedTo = task.kind === "photo" ? await this.#addPhoto(task) : [];

@@ -1,5 +1,6 @@
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { TileAddress } from "#domain/maps/point.js";
+import type { Photo } from "./vision/photo-features.js";
 
 /** What a child may ask about the flight that it is working on. `memos` gives the next few, and none at the end. */
 export type Question = { kind: "memos" } | { kind: "photo"; frameId: number } | { kind: "tile"; address: TileAddress };
@@ -10,6 +11,8 @@ export interface Job {
   setup: FlightSetup;
   steps: number;
   task: PlacingTask;
+  upcoming: Photo[];
+  threads: number;
 }
 
 export type ToChild =

@@ -2,6 +2,7 @@ import type { PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import { messageOf } from "#infra/process/errors.js";
 import { Subprocess } from "#infra/process/subprocess.js";
+import { createWorkQueue } from "#infra/process/work-queue.js";
 import type { FromChild, Question, ToChild } from "./messages.js";
 import type { FlightToPlace, PlacerOptions } from "./placers.js";
 
@@ -10,17 +11,17 @@ const NODE_FLAGS = ["--max-old-space-size=400"];
 const HANG_MS = 120_000;
 const IDLE_MS = 300_000;
 const MEMOS_AT_ONCE = 200;
-/** WebAssembly never gives memory back, so a child that has grown this large is replaced. */
-const MAX_RESIDENT_BYTES = 700 * 2 ** 20;
+/** A child that has grown this large, and this much more for each thread, is replaced. */
+const [MAX_RESIDENT_BYTES, THREAD_BYTES] = [600 * 2 ** 20, 100 * 2 ** 20];
 
-/** One child process, started when needed, which runs tasks in the order given. */
+/** One child process, started when needed, which runs one task at a time, the most urgent first. */
 export class Placer {
   /** Tasks running or waiting. */
   load = 0;
   idleSinceMs = Number.NEGATIVE_INFINITY;
   #options: PlacerOptions;
   #child?: Subprocess<ToChild, FromChild>;
-  #queue: Promise<unknown> = Promise.resolve();
+  #queue = createWorkQueue({ atOnce: 1 });
   #idleTimer?: NodeJS.Timeout;
   #isStopped = false;
 
@@ -35,14 +36,12 @@ export class Placer {
   run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep> {
     this.load++;
     clearTimeout(this.#idleTimer);
-    const result = this.#queue
-      .then(() => this.#perform(flight, task))
+    return this.#queue
+      .run(() => this.#perform(flight, task), flight.ticket)
       .finally(() => {
         this.idleSinceMs = performance.now();
         if (--this.load === 0) this.#idleTimer = setTimeout(() => this.#retire(), IDLE_MS).unref();
       });
-    this.#queue = result.catch(() => {});
-    return result;
   }
 
   forget(key: string): void {
@@ -52,7 +51,7 @@ export class Placer {
   async stop(): Promise<void> {
     this.#isStopped = true;
     await this.#retire();
-    await this.#queue;
+    await this.#queue.run(async () => {}, { urgency: Infinity });
     clearTimeout(this.#idleTimer);
   }
 
@@ -64,7 +63,7 @@ export class Placer {
 
   async #perform(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep> {
     if (this.#isStopped) throw new Error("Placing has stopped.");
-    const { logger, hangMs = HANG_MS } = this.#options;
+    const { logger, threads = 1, hangMs = HANG_MS } = this.#options;
     if (!this.#child?.isAlive) this.#child = new Subprocess({ program: PROGRAM, nodeFlags: NODE_FLAGS, logger });
     const child = this.#child;
     const answers = answersAbout(flight);
@@ -92,14 +91,23 @@ export class Placer {
       };
     });
     child.setWatchdog(hangMs);
-    child.send({ kind: "run", key: flight.key, setup: flight.setup, steps: flight.steps, task });
+    const { key, setup, steps, waiting = [] } = flight;
+    child.send({
+      kind: "run",
+      key,
+      setup,
+      steps,
+      task,
+      threads,
+      upcoming: threads > 1 ? waiting.slice(0, threads + 1) : [],
+    });
     const { step, residentBytes } = await outcome.finally(() => {
       isOver = true;
       child.clearWatchdog();
       [child.onEnd, child.onMessage] = [undefined, undefined];
       answers.close();
     });
-    if (residentBytes > MAX_RESIDENT_BYTES) await this.#retire();
+    if (residentBytes > MAX_RESIDENT_BYTES + threads * THREAD_BYTES) await this.#retire();
     return step;
   }
 }

@@ -1,8 +1,10 @@
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import type { TileAddress } from "#domain/maps/point.js";
+import type { Ticket } from "#infra/process/work-queue.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
+import type { Photo } from "./vision/photo-features.js";
 
 export interface FlightToPlace {
   /** Never used again for another flight. */
@@ -10,6 +12,10 @@ export interface FlightToPlace {
   setup: FlightSetup;
   /** How many steps are stored. A child that holds any other number starts again from `memos`. */
   steps: number;
+  /** The photos that wait, in order. Spare threads start on the first few. */
+  waiting?: Photo[];
+  /** Its place in the queue, if it has to wait for a child. */
+  ticket?: Ticket;
   memos(): AsyncIterable<Json>;
   /** The file as it was uploaded, which may have an EXIF rotation. */
   photo(frameId: number): Promise<Buffer>;
@@ -17,7 +23,7 @@ export interface FlightToPlace {
   tile(address: TileAddress): Promise<Buffer | undefined>;
 }
 
-/** Child processes that place photos. Flights take turns. One flight's tasks must be run one at a time. */
+/** Child processes that place photos. Flights of equal urgency take turns. One flight's tasks must be run one at a time. */
 export interface Placers extends Worker {
   /** Rejects if the child dies, which is then replaced. A photo that cannot be decoded is just unplaced. */
   run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep>;
@@ -29,6 +35,8 @@ export interface Placers extends Worker {
 export interface PlacerOptions {
   /** The most children at once. Each starts when it is first needed. */
   workers: number;
+  /** In each child. One unless given. */
+  threads?: number;
   logger: Logger;
   /** A child that works this long without a word is replaced. Two minutes unless given. */
   hangMs?: number;

@@ -90,19 +90,57 @@ test("stopping ends the children and refuses what was waiting", async () => {
   assert.equal(isRunning(mark), false);
 });
 
-test("a child ends when its parent is killed, and the parent loads neither sharp nor OpenCV", async () => {
+test("a child ends when its parent is killed, and the parent does not load sharp", async () => {
   const script = `
     const { createPlacers } = await import(${JSON.stringify(new URL("./pool.js", import.meta.url))});
     const placers = createPlacers({ workers: 1, logger: console });
     await placers.run({ key: "a", steps: 0, setup: ${JSON.stringify(flight.setup)} }, { kind: "finish" });
     const loaded = Object.keys((await import("node:module")).createRequire(process.cwd() + "/").cache);
-    console.log(placers.pids()[0], loaded.filter((path) => /sharp|opencv/.test(path)).length);
+    console.log(placers.pids()[0], loaded.filter((path) => /sharp/.test(path)).length);
     process.kill(process.pid, "SIGKILL");`;
   const { stdout } = await run(process.execPath, ["--input-type=module", "-e", script]).finished;
   const [pid, heavyModules] = stdout.trim().split(" ").map(Number);
   assert.ok(pid > 0);
   assert.equal(heavyModules, 0);
   await until("the child has ended", () => !markOf(pid));
+});
+
+test("an urgent task passes those that wait, also when it becomes urgent while it waits", async () => {
+  const order = [];
+  const late = { urgency: 1 };
+  const place = (key, ticket) =>
+    placers.run(
+      { ...junk, key, steps: 0, ticket, photo: () => order.push(key) && junk.photo() },
+      { kind: "photo", frameId: 1, size: flight.size },
+    );
+  open();
+  const all = [
+    place("first", { urgency: 1 }),
+    place("usual", { urgency: 1 }),
+    place("late", late),
+    place("urgent", { urgency: 0 }),
+  ];
+  late.urgency = 0;
+  await Promise.all(all);
+  assert.deepEqual(order, ["first", "late", "urgent", "usual"]);
+});
+
+test("threads that work ahead change no result, read each photo once, and get over a read that fails", async () => {
+  const alone = await new PlacingRun(open(), flight).photos(1, 4);
+  await placers.stop();
+  const reads = [];
+  const photo = (id) => {
+    reads.push(id);
+    return id === 3 && reads.indexOf(3) === reads.length - 1
+      ? Promise.reject(new Error("The store is away."))
+      : flight.photo(id);
+  };
+  const waiting = [1, 2, 3, 4].map((id) => ({ id, size: flight.size }));
+  const shared = await new PlacingRun(open({ threads: 3 }), { ...flight, photo, waiting }).photos(1, 1);
+  assert.deepEqual(reads, [1, 2, 3, 4]);
+  await shared.photos(2, 4);
+  assert.deepEqual(reads, [1, 2, 3, 4, 3]);
+  assert.deepEqual(shared.steps, alone.steps);
 });
 
 test.run();

@@ -3,7 +3,7 @@ import type { FlightEvent } from "#domain/flights/events.js";
 import { exists, type Flight, flightAggregate } from "#domain/flights/flight.js";
 import { notePrefetch } from "#domain/flights/lifecycle.js";
 import type { FlightSetup } from "#domain/flights/placement.js";
-import { delay, fail, nextTask } from "#domain/flights/progress.js";
+import { delay, fail, nextTask, waitingPhotos } from "#domain/flights/progress.js";
 import { LostBlob } from "#infra/blobs/blobs.js";
 import { derivedId, systemOrigin } from "#infra/event-log/entities/command.js";
 import type { EntityDriver } from "#infra/event-log/entities/entity-drivers.js";
@@ -15,6 +15,7 @@ import { retry } from "#infra/process/retry.js";
 import { Stopwatch } from "#infra/process/stopwatch.js";
 import type { Uptime } from "#infra/process/uptime.js";
 import { pause, type Wakeup } from "#infra/process/waiting.js";
+import type { Ticket } from "#infra/process/work-queue.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import { prefetchFor } from "./local-map.js";
@@ -25,6 +26,12 @@ const MAX_CRASHES = 5;
 const ASK_AGAIN_MS = 1000;
 /** The uptime may stand still just short of a deadline. */
 const LEAST_WAIT_MS = 50;
+
+/** No child has more threads than this. */
+const MOST_AHEAD = 65;
+const [FOR_PERSON, IN_TURN] = [0, 1];
+
+const urgencyOf = (flight: Flight): number => (flight.fixes.length > 0 ? FOR_PERSON : IN_TURN);
 
 export const FLIGHT_JOBS = { kind: "flight" };
 
@@ -98,15 +105,30 @@ export class Driver implements EntityDriver {
     const waitMs = (next?.dueAtMs ?? Infinity) - flight.activeAtMs - idleForMs;
     if (!next || waitMs > 0)
       return this.#changed.wait(this.#stopped, Math.max(waitMs, LEAST_WAIT_MS)).then(() => false);
+    const ticket = { urgency: urgencyOf(flight) };
+    const stepping = new AbortController();
+    void this.#hurryForFix(ticket, stepping.signal);
     await this.#step({
       flightId: this.#flightId,
       setup,
       after: flight.steps,
       task: next.task,
       hadMap: flight.hasMap,
+      waiting: waitingPhotos(flight, MOST_AHEAD),
+      ticket,
       onGap: (cause) => this.#noteGap(cause),
-    });
+    }).finally(() => stepping.abort());
     return true;
+  }
+
+  /** A fix cannot pass its own flight's step, which may be waiting behind other flights. */
+  async #hurryForFix(ticket: Ticket, stepped: AbortSignal): Promise<void> {
+    while (ticket.urgency !== FOR_PERSON) {
+      await this.#changed.wait(stepped);
+      if (stepped.aborted) return;
+      const flight = await this.#sources.store.entities.read(flightAggregate, this.#flightId).catch(() => undefined);
+      if (flight) ticket.urgency = urgencyOf(flight);
+    }
   }
 
   #noteGap(cause: string): void {

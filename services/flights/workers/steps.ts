@@ -11,7 +11,7 @@ import type { EventLog } from "#infra/event-log/log/log.js";
 import { messageOf } from "#infra/process/errors.js";
 import type { TileSupply } from "../../maps/area.js";
 import type { Flights } from "../commands/flights.js";
-import type { Placers } from "../placing/placers.js";
+import type { FlightToPlace, Placers } from "../placing/placers.js";
 import { isImported, isOfTile, storedTilesAround } from "./local-map.js";
 import { readPhoto } from "./stored-photos.js";
 
@@ -30,7 +30,7 @@ export interface StepSources {
   patience: Patience;
 }
 
-export interface Job {
+export interface Job extends Pick<FlightToPlace, "waiting" | "ticket"> {
   flightId: string;
   setup: FlightSetup;
   /** How many steps the flight has. */
@@ -48,7 +48,7 @@ export interface Job {
  */
 export async function takeStep(sources: StepSources, job: Job): Promise<void> {
   const { tiles, placers } = sources;
-  const { flightId, setup, after, task } = job;
+  const { flightId, setup, after, task, waiting, ticket } = job;
   let hasMap: boolean | undefined;
   let needsNoSource: Promise<boolean> | undefined;
   let refusedTile: unknown;
@@ -84,6 +84,8 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
         key: flightId,
         setup,
         steps: after,
+        waiting,
+        ticket,
         memos,
         photo: (frameId) => readPhoto(sources, flightId, frameId).catch(noteOutage),
         async tile(address) {

@@ -32,8 +32,10 @@ const TOLERANCE = 0.006;
 const SPOT = 0.02;
 /** For relief and for the lens, which no number of matches averages away. */
 const LEAST_SIGMA = 0.002;
-/** How far a tilted view strays from a similarity, for each unit of distance. */
-const STRAY = 0.1;
+/** How far a tilted view strays from a similarity, for each unit of distance, up to this share of the long side. */
+const [STRAY, STRAY_REACH] = [0.1, 0.3];
+/** A match as flat numbers: from, to and turn. */
+const COLUMNS = 5;
 const TIES = 8;
 const LEAST_SPOTS = 5;
 const [MOST_MATCHES, MOST_SEEDS, MOST_GUESSES, MOST_REFINED] = [1500, 400, 200, 4];
@@ -52,33 +54,51 @@ export function findAgreement(all: Match[], expectation: Expectation, span: numb
 
 /** Two matches propose a similarity if both features also turn by its angle. Gives the support of the best few. */
 function likelyViews(matches: Match[], { scale, scaleLeeway }: Expectation, span: number): Match[][] {
-  const guesses: Match[][] = [];
-  const seeds = matches.slice(0, MOST_SEEDS);
-  for (let later = 1; later < seeds.length && guesses.length < MOST_GUESSES; later++) {
-    const b = seeds[later] as Match;
+  const columns = new Float64Array(COLUMNS * matches.length);
+  matches.forEach(
+    ({ from, to, turn }, index) => void columns.set([from[0], from[1], to[0], to[1], turn], COLUMNS * index),
+  );
+  const guesses: number[][] = [];
+  const seeds = Math.min(matches.length, MOST_SEEDS);
+  for (let later = 1; later < seeds && guesses.length < MOST_GUESSES; later++) {
+    const b = matches[later] as Match;
     for (let earlier = 0, made = 0; earlier < later && made < 3; earlier++) {
-      const a = seeds[earlier] as Match;
-      if (angleBetween(a.turn, b.turn) > TURN_LEEWAY) continue;
+      if (angleBetween(columns[COLUMNS * earlier + 4] as number, b.turn) > TURN_LEEWAY) continue;
+      const a = matches[earlier] as Match;
       const apart = distance(a.from, b.from);
       const stretch = distance(a.to, b.to) / (apart * scale);
       if (apart < 2 * SPOT * span || stretch > scaleLeeway || stretch < 1 / scaleLeeway) continue;
-      const view = fitSimilarity([a, b]);
-      const turn = turnOf(view);
+      const turn = bearingOf(a.to, b.to) - bearingOf(a.from, b.from);
       if (Math.max(angleBetween(a.turn, turn), angleBetween(b.turn, turn)) > TURN_LEEWAY) continue;
-      const [middle, unit] = [meanOf([a.from, b.from]), scaleOf(view)];
-      const agrees = (match: Match): boolean => {
-        if (angleBetween(match.turn, turn) > TURN_LEEWAY) return false;
-        const allowed = TOLERANCE * span + STRAY * Math.min(distance(match.from, middle), 0.3 * span);
-        return distance(carry(view, match.from), match.to) < unit * allowed;
-      };
-      guesses.push(matches.filter(agrees));
+      guesses.push(supportOf(fitSimilarity([a, b]), meanOf([a.from, b.from]), columns, span));
       made++;
     }
   }
   return guesses
     .filter((support) => support.length >= LEAST_SPOTS)
     .sort((a, b) => b.length - a.length)
-    .slice(0, MOST_REFINED);
+    .slice(0, MOST_REFINED)
+    .map((support) => support.map((index) => matches[index] as Match));
+}
+
+const bearingOf = (from: Pair, to: Pair): number => Math.atan2(to[1] - from[1], to[0] - from[0]);
+
+/** Which matches agree with a view that was fitted around `middle`. Most of the search's time goes here, so it reads flat numbers. */
+function supportOf(view: Similarity, middle: Pair, columns: Float64Array, span: number): number[] {
+  const [a, b, east, south] = view;
+  const [turn, unit] = [turnOf(view), scaleOf(view)];
+  const farthest = unit * span * (TOLERANCE + STRAY * STRAY_REACH);
+  const support: number[] = [];
+  for (let at = 0; at < columns.length; at += COLUMNS) {
+    const x = columns[at] as number;
+    const y = columns[at + 1] as number;
+    const across = a * x - b * y + east - (columns[at + 2] as number);
+    const down = b * x + a * y + south - (columns[at + 3] as number);
+    const square = across * across + down * down;
+    if (square >= farthest * farthest || angleBetween(columns[at + 4] as number, turn) > TURN_LEEWAY) continue;
+    if (Math.sqrt(square) < unit * (TOLERANCE * span + STRAY * distance([x, y], middle))) support.push(at / COLUMNS);
+  }
+  return support;
 }
 
 function refine(matches: Match[], support: Match[], expected: Expectation, span: number): Agreement | undefined {

@@ -10,8 +10,10 @@ export function decode(bytes: Buffer): Sharp {
     .toColourspace("srgb");
 }
 
+/** Never 0, which stands for a pixel that is not known. */
 export function greyOf(pixels: Uint8Array, offset: number): number {
-  return (
-    (77 * (pixels[offset] as number) + 150 * (pixels[offset + 1] as number) + 29 * (pixels[offset + 2] as number)) >> 8
+  return Math.max(
+    1,
+    (77 * (pixels[offset] as number) + 150 * (pixels[offset + 1] as number) + 29 * (pixels[offset + 2] as number)) >> 8,
   );
 }

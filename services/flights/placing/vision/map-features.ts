@@ -5,10 +5,9 @@ import type { Pair } from "#domain/flights/lens.js";
 import type { Plane } from "#domain/flights/plane.js";
 import { TILE_PIXELS } from "#domain/maps/mercator.js";
 import type { FlightToPlace } from "../placers.js";
-import { findKeypoints } from "./akaze.js";
-import { evenContrast } from "./contrast.js";
 import { type Edges, edgesOf } from "./edges.js";
-import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
+import { bytesOf, type Features, movedFeatures, NO_FEATURES } from "./features.js";
+import { inThread } from "./threads.js";
 import { GAP_KEPT_MS, paste, TilePixels } from "./tile-pixels.js";
 
 /** The column and row of a tile one zoom above the matched one: four of its tiles, and about one photo. */
@@ -80,9 +79,11 @@ export class MapFeatures {
         .extractChannel(0)
         .raw()
         .toBuffer();
-    const [shades, known] = [await resized(pixels), await resized(pixels.map((level) => level && 255))];
+    const isKnown = new Uint8Array(pixels.length);
+    for (let i = 0; i < pixels.length; i++) isKnown[i] = pixels[i] ? 255 : 0;
+    const [shades, known] = await Promise.all([resized(pixels), resized(isKnown)]);
     return edgesOf(
-      Float32Array.from(shades, (shade, index) => ((known[index] as number) > 250 ? shade : Number.NaN)),
+      new Float32Array(shades).map((shade, index) => ((known[index] as number) > 250 ? shade : Number.NaN)),
       {
         corner: this.plane.atTile([left / TILE_PIXELS, top / TILE_PIXELS], this.zoom),
         pixelMeters: (ownSide * this.pixelMeters) / side,
@@ -127,10 +128,12 @@ async function featuresIn(pixels: Uint8Array): Promise<Features> {
   const hash = createHash("sha256").update(pixels).digest("base64");
   const held = found.get(hash);
   if (held) return held;
-  const known = pixels.map((value) => Math.min(1, value));
-  const keypoints = await findKeypoints(evenContrast({ width: SIDE, height: SIDE, pixels, known }, CONTRAST_RADIUS));
-  const inside = keypoints.filter(({ x, y }) => Math.floor(shareOf(x)) === 0 && Math.floor(shareOf(y)) === 0);
-  const features = packFeatures(inside, MOST_FEATURES);
+  const features = await inThread("findFeatures", {
+    image: { width: SIDE, height: SIDE, pixels },
+    contrastRadius: CONTRAST_RADIUS,
+    most: MOST_FEATURES,
+    margin: MARGIN,
+  });
   found.set(hash, features);
   return features;
 }

@@ -1,5 +1,6 @@
 import type { Pair } from "#domain/flights/lens.js";
 import type { Edges } from "./edges.js";
+import { simd, withScratch } from "./simd.js";
 
 /** In pixels. Patches do not overlap, so each is a witness of its own. */
 const [PATCH, REACH] = [18, 9];
@@ -21,15 +22,30 @@ export function matchPatches(photo: Edges, map: Edges): PatchMatch[] {
   const { side, corner, pixelMeters } = map;
   const placeOf = (x: number, y: number): Pair => [corner[0] + x * pixelMeters, corner[1] + y * pixelMeters];
   const matches: PatchMatch[] = [];
-  for (let top = REACH; top + PATCH + REACH <= side; top += PATCH) {
-    for (let left = REACH; left + PATCH + REACH <= side; left += PATCH) {
-      const start = top * side + left;
-      const peak = isShown(photo, start) && isShown(map, start) && peakOf(fitsOf(photo, map, start));
-      if (!peak) continue;
-      const [x, y] = [left + (PATCH + 1) / 2, top + (PATCH + 1) / 2];
-      matches.push({ from: placeOf(x, y), to: placeOf(x + peak.shift[0], y + peak.shift[1]), doubt: peak.doubt });
+  withScratch(({ floats }) => {
+    const [ours, theirs, fits] = [floats(photo.values.length), floats(map.values.length), floats(SHIFTS ** 2)];
+    ours.set(photo.values);
+    theirs.set(map.values);
+    for (let top = REACH; top + PATCH + REACH <= side; top += PATCH) {
+      for (let left = REACH; left + PATCH + REACH <= side; left += PATCH) {
+        const start = top * side + left;
+        if (!isShown(photo, start) || !isShown(map, start)) continue;
+        const firstShift = start - REACH * side - REACH;
+        simd.correlate(
+          ours.byteOffset + 8 * start,
+          theirs.byteOffset + 8 * firstShift,
+          side,
+          PATCH,
+          SHIFTS,
+          fits.byteOffset,
+        );
+        const peak = peakOf(fits);
+        if (!peak) continue;
+        const [x, y] = [left + (PATCH + 1) / 2, top + (PATCH + 1) / 2];
+        matches.push({ from: placeOf(x, y), to: placeOf(x + peak.shift[0], y + peak.shift[1]), doubt: peak.doubt });
+      }
     }
-  }
+  });
   return matches;
 }
 
@@ -42,19 +58,7 @@ function isShown({ values, side }: Edges, start: number): boolean {
   return count >= LEAST_SHOWN * PATCH ** 2;
 }
 
-/** For each shift, row by row. */
-function fitsOf({ values: ours, side }: Edges, { values: theirs }: Edges, start: number): Float32Array {
-  return new Float32Array(SHIFTS ** 2).map((_, shift) => {
-    const offset = 2 * ((Math.floor(shift / SHIFTS) - REACH) * side + (shift % SHIFTS) - REACH);
-    let sum = 0;
-    for (let y = 0; y < PATCH; y++) {
-      for (let at = 2 * (start + y * side), end = at + 2 * PATCH; at < end; at++)
-        sum += (ours[at] as number) * (theirs[at + offset] as number);
-    }
-    return sum;
-  });
-}
-
+/** `fits` has one for each shift, row by row. */
 function peakOf(fits: Float32Array): { shift: Pair; doubt: number } | undefined {
   const best = Math.max(...fits);
   const at = fits.indexOf(best);

@@ -2,21 +2,22 @@ import { LRUCache } from "lru-cache";
 import { lensOf } from "#domain/flights/lens.js";
 import type { CameraParams, PhotoSize } from "#domain/flights/placement.js";
 import type { FlightToPlace } from "../placers.js";
-import { findKeypoints } from "./akaze.js";
-import { evenContrast, type Grey, NEUTRAL } from "./contrast.js";
+import type { Grey } from "./contrast.js";
 import { decode, greyOf } from "./decoding.js";
 import type { Thumbnail } from "./edges.js";
-import { bytesOf, type Features, movedFeatures, NO_FEATURES, packFeatures } from "./features.js";
+import { bytesOf, type Features, movedFeatures, NO_FEATURES } from "./features.js";
+import { inThread } from "./threads.js";
 
 /** Larger photos are shrunk to this long side. */
 const WORKING_PIXELS = 800;
-/** The detector keeps well clear of an image's edge, so a neutral border lets it reach the photo's. */
-const BORDER = 32;
 const MOST_FEATURES = 2500;
 const CONTRAST_RADIUS_SHARE = 1 / 50;
 
 /** For all flights of this process: about 300 photos. */
 const cache = new LRUCache<string, Features>({ maxSize: 60 * 2 ** 20, sizeCalculation: bytesOf });
+
+/** The photos whose features are being found ahead of their turn. */
+const ahead = new Map<string, Promise<unknown>>();
 
 const thumbnails = new LRUCache<string, Thumbnail>({ max: 8 });
 
@@ -36,7 +37,24 @@ export class PhotoFeatures {
   }
 
   /** None for a photo that cannot be decoded. */
-  async of({ id, size }: Photo): Promise<Features> {
+  async of(photo: Photo): Promise<Features> {
+    await ahead.get(`${this.flight.key} ${photo.id}`);
+    return this.#find(photo);
+  }
+
+  /** Starts on a photo whose turn is near. If that fails, it is tried again in its turn. */
+  findAhead(photo: Photo): void {
+    const key = `${this.flight.key} ${photo.id}`;
+    if (!ahead.has(key))
+      ahead.set(
+        key,
+        this.#find(photo)
+          .catch(() => {})
+          .finally(() => ahead.delete(key)),
+      );
+  }
+
+  async #find({ id, size }: Photo): Promise<Features> {
     const key = `${this.flight.key} ${id}`;
     const known = cache.get(key);
     if (known) return known;
@@ -75,13 +93,8 @@ async function shrunk(bytes: Buffer, size: PhotoSize, longSide: number): Promise
 async function featuresOf(bytes: Buffer, size: PhotoSize, camera: CameraParams): Promise<Features> {
   const grey = await shrunk(bytes, size, WORKING_PIXELS);
   if (!grey) return NO_FEATURES;
-  const { width, height } = grey;
-  const evened = evenContrast(grey, Math.ceil(Math.max(width, height) * CONTRAST_RADIUS_SHARE));
-  const framed = { width: width + 2 * BORDER, height: height + 2 * BORDER };
-  const canvas = new Uint8Array(framed.width * framed.height).fill(NEUTRAL);
-  for (let y = 0; y < height; y++)
-    canvas.set(evened.pixels.subarray(y * width, (y + 1) * width), (y + BORDER) * framed.width + BORDER);
-  const lens = lensOf(camera, { width, height });
-  const features = packFeatures(await findKeypoints({ ...framed, pixels: canvas }), MOST_FEATURES);
-  return movedFeatures(features, (x, y) => lens.rayOf(x - BORDER, y - BORDER), 1 / lens.focalPixels);
+  const contrastRadius = Math.ceil(Math.max(grey.width, grey.height) * CONTRAST_RADIUS_SHARE);
+  const lens = lensOf(camera, grey);
+  const features = await inThread("findFeatures", { image: grey, contrastRadius, most: MOST_FEATURES, margin: 0 });
+  return movedFeatures(features, lens.rayOf, 1 / lens.focalPixels);
 }

@@ -90,7 +90,7 @@ export class TilePixels {
     }
     const pixels = new Uint8Array(side * side);
     for (let i = 0; i < pixels.length; i++)
-      if ((colours[4 * i + 3] as number) > 200) pixels[i] = Math.max(1, greyOf(colours, 4 * i));
+      if ((colours[4 * i + 3] as number) > 200) pixels[i] = greyOf(colours, 4 * i);
     clearFlatSquares(pixels, side);
     return pixels.some(Boolean) ? pixels : undefined;
   }
