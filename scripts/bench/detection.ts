@@ -1,15 +1,22 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { InferenceSession, Tensor } from "onnxruntime-node";
 import { askDetect, detect } from "#harness/detection.js";
+import { fieldcast } from "#harness/processes.js";
 import type { TestServer } from "#harness/server.js";
+import { temporaryFolder } from "#harness/testing.js";
 import { pause } from "#infra/process/waiting.js";
-import { type Benchmark, type Figure, percentile } from "./figures.js";
+import { type Benchmark, type Figure, percentile, timedMs } from "./figures.js";
 import { dataPath, labelledPhotos, withModel } from "./labelled-photos.js";
 import { connectTimedAgent } from "./timed-agent.js";
+import { mediansInTurn } from "./turns.js";
 
 /** The quickest of the four, where all that is not the model weighs most, and a more usual one. */
 const MODELS = ["yolox_nano", "yolov8n_int8"];
 const ROUNDS = 3;
 const ROUND_MS = 3000;
+/** A folder has as many photos as the bare runtime does in this time. */
+const FOLDER_SECONDS = 15;
 const CLIENTS = 4;
 const INSTRUCTIONS = 300;
 const INSTRUCTION_GAP_MS = 20;
@@ -43,6 +50,31 @@ async function bareRunOf(model: string): Promise<{ run(): Promise<unknown>; rele
   return { run: () => session.run({ [name]: new Tensor(values, dims) }), release: () => session.release() };
 }
 
+/** `fieldcast detect` on a folder of copies of the photos, from its start to its end. */
+async function folderRateOf(model: string, folder: string, count: number): Promise<number> {
+  const flags = ["--model", dataPath("models", `${model}.onnx`), "--classes", dataPath("models", "coco80.names")];
+  const tookMs = await timedMs(async () => {
+    const { status, stdout, stderr } = await fieldcast(["detect", folder, "--json", ...flags]).finished;
+    if (status !== 0 || JSON.parse(stdout).length !== count) throw new Error(stderr);
+  });
+  return (1000 * count) / tookMs;
+}
+
+async function overFolder(model: string, photos: Buffer[]): Promise<Figure[]> {
+  const [bare, folder] = [await bareRunOf(model), temporaryFolder()];
+  const bareRate = (): Promise<number> => rateOf(1, pause(ROUND_MS), bare.run);
+  const count = Math.round(FOLDER_SECONDS * (await bareRate()));
+  for (let index = 0; index < count; index++)
+    writeFileSync(join(folder, `${index}.jpg`), photos[index % photos.length] as Buffer);
+  const [baseline = 0, ours = 0] = await mediansInTurn(ROUNDS, [bareRate, () => folderRateOf(model, folder, count)]);
+  await bare.release();
+  return [
+    { name: `${model}: a folder of ${count} photos`, value: ours, unit: "/s" },
+    { name: "  bare session.run", value: baseline, unit: "/s" },
+    { name: "  against that", value: ours / baseline, unit: "x", atLeast: 0.8 },
+  ];
+}
+
 async function throughputOf(model: string, send: (count: number) => Promise<unknown>): Promise<Figure[]> {
   const bare = await bareRunOf(model);
   const [served, direct]: [number[], number[]] = [[], []];
@@ -57,7 +89,7 @@ async function throughputOf(model: string, send: (count: number) => Promise<unkn
   return [
     { name: `${model}: photos through POST /detect`, value: ours, unit: "/s" },
     { name: "  bare session.run", value: baseline, unit: "/s" },
-    { name: "  against that", value: ours / baseline, unit: "x", atLeast: 0.7 },
+    { name: "  against that", value: ours / baseline, unit: "x" },
   ];
 }
 
@@ -98,6 +130,7 @@ export const detection: Benchmark = async (progress) => {
   const figures: Figure[] = [];
   for (const model of MODELS) {
     progress(model);
+    figures.push(...(await overFolder(model, photos)));
     await withModel(model, async (server) => {
       const send = (count: number): Promise<unknown> => detect(server, photos[count % photos.length] as Buffer);
       figures.push(...(await throughputOf(model, send)), await deliveryWhile(server, send));

@@ -40,6 +40,35 @@ test("a file that fails is named, the others are still done and drawn, and it ex
   assert.deepEqual([field.drawn, readdirSync(join(cwd, "out"))], ["out/field.boxes.jpg", ["field.boxes.jpg"]]);
 });
 
+test("a folder that several processes share gives what one gives, in the same order, with each failure in its place", async () => {
+  mkdirSync(join(cwd, "many"));
+  const pictures = await Promise.all(
+    [1, 2, 3].map((count) =>
+      generatedPicture({ ...GENERATED_SCENE, markers: GENERATED_SCENE.markers.slice(0, count) }),
+    ),
+  );
+  for (let index = 10; index < 80; index++)
+    writeFileSync(join(cwd, `many/${index}.jpg`), index % 20 ? pictures[index % 3] : "no photo");
+  const args = ["many", "--model", "markers.onnx", "--draw", "drawn"];
+  const [shared, alone] = [await fieldcast(["detect", ...args], { cwd }).finished, await detect(...args)];
+  assert.deepEqual(shared, alone);
+  const counts = [...shared.stdout.matchAll(/^many\/(\d+).jpg: (\d) object/gm)];
+  assert.ok(
+    counts.every(
+      ([, index, count], place) => Number(count) === (index % 3) + 1 && index > (counts[place - 1]?.[1] ?? 0),
+    ),
+  );
+  assert.deepEqual(
+    [
+      shared.status,
+      counts.length,
+      readdirSync(join(cwd, "drawn")).length,
+      shared.stderr.match(/\d+(?=.jpg is no image)/g),
+    ],
+    [1, 67, 67, ["20", "40", "60"]],
+  );
+});
+
 test("a model that is missing or broken, or a wrong config, is explained", async () => {
   for (const [args, wanted, cause] of [
     [[], 2, /Name an ONNX model with --model/],

@@ -1,17 +1,21 @@
+import { setMaxListeners } from "node:events";
 import { mkdir, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Refusal } from "#domain/decision.js";
 import { colorOf } from "#domain/detection/classes.js";
 import { type Detection, type Findings, rectangleOf } from "#domain/detection/detections.js";
 import { counted, plain, print, progressLine, table, warn } from "#infra/process/output.js";
+import { markHandled, workAhead } from "#infra/process/parallel.js";
 import { stopSignal } from "#infra/process/signals.js";
-import { detectFormat } from "../../detection/media/formats.js";
+import { MAX_IN_FLIGHT } from "../../detection/inference/runner.js";
+import { detectFormat, type Format } from "../../detection/media/formats.js";
 import { describeFileError, type Input, listInputs } from "../../detection/media/inputs.js";
 import type { MappedDetection } from "../../detection/media/orthomosaic.js";
 import { type ScannedImage, scanVideo } from "../../detection/media/scanning.js";
 import { MAX_IMAGE_BYTES } from "../../detection/settings.js";
 import { type MappedObject, writerFor } from "./mapped.js";
-import { configFrom, type ModelFlags, settingsFrom, startRunner } from "./model.js";
+import { configFrom, type ModelFlags, settingsFrom } from "./model.js";
+import { startRunners } from "./runners.js";
 
 const PROGRESS_MS = 2000;
 
@@ -25,6 +29,13 @@ interface Annotation extends Findings {
   time: number;
   frame: number;
   drawn?: string;
+}
+
+interface Look {
+  isVideo: boolean;
+  percent: number;
+  /** Unless it is a video's frame that shows nothing new. */
+  annotation?: Annotation;
 }
 
 const isMapped = (detection: Detection): detection is MappedDetection => "lat" in detection;
@@ -62,12 +73,14 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   const [writeMapped, mapped] = [flags.out && writerFor(flags.out), [] as MappedObject[]];
   if (flags.draw) await mkdir(flags.draw, { recursive: true });
   const signal = stopSignal();
-  const runner = await startRunner(settings, signal);
+  // Each file in hand listens for a stop.
+  setMaxListeners(0, signal);
+  const runners = await startRunners(settings, inputs.length, signal);
+  const [runner] = runners;
   const colors = new Map(runner.serving?.model.classes.map((one) => [one.id, colorOf(one)]));
   let progressAtMs = performance.now();
 
-  async function* scanFile(path: string): AsyncGenerator<ScannedImage> {
-    const format = await detectFormat(path, path);
+  async function* scanFile(path: string, format: Format): AsyncGenerator<ScannedImage> {
     const line = progressLine();
     const onProgress = (done: number, tiles: number): void => line(plain(`${path}: ${done} of ${tiles} tiles`));
     const search = {
@@ -94,7 +107,8 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     } else if ((await stat(path)).size > MAX_IMAGE_BYTES) {
       throw new Refusal("too_large", `${path} is larger than ${MAX_IMAGE_BYTES} bytes, which is the most.`);
     } else {
-      const found = await runner.detect({ image: path, name: path, config }, signal);
+      const leastBusy = runners.reduce((best, one) => (one.load < best.load ? one : best));
+      const found = await leastBusy.detect({ image: path, name: path, config }, signal);
       yield { ...found, frame: 0, timeSeconds: 0, percent: 99, isReported: true };
     }
   }
@@ -111,29 +125,38 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     return target;
   }
 
-  async function processFile(input: Input, number: number): Promise<object> {
-    const { path } = input;
+  /** Draws the image too, if that is wanted. */
+  async function annotate(input: Input, image: ScannedImage): Promise<Look> {
+    const { timeSeconds: time, frame, width, height, detections, percent, isReported } = image;
+    const isVideo = image.jpeg !== undefined;
+    if (!isReported) return { isVideo, percent };
+    const isDrawable = width * height <= maxPixels;
+    if (flags.draw && !isDrawable)
+      warn(plain(`${input.path} is too large to draw. --out gives its objects as a layer for QGIS.`));
+    const drawn = flags.draw && isDrawable ? await writeDrawing(input, image, flags.draw) : undefined;
+    return { isVideo, percent, annotation: { time, frame, width, height, detections, drawn } };
+  }
+
+  /** A photo is done at once, beside those before it. What may be long, and reports as it goes, waits for its turn. */
+  async function begin(input: Input): Promise<Iterable<Look> | AsyncIterable<Look>> {
+    const format = await detectFormat(input.path, input.path);
+    const looks = workAhead(scanFile(input.path, format), 2, (image) => annotate(input, image));
+    if (format.kind === "video" || format.format === "tiff") return looks;
+    const all: Look[] = [];
+    for await (const look of looks) all.push(look);
+    return all;
+  }
+
+  async function report(path: string, number: number, looks: Iterable<Look> | AsyncIterable<Look>): Promise<object> {
     const annotations: Annotation[] = [];
     let isVideo = false;
-    for await (const image of scanFile(path)) {
-      isVideo = image.jpeg !== undefined;
+    for await (const { annotation, ...look } of looks) {
+      isVideo = look.isVideo;
       if (performance.now() - progressAtMs > PROGRESS_MS && (isVideo || flags.json)) {
-        warn(plain(`${number} of ${inputs.length}: ${path}${isVideo ? `, ${image.percent}%` : ""}`));
+        warn(plain(`${number} of ${inputs.length}: ${path}${isVideo ? `, ${look.percent}%` : ""}`));
         progressAtMs = performance.now();
       }
-      if (!image.isReported) continue;
-      const { timeSeconds: time, frame, width, height, detections } = image;
-      const isDrawable = width * height <= maxPixels;
-      if (flags.draw && !isDrawable)
-        warn(plain(`${path} is too large to draw. --out gives its objects as a layer for QGIS.`));
-      const annotation = {
-        time,
-        frame,
-        width,
-        height,
-        detections,
-        drawn: flags.draw && isDrawable ? await writeDrawing(input, image, flags.draw) : undefined,
-      };
+      if (!annotation) continue;
       annotations.push(annotation);
       if (!flags.json) formatAnnotation(path, isVideo, annotation).forEach((line) => void print(line));
     }
@@ -147,20 +170,27 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
 
   const results: object[] = [];
   try {
-    for (const [index, input] of inputs.entries()) {
-      const result = await processFile(input, index + 1).catch((cause: unknown) => {
-        if (signal.aborted) throw new Error(`Stopped at ${input.path}.`);
-        const error = describeFileError(input.path, cause);
-        warn(plain(error));
-        process.exitCode = 1;
-        return { file: input.path, error };
-      });
+    const begun = workAhead(inputs.entries(), (MAX_IN_FLIGHT + 2) * runners.length, async ([index, input]) => ({
+      input,
+      index,
+      looks: markHandled(begin(input)),
+    }));
+    for await (const { input, index, looks } of begun) {
+      const result = await looks
+        .then((some) => report(input.path, index + 1, some))
+        .catch((cause: unknown) => {
+          if (signal.aborted) throw new Error(`Stopped at ${input.path}.`);
+          const error = describeFileError(input.path, cause);
+          warn(plain(error));
+          process.exitCode = 1;
+          return { file: input.path, error };
+        });
       if (flags.json) results.push(result);
     }
     // A file with only some of the objects would pass for all.
     if (writeMapped && !process.exitCode) await writeFile(flags.out as string, writeMapped(mapped));
   } finally {
-    await runner.stop();
+    await Promise.all(runners.map((one) => one.stop()));
     if (flags.json) print(JSON.stringify(results, null, 2));
   }
 }

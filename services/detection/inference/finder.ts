@@ -5,6 +5,7 @@ import { catalogueOf } from "#domain/detection/classes.js";
 import { detectionsOf, type Findings, MAX_DETECTIONS, sizeFilter } from "#domain/detection/detections.js";
 import { joinAcrossSeams, type TileBoxes } from "#domain/detection/seams.js";
 import { tilesOf } from "#domain/detection/tiles.js";
+import { markHandled } from "#infra/process/parallel.js";
 import { createWorkQueue } from "#infra/process/work-queue.js";
 import { openImage, unreadable } from "../media/images.js";
 import type { Loading, Task } from "./messages.js";
@@ -80,12 +81,6 @@ export function createFinder(network: Network, { hasForms, maxPixels }: Loading)
     const boxes = await (tiles.length > 1 ? cuttings.run(lookAtTiles) : lookAtWhole());
     return { ...size, detections: detectionsOf(boxes, size, catalogue) };
   };
-}
-
-/** Keeps work that may never be awaited from being an unhandled rejection. */
-function markHandled<Result>(work: Promise<Result>): Promise<Result> {
-  work.catch(() => {});
-  return work;
 }
 
 /** From the pixels of a tile's picture to those of the image. A box that holds no part of the tile is dropped. */

@@ -5,7 +5,7 @@ import type { LoadedModel, Task } from "./messages.js";
 import { Crash, type DetectorProcess } from "./process.js";
 
 /** A process receives no message while the model runs. So one runs, one is decoded, one is measured, and one arrives meanwhile. */
-const MAX_IN_FLIGHT = 4;
+export const MAX_IN_FLIGHT = 4;
 
 /** A loaded model, and the means to load it again. */
 export interface Serving {

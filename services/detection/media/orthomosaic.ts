@@ -11,7 +11,8 @@ import { distance, planeAround } from "#domain/flights/plane.js";
 import type { Point } from "#domain/maps/point.js";
 import { type Georeference, isGeoreferenced, readGeoreference } from "#infra/images/georeference.js";
 import { openRaster, openTiff, type Raster } from "#infra/images/raster.js";
-import type { Runner, Serving } from "../inference/runner.js";
+import { workAhead } from "#infra/process/parallel.js";
+import { MAX_IN_FLIGHT, type Runner, type Serving } from "../inference/runner.js";
 import { unreadable } from "./images.js";
 
 const [MAX_TILES, MAX_BOXES] = [1_000_000, 500_000];
@@ -97,27 +98,36 @@ async function searchTiles(
   const seen: TileBoxes[] = [];
   let [done, boxCount] = [0, 0];
 
-  for (const band of bandsOf(tiles)) {
-    const [{ left, top, bottom }, { right }] = [band[0], band.at(-1)] as [Rectangle, Rectangle];
-    const raw = { width: right - left, height: bottom - top, channels: 4 } as const;
-    const pixels = await raster.read({ left, top, ...raw }).catch(unreadable(path));
-    for (const tile of band) {
-      const own = { left: tile.left - left, top: 0, width: tile.right - tile.left, height: raw.height };
-      if (isShown(pixels, raw.width, own)) {
-        const image = await sharp(pixels, { raw, limitInputPixels: false })
-          .extract(own)
-          .removeAlpha()
-          .resize(inputSide, inputSide, { fit: "inside", kernel: "linear", withoutEnlargement: true })
-          .png({ compressionLevel: 0 })
-          .toBuffer();
-        const { detections } = await runner.detect({ image, name: path, config: whole }, signal);
-        seen.push({ tile, boxes: detections.map((one) => boxOf(one, tile)) });
-        boxCount += detections.length;
-        if (boxCount > MAX_BOXES)
-          throw new Refusal("too_large", `${path} has over ${MAX_BOXES} boxes. Raise probabilityThreshold.`);
+  /** With no image if the tile shows nothing. */
+  async function* cutTiles(): AsyncGenerator<{ tile: Rectangle; image?: Buffer }> {
+    for (const band of bandsOf(tiles)) {
+      const [{ left, top, bottom }, { right }] = [band[0], band.at(-1)] as [Rectangle, Rectangle];
+      const raw = { width: right - left, height: bottom - top, channels: 4 } as const;
+      const pixels = await raster.read({ left, top, ...raw }).catch(unreadable(path));
+      for (const tile of band) {
+        const own = { left: tile.left - left, top: 0, width: tile.right - tile.left, height: raw.height };
+        const cut = (): Promise<Buffer> =>
+          sharp(pixels, { raw, limitInputPixels: false })
+            .extract(own)
+            .removeAlpha()
+            .resize(inputSide, inputSide, { fit: "inside", kernel: "linear", withoutEnlargement: true })
+            .png({ compressionLevel: 0 })
+            .toBuffer();
+        yield { tile, image: isShown(pixels, raw.width, own) ? await cut() : undefined };
       }
-      search.onProgress(++done, tiles.length);
     }
+  }
+
+  const looks = workAhead(cutTiles(), MAX_IN_FLIGHT, async ({ tile, image }) => ({
+    tile,
+    found: image && (await runner.detect({ image, name: path, config: whole }, signal)),
+  }));
+  for await (const { tile, found } of looks) {
+    if (found) seen.push({ tile, boxes: found.detections.map((one) => boxOf(one, tile)) });
+    boxCount += found?.detections.length ?? 0;
+    if (boxCount > MAX_BOXES)
+      throw new Refusal("too_large", `${path} has over ${MAX_BOXES} boxes. Raise probabilityThreshold.`);
+    search.onProgress(++done, tiles.length);
   }
 
   const catalogue = catalogueOf(model.classes, search.hasForms);

@@ -1,6 +1,7 @@
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { isWorthReporting, type Sighted } from "#domain/detection/reporting.js";
-import type { Found, Runner } from "../inference/runner.js";
+import { workAhead } from "#infra/process/parallel.js";
+import { type Found, MAX_IN_FLIGHT, type Runner } from "../inference/runner.js";
 import { probeDuration, readFrames, type Video } from "./video.js";
 
 /** One image that the model has looked at. */
@@ -34,8 +35,15 @@ export async function* scanVideo(
   const { config, lastFrame: after } = scan;
   const durationSeconds = (await probeDuration(video, signal)) ?? Infinity;
   let last = scan.lastReported;
-  for await (const { frame, timeSeconds, jpeg } of readFrames(video, { after, period: config.framePeriod, signal })) {
-    const found = await runner.detect({ image: jpeg, name: `Frame ${frame} of ${video.name}`, config }, signal);
+  const looks = workAhead(
+    readFrames(video, { after, period: config.framePeriod, signal }),
+    MAX_IN_FLIGHT,
+    async (one) => ({
+      ...one,
+      found: await runner.detect({ image: one.jpeg, name: `Frame ${one.frame} of ${video.name}`, config }, signal),
+    }),
+  );
+  for await (const { frame, timeSeconds, jpeg, found } of looks) {
     const sighted = { timeSeconds, detections: found.detections };
     const isReported = isWorthReporting(sighted, last, config.frameSeconds);
     if (isReported) last = sighted;

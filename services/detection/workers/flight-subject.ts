@@ -6,9 +6,11 @@ import { gridOf } from "#domain/detection/tiles.js";
 import { exists, flightAggregate } from "#domain/flights/flight.js";
 import type { CameraParams } from "#domain/flights/placement.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
+import { workAhead } from "#infra/process/parallel.js";
 import { listPlacedPhotos } from "#projections/detection/flight-jobs.js";
 import { flightsProjection } from "#projections/flights/projection.js";
 import { ModelFailure } from "../inference/process.js";
+import { MAX_IN_FLIGHT } from "../inference/runner.js";
 import { percentOf } from "../media/scanning.js";
 import { isLasting, reasonFor } from "./failures.js";
 import { lookAtPhoto } from "./media-subject.js";
@@ -46,23 +48,28 @@ export function flightSubject(sources: JobSources): Subject<HasJob> {
       const photos = await readModels.read(flightsProjection, (database) => listPlacedPhotos(database, flightId));
       const camera = await cameraOf(flightId);
       const before = lastFrame;
-      for (const [index, photo] of photos.entries()) {
-        if (photo.frame_id <= lastFrame) continue;
-        lastFrame = photo.frame_id;
+      const left = [...photos.entries()].filter(([, photo]) => photo.frame_id > before);
+      const outcomes = workAhead(left, MAX_IN_FLIGHT, async ([index, photo]) => {
         percent = Math.max(percent, percentOf((index + 1) / photos.length));
+        const place = { frame: photo.frame_id, percent };
         const config = configFor(job.config, camera, photo);
-        try {
-          yield* lookAtPhoto(sources, { ...photo, config, frame: lastFrame, percent }, signal);
-          failuresInARow = 0;
-        } catch (error) {
-          // A photo is also missing when its flight has been deleted.
-          await cameraOf(flightId);
-          if (signal.aborted || !isLasting(error)) throw error;
-          yield { type: "FrameFailed", frame: lastFrame, name: photo.name, reason: reasonFor(error), percent };
-          if (error instanceof ModelFailure && ++failuresInARow === MAX_MODEL_FAILURES_IN_A_ROW)
-            throw new ModelFailure(`The job gave up after ${failuresInARow} photos in a row. ${error.message}`);
-        }
+        const [outcome] = await Promise.allSettled([lookAtPhoto(sources, { ...photo, ...place, config }, signal)]);
+        return { place, name: photo.name, outcome };
+      });
+      for await (const { place, name, outcome } of outcomes) {
+        lastFrame = place.frame;
+        // A photo is also missing when its flight has been deleted.
         await cameraOf(flightId);
+        if (outcome.status === "fulfilled") {
+          failuresInARow = 0;
+          yield outcome.value;
+          continue;
+        }
+        const error: unknown = outcome.reason;
+        if (signal.aborted || !isLasting(error)) throw error;
+        yield { type: "FrameFailed", ...place, name, reason: reasonFor(error) };
+        if (error instanceof ModelFailure && ++failuresInARow === MAX_MODEL_FAILURES_IN_A_ROW)
+          throw new ModelFailure(`The job gave up after ${failuresInARow} photos in a row. ${error.message}`);
       }
       if (lastFrame === before) return;
     }

@@ -29,23 +29,22 @@ async function fetchBlob(blobs: Blobs, { name, sha256 }: Named, signal: AbortSig
 }
 
 /** A photo is always reported, also with nothing in it. */
-export async function* lookAtPhoto(
+export async function lookAtPhoto(
   { runner, blobs, settings }: { runner: Runner } & Pick<JobSources, "blobs" | "settings">,
   photo: Named & Pick<JobLook, "frame" | "percent"> & Pick<Job, "config">,
   signal: AbortSignal,
-): AsyncGenerator<JobLook> {
+): Promise<JobLook> {
   const { name, frame, percent, config } = photo;
-  const { path, discard } = await fetchBlob(blobs, photo, signal);
+  async function withFile<Result>(use: (path: string) => Promise<Result>): Promise<Result> {
+    const { path, discard } = await fetchBlob(blobs, photo, signal);
+    return use(path).finally(discard);
+  }
   const picture = async (): Promise<Buffer> => {
     const { draw } = await import("../media/drawing.js");
-    return draw(async () => path, name, { detections: [], maxPixels: settings.maxPixels });
+    return withFile((path) => draw(async () => path, name, { detections: [], maxPixels: settings.maxPixels }));
   };
-  try {
-    const found = await runner.detect({ image: path, name, config }, signal);
-    yield { ...found, frame, percent, timeSeconds: 0, isReported: true, picture };
-  } finally {
-    await discard();
-  }
+  const found = await withFile((image) => runner.detect({ image, name, config }, signal));
+  return { ...found, frame, percent, timeSeconds: 0, isReported: true, picture };
 }
 
 export function mediaSubject(sources: JobSources, sweeper: Sweeper): Subject<Media> {
@@ -53,7 +52,7 @@ export function mediaSubject(sources: JobSources, sweeper: Sweeper): Subject<Med
 
   async function* looks(file: MediaFile, job: Job, signal: AbortSignal): AsyncGenerator<JobLook> {
     if (file.kind === "image") {
-      if (job.lastFrame < 0) yield* lookAtPhoto(sources, { ...file, ...job, frame: 0, percent: 99 }, signal);
+      if (job.lastFrame < 0) yield await lookAtPhoto(sources, { ...file, ...job, frame: 0, percent: 99 }, signal);
       return;
     }
     const { path, discard } = await fetchBlob(blobs, file, signal);
