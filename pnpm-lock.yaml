@@ -9,6 +9,8 @@ overrides:
   sax: ^1.8.1
   '@opentelemetry/api': ~1.9.1
 
+packageExtensionsChecksum: sha256-AZdNnp+Qcuv/ZcUcv/U42iUIOUv6X7Wzw2kTfc68pq8=
+
 pnpmfileChecksum: sha256-pXENOCyqa5BTyBseDKxMUDyjE9Obu99BBjwDayBV3ZM=
 
 importers:
@@ -160,12 +162,15 @@ importers:
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11
+      '@event-driven-io/dumbo':
+        specifier: 0.12.7
+        version: 0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)
       '@event-driven-io/emmett':
         specifier: 0.42.0
-        version: 0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@8.3.2)
+        version: 0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@10.0.0)
       '@event-driven-io/emmett-postgresql':
         specifier: 0.42.0
-        version: 0.42.0(@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@8.3.2))(@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))
+        version: 0.42.0(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@10.0.0))(@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(pg@8.23.1)(uuid@10.0.0)
       '@fontsource-variable/inter':
         specifier: ^5.3.2
         version: 5.3.2
@@ -241,6 +246,9 @@ importers:
       uplot:
         specifier: ^1.6.32
         version: 1.6.32
+      uuid:
+        specifier: ^10.0.0
+        version: 10.0.0
       uvu:
         specifier: ^0.5.6
         version: 0.5.6
@@ -560,8 +568,11 @@ packages:
   '@event-driven-io/emmett-postgresql@0.42.0':
     resolution: {integrity: sha512-ymYYynwDNdCB0AuN1mOogRlUDgCjHLNTiQGOihgoBC6BwNbnpktclIlm1lpwCMMai2pNXyGmZC3I0tfdIcPBiA==}
     peerDependencies:
+      '@event-driven-io/dumbo': '*'
       '@event-driven-io/emmett': 0.42.0
       '@event-driven-io/pongo': 0.16.11
+      pg: '*'
+      uuid: '*'
 
   '@event-driven-io/emmett@0.42.0':
     resolution: {integrity: sha512-1yVHRyUCEuWWG19iaLgwHXa7Nt1thHpahTmsJBXMIaDYoOmql+XMDxUnUWn6+diXgSF2ss1ptnIyybtD9Ei/MQ==}
@@ -2510,6 +2521,10 @@ packages:
   utif2@4.1.0:
     resolution: {integrity: sha512-+oknB9FHrJ7oW7A2WZYajOcv4FcDR4CfoGB0dPNfxbi4GO05RRnFmt5oa23+9w32EanrYcSJWspUiJkLMs+37w==}
 
+  uuid@10.0.0:
+    resolution: {integrity: sha512-8XkAphELsDnEGrDxUOHB3RGvXz6TeuYSGEZBOjtTtPm2lwhGBjLgOzLHB63IUWfBpNucQjND6d3AOudO+H3RWQ==}
+    hasBin: true
+
   uuid@8.3.2:
     resolution: {integrity: sha512-+NYs2QeMWy+GWFOEm9xnn6HCDp0l7QBD7ml8zLUmJ+93Q5NF0NocErnwkTkXVFNiX3/fpC6afS8Dhb/gz7R7eg==}
     hasBin: true
@@ -2788,29 +2803,33 @@ snapshots:
   '@esbuild/win32-x64@0.28.2':
     optional: true
 
-  '@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2)':
+  '@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)':
     dependencies:
       '@types/pg': 8.23.1
       '@types/uuid': 10.0.0
       pg: 8.23.1
       pg-connection-string: 2.14.1
-      uuid: 8.3.2
+      uuid: 10.0.0
 
-  '@event-driven-io/emmett-postgresql@0.42.0(@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@8.3.2))(@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))':
+  '@event-driven-io/emmett-postgresql@0.42.0(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@10.0.0))(@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(pg@8.23.1)(uuid@10.0.0)':
     dependencies:
-      '@event-driven-io/emmett': 0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@8.3.2)
-      '@event-driven-io/pongo': 0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2)
+      '@event-driven-io/dumbo': 0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)
+      '@event-driven-io/emmett': 0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@10.0.0)
+      '@event-driven-io/pongo': 0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)
+      async-retry: 1.3.3
+      pg: 8.23.1
+      uuid: 10.0.0
 
-  '@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@8.3.2)':
+  '@event-driven-io/emmett@0.42.0(@types/async-retry@1.4.9)(async-retry@1.3.3)(commander@14.0.3)(uuid@10.0.0)':
     dependencies:
       '@types/async-retry': 1.4.9
       async-retry: 1.3.3
       commander: 14.0.3
-      uuid: 8.3.2
+      uuid: 10.0.0
 
-  '@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2)':
+  '@event-driven-io/pongo@0.16.11(@event-driven-io/dumbo@0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0))(@types/mongodb@4.0.7)(@types/pg@8.23.1)(@types/uuid@10.0.0)(ansis@3.17.0)(cli-table3@0.6.5)(commander@14.0.3)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)':
     dependencies:
-      '@event-driven-io/dumbo': 0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@8.3.2)
+      '@event-driven-io/dumbo': 0.12.7(@types/pg@8.23.1)(@types/uuid@10.0.0)(pg-connection-string@2.14.1)(pg@8.23.1)(uuid@10.0.0)
       '@types/mongodb': 4.0.7
       '@types/pg': 8.23.1
       '@types/uuid': 10.0.0
@@ -2819,7 +2838,7 @@ snapshots:
       commander: 14.0.3
       pg: 8.23.1
       pg-connection-string: 2.14.1
-      uuid: 8.3.2
+      uuid: 10.0.0
 
   '@eventstore/db-client@6.2.1':
     dependencies:
@@ -4817,6 +4836,8 @@ snapshots:
   utif2@4.1.0:
     dependencies:
       pako: 1.0.11
+
+  uuid@10.0.0: {}
 
   uuid@8.3.2: {}
 

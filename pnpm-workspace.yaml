@@ -19,6 +19,12 @@ ignoredBuiltDependencies:
   - protobufjs
   - zeromq
 
+# The benchmarks' peer imports these without declaring them.
+packageExtensions:
+  "@event-driven-io/emmett-postgresql":
+    peerDependencies: { "@event-driven-io/dumbo": "*", pg: "*", uuid: "*" }
+    dependencies: { async-retry: ^1.3.3 }
+
 overrides:
   # Later releases need a newer Node than 20.19.
   strip-json-comments: 5.0.3

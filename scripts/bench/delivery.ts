@@ -85,7 +85,7 @@ export const delivery: Benchmark = async (progress) => {
         name: `${name}: p50 against the bare handler's`,
         value: percentile(own, 0.5) / percentile(base, 0.5),
         unit: "x",
-        atMost: 2,
+        atMost: 1.7,
       },
     );
   }

@@ -45,7 +45,7 @@ export const fixes: Benchmark = async (progress) => {
   async function timeFix({ path }: TestFlight, frameId: number, replace: boolean): Promise<number> {
     await pause(BETWEEN_FIXES_MS);
     const placeNow = async (): Promise<string> =>
-      JSON.stringify((await server.get<{ gps: unknown }>(`${path}/frames/${frameId}`)).gps);
+      JSON.stringify((await server.all<{ gps: unknown }>(`${path}/frames`))[frameId - 1]?.gps);
     const uav_pixel = [form.camera.resolution_width / 2, form.camera.resolution_height / 2];
     const { lat, lon } = truth[frameId - 1] as Point;
     const before = await placeNow();

@@ -2,8 +2,6 @@
 
 import { cpus, totalmem } from "node:os";
 import { card, largeCard } from "./card.js";
-import { commandPath } from "./command-path.js";
-import { commands } from "./commands.js";
 import { consoleTasks } from "./console.js";
 import { delivery } from "./delivery.js";
 import { detection } from "./detection.js";
@@ -15,13 +13,15 @@ import { type Benchmark, type Figure, isMissed, lineOf } from "./figures.js";
 import { fixes } from "./fixes.js";
 import { flightApi } from "./flight-api.js";
 import { history } from "./history.js";
+import { idle } from "./idle.js";
 import { largeLog } from "./large-log.js";
 import { longSession } from "./long-session.js";
 import { maps } from "./maps.js";
 import { nightCosts } from "./night-costs.js";
 import { orthomosaic } from "./orthomosaic.js";
+import { compareReplay } from "./peer-replay.js";
+import { commands, peers } from "./peers.js";
 import { placingGrowth } from "./placing-growth.js";
-import { replay } from "./replay.js";
 import { soak } from "./soak.js";
 import { streams } from "./streams.js";
 import { harderSurveys, olderMap, survey } from "./survey.js";
@@ -36,9 +36,10 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   history,
   "fan-out": fanOut,
   streams,
+  peers,
   commands,
-  "command-path": commandPath,
-  replay,
+  replay: compareReplay,
+  idle,
   visit,
   yield: goodMicrographs,
   "long-session": longSession,
@@ -64,7 +65,8 @@ const BENCHMARKS: Readonly<Record<string, Benchmark>> = {
   year,
   night: nightCosts,
 };
-const ONLY_IF_NAMED = ["soak", "year", "night", "large-card", "orthomosaic"];
+/** The first two are the halves of `peers`, and the rest are long. */
+const ONLY_IF_NAMED = ["commands", "replay", "soak", "year", "night", "large-card", "orthomosaic"];
 
 const isJson = process.argv.includes("--json");
 const named = process.argv.slice(2).filter((word) => word !== "--json");
