@@ -3,7 +3,7 @@ import { getEventListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { SEED, tests } from "#harness/testing.js";
-import { pause, shareFresh, Wakeup, Watermark, within } from "./waiting.js";
+import { createWindow, pause, shareFresh, Wakeup, Watermark, within } from "./waiting.js";
 
 const test = tests();
 
@@ -131,6 +131,33 @@ test("a wait for a bell also ends with its signal or its limit", async () => {
   stop.abort();
   assert.equal(await isPending(waiting), false);
   await assert.doesNotReject(within(30_000, new Wakeup().wait(never(), 1), tooLate));
+});
+
+test("a window begins work in order as other work ends or fails, and any that has waited too long", async () => {
+  const ends = [];
+  const work = () => new Promise((resolve, reject) => ends.push({ resolve, reject }));
+  const inTurn = createWindow(2, 60_000);
+  const results = Promise.allSettled([1, 2, 3, 4].map(() => inTurn(work)));
+  const counts = [await nextTurn().then(() => ends.length)];
+  for (const end of [
+    () => ends[1].reject("no"),
+    () => ends[2].resolve(3),
+    () => ends[0].resolve(1),
+    () => ends[3].resolve(4),
+  ]) {
+    end();
+    counts.push(await nextTurn().then(() => ends.length));
+  }
+  assert.deepEqual(
+    [counts, (await results).map((one) => one.value ?? one.reason)],
+    [
+      [2, 3, 4, 4, 4],
+      [1, "no", 3, 4],
+    ],
+  );
+  const impatient = createWindow(1, 10);
+  void impatient(work);
+  assert.equal(await impatient(async () => "begun"), "begun");
 });
 
 test.run();

@@ -95,6 +95,20 @@ export class Watermark {
   }
 }
 
+/** Lets `size` pieces of work run at once, in order. One that has waited `waitMs` begins anyway, so that none hangs on others. */
+export function createWindow(size: number, waitMs: number): <T>(work: () => Promise<T>) => Promise<T> {
+  const ended = new Watermark(0);
+  let begun = 0;
+  return async (work) => {
+    if (++begun - size > ended.value) await ended.reachedWithin(begun - size, waitMs);
+    try {
+      return await work();
+    } finally {
+      ended.raise(ended.value + 1);
+    }
+  };
+}
+
 /** Wakes one waiting worker. A notification that nobody is waiting for is kept for the next wait. */
 export class Wakeup {
   #isNotified = false;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { headers, NatsError, type PubAck, StorageType, StoreCompression, type StreamConfig } from "nats";
 import { Refusal } from "#domain/decision.js";
-import { shareFresh } from "../../process/waiting.js";
+import { createWindow, shareFresh } from "../../process/waiting.js";
 import { type Broker, ignoring } from "../nats/broker.js";
 import { getInfo, getMessage, type MessageQuery } from "../nats/leader-reads.js";
 import { replicasBehindIn, requireReplicas } from "../nats/replicas.js";
@@ -12,6 +12,11 @@ import { readPages } from "./pages.js";
 export const STREAM = "FIELDCAST";
 /** NATS compresses each block file of 8 MB once it is full. */
 const COMPRESSION = StoreCompression.S2;
+/**
+ * A single NATS answers none of the messages that it has in hand until it has synced them all, so it and this process
+ * would work by turns. With only so many at once, it syncs the next ones while these are answered.
+ */
+const WINDOW = { publishes: 24, waitMs: 100 };
 
 /** What NATS says of the log at one moment. */
 export interface LogState {
@@ -85,6 +90,7 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
       .then((reply) => answerIn<PubAck>(reply).seq)
       .catch(ignoring("conflict"));
   };
+  const inTurn = createWindow(broker.isCluster ? Infinity : WINDOW.publishes, WINDOW.waitMs);
   let replicasBehind: string[] = [];
   return {
     logId,
@@ -110,21 +116,23 @@ export async function openStore(broker: Broker, replicas: number, isRestoring = 
       return [...Array.from({ length: Math.max(0, first_seq - 1) }, (_, index) => index + 1), ...deleted];
     },
     publish: (subject, bytes, expected, { gate, searchLast }) =>
-      call(async () => {
-        const opening = gate();
-        if (opening) await opening;
-        const stored = await send(subject, bytes, expected);
-        if (stored) return stored;
-        // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
-        // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
-        const next = await get({ seq: expected + 1, next_by_subj: subject });
-        if (next) return Buffer.compare(next.bytes, bytes) === 0 ? next.sequence : undefined;
-        // NATS takes a subject whose last message fails its checksum for one that has none.
-        const isEndLost = expected > 0 && !(await lastOn(subject)) && (await searchLast(subject)) === expected;
-        const past = isEndLost ? await send(subject, bytes, 0) : undefined;
-        if (!past) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
-        return past;
-      }),
+      inTurn(() =>
+        call(async () => {
+          const opening = gate();
+          if (opening) await opening;
+          const stored = await send(subject, bytes, expected);
+          if (stored) return stored;
+          // When a reply is lost the same bytes are sent again, and then conflict with themselves. A cluster also reports a
+          // conflict with a message that it has not stored yet, and may never. So only the one that does follow decides.
+          const next = await get({ seq: expected + 1, next_by_subj: subject });
+          if (next) return Buffer.compare(next.bytes, bytes) === 0 ? next.sequence : undefined;
+          // NATS takes a subject whose last message fails its checksum for one that has none.
+          const isEndLost = expected > 0 && !(await lastOn(subject)) && (await searchLast(subject)) === expected;
+          const past = isEndLost ? await send(subject, bytes, 0) : undefined;
+          if (!past) throw new NatsError("an earlier write is still undecided", "UNDECIDED");
+          return past;
+        }),
+      ),
     at: (seq) => get({ seq }),
     lastOn,
     hasAnyOn: async (subject) =>

@@ -8,23 +8,20 @@ export type Request = (subject: string, data?: Uint8Array | string, headers?: Ms
 
 export function createRequest(connection: NatsConnection): Request {
   const inbox = createInbox();
-  const waiting = new Map<string, { settle?(reply?: Msg): void }>();
+  const waiting = new Map<string, (reply: Msg) => void>();
   let count = 0;
   connection.subscribe(`${inbox}.*`, {
-    callback: (error, reply) => error ?? waiting.get(reply.subject)?.settle?.(reply),
+    callback: (error, reply) => error ?? waiting.get(reply.subject)?.(reply),
   });
   return (subject, data, headers) =>
     new Promise((resolve, reject) => {
       const replyTo = `${inbox}.${count++}`;
       connection.publish(subject, data, { reply: replyTo, headers });
       const timer = setTimeout(settle, REQUEST_TIMEOUT_MS);
-      const entry: { settle?(reply?: Msg): void } = { settle };
-      waiting.set(replyTo, entry);
+      waiting.set(replyTo, settle);
       function settle(reply?: Msg): void {
         clearTimeout(timer);
         waiting.delete(replyTo);
-        // The tables that a busy Map has outgrown keep their entries alive until the next full collection.
-        entry.settle = undefined;
         const { code = 0, description } = reply?.headers ?? {};
         if (!reply) reject(new NatsError("a request timed out", "TIMEOUT"));
         else if (code === 0 || code === 404) resolve(reply);
