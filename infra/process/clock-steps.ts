@@ -2,7 +2,7 @@ import type { Logger } from "../telemetry/logger.js";
 import type { Metrics } from "../telemetry/metrics.js";
 import { repeat, type Worker } from "./worker.js";
 
-const LOOK_EVERY_MS = 250;
+const LOOK_EVERY_MS = 2000;
 /** NTP corrects a small error by changing the pace of both clocks, which leaves their difference as it is. */
 const LEAST_STEP_MS = 1000;
 

@@ -1,11 +1,11 @@
 import type { Logger } from "../telemetry/logger.js";
 import { repeat, type Worker } from "./worker.js";
 
-const CHECK_EVERY_MS = 250;
-/** The clock runs on for this long after a good check, so this is the most that one absence adds to it. */
-const TRUSTED_MS = 1000;
+/** After a good check the clock runs on until the next is this late. With the rest, that is the most that one absence adds. */
+const LATE_MS = 500;
+const AWAY_REST_MS = 250;
 /** A longer gap between two good checks is an absence, as when the process was frozen. */
-const ABSENT_AFTER_MS = 5000;
+const ABSENT_AFTER_MS = 6000;
 
 /**
  * The clock for every wait whose end is held against somebody. It runs only while agents and devices can reach the
@@ -18,18 +18,19 @@ export interface Uptime {
   backForMs(): number;
 }
 
-export function startUptime(isServing: () => Promise<boolean>, logger: Logger): Uptime & Worker {
-  let [countedMs, backAtMs] = [0, 0];
+/** `restMs` gives the time from a good check to the next, which must be well under six seconds. */
+export function startUptime(isServing: () => Promise<boolean>, restMs: () => number, logger: Logger): Uptime & Worker {
+  let [countedMs, backAtMs, trustedMs] = [0, 0, 0];
   let checkedAtMs = performance.now();
-  let wasServing = false;
   const sinceCheckMs = (): number => performance.now() - checkedAtMs;
-  const nowMs = (): number => countedMs + (wasServing ? Math.min(sinceCheckMs(), TRUSTED_MS) : 0);
+  const nowMs = (): number => countedMs + Math.min(sinceCheckMs(), trustedMs);
+  const pauseMs = (): number => (trustedMs > 0 ? trustedMs - LATE_MS : AWAY_REST_MS);
 
-  const { stop } = repeat({ what: "count the uptime", pauseMs: CHECK_EVERY_MS, logger }, async () => {
+  const { stop } = repeat({ what: "count the uptime", pauseMs, logger }, async () => {
     const isServingNow = await isServing();
     countedMs = nowMs();
     if (!isServingNow || sinceCheckMs() > ABSENT_AFTER_MS) backAtMs = countedMs;
-    wasServing = isServingNow;
+    trustedMs = isServingNow ? restMs() + LATE_MS : 0;
     checkedAtMs = performance.now();
   });
   return { nowMs, backForMs: () => (sinceCheckMs() > ABSENT_AFTER_MS ? 0 : nowMs() - backAtMs), stop };

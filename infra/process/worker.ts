@@ -43,7 +43,7 @@ export interface Loop {
   /** Completes "could not …" in the log. */
   what: string;
   /** The pause after each round, whether it failed or not. */
-  pauseMs: number;
+  pauseMs: number | (() => number);
   logger: Logger;
   /** For a worker that has other tasks, with which the loop is to stop. */
   tasks?: TaskGroup;
@@ -64,7 +64,7 @@ export function repeat(loop: Loop, round: (stopped: AbortSignal) => Promise<void
         if (!isFailing && !signal.aborted) logger.warn({ err: error }, `Could not ${what}; trying again`);
         isFailing = true;
       }
-      await pause(pauseMs, signal);
+      await pause(typeof pauseMs === "number" ? pauseMs : pauseMs(), signal);
     }
   }
   add(run());

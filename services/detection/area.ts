@@ -58,7 +58,9 @@ export const area: Area<DetectionSettings, Detection> = {
     });
     const onLoad = (outcome: string): void => counts.modelLoads.inc({ outcome });
     const folder = join(context.folder, "detector");
-    const { runner, availability, firstLook } = keep(keepModel({ settings, folder, newestModels, logger, onLoad }));
+    const { runner, availability, firstLook } = keep(
+      keepModel({ settings, folder, newestModels, log: store.log, logger, onLoad }),
+    );
     runner.onCrash = () => counts.crashes.inc();
     const sources = { ...context, runner, settings, counts };
     if (roles.includes("detector")) keep(await startJobs(sources));

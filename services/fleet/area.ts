@@ -58,7 +58,7 @@ export const area: Area<FleetSettings, Fleet> = {
     const signer = createSigner(vault, settings.manifestSeconds);
     if (roles.includes("fleet")) {
       const stopwatches = keep(await keepStopwatches(bucket, uptime, logger));
-      keep(startTimekeeper({ entities, presences, uptime, stopwatches, logger }));
+      keep(startTimekeeper({ log: store.log, entities, presences, uptime, stopwatches, logger }));
       keep(startSweepingUploads(context, 1000 * settings.unpublishedSeconds));
     }
     context.attention.set(area.name, (query) => listAttention(context, query));

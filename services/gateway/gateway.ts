@@ -12,7 +12,8 @@ export interface GatewayOptions extends AppOptions {
   routes: Routes[];
   hub: Hub;
   /** Whether this process has lost the event log. */
-  isCutOff(): boolean;
+  /** Only on a cluster. */
+  isCutOff?(): boolean;
 }
 
 export async function startGateway(options: GatewayOptions): Promise<Worker & { url: string }> {
@@ -21,9 +22,11 @@ export async function startGateway(options: GatewayOptions): Promise<Worker & { 
   for (const add of routes) add(app, options.limits);
   const listener = await listen(app, options);
   // Its heartbeats would otherwise keep clients here, while another gateway has news for them.
-  const watch = setInterval(() => {
-    if (isCutOff()) hub.endAll("This gateway cannot reach the event log.");
-  }, CUT_OFF_CHECK_MS);
+  const watch =
+    isCutOff &&
+    setInterval(() => {
+      if (isCutOff()) hub.endAll("This gateway cannot reach the event log.");
+    }, CUT_OFF_CHECK_MS);
   return {
     url: listener.url,
     async stop() {

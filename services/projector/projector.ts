@@ -17,7 +17,8 @@ import {
 import { rebuildOf } from "#infra/postgres/rebuilds.js";
 import { skipAhead } from "#infra/postgres/skip-ahead.js";
 import { type Plan, planWrite, type Refused, type Write } from "#infra/postgres/writing.js";
-import { Wakeup, Watermark } from "#infra/process/waiting.js";
+import { linkedController } from "#infra/process/signals.js";
+import { pause, Wakeup, Watermark } from "#infra/process/waiting.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
@@ -25,8 +26,8 @@ import type { ReadPages } from "./shared-pages.js";
 
 /** Events are gathered for this long, unless a reader is waiting, so that a busy log costs few transactions. */
 const GATHER_MS = 100;
-/** A database that crashed may have lost its last transactions, which an idle projector would never notice. */
-const RECHECK_MS = 1000;
+/** A database that crashed may have lost its last transactions. An idle projector looks this often, and at most so for a reader. */
+const [RECHECK_MS, HURRIED_RECHECK_MS] = [15_000, 1000];
 /** In a long catch-up, pages that are all about other areas move the checkpoint only this often. */
 const SKIP_AHEAD_MS = 500;
 
@@ -36,6 +37,8 @@ export interface ProjectorSources {
   readPages: ReadPages;
   logger: Logger;
   metrics: Metrics;
+  /** Preparing the live tables may have asked for a rebuild. */
+  onPrepared?(): void;
 }
 
 export interface Projector extends Worker {
@@ -129,6 +132,17 @@ export function startProjector(copy: Copy, sources: ProjectorSources): Projector
     }
   }
 
+  async function rest(stopped: AbortSignal): Promise<void> {
+    if (applied.value < log.position) return wakeup.wait(stopped, GATHER_MS);
+    const ended = linkedController(stopped);
+    void log.passed(applied.value, ended.signal).then(async () => {
+      await pause(GATHER_MS, ended.signal);
+      ended.abort();
+    });
+    await wakeup.wait(ended.signal, RECHECK_MS);
+    ended.abort();
+  }
+
   const what = `${isLive ? "update" : "rebuild"} the ${name} read models`;
   const worker = repeat({ what, pauseMs: 200, logger }, async (stopped) => {
     // The rows stay as they are, since they may be all that is left of what the log has lost.
@@ -136,11 +150,12 @@ export function startProjector(copy: Copy, sources: ProjectorSources): Projector
     const prepared = await prepare(copy, (mark) => witnesses.consult(witnessOf(copy), async () => mark));
     await witnesses.enlist(witnessOf(copy));
     applied.raise(prepared.sequence);
-    for (let lookedAtMs = performance.now(); !stopped.aborted; await wakeup.wait(stopped, GATHER_MS)) {
+    if (isLive) sources.onPrepared?.();
+    for (let lookedAtMs = performance.now(); !stopped.aborted; await rest(stopped)) {
       if (log.guard.obstacle) return;
       if (applied.value < log.position) {
         await catchUp(stopped);
-      } else if (performance.now() - lookedAtMs > RECHECK_MS) {
+      } else if (performance.now() - lookedAtMs > HURRIED_RECHECK_MS) {
         lookedAtMs = performance.now();
         // If somebody has dropped that table, this fails, and the next try makes it again.
         await skippedBy(copy);

@@ -125,6 +125,7 @@ export function createReadModels(options: ReadModelOptions): ReadModels {
       return projections.filter((_, index) => schemas[index] !== SCHEMA).map(({ name }) => name);
     },
     progressOf(projection) {
+      hurry(projection);
       const progress = Promise.all([
         readTableState(database, projection),
         skippedBy({ database, projection, schema: SCHEMA }),

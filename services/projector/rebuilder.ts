@@ -18,7 +18,10 @@ import { pause, Wakeup } from "#infra/process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import { type Projector, type ProjectorSources, startProjector } from "./projector.js";
 
-const LOOK_MS = 500;
+/** For a rebuild that was asked for through another process. */
+const LOOK_MS = 8000;
+/** The least between two looks, so that a rebuild which is interrupted does not spin. */
+const AGAIN_MS = 500;
 const STEP_MS = 20;
 /** A copy that reaches the log's position this quickly can answer reads. */
 const CURRENT_WITHIN_MS = 500;
@@ -100,12 +103,11 @@ export function startRebuilder(
         await followers.get(projection)?.stop();
         followers.delete(projection);
         running.delete(projection);
+        wakeup.notify();
       });
   }
 
-  repeat({ what: "look for rebuilds", pauseMs: 0, logger, tasks }, async () => {
-    await wakeup.wait(stopped, LOOK_MS);
-    if (stopped.aborted) return;
+  repeat({ what: "look for rebuilds", pauseMs: AGAIN_MS, logger, tasks }, async () => {
     try {
       for (const rebuild of await runningRebuilds(database)) {
         const projection = projections.find(({ name }) => name === rebuild.projection);
@@ -115,7 +117,9 @@ export function startRebuilder(
     } catch (error) {
       // The projectors of the live tables report an outage.
       if (!isOutage(error) && !isContention(error)) throw error;
+      return;
     }
+    await wakeup.wait(stopped, LOOK_MS);
   });
 
   return {

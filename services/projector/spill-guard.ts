@@ -6,7 +6,9 @@ import type { Disk } from "#infra/process/reserve.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 
-const WATCH_MS = 100;
+const [WATCH_MS, MAX_REST_MS] = [100, 5000];
+/** Faster than Postgres writes temporary files. */
+const BYTES_PER_MS = 2 ** 21;
 const OVER_TEMP_FILE_LIMIT = "53400";
 const TERMINATED = "57P01";
 
@@ -20,9 +22,11 @@ export interface SpillGuard extends Worker {
 }
 
 export function startSpillGuard(disk: Disk, database: Database, analyst: Analyst, logger: Logger): SpillGuard {
-  let endings = 0;
-  const { stop } = repeat({ what: "keep queries out of the disk's reserve", pauseMs: WATCH_MS, logger }, async () => {
-    if (disk.freeBytes() >= disk.reserveBytes) return;
+  let [endings, spareBytes] = [0, 0];
+  const pauseMs = (): number => Math.max(WATCH_MS, Math.min(MAX_REST_MS, spareBytes / BYTES_PER_MS));
+  const { stop } = repeat({ what: "keep queries out of the disk's reserve", pauseMs, logger }, async () => {
+    spareBytes = disk.freeBytes() - disk.reserveBytes;
+    if (spareBytes >= 0) return;
     for (const pid of await spillingProcesses(disk.folder)) {
       endings += 1;
       await endSessions(database, analyst, { pid });

@@ -97,7 +97,7 @@ function startProjecting(options: ReadSideOptions, database: Database): Omit<Reb
   const { projections, keep } = options;
   const { logger, metrics } = options;
   const { log, witnesses } = options.store;
-  const sources = { log, witnesses, logger, metrics, readPages: sharePages(log) };
+  const sources = { log, witnesses, logger, metrics, readPages: sharePages(log), onPrepared: () => rebuilder.look() };
   const projectors = new Map(
     projections.map((projection) => [
       projection,
@@ -105,7 +105,7 @@ function startProjecting(options: ReadSideOptions, database: Database): Omit<Reb
     ]),
   );
   // The live tables must never wait for a rebuild to keep step.
-  const rebuilder = keep(
+  const rebuilder: Rebuilder = keep(
     startRebuilder(database, projections, { ...sources, readPages: sharePages(log) }, options.databaseDisk),
   );
   return {

@@ -160,11 +160,17 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   await readSide.checkLog();
   const access = await startAccess({ ...core, adminKey: admin.secret }, settings.access);
   const hasGateway = async (): Promise<boolean> => (await askPeer(broker, ANY_GATEWAY, "")) === true;
-  const isServing = async (): Promise<boolean> =>
-    checkDisk().status !== "down" && (await hasGateway()) && !(await obstacleToCommands(store));
+  let outagesSeen = broker.outages;
+  /** An outage counts even if it has ended since the last call. */
+  async function isServing(): Promise<boolean> {
+    const wasAway = outagesSeen !== broker.outages;
+    outagesSeen = broker.outages;
+    const [isHeard, obstacle] = await Promise.all([hasGateway(), obstacleToCommands(store)]);
+    return !wasAway && isHeard && !obstacle && checkDisk().status !== "down";
+  }
   const context = {
     ...core,
-    uptime: keep(startUptime(isServing, logger)),
+    uptime: keep(startUptime(isServing, () => log.guard.restMs, logger)),
     readModels: readSide.readModels,
     attention: new Map() as AttentionSources,
     keys: access.keys,
@@ -229,7 +235,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
       ...access.forGateway,
       identify: refuseIfHalted(log.guard, access.forGateway.identify),
       whyDiskIsFull: () => describeIfFull(disks.log),
-      isCutOff: () => broker.isCutOff,
+      isCutOff: broker.isCluster ? () => broker.isCutOff : undefined,
     }),
   );
   if (isGateway) {

@@ -105,7 +105,11 @@ export function openFactPlaces(options: FactPlacesOptions): FactPlaces {
       if (position.value > (page.at(-1)?.sequence ?? Infinity) && position.value < startedAt) return;
     }
   });
-  repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger, tasks }, storeIfDue);
+  repeat({ what: "store the index", pauseMs: STORE_EVERY_MS, logger, tasks }, async (stopped) => {
+    const [indexed, seen] = [position.value, log.position];
+    await storeIfDue();
+    if (indexed >= seen && recent.fullness < 1) await log.passed(seen, stopped);
+  });
   repeat({ what: "merge the index's runs", pauseMs: STORE_EVERY_MS, logger, tasks }, async (stopped) => {
     await added.wait(stopped);
     const group = toMerge(runs);

@@ -1,7 +1,7 @@
 import type { Losses } from "#domain/audit/losses.js";
 import { Refusal } from "#domain/decision.js";
 import { type Backoff, retry } from "../../process/retry.js";
-import { pause, shareFresh } from "../../process/waiting.js";
+import { pause, shareFresh, Watermark } from "../../process/waiting.js";
 import { createTaskGroup, repeat, type Worker } from "../../process/worker.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Metrics } from "../../telemetry/metrics.js";
@@ -16,6 +16,8 @@ import { createExaminer, type Damage, type Examination } from "./damage.js";
 import { openMarkFile } from "./mark-file.js";
 
 const CHECK_EVERY_MS = 1000;
+/** Once nothing has been stored for a while, so that an idle server takes next to no CPU. */
+const IDLE = { afterMs: 20_000, checkEveryMs: 4000 };
 /** Damage must last this long. A NATS that is stopping finds no message, and a follower may be ahead of its leader. */
 const CONFIRM_MS = { single: 300, replicated: 2000 };
 const CONFIRM_PAUSE_MS = 50;
@@ -42,6 +44,8 @@ export interface Guard extends Worker {
   readonly mended: Promise<void>;
   /** False from any outage of NATS until `check` has passed, and for good once there is an obstacle. */
   readonly isTrusted: boolean;
+  /** How long a check of the log may rest. It is longer while nothing is being stored. */
+  readonly restMs: number;
   /** The newest commit that was noted. */
   readonly reached: number;
   /** Examines the log as of this call, and refuses if there is an obstacle. With a claim, it holds the log to that too. */
@@ -78,6 +82,7 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
   const file = mark.path === undefined ? undefined : openMarkFile(mark.path, logger);
   const [halted, mended] = [deferred<string>(), deferred<void>()];
   const tasks = createTaskGroup();
+  const noted = new Watermark(0);
   // A folder that is pointed at another NATS says nothing about the log there.
   let own = file?.found?.logId === logId || file?.found?.source === mark.source ? file.found : undefined;
   let shared = await readShared();
@@ -87,6 +92,9 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
   let trustedAtOutages: number | undefined;
   let unshared: Claim | undefined;
   let isLossShared = false;
+  let notedAtMs = performance.now();
+  const restMs = (): number =>
+    performance.now() - notedAtMs > IDLE.afterMs && !obstacle ? IDLE.checkEveryMs : CHECK_EVERY_MS;
 
   async function readShared(): Promise<Claim[]> {
     const entries = await Promise.all([REACHED, LOST].map(bucket.get));
@@ -151,6 +159,8 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
   function note({ sequence, hash }: Mark): void {
     if (obstacle || tasks.signal.aborted || sequence <= (own?.sequence ?? 0)) return;
     own = { witness: "a server's mark", logId, epoch, sequence, hash, source: mark.source };
+    notedAtMs = performance.now();
+    noted.raise(sequence);
     file?.write(own);
   }
 
@@ -162,6 +172,11 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
     if (unshared === reached) unshared = undefined;
   }
 
+  /** The part of an idle rest beyond the usual pause. A commit ends it. */
+  async function rest(): Promise<void> {
+    if (restMs() > CHECK_EVERY_MS) await noted.reached(noted.value + 1, tasks.signal, restMs() - CHECK_EVERY_MS);
+  }
+
   metrics.logDamaged.set(0);
   judge(first);
   if (!obstacle) {
@@ -169,10 +184,14 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
     const last = first.head > (own?.sequence ?? 0) ? await store.at(first.head) : undefined;
     if (last) note({ sequence: last.sequence, hash: hashOf(last.bytes) });
   }
-  repeat({ what: "check the event log for losses", pauseMs: CHECK_EVERY_MS, logger, tasks }, examineAndJudge);
+  repeat({ what: "check the event log for losses", pauseMs: CHECK_EVERY_MS, logger, tasks }, async () => {
+    await examineAndJudge();
+    await rest();
+  });
   repeat({ what: "share how far the log has come", pauseMs: CHECK_EVERY_MS, logger, tasks }, async () => {
     shared = await readShared();
     await share();
+    if (!unshared) await rest();
   });
 
   return {
@@ -185,6 +204,9 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
     },
     get isTrusted() {
       return trustedAtOutages === broker.outages;
+    },
+    get restMs() {
+      return restMs();
     },
     get reached() {
       return own?.sequence ?? 0;
@@ -231,6 +253,7 @@ export function noGuard(epoch = 0): Guard {
     halted: new Promise(() => {}),
     mended: new Promise(() => {}),
     isTrusted: true,
+    restMs: CHECK_EVERY_MS,
     reached: 0,
     async check() {},
     throwIfHalted() {},

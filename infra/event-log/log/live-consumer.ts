@@ -1,5 +1,5 @@
 import { createInbox, JsHeaders, type Msg, nanos } from "nats";
-import { pause } from "../../process/waiting.js";
+import { Wakeup } from "../../process/waiting.js";
 import { repeat, type Worker } from "../../process/worker.js";
 import type { Logger } from "../../telemetry/logger.js";
 import type { Broker } from "../nats/broker.js";
@@ -7,9 +7,8 @@ import type { StoredMessage } from "./commit.js";
 import { deliveryOf, readerConfig } from "./pages.js";
 import { STREAM, type Store } from "./store.js";
 
-const HEARTBEAT_MS = 1000;
-const SILENCE_MS = 3 * HEARTBEAT_MS;
-const CHECK_EVERY_MS = 50;
+/** On a cluster the consumer's node may go while the connection stays. A single NATS seldom loses it unseen. */
+const HEARTBEAT_MS = { cluster: 1000, single: 3000 };
 const FETCHES_AT_ONCE = 16;
 
 export interface Receiver {
@@ -29,6 +28,8 @@ export interface Receiver {
 export function consumeLive(broker: Broker, logger: Logger, receiver: Receiver): Worker {
   const { position, gate, receive, confirm } = receiver;
   const { admin, connection } = broker;
+  const heartbeatMs = HEARTBEAT_MS[broker.isCluster ? "cluster" : "single"];
+  const silenceMs = heartbeatMs + 2000;
   return repeat({ what: "follow the event log", pauseMs: 10, logger }, async (stopped) => {
     await gate();
     let delivered = 0;
@@ -51,23 +52,31 @@ export function consumeLive(broker: Broker, logger: Logger, receiver: Receiver):
     };
 
     const inbox = createInbox();
-    const subscription = connection.subscribe(inbox, { callback: (error, message) => void (error || take(message)) });
+    const doubt = new Wakeup();
+    const subscription = connection.subscribe(inbox, {
+      callback(error, message) {
+        if (!error) take(message);
+        if (!intact) doubt.notify();
+      },
+    });
+    const stopListening = broker.onOutage(() => doubt.notify());
     // The name is fixed, so that a retried request cannot leave two consumers on one inbox.
     const config = {
       ...readerConfig(position()),
       deliver_subject: inbox,
       flow_control: true,
-      idle_heartbeat: nanos(HEARTBEAT_MS),
+      idle_heartbeat: nanos(heartbeatMs),
     };
     try {
       const { name } = await broker.call(() => admin.consumers.add(STREAM, config));
       const { outages } = broker;
       heardAtMs = performance.now();
-      while (intact && !stopped.aborted && broker.outages === outages && performance.now() - heardAtMs < SILENCE_MS) {
-        await pause(CHECK_EVERY_MS, stopped);
+      while (intact && !stopped.aborted && broker.outages === outages && performance.now() - heardAtMs < silenceMs) {
+        await doubt.wait(stopped, heardAtMs + silenceMs - performance.now());
       }
       admin.consumers.delete(STREAM, name).catch(() => {});
     } finally {
+      stopListening();
       subscription.unsubscribe();
     }
     if (doubted) await confirm(doubted);

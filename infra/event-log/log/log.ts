@@ -81,6 +81,8 @@ export interface EventLog {
   listen(listener: Listener): () => void;
   /** Waits until `position` is at least this. */
   reached(sequence: number): Promise<void>;
+  /** Waits until `position` is past this, or until the signal or the limit, so that a worker rests while nothing happens. */
+  passed(sequence: number, signal: AbortSignal, limitMs?: number): Promise<boolean>;
   /** Whether something derived up to this mark was derived from this log. */
   holds(mark: Mark): Promise<boolean>;
   locate(cursor: string): Promise<RecordedEvent | UnusableCursor>;
@@ -169,6 +171,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     storageFault: storage.fault,
     readStored: (range) => readPages(range, true),
     listen: (listener) => tail.listen(listener),
+    passed: (sequence, signal, limitMs) => tail.position.reached(sequence + 1, signal, limitMs),
     stop: async () => void (await Promise.all([consumer.stop(), guard.stop()])),
 
     async append({ stream, previous, events, encoded, receipts }) {
@@ -228,7 +231,7 @@ export async function openLog(options: LogOptions): Promise<EventLog> {
     },
 
     async *follow(after, signal) {
-      while ((await tail.position.reached(after + 1, signal)) && !signal.aborted) {
+      while ((await log.passed(after, signal)) && !signal.aborted) {
         const upTo = tail.position.value;
         for await (const page of log.read({ after, upTo })) {
           if (signal.aborted) return;

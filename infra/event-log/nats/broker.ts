@@ -26,6 +26,8 @@ export interface Broker {
   readonly isCluster: boolean;
   /** Rises whenever the connection drops, or the log loses its leader. */
   readonly outages: number;
+  /** Tells of each such rise. Returns the function that ends it. */
+  onOutage(listener: () => void): () => void;
   /** Whether it has reached no node of a cluster for a while. Other processes may well be working. */
   readonly isCutOff: boolean;
   /** Runs work that is safe to repeat until NATS answers it, or refuses as `unavailable`. */
@@ -52,6 +54,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
   let outages = 0;
   let droppedAtMs: number | undefined;
   let lease: Lease | undefined;
+  const outageListeners = new Set<() => void>();
   const interrupts = new Set<(error: Error) => void>();
 
   function whyUnavailable(): NatsError | undefined {
@@ -63,6 +66,7 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
   function beginOutage(message: string): void {
     outages += 1;
     logger.warn(message);
+    for (const listener of outageListeners) listener();
     const error = whyUnavailable();
     if (error) for (const interrupt of interrupts) interrupt(error);
   }
@@ -123,6 +127,10 @@ export async function connectBroker(url: string, logger: Logger, files: NatsFile
     admin: await connection.jetstreamManager({ timeout: REQUEST_TIMEOUT_MS, checkAPI: false }),
     get outages() {
       return outages;
+    },
+    onOutage(listener) {
+      outageListeners.add(listener);
+      return () => outageListeners.delete(listener);
     },
     get isCutOff() {
       return isCluster && droppedAtMs !== undefined && performance.now() - droppedAtMs > CUT_OFF_MS;

@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { AVAILABILITIES } from "#domain/detection/availability.js";
 import { cannotLoad } from "#domain/fleet/wire.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import { storable } from "#infra/input/text.js";
 import { messageOf } from "#infra/process/errors.js";
 import { type Backoff, backoffMs } from "#infra/process/retry.js";
@@ -33,6 +34,7 @@ export interface KeeperOptions {
   /** Of this process alone. */
   folder: string;
   newestModels: NewestModels;
+  log: Pick<EventLog, "position" | "passed">;
   logger: Logger;
   onLoad(outcome: "loaded" | "failed"): void;
 }
@@ -63,7 +65,7 @@ export function withoutPaths(text: string, ...known: string[]): string {
 }
 
 /** Keeps the newest model that works in service. */
-export function keepModel({ settings, folder, newestModels, logger, onLoad }: KeeperOptions): ModelKeeper {
+export function keepModel({ settings, folder, newestModels, log, logger, onLoad }: KeeperOptions): ModelKeeper {
   const runner = new Runner();
   const copies = join(folder, "models");
   const failures = new Map<string, { message: string; count: number; retryAtMs: number }>();
@@ -166,6 +168,7 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
     endFirstLook = resolve;
   });
   const looking = repeat({ what: "look for a model", pauseMs: LOOK_EVERY_MS, logger }, async (signal) => {
+    const seen = log.position;
     try {
       if (isFirstLook) await rm(copies, { recursive: true, force: true });
       await look(signal);
@@ -173,6 +176,8 @@ export function keepModel({ settings, folder, newestModels, logger, onLoad }: Ke
       isFirstLook = false;
       endFirstLook();
     }
+    // There is then no process to watch either, and only a release can change that.
+    if (!settings.model && !runner.serving && !trouble) await log.passed(seen, signal);
   });
 
   return {

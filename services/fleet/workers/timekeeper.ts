@@ -4,6 +4,7 @@ import { passTime, watchedIn } from "#domain/fleet/rollouts.js";
 import { systemOrigin } from "#infra/event-log/entities/command.js";
 import type { Entities } from "#infra/event-log/entities/entities.js";
 import type { Stopwatches } from "#infra/event-log/kept-stopwatches.js";
+import type { EventLog } from "#infra/event-log/log/log.js";
 import type { Uptime } from "#infra/process/uptime.js";
 import { repeat, type Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -15,6 +16,7 @@ const MAX_LOOK_EVERY_MS = 30_000;
 const MAX_GRACE_MS = 600_000;
 
 export interface TimekeeperSources {
+  log: EventLog;
   entities: Entities;
   presences: Presences;
   uptime: Uptime;
@@ -28,10 +30,11 @@ function lookEveryMs({ silenceSeconds, soakSeconds }: Plan): number {
 }
 
 /** Lets time pass for the running rollouts. Any number of copies may run. */
-export function startTimekeeper({ entities, presences, uptime, stopwatches, logger }: TimekeeperSources): Worker {
+export function startTimekeeper({ log, entities, presences, uptime, stopwatches, logger }: TimekeeperSources): Worker {
   const lookedAtMs = new Map<string, number>();
 
-  async function round(): Promise<void> {
+  async function round(stopped: AbortSignal): Promise<void> {
+    const seen = log.position;
     const { running, releases } = await entities.read(catalogAggregate, CATALOG_ID);
     for (const releaseId of lookedAtMs.keys()) {
       if (running.has(releaseId)) continue;
@@ -59,6 +62,7 @@ export function startTimekeeper({ entities, presences, uptime, stopwatches, logg
       });
       lookedAtMs.set(releaseId, performance.now());
     }
+    if (running.size === 0) await log.passed(seen, stopped);
   }
 
   return repeat({ what: "watch the rollouts", pauseMs: TICK_MS, logger }, round);

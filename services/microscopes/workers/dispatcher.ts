@@ -14,6 +14,8 @@ import { createPresence, type LostConnection } from "./presence.js";
 import { openWatchlist, type Watched } from "./watchlist.js";
 
 const TICK_MS = 100;
+/** An expiry follows the wall clock, which may be set meanwhile. */
+const MAX_REST_MS = 5000;
 const CHECK_MS = 1000;
 /** Some agents never reconnect, so a gateway is given up only after several seconds of silence. */
 const MISSES_ALLOWED = 4;
@@ -89,10 +91,11 @@ export async function startDispatcher({
     }
   }
 
-  async function checkConnections(missesAllowed: number): Promise<void> {
+  async function checkConnections(missesAllowed: number): Promise<Watched[]> {
     const watched = await watchlist.current();
     measure(watched);
     await Promise.all((await presence.findLost(watched, missesAllowed)).map(end));
+    return watched;
   }
 
   for (const status of Object.values(ENDINGS)) metrics.outcomes.inc({ status }, 0);
@@ -103,13 +106,21 @@ export async function startDispatcher({
     }
   });
   const tasks = createTaskGroup();
-  repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger, tasks }, async () => {
-    await Promise.all((await watchlist.current()).filter(({ isDue }) => isDue()).map(applyDeadlines));
+  repeat({ what: "keep deadlines", pauseMs: TICK_MS, logger, tasks }, async (stopped) => {
+    const seen = store.log.position;
+    const watched = await watchlist.current();
+    const firstInMs = watched.reduce((least, { dueInMs }) => Math.min(least, dueInMs()), MAX_REST_MS);
+    if (firstInMs <= 0) await Promise.all(watched.filter(({ dueInMs }) => dueInMs() <= 0).map(applyDeadlines));
+    else if (!watchlist.hasChanges()) await store.log.passed(seen, stopped, firstInMs - TICK_MS);
   });
-  repeat({ what: "check connections", pauseMs: CHECK_MS, logger, tasks }, () => checkConnections(MISSES_ALLOWED));
+  repeat({ what: "check connections", pauseMs: CHECK_MS, logger, tasks }, async (stopped) => {
+    const seen = store.log.position;
+    const watched = await checkConnections(MISSES_ALLOWED);
+    if (!watched.some(({ connection }) => connection) && !watchlist.hasChanges()) await store.log.passed(seen, stopped);
+  });
   repeat({ what: "save the list of open sessions", pauseMs: SAVE_MS, logger, tasks }, watchlist.save);
   return {
-    sweep: () => checkConnections(0),
+    sweep: async () => void (await checkConnections(0)),
     async stop() {
       await tasks.stop();
       stopCounting();

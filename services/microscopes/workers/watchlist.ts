@@ -18,9 +18,13 @@ const REST = { perInstructionMs: 20, mostMs: 2000, shareOfTimeout: 0.1 };
 /** After an absence, agents get this long to come back, which is several of their tries. */
 const GRACE_MS = 60_000;
 
-/** Whether a wait that began at this uptime is over. */
+/** How much is left of a wait that began at this uptime. */
+function leftMs(uptime: Uptime, startMs: number, limitMs: number): number {
+  return Math.max(startMs + limitMs - uptime.nowMs(), Math.min(limitMs, GRACE_MS) - uptime.backForMs());
+}
+
 export function isOver(uptime: Uptime, startMs: number, limitMs: number): boolean {
-  return uptime.nowMs() >= startMs + limitMs && uptime.backForMs() >= Math.min(limitMs, GRACE_MS);
+  return leftMs(uptime, startMs, limitMs) <= 0;
 }
 
 /** No other of the waits can be over before one of these is. */
@@ -37,8 +41,8 @@ export interface Watched {
   sessionId: string;
   /** Undefined once the session is closed. */
   agentId?: string;
-  /** Whether time has something to do to it now. */
-  isDue(): boolean;
+  /** How long until time has something to do to it, at the least. */
+  dueInMs(): number;
   hasRunOut(wait: Wait): boolean;
   connection?: AgentConnected;
   heartbeatTimeoutMs: number;
@@ -48,6 +52,8 @@ export interface Watched {
 /** The sessions to which time can still do something. */
 export interface Watchlist {
   current(): Promise<Watched[]>;
+  /** Whether a session has changed since its last look. */
+  hasChanges(): boolean;
   /** Spares the next start from reading the whole log to find them. */
   save(): Promise<void>;
   stop(): Promise<void>;
@@ -81,14 +87,14 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
     const stopwatch = stopwatches.of(sessionId);
     const firsts = firstToRunOut(waits, stopwatch.look());
     // A wait that has begun since this look has not run out.
-    const hasRunOut = ({ sinceMs, limitMs }: Wait): boolean =>
-      isOver(uptime, stopwatch.startOf(sinceMs) ?? Infinity, limitMs);
+    const leftMsOf = ({ sinceMs, limitMs }: Wait): number =>
+      leftMs(uptime, stopwatch.startOf(sinceMs) ?? Infinity, limitMs);
     const timeoutMs = 1000 * Math.min(policy.ack_timeout_seconds, policy.outcome_timeout_seconds);
     watched.set(sessionId, {
       sessionId,
       agentId: isOpen(session) ? session.agentId : undefined,
-      isDue: () => expiryMs <= Date.now() || firsts.some(hasRunOut),
-      hasRunOut,
+      dueInMs: () => Math.min(expiryMs - Date.now(), ...firsts.map(leftMsOf)),
+      hasRunOut: (wait) => leftMsOf(wait) <= 0,
       connection,
       heartbeatTimeoutMs: policy.heartbeat_timeout_seconds * 1000,
       openInstructions: open.size,
@@ -119,6 +125,7 @@ export async function openWatchlist(store: EventStore, uptime: Uptime, logger: L
 
   return {
     current,
+    hasChanges: () => changed.size > 0,
     save,
     async stop() {
       stopListening();
