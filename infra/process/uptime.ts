@@ -1,11 +1,11 @@
 import type { Logger } from "../telemetry/logger.js";
 import { repeat, type Worker } from "./worker.js";
 
-/** After a good check the clock runs on until the next is this late. With the rest, that is the most that one absence adds. */
+const CHECK_EVERY_MS = { away: 250, busy: 1000, idle: 4000 };
+/** After a good check the clock runs on until the next is this late. So one absence adds little more than a pause. */
 const LATE_MS = 500;
-const AWAY_REST_MS = 250;
-/** A longer gap between two good checks is an absence, as when the process was frozen. */
-const ABSENT_AFTER_MS = 6000;
+/** A check that is later than this shows an absence, as when the process was frozen. */
+const ABSENT_AFTER_MS = 4000;
 
 /**
  * The clock for every wait whose end is held against somebody. It runs only while agents and devices can reach the
@@ -18,20 +18,20 @@ export interface Uptime {
   backForMs(): number;
 }
 
-/** `restMs` gives the time from a good check to the next, which must be well under six seconds. */
-export function startUptime(isServing: () => Promise<boolean>, restMs: () => number, logger: Logger): Uptime & Worker {
-  let [countedMs, backAtMs, trustedMs] = [0, 0, 0];
+export function startUptime(isServing: () => Promise<boolean>, isIdle: () => boolean, logger: Logger): Uptime & Worker {
+  let [countedMs, backAtMs, trustedMs, pauseMs] = [0, 0, 0, CHECK_EVERY_MS.away];
   let checkedAtMs = performance.now();
   const sinceCheckMs = (): number => performance.now() - checkedAtMs;
+  const isOverdue = (): boolean => sinceCheckMs() > pauseMs + ABSENT_AFTER_MS;
   const nowMs = (): number => countedMs + Math.min(sinceCheckMs(), trustedMs);
-  const pauseMs = (): number => (trustedMs > 0 ? trustedMs - LATE_MS : AWAY_REST_MS);
 
-  const { stop } = repeat({ what: "count the uptime", pauseMs, logger }, async () => {
+  const { stop } = repeat({ what: "count the uptime", pauseMs: () => pauseMs, logger }, async () => {
     const isServingNow = await isServing();
     countedMs = nowMs();
-    if (!isServingNow || sinceCheckMs() > ABSENT_AFTER_MS) backAtMs = countedMs;
-    trustedMs = isServingNow ? restMs() + LATE_MS : 0;
+    if (!isServingNow || isOverdue()) backAtMs = countedMs;
+    pauseMs = CHECK_EVERY_MS[!isServingNow ? "away" : isIdle() ? "idle" : "busy"];
+    trustedMs = isServingNow ? pauseMs + LATE_MS : 0;
     checkedAtMs = performance.now();
   });
-  return { nowMs, backForMs: () => (sinceCheckMs() > ABSENT_AFTER_MS ? 0 : nowMs() - backAtMs), stop };
+  return { nowMs, backForMs: () => (isOverdue() ? 0 : nowMs() - backAtMs), stop };
 }

@@ -26,8 +26,8 @@ import type { ReadPages } from "./shared-pages.js";
 
 /** Events are gathered for this long, unless a reader is waiting, so that a busy log costs few transactions. */
 const GATHER_MS = 100;
-/** A database that crashed may have lost its last transactions. An idle projector looks this often, and at most so for a reader. */
-const [RECHECK_MS, HURRIED_RECHECK_MS] = [15_000, 1000];
+/** A database that crashed may have lost its last transactions. On an idle log it is looked at seldom, unless a reader asks. */
+const [RECHECK_MS, IDLE_RECHECK_MS] = [1000, 15_000];
 /** In a long catch-up, pages that are all about other areas move the checkpoint only this often. */
 const SKIP_AHEAD_MS = 500;
 
@@ -139,7 +139,7 @@ export function startProjector(copy: Copy, sources: ProjectorSources): Projector
       await pause(GATHER_MS, ended.signal);
       ended.abort();
     });
-    await wakeup.wait(ended.signal, RECHECK_MS);
+    await wakeup.wait(ended.signal, log.guard.isIdle ? IDLE_RECHECK_MS : RECHECK_MS + GATHER_MS);
     ended.abort();
   }
 
@@ -155,7 +155,7 @@ export function startProjector(copy: Copy, sources: ProjectorSources): Projector
       if (log.guard.obstacle) return;
       if (applied.value < log.position) {
         await catchUp(stopped);
-      } else if (performance.now() - lookedAtMs > HURRIED_RECHECK_MS) {
+      } else if (performance.now() - lookedAtMs >= RECHECK_MS) {
         lookedAtMs = performance.now();
         // If somebody has dropped that table, this fails, and the next try makes it again.
         await skippedBy(copy);

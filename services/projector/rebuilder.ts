@@ -19,7 +19,7 @@ import { createTaskGroup, repeat, type Worker } from "#infra/process/worker.js";
 import { type Projector, type ProjectorSources, startProjector } from "./projector.js";
 
 /** For a rebuild that was asked for through another process. */
-const LOOK_MS = 8000;
+const LOOK_MS = { busy: 500, idle: 10_000 };
 /** The least between two looks, so that a rebuild which is interrupted does not spin. */
 const AGAIN_MS = 500;
 const STEP_MS = 20;
@@ -119,7 +119,7 @@ export function startRebuilder(
       if (!isOutage(error) && !isContention(error)) throw error;
       return;
     }
-    await wakeup.wait(stopped, LOOK_MS);
+    await wakeup.wait(stopped, LOOK_MS[log.guard.isIdle ? "idle" : "busy"]);
   });
 
   return {

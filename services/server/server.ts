@@ -170,7 +170,7 @@ async function startParts(settings: Settings, logger: Logger, keep: Keep): Promi
   }
   const context = {
     ...core,
-    uptime: keep(startUptime(isServing, () => log.guard.restMs, logger)),
+    uptime: keep(startUptime(isServing, () => log.guard.isIdle, logger)),
     readModels: readSide.readModels,
     attention: new Map() as AttentionSources,
     keys: access.keys,

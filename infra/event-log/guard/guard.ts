@@ -16,7 +16,6 @@ import { createExaminer, type Damage, type Examination } from "./damage.js";
 import { openMarkFile } from "./mark-file.js";
 
 const CHECK_EVERY_MS = 1000;
-/** Once nothing has been stored for a while, so that an idle server takes next to no CPU. */
 const IDLE = { afterMs: 20_000, checkEveryMs: 4000 };
 /** Damage must last this long. A NATS that is stopping finds no message, and a follower may be ahead of its leader. */
 const CONFIRM_MS = { single: 300, replicated: 2000 };
@@ -44,8 +43,8 @@ export interface Guard extends Worker {
   readonly mended: Promise<void>;
   /** False from any outage of NATS until `check` has passed, and for good once there is an obstacle. */
   readonly isTrusted: boolean;
-  /** How long a check of the log may rest. It is longer while nothing is being stored. */
-  readonly restMs: number;
+  /** Nothing has been stored for a while. Checks that must go on are then made less often, to spare the CPU. */
+  readonly isIdle: boolean;
   /** The newest commit that was noted. */
   readonly reached: number;
   /** Examines the log as of this call, and refuses if there is an obstacle. With a claim, it holds the log to that too. */
@@ -93,8 +92,7 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
   let unshared: Claim | undefined;
   let isLossShared = false;
   let notedAtMs = performance.now();
-  const restMs = (): number =>
-    performance.now() - notedAtMs > IDLE.afterMs && !obstacle ? IDLE.checkEveryMs : CHECK_EVERY_MS;
+  const isIdle = (): boolean => !obstacle && performance.now() - notedAtMs > IDLE.afterMs;
 
   async function readShared(): Promise<Claim[]> {
     const entries = await Promise.all([REACHED, LOST].map(bucket.get));
@@ -174,7 +172,7 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
 
   /** The part of an idle rest beyond the usual pause. A commit ends it. */
   async function rest(): Promise<void> {
-    if (restMs() > CHECK_EVERY_MS) await noted.reached(noted.value + 1, tasks.signal, restMs() - CHECK_EVERY_MS);
+    if (isIdle()) await noted.reached(noted.value + 1, tasks.signal, IDLE.checkEveryMs - CHECK_EVERY_MS);
   }
 
   metrics.logDamaged.set(0);
@@ -205,8 +203,8 @@ export async function openGuard({ broker, store, bucket, mark, logger, metrics }
     get isTrusted() {
       return trustedAtOutages === broker.outages;
     },
-    get restMs() {
-      return restMs();
+    get isIdle() {
+      return isIdle();
     },
     get reached() {
       return own?.sequence ?? 0;
@@ -253,7 +251,7 @@ export function noGuard(epoch = 0): Guard {
     halted: new Promise(() => {}),
     mended: new Promise(() => {}),
     isTrusted: true,
-    restMs: CHECK_EVERY_MS,
+    isIdle: false,
     reached: 0,
     async check() {},
     throwIfHalted() {},

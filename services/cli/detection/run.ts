@@ -38,6 +38,10 @@ interface Look {
   annotation?: Annotation;
 }
 
+/** It loads the readers of GeoTIFF, which most runs have no use for. */
+const orthomosaics = (): Promise<typeof import("../../detection/media/orthomosaic.js")> =>
+  import("../../detection/media/orthomosaic.js");
+
 const isMapped = (detection: Detection): detection is MappedDetection => "lat" in detection;
 
 function placeOf(detection: Detection): string[] {
@@ -75,8 +79,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   const signal = stopSignal();
   // Each file in hand listens for a stop.
   setMaxListeners(0, signal);
-  const runners = await startRunners(settings, inputs.length, signal);
-  const [runner] = runners;
+  const runner = await startRunners(settings, inputs.length, signal);
   const colors = new Map(runner.serving?.model.classes.map((one) => [one.id, colorOf(one)]));
   let progressAtMs = performance.now();
 
@@ -91,9 +94,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
       onProgress,
       warn: (text: string) => warn(plain(text)),
     };
-    const ortho =
-      format.format === "tiff" &&
-      (await (await import("../../detection/media/orthomosaic.js")).searchOrthomosaic(path, search));
+    const ortho = format.format === "tiff" && (await (await orthomosaics()).searchOrthomosaic(path, search));
     if (ortho) {
       for (const one of ortho.detections) mapped.push({ ...one, file: path });
       yield { ...ortho, model: "", frame: 0, timeSeconds: 0, percent: 99, isReported: true };
@@ -107,8 +108,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     } else if ((await stat(path)).size > MAX_IMAGE_BYTES) {
       throw new Refusal("too_large", `${path} is larger than ${MAX_IMAGE_BYTES} bytes, which is the most.`);
     } else {
-      const leastBusy = runners.reduce((best, one) => (one.load < best.load ? one : best));
-      const found = await leastBusy.detect({ image: path, name: path, config }, signal);
+      const found = await runner.detect({ image: path, name: path, config }, signal);
       yield { ...found, frame: 0, timeSeconds: 0, percent: 99, isReported: true };
     }
   }
@@ -141,7 +141,11 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
   async function begin(input: Input): Promise<Iterable<Look> | AsyncIterable<Look>> {
     const format = await detectFormat(input.path, input.path);
     const looks = workAhead(scanFile(input.path, format), 2, (image) => annotate(input, image));
-    if (format.kind === "video" || format.format === "tiff") return looks;
+    if (
+      format.kind === "video" ||
+      (format.format === "tiff" && (await (await orthomosaics()).isOrthomosaic(input.path)))
+    )
+      return looks;
     const all: Look[] = [];
     for await (const look of looks) all.push(look);
     return all;
@@ -170,7 +174,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
 
   const results: object[] = [];
   try {
-    const begun = workAhead(inputs.entries(), (MAX_IN_FLIGHT + 2) * runners.length, async ([index, input]) => ({
+    const begun = workAhead(inputs.entries(), (MAX_IN_FLIGHT + 2) * runner.processes, async ([index, input]) => ({
       input,
       index,
       looks: markHandled(begin(input)),
@@ -190,7 +194,7 @@ export async function runDetect(paths: string[], flags: DetectFlags): Promise<vo
     // A file with only some of the objects would pass for all.
     if (writeMapped && !process.exitCode) await writeFile(flags.out as string, writeMapped(mapped));
   } finally {
-    await Promise.all(runners.map((one) => one.stop()));
+    await runner.stop();
     if (flags.json) print(JSON.stringify(results, null, 2));
   }
 }

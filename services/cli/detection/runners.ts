@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { Runner, type Serving } from "../../detection/inference/runner.js";
+import { type Detector, Runner, type Serving } from "../../detection/inference/runner.js";
 import type { ModelSettings } from "../../detection/settings.js";
 import { startRunner } from "./model.js";
 
@@ -14,19 +14,26 @@ export async function startRunners(
   settings: ModelSettings,
   files: number,
   signal: AbortSignal,
-): Promise<[Runner, ...Runner[]]> {
+): Promise<Detector & { processes: number }> {
   const cores = availableParallelism();
   const count = settings.threads ? 1 : Math.min(MOST_PROCESSES, cores, Math.ceil(files / FILES_FOR_EACH));
   const first = await startRunner(count > 1 ? { ...settings, threads: Math.ceil(cores / count) } : settings, signal);
   const serving = first.serving as Serving;
-  if (serving.model.engine !== "cpu") return [first];
   // One that cannot start, as for want of memory, leaves its share to the others.
-  const started = await Promise.allSettled(Array.from({ length: count - 1 }, serving.restart));
+  const started = await Promise.allSettled(
+    Array.from({ length: serving.model.engine === "cpu" ? count - 1 : 0 }, serving.restart),
+  );
   const others = started.flatMap((one) => {
     if (one.status === "rejected") return [];
     const runner = new Runner();
     void runner.swap({ ...serving, process: one.value });
     return runner;
   });
-  return [first, ...others];
+  const runners = [first, ...others];
+  return {
+    serving,
+    processes: runners.length,
+    detect: (task, signal) => runners.reduce((best, one) => (one.load < best.load ? one : best)).detect(task, signal),
+    stop: async () => void (await Promise.all(runners.map((one) => one.stop()))),
+  };
 }

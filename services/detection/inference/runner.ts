@@ -33,6 +33,9 @@ interface Waiting {
 
 export const NO_MODEL = "No model is loaded. Set FIELDCAST_MODEL, or publish a detection_model; /health says more.";
 
+/** One runner, or several with the same model. */
+export type Detector = Pick<Runner, "serving" | "detect" | "stop">;
+
 /** Gives tasks, in order, to whichever model is serving, and starts its process again when that has ended. */
 export class Runner {
   serving?: Serving;

@@ -12,7 +12,7 @@ import type { Point } from "#domain/maps/point.js";
 import { type Georeference, isGeoreferenced, readGeoreference } from "#infra/images/georeference.js";
 import { openRaster, openTiff, type Raster } from "#infra/images/raster.js";
 import { workAhead } from "#infra/process/parallel.js";
-import { MAX_IN_FLIGHT, type Runner, type Serving } from "../inference/runner.js";
+import { type Detector, MAX_IN_FLIGHT, type Serving } from "../inference/runner.js";
 import { unreadable } from "./images.js";
 
 const [MAX_TILES, MAX_BOXES] = [1_000_000, 500_000];
@@ -26,12 +26,23 @@ export interface MappedDetection extends Detection, Point {
 }
 
 export interface OrthomosaicSearch {
-  runner: Runner;
+  runner: Detector;
   config: DetectionConfig;
   hasForms: boolean;
   signal: AbortSignal;
   onProgress(done: number, tiles: number): void;
   warn(text: string): void;
+}
+
+/** For a TIFF. One that cannot be read is not. */
+export async function isOrthomosaic(path: string): Promise<boolean> {
+  const tiff = await openTiff(path).catch(() => undefined);
+  if (!tiff) return false;
+  return tiff
+    .getImage()
+    .then(isGeoreferenced)
+    .catch(() => false)
+    .finally(() => tiff.close());
 }
 
 /** Undefined for a TIFF that does not say where it lies, or not in a way that can be read, which is then a plain photo. */

@@ -1,7 +1,7 @@
 import type { DetectionConfig } from "#domain/detection/config.js";
 import { isWorthReporting, type Sighted } from "#domain/detection/reporting.js";
 import { workAhead } from "#infra/process/parallel.js";
-import { type Found, MAX_IN_FLIGHT, type Runner } from "../inference/runner.js";
+import { type Detector, type Found, MAX_IN_FLIGHT } from "../inference/runner.js";
 import { probeDuration, readFrames, type Video } from "./video.js";
 
 /** One image that the model has looked at. */
@@ -27,7 +27,7 @@ export function percentOf(share: number): number {
 }
 
 export async function* scanVideo(
-  runner: Runner,
+  runner: Detector,
   video: Video,
   scan: Scan,
   signal?: AbortSignal,

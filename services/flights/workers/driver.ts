@@ -123,9 +123,8 @@ export class Driver implements EntityDriver {
 
   /** A fix cannot pass its own flight's step, which may be waiting behind other flights. */
   async #hurryForFix(ticket: Ticket, stepped: AbortSignal): Promise<void> {
-    while (ticket.urgency !== FOR_PERSON) {
+    while (ticket.urgency !== FOR_PERSON && !stepped.aborted) {
       await this.#changed.wait(stepped);
-      if (stepped.aborted) return;
       const flight = await this.#sources.store.entities.read(flightAggregate, this.#flightId).catch(() => undefined);
       if (flight) ticket.urgency = urgencyOf(flight);
     }

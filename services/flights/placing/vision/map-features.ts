@@ -27,7 +27,7 @@ const cache = new LRUCache<string, { features: Features; edition?: string }>({
 });
 
 /** By the hash of a block's pixels, so that flights over the same ground share the work, and a changed map shares none. */
-const found = new LRUCache<string, Features>({ maxSize: 16 * 2 ** 20, sizeCalculation: bytesOf });
+const found = new LRUCache<string, Features>({ maxSize: 40 * 2 ** 20, sizeCalculation: bytesOf });
 
 export class MapFeatures {
   readonly blockMeters: number;
