@@ -29,5 +29,7 @@ overrides:
   # Later releases need a newer Node than 20.19.
   strip-json-comments: 5.0.3
   sax: ^1.8.1
+  # Emmett's Postgres store never loads it, and it needs Node 22.
+  "@types/mongodb>mongodb": "-"
   # The tracing SDK takes no later one.
   "@opentelemetry/api": ~1.9.1

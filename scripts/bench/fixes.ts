@@ -25,8 +25,9 @@ export const fixes: Benchmark = async (progress) => {
   const newFlight = (start = form.start): Promise<TestFlight> =>
     createFlight(server, { ...setup, start }, { on_lost: "continue" });
 
-  async function tried(some: Buffer[], start?: Point): Promise<TestFlight> {
-    const flight = await newFlight(start);
+  /** With a start that is 3 km off, where there is no map. */
+  async function tried(some: Buffer[]): Promise<TestFlight> {
+    const flight = await newFlight({ ...form.start, lat: form.start.lat + 0.03 });
     await flight.upload(some, 1, { final: true });
     await flight.reaches("completed");
     return flight;
@@ -35,8 +36,10 @@ export const fixes: Benchmark = async (progress) => {
   progress("losing flights");
   const first = photos.slice(0, FIXES);
   const farOff: TestFlight[] = [];
-  while (farOff.length < FIXES) farOff.push(await tried(first, { ...form.start, lat: form.start.lat + 0.03 }));
-  const mirrored = await tried(await Promise.all(first.map((bytes) => sharp(bytes).flop().toBuffer())));
+  while (farOff.length < FIXES) farOff.push(await tried(first));
+  const flopped = await Promise.all(first.map((bytes) => sharp(bytes).flop().toBuffer()));
+  const mirrored: TestFlight[] = [];
+  while (mirrored.length < FIXES) mirrored.push(await tried(flopped));
   const busy = await Promise.all(Array.from({ length: BUSY_FLIGHTS }, () => newFlight()));
   for (let at = 0; at < photos.length; at += BATCH)
     await Promise.all(busy.map((flight) => flight.upload(photos.slice(at, at + BATCH), at + 1)));
@@ -57,7 +60,7 @@ export const fixes: Benchmark = async (progress) => {
 
   const cases: Record<string, (turn: number) => Promise<number>> = {
     "a flight whose start was 3 km off": (turn) => timeFix(farOff[turn] as TestFlight, 5, false),
-    "photos that the map does not match": (turn) => timeFix(mirrored, turn + 1, true),
+    "the same, with photos that the map does not match": (turn) => timeFix(mirrored[turn] as TestFlight, 5, false),
     "a photo of one of the ten": (turn) => timeFix(busy[turn] as TestFlight, 2, true),
   };
   const figures: Figure[] = [];

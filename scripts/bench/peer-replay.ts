@@ -4,7 +4,6 @@ import { TestServer } from "#harness/server.js";
 import { until } from "#harness/testing.js";
 import { STREAM } from "#infra/event-log/log/store.js";
 import { type Broker, connectBroker } from "#infra/event-log/nats/broker.js";
-import { inParallel } from "#infra/process/parallel.js";
 import { createLogger } from "#infra/telemetry/logger.js";
 import { type Emmett, startEmmett } from "./emmett.js";
 import { type Figure, timedMs } from "./figures.js";
@@ -51,9 +50,10 @@ async function copyEvents(from: Api, { api, sql }: Emmett): Promise<void> {
     const event = { type: `${type}Copy`, data, metadata };
     if (!streams.get(name)?.push(event)) streams.set(name, [event]);
   }
-  await inParallel(streams, 4, async ([name, events]) => {
+  // One at a time: its reader can pass over events whose transactions overlapped.
+  for (const [name, events] of streams) {
     for (let at = 0; at < events.length; at += 1000) await api.post(`/streams/${name}`, events.slice(at, at + 1000));
-  });
+  }
   await sql("vacuum analyze");
 }
 

@@ -39,6 +39,8 @@ export class Graph {
   readonly unsettled = new Set<Frame>();
   /** The photo from which `finish` goes on backwards with its last tries; 0 once those are over. */
   finishing: number | null = null;
+  /** What the latest fix has left for later steps. */
+  edgeTries: { ids: number[]; at: Pair } = { ids: [], at: [0, 0] };
   latest?: Frame;
   /** The latest photo that is grounded. */
   latestGrounded?: Frame;
@@ -197,6 +199,9 @@ export class Graph {
           const frame = Object.assign(this.frame(estimate.id), estimate);
           this.#grid.put(frame, centerOf(frame));
         }
+        break;
+      case "edges":
+        this.edgeTries = { ids: change[1], at: change[2] };
         break;
       case "finishing":
         this.finishing = change[1];

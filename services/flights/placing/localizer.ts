@@ -60,7 +60,7 @@ export class Localizer {
     const site = this.#site;
     const verdict = verdictOnTags(graph, site);
     const widenedTo = task.kind === "photo" ? await this.#addPhoto(task) : [];
-    if (task.kind === "fix") await this.#addFix(task);
+    if (task.kind === "fix") await (graph.edgeTries.ids.length > 0 ? this.#tryEdges() : this.#addFix(task));
     if (task.kind === "finish") await finishSome(this.#locator);
     if (verdict !== "false" && verdictOnTags(graph, site) === "false") this.#doubtTags();
     if (graph.unsettled.size > 0) settleSome(graph, site);
@@ -79,7 +79,10 @@ export class Localizer {
       widenedTo,
       guess: frame && !frame.told ? this.#guessOf(frame) : undefined,
       memo: graph.takeMemo(),
-      hasMore: graph.unsettled.size > 0 || (task.kind === "finish" && graph.finishing !== null),
+      hasMore:
+        graph.unsettled.size > 0 ||
+        graph.edgeTries.ids.length > 0 ||
+        (task.kind === "finish" && graph.finishing !== null),
     };
   }
 
@@ -139,10 +142,24 @@ export class Localizer {
     if (replaces && earlier.length > 0) this.#graph.record(["unfix", frameId]);
     this.#locator.matcher.map.forgetGaps();
     this.#locator.joiner.fix(frame, ray, at);
-    await this.#locator.search(frame, at, { widest: 3 });
     // With no heading, the others may lie on any side of the fix.
-    for (const other of spreadFrom(frame, FIX_TRIES).slice(1)) await this.#locator.search(other, at, { widest: 3 });
+    const tried = spreadFrom(frame, FIX_TRIES);
+    for (const one of tried) await this.#locator.search(one, at, { widest: 3, usesEdges: false });
     await this.#locator.tighten(frame);
+    const ids = tried.filter(({ group, seen }) => group !== GROUNDED && seen === "map").map(({ id }) => id);
+    if (ids.length > 0) this.#graph.record(["edges", ids, at]);
+  }
+
+  /** One photo in each step after the fix's own, so that the person need not wait for these to see it take effect. */
+  async #tryEdges(): Promise<void> {
+    const {
+      ids: [id = 0, ...rest],
+      at,
+    } = this.#graph.edgeTries;
+    const frame = this.#graph.frame(id);
+    await this.#locator.searchByEdges(frame, this.#site.confine(at));
+    this.#graph.record(["edges", frame.group === GROUNDED ? [] : rest, at]);
+    if (frame.group === GROUNDED) await this.#locator.tighten(frame);
   }
 
   #guessOf(frame: Frame): PlacingStep["guess"] {

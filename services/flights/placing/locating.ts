@@ -13,7 +13,7 @@ import type { Block } from "./vision/map-features.js";
 /** Photos tried, for one photo: just before it, overlapping it in its group, around it when lost, and lost near it. */
 const [PREVIOUS_TRIES, OVERLAP_TRIES, LOST_TRIES, STRAY_TRIES] = [3, 4, 8, 2];
 const SECURING_TRIES = 3;
-/** A search by edges takes seconds. In a lost group, the first few photos get one, and then every so many. */
+/** A search by edges is slow. In a lost group, the first few photos get one, and then every so many. */
 const EDGE_STRIDE = 4;
 /** The factor by which the height may be out: the stated one, and that of the last grounded photo. */
 const [STATED_SCALE, MEASURED_SCALE] = [1.42, 1.26];
@@ -91,7 +91,7 @@ export class Locator {
     if (frame.group !== GROUNDED && (await this.#hasMapAt(guess))) {
       if (!frame.seen) graph.record(["seen", frame.id, "map"]);
       graph.touch(frame);
-      if (usesEdges) await this.#searchByEdges(frame, guess);
+      if (usesEdges) await this.searchByEdges(frame, guess);
     }
     if (frame.group !== GROUNDED && farTurn !== undefined)
       await tryBlocks(farBlocks(matcher.map, site, guess, farTurn));
@@ -134,7 +134,7 @@ export class Locator {
     if (unaided && unaided.spots >= CONVINCING_SPOTS) joiner.anchor(frame, unaided);
   }
 
-  async #searchByEdges(frame: Frame, guess: Pair): Promise<void> {
+  async searchByEdges(frame: Frame, guess: Pair): Promise<void> {
     const { graph, site } = this;
     if (graph.membersOf(frame.group).size >= EDGE_STRIDE && frame.id % EDGE_STRIDE !== 0) return;
     const measured = graph.latestGrounded?.pose[2];

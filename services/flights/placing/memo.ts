@@ -25,6 +25,8 @@ export type Change =
   | [kind: "unfix", id: number]
   /** A person has moved the spot that this ray sees from one place to another. */
   | [kind: "moved", id: number, ray: Pair, from: Pair, to: Pair]
+  /** The photos that are still to be looked for by their edges, around a fix. */
+  | [kind: "edges", ids: number[], at: Pair]
   | [kind: "unsettled", ids: number[] | "all"]
   | [kind: "settled" | "told" | "withdrawn", ids: number[]]
   | [kind: "poses", packed: string]

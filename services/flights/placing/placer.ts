@@ -14,7 +14,7 @@ const MEMOS_AT_ONCE = 200;
 /** A child that has grown this large, and this much more for each thread, is replaced. */
 const [MAX_RESIDENT_BYTES, THREAD_BYTES] = [600 * 2 ** 20, 100 * 2 ** 20];
 
-/** One child process, started when needed, which runs one task at a time, the most urgent first. */
+/** One child process, started when needed, which runs one task at a time, urgent ones first. */
 export class Placer {
   /** Tasks running or waiting. */
   load = 0;
@@ -36,12 +36,20 @@ export class Placer {
   run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep> {
     this.load++;
     clearTimeout(this.#idleTimer);
-    return this.#queue
-      .run(() => this.#perform(flight, task), flight.ticket)
-      .finally(() => {
-        this.idleSinceMs = performance.now();
-        if (--this.load === 0) this.#idleTimer = setTimeout(() => this.#retire(), IDLE_MS).unref();
-      });
+    const { isUrgent, withdrawal } = flight;
+    return new Promise<PlacingStep>((resolve, reject) => {
+      const withdraw = (): void => reject(withdrawal?.reason);
+      withdrawal?.addEventListener("abort", withdraw);
+      const begin = async (): Promise<PlacingStep> => {
+        withdrawal?.throwIfAborted();
+        withdrawal?.removeEventListener("abort", withdraw);
+        return this.#perform(flight, task);
+      };
+      this.#queue.run(begin, { urgency: isUrgent ? 0 : 1 }).then(resolve, reject);
+    }).finally(() => {
+      this.idleSinceMs = performance.now();
+      if (--this.load === 0) this.#idleTimer = setTimeout(() => this.#retire(), IDLE_MS).unref();
+    });
   }
 
   forget(key: string): void {

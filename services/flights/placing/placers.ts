@@ -1,7 +1,6 @@
 import type { FlightSetup, PlacingStep, PlacingTask } from "#domain/flights/placement.js";
 import type { Json } from "#domain/json.js";
 import type { TileAddress } from "#domain/maps/point.js";
-import type { Ticket } from "#infra/process/work-queue.js";
 import type { Worker } from "#infra/process/worker.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Photo } from "./vision/photo-features.js";
@@ -14,8 +13,10 @@ export interface FlightToPlace {
   steps: number;
   /** The photos that wait, in order. Spare threads start on the first few. */
   waiting?: Photo[];
-  /** Its place in the queue, if it has to wait for a child. */
-  ticket?: Ticket;
+  /** A person is waiting, so the task passes those of other flights. */
+  isUrgent?: boolean;
+  /** Takes the task out of the queue, which then rejects with the signal's reason. One that has begun goes on. */
+  withdrawal?: AbortSignal;
   memos(): AsyncIterable<Json>;
   /** The file as it was uploaded, which may have an EXIF rotation. */
   photo(frameId: number): Promise<Buffer>;
@@ -23,7 +24,7 @@ export interface FlightToPlace {
   tile(address: TileAddress): Promise<Buffer | undefined>;
 }
 
-/** Child processes that place photos. Flights of equal urgency take turns. One flight's tasks must be run one at a time. */
+/** Child processes that place photos. Flights take turns. One flight's tasks must be run one at a time. */
 export interface Placers extends Worker {
   /** Rejects if the child dies, which is then replaced. A photo that cannot be decoded is just unplaced. */
   run(flight: FlightToPlace, task: PlacingTask): Promise<PlacingStep>;

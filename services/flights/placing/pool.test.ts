@@ -105,24 +105,34 @@ test("a child ends when its parent is killed, and the parent does not load sharp
   await until("the child has ended", () => !markOf(pid));
 });
 
-test("an urgent task passes those that wait, also when it becomes urgent while it waits", async () => {
+test("an urgent task passes those that wait, and a task can be withdrawn until it has begun", async () => {
   const order = [];
-  const late = { urgency: 1 };
-  const place = (key, ticket) =>
-    placers.run(
-      { ...junk, key, steps: 0, ticket, photo: () => order.push(key) && junk.photo() },
-      { kind: "photo", frameId: 1, size: flight.size },
-    );
+  const withdrawing = new AbortController();
+  function photo(key) {
+    order.push(key);
+    withdrawing.abort("withdrawn");
+    return junk.photo();
+  }
+  const place = (key, more) =>
+    placers
+      .run(
+        { ...junk, key, steps: 0, photo: () => photo(key), ...more },
+        { kind: "photo", frameId: 1, size: flight.size },
+      )
+      .then(
+        () => key,
+        (reason) => order.push(reason) && reason,
+      );
   open();
+  const { signal: withdrawal } = withdrawing;
   const all = [
-    place("first", { urgency: 1 }),
-    place("usual", { urgency: 1 }),
-    place("late", late),
-    place("urgent", { urgency: 0 }),
+    place("begun", { withdrawal }),
+    place("usual"),
+    place("waiting", { withdrawal }),
+    place("urgent", { isUrgent: true }),
   ];
-  late.urgency = 0;
-  await Promise.all(all);
-  assert.deepEqual(order, ["first", "late", "urgent", "usual"]);
+  assert.deepEqual(await Promise.all(all), ["begun", "usual", "withdrawn", "urgent"]);
+  assert.deepEqual(order, ["begun", "withdrawn", "urgent", "usual"]);
 });
 
 test("threads that work ahead change no result, read each photo once, and get over a read that fails", async () => {

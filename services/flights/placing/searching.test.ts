@@ -1,7 +1,7 @@
 import * as assert from "node:assert/strict";
 import sharp from "sharp";
 import { planeAround } from "#domain/flights/plane.js";
-import { assertPlaced, fenceAround, placersFor, range } from "#harness/placing.js";
+import { assertPlaced, fenceAround, PlacingRun, placersFor, range } from "#harness/placing.js";
 import { tests } from "#harness/testing.js";
 import { generateFlight } from "./generated-flight.js";
 
@@ -54,6 +54,23 @@ test("a stamp on every photo does not tie together photos of different places", 
       .composite([{ input, gravity: "southeast" }])
       .toBuffer();
   assertPlaced(await fly(flight, { photo }), flight, [1], 2);
+});
+
+test("a fix places its photo at once, and later steps match its group by edges, also after a restart", async () => {
+  const flight = generateFlight({ photos: 2, seed: 4 });
+  const tile = (address) => flight.tile(address).then((bytes) => bytes && sharp(bytes).negate().toBuffer());
+  const setup = { ...flight.setup, start: planeAround(flight.setup.start).pointAt([5000, 0]) };
+  const run = await fly(flight, { tile, setup });
+  const first = await run.fix(1, [320, 240], flight.truth[0].centerGps);
+  assert.deepEqual(
+    [first.placements.map(({ frameId, basis }) => [frameId, basis]), first.hasMore],
+    [[[1, "fix"]], true],
+  );
+  assertPlaced(run, flight, range(1, 2), 3);
+
+  const restarted = new PlacingRun(run.placers, run.footage, run.memos.slice(0, 3));
+  await restarted.fix(1, [320, 240], flight.truth[0].centerGps);
+  assert.deepEqual(restarted.placedIds, [1, 2]);
 });
 
 test.run();

@@ -15,7 +15,6 @@ import { retry } from "#infra/process/retry.js";
 import { Stopwatch } from "#infra/process/stopwatch.js";
 import type { Uptime } from "#infra/process/uptime.js";
 import { pause, type Wakeup } from "#infra/process/waiting.js";
-import type { Ticket } from "#infra/process/work-queue.js";
 import type { Logger } from "#infra/telemetry/logger.js";
 import type { Metrics } from "#infra/telemetry/metrics.js";
 import { prefetchFor } from "./local-map.js";
@@ -29,9 +28,6 @@ const LEAST_WAIT_MS = 50;
 
 /** No child has more threads than this. */
 const MOST_AHEAD = 65;
-const [FOR_PERSON, IN_TURN] = [0, 1];
-
-const urgencyOf = (flight: Flight): number => (flight.fixes.length > 0 ? FOR_PERSON : IN_TURN);
 
 export const FLIGHT_JOBS = { kind: "flight" };
 
@@ -105,9 +101,8 @@ export class Driver implements EntityDriver {
     const waitMs = (next?.dueAtMs ?? Infinity) - flight.activeAtMs - idleForMs;
     if (!next || waitMs > 0)
       return this.#changed.wait(this.#stopped, Math.max(waitMs, LEAST_WAIT_MS)).then(() => false);
-    const ticket = { urgency: urgencyOf(flight) };
-    const stepping = new AbortController();
-    void this.#hurryForFix(ticket, stepping.signal);
+    const [isUrgent, stepping] = [flight.fixes.length > 0, new AbortController()];
+    if (!isUrgent) void this.#withdrawForFix(stepping);
     await this.#step({
       flightId: this.#flightId,
       setup,
@@ -115,18 +110,19 @@ export class Driver implements EntityDriver {
       task: next.task,
       hadMap: flight.hasMap,
       waiting: waitingPhotos(flight, MOST_AHEAD),
-      ticket,
+      isUrgent,
+      withdrawal: stepping.signal,
       onGap: (cause) => this.#noteGap(cause),
     }).finally(() => stepping.abort());
     return true;
   }
 
   /** A fix cannot pass its own flight's step, which may be waiting behind other flights. */
-  async #hurryForFix(ticket: Ticket, stepped: AbortSignal): Promise<void> {
-    while (ticket.urgency !== FOR_PERSON && !stepped.aborted) {
-      await this.#changed.wait(stepped);
+  async #withdrawForFix(stepping: AbortController): Promise<void> {
+    while (!stepping.signal.aborted) {
+      await this.#changed.wait(stepping.signal);
       const flight = await this.#sources.store.entities.read(flightAggregate, this.#flightId).catch(() => undefined);
-      if (flight) ticket.urgency = urgencyOf(flight);
+      if (flight?.fixes.length) stepping.abort();
     }
   }
 

@@ -30,7 +30,7 @@ export interface StepSources {
   patience: Patience;
 }
 
-export interface Job extends Pick<FlightToPlace, "waiting" | "ticket"> {
+export interface Job extends Pick<FlightToPlace, "waiting" | "isUrgent" | "withdrawal"> {
   flightId: string;
   setup: FlightSetup;
   /** How many steps the flight has. */
@@ -43,12 +43,12 @@ export interface Job extends Pick<FlightToPlace, "waiting" | "ticket"> {
 }
 
 /**
- * Has a child do the task, and stores the step. Rejects as `unavailable` if the map, the blob store or the log is
+ * Has a child do the task, and stores the step, unless it is withdrawn in time. Rejects as `unavailable` if the map, the blob store or the log is
  * away, as a `LostBlob` if it cannot do without one, as `conflict` if another worker stored the step first, and with a plain error if the child failed.
  */
 export async function takeStep(sources: StepSources, job: Job): Promise<void> {
   const { tiles, placers } = sources;
-  const { flightId, setup, after, task, waiting, ticket } = job;
+  const { flightId, setup, after, task, waiting, isUrgent, withdrawal } = job;
   let hasMap: boolean | undefined;
   let needsNoSource: Promise<boolean> | undefined;
   let refusedTile: unknown;
@@ -85,7 +85,8 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
         setup,
         steps: after,
         waiting,
-        ticket,
+        isUrgent,
+        withdrawal,
         memos,
         photo: (frameId) => readPhoto(sources, flightId, frameId).catch(noteOutage),
         async tile(address) {
@@ -105,6 +106,7 @@ export async function takeStep(sources: StepSources, job: Job): Promise<void> {
     if (step.guess) step.guess.tiles = (await storedTilesAround(tiles, setup, step.guess.gps)) ?? step.guess.tiles;
     await storeStep(sources, job, step, hasMap);
   } catch (error) {
+    if (withdrawal?.aborted && error === withdrawal.reason) return;
     // The child now knows of a step that the log may not have.
     placers.forget(flightId);
     throw outage ?? error;

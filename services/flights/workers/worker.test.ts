@@ -105,24 +105,24 @@ test("a task that keeps failing fails the flight, and a skip tries it again", as
   });
 });
 
-test("a step is told which photos wait, and becomes urgent when its flight gets a fix", async () => {
+test("a step is told which photos wait, and gives way to an urgent one when its flight gets a fix", async () => {
   const given = [];
-  async function run({ ticket, waiting }, task) {
-    const seen = { kind: task.kind, waiting: waiting.map(({ id }) => id), urgency: ticket.urgency };
-    given.push(seen);
-    if (task.frameId === 2) await until("the step is more urgent", () => ticket.urgency < seen.urgency);
-    return NOTHING;
+  async function run({ isUrgent, withdrawal, waiting }, task) {
+    if (given.push([task.kind, waiting.map(({ id }) => id), isUrgent]) !== 2) return NOTHING;
+    await until("the step is withdrawn", () => withdrawal.aborted);
+    throw withdrawal.reason;
   }
   await withWorker("hurried", 3, run, async (stream) => {
     await until("the second photo has its turn", () => given.length === 2);
     await server.post("/flights/hurried/user-fix", { frame_id: 1, uav_pixel: [1, 1], satellite_gps: setup.start });
     await stream.next("flight_completed");
     assert.deepEqual(given, [
-      { kind: "photo", waiting: [1, 2, 3], urgency: 1 },
-      { kind: "photo", waiting: [2, 3], urgency: 1 },
-      { kind: "fix", waiting: [3], urgency: 0 },
-      { kind: "photo", waiting: [3], urgency: 1 },
-      { kind: "finish", waiting: [], urgency: 1 },
+      ["photo", [1, 2, 3], false],
+      ["photo", [2, 3], false],
+      ["fix", [2, 3], true],
+      ["photo", [2, 3], false],
+      ["photo", [3], false],
+      ["finish", [], false],
     ]);
   });
 });
