@@ -52,7 +52,7 @@ export const fanOut: Benchmark = async (progress) => {
     figures.push(
       { name: `${load}: Nchan's deliveries`, value: nchan * clients, unit: "/s" },
       { name: `${load}: Fieldcast's deliveries`, value: own * clients, unit: "/s" },
-      { name: `${load}: against Nchan's`, value: own / nchan, unit: "x", atLeast: 2 },
+      { name: `${load}: against Nchan's`, value: own / nchan, unit: "x", atLeast: 6 },
     );
   }
   const clients = 1000;

@@ -1,6 +1,5 @@
 import { Hono, type MiddlewareHandler } from "hono";
 import { matchedRoutes } from "hono/route";
-import { TrieRouter } from "hono/router/trie-router";
 import type { Limits } from "#infra/input/limits.js";
 import { storable } from "#infra/input/text.js";
 import type { Logger } from "#infra/telemetry/logger.js";
@@ -11,6 +10,7 @@ import { type App, type Env, headerOf, type RequestContext } from "./context.js"
 import { cors } from "./http/cors.js";
 import { echoIds, traceparentOf } from "./http/origin.js";
 import { answerErrors, problemResponse } from "./http/problems.js";
+import { rememberingRouter } from "./http/router.js";
 
 /** Monitors ask for these all day. */
 const UNTRACED = new Set(["/health", "/metrics", "/ready", "/status"]);
@@ -31,8 +31,7 @@ export interface AppOptions {
 
 /** An app with what every route shares, and no route yet. */
 export function createApp(options: AppOptions): App {
-  // Hono's quicker router cannot take a word and a parameter in the same place, as in `/a/new` beside `/a/:id`.
-  const app = new Hono<Env>({ router: new TrieRouter() });
+  const app = new Hono<Env>({ router: rememberingRouter() });
   app.use(observe(options));
   if (options.corsOrigins.length > 0) app.use(cors(options.corsOrigins));
   app.use(echoIds);

@@ -5,6 +5,7 @@ import { startPostgres } from "#infra/embedded/postgres.js";
 import { openEventStore } from "#infra/event-log/event-store.js";
 import { answerPeers, askPeer } from "#infra/event-log/nats/peers.js";
 import { watchClockSteps } from "#infra/process/clock-steps.js";
+import { tuneCollector } from "#infra/process/collector.js";
 import { requireSpace } from "#infra/process/disk.js";
 import { messageOf } from "#infra/process/errors.js";
 import { writePrivately } from "#infra/process/files.js";
@@ -58,6 +59,7 @@ export interface Server extends Worker {
 class NatsMustRestart extends Error {}
 
 export async function startServer(settings: Settings, logger: Logger): Promise<Server> {
+  tuneCollector();
   // Only a start that finds the log of an earlier release is repeated.
   const first = await startRun(settings, logger).catch((error: unknown) =>
     error instanceof NatsMustRestart ? startRun(settings, logger) : Promise.reject(error),
