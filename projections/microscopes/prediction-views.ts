@@ -1,4 +1,5 @@
 // The forms in which SmartEM's routes give predictions. Each takes them oldest first.
+import { addUnder } from "#domain/lists.js";
 import { type Opinion, scoreOf, withOpinion } from "#domain/microscopes/steering/scores.js";
 import type { Targets } from "./item-predictions.js";
 import type { StoredItem } from "./items.js";
@@ -12,7 +13,7 @@ function grouped<Value>(
   make: (own: Prediction[]) => Value,
 ): Record<string, Value> {
   const groups = new Map<string, Prediction[]>();
-  for (const one of all) if (!groups.get(keyOf(one))?.push(one)) groups.set(keyOf(one), [one]);
+  for (const one of all) addUnder(groups, keyOf(one), one);
   return Object.fromEntries([...groups].map(([key, own]) => [key, make(own)]));
 }
 

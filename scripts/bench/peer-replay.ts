@@ -1,3 +1,4 @@
+import { addUnder } from "#domain/lists.js";
 import { Api } from "#harness/api.js";
 import { fillLog } from "#harness/large-log.js";
 import { TestServer } from "#harness/server.js";
@@ -48,7 +49,7 @@ async function copyEvents(from: Api, { api, sql }: Emmett): Promise<void> {
     const name = encodeURIComponent(`${stream}`);
     // Under a name that its projection does not take for one of its own events.
     const event = { type: `${type}Copy`, data, metadata };
-    if (!streams.get(name)?.push(event)) streams.set(name, [event]);
+    addUnder(streams, name, event);
   }
   // One at a time: its reader can pass over events whose transactions overlapped.
   for (const [name, events] of streams) {

@@ -11,8 +11,7 @@ export interface GatewayOptions extends AppOptions {
   port: number;
   routes: Routes[];
   hub: Hub;
-  /** Whether this process has lost the event log. */
-  /** Only on a cluster. */
+  /** Whether this process has lost the event log. Given only on a cluster. */
   isCutOff?(): boolean;
 }
 

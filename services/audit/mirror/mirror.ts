@@ -1,4 +1,5 @@
 import { Counter, Gauge } from "prom-client";
+import { addUnder } from "#domain/lists.js";
 import type { Commit } from "#infra/event-log/log/commit.js";
 import type { EventLog } from "#infra/event-log/log/log.js";
 import { streamName } from "#infra/event-log/log/streams.js";
@@ -106,7 +107,7 @@ async function copyBatch(copy: CopyEntity, commits: Commit[], after: number, sto
   const byEntity = new Map<string, Commit[]>();
   for (const commit of commits) {
     const name = streamName(commit.stream);
-    if (!byEntity.get(name)?.push(commit)) byEntity.set(name, [commit]);
+    addUnder(byEntity, name, commit);
   }
   let count = 0;
   await inParallel(byEntity.values(), STREAMS_AT_ONCE, async (own) => {

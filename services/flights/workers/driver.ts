@@ -26,7 +26,7 @@ const ASK_AGAIN_MS = 1000;
 /** The uptime may stand still just short of a deadline. */
 const LEAST_WAIT_MS = 50;
 
-/** No child has more threads than this. */
+/** One more than the most threads that a child can have. */
 const MOST_AHEAD = 65;
 
 export const FLIGHT_JOBS = { kind: "flight" };

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Refusal } from "#domain/decision.js";
+import { addUnder } from "#domain/lists.js";
 import type { Origin } from "#infra/event-log/entities/command.js";
 import { FRESH } from "#infra/event-log/entities/entities.js";
 import type { EventStore } from "#infra/event-log/event-store.js";
@@ -129,7 +130,7 @@ export function createLanes(services: MicroscopeServices, signal: AbortSignal): 
             continue;
           }
         }
-        if (!lanes.get(lane)?.push(item)) lanes.set(lane, [item]);
+        addUnder(lanes, lane, item);
       }
       return lanes;
     },

@@ -23,6 +23,7 @@ function leftMs(uptime: Uptime, startMs: number, limitMs: number): number {
   return Math.max(startMs + limitMs - uptime.nowMs(), Math.min(limitMs, GRACE_MS) - uptime.backForMs());
 }
 
+/** Whether a wait that began at this uptime is over. */
 export function isOver(uptime: Uptime, startMs: number, limitMs: number): boolean {
   return leftMs(uptime, startMs, limitMs) <= 0;
 }
